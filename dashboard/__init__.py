@@ -1,0 +1,1 @@
+"""The web dashboard, the report and the command line."""

@@ -1,0 +1,1 @@
+"""Standoff's library."""

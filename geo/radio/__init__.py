@@ -1,0 +1,1 @@
+"""Link arithmetic, antenna patterns and propagation models: arrays in, arrays out."""
