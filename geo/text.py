@@ -1,0 +1,53 @@
+"""Numbers to text and back, the same way everywhere."""
+
+import math
+from typing import Any
+
+
+def to_number(value: Any) -> float | None:
+    """A finite number, or None for anything else."""
+    if isinstance(value, bool):
+        return None
+    if isinstance(value, str):
+        if "_" in value:
+            return None
+        value = value.replace("−", "-")
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return number if math.isfinite(number) else None
+
+
+def exact(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def number(value: float, decimals: int = 1) -> str:
+    """For reading: no trailing zeros, and thousands parted by a no-break space."""
+    text = f"{round(float(value), decimals) + 0.0:,.{decimals}f}".replace(",", "\u00a0")
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def km(value: float) -> str:
+    """A distance with as many decimals as its size deserves."""
+    return f"{number(value, 0 if abs(value) >= 20 else 1 if abs(value) >= 1 else 3)} km"
+
+
+def km_apart(distance_km: float, required_km: float) -> tuple[str, str]:
+    """Two distances, with enough decimals to tell them apart: never "150 km of 150 km"."""
+    gap_km = abs(required_km - distance_km)
+    if gap_km >= 1:
+        return km(distance_km), km(required_km)
+    decimals = 1 if gap_km >= 0.1 else 3
+    return f"{number(distance_km, decimals)} km", f"{number(required_km, decimals)} km"
+
+
+def count(amount: int, noun: str, plural: str | None = None) -> str:
+    return f"{number(amount, 0)} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def compass(azimuth_deg: float) -> str:
+    points = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+    return points[round(azimuth_deg / 45) % 8]
