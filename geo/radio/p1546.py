@@ -1,0 +1,90 @@
+"""Field strength over land for 10 % of time and 1 kW e.r.p., from a closed-form fit to the curves of P.1546."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.arrays import FloatArray, floats
+
+HEIGHT_RANGE_M = (10.0, 1200.0)
+DISTANCE_RANGE_KM = (1.0, 1000.0)
+
+_FREE_SPACE_1_KM = 106.9
+_NEAREST_KM = 1e-3
+_LOWEST_RECEIVER_M = 1.0
+_HALVINGS = 30
+
+
+class _Fit(NamedTuple):
+    frequency_mhz: float
+    a: tuple[float, ...]
+    b: tuple[float, ...]
+    c: tuple[float, ...]
+    d: tuple[float, ...]
+
+
+_LOW = _Fit(
+    600.0,
+    a=(0.0913, 0.8539, -34.160, 92.778),
+    b=(35.3453, 15.7595, 2.2252, 0.5285, 1.704e-7, 1.76, 49.06, 98.93),
+    c=(5.8636, 3.0122, 1.7335, 1.7452, 216.91, 0.1690, 2.1985),
+    d=(5.0, 1.2),
+)
+_HIGH = _Fit(
+    2000.0,
+    a=(0.0941, 0.8805, -35.222, 94.493),
+    b=(25.0641, 22.1011, 2.3183, 0.5636, 3.126e-8, 1.86, 54.39, 101.39),
+    c=(6.5809, 3.547, 1.7750, 1.7321, 219.54, 0.1704, 2.1977),
+    d=(8.0, 0.0),
+)
+
+
+def _blend(x: FloatArray, y: FloatArray, width_db: ArrayLike) -> FloatArray:
+    """A smooth minimum."""
+    scale = floats(width_db) / np.log(10)
+    return np.minimum(x, y) - scale * np.log1p(np.exp(-np.abs(x - y) / scale))
+
+
+def _curve(fit: _Fit, k: FloatArray, lg_km: FloatArray) -> FloatArray:
+    _, a, b, c, d = fit
+    near = (a[0] * k**2 + a[1] * k + a[2]) * lg_km + 0.1995 * k**2 + 1.8671 * k + a[3]
+    far = b[0] * np.expm1(-b[4] * 10 ** (lg_km ** b[5])) + b[1] * np.exp(-(((lg_km - b[2]) / b[3]) ** 2))
+    height_gain = c[0] / 2 * k * (1 - np.tanh(c[1] * (lg_km - c[2] - c[3] ** k / c[4]))) + c[5] * k ** c[6]
+    field = _blend(near, far - b[6] * lg_km + b[7] + height_gain, d[0] + d[1] * np.sqrt(k))
+    return _blend(field, _FREE_SPACE_1_KM - 20 * lg_km, 8.0)
+
+
+def field_dbuv_m(
+    frequency_mhz: ArrayLike, effective_height_m: ArrayLike, distance_km: ArrayLike, receiver_height_m: ArrayLike = 10
+) -> FloatArray:
+    """Field strength at a rural receiver, from 600 to 2 000 MHz. It never exceeds that of free space.
+
+    Height and distance are held to their ranges, except inside 1 km, where the field goes on rising as in free space.
+    """
+    frequency = floats(frequency_mhz)
+    k = np.log2(np.clip(floats(effective_height_m), *HEIGHT_RANGE_M) / 9.375)
+    lg_km = np.log10(np.clip(floats(distance_km), _NEAREST_KM, DISTANCE_RANGE_KM[1]))
+    lg_held = np.maximum(lg_km, 0.0)
+    low, high = _curve(_LOW, k, lg_held), _curve(_HIGH, k, lg_held)
+    share = np.log10(frequency / _LOW.frequency_mhz) / np.log10(_HIGH.frequency_mhz / _LOW.frequency_mhz)
+    receiver_m = np.maximum(floats(receiver_height_m), _LOWEST_RECEIVER_M)
+    field = low + (high - low) * share + (3.2 + 6.2 * np.log10(frequency)) * np.log10(receiver_m / 10)
+    return np.minimum(field + 20 * (lg_held - lg_km), _FREE_SPACE_1_KM - 20 * lg_km)
+
+
+_field_at = field_dbuv_m  # `distance_km` has an argument of the same name.
+
+
+def distance_km(
+    frequency_mhz: ArrayLike, effective_height_m: ArrayLike, field_dbuv_m: ArrayLike, receiver_height_m: ArrayLike = 10
+) -> FloatArray:
+    """Inverse of `field_dbuv_m`: the furthest distance at which the field is that strong, from 1 m to 1 000 km."""
+    wanted = floats(field_dbuv_m)
+    far_km = floats(DISTANCE_RANGE_KM[1])
+    ratio = DISTANCE_RANGE_KM[1] / _NEAREST_KM
+    for _ in range(_HALVINGS):  # Bisection in lg d, closing in from the far side.
+        ratio **= 0.5
+        too_weak = _field_at(frequency_mhz, effective_height_m, far_km / ratio, receiver_height_m) < wanted
+        far_km = np.where(too_weak, far_km / ratio, far_km)
+    return far_km
