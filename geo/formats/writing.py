@@ -1,44 +1,50 @@
-"""Write stations, contours and findings."""
+"""Write stations, contours and findings in the format that an extension names. See docs/exporting.md."""
 
-import csv
-import io
-import json
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from geo import files, studyfile
+from geo import files
 from geo.errors import InputError
+from geo.formats import write_geojson, write_kml, write_sheets
 from geo.formats.export import Export, Feature
+from geo.formats.write_sheets import FINDING_COLUMNS, csv_text
 
-__all__ = ["FINDING_COLUMNS", "FORMATS", "Export", "Feature", "csv_text", "encode", "write"]
+__all__ = ["FINDING_COLUMNS", "FORMATS", "Export", "Feature", "csv_text", "encode", "format_of", "write"]
 
-FORMATS = {".geojson": "GeoJSON"}
-FINDING_COLUMNS = (
-    "type", "rule", "reference", "method", "victim", "interferer", "station",
-    "distance_km", "required_km", "shortfall_km", "message",
-)  # fmt: skip
+FORMATS = {
+    ".geojson": "GeoJSON",
+    ".kml": "KML",
+    ".kmz": "KMZ",
+    ".gpkg": "GeoPackage",
+    ".zip": "Shapefile (zipped)",
+    ".csv": "CSV",
+    ".xlsx": "Excel workbook",
+}
 
 
-def csv_text(rows: Sequence[dict[str, Any]]) -> str:
-    stream = io.StringIO()
-    writer = csv.DictWriter(stream, list(dict.fromkeys(key for row in rows for key in row)) or FINDING_COLUMNS)
-    writer.writeheader()
-    writer.writerows(rows)
-    return stream.getvalue()
+def format_of(name: str) -> str:
+    """The key in FORMATS for a file name or an extension."""
+    suffix = "." + name.lower().rpartition(".")[2].replace("geojson", "json").replace("json", "geojson")
+    if suffix not in FORMATS:
+        known = ", ".join(f"{suffix} ({label})" for suffix, label in FORMATS.items())
+        raise InputError(f"{name}: the extension names no format that Standoff writes. Use {known}.")
+    return suffix
 
 
 def encode(export: Export, suffix: str) -> bytes:
-    if suffix not in (".geojson", ".json"):
-        raise InputError(f"The extension {suffix!r} is unknown; use {', '.join(FORMATS)}.")
-    document = json.loads(studyfile.encode(export.study)) if export.study else {"type": "FeatureCollection"}
-    document.setdefault("features", []).extend(
-        {"type": "Feature", "geometry": geometry.__geo_interface__, "properties": properties}
-        for features in export.drawn().values()
-        for geometry, properties in features
+    suffix = format_of(suffix)
+    if suffix in (".csv", ".xlsx"):
+        return (write_sheets.encode_csv if suffix == ".csv" else write_sheets.encode_xlsx)(export)
+    if not export.study and all(layer is None for layer in (export.contours, export.conflicts, export.areas)):
+        raise InputError(f"There is no layer to write as {FORMATS[suffix]}. Findings are written as .csv or .xlsx.")
+    if suffix in (".gpkg", ".zip"):
+        from geo.formats import write_gis  # GDAL is slow to load.
+
+        return (write_gis.encode_geopackage if suffix == ".gpkg" else write_gis.encode_shapefiles)(export)
+    return {".geojson": write_geojson.encode, ".kml": write_kml.encode_kml, ".kmz": write_kml.encode_kmz}[suffix](
+        export
     )
-    return json.dumps(document).encode()
 
 
 def write(export: Export, path: Path) -> None:
-    files.write_atomically(path, encode(export, path.suffix.lower()))
+    """If it fails, any file already at the path is as it was."""
+    files.write_atomically(path, encode(export, path.name))

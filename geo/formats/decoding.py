@@ -1,0 +1,133 @@
+"""Bytes to text, in whatever encoding a file was saved."""
+
+import codecs
+import re
+from itertools import islice
+
+from geo.errors import InputError
+from geo.formats.table import Source
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# The commonest first: a short file seldom tells them apart.
+_CODE_PAGES = (
+    "cp1252", "cp1250", "cp1257", "cp1251", "cp1254", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256",
+    "cp850", "mac_roman", "cp866", "koi8_r",
+)  # fmt: skip
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
+_HEAD = 4096
+_EVIDENCE = 1_000_000
+
+
+def decode(content: bytes, source: Source) -> tuple[str, list[str]]:
+    """The text, and a warning if its encoding was a guess."""
+    warnings: list[str] = []
+    if encoding := source.options.encoding or _marked(content):
+        text = _strictly(content, encoding, source.name)
+    else:
+        # Before the guess, which is slow to give up on a picture.
+        _check_is_text(content[:_HEAD].rstrip(b"\0").decode("latin-1"), source.name)
+        try:
+            text = content.decode()
+        except UnicodeDecodeError:
+            text, warnings = _legacy(content)
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    _check_is_text(text[:_HEAD], source.name)
+    return text, warnings
+
+
+def _check_is_text(head: str, name: str) -> None:
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", head)) > 2 + len(head) / 100:
+        raise InputError(
+            f"{name} is not text, nor any format that Standoff reads "
+            "(CSV, XLSX, GeoJSON, JSON, KML, KMZ, GPX, GeoPackage, zipped Shapefile)."
+        )
+
+
+def _marked(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:_HEAD]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 5 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _strictly(content: bytes, encoding: str, name: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{name}, line {line}: the text is not {encoding}. Name its encoding with --encoding."
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"--encoding: {encoding!r} is unknown; use a name such as utf-8, cp1252 or cp1257.") from None
+
+
+def _try(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except (ValueError, LookupError):
+        return None
+
+
+def _legacy(content: bytes) -> tuple[str, list[str]]:
+    if (declared := _DECLARED.match(content)) and (text := _try(content, declared[1].decode())) and "<" in text[:99]:
+        return text, []
+    content = content.removeprefix(codecs.BOM_UTF8)
+    lines = content.splitlines(keepends=True)
+    telling = list(islice((line for line in lines if not line.isascii()), 500))
+    foreign = [line for line in telling if _try(line, "utf-8") is None]
+    encoding = _code_page(b"".join(foreign)[:_EVIDENCE])
+    if len(foreign) <= len(telling) / 2:  # Lines from another program were added to a UTF-8 file.
+        text = "".join(_try(line, "utf-8") or line.decode(encoding, "replace") for line in lines)
+    else:
+        text = content.decode(encoding, "replace")
+    example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", b"".join(foreign[:1]).decode(encoding, "replace"))
+    shown = f", which gives “{example[0]}”" if example else ""
+    return text, [f"the text is not UTF-8 and was read as {encoding}{shown}. If that is wrong, pass --encoding."]
+
+
+def _code_page(sample: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    texts = {page: text for page in _CODE_PAGES if (text := _try(sample, page))}
+    # A degree sign between digits is better evidence than any statistics.
+    degrees = {page: len(re.findall(r"[0-9][°º] ?[0-9NSEW]", text)) for page, text in texts.items()}
+    pages = [page for page in texts if degrees[page] == max(degrees.values())] or ["cp1252"]
+    oddness = {page: _oddness(texts.get(page, "")) for page in pages}
+    pages = [page for page in pages if oddness[page] == min(oddness.values())]
+    if pages[0] == "cp1252":
+        return pages[0]
+    best = from_bytes(sample, cp_isolation=pages, threshold=0.5).best()
+    return next((page for page in pages if best and texts[page] == str(best)), pages[0])
+
+
+def _oddness(text: str) -> int:
+    """How often it does what no language does: a symbol or a change of script or case within a word, or all accents."""
+    latin, accented = "a-zA-Z", "À-ÖØ-öø-ž"
+    patterns = (
+        rf"[^\W\d_][^\w\s\x00-\x7f’–—·°、。・（）]+(?=[^\W\d_])|[¹²³¼½¾ª](?=[^\W\d_])|[^\w\s\x00-\x7f‘“„«°¿¡（](?=[{latin}])",
+        rf"[{latin}][^\W\d_{latin}{accented}º]|[^\W\d_{latin}{accented}º][{latin}]",
+        rf"[{accented}]{{4}}|[ｦ-ﾟ]|[\ue000-\uf8ff]",
+    )
+    pairs = re.findall(r"(?=([^\W\d_][^\x00-\x7f]))", text)
+    return sum(len(re.findall(pattern, text)) for pattern in patterns) + sum(
+        first.islower() and second.isupper() for first, second in pairs
+    )
+
+
+def guess(content: bytes) -> tuple[str, list[str]]:
+    """The encoding of text that lies among other bytes, and a warning unless it is UTF-8."""
+    if _try(content, "utf-8") is not None:
+        return "utf-8", []
+    telling = islice((word for word in content[: 20 * _EVIDENCE].split() if not word.isascii()), 2000)
+    encoding = _code_page(b" ".join(telling))
+    return encoding, [f"its text was read as {encoding}. If names look wrong, pass --encoding."]

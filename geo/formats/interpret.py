@@ -1,0 +1,108 @@
+"""Give a table's columns their meanings, and make stations of its rows."""
+
+from typing import Any
+
+import numpy as np
+
+from geo import studyfile
+from geo.fields import KNOWN
+from geo.formats import flights, grid, labels, limits
+from geo.formats.degrees import Located
+from geo.formats.model import Options, Reading, Rejected
+from geo.formats.positions import locate
+from geo.formats.quantities import Quantities
+from geo.formats.table import Table, cell_text, quoted, unique
+from geo.formats.work import Work
+from geo.kinds import KIND_IDS
+from geo.stations import Stations
+from geo.study import UNTITLED, Study
+from geo.validation import validate
+
+PREVIEW_ROWS = 20
+_PREVIEW_WIDTH = 200
+
+
+def preview(table: Table) -> list[list[str]]:
+    rows = range(min(len(table.rows), PREVIEW_ROWS))
+    return [[cell_text(cells[at])[:_PREVIEW_WIDTH] for cells in table.columns.values()] for at in rows]
+
+
+def interpret(table: Table, options: Options, source: str) -> Reading:
+    work = Work(table, options, source)
+    reading = Reading(Study(title=table.title or UNTITLED), source, headers=list(table.columns), preview=preview(table))
+    stations = reading.study.stations
+    if work.size:
+        located = locate(work)
+        if located:
+            _set_notes_aside(work, located)
+        raw = _fields(work, located)
+        if located:
+            stations, reading.rejected = _stations(work, raw)
+    if table.study:
+        reading.study = studyfile.from_header(table.study["standoff"], stations, source, table.study)
+        reading.has_settings = True
+    else:
+        reading.study = Study(stations, reading.study.title)
+    reading.columns, reading.units = work.columns, work.units
+    reading.warnings, reading.questions = list(dict.fromkeys(work.warnings)), work.questions
+    return reading
+
+
+def _set_notes_aside(work: Work, located: Located) -> None:
+    table = work.table
+    if table.is_grid:
+        unplaced = np.flatnonzero(np.isnan(located.lat) & np.isnan(located.lon)).tolist()
+        # A row whose cells have slipped may still be a station.
+        notes = grid.notes_among(table, unplaced)
+        if notes:
+            texts = [cell_text(cells[notes[0]]) for cells in table.columns.values()]
+            work.warn(f"left out as notes: {work.where(notes)} ({quoted([' '.join(texts)])}).")
+        for index in notes:
+            work.skipped.add(index)
+            for cells in table.columns.values():
+                cells[index] = ""
+    limits.check_table(work.size - len(work.skipped), 1, work.source)
+    for index, causes in located.causes.items():
+        is_empty = len(causes) == 2 and all(cause.endswith(" is empty") for cause in causes)
+        work.fail(index, "it has no position" if is_empty else "; ".join(causes))
+
+
+def _fields(work: Work, located: Located | None) -> dict[str, Any]:
+    """Columns for `validate`: the fields, then whatever else the file holds."""
+    table = work.table
+    kinds = labels.read_kinds(work)
+    raw: dict[str, Any] = {"kind": kinds} | labels.read_labels(work, kinds) | Quantities(work, kinds).read()
+    if not located:
+        return raw
+    raw |= {"lat": located.lat, "lon": located.lon}
+    for header, cells in table.columns.items():
+        if header not in work.used and (header not in KNOWN or table.sample(header)):
+            name = unique(f"{header} in file", table.columns) if header in KNOWN else header
+            is_text = table.is_grid and header not in table.kept
+            raw[name] = [None if cell == "" else cell for cell in cells] if is_text else cells
+    flights.add_lines(work, raw, kinds)
+    flights.join_fixes(work, raw, kinds)
+    return raw
+
+
+def _stations(work: Work, raw: dict[str, Any]) -> tuple[Stations, list[Rejected]]:
+    table, names = work.table, raw.get("name")
+    is_kindless = not work.options.kind and "kind" not in work.columns
+    if is_kindless:  # The question is asked once; the rows are still checked, as if they were aircraft.
+        raw["kind"] = [next(kind for kind in KIND_IDS if kind.startswith("aircraft"))] * work.size
+    rows = np.delete(np.arange(work.size), list(work.skipped.union(work.faults))).tolist()
+    if len(rows) < work.size:
+        raw = {
+            name: cells[rows] if isinstance(cells, np.ndarray) else [cells[at] for at in rows]
+            for name, cells in raw.items()
+        }
+    columns, problems = validate(raw)
+    causes = {index: "; ".join(texts) for index, texts in work.faults.items() if index not in work.skipped}
+    causes |= {rows[problem.index]: problem.cause for problem in problems}
+    rejected = [
+        Rejected(table.rows[index], cell_text(names[index])[:80] if names else "", cause, work.source, table.noun)
+        for index, cause in sorted(causes.items())
+    ]
+    if "id in file" in columns and "id in file" not in raw:
+        work.warn("some ids repeat. Those stations got new ones, and keep the old under “id in file”.")
+    return Stations.from_records() if is_kindless else Stations(columns), rejected

@@ -1,0 +1,106 @@
+"""A file's rows under its own headers: what every format is read into, before any column has a meaning."""
+
+import json
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from typing import Any
+
+from geo.arrays import Progress
+from geo.formats import limits
+from geo.formats.model import Options
+from geo.text import exact
+
+_SAMPLE = 200
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file being read."""
+
+    name: str
+    options: Options
+    progress: Progress | None = None
+
+    def report(self, fraction: float) -> None:
+        """Parsing is the first half of the work."""
+        if self.progress:
+            self.progress(min(fraction, 1) / 2, f"Reading {self.name}")
+
+
+@dataclass
+class Table:
+    columns: dict[str, list[Any]]
+    rows: Sequence[int]
+    """The number by which the user finds each row."""
+    noun: str = "row"
+    part: str = ""
+    """The sheet, layer or member, in a file that has several."""
+    title: str = ""
+    is_grid: bool = False
+    """Lines of cells, in which an empty cell is a missing value and a line may be a note."""
+    has_header: bool = True
+    separator: str = ""
+    preamble: str = ""
+    """The text above the header."""
+    geometry: tuple[str, str] | None = None
+    """The columns that hold the y and x of a GIS format's points."""
+    lines: dict[int, list[list[Any]]] = field(default_factory=dict)
+    """The x, y, z and time of each vertex, for rows that are lines."""
+    crs: str | None = None
+    kept: Collection[str] = ()
+    """Columns that an export of ours lists as properties, so that no meaning is guessed for them."""
+    study: dict[str, Any] | None = None
+    """The study file that the rows came from, less its stations."""
+    faults: dict[int, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def sample(self, header: str) -> list[str]:
+        """Filled cells from the top and from all the way down."""
+        cells = self.columns[header]
+        spread = cells[_SAMPLE :: max(len(cells) // _SAMPLE, 1)]
+        top = islice((cell for cell in cells if not blank(cell)), _SAMPLE)
+        return [cell_text(cell) for cell in chain(top, spread) if not blank(cell)]
+
+    def where(self, indices: Iterable[int]) -> str:
+        return numbered(self.noun, [self.rows[index] for index in indices])
+
+
+def blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def cell_text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, list | dict):
+        return json.dumps(cell, ensure_ascii=False, default=str)
+    return "" if cell is None else exact(cell) if isinstance(cell, float) else str(cell)
+
+
+def listed(items: Iterable[object], most: int = _MOST_NAMED) -> str:
+    words = [str(item) for item in items]
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+
+
+def quoted(items: Iterable[object]) -> str:
+    return listed(f"“{' '.join(str(item).split())[:60]}”" for item in items)
+
+
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    return f"{noun}{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
+
+
+def unique(name: str, taken: Collection[str]) -> str:
+    copy, result = 1, name
+    while result in taken:
+        copy += 1
+        result = f"{name} #{copy}"
+    return result
+
+
+def record_columns(records: Sequence[Mapping[str, Any]], source: str) -> dict[str, list[Any]]:
+    names = dict.fromkeys(chain.from_iterable(records))
+    limits.check_table(len(records), len(names), source)
+    return {name: [record.get(name) for record in records] for name in names}

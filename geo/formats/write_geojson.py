@@ -1,0 +1,55 @@
+"""Layers as one RFC 7946 FeatureCollection."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from geo import studyfile
+from geo.formats import flat
+from geo.formats.export import Export
+
+
+def _plain(value: Any) -> Any:
+    """NaN and infinity are not JSON."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _feature(geometry: Any, properties: dict[str, Any]) -> str:
+    return flat.as_json({"type": "Feature", "geometry": geometry, "properties": _plain(properties)})
+
+
+def encode(export: Export) -> bytes:
+    layers, study = export.drawn(), export.study
+    if study and not layers:
+        return studyfile.encode(replace(study, foreign={**study.foreign, flat.EXPORT_MEMBER: export.stamp}))
+    is_mixed = len(layers) + bool(study) > 1
+    lines = [
+        _feature(geometry.__geo_interface__, properties | ({"layer": name} if is_mixed else {}))
+        for name, features in layers.items()
+        for geometry, properties in features
+    ]
+    members: dict[str, Any] = {"type": "FeatureCollection", "title": export.title, flat.EXPORT_MEMBER: export.stamp}
+    if study:
+        names = {name: f"{name}_of_station" if name in flat.STAMPS else name for name in study.stations.columns}
+        manifest = export.stamp | {"columns": {short: name for name, short in names.items()}, "originals": {}}
+        members = flat.settings_of(study) | {flat.EXPORT_MEMBER: manifest}
+        del members["features"]
+        lines += _stations(export, names, manifest["originals"])
+    opening = json.dumps(members, ensure_ascii=False)[:-1]
+    return (opening + ',\n"features":[\n' + ",\n".join(lines) + "\n]}\n").encode(errors="backslashreplace")
+
+
+def _stations(export: Export, names: dict[str, str], originals: Any) -> Iterator[str]:
+    assert export.study
+    for record in export.study.stations.records():
+        point = {"type": "Point", "coordinates": [record.pop("lon"), record.pop("lat")]}
+        for name in [name for name, value in record.items() if value == ""]:
+            originals.setdefault(name, {})[record["id"]] = [None, ""]
+        properties = {names[name]: value for name, value in record.items()}
+        yield _feature(point, properties | {"layer": flat.STATIONS} | export.stamp)
