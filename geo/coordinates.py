@@ -30,6 +30,7 @@ _WORDS = {
     '"': r"SECONDS?|SECS?\.?",
 }
 _WORD = re.compile("|".join(f"({pattern})" for pattern in _WORDS.values()), re.IGNORECASE)
+_WORDY = re.compile(r"[A-Za-z]{2}|[^\x00-\xff]")
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)"
 # An exponent needs a sign or a decimal point: 0E30 is 0°30' east.
 _DECIMAL = re.compile(rf"[+-]?(?:{_NUMBER}(?:[eE][+-][0-9]+)?|[0-9][.,][0-9]+[eE][0-9]{{1,2}})")
@@ -89,9 +90,10 @@ def _tidy(text: str) -> str:
     if len(text) > _LONGEST:
         raise _Unreadable
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text.translate(_MARKS))
+        text = unicodedata.normalize("NFKC", text.replace("Â", "").translate(_MARKS))  # Â° is ° decoded twice.
     text = " ".join(text.replace("''", '"').replace("*", "°").split()).removeprefix("'")
-    text = _WORD.sub(lambda found: list(_WORDS)[(found.lastindex or 1) - 1], text)
+    if _WORDY.search(text):
+        text = _WORD.sub(lambda found: list(_WORDS)[(found.lastindex or 1) - 1], text)
     return _LETTERED.sub(_marks_for_letters, text).upper()
 
 
@@ -119,8 +121,10 @@ def _degrees(text: str, axis: Axis) -> float:
     if before and after:  # 21E00'30", 021E0030
         after = re.sub(r"^([0-9]{2})([0-9]{2}(?:[.,][0-9]+)?)$", r"\1 \2", after)
         body = f"{before.rstrip('° ')} {after}"
-    else:
+    elif letter:
         body = re.sub(r"(?<=[0-9])[-:]$", "", before or after)
+    else:  # Accounting programs put the minus last.
+        body = re.sub(rf"^({_NUMBER})-$", r"-\1", text)
     sign = body[:1] if body[:1] in "+-" else ""
     size = _size(body[len(sign) :].strip(), axis, packed=bool(letter))
     if letter not in _LETTERS[axis]:

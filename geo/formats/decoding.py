@@ -19,8 +19,9 @@ _CODE_PAGES = (
     "cp850", "mac_roman", "cp866", "koi8_r",
 )  # fmt: skip
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
+_HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
 _HEAD = 4096
-_EVIDENCE = 1_000_000
+_EVIDENCE = 100_000
 
 
 def decode(content: bytes, source: Source) -> tuple[str, list[str]]:
@@ -37,7 +38,9 @@ def decode(content: bytes, source: Source) -> tuple[str, list[str]]:
             text, warnings = _legacy(content)
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     _check_is_text(text[:_HEAD], source.name)
-    return text, warnings
+    if fenced := re.match(r"\s*```\w*(?=[\r\n])", text):  # pasted from a chat or a wiki
+        text = text[fenced.end() :].rstrip().removesuffix("```")
+    return text.replace("\0", ""), warnings
 
 
 def _check_is_text(head: str, name: str) -> None:
@@ -82,15 +85,19 @@ def _legacy(content: bytes) -> tuple[str, list[str]]:
     if (declared := _DECLARED.match(content)) and (text := _try(content, declared[1].decode())) and "<" in text[:99]:
         return text, []
     content = content.removeprefix(codecs.BOM_UTF8)
-    lines = content.splitlines(keepends=True)
-    telling = list(islice((line for line in lines if not line.isascii()), 500))
-    foreign = [line for line in telling if _try(line, "utf-8") is None]
-    encoding = _code_page(b"".join(foreign)[:_EVIDENCE])
-    if len(foreign) <= len(telling) / 2:  # Lines from another program were added to a UTF-8 file.
-        text = "".join(_try(line, "utf-8") or line.decode(encoding, "replace") for line in lines)
-    else:
-        text = content.decode(encoding, "replace")
-    example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", b"".join(foreign[:1]).decode(encoding, "replace"))
+    runs = [found[0] for found in islice(_HIGH_BYTES.finditer(content), 2000)]
+    if sum(_try(run, "utf-8") is None for run in runs) <= len(runs) / 2:
+        # Another program has added to a UTF-8 file.
+        repaired = _HIGH_BYTES.sub(
+            lambda run: (_try(run[0], "utf-8") or run[0].decode("cp1252", "replace")).encode(), content
+        )
+        return repaired.decode(), [
+            "the text is UTF-8 but for a few letters, which were read as cp1252. Check the names."
+        ]
+    sample = b"\n".join(islice((line for line in content.splitlines() if not line.isascii()), 500))[:_EVIDENCE]
+    encoding = _code_page(sample)
+    text = content.decode(encoding, "replace")
+    example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", sample.decode(encoding, "replace"))
     shown = f", which gives “{example[0]}”" if example else ""
     return text, [f"the text is not UTF-8 and was read as {encoding}{shown}. If that is wrong, pass --encoding."]
 
@@ -128,6 +135,6 @@ def guess(content: bytes) -> tuple[str, list[str]]:
     """The encoding of text that lies among other bytes, and a warning unless it is UTF-8."""
     if _try(content, "utf-8") is not None:
         return "utf-8", []
-    telling = islice((word for word in content[: 20 * _EVIDENCE].split() if not word.isascii()), 2000)
+    telling = islice((word for word in content[: 200 * _EVIDENCE].split() if not word.isascii()), 2000)
     encoding = _code_page(b" ".join(telling))
     return encoding, [f"its text was read as {encoding}. If names look wrong, pass --encoding."]

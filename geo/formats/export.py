@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from geo.study import Study
 from geo.version import __version__
 
@@ -31,7 +33,8 @@ class Export:
 
     def stamped(self, properties: dict[str, Any]) -> dict[str, Any]:
         """A finding's or a contour's own method is kept: it may differ from the study's."""
-        return properties | {"method": properties.get("method") or self.method, VERSION: __version__}
+        plain = {key: value.item() if isinstance(value, np.generic) else value for key, value in properties.items()}
+        return plain | {"method": properties.get("method") or self.method, VERSION: __version__}
 
     def drawn(self) -> dict[str, list[Feature]]:
         """The layers other than stations, the lowest first."""

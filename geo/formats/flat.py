@@ -140,7 +140,7 @@ def restore_csv(table: Table, source: str) -> None:
 
 def restore_among(tables: Sequence[Table], manifest: Any, source: str) -> None:
     for table in tables:
-        if table.part == STATIONS:
+        if table.part.lower() == STATIONS:
             restore(table, manifest, source)
 
 

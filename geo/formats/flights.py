@@ -75,7 +75,8 @@ def join_fixes(work: Work, raw: dict[str, Any], kinds: Column) -> None:
     clock, flight = (next(iter(work.candidates(name)), None) for name in ("time", "flight"))
     if not clock and "time" not in work.given:
         clock = next((name for name in work.candidates("date") if ":" in table.sample(name)[0]), None)
-    if not clock and not flight:
+    # Without times, a call sign that repeats is a licence with several rows.
+    if not clock and not (flight and ("flight" in work.given or {"flight", "track"} & set(headers.words(flight)))):
         return
     taken = work.skipped.union(work.faults, table.lines)
     rows = [at for at in range(work.size) if kinds[at] in _AIRBORNE and at not in taken]

@@ -42,6 +42,8 @@ def _layers(database: sqlite3.Connection, source: Source) -> list[Table]:
             return []
         (size,) = database.execute(f"SELECT count(*) FROM {_name(table)}").fetchone()
         limits.check_table(size, len(names), source.name)
+        # A default is stored once but read in every row.
+        limits.check_size(size * sum(len(row[4] or "") for row in columns(table)), source.name, unpacked=True)
         rows = database.execute(f"SELECT {', '.join(map(_name, names))} FROM {_name(table)}")
         return [dict(zip(names, row, strict=True)) for row in rows]
 

@@ -18,6 +18,7 @@ Line = tuple[int, Sequence[Any]]
 HEAD_LINES = 100
 _CHUNK = 5_000
 _MOST_SCANNED = 80
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "išviso", "razem", "итого", "合計")
 _NOTE = re.compile(
     r"[*#†‡©%]|//|--|==|\(?\d\) |\[\d\]|\(?\d+ (rows|records|stations)|(notes?|sources?|total|subtotal|sum|summe|"
     r"gesamt|quelle|stand|hinweis|remarque|fuente|nota|šaltinis|iš viso|razem|итого|всего|generated|exported|printed|"
@@ -149,6 +150,13 @@ def _fill(table: Table, lines: Iterator[Line], width: int, source: Source) -> li
             "Check that no value has slipped into the wrong column."
         )
     return columns
+
+
+def totals(table: Table) -> list[int]:
+    """A last row of sums, whose latitudes may well add up to a latitude."""
+    last = range(max(len(table.rows) - 3, 1), len(table.rows))
+    firsts = {at: next((cell_text(c[at]) for c in table.columns.values() if not blank(c[at])), "") for at in last}
+    return [at for at, text in firsts.items() if word_key(text) in _TOTALS]
 
 
 def notes_among(table: Table, unplaced: Sequence[int]) -> list[int]:

@@ -10,12 +10,9 @@ from geo.formats.targets import ALL
 from geo.formats.units import UNIT_WORDS, Unit, find_unit
 
 _LONGEST = 100
-# fmt: off
-_FILLERS = {
-    "in", "en", "of", "the", "de", "du", "la", "d", "l", "da", "der", "per", "tx", "transmit", "max", "maximum",
-    "value", "nominal", "antenna", "antenne",
-}
-# fmt: on
+_FILLERS = {"in", "en", "of", "the", "de", "du", "la", "d", "l", "da", "der", "per"}
+# "Antenna gain" is the gain, but "Antenna type" is not the station's type.
+_FILLERS_OF_A_MEASURE = _FILLERS | {"tx", "transmit", "max", "maximum", "value", "nominal", "antenna"}
 
 
 @lru_cache(maxsize=8192)
@@ -52,11 +49,12 @@ def _synonyms() -> dict[str, dict[str, int]]:
 
 
 def _named(parts: Sequence[str]) -> Iterator[tuple[str, int]]:
-    plain = [part for part in parts if part not in _FILLERS]
-    for spelling in ("".join(parts), "".join(sorted(parts))):
-        yield from _synonyms().get(spelling, {}).items()
-    for spelling in ("".join(plain), "".join(sorted(plain))):
-        yield from ((name, rank + 1) for name, rank in _synonyms().get(spelling, {}).items())
+    for doubt, fillers in enumerate(((), _FILLERS, _FILLERS_OF_A_MEASURE)):
+        plain = [part for part in parts if part not in fillers]
+        for spelling in ("".join(plain), "".join(sorted(plain))):
+            for name, rank in _synonyms().get(spelling, {}).items():
+                if fillers is not _FILLERS_OF_A_MEASURE or ALL[name].family:
+                    yield name, rank + doubt
 
 
 def _unit_words(parts: tuple[str, ...]) -> Iterator[tuple[str, tuple[str, ...]]]:
@@ -99,7 +97,7 @@ def unit_in(header: str, family: str) -> Unit | None:
 
 
 def _set(text: str) -> frozenset[str]:
-    return frozenset(words(text))
+    return frozenset(map(key, text.split()))
 
 
 # These also mean width and length, so "Länge (m)" is no longitude.

@@ -52,8 +52,8 @@ def _set_notes_aside(work: Work, located: Located) -> None:
     table = work.table
     if table.is_grid:
         unplaced = np.flatnonzero(np.isnan(located.lat) & np.isnan(located.lon)).tolist()
-        # A row whose cells have slipped may still be a station.
-        notes = grid.notes_among(table, unplaced)
+        totals = [] if table.study else grid.totals(table)
+        notes = sorted({*totals, *grid.notes_among(table, sorted({*unplaced, *totals}))})
         if notes:
             texts = [cell_text(cells[notes[0]]) for cells in table.columns.values()]
             work.warn(f"left out as notes: {work.where(notes)} ({quoted([' '.join(texts)])}).")

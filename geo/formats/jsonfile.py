@@ -79,9 +79,9 @@ def whole_study(document: dict[str, Any], source: Source) -> Study | None:
 def tables(document: Any, source: Source) -> list[Table]:
     if isinstance(document, list) and any(map(_is_geojson, document[:100])):
         parts = (item["features"] if _is_collection(item) else [item] for item in document)
-        document = {"features": [feature for part in parts for feature in part]}
+        document = {"type": "FeatureCollection", "features": [feature for part in parts for feature in part]}
     elif _is_geojson(document) and "features" not in document and document["type"] != "FeatureCollection":
-        document = {"features": [document], "crs": document.get("crs")}
+        document = {"type": "FeatureCollection", "features": [document], "crs": document.get("crs")}
     if _is_collection(document) and ("type" in document or any(map(_has_geometry, document["features"][:100]))):
         return [_features(document, source)]
     found = list(_lists(document, ""))
@@ -169,7 +169,6 @@ def _lists(value: Any, path: str) -> Iterator[tuple[str, list[Any]]]:
         if any(isinstance(item, dict | list) for item in value) or not path:
             yield path, value
     elif isinstance(value, dict):
-        limits.check_table(len(value), 1, "The file")
         children = list(value.values())
         if children and all(isinstance(child, dict) and _names_position(child) for child in children):
             yield path, [child | {"key" if "name" in child else "name": key} for key, child in value.items()]

@@ -26,7 +26,7 @@ def read_kinds(work: Work) -> Column:
         found = [name for name in found if not (name == "folder" and default)]
         found += [] if table.has_header else [name for name in work.free() if mostly(_kinds_in(work, name))]
     header = next((name for name in found if any(_kinds_in(work, name))), None)
-    if not header and found and (found[0] == "kind" or "kind" in work.given) and not default:
+    if not header and found and (found[0] == "kind" or ("kind" in work.given and not default)):
         header = found[0]
     if not header:
         about = (

@@ -14,7 +14,7 @@ from geo.formats.degrees import Located, is_grid, read_degrees, read_metres
 from geo.formats.numbers import as_number
 from geo.formats.pairs import Pair, by_content, describe, find_pairs, flags, with_neighbours
 from geo.formats.table import quoted
-from geo.formats.targets import DOTTED, LON_FIRST, PACKED, POSITION_TARGETS
+from geo.formats.targets import DOTTED, LAT_FIRST, LON_FIRST, PACKED, POSITION_TARGETS
 from geo.formats.work import Work
 from geo.text import km
 
@@ -169,7 +169,8 @@ def _record(work: Work, found: Located, *, is_chosen: bool) -> None:
         warn_of_datum(work, list(pair.values()))
     elif not work.options.crs:
         work.warn(f"positions were converted from {work.crs.name} to WGS84.")
-    if (nowhere := np.flatnonzero((found.lat == 0) & (found.lon == 0))).size and set(pair.values()) != set(AXES):
+    is_ours = table.study or set(pair.values()) == set(AXES)
+    if (nowhere := np.flatnonzero((found.lat == 0) & (found.lon == 0))).size and not is_ours:
         work.warn(f"0° N 0° E, which registers write for an unknown place, is the position of {work.where(nowhere)}.")
 
     swapped = [index for index, causes in found.causes.items() if "swapped" in causes[0]]
@@ -178,6 +179,12 @@ def _record(work: Work, found: Located, *, is_chosen: bool) -> None:
             f"latitude and longitude look swapped ({work.where(swapped)}), which would misplace the other rows too. "
             f'To swap them pass --column "lat={pair["lon"]}" --column "lon={pair["lat"]}"; if not, {flags(pair)}.'
         )
+    # JSON has [lon, lat] and [lat, lon] about equally often.
+    said = headers.coordinate(pair.get("position", ""))
+    is_ordered = (said and said.order) or "position" in work.options.units
+    if not is_ordered and mostly([cell.startswith("[") for cell in samples.get("position", ())]):
+        work.ask(f"which comes first in {describe(pair)}? Pass --unit position={LAT_FIRST} or {LON_FIRST}.")
+        return
     for name, cells in samples.items():
         if name not in work.options.units and (text := _doubt(name, pair, cells, found, is_chosen=is_chosen)):
             work.warn(f"{quoted([pair[name]])} {text}")

@@ -75,8 +75,12 @@ class Quantities:
         found = [header for header in work.candidates(target) if header not in swept]
         if target in work.given:
             return found
+        if target == "altitude_km" and self.aloft.any() and not work.table.study:
+            return [header for header in found if "altitude" not in headers.meanings(header)]
         if target in found and target in FIELDS:
             return [target]
+        if target == "power_dbw" and not FIELDS[target].defaults.keys() & self.present:
+            return []  # No rule would read it, and the user should hear that.
         if target in _FREQUENCIES:
             if any(KINDS[kind].receives for kind in self.present):  # What it sends says nothing of what it hears.
                 found = [header for header in found if not {"tx", "transmit"} & set(headers.words(header))]

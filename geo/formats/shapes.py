@@ -83,7 +83,7 @@ class Shapes:
     def finish(self) -> Table:
         table = self.table
         table.rows, table.columns = self._numbers, record_columns(self._records, self.source.name)
-        if any(self._points):
+        if any(self._points) or table.faults:
             y, x, z = (unique(name, table.columns) for name in ("geometry y", "geometry x", "altitude (m)"))
             table.geometry = y, x
             table.columns[y] = [point[1] if point else None for point in self._points]

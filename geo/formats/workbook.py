@@ -58,7 +58,7 @@ def _tables(content: bytes, archive: Archive, source: Source, *, has_blanks: boo
     if tables and hidden:
         tables[0].warnings.append(f"hidden sheets were left out: {quoted(hidden)}. To read one, pass --sheet.")
     if tables and manifest:
-        flat.restore(tables[0], manifest, source.name)
+        flat.restore_among(tables, manifest, source.name)
     return tables
 
 
@@ -68,7 +68,7 @@ def _lines(sheet: Any, formulas: Any, xml: bytes, source: Source) -> Iterator[gr
     for reference in _MERGED.findall(xml):
         left, top, _, bottom = range_boundaries(reference.decode())
         merged[top].append((left - 1, bottom))
-    total, seen = xml.count(b"<row ") + 1, 0
+    total, seen, letters = xml.count(b"<row ") + 1, 0, 0
     carried: dict[int, tuple[int, Any]] = {}
     for item in filter(None, (sheet, formulas)):
         item.reset_dimensions()  # Some programs state them wrongly.
@@ -77,6 +77,10 @@ def _lines(sheet: Any, formulas: Any, xml: bytes, source: Source) -> Iterator[gr
         seen += len(row)
         limits.check_values(seen, source.name)
         cells = [_value(cell) for cell in row]
+        letters += sum(
+            len(cell) for cell in cells if isinstance(cell, str)
+        )  # A text is stored once, however often used.
+        limits.check_size(letters, source.name, unpacked=True)
         for at, text in enumerate(texts[: len(cells)]):
             if cells[at] is None and isinstance(text, str) and row[at].data_type != "str":
                 cells[at] = text

@@ -28,9 +28,11 @@ def encode(export: Export) -> bytes:
     layers, study = export.drawn(), export.study
     if study and not layers:
         return studyfile.encode(replace(study, foreign={**study.foreign, flat.EXPORT_MEMBER: export.stamp}))
+    from shapely import orient_polygons  # Not needed for a study alone, and slow to load.
+
     is_mixed = len(layers) + bool(study) > 1
     lines = [
-        _feature(geometry.__geo_interface__, properties | ({"layer": name} if is_mixed else {}))
+        _feature(orient_polygons(geometry).__geo_interface__, properties | ({"layer": name} if is_mixed else {}))
         for name, features in layers.items()
         for geometry, properties in features
     ]
