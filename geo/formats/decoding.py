@@ -15,8 +15,12 @@ _MARKS = (
 )
 # The commonest first: a short file seldom tells them apart.
 _CODE_PAGES = (
-    "cp1252", "cp1250", "cp1257", "cp1251", "cp1254", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256",
+    "cp1252", "cp1257", "cp1250", "cp1251", "cp1254", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256",
     "cp850", "mac_roman", "cp866", "koi8_r",
+)  # fmt: skip
+_ALPHABETS = (
+    "àáâãäåæçèéêëìíîïñòóôõöøùúûüÿßœšž", "ąčęėįšųūž", "āčēģīķļņšūž", "ąćęłńóśźż", "áäčďéěíĺľňóôŕřšťúůýž", "áéíóöőúüű",
+    "ăâîşţ", "čćđšž", "âçğıîöşûü",
 )  # fmt: skip
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
 _HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
@@ -111,7 +115,7 @@ def _code_page(sample: bytes) -> str:
     pages = [page for page in texts if degrees[page] == max(degrees.values())] or ["cp1252"]
     oddness = {page: _oddness(texts.get(page, "")) for page in pages}
     pages = [page for page in pages if oddness[page] == min(oddness.values())]
-    if pages[0] == "cp1252":
+    if pages[0] in ("cp1252", "cp1250", "cp1257", "cp1254"):
         return pages[0]
     best = from_bytes(sample, cp_isolation=pages, threshold=0.5).best()
     return next((page for page in pages if best and texts[page] == str(best)), pages[0])
@@ -125,9 +129,14 @@ def _oddness(text: str) -> int:
         rf"[{latin}][^\W\d_{latin}{accented}º]|[^\W\d_{latin}{accented}º][{latin}]",
         rf"[{accented}]{{4}}|[ｦ-ﾟ]|[\ue000-\uf8ff]",
     )
+    letters = set(re.findall(f"[{accented}]", text.lower()))
+    is_mixed = not any(letters <= set(alphabet) for alphabet in _ALPHABETS)
+    is_icelandic = bool(letters & set("áíóú")) and letters <= set("áðéíóúýþæö")
     pairs = re.findall(r"(?=([^\W\d_][^\x00-\x7f]))", text)
-    return sum(len(re.findall(pattern, text)) for pattern in patterns) + sum(
-        first.islower() and second.isupper() for first, second in pairs
+    return (
+        (is_mixed and not is_icelandic)
+        + sum(len(re.findall(pattern, text)) for pattern in patterns)
+        + sum(first.islower() and second.isupper() for first, second in pairs)
     )
 
 

@@ -13,7 +13,7 @@ from geo.formats import headers
 from geo.formats.content import mostly
 from geo.formats.numbers import as_number, plain_numbers, read_number, split_quantity
 from geo.formats.pairs import Pair
-from geo.formats.table import cell_text
+from geo.formats.table import cell_text, quoted
 from geo.formats.targets import DOTTED, EAST_TO_360, LAT_FIRST, LON_FIRST, PACKED
 from geo.formats.work import Work
 
@@ -104,7 +104,15 @@ def _notation(work: Work, pair: Pair, axis: Axis) -> str:
     negative, positive = ({"s", "south"}, {"n", "north"}) if axis == "lat" else ({"w", "west"}, {"e", "east"})
     # "Longitude (-W)" and "west negative" explain the sign that the cells already have.
     explains_sign = said & {"negative", "neg", "minus"} or re.search(r"-\s*[SW]\b|[SW]\s*=?\s*-", pair[axis])
-    return _NEGATIVE[axis] if said & negative and not said & positive and not explains_sign else "degrees"
+    if explains_sign or said & positive or not said & negative:
+        return "degrees"
+    signed = {text.startswith("-") for cell in work.table.columns[pair[axis]] if (text := cell_text(cell))}
+    if len(signed) == 2:
+        work.ask(
+            f"{quoted([pair[axis]])} has values of both signs. If the positive ones are {_NEGATIVE[axis]}, pass "
+            f"--unit {axis}={_NEGATIVE[axis]}; if the negative ones are, --unit {axis}=degrees."
+        )
+    return "degrees" if True in signed else _NEGATIVE[axis]
 
 
 def _read_axis(work: Work, found: Located, axis: Axis, values: FloatArray) -> None:
@@ -151,7 +159,7 @@ def _spelt(text: str, parts: list[str], letter: str, notation: str) -> str:
     if letter in ("+", "-"):
         return letter + text
     if not letter and notation in _NEGATIVE.values() and not hemisphere(text):
-        letter = notation
+        text, letter = (text[1:], "") if text.startswith("-") else (text, notation)
     return text if letter and hemisphere(text) == hemisphere(letter) is not None else f"{text} {letter}"
 
 

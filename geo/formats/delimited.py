@@ -12,8 +12,10 @@ from geo.formats import grid, limits
 from geo.formats.content import has_position, mostly
 from geo.formats.table import Source, Table, numbered
 
-_ALIGNED = "  "
-_SEPARATORS = ("\t", ";", "|", ",", _ALIGNED, " ")  # In a tie, the one least likely to be part of a value.
+# Where spaces part the columns, they may also part the words of a name.
+_ALIGNED, _BEFORE_NUMBERS = "  ", "   "
+_SPLITS = {_ALIGNED: re.compile(r"\s{2,}"), _BEFORE_NUMBERS: re.compile(r"(?<!\s)\s+(?=[+-]?[0-9]+[.,][0-9])")}
+_SEPARATORS = ("\t", ";", "|", ",", _ALIGNED, " ", _BEFORE_NUMBERS)  # In a tie, the first.
 _SAMPLE = 200_000
 _ELEMENTS = re.compile(r"^1 [ \w]{5}[UCS ] .{50,}\s+^2 [ \w]{5} .{50,}", re.MULTILINE)
 
@@ -26,6 +28,7 @@ def read(text: str, source: Source) -> Table:
             f"{source.name} holds two-line orbital elements, not stations. "
             "Place a satellite by its sub-satellite point and altitude."
         )
+    text = _unwrapped(text)
     if hint := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's own
         separator, text = hint[1].replace('"', ","), text[hint.end() :]
     else:
@@ -39,6 +42,16 @@ def read(text: str, source: Source) -> Table:
     if unplaced := [row for row in swallowed if row not in table.rows]:
         table.warnings.append(f"a quotation mark in {numbered('row', unplaced)} joins several lines into one.")
     return table
+
+
+def _unwrapped(text: str) -> str:
+    """Excel, given a separator that it did not expect, saves each line as one quoted cell."""
+    first = re.match(r'"((?:[^"\r\n]|""){1,5000})"[\r\n]', text)
+    if not first or "," not in first[1] or len(names := re.split("[,;]", first[1])) < 3:
+        return text
+    if grid.header_score(names)[0] < 2:
+        return text
+    return re.sub(r'(?m)^"(.*)"(?=\r?$)', lambda line: line[1].replace('""', '"'), text)
 
 
 def _score(sample: str, separator: str) -> tuple[int, bool, float]:
@@ -59,8 +72,8 @@ def _score(sample: str, separator: str) -> tuple[int, bool, float]:
 def _lines(text: str, separator: str, swallowed: list[int], source: Source | None = None) -> Iterator[grid.Line]:
     """Rows numbered as a spreadsheet would. A stray quotation mark spoils its own line and no other."""
     stream = io.StringIO(text, newline="")
-    if separator == _ALIGNED:
-        yield from enumerate((re.split(r"\s{2,}", line.strip()) for line in stream), 1)
+    if separator in _SPLITS:
+        yield from enumerate((_SPLITS[separator].split(line.strip()) for line in stream), 1)
         return
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=True)
     number = start = line_count = 0

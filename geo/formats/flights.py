@@ -77,6 +77,8 @@ def join_fixes(work: Work, raw: dict[str, Any], kinds: Column) -> None:
         clock = next((name for name in work.candidates("date") if ":" in table.sample(name)[0]), None)
     # Without times, a call sign that repeats is a licence with several rows.
     if not clock and not (flight and ("flight" in work.given or {"flight", "track"} & set(headers.words(flight)))):
+        if work.options.kind in _AIRBORNE and "name" not in raw and work.size > 2 and not table.geometry:
+            work.warn("each row is an aircraft. To join rows into a track, add a column headed Time or Flight.")
         return
     taken = work.skipped.union(work.faults, table.lines)
     rows = [at for at in range(work.size) if kinds[at] in _AIRBORNE and at not in taken]

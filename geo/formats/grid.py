@@ -20,9 +20,9 @@ _CHUNK = 5_000
 _MOST_SCANNED = 80
 _TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "išviso", "razem", "итого", "合計")
 _NOTE = re.compile(
-    r"[*#†‡©%]|//|--|==|\(?\d\) |\[\d\]|\(?\d+ (rows|records|stations)|(notes?|sources?|total|subtotal|sum|summe|"
-    r"gesamt|quelle|stand|hinweis|remarque|fuente|nota|šaltinis|iš viso|razem|итого|всего|generated|exported|printed|"
-    r"page|end of)\b",
+    r"[*#†‡©%]|//|--|==|\(?\d\) |\[\d\]|\(?\d+ (rows|records|stations)|(generated|exported|printed|end of)\b|"
+    r"(notes?|sources?|(grand |sub)?totale?s?|sum|summe|gesamt|quelle|stand|hinweis|remarque|fuente|nota|šaltinis|"
+    r"iš viso|razem|итого|всего|合計|page) ?([:0-9]|$)",
     re.IGNORECASE,
 )
 

@@ -13,7 +13,6 @@ from geo.formats.positions import locate
 from geo.formats.quantities import Quantities
 from geo.formats.table import Table, cell_text, quoted, unique
 from geo.formats.work import Work
-from geo.kinds import KIND_IDS
 from geo.stations import Stations
 from geo.study import UNTITLED, Study
 from geo.validation import validate
@@ -44,7 +43,7 @@ def interpret(table: Table, options: Options, source: str) -> Reading:
     else:
         reading.study = Study(stations, reading.study.title)
     reading.columns, reading.units = work.columns, work.units
-    reading.warnings, reading.questions = list(dict.fromkeys(work.warnings)), work.questions
+    reading.warnings, reading.questions = (list(dict.fromkeys(said)) for said in (work.warnings, work.questions))
     return reading
 
 
@@ -55,8 +54,8 @@ def _set_notes_aside(work: Work, located: Located) -> None:
         totals = [] if table.study else grid.totals(table)
         notes = sorted({*totals, *grid.notes_among(table, sorted({*unplaced, *totals}))})
         if notes:
-            texts = [cell_text(cells[notes[0]]) for cells in table.columns.values()]
-            work.warn(f"left out as notes: {work.where(notes)} ({quoted([' '.join(texts)])}).")
+            texts = (" ".join(cell_text(cells[index]) for cells in table.columns.values()) for index in notes)
+            work.warn(f"left out as notes: {work.where(notes)} ({quoted(texts)}).")
         for index in notes:
             work.skipped.add(index)
             for cells in table.columns.values():
@@ -89,7 +88,7 @@ def _stations(work: Work, raw: dict[str, Any]) -> tuple[Stations, list[Rejected]
     table, names = work.table, raw.get("name")
     is_kindless = not work.options.kind and "kind" not in work.columns
     if is_kindless:  # The question is asked once; the rows are still checked, as if they were aircraft.
-        raw["kind"] = [next(kind for kind in KIND_IDS if kind.startswith("aircraft"))] * work.size
+        raw["kind"] = ["aircraft_radar"] * work.size
     rows = np.delete(np.arange(work.size), list(work.skipped.union(work.faults))).tolist()
     if len(rows) < work.size:
         raw = {

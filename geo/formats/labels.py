@@ -93,7 +93,7 @@ def _name_column(work: Work) -> str | None:
     if found := [name for name in free if "name" in headers.words(name)]:
         return found[0]
     # The first column of a register, whatever its language, tends to name the station.
-    for name in free[: 1 if work.table.has_header else None]:
+    for name in [name for name in list(work.table.columns)[:1] if name in free] if work.table.has_header else free:
         cells = work.table.sample(name)
         is_free = name != "folder" and not headers.meanings(name)
         if is_free and mostly([as_number(cell) is None for cell in cells]) and work.table.is_grid:

@@ -28,6 +28,7 @@ _POWER_GUESSES = {
 _NEAR_THE_BANDS_MHZ = (400, 40_000)
 _HIGHEST_FLIGHT_M = 20_000
 _NO_POWER_DBW = -100
+_UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "unite", "unidad")
 _OBVIOUS = ("", "°", "dB", "K")
 _EMISSION = re.compile(r"(\d{1,3})([HKMG])(\d{0,2})(?:[A-Z][0-9X][A-Z][A-Z-]{0,2})?")  # 36M0G7W
 _RANGE = re.compile(r"([0-9][0-9., ]*?) ?([kMG]?Hz)? ?(?:-|–|to|\.\.) ?([0-9][0-9., ]*?) ?([kMG]?Hz)?")
@@ -72,6 +73,7 @@ def stated_unit(work: Work, target: str, header: str) -> Unit | None:
 def read_measure(work: Work, target: str, header: str, unit: Unit | None, *, aloft: bool = False) -> Measure:
     """Cells that name their own unit are believed before the header."""
     measure, own_units = read_cells(work, target, header)
+    own_units = _units_beside(work, target, header, measure) | own_units
     bare = measure.stated
     bare[list(own_units)] = False
     units = [unit] if unit else []
@@ -87,16 +89,39 @@ def read_measure(work: Work, target: str, header: str, unit: Unit | None, *, alo
 
     raw = measure.values
     measure.values = convert(raw)
-    for index in own_units:
-        measure.values[index] = convert(raw[index], index)
+    for own in set(own_units.values()):
+        rows = [index for index, other in own_units.items() if other is own]
+        measure.values[rows] = converted(raw[rows], [own], target)
     for index in np.flatnonzero(np.isnan(measure.values) & ~np.isnan(raw)).tolist():
         work.fail(index, f"{header} {raw[index]:g} is a negative power")
     measure.upper = {index: float(convert(value, index)) for index, value in measure.upper.items()}
     for index, profile in measure.profiles.items():
         measure.profiles[index] = Profile(
-            profile.angles_deg, tuple(convert(profile.values).tolist()), profile.by_azimuth
+            profile.angles_deg, tuple(convert(profile.values, index).tolist()), profile.by_azimuth
         )
     return measure
+
+
+def _units_beside(work: Work, target: str, header: str, measure: Measure) -> dict[int, Unit]:
+    """Each row's unit, from a column such as "ERP unit", or a plain "Unit" that comes next."""
+    names, family = list(work.table.columns), ALL[target].family
+    following = names[names.index(header) + 1 :][:1]
+    for name in names:
+        rest = "".join(word for word in headers.words(name) if word not in _UNIT_HEADINGS)
+        is_beside = rest != headers.key(name) and (rest == headers.key(header) or (not rest and name in following))
+        if (
+            is_beside
+            and name not in work.table.kept
+            and any(find_unit(word, family) for word in work.table.sample(name))
+        ):
+            words = list(map(cell_text, work.table.columns[name]))
+            units = {word: find_unit(word, family) for word in set(words)}
+            rows = [index for index in np.flatnonzero(measure.stated).tolist() if words[index]]
+            for index in rows:
+                if not units[words[index]]:
+                    work.fail(index, f"{name} {quoted([words[index]])} is no unit of {header}")
+            return {index: unit for index in rows if (unit := units[words[index]])}
+    return {}
 
 
 def converted(values: Any, units: list[Unit], target: str) -> FloatArray:

@@ -15,6 +15,7 @@ from geo.formats.work import Work
 Pair = dict[str, str]
 
 _LETTERS = {"lat": ("N", "S"), "lon": ("E", "W")}
+_UNNAMED = re.compile(r"Column \d+|Unnamed: \d+")
 _COMPASS = {"n", "e", "w", "north", "south", "east", "west"}
 _OF_A_SATELLITE = re.compile(r"\b(sat|satellite?|satelite|orbit\w*|gso|slot|nominal|boresight|beam|space)\b")
 
@@ -62,6 +63,8 @@ def _sides(work: Work, named: dict[str, headers.Coordinate], word: str, axis: Ax
         cells = work.table.sample(name)
         if _is_hemispheres(cells, axis):
             part = "hemisphere"
+        elif part == "hemisphere" and any(re.search("[0-9]", cell) for cell in cells):  # Latitude (N+/S-)
+            part = ""
         if part not in ("", "degrees"):
             parts[qualifier][f"{axis}_{part}"] = name
         elif any(re.search("[0-9]", cell) for cell in cells) or not qualifier:
@@ -109,6 +112,14 @@ def with_neighbours(work: Work, side: Pair, axis: Axis) -> Pair:
     return side
 
 
+def balanced(pair: Pair) -> Pair:
+    """An unnamed column holds minutes only if both coordinates have them, and it is not the other coordinate."""
+    minutes = [pair.get(f"{axis}_minutes") for axis in AXES]
+    if all(minutes) and len(set(pair.values())) == len(pair):
+        return pair
+    return {name: at for name, at in pair.items() if not (name.endswith(("minutes", "seconds")) and _UNNAMED.match(at))}
+
+
 def _says_hemisphere(work: Work, name: str, axis: Axis) -> bool:
     """A column of N under "Licensed" means no."""
     cells = work.table.sample(name)
@@ -119,7 +130,7 @@ def _says_hemisphere(work: Work, name: str, axis: Axis) -> bool:
 def _continues(work: Work, names: list[str], start: int, at: int) -> bool:
     """Whether a column that says nothing holds sixtieths, after whole degrees."""
     table = work.table
-    if not re.fullmatch(r"Column \d+|Unnamed: \d+", names[at]):
+    if not _UNNAMED.fullmatch(names[at]):
         return False
     whole = all(re.fullmatch(r"[+-]?\d{1,3}°?", cell) for cell in table.sample(names[start])[:20])
     return whole and mostly(
@@ -152,7 +163,7 @@ def _matched(work: Work, lats: dict[str, list[Pair]], lons: dict[str, list[Pair]
     lone = [name for side in sides for axis, name in side.items() if axis in AXES and name not in paired]
     if warn and pairs and lone:
         work.warn(f"{quoted(lone)} is not taken for the station's own position. To use it, pass --column.")
-    return pairs
+    return list(map(balanced, pairs))
 
 
 def by_content(work: Work) -> Pair | None:
@@ -182,12 +193,15 @@ def by_content(work: Work) -> Pair | None:
         return min(max(len(re.sub(r"^[+-]?\d*", "", cell)) for cell in samples[name]), 5)
 
     neighbours = [pair for pair in pairwise(free) if all(mostly(axes[name]) for name in pair)]
+    numeric = tuple(name for name in free if mostly([as_number(cell) is not None for cell in samples[name]]))
+    if not neighbours and numeric in list(pairwise(free)):  # Whole degrees, with nothing else to mistake for them.
+        neighbours = [(numeric[0], numeric[1])]
     if not neighbours:
         return None
     lat, lon = max(neighbours, key=lambda pair: min(map(precision, pair)))
     if "lon" in axes[lat] and "lon" not in axes[lon]:
         lat, lon = lon, lat
-    return with_neighbours(work, {"lat": lat}, "lat") | with_neighbours(work, {"lon": lon}, "lon")
+    return balanced(with_neighbours(work, {"lat": lat}, "lat") | with_neighbours(work, {"lon": lon}, "lon"))
 
 
 def _split_by_content(work: Work, samples: dict[str, list[str]]) -> Pair | None:

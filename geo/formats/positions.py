@@ -12,7 +12,7 @@ from geo.formats.content import mostly
 from geo.formats.crs import outside_area, parse_crs, to_wgs84, warn_of_datum
 from geo.formats.degrees import Located, is_grid, read_degrees, read_metres
 from geo.formats.numbers import as_number
-from geo.formats.pairs import Pair, by_content, describe, find_pairs, flags, with_neighbours
+from geo.formats.pairs import Pair, balanced, by_content, describe, find_pairs, flags, with_neighbours
 from geo.formats.table import quoted
 from geo.formats.targets import DOTTED, LAT_FIRST, LON_FIRST, PACKED, POSITION_TARGETS
 from geo.formats.work import Work
@@ -95,7 +95,7 @@ def _chosen(work: Work, given: Pair, pairs: list[Pair]) -> Pair | None:
             chosen |= with_neighbours(work, {axis: axes[axis]}, axis)
         else:
             return None
-    chosen = {name: header for name, header in (chosen | given).items() if header and name != "position"}
+    chosen = {name: header for name, header in (balanced(chosen) | given).items() if header and name != "position"}
     return chosen if chosen.keys() >= set(AXES) else None
 
 

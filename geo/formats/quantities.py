@@ -11,7 +11,7 @@ from geo.fields import FIELDS
 from geo.formats import headers, sweeps
 from geo.formats.measures import Measure, read_measure, stated_unit
 from geo.formats.numbers import as_number
-from geo.formats.table import cell_text, quoted
+from geo.formats.table import blank, cell_text, quoted
 from geo.formats.units import DIPOLE_GAIN_DBI, find_unit
 from geo.formats.work import Work
 from geo.kinds import KINDS
@@ -75,8 +75,9 @@ class Quantities:
         found = [header for header in work.candidates(target) if header not in swept]
         if target in work.given:
             return found
-        if target == "altitude_km" and self.aloft.any() and not work.table.study:
-            return [header for header in found if "altitude" not in headers.meanings(header)]
+        if target == "altitude_km" and not work.table.study:  # If aircraft have one too, `altitudes` reads it.
+            aloft = np.flatnonzero(self.aloft).tolist()
+            found = [header for header in found if all(blank(work.table.columns[header][at]) for at in aloft)]
         if target in found and target in FIELDS:
             return [target]
         if target == "power_dbw" and not FIELDS[target].defaults.keys() & self.present:

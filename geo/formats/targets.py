@@ -50,8 +50,8 @@ _FOREIGN = {
     "erp_dbw": "erp h, erp v, erp horizontal, erp vertical, strahlungsleistung, puissance apparente rayonnée, pra, эим",
     "power_dbw": "output power, sendeleistung, мощность передатчика",
     "gain_dbi": "ant gain, antennengewinn, gewinn, ganancia, ganho, guadagno, stiprinimas, zysk anteny, усиление",
-    "polarization": "antenna polarization, antenna polarisation, polarización, polarização, polarizzazione, poliarizacija,"
-    "polaryzacja, поляризация",
+    "polarization": "antenna polarization, antenna polarisation, polarización, polarização, polarizzazione,"
+    "poliarizacija, polaryzacja, поляризация",
     "notes": "bemerkung, bemerkungen, remarques, observaciones, pastabos, uwagi, примечание, 備考",
 }
 POSITION_PARTS = {"minutes": "minutes", "seconds": "seconds", "hemisphere": "hemisphere (N, S, E or W)"}

@@ -60,6 +60,12 @@ def test_a_list_of_aircraft_is_no_track(stations, text):
     assert ["track" in row for row in stations(text, kind=AIR)] == [False, False]
 
 
+def test_one_altitude_column_serves_aircraft_and_satellites(stations):
+    text = "kind,lat,lon,Altitude (km)\nMPR,1,1,10\nsatellite,1,1,800\nALS,1,1,0.2"
+    heights = [(row.get("height_m"), row.get("altitude_km")) for row in stations(text)]
+    assert heights == [(10_000, None), (None, 800), (None, None)]
+
+
 def test_slashed_dates_take_the_order_that_makes_a_short_flight(stations):
     (aircraft,) = stations("time,lat,lon\n05/01/2026 11:50 PM,54,25\n05/02/2026 12:10 AM,55,25", kind=AIR)
     assert [fix[3] for fix in aircraft["track"]] == ["2026-05-01T23:50:00Z", "2026-05-02T00:10:00Z"]

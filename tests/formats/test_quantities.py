@@ -34,6 +34,7 @@ def one(read):
         ("Altitude (km)", "10", "aircraft_radar", {"height_m": 10_000, "altitude_km": None}),
         ("Antenna type", "Fixed", "srs_es", {"Antenna type": "Fixed"}),
         ("Altitude (m)", "800000", "satellite", {"altitude_km": 800}),
+        ("ERP unit,ERP,Height,Unit", "W,1000,100,ft", "dvbt", {"erp_dbw": 30, "height_m": 30.48}),
         ("ERP (kW)", "100", "dvbt", {"erp_dbw": 50}),
         ("e.r.p. W", "1000", "dvbt", {"erp_dbw": 30}),
         ("ERP (mW)", "1000", "dvbt", {"erp_dbw": 0}),

@@ -41,6 +41,9 @@ def test_our_own_columns_read_without_a_word(read):
         "Name       Latitude  Longitude\nSite A     54.5      25.25\nSite B     -33.75    -70.5",
         "name lat lon\nA 54,5 25,25\nB -33,75 -70,5",
         "54.5, 25.25\n-33.75, -70.5",
+        "Site A 54.5 25.25\nSan Luis Obispo 2 -33.75 -70.5",
+        '"name,lat,lon"\n"A,54.5,25.25"\n"""B, b"",-33.75,-70.5"',
+        "name,Latitude (N+/S-),Longitude (E+/W-)\nA,54.5,25.25\nB,-33.75,-70.5",
         "54.5 25.25\n-33.75 -70.5",
         "54°30'N 25°15'E\n33°45'S 70°30'W",
         "A;54,5;25,25\nB;-33,75;-70,5",
@@ -81,7 +84,8 @@ def test_layouts(places, text):
     [
         ("utf-16", "日本語"), ("utf-16-le", "Biržai"), ("utf-16-be", "Biržai"), ("utf-32", "Biržai"),
         ("cp1252", "São Tomé"), ("cp1252", "Köln"), ("cp1250", "Łódź Śródmieście"), ("cp1251", "Москва Останкино"),
-        ("cp932", "東京スカイツリー"), ("cp850", "Köln"), ("mac_roman", "Köln"),
+        ("cp932", "東京スカイツリー"), ("cp850", "Köln"),
+        ("cp1257", "Biržai"), ("cp1254", "İstanbul Çamlıca"), ("cp1252", "Þórshöfn"), ("mac_roman", "Köln"),
     ],
 )  # fmt: skip
 def test_encodings(stations, encoding, name):
@@ -105,10 +109,10 @@ def test_one_stray_byte_does_not_spoil_utf8(stations):
 def test_every_bad_row_is_listed_by_its_own_number(read):
     reading = read(
         "Title\n\nname,lat,lon,height_m\nA,54,25,1\nVilnius,254.7,25,1\n\nNowhere,,,\nC,54,68,25,27\nD,54,25,tall\n"
-        "E,54,25,-4\nLast,,,"
+        "E,54,25,-4\nTotal Energies,,,"
     )
     assert [(item.row, item.name) for item in reading.rejected] == [
-        (5, "Vilnius"), (7, "Nowhere"), (8, "C"), (9, "D"), (10, "E"), (11, "Last"),
+        (5, "Vilnius"), (7, "Nowhere"), (8, "C"), (9, "D"), (10, "E"), (11, "Total Energies"),
     ]  # fmt: skip
     assert str(reading.rejected[0]).startswith("sites.csv, row 5 (Vilnius): latitude 254.7 is outside -90 to 90. ")
     with pytest.raises(InputError, match=r"(?s)row 8.*5 cells.*--skip-invalid"):
@@ -133,6 +137,7 @@ def test_ditto_marks_cannot_swallow_a_row(read):
             "lat,lon\n543000,251500\n-334500,-703000",
             "too large for degrees", {"units": {"lat": "ddmmss", "lon": "DDMMSS"}},
         ),
+        ("Lat,Longitude W\n54.5,-25.25\n-33.75,70.5", "both signs", {"units": {"lon": "west"}}),
         (
             "lat,p,lon,q\n54,30,25,15\n-33,45,-70,30",
             "whole degrees", {"columns": {"lat": "lat", "lat_minutes": "p", "lon_minutes": "q"}},
@@ -145,6 +150,12 @@ def test_a_question_stops_the_import_until_it_is_answered(read, places, text, qu
     with pytest.raises(InputError, match=question):
         reading.accept(True)
     assert places(text, **answer) == BOTH
+
+
+def test_an_unnamed_column_is_not_minutes_without_cause(places):
+    assert places("name,lat,lon,\nA,54,25,30") == [(54, 25)]
+    assert places("A,54,25,30", columns={"lat": "2", "lon": "3"}) == [(54, 25)]
+    assert places("A,54,30,25,15", columns={"lat": "2", "lon": "4"}) == [(54.5, 25.25)]
 
 
 def test_swapped_columns_are_not_half_imported(read):
@@ -162,6 +173,7 @@ def test_a_header_that_is_not_there_is_a_question(read):
         ("Latitude (N),Longitude (W)\n34.5,118.5", "degrees west", (34.5, -118.5)),
         ("lat,lon,Datum\n34.5,-118.5,NAD27", "not WGS84", (34.5, -118.5)),
         ("Latitude (ED50),Longitude (ED50)\n34.5,18.5", "not WGS84", (34.5, 18.5)),
+        ("A,54,25", "no header", (54, 25)),
         ("A,-118.5,34.5", "no header", (34.5, -118.5)),
         ('Position,name\n"34.5,18.5",A', "other way round", (34.5, 18.5)),
         ("Lat deg,Lat min,Lon deg,Lon min\n51,30,-0,30", None, (51.5, -0.5)),
@@ -182,6 +194,13 @@ def test_grid_metres(read, places):
     assert places("name,X,Y\nA,6100000,500000", crs="3346") == [(lat, lon)]
     assert "look like degrees" in read("lat,lon\n54,25", crs="3346").questions[0]
     assert "both fit" in read("X,Y\n500000,600000", crs="EPSG:2180").questions[0]
+
+
+def test_the_guessed_columns_can_be_given_back(read):
+    text = "Site,Type,Lat D,Lat M,Lon D,Lon M,Height,ERP (kW),Kanal\nA,TV,54,30,25,15,30,10,48"
+    guessed = read(text)
+    given = read(text, columns=guessed.columns, units=guessed.units).accept(False).stations
+    assert given.fingerprint(0) == guessed.accept(False).stations.fingerprint(0)
 
 
 def test_kinds(read, stations):
