@@ -88,6 +88,11 @@ class Stations:
     def track(self, row: int) -> Track | None:
         return self.columns[TRACK][row] if TRACK in self.columns else None
 
+    def tracks(self) -> dict[int, Track]:
+        """By row."""
+        column = self.columns.get(TRACK, np.empty(0))
+        return {row: column[row] for row in np.flatnonzero(column.astype(bool)).tolist()}
+
     def records(self, rows: ArrayLike | None = None) -> Iterator[dict[str, Any]]:
         """The values that each station states, as JSON would hold them."""
         chosen = np.arange(len(self)) if rows is None else np.asarray(rows, dtype=np.intp)

@@ -1,0 +1,1 @@
+"""Applies the rules to a study. It knows no Recommendation by name."""

@@ -1,0 +1,82 @@
+"""What would clear a conflict. Each piece of advice has been applied and judged again before it is given."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from geo import geodesy
+from geo.engine.screening import collected, screen
+from geo.fields import TRACK
+from geo.groups import Group, Pairs
+from geo.profiles import Profile
+from geo.rules import Advice, Context, PairRule, Remedy, first
+from geo.stations import Stations
+from geo.text import compass, km, number
+from geo.tracks import Track
+
+Changes = dict[str, Any]
+
+
+def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) -> list[Advice]:
+    both = pair.victim.stations.take([pair.victim.rows[0], pair.interferer.rows[0]])
+
+    def least(station: Group, most_steps: int, changes_at: Callable[[int], Changes]) -> int | None:
+        """The fewest steps that clear the pair, by bisection; None if even the most do not."""
+        failing, clear = 0, most_steps
+        if clear < 1 or not _is_clear(rule, both.updated(station.id, changes_at(clear)), context):
+            return None
+        while clear - failing > 1:
+            middle = (failing + clear) // 2
+            cleared = _is_clear(rule, both.updated(station.id, changes_at(middle)), context)
+            failing, clear = (failing, middle) if cleared else (middle, clear)
+        return clear
+
+    def move(station: Group, away_deg: float) -> Iterator[Advice]:
+        step_km = 1.0 if required_km >= 20 else 0.1
+
+        def changes_at(steps: int) -> Changes:
+            lat, lon = geodesy.destination(
+                lat=station.lat, lon=station.lon, azimuth_deg=away_deg, distance_km=steps * step_km
+            )
+            return {"lat": round(first(lat), 7), "lon": round(first(lon), 7)}
+
+        if steps := least(station, math.ceil((2 * required_km + 10) / step_km), changes_at):
+            text = f"Move {station.name} {km(steps * step_km)} further away, to the {compass(away_deg)}."
+            yield Advice(text, {station.id: changes_at(steps)})
+
+    def adjust(remedy: Remedy) -> Iterator[Advice]:
+        station: Group = getattr(pair, remedy.side)
+        track = station.stations.track(station.rows[0]) if remedy.field == "height_m" else None
+        whole = Group.of(station.stations, station.rows[0])
+        now = first(whole.spread(math.inf)[1][remedy.field].max() if track else whole[remedy.field])
+        if math.isnan(now):
+            return
+        stated = station.stations.columns[remedy.field][station.rows[0]] if whole.states(remedy.field)[0] else None
+        step = math.copysign(remedy.step, remedy.limit - now)
+
+        def changes_at(steps: int) -> Changes:
+            value = round(now + steps * step, 6)
+            if track:
+                capped = tuple((x, y, min(z, value) if z is not None else value, t) for x, y, z, t in track.fixes)
+                return {TRACK: Track(capped).to_json()}
+            return {remedy.field: stated.shifted(steps * step).to_json() if isinstance(stated, Profile) else value}
+
+        if steps := least(station, int((remedy.limit - now) / step), changes_at):
+            words = {"name": station.name, "value": number(now + steps * step), "change": number(steps * remedy.step)}
+            yield Advice(remedy.text.format(**words), {station.id: changes_at(steps)})
+
+    advice: list[Advice] = []
+    for station, toward_deg in ((pair.interferer, pair.back_azimuth_deg), (pair.victim, pair.azimuth_deg)):
+        # A satellite is steered only where the distance kept is from another satellite.
+        in_orbit = station.kind == "satellite" and pair.victim.kind != pair.interferer.kind
+        if not station.states(TRACK)[0] and not in_orbit:
+            advice += move(station, first(toward_deg) + 180)
+    if rule.method_used(context) != "threshold":
+        for remedy in rule.remedies:
+            advice += adjust(remedy)
+    return advice
+
+
+def _is_clear(rule: PairRule, both: Stations, context: Context) -> bool:
+    found = collected(screen(rule, Group.of(both, 0), Group.of(both, 1), context))
+    return all(level == "warning" for level, _ in found)

@@ -1,0 +1,162 @@
+"""The findings of a study, held in columns and put into words only when asked."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from geo.arrays import Column, IntArray, Progress
+from geo.engine.results import VIOLATION, RuleResult, StationTables, left_out, run_rule
+from geo.engine.screening import NO_PAIRS, PairTable
+from geo.engine.verdicts import CONFLICT, Level
+from geo.kinds import KIND_IDS
+from geo.recommendations import RULES
+from geo.rules import Context, PairRule, Rule
+from geo.stations import Stations
+from geo.study import FindingKey, Study, check_method
+from geo.terrain import Terrain
+
+CLEAR, NOT_ASSESSED, IN_CONFLICT = range(3)
+
+
+@dataclass(frozen=True)
+class Finding:
+    level: Level
+    rule: Rule | None
+    stations: Stations = field(repr=False, compare=False)
+    rows: tuple[int, ...]
+    """One station, or the victim and the interferer."""
+    distance_km: float = np.nan
+    required_km: float = np.nan
+    message: str = ""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.stations.names[row] for row in self.rows)
+
+    @property
+    def key(self) -> FindingKey:
+        return self.rule.id if self.rule else "", tuple(self.stations.ids[row] for row in self.rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    study: Study
+    context: Context
+    results: tuple[RuleResult, ...]
+    by_kind: dict[str, StationTables]
+
+    def _pair_tables(self, level: Level) -> Iterator[tuple[Rule, str, PairTable]]:
+        for result in self.results:
+            yield from ((result.rule, text, table) for (at, text), table in result.pairs.items() if at == level)
+
+    def _station_tables(self, level: Level) -> Iterator[tuple[Rule | None, str, IntArray]]:
+        owners = [*((result.rule, result.stations) for result in self.results), *((None, t) for t in self.by_kind.values())]
+        for rule, tables in owners:
+            yield from ((rule, text, rows) for (at, text), rows in tables.items() if at == level)
+
+    def count(self, level: Level) -> int:
+        pairs = sum(len(table.victim) for *_, table in self._pair_tables(level))
+        return pairs + sum(len(rows) for *_, rows in self._station_tables(level))
+
+    @cached_property
+    def status(self) -> Column:
+        """For each station: CLEAR, NOT_ASSESSED or IN_CONFLICT (which covers violations)."""
+        status = np.full(len(self.study.stations), CLEAR, dtype=np.uint8)
+        levels: dict[Level, int] = {"not_assessed": NOT_ASSESSED, "violation": IN_CONFLICT, "conflict": IN_CONFLICT}
+        for level, code in levels.items():
+            for *_, table in self._pair_tables(level):
+                status[table.victim] = status[table.interferer] = code
+            for *_, rows in self._station_tables(level):
+                status[rows] = code
+        return status
+
+    def ranked(self, limit: int | None = None, row: int | None = None) -> tuple[IntArray, PairTable]:
+        """Conflicts, worst first, with the index of each one's rule: inside an inner ring, then by distance/required."""
+        tables, indices, scores = [NO_PAIRS], [NO_PAIRS.victim], [NO_PAIRS.distance_km]
+        for index, result in enumerate(self.results):
+            if isinstance(result.rule, PairRule) and (table := result.pairs.get(CONFLICT)):
+                if row is not None:
+                    table = table.take((table.victim == row) | (table.interferer == row))
+                score = table.distance_km / table.required_km
+                for ring_km in result.rule.inner_rings_km:
+                    score -= table.distance_km < ring_km
+                if limit is not None and len(score) > limit:
+                    worst = score <= np.partition(score, limit)[limit]
+                    table, score = table.take(worst), score[worst]
+                tables.append(table)
+                indices.append(np.full(len(score), index))
+                scores.append(score)
+        table, rules = PairTable.joined(tables), np.concatenate(indices)
+        order = np.lexsort((table.interferer, table.victim, rules, np.concatenate(scores)))[:limit]
+        return rules[order], table.take(order)
+
+    def conflicts(self, limit: int | None = None, row: int | None = None) -> Iterator[Finding]:
+        rules, table = self.ranked(limit, row)
+        for index, victim, interferer, *distances in zip(rules.tolist(), *(part.tolist() for part in table), strict=True):
+            yield Finding("conflict", self.results[index].rule, self.study.stations, (victim, interferer), *distances)
+
+    def findings(self, level: Level, row: int | None = None, *, pairs_only: bool = False) -> Iterator[Finding]:
+        """Everything of one level, or only what concerns the station in a row."""
+        if level == "conflict":
+            yield from self.conflicts(row=row)
+            return
+        stations = self.study.stations
+        for owner, text, rows in () if pairs_only else self._station_tables(level):
+            for member in (rows if row is None else rows[rows == row]).tolist():
+                yield Finding(level, owner, stations, (member,), message=text)
+        for rule, text, table in self._pair_tables(level):
+            if row is not None:
+                table = table.take((table.victim == row) | (table.interferer == row))
+            table = table.take(np.lexsort((table.interferer, table.victim, table.distance_km)))
+            for victim, interferer, distance_km, required_km in zip(*(part.tolist() for part in table), strict=True):
+                yield Finding(level, rule, stations, (victim, interferer), distance_km, required_km, text)
+
+    def find(self, key: FindingKey) -> Finding | None:
+        """The conflict or violation with this key, if it stands."""
+        rule_id, ids = key
+        stations = self.study.stations
+        if not all(station_id in stations for station_id in ids):
+            return None
+        rows = tuple(map(stations.row, ids))
+        for result in (result for result in self.results if result.rule.id == rule_id):
+            if len(rows) == 1 and rows[0] in result.stations.get(VIOLATION, ()):
+                return Finding("violation", result.rule, stations, rows)
+            table = result.pairs.get(CONFLICT, NO_PAIRS)
+            for at in np.flatnonzero((table.victim == rows[0]) & (table.interferer == rows[-1])):
+                distances = float(table.distance_km[at]), float(table.required_km[at])
+                return Finding("conflict", result.rule, stations, rows, *distances)
+        return None
+
+
+def context_of(
+    study: Study, method: str | None = None, terrain: Terrain | None = None, progress: Progress | None = None
+) -> Context:
+    method = check_method(study.method if method is None else method)
+    return Context(method, study.arns_share_percent, terrain if method == "modelled" else None, progress)
+
+
+def assess(study: Study, context: Context | None = None, earlier: Assessment | None = None) -> Assessment:
+    """Apply every rule. Given an earlier assessment, only the pairs of the stations that changed are worked again."""
+    context = context or context_of(study)
+    stations = study.stations
+    if earlier is None or earlier.context != context:
+        results = tuple(run_rule(rule, stations, context) for rule in RULES)
+        return Assessment(study, context, results, {kind: left_out(kind, stations, results) for kind in KIND_IDS})
+
+    before = earlier.study.stations
+    if stations is before:
+        return Assessment(study, context, earlier.results, earlier.by_kind)
+    change = stations.changes_since(before)
+    touched = set(KIND_IDS)
+    if change.new_row is None:
+        touched = {KIND_IDS[code] for table in (stations, before) for code in set(table.columns["kind"][change.rows])}
+    results = tuple(
+        run_rule(result.rule, stations, context, (result, change))
+        if any(party.kind in touched for party in result.rule.parties)
+        else result
+        for result in earlier.results
+    )
+    by_kind = earlier.by_kind | {kind: left_out(kind, stations, results) for kind in KIND_IDS if kind in touched}
+    return Assessment(study, context, results, by_kind)

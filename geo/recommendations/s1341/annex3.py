@@ -1,0 +1,189 @@
+"""S.1341 Annex 3: the distance between a feeder-link earth station and a radionavigation transmitter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo import earth_stations, geodesy, over_terrain
+from geo.arrays import FloatArray, floats
+from geo.fields import FIELDS
+from geo.groups import Group, Pairs
+from geo.radio import link
+from geo.recommendations.s1341.annex1 import als_discrimination_db
+from geo.recommendations.s1341.annex2 import FREQUENCY_MHZ
+from geo.rules import (
+    FLY_LOWER,
+    LOWER_EIRP,
+    OURS,
+    RAISE_ELEVATION,
+    SHIELD_VICTIM,
+    Context,
+    Flags,
+    PairRule,
+    Party,
+    Solution,
+    Term,
+)
+
+BAND_MHZ = (15_400.0, 15_700.0)
+ANNEX = "ITU-R S.1341 Annex 3"
+INTERFERENCE_TO_NOISE_DB = -10.0
+TIME_PERCENT = 5.0  # Table 2 is P.528's curve for 5 % of time.
+TABLE_2_DB = np.array([0, 24, 45, 57, 64, 69, 74, 78, 82, 86, 90, 94, 98, 101, 104, 107, 110, 113, 116, 118, 120.0])
+TABLE_2_KM = np.arange(len(TABLE_2_DB)) * 25.0
+RSMS_TABLE_4_KM = {5: 65, 10: 54, 15: 47}
+RSMS_APPROACH_KM = 40.0
+_SHORTEST_SIGHT_KM = 1.0  # Two antennas on the ground would otherwise need an infinite loss beyond the horizon.
+_TERRAIN_REACH_KM = 600.0
+
+
+def side_lobe_gain_dbi(off_axis_deg: ArrayLike) -> FloatArray:
+    """The earth station's gain toward the horizon (§2.2), held to -10 dBi."""
+    return np.maximum(29 - 25 * np.log10(floats(off_axis_deg)), -10.0)
+
+
+def total_loss_db(eirp_dbw_mhz: ArrayLike, gain_dbi: ArrayLike, noise_temperature_k: ArrayLike) -> FloatArray:
+    """Lfsl + Loth (eq. 5)."""
+    return floats(eirp_dbw_mhz) + 168.6 + floats(gain_dbi) - link.db(noise_temperature_k) - INTERFERENCE_TO_NOISE_DB
+
+
+def line_of_sight_km(height_m: ArrayLike, other_height_m: ArrayLike) -> FloatArray:
+    """Dfsl (eq. 4)."""
+    return np.maximum(link.radio_horizon_km(height_m) + link.radio_horizon_km(other_height_m), _SHORTEST_SIGHT_KM)
+
+
+def beyond_horizon_km(loss_db: ArrayLike) -> FloatArray:
+    """Doth for Loth (Table 2 and eq. 6), with the last slope extended."""
+    slope = (TABLE_2_KM[-1] - TABLE_2_KM[-2]) / (TABLE_2_DB[-1] - TABLE_2_DB[-2])
+    return np.interp(floats(loss_db), TABLE_2_DB, TABLE_2_KM) + slope * np.maximum(floats(loss_db) - TABLE_2_DB[-1], 0)
+
+
+def _distance_km(loss_db: ArrayLike, sight_km: FloatArray, beyond_db: FloatArray) -> FloatArray:
+    """Dfsl + Doth (eq. 3), or the free-space distance where the loss is reached within sight."""
+    return np.minimum(link.free_space_distance_km(loss_db, FREQUENCY_MHZ), sight_km) + beyond_horizon_km(beyond_db)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Annex3Rule(PairRule):
+    approach_km: float = 0.0
+    """Das: how far from the landing surface the aircraft may be."""
+
+    def loss_db(self, eirp_dbw_mhz: ArrayLike, off_axis_deg: FloatArray, noise_temperature_k: ArrayLike) -> FloatArray:
+        return total_loss_db(eirp_dbw_mhz, side_lobe_gain_dbi(off_axis_deg), noise_temperature_k)
+
+    def heights_m(self, interferers: Group) -> FloatArray:
+        return interferers["height_m"]
+
+    def loss_term(self, loss_db: FloatArray) -> Term:
+        return Term("Loss needed, Lfsl + Loth", loss_db, "dB", "eq. 5")
+
+    def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
+        off_axis_deg = earth_stations.above_horizon_deg(victims)
+        loss_db = self.loss_db(interferers["eirp_dbw_mhz"].max(), off_axis_deg, victims["noise_temperature_k"]).max()
+        heights = self.heights_m(interferers), victims["height_m"]
+        # A lower antenna can need the longer distance, so bound it over every line of sight that occurs.
+        extremes = [float(line_of_sight_km(pick(heights[0]), pick(heights[1]))) for pick in (np.min, np.max)]
+        sight_km = np.geomspace(extremes[0], extremes[1], 100)
+        beyond_db = loss_db - link.free_space_loss_db(sight_km[:-1], FREQUENCY_MHZ)
+        reach_km = float(_distance_km(loss_db, sight_km[1:], beyond_db).max()) + self.approach_km
+        return max(reach_km, _TERRAIN_REACH_KM) if self.follows_terrain(context) else reach_km
+
+    def solve(self, pairs: Pairs, context: Context) -> Solution:
+        victim, interferer = pairs.victim, pairs.interferer
+        eirp_dbw_mhz, noise_k, shielding_db = interferer["eirp_dbw_mhz"], victim["noise_temperature_k"], pairs.shielding_db
+        terms = [Term("e.i.r.p. density at the horizon", eirp_dbw_mhz, "dBW/MHz", "Table 3")]
+        if interferer.kind in FIELDS["azimuth_deg"].defaults and not np.isnan(pointing := interferer["azimuth_deg"]).all():
+            off_scan_db = als_discrimination_db(np.nan_to_num(geodesy.off_axis_deg(pairs.back_azimuth_deg, pointing)))
+            eirp_dbw_mhz = eirp_dbw_mhz - off_scan_db
+            terms.append(Term("Less, outside the ±35° scan", off_scan_db, "dB", f"Annex 1 §2.1; {OURS}"))
+        off_axis_deg = earth_stations.above_horizon_deg(victim, pairs.azimuth_deg)
+        loss_db = self.loss_db(eirp_dbw_mhz, off_axis_deg, noise_k) - shielding_db
+        sight_km = line_of_sight_km(self.heights_m(interferer), victim["height_m"])
+        sight_db = link.free_space_loss_db(sight_km, FREQUENCY_MHZ)
+        beyond_db = loss_db - sight_db
+        distance_km = _distance_km(loss_db, sight_km, beyond_db)
+        terms += [
+            Term("Angle above the horizon, φ", off_axis_deg, "°", f"elevation less horizon; {OURS}"),
+            Term("Earth station gain, G(φ)", side_lobe_gain_dbi(off_axis_deg), "dBi", "§2.2"),
+            Term("Noise temperature", noise_k, "K", "Table 3"),
+            Term("Interference to noise, I/N", INTERFERENCE_TO_NOISE_DB, "dB", "Table 3"),
+            Term("Shielding", shielding_db, "dB", "§3"),
+            self.loss_term(loss_db),
+            Term("Line of sight, Dfsl", sight_km, "km", "eq. 4"),
+            Term("Free-space loss over it, Lfsl", sight_db, "dB", "eq. 5"),
+            Term("Loss beyond the horizon, Loth", beyond_db, "dB", "eq. 5"),
+            Term("Distance beyond the horizon, Doth", np.maximum(distance_km - sight_km, 0), "km", "Table 2, eq. 6"),
+            Term("Approach, Das", self.approach_km, "km", "eq. 3"),
+        ]
+        required_km = distance_km + self.approach_km
+        inside = pairs.distance_km < required_km
+        warnings = {
+            "Loth is past the 120 dB end of Table 2, whose last slope was extended": inside & (beyond_db > 120),
+            "both antennas are on the ground, so 1 km of line of sight was assumed": inside
+            & (sight_km == _SHORTEST_SIGHT_KM),
+        }
+        solution = Solution(required_km, "ITU-R S.1341 (1997) Annex 3", terms, warnings=warnings)
+        if not self.follows_terrain(context):
+            return solution
+        return over_terrain.refine(
+            solution, pairs, context, required_loss_db=loss_db, frequency_mhz=FREQUENCY_MHZ, time_percent=TIME_PERCENT,
+            reach_km=_TERRAIN_REACH_KM,
+        )  # fmt: skip
+
+    def method_used(self, context: Context) -> str:
+        method = super().method_used(context)
+        return "calculated" if method == "modelled" and not self.follows_terrain(context) else method
+
+    def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
+        return over_terrain.notes(solution)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RsmsRule(Annex3Rule):
+    """Table 4's RSMS figures do not follow from the equations, so they are the starting point instead."""
+
+    def loss_db(self, eirp_dbw_mhz: ArrayLike, off_axis_deg: FloatArray, noise_temperature_k: ArrayLike) -> FloatArray:
+        angles_deg = list(RSMS_TABLE_4_KM)
+        tabulated_km = np.interp(off_axis_deg, angles_deg, list(RSMS_TABLE_4_KM.values())) - self.approach_km
+        own_db = super().loss_db(eirp_dbw_mhz, np.minimum(off_axis_deg, angles_deg[0]), noise_temperature_k)
+        change_db = own_db - _RSMS_TABLE_3_DB
+        return link.free_space_loss_db(tabulated_km, FREQUENCY_MHZ) + change_db
+
+    def heights_m(self, interferers: Group) -> FloatArray:
+        # The station is the landing surface; the aircraft over it works up to 1 500 m whatever height is stated.
+        return np.maximum(interferers["height_m"], 1500.0)
+
+    def loss_term(self, loss_db: FloatArray) -> Term:
+        return Term("Loss needed", loss_db, "dB", f"free space over Table 4's distance, scaled by eq. 5; {OURS}")
+
+
+_RSMS_TABLE_3_DB = total_loss_db(-13.1, side_lobe_gain_dbi(5), link.linear(24))
+_STATION = Party("feeder_es", BAND_MHZ)
+_THRESHOLD = "ITU-R S.1341 recommends 5"
+_REMEDIES = (SHIELD_VICTIM, RAISE_ELEVATION, LOWER_EIRP)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AlsRule(Annex3Rule):
+    def cautions(self, stations: Group, context: Context) -> Flags:
+        # Said once, here, for all three rules.
+        return earth_stations.horizon_cautions(stations) if stations.kind == self.victim.kind else {}
+
+
+ALS = AlsRule(
+    id="s1341-als", title="Landing system to feeder station", reference=_THRESHOLD, calculation=ANNEX,
+    victim=_STATION, interferer=Party("als", BAND_MHZ), threshold_km=150, modelled=True, remedies=_REMEDIES,
+    colour="#0072b2",
+)  # fmt: skip
+MPR = Annex3Rule(
+    id="s1341-mpr", title="Aircraft radar to feeder station", reference=_THRESHOLD, calculation=ANNEX,
+    victim=_STATION, interferer=Party("aircraft_radar", BAND_MHZ), threshold_km=600,
+    remedies=(*_REMEDIES, FLY_LOWER), colour="#56b4e9",
+)  # fmt: skip
+RSMS = RsmsRule(
+    id="s1341-rsms", title="Landing surface to feeder station", reference=_THRESHOLD, calculation=f"{ANNEX}, Table 4",
+    victim=_STATION, interferer=Party("rsms", BAND_MHZ), threshold_km=60, approach_km=RSMS_APPROACH_KM,
+    co_channel=False, remedies=_REMEDIES, colour="#009e73",
+)  # fmt: skip
+RULES = (ALS, MPR, RSMS)

@@ -1,0 +1,101 @@
+"""SA.1626: the space research downlink, its pfd masks, and what fixed receivers can bear."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from geo.arrays import FloatArray
+from geo.pfd import PER_4_KHZ_DB, Mask
+from geo.radio import link
+from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
+from geo.rules import Party
+from geo.satellites import PfdRule
+
+
+def _limit_dbw_m2_mhz(floor: float, elevation_deg: FloatArray) -> FloatArray:
+    """Recommends 3 and 4."""
+    return floor + 0.5 * np.clip(elevation_deg - 5, 0, 20)
+
+
+GSO_MASK = Mask(
+    "sa1626-gso", "SA.1626: geostationary", "ITU-R SA.1626-1 recommends 3", partial(_limit_dbw_m2_mhz, -126), 35_785, 29.5
+)
+NGSO_MASK = Mask(
+    "sa1626-ngso", "SA.1626: non-geostationary", "ITU-R SA.1626-1 recommends 4", partial(_limit_dbw_m2_mhz, -124), 800, 16.5
+)
+RULES = tuple(
+    PfdRule(
+        id="sa1626-pfd", title="Space research downlink pfd", reference=mask.reference, mask=mask,
+        subject=Party("satellite", BAND_MHZ, (system,)), colour="#b0893b",
+    )
+    for system, mask in (("srs_gso", GSO_MASK), ("srs_ngso", NGSO_MASK))
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class LinkBudget:
+    """Table 3, for QPSK."""
+
+    altitude_km: float
+    eirp_dbw: float
+    edge_loss_db: float
+    receive_gain_dbi: float
+    modem_loss_db: float = 0.0
+    elevation_deg: float = 10.0
+    bit_rate_mbps: float = 400.0
+    noise_temperature_k: float = 150.0
+    needed_eb_n0_db: float = 11.5
+
+    @property
+    def range_km(self) -> float:
+        return float(link.slant_range_km(self.altitude_km, self.elevation_deg))
+
+    @property
+    def path_loss_db(self) -> float:
+        return float(link.free_space_loss_db(self.range_km, FREQUENCY_MHZ))
+
+    @property
+    def pfd_dbw_m2_4khz(self) -> float:
+        symbol_rate_mhz = self.bit_rate_mbps / 2
+        return float(self.eirp_dbw - link.db(symbol_rate_mhz) + PER_4_KHZ_DB - link.spreading_loss_db(self.range_km))
+
+    @property
+    def eb_n0_db(self) -> float:
+        received_dbw = self.eirp_dbw - self.edge_loss_db - self.path_loss_db + self.receive_gain_dbi - self.modem_loss_db
+        return float(received_dbw - link.BOLTZMANN_DBW_K_HZ - link.db(self.noise_temperature_k * self.bit_rate_mbps * 1e6))
+
+    @property
+    def margin_db(self) -> float:
+        return self.eb_n0_db - self.needed_eb_n0_db
+
+
+# Only the third column takes the modem loss off Eb/N0.
+TABLE_3 = {
+    "800 km": LinkBudget(800, 39.5, 3, 45),
+    "35 785 km": LinkBudget(35_785, 52.5, 3, 55),
+    "300 000 km": LinkBudget(300_000, 57.7, 4, 67, modem_loss_db=1),
+}
+
+
+@dataclass(frozen=True)
+class FixedReceiver:
+    """Table 4."""
+
+    interference_dbw_mhz: float
+    feeder_loss_db: float
+    gain_dbi: float
+
+    @property
+    def single_entry_pfd_dbw_m2_mhz(self) -> float:
+        """Note 1: with 3 dB of polarization discrimination."""
+        at_antenna_dbw_mhz = self.interference_dbw_mhz + self.feeder_loss_db - self.gain_dbi
+        return float(at_antenna_dbw_mhz + link.square_metre_gain_db(FREQUENCY_MHZ) + 3)
+
+
+TABLE_4 = {
+    "A": FixedReceiver(-150, 2, 49),
+    "B": FixedReceiver(-149.8, 0, 45),
+    "C": FixedReceiver(-149, 2, 36.5),
+    "D": FixedReceiver(-149, 2, 42.5),
+}

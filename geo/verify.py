@@ -1,0 +1,21 @@
+"""Recompute the figures printed in the Recommendations with the product's own functions."""
+
+from typing import Any
+
+from geo.recommendations import RECOMMENDATIONS
+
+
+def verification() -> list[dict[str, Any]]:
+    rows = []
+    for recommendation in RECOMMENDATIONS:
+        for figure in recommendation.printed():
+            row = {
+                "recommendation": recommendation.name,
+                "item": figure.item,
+                "printed": float(figure.printed),
+                "computed": None if figure.computed is None else round(figure.computed, 3) + 0.0,
+                "unit": figure.unit,
+                "status": figure.status,
+            }
+            rows.append(row | ({"reason": figure.reason} if figure.status == "differs" else {}))
+    return rows
