@@ -1,0 +1,148 @@
+"""The public functions. Everything that they return is a study, a pandas table or a number."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from geo import affected, features, files, studyfile, tables
+from geo.arrays import FloatArray
+from geo.engine import assessment, explain
+from geo.errors import InputError
+from geo.formats import reading, writing
+from geo.recommendations import mask_named
+from geo.rules import Context
+from geo.study import Study
+from geo.terrain import Terrain
+from geo.workspace import example as example
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+
+PathName = str | os.PathLike[str]
+_CONFLICT = ("rule", "reference", "method", "victim", "victim_id", "interferer", "interferer_id")
+_NOTICE = ("rule", "station", "station_id", "message")
+
+
+def _frame(items: Iterable[writing.Feature], columns: Sequence[str]) -> "GeoDataFrame":
+    from geopandas import GeoDataFrame
+
+    listed = list(items)
+    names = list(dict.fromkeys([*columns, *(name for _, row in listed for name in row)]))
+    data = {name if name != "geometry" else "geometry_": [row.get(name) for _, row in listed] for name in names}
+    return GeoDataFrame(data, geometry=[shape for shape, _ in listed], crs="EPSG:4326")
+
+
+def _context(study: Study, method: str | None, terrain: Sequence[PathName]) -> Context:
+    paths = [terrain] if isinstance(terrain, str | os.PathLike) else terrain
+    return assessment.context_of(study, method, Terrain.open(list(map(Path, paths))) if paths else None)
+
+
+def read(
+    path: PathName,
+    *,
+    kind: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    crs: str | None = None,
+    skip_invalid: bool = False,
+) -> Study:
+    """Read a study, or any file of stations. What was guessed or skipped is reported with `warnings.warn`."""
+    result = reading.read_file(Path(path), reading.Options(kind, columns or {}, units or {}, crs, skip_invalid))
+    study = result.accept(skip_invalid)
+    for message in (*result.warnings, *map(str, result.rejected)):
+        warnings.warn(message, stacklevel=2)
+    return study
+
+
+def save(study: Study, path: PathName) -> None:
+    """Write the study file, atomically."""
+    files.write_atomically(Path(path), studyfile.encode(study))
+
+
+def station_table(study: Study) -> "GeoDataFrame":
+    """One Point a station, with the values that it states."""
+    from shapely import Point
+
+    return _frame(((Point(row["lon"], row["lat"]), row) for row in study.stations.records()), ("id", "name", "kind"))
+
+
+@dataclass(frozen=True)
+class Results:
+    """What `assess` found. Each table is built when it is asked for."""
+
+    _assessment: assessment.Assessment
+
+    @property
+    def clear(self) -> bool:
+        """True only if nothing was found and everything could be assessed."""
+        return not self._assessment.status.any()
+
+    @property
+    def conflicts(self) -> "GeoDataFrame":
+        """One geodesic line a conflict, worst first."""
+        columns = (*_CONFLICT, "distance_km", "required_km", "shortfall_km", "message")
+        return _frame(features.conflict_features(self._assessment), columns)
+
+    @property
+    def violations(self) -> "GeoDataFrame":
+        return self._notices("violation")
+
+    @property
+    def not_assessed(self) -> "GeoDataFrame":
+        return self._notices("not_assessed")
+
+    @property
+    def warnings(self) -> "GeoDataFrame":
+        return self._notices("warning")
+
+    def _notices(self, level: Any) -> "GeoDataFrame":
+        from shapely import Point
+
+        table = self._assessment.study.stations
+        rows = ((table.row(item["station_id"]), item) for item in tables.notice_rows(self._assessment, level))
+        return _frame(((Point(table.lon[row], table.lat[row]), item) for row, item in rows), _NOTICE)
+
+    def why(self, rule: str, *station_ids: str) -> dict[str, Any]:
+        """The working of one finding, named by its rule and its stations' ids, the victim first."""
+        finding = self._assessment.find((rule, station_ids))
+        if finding is None:
+            raise InputError(f"There is no finding under {rule} for {', '.join(station_ids)}.")
+        return explain.explain(finding, self._assessment.context).to_json()
+
+
+def assess(study: Study, method: str | None = None, *, terrain: Sequence[PathName] = ()) -> Results:
+    """Apply every rule, by the study's own method unless another is given."""
+    return Results(assessment.assess(study, _context(study, method, terrain)))
+
+
+def contours(
+    study: Study, method: str | None = None, *, around: str = "all", terrain: Sequence[PathName] = ()
+) -> "GeoDataFrame":
+    """One polygon a contour, around "receivers", "transmitters" or "all"."""
+    found = features.contour_features(study.stations, _context(study, method, terrain), around)
+    return _frame(found, ("station", "station_id", "rule", "method", "distance_km", "reference"))
+
+
+def countries(study: Study, method: str | None = None, *, terrain: Sequence[PathName] = ()) -> "DataFrame":
+    """One row for each country that each contour reaches."""
+    from pandas import DataFrame
+
+    rows = affected.country_rows(study.stations, _context(study, method, terrain))
+    return DataFrame(rows) if rows else DataFrame(columns=["station", "rule", "country", "iso_a3", "distance_km"])
+
+
+def export(study: Study, path: PathName, method: str | None = None, *, terrain: Sequence[PathName] = ()) -> None:
+    """Write stations, contours and conflict lines in the format of the extension; for .csv and .xlsx, the findings."""
+    assessed = assessment.assess(study, _context(study, method, terrain))
+    writing.write(features.export(assessed, features.layers_for(Path(path))), Path(path))
+
+
+def pfd_limit(mask: str, elevation_deg: ArrayLike) -> FloatArray:
+    """The limit in dB(W/m²) in 1 MHz under the mask "s1341", "sa1626-gso" or "sa1626-ngso"."""
+    return mask_named(mask).limit_dbw_m2_mhz(elevation_deg)

@@ -1,0 +1,31 @@
+"""A flight's passage through a zone, as facts that can be listed."""
+
+import math
+from typing import Any
+
+from geo.engine.encounters import Encounter
+from geo.rules import first
+from geo.tracks import Track, iso_time
+
+
+def moment(track: Track, position: float) -> dict[str, Any]:
+    """Where and when the aircraft is at a position on its track."""
+    lat, lon = map(first, track.locate(position))
+    time_s = first(track.time_s(position))
+    where = {"lat": round(lat, 5), "lon": round(lon, 5), "along_km": round(first(track.along_km(position)), 3)}
+    return where | {"time": None if math.isnan(time_s) else iso_time(round(time_s))}
+
+
+def summary(met: Encounter) -> dict[str, Any]:
+    track, passages = met.track, []
+    for passage in met.passages:
+        ends = [passage.enters, passage.leaves]
+        (start_s, end_s), (start_km, end_km) = track.time_s(ends).tolist(), track.along_km(ends).tolist()
+        passages.append({
+            "enters": moment(track, passage.enters),
+            "leaves": moment(track, passage.leaves),
+            "length_km": round(end_km - start_km, 3),
+            "duration_s": None if math.isnan(start_s) else round(end_s - start_s),
+        })  # fmt: skip
+    closest = moment(track, float(met.positions[met.closest]))
+    return {"closest": closest | {"distance_km": round(float(met.pairs.distance_km[met.closest]), 3)}, "passages": passages}
