@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from geo.kinds import ARNS_SYSTEMS, KIND_IDS, SATELLITE_SYSTEMS
+from geo.text import number
 
 Default = float | str | None
 
@@ -25,9 +26,20 @@ class Field:
     synonyms: tuple[str, ...] = ()
     """Column headers that mean this field, less any unit."""
 
+    @property
+    def inline_label(self) -> str:
+        """For the middle of a sentence."""
+        return self.label if self.label[1].isupper() else self.label[0].lower() + self.label[1:]
+
     def default(self, kind: str, system: str | None = None) -> Default:
         by_system = kind == "satellite" and system in self.defaults
         return self.defaults.get(system if by_system and system else kind)
+
+    def describe(self, value: float | str) -> str:
+        """A value in words, with its unit."""
+        if isinstance(value, str):
+            return self.choices.get(value, value)
+        return f"{number(value, 3 if self.unit == 'MHz' else 1)}{'' if self.unit in ('°', '') else ' '}{self.unit}"
 
     def choices_for(self, kind: str) -> Mapping[str, str]:
         if self.name != "system":
