@@ -130,7 +130,7 @@ def _says_hemisphere(work: Work, name: str, axis: Axis) -> bool:
 def _continues(work: Work, names: list[str], start: int, at: int) -> bool:
     """Whether a column that says nothing holds sixtieths, after whole degrees."""
     table = work.table
-    if not _UNNAMED.fullmatch(names[at]):
+    if not _UNNAMED.fullmatch(names[at]) or names[at] in work.given.values():
         return False
     whole = all(re.fullmatch(r"[+-]?\d{1,3}°?", cell) for cell in table.sample(names[start])[:20])
     return whole and mostly(

@@ -10,9 +10,9 @@ from geo.arrays import BoolArray, Column, FloatArray
 from geo.fields import FIELDS
 from geo.formats import headers, sweeps
 from geo.formats.measures import Measure, read_measure, stated_unit
-from geo.formats.numbers import as_number
 from geo.formats.table import blank, cell_text, quoted
 from geo.formats.units import DIPOLE_GAIN_DBI, find_unit
+from geo.formats.unread import warn_of_unread
 from geo.formats.work import Work
 from geo.kinds import KINDS
 from geo.profiles import Profile
@@ -21,16 +21,6 @@ from geo.profiles import Profile
 GREATER_IS_SAFE = ("height_m", "altitude", "erp_dbw", "total_eirp", "eirp_dbw_mhz", "power_dbw", "gain_dbi")
 LOWEST_GROUND_M = -500
 _FREQUENCIES = ("frequency_mhz", "lower_frequency", "upper_frequency")
-_LOOKS_LIKE = {
-    "height_m": r"height|\bhgt|\bht\b|\balt(itude)?\b|\bele(v|vation)?\b|\ba[gms]+l\b|hohe|hauteur|altura|aukstis",
-    "frequency_mhz": r"freq|\b[kmg]hz\b",
-    "bandwidth_mhz": r"bandwidth",
-    "erp_dbw": r"\be ?r ?p\b|power|\b(dbw|dbm|kw)\b",
-    "eirp_dbw_mhz": r"\be ?i ?r ?p\b|power|\b(dbw|dbm|kw)\b",
-    "azimuth_deg": r"azimuth|heading|bearing",
-    "gain_dbi": r"\bgain\b|\bdbi\b",
-    "horizon_deg": r"horizon\b",
-}
 
 
 class Quantities:
@@ -39,6 +29,8 @@ class Quantities:
         self.present = [kind for kind in set(kinds.tolist()) if kind in KINDS]
         self.sweeps = sweeps.find_sweeps(work)
         self.found: dict[str, Measure] = {}
+        self.occupied_mhz = np.full(work.size, np.nan)
+        """The bandwidth as stated, before any span between edges replaces it."""
         self.aloft = self.rows(lambda kind: KINDS[kind].airborne)
 
     def rows(self, test: Callable[[str], bool]) -> BoolArray:
@@ -51,10 +43,11 @@ class Quantities:
         for name, item in FIELDS.items():
             if item.limits and (measure := self.measure(name)):
                 self.found[name] = measure
+        self.effective_heights()
         self.altitudes()
         spans = self.frequencies()
         self.powers(spans)
-        self.warn_of_unread()
+        warn_of_unread(self.work, self.sweeps, self.found, self.present)
         return {name: measure.column() for name, measure in self.found.items()}
 
     def values(self, name: str) -> FloatArray:
@@ -65,7 +58,8 @@ class Quantities:
         measure = self.found.get(name) or Measure(self.values(name))
         rows = rows & ~measure.stated & ~np.isnan(values)
         if rows.any():
-            measure.values = np.where(rows, np.round(values, 9), measure.values)
+            with np.errstate(over="ignore"):
+                measure.values = np.where(rows, np.round(values, 9), measure.values)
             self.found[name] = measure
         return rows
 
@@ -113,7 +107,7 @@ class Quantities:
             result = result or Measure(np.full(work.size, np.nan))
             for index, profile in swept.profiles.items():
                 other = result.profiles.get(index) if at else None
-                result.profiles[index] = _envelope(target, profile, other) if other else profile
+                result.profiles[index] = sweeps.envelope(target, profile, other) if other else profile
                 if target == "erp_dbw" and result.values[index] > max(profile.values) + 3 and max(profile.values) <= 0:
                     work.fail(index, f"{sweep} look relative to the e.r.p. Pass --column attenuation={sweep.first}")
                 result.values[index] = np.nan
@@ -141,6 +135,17 @@ class Quantities:
                 result.profiles = {at: item for at, item in result.profiles.items() if not differ[at]}
                 result.upper = {at: item for at, item in result.upper.items() if not differ[at]}
         return result
+
+    def effective_heights(self) -> None:
+        """A DVB-T mast's height is that above the land round it, which registers give by azimuth."""
+        work, header = self.work, self.work.columns.get("height_m", "")
+        found = [sweep for sweep in self.sweeps if "height_m" in headers.meanings(sweep.stem)]
+        if found and "height_m" not in work.given:
+            highest = sweeps.read_sweep(work, "height_m", found[0]).highest()
+            self.found["height_m"] = Measure(np.fmax(self.values("height_m"), highest))
+            work.warn(f"the greatest of the heights in {found[0]} was used in every direction.")
+        elif "dvbt" in self.present and re.fullmatch("(?!.*eff).*(ant|agl|ground|mast|tower).*", headers.key(header)):
+            work.warn(f"{quoted([header])} was read as the effective height, which is too low for a mast on a hill.")
 
     def altitudes(self) -> None:
         """An altitude is an aircraft's height or a satellite's. That of a site is no antenna height."""
@@ -250,39 +255,3 @@ class Quantities:
             else:
                 values = tuple(round(float(erp.values[index]) - abs(value), 9) for value in profile.values)
                 erp.profiles[index], erp.values[index] = Profile(profile.angles_deg, values), np.nan
-
-    def warn_of_unread(self) -> None:
-        """Name the columns that look as if they matter, since a default now stands in for them."""
-        work = self.work
-        told = " ".join(work.warnings)
-        free = [name for name in work.free() if name not in work.columns.values() and quoted([name]) not in told]
-        for sweep in self.sweeps:
-            if sweep.first in free and 0 in sweep.angles_deg.values():
-                work.warn(
-                    f"{sweep} were not read. If they are a profile, pass --column erp_dbw={sweep.first} or the like."
-                )
-                free = [name for name in free if name not in sweep.angles_deg]
-        for name, pattern in _LOOKS_LIKE.items():
-            if name in work.columns or name in self.found or name in work.given:
-                continue
-            alike = [header for header in free if re.search(pattern, " ".join(headers.words(header)))]
-            alike = [
-                header for header in alike if any(as_number(cell) is not None for cell in work.table.sample(header))
-            ]
-            if alike and (name == "height_m" or any(kind in FIELDS[name].defaults for kind in self.present)):
-                why = " A site's height above sea level is not its antenna's." if name == "height_m" else ""
-                work.warn(
-                    f"kept but not used: {quoted(alike)}.{why} To read the {FIELDS[name].label.lower()} from a column, "
-                    f"pass --column {name}=HEADER and --unit {name}=UNIT."
-                )
-                free = [header for header in free if header not in alike]
-
-
-def _envelope(target: str, first: Profile, second: Profile) -> Profile:
-    """The less favourable of two profiles, such as one for each polarization."""
-    angles = tuple(sorted({*first.angles_deg, *second.angles_deg}))
-    both = np.array([first.at(angles), second.at(angles)])
-    values = (
-        both.max(0) if target in ("erp_dbw", "pattern_db") else (abs(both) if target == "attenuation" else both).min(0)
-    )
-    return Profile(angles, tuple(values.tolist()), first.by_azimuth)

@@ -93,3 +93,13 @@ def read_sweep(work: Work, target: str, sweep: Sweep) -> Measure:
                 work.fail(index, f"{sweep} give two values at {angle:g}°")
         result.profiles[index] = Profile(tuple(sorted(points)), tuple(points[at] for at in sorted(points)), by_azimuth)
     return result
+
+
+def envelope(target: str, first: Profile, second: Profile) -> Profile:
+    """The less favourable of two profiles, such as one for each polarization."""
+    angles = tuple(sorted({*first.angles_deg, *second.angles_deg}))
+    both = np.array([first.at(angles), second.at(angles)])
+    values = (
+        both.max(0) if target in ("erp_dbw", "pattern_db") else (abs(both) if target == "attenuation" else both).min(0)
+    )
+    return Profile(angles, tuple(values.tolist()), first.by_azimuth)
