@@ -5,6 +5,7 @@ from typing import Any
 
 from geo.engine.encounters import Encounter
 from geo.rules import first
+from geo.text import km, number
 from geo.tracks import Track, iso_time
 
 
@@ -29,3 +30,16 @@ def summary(met: Encounter) -> dict[str, Any]:
         })  # fmt: skip
     closest = moment(track, float(met.positions[met.closest]))
     return {"closest": closest | {"distance_km": round(float(met.pairs.distance_km[met.closest]), 3)}, "passages": passages}
+
+
+def sentences(met: Encounter) -> list[str]:
+    def where(item: dict[str, Any]) -> str:
+        time = f"{item['time'][:10]} {item['time'][11:19]} UTC" if item["time"] else f"{km(item['along_km'])} along"
+        return f"{time} ({item['lat']:.3f}, {item['lon']:.3f})"
+
+    facts, lines = summary(met), []
+    for passage in facts["passages"]:
+        lasting = "" if passage["duration_s"] is None else f"{number(passage['duration_s'] / 60)} minutes and "
+        ends = f"from {where(passage['enters'])} to {where(passage['leaves'])}"
+        lines.append(f"Inside the zone {ends}: {lasting}{km(passage['length_km'])}.")
+    return [*lines, f"Closest approach: {km(facts['closest']['distance_km'])}, at {where(facts['closest'])}."]

@@ -110,10 +110,10 @@ def _draw(station: Group, partners: tuple[Any, ...], context: Context) -> Iterat
     for rule, side, note, values in partners:
         other = rule.interferer if side == "victim" else rule.victim
         partner = Group.reference(other.kind, **dict(values))
-        if len(getattr(rule, side).among(station)) and (contour := trace(rule, side, station, partner, context)):
+        if getattr(rule, side).holds(station) and (contour := trace(rule, side, station, partner, context)):
             yield replace(contour, note=note)
     for rule in RULES:
-        if any(party.kind == station.kind and len(party.among(station)) for party in rule.parties):
+        if any(party.holds(station) for party in rule.parties):
             yield from (_zone(rule, zone, station, context) for zone in rule.zones(station, context))
 
 

@@ -45,6 +45,9 @@ class Party:
     def select(self, stations: Stations) -> Group:
         return self.among(Group(stations, self.kind, stations.rows_of(self.kind)))
 
+    def holds(self, station: Group) -> bool:
+        return station.kind == self.kind and bool(len(self.among(station)))
+
     def among(self, group: Group) -> Group:
         """Those of the right system whose channel, if given, reaches into the band."""
         if self.systems and len(group):

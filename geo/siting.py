@@ -60,8 +60,7 @@ class Search:
             if isinstance(rule, PairRule):
                 sides: tuple[tuple[Side, Side], ...] = (("victim", "interferer"), ("interferer", "victim"))
                 for mine, theirs in sides:
-                    party = getattr(rule, mine)
-                    if party.kind == self.station.kind and len(party.among(self.station)):
+                    if getattr(rule, mine).holds(self.station):
                         yield rule, theirs, getattr(rule, theirs).select(self.others)
 
     def clear_at(self, lat: FloatArray, lon: FloatArray) -> BoolArray:

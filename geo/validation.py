@@ -147,7 +147,7 @@ class _Check:
 
         def outside(value: float) -> str:
             fault = "is negative" if value < 0 <= low else f"is outside {low:.10g} to {high:.10g}"
-            return f"{item.label.lower()} ({item.name}) {value:.10g} {fault}"
+            return f"{item.inline_label} ({item.name}) {value:.10g} {fault}"
 
         numbers, odd = self.parsed(values)
         for row in np.flatnonzero((numbers < low) | (numbers > high)).tolist():
@@ -155,7 +155,7 @@ class _Check:
         column: Column = numbers.astype(object) if odd and item.varies_with else numbers
         for row in odd:
             if not item.varies_with:
-                self.fail(row, f"{item.label.lower()} ({item.name}) {str(values[row])!r} is not a number")
+                self.fail(row, f"{item.inline_label} ({item.name}) {str(values[row])!r} is not a number")
                 continue
             try:
                 column[row] = profile = parse_profile(values[row], by_azimuth=item.varies_with == "azimuth")

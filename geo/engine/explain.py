@@ -110,10 +110,6 @@ def _defaults(station: Group) -> Iterator[str]:
     for item in fields_of(station.kind):
         if item.name in station.read and not np.any(station.states(item.name)):
             default = item.default(station.kind, system)
-            unit = item.unit if item.unit == "°" else f" {item.unit}".rstrip()
-            if isinstance(default, int | float):
-                parts.append(f"{item.label.lower()} {number(default)}{unit}")
-            else:
-                parts.append(f"{item.label.lower()} {item.choices[default].lower() if default else 'not given'}")
+            parts.append(f"{item.inline_label} {'not given' if default is None else item.describe(default)}")
     if parts:
         yield f"{station.name} ({KINDS[station.kind].short}): {', '.join(parts)}."

@@ -115,9 +115,6 @@ class SatelliteNoiseRule(AggregateRule):
         heard = (elevation_deg >= 0) & ~(pairs.channels_apart() & (context.method != "threshold"))
         return np.where(heard, link.linear(pfd - pfd_limit_dbw_m2(context.arns_share_percent, 1)), 0.0)
 
-    def noise_rise_percent(self, satellite: Group, context: Context) -> float:
-        return float(self.worst_case(satellite, context)[2].sum() * allowed_percent(context.arns_share_percent))
-
     def explain(self, station: Group, context: Context) -> Working:
         _, sources, shares = self.worst_case(station, context)
         allowed = first(allowed_percent(context.arns_share_percent))
@@ -157,11 +154,14 @@ AGGREGATE = SatelliteNoiseRule(
 )  # fmt: skip
 
 
+EXAMPLES = ((3, "2", "-157.3", "-145.77"), (0, "5", "-153.3", "-141.77"), (4, "2", "-157.3", "-145.77"))
+"""Radionavigation's share, then as printed: the share allowed, the aggregate, and the pfd for one station."""
+
+
 def _printed() -> Iterator[Printed]:
     yield Printed("Table 1: effective area", "-35.6", -link.square_metre_gain_db(FREQUENCY_MHZ), "dB(m²)")
     reason = "The text adds terms rounded to 0.1 dB and prints the sum to 0.01 dB; unrounded it is within 0.05 dB."
-    cases = ((3, "2", "-157.3", "-145.77"), (0, "5", "-153.3", "-141.77"), (4, "2", "-157.3", "-145.77"))
-    for case, (share, percent, total, pfd) in enumerate(cases, 1):
+    for case, (share, percent, total, pfd) in enumerate(EXAMPLES, 1):
         yield Printed(f"Example {case}: ΔT/T allowed", percent, allowed_percent(share), "%")
         yield Printed(f"Example {case}: aggregate", total, allowed_interference_dbw(share), "dBW in 1.23 MHz")
         yield Printed(f"Example {case}: pfd a station", pfd, pfd_limit_dbw_m2(share), _PFD, reason=reason)

@@ -138,6 +138,12 @@ class RadioAstronomyRule(PairRule):
 _FEEDER = ("mss_feeder",)
 _SATELLITE = Party("satellite", BAND_MHZ, _FEEDER)
 
+RADIO_ASTRONOMY = RadioAstronomyRule(
+    id="s1341-ras", title="Feeder downlink to observatory", reference="ITU-R S.1341 recommends 7",
+    calculation="ITU-R S.1341 recommends 7, Annex 2 §2.4", victim=Party("radio_astronomy", (15_350, 15_400)),
+    interferer=_SATELLITE, co_channel=False, has_contours=False, colour="#8a7fd6",
+    remedies=(Remedy("interferer", "rejection_db", 200, 1, "Filter {name} by {value} dB in 15.35-15.4 GHz."),),
+)  # fmt: skip
 RULES = (
     *(
         BandRule(id="s1341-band", title="Feeder-link band", reference="ITU-R S.1341 recommends 1", subject=party)
@@ -155,10 +161,5 @@ RULES = (
         id="s1341-pfd", title="Feeder downlink pfd", reference="ITU-R S.1341 recommends 2.1", subject=_SATELLITE,
         mask=MASK, colour="#8a7fd6",
     ),
-    RadioAstronomyRule(
-        id="s1341-ras", title="Feeder downlink to observatory", reference="ITU-R S.1341 recommends 7",
-        calculation="ITU-R S.1341 recommends 7, Annex 2 §2.4", victim=Party("radio_astronomy", (15_350, 15_400)),
-        interferer=_SATELLITE, co_channel=False, has_contours=False, colour="#8a7fd6",
-        remedies=(Remedy("interferer", "rejection_db", 200, 1, "Filter {name} by {value} dB in 15.35-15.4 GHz."),),
-    ),
+    RADIO_ASTRONOMY,
 )  # fmt: skip

@@ -6,22 +6,22 @@ from geo.recommendation import Printed
 from geo.recommendations.s1341 import annex1, annex2, annex3
 from geo.worked import term, worked
 
-_EQ_1 = {"SBR": "-146", "ALS": "-111", "RSMS": "-111", "MPR": "-133"}
-_TABLE_1 = {
+EQ_1 = {"SBR": "-146", "ALS": "-111", "RSMS": "-111", "MPR": "-133"}
+TABLE_1 = {
     -127: "1.7 2.4 3.4 4.8 6.8 9.6 13.6 19.2",
     -133: "3.4 4.8 6.8 9.6 13.6 19.2 27.1 38.3",
     -146: "15 22 30.4 43 61 86 121 171",
 }
 _TABLE_3 = {"ALS": ("26", "145", "69.7", "129"), "MPR": ("518", "171", "57.4", "77")}
-_TABLE_4 = {"ALS": "155 120 104 96 91 87", "MPR": "595 578 569 565 562 560", "RSMS": "65 54 47"}
-_RULES = {"ALS": annex3.ALS, "MPR": annex3.MPR, "RSMS": annex3.RSMS}
+TABLE_4 = {"ALS": "155 120 104 96 91 87", "MPR": "595 578 569 565 562 560", "RSMS": "65 54 47"}
+RULES = {"ALS": annex3.ALS, "MPR": annex3.MPR, "RSMS": annex3.RSMS}
 _PFD = "dB(W/m²) in 1 MHz"
 _ROUNDED = "Table 3 rounds Lfsl to a whole decibel and does not state its frequency; this is unrounded, at 15.5 GHz."
 
 
 def figures() -> Iterator[Printed]:
-    for name, printed in zip(_RULES, ("150", "600", "60"), strict=True):
-        yield Printed(f"Recommends 5: {name} threshold", printed, _RULES[name].threshold_km, "km", tabulated=True)
+    for name, printed in zip(RULES, ("150", "600", "60"), strict=True):
+        yield Printed(f"Recommends 5: {name} threshold", printed, RULES[name].threshold_km, "km", tabulated=True)
     yield Printed("Recommends 5: gain at the horizon", "11.5", annex3.side_lobe_gain_dbi(5), "dBi")
     for angle, limit, rejection in ((0, "-127", "46"), (90, "-111", "62")):
         pfd = annex2.MASK.limit_dbw_m2_mhz(angle)
@@ -31,24 +31,24 @@ def figures() -> Iterator[Printed]:
     yield Printed("Annex 2 §2.4: radio astronomy limit, from 1 Hz", "-173", astronomy, _PFD)
     reason = "This is RA.769's figure for 50 MHz, not for 1 MHz. The stricter -173 is applied."
     yield Printed("Annex 2 §2.4: radio astronomy limit, as first stated", "-156", astronomy, _PFD, reason=reason)
-    for name, printed in _EQ_1.items():
+    for name, printed in EQ_1.items():
         system = annex1.SYSTEMS[name]
         pfd = annex2.pfd_limit_dbw_m2(system.receive_gain_dbi, system.noise_temperature_k)
         reason = "The text does not give the temperature it used. This is from Annex 1's gain, and T = 290 F."
         yield Printed(f"Annex 2 eq. 1: {name}", printed, pfd, _PFD, reason=reason)
-    for level, column in _TABLE_1.items():
+    for level, column in TABLE_1.items():
         for margin_db, printed in zip(range(7, 29, 3), column.split(), strict=True):
             diameter_m = annex2.dish_diameter_m(level, margin_db)
             yield Printed(f"Table 1: dish at {level}, margin {margin_db} dB", printed, diameter_m, "m")
     for name, row in _TABLE_3.items():
-        solution = worked(_RULES[name])
+        solution = worked(RULES[name])
         labels = {"Dfsl": "sight, Dfsl", "Lfsl": "it, Lfsl", "Loth": "horizon, Loth", "Doth": "horizon, Doth"}
         for (symbol, label), printed in zip(labels.items(), row, strict=True):
             unit = "km" if symbol[0] == "D" else "dB"
             yield Printed(f"Table 3: {name} {symbol}", printed, term(solution, label), unit, reason=_ROUNDED)
-    for name, column in _TABLE_4.items():
+    for name, column in TABLE_4.items():
         for angle, printed in zip(range(5, 31, 5), column.split(), strict=False):
-            distance_km = worked(_RULES[name], {"min_elevation_deg": angle}).required_km
+            distance_km = worked(RULES[name], {"min_elevation_deg": angle}).required_km
             yield Printed(f"Table 4: {name} at {angle}°", printed, distance_km, "km", 1, tabulated=name == "RSMS")
     by_equations = annex3.Annex3Rule(**vars(annex3.RSMS))
     reason = "Eq. 5 needs this much free space. Table 4's figures are applied instead, as printed."

@@ -14,6 +14,7 @@ LINKS = {
 """Table 5's two transmitters."""
 
 _TABLE_3 = (("183.4", "-146.0", "18.9", "7.4"), ("208.1", "-157.6", "17.2", "5.7"), ("225.65", "", "14.8", "3.3"))
+TABLE_4 = ("-149", "-147", "-136", "-142")
 _TABLE_5 = {"64-QAM": ("-39.7", ("147.3", "30"), ("196.3", "200")), "8-PSK": ("-46", ("141", "18"), ("193", "190"))}
 _TABLE_6 = (("137.5", "0"), ("214.4", "76.9"), ("214.4", "23.6"), ("206.8", "22.0"))
 _ROUNDED = "Off by under 0.1 dB. The text gives neither the Earth's radius that it used nor how it rounded."
@@ -35,7 +36,7 @@ def figures() -> Iterator[Printed]:
         for (label, (value, unit)), printed in zip(results.items(), row, strict=True):
             if printed:
                 yield Printed(f"Table 3: {label} at {name}", printed, value, unit, reason=_ROUNDED)
-    for (name, receiver), printed in zip(downlinks.TABLE_4.items(), ("-149", "-147", "-136", "-142"), strict=True):
+    for (name, receiver), printed in zip(downlinks.TABLE_4.items(), TABLE_4, strict=True):
         pfd = receiver.single_entry_pfd_dbw_m2_mhz
         yield Printed(f"Table 4: single-entry pfd, system {name}", printed, pfd, _PFD)
     yield Printed("§6.2: earth station gain at 10°", "7", term(worked(separation.RULE), "Earth station gain"), "dBi")

@@ -1,0 +1,31 @@
+"""The `standoff` command."""
+
+import io
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from dashboard.cli import output
+from dashboard.cli.commands import app
+from geo.errors import InputError
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A redirected stream on Windows is in a code page that cannot spell every station's name.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    words = sys.argv[1:]
+    opening = words[0] if words else "-"
+    if (opening.startswith("-") and opening not in ("-h", "--help", "--version")) or Path(opening).suffix:
+        words.insert(0, "serve")
+    try:
+        app(words, prog_name="standoff")
+    except InputError as error:
+        output.tell(f"Error: {error}")
+        sys.exit(2)
+    except BrokenPipeError:
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

@@ -1,0 +1,125 @@
+"""The options that every command which reads stations shares."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from dashboard.cli import output
+from geo.engine.assessment import Assessment, assess, context_of
+from geo.errors import InputError
+from geo.formats.reading import Options, read_file
+from geo.rules import Context
+from geo.study import METHODS, Study
+from geo.terrain import Terrain
+
+Method = StrEnum("Method", list(METHODS))  # type: ignore[misc]
+_PANEL = "Reading files"
+TerrainPaths = Annotated[
+    list[Path] | None,
+    Option("--terrain", metavar="PATH", help="A GeoTIFF or SRTM .hgt file, or a folder of them, for the modelled method."),
+]
+
+
+def _assignments(flag: str, items: list[str] | None) -> dict[str, str]:
+    for item in items or ():
+        if "=" not in item:
+            raise InputError(f"{flag} {item!r} needs the form FIELD=VALUE, such as --column lat=Latitude.")
+    return {name.strip(): value for name, _, value in (item.partition("=") for item in items or ())}
+
+
+def reading_options(
+    kind: Annotated[str | None, Option(help="The kind of the rows that state none.", rich_help_panel=_PANEL)] = None,
+    column: Annotated[
+        list[str] | None, Option(metavar="FIELD=HEADER", help="The column that holds a field.", rich_help_panel=_PANEL)
+    ] = None,
+    unit: Annotated[
+        list[str] | None, Option(metavar="FIELD=UNIT", help="A field's unit, as in height_m=ft.", rich_help_panel=_PANEL)
+    ] = None,
+    crs: Annotated[str | None, Option(help="The coordinates' system, as in EPSG:3346.", rich_help_panel=_PANEL)] = None,
+    encoding: Annotated[str | None, Option(help="The text's code page, as in cp1257.", rich_help_panel=_PANEL)] = None,
+    sheet: Annotated[str | None, Option(help="The one sheet or layer to read.", rich_help_panel=_PANEL)] = None,
+    skip_invalid: Annotated[
+        bool, Option("--skip-invalid", help="List bad rows and go on without them.", rich_help_panel=_PANEL)
+    ] = False,
+) -> Options:
+    return Options(kind, _assignments("--column", column), _assignments("--unit", unit), crs, skip_invalid, encoding, sheet)
+
+
+@dataclass(frozen=True)
+class Loaded:
+    study: Study
+    warnings: list[str]
+    skipped: list[tuple[str, str]]
+    """The name and the reason of each row left out."""
+
+
+def load(paths: list[Path], options: Options) -> Loaded:
+    """The files as one study, which has the settings of the first."""
+    studies, warnings, skipped = [], [], []
+    for path in paths:
+        reading = read_file(path, options, output.Progress())
+        studies.append(reading.accept(options.skip_invalid))
+        warnings += reading.warnings
+        skipped += [(item.name or f"{item.noun} {item.row}", f"Skipped: {item}") for item in reading.rejected]
+    for message in (*(f"Warning: {warning}" for warning in warnings), *(reason for _, reason in skipped)):
+        output.tell(message)
+    study = studies[0]
+    for other in studies[1:]:
+        study = replace(study, stations=study.stations.plus(other.stations), decisions={**other.decisions, **study.decisions})
+    return Loaded(study, warnings, skipped)
+
+
+@dataclass(frozen=True)
+class Job(Loaded):
+    context: Context
+
+    def assessment(self) -> Assessment:
+        return assess(self.study, self.context)
+
+
+def open_terrain(paths: list[Path] | None) -> Terrain | None:
+    return Terrain.open(paths) if paths else None
+
+
+def fills(name: str, make: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Put the parameters of `make` in the place of a command's parameter, which then receives what `make` returns."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        shared = inspect.signature(make).parameters
+        own = [item for item in inspect.signature(command).parameters.values() if item.name != name]
+
+        @functools.wraps(command)
+        def wrapper(**values: Any) -> Any:
+            return command(**{name: make(**{key: values.pop(key) for key in shared})}, **values)
+
+        parameters = [item.replace(kind=item.KEYWORD_ONLY) for item in (*own, *shared.values())]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {item.name: item.annotation for item in parameters}
+        return wrapper
+
+    return decorate
+
+
+@fills("options", reading_options)
+def job(
+    options: Options,
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="Studies, or any files of stations.")],
+    method: Annotated[Method | None, Option(help="Default: the study's own, which starts as threshold.")] = None,
+    terrain: TerrainPaths = None,
+) -> Job:
+    from geo import p452
+
+    loaded = load(files, options)
+    context = context_of(loaded.study, method and method.value, open_terrain(terrain), output.Progress())
+    if terrain and context.method != "modelled":
+        output.tell("Warning: --terrain is used only by --method modelled.")
+    elif terrain and not p452.available():
+        loaded.warnings.append(f"The elevation files were not used. {p452.INSTALL_HINT}")
+        output.tell(f"Warning: {loaded.warnings[-1]}")
+    return Job(loaded.study, loaded.warnings, loaded.skipped, context)

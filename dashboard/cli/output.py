@@ -1,0 +1,58 @@
+"""Results to standard output; everything else to standard error."""
+
+import json
+import re
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def _printable(text: object) -> str:
+    """A name from a file must not be able to steer the terminal."""
+    return _CONTROL.sub("\ufffd", str(text))
+
+
+def tell(message: str) -> None:
+    print(_printable(message), file=sys.stderr)
+
+
+def line(text: str = "") -> None:
+    print(_printable(text))
+
+
+def as_json(value: Any) -> None:
+    print(json.dumps(value, ensure_ascii=False, allow_nan=False, indent=1 if sys.stdout.isatty() else None))
+
+
+def as_csv(rows: Sequence[dict[str, Any]], header: Sequence[str] = ()) -> None:
+    from geo.formats.writing import csv_text
+
+    text = csv_text(rows) if rows or not header else ",".join(header) + "\n"
+    sys.stdout.write(text.replace("\r\n", "\n"))
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: Sequence[int] = ()) -> None:
+    from rich.cells import cell_len
+
+    cells = [list(header), *([" ".join(_printable(cell).splitlines()) for cell in row] for row in rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    for row in cells:
+        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        padded = (gap + cell if at in numeric else cell + gap for at, (cell, gap) in enumerate(zip(row, gaps, strict=True)))
+        print("  ".join(padded).rstrip())
+
+
+class Progress:
+    """Silent for the first two seconds, then a line now and then."""
+
+    def __init__(self) -> None:
+        self.next_s = time.monotonic() + 2
+
+    def __call__(self, fraction: float, doing: str) -> None:
+        if time.monotonic() >= self.next_s:
+            self.next_s = time.monotonic() + 3
+            tell(f"{doing}: {fraction:.0%}")

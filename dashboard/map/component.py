@@ -1,0 +1,90 @@
+"""Mount the map, send it only what it lacks, and apply each of its events exactly once."""
+
+import hashlib
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+from streamlit.components.v1 import declare_component
+
+from geo.resources import data_path
+
+_HERE = Path(__file__).parent
+Event = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A piece of a scene. The browser keeps it under its key, so an unchanged part is sent once."""
+
+    body: Any
+    key: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
+
+
+@dataclass
+class Scene:
+    slots: dict[str, Part]
+    contours: Sequence[tuple[Part, str]]
+    """Each with its station's id."""
+    values: dict[str, Any]
+    """Small things, sent every time."""
+
+
+def deck_folder() -> Path:
+    spec = find_spec("pydeck")
+    assert spec and spec.origin
+    return Path(spec.origin).parent / "nbextension" / "static"
+
+
+@cache
+def _folders() -> dict[str, tuple[str, Path]]:
+    """The name changes with the files, so that a browser never runs an old copy."""
+    folders = {"code": _HERE / "static", "deck": deck_folder(), "borders": data_path("borders")}
+    stamps = {name: str(sorted(item.stat().st_mtime_ns for item in path.iterdir())) for name, path in folders.items()}
+    return {name: (f"{name}-{hashlib.sha256(stamps[name].encode()).hexdigest()[:8]}", path) for name, path in folders.items()}
+
+
+@dataclass
+class _Link:
+    mount: Any
+    urls: dict[str, str]
+    sent: set[str] = field(default_factory=set)
+    ack: dict[str, int] = field(default_factory=dict)
+
+
+def _link(name: str) -> _Link:
+    if (key := f"link-{name}") not in st.session_state:
+        # Declaring a folder as a component is what makes Streamlit serve it.
+        urls = {role: f"component/{declare_component(*named).name}/" for role, named in _folders().items()}
+        code = (_HERE / "loader.js").read_text(encoding="utf-8")
+        st.session_state[key] = _Link(st.components.v2.component("standoff_map", js=code, isolate_styles=False), urls)
+    link: _Link = st.session_state[key]
+    return link
+
+
+def show_map(name: str, scene: Scene, on_event: Callable[[Event], None] = lambda event: None) -> None:
+    link, key = _link(name), f"map-{name}"
+
+    def receive() -> None:
+        batch = st.session_state[key].get("events") or {"client": "", "events": []}
+        for event in batch["events"]:
+            if event["seq"] > link.ack.get(batch["client"], 0):
+                link.ack[batch["client"]] = event["seq"]
+                link.sent.clear() if event["type"] == "resend" else on_event(event)
+
+    parts = [*scene.slots.values(), *(part for part, _ in scene.contours)]
+    data = scene.values | {
+        "name": name,
+        "urls": link.urls,
+        "ack": link.ack,
+        "parts": {part.key: None if part.key in link.sent else part.body for part in parts},
+        "slots": {slot: part.key for slot, part in scene.slots.items()},
+        "contours": [(part.key, station_id) for part, station_id in scene.contours],
+    }
+    link.mount(key=key, data=data, on_events_change=receive)
+    link.sent = set(data["parts"])

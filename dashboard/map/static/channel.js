@@ -1,0 +1,51 @@
+// Messages to and from the server.
+
+const RESEND_MS = 1500;
+
+// Streamlit drops a trigger that arrives while a script runs, so events are numbered and resent until acknowledged.
+export class Outbox {
+  client = newId();
+  pending = [];
+  #sent = 0;
+  #timer;
+  deliver = () => {};
+
+  send(event) {
+    this.pending.push({ ...event, seq: ++this.#sent });
+    this.#flush();
+  }
+
+  acknowledge(ack) {
+    this.pending = this.pending.filter((event) => event.seq > (ack[this.client] ?? 0));
+  }
+
+  #flush() {
+    clearTimeout(this.#timer);
+    if (!this.pending.length) return;
+    this.deliver({ client: this.client, events: this.pending });
+    this.#timer = setTimeout(() => this.#flush(), RESEND_MS);
+  }
+}
+
+// The server sends each part of a scene once, and afterwards only its key.
+export class Parts {
+  #known = new Map();
+
+  // The parts by key, or null if one was never received.
+  resolve(parts) {
+    const entries = Object.entries(parts).map(([key, body]) => [key, this.#known.get(key) ?? body]);
+    if (entries.some(([, body]) => body === null)) return null;
+    return (this.#known = new Map(entries));
+  }
+}
+
+export function newId() {
+  return [...crypto.getRandomValues(new Uint8Array(5))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+export function unpack(base64, Type) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return new Type(bytes.buffer);
+}

@@ -1,0 +1,32 @@
+"""Add a station by typing its position."""
+
+import streamlit as st
+
+from dashboard import actions
+from dashboard.session import Session
+from geo import places
+from geo.errors import InputError
+from geo.kinds import KINDS
+
+
+def kind_label(kind: str) -> str:
+    return KINDS[kind].label
+
+
+def show(session: Session) -> None:
+    def add() -> None:
+        state = st.session_state
+        name = state["add-name"].strip()
+        try:
+            lat, lon, airport = places.locate(state["add-position"])
+        except InputError as error:
+            session.errors.append(f"{name or 'The new station'}: {error}")
+            return
+        if station_id := actions.place(session, state["add-kind"], lat, lon, name or airport):
+            actions.show_station(session, station_id)
+
+    with st.form("add", border=False):
+        st.selectbox("Kind", list(KINDS), format_func=kind_label, key="add-kind")
+        st.text_input("Position or airport code", key="add-position", placeholder="48.35, 11.78   48°21'N 11°47'E   MUC")
+        st.text_input("Name", key="add-name", placeholder="Optional")
+        st.form_submit_button("Add station", type="primary", on_click=add)

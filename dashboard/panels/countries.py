@@ -1,0 +1,35 @@
+"""The countries that the study's contours reach."""
+
+import streamlit as st
+
+from dashboard import widgets
+from dashboard.session import Session
+from geo import affected
+from geo.outlines import contours_of, rows_around
+from geo.text import number
+
+_MOST_STATIONS = 100
+
+
+def show(session: Session) -> None:
+    stations = session.study.stations
+    with st.container(horizontal=True, vertical_alignment="center"):
+        around = st.segmented_control(
+            "Around", ["receivers", "all"], default="receivers", required=True, label_visibility="collapsed",
+            format_func={"receivers": "Round receivers", "all": "Round all stations"}.__getitem__, key="countries-around",
+        )  # fmt: skip
+        st.session_state["shade"] = session.switches["reached"]
+        st.toggle("Shade them on the map", key="shade", on_change=lambda: session.switches.update(reached=st.session_state["shade"]))
+    chosen = rows_around(stations, around) if session.row is None else [session.row]
+    with session.working() as context:
+        rows = [
+            {"Station": item["station"], "Contour": item["contour"], "Country": item["country"]}
+            | {"Distance, km": round(item["distance_km"]), "Note": affected.remark(item)}
+            for row in chosen[:_MOST_STATIONS]
+            for contour in contours_of(stations, row, context)
+            for item in affected.rows_for(stations, row, contour)
+        ]
+    widgets.grid(rows) if rows else widgets.faint("No contour reaches a country.")
+    if len(chosen) > _MOST_STATIONS:
+        widgets.faint(f"For the first {_MOST_STATIONS} of {number(len(chosen), 0)} stations. The countries command lists all.")
+    widgets.faint(affected.CREDIT)

@@ -1,0 +1,134 @@
+"""Preview a file of stations, correct what was guessed, and add it to the study."""
+
+import hashlib
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dashboard import actions, framing, widgets
+from dashboard.map import scene
+from dashboard.map.component import show_map
+from dashboard.panels.adding import kind_label
+from dashboard.session import Session
+from geo.formats.reading import TARGETS, Options, Reading, read_bytes, units_of
+from geo.kinds import KINDS
+from geo.study import UNTITLED, Study
+from geo.text import count, number
+
+_ALWAYS_SHOWN = ("name", "kind", "lat", "lon")
+_NONE = "(not read)"
+
+
+def _source() -> tuple[str, str, bytes] | None:
+    """An identity for the input, its name and its content."""
+    with_file, pasted = st.tabs(["File", "Paste"])
+    upload = with_file.file_uploader(
+        "CSV, TSV, XLSX, GeoJSON, JSON, KML, KMZ, GPX, GeoPackage or zipped Shapefile", key="import-upload"
+    )
+    text = pasted.text_area("Rows copied from a spreadsheet or a document (Ctrl+Enter reads them)", key="import-text")
+    if upload:
+        return upload.file_id, upload.name, upload.getvalue()
+    content = text.encode(errors="replace")
+    return (hashlib.sha256(content).hexdigest(), "pasted text", content) if text.strip() else None
+
+
+def show(session: Session) -> None:
+    if not (source := _source()):
+        return
+    identity, name, content = source
+    state = st.session_state
+    if state.get("import-of") != identity:
+        state["import-of"], state["import-options"] = identity, Options()
+    options: Options = state["import-options"]
+    with session.working(slot=st.empty()) as context:
+        reading = session.memo("import", (identity, options), lambda: read_bytes(content, name, options, context.progress))
+
+    stations = reading.study.stations
+    left, right = st.columns([3, 2])
+    with left:
+        _choices(reading, options, identity)
+    with right:
+        show_map("preview", session.memo("preview", (reading,), lambda: scene.preview(stations)))
+    widgets.notices("bad", map(_in_page_words, reading.questions))
+    widgets.notices("doubt", map(_in_page_words, reading.warnings))
+    rejected_label = f"Rejected rows ({number(len(reading.rejected), 0)})"
+    tabs = st.tabs(["The file", f"Stations read ({number(len(stations), 0)})", rejected_label])
+    with tabs[0]:
+        widgets.grid([dict(zip(reading.headers, row, strict=False)) for row in reading.preview], height=180)
+    with tabs[1]:
+        first = stations.records(range(min(len(stations), 100)))
+        widgets.grid([{key: str(value)[:80] for key, value in row.items()} | {"kind": kind_label(row["kind"])} for row in first], height=180)
+    with tabs[2]:
+        widgets.grid([{"Row": item.row, "Name": item.name, "Reason": item.reason} for item in reading.rejected], height=180)
+    _finish(session, reading)
+
+
+def _in_page_words(message: str) -> str:
+    """The reader's messages name the command line's flags."""
+    flags = {"kind": "the kind", "column": "the column", "unit": "the unit", "crs": "the coordinate system", "sheet": "the sheet"}
+    named = [words for flag, words in (flags | {"encoding": "the encoding"}).items() if f"--{flag}" in message]
+    return f"{message} Here, choose {' or '.join(named)} above." if named else message
+
+
+def _choices(reading: Reading, options: Options, identity: str) -> None:
+    state = st.session_state
+
+    def control(widget: Any, label: str, name: str, field: str | None, value: Any, *args: Any, **more: Any) -> None:
+        """A widget that shows what the reader used, and overrides it when changed."""
+        key = f"import-{name}-{field}-{identity}"
+
+        def change() -> None:
+            chosen = "" if state[key] == _NONE else state[key]
+            old = state["import-options"]
+            state["import-options"] = replace(old, **{name: {**getattr(old, name), field: chosen} if field else chosen or None})
+
+        state[key] = value
+        widget(label, *args, key=key, on_change=change, **more)
+
+    top = st.columns([3, 2, 2])
+    control(top[0].selectbox, "Kind, for rows that state none", "kind", None, options.kind, list(KINDS), index=None, format_func=kind_label)
+    control(top[1].text_input, "Coordinate system", "crs", None, options.crs or "", placeholder="As the file says")
+    if reading.sheets:
+        control(top[2].selectbox, "Sheet or layer", "sheet", None, options.sheet, reading.sheets, index=None, placeholder="All")
+    else:
+        control(top[2].text_input, "Encoding", "encoding", None, options.encoding or "", placeholder="Detected")
+    if reading.is_study:
+        return
+    extra = state.get(f"import-more-{identity}", [])
+    fields = [field for field in dict.fromkeys((*_ALWAYS_SHOWN, *reading.columns, *options.columns, *extra)) if field in TARGETS]
+    with st.container(horizontal=True, gap="xsmall"):
+        for field in fields:
+            header = reading.columns.get(field) or _NONE
+            headers = list(dict.fromkeys([_NONE, *reading.headers, header]))
+            control(st.selectbox, TARGETS[field], "columns", field, header, headers, width=168)
+            if units := units_of(field):
+                unit = reading.units.get(field)
+                listed = list(dict.fromkeys(filter(None, [*units, unit])))
+                control(st.selectbox, "in", "units", field, unit, listed, index=None, placeholder="Unit", width=120)
+        st.multiselect("Also read", list(TARGETS), format_func=TARGETS.__getitem__, key=f"import-more-{identity}", width=200, placeholder="Another field")
+
+
+def _finish(session: Session, reading: Reading) -> None:
+    found = reading.study.stations
+    with st.container(horizontal=True, vertical_alignment="center"):
+        ways = ["Add to this study", "Replace its stations"]
+        replacing = st.radio("How", ways, horizontal=True, label_visibility="collapsed") == ways[1]
+        st.space("stretch")
+        leaving = f", leaving out {count(len(reading.rejected), 'rejected row')}" if reading.rejected else ""
+        label = f"Import {count(len(found), 'station')}{leaving}"
+        if not st.button(label, type="primary", disabled=bool(reading.questions) or not len(found), key="import-go"):
+            return
+
+    def merge(study: Study) -> Study:
+        title = reading.study.title if study.title == UNTITLED else study.title
+        if replacing:
+            return replace(study, title=title, stations=found, decisions={**study.decisions, **reading.study.decisions})
+        return replace(study, title=title, stations=study.stations.plus(found))
+
+    if session.edit("the import", merge):
+        session.toasts.append(f"Imported {count(len(found), 'station')}. Undo takes them all back.")
+        actions.focus(session, framing.station_box(found, None, 200))
+    session.dialog = None
+    session.memo("import", (None, None), lambda: None)  # lets go of the file
+    st.rerun()

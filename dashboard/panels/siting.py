@@ -1,0 +1,108 @@
+"""Where a station could go."""
+
+import uuid
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dashboard import actions, framing, widgets
+from dashboard.panels.adding import kind_label
+from dashboard.session import Session
+from geo import borders, shapes, siting, workspace
+from geo.engine.assessment import IN_CONFLICT
+from geo.fields import FIELDS
+from geo.formats import writing
+from geo.kinds import KINDS
+from geo.text import compass, count, km, number
+
+_VIEW = "The current view"
+_FORMATS = (".geojson", ".kml", ".kmz", ".gpkg", ".zip")
+
+
+def nearest(session: Session, row: int) -> None:
+    stations = session.study.stations
+    if session.assessment.status[row] != IN_CONFLICT or stations.kind(row) == "satellite" or stations.track(row):
+        return
+    if not st.button("Move to the nearest clear position", icon=":material/near_me:", width="stretch"):
+        return
+    with session.reporting(), session.working() as context:
+        found, name = siting.nearest_clear(session.study, row, context), stations.names[row]
+        if found is None:
+            session.errors.append(f"{name}: no clear position was found within {km(siting.FURTHEST_KM)}.")
+        elif actions.update(session, {stations.ids[row]: {"lat": found.lat, "lon": found.lon}}, "the move"):
+            country = borders.country_at(lat=found.lat, lon=found.lon)
+            where = f"{km(found.distance_km)} to the {compass(found.azimuth_deg)}{f', in {country.name}' if country else ''}"
+            session.toasts.append(f"Moved {name} {where}. Undo takes it back.")
+            actions.focus(session, framing.box_round([stations.lat[row], found.lat], [stations.lon[row], found.lon], 250))
+    st.rerun()
+
+
+def show(session: Session) -> None:
+    kinds = [kind for kind in KINDS if kind != "satellite"]
+    kind = st.selectbox("Kind of station", kinds, format_func=kind_label, key="siting-kind")
+    stations = session.study.stations
+    like = st.selectbox(
+        "With the parameters of", [None, *stations.ids[stations.rows_of(kind)[:200]]], key="siting-like",
+        format_func=lambda key: stations.names[stations.row(key)] if key else "The reference station",
+        placeholder="The reference station",
+    )  # fmt: skip
+    region = st.selectbox("Where", [_VIEW, *sorted(country.name for country in borders.countries())], key="siting-region")
+
+    def ask() -> None:
+        st.session_state["siting-asked"] = True
+        if region == _VIEW:
+            session.view_box, session.wants_view = None, uuid.uuid4().hex
+
+    st.button("Shade the clear land", type="primary", on_click=ask)
+    # The view is known only after the map has answered, one run later.
+    if st.session_state.get("siting-asked") and (region != _VIEW or session.view_box):
+        st.session_state["siting-asked"] = False
+        with session.reporting():
+            _search(session, kind, like, region)
+        st.rerun()
+    if session.clear_land:
+        _result(session)
+
+
+def _search(session: Session, kind: str, like: str | None, region: str) -> None:
+    stations = session.study.stations
+    if region == _VIEW:
+        assert session.view_box
+        land = siting.land_in(shapes.box(*session.view_box))
+    else:
+        land = next(country.geometry for country in borders.countries() if country.name == region)
+        main = max(land.geoms, key=lambda part: part.area).bounds
+        actions.focus(session, list(main))
+    fields = {name: value for name, value in stations.record(stations.row(like)).items() if name in FIELDS} if like else {}
+    with session.working() as context:
+        found = siting.clear_land(siting.Search.for_new(stations, kind, context, fields), land)
+    label = f"{KINDS[kind].label}: clear land in {region[0].lower() + region[1:] if region == _VIEW else region}"
+    session.clear_land = (session.assessment, label, found)
+
+
+def _result(session: Session) -> None:
+    assert session.clear_land
+    assessment, label, land = session.clear_land
+    if assessment.results is not session.assessment.results:
+        widgets.piece("notice", "plain", "The study has changed, so the shading was taken off. Shade it again.")
+        return
+    if not land.searched_km2:
+        widgets.piece("notice", "plain", "There is no land in this view.")
+        return
+    share = number(100 * land.area_km2 / land.searched_km2)
+    words = f"{label}: {number(land.area_km2, 0)} km², or {share} % of {number(land.searched_km2, 0)} km²."
+    widgets.piece("notice", "good" if land.area_km2 else "bad", words)
+    if land.unassessed:
+        widgets.piece("notice", "doubt", f"{count(land.unassessed, 'station')} could not be assessed, and not allowed for.")
+    widgets.faint("Only this study's stations count. Each position is confirmed when you place a station there.")
+    properties: dict[str, Any] = {"label": label, "area_km2": round(land.area_km2, 1), "stroke": "#0a7d5a", "fill": "#0a7d5a"}
+    export = writing.Export(assessment.context.method, areas=[(land.geometry, properties | {"fill-opacity": 0.4})])
+    export = replace(export, title=label)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        suffix = st.selectbox("Format", _FORMATS, format_func=writing.FORMATS.__getitem__, key="siting-format")
+        st.download_button(
+            "Download", lambda: writing.encode(export, suffix), workspace.file_stem(label) + suffix,
+            icon=":material/download:", on_click="ignore", disabled=not land.area_km2,
+        )  # fmt: skip
+    st.button("Remove the shading", on_click=setattr, args=(session, "clear_land", None))

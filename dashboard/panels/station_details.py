@@ -1,0 +1,120 @@
+"""What else there is to know about the selected station. Each part is computed only when it is opened."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import streamlit as st
+
+from dashboard import actions, charts, widgets
+from dashboard.session import Session
+from geo import affected, horizons
+from geo.engine.verdicts import solve
+from geo.fields import FIELDS
+from geo.groups import Group
+from geo.outlines import contours_of
+from geo.recommendations import m1827
+from geo.recommendations.m1830 import channels
+from geo.recommendations.s1341.conditions import RADIO_ASTRONOMY
+from geo.rules import first
+from geo.text import count, km, number
+
+Section = Callable[[Session, Group], None]
+
+
+def _sections(station: Group) -> Iterator[tuple[str, Section]]:
+    if station.kind in FIELDS["horizon_deg"].defaults:
+        yield "Horizon profile", _horizon
+    if station.kind == "dvbt":
+        yield "TV channels that this site may use", _channels
+    if station.kind in FIELDS["pattern_db"].defaults and not m1827.AGGREGATE.subject.holds(station):
+        yield "Pfd against elevation", _pfd
+    if RADIO_ASTRONOMY.interferer.holds(station):
+        yield "Observatories in view", _observatories
+    if m1827.AGGREGATE.subject.holds(station):
+        yield "Noise from airport stations", _noise
+    yield "Countries reached", _countries
+
+
+def show(session: Session, row: int) -> None:
+    station = Group.of(session.study.stations, row)
+    for title, section in _sections(station):
+        if (expander := widgets.lazy_expander(title, f"details{section.__name__}")).open:
+            with expander:
+                section(session, station)
+
+
+def _horizon(session: Session, station: Group) -> None:
+    from dashboard import plots
+
+    def compute() -> None:
+        assert session.terrain
+        with session.reporting():
+            changes, warnings = horizons.from_terrain(station.stations, int(station.rows[0]), session.terrain)
+            actions.update(session, {station.id: changes}, "computing the horizon")
+            st.session_state["horizon-warnings"] = (station.id, warnings)
+
+    azimuth_deg = np.arange(361.0)
+    horizon_deg = station.repeated(len(azimuth_deg)).toward("horizon_deg", azimuth_deg)
+    plots.show_horizon(azimuth_deg, horizon_deg, first(station["min_elevation_deg"]), "horizon")
+    st.button("Compute from the elevation files", disabled=not session.terrain, on_click=compute)
+    owner, warnings = st.session_state.get("horizon-warnings", (None, []))
+    widgets.notices("doubt", warnings if owner == station.id else [])
+    widgets.faint(
+        "Type or paste a profile into Horizon elevation above; two columns from a spreadsheet will do. It stays with the "
+        "station, so compute it again after a move." + ("" if session.terrain else " Elevation files are added under Settings.")
+    )
+
+
+def _channels(session: Session, station: Group) -> None:
+    with session.working() as context:
+        inputs = (station.stations, station.id, context)
+        usable = session.memo("channels", inputs, lambda: channels.usable_channels(station.stations, int(station.rows[0]), context))
+    erp_dbw = first(station["erp_dbw"])
+
+    def cells(channel: channels.Channel) -> tuple[str, ...]:
+        most = channel.largest_erp_dbw
+        allowed = "no limit" if most >= 100 else "none" if most == -math.inf else f"{number(most)} dBW"
+        tuning = f"{channel.number} ({channels.centre_mhz(channel.number):g} MHz)"
+        return tuning, "✓ yes" if most >= erp_dbw else "✗ no", allowed, channel.limited_by if most < 100 else ""
+
+    widgets.piece("table", ("Channel", f"At {number(erp_dbw)} dBW", "Largest e.r.p.", "Limited by"), list(map(cells, usable)))
+    widgets.faint("Against the radionavigation receivers in this study only. Channels below 42 are outside M.1830's band.")
+
+
+def _pfd(session: Session, station: Group) -> None:
+    from dashboard import plots
+
+    if chart := charts.of_station(station, session.context):
+        plots.show(chart, "details-chart", 300)
+    else:
+        widgets.faint("There is no curve: no pfd limit applies to this station, or its e.i.r.p. density is not given.")
+
+
+def _observatories(session: Session, station: Group) -> None:
+    observatories = RADIO_ASTRONOMY.victim.select(station.stations)
+    pairs = RADIO_ASTRONOMY.pairs(observatories, station.repeated(len(observatories)))
+    figures = solve(RADIO_ASTRONOMY, pairs, session.context).figures
+    rows = zip(station.stations.names[observatories.rows], figures["elevation_deg"], figures["rejection_needed_db"], strict=True)
+    seen = [(name, f"{number(angle)}°", f"{number(needed)} dB") for name, angle, needed in rows if angle > 0]
+    if seen:
+        widgets.piece("table", ("Observatory", "Elevation", "Rejection needed"), seen[:200], (1, 2))
+    else:
+        widgets.faint("No observatory of this study is in view.")
+
+
+def _noise(session: Session, station: Group) -> None:
+    _, sources, shares = m1827.AGGREGATE.worst_case(station, session.context)
+    allowed = first(m1827.allowed_percent(session.study.arns_share_percent))
+    rise = f"ΔT/T is {number(shares.sum() * allowed, 3)} % of the {number(allowed, 2)} % allowed"
+    widgets.piece("text", f"{rise}, from {count(len(sources), 'airport station')} in view.")
+
+
+def _countries(session: Session, station: Group) -> None:
+    row = int(station.rows[0])
+    for contour in contours_of(station.stations, row, session.context):
+        if rows := list(affected.rows_for(station.stations, row, contour)):
+            cells = [(item["country"], km(item["distance_km"]), affected.remark(item)) for item in rows]
+            widgets.faint(contour.label)
+            widgets.piece("table", ("Country", "Distance", ""), cells, (1,))
+    widgets.faint(affected.CREDIT)

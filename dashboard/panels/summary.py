@@ -1,0 +1,51 @@
+"""The side panel while nothing is selected."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import streamlit as st
+
+from dashboard import actions, markup, widgets, wording
+from dashboard.session import Session
+from geo import features, p452
+from geo.decisions import standing
+from geo.engine import explain
+from geo.engine.assessment import Finding
+from geo.study import METHODS
+
+_MOST_LISTED = 8
+
+
+def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
+    with st.container(key="listed-findings"):
+        for index, finding in enumerate(findings):
+            assert finding.rule
+            parts = [features.line_label(finding)] if len(finding.rows) == 2 else []
+            parts.append(standing(session.study, finding.key) if finding.key in session.study.decisions else finding.rule.title)
+            label = f"**{markup.plain(wording.pairing(finding))}**  \n{markup.plain(' · '.join(parts))}"
+            st.button(label, key=f"finding-{index}", width="stretch", on_click=actions.show_finding, args=(session, finding.key))
+
+
+def doubts(session: Session, row: int | None = None) -> None:
+    """What was not assessed, and warnings."""
+    assessment = session.assessment
+    for level, prefix in (("not_assessed", "Not assessed. "), ("warning", "Warning. ")):
+        found = islice(assessment.findings(level, row), 4)  # type: ignore[arg-type]
+        total = assessment.count(level) if row is None else None  # type: ignore[arg-type]
+        widgets.notices("doubt", (prefix + explain.sentence(item, assessment.context) for item in found), total)
+
+
+def show(session: Session) -> None:
+    assessment, method = session.assessment, session.study.method
+    if not len(session.study.stations):
+        widgets.piece("text", "Choose a kind under Place on the map, then click where it stands. Or type a position under Add, or import a file.")
+        return
+    findings = wording.worst_findings(assessment, _MOST_LISTED)
+    finding_buttons(session, findings)
+    if assessment.count("conflict") + assessment.count("violation") > len(findings):
+        widgets.faint("These are the worst. The table under the map has more.")
+    doubts(session)
+    widgets.faint(f"{method.capitalize()} method: {METHODS[method][0].lower()}{METHODS[method][1:]}.")
+    if method == "modelled" and not (session.terrain and p452.available()):
+        widgets.faint("Terrain is not in use: add elevation files under Settings." if p452.available() else p452.INSTALL_HINT)
+    widgets.faint("Click a station to edit it, drag it to move it, or click a conflict to see why.")

@@ -1,0 +1,39 @@
+"""The row above the map."""
+
+import streamlit as st
+
+from dashboard import actions, markup
+from dashboard.session import Session
+from geo.study import METHODS
+
+
+def dialog_button(session: Session, name: str, label: str, icon: str, **options: str) -> None:
+    st.button(label, icon=f":material/{icon}:", key=name, on_click=setattr, args=(session, "dialog", name), **options)  # type: ignore[arg-type]
+
+
+def method_switch(session: Session) -> None:
+    def choose() -> None:
+        actions.set_fields(session, "the change of method", method=st.session_state.method)
+
+    st.session_state.method = session.study.method
+    st.segmented_control(
+        "Method", list(METHODS), format_func=str.capitalize, required=True, key="method", on_change=choose,
+        label_visibility="collapsed",
+    )  # fmt: skip
+
+
+def show(session: Session) -> None:
+    editor = session.editor
+    with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
+        title = session.study.title or "Untitled study"
+        dialog_button(session, "studies", markup.plain(title[:44] + "…" * (len(title) > 44)), "folder_open")
+        saved = "Read-only: changes stay in this tab" if session.launch.read_only else "Not saved" if editor.store.unsaved else "Saved"
+        st.caption(saved, width="content")
+        st.space("stretch")
+        for back, steps, word in ((True, editor.undo_steps, "Undo"), (False, editor.redo_steps, "Redo")):
+            st.button(word, icon=f":material/{word.lower()}:", disabled=not steps, on_click=actions.travel, args=(session, back))
+        st.caption("Method", width="content")
+        method_switch(session)
+        dialog_button(session, "importing", "Import", "upload")
+        dialog_button(session, "exporting", "Export", "download")
+        dialog_button(session, "settings", "Settings", "settings")

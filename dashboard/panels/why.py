@@ -1,0 +1,68 @@
+"""The side panel for the selected finding: why it stands, what would clear it, and what was decided."""
+
+import streamlit as st
+
+from dashboard import actions, charts, markup, widgets, wording
+from dashboard.panels.station import header
+from dashboard.session import Session
+from geo import decisions, flights
+from geo.engine import explain
+from geo.engine.assessment import Finding
+from geo.rules import PairRule
+from geo.study import STATES
+
+
+def show(session: Session, finding: Finding) -> None:
+    rule = finding.rule
+    assert rule
+    with session.working() as context:
+        working = session.memo("why", (session.assessment.results, finding.key), lambda: explain.explain(finding, context))
+    clause = rule.clause(context) if isinstance(rule, PairRule) else rule.reference
+    header(session, wording.pairing(finding), f"{clause}, {rule.method_used(context)} method")
+    widgets.piece("notice", "bad", working.sentence)
+    widgets.notices("doubt", working.warnings)
+
+    st.subheader("What would clear it", anchor=False)
+    with st.container(key="listed-advice"):
+        for index, advice in enumerate(working.advice):
+            st.button(
+                markup.plain(advice.text), key=f"advice-{index}", icon=":material/arrow_forward:", width="stretch",
+                on_click=actions.follow, args=(session, advice),
+            )  # fmt: skip
+    widgets.faint("Click one to try it; Undo takes it back. Each clears this finding alone." if working.advice else "No single change within reason clears it.")
+
+    st.subheader("Decision", anchor=False)
+    decision_form(session, finding, working.sentence)
+    for chart_name, chart in charts.of_finding(finding, working, context):
+        from dashboard import plots
+
+        st.subheader(chart_name, anchor=False)
+        plots.show(chart, f"why-{chart_name}", 280)
+    if met := explain.flight(finding, context):
+        widgets.notices("plain", flights.sentences(met))
+    st.subheader("Working", anchor=False)
+    widgets.piece("working", working)
+    with st.container(key="listed-stations"):
+        for station_id, name in zip(finding.key[1], finding.names, strict=True):
+            st.button(f"Edit {markup.plain(name)}", key=f"edit-{station_id}", on_click=session.select, args=(station_id,))
+
+
+def decision_form(session: Session, finding: Finding, sentence: str) -> None:
+    key, decision = finding.key, session.study.decisions.get(finding.key)
+    if decision and decision.is_stale(finding.stations):
+        widgets.piece("notice", "doubt", f"A station has changed since {decision.date}, so this needs another look. Then: {decision.summary}")
+    name = f"decision-{hash((key, decision))}"
+
+    def record() -> None:
+        state, note = st.session_state[f"{name}-state"], st.session_state[f"{name}-note"].strip()
+        if session.edit("the decision", lambda study: decisions.decide(study, key, state, note, sentence)):
+            session.toasts.append("Decision recorded.")
+
+    with st.form(name, border=False):
+        index = list(STATES).index(decision.state if decision else "open")
+        st.selectbox("State", list(STATES), index, STATES.__getitem__, f"{name}-state", label_visibility="collapsed")
+        st.text_area(
+            "Note", decision.note if decision else "", key=f"{name}-note", height="content", placeholder="Note",
+            label_visibility="collapsed",
+        )  # fmt: skip
+        st.form_submit_button("Record decision", on_click=record)

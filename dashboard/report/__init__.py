@@ -1,0 +1,149 @@
+"""The report: one HTML file with nothing outside it, laid out for A4."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from dashboard import charts, markup, symbols, wording
+from dashboard.report.svg_chart import svg_chart
+from dashboard.report.svg_map import svg_map
+from geo import affected, flights
+from geo.comparison import differences
+from geo.decisions import standing
+from geo.engine import explain
+from geo.engine.assessment import Assessment, Finding, assess, context_of
+from geo.fields import FIELDS, fields_of
+from geo.groups import Group
+from geo.kinds import KIND_IDS, KINDS
+from geo.outlines import Contour, contours_of, rows_around
+from geo.profiles import Profile
+from geo.recommendations import MASKS, RECOMMENDATIONS
+from geo.rules import PairRule
+from geo.stations import Stations
+from geo.study import METHODS
+from geo.text import km, number
+from geo.version import __version__
+
+MOST_WORKED = 12
+MOST_DECIDED_WORKED = 100
+MOST_ROWS = 2000
+MOST_RINGED = 200
+_MOST_PLOTS = 12
+
+
+def render(assessment: Assessment, remarks: Sequence[str] = ()) -> str:
+    """`remarks` are what reading the input files had to say."""
+    study, context = assessment.study, assessment.context
+    stations = study.stations
+    decided = [finding for key in study.decisions if (finding := assessment.find(key))]
+    findings = list({item.key: item for item in (*wording.worst_findings(assessment, MOST_ROWS), *decided)}.values())
+    total = assessment.count("conflict") + assessment.count("violation")
+    in_full = {item.key for item in (*findings[:MOST_WORKED], *decided[:MOST_DECIDED_WORKED])}
+
+    # A study of transmitters alone is shown by their own rings.
+    wanted = [*rows_around(stations, "receivers"), *stations.rows_of("satellite").tolist()] or list(range(len(stations)))
+    wanted = list(dict.fromkeys(wanted))
+    ringed = [(row, contour) for row in wanted[:MOST_RINGED] for contour in contours_of(stations, row, context)]
+    states = Counter(standing(study, item.key) for item in decided)
+    states["Open"] += total - len(decided)
+    baseline = study.baseline and assess(study.baseline, context_of(study.baseline, terrain=context.terrain))
+    changes = differences(baseline, assessment) if baseline else []
+    return markup.render(
+        "report.html",
+        study=study, version=__version__, today=date.today().isoformat(), method=context.method,
+        method_words=METHODS[context.method], terrain=context.terrain.names if context.terrain else (),
+        chips=wording.headline(assessment), overview=wording.overview(assessment), total=total,
+        states=[f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount],
+        worst=[explain.sentence(item, context) for item in findings[:3]],
+        map=svg_map(assessment, ringed, findings), rings=wording.ring_legend(contour for _, contour in ringed),
+        unringed=max(len(wanted) - MOST_RINGED, 0), statuses=set(np.unique(assessment.status).tolist()),
+        kinds=[symbols.SYMBOLS[kind] for kind in KIND_IDS if len(stations.rows_of(kind))],
+        rows=[_row(assessment, index, item) for index, item in enumerate(findings, 1)],
+        worked=[_worked(assessment, index, item) for index, item in enumerate(findings, 1) if item.key in in_full],
+        past=wording.past_decisions(assessment), has_baseline=bool(baseline), change_total=len(changes),
+        changes=[wording.difference_cells(item) for item in changes[:MOST_ROWS]],
+        countries=list(_countries(stations, ringed)), credit=affected.CREDIT,
+        doubts={
+            level: ([explain.sentence(item, context) for item in islice(assessment.findings(level), 200)], assessment.count(level))
+            for level in ("not_assessed", "warning")
+        },
+        remarks=remarks, plots=list(islice(_plots(assessment), _MOST_PLOTS)), stations=list(_stations(assessment)),
+        defaults=list(_defaults(stations)), recommendations=RECOMMENDATIONS,
+    )  # fmt: skip
+
+
+def _row(assessment: Assessment, index: int, finding: Finding) -> tuple[Any, ...]:
+    assert finding.rule
+    paired = len(finding.rows) == 2
+    lengths = (finding.distance_km, finding.required_km, finding.required_km - finding.distance_km)
+    figures = [number(length, 1 if lengths[2] >= 0.1 else 3) if paired else "" for length in lengths]
+    decision = assessment.study.decisions.get(finding.key)
+    state = standing(assessment.study, finding.key) + (f": {decision.note}" if decision and decision.note else "")
+    return index, wording.pairing(finding), finding.rule.title, *figures, state
+
+
+def _worked(assessment: Assessment, index: int, finding: Finding) -> dict[str, Any]:
+    rule, context = finding.rule, assessment.context
+    assert rule
+    working, met = explain.explain(finding, context), explain.flight(finding, context)
+    return {
+        "index": index, "title": wording.pairing(finding), "working": working,
+        "clause": f"{rule.clause(context) if isinstance(rule, PairRule) else rule.reference}, {rule.method_used(context)} method",
+        "state": standing(assessment.study, finding.key), "decision": assessment.study.decisions.get(finding.key),
+        "flight": flights.sentences(met) if met else [],
+        "charts": [svg_chart(chart) for _, chart in charts.of_finding(finding, working, context)],
+    }  # fmt: skip
+
+
+def _countries(stations: Stations, ringed: Sequence[tuple[int, Contour]]) -> Iterator[tuple[str, str, str]]:
+    def words(item: dict[str, Any]) -> str:
+        return f"{item['country']} ({'own' if item['own'] else km(item['distance_km'])}){' †' * item['uncertain']}"
+
+    for row, contour in ringed:
+        if not contour.is_guide:
+            listed = ", ".join(map(words, affected.rows_for(stations, row, contour)))
+            yield stations.names[row], contour.label, listed or "none"
+
+
+def _plots(assessment: Assessment) -> Iterator[tuple[str, str]]:
+    stations, found = assessment.study.stations, False
+    rows = np.r_[stations.rows_of("satellite"), stations.rows_of("amrs")]
+    for row in rows[np.argsort(-assessment.status[rows].astype(int), kind="stable")].tolist():
+        if chart := charts.of_station(Group.of(stations, row), assessment.context):
+            found = True
+            yield stations.names[row], svg_chart(chart)
+    if not found:
+        angles = np.arange(901) / 10
+        series = [charts.Series(mask.label, angles, mask.limit_dbw_m2_mhz(angles)) for mask in MASKS.values()]
+        caption = "The limits. No station in this study has a pfd curve of its own."
+        yield caption, svg_chart(charts.Chart(charts.ELEVATION, "Pfd, dB(W/m²) in 1 MHz", series))
+
+
+def _stations(assessment: Assessment) -> Iterator[tuple[str, ...]]:
+    stations, status = assessment.study.stations, assessment.status
+    rows = np.arange(len(stations)) if len(stations) <= MOST_ROWS else np.argsort(-status.astype(int), kind="stable")[:MOST_ROWS]
+    for row, record in zip(rows.tolist(), stations.records(rows), strict=True):
+        stated = []
+        for name, item in FIELDS.items():
+            if name in record and name != "notes":
+                value = stations.columns[name][row]
+                words = "profile" if isinstance(value, Profile) else item.describe(value)
+                stated.append(f"{item.inline_label} {words}")
+        stated += [f"track of {len(record['track'])} fixes"] if "track" in record else []
+        details = "; ".join([*stated, *filter(None, [record.get("notes", "")[:300]])])
+        position = f"{record['lat']:.4f},\u00a0{record['lon']:.4f}"
+        yield record["name"], KINDS[record["kind"]].short, position, wording.STATUS[status[row]], details
+
+
+def _defaults(stations: Stations) -> Iterator[tuple[str, str]]:
+    for kind in KIND_IDS:
+        group = Group(stations, kind, stations.rows_of(kind))
+        for system in dict.fromkeys(group.words("system")) if kind == "satellite" else [None] * bool(len(group)):
+            used = (item for item in fields_of(kind) if not group.states(item.name).all())
+            listed = [f"{item.inline_label} {item.describe(value)}" for item in used if (value := item.default(kind, system)) is not None]
+            if listed:
+                yield KINDS[kind].label + (f": {FIELDS['system'].choices[system]}" if system else ""), "; ".join(listed)

@@ -1,0 +1,43 @@
+"""M.1830: protection ratio against offset."""
+
+from typing import Any
+
+import numpy as np
+
+from dashboard import plots, widgets
+from dashboard.charts import Chart, Series
+from dashboard.views.calculators.common import ask, ask_fields, metrics, working
+from geo.fields import FIELDS
+from geo.recommendations.m1830.receivers import RECEIVERS
+from geo.recommendations.m1830.rules import SINGLE
+from geo.rules import first
+from geo.text import km, number
+from geo.worked import term, worked
+
+
+def _ratio(inputs: Any, results: Any) -> None:
+    receiver = RECEIVERS[inputs.selectbox("Receiver", range(len(RECEIVERS)), format_func=lambda at: RECEIVERS[at].label)]
+    masks = FIELDS["dvbt_mask"].choices
+    mask = inputs.radio("DVB-T mask", list(masks), format_func=masks.__getitem__, horizontal=True)
+    offset_mhz = ask(inputs, "Offset, DVB-T less receiver, MHz", 0, -20, 20, 0.5)
+    tuned_mhz = receiver.frequencies_mhz[0]
+    transmitter = ask_fields(inputs, "dvbt", "erp_dbw", "height_m") | {"frequency_mhz": tuned_mhz + offset_mhz, "dvbt_mask": mask}
+    rule = next(rule for rule in SINGLE if rule.victim.kind == receiver.kind)
+    solution = worked(rule, {"system": receiver.system, "frequency_mhz": tuned_mhz}, transmitter)
+    series = [Series(f"{label} mask", *curve) for label, curve in zip(masks.values(), receiver.curves, strict=True)]
+    with results:
+        if np.isfinite(ratio_db := term(solution, "Protection ratio")):
+            metrics({
+                "Protection ratio": f"{number(ratio_db, 2)} dB", "Limit, dB(µV/m)": number(term(solution, "Limit"), 2),
+                "Required distance" + " over land" * (receiver.kind == "arns_ground"): km(first(solution.required_km)),
+            })  # fmt: skip
+        else:
+            widgets.piece("notice", "plain", "This offset is beyond the end of the table, so no criterion applies.")
+        either = series[0].y == series[1].y
+        chart = Chart("Offset, MHz", "Protection ratio, dB", [Series("Either mask", *receiver.curves[0])] if either else series)
+        plots.show(chart, "calculator-plot")
+        solution.terms = [item for item in solution.terms if item.label not in ("Field at the receiver", "Margin")]
+        working(solution)
+
+
+PARTS = {"Protection ratio": _ratio}

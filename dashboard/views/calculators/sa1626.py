@@ -1,0 +1,89 @@
+"""SA.1626: Tables 3 to 6."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dashboard import plots, widgets
+from dashboard.charts import ELEVATION, Chart, Series
+from dashboard.views.calculators.common import ask, ask_fields, metrics, working
+from geo.recommendations.sa1626 import downlinks, printed, relays, separation
+from geo.rules import first
+from geo.text import km, number
+from geo.worked import term, worked
+
+
+def _link_budget(inputs: Any, results: Any) -> None:
+    example = downlinks.TABLE_3[inputs.selectbox("Example", list(downlinks.TABLE_3))]
+    budget = replace(
+        example,
+        altitude_km=ask(inputs, "Altitude, km", example.altitude_km, 100, 2e6, 100),
+        eirp_dbw=ask(inputs, "e.i.r.p., dBW", example.eirp_dbw, -50, 120),
+        receive_gain_dbi=ask(inputs, "Receive gain, dBi", example.receive_gain_dbi, 0, 90),
+        elevation_deg=ask(inputs, "Elevation, °", example.elevation_deg, 0, 90),
+        bit_rate_mbps=ask(inputs, "Bit rate, Mbit/s", example.bit_rate_mbps, 0.001, 1e5, 10),
+    )
+    angles = np.arange(0.0, 91)
+    margins = [replace(budget, elevation_deg=angle).margin_db for angle in angles.tolist()]
+    with results:
+        metrics({
+            "Path loss": f"{number(budget.path_loss_db)} dB", "Pfd, dB(W/m²) in 4 kHz": number(budget.pfd_dbw_m2_4khz),
+            "Eb/N0": f"{number(budget.eb_n0_db)} dB", "Margin": f"{number(budget.margin_db)} dB",
+        })  # fmt: skip
+        series = [Series("Margin", angles, margins), Series("Link closes", [0, 90], [0, 0], "limit")]
+        plots.show(Chart(ELEVATION, "Margin, dB", series), "calculator-plot")
+        losses = f"{budget.edge_loss_db:g} dB at the beam's edge and {budget.modem_loss_db:g} dB in the modem"
+        widgets.faint(f"QPSK at 15 GHz and 150 K, less {losses}, against 11.5 dB.")
+
+
+def _fixed_receiver(inputs: Any, results: Any) -> None:
+    name = inputs.selectbox("System", list(downlinks.TABLE_4))
+    example = downlinks.TABLE_4[name]
+    receiver = downlinks.FixedReceiver(
+        ask(inputs, "Interference allowed, dB(W/MHz)", example.interference_dbw_mhz, -200, -100),
+        ask(inputs, "Feeder loss, dB", example.feeder_loss_db, 0, 20),
+        ask(inputs, "Antenna gain, dBi", example.gain_dbi, 0, 70),
+    )
+    gains = np.arange(30.0, 56)
+    levels = [replace(receiver, gain_dbi=gain).single_entry_pfd_dbw_m2_mhz for gain in gains.tolist()]
+    table = [item.gain_dbi for item in downlinks.TABLE_4.values()], list(map(float, printed.TABLE_4))
+    with results:
+        metrics({"Single-entry pfd, dB(W/m²) in 1 MHz": number(receiver.single_entry_pfd_dbw_m2_mhz)})
+        series = [Series("Note 1", gains, levels), Series("Systems A to D, as printed", *table, "points")]
+        plots.show(Chart("Antenna gain, dBi", "Pfd, dB(W/m²) in 1 MHz", series), "calculator-plot")
+        widgets.faint("§5's criteria (I/N at most +20 dB, degradation at most 10 %) are statistical. The pfd masks stand for them.")
+
+
+def _separation(inputs: Any, results: Any) -> None:
+    start = printed.LINKS[inputs.selectbox("Example", list(printed.LINKS))]
+    link = ask_fields(inputs, "fixed_tx", *start, start=start)
+    solution = worked(separation.RULE, ask_fields(inputs, "srs_es", "min_elevation_deg", prefix="Earth station "), link)
+    losses = np.arange(125, 205.1, 0.1)
+    series = [
+        Series("Interpolated", losses, separation.distance_km(losses)),
+        Series("Table 5, as printed", separation.TABLE_5_DB, separation.TABLE_5_KM, "points"),
+    ]
+    with results:
+        metrics({
+            "Density in 4 kHz": f"{number(term(solution, 'Power density'))} dBW",
+            "Loss needed": f"{number(term(solution, 'Loss needed'))} dB", "Distance": km(first(solution.required_km)),
+        })  # fmt: skip
+        plots.show(Chart("Loss needed, dB", "Distance, km", series), "calculator-plot")
+        working(solution)
+
+
+def _relay(inputs: Any, results: Any) -> None:
+    psd, gain_dbi, range_km = relays.TABLE_6[inputs.selectbox("Example", list(relays.TABLE_6))]
+    psd = ask(inputs, "Power density, dB(W/kHz)", psd, -120, 20)
+    gain_dbi = ask(inputs, "Relay's gain, dBi", gain_dbi, -10, 70)
+    range_km = ask(inputs, "Range, km", range_km, 0.01, 1e6)
+    ranges_km = np.geomspace(1, 1e5, 50)
+    series = [Series("Margin", ranges_km, relays.margin_db(psd, gain_dbi, ranges_km)), Series("Criterion", [1, 1e5], [0, 0], "limit")]
+    with results:
+        metrics({"Margin": f"{number(first(relays.margin_db(psd, gain_dbi, range_km)))} dB"})
+        plots.show(Chart("Range, km", "Margin over -178 dB(W/kHz), dB", series, log_x=True), "calculator-plot")
+        widgets.faint("Recommends 2, on interference from relay users for under 0.1 % of time, needs orbits and is not assessed.")
+
+
+PARTS = {"Link (Table 3)": _link_budget, "Fixed receivers (4)": _fixed_receiver, "Separation (5)": _separation, "Relays (6)": _relay}

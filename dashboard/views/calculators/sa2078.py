@@ -1,0 +1,35 @@
+"""SA.2078: distance against altitude."""
+
+from typing import Any
+
+import numpy as np
+
+from dashboard import plots, widgets
+from dashboard.charts import Chart, Series
+from dashboard.views.calculators.common import ask_fields, metrics, working
+from geo.recommendations.sa2078 import RULE, SITES
+from geo.rules import first
+from geo.text import km
+from geo.worked import worked
+
+
+def _distance(inputs: Any, results: Any) -> None:
+    site = inputs.selectbox("Site", [*SITES, "Any other"], list(SITES).index("Madrid"))
+    mission = inputs.radio("Mission", ["crewed", "uncrewed"], format_func=str.capitalize, horizontal=True)
+    aircraft = ask_fields(inputs, "aircraft_mobile", "height_m", "eirp_dbw_mhz", prefix="Aircraft ")
+    station = {"site": site, "mission": mission} | ask_fields(inputs, "srs_es", "shielding_db")
+    solution, heights_m = worked(RULE, station, aircraft), np.arange(500, 20_001, 250)
+
+    def curve(name: str, style: str) -> Series:
+        distance_km = worked(RULE, station | {"site": name}, aircraft | {"height_m": heights_m}).required_km
+        return Series(name, heights_m / 1000, distance_km, style)
+
+    with results:
+        metrics({"Required distance": km(first(solution.required_km)), "Threshold": km(RULE.threshold_km or 0)})
+        series = [curve(site, "line"), *(curve(name, "dashed") for name in SITES if name != site)]
+        plots.show(Chart("Aircraft altitude, km", "Distance, km", series), "calculator-plot")
+        widgets.faint("The figures at 17 km are printed. Other altitudes and powers are scaled with P.528, which is Standoff's choice; SA.2078 studied 4 to 17 km.")
+        working(solution)
+
+
+PARTS = {"Distance": _distance}

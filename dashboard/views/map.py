@@ -1,0 +1,61 @@
+"""The first page: the map, a side panel for what is selected, and the tables."""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard import actions, widgets, wording
+from dashboard.map import scene
+from dashboard.map.component import show_map
+from dashboard.panels import adding, countries, finding_table, siting, station, station_table, summary, toolbar, what_if, why
+from dashboard.session import Session
+
+
+def _what_if(session: Session) -> None:
+    what_if.controls(session)
+    what_if.table(session, narrow=True)
+
+
+_TOOLS = {"Findings": summary.show, "Add": adding.show, "Where?": siting.show, "What if": _what_if}
+_TABLES = {
+    "Conflicts": finding_table.show,
+    "Stations": station_table.show,
+    "Countries": countries.show,
+    "Not assessed and warnings": finding_table.show_doubts,
+}
+
+
+def show(session: Session) -> None:
+    top = st.container()
+    with st.container(horizontal=True, wrap=False, key="workspace"):
+        # The map goes first: nothing else on the page may hold up a drop.
+        with st.container():
+            show_map("main", scene.of_study(session, "edit"), partial(actions.on_map_event, session))
+        with top:
+            toolbar.show(session)
+        with st.container(key="panel"):
+            _panel(session)
+    for tab, table in zip(st.tabs(list(_TABLES), key="tables", on_change="rerun"), _TABLES.values(), strict=True):
+        if tab.open:
+            with tab:
+                table(session)
+
+
+def _panel(session: Session) -> None:
+    widgets.piece("chips", wording.headline(session.assessment))
+    finding, row = session.finding, session.row
+    selected = finding is not None or row is not None
+
+    def choose() -> None:
+        session.tool = st.session_state["tool"] or session.tool
+        session.select()
+
+    st.session_state["tool"] = None if selected else session.tool
+    st.segmented_control("Tool", list(_TOOLS), key="tool", on_change=choose, label_visibility="collapsed", width="stretch")
+    with st.container(key=f"panel-{'why' if finding else 'station' if selected else 'tool'}"):
+        if finding:
+            why.show(session, finding)
+        elif row is not None:
+            station.show(session, row)
+        else:
+            _TOOLS[session.tool](session)

@@ -1,0 +1,59 @@
+"""The presentation view: a wide map, large type, and no way to edit."""
+
+import streamlit as st
+
+from dashboard import actions, widgets, wording
+from dashboard.map import scene
+from dashboard.map.component import Event, show_map
+from dashboard.session import Session
+from geo.decisions import standing
+from geo.engine import explain
+from geo.text import count, number
+
+_MOST_STOPS = 1000
+
+
+def show(session: Session) -> None:
+    assessment = session.assessment
+    tour = session.memo("tour", (assessment,), lambda: wording.worst_findings(assessment, _MOST_STOPS))
+    keys = [finding.key for finding in tour]
+    at = keys.index(session.finding_key) if session.finding_key in keys else None
+
+    def go(index: int | None) -> None:
+        if index is None:
+            session.select()
+            actions.focus(session, scene.of_study(session, "present").values["home"])
+        else:
+            actions.show_finding(session, keys[index % len(keys)])
+
+    def step(by: int) -> None:
+        # From the selection as it is now: quick presses arrive before the page has been drawn again.
+        go(keys.index(session.finding_key) + by if session.finding_key in keys else min(by, 0))
+
+    def on_event(event: Event) -> None:
+        if event["type"] in ("finding", "switch"):
+            actions.on_map_event(session, event)
+
+    with st.container(key="stage", gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            widgets.piece("heading", session.study.title)
+            with st.container(width="content"):
+                widgets.piece("chips", wording.headline(assessment))
+        show_map("main", scene.of_study(session, "present"), on_event)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            widgets.piece("heading", *_caption(session, at, len(tour)), "so-caption")
+            st.button("Overview", on_click=go, args=(None,))
+            st.button("Previous", on_click=step, args=(-1,), disabled=not tour, shortcut="Left")
+            st.button("Next", on_click=step, args=(1,), disabled=not tour, type="primary", shortcut="Right")
+
+
+def _caption(session: Session, at: int | None, stops: int) -> tuple[str, str]:
+    assessment, finding = session.assessment, session.finding
+    total = assessment.count("conflict") + assessment.count("violation")
+    if finding is None or finding.rule is None:
+        about = f"{count(len(session.study.stations), 'station')}, {session.study.method} method"
+        return wording.overview(assessment), about + (f". Next goes through the worst {number(stops, 0)}." if total > stops else "")
+    decision = session.study.decisions.get(finding.key)
+    place = [] if at is None else [f"{at + 1} of {number(total, 0)}"]
+    state = standing(session.study, finding.key) + (f": {decision.note}" if decision and decision.note else "")
+    return explain.sentence(finding, assessment.context), " · ".join([*place, finding.rule.title, state])

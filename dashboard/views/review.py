@@ -1,0 +1,79 @@
+"""Decisions, the comparison with the baseline, and the report."""
+
+from collections import Counter
+
+import streamlit as st
+
+from dashboard import report, widgets, wording
+from dashboard.panels import what_if
+from dashboard.panels.finding_table import MOST_ROWS
+from dashboard.session import Session
+from geo import decisions, workspace
+from geo.engine import explain
+from geo.features import line_label
+from geo.study import STATES
+from geo.text import number
+
+
+def show(session: Session) -> None:
+    assessment = session.assessment
+    with st.container(horizontal=True, vertical_alignment="center"):
+        widgets.piece("heading", session.study.title, wording.overview(assessment))
+        st.download_button(
+            "Download the report", lambda: report.render(assessment).encode(errors="replace"),
+            f"{workspace.file_stem(session.study.title)}.html", "text/html", type="primary", icon=":material/description:",
+            on_click="ignore",
+        )  # fmt: skip
+    widgets.piece("chips", wording.headline(assessment))
+    st.subheader("Decisions", anchor=False)
+    _decisions(session)
+    if past := wording.past_decisions(assessment):
+        st.subheader("Decisions on findings that no longer stand", anchor=False)
+        widgets.grid(past)
+    st.subheader("What if", anchor=False)
+    what_if.controls(session)
+    what_if.table(session)
+
+
+def _decisions(session: Session) -> None:
+    assessment, study = session.assessment, session.study
+    decided = (assessment.find(key) for key in study.decisions)
+    findings = list({item.key: item for item in (*wording.worst_findings(assessment, MOST_ROWS), *decided) if item}.values())
+    if not findings:
+        widgets.faint("There is nothing to decide: no conflict or violation was found.")
+        return
+    rows = []
+    for finding in findings:
+        decision = study.decisions.get(finding.key)
+        rows.append({
+            "Stations": wording.pairing(finding),
+            "Rule": finding.rule.title if finding.rule else "",
+            "Distance": line_label(finding) if len(finding.rows) == 2 else "",
+            "State": STATES[decision.state if decision else "open"],
+            "Note": decision.note if decision else "",
+            "Decided": decision.date if decision else "",
+            "Needs another look": bool(decision and decision.is_stale(study.stations)),
+        })  # fmt: skip
+    key = f"decisions-{st.session_state.setdefault('decision-edits', 0)}"
+
+    def record() -> None:
+        st.session_state["decision-edits"] += 1
+        for at, typed in st.session_state[key]["edited_rows"].items():
+            finding, row = findings[int(at)], rows[int(at)] | typed
+            state = next(name for name, label in STATES.items() if label == row["State"])
+            values = (finding.key, state, row["Note"] or "", explain.sentence(finding, assessment.context))
+            if typed.keys() & {"State", "Note"} or not row["Needs another look"]:
+                session.edit("the decision", lambda latest, values=values: decisions.decide(latest, *values))  # type: ignore[misc]
+
+    config = {
+        "State": st.column_config.SelectboxColumn(options=list(STATES.values()), required=True),
+        "Note": st.column_config.TextColumn(width="large"),
+        "Needs another look": st.column_config.CheckboxColumn(help="A station has changed since. Untick to confirm the decision."),
+    }
+    st.data_editor(rows, key=key, on_change=record, column_config=config, disabled=["Stations", "Rule", "Distance", "Decided"])
+    total = assessment.count("conflict") + assessment.count("violation")
+    states = Counter(row["State"] for row in rows)
+    states[STATES["open"]] += total - len(rows)
+    tally = ", ".join(f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount)
+    listed = f" The table has the worst {MOST_ROWS} and all that were decided." if total > len(rows) else ""
+    widgets.faint(f"{tally}. Double-click a state or a note to change it. An agreed conflict is still a conflict.{listed}")

@@ -1,0 +1,31 @@
+"""The figures printed in the Recommendations, beside Standoff's own."""
+
+from collections import Counter
+
+import streamlit as st
+
+from dashboard import widgets
+from dashboard.session import Session
+from dashboard.wording import Chip
+from geo.recommendations import RECOMMENDATIONS
+from geo.text import number
+from geo.verify import STATUSES, verification
+
+_TONES = {"reproduced": "good", "tabulated": "plain", "differs": "doubt"}
+
+
+def show(session: Session) -> None:
+    rows = st.cache_data(show_spinner="Recomputing")(verification)()
+    totals = Counter(row["status"] for row in rows)
+    st.header("Against the printed figures", anchor=False)
+    widgets.piece("chips", [Chip(_TONES[status], f"{totals[status]} {status}") for status in STATUSES])
+    widgets.faint(" ".join(f"{status.capitalize()}: {meaning}" for status, meaning in STATUSES.items()))
+    with st.container(horizontal=True):
+        names = st.pills("Recommendation", [item.name for item in RECOMMENDATIONS], selection_mode="multi")
+        statuses = st.pills("Status", list(STATUSES), selection_mode="multi", format_func=str.capitalize)
+    cells = [
+        (row["recommendation"], row["item"], number(row["printed"], 2), number(row["computed"], 2), row["unit"], row["status"], row.get("reason", ""))
+        for row in rows
+        if (not names or row["recommendation"] in names) and (not statuses or row["status"] in statuses)
+    ]  # fmt: skip
+    widgets.piece("table", ("Text", "Item", "Printed", "Computed", "Unit", "Status", "Reason"), cells, (2, 3))

@@ -1,0 +1,100 @@
+"""Findings in the same words on every page and in the report."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from dashboard import symbols
+from geo.comparison import Difference
+from geo.decisions import standing
+from geo.engine.assessment import Assessment, Finding
+from geo.features import line_label
+from geo.outlines import Contour
+from geo.text import count, km, number
+
+STATUS = ("Clear", "Not assessed", "Conflict")
+
+
+@dataclass(frozen=True)
+class Chip:
+    tone: str
+    words: str
+
+
+def headline(assessment: Assessment) -> list[Chip]:
+    """It is green only when everything was assessed and nothing was found."""
+    if not len(assessment.study.stations):
+        return [Chip("plain", "No stations yet")]
+    conflicts, violations, unassessed, warnings = map(assessment.count, ("conflict", "violation", "not_assessed", "warning"))
+    chips = [
+        Chip("bad", count(conflicts, "conflict")) if conflicts else None,
+        Chip("bad", count(violations, "violation")) if violations else None,
+        Chip("doubt", f"{number(unassessed, 0)} not assessed") if unassessed else None,
+    ]
+    found = [chip for chip in chips if chip] or [Chip("good", "No conflicts")]
+    return found + ([Chip("doubt", count(warnings, "warning"))] if warnings else [])
+
+
+def worst_findings(assessment: Assessment, limit: int, row: int | None = None) -> list[Finding]:
+    """Conflicts, worst first, then violations. Neither crowds the other out."""
+    violations = list(islice(assessment.findings("violation", row), limit))
+    conflicts = list(assessment.conflicts(limit, row))
+    room = max(limit // 2, limit - len(violations))
+    return [*conflicts[:room], *violations][:limit]
+
+
+def pairing(finding: Finding) -> str:
+    return " → ".join(reversed(finding.names))
+
+
+def difference_cells(item: Difference) -> dict[str, str]:
+    def state(finding: Finding | None) -> str:
+        return "none" if finding is None else line_label(finding) if len(finding.rows) == 2 else "violation"
+
+    assert item.finding.rule
+    return {
+        "Change": item.change.capitalize(),
+        "Stations": pairing(item.finding),
+        "Rule": item.finding.rule.title,
+        "In the baseline": state(item.before),
+        "Now": "unknown" if item.change == "no longer assessed" else state(item.after),
+    }
+
+
+def overview(assessment: Assessment) -> str:
+    """For people who are not engineers."""
+    conflicts, violations, unassessed = map(assessment.count, ("conflict", "violation", "not_assessed"))
+    parts = []
+    if conflicts:
+        parts.append(f"{count(conflicts, 'pair of stations is', 'pairs of stations are')} too close together.")
+    if violations:
+        parts.append(f"A limit is broken in {count(violations, 'case')}.")
+    if unassessed:
+        doubtful = count(unassessed, "station or path", "stations or paths")
+        parts.append(f"{doubtful} could not be assessed, and must not be taken as clear.")
+    if not len(assessment.study.stations):
+        return "The study has no stations yet."
+    return " ".join(parts) or "No station in this study is too close to another, and none breaks a limit."
+
+
+def past_decisions(assessment: Assessment) -> list[dict[str, str]]:
+    study = assessment.study
+    return [
+        {"The finding was": item.summary, "State": standing(study, key), "Note": item.note, "Decided": item.date}
+        for key, item in study.decisions.items()
+        if not assessment.find(key)
+    ]
+
+
+def ring_legend(contours: Iterable[Contour]) -> list[dict[str, Any]]:
+    """One entry for each rule, with its distance if all its rings share one."""
+    by_rule: dict[str, list[Contour]] = {}
+    for contour in contours:
+        by_rule.setdefault(contour.rule.title, []).append(contour)
+    entries = []
+    for title, members in by_rule.items():
+        sizes = {km(item.distance_km) if item.azimuth_deg is None else "" for item in members if not item.is_guide}
+        words = f"{sizes.pop()}: {title}" if len(sizes) == 1 and "" not in sizes else title
+        entries.append({"words": words, "colour": members[0].rule.colour, "dash": symbols.dash(members[0].rule)})
+    return entries

@@ -1,0 +1,35 @@
+"""Read a table of values against elevation, such as a satellite's e.i.r.p."""
+
+from geo.errors import InputError
+from geo.formats import limits, numbers
+from geo.formats.model import Options
+from geo.formats.sniffing import open_file
+from geo.formats.table import Source, blank, cell_text
+from geo.profiles import Profile
+from geo.study import Study
+
+_LARGEST_DB = 400
+
+
+def read_curve(content: bytes, name: str) -> Profile:
+    """From CSV or XLSX with two columns: degrees, then decibels."""
+    limits.check_size(len(content), name)
+    found = open_file(content, Source(name, Options()))
+    table = None if isinstance(found, Study) or not found else found[0]
+    columns = {header: cells for header, cells in table.columns.items() if not all(map(blank, cells))} if table else {}
+    if not table or len(columns) != 2:
+        raise InputError(f"{name}: it needs two columns, elevation in degrees and a level in dB, and has {len(columns)}.")
+    rows = list(zip(table.rows, *columns.values(), strict=True))
+    if all(numbers.as_number(header) is not None for header in columns):
+        rows.insert(0, (table.rows[0] - 1, *columns))
+    points: dict[float, float] = {}
+    for row, *cells in rows:
+        angle_deg, level_db = (numbers.as_number(cell_text(cell)) for cell in cells)
+        if angle_deg is None or not 0 <= angle_deg <= 90:
+            raise InputError(f"{name}, row {row}: the elevation {cell_text(cells[0])!r} is not a number from 0 to 90.")
+        if level_db is None or abs(level_db) > _LARGEST_DB:
+            raise InputError(f"{name}, row {row}: the level {cell_text(cells[1])!r} is not a number of decibels.")
+        if points.setdefault(angle_deg, level_db) != level_db:
+            raise InputError(f"{name}, row {row}: the elevation {angle_deg:g} has two different levels.")
+    angles_deg = sorted(points)
+    return Profile(tuple(angles_deg), tuple(map(points.__getitem__, angles_deg)), by_azimuth=False)

@@ -1,0 +1,163 @@
+"""Start the dashboard and drive it in Chromium. The browser tests and the benchmark share it."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlparse
+
+from playwright.sync_api import expect, sync_playwright
+
+FLAGS = [
+    "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--ignore-gpu-blocklist", "--disable-quic",
+    "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
+]  # fmt: skip
+expect.set_options(timeout=30_000)
+
+
+@contextmanager
+def chromium():
+    """The one on PATH or named by STANDOFF_CHROMIUM; failing that, Playwright's own."""
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+    path = os.environ.get("STANDOFF_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    with sync_playwright() as playwright:
+        if not path and not Path(playwright.chromium.executable_path).exists():
+            subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        yield browser
+        browser.close()
+
+
+class Server:
+    def __init__(self, home, *arguments, command=(sys.executable, "-m", "dashboard")):
+        self.home, self.arguments, self.command = Path(home), arguments, command
+        self.home.mkdir(parents=True, exist_ok=True)
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log = self.home / f"server-{self.port}.log"
+        self.start()
+
+    def start(self):
+        words = [*self.command, "serve", *map(str, self.arguments), "--port", str(self.port), "--no-browser"]
+        with self.log.open("w") as log:
+            environment = os.environ | {"STANDOFF_HOME": str(self.home)}
+            self.process = subprocess.Popen(words, cwd=self.home, env=environment, stdout=log, stderr=log)
+        for _ in range(900):
+            if self.url in self.log.read_text():
+                return
+            assert self.process.poll() is None, self.log.read_text()
+            time.sleep(0.1)
+        self.kill()
+        raise TimeoutError(self.log.read_text())
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def saved(self, path=None):
+        """The study most recently written."""
+        path = path or max((self.home / "studies").glob("*.geojson"), key=lambda item: item.stat().st_mtime_ns)
+        return json.loads(path.read_text(encoding="utf-8"))
+
+    def stations(self, path=None):
+        features = self.saved(path)["features"]
+        return {item["properties"]["name"]: item["properties"] | item["geometry"] for item in features}
+
+
+class Tab:
+    def __init__(self, browser, url, size=(1366, 768), scheme="light"):
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, color_scheme=scheme, reduced_motion="reduce")
+        self.outside, self.errors = [], []
+        self.context.route(lambda address: urlparse(address).hostname not in ("127.0.0.1", None), self._refuse)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(60_000)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.goto(url)
+        self.map = self.page.locator(".so-map[data-name=main]")
+        self.panel = self.page.locator(".st-key-panel")
+
+    def _refuse(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def settle(self):
+        """Until the script has ended and the map has drawn all that it was sent, three looks in a row."""
+        self.page.evaluate("window.calm = 0")
+        self.page.wait_for_function(
+            """() => {
+                const app = document.querySelector('[data-testid=stApp]');
+                const maps = [...document.querySelectorAll('.so-map')];
+                const busy = document.querySelector('[data-testid=stSkeleton]') || !document.querySelector('.st-key-page') || app.dataset.testScriptState !== 'notRunning'
+                    || maps.some((map) => map.dataset.ready !== 'true')
+                    || (document.querySelector('.st-key-map-main') && !maps.length);
+                return (window.calm = busy ? 0 : window.calm + 1) > 3;
+            }""",
+            polling=80,
+        )
+        assert not self.page.locator("[data-testid=stException]").all_inner_texts()
+        return self
+
+    def state(self, expression):
+        return self.page.evaluate(f"() => {{ const map = standoffMaps.main; return {expression}; }}")
+
+    def pixel(self, lat, lon):
+        x, y = self.state(f"map.projection.viewport.project([{lon}, {lat}])")
+        box = self.map.locator(".so-surface").bounding_box()
+        return box["x"] + x, box["y"] + y
+
+    def click_at(self, lat, lon):
+        self.page.mouse.click(*self.pixel(lat, lon))
+
+    def drag(self, start, end):
+        self.page.mouse.move(*self.pixel(*start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.pixel(*end), steps=4)
+        self.page.mouse.up()
+
+    def look_at(self, west, south, east, north):
+        self.state(f"map.fly([{west}, {south}, {east}, {north}])")
+        self.page.wait_for_function("standoffMaps.main.projection.viewport.zoom === standoffMaps.main.view.zoom")
+        self.settle()
+
+    def press(self, name, within=None):
+        (within or self.page).get_by_role("button", name=name).first.click()
+        return self.settle()
+
+    def choose(self, name):
+        """A segment of a switch, or a tab."""
+        self.page.get_by_role("radio", name=name).or_(self.page.get_by_role("tab", name=name)).first.click()
+        return self.settle()
+
+    def select(self, label, option):
+        box = self.page.get_by_role("combobox", name=label).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        return self.settle()
+
+    def fill(self, label, text):
+        self.page.get_by_role("textbox", name=label, exact=True).fill(text)
+
+    def go(self, name):
+        self.page.get_by_role("link", name=name).first.click()
+        return self.settle()
+
+    def upload(self, path):
+        self.page.locator("input[type=file]").first.set_input_files(path)
+        self.page.wait_for_timeout(500)
+        return self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).last.click()
+        return Path(started.value.path()).read_bytes()
+
+    def shows(self, text):
+        expect(self.page.get_by_text(text).first).to_be_visible()
