@@ -111,7 +111,7 @@ _ALL = (
         "eirp_dbw_mhz", "e.i.r.p. density", "In the main beam; for the 15 GHz radars, toward the horizon.",
         {
             "als": 48.2, "aircraft_radar": 62, "rsms": -13.1, "aircraft_mobile": 10, "fixed_tx": None, "amrs": None,
-            "satellite": None, "srs_ngso": 16.5, "srs_gso": 29.5,
+            "satellite": None, "srs_ngso": 16.49, "srs_gso": 29.49,
         },
         "dBW/MHz", (-150, 150), synonyms=("eirp density", "eirp spectral density"),
     ),
