@@ -110,7 +110,8 @@ def _notation(work: Work, pair: Pair, axis: Axis) -> str:
     if len(signed) == 2:
         work.ask(
             f"{quoted([pair[axis]])} has values of both signs. If the positive ones are {_NEGATIVE[axis]}, pass "
-            f"--unit {axis}={_NEGATIVE[axis]}; if the negative ones are, --unit {axis}=degrees."
+            f"--unit {axis}={_NEGATIVE[axis]}; if the negative ones are, --unit {axis}=degrees.",
+            units=[axis],
         )
     return "degrees" if True in signed else _NEGATIVE[axis]
 

@@ -6,12 +6,14 @@ import numpy as np
 
 from geo import studyfile
 from geo.fields import KNOWN
-from geo.formats import flights, grid, labels, limits
+from geo.formats import flights, grid, headers, labels, limits
 from geo.formats.degrees import Located
 from geo.formats.model import Options, Reading, Rejected
+from geo.formats.numbers import decimal_mark
 from geo.formats.positions import locate
 from geo.formats.quantities import Quantities
 from geo.formats.table import Table, cell_text, quoted, unique
+from geo.formats.targets import ALL
 from geo.formats.work import Work
 from geo.stations import Stations
 from geo.study import UNTITLED, Study
@@ -26,7 +28,8 @@ def preview(table: Table) -> list[list[str]]:
     return [[cell_text(cells[at])[:_PREVIEW_WIDTH] for cells in table.columns.values()] for at in rows]
 
 
-def interpret(table: Table, options: Options, source: str) -> Reading:
+def interpret(table: Table, options: Options, source: str) -> tuple[Reading, bool]:
+    """The reading, and whether any columns hold a position."""
     work = Work(table, options, source)
     reading = Reading(Study(title=table.title or UNTITLED), source, headers=list(table.columns), preview=preview(table))
     stations = reading.study.stations
@@ -42,9 +45,11 @@ def interpret(table: Table, options: Options, source: str) -> Reading:
         reading.has_settings = True
     else:
         reading.study = Study(stations, reading.study.title)
-    reading.columns, reading.units = work.columns, work.units
+    # What is still in question is shown as unset, so that choosing the likelier answer is a choice too.
+    reading.columns = {name: header for name, header in work.columns.items() if name not in work.open_columns}
+    reading.units = {name: unit for name, unit in work.units.items() if name not in work.open_units}
     reading.warnings, reading.questions = (list(dict.fromkeys(said)) for said in (work.warnings, work.questions))
-    return reading
+    return reading, bool(work.columns.keys() & {"lat", "position"})
 
 
 def _set_notes_aside(work: Work, located: Located) -> None:
@@ -69,6 +74,9 @@ def _set_notes_aside(work: Work, located: Located) -> None:
 def _fields(work: Work, located: Located | None) -> dict[str, Any]:
     """Columns for `validate`: the fields, then whatever else the file holds."""
     table = work.table
+    if not work.decimal_mark and table.separator:
+        measured = [name for name in work.free() if any(ALL[target].family for target in headers.meanings(name))]
+        work.decimal_mark = decimal_mark(cell for name in measured for cell in table.sample(name))
     kinds = labels.read_kinds(work)
     raw: dict[str, Any] = {"kind": kinds} | labels.read_labels(work, kinds) | Quantities(work, kinds).read()
     if not located:

@@ -176,6 +176,12 @@ def read_cells(work: Work, target: str, header: str) -> tuple[Measure, dict[int,
     texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
     proven = decimal_mark(texts)
     mark = proven or work.decimal_mark or ("," if doubts_points and "." not in "".join(texts) else ".")
+    doubtful = (digits for text in texts if is_ambiguous(digits := (split_quantity(text) or ("",))[0]))
+    example = None if proven else next((text for text in doubtful if "," in text or doubts_points), None)
+    if example and family == "MHz" and target != "bandwidth_mhz" and (stated := stated_unit(work, target, header)):
+        # A frequency a thousand times out would clear every pair.
+        near = [each for each in ".," if _near_the_bands(stated.convert(read_number(example, each) or 0))]
+        mark = near[0] if near else mark
     measure, units = Measure(np.full(work.size, np.nan)), dict[int, Unit]()
     missing: list[int] = []
     known: dict[str, tuple[float, float | None, Unit | None] | None] = {}
@@ -200,8 +206,7 @@ def read_cells(work: Work, target: str, header: str) -> tuple[Measure, dict[int,
     if missing:
         words = quoted(dict.fromkeys(cell_text(cells[index]) for index in missing))
         work.warn(f"{words} in {quoted([header])} was read as no value ({work.where(missing)}).")
-    doubtful = (digits for text in texts if is_ambiguous(digits := (split_quantity(text) or ("",))[0]))
-    if not proven and (example := next((text for text in doubtful if "," in text or doubts_points), None)):
+    if example:
         value = exact(read_number(example, mark) or 0)
         work.warn(f"{example} in {quoted([header])} was read as {value}. If that is wrong, remove the thousands marks.")
     return measure, units

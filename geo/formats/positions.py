@@ -33,7 +33,7 @@ def locate(work: Work) -> Located | None:
     is_chosen = any(given.get(name) for name in ("lat", "lon", "position"))
     if is_chosen:
         chosen = _chosen(work, given, pairs)
-        pairs = [chosen, *(pair for pair in pairs if describe(pair) != describe(chosen))] if chosen else []
+        pairs = [chosen, *(pair for pair in pairs if {*pair.values()} != {*chosen.values()})] if chosen else []
     else:
         pairs = [pair for pair in pairs if not any(name in given for name in pair if "_" not in name)]
         if not pairs and not given and (guess := by_content(work)):
@@ -83,6 +83,9 @@ def _chosen(work: Work, given: Pair, pairs: list[Pair]) -> Pair | None:
     axes = {axis: given[axis] for axis in AXES if given.get(axis)}
     if given.get("position") and len(axes) < 2:
         return {"position": given["position"]}
+    if len(axes) == 1 and len(pairs) == 1 and pairs[0].keys() == set(AXES):
+        swapped = {"lat": pairs[0]["lon"], "lon": pairs[0]["lat"]}
+        axes = swapped if axes.items() <= swapped.items() else axes
     chosen: Pair = {}
     for axis in AXES:
         owners = [pair for pair in pairs if pair.get(axis) == axes[axis]] if axis in axes else []
@@ -108,7 +111,12 @@ def _read(work: Work, pair: Pair, *, in_metres: bool) -> Located:
     found.lat, found.lon = to_wgs84(crs, x=x, y=y)
     outside = outside_area(crs, lat=found.lat, lon=found.lon) & placed
     # Surveyors in much of Europe call the northing X.
-    if in_metres and "x" in headers.words(pair.get("lon", "")) and not work.table.geometry and "lon" not in work.given:
+    if (
+        in_metres
+        and "x" in headers.words(pair.get("lon", ""))
+        and not work.table.geometry
+        and not work.given.keys() & set(AXES)
+    ):
         lat, lon = to_wgs84(crs, x=y, y=x)
         fits_swapped = not (outside_area(crs, lat=lat, lon=lon) & placed).any()
         if fits_swapped and outside.any():
@@ -120,7 +128,8 @@ def _read(work: Work, pair: Pair, *, in_metres: bool) -> Located:
         elif fits_swapped and crs.axis_info[0].direction == "north":
             work.ask(
                 f"in {crs.name}, X may be the northing or the easting, and both fit. Pass --column lat=NORTHING "
-                "--column lon=EASTING with the two headers."
+                "--column lon=EASTING with the two headers.",
+                columns=AXES,
             )
     for index in np.flatnonzero(placed & ~found.placed).tolist():
         found.causes[index] = [f"{x[index]:.10g}, {y[index]:.10g} is not a place in {crs.name}"]
@@ -140,7 +149,7 @@ def _compare(work: Work, best: Located, rival: Located, *, is_settled: bool, may
         if is_settled:
             work.warn(f"{text} The first was used.")
         else:
-            work.ask(f"{text} Which is the station's? Pass {_choice(best.pair, rival.pair)}.")
+            work.ask(f"{text} Which is the station's? Pass {_choice(best.pair, rival.pair)}.", columns=best.pair)
     elif may_fill and (gaps := np.flatnonzero(~best.placed & rival.placed)).size:
         best.lat[gaps], best.lon[gaps] = rival.lat[gaps], rival.lon[gaps]
         for index in gaps.tolist():
@@ -177,13 +186,14 @@ def _record(work: Work, found: Located, *, is_chosen: bool) -> None:
     if len(swapped) > max(1, found.placed.sum() / 4) and not is_chosen and "lat" in pair and len(pair) == 2:
         work.ask(
             f"latitude and longitude look swapped ({work.where(swapped)}), which would misplace the other rows too. "
-            f'To swap them pass --column "lat={pair["lon"]}" --column "lon={pair["lat"]}"; if not, {flags(pair)}.'
+            f'To swap them pass --column "lat={pair["lon"]}" --column "lon={pair["lat"]}"; if not, {flags(pair)}.',
+            columns=AXES,
         )
     # JSON has [lon, lat] and [lat, lon] about equally often.
     said = headers.coordinate(pair.get("position", ""))
     is_ordered = (said and said.order) or "position" in work.options.units
     if not is_ordered and mostly([cell.startswith("[") for cell in samples.get("position", ())]):
-        work.ask(f"which comes first in {describe(pair)}? Pass --unit position={LAT_FIRST} or {LON_FIRST}.")
+        work.ask(f"which comes first in {describe(pair)}? Pass --unit position={LAT_FIRST} or {LON_FIRST}.", units=pair)
         return
     for name, cells in samples.items():
         if name not in work.options.units and (text := _doubt(name, pair, cells, found, is_chosen=is_chosen)):
@@ -221,5 +231,6 @@ def _check_not_split(work: Work, found: Located) -> None:
     if len(numbers) == 2 and all(mostly([n is not None and 0 <= n < 60 for n in column]) for column in numbers):
         work.ask(
             f"{describe(found.pair)} hold whole degrees. If {quoted(following)} hold minutes, pass --column for "
-            f"lat, lat_minutes, lat_seconds, lon, lon_minutes and lon_seconds; if not, {flags(found.pair)}."
+            f"lat, lat_minutes, lat_seconds, lon, lon_minutes and lon_seconds; if not, {flags(found.pair)}.",
+            columns=AXES,
         )

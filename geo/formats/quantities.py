@@ -139,8 +139,10 @@ class Quantities:
     def effective_heights(self) -> None:
         """A DVB-T mast's height is that above the land round it, which registers give by azimuth."""
         work, header = self.work, self.work.columns.get("height_m", "")
+        if "height_m" in work.given:
+            return
         found = [sweep for sweep in self.sweeps if "height_m" in headers.meanings(sweep.stem)]
-        if found and "height_m" not in work.given:
+        if found:
             highest = sweeps.read_sweep(work, "height_m", found[0]).highest()
             self.found["height_m"] = Measure(np.fmax(self.values("height_m"), highest))
             work.warn(f"the greatest of the heights in {found[0]} was used in every direction.")

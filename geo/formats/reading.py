@@ -72,22 +72,22 @@ def _of_tables(tables: list[Table], source: Source) -> Reading:
             source.progress(0.5 + at / len(tables) / 2, f"Checking {count(len(table.rows), table.noun)}")
         table.title = table.title or re.sub(r"(\.shp)?\.\w{1,8}(\.gz)?$", "", name)
         readings.append(interpret(table, options, f"{name}, {table.part}" if len(parts) > 1 else name))
-    reading = _joined(readings, tables, name)
+    placed = [item for item, has_position in readings if has_position or item.has_settings]
+    reading = _joined([item for item, _ in readings], placed, tables, name)
     reading.source, reading.sheets = name, parts if len(parts) > 1 else []
     for field, header in options.columns.items():
         if header and not any(find_header(header, table) for table in tables):
             known = ", ".join(f"“{header}”" for header in reading.headers[:40])
             reading.questions.insert(0, f"{name}: there is no column “{header}” for {field}. There are {known}.")
-    for field in options.units.keys() - {field for item in readings for field in item.columns} - {"altitude"}:
+    for field in options.units.keys() - {field for item, _ in readings for field in item.columns} - {"altitude"}:
         reading.warnings.append(
             f"{name}: --unit {field} had no effect, as no column was read as {field}. See --column."
         )
     return reading
 
 
-def _joined(readings: list[Reading], tables: list[Table], name: str) -> Reading:
+def _joined(readings: list[Reading], placed: list[Reading], tables: list[Table], name: str) -> Reading:
     """Every sheet or layer that has positions. The first of them lends its preview."""
-    placed = [item for item in readings if item.has_settings or item.columns.keys() & {"lat", "position"}]
     placed = placed or [max(readings, key=lambda item: len(item.preview))]
     result = placed[0]
     for other in placed[1:]:

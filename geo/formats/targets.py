@@ -36,9 +36,9 @@ NAME_STAND_INS = _words(
     "designator, site id, station id, code, licence, license, licensee, ort, commune, ville, localidad, id"
 )
 _FOREIGN = {
-    "height_m": "ant height, antenna height agl, height above ground, height above ground level, antenna agl,"
+    "height_m": "ant height, eff hgt, antenna height agl, height above ground, height above ground level, antenna agl,"
     "antenna height above ground, antenna height above ground level, effective antenna height, eff height, haat,"
-    "mast height, tower height, hgt agl, eff hgt, antennenhöhe, höhe über grund, hauteur, hauteur antenne, altura antena,"
+    "mast height, tower height, hgt agl, antennenhöhe, höhe über grund, hauteur, hauteur antenne, altura antena,"
     "altezza antenna, antennehoogte, antenos aukštis, wysokość anteny, výška antény, высота антенны, высота подвеса",
     "frequency_mhz": "carrier frequency, centre freq, center freq, freq assgn, frequenz, mittenfrequenz, fréquence,"
     "frecuencia, frequência, frequenza, frequentie, frekvens, frekvence, taajuus, dažnis, częstotliwość, частота,"

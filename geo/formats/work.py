@@ -31,14 +31,19 @@ class Work:
         """Rows that are no stations, of which a warning tells."""
         self.warnings = [f"{source}: {text}" for text in table.warnings]
         self.questions: list[str] = []
+        self.open_columns: set[str] = set()
+        self.open_units: set[str] = set()
         self.decimal_mark: str | None = None
-        """As the coordinates use it."""
+        """As the coordinates use it, or else the other numbers."""
         self.crs: Any = None
 
     def warn(self, text: str) -> None:
         self.warnings.append(f"{self.source}: {text}")
 
-    def ask(self, text: str) -> None:
+    def ask(self, text: str, *, columns: Iterable[str] = (), units: Iterable[str] = ()) -> None:
+        """`columns` and `units` are the fields for which the answer is one."""
+        self.open_columns.update(columns)
+        self.open_units.update(units)
         self.questions.append(f"{self.source}: {text}")
 
     def fail(self, index: int, cause: str) -> None:

@@ -91,6 +91,12 @@ def test_a_file_with_decimal_commas_groups_with_points(one):
     assert "1.200 in “Antennenhöhe (m)” was read as 1200" in warnings
 
 
+def test_a_doubtful_mark_is_settled_by_other_columns_or_by_the_bands(stations):
+    assert stations("lat;lon;Height (m);ERP (kW)\n54;25;1.200;1,5", kind="dvbt")[0]["height_m"] == 1200
+    for unit, cell in (("kHz", "690.000"), ("MHz", "690.000"), ("kHz", "690,000"), ("MHz", "690,000")):
+        assert stations(f"lat;lon;Frequency ({unit})\n54;25;{cell}", kind="dvbt")[0]["frequency_mhz"] == 690
+
+
 def test_the_user_settles_columns_and_units(one):
     record, warnings = one(
         "Mast,ERP,height_m", "100,10,5", "dvbt", columns={"height": "mast"}, units={"height_m": "feet", "erp": "W"}

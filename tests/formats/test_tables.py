@@ -158,9 +158,13 @@ def test_an_unnamed_column_is_not_minutes_without_cause(places):
     assert places("A,54,30,25,15", columns={"lat": "2", "lon": "4"}) == [(54.5, 25.25)]
 
 
-def test_swapped_columns_are_not_half_imported(read):
+def test_swapped_columns_are_not_half_imported(read, places):
+    text = "lat,lon\n-118,34\n-122,37\n-77,38"
     with pytest.raises(InputError, match="look swapped"):
-        read("lat,lon\n-118,34\n-122,37\n-77,38").accept(True)
+        read(text).accept(True)
+    assert not read(text).columns.keys() & {"lat", "lon"}
+    assert places(text, columns={"lat": "lon"}) == [(34, -118), (37, -122), (38, -77)]
+    assert not read(text, columns={"lat": "lon"}).warnings
 
 
 def test_a_header_that_is_not_there_is_a_question(read):
