@@ -27,7 +27,7 @@ class Archive:
         # Python inflates the other methods without bound, whatever size a member declares.
         if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
             raise InputError(f"{name} is packed by an unusual method. Unpack it, or zip it again in the ordinary way.")
-        paths = [member.filename for member in members if not member.is_dir()]
+        paths = [member.filename for member in members if member.filename[-1:] not in "/"]
         self.paths = [path for path in dict.fromkeys(paths) if not path.startswith("__MACOSX")]
         self.paths = [path for path in self.paths if not PurePosixPath(path).name.startswith(".")]
 

@@ -74,7 +74,7 @@ def join_fixes(work: Work, raw: dict[str, Any], kinds: Column) -> None:
     table = work.table
     clock, flight = (next(iter(work.candidates(name)), None) for name in ("time", "flight"))
     if not clock and "time" not in work.given:
-        clock = next((name for name in work.candidates("date") if ":" in table.sample(name)[0]), None)
+        clock = next((name for name in work.candidates("date") if ":" in "".join(table.sample(name))), None)
     # Without times, a call sign that repeats is a licence with several rows.
     if not clock and not (flight and ("flight" in work.given or {"flight", "track"} & set(headers.words(flight)))):
         if work.options.kind in _AIRBORNE and "name" not in raw and work.size > 2 and not table.geometry:

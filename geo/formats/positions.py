@@ -80,7 +80,7 @@ def locate(work: Work) -> Located | None:
 
 def _chosen(work: Work, given: Pair, pairs: list[Pair]) -> Pair | None:
     """The user's columns, completed from the pair that they belong to."""
-    axes = {axis: given[axis] for axis in AXES if given.get(axis)}
+    axes: Pair = {axis: given[axis] for axis in AXES if given.get(axis)}
     if given.get("position") and len(axes) < 2:
         return {"position": given["position"]}
     if len(axes) == 1 and len(pairs) == 1 and pairs[0].keys() == set(AXES):

@@ -66,6 +66,10 @@ def test_one_altitude_column_serves_aircraft_and_satellites(stations):
     assert heights == [(10_000, None), (None, 800), (None, None)]
 
 
+def test_an_empty_date_column_is_harmless(places):
+    assert places("lat,lon,day\n1,2,", kind=AIR, columns={"date": "day"}) == [(1, 2)]
+
+
 def test_slashed_dates_take_the_order_that_makes_a_short_flight(stations):
     (aircraft,) = stations("time,lat,lon\n05/01/2026 11:50 PM,54,25\n05/02/2026 12:10 AM,55,25", kind=AIR)
     assert [fix[3] for fix in aircraft["track"]] == ["2026-05-01T23:50:00Z", "2026-05-02T00:10:00Z"]

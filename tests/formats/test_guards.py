@@ -130,6 +130,10 @@ def test_number_of_stations(read, monkeypatch, suffix):
         read(content)
 
 
+def test_a_member_without_a_name(places, zipped):
+    assert places(zipped({"nameless": "", "a.csv": "lat,lon\n1,2"}).replace(b"nameless", b"\0" * 8)) == [(1, 2)]
+
+
 def test_a_sheet_with_a_far_cell(read):
     book = openpyxl.Workbook()
     book.active["XFD9"] = 1
