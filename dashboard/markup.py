@@ -30,8 +30,8 @@ def fragment(macro: str, *values: Any) -> str:
 
 def plain(words: str) -> str:
     """For Markdown. The word joiner breaks up what Streamlit would still turn into a link, an emoji or an arrow."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(words.split()))
-    return re.sub(r"(\\[-:@<>]|\\\.(?=[^\W\d]))", "\\1\u2060", escaped)
+    broken = re.sub(r"(@|:(?=//|\S+:)|www(?=\.)|[-<>~](?=[-=>]))", "\\1\u2060", " ".join(words.split()), flags=re.IGNORECASE)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken)
 
 
 def label(words: str) -> str:

@@ -12,7 +12,7 @@ from geo.arrays import FloatArray, floats
 
 _CONFIG = {
     "displaylogo": False,
-    "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d", "sendDataToCloud"],
+    "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d", "zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"],
     "toImageButtonOptions": {"format": "png", "filename": "standoff-plot", "scale": 2},
 }
 _STYLES: dict[str, dict[str, Any]] = {

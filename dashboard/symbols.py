@@ -34,6 +34,7 @@ SYMBOLS = {
     }
     for kind in KINDS.values()
 }  # fmt: skip
+UNKNOWN = {"colour": _PLAIN[0], "glyph": _PLAIN[1], "label": "Kind not chosen yet", "receives": False}
 
 
 def dash(rule: Rule) -> list[int]:

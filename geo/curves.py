@@ -14,7 +14,9 @@ _LARGEST_DB = 400
 def read_curve(content: bytes, name: str) -> Profile:
     """From CSV or XLSX with two columns: degrees, then decibels."""
     limits.check_size(len(content), name)
-    found = open_file(content, Source(name, Options()))
+    # With no station's headers to go by, a comma is taken for the separator only where nothing else could be.
+    marks = [] if content.startswith(b"PK") else [mark for mark in "\t;" if content.count(mark.encode()) > 1]
+    found = open_file(content, Source(name, Options(), separator=next(iter(marks), "")))
     table = None if isinstance(found, Study) or not found else found[0]
     columns = {header: cells for header, cells in table.columns.items() if not all(map(blank, cells))} if table else {}
     if not table or len(columns) != 2:

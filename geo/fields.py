@@ -84,7 +84,7 @@ _ALL = (
     ),
     Field(
         "azimuth_deg", "Azimuth", "Where the antenna points, from true north. Left empty, it may point anywhere.",
-        _unknown("als", "fixed_tx"), "°", (-360, 360), synonyms=("azimuth", "bearing", "heading", "az"),
+        _unknown("als", "fixed_tx"), "°", (-360, 360), synonyms=("azimuth", "bearing", "az"),
     ),
     Field(
         "min_elevation_deg", "Minimum elevation", "The lowest angle at which the antenna points.",

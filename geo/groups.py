@@ -1,6 +1,6 @@
 """What a rule reads: stations of one kind, and pairs of them, as arrays with the defaults filled in."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -74,7 +74,11 @@ class Group:
     def earth_centred_km(self) -> FloatArray:
         if "lat" in self.overrides:
             return geodesy.earth_centred_km(lat=self.lat, lon=self.lon)
-        return self.stations.earth_centred_km.take(self.rows, axis=0)
+        return self._remembered("position", lambda: self.stations.earth_centred_km.take(self.rows, axis=0))
+
+    def _remembered(self, name: str, gather: Callable[[], FloatArray]) -> FloatArray:
+        whole_kind = self.rows is self.stations.rows_of(self.kind) and not self.overrides
+        return self.stations.gathered(self.kind, name, gather) if whole_kind else gather()
 
     def states(self, name: str) -> BoolArray:
         """Which stations give a value of their own."""
@@ -92,14 +96,15 @@ class Group:
 
     def __getitem__(self, name: str) -> FloatArray:
         """A numeric field; NaN where it is unknown, and the largest value of a profile."""
-        return self.toward(name, None)
+        self.read.add(name)
+        return self._remembered(name, lambda: self.toward(name, None))
 
     def toward(self, name: str, angle_deg: FloatArray | None) -> FloatArray:
         """A numeric field that may be a profile, at one angle for each station."""
         self.read.add(name)
         values = self._stated(name)
         if values is None:
-            return np.broadcast_to(self._default(name), len(self))
+            return np.full(len(self), self._default(name))
         if values.dtype == object:
             values = self._from_profiles(values, angle_deg)
         return np.where(np.isnan(values), self._default(name), values)

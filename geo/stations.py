@@ -3,7 +3,7 @@
 import hashlib
 import json
 import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -41,6 +41,7 @@ class Stations:
         self.columns = dict(columns)
         self.ids, self.names, self.lat, self.lon = (columns[name] for name in ("id", "name", "lat", "lon"))
         self._rows_by_kind: dict[str, IntArray] = {}
+        self._gathered: dict[str, dict[str, FloatArray]] = {}
 
     @classmethod
     def from_columns(cls, raw: Mapping[str, Values]) -> "Stations":
@@ -80,10 +81,21 @@ class Stations:
     def kind(self, row: int) -> str:
         return KIND_IDS[self.columns["kind"][row]]
 
+    def kinds_at(self, rows: IntArray) -> set[str]:
+        return {KIND_IDS[code] for code in set(self.columns["kind"][rows].tolist())}
+
     def rows_of(self, kind: str) -> IntArray:
         if kind not in self._rows_by_kind:
             self._rows_by_kind[kind] = np.flatnonzero(self.columns["kind"] == KIND_IDS.index(kind))
         return self._rows_by_kind[kind]
+
+    def gathered(self, kind: str, name: str, gather: Callable[[], FloatArray]) -> FloatArray:
+        """An array over all stations of a kind, remembered until one of them is edited."""
+        arrays = self._gathered.setdefault(kind, {})
+        if name not in arrays:
+            arrays[name] = gather()
+            arrays[name].flags.writeable = False
+        return arrays[name]
 
     def track(self, row: int) -> Track | None:
         return self.columns[TRACK][row] if TRACK in self.columns else None
@@ -167,6 +179,7 @@ class Stations:
         result._row_by_id = self._row_by_id
         if columns["kind"] is self.columns["kind"]:
             result._rows_by_kind = self._rows_by_kind
+            result._gathered = {kind: arrays for kind, arrays in self._gathered.copy().items() if kind != before["kind"]}
         if "earth_centred_km" in vars(self):
             result.earth_centred_km = self.earth_centred_km.copy()
             result.earth_centred_km[row] = edited.earth_centred_km[0]
@@ -186,7 +199,9 @@ class Stations:
         for name in (self.columns | old.columns).keys() - {"id"}:
             if self.columns.get(name) is not old.columns.get(name):
                 now, then = self._filled(name)[here], old._filled(name)[there]
-                changed[here] |= (now != then) & ((now == now) | (then == then))
+                differ = np.flatnonzero(now != then)
+                differ = differ[(now[differ] == now[differ]) | (then[differ] == then[differ])]  # NaN is still NaN
+                changed[differ if isinstance(here, slice) else here[differ]] = True
         return Change(np.flatnonzero(changed), new_row)
 
 

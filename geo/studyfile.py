@@ -19,11 +19,12 @@ _OWN_MEMBERS = ("type", "features", "standoff", "bbox")
 _strict_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=str).encode
 
 
-def _finite(value: Any) -> Any:
+def finite(value: Any) -> Any:
+    """With null for NaN and infinity, which JSON cannot spell."""
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
+        return [finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -31,7 +32,7 @@ def _json(value: Any) -> bytes:
     try:
         text = _strict_json(value)
     except ValueError:  # NaN inside a property of the user's own
-        text = _strict_json(_finite(value))
+        text = _strict_json(finite(value))
     return text.encode(errors="backslashreplace")
 
 

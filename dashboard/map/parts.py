@@ -26,6 +26,7 @@ from geo.text import km
 
 MOST_TRACKS = 200
 KINDS = Part(list(symbols.SYMBOLS.values()))
+UNKNOWN_KINDS = Part([item | symbols.UNKNOWN for item in KINDS.body])
 NOTHING = Part([])
 
 

@@ -151,11 +151,11 @@ def of_study(session: Session, mode: str) -> Scene:
     return Scene(slots, [(parts.contour(contour), stations.ids[row]) for row, contour in ringed], values)
 
 
-def preview(stations: Stations) -> Scene:
+def preview(stations: Stations, *, with_kinds: bool = True) -> Scene:
     """Stations alone, as an import would place them."""
     labels = parts.labels(stations)
     slots = dict.fromkeys(("lines", "ghosts", "areas", "reached"), parts.NOTHING) | {
-        "kinds": parts.KINDS,
+        "kinds": parts.KINDS if with_kinds else parts.UNKNOWN_KINDS,
         "labels": labels,
         "points": parts.points(stations, np.zeros(len(stations), dtype=np.uint8)),
         "tracks": parts.tracks(stations, None),

@@ -1,23 +1,27 @@
 """Preview a file of stations, correct what was guessed, and add it to the study."""
 
 import hashlib
+import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from dashboard import actions, framing, widgets
 from dashboard.map import scene
-from dashboard.map.component import show_map
+from dashboard.map.component import Scene, show_map
 from dashboard.panels.adding import kind_label
 from dashboard.session import Session
 from geo.formats.reading import TARGETS, Options, Reading, read_bytes, units_of
-from geo.kinds import KINDS
+from geo.kinds import KIND_IDS, KINDS
 from geo.study import UNTITLED, Study
 from geo.text import count, number
 
 _ALWAYS_SHOWN = ("name", "kind", "lat", "lon")
 _NONE = "(not read)"
+_FLAGS = {name: name for name in ("kind", "column", "unit", "sheet", "encoding")} | {"crs": "coordinate system"}
 
 
 def _source() -> tuple[str, str, bytes] | None:
@@ -42,16 +46,18 @@ def show(session: Session) -> None:
         state["import-of"], state["import-options"] = identity, Options()
     options: Options = state["import-options"]
     with session.working(slot=st.empty()) as context:
-        reading = session.memo("import", (identity, options), lambda: read_bytes(content, name, options, context.progress))
+        read = partial(read_bytes, content, name, progress=context.progress)
+        reading = session.memo("import", (identity, options), lambda: read(options))
+        preview = session.memo("preview", (reading,), lambda: _preview(reading, read, options))
 
     stations = reading.study.stations
     left, right = st.columns([3, 2])
     with left:
         _choices(reading, options, identity)
     with right:
-        show_map("preview", session.memo("preview", (reading,), lambda: scene.preview(stations)))
-    widgets.notices("bad", map(_in_page_words, reading.questions))
-    widgets.notices("doubt", map(_in_page_words, reading.warnings))
+        show_map("preview", preview)
+    widgets.notices("bad", (_in_page_words(item, name) for item in reading.questions))
+    widgets.notices("doubt", (_in_page_words(item, name) for item in reading.warnings))
     rejected_label = f"Rejected rows ({number(len(reading.rejected), 0)})"
     tabs = st.tabs(["The file", f"Stations read ({number(len(stations), 0)})", rejected_label])
     with tabs[0]:
@@ -64,11 +70,20 @@ def show(session: Session) -> None:
     _finish(session, reading)
 
 
-def _in_page_words(message: str) -> str:
-    """The reader's messages name the command line's flags."""
-    flags = {"kind": "the kind", "column": "the column", "unit": "the unit", "crs": "the coordinate system", "sheet": "the sheet"}
-    named = [words for flag, words in (flags | {"encoding": "the encoding"}).items() if f"--{flag}" in message]
-    return f"{message} Here, choose {' or '.join(named)} above." if named else message
+def _in_page_words(message: str, source: str) -> str:
+    """The reader's messages name the file and the command line's flags; here the fields above stand for those."""
+    sentences = re.split(r"(?<=[.?]) (?=[A-Z])", message.removeprefix(f"{source}: "))
+    named = [words for flag, words in _FLAGS.items() if f"--{flag}" in message]
+    kept = [sentences[0], *(sentence for sentence in sentences[1:] if "--" not in sentence)]
+    text = " ".join([*kept, f"Set the {' or '.join(named)} above if need be."] if named else kept)
+    return text[0].upper() + text[1:]
+
+
+def _preview(reading: Reading, read: Callable[[Options], Reading], options: Options) -> Scene:
+    """Positions can be checked before the kind is known."""
+    if len(reading.study.stations) or options.kind:
+        return scene.preview(reading.study.stations)
+    return scene.preview(read(replace(options, kind=KIND_IDS[0])).study.stations, with_kinds=False)
 
 
 def _choices(reading: Reading, options: Options, identity: str) -> None:
@@ -101,8 +116,8 @@ def _choices(reading: Reading, options: Options, identity: str) -> None:
         for field in fields:
             header = reading.columns.get(field) or _NONE
             headers = list(dict.fromkeys([_NONE, *reading.headers, header]))
-            control(st.selectbox, TARGETS[field], "columns", field, header, headers, width=168)
-            if units := units_of(field):
+            control(st.selectbox, f"{TARGETS[field]} column" if field == "kind" else TARGETS[field], "columns", field, header, headers, width=168)
+            if (units := units_of(field)) and (field not in ("lat", "lon") or reading.units.get(field, "degrees") != "degrees"):
                 unit = reading.units.get(field)
                 listed = list(dict.fromkeys(filter(None, [*units, unit])))
                 control(st.selectbox, "in", "units", field, unit, listed, index=None, placeholder="Unit", width=120)

@@ -26,7 +26,7 @@ def show(session: Session) -> None:
     editor = session.editor
     with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
         title = session.study.title or "Untitled study"
-        dialog_button(session, "studies", markup.plain(title[:44] + "…" * (len(title) > 44)), "folder_open")
+        dialog_button(session, "studies", markup.plain(title[:80]), "folder_open")
         saved = "Read-only: changes stay in this tab" if session.launch.read_only else "Not saved" if editor.store.unsaved else "Saved"
         st.caption(saved, width="content")
         st.space("stretch")

@@ -41,7 +41,8 @@ def show(session: Session, finding: Finding) -> None:
     if met := explain.flight(finding, context):
         widgets.notices("plain", flights.sentences(met))
     st.subheader("Working", anchor=False)
-    widgets.piece("working", working)
+    widgets.piece("terms", working.terms)
+    widgets.piece("remarks", working)
     with st.container(key="listed-stations"):
         for station_id, name in zip(finding.key[1], finding.names, strict=True):
             st.button(f"Edit {markup.plain(name)}", key=f"edit-{station_id}", on_click=session.select, args=(station_id,))

@@ -16,6 +16,7 @@ from geo.comparison import differences
 from geo.decisions import standing
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding, assess, context_of
+from geo.engine.verdicts import Level
 from geo.fields import FIELDS, fields_of
 from geo.groups import Group
 from geo.kinds import KIND_IDS, KINDS
@@ -32,6 +33,8 @@ MOST_WORKED = 12
 MOST_DECIDED_WORKED = 100
 MOST_ROWS = 2000
 MOST_RINGED = 200
+MOST_STATIONS = 500
+_MOST_NAMED = 30
 _MOST_PLOTS = 12
 
 
@@ -67,10 +70,8 @@ def render(assessment: Assessment, remarks: Sequence[str] = ()) -> str:
         past=wording.past_decisions(assessment), has_baseline=bool(baseline), change_total=len(changes),
         changes=[wording.difference_cells(item) for item in changes[:MOST_ROWS]],
         countries=list(_countries(stations, ringed)), credit=affected.CREDIT,
-        doubts={
-            level: ([explain.sentence(item, context) for item in islice(assessment.findings(level), 200)], assessment.count(level))
-            for level in ("not_assessed", "warning")
-        },
+        unassessed=list(_by_cause(assessment, "not_assessed")), warnings=list(_by_cause(assessment, "warning")),
+        busiest=list(_busiest(assessment)),
         remarks=remarks, plots=list(islice(_plots(assessment), _MOST_PLOTS)), stations=list(_stations(assessment)),
         defaults=list(_defaults(stations)), recommendations=RECOMMENDATIONS,
     )  # fmt: skip
@@ -99,6 +100,24 @@ def _worked(assessment: Assessment, index: int, finding: Finding) -> dict[str, A
     }  # fmt: skip
 
 
+def _by_cause(assessment: Assessment, level: Level) -> Iterator[tuple[str, list[str], int]]:
+    """Each cause once, with the first of its stations and their number."""
+    names = assessment.study.stations.names
+    for rule, message, rows in assessment.causes(level):
+        listed = [" → ".join(names[members[::-1]]) for members in rows[:_MOST_NAMED]]
+        yield f"{message[0].upper()}{message[1:]}{f' ({rule.title})' if rule else ''}", listed, len(rows)
+
+
+def _busiest(assessment: Assessment) -> Iterator[tuple[str, str, str]]:
+    stations = assessment.study.stations
+    totals = np.zeros(len(stations), dtype=int)
+    for *_, rows in assessment.causes("conflict"):
+        totals += np.bincount(rows.ravel(), minlength=len(stations))
+    for row in np.argsort(-totals, kind="stable")[:15].tolist():
+        if totals[row]:
+            yield stations.names[row], KINDS[stations.kind(row)].short, number(totals[row], 0)
+
+
 def _countries(stations: Stations, ringed: Sequence[tuple[int, Contour]]) -> Iterator[tuple[str, str, str]]:
     def words(item: dict[str, Any]) -> str:
         return f"{item['country']} ({'own' if item['own'] else km(item['distance_km'])}){' †' * item['uncertain']}"
@@ -125,7 +144,7 @@ def _plots(assessment: Assessment) -> Iterator[tuple[str, str]]:
 
 def _stations(assessment: Assessment) -> Iterator[tuple[str, ...]]:
     stations, status = assessment.study.stations, assessment.status
-    rows = np.arange(len(stations)) if len(stations) <= MOST_ROWS else np.argsort(-status.astype(int), kind="stable")[:MOST_ROWS]
+    rows = np.arange(len(stations)) if len(stations) <= MOST_STATIONS else np.argsort(-status.astype(int), kind="stable")[:MOST_STATIONS]
     for row, record in zip(rows.tolist(), stations.records(rows), strict=True):
         stated = []
         for name, item in FIELDS.items():

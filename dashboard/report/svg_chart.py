@@ -38,7 +38,7 @@ def svg_chart(chart: Chart) -> str:
     y_range, y_ticks = _axis(np.concatenate([floats(item.y) for item in chart.series]), _BOTTOM, _TOP, pad=True)
     lines = [
         {
-            "name": item.name[:36],
+            "name": item.name[:26],
             "colour": chart.colour(index),
             "dashed": item.style in ("limit", "dashed"),
             "path": path_data(np.interp(floats(item.x), x_range, (_LEFT, _RIGHT)), np.interp(floats(item.y), y_range, (_BOTTOM, _TOP))),

@@ -35,7 +35,7 @@ class _Sheet:
         self.px_per_deg = 0.96 * min(_WIDTH / ((east - west) * self.squeeze), _HEIGHT / (north - south))
         half_lon, half_lat = min(_WIDTH / 2 / self.px_per_deg / self.squeeze, 180) * 1.02, _HEIGHT / 2 / self.px_per_deg * 1.02
         self.window = (self.lon - half_lon, self.lat - half_lat, self.lon + half_lon, self.lat + half_lat)
-        self.taken: list[tuple[float, ...]] = [(0, _HEIGHT - 40, 190, _HEIGHT)]
+        self.taken: list[tuple[float, ...]] = []
 
     def pixels(self, lon: Any, lat: Any) -> tuple[FloatArray, FloatArray]:
         return _WIDTH / 2 + (lon - self.lon) * self.squeeze * self.px_per_deg, _HEIGHT / 2 - (lat - self.lat) * self.px_per_deg
@@ -84,6 +84,9 @@ def svg_map(assessment: Assessment, ringed: Sequence[tuple[int, Contour]], findi
         for row in drawn[::-1].tolist()
     ]
     sheet.taken += [(item["x"] - 9, item["y"] - 9, item["x"] + 9, item["y"] + 9) for item in markers]
+    corner_taken = any(item["x"] < 190 and item["y"] > _HEIGHT - 50 for item in markers)
+    bar_x = _WIDTH - 180 if corner_taken else 14
+    sheet.taken.append((bar_x, _HEIGHT - 40, bar_x + 170, _HEIGHT))
     rest = np.setdiff1d(order, drawn)
     dots = {
         bad: "".join(f"M{a} {b}h.1" for a, b in np.unique(np.column_stack([x[rows], y[rows]]).round().astype(int), axis=0).tolist())
@@ -98,7 +101,7 @@ def svg_map(assessment: Assessment, ringed: Sequence[tuple[int, Contour]], findi
     flown = [line for _, item in pairs[:50] if (met := explain.flight(item, context)) for line in features.passage_lines(met)]
     bar_km = round_step(130 / sheet.px_per_deg * _KM_PER_DEG, 2)
     return markup.render(
-        "map.svg", width=_WIDTH, height=_HEIGHT, markers=markers, small=small, dots=dots,
+        "map.svg", width=_WIDTH, height=_HEIGHT, markers=markers, small=small, dots=dots, bar_x=bar_x,
         land=[path for country in borders.countries() if (path := sheet.path(country.geometry))],
         contours=[
             {"area": sheet.path(item.geometry), "edge": sheet.path(_edge(item.geometry)), "item": item, "dash": symbols.dash(item.rule)}

@@ -56,6 +56,12 @@ class Assessment:
         for rule, tables in owners:
             yield from ((rule, text, rows) for (at, text), rows in tables.items() if at == level)
 
+    def causes(self, level: Level) -> Iterator[tuple[Rule | None, str, IntArray]]:
+        """Each rule and message, with a row of one or two stations for each finding."""
+        yield from ((rule, text, rows[:, None]) for rule, text, rows in self._station_tables(level))
+        for rule, text, table in self._pair_tables(level):
+            yield rule, text, np.column_stack([table.victim, table.interferer])
+
     def count(self, level: Level) -> int:
         pairs = sum(len(table.victim) for *_, table in self._pair_tables(level))
         return pairs + sum(len(rows) for *_, rows in self._station_tables(level))
@@ -151,7 +157,7 @@ def assess(study: Study, context: Context | None = None, earlier: Assessment | N
     change = stations.changes_since(before)
     touched = set(KIND_IDS)
     if change.new_row is None:
-        touched = {KIND_IDS[code] for table in (stations, before) for code in set(table.columns["kind"][change.rows])}
+        touched = stations.kinds_at(change.rows) | before.kinds_at(change.rows)
     results = tuple(
         run_rule(result.rule, stations, context, (result, change))
         if any(party.kind in touched for party in result.rule.parties)

@@ -9,7 +9,7 @@ import numpy as np
 from geo.engine.advice import advise
 from geo.engine.assessment import Finding
 from geo.engine.encounters import Encounter, encounter
-from geo.engine.verdicts import FAILS_CALCULATION, solve
+from geo.engine.verdicts import solve
 from geo.fields import fields_of
 from geo.groups import Group, Pairs
 from geo.kinds import KINDS
@@ -87,20 +87,18 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         advise(rule, pair, finding.required_km, context) if with_advice else [],
         assumptions,
         [f"{text[0].upper()}{text[1:]}." for text in warnings],
-        [*_comparison(rule, pair, solution, context), *rule.notes(pair, solution, context)],
+        [*_comparison(rule, pair, context), *rule.notes(pair, solution, context)],
         first(solution.model),
         solution.paths.get(0),
     )
 
 
-def _comparison(rule: PairRule, pair: Pairs, solution: Solution, context: Context) -> Iterator[str]:
+def _comparison(rule: PairRule, pair: Pairs, context: Context) -> Iterator[str]:
     if rule.method_used(context) != "threshold":
         return
     calculated_km = first(solve(rule, pair, replace(context, method="calculated")).required_km)
     own = f"needs {km(calculated_km)}" if calculated_km else "is clear, as the two channels do not overlap"
     yield f"The threshold goes by band alone. With the stations' own parameters (the calculated method) this pair {own}."
-    if calculated_km > first(solution.required_km) + 0.5:
-        yield f"Between the two distances {FAILS_CALCULATION[1]}."
 
 
 def _defaults(station: Group) -> Iterator[str]:

@@ -17,7 +17,12 @@ def neighbours(these_km: FloatArray, those_km: FloatArray, reach_km: float) -> t
     if len(these_km) > len(those_km):
         there, here = neighbours(those_km, these_km, reach_km)
         return here, there
-    if len(these_km) == 1 or len(these_km) * len(those_km) <= _MOST_COMPARED:
+    if len(these_km) == 1:
+        near = np.flatnonzero(np.abs(those_km[:, 2] - these_km[0, 2]) <= reach_km)
+        offset_km = those_km.take(near, axis=0) - these_km
+        near = near[np.einsum("ij,ij->i", offset_km, offset_km) <= reach_km**2]
+        return np.zeros_like(near), near
+    if len(these_km) * len(those_km) <= _MOST_COMPARED:
         squared = np.einsum("ij,ij->i", those_km, those_km) - 2 * np.einsum("ij,kj->ik", these_km, those_km)
         here, there = np.nonzero(squared <= reach_km**2 - np.einsum("ij,ij->i", these_km, these_km)[:, None])
         return here, there

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 
@@ -65,11 +64,13 @@ def _rescreen(
             table = table._replace(victim=change.new_row[table.victim], interferer=change.new_row[table.interferer])
         dropped = changed[table.victim] | changed[table.interferer]
         yield outcome, table.take(~dropped) if dropped.any() else table
-    moved = changed[victims.rows]
-    yield from chain(
-        screen(rule, victims.take(moved), interferers, context),
-        screen(rule, victims.take(~moved), interferers.take(changed[interferers.rows]), context),
-    )
+    kinds = victims.stations.kinds_at(change.rows)
+    if victims.kind in kinds:
+        moved = changed[victims.rows]
+        yield from screen(rule, victims.take(moved), interferers, context)
+        victims = victims.take(~moved)
+    if interferers.kind in kinds:
+        yield from screen(rule, victims, interferers.take(changed[interferers.rows]), context)
 
 
 def left_out(kind: str, stations: Stations, results: Sequence[RuleResult]) -> StationTables:

@@ -32,7 +32,7 @@ def read(text: str, source: Source) -> Table:
     if hint := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's own
         separator, text = hint[1].replace('"', ","), text[hint.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _score(text[:_SAMPLE], candidate))
+        separator = source.separator or max(_SEPARATORS, key=lambda candidate: _score(text[:_SAMPLE], candidate))
     limits.check_values(text.count(separator), source.name)
     swallowed: list[int] = []
     table = grid.table_of(_lines(text, separator, swallowed, source), source, separator=separator)

@@ -22,6 +22,8 @@ class Source:
     name: str
     options: Options
     progress: Progress | None = None
+    separator: str = ""
+    """Of delimited text, where the caller knows it."""
 
     def report(self, fraction: float) -> None:
         """Parsing is the first half of the work."""

@@ -1,7 +1,6 @@
 """Layers as one RFC 7946 FeatureCollection."""
 
 import json
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -11,17 +10,8 @@ from geo.formats import flat
 from geo.formats.export import Export
 
 
-def _plain(value: Any) -> Any:
-    """NaN and infinity are not JSON."""
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def _feature(geometry: Any, properties: dict[str, Any]) -> str:
-    return flat.as_json({"type": "Feature", "geometry": geometry, "properties": _plain(properties)})
+    return flat.as_json({"type": "Feature", "geometry": geometry, "properties": studyfile.finite(properties)})
 
 
 def encode(export: Export) -> bytes:

@@ -6,7 +6,7 @@ export const THEMES = {
     conflict: "#c9301a", doubt: "#9a6700", clear: "#0a7d5a", selected: "#0b6aa8", reached: "#e6b93d", route: "#4a5866",
   },
   dark: {
-    sea: "#0d1824", land: "#222d39", border: "#516070", place: "#8796a5", text: "#eef3f8", halo: "#11171f",
+    sea: "#101f30", land: "#28333f", border: "#5b6a7a", place: "#8796a5", text: "#eef3f8", halo: "#11171f",
     conflict: "#ff6b52", doubt: "#f0b73a", clear: "#3fd0a0", selected: "#6fc0ff", reached: "#c9a23a", route: "#aab7c4",
   },
 };
@@ -16,6 +16,10 @@ const FINE_ZOOM = 2.6;
 
 const rgba = (hex, alpha = 255) => [...[1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)), alpha];
 const fetched = {};
+
+// A rule's colour, lifted toward white where the map is dark.
+export const tinted = (hex, theme) =>
+  theme === THEMES.dark ? `rgb(${rgba(hex).slice(0, 3).map((part) => Math.round(part + 0.25 * (255 - part)))})` : hex;
 
 export class Basemap {
   #scales = {};

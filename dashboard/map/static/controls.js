@@ -1,4 +1,5 @@
 // The buttons, menus, legend and scale bar on the map. All text goes in as text nodes, never as markup.
+import { tinted } from "./basemap.js";
 import { LINE_STYLES, drawSymbol } from "./overlay.js";
 
 const SWITCHES = {
@@ -114,15 +115,16 @@ export class Controls {
       element("label", {}, element("input", { type: "checkbox", name, onchange: (event) => map.flip(name, event.target.checked) }), words),
     );
     const zoomTo = (words, box) => button(words, () => (this.closeMenus(), map.fly(box())));
+    const full = map.scene.mode !== "preview";
     return [
-      menu("Layers", ...toggles),
-      menu(
+      full && menu("Layers", ...toggles),
+      full && menu(
         "Zoom to",
         zoomTo("All stations", () => map.scene.home),
         zoomTo("The selection", () => map.scene.selection_box ?? map.scene.home),
         zoomTo("The whole world", () => null),
       ),
-      button(map.globe ? "Flat map" : "Globe", () => map.setGlobe(!map.globe)),
+      full && button(map.globe ? "Flat map" : "Globe", () => map.setGlobe(!map.globe)),
       button("+", () => map.zoomBy(1), { "aria-label": "Zoom in", class: "so-square" }),
       button("−", () => map.zoomBy(-1), { "aria-label": "Zoom out", class: "so-square" }),
     ];
@@ -152,7 +154,7 @@ export class Controls {
       scene.points.statuses.includes(1) && row(symbol(blank, theme, 1), "Not assessed"),
     ];
     const lines = [
-      ...scene.legend.rings.map((ring) => row(stroke(ring.colour, ring.dash), ring.words)),
+      ...scene.legend.rings.map((ring) => row(stroke(tinted(ring.colour, theme), ring.dash), ring.words)),
       ...[...styles].map((name) => row(stroke(theme[LINE_STYLES[name].colour], LINE_STYLES[name].dash, 2.6), LINE_WORDS[name])),
       scene.ghosts.length > 0 && row(stroke(theme.route, [3, 3], 1.5), "Position in the baseline"),
       scene.reached.length > 0 && row(stroke(`${theme.reached}80`, [], 12), "Country that a contour reaches"),

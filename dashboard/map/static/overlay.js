@@ -1,4 +1,5 @@
 // Lines, symbols and text, on a plain canvas over deck.gl's. It also says what is under the pointer.
+import { tinted } from "./basemap.js";
 import { circle, outlines, unwrapped } from "./projection.js";
 
 const FONT = '"Source Sans", "Source Sans Pro", system-ui, sans-serif';
@@ -95,7 +96,7 @@ export class Overlay {
       const to = moving.get(contour.station);
       const lines = to && contour.circle_km ? [circle(to, contour.circle_km)] : outlines(contour.polygons);
       const width = contour.guide || this.scene.contours.length > 60 ? 1 : 1.8 * this.zoomText;
-      this.#stroke(lines, contour.colour, width, contour.guide ? [3, 3] : contour.dash);
+      this.#stroke(lines, tinted(contour.colour, this.theme), width, contour.guide ? [3, 3] : contour.dash);
     }
   }
 

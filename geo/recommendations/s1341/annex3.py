@@ -36,6 +36,7 @@ RSMS_TABLE_4_KM = {5: 65, 10: 54, 15: 47}
 RSMS_APPROACH_KM = 40.0
 _SHORTEST_SIGHT_KM = 1.0  # Two antennas on the ground would otherwise need an infinite loss beyond the horizon.
 _TERRAIN_REACH_KM = 600.0
+_STEPS = np.linspace(0, 1, 100)
 
 
 def side_lobe_gain_dbi(off_axis_deg: ArrayLike) -> FloatArray:
@@ -83,8 +84,8 @@ class Annex3Rule(PairRule):
         loss_db = self.loss_db(interferers["eirp_dbw_mhz"].max(), off_axis_deg, victims["noise_temperature_k"]).max()
         heights = self.heights_m(interferers), victims["height_m"]
         # A lower antenna can need the longer distance, so bound it over every line of sight that occurs.
-        extremes = [float(line_of_sight_km(pick(heights[0]), pick(heights[1]))) for pick in (np.min, np.max)]
-        sight_km = np.geomspace(extremes[0], extremes[1], 100)
+        shortest_km, longest_km = line_of_sight_km(*([side.min(), side.max()] for side in heights))
+        sight_km = shortest_km * (longest_km / shortest_km) ** _STEPS
         beyond_db = loss_db - link.free_space_loss_db(sight_km[:-1], FREQUENCY_MHZ)
         reach_km = float(_distance_km(loss_db, sight_km[1:], beyond_db).max()) + self.approach_km
         return max(reach_km, _TERRAIN_REACH_KM) if self.follows_terrain(context) else reach_km

@@ -19,10 +19,10 @@ def _limit_dbw_m2_mhz(floor: float, elevation_deg: FloatArray) -> FloatArray:
 
 
 GSO_MASK = Mask(
-    "sa1626-gso", "SA.1626: geostationary", "ITU-R SA.1626-1 recommends 3", partial(_limit_dbw_m2_mhz, -126), 35_785, 29.5
+    "sa1626-gso", "SA.1626: geostationary", "ITU-R SA.1626-1 recommends 3", partial(_limit_dbw_m2_mhz, -126), 35_785, 29.49
 )
 NGSO_MASK = Mask(
-    "sa1626-ngso", "SA.1626: non-geostationary", "ITU-R SA.1626-1 recommends 4", partial(_limit_dbw_m2_mhz, -124), 800, 16.5
+    "sa1626-ngso", "SA.1626: non-geostationary", "ITU-R SA.1626-1 recommends 4", partial(_limit_dbw_m2_mhz, -124), 800, 16.49
 )
 RULES = tuple(
     PfdRule(

@@ -1,0 +1,72 @@
+"""Other ways to find the conflicts under the threshold method. A conflict is one integer: victim × size + interferer."""
+
+from collections.abc import Iterator
+
+import geopandas
+import numpy as np
+from pyproj import Geod
+from shapely import Point
+
+from geo.arrays import IntArray
+from geo.engine.assessment import Assessment
+from geo.engine.verdicts import judge
+from geo.recommendations import RULES
+from geo.rules import Context, PairRule
+from geo.stations import Stations
+
+GEOD = Geod(ellps="WGS84")
+# Written out, so that the check does not lean on the product's own figures.
+THRESHOLDS_KM = {
+    "feeder_es": {"als": 150, "aircraft_radar": 600, "rsms": 60},
+    "srs_es": {"aircraft_mobile": 880, "fixed_tx": 200},
+}
+
+
+def reported(assessment: Assessment) -> IntArray:
+    size = len(assessment.study.stations)
+    return np.sort(np.concatenate([rows[:, 0] * size + rows[:, 1] for *_, rows in assessment.causes("conflict")]))
+
+
+def _receivers(stations: Stations) -> Iterator[tuple[int, dict[str, int]]]:
+    return ((row, limits) for kind, limits in THRESHOLDS_KM.items() for row in stations.rows_of(kind).tolist())
+
+
+def buffer_and_join(stations: Stations) -> IntArray:
+    """(a) A buffer in each station's own equidistant projection, taken back to degrees, then a spatial join."""
+    rings = []
+    for row, limits in _receivers(stations):
+        local = f"+proj=aeqd +lat_0={stations.lat[row]} +lon_0={stations.lon[row]} +ellps=WGS84"
+        buffers = geopandas.GeoSeries([Point(0, 0).buffer(1000 * limit) for limit in limits.values()], crs=local)
+        rings += [(row, kind, shape) for kind, shape in zip(limits, buffers.to_crs(4326), strict=True)]
+    zones = geopandas.GeoDataFrame(rings, columns=["victim", "kind", "geometry"], crs=4326)
+    found = []
+    for kind, of_kind in zones.groupby("kind"):
+        rows = stations.rows_of(kind)
+        places = geopandas.points_from_xy(stations.lon[rows], stations.lat[rows])
+        joined = geopandas.sjoin(of_kind, geopandas.GeoDataFrame({"interferer": rows}, geometry=places, crs=4326))
+        found.append(joined.victim.to_numpy() * len(stations) + joined.interferer.to_numpy())
+    return np.sort(np.concatenate(found))
+
+
+def all_pairs(stations: Stations) -> IntArray:
+    """(b) The exact geodesic of every pair that a rule covers."""
+    found = []
+    for row, limits in _receivers(stations):
+        for kind, limit_km in limits.items():
+            rows = stations.rows_of(kind)
+            lon, lat = np.full(len(rows), stations.lon[row]), np.full(len(rows), stations.lat[row])
+            metres = GEOD.inv(lon, lat, stations.lon[rows], stations.lat[rows])[2]
+            found.append(row * len(stations) + rows[metres < 1000 * limit_km])
+    return np.sort(np.concatenate(found))
+
+
+def all_pairs_calculated(stations: Stations) -> IntArray:
+    """Every pair through the rule itself, with no search for neighbours."""
+    found = []
+    for rule in (rule for rule in RULES if isinstance(rule, PairRule)):
+        victims, interferers = rule.victim.select(stations), rule.interferer.select(stations)
+        for at in range(len(victims) if len(interferers) else 0):
+            pairs = rule.pairs(victims.take([at]).repeated(len(interferers)), interferers)
+            conflict = judge(rule, pairs, Context("calculated")).conflict
+            found.append(victims.rows[at] * len(stations) + interferers.rows[conflict])
+    return np.sort(np.concatenate(found))
