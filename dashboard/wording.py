@@ -1,6 +1,6 @@
 """Findings in the same words on every page and in the report."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -9,6 +9,7 @@ from dashboard import symbols
 from geo.comparison import Difference
 from geo.decisions import standing
 from geo.engine.assessment import Assessment, Finding
+from geo.engine.verdicts import Level
 from geo.features import line_label
 from geo.outlines import Contour
 from geo.rules import PairRule
@@ -101,3 +102,14 @@ def ring_legend(contours: Iterable[Contour]) -> list[dict[str, Any]]:
             words = f"{title}: {' and '.join(dict.fromkeys(item.note.partition(' from')[0] for item in members))}"
         entries.append({"words": words, "colour": members[0].rule.colour, "dash": symbols.dash(members[0].rule)})
     return entries
+
+
+def by_cause(assessment: Assessment, level: Level, most_named: int, row: int | None = None) -> Iterator[tuple[str, str]]:
+    """Each cause once, with the first few of its stations; optionally only what concerns the station in a row."""
+    names = assessment.study.stations.names
+    for rule, message, rows in assessment.causes(level):
+        rows = rows if row is None else rows[(rows == row).any(axis=1)]
+        listed = [" → ".join(names[members[::-1]]) for members in rows[:most_named]]
+        listed += [f"and {number(len(rows) - most_named, 0)} more"] * (len(rows) > most_named)
+        if listed:
+            yield f"{message[0].upper()}{message[1:]}{f' ({rule.title})' if rule else ''}", f"{'; '.join(listed)}."

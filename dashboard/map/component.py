@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 from streamlit.components.v1 import declare_component
@@ -55,6 +55,7 @@ class _Link:
     urls: dict[str, str]
     sent: set[str] = field(default_factory=set)
     ack: dict[str, int] = field(default_factory=dict)
+    page: Literal["current", "behind", "due"] = "current"
 
 
 def _link(name: str) -> _Link:
@@ -67,21 +68,35 @@ def _link(name: str) -> _Link:
     return link
 
 
-def show_map(name: str, scene: Scene, on_event: Callable[[Event], None] = lambda event: None) -> None:
+@st.fragment
+def show_map(name: str, scene_of: Callable[[], Scene], on_event: Callable[[Event], None] = lambda event: None) -> None:
+    """An event reruns the map alone. The rest of the page follows once the browser says that it has drawn the answer."""
     link, key = _link(name), f"map-{name}"
 
     def receive() -> None:
         batch = st.session_state[key].get("events") or {"client": "", "events": []}
         for event in batch["events"]:
-            if event["seq"] > link.ack.get(batch["client"], 0):
-                link.ack[batch["client"]] = event["seq"]
-                link.sent.clear() if event["type"] == "resend" else on_event(event)
+            if event["seq"] <= link.ack.get(batch["client"], 0):
+                continue
+            link.ack[batch["client"]] = event["seq"]
+            if event["type"] == "resend":
+                link.sent.clear()
+            elif event["type"] == "drawn":
+                link.page = "due" if link.page == "behind" else link.page
+            else:
+                link.page = "behind"
+                on_event(event)
 
+    if link.page == "due":
+        link.page = "current"
+        st.rerun()
+    scene = scene_of()
     parts = [*scene.slots.values(), *(part for part, _ in scene.contours)]
     data = scene.values | {
         "name": name,
         "urls": link.urls,
         "ack": link.ack,
+        "page_is_behind": link.page == "behind",
         "parts": {part.key: None if part.key in link.sent else part.body for part in parts},
         "slots": {slot: part.key for slot, part in scene.slots.items()},
         "contours": [(part.key, station_id) for part, station_id in scene.contours],

@@ -2,10 +2,10 @@
 
 import base64
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -25,6 +25,8 @@ from geo.study import FindingKey
 from geo.text import km
 
 MOST_TRACKS = 200
+_LINE_STEPS = 14
+_LABEL_STEPS = [7, 9, 5, 11]  # where a line's label may go, the best first
 KINDS = Part(list(symbols.SYMBOLS.values()))
 UNKNOWN_KINDS = Part([item | symbols.UNKNOWN for item in KINDS.body])
 NOTHING = Part([])
@@ -85,22 +87,28 @@ def contour(item: Contour) -> Part:
     })  # fmt: skip
 
 
-def line(finding: Finding, context: Context, style: str, label: str, remark: str = "") -> dict[str, Any]:
-    victim, interferer = features.conflict_ends(finding, context)
-    geometry = _line_geometry(*victim, *interferer)
-    tip = [wording.pairing(finding), finding.rule.title if finding.rule else "", finding.message or features.line_label(finding)]
-    return geometry | {"key": key_text(finding.key), "style": style, "label": label, "tip": [*tip, *filter(None, [remark])]}
+class Line(NamedTuple):
+    finding: Finding
+    style: str
+    label: str
+    remark: str = ""
 
 
-@lru_cache(maxsize=8192)
-def _line_geometry(lat: float, lon: float, to_lat: float, to_lon: float) -> dict[str, Any]:
+def lines(items: Sequence[Line], context: Context) -> Part:
+    """All the geodesics in one pass. Longitudes run on past 180°, as the browser repeats the world."""
+    if not items:
+        return NOTHING
+    (lat, lon), (to_lat, to_lon) = np.array([features.conflict_ends(item.finding, context) for item in items]).transpose(1, 2, 0)
     distance_km, azimuth_deg, _ = geodesy.inverse(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon)
-    along_km = distance_km * np.array([0.5, 0.65, 0.35, 0.8])
-    lats, lons = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=along_km)
-    return {
-        "parts": _flat_lines(shapes.geodesic(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon)),
-        "anchors": np.column_stack([lons, lats]).round(5).ravel().tolist(),
-    }
+    shares = np.linspace(0, 1, _LINE_STEPS + 1)[:, None]
+    lats, lons = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=shares * distance_km)
+    paths = np.stack([np.unwrap(lons, period=360, axis=0).T, lats.T], axis=-1).round(5)
+    drawn = []
+    for (finding, style, label, remark), path in zip(items, paths, strict=True):
+        tip = [wording.pairing(finding), finding.rule and finding.rule.title, finding.message or features.line_label(finding), remark]
+        shape = {"parts": [path.ravel().tolist()], "anchors": path[_LABEL_STEPS].ravel().tolist()}
+        drawn.append(shape | {"key": key_text(finding.key), "style": style, "label": label, "tip": list(filter(None, tip))})
+    return Part(drawn)
 
 
 def tracks(stations: Stations, assessment: Assessment | None) -> Part:

@@ -76,11 +76,11 @@ def _lines(session: Session, ringed: Ringed) -> Part:
         own = _differs_from_ring(finding, rings, session)
         label = {"added": "New: ", "changed": "Changed: "}.get(style, "") + features.line_label(finding) + _OWN_DISTANCE * own
         remark = "This pair's own parameters give another distance than the ring." if own else ""
-        lines.append(parts.line(finding, context, style, label, remark))
+        lines.append(parts.Line(finding, style, label, remark))
     gone = (item for item in changed.values() if item.change == "resolved" and len(item.finding.rows) == 2)
-    lines += [parts.line(item.finding, context, "resolved", "Resolved", "As in the baseline") for item in islice(gone, 100)]
+    lines += [parts.Line(item.finding, "resolved", "Resolved", "As in the baseline") for item in islice(gone, 100)]
     doubtful = assessment.findings("not_assessed", pairs_only=True)
-    return Part(lines + [parts.line(item, context, "doubt", "Not assessed") for item in islice(doubtful, 100)])
+    return parts.lines(lines + [parts.Line(item, "doubt", "Not assessed") for item in islice(doubtful, 100)], context)
 
 
 def _legend(session: Session, ringed: Ringed, unringed: int, lines: list[dict[str, Any]]) -> dict[str, Any]:

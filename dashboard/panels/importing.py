@@ -55,7 +55,7 @@ def show(session: Session) -> None:
     with left:
         _choices(reading, options, identity)
     with right:
-        show_map("preview", preview)
+        show_map("preview", lambda: preview)
     widgets.notices("bad", (_in_page_words(item, name) for item in reading.questions))
     widgets.notices("doubt", (_in_page_words(item, name) for item in reading.warnings))
     rejected_label = f"Rejected rows ({number(len(reading.rejected), 0)})"

@@ -9,8 +9,8 @@ from dashboard import actions, markup, widgets, wording
 from dashboard.session import Session
 from geo import features, p452
 from geo.decisions import standing
-from geo.engine import explain
 from geo.engine.assessment import Finding
+from geo.engine.verdicts import Level
 from geo.study import METHODS
 
 _MOST_LISTED = 8
@@ -29,10 +29,10 @@ def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
 def doubts(session: Session, row: int | None = None) -> None:
     """What was not assessed, and warnings."""
     assessment = session.assessment
-    for level, prefix in (("not_assessed", "Not assessed. "), ("warning", "Warning. ")):
-        found = islice(assessment.findings(level, row), 4)  # type: ignore[arg-type]
-        total = assessment.count(level) if row is None else None  # type: ignore[arg-type]
-        widgets.notices("doubt", (prefix + explain.sentence(item, assessment.context) for item in found), total)
+    levels: dict[Level, str] = {"not_assessed": "Not assessed", "warning": "Warning"}
+    for level, prefix in levels.items():
+        causes = wording.by_cause(assessment, level, 2, row)
+        widgets.notices("doubt", (f"{prefix}. {cause}: {names}" for cause, names in islice(causes, 6)))
 
 
 def show(session: Session) -> None:

@@ -16,7 +16,6 @@ from geo.comparison import differences
 from geo.decisions import standing
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding, assess, context_of
-from geo.engine.verdicts import Level
 from geo.fields import FIELDS, fields_of
 from geo.groups import Group
 from geo.kinds import KIND_IDS, KINDS
@@ -70,7 +69,8 @@ def render(assessment: Assessment, remarks: Sequence[str] = ()) -> str:
         past=wording.past_decisions(assessment), has_baseline=bool(baseline), change_total=len(changes),
         changes=[wording.difference_cells(item) for item in changes[:MOST_ROWS]],
         countries=list(_countries(stations, ringed)), credit=affected.CREDIT,
-        unassessed=list(_by_cause(assessment, "not_assessed")), warnings=list(_by_cause(assessment, "warning")),
+        unassessed=list(wording.by_cause(assessment, "not_assessed", _MOST_NAMED)),
+        warnings=list(wording.by_cause(assessment, "warning", _MOST_NAMED)),
         busiest=list(_busiest(assessment)),
         remarks=remarks, plots=list(islice(_plots(assessment), _MOST_PLOTS)), stations=list(_stations(assessment)),
         defaults=list(_defaults(stations)), recommendations=RECOMMENDATIONS,
@@ -98,14 +98,6 @@ def _worked(assessment: Assessment, index: int, finding: Finding) -> dict[str, A
         "flight": flights.sentences(met) if met else [],
         "charts": [svg_chart(chart) for _, chart in charts.of_finding(finding, working, context)],
     }  # fmt: skip
-
-
-def _by_cause(assessment: Assessment, level: Level) -> Iterator[tuple[str, list[str], int]]:
-    """Each cause once, with the first of its stations and their number."""
-    names = assessment.study.stations.names
-    for rule, message, rows in assessment.causes(level):
-        listed = [" → ".join(names[members[::-1]]) for members in rows[:_MOST_NAMED]]
-        yield f"{message[0].upper()}{message[1:]}{f' ({rule.title})' if rule else ''}", listed, len(rows)
 
 
 def _busiest(assessment: Assessment) -> Iterator[tuple[str, str, str]]:

@@ -30,7 +30,7 @@ def show(session: Session) -> None:
     with st.container(horizontal=True, wrap=False, key="workspace"):
         # The map goes first: nothing else on the page may hold up a drop.
         with st.container():
-            show_map("main", scene.of_study(session, "edit"), partial(actions.on_map_event, session))
+            show_map("main", partial(scene.of_study, session, "edit"), partial(actions.on_map_event, session))
         with top:
             toolbar.show(session)
         with st.container(key="panel"):

@@ -39,7 +39,7 @@ def show(session: Session) -> None:
             widgets.piece("heading", session.study.title)
             with st.container(width="content"):
                 widgets.piece("chips", wording.headline(assessment))
-        show_map("main", scene.of_study(session, "present"), on_event)
+        show_map("main", lambda: scene.of_study(session, "present"), on_event)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             widgets.piece("heading", *_caption(session, at, len(tour)), "so-caption")
             st.button("Overview", on_click=go, args=(None,))

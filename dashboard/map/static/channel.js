@@ -1,6 +1,6 @@
 // Messages to and from the server.
 
-const RESEND_MS = 1500;
+const RESEND_MS = 700;
 
 // Streamlit drops a trigger that arrives while a script runs, so events are numbered and resent until acknowledged.
 export class Outbox {

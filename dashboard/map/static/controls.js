@@ -27,7 +27,7 @@ const button = (label, onclick, attributes = {}) => element("button", { type: "b
 
 function swatch(paint) {
   const canvas = element("canvas", { width: 72, height: 66, class: "so-swatch", "aria-hidden": true });
-  const pen = canvas.getContext("2d");
+  const pen = canvas.getContext("2d", { willReadFrequently: true });
   pen.scale(3, 3);
   paint(pen);
   return canvas;

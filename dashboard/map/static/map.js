@@ -67,7 +67,9 @@ class LiveMap {
     this.#placeAircraft();
     this.refresh();
     this.#paint();
-    if (!this.outbox.pending.length) this.root.dispatchEvent(new CustomEvent("standoff:updated", { bubbles: true }));
+    if (this.outbox.pending.length) return;
+    this.root.dispatchEvent(new CustomEvent("standoff:updated", { bubbles: true }));
+    if (data.page_is_behind) this.send({ type: "drawn" });
   }
 
   #start() {
@@ -117,7 +119,7 @@ class LiveMap {
     if (!box) return WORLD_VIEW;
     const [west, south, east, north] = box.map((value, at) => (at % 2 ? Math.max(-82, Math.min(82, value)) : value));
     const width = this.root.clientWidth || 900, height = this.root.clientHeight || 500;
-    const legend = this.scene.mode !== "preview" && this.controls.legend.open && width > 800 ? 250 : 0;
+    const legend = this.scene.mode !== "preview" && this.controls.legend.open && width > 800 && east - west < 200 ? 250 : 0;
     const padding = { left: 20 + legend, right: 20, top: 50, bottom: 20 };
     const { longitude, latitude, zoom } = new deck.WebMercatorViewport({ width, height }).fitBounds([[west, south], [east, north]], { padding, maxZoom: 11 });
     return { longitude, latitude, zoom: Math.max(zoom, Math.log2(height / 512)) };
@@ -159,7 +161,8 @@ class LiveMap {
 
   send(event) {
     this.outbox.send(event);
-    this.redraw();
+    this.root.dataset.ready = false;
+    if (event.type === "place") this.redraw();
   }
 
   setTime(fraction) {

@@ -43,6 +43,22 @@ export function drawSymbol(pen, kind, status, theme, x, y, size) {
   pen.restore();
 }
 
+// Asking for frequent reads keeps a canvas off the GPU, whose emulation on a remote desktop is far slower.
+const penOf = (canvas) => canvas.getContext("2d", { willReadFrequently: true });
+const sprites = new Map();
+
+function stampSymbol(pen, kind, status, theme, x, y, size) {
+  const key = [kind.colour, kind.glyph, kind.receives, status, theme.halo, size, devicePixelRatio].join();
+  const side = 2 * Math.ceil(0.85 * size);
+  if (!sprites.has(key)) {
+    const canvas = document.createElement("canvas");
+    drawSymbol(reset(canvas, { width: side, height: side }), kind, status, theme, side / 2, side / 2, size);
+    sprites.set(key, canvas);
+  }
+  const snap = (value) => Math.round((value - side / 2) * devicePixelRatio) / devicePixelRatio;
+  pen.drawImage(sprites.get(key), snap(x), snap(y), side, side);
+}
+
 export class Overlay {
   #borders = document.createElement("canvas");
   #bordersFor = [];
@@ -51,7 +67,7 @@ export class Overlay {
 
   constructor(canvas) {
     this.canvas = canvas;
-    this.pen = canvas.getContext("2d");
+    this.pen = penOf(canvas);
   }
 
   draw(state) {
@@ -173,13 +189,13 @@ export class Overlay {
       }
       if (rank >= 8) this.#ring(x, y, size / 2 + 10, theme.selected, 3);
       const flying = scene.tracks.find((track) => track.row === row && track.now);
-      drawSymbol(pen, style, flying && status[row] === 2 && !flying.inside ? 0 : status[row], theme, x, y, size);
+      stampSymbol(pen, style, flying && status[row] === 2 && !flying.inside ? 0 : status[row], theme, x, y, size);
       if (!dense || rank >= 4) this.taken.push([x - size / 2, y - size / 2, x + size / 2, y + size / 2]);
     });
     pen.globalAlpha = 0.6;
     for (const event of this.placing) {
       const style = scene.kinds.find((item) => item.id === event.kind);
-      projection.each([event.lon, event.lat], (_, x, y) => drawSymbol(pen, style, 0, theme, x, y, size));
+      projection.each([event.lon, event.lat], (_, x, y) => stampSymbol(pen, style, 0, theme, x, y, size));
     }
     pen.globalAlpha = 1;
   }
@@ -234,7 +250,7 @@ export class Overlay {
     named.filter((marker) => marker.rank >= 8).forEach(name);
     lines.filter((line) => line.key === scene.finding).forEach(pill);
     named.filter((marker) => marker.rank < 8).forEach(name);
-    lines.slice(0, 80).filter((line) => line.key !== scene.finding).forEach(pill);
+    lines.slice(0, lines.length > 20 ? 12 : 20).filter((line) => line.key !== scene.finding).forEach(pill);
 
     const kmPerPixel = projection.kmPerPixel;
     for (const contour of switches.contours && scene.contours.length <= 60 ? scene.contours : []) {
@@ -278,7 +294,7 @@ function reset(canvas, { width, height }) {
   const ratio = devicePixelRatio;
   const [across, down] = [width, height].map((length) => Math.max(1, Math.round(length * ratio)));
   if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
-  const pen = canvas.getContext("2d");
+  const pen = penOf(canvas);
   pen.setTransform(ratio, 0, 0, ratio, 0, 0);
   pen.clearRect(0, 0, width, height);
   return pen;
