@@ -33,10 +33,10 @@ def _process_peak_gb(transmitters: int) -> float:
         return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 2**20
 
 
-def measures(region: str, transmitters: int) -> Iterator[Measure]:
+def measures(region: str, transmitters: int, earth_stations: int = workloads.EARTH_STATIONS) -> Iterator[Measure]:
     from benchmarks import baselines
 
-    study = workloads.register(region, transmitters)
+    study = workloads.register(region, transmitters, earth_stations)
     stations, world = study.stations, region == "world"
     ours_s, result = timed(partial(_run, study), 9)
     brute_s, truth = timed(partial(baselines.all_pairs, stations), 1)
@@ -68,7 +68,7 @@ def measures(region: str, transmitters: int) -> Iterator[Measure]:
         slowest_s = max(slowest_s, move_s)
     yield Measure(f"Reassessing after a move, {region}: faster than a full run", ours_s / slowest_s, "×", ms(slowest_s), at_least=20)
 
-    larger = workloads.register(region, 10 * transmitters)
+    larger = workloads.register(region, 10 * transmitters, earth_stations)
     larger_s, larger_result = timed(partial(_run, larger), 3)
     same = np.array_equal(baselines.reported(larger_result), baselines.all_pairs(larger.stations))
     require(same, f"screening ten times the stations differs from brute force ({region})")

@@ -1,8 +1,11 @@
 """Reading and writing whole files safely."""
 
+import glob
 import os
 import shutil
+import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from geo.errors import InputError
@@ -13,6 +16,14 @@ def read_bytes(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def remove_drafts(path: Path) -> None:
+    """Clear away what a killed process left beside a file. A recent draft may be another process's, so it stays."""
+    with suppress(OSError):
+        for draft in path.parent.glob(f".{glob.escape(path.name[:100])}.????????.tmp"):
+            if time.time() - draft.stat().st_mtime > 3600:
+                draft.unlink()
 
 
 def write_atomically(path: Path, content: bytes) -> None:

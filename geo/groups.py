@@ -135,7 +135,7 @@ class Group:
         assert track
         lat, lon = track.locate(positions)
         height_m = track.height_m(positions, float(replace(self, read=set())["height_m"][0]))
-        return self.repeated(len(positions)).having(lat=lat, lon=lon, height_m=height_m)
+        return self.repeated(len(positions)).having(lat=lat, lon=lon, height_m=height_m, track=np.array(None))
 
     def spread(self, step_km: float) -> list["Group"]:
         """The fixed stations as one group, then each aircraft with a track as a group of points along it."""

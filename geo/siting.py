@@ -27,7 +27,7 @@ from geo.validation import objects
 
 FURTHEST_KM = 3000.0
 _BATCH = 200
-_TRACK_STEP_KM = 20.0
+_TRACK_STEP_KM = 10.0
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,8 @@ class Search:
             return Group(trials, self.station.kind, np.flatnonzero(clear))
 
         quiet = replace(self.context, progress=None)
-        for rule, side, others in self.partners():
+        spread = ((rule, side, group) for rule, side, others in self.partners() for group in others.spread(_TRACK_STEP_KM))
+        for rule, side, others in spread:
             # In batches: where stations are dense, the first few rule out most places.
             for batch in np.array_split(np.random.default_rng(0).permutation(len(others)), len(others) // _BATCH + 1):
                 ends = (others.take(batch), left()) if side == "victim" else (left(), others.take(batch))
@@ -130,14 +131,15 @@ def _less_contours(clear: BaseGeometry, search: Search, rule: PairRule, side: Si
     ends = (others, search.station) if side == "victim" else (search.station, others)
     reach = reach_km(rule, ends[0], ends[1], search.context)
     quiet = replace(search.context, progress=None)
+    gap_km = _TRACK_STEP_KM / 2 if others.stations.track(others.rows[0]) else 0
     waiting = others.take(np.random.default_rng(0).permutation(len(others)))
     while len(waiting) and not clear.is_empty:
         search.context.report(1 - len(waiting) / len(others), "Taking contours off the land")
         waiting = waiting.take(_within_reach(waiting, clear, reach))
         batch, waiting = waiting.take(slice(_BATCH)), waiting.take(slice(_BATCH, None))
         traced = (trace(rule, side, batch.take([at]), search.station, quiet) for at in range(len(batch)))
-        # A drawn outline may lie 0.05 % inside the true one, and clear land must not.
-        wider = [replace(contour, radius_km=contour.radius_km * 1.0006).geometry for contour in traced if contour]
+        # Clear land must not reach between two points of a track, nor into the 0.05 % by which an outline may be off.
+        wider = [replace(item, radius_km=np.hypot(item.radius_km, gap_km) * 1.0006).geometry for item in traced if item]
         clear = shapes.areas_of(clear.difference(shapely.union_all(wider))) if wider else clear
     return clear
 
@@ -173,6 +175,13 @@ class Suggestion:
     azimuth_deg: float
 
 
+def _middle_of_nearest(found: list[Suggestion]) -> Suggestion:
+    """Of the nearest finds, the one with the most neighbours: clear ground bulges furthest in the middle of an arc."""
+    ring = [item for item in found if item.distance_km == found[0].distance_km]
+    azimuth_deg = np.array([item.azimuth_deg for item in ring])
+    return ring[int(np.exp(-geodesy.off_axis_deg(azimuth_deg[:, None], azimuth_deg) / 20).sum(axis=1).argmax())]
+
+
 def nearest_clear(study: Study, row: int, context: Context) -> Suggestion | None:
     """The nearest place found where the station is in conflict with nothing: on land, unless it flies."""
     stations = study.stations
@@ -196,11 +205,10 @@ def nearest_clear(study: Study, row: int, context: Context) -> Suggestion | None
         found = clear_among(np.arange(0, 360, step_deg), band_km)
         if not found:
             continue
-        best = found[0]
         for zoom in range(zooms):
+            best = _middle_of_nearest(found)
             spread = np.linspace(-1, 1, 7 if search.slow else 21) * 0.15**zoom
-            found = clear_among(best.azimuth_deg + 2 * step_deg * spread, best.distance_km * growth ** (spread - 0.15**zoom)) + found
-            best = found[0]
+            found = clear_among(best.azimuth_deg + 2 * step_deg * spread, best.distance_km * growth ** ((spread - 0.15**zoom) / 2)) + found
         for suggestion in found[:5]:
             moved = study.update(stations.ids[row], lat=suggestion.lat, lon=suggestion.lon)
             if assess(moved, context).status[row] == CLEAR:

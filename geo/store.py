@@ -32,6 +32,7 @@ class Store:
     def open(cls, path: Path) -> "Store":
         store = cls(Study(), path)
         store.study = studyfile.decode(files.read_bytes(path), path.name)
+        files.remove_drafts(path)
         store._encoder.encode(store.study)  # so that the first edit is as quick as the rest
         return store
 

@@ -120,7 +120,7 @@ def _choices(reading: Reading, options: Options, identity: str) -> None:
             if (units := units_of(field)) and (field not in ("lat", "lon") or reading.units.get(field, "degrees") != "degrees"):
                 unit = reading.units.get(field)
                 listed = list(dict.fromkeys(filter(None, [*units, unit])))
-                control(st.selectbox, "in", "units", field, unit, listed, index=None, placeholder="Unit", width=120)
+                control(st.selectbox, f"{TARGETS[field]} in", "units", field, unit, listed, index=None, placeholder="Unit", width=120)
         st.multiselect("Also read", list(TARGETS), format_func=TARGETS.__getitem__, key=f"import-more-{identity}", width=200, placeholder="Another field")
 
 

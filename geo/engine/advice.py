@@ -69,7 +69,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
     for station, toward_deg in ((pair.interferer, pair.back_azimuth_deg), (pair.victim, pair.azimuth_deg)):
         # A satellite is steered only where the distance kept is from another satellite.
         in_orbit = station.kind == "satellite" and pair.victim.kind != pair.interferer.kind
-        if not station.states(TRACK)[0] and not in_orbit:
+        if not station.stations.track(station.rows[0]) and not in_orbit:
             advice += move(station, first(toward_deg) + 180)
     if rule.method_used(context) != "threshold":
         for remedy in rule.remedies:

@@ -1,0 +1,135 @@
+import io
+
+import geopandas
+import pytest
+from playwright.sync_api import expect
+
+import geo
+from tests.support import AWKWARD_NAMES, away, km_between, station, study_of
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_new_user_places_drags_plots_and_exports(serve, visit):
+    server = serve()
+    tab = visit(server)
+    tab.shows("4 conflicts")
+    box = tab.map.bounding_box()
+    assert box["y"] + box["height"] < 768
+    assert box["width"] * box["height"] > 1366 * 768 / 2
+    assert tab.state("map.basemap.at(5).countries.length") > 200
+
+    tab.look_at(12, 46, 32, 56)
+    view = tab.state("map.view")
+    tab.click_at(50, 20)
+    assert len(tab.settle().state("map.scene.labels.ids")) == 9  # Looking around adds nothing.
+    places = {"Feeder station": (52, 21), "Landing system": (52.3, 22.6), "Aircraft radar": (49, 25)}
+    for kind, place in places.items():
+        tab.press(kind, tab.map).click_at(*place)
+        tab.settle()
+        assert km_between(place, server_place(server, f"{kind} 1")) < 3
+    tab.press("Done").shows("6 conflicts")
+    gateway = server.stations()["Feeder station 1"]["id"]
+    assert tab.state(f"map.scene.contours.filter((c) => c.station === '{gateway}').map((c) => c.km)") == [150, 600, 60]
+    assert sum(label.endswith("of 150 km") for label in tab.state("map.scene.lines.map((line) => line.label)")) == 2
+
+    tab.drag(places["Landing system"], (53, 25))
+    tab.settle().shows("5 conflicts")
+    tab.shows("No conflict found for this station.")
+    assert km_between((53, 25), server_place(server, "Landing system 1")) < 3
+    tab.press("Undo").shows("6 conflicts")
+    tab.press("Redo").shows("5 conflicts")
+
+    tab.go("Pfd").shows("The limit is broken from 2.9° to 7.8°")
+    expect(tab.page.locator(".js-plotly-plot .scatterlayer .trace")).to_have_count(4)
+    assert tab.download("Download CSV").decode().splitlines()[1].startswith("0.0,-124.0,")
+    assert tab.download("Download image").startswith(b"<svg")
+    assert tab.go("Map").state("map.view") == view
+
+    frame = geopandas.read_file(io.BytesIO(tab.press("Export").download("Download")))
+    assert frame.layer.value_counts().to_dict() == {"contours": 23, "stations": 12, "conflicts": 5}
+    assert frame.is_valid.all()
+
+
+def server_place(server, name, path=None):
+    return tuple(server.stations(path)[name]["coordinates"][::-1])
+
+
+def test_no_quick_click_is_lost_on_either_map(serve, visit, tmp_path):
+    server = serve(geo.Study())
+    tab = visit(server, scheme="dark")
+    assert tab.map.evaluate("node => node.classList.contains('so-dark')")
+    tab.look_at(160, -30, 200, 0)
+    tab.press("Landing system", tab.map)
+    east = 360 * (tab.state("map.view.longitude") < 0)
+    for x, y in [tab.pixel(-15, 171 + 2 * step - east) for step in range(10)]:
+        tab.page.mouse.click(x, y)
+    tab.settle().press("Globe").click_at(-10, -175)
+    tab.settle()
+    longitudes = [item["coordinates"][0] for item in server.stations(tmp_path / "study.geojson").values()]
+    assert longitudes == pytest.approx([171, 173, 175, 177, 179, -179, -177, -175, -173, -171, -175], abs=0.1)
+
+
+def test_typing_editing_and_bad_input(serve, visit, tmp_path):
+    path = tmp_path / "study.geojson"
+    server = serve(study_of(*(station("als", away(30 + 15 * at, 50 * at), name=name) for at, name in enumerate(AWKWARD_NAMES))))
+    tab = visit(server)
+    tab.choose("Add").fill("Position or airport code", "VNO")
+    tab.press("Add station")
+    assert km_between(server_place(server, "Vilnius International Airport", path), (54.634, 25.286)) < 1
+
+    tab.fill("Latitude", "95")
+    tab.press("Apply")
+    expect(tab.page.get_by_role("alert").first).to_contain_text("Vilnius International Airport: latitude")
+    tab.fill("Latitude", "48°00'N")
+    tab.fill("Longitude", "68 E")
+    tab.fill("Height, m", "-5")
+    tab.press("Apply").shows("-5 is negative")
+    tab.fill("Height, m", "25")
+    tab.press("Apply").shows("6 conflicts")
+    assert server.stations(path)["Vilnius International Airport"]["height_m"] == 25
+    expect(tab.page.get_by_role("alert")).to_have_count(0)
+
+    tab.press("Duplicate").shows("12 conflicts")
+    tab.press("Delete").choose("Findings").shows("6 conflicts")
+    shown = tab.panel.inner_text().replace("\u2060", "")
+    assert all(name in shown for name in AWKWARD_NAMES)
+    assert not tab.panel.locator("a, b, em, .katex").count()
+    tab.look_at(65, 46, 71, 50)
+    tab.page.mouse.move(*tab.pixel(*away(45, 50)))
+    expect(tab.map.locator(".so-tip b")).to_have_text("<b>x</b>")
+
+
+def test_the_tables_and_the_map_are_tied(serve, visit):
+    server = serve()
+    tab = visit(server)
+    grid = tab.page.locator("[data-testid=stDataFrame] .dvn-scroller")
+    grid.click(position={"x": 120, "y": 35 * 2 + 15})
+    tab.settle()
+    expect(tab.panel).to_contain_text("Test aircraft is 663 km from Madrid")
+    assert "sa2078" in tab.state("map.scene.finding")
+
+    tab.choose("Stations")
+    grid.dblclick(position={"x": 260, "y": 35 + 15})
+    tab.page.locator("#portal textarea, #portal input").first.fill("Renamed")
+    tab.page.keyboard.press("Enter")
+    tab.settle()
+    assert "Renamed" in server.stations()
+    tab.choose("Countries")
+    tab.page.get_by_text("Shade them on the map").click()
+    assert "Portugal" in tab.settle().state("map.scene.reached")
+
+
+def test_only_the_online_base_map_asks_the_network(serve, visit):
+    tab = visit(serve())
+    tab.map.get_by_text("Layers").click()
+    tab.map.get_by_label("Rings of all transmitters").check()
+    assert tab.settle().state("map.scene.contours.length") == 18
+    assert tab.outside == []
+    tab.map.get_by_label("Online base map").check()  # Each request is refused inside the browser.
+    tab.shows("OpenStreetMap contributors")
+    for _ in range(100):
+        tab.page.wait_for_timeout(100 * (not tab.outside))
+    tab.page.goto("about:blank")
+    assert {address.split("/")[2] for address in tab.outside} == {"tile.openstreetmap.org"}
+    tab.outside.clear()

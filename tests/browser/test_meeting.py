@@ -1,0 +1,105 @@
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import geo
+from geo import p452
+from tests.support import away, station, study_of
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_meeting_from_the_study_to_the_report(serve, visit, tmp_path):
+    server = serve()
+    tab = visit(server, size=(1920, 1080))
+    tab.press("Five distances").press("A feeder station among airports")
+    tab.go("Present").shows("4 pairs of stations are too close")
+    expect(tab.map.locator(".so-palette")).to_be_hidden()
+    tab.press("Next").shows("Nuremberg ALS is 56 km from Proposed gateway")
+    tab.press("Previous").shows("4 of 4")
+
+    tab.go("Map").choose("What if").press("Pin as baseline").choose("Calculated").shows("1 resolved")
+    tab.choose("Findings").press("Hospital helipad").select("State", "Agreed").fill("Note", "The helipad will use <b>one</b> approach.")
+    tab.press("Record decision").shows("3 conflicts")
+
+    tab.choose("Where?").select("Where", "Germany").press("Shade the clear land").shows("clear land in Germany")
+    assert json.loads(tab.download("Download"))["features"][0]["properties"]["area_km2"] > 100_000
+    tab.select("Where", "The current view").press("Shade the clear land").shows("clear land in the current view")
+    tab.click_at(49.45, 10.3)
+    tab.settle().press("Move to the nearest clear position").shows("No conflicts")
+    assert tab.state("map.scene.lines.map((line) => line.style)") == ["resolved"] * 4
+
+    tab.go("Review").shows("4 resolved")
+    (tmp_path / "report.html").write_bytes(tab.download("Download the report"))
+    page = tab.context.new_page()
+    page.set_content((tmp_path / "report.html").read_text(encoding="utf-8"))
+    for words in ("The helipad will use <b>one</b> approach.", "Agreed, needs another look", "Germany (own)"):
+        expect(page.get_by_text(words).first).to_be_visible()
+    pdf = page.pdf(prefer_css_page_size=True)
+    assert set(re.findall(rb"/MediaBox \[0 0 (\d+)\S* (\d+)", pdf)) == {(b"594", b"841")}
+    assert server.saved()["standoff"]["decisions"][0]["state"] == "agreed"
+
+
+def test_import_is_previewed_corrected_and_one_undo_step(serve, visit, tmp_path):
+    (tmp_path / "sites.csv").write_text("Register\n\nSite;Lat;Lon;Mast\nBiržai;56,2;24,75;100\nBad;254;25;1\n", encoding="cp1257")
+    server = serve()
+    tab = visit(server)
+    tab.press("Import").upload(tmp_path / "sites.csv")
+    expect(tab.page.locator(".st-key-import-go button")).to_be_disabled()
+    assert tab.page.evaluate("standoffMaps.preview.scene.labels.names") == ["Biržai"]
+    tab.select("Kind, for rows", "Aircraft landing system").select("Also read", "Height")
+    tab.page.get_by_text("Import stations").click()
+    tab.select("Height", "Mast").select("Height in", "ft").shows("Rejected rows (1)")
+    tab.press("Import 1 station, leaving out 1 rejected row")
+    assert server.stations()["Biržai"]["height_m"] == pytest.approx(30.48)
+    tab.press("Undo")
+    assert len(server.stations()) == 9
+
+
+def test_a_route_is_drawn_and_flown(serve, visit):
+    tab = visit(serve(study_of(station("feeder_es", (50, 10)))))
+    tab.look_at(-10, 42, 30, 58)
+    tab.press("Aircraft radar", tab.map).press("Draw a route")
+    for place in ((51, -3), (52, 10), (51, 24)):
+        tab.click_at(*place)
+    tab.press("Finish route").press("Aircraft radar 1 →").shows("Inside the zone from")
+    expect(tab.panel.locator(".js-plotly-plot")).to_be_visible()
+    for position, inside in (("0.02", False), ("0.5", True)):
+        tab.map.get_by_label("Time along the flight").fill(position)
+        assert tab.state("map.scene.tracks[0].inside") is inside
+
+
+def test_terrain_from_an_upload(serve, visit, jacksboro, tmp_path):
+    path, _, lats, lons = jacksboro
+    centre = (lats.mean(), lons.mean())
+    server = serve(study_of(station("srs_es", centre), station("fixed_tx", away(2, 90, centre))))
+    tab = visit(server)
+    tab.press("Settings").upload(path).shows("In use: jacksboro.tif")
+    assert tab.page.get_by_text("pip install").count() == (not p452.available())
+    tab.page.keyboard.press("Escape")
+    tab.settle().press("fixed_tx →").press("Edit srs_es")
+    tab.page.get_by_text("Horizon profile", exact=True).click()
+    tab.settle().press("Compute from the elevation files")
+    assert len(server.stations(tmp_path / "study.geojson")["srs_es"]["horizon_deg"]) == 72
+    expect(tab.panel.locator(".polarlayer .trace")).to_have_count(2)
+    tab.choose("Modelled").press("fixed_tx →").shows("Path profile" if p452.available() else "mode (1)")
+
+
+def test_every_kind_has_a_form_and_every_page_opens(serve, visit):
+    study = geo.example("satellites")
+    for name in ("five-distances", "dvbt-near-a-border"):
+        study = geo.Study(study.stations.plus(geo.example(name).stations))
+    study = study.add("Radar", "sbr", lat=0, lon=0)
+    tab = visit(serve(study))
+    firsts = {(row["kind"], row.get("system") if row["kind"] == "satellite" else ""): row for row in study.stations.records()}
+    assert len({kind for kind, _ in firsts}) == 14
+    for row in firsts.values():
+        tab.state(f"map.send({{type: 'select', id: '{row['id']}'}})")
+        expect(tab.settle().page.get_by_role("textbox", name="Name")).to_have_value(row["name"])
+        for closed in reversed(tab.panel.locator("details:not([open]) summary").all()):
+            closed.click()
+            tab.settle()
+    for name, words in (("Review", "Decisions"), ("Calculators", "Coordination distance"), ("Verification", "reproduced")):
+        tab.go(name).shows(words)

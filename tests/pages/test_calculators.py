@@ -1,0 +1,47 @@
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dashboard.views.calculators import m1827, m1830, s1341, sa1626, sa2078
+
+OPENING = {
+    (s1341, "Distance"): ["155 km", "150 km"],
+    (s1341, "Pfd limit (eq. 1)"): ["-145.5", "-146"],
+    (s1341, "Dish size (eq. 2)"): ["1.7 m"],
+    (s1341, "Systems"): [],
+    (sa2078, "Distance"): ["880 km", "880 km"],
+    (sa1626, "Link (Table 3)"): ["183.5 dB", "-146", "18.9 dB", "7.4 dB"],
+    (sa1626, "Fixed receivers (4)"): ["-149"],
+    (sa1626, "Separation (5)"): ["-39.7 dBW", "196.3 dB", "200 km"],
+    (sa1626, "Relays (6)"): ["0 dB"],
+    (m1827, "Allowance"): ["2 %", "-157.3", "-145.72", "-12.6"],
+    (m1830, "Protection ratio"): ["0 dB", "42"],
+}
+
+
+def test_every_part_is_listed():
+    assert set(OPENING) == {(module, part) for module in (s1341, sa2078, sa1626, m1827, m1830) for part in module.PARTS}
+
+
+@pytest.mark.parametrize(("module", "part"), OPENING, ids=lambda value: getattr(value, "__name__", value)[-12:])
+def test_opens_on_the_printed_example_and_survives_every_choice_and_limit(module, part):
+    script = f"import streamlit as st\nfrom {module.__name__} import PARTS\nPARTS[{part!r}](*st.columns(2))"
+    page = AppTest.from_string(script, default_timeout=60).run()
+    assert [metric.value for metric in page.metric][: len(OPENING[module, part])] == OPENING[module, part]
+    assert page.get("plotly_chart")
+    for end in ("min", "max"):
+        for field in page.number_input:
+            field.set_value(getattr(field, end))
+        assert not page.run().exception
+        assert "nan" not in " ".join(metric.value for metric in page.metric)
+
+
+def test_the_pfd_page():
+    page = AppTest.from_string("from dashboard.views import pfd\npfd.show(None)", default_timeout=60).run()
+    assert [metric.value for metric in page.metric] == ["-1.44 dB", "90°", "15.05 dBW"]
+    page.button_group[0].set_value("4 kHz").run()
+    assert [metric.value for metric in page.metric] == ["-1.44 dB", "90°", "-8.93 dBW"]
+    page.number_input[1].set_value(-10.0).run()
+    assert page.metric[0].value == "1.07 dB"
+    page.selectbox[1].set_value("Constant pfd").run()
+    assert page.metric[0].value == "-2 dB"
+    assert not page.selectbox[1].set_value("Table of pfd").run().exception

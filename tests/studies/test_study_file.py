@@ -1,0 +1,105 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import geopandas
+import pytest
+
+import geo
+from geo import studyfile
+from geo.profiles import parse_profile
+from tests.support import AWKWARD_NAMES, station, study_of
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+def test_there_is_a_fixture_for_each_format():
+    assert sorted(path.name for path in FIXTURES.glob("study-format-*")) == [f"study-format-{n}.geojson" for n in range(1, studyfile.FORMAT + 1)]
+
+
+def test_format_1_opens_whole():
+    path = FIXTURES / "study-format-1.geojson"
+    study = geo.read(path)
+    assert (study.title, study.method, study.arns_share_percent) == ("Format 1, with everything", "calculated", 1.5)
+    assert [item.state for item in study.decisions.values()] == ["agreed"]
+    assert not any(item.is_stale(study.stations) for item in study.decisions.values())
+    assert (len(study.stations), len(study.baseline.stations), study.baseline.method) == (8, 7, "threshold")
+    assert json.loads(studyfile.encode(study)) == json.loads(path.read_bytes())
+
+
+def test_any_gis_opens_a_study(tmp_path):
+    geo.save(study_of(*(station("als", name=name, licence="007") for name in AWKWARD_NAMES)), tmp_path / "s.geojson")
+    frame = geopandas.read_file(tmp_path / "s.geojson")
+    assert (list(frame.name), set(frame.licence), frame.crs.to_epsg()) == (AWKWARD_NAMES, {"007"}, 4326)
+
+
+def test_saving_edits_one_at_a_time_equals_saving_afresh():
+    encoder, study = studyfile.Encoder(), geo.example()
+    steps = (
+        lambda s: s.update("s2", lat=1, extra=[1, {"a": None}]),
+        lambda s: replace(s, baseline=replace(s, baseline=None)),
+        lambda s: s.remove("s1", "s5"),
+        lambda s: s.add("New", "srs_es", lat=0, lon=0, horizon_deg="0:1 180:2"),
+        lambda s: s.update("s2", extra=None, kind="rsms"),
+        lambda s: geo.example(),
+    )
+    for step in steps:
+        study = step(study)
+        assert encoder.encode(study) == studyfile.encode(study)
+        assert studyfile.decode(studyfile.encode(study), "x") == study
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"lat": 95}, "latitude 95 is outside -90 to 90"),
+        ({"lon": ""}, "longitude is empty"),
+        ({"lat": float("nan")}, "latitude 'nan' is not a number"),
+        ({"kind": "toaster"}, "kind 'toaster' is unknown"),
+        ({"height_m": -3}, r"height \(height_m\) -3 is negative"),
+        ({"height_m": "NaN"}, "is not a number"),
+        ({"height_m": True}, "is not a number"),
+        ({"horizon_deg": "1,5"}, "neither a number nor a profile"),
+        ({"horizon_deg": "0:1 90:200"}, "200 is outside"),
+        ({"kind": "dvbt", "polarization": "slant"}, "use h, v"),
+        ({"kind": "satellite", "system": "rsbn"}, "is unknown"),
+        ({"track": [[0, 0], [1, 1]]}, "only an aircraft"),
+        ({"kind": "arns_air", "track": [[0, 0], [1, 91]]}, "fix 2: latitude"),
+    ],
+)
+def test_bad_input_names_the_station_and_the_cause(fields, cause):
+    with pytest.raises(geo.InputError, match=f"^Vilnius: .*{cause}"):
+        study_of(station("als", name="Vilnius") | fields)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "line 1"),
+        (b"\xff\xfe\x00", "damaged"),
+        (b"[" * 100_000, "damaged"),
+        (b"[]", "FeatureCollection"),
+        (b'{"type":"FeatureCollection","standoff":{"format":2},"features":[]}', "newer"),
+        (b'{"type":"FeatureCollection","standoff":{"format":1,"method":[]},"features":[]}', "method"),
+        (b'{"type":"FeatureCollection","standoff":{"format":1,"decisions":[3]},"features":[]}', "decisions"),
+        (b'{"type":"FeatureCollection","features":[{"geometry":null,"properties":{"name":"A"}}]}', r"feature 1 \(A\)"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_damaged_file_is_refused_by_name(content, cause):
+    with pytest.raises(geo.InputError, match=f"^my.geojson.*{cause}"):
+        studyfile.decode(content, "my.geojson")
+
+
+def test_names_may_repeat_and_ids_may_not():
+    stations = study_of(station("als", id="a"), station("als", id="a"), station("als", id="s2")).stations
+    assert len({*stations.plus(stations).ids}) == 6
+    assert stations.record(1)["id in file"] == "a"
+
+
+@pytest.mark.parametrize(
+    "text", ["0:1.5 180:2", "0:1,5; 180:2", "0=1.5,180=2", "az,el\n0,1.5\n180,2", "0\t1,5\n180\t2", "[[180,2],[360,1.5]]", '{"0":1.5,"180":2}']
+)
+def test_profile_spellings(text):
+    profile = parse_profile(text)
+    assert (str(profile), profile.at(270)) == ("0:1.5 180:2", 1.75)
