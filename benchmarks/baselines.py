@@ -1,4 +1,4 @@
-"""Other ways to find the conflicts under the threshold method. A conflict is one integer: victim × size + interferer."""
+"""Other ways to find the threshold conflicts. A conflict is one integer: victim × size + interferer."""
 
 from collections.abc import Iterator
 

@@ -39,10 +39,21 @@ def measures(drops: int) -> Iterator[Measure]:
                     place = target
                 laps = tab.page.evaluate("laps")[1:]  # The first also opens the station's form.
                 expected = min(len(geo.assess(geo.read(path)).conflicts), 300)
-                require(len(laps) == drops and tab.state("map.scene.lines.length") == expected, "the map differs from the file")
-                require(abs(server.stations(path)["Gateway"]["coordinates"][1] - place[0]) < 0.1, "the drop was not saved")
+                require(
+                    len(laps) == drops and tab.state("map.scene.lines.length") == expected,
+                    "the map differs from the file",
+                )
+                require(
+                    abs(server.stations(path)["Gateway"]["coordinates"][1] - place[0]) < 0.1, "the drop was not saved"
+                )
                 tab.context.close()
             finally:
                 server.kill()
             detail = f"slowest of {drops}: {max(laps):.0f} ms; saving included"
-            yield Measure(f"Drop to updated layers, {len(study.stations)} stations", median(laps), " ms", detail, at_most=target_ms)
+            yield Measure(
+                f"Drop to updated layers, {len(study.stations)} stations",
+                median(laps),
+                " ms",
+                detail,
+                at_most=target_ms,
+            )

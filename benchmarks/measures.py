@@ -27,7 +27,8 @@ class Measure:
         else:
             return f"| {self.name} | | {self.value:.6g}{self.unit} | | {self.detail} |"
         shown = f"{self.value:.0f}" if self.value >= 100 else f"{self.value:.3g}"
-        return f"| {self.name} | {target}{self.unit} | {shown}{self.unit} | {'met' if met else '**missed**'} | {self.detail} |"
+        verdict = "met" if met else "**missed**"
+        return f"| {self.name} | {target}{self.unit} | {shown}{self.unit} | {verdict} | {self.detail} |"
 
 
 def timed(work: Callable[[], T], repeats: int = 5) -> tuple[float, T]:

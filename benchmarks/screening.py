@@ -44,17 +44,42 @@ def measures(region: str, transmitters: int, earth_stations: int = workloads.EAR
     buffer_s, buffered = timed(partial(baselines.buffer_and_join, stations), 3)
     victims, interferers = np.divmod(truth, len(stations))
     ends = [column[rows] for rows in (victims, interferers) for column in (stations.lon, stations.lat)]
-    floor_s, _ = timed(lambda: baselines.GEOD.inv(*ends), 9)
-    yield Measure(f"Screening, {region}: faster than (b)", round(brute_s / ours_s, 1), "×", f"{ms(ours_s)} against {ms(brute_s)}", at_least=100 if world else None)
-    yield Measure(f"Screening, {region}: faster than (a)", round(buffer_s / ours_s, 1), "×", f"(a) takes {ms(buffer_s)}", at_least=10 if world else None)
-    yield Measure(f"Screening, {region}: time against (c)", round(ours_s / floor_s, 2), "×", f"(c) takes {ms(floor_s)}", at_most=None if world else 2)
+    floor_s, _ = timed(lambda: baselines.GEOD.inv(ends[0], ends[1], ends[2], ends[3]), 9)
+    yield Measure(
+        f"Screening, {region}: faster than (b)",
+        round(brute_s / ours_s, 1),
+        "×",
+        f"{ms(ours_s)} against {ms(brute_s)}",
+        at_least=100 if world else None,
+    )
+    yield Measure(
+        f"Screening, {region}: faster than (a)",
+        round(buffer_s / ours_s, 1),
+        "×",
+        f"(a) takes {ms(buffer_s)}",
+        at_least=10 if world else None,
+    )
+    yield Measure(
+        f"Screening, {region}: time against (c)",
+        round(ours_s / floor_s, 2),
+        "×",
+        f"(c) takes {ms(floor_s)}",
+        at_most=None if world else 2,
+    )
     invented, missed = len(np.setdiff1d(buffered, truth)), len(np.setdiff1d(truth, buffered))
-    yield Measure(f"Wrong answers of (a), {region}", invented + missed, "", f"{invented} invented, {missed} missed, of {len(truth)}")
+    yield Measure(
+        f"Wrong answers of (a), {region}",
+        invented + missed,
+        "",
+        f"{invented} invented, {missed} missed, of {len(truth)}",
+    )
 
     calculated_s, calculated = timed(partial(_run, study, "calculated"), 9)
     same = np.array_equal(baselines.reported(calculated), baselines.all_pairs_calculated(stations))
     require(same, f"the calculated method differs from brute force ({region})")
-    yield Measure(f"`calculated` against `threshold`, {region}", calculated_s / ours_s, "×", ms(calculated_s), at_most=3)
+    yield Measure(
+        f"`calculated` against `threshold`, {region}", calculated_s / ours_s, "×", ms(calculated_s), at_most=3
+    )
 
     slowest_s = 0.0
     for row in (0, 1, len(stations) - 2):  # each kind of earth station, and an aircraft
@@ -64,9 +89,17 @@ def measures(region: str, transmitters: int, earth_stations: int = workloads.EAR
             return assess(moved, result.context, result)
 
         move_s, moved = timed(move, 9)
-        require(np.array_equal(baselines.reported(moved), baselines.reported(_run(moved.study))), "reassessment differs")
+        require(
+            np.array_equal(baselines.reported(moved), baselines.reported(_run(moved.study))), "reassessment differs"
+        )
         slowest_s = max(slowest_s, move_s)
-    yield Measure(f"Reassessing after a move, {region}: faster than a full run", ours_s / slowest_s, "×", ms(slowest_s), at_least=20)
+    yield Measure(
+        f"Reassessing after a move, {region}: faster than a full run",
+        ours_s / slowest_s,
+        "×",
+        ms(slowest_s),
+        at_least=20,
+    )
 
     larger = workloads.register(region, 10 * transmitters, earth_stations)
     larger_s, larger_result = timed(partial(_run, larger), 3)
@@ -75,8 +108,16 @@ def measures(region: str, transmitters: int, earth_stations: int = workloads.EAR
     detail = f"{ms(larger_s)}, {larger_result.count('conflict')} conflicts"
     yield Measure(f"Ten times the transmitters, {region}: time", larger_s / ours_s, "×", detail, at_most=12)
     small, large = _traced_peak(study), _traced_peak(larger)
-    yield Measure(f"Ten times the transmitters, {region}: memory", large / small, "×", f"{large / 2**20:.0f} MB to screen", at_most=12)
+    yield Measure(
+        f"Ten times the transmitters, {region}: memory",
+        large / small,
+        "×",
+        f"{large / 2**20:.0f} MB to screen",
+        at_most=12,
+    )
     if world:
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             peak_gb = pool.apply(_process_peak_gb, (10 * transmitters,))
-        yield Measure("Ten times the transmitters, world: whole process", peak_gb, " GB", "stations included", at_most=2)
+        yield Measure(
+            "Ten times the transmitters, world: whole process", peak_gb, " GB", "stations included", at_most=2
+        )

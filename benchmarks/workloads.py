@@ -1,5 +1,7 @@
 """Seeded registers."""
 
+from typing import Any
+
 import numpy as np
 
 from geo.stations import Stations
@@ -16,13 +18,16 @@ def register(region: str, transmitters: int, earth_stations: int = EARTH_STATION
     random = np.random.default_rng(1341)
     west, south, east, north = REGIONS[region]
     size = earth_stations + transmitters
-    kinds = np.r_[np.resize(np.array(RECEIVERS, object), earth_stations), np.resize(np.array(TRANSMITTERS, object), transmitters)]
+    kinds = np.r_[
+        np.resize(np.array(RECEIVERS, object), earth_stations), np.resize(np.array(TRANSMITTERS, object), transmitters)
+    ]
     flying = (kinds == "aircraft_radar") | (kinds == "aircraft_mobile")
     aimed = ((kinds == "als") | (kinds == "fixed_tx")) & (random.random(size) < 0.5)
-    columns = {
+    low, high = np.sin(np.radians([south, north])).tolist()
+    columns: dict[str, Any] = {
         "name": [f"Station {row}" for row in range(size)],
         "kind": kinds,
-        "lat": np.degrees(np.arcsin(random.uniform(*np.sin(np.radians([south, north])), size))).round(6),
+        "lat": np.degrees(np.arcsin(random.uniform(low, high, size))).round(6),
         "lon": random.uniform(west, east, size).round(6),
         "height_m": np.where(flying, random.uniform(4000, 15_000, size).round(), np.nan),
         "azimuth_deg": np.where(aimed, random.uniform(0, 360, size).round(), np.nan),

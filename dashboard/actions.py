@@ -97,7 +97,11 @@ def set_fields(session: Session, label: str, **values: Any) -> None:
 
 def pin_baseline(session: Session) -> None:
     study = session.study
-    set_fields(session, "pinning the baseline", baseline=Study(study.stations, study.title, study.method, study.arns_share_percent))
+    set_fields(
+        session,
+        "pinning the baseline",
+        baseline=Study(study.stations, study.title, study.method, study.arns_share_percent),
+    )
 
 
 def travel(session: Session, back: bool) -> None:

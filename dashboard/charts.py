@@ -93,7 +93,9 @@ def flight_chart(met: Encounter) -> Chart:
     def along(positions: ArrayLike) -> np.ndarray:
         return (track.time_s(positions) - track.time_s(0)) / 60 if track.timed else track.along_km(positions)
 
-    shown = np.union1d(np.arange(0, len(met.positions), len(met.positions) // 600 + 1), [met.closest, len(met.positions) - 1])
+    shown = np.union1d(
+        np.arange(0, len(met.positions), len(met.positions) // 600 + 1), [met.closest, len(met.positions) - 1]
+    )
     x = along(met.positions[shown])
     series = [
         Series("Distance", x, met.pairs.distance_km[shown]),
@@ -108,7 +110,10 @@ def path_chart(path: Path, near_height_m: float, far_height_m: float) -> Chart:
     along_km = path.distance_km
     ground_m = path.ground_m + 1000 * along_km * (along_km[-1] - along_km) / (2 * link.EFFECTIVE_EARTH_RADIUS_KM)
     ends_m = [ground_m[0] + near_height_m, ground_m[-1] + far_height_m]
-    series = [Series("Ground", along_km, ground_m, "ground"), Series("Line of sight", along_km[[0, -1]], ends_m, "limit")]
+    series = [
+        Series("Ground", along_km, ground_m, "ground"),
+        Series("Line of sight", along_km[[0, -1]], ends_m, "limit"),
+    ]
     if path.sea.any():
         series.append(Series("Sea", along_km, np.where(path.sea, ground_m, np.nan), colour=PALETTE[0]))
     return Chart("km from the receiver", "Height with Earth curvature, m", series)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
+from typing import Literal
 
 import streamlit as st
 
@@ -21,7 +22,7 @@ _PAGES = {
     "calculators": ("Calculators", "calculate"),
     "verification": ("Verification", "verified"),
 }
-_DIALOGS = {
+_DIALOGS: dict[str, tuple[str, Literal["small", "medium", "large"]]] = {
     "studies": ("Studies", "medium"),
     "importing": ("Import stations", "large"),
     "exporting": ("Export", "small"),
@@ -69,7 +70,7 @@ def _dialog(session: Session, name: str) -> None:
             st.html(markup.fragment("notice", "bad", str(error)))
 
     title, width = _DIALOGS[name]
-    st.dialog(title, width=width, on_dismiss=lambda: setattr(session, "dialog", None))(body)()  # type: ignore[arg-type]
+    st.dialog(title, width=width, on_dismiss=lambda: setattr(session, "dialog", None))(body)()
 
 
 def _messages(session: Session) -> None:

@@ -13,7 +13,11 @@ from geo import text
 @cache
 def _templates() -> Environment:
     environment = Environment(
-        loader=PackageLoader("dashboard"), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=PackageLoader("dashboard"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters |= {"number": text.number, "km": text.km, "count": text.count}
     return environment
@@ -30,7 +34,9 @@ def fragment(macro: str, *values: Any) -> str:
 
 def plain(words: str) -> str:
     """For Markdown. The word joiner breaks up what Streamlit would still turn into a link, an emoji or an arrow."""
-    broken = re.sub(r"(@|:(?=//|\S+:)|www(?=\.)|[-<>~](?=[-=>]))", "\\1\u2060", " ".join(words.split()), flags=re.IGNORECASE)
+    broken = re.sub(
+        r"(@|:(?=//|\S+:)|www(?=\.)|[-<>~](?=[-=>]))", "\\1\u2060", " ".join(words.split()), flags=re.IGNORECASE
+    )
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken)
 
 

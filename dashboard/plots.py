@@ -33,9 +33,14 @@ def show(chart: Chart, key: str, height: int = 400) -> None:
     for index, series in enumerate(chart.series):
         y, colour = floats(series.y), chart.colour(index)
         figure.add_scatter(
-            x=floats(series.x), y=np.where(np.isfinite(y), y, np.nan), name=markup.label(series.name), line_color=colour,
-            marker_color=colour, hovertemplate="%{y:.2f}", **_STYLES[series.style],
-        )  # fmt: skip
+            x=floats(series.x),
+            y=np.where(np.isfinite(y), y, np.nan),
+            name=markup.label(series.name),
+            line_color=colour,
+            marker_color=colour,
+            hovertemplate="%{y:.2f}",
+            **_STYLES[series.style],
+        )
     for low, high in chart.failing[:50]:
         figure.add_vrect(low, high, fillcolor=LIMIT, opacity=0.13, line_width=0, layer="below")
     figure.update_layout(
@@ -43,7 +48,12 @@ def show(chart: Chart, key: str, height: int = 400) -> None:
         legend={"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
         showlegend=True,
         hovermode="x unified",
-        xaxis={"title": chart.x_label, "type": "log" if chart.log_x else "linear", "showgrid": True, "hoverformat": ".4~r"},
+        xaxis={
+            "title": chart.x_label,
+            "type": "log" if chart.log_x else "linear",
+            "showgrid": True,
+            "hoverformat": ".4~r",
+        },
         yaxis={"title": chart.y_label, "type": "log" if chart.log_y else "linear"},
     )
     _show(figure, key, height)

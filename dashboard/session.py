@@ -146,7 +146,9 @@ class Session:
         earlier, context = self._assessed.get(role), context_of(study, terrain=self.terrain)
         if not earlier or earlier.study is not study or earlier.context != context:
             with self.working(context) as reporting:
-                self._assessed[role] = replace(assess(study, reporting, earlier or self._assessed.get("now")), context=context)
+                self._assessed[role] = replace(
+                    assess(study, reporting, earlier or self._assessed.get("now")), context=context
+                )
         return self._assessed[role]
 
     @property

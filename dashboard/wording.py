@@ -9,7 +9,7 @@ from dashboard import symbols
 from geo.comparison import Difference
 from geo.decisions import standing
 from geo.engine.assessment import Assessment, Finding
-from geo.engine.verdicts import Level
+from geo.engine.verdicts import LEVELS, Level
 from geo.features import line_label
 from geo.outlines import Contour
 from geo.rules import PairRule
@@ -28,7 +28,7 @@ def headline(assessment: Assessment) -> list[Chip]:
     """It is green only when everything was assessed and nothing was found."""
     if not len(assessment.study.stations):
         return [Chip("plain", "No stations yet")]
-    conflicts, violations, unassessed, warnings = map(assessment.count, ("conflict", "violation", "not_assessed", "warning"))
+    conflicts, violations, unassessed, warnings = map(assessment.count, LEVELS)
     chips = [
         Chip("bad", count(conflicts, "conflict")) if conflicts else None,
         Chip("bad", count(violations, "violation")) if violations else None,
@@ -41,6 +41,7 @@ def headline(assessment: Assessment) -> list[Chip]:
 def worst_findings(assessment: Assessment, limit: int, row: int | None = None) -> list[Finding]:
     """Conflicts, worst first, then violations. Neither crowds the other out."""
     violations = list(islice(assessment.findings("violation", row), limit))
+    violations += [finding for finding, sources in assessment.broken_sums if row is not None and row in sources]
     conflicts = list(assessment.conflicts(limit, row))
     room = max(limit // 2, limit - len(violations))
     return [*conflicts[:room], *violations][:limit]
@@ -66,7 +67,7 @@ def difference_cells(item: Difference) -> dict[str, str]:
 
 def overview(assessment: Assessment) -> str:
     """For people who are not engineers."""
-    conflicts, violations, unassessed = map(assessment.count, ("conflict", "violation", "not_assessed"))
+    conflicts, violations, unassessed, _ = map(assessment.count, LEVELS)
     parts = []
     if conflicts:
         parts.append(f"{count(conflicts, 'pair of stations is', 'pairs of stations are')} too close together.")
@@ -104,7 +105,9 @@ def ring_legend(contours: Iterable[Contour]) -> list[dict[str, Any]]:
     return entries
 
 
-def by_cause(assessment: Assessment, level: Level, most_named: int, row: int | None = None) -> Iterator[tuple[str, str]]:
+def by_cause(
+    assessment: Assessment, level: Level, most_named: int, row: int | None = None
+) -> Iterator[tuple[str, str]]:
     """Each cause once, with the first few of its stations; optionally only what concerns the station in a row."""
     names = assessment.study.stations.names
     for rule, message, rows in assessment.causes(level):

@@ -7,7 +7,19 @@ from geo.errors import InputError
 from geo.version import __version__
 
 if TYPE_CHECKING:
-    from geo.api import Results, Study, assess, contours, countries, example, export, pfd_limit, read, save, station_table
+    from geo.api import (
+        Results,
+        Study,
+        assess,
+        contours,
+        countries,
+        example,
+        export,
+        pfd_limit,
+        read,
+        save,
+        station_table,
+    )
 
 __all__ = [
     "InputError",

@@ -42,7 +42,7 @@ def differences(before: Assessment, after: Assessment) -> list[Difference]:
 
 
 def _unmatched(before: Assessment, after: Assessment) -> tuple[list[Finding], list[Finding]]:
-    """The findings of each side that have no twin on the other. Twins are found in columns, as there may be millions."""
+    """The findings of each side that have no twin on the other. There may be millions, so it works in columns."""
     change = after.study.stations.changes_since(before.study.stations)
     size = len(after.study.stations)
     new_row = np.arange(size) if change.new_row is None else change.new_row
@@ -54,7 +54,9 @@ def _unmatched(before: Assessment, after: Assessment) -> tuple[list[Finding], li
         _, here, there = np.intersect1d(old_keys, new.victim * size + new.interferer, return_indices=True)
         same = np.abs(old.distance_km[here] - new.distance_km[there]) < _SAME_KM
         same &= np.abs(old.required_km[here] - new.required_km[there]) < _SAME_KM
-        for side, owner, table, twins in zip(sides, (before, after), (old, new), (here[same], there[same]), strict=True):
+        for side, owner, table, twins in zip(
+            sides, (before, after), (old, new), (here[same], there[same]), strict=True
+        ):
             rest = table.take(np.delete(np.arange(len(table.victim)), twins))
             side += [
                 Finding("conflict", now.rule, owner.study.stations, (victim_row, interferer_row), *distances)

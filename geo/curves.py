@@ -20,7 +20,9 @@ def read_curve(content: bytes, name: str) -> Profile:
     table = None if isinstance(found, Study) or not found else found[0]
     columns = {header: cells for header, cells in table.columns.items() if not all(map(blank, cells))} if table else {}
     if not table or len(columns) != 2:
-        raise InputError(f"{name}: it needs two columns, elevation in degrees and a level in dB, and has {len(columns)}.")
+        raise InputError(
+            f"{name}: it needs two columns, elevation in degrees and a level in dB, and has {len(columns)}."
+        )
     rows = list(zip(table.rows, *columns.values(), strict=True))
     if all(numbers.as_number(header) is not None for header in columns):
         rows.insert(0, (table.rows[0] - 1, *columns))

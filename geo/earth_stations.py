@@ -11,7 +11,9 @@ SMALLEST_OFF_AXIS_DEG = 1.0  # The side-lobe envelopes do not hold nearer the be
 
 def above_horizon_deg(stations: Group, azimuth_deg: FloatArray | None = None) -> FloatArray:
     """The angle from the lowest pointing down to the horizon on a bearing, or to its highest part."""
-    return np.maximum(stations["min_elevation_deg"] - stations.toward("horizon_deg", azimuth_deg), SMALLEST_OFF_AXIS_DEG)
+    return np.maximum(
+        stations["min_elevation_deg"] - stations.toward("horizon_deg", azimuth_deg), SMALLEST_OFF_AXIS_DEG
+    )
 
 
 def horizon_cautions(stations: Group) -> Flags:

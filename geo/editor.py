@@ -2,13 +2,12 @@
 
 from collections import deque
 
-import numpy as np
-
 from geo.errors import InputError
 from geo.store import Edit, Store
 from geo.study import Study
 
 _MOST_STEPS = 100
+_MOST_STATIONS_KEPT = 20_000_000  # Each step may hold its own copy of the positions.
 Step = tuple[str, Study]
 
 
@@ -38,6 +37,8 @@ class Editor:
         if self.study is not before:
             self.undo_steps.append((label, before))
             self.redo_steps.clear()
+            while len(self.undo_steps) * len(before.stations) > _MOST_STATIONS_KEPT:
+                self.undo_steps.popleft()
 
     def undo(self) -> None:
         self._travel(self.undo_steps, self.redo_steps)
@@ -56,7 +57,9 @@ class Editor:
             self._take(latest)
             edited = edit(latest)
             if seen is not latest and _touched(seen, latest) & _touched(latest, edited):
-                raise InputError("That was just changed in another tab, so your edit was not applied. Check it and try again.")
+                raise InputError(
+                    "That was just changed in another tab, so your edit was not applied. Check it and try again."
+                )
             return edited
 
         edited = self.store.commit(guarded)
@@ -66,9 +69,13 @@ class Editor:
 
 def _touched(old: Study, new: Study) -> set[object]:
     change = new.stations.changes_since(old.stations)
-    deleted = [] if change.new_row is None else old.stations.ids[np.flatnonzero(change.new_row < 0)]
+    deleted = old.stations.ids[:0] if change.new_row is None else old.stations.ids[change.new_row < 0]
     return {
         *(("station", key) for key in (*new.stations.ids[change.rows], *deleted)),
         *(key for key in {*old.decisions, *new.decisions} if old.decisions.get(key) != new.decisions.get(key)),
-        *(name for name in ("title", "method", "arns_share_percent", "baseline") if getattr(old, name) != getattr(new, name)),
+        *(
+            name
+            for name in ("title", "method", "arns_share_percent", "baseline")
+            if getattr(old, name) != getattr(new, name)
+        ),
     }

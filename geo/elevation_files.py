@@ -22,7 +22,9 @@ def add(name: str, content: bytes) -> None:
     suffix = given.suffix.lower()
     if suffix not in (".tif", ".tiff", ".hgt"):
         raise InputError(f"{given.name}: an elevation file must be a GeoTIFF (.tif) or an SRTM tile (.hgt).")
-    target = _folder() / f"{workspace.file_stem(given.stem.partition('.')[0] if suffix == '.hgt' else given.stem)}{suffix}"
+    target = (
+        _folder() / f"{workspace.file_stem(given.stem.partition('.')[0] if suffix == '.hgt' else given.stem)}{suffix}"
+    )
     if target.exists() and files.read_bytes(target) != content:
         raise InputError(f"{target.name}: another file of that name is in use. Remove it first, or rename this one.")
     try:

@@ -1,18 +1,17 @@
 """Results as geometries with properties, ready for any writer."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 import numpy as np
-import shapely
 from shapely.geometry.base import BaseGeometry
 
 from geo import shapes, tables
-from geo.outlines import Contour, contours_of, rows_around
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.encounters import Encounter
 from geo.formats.export import Export, Feature
+from geo.outlines import Contour, contours_of, rows_around
 from geo.rules import Context
 from geo.stations import Stations
 from geo.text import km_apart

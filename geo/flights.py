@@ -29,7 +29,10 @@ def summary(met: Encounter) -> dict[str, Any]:
             "duration_s": None if math.isnan(start_s) else round(end_s - start_s),
         })  # fmt: skip
     closest = moment(track, float(met.positions[met.closest]))
-    return {"closest": closest | {"distance_km": round(float(met.pairs.distance_km[met.closest]), 3)}, "passages": passages}
+    return {
+        "closest": closest | {"distance_km": round(float(met.pairs.distance_km[met.closest]), 3)},
+        "passages": passages,
+    }
 
 
 def sentences(met: Encounter) -> list[str]:

@@ -21,7 +21,10 @@ def from_terrain(stations: Stations, row: int, ground: terrain.Terrain) -> tuple
     place = {"lat": first(station.lat), "lon": first(station.lon)}
     found = terrain.horizon(ground, **place, antenna_height_m=first(station["height_m"]))
     low_deg, high_deg = FIELDS["horizon_deg"].limits or (0, 0)
-    profiles = {"horizon_deg": np.clip(found.elevation_deg, low_deg, high_deg), "horizon_distance_km": found.distance_km}
+    profiles = {
+        "horizon_deg": np.clip(found.elevation_deg, low_deg, high_deg),
+        "horizon_distance_km": found.distance_km,
+    }
     changes = {
         name: np.column_stack([found.azimuth_deg, values]).round(2).tolist()
         for name, values in profiles.items()

@@ -1,4 +1,4 @@
-"""Contours: the required distance on every bearing round a station. They are for drawing and never decide a conflict."""
+"""Contours: the required distance on every bearing round a station. They never decide a conflict."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace

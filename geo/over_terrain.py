@@ -10,7 +10,9 @@ from geo.arrays import BoolArray, FloatArray
 from geo.groups import Pairs
 from geo.rules import Context, Solution, Term
 
-GAPS = "the elevation files do not cover all the land on the path, so the stricter of P.452 and the rule's own model holds"
+GAPS = (
+    "the elevation files do not cover all the land on the path, so the stricter of P.452 and the rule's own model holds"
+)
 _FINE_KM = 60.0
 NO_DATA = "the elevation files cover neither station, so terrain was not used"
 
@@ -28,7 +30,7 @@ def refine(
 ) -> Solution:
     """Paths with an end on the elevation files, and those marked `at_sea`, are judged by their own P.452 loss.
 
-    Unknown ground could hide a mountain top with a clear view, so a path with gaps is cleared only if both models agree.
+    Unknown ground could hide a mountain top, so a path with gaps is cleared only if both models agree.
     """
     size = len(pairs)
     near, far, azimuth_deg = pairs.outward()

@@ -19,7 +19,9 @@ def locate(text: str) -> tuple[float, float, str | None]:
     """Latitude, longitude, and the airport's name if the text is its IATA or ICAO code."""
     code = text.strip().upper()
     if not code:
-        raise InputError("The position is empty. Type coordinates such as 48.35, 11.78, or an airport code such as MUC.")
+        raise InputError(
+            "The position is empty. Type coordinates such as 48.35, 11.78, or an airport code such as MUC."
+        )
     if re.fullmatch(r"[A-Z0-9]{3,4}", code) and not code.isdigit():
         if airport := _airports("IATA" if len(code) == 3 else "ICAO").get(code):
             return airport["lat"], airport["lon"], airport["name"]

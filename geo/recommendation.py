@@ -32,7 +32,10 @@ class Printed:
     @property
     def status(self) -> str:
         half_digit = 0.5 * 10.0 ** -len(self.printed.partition(".")[2])
-        if self.computed is None or not abs(self.computed - float(self.printed)) <= (self.tolerance or half_digit) + 1e-9:
+        if (
+            self.computed is None
+            or not abs(self.computed - float(self.printed)) <= (self.tolerance or half_digit) + 1e-9
+        ):
             return "differs"
         return "tabulated" if self.tabulated else "reproduced"
 

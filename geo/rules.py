@@ -164,6 +164,12 @@ class Rule:
     def method_used(self, context: Context) -> str:
         return "calculated"
 
+    def clause(self, context: Context) -> str:
+        return self.reference
+
+    def basis(self, context: Context) -> str:
+        return f"{self.clause(context)}, {self.method_used(context)} method"
+
     def zones(self, station: Group, context: Context) -> Sequence[Zone]:
         """Fixed rings to draw round a station, beside any contour."""
         return ()
@@ -258,6 +264,13 @@ class StationRule(Rule):
 def first(values: ArrayLike) -> Any:
     """The value for the first pair or station, as a plain number or text."""
     return np.ravel(values)[:1].tolist()[0]
+
+
+def lower_eirp(station: Group, excess_db: float) -> Advice:
+    cut_db = rounded_up(excess_db)
+    lowered = round(first(station["eirp_dbw_mhz"]) - cut_db, 6)
+    text = LOWER_EIRP.text.format(name=station.name, change=number(cut_db), value=number(lowered))
+    return Advice(text, {station.id: {"eirp_dbw_mhz": lowered}})
 
 
 def rounded_up(value: float, step: float = 0.1) -> float:

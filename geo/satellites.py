@@ -8,7 +8,7 @@ from geo import pfd
 from geo.groups import Group
 from geo.profiles import Profile
 from geo.radio import link
-from geo.rules import Advice, Check, Context, StationRule, Term, Working, Zone, first, rounded_up
+from geo.rules import Check, Context, StationRule, Term, Working, Zone, first, lower_eirp
 from geo.text import number
 
 
@@ -25,7 +25,9 @@ class PfdRule(StationRule):
         eirp_dbw_mhz = first(satellite["eirp_dbw_mhz"])
         if np.isnan(eirp_dbw_mhz):
             return None
-        pattern = satellite.stations.columns["pattern_db"][satellite.rows[0]] if satellite.states("pattern_db")[0] else 0
+        pattern = (
+            satellite.stations.columns["pattern_db"][satellite.rows[0]] if satellite.states("pattern_db")[0] else 0
+        )
         radiated = pattern.shifted(eirp_dbw_mhz) if isinstance(pattern, Profile) else eirp_dbw_mhz + pattern
         satellite.read.add("pattern_db")
         return pfd.compare(self.mask, first(satellite["altitude_km"]), eirp_dbw_mhz=radiated)
@@ -40,8 +42,6 @@ class PfdRule(StationRule):
         curve = self.comparison(station)
         assert curve
         at, excess_db = curve.worst, -curve.worst_margin_db
-        cut_db = rounded_up(excess_db)
-        lowered = round(first(station["eirp_dbw_mhz"]) - cut_db, 6)
         return Working(
             f"The signal of {station.name} is up to {number(excess_db, 2)} dB stronger at the ground than the limit "
             f"allows, where it is seen {curve.failing_text} above the horizon.",
@@ -53,12 +53,7 @@ class PfdRule(StationRule):
                 Term("Limit", curve.limit_dbw_m2_mhz[at], "dB(W/m²) in 1 MHz", self.mask.reference),
                 Term("Margin", curve.worst_margin_db, "dB", "limit less pfd"),
             ],
-            [
-                Advice(
-                    f"Lower the e.i.r.p. density of {station.name} by {number(cut_db)} dB, to {number(lowered)} dBW/MHz.",
-                    {station.id: {"eirp_dbw_mhz": lowered}},
-                )
-            ],
+            [lower_eirp(station, excess_db)],
         )
 
     def zones(self, station: Group, context: Context) -> list[Zone]:

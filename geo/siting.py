@@ -11,7 +11,6 @@ from shapely.geometry.base import BaseGeometry
 from geo import borders, geodesy, shapes
 from geo.aggregate import AggregateRule
 from geo.arrays import BoolArray, FloatArray
-from geo.outlines import trace
 from geo.engine.assessment import CLEAR, assess
 from geo.engine.screening import screen
 from geo.engine.verdicts import reach_km
@@ -19,6 +18,7 @@ from geo.errors import InputError
 from geo.fields import TRACK
 from geo.groups import Group
 from geo.kinds import KINDS
+from geo.outlines import trace
 from geo.recommendations import RULES
 from geo.rules import Context, PairRule, Side
 from geo.stations import Stations
@@ -39,7 +39,9 @@ class Search:
     context: Context
 
     @classmethod
-    def for_new(cls, stations: Stations, kind: str, context: Context, fields: Mapping[str, Any] | None = None) -> "Search":
+    def for_new(
+        cls, stations: Stations, kind: str, context: Context, fields: Mapping[str, Any] | None = None
+    ) -> "Search":
         return cls(Group.reference(kind, **(fields or {})), stations, context)
 
     @classmethod
@@ -48,7 +50,9 @@ class Search:
 
     def __post_init__(self) -> None:
         if self.station.kind == "satellite" or self.station.states(TRACK)[0]:
-            raise InputError("A site can be sought for a station that stands still, but not for a satellite or a flight.")
+            raise InputError(
+                "A site can be sought for a station that stands still, but not for a satellite or a flight."
+            )
 
     @property
     def slow(self) -> bool:
@@ -73,7 +77,9 @@ class Search:
             return Group(trials, self.station.kind, np.flatnonzero(clear))
 
         quiet = replace(self.context, progress=None)
-        spread = ((rule, side, group) for rule, side, others in self.partners() for group in others.spread(_TRACK_STEP_KM))
+        spread = (
+            (rule, side, group) for rule, side, others in self.partners() for group in others.spread(_TRACK_STEP_KM)
+        )
         for rule, side, others in spread:
             # In batches: where stations are dense, the first few rule out most places.
             for batch in np.array_split(np.random.default_rng(0).permutation(len(others)), len(others) // _BATCH + 1):
@@ -122,8 +128,8 @@ def clear_land(search: Search, land: BaseGeometry) -> ClearLand:
                 clear = _less_contours(clear, search, rule, side, group)
     if not clear.is_empty:
         clear = _less_failing_cells(clear, search)
-    others = assess(Study(search.others), replace(search.context, method="threshold", terrain=None))
-    unassessed = sum(len(finding.rows) == 1 for finding in others.findings("not_assessed"))
+    rest = assess(Study(search.others), replace(search.context, method="threshold", terrain=None))
+    unassessed = sum(len(finding.rows) == 1 for finding in rest.findings("not_assessed"))
     return ClearLand(clear, shapes.area_km2(clear), shapes.area_km2(land), unassessed)
 
 
@@ -155,7 +161,9 @@ def _within_reach(stations: Group, shape: BaseGeometry, reach: float) -> BoolArr
 def _less_failing_cells(clear: BaseGeometry, search: Search) -> BaseGeometry:
     step_deg = max(float(np.sqrt(clear.area / (300 if search.slow else 6000))), 0.01)
     corners = np.array([part.bounds for part in shapely.get_parts(clear)]) / step_deg
-    cells = [np.mgrid[np.ceil(west) : east, np.ceil(south) : north].reshape(2, -1) for west, south, east, north in corners]
+    cells = [
+        np.mgrid[np.ceil(west) : east, np.ceil(south) : north].reshape(2, -1) for west, south, east, north in corners
+    ]
     lon, lat = np.unique(np.concatenate(cells, axis=1), axis=1) * step_deg
     inside = shapely.contains_xy(clear, lon, lat)
     # Small pieces fall between grid points, so each also gives one point of its own.
@@ -163,7 +171,9 @@ def _less_failing_cells(clear: BaseGeometry, search: Search) -> BaseGeometry:
     lon, lat = np.r_[lon[inside], own_lon], np.r_[lat[inside], own_lat]
     search.context.report(0.9, "Checking the land with the conflict engine")
     failing = ~search.clear_at(lat, lon)
-    boxes = shapely.box(lon[failing] - step_deg, lat[failing] - step_deg, lon[failing] + step_deg, lat[failing] + step_deg)
+    boxes = shapely.box(
+        lon[failing] - step_deg, lat[failing] - step_deg, lon[failing] + step_deg, lat[failing] + step_deg
+    )
     return shapes.areas_of(clear.difference(shapely.union_all(boxes))) if failing.any() else clear
 
 
@@ -208,7 +218,12 @@ def nearest_clear(study: Study, row: int, context: Context) -> Suggestion | None
         for zoom in range(zooms):
             best = _middle_of_nearest(found)
             spread = np.linspace(-1, 1, 7 if search.slow else 21) * 0.15**zoom
-            found = clear_among(best.azimuth_deg + 2 * step_deg * spread, best.distance_km * growth ** ((spread - 0.15**zoom) / 2)) + found
+            found = (
+                clear_among(
+                    best.azimuth_deg + 2 * step_deg * spread, best.distance_km * growth ** ((spread - 0.15**zoom) / 2)
+                )
+                + found
+            )
         for suggestion in found[:5]:
             moved = study.update(stations.ids[row], lat=suggestion.lat, lon=suggestion.lon)
             if assess(moved, context).status[row] == CLEAR:

@@ -179,7 +179,9 @@ class Stations:
         result._row_by_id = self._row_by_id
         if columns["kind"] is self.columns["kind"]:
             result._rows_by_kind = self._rows_by_kind
-            result._gathered = {kind: arrays for kind, arrays in self._gathered.copy().items() if kind != before["kind"]}
+            result._gathered = {
+                kind: arrays for kind, arrays in self._gathered.copy().items() if kind != before["kind"]
+            }
         if "earth_centred_km" in vars(self):
             result.earth_centred_km = self.earth_centred_km.copy()
             result.earth_centred_km[row] = edited.earth_centred_km[0]

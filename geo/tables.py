@@ -11,7 +11,7 @@ from geo import flights
 from geo.decisions import standing
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding
-from geo.engine.verdicts import Level, solve
+from geo.engine.verdicts import LEVELS, Level, solve
 from geo.groups import Group, Pairs
 from geo.rules import Context, PairRule, Solution
 
@@ -47,7 +47,9 @@ def _details_of(findings: list[Finding], context: Context) -> dict[int, Row]:
             batches.setdefault(finding.rule, []).append(at)
     for rule, members in batches.items():
         rows, stations = np.array([findings[at].rows for at in members]), findings[0].stations
-        pairs = rule.pairs(Group(stations, rule.victim.kind, rows[:, 0]), Group(stations, rule.interferer.kind, rows[:, 1]))
+        pairs = rule.pairs(
+            Group(stations, rule.victim.kind, rows[:, 0]), Group(stations, rule.interferer.kind, rows[:, 1])
+        )
         details.update(zip(members, _details(rule, pairs, context), strict=True))
     return details
 
@@ -79,14 +81,17 @@ def notice_rows(assessment: Assessment, level: Level, limit: int | None = None) 
         row |= {"station": names[0], "station_id": ids[0]}
         if len(ids) == 2:
             row |= {"interferer": names[1], "interferer_id": ids[1], "distance_km": round(finding.distance_km, 4)}
-        yield row | {"message": explain.sentence(finding, context)} | (_decision(assessment, finding) if level == "violation" else {})
+        yield (
+            row
+            | {"message": explain.sentence(finding, context)}
+            | (_decision(assessment, finding) if level == "violation" else {})
+        )
 
 
 def finding_rows(assessment: Assessment) -> list[Row]:
     """Everything, flat, with a `type` column."""
     rows = [{"type": "conflict"} | flat(row) for row in conflict_rows(assessment)]
-    levels: tuple[Level, ...] = ("violation", "not_assessed", "warning")
-    return rows + [{"type": level} | row for level in levels for row in notice_rows(assessment, level)]
+    return rows + [{"type": level} | row for level in LEVELS[1:] for row in notice_rows(assessment, level)]
 
 
 def flat(row: Row) -> Row:
@@ -102,4 +107,8 @@ def flat(row: Row) -> Row:
         "inside_km": round(sum(passage["length_km"] for passage in passages), 3),
         "inside_s": sum(passage["duration_s"] or 0 for passage in passages) or None,
     }
-    return {name: value for name, value in (row | cells).items() if name not in ("closest", "passages") and value is not None}
+    return {
+        name: value
+        for name, value in (row | cells).items()
+        if name not in ("closest", "passages") and value is not None
+    }

@@ -5,7 +5,7 @@ from typing import Any
 from geo.recommendations import RECOMMENDATIONS
 
 STATUSES = {
-    "reproduced": "computed by Standoff's own functions, and equal within the printed rounding (1 km for S.1341 Table 4).",
+    "reproduced": "computed, and equal within the printed rounding (1 km for S.1341 Table 4).",
     "tabulated": "the printed value is itself the input, so nothing is proved.",
     "differs": "it does not come out, for the reason given.",
 }

@@ -7,11 +7,11 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlparse
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
 FLAGS = [
     "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--ignore-gpu-blocklist", "--disable-quic",
@@ -20,15 +20,21 @@ FLAGS = [
 expect.set_options(timeout=30_000)
 
 
+class NoBrowserError(Exception):
+    pass
+
+
 @contextmanager
 def chromium():
-    """The one on PATH or named by STANDOFF_CHROMIUM; failing that, Playwright's own."""
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-    path = os.environ.get("STANDOFF_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    """The one named by STANDOFF_CHROMIUM or on PATH; failing that, Playwright's own, or an installed Chrome or Edge."""
+    path = os.environ.get("STANDOFF_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     with sync_playwright() as playwright:
-        if not path and not Path(playwright.chromium.executable_path).exists():
-            subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
-        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        for choice in [{"executable_path": path}] if path else [{}, {"channel": "chrome"}, {"channel": "msedge"}]:
+            with suppress(*[] if path else [Error]):
+                browser = playwright.chromium.launch(args=FLAGS, **choice)
+                break
+        else:
+            raise NoBrowserError("no Chromium, Chrome or Edge was found; `playwright install chromium` fetches one")
         yield browser
         browser.close()
 
@@ -94,7 +100,8 @@ class Tab:
             """() => {
                 const app = document.querySelector('[data-testid=stApp]');
                 const maps = [...document.querySelectorAll('.so-map')];
-                const busy = document.querySelector('[data-testid=stSkeleton]') || !document.querySelector('.st-key-page') || app.dataset.testScriptState !== 'notRunning'
+                const busy = document.querySelector('[data-testid=stSkeleton]')
+                    || !document.querySelector('.st-key-page') || app.dataset.testScriptState !== 'notRunning'
                     || maps.some((map) => map.dataset.ready !== 'true')
                     || (document.querySelector('.st-key-map-main') && !maps.length);
                 return (window.calm = busy ? 0 : window.calm + 1) > 3;

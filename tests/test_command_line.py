@@ -39,25 +39,40 @@ def table(tmp_path):
 
 
 def test_check_as_json(run, table):
-    status, out, err = run("check", table("Fiji,feeder_es,0,179.5"), table("Tuvalu,als,0,-179.5", name="b.csv"), "--format", "json")
+    status, out, err = run(
+        "check", table("Fiji,feeder_es,0,179.5"), table("Tuvalu,als,0,-179.5", name="b.csv"), "--format", "json"
+    )
     report = json.loads(out)
     (conflict,) = report.pop("conflicts")
     assert (status, err) == (1, "")
-    assert {key: conflict[key] for key in ("rule", "victim", "interferer", "required_km")} == {"rule": "s1341-als", "victim": "Fiji", "interferer": "Tuvalu", "required_km": 150}
+    assert {key: conflict[key] for key in ("rule", "victim", "interferer", "required_km")} == {
+        "rule": "s1341-als",
+        "victim": "Fiji",
+        "interferer": "Tuvalu",
+        "required_km": 150,
+    }
     assert (conflict["distance_km"], conflict["shortfall_km"]) == pytest.approx((111.319, 38.681), abs=0.001)
     assert conflict["victim_id"] != conflict["interferer_id"]
     assert [report[key] for key in ("violations", "not_assessed", "warnings")] == [[], [], []]
 
 
 @pytest.mark.parametrize("shape", ["table", "json", "csv"])
-@pytest.mark.parametrize(("row", "status"), [("A,als,0,0,", 0), ("A,sbr,0,0,15500", 1), ("A,als,95,0,", 2), ("A,als,0,0,1000", 3)])
+@pytest.mark.parametrize(
+    ("row", "status"), [("A,als,0,0,", 0), ("A,sbr,0,0,15500", 1), ("A,als,95,0,", 2), ("A,als,0,0,1000", 3)]
+)
 def test_exit_statuses(run, table, row, status, shape):
     assert run("check", table(row, header="name,kind,lat,lon,frequency_mhz"), "--format", shape)[0] == status
 
 
 @pytest.mark.parametrize(
     ("row", "cause"),
-    [("Vilnius,als,95,25,", "95"), ("Vilnius,als,,25,", "empty"), ("Vilnius,als,NaN,25,", "latitude"), ("Vilnius,toaster,54,25,", "toaster"), ("Vilnius,als,54,25,-4", "negative")],
+    [
+        ("Vilnius,als,95,25,", "95"),
+        ("Vilnius,als,,25,", "empty"),
+        ("Vilnius,als,NaN,25,", "latitude"),
+        ("Vilnius,toaster,54,25,", "toaster"),
+        ("Vilnius,als,54,25,-4", "negative"),
+    ],
 )
 def test_bad_input_names_file_row_station_and_cause(run, table, row, cause):
     status, out, err = run("check", table("Good,als,1,2,3", row, header="name,kind,lat,lon,height_m"))
@@ -69,14 +84,23 @@ def test_bad_input_names_file_row_station_and_cause(run, table, row, cause):
 @pytest.mark.parametrize(
     "words",
     [
-        ("check", "missing.csv"), ("check", "."), ("check", EXAMPLE, "--method", "guess"), ("check", EXAMPLE, "--column", "lat"),
-        ("check", EXAMPLE, "--terrain", "missing.tif"), ("contours", EXAMPLE, "-o", "no/such/folder.geojson"),
-        ("contours", EXAMPLE, "-o", "out.docx"), ("report", EXAMPLE, "-o", "out.pdf"), ("pfd", "unknown"),
-        ("pfd", "s1341", "--elevation", "90.1"), ("pfd", "s1341", "--elevation", "nan"), ("serve", "missing.csv"),
-        ("import", EXAMPLE, "-o", EXAMPLE), ("horizon", EXAMPLE),
+        ("check", "missing.csv"),
+        ("check", "."),
+        ("check", EXAMPLE, "--method", "guess"),
+        ("check", EXAMPLE, "--column", "lat"),
+        ("check", EXAMPLE, "--terrain", "missing.tif"),
+        ("contours", EXAMPLE, "-o", "no/such/folder.geojson"),
+        ("contours", EXAMPLE, "-o", "out.docx"),
+        ("report", EXAMPLE, "-o", "out.pdf"),
+        ("pfd", "unknown"),
+        ("pfd", "s1341", "--elevation", "90.1"),
+        ("pfd", "s1341", "--elevation", "nan"),
+        ("serve", "missing.csv"),
+        ("import", EXAMPLE, "-o", EXAMPLE),
+        ("horizon", EXAMPLE),
     ],
     ids=lambda words: " ".join(str(word)[-14:] for word in words),
-)  # fmt: skip
+)
 def test_mistakes_end_in_status_2(run, words):
     status, out, err = run(*words)
     assert (status, out) == (2, "")
@@ -84,7 +108,12 @@ def test_mistakes_end_in_status_2(run, words):
 
 
 def test_names_stay_text(run):
-    geo.save(study_of(station("feeder_es", name="[red]\x1b[2J"), *(station("als", away(9), name=name) for name in AWKWARD_NAMES)), "s.geojson")
+    geo.save(
+        study_of(
+            station("feeder_es", name="[red]\x1b[2J"), *(station("als", away(9), name=name) for name in AWKWARD_NAMES)
+        ),
+        "s.geojson",
+    )
     out = run("check", "s.geojson")[1]
     assert all(name in out for name in [*AWKWARD_NAMES, "[red]"])
     assert "\x1b" not in out
@@ -94,7 +123,10 @@ def test_names_stay_text(run):
 
 def test_pfd(run):
     out = run("pfd", "sa1626-ngso", "--elevation", "0", "--elevation", "90", "--format", "json")[1]
-    assert json.loads(out) == [{"elevation_deg": 0, "limit_dbw_m2_mhz": -124}, {"elevation_deg": 90, "limit_dbw_m2_mhz": -114}]
+    assert json.loads(out) == [
+        {"elevation_deg": 0, "limit_dbw_m2_mhz": -124},
+        {"elevation_deg": 90, "limit_dbw_m2_mhz": -114},
+    ]
 
 
 @pytest.mark.parametrize("name", ["c.geojson", "c.kml", "c.kmz", "c.gpkg", "c.shp.zip"])
@@ -118,12 +150,21 @@ def test_findings_as_a_sheet(run):
 
     run("export", workspace.examples()["flight-past-madrid"], "-o", "f.xlsx")
     header, row = openpyxl.load_workbook("f.xlsx").active.values
-    assert {"method", "reference", "standoff_version", "enters_time"} <= {name for name, cell in zip(header, row, strict=True) if cell}
+    assert {"method", "reference", "standoff_version", "enters_time"} <= {
+        name for name, cell in zip(header, row, strict=True) if cell
+    }
 
 
 def test_import_fails_on_bad_rows_and_leaves_the_old_file(run, table, tmp_path):
     (tmp_path / "s.geojson").write_text("earlier")
-    words = ("import", table("A,54,25", "B,254,25", header="Site,Latitude,Longitude"), "-o", "s.geojson", "--kind", "ALS")
+    words = (
+        "import",
+        table("A,54,25", "B,254,25", header="Site,Latitude,Longitude"),
+        "-o",
+        "s.geojson",
+        "--kind",
+        "ALS",
+    )
     assert (run(*words)[0], (tmp_path / "s.geojson").read_text()) == (2, "earlier")
     status, _, err = run(*words, "--skip-invalid")
     assert (status, list(geo.read("s.geojson").stations.names)) == (0, ["A"])
@@ -132,9 +173,22 @@ def test_import_fails_on_bad_rows_and_leaves_the_old_file(run, table, tmp_path):
 
 def test_countries_and_verify(run):
     rows = json.loads(run("countries", EXAMPLE, "--format", "json")[1])
-    assert {"station": "Madrid", "rule": "sa2078", "country": "Spain", "iso_a3": "ESP", "distance_km": 0}.items() <= next(row for row in rows if row["rule"] == "sa2078").items()
+    assert {
+        "station": "Madrid",
+        "rule": "sa2078",
+        "country": "Spain",
+        "iso_a3": "ESP",
+        "distance_km": 0,
+    }.items() <= next(row for row in rows if row["rule"] == "sa2078").items()
     assert "own country" in run("countries", EXAMPLE)[1]
-    assert json.loads(run("verify", "--format", "json")[1])[0].keys() == {"recommendation", "item", "printed", "computed", "unit", "status"}
+    assert json.loads(run("verify", "--format", "json")[1])[0].keys() == {
+        "recommendation",
+        "item",
+        "printed",
+        "computed",
+        "unit",
+        "status",
+    }
     assert "reproduced" in run("verify")[1].splitlines()[-1]
 
 

@@ -29,7 +29,9 @@ Around = StrEnum("Around", ["receivers", "transmitters", "all"])
 Layer = StrEnum("Layer", ["stations", "contours", "conflicts", "findings"])
 AnyFormat = Annotated[Format, Option("--format")]
 TableOrJson = Annotated[PlainFormat, Option("--format")]
-Out = Annotated[Path, Option("-o", "--output", metavar="OUT", help="The file to write; its extension picks the format.")]
+Out = Annotated[
+    Path, Option("-o", "--output", metavar="OUT", help="The file to write; its extension picks the format.")
+]
 reads_stations = fills("job", inputs.job)
 takes_reading_options = fills("options", inputs.reading_options)
 
@@ -49,7 +51,9 @@ def _top(version: Annotated[bool, Option("--version", callback=_version, help="S
 @takes_reading_options
 def serve(
     options: Options,
-    file: Annotated[Path | None, Argument(help="A study, saved in place; any other file is copied into a new one.")] = None,
+    file: Annotated[
+        Path | None, Argument(help="A study, saved in place; any other file is copied into a new one.")
+    ] = None,
     port: Annotated[int | None, Option(min=1, max=65535, help="Default: the first free one from 8501.")] = None,
     host: Annotated[str, Option(help="The address to listen on. There is no login.")] = "127.0.0.1",
     no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
@@ -86,9 +90,15 @@ def check(job: Job, shape: AnyFormat = Format.table) -> None:
         output.as_csv([{"type": kind} | row | stamp for kind, rows in kinds.items() for row in rows])
     else:
         _print_findings(conflicts, violations, unassessed)
-        found = [count(len(conflicts), "conflict"), count(len(violations), "violation"), f"{len(unassessed)} not assessed"]
+        found = [
+            count(len(conflicts), "conflict"),
+            count(len(violations), "violation"),
+            f"{len(unassessed)} not assessed",
+        ]
         skipped = f" {count(len(job.skipped), 'row')} skipped." if job.skipped else ""
-        output.line(f"{count(len(job.study.stations), 'station')}, {job.context.method} method: {', '.join(found)}.{skipped}")
+        output.line(
+            f"{count(len(job.study.stations), 'station')}, {job.context.method} method: {', '.join(found)}.{skipped}"
+        )
     raise typer.Exit(1 if conflicts or violations else 3 if unassessed else 0)
 
 
@@ -98,7 +108,13 @@ def _print_findings(conflicts: list[tables.Row], violations: list[tables.Row], u
         output.table(
             ("Rule", "Victim", "Interferer", "Distance km", "Required km", "Short by km", "Clause"),
             (
-                (row["rule"], row["victim"], row["interferer"], *(f"{row[key]:.2f}" for key in distances), row["reference"])
+                (
+                    row["rule"],
+                    row["victim"],
+                    row["interferer"],
+                    *(f"{row[key]:.2f}" for key in distances),
+                    row["reference"],
+                )
                 for row in conflicts
             ),
             numeric=(3, 4, 5),
@@ -131,7 +147,9 @@ def contours(job: Job, out: Out, around: Around = Around.all) -> None:
 def export(
     job: Job,
     out: Out,
-    layer: Annotated[list[Layer] | None, Option(help="Default: all that the format holds; findings for a sheet.")] = None,
+    layer: Annotated[
+        list[Layer] | None, Option(help="Default: all that the format holds; findings for a sheet.")
+    ] = None,
     around: Around = Around.all,
 ) -> None:
     """Write stations, contours and conflict lines for a GIS, or the findings as CSV or XLSX."""
@@ -190,7 +208,8 @@ def countries(job: Job, shape: AnyFormat = Format.table, around: Around = Around
         output.as_csv(rows, ("station", "rule", "country", "iso_a3", "distance_km"))
     else:
         cells = (
-            (row["station"], row["contour"], row["country"], f"{row['distance_km']:.0f}", affected.remark(row)) for row in rows
+            (row["station"], row["contour"], row["country"], f"{row['distance_km']:.0f}", affected.remark(row))
+            for row in rows
         )
         output.table(("Station", "Contour", "Country", "Distance km", "Note"), cells, numeric=(3,))
     output.tell(affected.CREDIT)
@@ -203,7 +222,9 @@ def report(job: Job, out: Annotated[Path, Option("-o", "--output", metavar="OUT.
     from dashboard.report import render
 
     if out.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{out}: the report is HTML, so its name must end in .html. Print it from a browser for a PDF.")
+        raise InputError(
+            f"{out}: the report is HTML, so its name must end in .html. Print it from a browser for a PDF."
+        )
     remarks = [*job.warnings, *(reason for _, reason in job.skipped)]
     files.write_atomically(out, render(job.assessment(), remarks).encode(errors="replace"))
     output.tell(f"Wrote the report to {out}.")
@@ -254,4 +275,6 @@ def verify(shape: TableOrJson = PlainFormat.table) -> None:
         return row["recommendation"], row["item"], *values, row["unit"], row["status"], row.get("reason", "")
 
     output.table(("Text", "Item", "Printed", "Computed", "Unit", "Status", "Reason"), map(cells, rows), numeric=(2, 3))
-    output.line(", ".join(f"{total} {status}" for status, total in Counter(row["status"] for row in rows).most_common()))
+    output.line(
+        ", ".join(f"{total} {status}" for status, total in Counter(row["status"] for row in rows).most_common())
+    )

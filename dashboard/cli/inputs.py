@@ -22,7 +22,9 @@ Method = StrEnum("Method", list(METHODS))  # type: ignore[misc]
 _PANEL = "Reading files"
 TerrainPaths = Annotated[
     list[Path] | None,
-    Option("--terrain", metavar="PATH", help="A GeoTIFF or SRTM .hgt file, or a folder of them, for the modelled method."),
+    Option(
+        "--terrain", metavar="PATH", help="A GeoTIFF or SRTM .hgt file, or a folder of them, for the modelled method."
+    ),
 ]
 
 
@@ -39,7 +41,8 @@ def reading_options(
         list[str] | None, Option(metavar="FIELD=HEADER", help="The column that holds a field.", rich_help_panel=_PANEL)
     ] = None,
     unit: Annotated[
-        list[str] | None, Option(metavar="FIELD=UNIT", help="A field's unit, as in height_m=ft.", rich_help_panel=_PANEL)
+        list[str] | None,
+        Option(metavar="FIELD=UNIT", help="A field's unit, as in height_m=ft.", rich_help_panel=_PANEL),
     ] = None,
     crs: Annotated[str | None, Option(help="The coordinates' system, as in EPSG:3346.", rich_help_panel=_PANEL)] = None,
     encoding: Annotated[str | None, Option(help="The text's code page, as in cp1257.", rich_help_panel=_PANEL)] = None,
@@ -48,7 +51,9 @@ def reading_options(
         bool, Option("--skip-invalid", help="List bad rows and go on without them.", rich_help_panel=_PANEL)
     ] = False,
 ) -> Options:
-    return Options(kind, _assignments("--column", column), _assignments("--unit", unit), crs, skip_invalid, encoding, sheet)
+    return Options(
+        kind, _assignments("--column", column), _assignments("--unit", unit), crs, skip_invalid, encoding, sheet
+    )
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,9 @@ def load(paths: list[Path], options: Options) -> Loaded:
         output.tell(message)
     study = studies[0]
     for other in studies[1:]:
-        study = replace(study, stations=study.stations.plus(other.stations), decisions={**other.decisions, **study.decisions})
+        study = replace(
+            study, stations=study.stations.plus(other.stations), decisions={**other.decisions, **study.decisions}
+        )
     return Loaded(study, warnings, skipped)
 
 

@@ -42,7 +42,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: Sequ
     cells.insert(1, ["-" * width for width in widths])
     for row in cells:
         gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
-        padded = (gap + cell if at in numeric else cell + gap for at, (cell, gap) in enumerate(zip(row, gaps, strict=True)))
+        padded = (
+            gap + cell if at in numeric else cell + gap for at, (cell, gap) in enumerate(zip(row, gaps, strict=True))
+        )
         print("  ".join(padded).rstrip())
 
 

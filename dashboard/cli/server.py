@@ -28,6 +28,7 @@ _SETTINGS = {
     "server.baseUrlPath": "",
     "browser.gatherUsageStats": "false",
     "client.toolbarMode": "viewer",  # keeps the switch between light and dark
+    "client.disableDataExport": "true",  # A table's own CSV download would let a name run as a formula.
     "client.showErrorLinks": "false",
     "global.developmentMode": "false",
     "logger.hideWelcomeMessage": "true",  # Its welcome looks up this machine's public address.
@@ -112,4 +113,6 @@ def run(launch: Launch, host: str, port: int | None, *, open_browser: bool) -> N
 
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     flags = [f"--{name}={value}" for name, value in (_SETTINGS | {"server.address": host, "server.port": port}).items()]
+    if _is_loopback(host):  # or a web page could reach the dashboard under a name of its own
+        flags += [f"--server.allowedHosts={name}" for name in (host, "localhost")]
     cli.main(["run", str(Path(__file__).parents[1] / "app.py"), *flags, "--", launch.to_argument()])

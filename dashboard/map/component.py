@@ -46,7 +46,10 @@ def _folders() -> dict[str, tuple[str, Path]]:
     """The name changes with the files, so that a browser never runs an old copy."""
     folders = {"code": _HERE / "static", "deck": deck_folder(), "borders": data_path("borders")}
     stamps = {name: str(sorted(item.stat().st_mtime_ns for item in path.iterdir())) for name, path in folders.items()}
-    return {name: (f"{name}-{hashlib.sha256(stamps[name].encode()).hexdigest()[:8]}", path) for name, path in folders.items()}
+    return {
+        name: (f"{name}-{hashlib.sha256(stamps[name].encode()).hexdigest()[:8]}", path)
+        for name, path in folders.items()
+    }
 
 
 @dataclass
@@ -70,7 +73,7 @@ def _link(name: str) -> _Link:
 
 @st.fragment
 def show_map(name: str, scene_of: Callable[[], Scene], on_event: Callable[[Event], None] = lambda event: None) -> None:
-    """An event reruns the map alone. The rest of the page follows once the browser says that it has drawn the answer."""
+    """An event reruns the map alone. The rest of the page follows once the browser has drawn the answer."""
     link, key = _link(name), f"map-{name}"
 
     def receive() -> None:
@@ -102,4 +105,4 @@ def show_map(name: str, scene_of: Callable[[], Scene], on_event: Callable[[Event
         "contours": [(part.key, station_id) for part, station_id in scene.contours],
     }
     link.mount(key=key, data=data, on_events_change=receive)
-    link.sent = set(data["parts"])
+    link.sent = {part.key for part in parts}

@@ -17,7 +17,6 @@ from geo import features, geodesy, shapes
 from geo.arrays import Column
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding
-from geo.fields import TRACK
 from geo.outlines import Contour
 from geo.rules import Context
 from geo.stations import Stations
@@ -98,16 +97,25 @@ def lines(items: Sequence[Line], context: Context) -> Part:
     """All the geodesics in one pass. Longitudes run on past 180°, as the browser repeats the world."""
     if not items:
         return NOTHING
-    (lat, lon), (to_lat, to_lon) = np.array([features.conflict_ends(item.finding, context) for item in items]).transpose(1, 2, 0)
+    (lat, lon), (to_lat, to_lon) = np.array(
+        [features.conflict_ends(item.finding, context) for item in items]
+    ).transpose(1, 2, 0)
     distance_km, azimuth_deg, _ = geodesy.inverse(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon)
     shares = np.linspace(0, 1, _LINE_STEPS + 1)[:, None]
     lats, lons = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=shares * distance_km)
     paths = np.stack([np.unwrap(lons, period=360, axis=0).T, lats.T], axis=-1).round(5)
     drawn = []
     for (finding, style, label, remark), path in zip(items, paths, strict=True):
-        tip = [wording.pairing(finding), finding.rule and finding.rule.title, finding.message or features.line_label(finding), remark]
+        tip = [
+            wording.pairing(finding),
+            finding.rule and finding.rule.title,
+            finding.message or features.line_label(finding),
+            remark,
+        ]
         shape = {"parts": [path.ravel().tolist()], "anchors": path[_LABEL_STEPS].ravel().tolist()}
-        drawn.append(shape | {"key": key_text(finding.key), "style": style, "label": label, "tip": list(filter(None, tip))})
+        drawn.append(
+            shape | {"key": key_text(finding.key), "style": style, "label": label, "tip": list(filter(None, tip))}
+        )
     return Part(drawn)
 
 
@@ -133,6 +141,8 @@ def _track(stations: Stations, row: int, findings: Iterable[Finding], context: C
         "samples": np.column_stack([lon, lat]).round(5).tolist(),
         "marks": mark(positions).tolist(),
         "lines": _flat_lines(shapes.path(lat=lat, lon=lon)),
-        "conflicts": [part for met in encounters for shape in features.passage_lines(met) for part in _flat_lines(shape)],
+        "conflicts": [
+            part for met in encounters for shape in features.passage_lines(met) for part in _flat_lines(shape)
+        ],
         "spans": [mark([item.enters, item.leaves]).tolist() for met in encounters for item in met.passages],
     }

@@ -74,7 +74,11 @@ def _lines(session: Session, ringed: Ringed) -> Part:
     for key, finding in islice(findings.items(), MOST_LINES):
         style = changed[key].change if key in changed else "conflict"
         own = _differs_from_ring(finding, rings, session)
-        label = {"added": "New: ", "changed": "Changed: "}.get(style, "") + features.line_label(finding) + _OWN_DISTANCE * own
+        label = (
+            {"added": "New: ", "changed": "Changed: "}.get(style, "")
+            + features.line_label(finding)
+            + _OWN_DISTANCE * own
+        )
         remark = "This pair's own parameters give another distance than the ring." if own else ""
         lines.append(parts.Line(finding, style, label, remark))
     gone = (item for item in changed.values() if item.change == "resolved" and len(item.finding.rows) == 2)
@@ -87,10 +91,14 @@ def _legend(session: Session, ringed: Ringed, unringed: int, lines: list[dict[st
     notes, conflicts = [], session.assessment.count("conflict")
     if any(contour.method != "threshold" and isinstance(contour.rule, PairRule) for _, contour in ringed):
         own = any(line["label"].endswith(_OWN_DISTANCE) for line in lines)
-        notes.append("Rings assume a reference partner." + (" * marks a pair whose own distance differs." if own else ""))
+        notes.append(
+            "Rings assume a reference partner." + (" * marks a pair whose own distance differs." if own else "")
+        )
     notes += dict.fromkeys(f"On some bearings {warning}." for _, contour in ringed for warning in contour.warnings)
     if conflicts > MOST_LINES:
-        notes.append(f"{MOST_LINES} of {number(conflicts, 0)} conflicts have a line: the selection's, then the worst. Exports hold all.")
+        notes.append(
+            f"{MOST_LINES} of {number(conflicts, 0)} conflicts have a line, the worst first. Exports hold all."
+        )
     if unringed:
         notes.append(f"The rings of {number(unringed, 0)} stations are not drawn; select one to see its own.")
     if (extra := len(session.study.stations.tracks()) - parts.MOST_TRACKS) > 0:
@@ -106,7 +114,8 @@ def _ghosts(session: Session) -> Part:
     rows = [
         row
         for row in then.changes_since(now).rows[:500].tolist()
-        if (key := then.ids[row]) not in now or (then.lat[row], then.lon[row]) != (now.lat[now.row(key)], now.lon[now.row(key)])
+        if (key := then.ids[row]) not in now
+        or (then.lat[row], then.lon[row]) != (now.lat[now.row(key)], now.lon[now.row(key)])
     ]
     return Part(np.column_stack([then.lon[rows], then.lat[rows]]).ravel().tolist())
 
@@ -122,7 +131,11 @@ def of_study(session: Session, mode: str) -> Scene:
     ringed, unringed = _ringed(session, selected)
     contours = tuple(contour for _, contour in ringed)
     land = session.clear_land[2] if session.clear_land and session.clear_land[0].results is assessment.results else None
-    lines = memo("lines", (assessment, baseline, contours, session.station_id, session.finding_key), lambda: _lines(session, ringed))
+    lines = memo(
+        "lines",
+        (assessment, baseline, contours, session.station_id, session.finding_key),
+        lambda: _lines(session, ringed),
+    )
     slots = {
         "kinds": parts.KINDS,
         "labels": memo("labels", (stations.ids, stations.names), lambda: parts.labels(stations)),

@@ -27,6 +27,8 @@ def show(session: Session) -> None:
 
     with st.form("add", border=False):
         st.selectbox("Kind", list(KINDS), format_func=kind_label, key="add-kind")
-        st.text_input("Position or airport code", key="add-position", placeholder="48.35, 11.78   48°21'N 11°47'E   MUC")
+        st.text_input(
+            "Position or airport code", key="add-position", placeholder="48.35, 11.78   48°21'N 11°47'E   MUC"
+        )
         st.text_input("Name", key="add-name", placeholder="Optional")
         st.form_submit_button("Add station", type="primary", on_click=add)

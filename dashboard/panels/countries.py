@@ -15,11 +15,20 @@ def show(session: Session) -> None:
     stations = session.study.stations
     with st.container(horizontal=True, vertical_alignment="center"):
         around = st.segmented_control(
-            "Around", ["receivers", "all"], default="receivers", required=True, label_visibility="collapsed",
-            format_func={"receivers": "Round receivers", "all": "Round all stations"}.__getitem__, key="countries-around",
-        )  # fmt: skip
+            "Around",
+            ["receivers", "all"],
+            default="receivers",
+            required=True,
+            label_visibility="collapsed",
+            format_func={"receivers": "Round receivers", "all": "Round all stations"}.__getitem__,
+            key="countries-around",
+        )
         st.session_state["shade"] = session.switches["reached"]
-        st.toggle("Shade them on the map", key="shade", on_change=lambda: session.switches.update(reached=st.session_state["shade"]))
+        st.toggle(
+            "Shade them on the map",
+            key="shade",
+            on_change=lambda: session.switches.update(reached=st.session_state["shade"]),
+        )
     chosen = rows_around(stations, around) if session.row is None else [session.row]
     with session.working() as context:
         rows = [
@@ -31,5 +40,7 @@ def show(session: Session) -> None:
         ]
     widgets.grid(rows) if rows else widgets.faint("No contour reaches a country.")
     if len(chosen) > _MOST_STATIONS:
-        widgets.faint(f"For the first {_MOST_STATIONS} of {number(len(chosen), 0)} stations. The countries command lists all.")
+        widgets.faint(
+            f"For the first {_MOST_STATIONS} of {number(len(chosen), 0)} stations. The countries command lists all."
+        )
     widgets.faint(affected.CREDIT)

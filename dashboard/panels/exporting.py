@@ -24,13 +24,21 @@ def show(session: Session) -> None:
     if features.layers_for(Path(name)) == features.LAYERS:
         with st.container(horizontal=True):
             layers = [layer for layer, label in _LAYERS.items() if st.checkbox(label, True)]
-        around = st.radio("Contours round", list(_AROUND), format_func=_AROUND.__getitem__, horizontal=True, disabled="contours" not in layers)
+        around = st.radio(
+            "Contours round",
+            list(_AROUND),
+            format_func=_AROUND.__getitem__,
+            horizontal=True,
+            disabled="contours" not in layers,
+        )
     else:
         layers = [st.radio("Table", ["findings", "stations"], format_func=str.capitalize, horizontal=True)]
     work = assessment.count("conflict") * bool({"conflicts", "findings"} & {*layers})
     work += len(rows_around(session.study.stations, around)) * ("contours" in layers)
     slow = f" It has {count(work, 'item')} to work out, so allow it some time." if work > _MANY else ""
-    widgets.faint(f"By the {assessment.context.method} method. The file holds everything, also what the map leaves undrawn.{slow}")
+    widgets.faint(
+        f"By the {assessment.context.method} method. The file holds everything, also what the map leaves undrawn.{slow}"
+    )
     st.download_button(
         "Download", lambda: writing.encode(features.export(assessment, layers, around), suffix), name, type="primary",
         icon=":material/download:", on_click="ignore", disabled=not layers,

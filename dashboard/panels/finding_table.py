@@ -28,7 +28,7 @@ def cells(session: Session, finding: Finding) -> dict[str, Any]:
         "Distance, km": finding.distance_km,
         "Required, km": finding.required_km,
         "Short by, km": finding.required_km - finding.distance_km,
-        "Clause": rule.clause(context) if isinstance(rule, PairRule) else rule.reference,
+        "Clause": rule.clause(context),
         "Method": rule.method_used(context),
         "Decision": standing(session.study, finding.key),
     }
@@ -48,8 +48,8 @@ def selectable(session: Session, key: str, findings: list[Finding], rows: list[d
 def show(session: Session) -> None:
     assessment, row = session.assessment, session.row
     findings = wording.worst_findings(assessment, MOST_ROWS, row)
-    if session.finding and session.finding not in findings and session.finding_key not in (item.key for item in findings):
-        findings.insert(0, session.finding)
+    if (chosen := session.finding) and all(item.key != chosen.key for item in findings):
+        findings.insert(0, chosen)
     if row is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
             widgets.faint(f"Only those of {session.study.stations.names[row]}.")
@@ -60,7 +60,9 @@ def show(session: Session) -> None:
     selectable(session, "conflict-table", findings, [cells(session, finding) for finding in findings])
     total = assessment.count("conflict") + assessment.count("violation")
     if row is None and total > len(findings):
-        widgets.faint(f"The worst {len(findings)} of {number(total, 0)}. Select a station for its own; Export holds them all.")
+        widgets.faint(
+            f"The worst {len(findings)} of {number(total, 0)}. Select a station for its own; Export holds them all."
+        )
 
 
 def show_doubts(session: Session) -> None:

@@ -64,9 +64,14 @@ def show(session: Session) -> None:
         widgets.grid([dict(zip(reading.headers, row, strict=False)) for row in reading.preview], height=180)
     with tabs[1]:
         first = stations.records(range(min(len(stations), 100)))
-        widgets.grid([{key: str(value)[:80] for key, value in row.items()} | {"kind": kind_label(row["kind"])} for row in first], height=180)
+        widgets.grid(
+            [{key: str(value)[:80] for key, value in row.items()} | {"kind": kind_label(row["kind"])} for row in first],
+            height=180,
+        )
     with tabs[2]:
-        widgets.grid([{"Row": item.row, "Name": item.name, "Reason": item.reason} for item in reading.rejected], height=180)
+        widgets.grid(
+            [{"Row": item.row, "Name": item.name, "Reason": item.reason} for item in reading.rejected], height=180
+        )
     _finish(session, reading)
 
 
@@ -96,32 +101,83 @@ def _choices(reading: Reading, options: Options, identity: str) -> None:
         def change() -> None:
             chosen = "" if state[key] == _NONE else state[key]
             old = state["import-options"]
-            state["import-options"] = replace(old, **{name: {**getattr(old, name), field: chosen} if field else chosen or None})
+            state["import-options"] = replace(
+                old, **{name: {**getattr(old, name), field: chosen} if field else chosen or None}
+            )
 
         state[key] = value
         widget(label, *args, key=key, on_change=change, **more)
 
     top = st.columns([3, 2, 2])
-    control(top[0].selectbox, "Kind, for rows that state none", "kind", None, options.kind, list(KINDS), index=None, format_func=kind_label)
+    control(
+        top[0].selectbox,
+        "Kind, for rows that state none",
+        "kind",
+        None,
+        options.kind,
+        list(KINDS),
+        index=None,
+        format_func=kind_label,
+    )
     control(top[1].text_input, "Coordinate system", "crs", None, options.crs or "", placeholder="As the file says")
     if reading.sheets:
-        control(top[2].selectbox, "Sheet or layer", "sheet", None, options.sheet, reading.sheets, index=None, placeholder="All")
+        control(
+            top[2].selectbox,
+            "Sheet or layer",
+            "sheet",
+            None,
+            options.sheet,
+            reading.sheets,
+            index=None,
+            placeholder="All",
+        )
     else:
         control(top[2].text_input, "Encoding", "encoding", None, options.encoding or "", placeholder="Detected")
     if reading.is_study:
         return
     extra = state.get(f"import-more-{identity}", [])
-    fields = [field for field in dict.fromkeys((*_ALWAYS_SHOWN, *reading.columns, *options.columns, *extra)) if field in TARGETS]
+    fields = [
+        field
+        for field in dict.fromkeys((*_ALWAYS_SHOWN, *reading.columns, *options.columns, *extra))
+        if field in TARGETS
+    ]
     with st.container(horizontal=True, gap="xsmall"):
         for field in fields:
             header = reading.columns.get(field) or _NONE
             headers = list(dict.fromkeys([_NONE, *reading.headers, header]))
-            control(st.selectbox, f"{TARGETS[field]} column" if field == "kind" else TARGETS[field], "columns", field, header, headers, width=168)
-            if (units := units_of(field)) and (field not in ("lat", "lon") or reading.units.get(field, "degrees") != "degrees"):
+            control(
+                st.selectbox,
+                f"{TARGETS[field]} column" if field == "kind" else TARGETS[field],
+                "columns",
+                field,
+                header,
+                headers,
+                width=168,
+            )
+            if (units := units_of(field)) and (
+                field not in ("lat", "lon") or reading.units.get(field, "degrees") != "degrees"
+            ):
                 unit = reading.units.get(field)
                 listed = list(dict.fromkeys(filter(None, [*units, unit])))
-                control(st.selectbox, f"{TARGETS[field]} in", "units", field, unit, listed, index=None, placeholder="Unit", width=120)
-        st.multiselect("Also read", list(TARGETS), format_func=TARGETS.__getitem__, key=f"import-more-{identity}", width=200, placeholder="Another field")
+                control(
+                    st.selectbox,
+                    f"{TARGETS[field]} in",
+                    "units",
+                    field,
+                    unit,
+                    listed,
+                    index=None,
+                    placeholder="Unit",
+                    width=120,
+                )
+        st.multiselect(
+            "Also read",
+            list(TARGETS),
+            format_func=TARGETS.__getitem__,
+            key=f"import-more-{identity}",
+            width=200,
+            placeholder="Another field",
+        )
 
 
 def _finish(session: Session, reading: Reading) -> None:

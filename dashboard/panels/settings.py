@@ -10,7 +10,9 @@ from geo.study import METHODS
 
 def show(session: Session) -> None:
     st.subheader("Methods", anchor=False)
-    widgets.piece("table", ("Method", "Required distance"), [(name.capitalize(), words) for name, words in METHODS.items()])
+    widgets.piece(
+        "table", ("Method", "Required distance"), [(name.capitalize(), words) for name, words in METHODS.items()]
+    )
 
     st.subheader("Elevation files", anchor=False)
     widgets.faint("GeoTIFF or SRTM .hgt. They give horizon profiles, and P.452 paths in the modelled method.")

@@ -32,9 +32,12 @@ def nearest(session: Session, row: int) -> None:
             session.errors.append(f"{name}: no clear position was found within {km(siting.FURTHEST_KM)}.")
         elif actions.update(session, {stations.ids[row]: {"lat": found.lat, "lon": found.lon}}, "the move"):
             country = borders.country_at(lat=found.lat, lon=found.lon)
-            where = f"{km(found.distance_km)} to the {compass(found.azimuth_deg)}{f', in {country.name}' if country else ''}"
+            where = f"{km(found.distance_km)} to the {compass(found.azimuth_deg)}"
+            where += f", in {country.name}" if country else ""
             session.toasts.append(f"Moved {name} {where}. Undo takes it back.")
-            actions.focus(session, framing.box_round([stations.lat[row], found.lat], [stations.lon[row], found.lon], 250))
+            actions.focus(
+                session, framing.box_round([stations.lat[row], found.lat], [stations.lon[row], found.lon], 250)
+            )
     st.rerun()
 
 
@@ -47,7 +50,9 @@ def show(session: Session) -> None:
         format_func=lambda key: stations.names[stations.row(key)] if key else "The reference station",
         placeholder="The reference station",
     )  # fmt: skip
-    region = st.selectbox("Where", [_VIEW, *sorted(country.name for country in borders.countries())], key="siting-region")
+    region = st.selectbox(
+        "Where", [_VIEW, *sorted(country.name for country in borders.countries())], key="siting-region"
+    )
 
     def ask() -> None:
         st.session_state["siting-asked"] = True
@@ -74,7 +79,9 @@ def _search(session: Session, kind: str, like: str | None, region: str) -> None:
         land = next(country.geometry for country in borders.countries() if country.name == region)
         main = max(land.geoms, key=lambda part: part.area).bounds
         actions.focus(session, list(main))
-    fields = {name: value for name, value in stations.record(stations.row(like)).items() if name in FIELDS} if like else {}
+    fields = (
+        {name: value for name, value in stations.record(stations.row(like)).items() if name in FIELDS} if like else {}
+    )
     with session.working() as context:
         found = siting.clear_land(siting.Search.for_new(stations, kind, context, fields), land)
     label = f"{KINDS[kind].label}: clear land in {region[0].lower() + region[1:] if region == _VIEW else region}"
@@ -94,9 +101,16 @@ def _result(session: Session) -> None:
     words = f"{label}: {number(land.area_km2, 0)} km², or {share} % of {number(land.searched_km2, 0)} km²."
     widgets.piece("notice", "good" if land.area_km2 else "bad", words)
     if land.unassessed:
-        widgets.piece("notice", "doubt", f"{count(land.unassessed, 'station')} could not be assessed, and not allowed for.")
+        widgets.piece(
+            "notice", "doubt", f"{count(land.unassessed, 'station')} could not be assessed, and not allowed for."
+        )
     widgets.faint("Only this study's stations count. Each position is confirmed when you place a station there.")
-    properties: dict[str, Any] = {"label": label, "area_km2": round(land.area_km2, 1), "stroke": "#0a7d5a", "fill": "#0a7d5a"}
+    properties: dict[str, Any] = {
+        "label": label,
+        "area_km2": round(land.area_km2, 1),
+        "stroke": "#0a7d5a",
+        "fill": "#0a7d5a",
+    }
     export = writing.Export(assessment.context.method, areas=[(land.geometry, properties | {"fill-opacity": 0.4})])
     export = replace(export, title=label)
     with st.container(horizontal=True, vertical_alignment="bottom"):

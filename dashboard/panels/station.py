@@ -33,7 +33,9 @@ def parsed(name: str, typed: Mapping[str, Any]) -> dict[str, Any]:
     """Typed values ready for the study: coordinates in any spelling, and None for an emptied field."""
     changes = {key: (value.strip() or None) if isinstance(value, str) else value for key, value in typed.items()}
     try:
-        return changes | {axis: parse_coordinate(str(changes[axis] or ""), axis) for axis in ("lat", "lon") if axis in changes}
+        return changes | {
+            axis: parse_coordinate(str(changes[axis] or ""), axis) for axis in ("lat", "lon") if axis in changes
+        }
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -89,7 +91,14 @@ def _form(session: Session, stations: Stations, row: int) -> None:
         rows += [narrow[start : start + 2] for start in range(0, len(narrow), 2)]
         for group in rows + [[item] for item in wide if item.name != "system"]:
             for column, item in zip(st.columns(len(group), vertical_alignment="bottom"), group, strict=True):
-                _field(column, item, kind, shown.get("system"), keys[item.name], stations.columns.get(item.name, {row: None})[row])
+                _field(
+                    column,
+                    item,
+                    kind,
+                    shown.get("system"),
+                    keys[item.name],
+                    stations.columns.get(item.name, {row: None})[row],
+                )
         st.form_submit_button("Apply", type="primary", on_click=apply, key="apply", width="stretch")
     if track := stations.track(row):
         widgets.faint(f"Follows a track of {count(len(track.fixes), 'fix', 'fixes')}. The position is its start.")
@@ -101,10 +110,14 @@ def _field(place: Any, item: Field, kind: str, system: str | None, key: str, val
     label, default = f"{item.label}, {item.unit}" if item.unit else item.label, item.default(kind, system)
     if choices := item.choices_for(kind):
         unset = f"{choices[default]} (default)" if isinstance(default, str) else "Not given"
-        place.selectbox(label, ["", *choices], format_func=lambda choice: choices.get(choice, unset), key=key, help=item.help)
+        place.selectbox(
+            label, ["", *choices], format_func=lambda choice: choices.get(choice, unset), key=key, help=item.help
+        )
         return
     hint = f"{number(default)} (default)" if isinstance(default, int | float) else "Not given"
     if item.varies_with or item.name == "notes":
-        place.text_area(label, key=key, placeholder=hint, help=item.help, height=90 if isinstance(value, Profile) else "content")
+        place.text_area(
+            label, key=key, placeholder=hint, help=item.help, height=90 if isinstance(value, Profile) else "content"
+        )
     else:
         place.text_input(label, key=key, placeholder=hint, help=item.help)

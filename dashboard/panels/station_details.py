@@ -61,15 +61,18 @@ def _horizon(session: Session, station: Group) -> None:
     owner, warnings = st.session_state.get("horizon-warnings", (None, []))
     widgets.notices("doubt", warnings if owner == station.id else [])
     widgets.faint(
-        "Type or paste a profile into Horizon elevation above; two columns from a spreadsheet will do. It stays with the "
-        "station, so compute it again after a move." + ("" if session.terrain else " Elevation files are added under Settings.")
+        "Type a profile into Horizon elevation above, or paste two columns from a spreadsheet. It stays with the "
+        "station, so compute it again after a move."
+        + ("" if session.terrain else " Elevation files are added under Settings.")
     )
 
 
 def _channels(session: Session, station: Group) -> None:
     with session.working() as context:
         inputs = (station.stations, station.id, context)
-        usable = session.memo("channels", inputs, lambda: channels.usable_channels(station.stations, int(station.rows[0]), context))
+        usable = session.memo(
+            "channels", inputs, lambda: channels.usable_channels(station.stations, int(station.rows[0]), context)
+        )
     erp_dbw = first(station["erp_dbw"])
 
     def cells(channel: channels.Channel) -> tuple[str, ...]:
@@ -78,8 +81,12 @@ def _channels(session: Session, station: Group) -> None:
         tuning = f"{channel.number} ({channels.centre_mhz(channel.number):g} MHz)"
         return tuning, "✓ yes" if most >= erp_dbw else "✗ no", allowed, channel.limited_by if most < 100 else ""
 
-    widgets.piece("table", ("Channel", f"At {number(erp_dbw)} dBW", "Largest e.r.p.", "Limited by"), list(map(cells, usable)))
-    widgets.faint("Against the radionavigation receivers in this study only. Channels below 42 are outside M.1830's band.")
+    widgets.piece(
+        "table", ("Channel", f"At {number(erp_dbw)} dBW", "Largest e.r.p.", "Limited by"), list(map(cells, usable))
+    )
+    widgets.faint(
+        "Against the radionavigation receivers in this study only. Channels below 42 are outside M.1830's band."
+    )
 
 
 def _pfd(session: Session, station: Group) -> None:
@@ -95,7 +102,12 @@ def _observatories(session: Session, station: Group) -> None:
     observatories = RADIO_ASTRONOMY.victim.select(station.stations)
     pairs = RADIO_ASTRONOMY.pairs(observatories, station.repeated(len(observatories)))
     figures = solve(RADIO_ASTRONOMY, pairs, session.context).figures
-    rows = zip(station.stations.names[observatories.rows], figures["elevation_deg"], figures["rejection_needed_db"], strict=True)
+    rows = zip(
+        station.stations.names[observatories.rows],
+        figures["elevation_deg"],
+        figures["rejection_needed_db"],
+        strict=True,
+    )
     seen = [(name, f"{number(angle)}°", f"{number(needed)} dB") for name, angle, needed in rows if angle > 0]
     if seen:
         widgets.piece("table", ("Observatory", "Elevation", "Rejection needed"), seen[:200], (1, 2))

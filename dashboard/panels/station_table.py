@@ -18,7 +18,9 @@ def show(session: Session) -> None:
     if not len(stations):
         widgets.faint("There are no stations yet.")
         return
-    words = st.text_input("Find", placeholder="Find by name", label_visibility="collapsed", width=320, key="find").casefold()
+    words = st.text_input(
+        "Find", placeholder="Find by name", label_visibility="collapsed", width=320, key="find"
+    ).casefold()
     found = np.flatnonzero([words in name.casefold() for name in stations.names]) if words else np.arange(len(stations))
     rows = found[:MOST_ROWS].tolist()
     if session.row is not None and session.row not in rows and not words:
@@ -57,11 +59,18 @@ def show(session: Session) -> None:
         "show": st.column_config.CheckboxColumn("On map", help="Select the station and go to it."),
         "status": text("Status", disabled=True),
         "name": text("Name"),
-        "kind": st.column_config.SelectboxColumn("Kind", options=[kind.label for kind in KINDS.values()], required=True),
+        "kind": st.column_config.SelectboxColumn(
+            "Kind", options=[kind.label for kind in KINDS.values()], required=True
+        ),
         "lat": text("Latitude"),
         "lon": text("Longitude"),
-        **{name: text(", ".join(filter(None, [FIELDS[name].label, FIELDS[name].unit])), help=FIELDS[name].help) for name in fields},
+        **{
+            name: text(", ".join(filter(None, [FIELDS[name].label, FIELDS[name].unit])), help=FIELDS[name].help)
+            for name in fields
+        },
     }
-    st.data_editor(table, key=key, on_change=apply, column_config=config, num_rows="delete", hide_index=True, placeholder="")
+    st.data_editor(
+        table, key=key, on_change=apply, column_config=config, num_rows="delete", hide_index=True, placeholder=""
+    )
     shown = f"The first {MOST_ROWS} of {number(len(found), 0)}. " if len(found) > MOST_ROWS else ""
     widgets.faint(f"{shown}Double-click a cell to edit it. An empty cell takes the Recommendation's default.")

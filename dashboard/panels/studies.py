@@ -23,13 +23,15 @@ def show(session: Session) -> None:
     study, path = session.study, session.editor.store.path
     with st.form("rename", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         title = st.text_input("This study", study.title, max_chars=200).strip()
-        if st.form_submit_button("Rename"):
-            _close_after(session, lambda: title and actions.set_fields(session, "renaming", title=title))
+        if st.form_submit_button("Rename") and title:
+            _close_after(session, lambda: actions.set_fields(session, "renaming", title=title))
     if path:
         widgets.faint(f"Every edit is saved in {path}")
     with st.container(horizontal=True):
         name = f"{workspace.file_stem(study.title)}.geojson"
-        st.download_button("Download study", lambda: studyfile.encode(study), name, icon=":material/download:", on_click="ignore")
+        st.download_button(
+            "Download study", lambda: studyfile.encode(study), name, icon=":material/download:", on_click="ignore"
+        )
         if st.button("New empty study", icon=":material/add:"):
             _close_after(session, lambda: session.start(Study()))
 
@@ -37,9 +39,15 @@ def show(session: Session) -> None:
     with mine:
         st.subheader("Open", anchor=False)
         others = {name: path for name, path in session.choices().items() if name != session.name}
-        with st.container(key="listed-studies", height=280 if len(others) > 4 else "content", border=False, gap="xsmall"):
+        with st.container(
+            key="listed-studies", height=280 if len(others) > 4 else "content", border=False, gap="xsmall"
+        ):
             for name, other in others.items():
-                changed = datetime.fromtimestamp(other.stat().st_mtime).strftime("%Y-%m-%d %H:%M") if other.exists() else "removed"
+                changed = (
+                    datetime.fromtimestamp(other.stat().st_mtime).strftime("%Y-%m-%d %H:%M")
+                    if other.exists()
+                    else "removed"
+                )
                 label = f"{markup.plain(workspace.title_of(other))}  \n:gray[{markup.plain(changed)}]"
                 if st.button(label, key=f"open-{name}", width="stretch"):
                     _close_after(session, lambda: session.open(name))  # noqa: B023

@@ -21,9 +21,17 @@ def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
         for index, finding in enumerate(findings):
             assert finding.rule
             parts = [features.line_label(finding)] if len(finding.rows) == 2 else []
-            parts.append(standing(session.study, finding.key) if finding.key in session.study.decisions else finding.rule.title)
+            parts.append(
+                standing(session.study, finding.key) if finding.key in session.study.decisions else finding.rule.title
+            )
             label = f"**{markup.plain(wording.pairing(finding))}**  \n{markup.plain(' · '.join(parts))}"
-            st.button(label, key=f"finding-{index}", width="stretch", on_click=actions.show_finding, args=(session, finding.key))
+            st.button(
+                label,
+                key=f"finding-{index}",
+                width="stretch",
+                on_click=actions.show_finding,
+                args=(session, finding.key),
+            )
 
 
 def doubts(session: Session, row: int | None = None) -> None:
@@ -38,7 +46,10 @@ def doubts(session: Session, row: int | None = None) -> None:
 def show(session: Session) -> None:
     assessment, method = session.assessment, session.study.method
     if not len(session.study.stations):
-        widgets.piece("text", "Choose a kind under Place on the map, then click where it stands. Or type a position under Add, or import a file.")
+        widgets.piece(
+            "text",
+            "Choose a kind on the map, then click where it stands. Or type a position under Add, or import a file.",
+        )
         return
     findings = wording.worst_findings(assessment, _MOST_LISTED)
     finding_buttons(session, findings)
@@ -47,5 +58,7 @@ def show(session: Session) -> None:
     doubts(session)
     widgets.faint(f"{method.capitalize()} method: {METHODS[method][0].lower()}{METHODS[method][1:]}.")
     if method == "modelled" and not (session.terrain and p452.available()):
-        widgets.faint("Terrain is not in use: add elevation files under Settings." if p452.available() else p452.INSTALL_HINT)
+        widgets.faint(
+            "Terrain is not in use: add elevation files under Settings." if p452.available() else p452.INSTALL_HINT
+        )
     widgets.faint("Click a station to edit it, drag it to move it, or click a conflict to see why.")

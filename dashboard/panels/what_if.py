@@ -16,7 +16,9 @@ _TONES = {"added": "bad", "no longer assessed": "doubt", "changed": "plain", "re
 
 def chips(session: Session) -> list[Chip]:
     totals = Counter(item.change for item in changes(session))
-    return [Chip(_TONES[change], f"{number(total, 0)} {change}") for change, total in totals.items()] or [Chip("plain", "No change")]
+    return [Chip(_TONES[change], f"{number(total, 0)} {change}") for change, total in totals.items()] or [
+        Chip("plain", "No change")
+    ]
 
 
 def controls(session: Session) -> None:
@@ -24,12 +26,25 @@ def controls(session: Session) -> None:
     if baseline:
         widgets.piece("chips", chips(session))
     else:
-        widgets.faint("Pin the study as it is now, change anything, and see which conflicts were resolved, added or changed.")
+        widgets.faint(
+            "Pin the study as it is now, change anything, and see which conflicts were resolved, added or changed."
+        )
     with st.container(horizontal=True):
-        st.button("Pin again" if baseline else "Pin as baseline", icon=":material/push_pin:", on_click=actions.pin_baseline, args=(session,))
+        st.button(
+            "Pin again" if baseline else "Pin as baseline",
+            icon=":material/push_pin:",
+            on_click=actions.pin_baseline,
+            args=(session,),
+        )
         if baseline:
-            back = {"stations": baseline.stations, "method": baseline.method, "arns_share_percent": baseline.arns_share_percent}
-            st.button("Go back to it", on_click=actions.set_fields, args=(session, "going back to the baseline"), kwargs=back)
+            back = {
+                "stations": baseline.stations,
+                "method": baseline.method,
+                "arns_share_percent": baseline.arns_share_percent,
+            }
+            st.button(
+                "Go back to it", on_click=actions.set_fields, args=(session, "going back to the baseline"), kwargs=back
+            )
             st.button("Unpin", on_click=actions.set_fields, args=(session, "unpinning"), kwargs={"baseline": None})
     if baseline and baseline.method != session.study.method:
         widgets.faint(f"The baseline was pinned with the {baseline.method} method.")
@@ -39,7 +54,9 @@ def table(session: Session, *, narrow: bool = False) -> None:
     found = changes(session)
     rows = [wording.difference_cells(item) for item in found[: 30 if narrow else MOST_ROWS]]
     if rows and narrow:
-        widgets.piece("table", ("Change", "Stations", "Now"), [(row["Change"], row["Stations"], row["Now"]) for row in rows])
+        widgets.piece(
+            "table", ("Change", "Stations", "Now"), [(row["Change"], row["Stations"], row["Now"]) for row in rows]
+        )
     elif rows:
         widgets.grid(rows)
     if len(found) > len(rows):

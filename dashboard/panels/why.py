@@ -8,7 +8,6 @@ from dashboard.session import Session
 from geo import decisions, flights
 from geo.engine import explain
 from geo.engine.assessment import Finding
-from geo.rules import PairRule
 from geo.study import STATES
 
 
@@ -16,9 +15,10 @@ def show(session: Session, finding: Finding) -> None:
     rule = finding.rule
     assert rule
     with session.working() as context:
-        working = session.memo("why", (session.assessment.results, finding.key), lambda: explain.explain(finding, context))
-    clause = rule.clause(context) if isinstance(rule, PairRule) else rule.reference
-    header(session, wording.pairing(finding), f"{clause}, {rule.method_used(context)} method")
+        working = session.memo(
+            "why", (session.assessment.results, finding.key), lambda: explain.explain(finding, context)
+        )
+    header(session, wording.pairing(finding), rule.basis(context))
     widgets.piece("notice", "bad", working.sentence)
     widgets.notices("doubt", working.warnings)
 
@@ -29,7 +29,11 @@ def show(session: Session, finding: Finding) -> None:
                 markup.plain(advice.text), key=f"advice-{index}", icon=":material/arrow_forward:", width="stretch",
                 on_click=actions.follow, args=(session, advice),
             )  # fmt: skip
-    widgets.faint("Click one to try it; Undo takes it back. Each clears this finding alone." if working.advice else "No single change within reason clears it.")
+    widgets.faint(
+        "Click one to try it; Undo takes it back. Each clears this finding alone."
+        if working.advice
+        else "No single change within reason clears it."
+    )
 
     st.subheader("Decision", anchor=False)
     decision_form(session, finding, working.sentence)
@@ -45,13 +49,19 @@ def show(session: Session, finding: Finding) -> None:
     widgets.piece("remarks", working)
     with st.container(key="listed-stations"):
         for station_id, name in zip(finding.key[1], finding.names, strict=True):
-            st.button(f"Edit {markup.plain(name)}", key=f"edit-{station_id}", on_click=session.select, args=(station_id,))
+            st.button(
+                f"Edit {markup.plain(name)}", key=f"edit-{station_id}", on_click=session.select, args=(station_id,)
+            )
 
 
 def decision_form(session: Session, finding: Finding, sentence: str) -> None:
     key, decision = finding.key, session.study.decisions.get(finding.key)
     if decision and decision.is_stale(finding.stations):
-        widgets.piece("notice", "doubt", f"A station has changed since {decision.date}, so this needs another look. Then: {decision.summary}")
+        widgets.piece(
+            "notice",
+            "doubt",
+            f"A station has changed since {decision.date}, so this needs another look. Then: {decision.summary}",
+        )
     name = f"decision-{hash((key, decision))}"
 
     def record() -> None:

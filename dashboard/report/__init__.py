@@ -22,7 +22,6 @@ from geo.kinds import KIND_IDS, KINDS
 from geo.outlines import Contour, contours_of, rows_around
 from geo.profiles import Profile
 from geo.recommendations import MASKS, RECOMMENDATIONS
-from geo.rules import PairRule
 from geo.stations import Stations
 from geo.study import METHODS
 from geo.text import km, number
@@ -47,7 +46,9 @@ def render(assessment: Assessment, remarks: Sequence[str] = ()) -> str:
     in_full = {item.key for item in (*findings[:MOST_WORKED], *decided[:MOST_DECIDED_WORKED])}
 
     # A study of transmitters alone is shown by their own rings.
-    wanted = [*rows_around(stations, "receivers"), *stations.rows_of("satellite").tolist()] or list(range(len(stations)))
+    wanted = [*rows_around(stations, "receivers"), *stations.rows_of("satellite").tolist()] or list(
+        range(len(stations))
+    )
     wanted = list(dict.fromkeys(wanted))
     ringed = [(row, contour) for row in wanted[:MOST_RINGED] for contour in contours_of(stations, row, context)]
     states = Counter(standing(study, item.key) for item in decided)
@@ -93,7 +94,7 @@ def _worked(assessment: Assessment, index: int, finding: Finding) -> dict[str, A
     working, met = explain.explain(finding, context), explain.flight(finding, context)
     return {
         "index": index, "title": wording.pairing(finding), "working": working,
-        "clause": f"{rule.clause(context) if isinstance(rule, PairRule) else rule.reference}, {rule.method_used(context)} method",
+        "clause": rule.basis(context),
         "state": standing(assessment.study, finding.key), "decision": assessment.study.decisions.get(finding.key),
         "flight": flights.sentences(met) if met else [],
         "charts": [svg_chart(chart) for _, chart in charts.of_finding(finding, working, context)],
@@ -136,7 +137,11 @@ def _plots(assessment: Assessment) -> Iterator[tuple[str, str]]:
 
 def _stations(assessment: Assessment) -> Iterator[tuple[str, ...]]:
     stations, status = assessment.study.stations, assessment.status
-    rows = np.arange(len(stations)) if len(stations) <= MOST_STATIONS else np.argsort(-status.astype(int), kind="stable")[:MOST_STATIONS]
+    rows = (
+        np.arange(len(stations))
+        if len(stations) <= MOST_STATIONS
+        else np.argsort(-status.astype(int), kind="stable")[:MOST_STATIONS]
+    )
     for row, record in zip(rows.tolist(), stations.records(rows), strict=True):
         stated = []
         for name, item in FIELDS.items():
@@ -155,6 +160,10 @@ def _defaults(stations: Stations) -> Iterator[tuple[str, str]]:
         group = Group(stations, kind, stations.rows_of(kind))
         for system in dict.fromkeys(group.words("system")) if kind == "satellite" else [None] * bool(len(group)):
             used = (item for item in fields_of(kind) if not group.states(item.name).all())
-            listed = [f"{item.inline_label} {item.describe(value)}" for item in used if (value := item.default(kind, system)) is not None]
+            listed = [
+                f"{item.inline_label} {item.describe(value)}"
+                for item in used
+                if (value := item.default(kind, system)) is not None
+            ]
             if listed:
                 yield KINDS[kind].label + (f": {FIELDS['system'].choices[system]}" if system else ""), "; ".join(listed)

@@ -21,10 +21,14 @@ def path_data(x: FloatArray, y: FloatArray) -> str:
     """SVG path commands, with a gap wherever a value is missing."""
     known = np.isfinite(x + y)
     starts = known & ~np.r_[False, known[:-1]]
-    return "".join(f"{'M' if start else 'L'}{a:.1f} {b:.1f}" for a, b, start in zip(x[known], y[known], starts[known], strict=True))
+    return "".join(
+        f"{'M' if start else 'L'}{a:.1f} {b:.1f}" for a, b, start in zip(x[known], y[known], starts[known], strict=True)
+    )
 
 
-def _axis(values: FloatArray, start_px: float, end_px: float, *, pad: bool) -> tuple[tuple[float, float], list[tuple[float, str]]]:
+def _axis(
+    values: FloatArray, start_px: float, end_px: float, *, pad: bool
+) -> tuple[tuple[float, float], list[tuple[float, str]]]:
     low, high = float(values[np.isfinite(values)].min()), float(values[np.isfinite(values)].max())
     step = round_step(high - low or 1, 6 if pad else 10)
     if pad or low == high:
@@ -41,10 +45,14 @@ def svg_chart(chart: Chart) -> str:
             "name": item.name[:26],
             "colour": chart.colour(index),
             "dashed": item.style in ("limit", "dashed"),
-            "path": path_data(np.interp(floats(item.x), x_range, (_LEFT, _RIGHT)), np.interp(floats(item.y), y_range, (_BOTTOM, _TOP))),
+            "path": path_data(
+                np.interp(floats(item.x), x_range, (_LEFT, _RIGHT)), np.interp(floats(item.y), y_range, (_BOTTOM, _TOP))
+            ),
         }
         for index, item in enumerate(chart.series)
     ]
     bands = [np.interp(band, x_range, (_LEFT, _RIGHT)).round(1).tolist() for band in chart.failing]
     frame = {"width": _WIDTH, "height": _HEIGHT, "left": _LEFT, "right": _RIGHT, "top": _TOP, "bottom": _BOTTOM}
-    return markup.render("chart.svg", chart=chart, lines=lines, bands=bands, x_ticks=x_ticks, y_ticks=y_ticks, limit=LIMIT, **frame)
+    return markup.render(
+        "chart.svg", chart=chart, lines=lines, bands=bands, x_ticks=x_ticks, y_ticks=y_ticks, limit=LIMIT, **frame
+    )

@@ -7,7 +7,18 @@ import streamlit as st
 from dashboard import actions, widgets, wording
 from dashboard.map import scene
 from dashboard.map.component import show_map
-from dashboard.panels import adding, countries, finding_table, siting, station, station_table, summary, toolbar, what_if, why
+from dashboard.panels import (
+    adding,
+    countries,
+    finding_table,
+    siting,
+    station,
+    station_table,
+    summary,
+    toolbar,
+    what_if,
+    why,
+)
 from dashboard.session import Session
 
 
@@ -51,7 +62,9 @@ def _panel(session: Session) -> None:
         session.select()
 
     st.session_state["tool"] = None if selected else session.tool
-    st.segmented_control("Tool", list(_TOOLS), key="tool", on_change=choose, label_visibility="collapsed", width="stretch")
+    st.segmented_control(
+        "Tool", list(_TOOLS), key="tool", on_change=choose, label_visibility="collapsed", width="stretch"
+    )
     with st.container(key=f"panel-{'why' if finding else 'station' if selected else 'tool'}"):
         if finding:
             why.show(session, finding)

@@ -26,7 +26,9 @@ def show(session: Session) -> None:
         st.header("Pfd at the ground", anchor=False)
         names = list(MASKS)
         mask = MASKS[st.selectbox("Mask", names, names.index("sa1626-ngso"), lambda name: MASKS[name].label)]
-        altitude_km = st.number_input("Altitude, km", 100.0, 2e6, float(mask.example_altitude_km), 100.0, "%.0f", key=f"altitude-{mask.id}")
+        altitude_km = st.number_input(
+            "Altitude, km", 100.0, 2e6, float(mask.example_altitude_km), 100.0, "%.0f", key=f"altitude-{mask.id}"
+        )
         bandwidth = st.segmented_control("Reference bandwidth", ["1 MHz", "4 kHz"], default="1 MHz", required=True)
         shift_db = pfd.PER_4_KHZ_DB if bandwidth == "4 kHz" else 0.0
         source = st.selectbox("The satellite radiates", _SOURCES)
@@ -67,7 +69,9 @@ def _table(unit: str, shift_db: float) -> Profile | None:
         return None
     low_deg, high_deg = profile.angles_deg[0], profile.angles_deg[-1]
     if low_deg > 0 or high_deg < 90:
-        widgets.piece("notice", "doubt", f"The table covers {low_deg:g}° to {high_deg:g}°. Its end values are held beyond that.")
+        widgets.piece(
+            "notice", "doubt", f"The table covers {low_deg:g}° to {high_deg:g}°. Its end values are held beyond that."
+        )
     return profile.shifted(-shift_db)
 
 
@@ -101,9 +105,13 @@ def _results(mask: pfd.Mask, curve: pfd.Comparison, bandwidth: str, shift_db: fl
     def table() -> str:
         stamp = {"reference": mask.reference, "standoff_version": __version__}
         shown = np.union1d(np.flatnonzero(np.isin(curve.elevation_deg, angles)), [curve.worst])
-        return csv_text([{name: round(float(values[at]), 3) for name, values in columns.items()} | stamp for at in shown])
+        return csv_text(
+            [{name: round(float(values[at]), 3) for name, values in columns.items()} | stamp for at in shown]
+        )
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.download_button("Download CSV", table, f"pfd-{mask.id}.csv", icon=":material/download:", on_click="ignore")
-        st.download_button("Download image", lambda: svg_chart(chart), f"pfd-{mask.id}.svg", icon=":material/image:", on_click="ignore")
+        st.download_button(
+            "Download image", lambda: svg_chart(chart), f"pfd-{mask.id}.svg", icon=":material/image:", on_click="ignore"
+        )
         widgets.faint(f"{mask.reference}; free space. The dotted lines are the other masks.")

@@ -52,7 +52,9 @@ def _caption(session: Session, at: int | None, stops: int) -> tuple[str, str]:
     total = assessment.count("conflict") + assessment.count("violation")
     if finding is None or finding.rule is None:
         about = f"{count(len(session.study.stations), 'station')}, {session.study.method} method"
-        return wording.overview(assessment), about + (f". Next goes through the worst {number(stops, 0)}." if total > stops else "")
+        return wording.overview(assessment), about + (
+            f". Next goes through the worst {number(stops, 0)}." if total > stops else ""
+        )
     decision = session.study.decisions.get(finding.key)
     place = [] if at is None else [f"{at + 1} of {number(total, 0)}"]
     state = standing(session.study, finding.key) + (f": {decision.note}" if decision and decision.note else "")

@@ -1,6 +1,7 @@
 """Decisions, the comparison with the baseline, and the report."""
 
 from collections import Counter
+from typing import Any
 
 import streamlit as st
 
@@ -20,10 +21,14 @@ def show(session: Session) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         widgets.piece("heading", session.study.title, wording.overview(assessment))
         st.download_button(
-            "Download the report", lambda: report.render(assessment).encode(errors="replace"),
-            f"{workspace.file_stem(session.study.title)}.html", "text/html", type="primary", icon=":material/description:",
+            "Download the report",
+            lambda: report.render(assessment).encode(errors="replace"),
+            f"{workspace.file_stem(session.study.title)}.html",
+            "text/html",
+            type="primary",
+            icon=":material/description:",
             on_click="ignore",
-        )  # fmt: skip
+        )
     widgets.piece("chips", wording.headline(assessment))
     st.subheader("Decisions", anchor=False)
     _decisions(session)
@@ -38,11 +43,13 @@ def show(session: Session) -> None:
 def _decisions(session: Session) -> None:
     assessment, study = session.assessment, session.study
     decided = (assessment.find(key) for key in study.decisions)
-    findings = list({item.key: item for item in (*wording.worst_findings(assessment, MOST_ROWS), *decided) if item}.values())
+    findings = list(
+        {item.key: item for item in (*wording.worst_findings(assessment, MOST_ROWS), *decided) if item}.values()
+    )
     if not findings:
         widgets.faint("There is nothing to decide: no conflict or violation was found.")
         return
-    rows = []
+    rows: list[dict[str, Any]] = []
     for finding in findings:
         decision = study.decisions.get(finding.key)
         rows.append({
@@ -68,12 +75,18 @@ def _decisions(session: Session) -> None:
     config = {
         "State": st.column_config.SelectboxColumn(options=list(STATES.values()), required=True),
         "Note": st.column_config.TextColumn(width="large"),
-        "Needs another look": st.column_config.CheckboxColumn(help="A station has changed since. Untick to confirm the decision."),
+        "Needs another look": st.column_config.CheckboxColumn(
+            help="A station has changed since. Untick to confirm the decision."
+        ),
     }
-    st.data_editor(rows, key=key, on_change=record, column_config=config, disabled=["Stations", "Rule", "Distance", "Decided"])
+    st.data_editor(
+        rows, key=key, on_change=record, column_config=config, disabled=["Stations", "Rule", "Distance", "Decided"]
+    )
     total = assessment.count("conflict") + assessment.count("violation")
     states = Counter(row["State"] for row in rows)
     states[STATES["open"]] += total - len(rows)
     tally = ", ".join(f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount)
     listed = f" The table has the worst {MOST_ROWS} and all that were decided." if total > len(rows) else ""
-    widgets.faint(f"{tally}. Double-click a state or a note to change it. An agreed conflict is still a conflict.{listed}")
+    widgets.faint(
+        f"{tally}. Double-click a state or a note to change it. An agreed conflict is still a conflict.{listed}"
+    )

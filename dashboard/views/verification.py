@@ -24,8 +24,16 @@ def show(session: Session) -> None:
         names = st.pills("Recommendation", [item.name for item in RECOMMENDATIONS], selection_mode="multi")
         statuses = st.pills("Status", list(STATUSES), selection_mode="multi", format_func=str.capitalize)
     cells = [
-        (row["recommendation"], row["item"], number(row["printed"], 2), number(row["computed"], 2), row["unit"], row["status"], row.get("reason", ""))
+        (
+            row["recommendation"],
+            row["item"],
+            number(row["printed"], 2),
+            number(row["computed"], 2),
+            row["unit"],
+            row["status"],
+            row.get("reason", ""),
+        )
         for row in rows
         if (not names or row["recommendation"] in names) and (not statuses or row["status"] in statuses)
-    ]  # fmt: skip
+    ]
     widgets.piece("table", ("Text", "Item", "Printed", "Computed", "Unit", "Status", "Reason"), cells, (2, 3))

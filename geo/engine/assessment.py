@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from geo.aggregate import AggregateRule
 from geo.arrays import Column, IntArray, Progress
 from geo.engine.results import VIOLATION, RuleResult, StationTables, left_out, run_rule
 from geo.engine.screening import NO_PAIRS, PairTable
 from geo.engine.verdicts import CONFLICT, Level
+from geo.groups import Group
 from geo.kinds import KIND_IDS
 from geo.recommendations import RULES
 from geo.rules import Context, PairRule, Rule
@@ -52,7 +54,10 @@ class Assessment:
             yield from ((result.rule, text, table) for (at, text), table in result.pairs.items() if at == level)
 
     def _station_tables(self, level: Level) -> Iterator[tuple[Rule | None, str, IntArray]]:
-        owners = [*((result.rule, result.stations) for result in self.results), *((None, t) for t in self.by_kind.values())]
+        owners = [
+            *((result.rule, result.stations) for result in self.results),
+            *((None, t) for t in self.by_kind.values()),
+        ]
         for rule, tables in owners:
             yield from ((rule, text, rows) for (at, text), rows in tables.items() if at == level)
 
@@ -76,10 +81,26 @@ class Assessment:
                 status[table.victim] = status[table.interferer] = code
             for *_, rows in self._station_tables(level):
                 status[rows] = code
+        for _, sources in self.broken_sums:
+            status[sources] = IN_CONFLICT
         return status
 
+    @cached_property
+    def broken_sums(self) -> list[tuple[Finding, IntArray]]:
+        """Each violation of an aggregate rule, with its largest source and any that take a tenth of the allowance."""
+        stations, sums = self.study.stations, []
+        for rule, _, rows in self._station_tables("violation"):
+            if not isinstance(rule, AggregateRule):
+                continue
+            for row in rows.tolist():
+                _case, sources, shares = rule.worst_case(Group.of(stations, row), self.context)
+                sums.append(
+                    (Finding("violation", rule, stations, (row,)), sources.rows[shares >= min(0.1, shares.max())])
+                )
+        return sums
+
     def ranked(self, limit: int | None = None, row: int | None = None) -> tuple[IntArray, PairTable]:
-        """Conflicts, worst first, with the index of each one's rule: inside an inner ring, then by distance/required."""
+        """Conflicts and their rules' indices, worst first: inside an inner ring, then by distance/required."""
         tables, indices, scores = [NO_PAIRS], [NO_PAIRS.victim], [NO_PAIRS.distance_km]
         for index, result in enumerate(self.results):
             if isinstance(result.rule, PairRule) and (table := result.pairs.get(CONFLICT)):
@@ -100,7 +121,9 @@ class Assessment:
 
     def conflicts(self, limit: int | None = None, row: int | None = None) -> Iterator[Finding]:
         rules, table = self.ranked(limit, row)
-        for index, victim, interferer, *distances in zip(rules.tolist(), *(part.tolist() for part in table), strict=True):
+        for index, victim, interferer, *distances in zip(
+            rules.tolist(), *(part.tolist() for part in table), strict=True
+        ):
             yield Finding("conflict", self.results[index].rule, self.study.stations, (victim, interferer), *distances)
 
     def findings(self, level: Level, row: int | None = None, *, pairs_only: bool = False) -> Iterator[Finding]:

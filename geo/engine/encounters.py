@@ -43,7 +43,9 @@ class Encounter:
     @property
     def passages(self) -> list[Passage]:
         edges = np.flatnonzero(np.diff(np.r_[False, self.verdicts.conflict, False]))
-        return [Passage(float(self.positions[start]), float(self.positions[end - 1])) for start, end in edges.reshape(-1, 2)]
+        return [
+            Passage(float(self.positions[start]), float(self.positions[end - 1])) for start, end in edges.reshape(-1, 2)
+        ]
 
 
 def encounter(rule: PairRule, victim: Group, interferer: Group, context: Context) -> Encounter | None:

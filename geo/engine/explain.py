@@ -13,8 +13,8 @@ from geo.engine.verdicts import solve
 from geo.fields import fields_of
 from geo.groups import Group, Pairs
 from geo.kinds import KINDS
-from geo.rules import Context, PairRule, Solution, StationRule, Term, Working, first
-from geo.text import km, km_apart, number
+from geo.rules import Context, PairRule, StationRule, Term, Working, first
+from geo.text import km, km_apart
 
 
 def flight(finding: Finding, context: Context) -> Encounter | None:
@@ -98,7 +98,7 @@ def _comparison(rule: PairRule, pair: Pairs, context: Context) -> Iterator[str]:
         return
     calculated_km = first(solve(rule, pair, replace(context, method="calculated")).required_km)
     own = f"needs {km(calculated_km)}" if calculated_km else "is clear, as the two channels do not overlap"
-    yield f"The threshold goes by band alone. With the stations' own parameters (the calculated method) this pair {own}."
+    yield f"The threshold goes by band alone. Calculated with its own parameters, this pair {own}."
 
 
 def _defaults(station: Group) -> Iterator[str]:

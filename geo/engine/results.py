@@ -20,7 +20,7 @@ _POWERS = ("eirp_dbw_mhz", "erp_dbw", "power_dbw")
 StationTables = dict[Outcome, IntArray]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RuleResult:
     rule: Rule
     pairs: dict[Outcome, PairTable]

@@ -67,7 +67,9 @@ def screen(rule: PairRule, victims: Group, interferers: Group, context: Context)
             part = slice(start, start + _CHUNK)
             pairs = rule.pairs(victims.take(here[part]), interferers.take(there[part]))
             verdicts = judge(rule, pairs, context)
-            table = PairTable(pairs.victim.rows, pairs.interferer.rows, pairs.distance_km, verdicts.solution.required_km)
+            table = PairTable(
+                pairs.victim.rows, pairs.interferer.rows, pairs.distance_km, verdicts.solution.required_km
+            )
             yield from ((outcome, table.take(mask)) for outcome, mask in verdicts.outcomes.items())
 
 

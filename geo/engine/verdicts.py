@@ -1,7 +1,7 @@
 """Judge pairs under one rule and one method."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from geo.groups import Group, Pairs
 from geo.rules import Context, PairRule, Solution, Term
 
 Level = Literal["conflict", "violation", "not_assessed", "warning"]
+LEVELS: tuple[Level, ...] = get_args(Level)
 Outcome = tuple[Level, str]
 """A level, and its message if it has one."""
 

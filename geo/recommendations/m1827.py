@@ -12,7 +12,20 @@ from geo.groups import Group, Pairs
 from geo.profiles import Profile
 from geo.radio import link
 from geo.recommendation import Printed, Recommendation
-from geo.rules import OURS, Advice, Check, Context, Party, StationRule, Term, Working, Zone, first, rounded_up
+from geo.rules import (
+    OURS,
+    Advice,
+    Check,
+    Context,
+    Party,
+    StationRule,
+    Term,
+    Working,
+    Zone,
+    first,
+    lower_eirp,
+    rounded_up,
+)
 from geo.satellites import footprint
 from geo.text import count, number
 
@@ -45,7 +58,9 @@ def pfd_limit_dbw_m2(arns_share_percent: ArrayLike, stations: ArrayLike = STATIO
     return at_antenna_dbw - link.db(stations) + link.square_metre_gain_db(FREQUENCY_MHZ)
 
 
-def pfd_at_orbit_dbw_m2(eirp_dbw_mhz: ArrayLike, elevation_deg: ArrayLike, altitude_km: ArrayLike = ALTITUDE_KM) -> FloatArray:
+def pfd_at_orbit_dbw_m2(
+    eirp_dbw_mhz: ArrayLike, elevation_deg: ArrayLike, altitude_km: ArrayLike = ALTITUDE_KM
+) -> FloatArray:
     """In 1.23 MHz, in free space."""
     spreading_db = link.spreading_loss_db(link.slant_range_km(altitude_km, elevation_deg))
     return floats(eirp_dbw_mhz) + link.db(BANDWIDTH_MHZ) - spreading_db
@@ -77,9 +92,6 @@ class OrbitPfdRule(StationRule):
     def explain(self, station: Group, context: Context) -> Working:
         elevation_deg, pfd = curve(station)
         at, limit = int(pfd.argmax()), float(pfd_limit_dbw_m2(context.arns_share_percent))
-        cut_db = rounded_up(pfd[at] - limit)
-        lowered = round(first(station["eirp_dbw_mhz"]) - cut_db, 6)
-        text = f"Lower the e.i.r.p. density of {station.name} by {number(cut_db)} dB, to {number(lowered)} dBW/MHz."
         return Working(
             f"{station.name} reaches a satellite {number(pfd[at] - limit, 2)} dB more strongly than one airport "
             f"station may, at an elevation of {number(elevation_deg[at])}°.",
@@ -92,7 +104,7 @@ class OrbitPfdRule(StationRule):
                 Term("Pfd at orbit", pfd[at], _PFD, "free space"),
                 Term("Margin", limit - pfd[at], "dB", "limit less pfd"),
             ],
-            [Advice(text, {station.id: {"eirp_dbw_mhz": lowered}})],
+            [lower_eirp(station, pfd[at] - limit)],
         )
 
 
@@ -110,7 +122,9 @@ class SatelliteNoiseRule(AggregateRule):
     def share(self, pairs: Pairs, context: Context) -> FloatArray:
         station, altitude_km = pairs.interferer, pairs.victim["altitude_km"]
         elevation_deg = link.elevation_angle_deg(altitude_km, pairs.distance_km)
-        eirp_dbw_mhz = _eirp_dbw_mhz(station, context) + station.toward("pattern_db", elevation_deg) - pairs.shielding_db
+        eirp_dbw_mhz = (
+            _eirp_dbw_mhz(station, context) + station.toward("pattern_db", elevation_deg) - pairs.shielding_db
+        )
         pfd = pfd_at_orbit_dbw_m2(eirp_dbw_mhz, elevation_deg, altitude_km)
         heard = (elevation_deg >= 0) & ~(pairs.channels_apart() & (context.method != "threshold"))
         return np.where(heard, link.linear(pfd - pfd_limit_dbw_m2(context.arns_share_percent, 1)), 0.0)

@@ -91,15 +91,22 @@ class AircraftRule(PairRule):
         away_km = geodesy.inverse(lat=stations.lat, lon=stations.lon, to_lat=lat, to_lon=lon)[0]
         return {
             "it is over 100 km from the site that it names, whose distance may not hold here": away_km > 100,
-            "its site is none of SA.2078's seven, so the largest distance is used": stations.states("site") & np.isnan(lat),
+            "its site is none of SA.2078's seven, so the largest distance is used": stations.states("site")
+            & np.isnan(lat),
         }
 
 
 RULE = AircraftRule(
-    id="sa2078", title="Aircraft to space research station", reference="ITU-R SA.2078-0 recommends",
-    calculation="ITU-R SA.2078-0 Annex", victim=Party("srs_es", BAND_MHZ), interferer=Party("aircraft_mobile", BAND_MHZ),
-    threshold_km=880, remedies=(FLY_LOWER, LOWER_EIRP, SHIELD_VICTIM), colour="#cc79a7",
-)  # fmt: skip
+    id="sa2078",
+    title="Aircraft to space research station",
+    reference="ITU-R SA.2078-0 recommends",
+    calculation="ITU-R SA.2078-0 Annex",
+    victim=Party("srs_es", BAND_MHZ),
+    interferer=Party("aircraft_mobile", BAND_MHZ),
+    threshold_km=880,
+    remedies=(FLY_LOWER, LOWER_EIRP, SHIELD_VICTIM),
+    colour="#cc79a7",
+)
 
 
 def _printed() -> Iterator[Printed]:
@@ -112,9 +119,15 @@ def _printed() -> Iterator[Printed]:
     reason = "The site data are not published and P.528-5 stops at 1 % of time, so the figure is scaled from 17 km."
     for site_name, mission in (("Perth", "crewed"), ("Wallops", "uncrewed")):
         distance_km = worked(RULE, {"site": site_name, "mission": mission}, {"height_m": 4000}).required_km
-        yield Printed(f"Annex: shortest distance at 4 km, {mission} ({site_name})", "450", distance_km, "km", reason=reason)
+        yield Printed(
+            f"Annex: shortest distance at 4 km, {mission} ({site_name})", "450", distance_km, "km", reason=reason
+        )
 
 
 RECOMMENDATION = Recommendation(
-    "SA.2078", "ITU-R SA.2078-0 (2015)", "Space research earth stations and aircraft, 2 200-2 290 MHz", (RULE,), _printed
+    "SA.2078",
+    "ITU-R SA.2078-0 (2015)",
+    "Space research earth stations and aircraft, 2 200-2 290 MHz",
+    (RULE,),
+    _printed,
 )

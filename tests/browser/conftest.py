@@ -1,13 +1,16 @@
 import pytest
 
 import geo
-from tests.driver import Server, Tab, chromium
+from tests.driver import NoBrowserError, Server, Tab, chromium
 
 
 @pytest.fixture(scope="package")
 def browser():
-    with chromium() as launched:
-        yield launched
+    try:
+        with chromium() as launched:
+            yield launched
+    except NoBrowserError as error:
+        pytest.skip(str(error))  # Never in CI, which names its browser in STANDOFF_CHROMIUM.
 
 
 @pytest.fixture

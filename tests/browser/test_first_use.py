@@ -42,7 +42,7 @@ def test_a_new_user_places_drags_plots_and_exports(serve, visit):
 
     tab.go("Pfd").shows("The limit is broken from 2.9° to 7.8°")
     expect(tab.page.locator(".js-plotly-plot .scatterlayer .trace")).to_have_count(4)
-    assert tab.download("Download CSV").decode().splitlines()[1].startswith("0.0,-124.0,")
+    assert tab.download("Download CSV").decode().splitlines()[1].startswith("0,-124,")
     assert tab.download("Download image").startswith(b"<svg")
     assert tab.go("Map").state("map.view") == view
 
@@ -72,7 +72,9 @@ def test_no_quick_click_is_lost_on_either_map(serve, visit, tmp_path):
 
 def test_typing_editing_and_bad_input(serve, visit, tmp_path):
     path = tmp_path / "study.geojson"
-    server = serve(study_of(*(station("als", away(30 + 15 * at, 50 * at), name=name) for at, name in enumerate(AWKWARD_NAMES))))
+    server = serve(
+        study_of(*(station("als", away(30 + 15 * at, 50 * at), name=name) for at, name in enumerate(AWKWARD_NAMES)))
+    )
     tab = visit(server)
     tab.choose("Add").fill("Position or airport code", "VNO")
     tab.press("Add station")

@@ -21,7 +21,9 @@ def test_a_meeting_from_the_study_to_the_report(serve, visit, tmp_path):
     tab.press("Previous").shows("4 of 4")
 
     tab.go("Map").choose("What if").press("Pin as baseline").choose("Calculated").shows("1 resolved")
-    tab.choose("Findings").press("Hospital helipad").select("State", "Agreed").fill("Note", "The helipad will use <b>one</b> approach.")
+    tab.choose("Findings").press("Hospital helipad").select("State", "Agreed").fill(
+        "Note", "The helipad will use <b>one</b> approach."
+    )
     tab.press("Record decision").shows("3 conflicts")
 
     tab.choose("Where?").select("Where", "Germany").press("Shade the clear land").shows("clear land in Germany")
@@ -43,7 +45,9 @@ def test_a_meeting_from_the_study_to_the_report(serve, visit, tmp_path):
 
 
 def test_import_is_previewed_corrected_and_one_undo_step(serve, visit, tmp_path):
-    (tmp_path / "sites.csv").write_text("Register\n\nSite;Lat;Lon;Mast\nBiržai;56,2;24,75;100\nBad;254;25;1\n", encoding="cp1257")
+    (tmp_path / "sites.csv").write_text(
+        "Register\n\nSite;Lat;Lon;Mast\nBiržai;56,2;24,75;100\nBad;254;25;1\n", encoding="cp1257"
+    )
     server = serve()
     tab = visit(server)
     tab.press("Import").upload(tmp_path / "sites.csv")
@@ -93,7 +97,9 @@ def test_every_kind_has_a_form_and_every_page_opens(serve, visit):
         study = geo.Study(study.stations.plus(geo.example(name).stations))
     study = study.add("Radar", "sbr", lat=0, lon=0)
     tab = visit(serve(study))
-    firsts = {(row["kind"], row.get("system") if row["kind"] == "satellite" else ""): row for row in study.stations.records()}
+    firsts = {
+        (row["kind"], row.get("system") if row["kind"] == "satellite" else ""): row for row in study.stations.records()
+    }
     assert len({kind for kind, _ in firsts}) == 14
     for row in firsts.values():
         tab.state(f"map.send({{type: 'select', id: '{row['id']}'}})")
@@ -101,5 +107,9 @@ def test_every_kind_has_a_form_and_every_page_opens(serve, visit):
         for closed in reversed(tab.panel.locator("details:not([open]) summary").all()):
             closed.click()
             tab.settle()
-    for name, words in (("Review", "Decisions"), ("Calculators", "Coordination distance"), ("Verification", "reproduced")):
+    for name, words in (
+        ("Review", "Decisions"),
+        ("Calculators", "Coordination distance"),
+        ("Verification", "reproduced"),
+    ):
         tab.go(name).shows(words)

@@ -53,14 +53,18 @@ def test_named_places(name):
     check_circle(*CASES[name])
 
 
-@given(st.floats(-90, 90) | st.floats(80, 90), st.floats(-180, 180), st.sampled_from([0.5, 18, 60, 150, 600, 880, 3900]))
+@given(
+    st.floats(-90, 90) | st.floats(80, 90), st.floats(-180, 180), st.sampled_from([0.5, 18, 60, 150, 600, 880, 3900])
+)
 def test_anywhere(lat, lon, radius_km):
     check_circle(lat, lon, radius_km)
 
 
 def test_cut_at_180_and_closed_over_a_pole():
     assert len(check_circle(*CASES["Fiji"]).geoms) == 2
-    assert check_circle(*CASES["Alert, holding the pole"]).bounds[::2] + check_circle(*CASES["South Pole"]).bounds[1:2] == (-180, 180, -90)
+    assert check_circle(*CASES["Alert, holding the pole"]).bounds[::2] + check_circle(*CASES["South Pole"]).bounds[
+        1:2
+    ] == (-180, 180, -90)
 
 
 @pytest.mark.parametrize("name", ["Fiji", "South Pole", "Heathrow"])
@@ -87,7 +91,12 @@ def test_a_varying_outline_is_where_the_engine_changes_its_verdict(kind, fields,
     assert contour.geometry.is_valid
     assert np.ptp(contour.radius_km) > 20
     bearings = [*np.arange(0.37, 360, 7), 33.3, 33.5, 45.5, 136, 137.5]
-    places = [away(contour.toward_km(lat=lat, lon=lon) * share, way, place) for share in (0.997, 1.003) for way in bearings for lat, lon in [away(10, way, place)]]
+    places = [
+        away(contour.toward_km(lat=lat, lon=lon) * share, way, place)
+        for share in (0.997, 1.003)
+        for way in bearings
+        for lat, lon in [away(10, way, place)]
+    ]
     result = assessed(centre, *(station(partner, spot) for spot in places), method="calculated")
     assert (result.status[1:] == 2).tolist() == [True] * len(bearings) + [False] * len(bearings)
     assert found(result)

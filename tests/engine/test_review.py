@@ -42,7 +42,10 @@ def test_countries_across_180_at_the_pole_and_at_sea():
 
 def test_a_keyhole_reaches_only_the_country_it_points_at():
     # The Rhine is 116 km to the east: within the beam's 155 km, and beyond the side lobes' 92 km.
-    assert [reached(station("als", (48.1, 6.0), azimuth_deg=way), "s1341-als", "calculated").keys() >= {"DEU"} for way in (70, 230)] == [True, False]
+    assert [
+        reached(station("als", (48.1, 6.0), azimuth_deg=way), "s1341-als", "calculated").keys() >= {"DEU"}
+        for way in (70, 230)
+    ] == [True, False]
 
 
 def country(iso_a3):
@@ -50,7 +53,9 @@ def country(iso_a3):
 
 
 def test_clear_land_is_the_country_less_the_disc():
-    land = siting.clear_land(siting.Search.for_new(study_of(station("als")).stations, "feeder_es", Context()), country("KAZ"))
+    land = siting.clear_land(
+        siting.Search.for_new(study_of(station("als")).stations, "feeder_es", Context()), country("KAZ")
+    )
     assert land.searched_km2 == pytest.approx(2_725_000, rel=0.02)
     assert land.searched_km2 - land.area_km2 == pytest.approx(np.pi * 150**2, rel=0.003)
 
@@ -73,7 +78,12 @@ def test_the_engine_confirms_the_shaded_land(example, kind, iso_a3, method):
     lon, lat = np.random.default_rng(5).uniform((west, south), (east, north), (120, 2)).T
     inside = shapely.contains_xy(country(iso_a3), lon, lat)
     earlier = assess(study, context)
-    clear = np.array([assess(study.add("trial", kind, lat=y, lon=x, **fields), context, earlier).status[-1] == 0 for x, y in zip(lon[inside], lat[inside], strict=True)])
+    clear = np.array(
+        [
+            assess(study.add("trial", kind, lat=y, lon=x, **fields), context, earlier).status[-1] == 0
+            for x, y in zip(lon[inside], lat[inside], strict=True)
+        ]
+    )
     shaded = shapely.contains_xy(land.geometry, lon[inside], lat[inside])
     assert not (shaded & ~clear).any()
     assert (clear & ~shaded).sum() <= 0.15 * len(clear)
@@ -108,7 +118,9 @@ def test_no_position_is_offered_where_none_is_clear():
 
 def test_what_if():
     names = {"stays": 10, "goes": 20, "shifts": 30, "deleted": 40, "retuned": 50, "comes": 400}
-    before = assessed(station("feeder_es"), *(station("als", away(km), name=name, id=name) for name, km in names.items()))
+    before = assessed(
+        station("feeder_es"), *(station("als", away(km), name=name, id=name) for name, km in names.items())
+    )
     study = before.study.remove("deleted").update("retuned", frequency_mhz=1000).update("s1", min_elevation_deg=1)
     for name, km in (("goes", 300), ("shifts", 60), ("comes", 70)):
         study = study.update(name, lat=away(km)[0], lon=away(km)[1])

@@ -55,8 +55,12 @@ def test_no_rules_reach_hides_a_calculated_conflict(records):
 @given(clusters(), st.floats(-180, 180))
 def test_moving_a_study_in_longitude_changes_no_distance(records, shift_deg):
     moved = [record | {"lon": (record["lon"] + shift_deg + 180) % 360 - 180} for record in records]
-    before, after = ({item.rows: item.distance_km for item in assessed(*study).conflicts()} for study in (records, moved))
-    on_the_edge = {rows for rows, km in (before | after).items() if min(abs(km - edge) for edge in (60, 150, 200, 600)) < 1e-6}
+    before, after = (
+        {item.rows: item.distance_km for item in assessed(*study).conflicts()} for study in (records, moved)
+    )
+    on_the_edge = {
+        rows for rows, km in (before | after).items() if min(abs(km - edge) for edge in (60, 150, 200, 600)) < 1e-6
+    }
     assert before.keys() ^ after.keys() <= on_the_edge
     assert all(after[rows] == pytest.approx(before[rows], abs=1e-6) for rows in before.keys() & after.keys())
 
@@ -77,7 +81,10 @@ def edited(study, what, pick, lat, lon):
 @given(
     clusters([*KINDS, "dvbt", "arns_air", "amrs", "sbr"]),
     st.sampled_from(["threshold", "calculated"]),
-    st.lists(st.tuples(st.sampled_from(["move", "edit", "kind", "retune", "add", "remove"]), st.integers(0, 99), offsets), max_size=4),
+    st.lists(
+        st.tuples(st.sampled_from(["move", "edit", "kind", "retune", "add", "remove"]), st.integers(0, 99), offsets),
+        max_size=4,
+    ),
 )
 def test_reassessing_equals_a_full_run(records, method, edits):
     context = Context(method)

@@ -29,7 +29,9 @@ def test_a_pass_between_two_fixes(lon):
     # A 3-4-5 triangle, very nearly.
     assert passage["length_km"] == pytest.approx(960, abs=1)
     assert passage["duration_s"] == pytest.approx(7200 * passage["length_km"] / (20 * DEGREE_KM), abs=1)
-    assert (datetime.fromisoformat(passage["leaves"]["time"]) - datetime.fromisoformat(passage["enters"]["time"])).seconds == pytest.approx(passage["duration_s"], abs=1)
+    assert (
+        datetime.fromisoformat(passage["leaves"]["time"]) - datetime.fromisoformat(passage["enters"]["time"])
+    ).seconds == pytest.approx(passage["duration_s"], abs=1)
 
 
 @pytest.mark.parametrize(("miss_km", "rules"), [(599.9999, ["s1341-mpr"]), (600.01, [])])

@@ -11,15 +11,31 @@ from tests.support import assessed, away, station
 
 TRACK = [[66, 54, 12_000], [70, 54, 12_000]]
 STUDIES = [
-    [station("feeder_es", min_elevation_deg=3, frequency_mhz=15_420, bandwidth_mhz=400), station("als", away(100), azimuth_deg=260)],
+    [
+        station("feeder_es", min_elevation_deg=3, frequency_mhz=15_420, bandwidth_mhz=400),
+        station("als", away(100), azimuth_deg=260),
+    ],
     [station("feeder_es", horizon_deg="0:0 90:2"), station("aircraft_radar", away(500)), station("rsms")],
     [station("srs_es"), station("aircraft_mobile", track=TRACK), station("fixed_tx", away(120), eirp_dbw_mhz=30)],
-    [station("sbr", frequency_mhz=15_500), station("satellite", system="mss_feeder", eirp_dbw_mhz=20), station("radio_astronomy", away(900))],
+    [
+        station("sbr", frequency_mhz=15_500),
+        station("satellite", system="mss_feeder", eirp_dbw_mhz=20),
+        station("radio_astronomy", away(900)),
+    ],
     [station("satellite", (0, 0), system="drs"), station("satellite", (0, 0.005), system="srs_gso", eirp_dbw_mhz=45)],
-    [station("satellite", system="hibleo4"), station("amrs", eirp_dbw_mhz=10), station("amrs", away(99), eirp_dbw_mhz=10), station("amrs")],
-    [station("arns_ground", system="rls2_type2"), station("dvbt", away(90), erp_dbw="0:30 270:44"), station("dvbt", away(99, 0))],
+    [
+        station("satellite", system="hibleo4"),
+        station("amrs", eirp_dbw_mhz=10),
+        station("amrs", away(99), eirp_dbw_mhz=10),
+        station("amrs"),
+    ],
+    [
+        station("arns_ground", system="rls2_type2"),
+        station("dvbt", away(90), erp_dbw="0:30 270:44"),
+        station("dvbt", away(99, 0)),
+    ],
     [station("arns_air", track=TRACK), station("dvbt", (53, 68)), station("dvbt", (55, 69))],
-]  # fmt: skip
+]
 
 
 def findings_of(assessment):
@@ -45,15 +61,21 @@ def test_applying_any_advice_clears_the_finding(records, method):
 
 
 def test_those_studies_cover_every_rule():
-    assert {item.rule.id for records in STUDIES for item in findings_of(assessed(*records))} == {rule.id for rule in RULES}
+    assert {item.rule.id for records in STUDIES for item in findings_of(assessed(*records))} == {
+        rule.id for rule in RULES
+    }
 
 
 def test_the_advice_is_the_least_that_will_do():
     result = assessed(station("feeder_es"), station("als", away(112.4)))
-    assert explain(next(result.conflicts()), result.context).advice[0].text == "Move als 38 km further away, to the east."
+    assert (
+        explain(next(result.conflicts()), result.context).advice[0].text == "Move als 38 km further away, to the east."
+    )
     # Table 2: 112.4 km is 86.3 km past the horizon, or 60.2 dB, and 69.75 dB is needed.
     result = assessed(station("feeder_es"), station("als", away(112.4)), method="calculated")
-    assert "Add 10 dB of shielding at feeder_es." in [item.text for item in explain(next(result.conflicts()), result.context).advice]
+    assert "Add 10 dB of shielding at feeder_es." in [
+        item.text for item in explain(next(result.conflicts()), result.context).advice
+    ]
 
 
 def test_only_the_defaults_that_were_used_are_listed():

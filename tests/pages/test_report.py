@@ -32,7 +32,15 @@ class Page(HTMLParser):
 @pytest.mark.parametrize("name", workspace.examples())
 def test_it_is_whole_and_self_contained(name):
     page = Page(geo.example(name))
-    for part in ("Summary", "What was not assessed", "Countries affected", "Power flux-density", "Assumptions", "Editions", "Stations"):
+    for part in (
+        "Summary",
+        "What was not assessed",
+        "Countries affected",
+        "Power flux-density",
+        "Assumptions",
+        "Editions",
+        "Stations",
+    ):
         assert part in page.pieces
     assert geo.__version__ in page.text
     assert not page.tags & {"script", "link", "img", "iframe"}
@@ -42,7 +50,12 @@ def test_it_is_whole_and_self_contained(name):
 
 def test_users_text_stays_text():
     attack = "</style></title><script>x</script>"
-    study = study_of(station("feeder_es", name=attack), *(station("als", away(9), name=name) for name in AWKWARD_NAMES), station("satellite", name=attack, system="srs_ngso"), title=attack)
+    study = study_of(
+        station("feeder_es", name=attack),
+        *(station("als", away(9), name=name) for name in AWKWARD_NAMES),
+        station("satellite", name=attack, system="srs_ngso"),
+        title=attack,
+    )
     study = decide(replace(study, baseline=study), next(assess(study).conflicts()).key, "agreed", attack, attack)
     page = Page(study.remove("s3"))
     assert "script" not in page.tags

@@ -23,7 +23,9 @@ def test_all_thirteen_tables(shared):
         rows = list(csv.DictReader(stream))
     assert len({row["table"] for row in rows}) == 13
     for row in rows:
-        (receiver,) = (item for item in RECEIVERS if (item.system, item.kind) == (row["system"], f"arns_{row['receiver']}"))
+        (receiver,) = (
+            item for item in RECEIVERS if (item.system, item.kind) == (row["system"], f"arns_{row['receiver']}")
+        )
         ratio_db = receiver.protection_ratio_db(float(row["offset_mhz"]), row["dvbt_mask"] == "sensitive")
         assert ratio_db == float(row["protection_ratio_db"]), row
 
@@ -81,7 +83,9 @@ def test_aircraft_get_free_space_out_to_the_radio_horizon():
 def test_erp_is_taken_toward_the_receiver():
     receiver, mast = station("arns_ground", system="rsbn"), station("dvbt", erp_dbw="0:20 90:20 180:20 270:40")
     assert required_km(receiver, mast) == pytest.approx(required_km(receiver, station("dvbt")))
-    assert required_km(receiver, mast, azimuth_deg=270) == pytest.approx(required_km(receiver, station("dvbt", erp_dbw=20)))
+    assert required_km(receiver, mast, azimuth_deg=270) == pytest.approx(
+        required_km(receiver, station("dvbt", erp_dbw=20))
+    )
 
 
 def test_the_sign_of_the_offset_is_warned_of_where_it_decides():
@@ -100,15 +104,25 @@ def test_the_aggregate(masts, broken):
     others = [station("dvbt", away(100, 60 * index), erp_dbw=54.7 - 76.9 + 40) for index in range(masts)]
     result = assessed(station("arns_air", system="rls2_type1", height_m=300), *others)
     assert (found(result), found(result, "violation")) == ([], ["m1830-aggregate"] * broken)
+    assert set(result.status) == {2 * broken}  # The masts are not shown as clear either.
 
 
 def test_a_sea_path_that_passes_on_land_curves_is_not_assessed():
     def result(**transmitter):
-        return assessed(station("arns_ground", NORTH_SEA[0], system="rsbn"), station("dvbt", NORTH_SEA[1], **transmitter))
+        return assessed(
+            station("arns_ground", NORTH_SEA[0], system="rsbn"), station("dvbt", NORTH_SEA[1], **transmitter)
+        )
 
     assert (found(result()), found(result(), "not_assessed"), result().status.tolist()) == ([], ["m1830"], [1, 1])
     assert not result(erp_dbw=10).status.any()  # 36 dB(µV/m) even in free space
     assert not assessed(station("arns_ground", system="rsbn"), station("dvbt", away(345))).status.any()
+
+
+@pytest.mark.parametrize(("masts", "rules"), [(2, []), (4, ["m1830-aggregate"])])
+def test_a_sum_over_sea_that_fails_in_free_space_is_not_assessed(masts, rules):
+    # At 346 km each gives 23.1 dB(µV/m) in free space: under 24 alone, and over 28 from four together.
+    others = [station("dvbt", NORTH_SEA[1], erp_dbw=-3)] * masts
+    assert found(assessed(station("arns_ground", NORTH_SEA[0], system="rls2_type2"), *others), "not_assessed") == rules
 
 
 @pytest.mark.parametrize("kind", ["dvbt", "arns_air"])
@@ -120,7 +134,10 @@ def test_heights_out_of_range_are_warned_of(kind):
 def test_a_transmitter_has_a_contour_for_each_system_in_the_study():
     receivers = [station("arns_ground", away(500), system=name) for name in ("rsbn", "rsbn", "rls1_type1")]
     stations = study_of(station("dvbt"), *receivers, station("arns_air", system="rls2_type2")).stations
-    drawn = {contour.note.split()[0] + contour.note[-1]: contour.distance_km for contour in contours_of(stations, 0, Context())}
+    drawn = {
+        contour.note.split()[0] + contour.note[-1]: contour.distance_km
+        for contour in contours_of(stations, 0, Context())
+    }
     assert list(drawn) == ["RSBNn", "RLS1", "RLS2"]
     assert drawn["RSBNn"] == pytest.approx(required_km(station("arns_ground", system="rsbn"), station("dvbt")))
 
@@ -136,5 +153,8 @@ def test_the_channel_table_agrees_with_the_engine():
     assert {45, 54, 55} <= {channel.number for channel in limited}
     assert "All transmitters together" in {channel.limited_by for channel in limited}
     for channel in limited:
-        trials = (station("dvbt", frequency_mhz=centre_mhz(channel.number), erp_dbw=channel.largest_erp_dbw + more) for more in (0, 0.2))
+        trials = (
+            station("dvbt", frequency_mhz=centre_mhz(channel.number), erp_dbw=channel.largest_erp_dbw + more)
+            for more in (0, 0.2)
+        )
         assert [assessed(trial, *others).status.any() for trial in trials] == [False, True], channel

@@ -6,7 +6,11 @@ import geo
 from geo import tables
 from tests.support import assessed, away, found, messages, required_km, station
 
-TABLE_4 = {"als": (155, 120, 104, 96, 91, 87), "aircraft_radar": (595, 578, 569, 565, 562, 560), "rsms": (65, 54, 47, 47, 47, 47)}
+TABLE_4 = {
+    "als": (155, 120, 104, 96, 91, 87),
+    "aircraft_radar": (595, 578, 569, 565, 562, 560),
+    "rsms": (65, 54, 47, 47, 47, 47),
+}
 
 
 @pytest.mark.parametrize("kind", TABLE_4)
@@ -38,7 +42,10 @@ def test_an_als_with_an_azimuth_has_a_keyhole():
     def toward(pointing_deg):  # The earth station is due west of the ALS.
         return required_km(station("feeder_es"), station("als", azimuth_deg=pointing_deg))
 
-    full, side_lobe = required_km(station("feeder_es"), station("als")), required_km(station("feeder_es"), station("als", eirp_dbw_mhz=31.2))
+    full, side_lobe = (
+        required_km(station("feeder_es"), station("als")),
+        required_km(station("feeder_es"), station("als", eirp_dbw_mhz=31.2)),
+    )
     assert [toward(270), toward(270 - 34.9), toward(270 + 34.9)] == pytest.approx([full] * 3)
     assert [toward(90), toward(0), toward(270 + 50)] == pytest.approx([side_lobe] * 3)
     assert side_lobe < toward(270 + 37) < full
@@ -46,7 +53,9 @@ def test_an_als_with_an_azimuth_has_a_keyhole():
 
 def test_the_horizon_is_taken_on_the_pairs_bearing():
     gateway = station("feeder_es", min_elevation_deg=10, horizon_deg="0:0 80:5 100:5 180:0")
-    assert [required_km(gateway, station("als"), azimuth_deg=way) for way in (90, 270)] == pytest.approx([155, 120], abs=0.5)
+    assert [required_km(gateway, station("als"), azimuth_deg=way) for way in (90, 270)] == pytest.approx(
+        [155, 120], abs=0.5
+    )
 
 
 @pytest.mark.parametrize("kind", ["feeder_es", "srs_es"])
@@ -90,6 +99,8 @@ def test_rejection_for_a_satellite_at_the_mask(ground_km, needed_db):
 
 def test_enough_rejection_clears_an_observatory():
     def rules(rejection_db):
-        return found(assessed(station("radio_astronomy"), station("satellite", system="mss_feeder", rejection_db=rejection_db)))
+        return found(
+            assessed(station("radio_astronomy"), station("satellite", system="mss_feeder", rejection_db=rejection_db))
+        )
 
     assert (rules(61.9), rules(62)) == (["s1341-ras"], [])

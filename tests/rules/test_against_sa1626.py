@@ -25,7 +25,9 @@ def test_an_eirp_density_stands_in_for_the_power():
 
 def test_below_table_5_as_free_space_and_above_it_with_a_warning():
     behind = station("fixed_tx", **PSK, azimuth_deg=90)
-    assert required_km(station("srs_es", shielding_db=20), behind) == pytest.approx(required_km(station("srs_es"), behind) / 10)
+    assert required_km(station("srs_es", shielding_db=20), behind) == pytest.approx(
+        required_km(station("srs_es"), behind) / 10
+    )
     assert messages(assessed(station("srs_es"), station("fixed_tx"), method="calculated"), "warning") == ""
     strong = assessed(station("srs_es"), station("fixed_tx", power_dbw=8), method="calculated")
     assert "Table 5" in messages(strong, "warning")
@@ -58,9 +60,15 @@ def test_the_ground_where_the_mask_is_broken():
 @pytest.mark.parametrize("method", ["threshold", "calculated"])
 @pytest.mark.parametrize(("apart_deg", "rules"), [(0.016, ["sa1626-drs"]), (0.02, []), (163, [])])
 def test_relay_spacing_is_a_straight_line_in_space(apart_deg, rules, method):
-    result = assessed(station("satellite", (0, 0), system="drs"), station("satellite", (0, apart_deg), system="srs_gso"), method=method)
+    result = assessed(
+        station("satellite", (0, 0), system="drs"),
+        station("satellite", (0, apart_deg), system="srs_gso"),
+        method=method,
+    )
     assert found(result) == rules
-    assert [row["distance_km"] for row in tables.conflict_rows(result)] == pytest.approx([11.774] * len(rules), abs=0.001)
+    assert [row["distance_km"] for row in tables.conflict_rows(result)] == pytest.approx(
+        [11.774] * len(rules), abs=0.001
+    )
 
 
 def test_a_low_satellite_under_a_relay_is_clear_by_22_db():

@@ -21,13 +21,19 @@ methods = st.sampled_from(["calculated", "modelled"])
 @given(st.sampled_from(POWERS), st.floats(-60, 70), st.floats(0, 30), st.floats(0, 20_000), methods)
 def test_more_power_never_shortens_a_distance(case, power, more, height_m, method):
     victim, kind, name = case
-    weak, strong = (required_km(station(victim), station(kind, height_m=height_m, **{name: value}), method) for value in (power, power + more))
+    weak, strong = (
+        required_km(station(victim), station(kind, height_m=height_m, **{name: value}), method)
+        for value in (power, power + more)
+    )
     assert 0 <= weak <= strong + 1e-6
 
 
 @given(st.sampled_from(POWERS[:-1]), st.floats(0, 90), st.floats(0, 60), methods)
 def test_more_shielding_never_lengthens_a_distance(case, shielding, more, method):
-    bare, shielded = (required_km(station(case[0], shielding_db=value), station(case[1]), method) for value in (shielding, shielding + more))
+    bare, shielded = (
+        required_km(station(case[0], shielding_db=value), station(case[1]), method)
+        for value in (shielding, shielding + more)
+    )
     assert shielded <= bare + 1e-6
 
 
@@ -56,7 +62,9 @@ def test_more_shielding_never_lengthens_a_distance(case, shielding, more, method
 )
 def test_each_input_moves_the_result_the_expected_way(victim, interferer, side, name, shorter, longer):
     def distance(value):
-        return required_km(*(station(kind, **({name: value} if at == side else {})) for at, kind in enumerate((victim, interferer))))
+        return required_km(
+            *(station(kind, **({name: value} if at == side else {})) for at, kind in enumerate((victim, interferer)))
+        )
 
     assert distance(shorter) < distance(longer)
 
@@ -74,6 +82,14 @@ def test_verify():
     assert len(large) == 8
 
 
-@pytest.mark.parametrize(("printed", "value", "status"), [("1.7", 1.74, "reproduced"), ("1.7", 1.76, "differs"), ("22", 21.5, "reproduced"), ("22", float("nan"), "differs")])
+@pytest.mark.parametrize(
+    ("printed", "value", "status"),
+    [
+        ("1.7", 1.74, "reproduced"),
+        ("1.7", 1.76, "differs"),
+        ("22", 21.5, "reproduced"),
+        ("22", float("nan"), "differs"),
+    ],
+)
 def test_the_tolerance_is_the_printed_rounding(printed, value, status):
     assert Printed("", printed, value, "").status == status

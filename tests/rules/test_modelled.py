@@ -15,7 +15,11 @@ NORTH_SEA = (53.5, 0.1), (53.3, 5.3)
 
 
 def contour(record, context, rule="sa1626"):
-    return next(item for item in contours_of(study_of(record).stations, 0, context) if item.rule.id == rule and not item.is_guide)
+    return next(
+        item
+        for item in contours_of(study_of(record).stations, 0, context)
+        if item.rule.id == rule and not item.is_guide
+    )
 
 
 def test_mode_1_cross_check():
@@ -25,7 +29,10 @@ def test_mode_1_cross_check():
 
 
 def test_a_crewed_mission_needs_more():
-    distances = [required_km(station("srs_es", mission=name), station("fixed_tx"), "modelled") for name in (None, "uncrewed", "crewed")]
+    distances = [
+        required_km(station("srs_es", mission=name), station("fixed_tx"), "modelled")
+        for name in (None, "uncrewed", "crewed")
+    ]
     assert distances[0] == distances[1] < distances[2]
 
 
@@ -77,10 +84,13 @@ def test_a_computed_horizon_is_saved_and_used(ridge):
 
 @needs_pycraf
 @pytest.mark.parametrize(
-    ("victim", "interferer", "distance_km"), [("srs_es", "fixed_tx", 110), ("feeder_es", "als", 110), ("arns_ground", "dvbt", 40)]
+    ("victim", "interferer", "distance_km"),
+    [("srs_es", "fixed_tx", 110), ("feeder_es", "als", 110), ("arns_ground", "dvbt", 40)],
 )
 def test_p452_sees_the_ridge(ridge, victim, interferer, distance_km):
-    pairs = ((station(victim, system="rsbn"), station(interferer, away(distance_km, way), erp_dbw=25)) for way in (90, 270))
+    pairs = (
+        (station(victim, system="rsbn"), station(interferer, away(distance_km, way), erp_dbw=25)) for way in (90, 270)
+    )
     east, west = (assessed(*pair, method="modelled", terrain=ridge) for pair in pairs)
     assert found(east) == found(east, "not_assessed") == []
     (row,) = tables.conflict_rows(west)
@@ -94,7 +104,9 @@ def test_a_path_that_leaves_the_files_is_not_cleared_by_guesswork(ridge):
     result = assessed(station("srs_es"), station("fixed_tx", away(220)), method="modelled", terrain=ridge)
     assert found(result) == ["sa1626"]
     assert "do not cover all the land" in messages(result, "warning")
-    elsewhere = assessed(station("srs_es", TAKLAMAKAN), station("fixed_tx", away(99, 0, TAKLAMAKAN)), method="modelled", terrain=ridge)
+    elsewhere = assessed(
+        station("srs_es", TAKLAMAKAN), station("fixed_tx", away(99, 0, TAKLAMAKAN)), method="modelled", terrain=ridge
+    )
     assert "terrain was not used" in messages(elsewhere, "warning")
 
 
@@ -128,7 +140,11 @@ def test_p452_settles_a_sea_path_with_no_elevation_file():
 
 def test_without_the_extra_the_rest_still_works(ridge, monkeypatch):
     monkeypatch.setattr(p452, "available", lambda: False)
-    others = station("fixed_tx", away(110)), station("arns_ground", NORTH_SEA[0], system="rsbn"), station("dvbt", NORTH_SEA[1])
+    others = (
+        station("fixed_tx", away(110)),
+        station("arns_ground", NORTH_SEA[0], system="rsbn"),
+        station("dvbt", NORTH_SEA[1]),
+    )
     result = assessed(station("srs_es"), *others, method="modelled", terrain=ridge)
     assert (found(result), found(result, "not_assessed")) == (["sa1626"], ["m1830"])
     assert "P.452" not in next(tables.conflict_rows(result))["model"]

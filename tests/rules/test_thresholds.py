@@ -47,7 +47,9 @@ def test_two_stations_at_one_spot_conflict_even_on_the_ground(victim, interferer
     assert conflict.distance_km == 0 < conflict.required_km < 2000
 
 
-@pytest.mark.parametrize(("frequency_mhz", "rules"), [(None, ["sa1626", "sa2078"]), (2250, ["sa2078"]), (15_000, ["sa1626"])])
+@pytest.mark.parametrize(
+    ("frequency_mhz", "rules"), [(None, ["sa1626", "sa2078"]), (2250, ["sa2078"]), (15_000, ["sa1626"])]
+)
 def test_a_frequency_picks_the_band(frequency_mhz, rules):
     others = station("fixed_tx", away(50)), station("aircraft_mobile", away(50))
     assert found(assessed(station("srs_es", frequency_mhz=frequency_mhz), *others)) == rules
@@ -61,7 +63,9 @@ def test_a_station_in_no_band_is_not_assessed(kind):
 
 
 def test_a_channel_that_reaches_into_the_band_takes_part():
-    assert found(assessed(station("srs_es"), station("fixed_tx", away(50), frequency_mhz=14_790, bandwidth_mhz=28))) == ["sa1626"]
+    assert found(
+        assessed(station("srs_es"), station("fixed_tx", away(50), frequency_mhz=14_790, bandwidth_mhz=28))
+    ) == ["sa1626"]
 
 
 def test_only_fully_stated_channels_clear_a_pair_and_never_under_threshold():
@@ -74,7 +78,9 @@ def test_only_fully_stated_channels_clear_a_pair_and_never_under_threshold():
     assert found(assessed(gateway, adjacent, method="calculated")) == ["s1341-rsms"]
 
 
-@pytest.mark.parametrize(("kind", "distance_km", "warned"), [("als", 153, True), ("als", 156, False), ("rsms", 63, True)])
+@pytest.mark.parametrize(
+    ("kind", "distance_km", "warned"), [("als", 153, True), ("als", 156, False), ("rsms", 63, True)]
+)
 def test_threshold_warns_where_the_calculation_would_fail(kind, distance_km, warned):
     result = assessed(station("feeder_es"), station(kind, away(distance_km)))
     assert found(result) == []

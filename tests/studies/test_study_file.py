@@ -14,7 +14,9 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 def test_there_is_a_fixture_for_each_format():
-    assert sorted(path.name for path in FIXTURES.glob("study-format-*")) == [f"study-format-{n}.geojson" for n in range(1, studyfile.FORMAT + 1)]
+    assert sorted(path.name for path in FIXTURES.glob("study-format-*")) == [
+        f"study-format-{n}.geojson" for n in range(1, studyfile.FORMAT + 1)
+    ]
 
 
 def test_format_1_opens_whole():
@@ -98,7 +100,16 @@ def test_names_may_repeat_and_ids_may_not():
 
 
 @pytest.mark.parametrize(
-    "text", ["0:1.5 180:2", "0:1,5; 180:2", "0=1.5,180=2", "az,el\n0,1.5\n180,2", "0\t1,5\n180\t2", "[[180,2],[360,1.5]]", '{"0":1.5,"180":2}']
+    "text",
+    [
+        "0:1.5 180:2",
+        "0:1,5; 180:2",
+        "0=1.5,180=2",
+        "az,el\n0,1.5\n180,2",
+        "0\t1,5\n180\t2",
+        "[[180,2],[360,1.5]]",
+        '{"0":1.5,"180":2}',
+    ],
 )
 def test_profile_spellings(text):
     profile = parse_profile(text)

@@ -18,7 +18,12 @@ def test_a_bad_position(text, cause):
 
 @pytest.mark.parametrize(
     "content",
-    [b"0,10.5\n90,-5", b"elevation;eirp\r\n0;10,5\r\n90;-5\r\n", "El (°)\tdBW\n90\t-5\n0\t10,5\n".encode("utf-16"), b"0 10.5\n90 -5\n"],
+    [
+        b"0,10.5\n90,-5",
+        b"elevation;eirp\r\n0;10,5\r\n90;-5\r\n",
+        "El (°)\tdBW\n90\t-5\n0\t10,5\n".encode("utf-16"),
+        b"0 10.5\n90 -5\n",
+    ],
 )
 def test_a_table_by_elevation(content):
     assert str(read_curve(content, "t.csv")) == "0:10.5 90:-5"
@@ -26,7 +31,12 @@ def test_a_table_by_elevation(content):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"a,b\n0,1\n95,2", "row 3: the elevation '95'"), (b"a,b\n0,1\n5,x", "row 3: the level"), (b"a,b,c\n0,1,2", "two columns"), (b"0,1\n0,2", "two different")],
+    [
+        (b"a,b\n0,1\n95,2", "row 3: the elevation '95'"),
+        (b"a,b\n0,1\n5,x", "row 3: the level"),
+        (b"a,b,c\n0,1,2", "two columns"),
+        (b"0,1\n0,2", "two different"),
+    ],
 )
 def test_a_bad_table_names_the_row(content, cause):
     with pytest.raises(InputError, match=f"t.csv.*{cause}"):

@@ -22,5 +22,7 @@ def show(session: Session) -> None:
                     widgets.piece("heading", item.subject, item.edition)
                     chosen = next(iter(parts))
                     if len(parts) > 1:
-                        chosen = st.segmented_control("Part", list(parts), default=chosen, required=True, label_visibility="collapsed")
+                        chosen = st.segmented_control(
+                            "Part", list(parts), default=chosen, required=True, label_visibility="collapsed"
+                        )
                 parts[chosen](*st.columns([1, 3], gap="medium"))

@@ -17,7 +17,9 @@ def ask(place: Any, label: str, value: float, low: float, high: float, step: flo
     return float(place.number_input(label, *limits, "%g", key=f"calc-{key}-{label}-{value}"))
 
 
-def ask_fields(place: Any, kind: str, *names: str, start: dict[str, Any] | None = None, prefix: str = "") -> dict[str, float]:
+def ask_fields(
+    place: Any, kind: str, *names: str, start: dict[str, Any] | None = None, prefix: str = ""
+) -> dict[str, float]:
     """Station fields, with the limits and defaults of the table of fields."""
     values = {}
     for name in names:
@@ -25,7 +27,7 @@ def ask_fields(place: Any, kind: str, *names: str, start: dict[str, Any] | None 
         assert item.limits
         label = ", ".join(filter(None, [prefix + (item.inline_label if prefix else item.label), item.unit]))
         default = (start or {}).get(name, item.default(kind))
-        values[name] = ask(place, label, round(float(default), 4), *item.limits, key=kind)
+        values[name] = ask(place, label, round(float(default or 0), 4), *item.limits, key=kind)
     return values
 
 

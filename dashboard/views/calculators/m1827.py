@@ -20,7 +20,12 @@ def _allowance(inputs: Any, results: Any) -> None:
     limit, shares = first(m1827.pfd_limit_dbw_m2(share, stations)), np.arange(0, 6.01, 0.05)
     series = [
         Series("Limit for one station", shares, m1827.pfd_limit_dbw_m2(shares, stations)),
-        Series("The three cases, as printed", [case[0] for case in m1827.EXAMPLES], [float(case[3]) for case in m1827.EXAMPLES], "points"),
+        Series(
+            "The three cases, as printed",
+            [case[0] for case in m1827.EXAMPLES],
+            [float(case[3]) for case in m1827.EXAMPLES],
+            "points",
+        ),
     ]
     with results:
         metrics({

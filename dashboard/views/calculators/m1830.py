@@ -16,12 +16,17 @@ from geo.worked import term, worked
 
 
 def _ratio(inputs: Any, results: Any) -> None:
-    receiver = RECEIVERS[inputs.selectbox("Receiver", range(len(RECEIVERS)), format_func=lambda at: RECEIVERS[at].label)]
+    receiver = RECEIVERS[
+        inputs.selectbox("Receiver", range(len(RECEIVERS)), format_func=lambda at: RECEIVERS[at].label)
+    ]
     masks = FIELDS["dvbt_mask"].choices
     mask = inputs.radio("DVB-T mask", list(masks), format_func=masks.__getitem__, horizontal=True)
     offset_mhz = ask(inputs, "Offset, DVB-T less receiver, MHz", 0, -20, 20, 0.5)
     tuned_mhz = receiver.frequencies_mhz[0]
-    transmitter = ask_fields(inputs, "dvbt", "erp_dbw", "height_m") | {"frequency_mhz": tuned_mhz + offset_mhz, "dvbt_mask": mask}
+    transmitter = ask_fields(inputs, "dvbt", "erp_dbw", "height_m") | {
+        "frequency_mhz": tuned_mhz + offset_mhz,
+        "dvbt_mask": mask,
+    }
     rule = next(rule for rule in SINGLE if rule.victim.kind == receiver.kind)
     solution = worked(rule, {"system": receiver.system, "frequency_mhz": tuned_mhz}, transmitter)
     series = [Series(f"{label} mask", *curve) for label, curve in zip(masks.values(), receiver.curves, strict=True)]
@@ -34,7 +39,9 @@ def _ratio(inputs: Any, results: Any) -> None:
         else:
             widgets.piece("notice", "plain", "This offset is beyond the end of the table, so no criterion applies.")
         either = series[0].y == series[1].y
-        chart = Chart("Offset, MHz", "Protection ratio, dB", [Series("Either mask", *receiver.curves[0])] if either else series)
+        chart = Chart(
+            "Offset, MHz", "Protection ratio, dB", [Series("Either mask", *receiver.curves[0])] if either else series
+        )
         plots.show(chart, "calculator-plot")
         solution.terms = [item for item in solution.terms if item.label not in ("Field at the receiver", "Margin")]
         working(solution)

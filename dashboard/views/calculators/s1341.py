@@ -15,7 +15,9 @@ from geo.worked import worked
 
 
 def _system(inputs: Any, names: Any) -> str:
-    return str(inputs.selectbox("System", list(names), format_func=lambda name: f"{annex1.SYSTEMS[name].label} ({name})"))
+    return str(
+        inputs.selectbox("System", list(names), format_func=lambda name: f"{annex1.SYSTEMS[name].label} ({name})")
+    )
 
 
 def _distance(inputs: Any, results: Any) -> None:
@@ -51,7 +53,9 @@ def _equation_1(inputs: Any, results: Any) -> None:
         limit = first(annex2.pfd_limit_dbw_m2(gain_dbi, noise_k, ratio_db))
         metrics({"Pfd limit, dB(W/m²) in 1 MHz": number(limit), "Printed": printed.EQ_1[name]})
         plots.show(Chart("Receiver gain, dBi", "Pfd limit, dB(W/m²) in 1 MHz", series), "calculator-plot")
-        widgets.faint("The text does not give its noise temperature. With T = 290 F only the surface radar's figure comes out.")
+        widgets.faint(
+            "The text does not give its noise temperature. With T = 290 F only the surface radar's figure comes out."
+        )
 
 
 def _equation_2(inputs: Any, results: Any) -> None:
@@ -82,14 +86,20 @@ def _systems(inputs: Any, results: Any) -> None:
         ("Noise figure", system.noise_figure_db, "dB"),
     ]
     with inputs:
-        widgets.piece("table", ("Annex 1", ""), [(label, f"{number(value, 3)} {unit}") for label, value, unit in rows], (1,))
+        widgets.piece(
+            "table", ("Annex 1", ""), [(label, f"{number(value, 3)} {unit}") for label, value, unit in rows], (1,)
+        )
     angles = np.arange(0, 90.01, 0.05)
     with results:
         if series := [Series(label, angles, envelope(angles)) for label, envelope in system.envelopes.items()]:
             plots.show(Chart("Angle, degrees", "Gain, dBi", series), "calculator-plot", 460)
-            widgets.faint("The envelopes are reconstructed. They join up, and match the printed peak and side-lobe gains.")
+            widgets.faint(
+                "The envelopes are reconstructed. They join up, and match the printed peak and side-lobe gains."
+            )
         else:
-            widgets.piece("notice", "plain", "Annex 1 gives this system no envelope: 13 dBi, with a back lobe under 5 dBi.")
+            widgets.piece(
+                "notice", "plain", "Annex 1 gives this system no envelope: 13 dBi, with a back lobe under 5 dBi."
+            )
 
 
 PARTS = {"Distance": _distance, "Pfd limit (eq. 1)": _equation_1, "Dish size (eq. 2)": _equation_2, "Systems": _systems}

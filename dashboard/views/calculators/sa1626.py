@@ -52,7 +52,9 @@ def _fixed_receiver(inputs: Any, results: Any) -> None:
         metrics({"Single-entry pfd, dB(W/m²) in 1 MHz": number(receiver.single_entry_pfd_dbw_m2_mhz)})
         series = [Series("Note 1", gains, levels), Series("Systems A to D, as printed", *table, "points")]
         plots.show(Chart("Antenna gain, dBi", "Pfd, dB(W/m²) in 1 MHz", series), "calculator-plot")
-        widgets.faint("§5's criteria (I/N at most +20 dB, degradation at most 10 %) are statistical. The pfd masks stand for them.")
+        widgets.faint(
+            "§5's criteria (I/N at most +20 dB, degradation at most 10 %) are statistical: the masks stand for them."
+        )
 
 
 def _separation(inputs: Any, results: Any) -> None:
@@ -79,11 +81,21 @@ def _relay(inputs: Any, results: Any) -> None:
     gain_dbi = ask(inputs, "Relay's gain, dBi", gain_dbi, -10, 70)
     range_km = ask(inputs, "Range, km", range_km, 0.01, 1e6)
     ranges_km = np.geomspace(1, 1e5, 50)
-    series = [Series("Margin", ranges_km, relays.margin_db(psd, gain_dbi, ranges_km)), Series("Criterion", [1, 1e5], [0, 0], "limit")]
+    series = [
+        Series("Margin", ranges_km, relays.margin_db(psd, gain_dbi, ranges_km)),
+        Series("Criterion", [1, 1e5], [0, 0], "limit"),
+    ]
     with results:
         metrics({"Margin": f"{number(first(relays.margin_db(psd, gain_dbi, range_km)))} dB"})
         plots.show(Chart("Range, km", "Margin over -178 dB(W/kHz), dB", series, log_x=True), "calculator-plot")
-        widgets.faint("Recommends 2, on interference from relay users for under 0.1 % of time, needs orbits and is not assessed.")
+        widgets.faint(
+            "Recommends 2, on interference from relay users for under 0.1 % of time, needs orbits and is not assessed."
+        )
 
 
-PARTS = {"Link (Table 3)": _link_budget, "Fixed receivers (4)": _fixed_receiver, "Separation (5)": _separation, "Relays (6)": _relay}
+PARTS = {
+    "Link (Table 3)": _link_budget,
+    "Fixed receivers (4)": _fixed_receiver,
+    "Separation (5)": _separation,
+    "Relays (6)": _relay,
+}

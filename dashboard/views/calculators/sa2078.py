@@ -28,7 +28,10 @@ def _distance(inputs: Any, results: Any) -> None:
         metrics({"Required distance": km(first(solution.required_km)), "Threshold": km(RULE.threshold_km or 0)})
         series = [curve(site, "line"), *(curve(name, "dashed") for name in SITES if name != site)]
         plots.show(Chart("Aircraft altitude, km", "Distance, km", series), "calculator-plot")
-        widgets.faint("The figures at 17 km are printed. Other altitudes and powers are scaled with P.528, which is Standoff's choice; SA.2078 studied 4 to 17 km.")
+        widgets.faint(
+            "The figures at 17 km are printed. Other altitudes and powers are scaled with P.528, "
+            "which is Standoff's choice; SA.2078 studied 4 to 17 km."
+        )
         working(solution)
 
 

@@ -40,7 +40,15 @@ class Criterion:
 def criterion(pairs: Pairs, offset_sign: int = 1) -> Criterion:
     """What is not given is taken at its worst: any system, any of its frequencies, and DVB-T on that frequency."""
     size, victim, transmitter = len(pairs), pairs.victim, pairs.interferer
-    worst = Criterion(np.zeros(size, np.intp), np.full(size, 750.0), *np.zeros((2, size)), np.full(size, -np.inf), np.zeros(size))
+    # Until a criterion is found none applies, and any frequency in the band will do for the field.
+    worst = Criterion(
+        receiver=np.zeros(size, np.intp),
+        receive_mhz=np.full(size, 750.0),
+        offset_mhz=np.zeros(size),
+        protected_dbuv_m=np.zeros(size),
+        ratio_db=np.full(size, -np.inf),
+        polarization_db=np.zeros(size),
+    )
     systems, any_system = victim.words("system"), ~victim.states("system")
     stated_mhz, sent_mhz = victim["frequency_mhz"], transmitter["frequency_mhz"]
     sensitive = transmitter.words("dvbt_mask") == "sensitive"
@@ -58,13 +66,15 @@ def criterion(pairs: Pairs, offset_sign: int = 1) -> Criterion:
             values = (index, receive_mhz, offset_mhz, receiver.protected_dbuv_m, ratio_db, polarization_db)
             stricter = receiver.protected_dbuv_m - ratio_db + polarization_db < worst.limit_dbuv_m[at]
             for column, value in zip(vars(worst).values(), values, strict=True):
-                column[at[stricter]] = np.broadcast_to(value, len(at))[stricter]
+                column[at[stricter]] = np.full(len(at), value)[stricter]
     return worst
 
 
 def horizon_km(receivers: Group, transmitters: Group) -> FloatArray:
     # At least a metre each, so that two antennas on the ground at one spot still see each other.
-    return sum((link.radio_horizon_km(np.maximum(side["height_m"], 1)) for side in (receivers, transmitters)), np.zeros(1))
+    return sum(
+        (link.radio_horizon_km(np.maximum(side["height_m"], 1)) for side in (receivers, transmitters)), np.zeros(1)
+    )
 
 
 def reach_km(receivers: Group, transmitters: Group) -> float:

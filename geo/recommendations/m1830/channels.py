@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -59,5 +59,8 @@ def _headrooms_db(site: Group, context: Context) -> Iterator[tuple[float, str]]:
             yield float(margin_db[at]), pairs.victim.take([at]).name + (" (sea path, as free space)" if wet[at] else "")
     others = TRANSMITTER.select(stations)
     others = others.take(others.rows != site.rows[0])
-    for total in AGGREGATES:
-        yield first(total.headroom_db(total.subject.select(stations), others, site, context)), "All transmitters together"
+    for total in (replace(rule, sea_as_free_space=True) for rule in AGGREGATES):
+        yield (
+            first(total.headroom_db(total.subject.select(stations), others, site, context)),
+            "All transmitters together",
+        )

@@ -78,7 +78,9 @@ RECEIVERS = (
 
 def printed() -> Iterator[Printed]:
     """M.1830 prints criteria and no worked result, so all of these are look-ups."""
-    rows = zip(RECEIVERS, ("42", "52", "29", "73", "24", "13", "13"), ("0", "-2.8", "-2.8", "-4", "0", "-1", "-4"), strict=True)
+    rows = zip(
+        RECEIVERS, ("42", "52", "29", "73", "24", "13", "13"), ("0", "-2.8", "-2.8", "-4", "0", "-1", "-4"), strict=True
+    )
     for receiver, field, ratio in rows:
         name = f"Table {receiver.table}: {receiver.label}"
         yield Printed(f"{name}, protected field", field, receiver.protected_dbuv_m, "dB(µV/m)", tabulated=True)

@@ -20,6 +20,7 @@ from geo.rules import (
     OURS,
     SHIELD_VICTIM,
     Advice,
+    Check,
     Context,
     Flags,
     PairRule,
@@ -42,6 +43,7 @@ SEA = (
     "over a tenth of the path is sea, where land curves are too low, and it fails in free space; "
     "the modelled method with the terrain extra settles it"
 )
+SEA_SUM = "some paths cross the sea, and the sum passes on land curves but fails with those paths in free space"
 _FIELD = "dB(µV/m)"
 _LABELS = np.array([f"{receiver.label}, Table {receiver.table}" for receiver in RECEIVERS], dtype=object)
 
@@ -111,7 +113,10 @@ class FieldRule(PairRule):
         if stations.kind == "arns_ground" or self.victim.kind == "arns_air":
             return {}
         low_m, high_m = p1546.HEIGHT_RANGE_M
-        return {"its height is outside P.1546's 10 to 1 200 m, and is held to that": (height_m < low_m) | (height_m > high_m)}
+        return {
+            "its height is outside P.1546's 10 to 1 200 m, and is held to that": (height_m < low_m)
+            | (height_m > high_m)
+        }
 
     def sentence(self, pair: Pairs, solution: Solution) -> str:
         return (
@@ -125,11 +130,22 @@ class FieldRule(PairRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FieldSumRule(AggregateRule):
+    sea_as_free_space: bool = False
+
+    def check(self, stations: Group, context: Context) -> Check:
+        check = super().check(stations, context)
+        if stations.kind == "arns_ground" and not self.sea_as_free_space:
+            at_worst = replace(self, sea_as_free_space=True).check(stations, context)
+            check.unassessed[SEA_SUM] = at_worst.failing & ~check.failing
+        return check
+
     def cases(self, subjects: Group) -> Iterator[Group]:
         for receiver in RECEIVERS:
             if receiver.kind == subjects.kind and receiver.aggregate_dbuv_m:
                 possible = subjects.take((subjects.words("system") == receiver.system) | ~subjects.states("system"))
-                yield from (group.having(system=np.array(receiver.system, object)) for group in possible.spread(TRACK_STEP_KM))
+                yield from (
+                    group.having(system=np.array(receiver.system, object)) for group in possible.spread(TRACK_STEP_KM)
+                )
 
     def reach_km(self, subjects: Group, sources: Group) -> float:
         return budget.reach_km(subjects, sources)
@@ -140,12 +156,16 @@ class FieldSumRule(AggregateRule):
         if budget.uses_p452(pairs.victim.kind, context):
             wet = sums.over_sea(np.isfinite(worst.limit_dbuv_m))
             field = budget.with_p452(sums, budget.unjudged(pairs), wet, context).figures["field_dbuv_m"]
+        elif self.sea_as_free_space:
+            field = np.where(sums.over_sea(np.isfinite(worst.limit_dbuv_m)), sums.free_space, field)
         aggregate = np.array([receiver.aggregate_dbuv_m or np.inf for receiver in RECEIVERS])[worst.receiver]
         return link.linear(field + worst.ratio_db - worst.polarization_db - aggregate)
 
     def explain(self, station: Group, context: Context) -> Working:
         case, sources, shares = self.worst_case(station, context)
-        receiver = next(item for item in RECEIVERS if (item.kind, item.system) == (case.kind, first(case.words("system"))))
+        receiver = next(
+            item for item in RECEIVERS if (item.kind, item.system) == (case.kind, first(case.words("system")))
+        )
         limit, excess_db = receiver.aggregate_dbuv_m or 0, first(link.db(shares.sum()))
         cut_db = rounded_up(excess_db, 0.5)
         # All of them, since elsewhere on a track other transmitters may be the ones in sight.
@@ -153,7 +173,9 @@ class FieldSumRule(AggregateRule):
         stated = senders.stations.columns.get("erp_dbw", np.empty(len(senders.stations)))[senders.rows]
         lowered = {
             key: {"erp_dbw": own.shifted(-cut_db).to_json() if isinstance(own, Profile) else round(erp_dbw - cut_db, 6)}
-            for key, own, erp_dbw in zip(senders.stations.ids[senders.rows], stated, senders["erp_dbw"].tolist(), strict=True)
+            for key, own, erp_dbw in zip(
+                senders.stations.ids[senders.rows], stated, senders["erp_dbw"].tolist(), strict=True
+            )
         }
         advice = [Advice(f"Lower each of the {len(senders)} transmitters by {number(cut_db)} dB.", lowered)]
         if station.kind == "arns_ground":

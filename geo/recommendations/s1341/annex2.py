@@ -18,7 +18,9 @@ def _limit_dbw_m2_mhz(elevation_deg: FloatArray) -> FloatArray:
     return np.select([elevation_deg < 25, elevation_deg < 29, elevation_deg < 31], pieces, -111.0)
 
 
-MASK = Mask("s1341", "S.1341: feeder downlink", "ITU-R S.1341 recommends 2.1 (reconstructed)", _limit_dbw_m2_mhz, 1414, 8)
+MASK = Mask(
+    "s1341", "S.1341: feeder downlink", "ITU-R S.1341 recommends 2.1 (reconstructed)", _limit_dbw_m2_mhz, 1414, 8
+)
 
 
 def pfd_limit_dbw_m2(

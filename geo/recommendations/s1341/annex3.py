@@ -92,9 +92,16 @@ class Annex3Rule(PairRule):
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         victim, interferer = pairs.victim, pairs.interferer
-        eirp_dbw_mhz, noise_k, shielding_db = interferer["eirp_dbw_mhz"], victim["noise_temperature_k"], pairs.shielding_db
+        eirp_dbw_mhz, noise_k, shielding_db = (
+            interferer["eirp_dbw_mhz"],
+            victim["noise_temperature_k"],
+            pairs.shielding_db,
+        )
         terms = [Term("e.i.r.p. density at the horizon", eirp_dbw_mhz, "dBW/MHz", "Table 3")]
-        if interferer.kind in FIELDS["azimuth_deg"].defaults and not np.isnan(pointing := interferer["azimuth_deg"]).all():
+        if (
+            interferer.kind in FIELDS["azimuth_deg"].defaults
+            and not np.isnan(pointing := interferer["azimuth_deg"]).all()
+        ):
             off_scan_db = als_discrimination_db(np.nan_to_num(geodesy.off_axis_deg(pairs.back_azimuth_deg, pointing)))
             eirp_dbw_mhz = eirp_dbw_mhz - off_scan_db
             terms.append(Term("Less, outside the ±35° scan", off_scan_db, "dB", f"Annex 1 §2.1; {OURS}"))

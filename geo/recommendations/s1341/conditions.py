@@ -68,7 +68,11 @@ class SurfaceRadarRule(StationRule):
         return Working(
             f"{station.name} uses {channel}, but surface radars must stay out of {band_text(FEEDER_BAND_MHZ)}.",
             terms,
-            [Advice(f"Retune {station.name} to {number(centre_mhz)} MHz.", {station.id: {"frequency_mhz": centre_mhz}})],
+            [
+                Advice(
+                    f"Retune {station.name} to {number(centre_mhz)} MHz.", {station.id: {"frequency_mhz": centre_mhz}}
+                )
+            ],
         )
 
 
@@ -80,8 +84,11 @@ class ElevationRule(StationRule):
     def explain(self, station: Group, context: Context) -> Working:
         elevation_deg, least = first(station["min_elevation_deg"]), LOWEST_ELEVATION_DEG
         return Working(
-            f"{station.name} points as low as {number(elevation_deg, 2)}°, but must stay {least:g}° above the horizontal.",
-            [Term("Minimum elevation", elevation_deg, "°", "input"), Term("Lowest allowed", least, "°", self.reference)],
+            f"{station.name} points as low as {number(elevation_deg, 2)}°, but must keep to {least:g}° or higher.",
+            [
+                Term("Minimum elevation", elevation_deg, "°", "input"),
+                Term("Lowest allowed", least, "°", self.reference),
+            ],
             [Advice(f"Keep the antenna at {least:g}° or higher.", {station.id: {"min_elevation_deg": least}})],
         )
 
@@ -102,7 +109,11 @@ class RadioAstronomyRule(PairRule):
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         satellite = pairs.interferer
-        altitude_km, rejection_db, shielding_db = satellite["altitude_km"], satellite["rejection_db"], pairs.shielding_db
+        altitude_km, rejection_db, shielding_db = (
+            satellite["altitude_km"],
+            satellite["rejection_db"],
+            pairs.shielding_db,
+        )
         elevation_deg = link.elevation_angle_deg(altitude_km, pairs.distance_km)
         pfd = _pfd_dbw_m2_mhz(satellite, np.maximum(elevation_deg, 0))
         needed_db = rejection_needed_db(pfd) - shielding_db
@@ -123,7 +134,11 @@ class RadioAstronomyRule(PairRule):
             Term("Rejection needed", needed_db, "dB", "Annex 2 §2.4"),
             Term("Rejection stated", rejection_db, "dB", "input"),
         ]
-        figures = {"elevation_deg": elevation_deg, "rejection_needed_db": needed_db, "margin_db": rejection_db - needed_db}
+        figures = {
+            "elevation_deg": elevation_deg,
+            "rejection_needed_db": needed_db,
+            "margin_db": rejection_db - needed_db,
+        }
         return Solution(required_km, "ITU-R S.1341 (1997) Annex 2, free space", terms, figures, failing=failing)
 
     def sentence(self, pair: Pairs, solution: Solution) -> str:

@@ -10,5 +10,6 @@ RECOMMENDATION = Recommendation(
     (separation.RULE, *downlinks.RULES, *relays.RULES),
     printed.figures,
     (downlinks.GSO_MASK, downlinks.NGSO_MASK),
-    "WRC-23 made space research primary in 14.8-15.35 GHz under No. 5.510A and Resolution 678, with conditions of its own.",
+    "WRC-23 made space research primary in 14.8-15.35 GHz under No. 5.510A and Resolution 678, "
+    "with conditions of its own.",
 )

@@ -19,10 +19,20 @@ def _limit_dbw_m2_mhz(floor: float, elevation_deg: FloatArray) -> FloatArray:
 
 
 GSO_MASK = Mask(
-    "sa1626-gso", "SA.1626: geostationary", "ITU-R SA.1626-1 recommends 3", partial(_limit_dbw_m2_mhz, -126), 35_785, 29.49
+    "sa1626-gso",
+    "SA.1626: geostationary",
+    "ITU-R SA.1626-1 recommends 3",
+    partial(_limit_dbw_m2_mhz, -126),
+    35_785,
+    29.49,
 )
 NGSO_MASK = Mask(
-    "sa1626-ngso", "SA.1626: non-geostationary", "ITU-R SA.1626-1 recommends 4", partial(_limit_dbw_m2_mhz, -124), 800, 16.49
+    "sa1626-ngso",
+    "SA.1626: non-geostationary",
+    "ITU-R SA.1626-1 recommends 4",
+    partial(_limit_dbw_m2_mhz, -124),
+    800,
+    16.49,
 )
 RULES = tuple(
     PfdRule(
@@ -62,8 +72,12 @@ class LinkBudget:
 
     @property
     def eb_n0_db(self) -> float:
-        received_dbw = self.eirp_dbw - self.edge_loss_db - self.path_loss_db + self.receive_gain_dbi - self.modem_loss_db
-        return float(received_dbw - link.BOLTZMANN_DBW_K_HZ - link.db(self.noise_temperature_k * self.bit_rate_mbps * 1e6))
+        received_dbw = (
+            self.eirp_dbw - self.edge_loss_db - self.path_loss_db + self.receive_gain_dbi - self.modem_loss_db
+        )
+        return float(
+            received_dbw - link.BOLTZMANN_DBW_K_HZ - link.db(self.noise_temperature_k * self.bit_rate_mbps * 1e6)
+        )
 
     @property
     def margin_db(self) -> float:

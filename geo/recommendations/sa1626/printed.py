@@ -7,7 +7,7 @@ from geo.recommendation import Printed
 from geo.recommendations.sa1626 import downlinks, relays, separation
 from geo.worked import term, worked
 
-LINKS = {
+LINKS: dict[str, dict[str, float]] = {
     "64-QAM": {"power_dbw": 5 - 3.7 - 1.3 - 2, "bit_rate_mbps": 140, "modulation_states": 64, "gain_dbi": 49},
     "8-PSK": {"power_dbw": 0 - 5, "bit_rate_mbps": 156, "modulation_states": 8, "gain_dbi": 52},
 }

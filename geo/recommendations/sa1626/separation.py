@@ -43,7 +43,9 @@ _MODE_1_TERMS = {
 
 def psd_dbw_4khz(power_dbw: ArrayLike, bit_rate_mbps: ArrayLike, modulation_states: ArrayLike) -> FloatArray:
     """Peak density of an M-PSK or M-QAM carrier (eq. 1); never more than the whole power."""
-    return floats(power_dbw) + link.db(np.minimum(0.004 * np.log2(floats(modulation_states)) / floats(bit_rate_mbps), 1))
+    return floats(power_dbw) + link.db(
+        np.minimum(0.004 * np.log2(floats(modulation_states)) / floats(bit_rate_mbps), 1)
+    )
 
 
 def required_loss_db(psd: ArrayLike, transmit_gain_dbi: ArrayLike, receive_gain_dbi: ArrayLike) -> FloatArray:
@@ -104,7 +106,9 @@ class SeparationRule(PairRule):
         required_km = distance_km(loss_db)
         extended = (pairs.distance_km < required_km) & (loss_db > TABLE_5_DB[-1] + 0.05)
         warnings = {"the loss is past the last point of Table 5, whose slope was extended": extended}
-        solution = Solution(required_km, f"ITU-R SA.1626-1 (2013) Table 5, interpolated ({OURS})", terms, warnings=warnings)
+        solution = Solution(
+            required_km, f"ITU-R SA.1626-1 (2013) Table 5, interpolated ({OURS})", terms, warnings=warnings
+        )
         if context.method != "modelled":
             return solution
         solution = _mode_1(solution, pairs, loss_db, context)
@@ -132,7 +136,7 @@ class SeparationRule(PairRule):
             table_km = first(self.solve(pair, replace(context, method="calculated")).required_km)
             notes.append(
                 f"The model gives {km(first(solution.required_km))} on this bearing. The printed threshold is 200 km, "
-                f"and Table 5 gives {km(table_km)} for this pair. Over flat inland ground mode (1) and P.452 both reach "
+                f"and Table 5 gives {km(table_km)} for this pair. On flat inland ground mode (1) and P.452 both reach "
                 "well beyond the printed figure, which mode (1) matches only behind a horizon of about 0.25°. Sea "
                 "lengthens the distance and a raised horizon shortens it. Nothing has been tuned to match."
             )
@@ -142,18 +146,27 @@ class SeparationRule(PairRule):
 def _mode_1(table: Solution, pairs: Pairs, loss_db: FloatArray, context: Context) -> Solution:
     """Each pair on its own bearing. Round a transmitter the path is followed outward from it, by reciprocity."""
     near, _, azimuth_deg = pairs.outward()
-    horizon_deg, horizon_km = (pairs.victim.toward(name, pairs.azimuth_deg) for name in ("horizon_deg", "horizon_distance_km"))
+    horizon_deg, horizon_km = (
+        pairs.victim.toward(name, pairs.azimuth_deg) for name in ("horizon_deg", "horizon_distance_km")
+    )
     time_percent, lat, lon = _time_percent(pairs.victim), near.lat, near.lon
-    columns = {name: np.empty(len(pairs)) for name in ("distance_km", "met_at_minimum", "held_at_maximum", *_MODE_1_TERMS)}
+    columns = {
+        name: np.empty(len(pairs)) for name in ("distance_km", "met_at_minimum", "held_at_maximum", *_MODE_1_TERMS)
+    }
     origins = near.by_station()
     for done, (_, members) in enumerate(origins):
         if len(origins) > 1:
             context.report(done / len(origins), "Following bearings with mode (1)")
         result = coordination.mode1(
-            lat=float(lat[members[0]]), lon=float(lon[members[0]]), azimuth_deg=azimuth_deg[members],
-            required_loss_db=loss_db[members], horizon_deg=horizon_deg[members], horizon_distance_km=horizon_km[members],
-            frequency_mhz=FREQUENCY_MHZ, time_percent=float(time_percent[members[0]]),
-        )  # fmt: skip
+            lat=float(lat[members[0]]),
+            lon=float(lon[members[0]]),
+            azimuth_deg=azimuth_deg[members],
+            required_loss_db=loss_db[members],
+            horizon_deg=horizon_deg[members],
+            horizon_distance_km=horizon_km[members],
+            frequency_mhz=FREQUENCY_MHZ,
+            time_percent=float(time_percent[members[0]]),
+        )
         for name, column in columns.items():
             column[members] = getattr(result, name)
     short = columns["met_at_minimum"] > 0
@@ -162,8 +175,7 @@ def _mode_1(table: Solution, pairs: Pairs, loss_db: FloatArray, context: Context
     terms = [Term("Time percentage", time_percent, "%", "§6"), Term("Horizon elevation", horizon_deg, "°", "input")]
     terms += [Term(label, columns[name], unit, "mode (1)") for name, (label, unit) in _MODE_1_TERMS.items()]
     warnings = {
-        "the loss is met inside mode (1)'s minimum distance, so the lesser of that and the calculated one is used": inside
-        & short,
+        "the loss is met at mode (1)'s minimum distance, so the calculated one is used if shorter": inside & short,
         "the distance is held to mode (1)'s maximum for the zones crossed": inside & (columns["held_at_maximum"] > 0),
     }
     return Solution(required_km, coordination.MODEL, [*table.terms, *terms], warnings=warnings)
