@@ -13,10 +13,6 @@ class Kind:
     receives: bool = False
     airborne: bool = False
 
-    @property
-    def on_ground(self) -> bool:
-        return not self.airborne and self.id != "satellite"
-
 
 _ALL = (
     Kind(

@@ -61,6 +61,8 @@ class Study:
 
     def __post_init__(self) -> None:
         check_method(self.method)
+        if not isinstance(self.stations, Stations):
+            raise InputError("A study starts empty: write Study(title=...), then add stations or use geo.read.")
         if not isinstance(self.title, str):
             raise InputError("The title must be text.")
         share = self.arns_share_percent

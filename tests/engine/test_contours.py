@@ -114,3 +114,13 @@ def test_every_threshold_ring_is_exported_with_its_properties():
 
 def test_a_station_in_no_band_has_no_contour():
     assert geo.contours(study_of(station("als", frequency_mhz=1000))).empty
+
+
+def test_against_the_fccs_80_km_rings(shared):
+    import geopandas
+
+    frame = geopandas.read_file(shared / "samples" / "fcc_radar_sites_80km.kml").geometry.force_2d()
+    for centre, theirs in zip(frame[::2], frame[1::2], strict=True):
+        inner, outer = (shapes.ring(lat=centre.y, lon=centre.x, radius_km=80 * share) for share in (0.9965, 1.0035))
+        assert outer.contains(theirs)
+        assert theirs.contains(inner)

@@ -1,6 +1,7 @@
 // The buttons, menus, legend and scale bar on the map. All text goes in as text nodes, never as markup.
 import { tinted } from "./basemap.js";
-import { LINE_STYLES, drawSymbol } from "./overlay.js";
+import { LINE_STYLES } from "./overlay.js";
+import { drawSymbol, penOf } from "./symbols.js";
 
 const SWITCHES = {
   contours: "Contours",
@@ -27,7 +28,7 @@ const button = (label, onclick, attributes = {}) => element("button", { type: "b
 
 function swatch(paint) {
   const canvas = element("canvas", { width: 72, height: 66, class: "so-swatch", "aria-hidden": true });
-  const pen = canvas.getContext("2d", { willReadFrequently: true });
+  const pen = penOf(canvas);
   pen.scale(3, 3);
   paint(pen);
   return canvas;
