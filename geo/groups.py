@@ -137,6 +137,15 @@ class Group:
         height_m = track.height_m(positions, float(replace(self, read=set())["height_m"][0]))
         return self.repeated(len(positions)).having(lat=lat, lon=lon, height_m=height_m, track=np.array(None))
 
+    def highest_m(self) -> FloatArray:
+        """`height_m`, or for an aircraft with a track the top of its climb."""
+        heights_m = self["height_m"].copy()
+        for at in np.flatnonzero(self.states(TRACK)).tolist():
+            track = self.stations.track(self.rows[at])
+            assert track
+            heights_m[at] = track.height_m(np.arange(len(track.fixes)), heights_m[at]).max()
+        return heights_m
+
     def spread(self, step_km: float) -> list["Group"]:
         """The fixed stations as one group, then each aircraft with a track as a group of points along it."""
         tracked = self.states(TRACK)

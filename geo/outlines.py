@@ -87,6 +87,8 @@ def contours_of(stations: Stations, row: int, context: Context) -> list[Contour]
     )
     values = ((name, stations.columns[name][row]) for name in _SHAPING[1:] if name in stations.columns)
     stated = tuple((name, value) for name, value in values if value is not None and value == value)
+    if stations.track(row):
+        stated += (("height_m", float(Group.of(stations, row).highest_m()[0])),)
     slot = _remembered(kind, stated, partners, replace(context, progress=None))
     if not slot:
         slot.append(list(_draw(Group.reference(kind, **dict(stated)), partners, context)))

@@ -81,5 +81,19 @@ class Study:
     def remove(self, *station_ids: str) -> "Study":
         return replace(self, stations=self.stations.without(station_ids))
 
+    def joined(self, other: "Study") -> "Study":
+        """With another study's stations and decisions, which follow any id that has to change."""
+        stations = self.stations.plus(other.stations)
+        renamed = (
+            dict(zip(other.stations.ids, stations.ids[len(self.stations) :], strict=True)) if other.decisions else {}
+        )
+        moved = (
+            # An id of a deleted station must not land on one of ours either.
+            replace(item, station_ids=tuple(renamed.get(key, f"{key}-deleted") for key in item.station_ids))
+            for item in other.decisions.values()
+        )
+        decisions = {**self.decisions, **{(item.rule, item.station_ids): item for item in moved}}
+        return replace(self, stations=stations, decisions=decisions)
+
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.stations)} stations>"

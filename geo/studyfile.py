@@ -10,6 +10,7 @@ import numpy as np
 
 from geo.arrays import Column
 from geo.errors import InputError
+from geo.kinds import KINDS, find_kind
 from geo.stations import Stations
 from geo.study import STATES, UNTITLED, Decision, Study
 from geo.validation import columns_of, objects, refusal, validate
@@ -117,7 +118,7 @@ def from_document(document: Any, source: str) -> Study:
 
 def check_format(own: Any, source: str) -> None:
     version = own.get("format") if isinstance(own, dict) else None
-    if not isinstance(version, int) or isinstance(version, bool) or version < 1:
+    if not isinstance(version, int | float) or isinstance(version, bool) or not version >= 1:
         raise InputError(f'{source}: its "standoff" member has no format number.')
     if version > FORMAT:
         raise InputError(
@@ -168,14 +169,25 @@ def _decisions(items: Any) -> list[Decision]:
     return decisions
 
 
+def _third(z: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
+    """A Point's third coordinate is an aircraft's altitude. For any other station it is kept, and not used."""
+    if not z or not z[0]:
+        return {}
+    kind = find_kind(str(properties.get("kind")))
+    flies = kind and KINDS[kind].airborne and properties.get("height_m") is None
+    return {"height_m" if flies else "z in file": z[0]}
+
+
 def _stations(features: Any, source: str) -> Stations:
     if not isinstance(features, list):
         raise InputError(f'{source}: it has no list of "features".')
     records = []
     for index, feature in enumerate(features, 1):
         match feature:
-            case {"geometry": {"type": "Point", "coordinates": [lon, lat, *_]}, "properties": dict(properties)}:
-                records.append({"id": feature.get("id")} | properties | {"lat": lat, "lon": lon})
+            case {"geometry": {"type": "Point", "coordinates": [lon, lat, *z]}, "properties": dict(properties)}:
+                records.append(
+                    {"id": feature.get("id")} | properties | {"lat": lat, "lon": lon} | _third(z, properties)
+                )
             case {"properties": {"name": name}}:
                 raise InputError(f"{source}, feature {index} ({name}): it has no position; a station is a Point.")
             case _:

@@ -66,8 +66,13 @@ class Track:
         return self._between_fixes(position, np.r_[0, np.cumsum(self._legs[0])])
 
     def height_m(self, position: ArrayLike, default_m: float) -> FloatArray:
-        """A fix without an altitude takes the default."""
-        return self._between_fixes(position, np.where(np.isnan(self._columns[2]), default_m, self._columns[2]))
+        """A fix without an altitude takes the default, or what its neighbours suggest if that is higher."""
+        heights_m = self._columns[2]
+        known = np.flatnonzero(~np.isnan(heights_m))
+        suggested_m = np.interp(np.arange(len(heights_m)), known, heights_m[known]) if len(known) else 0
+        return self._between_fixes(
+            position, np.where(np.isnan(heights_m), np.maximum(suggested_m, default_m), heights_m)
+        )
 
     def time_s(self, position: ArrayLike) -> FloatArray:
         """NaN on a track without times."""

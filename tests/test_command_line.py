@@ -96,7 +96,7 @@ def test_bad_input_names_file_row_station_and_cause(run, table, row, cause):
         ("pfd", "s1341", "--elevation", "90.1"),
         ("pfd", "s1341", "--elevation", "nan"),
         ("serve", "missing.csv"),
-        ("import", EXAMPLE, "-o", EXAMPLE),
+        ("import", EXAMPLE, "-o", "s.kml"),
         ("horizon", EXAMPLE),
     ],
     ids=lambda words: " ".join(str(word)[-14:] for word in words),
@@ -249,3 +249,10 @@ for module in pkgutil.walk_packages(geo.__path__, "geo."):
 assert not {{"streamlit", "dashboard.frame", "pycraf"}} & set(sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr == ""
+
+
+@pytest.mark.parametrize("command", ["contours", "export", "import"])
+def test_an_output_never_replaces_its_input(run, command):
+    geo.save(geo.example(), "s.geojson")
+    assert run(command, "s.geojson", "-o", "./s.geojson")[0] == 2
+    assert geo.read("s.geojson") == geo.example()

@@ -81,6 +81,7 @@ def contours(job: Job, out: Out, around: Around = Around.all) -> None:
     from geo import features
     from geo.formats import writing
 
+    job.spare_inputs(out)
     found = features.contour_features(job.study.stations, job.context, around.value)
     writing.write(writing.Export(job.context.method, contours=found, title=job.study.title), out)
     output.tell(f"Wrote {count(len(found), 'contour')} to {out}.")
@@ -100,6 +101,7 @@ def export(
     from geo import features
     from geo.formats import writing
 
+    job.spare_inputs(out)
     layers = [item.value for item in layer] if layer else features.layers_for(out)
     writing.write(features.export(job.assessment(), layers, around.value), out)
     output.tell(f"Wrote {', '.join(layers)} to {out}.")
@@ -113,9 +115,10 @@ def import_(
     out: Annotated[Path, Option("-o", "--output", metavar="STUDY", help="The study to write.")],
 ) -> None:
     """Turn a register into a study."""
-    if out.exists() and file.exists() and out.samefile(file):
-        raise InputError(f"{out} is the file being read. Give the study another name.")
+    if out.suffix.lower() in (".kml", ".kmz", ".gpkg", ".zip", ".csv", ".xlsx"):
+        raise InputError(f"{out}: a study is GeoJSON, so name it .geojson. For other formats, use standoff export.")
     loaded = inputs.load([file], options)
+    loaded.spare_inputs(out)
     files.write_atomically(out, studyfile.encode(loaded.study))
     skipped = f"; {count(len(loaded.skipped), 'row')} skipped" if loaded.skipped else ""
     output.tell(f"Wrote {count(len(loaded.study.stations), 'station')} to {out}{skipped}.")
@@ -169,7 +172,7 @@ def report(job: Job, out: Annotated[Path, Option("-o", "--output", metavar="OUT.
         raise InputError(
             f"{out}: the report is HTML, so its name must end in .html. Print it from a browser for a PDF."
         )
-    remarks = [*job.warnings, *(reason for _, reason in job.skipped)]
+    remarks = [*job.warnings, *job.skipped]
     files.write_atomically(out, render(job.assessment(), remarks).encode(errors="replace"))
     output.tell(f"Wrote the report to {out}.")
 

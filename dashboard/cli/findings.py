@@ -20,7 +20,7 @@ def check(job: Job, shape: str) -> int:
         output.as_json({
             "method": job.context.method, "standoff_version": __version__, "conflicts": conflicts,
             "violations": violations, "not_assessed": unassessed,
-            "warnings": [*job.warnings, *(reason for _, reason in job.skipped), *warnings],
+            "warnings": [*job.warnings, *job.skipped, *warnings],
         })  # fmt: skip
     elif shape == "csv":
         kinds = {"conflict": map(tables.flat, conflicts), "violation": violations, "not_assessed": unassessed}

@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -60,8 +60,12 @@ def reading_options(
 class Loaded:
     study: Study
     warnings: list[str]
-    skipped: list[tuple[str, str]]
-    """The name and the reason of each row left out."""
+    skipped: list[str]
+    paths: list[Path]
+
+    def spare_inputs(self, out: Path) -> None:
+        if out.exists() and any(out.samefile(path) for path in self.paths):
+            raise InputError(f"{out} is a file being read. Give the output another name.")
 
 
 def load(paths: list[Path], options: Options) -> Loaded:
@@ -71,15 +75,12 @@ def load(paths: list[Path], options: Options) -> Loaded:
         reading = read_file(path, options, output.Progress())
         studies.append(reading.accept(options.skip_invalid))
         warnings += reading.warnings
-        skipped += [(item.name or f"{item.noun} {item.row}", f"Skipped: {item}") for item in reading.rejected]
-    for message in (*(f"Warning: {warning}" for warning in warnings), *(reason for _, reason in skipped)):
+        skipped += [f"Skipped: {item}" for item in reading.rejected]
+        if reading.has_settings and studies[-1].method != studies[0].method:
+            warnings.append(f"{path}: its method, {studies[-1].method}, is not used unless given with --method.")
+    for message in (*(f"Warning: {warning}" for warning in warnings), *skipped):
         output.tell(message)
-    study = studies[0]
-    for other in studies[1:]:
-        study = replace(
-            study, stations=study.stations.plus(other.stations), decisions={**other.decisions, **study.decisions}
-        )
-    return Loaded(study, warnings, skipped)
+    return Loaded(functools.reduce(Study.joined, studies), warnings, skipped, paths)
 
 
 @dataclass(frozen=True)
@@ -129,4 +130,4 @@ def job(
     elif terrain and not p452.available():
         loaded.warnings.append(f"The elevation files were not used. {p452.INSTALL_HINT}")
         output.tell(f"Warning: {loaded.warnings[-1]}")
-    return Job(loaded.study, loaded.warnings, loaded.skipped, context)
+    return Job(loaded.study, loaded.warnings, loaded.skipped, files, context)

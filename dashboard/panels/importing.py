@@ -183,7 +183,7 @@ def _choices(reading: Reading, options: Options, identity: str) -> None:
 def _finish(session: Session, reading: Reading) -> None:
     found = reading.study.stations
     with st.container(horizontal=True, vertical_alignment="center"):
-        ways = ["Add to this study", "Replace its stations"]
+        ways = ["Add to this study", "Replace its stations and decisions"]
         replacing = st.radio("How", ways, horizontal=True, label_visibility="collapsed") == ways[1]
         st.space("stretch")
         leaving = f", leaving out {count(len(reading.rejected), 'rejected row')}" if reading.rejected else ""
@@ -193,9 +193,9 @@ def _finish(session: Session, reading: Reading) -> None:
 
     def merge(study: Study) -> Study:
         title = reading.study.title if study.title == UNTITLED else study.title
-        if replacing:
-            return replace(study, title=title, stations=found, decisions={**study.decisions, **reading.study.decisions})
-        return replace(study, title=title, stations=study.stations.plus(found))
+        # New stations may reuse the old ones' ids, so decisions on the old ones go with them.
+        kept = replace(study, stations=Study().stations, decisions={}) if replacing else study
+        return replace(kept.joined(reading.study), title=title)
 
     if session.edit("the import", merge):
         session.toasts.append(f"Imported {count(len(found), 'station')}. Undo takes them all back.")

@@ -59,11 +59,11 @@ def show(session: Session) -> None:
 
 
 def _table(unit: str, shift_db: float) -> Profile | None:
-    upload = st.file_uploader(f"Two columns: elevation in degrees, and {unit}")
+    upload = st.file_uploader(f"Two columns: elevation in degrees, and {unit} unless the header says otherwise")
     if not upload:
         return None
     try:
-        profile = read_curve(upload.getvalue(), upload.name)
+        profile = read_curve(upload.getvalue(), upload.name, 0.004 if shift_db else 1.0)
     except InputError as error:
         widgets.piece("notice", "bad", str(error))
         return None
@@ -72,7 +72,7 @@ def _table(unit: str, shift_db: float) -> Profile | None:
         widgets.piece(
             "notice", "doubt", f"The table covers {low_deg:g}° to {high_deg:g}°. Its end values are held beyond that."
         )
-    return profile.shifted(-shift_db)
+    return profile
 
 
 def _results(mask: pfd.Mask, curve: pfd.Comparison, bandwidth: str, shift_db: float) -> None:

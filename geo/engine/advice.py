@@ -48,7 +48,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         station: Group = getattr(pair, remedy.side)
         track = station.stations.track(station.rows[0]) if remedy.field == "height_m" else None
         whole = Group.of(station.stations, station.rows[0])
-        now = first(whole.spread(math.inf)[1][remedy.field].max() if track else whole[remedy.field])
+        now = first(whole.highest_m() if track else whole[remedy.field])
         if math.isnan(now):
             return
         stated = station.stations.columns[remedy.field][station.rows[0]] if whole.states(remedy.field)[0] else None
@@ -61,7 +61,9 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
                 return {TRACK: Track(capped).to_json()}
             return {remedy.field: stated.shifted(steps * step).to_json() if isinstance(stated, Profile) else value}
 
-        if steps := least(station, int((remedy.limit - now) / step), changes_at):
+        # A profile moves as a whole, so its weakest direction reaches the limit first.
+        room = remedy.limit - (min(stated.values) if isinstance(stated, Profile) else now)
+        if steps := least(station, int(room / step), changes_at):
             words = {"name": station.name, "value": number(now + steps * step), "change": number(steps * remedy.step)}
             yield Advice(remedy.text.format(**words), {station.id: changes_at(steps)})
 

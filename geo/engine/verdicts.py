@@ -39,7 +39,7 @@ def solve(rule: PairRule, pairs: Pairs, context: Context) -> Solution:
         term = Term("Threshold distance", rule.threshold_km, "km", rule.reference)
         return Solution(np.full(len(pairs), float(rule.threshold_km)), rule.reference, [term])
     solution = rule.solve(pairs, context)
-    if rule.co_channel and (apart := pairs.channels_apart()).any():
+    if rule.co_channel and context.method != "threshold" and (apart := pairs.channels_apart()).any():
         solution.required_km = np.where(apart, 0.0, solution.required_km)
         if solution.failing is not None:
             solution.failing = solution.failing & ~apart

@@ -81,7 +81,7 @@ class AircraftRule(PairRule):
 
     def cautions(self, stations: Group, context: Context) -> Flags:
         if stations.kind == self.interferer.kind:
-            altitude_m, (low_m, high_m) = stations["height_m"], STUDIED_ALTITUDES_M
+            altitude_m, (low_m, high_m) = stations.highest_m(), STUDIED_ALTITUDES_M
             outside = (altitude_m > high_m) | ((altitude_m < low_m) & (context.method != "threshold"))
             return {"its altitude is outside the 4 to 17 km that SA.2078 studied": outside}
         if context.method == "threshold" or not stations.states("site").any():

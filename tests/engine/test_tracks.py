@@ -3,8 +3,9 @@ from datetime import datetime
 
 import pytest
 
+import geo
 from geo import tables
-from tests.support import GEOD, assessed, away, found, km_between, station
+from tests.support import GEOD, assessed, away, found, km_between, station, study_of
 
 DEGREE_KM = 111.319  # along the equator
 
@@ -71,3 +72,18 @@ def test_moving_an_aircraft_moves_its_track():
     study = assessed(flight([179, 10], [-179, 11])).study.update("s1", lat=20, lon=178)
     assert [fix[:2] for fix in study.stations.record(0)["track"]] == [[178, 20], [-180, 21]]
     assert GEOD.inv(178, 20, study.stations.lon[0], study.stations.lat[0])[2] == 0
+
+
+def test_a_missing_altitude_is_no_dive():
+    aircraft = flight([4.5, 5, 12_000], [4.5, 0, None], [4.5, -5, 12_000], kind="arns_air")
+    assert found(assessed(aircraft, station("dvbt", (0, 0)))) == ["m1830"]
+
+
+def test_a_flights_ring_and_warnings_go_by_its_greatest_altitude():
+    fixes = [0, 0, 0], [9, 0, 25_000]
+    rings = (
+        geo.contours(study_of(record), "calculated")
+        for record in (flight(*fixes), station("aircraft_radar", height_m=25_000))
+    )
+    assert next(rings).distance_km[0] == next(rings).distance_km[0]
+    assert found(assessed(flight(*fixes, kind="aircraft_mobile")), "warning") == ["sa2078"]

@@ -31,7 +31,7 @@ STUDIES = [
     ],
     [
         station("arns_ground", system="rls2_type2"),
-        station("dvbt", away(90), erp_dbw="0:30 270:44"),
+        station("dvbt", away(90), erp_dbw="0:-50 270:44"),
         station("dvbt", away(99, 0)),
     ],
     [station("arns_air", track=TRACK), station("dvbt", (53, 68)), station("dvbt", (55, 69))],

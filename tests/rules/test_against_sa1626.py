@@ -77,3 +77,20 @@ def test_a_low_satellite_under_a_relay_is_clear_by_22_db():
         return found(assessed(station("satellite", (0, 0), system="drs"), low))
 
     assert (rules(21.9), rules(22.1)) == ([], ["sa1626-drs"])
+
+
+def test_a_narrow_channel_is_not_given_the_default_bit_rate():
+    narrow, stated, wide = (
+        required_km(station("srs_es"), station("fixed_tx", **link))
+        for link in ({"bandwidth_mhz": 1.75}, {"bit_rate_mbps": 10.5}, {"bandwidth_mhz": 28})
+    )
+    assert (narrow, wide) == (pytest.approx(stated), pytest.approx(200, abs=0.2))
+
+
+def test_threshold_goes_by_band_alone_for_a_low_satellite_too():
+    relay = station("satellite", (0, 0), system="drs", frequency_mhz=14_900, bandwidth_mhz=10)
+    low = station("satellite", (0, 0), system="srs_ngso", frequency_mhz=15_200, bandwidth_mhz=10, gain_dbi=0)
+    assert [found(assessed(relay, low, method=method)) for method in ("threshold", "calculated")] == [
+        ["sa1626-drs"],
+        [],
+    ]

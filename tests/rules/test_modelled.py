@@ -148,3 +148,13 @@ def test_without_the_extra_the_rest_still_works(ridge, monkeypatch):
     result = assessed(station("srs_es"), *others, method="modelled", terrain=ridge)
     assert (found(result), found(result, "not_assessed")) == (["sa1626"], ["m1830"])
     assert "P.452" not in next(tables.conflict_rows(result))["model"]
+
+
+def test_a_transmitters_contour_holds_the_stations_that_it_conflicts_with():
+    link = station("fixed_tx", WALLOPS)
+    sites = [station("srs_es", away(km, way, WALLOPS)) for km in range(240, 480, 15) for way in (0, 35, 204, 215, 280)]
+    conflicts, drawn = list(assessed(link, *sites, method="modelled").conflicts()), contour(link, Context("modelled"))
+    assert 0 < len(conflicts) < len(sites)
+    for conflict in conflicts:
+        site = sites[conflict.rows[0] - 1]
+        assert drawn.toward_km(lat=site["lat"], lon=site["lon"]) > 0.99 * conflict.distance_km

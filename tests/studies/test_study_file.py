@@ -7,6 +7,7 @@ import pytest
 
 import geo
 from geo import studyfile
+from geo.decisions import decide
 from geo.profiles import parse_profile
 from tests.support import AWKWARD_NAMES, station, study_of
 
@@ -114,3 +115,17 @@ def test_names_may_repeat_and_ids_may_not():
 def test_profile_spellings(text):
     profile = parse_profile(text)
     assert (str(profile), profile.at(270)) == ("0:1.5 180:2", 1.75)
+
+
+def test_a_third_coordinate_is_an_aircrafts_altitude_and_is_never_dropped():
+    document = json.loads(studyfile.encode(study_of(station("aircraft_radar"), station("als"))))
+    for feature in document["features"]:
+        feature["geometry"]["coordinates"].append(20_000)
+    aircraft, als = studyfile.from_document(document, "x").stations.records()
+    assert (aircraft["height_m"], als["z in file"], als.get("height_m")) == (20_000, 20_000, None)
+
+
+def test_decisions_follow_their_stations_into_a_joined_study():
+    plain = study_of(station("feeder_es"), station("als"))
+    joined = plain.joined(decide(plain, ("s1341-als", ("s1", "s2")), "agreed", "", ""))
+    assert list(joined.decisions) == [("s1341-als", tuple(joined.stations.ids[2:]))]

@@ -41,3 +41,21 @@ def test_a_table_by_elevation(content):
 def test_a_bad_table_names_the_row(content, cause):
     with pytest.raises(InputError, match=f"t.csv.*{cause}"):
         read_curve(content, "t.csv")
+
+
+@pytest.mark.parametrize(
+    ("header", "more_db"),
+    [
+        ("eirp", 0),
+        ("EIRP (dBW/4kHz)", 23.98),
+        ("pfd_dbw_m2_mhz", 0),
+        ("pfd_dbw_m2_4khz", 23.98),
+        ("dBm/Hz", 30),
+        ("dB(W/m2 MHz)", 0),
+    ],
+)
+def test_the_header_says_which_column_is_which_and_in_what_unit(header, more_db):
+    for text in (f"elevation,{header}\n0,10.5\n90,16.5\n", f"{header},elevation\n10.5,0\n16.5,90\n"):
+        assert read_curve(text.encode(), "t.csv").at([0, 90]) == pytest.approx(
+            [10.5 + more_db, 16.5 + more_db], abs=0.01
+        )

@@ -107,7 +107,7 @@ class FieldRule(PairRule):
             yield "the most sensitive system", {}
 
     def cautions(self, stations: Group, context: Context) -> Flags:
-        height_m = stations["height_m"]
+        height_m = stations.highest_m()
         if stations.kind == "arns_air":
             return {"its altitude is above the 10 000 m of M.1830 Table 1": height_m > 10_000}
         if stations.kind == "arns_ground" or self.victim.kind == "arns_air":
@@ -205,7 +205,7 @@ def _receivers(kind: str) -> Party:
 
 
 TRANSMITTER = Party("dvbt", BAND_MHZ)
-_LOWER_ERP = Remedy("interferer", "erp_dbw", -60, 0.5, "Lower the e.r.p. of {name} by {change} dB, to {value} dBW.")
+_LOWER_ERP = Remedy("interferer", "erp_dbw", -100, 0.5, "Lower the e.r.p. of {name} by {change} dB, to {value} dBW.")
 _GROUND = FieldRule(
     id="m1830", title="TV transmitter to ground receiver", reference=ANNEX, calculation=ANNEX, colour="#a0653a",
     victim=_receivers("arns_ground"), interferer=TRANSMITTER, co_channel=False, modelled=True,

@@ -32,6 +32,7 @@ FREQUENCY_MHZ = 15_000.0
 CRITERION_DBW_4KHZ = -180.0
 TABLE_5_DB = np.array([141, 147.3, 193, 196.3])
 TABLE_5_KM = np.array([18, 30, 190, 200.0])
+_SHORE_DB = 6.0
 _MODE_1_TERMS = {
     "sea_km": ("Sea on this bearing, within the distance", "km"),
     "horizon_loss_db": ("Horizon shielding, Ah", "dB"),
@@ -64,7 +65,12 @@ def distance_km(loss_db: ArrayLike) -> FloatArray:
 def _psd(links: Group) -> FloatArray:
     if links.states("eirp_dbw_mhz").all():
         return links["eirp_dbw_mhz"] - links["gain_dbi"] + PER_4_KHZ_DB
-    psd = psd_dbw_4khz(links["power_dbw"], links["bit_rate_mbps"], links["modulation_states"])
+    bit_rate_mbps, states = links["bit_rate_mbps"], links["modulation_states"]
+    if links.states("bandwidth_mhz").any():
+        # A narrow channel cannot carry the default bit rate, which would spread its power too thinly.
+        carried_mbps = np.fmin(bit_rate_mbps, links["bandwidth_mhz"] * np.log2(states))
+        bit_rate_mbps = np.where(links.states("bit_rate_mbps"), bit_rate_mbps, carried_mbps)
+    psd = psd_dbw_4khz(links["power_dbw"], bit_rate_mbps, states)
     stated = links.states("eirp_dbw_mhz")
     return np.where(stated, links["eirp_dbw_mhz"] - links["gain_dbi"] + PER_4_KHZ_DB, psd) if stated.any() else psd
 
@@ -111,7 +117,7 @@ class SeparationRule(PairRule):
         )
         if context.method != "modelled":
             return solution
-        solution = _mode_1(solution, pairs, loss_db, context)
+        solution = _mode_1(solution, pairs, loss_db + _shore_allowance_db(solution, pairs, loss_db, context), context)
         if not self.follows_terrain(context):
             return solution
         return over_terrain.refine(
@@ -141,6 +147,14 @@ class SeparationRule(PairRule):
                 "lengthens the distance and a raised horizon shortens it. Nothing has been tuned to match."
             )
         return notes
+
+
+def _shore_allowance_db(table: Solution, pairs: Pairs, loss_db: FloatArray, context: Context) -> FloatArray | float:
+    """Round a transmitter the earth station may stand anywhere, and on a shore it loses up to 6 dB less (Ac)."""
+    if pairs.centre != "interferer":
+        return 0.0
+    widest = _mode_1(table, pairs, loss_db + _SHORE_DB, context)
+    return np.where(widest.figures["sea_km"] > 0, _SHORE_DB, 0.0)
 
 
 def _mode_1(table: Solution, pairs: Pairs, loss_db: FloatArray, context: Context) -> Solution:
@@ -178,7 +192,7 @@ def _mode_1(table: Solution, pairs: Pairs, loss_db: FloatArray, context: Context
         "the loss is met at mode (1)'s minimum distance, so the calculated one is used if shorter": inside & short,
         "the distance is held to mode (1)'s maximum for the zones crossed": inside & (columns["held_at_maximum"] > 0),
     }
-    return Solution(required_km, coordination.MODEL, [*table.terms, *terms], warnings=warnings)
+    return Solution(required_km, coordination.MODEL, [*table.terms, *terms], {"sea_km": columns["sea_km"]}, warnings)
 
 
 RULE = SeparationRule(
