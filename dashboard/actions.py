@@ -85,9 +85,10 @@ def duplicate(session: Session) -> None:
         session.select(copy_id)
 
 
-def delete(session: Session, *station_ids: str) -> None:
-    if session.edit("deleting", lambda study: study.remove(*station_ids)):
-        session.toasts.append("Deleted. Undo brings it back.")
+def delete(session: Session, station_id: str) -> None:
+    stations = session.study.stations
+    if session.edit("deleting", lambda study: study.remove(station_id)):
+        session.toasts.append(f"Deleted {stations.names[stations.row(station_id)]}. Undo brings it back.")
 
 
 def set_fields(session: Session, label: str, **values: Any) -> None:

@@ -36,7 +36,6 @@ class Session:
         self.errors: list[str] = []
         self.toasts: list[str] = []
         self.dialog: str | None = None
-        self.tool = "Findings"
         self.load_terrain()
         self.switches = {"all_rings": False, "reached": False}
         self.progress_slot: Any = None
@@ -85,6 +84,7 @@ class Session:
     def _show(self, store: Store, name: str) -> None:
         self.editor, self.name = Editor(store), name
         self.notices_seen = len(store.notices)
+        self.tool = "Findings"
         self.station_id: str | None = None
         self.finding_key: FindingKey | None = None
         self.focus: dict[str, Any] | None = None
@@ -101,7 +101,9 @@ class Session:
             self._show(self._store_for(choices[name]), name)
 
     def start(self, study: Study) -> None:
-        self._show(*self._new_store(study))
+        """As a new file, unless an untouched copy is there already."""
+        twin = None if self.launch.read_only else workspace.copy_of(study)
+        self.open(twin.stem) if twin and twin.stem in self.choices() else self._show(*self._new_store(study))
 
     @property
     def study(self) -> Study:

@@ -72,9 +72,7 @@ class Group:
 
     @property
     def earth_centred_km(self) -> FloatArray:
-        if "lat" in self.overrides:
-            return geodesy.earth_centred_km(lat=self.lat, lon=self.lon)
-        return self._remembered("position", lambda: self.stations.earth_centred_km.take(self.rows, axis=0))
+        return self._remembered("position", lambda: geodesy.earth_centred_km(lat=self.lat, lon=self.lon))
 
     def _remembered(self, name: str, gather: Callable[[], FloatArray]) -> FloatArray:
         whole_kind = self.rows is self.stations.rows_of(self.kind) and not self.overrides

@@ -10,9 +10,7 @@ from geo.arrays import BoolArray, FloatArray
 from geo.groups import Pairs
 from geo.rules import Context, Solution, Term
 
-GAPS = (
-    "the elevation files do not cover all the land on the path, so the stricter of P.452 and the rule's own model holds"
-)
+GAPS = "some land has no elevation data, so the stricter of P.452 and the rule's own model holds"
 _FINE_KM = 60.0
 NO_DATA = "the elevation files cover neither station, so terrain was not used"
 
@@ -75,7 +73,7 @@ def refine(
         Term("Loss on the path", loss_db, "dB", clause),
         Term("Margin on the path", loss_db - required_loss_db, "dB", "loss less loss needed"),
     ]
-    warnings = {message: mask & ~own for message, mask in base.warnings.items()}
+    warnings = {message: mask & ~used for message, mask in base.warnings.items()}
     warnings[GAPS] = gaps
     if context.terrain:
         warnings[NO_DATA] = ~used & (pairs.distance_km < 2 * base.required_km)

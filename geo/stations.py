@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo import geodesy
 from geo.arrays import Column, FloatArray, IntArray
 from geo.errors import InputError
 from geo.fields import FIELDS, KNOWN, TRACK
@@ -68,10 +67,6 @@ class Stations:
     @cached_property
     def _row_by_id(self) -> dict[str, int]:
         return dict(zip(self.ids.tolist(), range(len(self)), strict=True))
-
-    @cached_property
-    def earth_centred_km(self) -> FloatArray:
-        return geodesy.earth_centred_km(lat=self.lat, lon=self.lon)
 
     def row(self, station_id: str) -> int:
         if station_id not in self:
@@ -182,9 +177,6 @@ class Stations:
             result._gathered = {
                 kind: arrays for kind, arrays in self._gathered.copy().items() if kind != before["kind"]
             }
-        if "earth_centred_km" in vars(self):
-            result.earth_centred_km = self.earth_centred_km.copy()
-            result.earth_centred_km[row] = edited.earth_centred_km[0]
         return result
 
     def changes_since(self, old: "Stations") -> Change:

@@ -16,7 +16,7 @@ from geo.groups import Group, Pairs
 from geo.rules import Context, PairRule, Solution
 
 Row = dict[str, Any]
-_CHUNK = 50_000
+_CHUNK = 5000
 
 
 def _decision(assessment: Assessment, finding: Finding) -> Row:
@@ -57,7 +57,10 @@ def _details_of(findings: list[Finding], context: Context) -> dict[int, Row]:
 def conflict_rows(assessment: Assessment, limit: int | None = None) -> Iterator[Row]:
     """Worst first."""
     context, findings = assessment.context, assessment.conflicts(limit)
+    done, total = 0, assessment.count("conflict")
     while chunk := list(islice(findings, _CHUNK)):
+        context.report(done / total, "Listing conflicts")
+        done += len(chunk)
         details = _details_of(chunk, context)
         for at, finding in enumerate(chunk):
             rule, (_, ids), names = finding.rule, finding.key, finding.names

@@ -59,6 +59,12 @@ def create(study: Study, stem: str | None = None) -> Path:
     return path
 
 
+def copy_of(study: Study) -> Path | None:
+    content = studyfile.encode(study)
+    same_size = (path for path in studies() if path.stat().st_size == len(content))
+    return next((path for path in same_size if files.read_bytes(path) == content), None)
+
+
 def examples() -> dict[str, Path]:
     paths = sorted(data_path("examples").glob("*.geojson"), key=lambda path: (path.stem != FIRST_EXAMPLE, path.stem))
     return {path.stem: path for path in paths}

@@ -92,7 +92,8 @@ def _legend(session: Session, ringed: Ringed, unringed: int, lines: list[dict[st
     if any(contour.method != "threshold" and isinstance(contour.rule, PairRule) for _, contour in ringed):
         own = any(line["label"].endswith(_OWN_DISTANCE) for line in lines)
         notes.append(
-            "Rings assume a reference partner." + (" * marks a pair whose own distance differs." if own else "")
+            "Rings assume a reference partner, so a station inside one may be clear."
+            + (" * marks a pair whose own distance differs." if own else "")
         )
     notes += dict.fromkeys(f"On some bearings {warning}." for _, contour in ringed for warning in contour.warnings)
     if conflicts > MOST_LINES:

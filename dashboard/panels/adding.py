@@ -26,7 +26,7 @@ def show(session: Session) -> None:
             actions.show_station(session, station_id)
 
     with st.form("add", border=False):
-        st.selectbox("Kind", list(KINDS), format_func=kind_label, key="add-kind")
+        st.selectbox("Kind", list(KINDS), format_func=kind_label, key="add-kind", persist_state="session")
         st.text_input(
             "Position or airport code", key="add-position", placeholder="48.35, 11.78   48°21'N 11°47'E   MUC"
         )

@@ -1,5 +1,7 @@
 """Download stations, contours, conflict lines or findings."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
@@ -9,6 +11,7 @@ from dashboard.session import Session
 from geo import features, workspace
 from geo.formats import writing
 from geo.outlines import rows_around
+from geo.rules import Context
 from geo.text import count
 
 _LAYERS = {"stations": "Stations", "contours": "Contours", "conflicts": "Conflict lines"}
@@ -18,7 +21,7 @@ _MANY = 5000
 
 def show(session: Session) -> None:
     assessment = session.assessment
-    suffixes = [suffix for suffix in writing.FORMATS if suffix not in (".json", ".shp.zip")]
+    suffixes = list(writing.FORMATS)
     suffix = st.selectbox("Format", suffixes, format_func=writing.FORMATS.__getitem__)
     name, around = workspace.file_stem(session.study.title) + suffix, "all"
     if features.layers_for(Path(name)) == features.LAYERS:
@@ -27,6 +30,7 @@ def show(session: Session) -> None:
         around = st.radio(
             "Contours round",
             list(_AROUND),
+            index=int(len(session.study.stations) > _MANY),
             format_func=_AROUND.__getitem__,
             horizontal=True,
             disabled="contours" not in layers,
@@ -35,11 +39,19 @@ def show(session: Session) -> None:
         layers = [st.radio("Table", ["findings", "stations"], format_func=str.capitalize, horizontal=True)]
     work = assessment.count("conflict") * bool({"conflicts", "findings"} & {*layers})
     work += len(rows_around(session.study.stations, around)) * ("contours" in layers)
-    slow = f" It has {count(work, 'item')} to work out, so allow it some time." if work > _MANY else ""
     widgets.faint(
-        f"By the {assessment.context.method} method. The file holds everything, also what the map leaves undrawn.{slow}"
+        f"By the {assessment.context.method} method. The file holds all that you choose, drawn on the map or not."
     )
+
+    def content(context: Context = assessment.context) -> bytes:
+        return writing.encode(features.export(replace(assessment, context=context), layers, around), suffix)
+
+    data: Callable[[], bytes] | bytes = content
+    if work > _MANY:
+        if not st.button(f"Work out {count(work, 'item')}", type="primary"):
+            return
+        with session.working(slot=st.empty()) as context, st.spinner("Preparing the file"):
+            data = content(context)
     st.download_button(
-        "Download", lambda: writing.encode(features.export(assessment, layers, around), suffix), name, type="primary",
-        icon=":material/download:", on_click="ignore", disabled=not layers,
-    )  # fmt: skip
+        "Download", data, name, type="primary", icon=":material/download:", on_click="ignore", disabled=not layers
+    )

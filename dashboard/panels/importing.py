@@ -24,21 +24,23 @@ _NONE = "(not read)"
 _FLAGS = {name: name for name in ("kind", "column", "unit", "sheet", "encoding")} | {"crs": "coordinate system"}
 
 
-def _source() -> tuple[str, str, bytes] | None:
+def _source(top: Any) -> tuple[str, str, bytes] | None:
     """An identity for the input, its name and its content."""
-    with_file, pasted = st.tabs(["File", "Paste"])
-    upload = with_file.file_uploader(
-        "CSV, TSV, XLSX, GeoJSON, JSON, KML, KMZ, GPX, GeoPackage or zipped Shapefile", key="import-upload"
+    way = top.segmented_control(
+        "From", ["A file", "Pasted text"], default="A file", required=True, label_visibility="collapsed"
     )
-    text = pasted.text_area("Rows copied from a spreadsheet or a document (Ctrl+Enter reads them)", key="import-text")
-    if upload:
-        return upload.file_id, upload.name, upload.getvalue()
+    if way == "A file":
+        formats = "CSV, TSV, XLSX, GeoJSON, JSON, KML, KMZ, GPX, GeoPackage or zipped Shapefile"
+        upload = st.file_uploader(formats, key="import-upload")
+        return (upload.file_id, upload.name, upload.getvalue()) if upload else None
+    text = st.text_area("Rows copied from a spreadsheet or a document (Ctrl+Enter reads them)", key="import-text")
     content = text.encode(errors="replace")
     return (hashlib.sha256(content).hexdigest(), "pasted text", content) if text.strip() else None
 
 
 def show(session: Session) -> None:
-    if not (source := _source()):
+    top = st.container(horizontal=True, vertical_alignment="center")
+    if not (source := _source(top)):
         return
     identity, name, content = source
     state = st.session_state
@@ -72,7 +74,7 @@ def show(session: Session) -> None:
         widgets.grid(
             [{"Row": item.row, "Name": item.name, "Reason": item.reason} for item in reading.rejected], height=180
         )
-    _finish(session, reading)
+    _finish(session, reading, top)
 
 
 def _in_page_words(message: str, source: str) -> str:
@@ -80,7 +82,7 @@ def _in_page_words(message: str, source: str) -> str:
     sentences = re.split(r"(?<=[.?]) (?=[A-Z])", message.removeprefix(f"{source}: "))
     named = [words for flag, words in _FLAGS.items() if f"--{flag}" in message]
     kept = [sentences[0], *(sentence for sentence in sentences[1:] if "--" not in sentence)]
-    text = " ".join([*kept, f"Set the {' or '.join(named)} above if need be."] if named else kept)
+    text = " ".join([*kept, f"See the {' or '.join(named)} setting above."] if named else kept)
     return text[0].upper() + text[1:]
 
 
@@ -152,7 +154,7 @@ def _choices(reading: Reading, options: Options, identity: str) -> None:
                 field,
                 header,
                 headers,
-                width=168,
+                width=150,
             )
             if (units := units_of(field)) and (
                 field not in ("lat", "lon") or reading.units.get(field, "degrees") != "degrees"
@@ -180,12 +182,12 @@ def _choices(reading: Reading, options: Options, identity: str) -> None:
         )
 
 
-def _finish(session: Session, reading: Reading) -> None:
+def _finish(session: Session, reading: Reading, top: Any) -> None:
     found = reading.study.stations
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with top:  # where it is in view however long the preview
+        st.space("stretch")
         ways = ["Add to this study", "Replace its stations and decisions"]
         replacing = st.radio("How", ways, horizontal=True, label_visibility="collapsed") == ways[1]
-        st.space("stretch")
         leaving = f", leaving out {count(len(reading.rejected), 'rejected row')}" if reading.rejected else ""
         label = f"Import {count(len(found), 'station')}{leaving}"
         if not st.button(label, type="primary", disabled=bool(reading.questions) or not len(found), key="import-go"):

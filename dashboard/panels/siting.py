@@ -4,13 +4,13 @@ import uuid
 from dataclasses import replace
 from typing import Any
 
+import shapely
 import streamlit as st
 
 from dashboard import actions, framing, widgets
 from dashboard.panels.adding import kind_label
 from dashboard.session import Session
 from geo import borders, shapes, siting, workspace
-from geo.engine.assessment import IN_CONFLICT
 from geo.fields import FIELDS
 from geo.formats import writing
 from geo.kinds import KINDS
@@ -22,7 +22,9 @@ _FORMATS = (".geojson", ".kml", ".kmz", ".gpkg", ".zip")
 
 def nearest(session: Session, row: int) -> None:
     stations = session.study.stations
-    if session.assessment.status[row] != IN_CONFLICT or stations.kind(row) == "satellite" or stations.track(row):
+    assessment = session.assessment
+    in_a_sum = any(row in sources or finding.rows == (row,) for finding, sources in assessment.broken_sums)
+    if not (in_a_sum or any(assessment.conflicts(1, row))) or stations.kind(row) == "satellite" or stations.track(row):
         return
     if not st.button("Move to the nearest clear position", icon=":material/near_me:", width="stretch"):
         return
@@ -77,14 +79,18 @@ def _search(session: Session, kind: str, like: str | None, region: str) -> None:
         land = siting.land_in(shapes.box(*session.view_box))
     else:
         land = next(country.geometry for country in borders.countries() if country.name == region)
-        main = max(land.geoms, key=lambda part: part.area).bounds
-        actions.focus(session, list(main))
     fields = (
         {name: value for name, value in stations.record(stations.row(like)).items() if name in FIELDS} if like else {}
     )
     with session.working() as context:
         found = siting.clear_land(siting.Search.for_new(stations, kind, context, fields), land)
     label = f"{KINDS[kind].label}: clear land in {region[0].lower() + region[1:] if region == _VIEW else region}"
+    if region != _VIEW:
+        # The mainland, unless all that is clear lies elsewhere.
+        shown = max(shapely.get_parts(land), key=lambda part: part.area)
+        if found.area_km2 and not shown.intersects(found.geometry):
+            shown = max(shapely.get_parts(found.geometry), key=lambda part: part.area).buffer(1)
+        actions.focus(session, list(shown.bounds))
     session.clear_land = (session.assessment, label, found)
 
 

@@ -51,7 +51,9 @@ def show(session: Session, row: int) -> None:
     kind = KINDS[stations.kind(row)]
     header(session, stations.names[row], f"{kind.label}, {kind.band}")
     if assessment.status[row] == CLEAR:
-        widgets.piece("notice", "good", "No conflict found for this station.")
+        unknown = sum(len(rows) for *_, rows in assessment.causes("not_assessed") if rows.shape[1] == 1)
+        but = f" But {count(unknown, 'other station')} could not be assessed." if unknown else ""
+        widgets.piece("notice", "doubt" if unknown else "good", f"No conflict found for this station.{but}")
     summary.finding_buttons(session, wording.worst_findings(assessment, 3, row))
     summary.doubts(session, row)
     siting.nearest(session, row)
@@ -66,11 +68,10 @@ def _form(session: Session, stations: Stations, row: int) -> None:
     station_id, kind = stations.ids[row], stations.kind(row)
     items = fields_of(kind)
     shown = {name: as_text(stations, row, name) for name in (*CORE[1:], *(item.name for item in items))}
-    keys = {name: f"field-{name}" for name in shown}
-    # The same widgets serve every station. They are refilled only when the station changes, so typing survives a rerun.
-    if st.session_state.get("form-shows") != (station_id, shown) or keys["name"] not in st.session_state:
-        st.session_state["form-shows"] = (station_id, shown)
-        st.session_state.update({keys[name]: value for name, value in shown.items()})
+    # A field belongs to one station and one stored value: what was typed for another can never be applied here.
+    keys = {name: f"field-{hash((session.name, station_id, name, value))}" for name, value in shown.items()}
+    for name, key in keys.items():
+        st.session_state.setdefault(key, shown[name])
 
     def apply() -> None:
         typed = {name: st.session_state[key] for name, key in keys.items() if st.session_state[key] != shown[name]}
@@ -80,7 +81,7 @@ def _form(session: Session, stations: Stations, row: int) -> None:
             if typed:
                 actions.update(session, {station_id: parsed(shown["name"], typed)})
 
-    with st.form("station", border=False):
+    with st.form(f"station-{hash((session.name, station_id))}", border=False):
         st.text_input("Name", key=keys["name"])
         for column, (name, label) in zip(st.columns(2), {"lat": "Latitude", "lon": "Longitude"}.items(), strict=True):
             column.text_input(label, key=keys[name])

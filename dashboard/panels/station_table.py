@@ -1,9 +1,12 @@
 """The editable table of stations."""
 
+import unicodedata
+
 import numpy as np
 import streamlit as st
 
 from dashboard import actions, widgets, wording
+from dashboard.editable import Row, editable_grid
 from dashboard.panels.station import as_text, parsed
 from dashboard.session import Session
 from geo.fields import FIELDS
@@ -13,15 +16,23 @@ from geo.text import number
 MOST_ROWS = 300
 
 
+def _folded(text: str) -> str:
+    """Without case or accents."""
+    return "".join(
+        letter for letter in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(letter)
+    )
+
+
 def show(session: Session) -> None:
     stations, status = session.study.stations, session.assessment.status
     if not len(stations):
         widgets.faint("There are no stations yet.")
         return
-    words = st.text_input(
-        "Find", placeholder="Find by name", label_visibility="collapsed", width=320, key="find"
-    ).casefold()
-    found = np.flatnonzero([words in name.casefold() for name in stations.names]) if words else np.arange(len(stations))
+    typed = st.text_input(
+        "Find", placeholder="Find by name", label_visibility="collapsed", width=320, key=f"find-{session.name}"
+    )
+    words = _folded(typed)
+    found = np.flatnonzero([words in _folded(name) for name in stations.names]) if words else np.arange(len(stations))
     rows = found[:MOST_ROWS].tolist()
     if session.row is not None and session.row not in rows and not words:
         rows.insert(0, session.row)
@@ -35,24 +46,16 @@ def show(session: Session) -> None:
         | {"kind": KINDS[stations.kind(row)].label}
         for row in rows
     ]
-    # A new key after each edit: the editor would otherwise apply its old edits to the new table.
-    key = f"station-table-{st.session_state.setdefault('table-edits', 0)}"
 
-    def apply() -> None:
-        edits = st.session_state[key]
-        st.session_state["table-edits"] += 1
-        changes = {}
-        with session.reporting():
-            for at, typed in edits["edited_rows"].items():
-                row, typed = rows[int(at)], dict(typed)
-                if (ticked := typed.pop("show", None)) is not None:
-                    actions.show_station(session, stations.ids[row]) if ticked else session.select()
-                if typed:
-                    changes[stations.ids[row]] = parsed(stations.names[row], typed)
-            if changes:
-                actions.update(session, changes)
-        if edits["deleted_rows"]:
-            actions.delete(session, *(stations.ids[rows[at]] for at in edits["deleted_rows"]))
+    def apply(edits: dict[int, Row]) -> bool:
+        ticks = {rows[at]: cells.pop("show") for at, cells in edits.items() if "show" in cells}
+        changes = {
+            stations.ids[rows[at]]: parsed(stations.names[rows[at]], cells) for at, cells in edits.items() if cells
+        }
+        accepted = not changes or actions.update(session, changes)
+        for row, ticked in ticks.items():
+            actions.show_station(session, stations.ids[row]) if ticked else session.select()
+        return accepted and not ticks
 
     text = st.column_config.TextColumn
     config = {
@@ -69,8 +72,6 @@ def show(session: Session) -> None:
             for name in fields
         },
     }
-    st.data_editor(
-        table, key=key, on_change=apply, column_config=config, num_rows="delete", hide_index=True, placeholder=""
-    )
+    editable_grid(session, "station-table", (rows, session.row), table, apply, column_config=config)
     shown = f"The first {MOST_ROWS} of {number(len(found), 0)}. " if len(found) > MOST_ROWS else ""
     widgets.faint(f"{shown}Double-click a cell to edit it. An empty cell takes the Recommendation's default.")

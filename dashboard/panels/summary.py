@@ -57,6 +57,8 @@ def show(session: Session) -> None:
         widgets.faint("These are the worst. The table under the map has more.")
     doubts(session)
     widgets.faint(f"{method.capitalize()} method: {METHODS[method][0].lower()}{METHODS[method][1:]}.")
+    if any(finding.rule and finding.rule.method_used(assessment.context) != method for finding in findings):
+        widgets.faint("A rule that has no such figure or model is calculated instead.")
     if method == "modelled" and not (session.terrain and p452.available()):
         widgets.faint(
             "Terrain is not in use: add elevation files under Settings." if p452.available() else p452.INSTALL_HINT

@@ -1,6 +1,7 @@
 """A satellite's pfd against a mask."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -14,10 +15,15 @@ from geo.errors import InputError
 from geo.formats.writing import csv_text
 from geo.profiles import Profile
 from geo.recommendations import MASKS
-from geo.text import number
+from geo.text import km, number
 from geo.version import __version__
 
 _SOURCES = ("Constant e.i.r.p.", "Constant pfd", "Table of e.i.r.p.", "Table of pfd")
+
+
+def _kept(name: str) -> dict[str, Any]:
+    """For an input that should still be there after a visit to another page."""
+    return {"key": f"pfd-{name}", "persist_state": "session"}
 
 
 def show(session: Session) -> None:
@@ -25,13 +31,19 @@ def show(session: Session) -> None:
     with inputs:
         st.header("Pfd at the ground", anchor=False)
         names = list(MASKS)
-        mask = MASKS[st.selectbox("Mask", names, names.index("sa1626-ngso"), lambda name: MASKS[name].label)]
-        altitude_km = st.number_input(
-            "Altitude, km", 100.0, 2e6, float(mask.example_altitude_km), 100.0, "%.0f", key=f"altitude-{mask.id}"
+        chosen = st.selectbox(
+            "Mask", names, names.index("sa1626-ngso"), lambda name: MASKS[name].label, **_kept("mask")
         )
-        bandwidth = st.segmented_control("Reference bandwidth", ["1 MHz", "4 kHz"], default="1 MHz", required=True)
+        mask = MASKS[chosen]
+        example_km = float(mask.example_altitude_km)
+        altitude_km = st.number_input(
+            "Altitude, km", 100.0, 2e6, example_km, 100.0, "%.0f", **_kept(f"altitude-{mask.id}")
+        )
+        bandwidth = st.segmented_control(
+            "Reference bandwidth", ["1 MHz", "4 kHz"], default="1 MHz", required=True, **_kept("bandwidth")
+        )
         shift_db = pfd.PER_4_KHZ_DB if bandwidth == "4 kHz" else 0.0
-        source = st.selectbox("The satellite radiates", _SOURCES)
+        source = st.selectbox("The satellite radiates", _SOURCES, **_kept("source"))
         is_pfd = source.endswith("pfd")
         unit = f"{'dB(W/m²)' if is_pfd else 'dBW'} in {bandwidth}"
         level: float | Profile | None
@@ -55,11 +67,13 @@ def show(session: Session) -> None:
             plots.show(charts.Chart(charts.ELEVATION, f"Pfd, dB(W/m²) in {bandwidth}", [limit]), "pfd", 460)
         else:
             curve = pfd.compare(mask, altitude_km, **{"pfd_dbw_m2_mhz" if is_pfd else "eirp_dbw_mhz": level})
-            _results(mask, curve, bandwidth, shift_db)
+            _results(mask, curve, altitude_km, bandwidth, shift_db)
 
 
 def _table(unit: str, shift_db: float) -> Profile | None:
-    upload = st.file_uploader(f"Two columns: elevation in degrees, and {unit} unless the header says otherwise")
+    upload = st.file_uploader(
+        f"Two columns: elevation in degrees, and {unit} unless the header says otherwise", key="pfd-table"
+    )
     if not upload:
         return None
     try:
@@ -75,11 +89,13 @@ def _table(unit: str, shift_db: float) -> Profile | None:
     return profile
 
 
-def _results(mask: pfd.Mask, curve: pfd.Comparison, bandwidth: str, shift_db: float) -> None:
+def _results(mask: pfd.Mask, curve: pfd.Comparison, altitude_km: float, bandwidth: str, shift_db: float) -> None:
     if curve.failing_deg:
-        widgets.piece("notice", "bad", f"The limit is broken {curve.failing_text}.")
+        widgets.piece(
+            "notice", "bad", f"The limit is broken {curve.failing_text}, for an altitude of {km(altitude_km)}."
+        )
     else:
-        widgets.piece("notice", "good", "The limit is met at every elevation.")
+        widgets.piece("notice", "good", f"The limit is met at every elevation, for an altitude of {km(altitude_km)}.")
     with st.container(horizontal=True):
         st.metric("Worst margin", f"{number(curve.worst_margin_db, 2)} dB")
         st.metric("At an elevation of", f"{number(curve.elevation_deg[curve.worst])}°")

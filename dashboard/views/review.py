@@ -1,19 +1,21 @@
 """Decisions, the comparison with the baseline, and the report."""
 
 from collections import Counter
-from typing import Any
 
 import streamlit as st
 
 from dashboard import report, widgets, wording
+from dashboard.editable import Row, editable_grid
 from dashboard.panels import what_if
 from dashboard.panels.finding_table import MOST_ROWS
 from dashboard.session import Session
 from geo import decisions, workspace
 from geo.engine import explain
 from geo.features import line_label
-from geo.study import STATES
+from geo.study import STATES, Study
 from geo.text import number
+
+_STALE = "Needs another look"
 
 
 def show(session: Session) -> None:
@@ -49,7 +51,7 @@ def _decisions(session: Session) -> None:
     if not findings:
         widgets.faint("There is nothing to decide: no conflict or violation was found.")
         return
-    rows: list[dict[str, Any]] = []
+    rows: list[Row] = []
     for finding in findings:
         decision = study.decisions.get(finding.key)
         rows.append({
@@ -59,28 +61,28 @@ def _decisions(session: Session) -> None:
             "State": STATES[decision.state if decision else "open"],
             "Note": decision.note if decision else "",
             "Decided": decision.date if decision else "",
-            "Needs another look": bool(decision and decision.is_stale(study.stations)),
+            _STALE: bool(decision and decision.is_stale(study.stations)),
         })  # fmt: skip
-    key = f"decisions-{st.session_state.setdefault('decision-edits', 0)}"
 
-    def record() -> None:
-        st.session_state["decision-edits"] += 1
-        for at, typed in st.session_state[key]["edited_rows"].items():
-            finding, row = findings[int(at)], rows[int(at)] | typed
-            state = next(name for name, label in STATES.items() if label == row["State"])
-            values = (finding.key, state, row["Note"] or "", explain.sentence(finding, assessment.context))
-            if typed.keys() & {"State", "Note"} or not row["Needs another look"]:
-                session.edit("the decision", lambda latest, values=values: decisions.decide(latest, *values))  # type: ignore[misc]
+    def record(edits: dict[int, Row]) -> bool:
+        def decide(latest: Study) -> Study:
+            for at, typed in edits.items():
+                row, sentence = rows[at] | typed, explain.sentence(findings[at], assessment.context)
+                if typed != {_STALE: True}:
+                    state = next(name for name, label in STATES.items() if label == row["State"])
+                    latest = decisions.decide(latest, findings[at].key, state, row["Note"] or "", sentence)
+            return latest
+
+        return session.edit("the decision", decide) and not any(_STALE in typed for typed in edits.values())
 
     config = {
         "State": st.column_config.SelectboxColumn(options=list(STATES.values()), required=True),
         "Note": st.column_config.TextColumn(width="large"),
-        "Needs another look": st.column_config.CheckboxColumn(
-            help="A station has changed since. Untick to confirm the decision."
-        ),
+        _STALE: st.column_config.CheckboxColumn(help="A station has changed since. Untick to confirm the decision."),
     }
-    st.data_editor(
-        rows, key=key, on_change=record, column_config=config, disabled=["Stations", "Rule", "Distance", "Decided"]
+    fixed = ["Stations", "Rule", "Distance", "Decided"]
+    editable_grid(
+        session, "decisions", [item.key for item in findings], rows, record, column_config=config, disabled=fixed
     )
     total = assessment.count("conflict") + assessment.count("violation")
     states = Counter(row["State"] for row in rows)

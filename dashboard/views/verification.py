@@ -18,7 +18,7 @@ def show(session: Session) -> None:
     rows = st.cache_data(show_spinner="Recomputing")(verification)()
     totals = Counter(row["status"] for row in rows)
     st.header("Against the printed figures", anchor=False)
-    widgets.piece("chips", [Chip(_TONES[status], f"{totals[status]} {status}") for status in STATUSES])
+    widgets.piece("chips", [Chip(_TONES[status], f"{status.capitalize()}: {totals[status]}") for status in STATUSES])
     widgets.faint(" ".join(f"{status.capitalize()}: {meaning}" for status, meaning in STATUSES.items()))
     with st.container(horizontal=True):
         names = st.pills("Recommendation", [item.name for item in RECOMMENDATIONS], selection_mode="multi")

@@ -8,6 +8,7 @@ from geo import geodesy
 from geo.engine.screening import collected, screen
 from geo.fields import TRACK
 from geo.groups import Group, Pairs
+from geo.kinds import KINDS
 from geo.profiles import Profile
 from geo.rules import Advice, Context, PairRule, Remedy, first
 from geo.stations import Stations
@@ -33,6 +34,9 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
 
     def move(station: Group, away_deg: float) -> Iterator[Advice]:
         step_km = 1.0 if required_km >= 20 else 0.1
+        from geo import borders  # Not at the top: `check` gives no advice, and should not load Shapely.
+
+        station = Group.of(station.stations, station.rows[0])  # A flight moves by its first fix.
 
         def changes_at(steps: int) -> Changes:
             lat, lon = geodesy.destination(
@@ -41,8 +45,13 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
             return {"lat": round(first(lat), 7), "lon": round(first(lon), 7)}
 
         if steps := least(station, math.ceil((2 * required_km + 10) / step_km), changes_at):
-            text = f"Move {station.name} {km(steps * step_km)} further away, to the {compass(away_deg)}."
-            yield Advice(text, {station.id: changes_at(steps)})
+            changes = changes_at(steps)
+            what = f"the route of {station.name}" if station.states(TRACK)[0] else station.name
+            text = f"Move {what} {km(steps * step_km)} further away, to the {compass(away_deg)}"
+            on_ground = not KINDS[station.kind].airborne and station.kind != "satellite"
+            if on_ground and not borders.on_land(**changes) and borders.on_land(lat=station.lat, lon=station.lon)[0]:
+                text += ", though that is at sea"
+            yield Advice(f"{text}.", {station.id: changes})
 
     def adjust(remedy: Remedy) -> Iterator[Advice]:
         station: Group = getattr(pair, remedy.side)
@@ -71,7 +80,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
     for station, toward_deg in ((pair.interferer, pair.back_azimuth_deg), (pair.victim, pair.azimuth_deg)):
         # A satellite is steered only where the distance kept is from another satellite.
         in_orbit = station.kind == "satellite" and pair.victim.kind != pair.interferer.kind
-        if not station.stations.track(station.rows[0]) and not in_orbit:
+        if not in_orbit:
             advice += move(station, first(toward_deg) + 180)
     if rule.method_used(context) != "threshold":
         for remedy in rule.remedies:

@@ -97,6 +97,7 @@ def left_out(kind: str, stations: Stations, results: Sequence[RuleResult]) -> St
         bands = sorted({party.band_mhz for party in fitting if party.band_mhz})
         if bands:
             why = f"its frequency is outside {' and '.join(map(band_text, bands))}, so no rule here applies"
+            why += " (was it typed in GHz?)" if (missed["frequency_mhz"] < 20).all() else ""
         elif system:
             why = f"no rule covers the system {system} for this kind of station ({KINDS[kind].label.lower()})"
         else:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geo import geodesy
 from geo.arrays import FloatArray, IntArray
 from geo.engine.encounters import encounter
 from geo.engine.neighbours import neighbours
@@ -80,7 +79,7 @@ def _flight(rule: PairRule, aircraft: Group, others: Group, context: Context) ->
     points = aircraft.spread(_TRACK_STEP_KM)[1]
     reach = reach_km(rule, *sides(points, others), context) + _TRACK_STEP_KM
     # Fixes may be metres apart; one point for each cube of the step's size is enough to find the stations near by.
-    cubes = np.unique(np.round(geodesy.earth_centred_km(lat=points.lat, lon=points.lon) / _TRACK_STEP_KM), axis=0)
+    cubes = np.unique(np.round(points.earth_centred_km / _TRACK_STEP_KM), axis=0)
     _, near = neighbours(cubes * _TRACK_STEP_KM, others.earth_centred_km, reach + _TRACK_STEP_KM)
     for index in np.unique(near):
         met = encounter(rule, *sides(aircraft, others.take([index])), context)

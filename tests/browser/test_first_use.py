@@ -112,11 +112,18 @@ def test_the_tables_and_the_map_are_tied(serve, visit):
     assert "sa2078" in tab.state("map.scene.finding")
 
     tab.choose("Stations")
-    grid.dblclick(position={"x": 260, "y": 35 + 15})
+    grid.dblclick(position={"x": 190, "y": 35 + 15})
     tab.page.locator("#portal textarea, #portal input").first.fill("Renamed")
     tab.page.keyboard.press("Enter")
+    # The keyboard stays in the table, one row down.
+    for name in ("Second", "Third"):
+        tab.settle().page.keyboard.press("Enter")
+        tab.page.locator("#portal textarea, #portal input").first.fill(name)
+        tab.page.keyboard.press("Enter")
     tab.settle()
-    assert "Renamed" in server.stations()
+    assert list(server.stations())[:3] == ["Renamed", "Second", "Third"]
+    tab.press("Undo")
+    expect(tab.page.get_by_role("gridcell", name="Lyon ALS")).to_be_attached()
     tab.choose("Countries")
     tab.page.get_by_text("Shade them on the map").click()
     assert "Portugal" in tab.settle().state("map.scene.reached")
@@ -135,3 +142,26 @@ def test_only_the_online_base_map_asks_the_network(serve, visit):
     tab.page.goto("about:blank")
     assert {address.split("/")[2] for address in tab.outside} == {"tile.openstreetmap.org"}
     tab.outside.clear()
+
+
+def test_typing_for_one_station_never_lands_on_another(serve, visit):
+    server = serve()
+    tab = visit(server)
+    tab.click_at(45.7264, 5.0908)
+    tab.settle().fill("Shielding, dB", "60")
+    tab.click_at(43.6291, 1.3638)
+    tab.settle().fill("Name", "Renamed")
+    tab.press("Apply").page.keyboard.press("Delete")
+    tab.settle()
+    assert "Renamed" in server.stations()
+    assert not any("shielding_db" in item for item in server.stations().values())
+
+
+def test_a_station_at_the_pole_is_shown_on_the_globe(serve, visit):
+    tab = visit(serve(geo.Study()))
+    tab.choose("Add").fill("Position or airport code", "-90, 0")
+    tab.press("Add station")
+    box, (x, y) = tab.map.bounding_box(), tab.pixel(-90, 0)
+    assert tab.state("map.globe")
+    assert 0 < x - box["x"] < box["width"]
+    assert 0 < y - box["y"] < box["height"]

@@ -26,7 +26,17 @@ def test_a_meeting_from_the_study_to_the_report(serve, visit, tmp_path):
     )
     tab.press("Record decision").shows("3 conflicts")
 
-    tab.choose("Where?").select("Where", "Germany").press("Shade the clear land").shows("clear land in Germany")
+    tab.go("Review").page.locator("[data-testid=stDataFrame] .dvn-scroller").first.dblclick(
+        position={"x": 1200, "y": 50}
+    )
+    tab.page.locator("#portal textarea").fill("Ask the airport.")
+    tab.page.keyboard.press("Enter")
+    tab.settle()
+    assert [item["note"] for item in server.saved()["standoff"]["decisions"]][1:] == ["Ask the airport."]
+
+    tab.go("Map").choose("Where?").select("Where", "Germany").press("Shade the clear land").shows(
+        "clear land in Germany"
+    )
     assert json.loads(tab.download("Download"))["features"][0]["properties"]["area_km2"] > 100_000
     tab.select("Where", "The current view").press("Shade the clear land").shows("clear land in the current view")
     tab.click_at(49.45, 10.3)
@@ -110,6 +120,6 @@ def test_every_kind_has_a_form_and_every_page_opens(serve, visit):
     for name, words in (
         ("Review", "Decisions"),
         ("Calculators", "Coordination distance"),
-        ("Verification", "reproduced"),
+        ("Verification", "Reproduced"),
     ):
         tab.go(name).shows(words)

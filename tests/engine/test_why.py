@@ -78,6 +78,13 @@ def test_the_advice_is_the_least_that_will_do():
     ]
 
 
+def test_advice_says_when_it_leads_to_sea_and_can_move_a_route():
+    result = assess(geo.example("flight-past-madrid"))
+    route, site = (item.text for item in explain(next(result.conflicts()), result.context).advice)
+    assert route.startswith("Move the route of Telemetry flight")
+    assert site.endswith("though that is at sea.")
+
+
 def test_only_the_defaults_that_were_used_are_listed():
     def assumed(method):
         result = assessed(station("feeder_es", height_m=25), station("als", away(50)), method=method)

@@ -103,7 +103,7 @@ def test_p452_sees_the_ridge(ridge, victim, interferer, distance_km):
 def test_a_path_that_leaves_the_files_is_not_cleared_by_guesswork(ridge):
     result = assessed(station("srs_es"), station("fixed_tx", away(220)), method="modelled", terrain=ridge)
     assert found(result) == ["sa1626"]
-    assert "do not cover all the land" in messages(result, "warning")
+    assert "no elevation data" in messages(result, "warning")
     elsewhere = assessed(
         station("srs_es", TAKLAMAKAN), station("fixed_tx", away(99, 0, TAKLAMAKAN)), method="modelled", terrain=ridge
     )

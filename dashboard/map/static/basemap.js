@@ -70,7 +70,10 @@ export class Basemap {
     const reached = this.#stable("reached", [land, scene.reached], () =>
       land.countries.filter((country) => scene.reached.includes(country.name)).flatMap((country) => country.polygons),
     );
-    const shaded = switches.contours ? scene.contours.filter((contour) => !contour.guide) : [];
+    // Hundreds of fills on top of each other would hide the land, so then only the selection's are shaded.
+    const chosen = scene.labels.ids[scene.selected[0]];
+    const wanted = (contour) => !contour.guide && (scene.contours.length <= 60 || contour.station === chosen);
+    const shaded = switches.contours ? scene.contours.filter(wanted) : [];
     const contours = this.#stable("contours", shaded, () =>
       shaded.flatMap((contour) => contour.polygons.map((polygon) => ({ polygon, colour: rgba(contour.colour, contour.alpha) }))),
     );

@@ -4,9 +4,11 @@ import { Outbox, Parts, newId, unpack } from "./channel.js";
 import { Controls, element } from "./controls.js";
 import { Overlay } from "./overlay.js";
 import { listen } from "./pointer.js";
-import { Projection, wrap } from "./projection.js";
+import { Projection, sphereKm, wrap } from "./projection.js";
 
 const WORLD_VIEW = { longitude: 10, latitude: 25, zoom: 0.9 };
+const GLOBE_KM = 10500; // With so many km from top to bottom at the centre's scale, the globe just fits.
+const globeZoom = (acrossKm, height, latitude) => Math.log2((40075 * Math.cos((latitude * Math.PI) / 180) * height) / (512 * acrossKm));
 const SERVER_SWITCHES = ["all_rings", "reached"];
 const maps = (window.standoffMaps = {});
 
@@ -58,7 +60,7 @@ class LiveMap {
     const contours = data.contours.map(([key, station]) => Object.assign(parts.get(key), { station }));
     this.scene = { ...data, ...slots, contours };
     if (!this.outbox.pending.some((event) => event.type === "switch")) Object.assign(this.switches, data.switches);
-    if (data.mode !== "edit") [this.kind, this.routing, this.route] = [null, false, []];
+    if (data.mode !== "edit" || before?.study !== data.study) [this.kind, this.routing, this.route] = [null, false, []];
 
     this.#followTheme();
     this.deck ??= this.#start();
@@ -104,7 +106,7 @@ class LiveMap {
 
   #setView({ longitude, latitude, zoom }, transition = {}) {
     this.view = { longitude: wrap(longitude), latitude, zoom };
-    this.deck.setProps({ viewState: { ...this.view, minZoom: this.globe ? -3 : 0, maxZoom: 17, ...transition } });
+    this.deck.setProps({ viewState: { ...this.view, minZoom: this.globe ? -5 : 0, maxZoom: 17, ...transition } });
     if (this.scene.mode !== "preview") sessionStorage.setItem(`standoff:${this.scene.study}`, JSON.stringify([this.view, this.globe]));
     this.#setLayers();
   }
@@ -116,28 +118,38 @@ class LiveMap {
   }
 
   #fit(box) {
-    if (!box) return WORLD_VIEW;
-    const [west, south, east, north] = box.map((value, at) => (at % 2 ? Math.max(-82, Math.min(82, value)) : value));
     const width = this.root.clientWidth || 900, height = this.root.clientHeight || 500;
+    if (this.globe) return this.#fitGlobe(box ?? [-170, -60, 190, 90], height);
+    if (!box) return WORLD_VIEW;
+    const [west, south, east, north] = box.map((value, at) => (at % 2 ? Math.max(-84.9, Math.min(84.9, value)) : value));
     const legend = this.scene.mode !== "preview" && this.controls.legend.open && width > 800 && east - west < 200 ? 250 : 0;
-    const padding = { left: 20 + legend, right: 20, top: 50, bottom: 20 };
+    const padding = { left: 20 + legend, right: 20, top: 50, bottom: this.scene.tracks.length ? 70 : 20 };
     const { longitude, latitude, zoom } = new deck.WebMercatorViewport({ width, height }).fitBounds([[west, south], [east, north]], { padding, maxZoom: 11 });
     return { longitude, latitude, zoom: Math.max(zoom, Math.log2(height / 512)) };
   }
 
+  #fitGlobe([west, south, east, north], height) {
+    const centre = [(west + east) / 2, Math.max(-85, Math.min(85, (south + north) / 2))];
+    const reachKm = Math.max(...[[west, south], [west, north], [centre[0], south], [centre[0], north]].map((corner) => sphereKm(centre, corner)));
+    return { longitude: centre[0], latitude: centre[1], zoom: globeZoom(Math.min(2.3 * reachKm, GLOBE_KM), height, centre[1]) };
+  }
+
   fly(box) {
+    // The flat map cannot show what lies round a pole.
+    if (box && Math.abs(box[1] + box[3]) / 2 > 82 && !this.globe) this.setGlobe(true);
     const still = this.globe || !this.projection || matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.#setView(this.#fit(box), still ? {} : { transitionDuration: 700, transitionInterpolator: new deck.FlyToInterpolator() });
   }
 
   zoomBy(steps) {
-    this.#setView({ ...this.view, zoom: Math.max(0, Math.min(17, this.view.zoom + steps)) });
+    this.#setView({ ...this.view, zoom: Math.max(this.globe ? -5 : 0, Math.min(17, this.view.zoom + steps)) });
   }
 
   setGlobe(globe) {
     this.globe = globe;
     this.deck.setProps({ views: this.#views() });
-    this.#setView(this.view);
+    const least = globe ? globeZoom(GLOBE_KM, this.root.clientHeight || 500, this.view.latitude) : 0;
+    this.#setView({ ...this.view, zoom: Math.max(this.view.zoom, least) });
     this.refresh();
   }
 

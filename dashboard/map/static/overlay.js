@@ -86,7 +86,7 @@ export class Overlay {
     const many = scene.lines.length > 60;
     for (const [name, { colour, dash }] of Object.entries(LINE_STYLES)) {
       const lines = scene.lines.filter((line) => line.style === name).flatMap((line) => line.parts);
-      this.pen.globalAlpha = this.moving.size || many ? 0.45 : 1;
+      this.pen.globalAlpha = this.moving.size || many || scene.finding ? 0.45 : 1;
       this.#stroke(lines, theme[colour], many ? 1 : 2.2 * this.zoomText, dash);
     }
     this.pen.globalAlpha = 1;
@@ -153,17 +153,17 @@ export class Overlay {
     pen.globalAlpha = 1;
   }
 
-  // Writes a label at the first of the spots that is free; returns its box.
-  #label(text, spots, { colour, size, weight = 600, pill = false }) {
+  // Writes a label at the first of the spots that is free, or with `insist` at the last one; returns its box.
+  #label(text, spots, { colour, size, weight = 600, pill = false, insist = false }) {
     const { pen, projection } = this;
     size *= this.zoomText;
     pen.font = `${weight} ${size}px ${FONT}`;
     const width = pen.measureText(text).width + (pill ? 14 : 4), height = size + (pill ? 8 : 2);
-    for (const [x, y, side = 0] of spots) {
+    for (const [x, y, side = 0, anyway] of insist && spots.length ? [...spots, [...spots.at(-1).slice(0, 2), spots.at(-1)[2], true]] : spots) {
       const left = x + ((side - 1) * width) / 2;
       const box = [left, y - height / 2, left + width, y + height / 2];
       if (box[0] < 0 || box[1] < 0 || box[2] > projection.width || box[3] > projection.height) continue;
-      if (this.taken.some((other) => box[0] < other[2] && box[2] > other[0] && box[1] < other[3] && box[3] > other[1])) continue;
+      if (!anyway && this.taken.some((other) => box[0] < other[2] && box[2] > other[0] && box[1] < other[3] && box[3] > other[1])) continue;
       this.taken.push(box);
       Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", strokeStyle: this.theme.halo });
       if (pill) {
@@ -186,24 +186,26 @@ export class Overlay {
     const { scene, switches, theme, projection } = this;
     const named = switches.names ? this.#markers.filter((marker) => !this.dense || marker.rank >= 4).slice(-120).reverse() : [];
     const name = ({ row, x, y, radius, rank }) => {
+      if (x < 0 || y < 0 || x > projection.width || y > projection.height) return;
       const letters = [...scene.labels.names[row]], gap = radius + (rank >= 8 ? 9 : 3);
       const text = letters.length > 32 ? `${letters.slice(0, 31).join("")}…` : letters.join("");
-      const spots = [[x, y + gap + 8], [x + gap + 2, y + 3, 1], [x - gap, y, -1], [x, y - gap - 12]];
-      this.#label(text, spots, { colour: theme.text, size: 13.5 });
+      const spots = [[x, y + gap + 8], [x + gap + 2, y + 3, 1], [x - gap, y, -1], [x, y - gap - 12], [x, y + gap + 8]];
+      this.#label(text, spots, { colour: theme.text, size: 13.5, insist: rank >= 8 });
     };
     const pill = (line) => {
       const spots = [];
       projection.each(line.anchors, (_, x, y) => spots.push([x, y]));
-      const beside = ([x, y]) => [[x + 16, y, 1], [x - 16, y, -1], [x, y - 34], [x + 30, y - 8, 1], [x - 30, y - 8, -1]];
-      if (spots.length && (scene.lines.length <= 12 || line.key === scene.finding)) spots.push(...beside(spots[0]));
-      const box = this.#label(line.label, spots, { colour: theme[LINE_STYLES[line.style].colour], size: 12.5, pill: true });
+      const chosen = line.key === scene.finding, lift = 32 * this.zoomText;
+      const beside = ([x, y]) => [[x + 16, y, 1], [x - 16, y, -1], [x + 30, y - 8, 1], [x - 30, y - 8, -1], [x, y + lift], [x, y - lift]];
+      if (spots.length && (scene.lines.length <= 12 || chosen)) spots.push(...beside(spots[0]));
+      const box = this.#label(line.label, spots, { colour: theme[LINE_STYLES[line.style].colour], size: 12.5, pill: true, insist: chosen });
       if (box) this.#pills.push({ box, line });
     };
     const lines = switches.lines && !this.moving.size ? scene.lines : [];
-    named.filter((marker) => marker.rank >= 8).forEach(name);
     lines.filter((line) => line.key === scene.finding).forEach(pill);
+    named.filter((marker) => marker.rank >= 8).forEach(name);
     named.filter((marker) => marker.rank < 8).forEach(name);
-    lines.slice(0, lines.length > 20 ? 12 : 20).filter((line) => line.key !== scene.finding).forEach(pill);
+    lines.slice(0, lines.length <= 20 ? 20 : scene.finding ? 0 : 12).filter((line) => line.key !== scene.finding).forEach(pill);
 
     const kmPerPixel = projection.kmPerPixel;
     for (const contour of switches.contours && scene.contours.length <= 60 ? scene.contours : []) {

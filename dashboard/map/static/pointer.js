@@ -79,13 +79,16 @@ export function listen(map) {
     controls.showTip(marker ? [...about(marker), ...status(marker)] : line?.tip, x, y);
   }
 
+  // Delete must never reach a station from a table or a form that has just let go of the focus.
+  let mapInUse = false;
+  document.addEventListener("pointerdown", (event) => (mapInUse = map.root.contains(event.target)), true);
   document.addEventListener("keydown", (event) => {
-    const busy = event.target.closest?.("input, textarea, [role=dialog], [role=grid], [data-testid=stDataFrame]");
+    const busy = event.target.closest?.("input:not([type=checkbox], [type=range]), textarea, [role=dialog], [role=grid], [data-testid=stDataFrame]");
     if (busy || !map.root.isConnected || map.scene?.mode !== "edit") return;
     const command = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
     if (event.key === "Escape") (press = map.drag = null), map.choose(null);
     else if (event.key === "Enter" && map.route.length > 1) map.finishRoute();
-    else if (event.key === "Delete") map.send({ type: "delete" });
+    else if (event.key === "Delete" && mapInUse) map.send({ type: "delete" });
     else if (command === "z" || command === "y") map.send({ type: command === "y" || event.shiftKey ? "redo" : "undo" });
     else return;
     event.preventDefault();

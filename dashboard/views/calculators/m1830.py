@@ -14,6 +14,8 @@ from geo.rules import first
 from geo.text import km, number
 from geo.worked import term, worked
 
+_FAR_INLAND = {"lat": 15, "lon": 20}  # so that no path meets the sea
+
 
 def _ratio(inputs: Any, results: Any) -> None:
     receiver = RECEIVERS[
@@ -28,7 +30,7 @@ def _ratio(inputs: Any, results: Any) -> None:
         "dvbt_mask": mask,
     }
     rule = next(rule for rule in SINGLE if rule.victim.kind == receiver.kind)
-    solution = worked(rule, {"system": receiver.system, "frequency_mhz": tuned_mhz}, transmitter)
+    solution = worked(rule, {"system": receiver.system, "frequency_mhz": tuned_mhz} | _FAR_INLAND, transmitter)
     series = [Series(f"{label} mask", *curve) for label, curve in zip(masks.values(), receiver.curves, strict=True)]
     with results:
         if np.isfinite(ratio_db := term(solution, "Protection ratio")):
