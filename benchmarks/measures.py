@@ -31,11 +31,12 @@ class Measure:
         return f"| {self.name} | {target}{self.unit} | {shown}{self.unit} | {verdict} | {self.detail} |"
 
 
-def timed(work: Callable[[], T], repeats: int = 5) -> tuple[float, T]:
-    """The median time in seconds, and the last result."""
+def timed(work: Callable[[], T], repeats: int = 5, *, cold: bool = False) -> tuple[float, T]:
+    """The median time in seconds, and the last result. `cold` sweeps the heap first, which empties the CPU's caches."""
     times = []
     for _ in range(repeats):
-        gc.collect()
+        if cold:
+            gc.collect()
         start = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - start)

@@ -81,7 +81,7 @@ def measures(region: str, transmitters: int, earth_stations: int = workloads.EAR
         f"`calculated` against `threshold`, {region}", calculated_s / ours_s, "×", ms(calculated_s), at_most=3
     )
 
-    slowest_s = 0.0
+    slowest_s = coldest_s = 0.0
     for row in (0, 1, len(stations) - 2):  # each kind of earth station, and an aircraft
 
         def move(row: int = row) -> Assessment:
@@ -92,12 +92,12 @@ def measures(region: str, transmitters: int, earth_stations: int = workloads.EAR
         require(
             np.array_equal(baselines.reported(moved), baselines.reported(_run(moved.study))), "reassessment differs"
         )
-        slowest_s = max(slowest_s, move_s)
+        slowest_s, coldest_s = max(slowest_s, move_s), max(coldest_s, timed(move, 9, cold=True)[0])
     yield Measure(
         f"Reassessing after a move, {region}: faster than a full run",
         ours_s / slowest_s,
         "×",
-        ms(slowest_s),
+        f"{ms(slowest_s)}; from cold CPU caches {ms(coldest_s)}, or {ours_s / coldest_s:.0f}×",
         at_least=20,
     )
 

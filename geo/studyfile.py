@@ -16,6 +16,8 @@ from geo.study import STATES, UNTITLED, Decision, Study
 from geo.validation import columns_of, objects, refusal, validate
 
 FORMAT = 1
+OPENING = b'{"type":"FeatureCollection",\n"standoff":'
+"""How a saved study begins, unless another program has added members to it."""
 _OWN_MEMBERS = ("type", "features", "standoff", "bbox")
 _strict_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=str).encode
 

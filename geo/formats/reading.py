@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from geo import studyfile
 from geo.arrays import Progress
 from geo.errors import InputError
 from geo.formats import limits
@@ -27,8 +28,11 @@ def read_file(path: Path, options: Options = _DEFAULTS, progress: Progress | Non
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file in it, or zip it if it is a Shapefile.")
     try:
-        limits.check_size(path.stat().st_size, str(path))
         with path.open("rb") as stream:
+            # What Standoff has saved it must open again, however large an import made it.
+            if path.stat().st_size > limits.MOST_BYTES and stream.peek().startswith(studyfile.OPENING):
+                return _of_study(studyfile.decode(stream.read(), path.name), path.name)
+            limits.check_size(path.stat().st_size, str(path))
             content = stream.read(limits.MOST_BYTES + 1)  # A pipe states no size.
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None

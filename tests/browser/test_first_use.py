@@ -123,7 +123,7 @@ def test_the_tables_and_the_map_are_tied(serve, visit):
     tab.settle()
     assert list(server.stations())[:3] == ["Renamed", "Second", "Third"]
     tab.press("Undo")
-    expect(tab.page.get_by_role("gridcell", name="Lyon ALS")).to_be_attached()
+    expect(tab.page.locator("[data-testid=stDataFrame] canvas").first).to_contain_text("Lyon ALS")
     tab.choose("Countries")
     tab.page.get_by_text("Shade them on the map").click()
     assert "Portugal" in tab.settle().state("map.scene.reached")

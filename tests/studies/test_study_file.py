@@ -129,3 +129,12 @@ def test_decisions_follow_their_stations_into_a_joined_study():
     plain = study_of(station("feeder_es"), station("als"))
     joined = plain.joined(decide(plain, ("s1341-als", ("s1", "s2")), "agreed", "", ""))
     assert list(joined.decisions) == [("s1341-als", tuple(joined.stations.ids[2:]))]
+
+
+def test_a_saved_study_opens_even_past_the_import_limit(tmp_path, monkeypatch):
+    geo.save(geo.example(), tmp_path / "s.geojson")
+    (tmp_path / "other.geojson").write_text(json.dumps(json.loads((tmp_path / "s.geojson").read_bytes())))
+    monkeypatch.setattr("geo.formats.limits.MOST_BYTES", 1000)
+    assert geo.read(tmp_path / "s.geojson") == geo.example()
+    with pytest.raises(geo.InputError, match="MB"):
+        geo.read(tmp_path / "other.geojson")
