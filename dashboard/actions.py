@@ -61,7 +61,14 @@ def update(session: Session, changes: Mapping[str, Mapping[str, Any]], label: st
             study = study.update(station_id, **values)
         return study
 
-    return session.edit(label, apply)
+    if not session.edit(label, apply):
+        return False
+    stations = session.study.stations
+    for station_id, values in changes.items():
+        record = stations.record(stations.row(station_id)) if values.keys() & {"lat", "lon"} else {}
+        if record.get("horizon_deg") and "horizon_deg" not in values:
+            session.toasts.append(f"{record['name']} keeps the horizon of its old position. Check that it still holds.")
+    return True
 
 
 def follow(session: Session, advice: Advice) -> None:

@@ -21,7 +21,7 @@ from geo.radio.link import free_space_loss_db
 from geo.radio.mode1 import Zone, is_water, longest_run
 from geo.terrain import Terrain, sea_level_m, surface_m
 
-INSTALL_HINT = "P.452 needs the extra 'terrain'. With Standoff's own pip, in its folder: pip install '.[terrain]'"
+INSTALL_HINT = 'P.452 needs the terrain extra. In the Standoff folder, with its own pip, run: pip install ".[terrain]"'
 MODEL = "ITU-R P.452-16"
 FREQUENCY_RANGE_MHZ = (100.0, 50_000.0)
 TIME_RANGE_PERCENT = (0.001, 50.0)

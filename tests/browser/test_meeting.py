@@ -98,6 +98,8 @@ def test_terrain_from_an_upload(serve, visit, jacksboro, tmp_path):
     tab.settle().press("Compute from the elevation files")
     assert len(server.stations(tmp_path / "study.geojson")["srs_es"]["horizon_deg"]) == 72
     expect(tab.panel.locator(".polarlayer .trace")).to_have_count(2)
+    tab.fill("Latitude", str(centre[0] + 0.0001))
+    tab.press("Apply").shows("keeps the horizon of its old position")
     tab.choose("Modelled").press("fixed_tx →").shows("Path profile" if p452.available() else "mode (1)")
 
 
