@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geo import pfd
+from geo.arrays import spans
 from geo.engine import explain
 from geo.engine.assessment import Finding
 from geo.engine.encounters import Encounter
@@ -47,6 +48,11 @@ class Chart:
         return series.colour or {"limit": LIMIT, "ground": "#8a7a5c"}.get(series.style, PALETTE[index % len(PALETTE)])
 
 
+def mask_series(mask: pfd.Mask, name: str, style: str = "line", shift_db: float = 0.0) -> Series:
+    angles = np.arange(901) / 10
+    return Series(name, angles, mask.limit_dbw_m2_mhz(angles) + shift_db, style)
+
+
 def pfd_chart(curve: pfd.Comparison, name: str = "Satellite", per_4_khz: bool = False) -> Chart:
     shift_db = pfd.PER_4_KHZ_DB if per_4_khz else 0.0
     shown = np.union1d(np.arange(0, len(curve.elevation_deg), 10), [curve.worst, len(curve.elevation_deg) - 1])
@@ -61,9 +67,8 @@ def pfd_chart(curve: pfd.Comparison, name: str = "Satellite", per_4_khz: bool = 
 def orbit_chart(station: Group, arns_share_percent: float) -> Chart:
     elevation_deg, level = m1827.curve(station)
     limit = np.full(2, m1827.pfd_limit_dbw_m2(arns_share_percent))
-    edges = np.flatnonzero(np.diff(np.r_[False, level > limit[0], False])).reshape(-1, 2)
     series = [Series(station.name, elevation_deg, level), Series("Limit", [0, 90], limit, "limit")]
-    failing = [(elevation_deg[start], elevation_deg[end - 1]) for start, end in edges]
+    failing = spans(elevation_deg, level > limit[0])
     return Chart(ELEVATION, "Pfd at orbit, dB(W/m²) in 1.23 MHz", series, failing)
 
 

@@ -13,6 +13,7 @@ from geo.engine.verdicts import LEVELS, Level
 from geo.features import line_label
 from geo.outlines import Contour
 from geo.rules import PairRule
+from geo.study import FindingKey, Study
 from geo.text import count, km, number
 
 STATUS = ("Clear", "Not assessed", "Conflict")
@@ -45,6 +46,17 @@ def worst_findings(assessment: Assessment, limit: int, row: int | None = None) -
     conflicts = list(assessment.conflicts(limit, row))
     room = max(limit // 2, limit - len(violations))
     return [*conflicts[:room], *violations][:limit]
+
+
+def worst_and_decided(assessment: Assessment, limit: int) -> tuple[list[Finding], list[Finding]]:
+    """The worst findings followed by any other that has a decision; and all that have one."""
+    decided = [finding for key in assessment.study.decisions if (finding := assessment.find(key))]
+    return list({item.key: item for item in (*worst_findings(assessment, limit), *decided)}.values()), decided
+
+
+def standing_with_note(study: Study, key: FindingKey) -> str:
+    decision = study.decisions.get(key)
+    return standing(study, key) + (f": {decision.note}" if decision and decision.note else "")
 
 
 def pairing(finding: Finding) -> str:

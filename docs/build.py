@@ -8,7 +8,7 @@ from geo.fields import FIELDS, Field
 from geo.kinds import KINDS, SATELLITE_SYSTEMS
 from geo.recommendations import RECOMMENDATIONS
 from geo.text import number
-from geo.verify import STATUSES, verification
+from geo.verify import HEADER, STATUSES, cells, verification
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -65,19 +65,8 @@ def verification_page() -> str:
         ),
     ]
     for item in RECOMMENDATIONS:
-        own = (row for row in rows if row["recommendation"] == item.name)
-        cells = (
-            (
-                row["item"],
-                number(row["printed"], 2),
-                number(row["computed"], 2),
-                row["unit"],
-                row["status"],
-                row.get("reason", ""),
-            )
-            for row in own
-        )
-        blocks += [f"## {item.edition}", _table(("Item", "Printed", "Computed", "Unit", "Status", "Reason"), cells)]
+        own = (cells(row)[1:] for row in rows if row["recommendation"] == item.name)
+        blocks += [f"## {item.edition}", _table(HEADER[1:], own)]
     return _page("Verification", *blocks)
 
 

@@ -17,3 +17,9 @@ Progress = Callable[[float, str], None]
 
 def floats(values: ArrayLike) -> FloatArray:
     return np.asarray(values, dtype=np.float64)
+
+
+def spans(values: FloatArray, mask: BoolArray) -> list[tuple[float, float]]:
+    """The first and the last value of each unbroken run where the mask holds."""
+    edges = np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
+    return [(float(values[start]), float(values[end - 1])) for start, end in edges]

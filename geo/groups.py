@@ -85,6 +85,11 @@ class Group:
             return np.zeros(len(self), dtype=bool)
         return np.asarray(values == values) & (np.not_equal(values, np.array(None)) if values.dtype == object else True)
 
+    def own(self, name: str) -> Any:
+        """What the first station states, a profile left whole; None if it states nothing."""
+        values = self.take([0])._stated(name)
+        return values[0] if values is not None and values[0] == values[0] else None
+
     def words(self, name: str) -> Column:
         """A text field; None where it is unknown."""
         self.read.add(name)

@@ -22,7 +22,7 @@ from geo.stations import Stations
 from geo.text import km
 
 AROUND = ("receivers", "transmitters", "all")
-_SHAPING = ("kind", "lat", "lon", *(name for name in FIELDS if name != "notes"))
+_SHAPING = ("lat", "lon", *(name for name in FIELDS if name != "notes"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ def contours_of(stations: Stations, row: int, context: Context) -> list[Contour]
         for rule, side in _sides_of(kind)
         for note, values in rule.partners(stations, side)
     )
-    values = ((name, stations.columns[name][row]) for name in _SHAPING[1:] if name in stations.columns)
+    values = ((name, stations.columns[name][row]) for name in _SHAPING if name in stations.columns)
     stated = tuple((name, value) for name, value in values if value is not None and value == value)
     if stations.track(row):
         stated += (("height_m", float(Group.of(stations, row).highest_m()[0])),)

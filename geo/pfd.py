@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.arrays import FloatArray, floats
+from geo.arrays import FloatArray, floats, spans
 from geo.errors import InputError
 from geo.profiles import Profile
 from geo.radio import link
@@ -56,8 +56,7 @@ class Comparison:
     @property
     def failing_deg(self) -> list[tuple[float, float]]:
         """The ranges of elevation over which the mask is broken."""
-        edges = np.flatnonzero(np.diff(np.r_[False, self.margin_db < 0, False])).reshape(-1, 2)
-        return [(float(self.elevation_deg[start]), float(self.elevation_deg[end - 1])) for start, end in edges]
+        return spans(self.elevation_deg, self.margin_db < 0)
 
     @property
     def failing_text(self) -> str:

@@ -1,7 +1,7 @@
 """What a rule is. The engine, the map and the exports know rules only through these classes."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -119,6 +119,11 @@ class Solution:
     """Given where loss does not rise steadily with distance, so that the required distance alone cannot decide."""
     paths: dict[int, Any] = field(default_factory=dict)
     """Terrain profiles, by pair."""
+
+    def first_terms(self) -> list[Term]:
+        """The working of the first pair, less the terms that do not apply to it."""
+        terms = (replace(term, value=first(term.value)) for term in self.terms)
+        return [term for term in terms if isinstance(term.value, str) or np.isfinite(term.value)]
 
 
 @dataclass

@@ -25,9 +25,7 @@ class PfdRule(StationRule):
         eirp_dbw_mhz = first(satellite["eirp_dbw_mhz"])
         if np.isnan(eirp_dbw_mhz):
             return None
-        pattern = (
-            satellite.stations.columns["pattern_db"][satellite.rows[0]] if satellite.states("pattern_db")[0] else 0
-        )
+        pattern = satellite.own("pattern_db") or 0
         radiated = pattern.shifted(eirp_dbw_mhz) if isinstance(pattern, Profile) else eirp_dbw_mhz + pattern
         satellite.read.add("pattern_db")
         return pfd.compare(self.mask, first(satellite["altitude_km"]), eirp_dbw_mhz=radiated)

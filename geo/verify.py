@@ -3,7 +3,9 @@
 from typing import Any
 
 from geo.recommendations import RECOMMENDATIONS
+from geo.text import number
 
+HEADER = ("Text", "Item", "Printed", "Computed", "Unit", "Status", "Reason")
 STATUSES = {
     "reproduced": "computed, and equal within the printed rounding (1 km for S.1341 Table 4).",
     "tabulated": "the printed value is itself the input, so nothing is proved.",
@@ -25,3 +27,9 @@ def verification() -> list[dict[str, Any]]:
             }
             rows.append(row | ({"reason": figure.reason} if figure.status == "differs" else {}))
     return rows
+
+
+def cells(row: dict[str, Any]) -> tuple[str, ...]:
+    """A row as text, under `HEADER`."""
+    values = number(row["printed"], 2), number(row["computed"], 2)
+    return row["recommendation"], row["item"], *values, row["unit"], row["status"], row.get("reason", "")

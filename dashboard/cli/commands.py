@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
@@ -14,7 +14,7 @@ from dashboard.cli.inputs import Job, TerrainPaths, fills
 from geo import files, studyfile
 from geo.errors import InputError
 from geo.formats.reading import Options
-from geo.text import count, number
+from geo.text import count
 from geo.version import __version__
 
 app = typer.Typer(
@@ -210,18 +210,14 @@ def horizon(
 @app.command()
 def verify(shape: TableOrJson = PlainFormat.table) -> None:
     """Recompute the figures printed in the Recommendations."""
-    from geo.verify import verification
+    from geo.verify import HEADER, cells, verification
 
     rows = verification()
     if shape == "json":
         output.as_json(rows)
         return
 
-    def cells(row: dict[str, Any]) -> tuple[str, ...]:
-        values = number(row["printed"], 2), number(row["computed"], 2)
-        return row["recommendation"], row["item"], *values, row["unit"], row["status"], row.get("reason", "")
-
-    output.table(("Text", "Item", "Printed", "Computed", "Unit", "Status", "Reason"), map(cells, rows), numeric=(2, 3))
+    output.table(HEADER, map(cells, rows), numeric=(2, 3))
     output.line(
         ", ".join(f"{total} {status}" for status, total in Counter(row["status"] for row in rows).most_common())
     )

@@ -62,6 +62,8 @@ class Loaded:
     warnings: list[str]
     skipped: list[str]
     paths: list[Path]
+    is_study: bool
+    """Whether it is one study file, which can be saved in place."""
 
     def spare_inputs(self, out: Path) -> None:
         if out.exists() and any(out.samefile(path) for path in self.paths):
@@ -80,7 +82,9 @@ def load(paths: list[Path], options: Options) -> Loaded:
             warnings.append(f"{path}: its method, {studies[-1].method}, is not used unless given with --method.")
     for message in (*(f"Warning: {warning}" for warning in warnings), *skipped):
         output.tell(message)
-    return Loaded(functools.reduce(Study.joined, studies), warnings, skipped, paths)
+    return Loaded(
+        functools.reduce(Study.joined, studies), warnings, skipped, paths, len(paths) == 1 and reading.is_study
+    )
 
 
 @dataclass(frozen=True)
@@ -130,4 +134,4 @@ def job(
     elif terrain and not p452.available():
         loaded.warnings.append(f"The elevation files were not used. {p452.INSTALL_HINT}")
         output.tell(f"Warning: {loaded.warnings[-1]}")
-    return Job(loaded.study, loaded.warnings, loaded.skipped, files, context)
+    return Job(loaded.study, loaded.warnings, loaded.skipped, files, loaded.is_study, context)

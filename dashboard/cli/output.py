@@ -30,8 +30,7 @@ def as_json(value: Any) -> None:
 def as_csv(rows: Sequence[dict[str, Any]], header: Sequence[str] = ()) -> None:
     from geo.formats.writing import csv_text
 
-    text = csv_text(rows) if rows or not header else ",".join(header) + "\n"
-    sys.stdout.write(text.replace("\r\n", "\n"))
+    sys.stdout.write(csv_text(rows) if rows or not header else ",".join(header) + "\n")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: Sequence[int] = ()) -> None:

@@ -16,7 +16,7 @@ from dashboard.cli import inputs, output
 from dashboard.launch import Launch
 from geo import files, studyfile, workspace
 from geo.errors import InputError
-from geo.formats.reading import Options, read_file
+from geo.formats.reading import Options
 from geo.study import Study
 
 # Passed as flags so that they hold in any folder, whatever a Streamlit config file there says.
@@ -57,10 +57,11 @@ def _study_path(file: Path, options: Options, read_only: bool) -> Path:
         files.write_atomically(file, studyfile.encode(Study(title=file.stem)))
         output.tell(f"Started a new study in {file}.")
         return file
-    if read_file(file, options).is_study:
-        studyfile.decode(files.read_bytes(file), str(file))
+    loaded = inputs.load([file], options)
+    if loaded.is_study:
+        studyfile.decode(files.read_bytes(file), str(file))  # The page's reader is stricter: fail here, not there.
         return file
-    study = inputs.load([file], options).study
+    study = loaded.study
     content = studyfile.encode(study)
     if read_only:
         folder = Path(tempfile.mkdtemp(prefix="standoff-"))

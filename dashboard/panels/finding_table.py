@@ -58,7 +58,7 @@ def show(session: Session) -> None:
         widgets.faint("No conflict or violation was found.")
         return
     selectable(session, "conflict-table", findings, [cells(session, finding) for finding in findings])
-    total = assessment.count("conflict") + assessment.count("violation")
+    total = assessment.fault_count
     if row is None and total > len(findings):
         widgets.faint(
             f"The worst {len(findings)} of {number(total, 0)}. Select a station for its own; Export holds them all."

@@ -53,7 +53,7 @@ def show(session: Session) -> None:
         return
     findings = wording.worst_findings(assessment, _MOST_LISTED)
     finding_buttons(session, findings)
-    if assessment.count("conflict") + assessment.count("violation") > len(findings):
+    if assessment.fault_count > len(findings):
         widgets.faint("These are the worst. The table under the map has more.")
     doubts(session)
     widgets.faint(f"{method.capitalize()} method: {METHODS[method][0].lower()}{METHODS[method][1:]}.")

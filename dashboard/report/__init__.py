@@ -40,9 +40,8 @@ def render(assessment: Assessment, remarks: Sequence[str] = ()) -> str:
     """`remarks` are what reading the input files had to say."""
     study, context = assessment.study, assessment.context
     stations = study.stations
-    decided = [finding for key in study.decisions if (finding := assessment.find(key))]
-    findings = list({item.key: item for item in (*wording.worst_findings(assessment, MOST_ROWS), *decided)}.values())
-    total = assessment.count("conflict") + assessment.count("violation")
+    findings, decided = wording.worst_and_decided(assessment, MOST_ROWS)
+    total = assessment.fault_count
     in_full = {item.key for item in (*findings[:MOST_WORKED], *decided[:MOST_DECIDED_WORKED])}
 
     # A study of transmitters alone is shown by their own rings.
@@ -83,8 +82,7 @@ def _row(assessment: Assessment, index: int, finding: Finding) -> tuple[Any, ...
     paired = len(finding.rows) == 2
     lengths = (finding.distance_km, finding.required_km, finding.required_km - finding.distance_km)
     figures = [number(length, 1 if lengths[2] >= 0.1 else 3) if paired else "" for length in lengths]
-    decision = assessment.study.decisions.get(finding.key)
-    state = standing(assessment.study, finding.key) + (f": {decision.note}" if decision and decision.note else "")
+    state = wording.standing_with_note(assessment.study, finding.key)
     return index, wording.pairing(finding), finding.rule.title, *figures, state
 
 
@@ -129,8 +127,7 @@ def _plots(assessment: Assessment) -> Iterator[tuple[str, str]]:
             found = True
             yield stations.names[row], svg_chart(chart)
     if not found:
-        angles = np.arange(901) / 10
-        series = [charts.Series(mask.label, angles, mask.limit_dbw_m2_mhz(angles)) for mask in MASKS.values()]
+        series = [charts.mask_series(mask, mask.label) for mask in MASKS.values()]
         caption = "The limits. No station in this study has a pfd curve of its own."
         yield caption, svg_chart(charts.Chart(charts.ELEVATION, "Pfd, dB(W/m²) in 1 MHz", series))
 

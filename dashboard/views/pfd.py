@@ -62,8 +62,7 @@ def show(session: Session) -> None:
             level = _table(unit, shift_db)
     with results:
         if level is None:
-            angles = np.arange(901) / 10
-            limit = charts.Series("Limit", angles, mask.limit_dbw_m2_mhz(angles) + shift_db, "limit")
+            limit = charts.mask_series(mask, "Limit", "limit", shift_db)
             plots.show(charts.Chart(charts.ELEVATION, f"Pfd, dB(W/m²) in {bandwidth}", [limit]), "pfd", 460)
         else:
             curve = pfd.compare(mask, altitude_km, **{"pfd_dbw_m2_mhz" if is_pfd else "eirp_dbw_mhz": level})
@@ -102,11 +101,8 @@ def _results(mask: pfd.Mask, curve: pfd.Comparison, altitude_km: float, bandwidt
         largest = np.floor((curve.largest_eirp_dbw_mhz + shift_db) * 100) / 100
         st.metric(f"Largest compliant e.i.r.p. in {bandwidth}", f"{number(largest, 2)} dBW")
     chart = charts.pfd_chart(curve, per_4_khz=bool(shift_db))
-    angles = np.arange(901) / 10
     others = [
-        charts.Series(other.label, angles, other.limit_dbw_m2_mhz(angles) + shift_db, "dashed")
-        for other in MASKS.values()
-        if other is not mask
+        charts.mask_series(other, other.label, "dashed", shift_db) for other in MASKS.values() if other is not mask
     ]
     plots.show(replace(chart, series=[*chart.series, *others]), "pfd", 430)
 
@@ -120,7 +116,7 @@ def _results(mask: pfd.Mask, curve: pfd.Comparison, altitude_km: float, bandwidt
 
     def table() -> str:
         stamp = {"reference": mask.reference, "standoff_version": __version__}
-        shown = np.union1d(np.flatnonzero(np.isin(curve.elevation_deg, angles)), [curve.worst])
+        shown = np.union1d(np.flatnonzero(np.isin(curve.elevation_deg, np.arange(901) / 10)), [curve.worst])
         return csv_text(
             [{name: round(float(values[at]), 3) for name, values in columns.items()} | stamp for at in shown]
         )

@@ -6,7 +6,6 @@ from dashboard import actions, widgets, wording
 from dashboard.map import scene
 from dashboard.map.component import Event, show_map
 from dashboard.session import Session
-from geo.decisions import standing
 from geo.engine import explain
 from geo.text import count, number
 
@@ -49,13 +48,12 @@ def show(session: Session) -> None:
 
 def _caption(session: Session, at: int | None, stops: int) -> tuple[str, str]:
     assessment, finding = session.assessment, session.finding
-    total = assessment.count("conflict") + assessment.count("violation")
+    total = assessment.fault_count
     if finding is None or finding.rule is None:
         about = f"{count(len(session.study.stations), 'station')}, {session.study.method} method"
         return wording.overview(assessment), about + (
             f". Next goes through the worst {number(stops, 0)}." if total > stops else ""
         )
-    decision = session.study.decisions.get(finding.key)
     place = [] if at is None else [f"{at + 1} of {number(total, 0)}"]
-    state = standing(session.study, finding.key) + (f": {decision.note}" if decision and decision.note else "")
+    state = wording.standing_with_note(session.study, finding.key)
     return explain.sentence(finding, assessment.context), " · ".join([*place, finding.rule.title, state])

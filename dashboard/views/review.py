@@ -44,10 +44,7 @@ def show(session: Session) -> None:
 
 def _decisions(session: Session) -> None:
     assessment, study = session.assessment, session.study
-    decided = (assessment.find(key) for key in study.decisions)
-    findings = list(
-        {item.key: item for item in (*wording.worst_findings(assessment, MOST_ROWS), *decided) if item}.values()
-    )
+    findings, _ = wording.worst_and_decided(assessment, MOST_ROWS)
     if not findings:
         widgets.faint("There is nothing to decide: no conflict or violation was found.")
         return
@@ -84,7 +81,7 @@ def _decisions(session: Session) -> None:
     editable_grid(
         session, "decisions", [item.key for item in findings], rows, record, column_config=config, disabled=fixed
     )
-    total = assessment.count("conflict") + assessment.count("violation")
+    total = assessment.fault_count
     states = Counter(row["State"] for row in rows)
     states[STATES["open"]] += total - len(rows)
     tally = ", ".join(f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount)

@@ -8,8 +8,7 @@ from dashboard import widgets
 from dashboard.session import Session
 from dashboard.wording import Chip
 from geo.recommendations import RECOMMENDATIONS
-from geo.text import number
-from geo.verify import STATUSES, verification
+from geo.verify import HEADER, STATUSES, cells, verification
 
 _TONES = {"reproduced": "good", "tabulated": "plain", "differs": "doubt"}
 
@@ -23,17 +22,9 @@ def show(session: Session) -> None:
     with st.container(horizontal=True):
         names = st.pills("Recommendation", [item.name for item in RECOMMENDATIONS], selection_mode="multi")
         statuses = st.pills("Status", list(STATUSES), selection_mode="multi", format_func=str.capitalize)
-    cells = [
-        (
-            row["recommendation"],
-            row["item"],
-            number(row["printed"], 2),
-            number(row["computed"], 2),
-            row["unit"],
-            row["status"],
-            row.get("reason", ""),
-        )
+    shown = [
+        cells(row)
         for row in rows
         if (not names or row["recommendation"] in names) and (not statuses or row["status"] in statuses)
     ]
-    widgets.piece("table", ("Text", "Item", "Printed", "Computed", "Unit", "Status", "Reason"), cells, (2, 3))
+    widgets.piece("table", HEADER, shown, (2, 3))

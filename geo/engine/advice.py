@@ -60,7 +60,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         now = first(whole.highest_m() if track else whole[remedy.field])
         if math.isnan(now):
             return
-        stated = station.stations.columns[remedy.field][station.rows[0]] if whole.states(remedy.field)[0] else None
+        stated = whole.own(remedy.field)
         step = math.copysign(remedy.step, remedy.limit - now)
 
         def changes_at(steps: int) -> Changes:

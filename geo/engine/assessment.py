@@ -71,6 +71,10 @@ class Assessment:
         pairs = sum(len(table.victim) for *_, table in self._pair_tables(level))
         return pairs + sum(len(rows) for *_, rows in self._station_tables(level))
 
+    @property
+    def fault_count(self) -> int:
+        return self.count("conflict") + self.count("violation")
+
     @cached_property
     def status(self) -> Column:
         """For each station: CLEAR, NOT_ASSESSED or IN_CONFLICT (which covers violations)."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geo.arrays import FloatArray, IntArray
+from geo.arrays import FloatArray, IntArray, spans
 from geo.engine.verdicts import Verdicts, judge
 from geo.groups import Group, Pairs
 from geo.rules import Context, PairRule
@@ -42,10 +42,7 @@ class Encounter:
 
     @property
     def passages(self) -> list[Passage]:
-        edges = np.flatnonzero(np.diff(np.r_[False, self.verdicts.conflict, False]))
-        return [
-            Passage(float(self.positions[start]), float(self.positions[end - 1])) for start, end in edges.reshape(-1, 2)
-        ]
+        return [Passage(*ends) for ends in spans(self.positions, self.verdicts.conflict)]
 
 
 def encounter(rule: PairRule, victim: Group, interferer: Group, context: Context) -> Encounter | None:

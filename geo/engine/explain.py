@@ -1,6 +1,5 @@
 """Put a finding into words: a plain sentence, the working, the defaults assumed and what would clear it."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -69,8 +68,7 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
 
     pair = pair_of(finding, context)
     solution = solve(rule, pair, context)
-    terms = [replace(term, value=first(term.value)) for term in solution.terms]
-    terms = [term for term in terms if isinstance(term.value, str) or math.isfinite(term.value)]
+    terms = solution.first_terms()
     if rule.method_used(context) != "threshold":
         terms.append(Term("Required distance", finding.required_km, "km", rule.calculation))
     terms += [

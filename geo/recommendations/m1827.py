@@ -72,7 +72,7 @@ def largest_eirp_dbw_mhz(arns_share_percent: float, elevation_deg: ArrayLike = 9
 
 def curve(station: Group) -> tuple[FloatArray, FloatArray]:
     """Elevations, and one station's pfd at orbit at each."""
-    pattern = station.stations.columns["pattern_db"][station.rows[0]] if station.states("pattern_db")[0] else None
+    pattern = station.own("pattern_db")
     elevation_deg = np.union1d(np.arange(901) / 10, pattern.angles_deg if isinstance(pattern, Profile) else [])
     sweep = station.repeated(len(elevation_deg))
     eirp_dbw_mhz = sweep["eirp_dbw_mhz"] + sweep.toward("pattern_db", elevation_deg) - sweep["shielding_db"]

@@ -1,14 +1,12 @@
 """What the calculators share. Each part is given a narrow column for inputs and a wide one for results."""
 
-import math
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from dashboard import widgets
 from geo.fields import FIELDS
-from geo.rules import Solution, first
+from geo.rules import Solution
 
 
 def ask(place: Any, label: str, value: float, low: float, high: float, step: float = 1.0, key: str = "") -> float:
@@ -39,6 +37,5 @@ def metrics(figures: dict[str, str]) -> None:
 
 def working(solution: Solution) -> None:
     widgets.notices("doubt", [f"Note that {message}." for message, mask in solution.warnings.items() if mask[0]])
-    terms = [replace(term, value=first(term.value)) for term in solution.terms]
     with st.expander("Working"):
-        widgets.piece("terms", [term for term in terms if isinstance(term.value, str) or math.isfinite(term.value)])
+        widgets.piece("terms", solution.first_terms())

@@ -140,9 +140,15 @@ def uses_p452(kind: str, context: Context) -> bool:
     return kind == "arns_ground" and context.method == "modelled" and p452.available()
 
 
-def unjudged(pairs: Pairs) -> Solution:
-    """A base for `with_p452` where only the field is wanted."""
-    return Solution(np.zeros(len(pairs)), "")
+def best_field(sums: Budget, context: Context, *, sea_as_free_space: bool) -> tuple[FloatArray, BoolArray]:
+    """The field by the context's model, and the sea paths for which free space stood in for it."""
+    none = np.zeros(len(sums.pairs), dtype=bool)
+    modelled = uses_p452(sums.pairs.victim.kind, context)
+    wet = sums.over_sea(np.isfinite(sums.criterion.limit_dbuv_m)) if modelled or sea_as_free_space else none
+    if modelled:
+        unjudged = Solution(np.zeros(len(sums.pairs)), "")
+        return with_p452(sums, unjudged, wet, context).figures["field_dbuv_m"], none
+    return np.where(wet, sums.free_space, sums.field), wet
 
 
 def with_p452(budget: Budget, base: Solution, wet: BoolArray, context: Context) -> Solution:

@@ -49,12 +49,8 @@ def _headrooms_db(site: Group, context: Context) -> Iterator[tuple[float, str]]:
                 continue
             pairs = Pairs.between(receivers.take(near), site.repeated(len(near)))
             sums = budget.Budget(pairs)
-            limit, field = sums.criterion.limit_dbuv_m, sums.field
-            wet = sums.over_sea(np.isfinite(limit))
-            if budget.uses_p452(rule.victim.kind, context):
-                field = budget.with_p452(sums, budget.unjudged(pairs), wet, context).figures["field_dbuv_m"]
-                wet[:] = False
-            margin_db = limit - np.where(wet, sums.free_space, field)
+            field, wet = budget.best_field(sums, context, sea_as_free_space=True)
+            margin_db = sums.criterion.limit_dbuv_m - field
             at = int(margin_db.argmin())
             yield float(margin_db[at]), pairs.victim.take([at]).name + (" (sea path, as free space)" if wet[at] else "")
     others = TRANSMITTER.select(stations)

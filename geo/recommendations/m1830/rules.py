@@ -152,12 +152,8 @@ class FieldSumRule(AggregateRule):
 
     def share(self, pairs: Pairs, context: Context) -> FloatArray:
         sums = Budget(pairs)
-        field, worst = sums.field, sums.criterion
-        if budget.uses_p452(pairs.victim.kind, context):
-            wet = sums.over_sea(np.isfinite(worst.limit_dbuv_m))
-            field = budget.with_p452(sums, budget.unjudged(pairs), wet, context).figures["field_dbuv_m"]
-        elif self.sea_as_free_space:
-            field = np.where(sums.over_sea(np.isfinite(worst.limit_dbuv_m)), sums.free_space, field)
+        worst = sums.criterion
+        field, _ = budget.best_field(sums, context, sea_as_free_space=self.sea_as_free_space)
         aggregate = np.array([receiver.aggregate_dbuv_m or np.inf for receiver in RECEIVERS])[worst.receiver]
         return link.linear(field + worst.ratio_db - worst.polarization_db - aggregate)
 
