@@ -7,12 +7,12 @@ import numpy as np
 from pyproj import Geod
 from shapely import Point
 
-from geo.arrays import IntArray
+from geo.base.arrays import IntArray
 from geo.engine.assessment import Assessment
 from geo.engine.verdicts import judge
 from geo.recommendations import RULES
-from geo.rules import Context, PairRule
-from geo.stations import Stations
+from geo.rules.base import Context, PairRule
+from geo.study.stations import Stations
 
 GEOD = Geod(ellps="WGS84")
 # Written out, so that the check does not lean on the product's own figures.

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from statistics import median
 
 from benchmarks.measures import Measure, ms, require, timed
-from geo import workspace
-from geo.groups import Group
-from geo.outlines import trace
+from geo.engine.contours import trace
 from geo.recommendations.sa1626.separation import RULE
-from geo.rules import Context
+from geo.rules.base import Context
+from geo.rules.groups import Group
+from geo.storage import workspace
 
 
 def start_up(repeats: int) -> Iterator[Measure]:

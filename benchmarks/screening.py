@@ -10,8 +10,8 @@ import numpy as np
 from benchmarks import workloads
 from benchmarks.measures import Measure, ms, require, timed
 from geo.engine.assessment import Assessment, assess
-from geo.rules import Context
-from geo.study import Study
+from geo.rules.base import Context
+from geo.study.model import Study
 
 
 def _run(study: Study, method: str = "threshold") -> Assessment:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from geo.stations import Stations
-from geo.study import Study
+from geo.study.model import Study
+from geo.study.stations import Stations
 
 EARTH_STATIONS = 200
 RECEIVERS = ("feeder_es", "srs_es")

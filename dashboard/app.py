@@ -1,5 +1,5 @@
 """The script that Streamlit runs for every change in a tab."""
 
-from dashboard.frame import run
+from dashboard.views.shell import run
 
 run()

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from geo.fields import FIELDS, Field
-from geo.kinds import KINDS, SATELLITE_SYSTEMS
+from geo.base.text import number
 from geo.recommendations import RECOMMENDATIONS
-from geo.text import number
-from geo.verify import HEADER, STATUSES, cells, verification
+from geo.review.verify import HEADER, STATUSES, cells, verification
+from geo.study.fields import FIELDS, Field
+from geo.study.kinds import KINDS, SATELLITE_SYSTEMS
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

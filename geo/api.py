@@ -9,16 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from geo import affected, features, files, studyfile, tables
-from geo.arrays import FloatArray
+from geo.base import files
+from geo.base.arrays import FloatArray
+from geo.earth.terrain import Terrain
 from geo.engine import assessment, explain
 from geo.errors import InputError
 from geo.formats import reading, writing
 from geo.recommendations import mask_named
-from geo.rules import Context
-from geo.study import Study
-from geo.terrain import Terrain
-from geo.workspace import example as example
+from geo.results import features, tables
+from geo.review.countries import country_rows
+from geo.rules.base import Context
+from geo.storage.workspace import example as example
+from geo.study import studyfile
+from geo.study.model import Study
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -133,7 +136,7 @@ def countries(study: Study, method: str | None = None, *, terrain: Sequence[Path
     """One row for each country that each contour reaches."""
     from pandas import DataFrame
 
-    rows = affected.country_rows(study.stations, _context(study, method, terrain))
+    rows = country_rows(study.stations, _context(study, method, terrain))
     return DataFrame(rows) if rows else DataFrame(columns=["station", "rule", "country", "iso_a3", "distance_km"])
 
 

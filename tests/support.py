@@ -3,8 +3,8 @@
 from pyproj import Geod
 
 from geo.engine.assessment import assess, context_of
-from geo.stations import Stations
-from geo.study import Study
+from geo.study.model import Study
+from geo.study.stations import Stations
 
 GEOD = Geod(ellps="WGS84")
 INLAND = (48.0, 68.0)  # Kazakhstan: hundreds of km from any sea or large lake.

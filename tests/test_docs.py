@@ -12,7 +12,7 @@ import pytest
 import geo
 from docs.build import PAGES
 from geo.recommendations import RULES
-from geo.verify import verification
+from geo.review.verify import verification
 
 TOP = Path(__file__).parents[1]
 DOCUMENTS = [TOP / "README.md", *(TOP / "docs").rglob("*.md"), *(TOP / "data").rglob("*.md")]

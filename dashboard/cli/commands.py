@@ -11,10 +11,11 @@ from typer import Argument, Option
 
 from dashboard.cli import findings, inputs, output
 from dashboard.cli.inputs import Job, TerrainPaths, fills
-from geo import files, studyfile
+from geo.base import files
+from geo.base.text import count
 from geo.errors import InputError
 from geo.formats.reading import Options
-from geo.text import count
+from geo.study import studyfile
 from geo.version import __version__
 
 app = typer.Typer(
@@ -78,8 +79,8 @@ def check(job: Job, shape: AnyFormat = Format.table) -> None:
 @reads_stations
 def contours(job: Job, out: Out, around: Around = Around.all) -> None:
     """Write the contours as GeoJSON, KML, KMZ, GeoPackage or zipped Shapefile."""
-    from geo import features
     from geo.formats import writing
+    from geo.results import features
 
     job.spare_inputs(out)
     found = features.contour_features(job.study.stations, job.context, around.value)
@@ -98,8 +99,8 @@ def export(
     around: Around = Around.all,
 ) -> None:
     """Write stations, contours and conflict lines for a GIS, or the findings as CSV or XLSX."""
-    from geo import features
     from geo.formats import writing
+    from geo.results import features
 
     job.spare_inputs(out)
     layers = [item.value for item in layer] if layer else features.layers_for(out)
@@ -146,20 +147,19 @@ def pfd(
 @reads_stations
 def countries(job: Job, shape: AnyFormat = Format.table, around: Around = Around.all) -> None:
     """List the countries that each contour reaches."""
-    from geo import affected
+    from geo.review.countries import CREDIT, country_rows, remark
 
-    rows = affected.country_rows(job.study.stations, job.context, around.value)
+    rows = country_rows(job.study.stations, job.context, around.value)
     if shape == "json":
         output.as_json(rows)
     elif shape == "csv":
         output.as_csv(rows, ("station", "rule", "country", "iso_a3", "distance_km"))
     else:
         cells = (
-            (row["station"], row["contour"], row["country"], f"{row['distance_km']:.0f}", affected.remark(row))
-            for row in rows
+            (row["station"], row["contour"], row["country"], f"{row['distance_km']:.0f}", remark(row)) for row in rows
         )
         output.table(("Station", "Contour", "Country", "Distance km", "Note"), cells, numeric=(3,))
-    output.tell(affected.CREDIT)
+    output.tell(CREDIT)
 
 
 @app.command()
@@ -183,8 +183,8 @@ def horizon(
     terrain: TerrainPaths = None,
 ) -> None:
     """Compute each earth station's horizon profile from elevation files, and save it in the study."""
-    from geo import horizons
-    from geo.store import Store
+    from geo.rules import horizons
+    from geo.storage.store import Store
 
     if not (ground := inputs.open_terrain(terrain)):
         raise InputError("Name the elevation files with --terrain PATH.")
@@ -210,7 +210,7 @@ def horizon(
 @app.command()
 def verify(shape: TableOrJson = PlainFormat.table) -> None:
     """Recompute the figures printed in the Recommendations."""
-    from geo.verify import HEADER, cells, verification
+    from geo.review.verify import HEADER, cells, verification
 
     rows = verification()
     if shape == "json":

@@ -2,8 +2,8 @@
 
 from dashboard.cli import output
 from dashboard.cli.inputs import Job
-from geo import tables
-from geo.text import count
+from geo.base.text import count
+from geo.results import tables
 from geo.version import __version__
 
 

@@ -11,12 +11,12 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from dashboard.cli import output
+from geo.earth.terrain import Terrain
 from geo.engine.assessment import Assessment, assess, context_of
 from geo.errors import InputError
 from geo.formats.reading import Options, read_file
-from geo.rules import Context
-from geo.study import METHODS, Study
-from geo.terrain import Terrain
+from geo.rules.base import Context
+from geo.study.model import METHODS, Study
 
 Method = StrEnum("Method", list(METHODS))  # type: ignore[misc]
 _PANEL = "Reading files"
@@ -125,7 +125,7 @@ def job(
     method: Annotated[Method | None, Option(help="Default: the study's own, which starts as threshold.")] = None,
     terrain: TerrainPaths = None,
 ) -> Job:
-    from geo import p452
+    from geo.radio import p452
 
     loaded = load(files, options)
     context = context_of(loaded.study, method and method.value, open_terrain(terrain), output.Progress())

@@ -13,11 +13,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from dashboard.cli import inputs, output
-from dashboard.launch import Launch
-from geo import files, studyfile, workspace
+from dashboard.state.launch import Launch
+from geo.base import files
 from geo.errors import InputError
 from geo.formats.reading import Options
-from geo.study import Study
+from geo.storage import workspace
+from geo.study import studyfile
+from geo.study.model import Study
 
 # Passed as flags so that they hold in any folder, whatever a Streamlit config file there says.
 _SETTINGS = {

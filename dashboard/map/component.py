@@ -12,7 +12,7 @@ from typing import Any, Literal
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from geo.resources import data_path
+from geo.base.resources import data_path
 
 _HERE = Path(__file__).parent
 Event = Mapping[str, Any]

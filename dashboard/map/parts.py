@@ -11,17 +11,18 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from dashboard import symbols, wording
+from dashboard.display import symbols, wording
 from dashboard.map.component import Part
-from geo import features, geodesy, shapes
-from geo.arrays import Column
+from geo.base.arrays import Column
+from geo.base.text import km
+from geo.earth import geodesy, polygons
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding
-from geo.outlines import Contour
-from geo.rules import Context
-from geo.stations import Stations
-from geo.study import FindingKey
-from geo.text import km
+from geo.engine.contours import Contour
+from geo.results import features
+from geo.rules.base import Context
+from geo.study.model import FindingKey
+from geo.study.stations import Stations
 
 MOST_TRACKS = 200
 _LINE_STEPS = 14
@@ -57,7 +58,7 @@ def points(stations: Stations, status: Column) -> Part:
     })  # fmt: skip
 
 
-def polygons(shape: BaseGeometry) -> list[list[list[list[float]]]]:
+def rings_of(shape: BaseGeometry) -> list[list[list[list[float]]]]:
     return [
         [shapely.get_coordinates(ring).round(5).tolist() for ring in shapely.get_rings(polygon)]
         for polygon in shapely.get_parts(shape)
@@ -79,7 +80,7 @@ def contour(item: Contour) -> Part:
     size = km(item.distance_km) if circle else f"up to {km(item.distance_km)}"
     in_orbit = any(party.kind == "satellite" for party in item.rule.parties)
     return Part({
-        "polygons": polygons(item.geometry), "colour": item.rule.colour, "dash": symbols.dash(item.rule),
+        "polygons": rings_of(item.geometry), "colour": item.rule.colour, "dash": symbols.dash(item.rule),
         "alpha": 70 if in_orbit and item.note != "footprint" else 13, "guide": item.is_guide, "km": item.distance_km,
         "circle_km": item.distance_km if circle else None, "tag": item.note if in_orbit else size,
         "anchors": np.column_stack([lon, lat]).ravel().tolist(),
@@ -140,7 +141,7 @@ def _track(stations: Stations, row: int, findings: Iterable[Finding], context: C
         "timed": track.timed,
         "samples": np.column_stack([lon, lat]).round(5).tolist(),
         "marks": mark(positions).tolist(),
-        "lines": _flat_lines(shapes.path(lat=lat, lon=lon)),
+        "lines": _flat_lines(polygons.path(lat=lat, lon=lon)),
         "conflicts": [
             part for met in encounters for shape in features.passage_lines(met) for part in _flat_lines(shape)
         ],

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from dashboard import framing, wording
-from dashboard.map import parts
+from dashboard.display import wording
+from dashboard.map import extent, parts
 from dashboard.map.component import Part, Scene
-from dashboard.session import Session
-from geo import affected, features
-from geo.comparison import Difference, differences
+from dashboard.state.session import Session
+from geo.base.text import number
 from geo.engine.assessment import Finding
-from geo.outlines import Contour, contours_of, rows_around
-from geo.rules import PairRule
-from geo.stations import Stations
-from geo.text import number
+from geo.engine.contours import Contour, contours_of, rows_around
+from geo.results import features
+from geo.review import countries
+from geo.review.comparison import Difference, differences
+from geo.rules.base import PairRule
+from geo.study.stations import Stations
 
 MOST_LINES = 300
 MOST_RINGED = 300
@@ -123,7 +124,7 @@ def _ghosts(session: Session) -> Part:
 
 def _reached(session: Session, ringed: Ringed, selected: list[int]) -> Part:
     shown = [contour for row, contour in ringed if not contour.is_guide and (not selected or row == selected[0])]
-    return Part(sorted({reach.country.name for contour in shown for reach in affected.reached_by(contour)}))
+    return Part(sorted({reach.country.name for contour in shown for reach in countries.reached_by(contour)}))
 
 
 def of_study(session: Session, mode: str) -> Scene:
@@ -143,7 +144,7 @@ def of_study(session: Session, mode: str) -> Scene:
         "points": memo("points", (assessment,), lambda: parts.points(stations, assessment.status)),
         "tracks": memo("tracks", (assessment,), lambda: parts.tracks(stations, assessment)),
         "ghosts": memo("ghosts", (assessment, baseline), lambda: _ghosts(session)),
-        "areas": memo("areas", (land,), lambda: Part(parts.polygons(land.geometry)) if land else parts.NOTHING),
+        "areas": memo("areas", (land,), lambda: Part(parts.rings_of(land.geometry)) if land else parts.NOTHING),
         "reached": memo("reached", (contours, tuple(selected)), lambda: _reached(session, ringed, selected))
         if session.switches["reached"]
         else parts.NOTHING,
@@ -155,8 +156,8 @@ def of_study(session: Session, mode: str) -> Scene:
         "study": session.name,
         "selected": selected,
         "finding": parts.key_text(finding.key) if finding else None,
-        "selection_box": framing.finding_box(finding) if finding else framing.station_box(stations, selected, 200),
-        "home": framing.study_box(stations, ringed),
+        "selection_box": extent.finding_box(finding) if finding else extent.station_box(stations, selected, 200),
+        "home": extent.study_box(stations, ringed),
         "focus": session.focus,
         "switches": session.switches,
         "wants_view": session.wants_view,
@@ -174,5 +175,5 @@ def preview(stations: Stations, *, with_kinds: bool = True) -> Scene:
         "points": parts.points(stations, np.zeros(len(stations), dtype=np.uint8)),
         "tracks": parts.tracks(stations, None),
     }
-    home, legend = framing.station_box(stations, None, 100), {"rings": [], "notes": []}  # type: ignore[var-annotated]
+    home, legend = extent.station_box(stations, None, 100), {"rings": [], "notes": []}  # type: ignore[var-annotated]
     return Scene(slots, [], {"mode": "preview", "study": labels.key, "selected": [], "home": home, "legend": legend})

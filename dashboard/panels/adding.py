@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from dashboard import actions
-from dashboard.session import Session
-from geo import places
+from dashboard.state import actions
+from dashboard.state.session import Session
+from geo.earth import places
 from geo.errors import InputError
-from geo.kinds import KINDS
+from geo.study.kinds import KINDS
 
 
 def kind_label(kind: str) -> str:

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from dashboard import widgets
-from dashboard.session import Session
-from geo import affected
-from geo.outlines import contours_of, rows_around
-from geo.text import number
+from dashboard.display import widgets
+from dashboard.state.session import Session
+from geo.base.text import number
+from geo.engine.contours import contours_of, rows_around
+from geo.review import countries
 
 _MOST_STATIONS = 100
 
@@ -33,14 +33,14 @@ def show(session: Session) -> None:
     with session.working() as context:
         rows = [
             {"Station": item["station"], "Contour": item["contour"], "Country": item["country"]}
-            | {"Distance, km": round(item["distance_km"]), "Note": affected.remark(item)}
+            | {"Distance, km": round(item["distance_km"]), "Note": countries.remark(item)}
             for row in chosen[:_MOST_STATIONS]
             for contour in contours_of(stations, row, context)
-            for item in affected.rows_for(stations, row, contour)
+            for item in countries.rows_for(stations, row, contour)
         ]
     widgets.grid(rows) if rows else widgets.faint("No contour reaches a country.")
     if len(chosen) > _MOST_STATIONS:
         widgets.faint(
             f"For the first {_MOST_STATIONS} of {number(len(chosen), 0)} stations. The countries command lists all."
         )
-    widgets.faint(affected.CREDIT)
+    widgets.faint(countries.CREDIT)

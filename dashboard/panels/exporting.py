@@ -6,13 +6,14 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import widgets
-from dashboard.session import Session
-from geo import features, workspace
+from dashboard.display import widgets
+from dashboard.state.session import Session
+from geo.base.text import count
+from geo.engine.contours import rows_around
 from geo.formats import writing
-from geo.outlines import rows_around
-from geo.rules import Context
-from geo.text import count
+from geo.results import features
+from geo.rules.base import Context
+from geo.storage import workspace
 
 _LAYERS = {"stations": "Stations", "contours": "Contours", "conflicts": "Conflict lines"}
 _AROUND = {"all": "All stations", "receivers": "Receivers", "transmitters": "Transmitters"}

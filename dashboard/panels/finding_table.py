@@ -5,13 +5,14 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import actions, widgets, wording
-from dashboard.session import Session
-from geo.decisions import standing
+from dashboard.display import widgets, wording
+from dashboard.state import actions
+from dashboard.state.session import Session
+from geo.base.text import number
 from geo.engine import explain
 from geo.engine.assessment import Finding
-from geo.rules import PairRule
-from geo.text import number
+from geo.rules.base import PairRule
+from geo.study.decisions import standing
 
 MOST_ROWS = 500
 KM = st.column_config.NumberColumn(format="%.1f")

@@ -9,15 +9,16 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import actions, framing, widgets
-from dashboard.map import scene
+from dashboard.display import widgets
+from dashboard.map import extent, scene
 from dashboard.map.component import Scene, show_map
 from dashboard.panels.adding import kind_label
-from dashboard.session import Session
+from dashboard.state import actions
+from dashboard.state.session import Session
+from geo.base.text import count, number
 from geo.formats.reading import TARGETS, Options, Reading, read_bytes, units_of
-from geo.kinds import KIND_IDS, KINDS
-from geo.study import UNTITLED, Study
-from geo.text import count, number
+from geo.study.kinds import KIND_IDS, KINDS
+from geo.study.model import UNTITLED, Study
 
 _ALWAYS_SHOWN = ("name", "kind", "lat", "lon")
 _NONE = "(not read)"
@@ -201,7 +202,7 @@ def _finish(session: Session, reading: Reading, top: Any) -> None:
 
     if session.edit("the import", merge):
         session.toasts.append(f"Imported {count(len(found), 'station')}. Undo takes them all back.")
-        actions.focus(session, framing.station_box(found, None, 200))
+        actions.focus(session, extent.station_box(found, None, 200))
     session.dialog = None
     session.memo("import", (None, None), lambda: None)  # lets go of the file
     st.rerun()

@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from dashboard import actions, markup, widgets
-from dashboard.session import Session
-from geo import elevation_files, p452
-from geo.study import METHODS
+from dashboard.display import markup, widgets
+from dashboard.state import actions
+from dashboard.state.session import Session
+from geo.radio import p452
+from geo.storage import elevation_files
+from geo.study.model import METHODS
 
 
 def show(session: Session) -> None:

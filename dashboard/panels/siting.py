@@ -7,14 +7,18 @@ from typing import Any
 import shapely
 import streamlit as st
 
-from dashboard import actions, framing, widgets
+from dashboard.display import widgets
+from dashboard.map import extent
 from dashboard.panels.adding import kind_label
-from dashboard.session import Session
-from geo import borders, shapes, siting, workspace
-from geo.fields import FIELDS
+from dashboard.state import actions
+from dashboard.state.session import Session
+from geo.base.text import compass, count, km, number
+from geo.earth import borders, polygons
 from geo.formats import writing
-from geo.kinds import KINDS
-from geo.text import compass, count, km, number
+from geo.review import siting
+from geo.storage import workspace
+from geo.study.fields import FIELDS
+from geo.study.kinds import KINDS
 
 _VIEW = "The current view"
 _FORMATS = (".geojson", ".kml", ".kmz", ".gpkg", ".zip")
@@ -38,7 +42,7 @@ def nearest(session: Session, row: int) -> None:
             where += f", in {country.name}" if country else ""
             session.toasts.append(f"Moved {name} {where}. Undo takes it back.")
             actions.focus(
-                session, framing.box_round([stations.lat[row], found.lat], [stations.lon[row], found.lon], 250)
+                session, extent.box_round([stations.lat[row], found.lat], [stations.lon[row], found.lon], 250)
             )
     st.rerun()
 
@@ -76,7 +80,7 @@ def _search(session: Session, kind: str, like: str | None, region: str) -> None:
     stations = session.study.stations
     if region == _VIEW:
         assert session.view_box
-        land = siting.land_in(shapes.box(*session.view_box))
+        land = siting.land_in(polygons.box(*session.view_box))
     else:
         land = next(country.geometry for country in borders.countries() if country.name == region)
     fields = (

@@ -5,18 +5,19 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import actions, widgets, wording
+from dashboard.display import widgets, wording
 from dashboard.panels import siting, station_details, summary
 from dashboard.panels.adding import kind_label
-from dashboard.session import Session
-from geo.coordinates import parse_coordinate
+from dashboard.state import actions
+from dashboard.state.session import Session
+from geo.base.text import count, exact, number
+from geo.earth.coordinates import parse_coordinate
 from geo.engine.assessment import CLEAR
 from geo.errors import InputError
-from geo.fields import CORE, KNOWN, Field, fields_of
-from geo.kinds import KINDS
-from geo.profiles import Profile
-from geo.stations import Stations
-from geo.text import count, exact, number
+from geo.study.fields import CORE, KNOWN, Field, fields_of
+from geo.study.kinds import KINDS
+from geo.study.profiles import Profile
+from geo.study.stations import Stations
 
 
 def as_text(stations: Stations, row: int, name: str) -> str:

@@ -6,18 +6,21 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import streamlit as st
 
-from dashboard import actions, charts, widgets
-from dashboard.session import Session
-from geo import affected, horizons
+from dashboard.charts import lines
+from dashboard.display import widgets
+from dashboard.state import actions
+from dashboard.state.session import Session
+from geo.base.text import count, km, number
+from geo.engine.contours import contours_of
 from geo.engine.verdicts import solve
-from geo.fields import FIELDS
-from geo.groups import Group
-from geo.outlines import contours_of
 from geo.recommendations import m1827
 from geo.recommendations.m1830 import channels
 from geo.recommendations.s1341.conditions import RADIO_ASTRONOMY
-from geo.rules import first
-from geo.text import count, km, number
+from geo.review import countries
+from geo.rules import horizons
+from geo.rules.base import first
+from geo.rules.groups import Group
+from geo.study.fields import FIELDS
 
 Section = Callable[[Session, Group], None]
 
@@ -45,7 +48,7 @@ def show(session: Session, row: int) -> None:
 
 
 def _horizon(session: Session, station: Group) -> None:
-    from dashboard import plots
+    from dashboard.charts import plots
 
     def compute() -> None:
         assert session.terrain
@@ -90,9 +93,9 @@ def _channels(session: Session, station: Group) -> None:
 
 
 def _pfd(session: Session, station: Group) -> None:
-    from dashboard import plots
+    from dashboard.charts import plots
 
-    if chart := charts.of_station(station, session.context):
+    if chart := lines.of_station(station, session.context):
         plots.show(chart, "details-chart", 300)
     else:
         widgets.faint("There is no curve: no pfd limit applies to this station, or its e.i.r.p. density is not given.")
@@ -125,8 +128,8 @@ def _noise(session: Session, station: Group) -> None:
 def _countries(session: Session, station: Group) -> None:
     row = int(station.rows[0])
     for contour in contours_of(station.stations, row, session.context):
-        if rows := list(affected.rows_for(station.stations, row, contour)):
-            cells = [(item["country"], km(item["distance_km"]), affected.remark(item)) for item in rows]
+        if rows := list(countries.rows_for(station.stations, row, contour)):
+            cells = [(item["country"], km(item["distance_km"]), countries.remark(item)) for item in rows]
             widgets.faint(contour.label)
             widgets.piece("table", ("Country", "Distance", ""), cells, (1,))
-    widgets.faint(affected.CREDIT)
+    widgets.faint(countries.CREDIT)

@@ -5,13 +5,14 @@ import unicodedata
 import numpy as np
 import streamlit as st
 
-from dashboard import actions, widgets, wording
-from dashboard.editable import Row, editable_grid
+from dashboard.display import widgets, wording
+from dashboard.display.editable import Row, editable_grid
 from dashboard.panels.station import as_text, parsed
-from dashboard.session import Session
-from geo.fields import FIELDS
-from geo.kinds import KINDS
-from geo.text import number
+from dashboard.state import actions
+from dashboard.state.session import Session
+from geo.base.text import number
+from geo.study.fields import FIELDS
+from geo.study.kinds import KINDS
 
 MOST_ROWS = 300
 

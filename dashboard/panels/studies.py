@@ -5,12 +5,14 @@ from datetime import datetime
 
 import streamlit as st
 
-from dashboard import actions, markup, widgets
-from dashboard.session import Session
-from geo import studyfile, workspace
+from dashboard.display import markup, widgets
+from dashboard.state import actions
+from dashboard.state.session import Session
 from geo.errors import InputError
 from geo.formats.reading import read_bytes
-from geo.study import Study
+from geo.storage import workspace
+from geo.study import studyfile
+from geo.study.model import Study
 
 
 def _close_after(session: Session, action: Callable[[], object]) -> None:

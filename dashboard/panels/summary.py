@@ -5,13 +5,15 @@ from itertools import islice
 
 import streamlit as st
 
-from dashboard import actions, markup, widgets, wording
-from dashboard.session import Session
-from geo import features, p452
-from geo.decisions import standing
+from dashboard.display import markup, widgets, wording
+from dashboard.state import actions
+from dashboard.state.session import Session
 from geo.engine.assessment import Finding
 from geo.engine.verdicts import Level
-from geo.study import METHODS
+from geo.radio import p452
+from geo.results import features
+from geo.study.decisions import standing
+from geo.study.model import METHODS
 
 _MOST_LISTED = 8
 

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from dashboard import actions, markup
-from dashboard.session import Session
-from geo.study import METHODS
+from dashboard.display import markup
+from dashboard.state import actions
+from dashboard.state.session import Session
+from geo.study.model import METHODS
 
 
 def dialog_button(session: Session, name: str, label: str, icon: str, **options: str) -> None:

@@ -4,12 +4,13 @@ from collections import Counter
 
 import streamlit as st
 
-from dashboard import actions, widgets, wording
+from dashboard.display import widgets, wording
+from dashboard.display.wording import Chip
 from dashboard.map.scene import changes
 from dashboard.panels.finding_table import MOST_ROWS
-from dashboard.session import Session
-from dashboard.wording import Chip
-from geo.text import number
+from dashboard.state import actions
+from dashboard.state.session import Session
+from geo.base.text import number
 
 _TONES = {"added": "bad", "no longer assessed": "doubt", "changed": "plain", "resolved": "good"}
 

@@ -2,13 +2,16 @@
 
 import streamlit as st
 
-from dashboard import actions, charts, markup, widgets, wording
+from dashboard.charts import lines
+from dashboard.display import markup, widgets, wording
 from dashboard.panels.station import header
-from dashboard.session import Session
-from geo import decisions, flights
+from dashboard.state import actions
+from dashboard.state.session import Session
 from geo.engine import explain
 from geo.engine.assessment import Finding
-from geo.study import STATES
+from geo.results import passages
+from geo.study import decisions
+from geo.study.model import STATES
 
 
 def show(session: Session, finding: Finding) -> None:
@@ -37,13 +40,13 @@ def show(session: Session, finding: Finding) -> None:
 
     st.subheader("Decision", anchor=False)
     decision_form(session, finding, working.sentence)
-    for chart_name, chart in charts.of_finding(finding, working, context):
-        from dashboard import plots
+    for chart_name, chart in lines.of_finding(finding, working, context):
+        from dashboard.charts import plots
 
         st.subheader(chart_name, anchor=False)
         plots.show(chart, f"why-{chart_name}", 280)
     if met := explain.flight(finding, context):
-        widgets.notices("plain", flights.sentences(met))
+        widgets.notices("plain", passages.sentences(met))
     st.subheader("Working", anchor=False)
     widgets.piece("terms", working.terms)
     widgets.piece("remarks", working)

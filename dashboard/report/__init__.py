@@ -8,23 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from dashboard import charts, markup, symbols, wording
+from dashboard.charts import lines
+from dashboard.display import markup, symbols, wording
 from dashboard.report.svg_chart import svg_chart
 from dashboard.report.svg_map import svg_map
-from geo import affected, flights
-from geo.comparison import differences
-from geo.decisions import standing
+from geo.base.text import km, number
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding, assess, context_of
-from geo.fields import FIELDS, fields_of
-from geo.groups import Group
-from geo.kinds import KIND_IDS, KINDS
-from geo.outlines import Contour, contours_of, rows_around
-from geo.profiles import Profile
+from geo.engine.contours import Contour, contours_of, rows_around
 from geo.recommendations import MASKS, RECOMMENDATIONS
-from geo.stations import Stations
-from geo.study import METHODS
-from geo.text import km, number
+from geo.results import passages
+from geo.review import countries
+from geo.review.comparison import differences
+from geo.rules.groups import Group
+from geo.study.decisions import standing
+from geo.study.fields import FIELDS, fields_of
+from geo.study.kinds import KIND_IDS, KINDS
+from geo.study.model import METHODS
+from geo.study.profiles import Profile
+from geo.study.stations import Stations
 from geo.version import __version__
 
 MOST_WORKED = 12
@@ -68,7 +70,7 @@ def render(assessment: Assessment, remarks: Sequence[str] = ()) -> str:
         worked=[_worked(assessment, index, item) for index, item in enumerate(findings, 1) if item.key in in_full],
         past=wording.past_decisions(assessment), has_baseline=bool(baseline), change_total=len(changes),
         changes=[wording.difference_cells(item) for item in changes[:MOST_ROWS]],
-        countries=list(_countries(stations, ringed)), credit=affected.CREDIT,
+        countries=list(_countries(stations, ringed)), credit=countries.CREDIT,
         unassessed=list(wording.by_cause(assessment, "not_assessed", _MOST_NAMED)),
         warnings=list(wording.by_cause(assessment, "warning", _MOST_NAMED)),
         busiest=list(_busiest(assessment)),
@@ -94,8 +96,8 @@ def _worked(assessment: Assessment, index: int, finding: Finding) -> dict[str, A
         "index": index, "title": wording.pairing(finding), "working": working,
         "clause": rule.basis(context),
         "state": standing(assessment.study, finding.key), "decision": assessment.study.decisions.get(finding.key),
-        "flight": flights.sentences(met) if met else [],
-        "charts": [svg_chart(chart) for _, chart in charts.of_finding(finding, working, context)],
+        "flight": passages.sentences(met) if met else [],
+        "charts": [svg_chart(chart) for _, chart in lines.of_finding(finding, working, context)],
     }  # fmt: skip
 
 
@@ -115,7 +117,7 @@ def _countries(stations: Stations, ringed: Sequence[tuple[int, Contour]]) -> Ite
 
     for row, contour in ringed:
         if not contour.is_guide:
-            listed = ", ".join(map(words, affected.rows_for(stations, row, contour)))
+            listed = ", ".join(map(words, countries.rows_for(stations, row, contour)))
             yield stations.names[row], contour.label, listed or "none"
 
 
@@ -123,13 +125,13 @@ def _plots(assessment: Assessment) -> Iterator[tuple[str, str]]:
     stations, found = assessment.study.stations, False
     rows = np.r_[stations.rows_of("satellite"), stations.rows_of("amrs")]
     for row in rows[np.argsort(-assessment.status[rows].astype(int), kind="stable")].tolist():
-        if chart := charts.of_station(Group.of(stations, row), assessment.context):
+        if chart := lines.of_station(Group.of(stations, row), assessment.context):
             found = True
             yield stations.names[row], svg_chart(chart)
     if not found:
-        series = [charts.mask_series(mask, mask.label) for mask in MASKS.values()]
+        series = [lines.mask_series(mask, mask.label) for mask in MASKS.values()]
         caption = "The limits. No station in this study has a pfd curve of its own."
-        yield caption, svg_chart(charts.Chart(charts.ELEVATION, "Pfd, dB(W/m²) in 1 MHz", series))
+        yield caption, svg_chart(lines.Chart(lines.ELEVATION, "Pfd, dB(W/m²) in 1 MHz", series))
 
 
 def _stations(assessment: Assessment) -> Iterator[tuple[str, ...]]:

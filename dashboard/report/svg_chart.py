@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dashboard import markup
-from dashboard.charts import LIMIT, Chart
-from geo.arrays import FloatArray, floats
-from geo.text import number
+from dashboard.charts.lines import LIMIT, Chart
+from dashboard.display import markup
+from geo.base.arrays import FloatArray, floats
+from geo.base.text import number
 
 _WIDTH, _HEIGHT = 680, 260
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 668, 28, 220

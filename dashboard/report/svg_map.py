@@ -8,15 +8,17 @@ import shapely
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
-from dashboard import framing, markup, symbols
+from dashboard.display import markup, symbols
+from dashboard.map import extent
 from dashboard.report.svg_chart import path_data, round_step
-from geo import borders, features, shapes
-from geo.arrays import FloatArray
+from geo.base.arrays import FloatArray
+from geo.base.text import km, number
+from geo.earth import borders, polygons
 from geo.engine import explain
 from geo.engine.assessment import IN_CONFLICT, Assessment, Finding
-from geo.kinds import KINDS
-from geo.outlines import Contour
-from geo.text import km, number
+from geo.engine.contours import Contour
+from geo.results import features
+from geo.study.kinds import KINDS
 
 _WIDTH, _HEIGHT = 720, 470
 _KM_PER_DEG = 111.32
@@ -82,7 +84,7 @@ def _edge(shape: BaseGeometry) -> BaseGeometry:
 
 def svg_map(assessment: Assessment, ringed: Sequence[tuple[int, Contour]], findings: Sequence[Finding]) -> str:
     stations, status, context = assessment.study.stations, assessment.status, assessment.context
-    sheet = _Sheet(framing.study_box(stations, ringed) or (-180, -90, 180, 90))
+    sheet = _Sheet(extent.study_box(stations, ringed) or (-180, -90, 180, 90))
     x, y = sheet.point(stations.lon, stations.lat)
     receives = np.array([kind.receives for kind in KINDS.values()])[stations.columns["kind"]]
     order = np.lexsort((-status.astype(int), ~receives))
@@ -159,7 +161,7 @@ def svg_map(assessment: Assessment, ringed: Sequence[tuple[int, Contour]], findi
 def _routes(assessment: Assessment) -> Iterator[BaseGeometry]:
     for track in list(assessment.study.stations.tracks().values())[:200]:
         lat, lon = track.locate(track.positions(25))
-        yield shapes.path(lat=lat, lon=lon)
+        yield polygons.path(lat=lat, lon=lon)
 
 
 def _places(sheet: _Sheet) -> Iterator[dict[str, Any] | None]:

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import actions, widgets, wording
+from dashboard.display import widgets, wording
 from dashboard.map import scene
 from dashboard.map.component import show_map
 from dashboard.panels import (
@@ -19,7 +19,8 @@ from dashboard.panels import (
     what_if,
     why,
 )
-from dashboard.session import Session
+from dashboard.state import actions
+from dashboard.state.session import Session
 
 
 def _what_if(session: Session) -> None:

@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from dashboard import charts, plots, widgets
+from dashboard.charts import lines, plots
+from dashboard.display import widgets
 from dashboard.report.svg_chart import svg_chart
-from dashboard.session import Session
-from geo import pfd
-from geo.curves import read_curve
+from dashboard.state.session import Session
+from geo.base.text import km, number
 from geo.errors import InputError
+from geo.formats.curves import read_curve
 from geo.formats.writing import csv_text
-from geo.profiles import Profile
+from geo.radio import pfd
 from geo.recommendations import MASKS
-from geo.text import km, number
+from geo.study.profiles import Profile
 from geo.version import __version__
 
 _SOURCES = ("Constant e.i.r.p.", "Constant pfd", "Table of e.i.r.p.", "Table of pfd")
@@ -62,8 +63,8 @@ def show(session: Session) -> None:
             level = _table(unit, shift_db)
     with results:
         if level is None:
-            limit = charts.mask_series(mask, "Limit", "limit", shift_db)
-            plots.show(charts.Chart(charts.ELEVATION, f"Pfd, dB(W/m²) in {bandwidth}", [limit]), "pfd", 460)
+            limit = lines.mask_series(mask, "Limit", "limit", shift_db)
+            plots.show(lines.Chart(lines.ELEVATION, f"Pfd, dB(W/m²) in {bandwidth}", [limit]), "pfd", 460)
         else:
             curve = pfd.compare(mask, altitude_km, **{"pfd_dbw_m2_mhz" if is_pfd else "eirp_dbw_mhz": level})
             _results(mask, curve, altitude_km, bandwidth, shift_db)
@@ -100,9 +101,9 @@ def _results(mask: pfd.Mask, curve: pfd.Comparison, altitude_km: float, bandwidt
         st.metric("At an elevation of", f"{number(curve.elevation_deg[curve.worst])}°")
         largest = np.floor((curve.largest_eirp_dbw_mhz + shift_db) * 100) / 100
         st.metric(f"Largest compliant e.i.r.p. in {bandwidth}", f"{number(largest, 2)} dBW")
-    chart = charts.pfd_chart(curve, per_4_khz=bool(shift_db))
+    chart = lines.pfd_chart(curve, per_4_khz=bool(shift_db))
     others = [
-        charts.mask_series(other, other.label, "dashed", shift_db) for other in MASKS.values() if other is not mask
+        lines.mask_series(other, other.label, "dashed", shift_db) for other in MASKS.values() if other is not mask
     ]
     plots.show(replace(chart, series=[*chart.series, *others]), "pfd", 430)
 

@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from dashboard import actions, widgets, wording
+from dashboard.display import widgets, wording
 from dashboard.map import scene
 from dashboard.map.component import Event, show_map
-from dashboard.session import Session
+from dashboard.state import actions
+from dashboard.state.session import Session
+from geo.base.text import count, number
 from geo.engine import explain
-from geo.text import count, number
 
 _MOST_STOPS = 1000
 

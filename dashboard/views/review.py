@@ -4,16 +4,18 @@ from collections import Counter
 
 import streamlit as st
 
-from dashboard import report, widgets, wording
-from dashboard.editable import Row, editable_grid
+from dashboard import report
+from dashboard.display import widgets, wording
+from dashboard.display.editable import Row, editable_grid
 from dashboard.panels import what_if
 from dashboard.panels.finding_table import MOST_ROWS
-from dashboard.session import Session
-from geo import decisions, workspace
+from dashboard.state.session import Session
+from geo.base.text import number
 from geo.engine import explain
-from geo.features import line_label
-from geo.study import STATES, Study
-from geo.text import number
+from geo.results.features import line_label
+from geo.storage import workspace
+from geo.study import decisions
+from geo.study.model import STATES, Study
 
 _STALE = "Needs another look"
 

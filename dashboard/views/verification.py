@@ -4,11 +4,11 @@ from collections import Counter
 
 import streamlit as st
 
-from dashboard import widgets
-from dashboard.session import Session
-from dashboard.wording import Chip
+from dashboard.display import widgets
+from dashboard.display.wording import Chip
+from dashboard.state.session import Session
 from geo.recommendations import RECOMMENDATIONS
-from geo.verify import HEADER, STATUSES, cells, verification
+from geo.review.verify import HEADER, STATUSES, cells, verification
 
 _TONES = {"reproduced": "good", "tabulated": "plain", "differs": "doubt"}
 

@@ -14,8 +14,8 @@ from shapely.affinity import scale, translate
 from shapely.geometry import MultiPolygon, Polygon, mapping
 from shapely.ops import polylabel
 
-from geo.arrays import FloatArray
-from geo.geodesy import WGS84
+from geo.base.arrays import FloatArray
+from geo.earth.geodesy import WGS84
 
 HERE = Path(__file__).parent
 DECIMALS = {"50m": 3, "110m": 2}

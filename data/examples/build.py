@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from geo import save
-from geo.places import locate
+from geo.earth.places import locate
 from geo.recommendations.sa2078 import SITES
-from geo.stations import Stations
-from geo.study import Study
+from geo.study.model import Study
+from geo.study.stations import Stations
 
 Record = dict[str, Any]
 _INVENTED = "Illustrative: this station is invented."

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from p528 import POLARIZATION__HORIZONTAL, PROP_MODE__NOT_SET, p528
 
-from geo.arrays import FloatArray
+from geo.base.arrays import FloatArray
 from geo.radio.link import radio_horizon_km
 
 FREQUENCY_MHZ = 2245.0

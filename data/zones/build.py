@@ -14,11 +14,10 @@ from rasterio.transform import from_origin
 from scipy.spatial import KDTree
 
 from data.borders.build import area_km2, country_area, decode_arcs
-from geo import borders
-from geo.arrays import BoolArray, FloatArray, IntArray
-from geo.geodesy import earth_centred_km
-from geo.land import CELL_KM, CELLS_PER_DEG
-from geo.radio.mode1 import Zone
+from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.earth import borders
+from geo.earth.geodesy import earth_centred_km
+from geo.earth.zones import CELL_KM, CELLS_PER_DEG, Zone
 
 SHAPE = (180 * CELLS_PER_DEG, 360 * CELLS_PER_DEG)
 COASTAL_KM = 50.0

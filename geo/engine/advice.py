@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from geo import geodesy
+from geo.base.text import compass, km, number
+from geo.earth import geodesy
 from geo.engine.screening import collected, screen
-from geo.fields import TRACK
-from geo.groups import Group, Pairs
-from geo.kinds import KINDS
-from geo.profiles import Profile
-from geo.rules import Advice, Context, PairRule, Remedy, first
-from geo.stations import Stations
-from geo.text import compass, km, number
-from geo.tracks import Track
+from geo.rules.base import Advice, Context, PairRule, Remedy, first
+from geo.rules.groups import Group, Pairs
+from geo.study.fields import TRACK
+from geo.study.kinds import KINDS
+from geo.study.profiles import Profile
+from geo.study.stations import Stations
+from geo.study.tracks import Track
 
 Changes = dict[str, Any]
 
@@ -34,7 +34,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
 
     def move(station: Group, away_deg: float) -> Iterator[Advice]:
         step_km = 1.0 if required_km >= 20 else 0.1
-        from geo import borders  # Not at the top: `check` gives no advice, and should not load Shapely.
+        from geo.earth import borders  # Not at the top: `check` gives no advice, and should not load Shapely.
 
         station = Group.of(station.stations, station.rows[0])  # A flight moves by its first fix.
 

@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from geo.aggregate import AggregateRule
-from geo.arrays import Column, IntArray, Progress
+from geo.base.arrays import Column, IntArray, Progress
+from geo.earth.terrain import Terrain
 from geo.engine.results import VIOLATION, RuleResult, StationTables, left_out, run_rule
 from geo.engine.screening import NO_PAIRS, PairTable
 from geo.engine.verdicts import CONFLICT, Level
-from geo.groups import Group
-from geo.kinds import KIND_IDS
 from geo.recommendations import RULES
-from geo.rules import Context, PairRule, Rule
-from geo.stations import Stations
-from geo.study import FindingKey, Study, check_method
-from geo.terrain import Terrain
+from geo.rules.aggregate import AggregateRule
+from geo.rules.base import Context, PairRule, Rule
+from geo.rules.groups import Group
+from geo.study.kinds import KIND_IDS
+from geo.study.model import FindingKey, Study, check_method
+from geo.study.stations import Stations
 
 CLEAR, NOT_ASSESSED, IN_CONFLICT = range(3)
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geo.arrays import FloatArray, IntArray, spans
+from geo.base.arrays import FloatArray, IntArray, spans
 from geo.engine.verdicts import Verdicts, judge
-from geo.groups import Group, Pairs
-from geo.rules import Context, PairRule
-from geo.tracks import Track
+from geo.rules.base import Context, PairRule
+from geo.rules.groups import Group, Pairs
+from geo.study.tracks import Track
 
 _STEP_KM = 2.0
 _ROUNDS = 3

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from geo.base.text import km, km_apart
 from geo.engine.advice import advise
 from geo.engine.assessment import Finding
 from geo.engine.encounters import Encounter, encounter
 from geo.engine.verdicts import solve
-from geo.fields import fields_of
-from geo.groups import Group, Pairs
-from geo.kinds import KINDS
-from geo.rules import Context, PairRule, StationRule, Term, Working, first
-from geo.text import km, km_apart
+from geo.rules.base import Context, PairRule, StationRule, Term, Working, first
+from geo.rules.groups import Group, Pairs
+from geo.study.fields import fields_of
+from geo.study.kinds import KINDS
 
 
 def flight(finding: Finding, context: Context) -> Encounter | None:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geo.arrays import IntArray
+from geo.base.arrays import IntArray
 from geo.engine.screening import Found, PairTable, collected, screen
 from geo.engine.verdicts import Outcome
-from geo.fields import FIELDS
-from geo.groups import Group
-from geo.kinds import KINDS
-from geo.rules import Context, PairRule, Party, Rule, StationRule, band_text
-from geo.stations import Change, Stations
+from geo.rules.base import Context, PairRule, Party, Rule, StationRule, band_text
+from geo.rules.groups import Group
+from geo.study.fields import FIELDS
+from geo.study.kinds import KINDS
+from geo.study.stations import Change, Stations
 
 VIOLATION: Outcome = ("violation", "")
 _POWERS = ("eirp_dbw_mhz", "erp_dbw", "power_dbw")

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geo.arrays import FloatArray, IntArray
+from geo.base.arrays import FloatArray, IntArray
 from geo.engine.encounters import encounter
-from geo.engine.neighbours import neighbours
 from geo.engine.verdicts import Outcome, judge, reach_km
-from geo.fields import TRACK
-from geo.groups import Group
-from geo.rules import Context, PairRule
+from geo.rules.base import Context, PairRule
+from geo.rules.groups import Group
+from geo.rules.neighbours import neighbours
+from geo.study.fields import TRACK
 
 _CHUNK = 100_000
 _TRACK_STEP_KM = 20.0

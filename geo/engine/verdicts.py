@@ -5,9 +5,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from geo.arrays import BoolArray
-from geo.groups import Group, Pairs
-from geo.rules import Context, PairRule, Solution, Term
+from geo.base.arrays import BoolArray
+from geo.rules.base import Context, PairRule, Solution, Term
+from geo.rules.groups import Group, Pairs
 
 Level = Literal["conflict", "violation", "not_assessed", "warning"]
 LEVELS: tuple[Level, ...] = get_args(Level)

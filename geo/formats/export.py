@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geo.study import Study
+from geo.study.model import Study
 from geo.version import __version__
 
 Feature = tuple[Any, dict[str, Any]]

@@ -11,15 +11,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from geo import studyfile
-from geo.fields import KNOWN
 from geo.formats.export import VERSION, Export
 from geo.formats.table import Table, cell_text
-from geo.kinds import KIND_IDS
-from geo.profiles import Profile
-from geo.stations import Stations
-from geo.study import Study
-from geo.tracks import Track
+from geo.study import studyfile
+from geo.study.fields import KNOWN
+from geo.study.kinds import KIND_IDS
+from geo.study.model import Study
+from geo.study.profiles import Profile
+from geo.study.stations import Stations
+from geo.study.tracks import Track
 
 MANIFEST = "standoff"
 """The column, sheet, table or datum that holds the manifest."""

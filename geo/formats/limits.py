@@ -1,7 +1,7 @@
 """How much a file may hold."""
 
+from geo.base.text import number
 from geo.errors import InputError
-from geo.text import number
 
 MOST_BYTES = 200 * 2**20
 MOST_STATIONS = 1_000_000

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from geo.base.text import count
 from geo.errors import InputError
-from geo.study import Study
-from geo.text import count
-from geo.validation import refusal
+from geo.study.model import Study
+from geo.study.validation import refusal
 
 
 @dataclass(frozen=True)

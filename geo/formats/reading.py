@@ -6,18 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from geo import studyfile
-from geo.arrays import Progress
+from geo.base.arrays import Progress
+from geo.base.text import count
 from geo.errors import InputError
 from geo.formats import limits
-from geo.formats.interpret import PREVIEW_ROWS, interpret, preview
+from geo.formats.interpret.stations import PREVIEW_ROWS, interpret, preview
+from geo.formats.interpret.work import checked, find_header
 from geo.formats.model import Options, Reading, Rejected
-from geo.formats.sniffing import open_file
+from geo.formats.read.sniffing import open_file
 from geo.formats.table import Source, Table, quoted, record_columns
-from geo.formats.targets import TARGETS, units_of
-from geo.formats.work import checked, find_header
-from geo.study import Study
-from geo.text import count
+from geo.formats.vocabulary.targets import TARGETS, units_of
+from geo.study import studyfile
+from geo.study.model import Study
 
 __all__ = ["TARGETS", "Options", "Reading", "Rejected", "read_bytes", "read_file", "units_of"]
 

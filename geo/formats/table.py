@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
 
-from geo.arrays import Progress
+from geo.base.arrays import Progress
+from geo.base.text import exact
 from geo.formats import limits
 from geo.formats.model import Options
-from geo.text import exact
 
 _SAMPLE = 200
 _MOST_NAMED = 5

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from geo import files
+from geo.base import files
 from geo.errors import InputError
-from geo.formats import write_geojson, write_kml, write_sheets
 from geo.formats.export import Export, Feature
-from geo.formats.write_sheets import FINDING_COLUMNS, csv_text
+from geo.formats.write import geojson, kml, sheets
+from geo.formats.write.sheets import FINDING_COLUMNS, csv_text
 
 __all__ = ["FINDING_COLUMNS", "FORMATS", "Export", "Feature", "csv_text", "encode", "format_of", "write"]
 
@@ -33,16 +33,14 @@ def format_of(name: str) -> str:
 def encode(export: Export, suffix: str) -> bytes:
     suffix = format_of(suffix)
     if suffix in (".csv", ".xlsx"):
-        return (write_sheets.encode_csv if suffix == ".csv" else write_sheets.encode_xlsx)(export)
+        return (sheets.encode_csv if suffix == ".csv" else sheets.encode_xlsx)(export)
     if not export.study and all(layer is None for layer in (export.contours, export.conflicts, export.areas)):
         raise InputError(f"There is no layer to write as {FORMATS[suffix]}. Findings are written as .csv or .xlsx.")
     if suffix in (".gpkg", ".zip"):
-        from geo.formats import write_gis  # GDAL is slow to load.
+        from geo.formats.write import gis  # GDAL is slow to load.
 
-        return (write_gis.encode_geopackage if suffix == ".gpkg" else write_gis.encode_shapefiles)(export)
-    return {".geojson": write_geojson.encode, ".kml": write_kml.encode_kml, ".kmz": write_kml.encode_kmz}[suffix](
-        export
-    )
+        return (gis.encode_geopackage if suffix == ".gpkg" else gis.encode_shapefiles)(export)
+    return {".geojson": geojson.encode, ".kml": kml.encode_kml, ".kmz": kml.encode_kmz}[suffix](export)
 
 
 def write(export: Export, path: Path) -> None:

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.arrays import FloatArray, floats
+from geo.base.arrays import FloatArray, floats
+from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
 
 LIGHT_SPEED_M_S = 299_792_458.0
 BOLTZMANN_DBW_K_HZ = 10 * float(np.log10(1.380649e-23))
 EARTH_RADIUS_KM = 6378.137
-EFFECTIVE_EARTH_RADIUS_KM = 8500.0
 _NEAREST_KM = 1e-3  # Two stations at one spot get a finite, very small loss.
 
 

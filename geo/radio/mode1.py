@@ -5,23 +5,13 @@ losses in column j are those at j + 1 km.
 """
 
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geo.arrays import BoolArray, FloatArray, IntArray, floats
+from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
+from geo.earth.zones import Zone, ZoneArray, is_water
 from geo.errors import InputError
-
-ZoneArray = NDArray[np.uint8]
-
-
-class Zone(IntEnum):
-    COASTAL = 0  # A1
-    INLAND = 1  # A2
-    COLD_SEA = 2  # B
-    WARM_SEA = 3  # C
-
 
 ZONE_LIMIT_KM = {Zone.COASTAL: 500, Zone.INLAND: 375, Zone.COLD_SEA: 900, Zone.WARM_SEA: 1200}
 MAX_DISTANCE_KM = float(max(ZONE_LIMIT_KM.values()))
@@ -52,10 +42,6 @@ class Mode1Result:
     horizon_loss_db: FloatArray
     correction_db: FloatArray
     minimum_km: float
-
-
-def is_water(zones: ZoneArray) -> BoolArray:
-    return zones >= Zone.COLD_SEA.value
 
 
 def longest_run(inside: BoolArray) -> NDArray[np.int32]:

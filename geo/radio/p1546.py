@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.arrays import FloatArray, floats
+from geo.base.arrays import FloatArray, floats
 
 HEIGHT_RANGE_M = (10.0, 1200.0)
 DISTANCE_RANGE_KM = (1.0, 1000.0)

@@ -10,9 +10,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.arrays import FloatArray, IntArray, floats
+from geo.base.arrays import FloatArray, IntArray, floats
+from geo.base.resources import data_path
 from geo.radio.link import radio_horizon_km
-from geo.resources import data_path
 
 ALTITUDE_RANGE_M = (10.0, 20_000.0)
 MAX_DISTANCE_KM = 1500.0

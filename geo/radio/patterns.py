@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.arrays import FloatArray, floats
+from geo.base.arrays import FloatArray, floats
 
 
 def _off_axis(angle_deg: ArrayLike) -> FloatArray:

@@ -3,8 +3,8 @@
 from importlib import import_module
 
 from geo.errors import InputError
-from geo.pfd import Mask
-from geo.recommendation import Recommendation
+from geo.radio.pfd import Mask
+from geo.rules.recommendation import Recommendation
 
 _MODULES = ("s1341", "sa2078", "sa1626", "m1827", "m1830")
 

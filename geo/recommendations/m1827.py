@@ -6,13 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.aggregate import AggregateRule
-from geo.arrays import FloatArray, floats
-from geo.groups import Group, Pairs
-from geo.profiles import Profile
+from geo.base.arrays import FloatArray, floats
+from geo.base.text import count, number
 from geo.radio import link
-from geo.recommendation import Printed, Recommendation
-from geo.rules import (
+from geo.rules.aggregate import AggregateRule
+from geo.rules.base import (
     OURS,
     Advice,
     Check,
@@ -26,8 +24,10 @@ from geo.rules import (
     lower_eirp,
     rounded_up,
 )
-from geo.satellites import footprint
-from geo.text import count, number
+from geo.rules.groups import Group, Pairs
+from geo.rules.pfd_rule import footprint
+from geo.rules.recommendation import Printed, Recommendation
+from geo.study.profiles import Profile
 
 BAND_MHZ = (5091.0, 5150.0)
 ANNEX = "ITU-R M.1827-1 Annex 1"

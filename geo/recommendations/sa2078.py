@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geo import geodesy
-from geo.arrays import FloatArray
-from geo.groups import Group, Pairs
-from geo.kinds import word_key
+from geo.base.arrays import FloatArray
+from geo.earth import geodesy
 from geo.radio import p528
-from geo.recommendation import Printed, Recommendation
-from geo.rules import FLY_LOWER, LOWER_EIRP, OURS, SHIELD_VICTIM, Context, Flags, PairRule, Party, Solution, Term
-from geo.worked import worked
+from geo.rules.base import FLY_LOWER, LOWER_EIRP, OURS, SHIELD_VICTIM, Context, Flags, PairRule, Party, Solution, Term
+from geo.rules.groups import Group, Pairs
+from geo.rules.recommendation import Printed, Recommendation
+from geo.rules.reference_pair import worked
+from geo.study.kinds import word_key
 
 BAND_MHZ = (2200.0, 2290.0)
 ALTITUDE_M = 17_000.0

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import geo
-from geo import p452
+from geo.radio import p452
 from tests.support import away, station, study_of
 
 pytestmark = pytest.mark.browser

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import geo
-from geo import workspace
+from geo.storage import workspace
 
 pytestmark = pytest.mark.browser
 TOULOUSE, LYON = (43.6291, 1.3638), (45.7264, 5.0908)

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geo
-from geo import shapes
-from geo.outlines import contours_of
-from geo.rules import Context
+from geo.earth import polygons
+from geo.engine.contours import contours_of
+from geo.rules.base import Context
 from tests.support import GEOD, assessed, away, found, station, study_of
 
 CASES = {
@@ -35,7 +35,7 @@ def outline_points(shape):
 
 
 def check_circle(lat, lon, radius_km):
-    shape = shapes.ring(lat=lat, lon=lon, radius_km=radius_km)
+    shape = polygons.ring(lat=lat, lon=lon, radius_km=radius_km)
     assert shape.is_valid
     assert shapely.box(-180, -90, 180, 90).covers(shape)
     assert all(part.exterior.is_ccw for part in shapely.get_parts(shape))
@@ -71,7 +71,7 @@ def test_cut_at_180_and_closed_over_a_pole():
 def test_area_is_that_of_a_spherical_cap(name):
     lat, lon, radius_km = CASES[name]
     cap_km2 = 2 * np.pi * 6371**2 * (1 - np.cos(radius_km / 6371))
-    assert shapes.area_km2(shapes.ring(lat=lat, lon=lon, radius_km=radius_km)) == pytest.approx(cap_km2, rel=1e-3)
+    assert polygons.area_km2(polygons.ring(lat=lat, lon=lon, radius_km=radius_km)) == pytest.approx(cap_km2, rel=1e-3)
 
 
 @pytest.mark.parametrize("place", [(48, 68), (-17.76, 179.9), (89.3, 20)])
@@ -121,6 +121,6 @@ def test_against_the_fccs_80_km_rings(shared):
 
     frame = geopandas.read_file(shared / "samples" / "fcc_radar_sites_80km.kml").geometry.force_2d()
     for centre, theirs in zip(frame[::2], frame[1::2], strict=True):
-        inner, outer = (shapes.ring(lat=centre.y, lon=centre.x, radius_km=80 * share) for share in (0.9965, 1.0035))
+        inner, outer = (polygons.ring(lat=centre.y, lon=centre.x, radius_km=80 * share) for share in (0.9965, 1.0035))
         assert outer.contains(theirs)
         assert theirs.contains(inner)

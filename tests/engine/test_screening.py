@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks import baselines, screening, workloads
-from geo import tables
 from geo.engine.assessment import assess
-from geo.rules import Context
-from geo.study import Study
+from geo.results import tables
+from geo.rules.base import Context
+from geo.study.model import Study
 from tests.support import GEOD, assessed, away, station, study_of
 
 KINDS = [*workloads.RECEIVERS, *workloads.TRANSMITTERS]

@@ -4,7 +4,7 @@ from datetime import datetime
 import pytest
 
 import geo
-from geo import tables
+from geo.results import tables
 from tests.support import GEOD, assessed, away, found, km_between, station, study_of
 
 DEGREE_KM = 111.319  # along the equator

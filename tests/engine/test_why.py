@@ -3,10 +3,10 @@ import json
 import pytest
 
 import geo
-from geo import workspace
 from geo.engine.assessment import assess
 from geo.engine.explain import explain
 from geo.recommendations import RULES
+from geo.storage import workspace
 from tests.support import assessed, away, station
 
 TRACK = [[66, 54, 12_000], [70, 54, 12_000]]

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyogrio import raw
 
-from geo import studyfile
 from geo.errors import InputError
-from geo.study import Study
+from geo.study import studyfile
+from geo.study.model import Study
 
 POINT = {"type": "Point", "coordinates": [25.25, 54.5]}
 FEATURE = {"type": "Feature", "geometry": POINT, "properties": {"name": "A"}}

@@ -14,7 +14,7 @@ from geo.formats import limits
 from geo.formats.archive import Archive
 from geo.formats.reading import read_file
 from geo.formats.writing import Export, encode
-from geo.study import Study
+from geo.study.model import Study
 
 PLACEMARK = "<Placemark><name>{}</name><Point><coordinates>1,2</coordinates></Point></Placemark>"
 STUDY = Study().add("A", "als", lat=1, lon=2)

@@ -254,7 +254,7 @@ def test_progress_rises_to_one():
 
 def test_a_small_file_loads_no_large_library():
     code = (
-        "import sys; from geo.formats import reading, writing; from geo import studyfile\n"
+        "import sys; from geo.formats import reading, writing; from geo.study import studyfile\n"
         "study = reading.read_bytes('name,kind,lat,lon\\nž,als,1,2'.encode(), 'a.csv').accept(False)\n"
         "reading.read_bytes(studyfile.encode(study), 'a.geojson')\n"
         "print({'pandas', 'geopandas', 'pyogrio', 'shapely', 'openpyxl', 'charset_normalizer'} & set(sys.modules))"

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from geo.errors import InputError
 from geo.formats.writing import FINDING_COLUMNS, FORMATS, Export, csv_text, encode, write
-from geo.stations import Stations
-from geo.study import Decision, Study
+from geo.study.model import Decision, Study
+from geo.study.stations import Stations
 from geo.version import __version__
 
 NAMES = ["=1+1", "<b>x</b>", "@@=x", "Biržai", "日本語", "'=a", "-5", "007", 'a & "b", $[c]']

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from geo.earth.zones import Zone
 from geo.errors import InputError
 from geo.radio import mode1
-from geo.radio.mode1 import Zone
 
 CASE = {"lat": 40, "frequency_mhz": 15_000, "time_percent": 0.1}
 

@@ -2,15 +2,47 @@
 
 export const THEMES = {
   light: {
-    sea: "#d6e5f0", land: "#f7f6f1", border: "#a3adb6", place: "#7b8792", text: "#1b2733", halo: "#ffffff",
-    conflict: "#c9301a", doubt: "#9a6700", clear: "#0a7d5a", selected: "#0b6aa8", reached: "#e6b93d", route: "#4a5866",
+    sea: "#d6e5f0",
+    land: "#f7f6f1",
+    border: "#a3adb6",
+    place: "#7b8792",
+    text: "#1b2733",
+    halo: "#ffffff",
+    conflict: "#c9301a",
+    doubt: "#9a6700",
+    clear: "#0a7d5a",
+    selected: "#0b6aa8",
+    reached: "#e6b93d",
+    route: "#4a5866",
   },
   dark: {
-    sea: "#101f30", land: "#28333f", border: "#5b6a7a", place: "#8796a5", text: "#eef3f8", halo: "#11171f",
-    conflict: "#ff6b52", doubt: "#f0b73a", clear: "#3fd0a0", selected: "#6fc0ff", reached: "#c9a23a", route: "#aab7c4",
+    sea: "#101f30",
+    land: "#28333f",
+    border: "#5b6a7a",
+    place: "#8796a5",
+    text: "#eef3f8",
+    halo: "#11171f",
+    conflict: "#ff6b52",
+    doubt: "#f0b73a",
+    clear: "#3fd0a0",
+    selected: "#6fc0ff",
+    reached: "#c9a23a",
+    route: "#aab7c4",
   },
 };
-const SEA = [[[[-180, 90], [0, 90], [180, 90], [180, -90], [0, -90], [-180, -90], [-180, 90]]]];
+const SEA = [
+  [
+    [
+      [-180, 90],
+      [0, 90],
+      [180, 90],
+      [180, -90],
+      [0, -90],
+      [-180, -90],
+      [-180, 90],
+    ],
+  ],
+];
 const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 const FINE_ZOOM = 2.6;
 
@@ -19,7 +51,11 @@ const fetched = {};
 
 // A rule's colour, lifted toward white where the map is dark.
 export const tinted = (hex, theme) =>
-  theme === THEMES.dark ? `rgb(${rgba(hex).slice(0, 3).map((part) => Math.round(part + 0.25 * (255 - part)))})` : hex;
+  theme === THEMES.dark
+    ? `rgb(${rgba(hex)
+        .slice(0, 3)
+        .map((part) => Math.round(part + 0.25 * (255 - part)))})`
+    : hex;
 
 export class Basemap {
   #scales = {};
@@ -63,8 +99,13 @@ export class Basemap {
   layers({ scene, theme, switches, zoom, globe }) {
     const fill = (id, data, colour, more = {}) =>
       new deck.SolidPolygonLayer({
-        id: `${id}-${globe}`, data, getPolygon: (item) => item.polygon ?? item, getFillColor: colour, material: false,
-        parameters: { depthCompare: "always", cullMode: globe ? "back" : "none" }, ...more,
+        id: `${id}-${globe}`,
+        data,
+        getPolygon: (item) => item.polygon ?? item,
+        getFillColor: colour,
+        material: false,
+        parameters: { depthCompare: "always", cullMode: globe ? "back" : "none" },
+        ...more,
       });
     const land = this.at(zoom);
     const reached = this.#stable("reached", [land, scene.reached], () =>
@@ -75,7 +116,9 @@ export class Basemap {
     const wanted = (contour) => !contour.guide && (scene.contours.length <= 60 || contour.station === chosen);
     const shaded = switches.contours ? scene.contours.filter(wanted) : [];
     const contours = this.#stable("contours", shaded, () =>
-      shaded.flatMap((contour) => contour.polygons.map((polygon) => ({ polygon, colour: rgba(contour.colour, contour.alpha) }))),
+      shaded.flatMap((contour) =>
+        contour.polygons.map((polygon) => ({ polygon, colour: rgba(contour.colour, contour.alpha) })),
+      ),
     );
     return [
       fill("sea", SEA, rgba(theme.sea)),
@@ -84,10 +127,16 @@ export class Basemap {
       ),
       switches.online &&
         new deck.TileLayer({
-          id: `tiles-${globe}`, data: TILES, maxZoom: 19, tileSize: 256, onTileError: () => {},
+          id: `tiles-${globe}`,
+          data: TILES,
+          maxZoom: 19,
+          tileSize: 256,
+          onTileError: () => {},
           renderSubLayers: (props) =>
             new deck.BitmapLayer(props, {
-              data: null, image: props.data, bounds: props.tile.boundingBox.flat(),
+              data: null,
+              image: props.data,
+              bounds: props.tile.boundingBox.flat(),
               _imageCoordinateSystem: deck.COORDINATE_SYSTEM.CARTESIAN,
               parameters: { depthCompare: "always", cullMode: globe ? "back" : "none" },
             }),

@@ -12,7 +12,11 @@ const SWITCHES = {
   countries: "Country names",
   online: "Online base map (contacts OpenStreetMap)",
 };
-const LINE_WORDS = { conflict: "Conflict (km apart, of km required)", doubt: "Path not assessed", resolved: "Resolved since the baseline" };
+const LINE_WORDS = {
+  conflict: "Conflict (km apart, of km required)",
+  doubt: "Path not assessed",
+  resolved: "Resolved since the baseline",
+};
 const QUICK_KINDS = ["feeder_es", "als", "aircraft_radar"];
 
 export function element(tag, attributes = {}, ...children) {
@@ -24,7 +28,8 @@ export function element(tag, attributes = {}, ...children) {
   return node;
 }
 
-const button = (label, onclick, attributes = {}) => element("button", { type: "button", onclick, ...attributes }, ...[label].flat());
+const button = (label, onclick, attributes = {}) =>
+  element("button", { type: "button", onclick, ...attributes }, ...[label].flat());
 
 function swatch(paint) {
   const canvas = element("canvas", { width: 72, height: 66, class: "so-swatch", "aria-hidden": true });
@@ -34,7 +39,8 @@ function swatch(paint) {
   return canvas;
 }
 
-const symbol = (kind, theme, status = 0) => swatch((pen) => drawSymbol(pen, kind, status, theme, 11, 12, status ? 14 : 18));
+const symbol = (kind, theme, status = 0) =>
+  swatch((pen) => drawSymbol(pen, kind, status, theme, 11, 12, status ? 14 : 18));
 
 const stroke = (colour, dash, width = 2) =>
   swatch((pen) => {
@@ -43,7 +49,12 @@ const stroke = (colour, dash, width = 2) =>
   });
 
 function menu(label, ...items) {
-  return element("details", { class: "so-menu" }, element("summary", {}, label), element("div", { class: "so-card" }, ...items));
+  return element(
+    "details",
+    { class: "so-menu" },
+    element("summary", {}, label),
+    element("div", { class: "so-card" }, ...items),
+  );
 }
 
 export class Controls {
@@ -53,7 +64,14 @@ export class Controls {
     this.map = map;
     const part = (name) => (this[name] = element("div", { class: `so-${name}` }));
     this.legend = element("details", { class: "so-legend so-card", open: "" });
-    this.range = element("input", { type: "range", min: 0, max: 1, step: 0.001, value: 0, "aria-label": "Time along the flight" });
+    this.range = element("input", {
+      type: "range",
+      min: 0,
+      max: 1,
+      step: 0.001,
+      value: 0,
+      "aria-label": "Time along the flight",
+    });
     this.range.addEventListener("input", () => map.setTime(Number(this.range.value)));
     this.clock = element("span");
     part("time").append(element("b", {}, "Flight"), this.range, this.clock);
@@ -92,7 +110,9 @@ export class Controls {
     for (const box of this.tools.querySelectorAll("input")) box.checked = Boolean(map.switches[box.name]);
     this.#fill("hint", [map.kind, map.routing, map.route.length], () => this.#hint());
     const shown = [scene.legend, scene.points.kinds, scene.points.statuses, scene.reached.length, scene.areas.length];
-    this.#fill("legend", [shown, [...new Set(scene.lines.map((line) => line.style))], scene.ghosts.length], () => this.#legend());
+    this.#fill("legend", [shown, [...new Set(scene.lines.map((line) => line.style))], scene.ghosts.length], () =>
+      this.#legend(),
+    );
     this.legend.hidden = scene.mode === "preview" || !scene.labels.ids.length;
     this.time.hidden = !scene.tracks.length || scene.mode === "preview";
     this.credit.textContent = map.switches.online ? "© OpenStreetMap contributors" : "Natural Earth, Visionscarto";
@@ -102,7 +122,8 @@ export class Controls {
     const { map } = this;
     const choice = (kind, words) =>
       button([symbol(kind, map.theme), words], () => map.choose(map.kind === kind.id ? null : kind.id), {
-        "aria-pressed": map.kind === kind.id, title: `${kind.label}, ${kind.band}`,
+        "aria-pressed": map.kind === kind.id,
+        title: `${kind.label}, ${kind.band}`,
       });
     const kinds = map.scene.kinds;
     const quick = kinds.filter((kind) => QUICK_KINDS.includes(kind.id) || kind.id === map.kind);
@@ -113,18 +134,28 @@ export class Controls {
   #tools() {
     const { map } = this;
     const toggles = Object.entries(SWITCHES).map(([name, words]) =>
-      element("label", {}, element("input", { type: "checkbox", name, onchange: (event) => map.flip(name, event.target.checked) }), words),
+      element(
+        "label",
+        {},
+        element("input", { type: "checkbox", name, onchange: (event) => map.flip(name, event.target.checked) }),
+        words,
+      ),
     );
-    const zoomTo = (words, box) => button(words, () => (this.closeMenus(), map.fly(box())));
+    const zoomTo = (words, box) =>
+      button(words, () => {
+        this.closeMenus();
+        map.fly(box());
+      });
     const full = map.scene.mode !== "preview";
     return [
       full && menu("Layers", ...toggles),
-      full && menu(
-        "Zoom to",
-        zoomTo("All stations", () => map.scene.home),
-        zoomTo("The selection", () => map.scene.selection_box ?? map.scene.home),
-        zoomTo("The whole world", () => null),
-      ),
+      full &&
+        menu(
+          "Zoom to",
+          zoomTo("All stations", () => map.scene.home),
+          zoomTo("The selection", () => map.scene.selection_box ?? map.scene.home),
+          zoomTo("The whole world", () => null),
+        ),
       full && button(map.globe ? "Flat map" : "Globe", () => map.setGlobe(!map.globe)),
       button("+", () => map.zoomBy(1), { "aria-label": "Zoom in", class: "so-square" }),
       button("−", () => map.zoomBy(-1), { "aria-label": "Zoom out", class: "so-square" }),
@@ -137,7 +168,11 @@ export class Controls {
     if (!kind) return [];
     if (map.routing) {
       const words = `Click each point of the route (${map.route.length} so far).`;
-      return [words, map.route.length > 1 && button("Finish route", () => map.finishRoute()), button("Cancel", () => map.choose(null))];
+      return [
+        words,
+        map.route.length > 1 && button("Finish route", () => map.finishRoute()),
+        button("Cancel", () => map.choose(null)),
+      ];
     }
     const route = kind.airborne && button("Draw a route", () => map.choose(kind.id, true));
     return [`Click the map to place: ${kind.label}`, route, button("Done", () => map.choose(null))];
@@ -156,7 +191,9 @@ export class Controls {
     ];
     const lines = [
       ...scene.legend.rings.map((ring) => row(stroke(tinted(ring.colour, theme), ring.dash), ring.words)),
-      ...[...styles].map((name) => row(stroke(theme[LINE_STYLES[name].colour], LINE_STYLES[name].dash, 2.6), LINE_WORDS[name])),
+      ...[...styles].map((name) =>
+        row(stroke(theme[LINE_STYLES[name].colour], LINE_STYLES[name].dash, 2.6), LINE_WORDS[name]),
+      ),
       scene.ghosts.length > 0 && row(stroke(theme.route, [3, 3], 1.5), "Position in the baseline"),
       scene.reached.length > 0 && row(stroke(`${theme.reached}80`, [], 12), "Country that a contour reaches"),
       scene.areas.length > 0 && row(stroke(`${theme.clear}90`, [], 12), "Land with no conflict"),

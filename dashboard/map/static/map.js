@@ -1,6 +1,6 @@
 // One live map for each name. It outlives Streamlit's reruns and changes of page, so the view never resets.
 import { Basemap, THEMES } from "./basemap.js";
-import { Outbox, Parts, newId, unpack } from "./channel.js";
+import { newId, Outbox, Parts, unpack } from "./channel.js";
 import { Controls, element } from "./controls.js";
 import { Overlay } from "./overlay.js";
 import { listen } from "./pointer.js";
@@ -8,7 +8,8 @@ import { Projection, sphereKm, wrap } from "./projection.js";
 
 const WORLD_VIEW = { longitude: 10, latitude: 25, zoom: 0.9 };
 const GLOBE_KM = 10500; // With so many km from top to bottom at the centre's scale, the globe just fits.
-const globeZoom = (acrossKm, height, latitude) => Math.log2((40075 * Math.cos((latitude * Math.PI) / 180) * height) / (512 * acrossKm));
+const globeZoom = (acrossKm, height, latitude) =>
+  Math.log2((40075 * Math.cos((latitude * Math.PI) / 180) * height) / (512 * acrossKm));
 const SERVER_SWITCHES = ["all_rings", "reached"];
 const maps = (window.standoffMaps = {});
 
@@ -31,7 +32,10 @@ class LiveMap {
 
   constructor(name, urls) {
     this.name = name;
-    const [below, above] = [element("canvas"), element("canvas", { class: "so-overlay", role: "img", "aria-label": "Map" })];
+    const [below, above] = [
+      element("canvas"),
+      element("canvas", { class: "so-overlay", role: "img", "aria-label": "Map" }),
+    ];
     this.surface = element("div", { class: "so-surface" }, below, above);
     this.root = element("div", { class: "so-map", "data-name": name }, this.surface);
     this.overlay = new Overlay(above);
@@ -49,7 +53,8 @@ class LiveMap {
     this.root.dataset.mode = data.mode;
     const parts = this.parts.resolve(data.parts);
     this.outbox.acknowledge(data.ack);
-    if (!parts) return this.outbox.pending.some((event) => event.type === "resend") || this.outbox.send({ type: "resend" });
+    if (!parts)
+      return this.outbox.pending.some((event) => event.type === "resend") || this.outbox.send({ type: "resend" });
 
     const slots = Object.fromEntries(Object.entries(data.slots).map(([name, key]) => [name, parts.get(key)]));
     const { points } = slots;
@@ -79,20 +84,28 @@ class LiveMap {
       canvas: this.surface.firstChild,
       views: this.#views(),
       viewState: this.view,
-      controller: { doubleClickZoom: false, dragRotate: false, touchRotate: false, keyboard: { rotateSpeedX: 0, rotateSpeedY: 0 } },
+      controller: {
+        doubleClickZoom: false,
+        dragRotate: false,
+        touchRotate: false,
+        keyboard: { rotateSpeedX: 0, rotateSpeedY: 0 },
+      },
       _pickable: false,
       getCursor: () => "inherit",
       onViewStateChange: ({ viewState }) => this.#setView(viewState),
       onAfterRender: () => this.#paint(),
       onError: (error) => {
         console.error(error);
-        if (!this.projection) this.controls.hint.textContent = "The map needs WebGL, which this browser has switched off.";
+        if (!this.projection)
+          this.controls.hint.textContent = "The map needs WebGL, which this browser has switched off.";
       },
     });
   }
 
   #views() {
-    return this.globe ? new deck._GlobeView({ id: "globe", resolution: 3 }) : new deck.MapView({ id: "flat", repeat: true });
+    return this.globe
+      ? new deck._GlobeView({ id: "globe", resolution: 3 })
+      : new deck.MapView({ id: "flat", repeat: true });
   }
 
   #followTheme() {
@@ -107,7 +120,8 @@ class LiveMap {
   #setView({ longitude, latitude, zoom }, transition = {}) {
     this.view = { longitude: wrap(longitude), latitude, zoom };
     this.deck.setProps({ viewState: { ...this.view, minZoom: this.globe ? -5 : 0, maxZoom: 17, ...transition } });
-    if (this.scene.mode !== "preview") sessionStorage.setItem(`standoff:${this.scene.study}`, JSON.stringify([this.view, this.globe]));
+    if (this.scene.mode !== "preview")
+      sessionStorage.setItem(`standoff:${this.scene.study}`, JSON.stringify([this.view, this.globe]));
     this.#setLayers();
   }
 
@@ -118,27 +132,51 @@ class LiveMap {
   }
 
   #fit(box) {
-    const width = this.root.clientWidth || 900, height = this.root.clientHeight || 500;
+    const width = this.root.clientWidth || 900,
+      height = this.root.clientHeight || 500;
     if (this.globe) return this.#fitGlobe(box ?? [-170, -60, 190, 90], height);
     if (!box) return WORLD_VIEW;
-    const [west, south, east, north] = box.map((value, at) => (at % 2 ? Math.max(-84.9, Math.min(84.9, value)) : value));
-    const legend = this.scene.mode !== "preview" && this.controls.legend.open && width > 800 && east - west < 200 ? 250 : 0;
+    const [west, south, east, north] = box.map((value, at) =>
+      at % 2 ? Math.max(-84.9, Math.min(84.9, value)) : value,
+    );
+    const legend =
+      this.scene.mode !== "preview" && this.controls.legend.open && width > 800 && east - west < 200 ? 250 : 0;
     const padding = { left: 20 + legend, right: 20, top: 50, bottom: this.scene.tracks.length ? 70 : 20 };
-    const { longitude, latitude, zoom } = new deck.WebMercatorViewport({ width, height }).fitBounds([[west, south], [east, north]], { padding, maxZoom: 11 });
+    const { longitude, latitude, zoom } = new deck.WebMercatorViewport({ width, height }).fitBounds(
+      [
+        [west, south],
+        [east, north],
+      ],
+      { padding, maxZoom: 11 },
+    );
     return { longitude, latitude, zoom: Math.max(zoom, Math.log2(height / 512)) };
   }
 
   #fitGlobe([west, south, east, north], height) {
     const centre = [(west + east) / 2, Math.max(-85, Math.min(85, (south + north) / 2))];
-    const reachKm = Math.max(...[[west, south], [west, north], [centre[0], south], [centre[0], north]].map((corner) => sphereKm(centre, corner)));
-    return { longitude: centre[0], latitude: centre[1], zoom: globeZoom(Math.min(2.3 * reachKm, GLOBE_KM), height, centre[1]) };
+    const reachKm = Math.max(
+      ...[
+        [west, south],
+        [west, north],
+        [centre[0], south],
+        [centre[0], north],
+      ].map((corner) => sphereKm(centre, corner)),
+    );
+    return {
+      longitude: centre[0],
+      latitude: centre[1],
+      zoom: globeZoom(Math.min(2.3 * reachKm, GLOBE_KM), height, centre[1]),
+    };
   }
 
   fly(box) {
     // The flat map cannot show what lies round a pole.
     if (box && Math.abs(box[1] + box[3]) / 2 > 82 && !this.globe) this.setGlobe(true);
     const still = this.globe || !this.projection || matchMedia("(prefers-reduced-motion: reduce)").matches;
-    this.#setView(this.#fit(box), still ? {} : { transitionDuration: 700, transitionInterpolator: new deck.FlyToInterpolator() });
+    this.#setView(
+      this.#fit(box),
+      still ? {} : { transitionDuration: 700, transitionInterpolator: new deck.FlyToInterpolator() },
+    );
   }
 
   zoomBy(steps) {
@@ -186,18 +224,26 @@ class LiveMap {
   // Timed tracks share one clock; one without times runs from start to end over the slider.
   #placeAircraft() {
     const timed = this.scene.tracks.filter((track) => track.timed);
-    const [start, end] = [Math.min(...timed.map((track) => track.marks[0])), Math.max(...timed.map((track) => track.marks.at(-1)))];
+    const [start, end] = [
+      Math.min(...timed.map((track) => track.marks[0])),
+      Math.max(...timed.map((track) => track.marks.at(-1))),
+    ];
     const now = start + this.time * (end - start);
     for (const track of this.scene.tracks) {
       const { marks, samples } = track;
       const mark = Math.max(marks[0], Math.min(marks.at(-1), track.timed ? now : this.time * marks.at(-1)));
-      const next = Math.max(1, marks.findIndex((value) => value >= mark));
+      const next = Math.max(
+        1,
+        marks.findIndex((value) => value >= mark),
+      );
       const share = (mark - marks[next - 1]) / (marks[next] - marks[next - 1]) || 0;
       const [from, to] = [samples[next - 1], samples[next]];
       track.now = [wrap(from[0] + share * wrap(to[0] - from[0])), from[1] + share * (to[1] - from[1])];
       track.inside = track.spans.some(([enters, leaves]) => mark >= enters && mark <= leaves);
     }
-    const when = timed.length ? `${new Date(now * 1000).toISOString().slice(0, 16).replace("T", " ")} UTC` : `${Math.round(this.time * 100)} % of the route`;
+    const when = timed.length
+      ? `${new Date(now * 1000).toISOString().slice(0, 16).replace("T", " ")} UTC`
+      : `${Math.round(this.time * 100)} % of the route`;
     this.controls.clock.textContent = when + (this.scene.tracks.some((track) => track.inside) ? " · in conflict" : "");
   }
 
@@ -206,7 +252,8 @@ class LiveMap {
     const layers = this.basemap.layers({ scene, theme, switches, globe, zoom: this.view.zoom });
     // deck.gl repaints for any new list of layers, which is slow without a GPU.
     const inputs = [theme, globe, ...layers.flatMap((layer) => (layer ? [layer.props.data, layer.props.visible] : []))];
-    if (inputs.length !== this.drawn?.length || inputs.some((item, at) => item !== this.drawn[at])) this.deck.setProps({ layers });
+    if (inputs.length !== this.drawn?.length || inputs.some((item, at) => item !== this.drawn[at]))
+      this.deck.setProps({ layers });
     this.drawn = inputs;
   }
 
@@ -228,10 +275,24 @@ class LiveMap {
     if (!viewport || !this.root.isConnected || viewport.width < 2) return;
     const projection = (this.projection = new Projection(viewport));
     const pending = (type) => this.outbox.pending.filter((event) => event.type === type);
-    const moving = new Map([...pending("move").map((event) => [event.id, event.shown]), ...(this.drag ? [[this.drag.id, this.drag.to]] : [])]);
+    const moving = new Map([
+      ...pending("move").map((event) => [event.id, event.shown]),
+      ...(this.drag ? [[this.drag.id, this.drag.to]] : []),
+    ]);
     const { scene, theme, switches, basemap, route } = this;
     const large = scene.mode === "present";
-    this.overlay.draw({ projection, scene, theme, switches, basemap, route, moving, large, placing: pending("place"), covered: this.controls.covered });
+    this.overlay.draw({
+      projection,
+      scene,
+      theme,
+      switches,
+      basemap,
+      route,
+      moving,
+      large,
+      placing: pending("place"),
+      covered: this.controls.covered,
+    });
     this.controls.showScale(projection.kmPerPixel);
     this.root.dataset.ready = this.basemap.loaded && !this.outbox.pending.length;
     if (scene.wants_view && scene.wants_view !== this.viewSentFor) {

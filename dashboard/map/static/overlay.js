@@ -42,7 +42,12 @@ export class Overlay {
   #stroke(lines, colour, width, dash = [], pen = this.pen) {
     pen.beginPath();
     this.projection.trace(pen, lines);
-    Object.assign(pen, { strokeStyle: colour, lineWidth: width, lineJoin: "bevel", lineCap: width > 2 ? "round" : "butt" });
+    Object.assign(pen, {
+      strokeStyle: colour,
+      lineWidth: width,
+      lineJoin: "bevel",
+      lineCap: width > 2 ? "round" : "butt",
+    });
     pen.setLineDash(dash);
     pen.stroke();
     pen.setLineDash([]);
@@ -122,7 +127,8 @@ export class Overlay {
       cells[cell] |= 1 << status[row];
       markers.push({ row, x, y });
     });
-    for (const [row, to] of elsewhere) if (row >= 0) projection.each(to.slice(), (_, x, y) => markers.push({ row, x, y }));
+    for (const [row, to] of elsewhere)
+      if (row >= 0) projection.each(to.slice(), (_, x, y) => markers.push({ row, x, y }));
     const rank = ({ row }) => 8 * scene.selected.includes(row) + 4 * scene.kinds[kind[row]].receives + status[row];
     for (const marker of markers) marker.rank = rank(marker);
     markers.sort((a, b) => a.rank - b.rank);
@@ -136,8 +142,10 @@ export class Overlay {
       if (marker.radius === 3) {
         // A cross for a conflict, so that colour is not the only sign.
         pen.fillStyle = [style.colour, theme.doubt, theme.conflict][status[row]];
-        if (status[row]) pen.fillRect(x - 3.5, y - 1, 7, 2), pen.fillRect(x - 1, y - 3.5, 2, 7);
-        else pen.fillRect(x - 1.25, y - 1.25, 2.5, 2.5);
+        if (status[row]) {
+          pen.fillRect(x - 3.5, y - 1, 7, 2);
+          pen.fillRect(x - 1, y - 3.5, 2, 7);
+        } else pen.fillRect(x - 1.25, y - 1.25, 2.5, 2.5);
         return;
       }
       if (rank >= 8) this.#ring(x, y, size / 2 + 10, theme.selected, 3);
@@ -158,19 +166,32 @@ export class Overlay {
     const { pen, projection } = this;
     size *= this.zoomText;
     pen.font = `${weight} ${size}px ${FONT}`;
-    const width = pen.measureText(text).width + (pill ? 14 : 4), height = size + (pill ? 8 : 2);
-    for (const [x, y, side = 0, anyway] of insist && spots.length ? [...spots, [...spots.at(-1).slice(0, 2), spots.at(-1)[2], true]] : spots) {
+    const width = pen.measureText(text).width + (pill ? 14 : 4),
+      height = size + (pill ? 8 : 2);
+    for (const [x, y, side = 0, anyway] of insist && spots.length
+      ? [...spots, [...spots.at(-1).slice(0, 2), spots.at(-1)[2], true]]
+      : spots) {
       const left = x + ((side - 1) * width) / 2;
       const box = [left, y - height / 2, left + width, y + height / 2];
       if (box[0] < 0 || box[1] < 0 || box[2] > projection.width || box[3] > projection.height) continue;
-      if (!anyway && this.taken.some((other) => box[0] < other[2] && box[2] > other[0] && box[1] < other[3] && box[3] > other[1])) continue;
+      if (
+        !anyway &&
+        this.taken.some((other) => box[0] < other[2] && box[2] > other[0] && box[1] < other[3] && box[3] > other[1])
+      )
+        continue;
       this.taken.push(box);
-      Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", strokeStyle: this.theme.halo });
+      Object.assign(pen, {
+        textAlign: "center",
+        textBaseline: "middle",
+        lineJoin: "round",
+        strokeStyle: this.theme.halo,
+      });
       if (pill) {
         pen.beginPath();
         pen.roundRect(box[0], box[1], width, height, height / 2);
         Object.assign(pen, { fillStyle: this.theme.halo, strokeStyle: colour, lineWidth: 1.3 });
-        pen.fill(), pen.stroke();
+        pen.fill();
+        pen.stroke();
       } else if (weight >= 600) {
         pen.lineWidth = 3;
         pen.strokeText(text, left + width / 2, y + 0.5);
@@ -184,28 +205,56 @@ export class Overlay {
 
   #drawLabels() {
     const { scene, switches, theme, projection } = this;
-    const named = switches.names ? this.#markers.filter((marker) => !this.dense || marker.rank >= 4).slice(-120).reverse() : [];
+    const named = switches.names
+      ? this.#markers
+          .filter((marker) => !this.dense || marker.rank >= 4)
+          .slice(-120)
+          .reverse()
+      : [];
     const name = ({ row, x, y, radius, rank }) => {
       if (x < 0 || y < 0 || x > projection.width || y > projection.height) return;
-      const letters = [...scene.labels.names[row]], gap = radius + (rank >= 8 ? 9 : 3);
+      const letters = [...scene.labels.names[row]],
+        gap = radius + (rank >= 8 ? 9 : 3);
       const text = letters.length > 32 ? `${letters.slice(0, 31).join("")}…` : letters.join("");
-      const spots = [[x, y + gap + 8], [x + gap + 2, y + 3, 1], [x - gap, y, -1], [x, y - gap - 12], [x, y + gap + 8]];
+      const spots = [
+        [x, y + gap + 8],
+        [x + gap + 2, y + 3, 1],
+        [x - gap, y, -1],
+        [x, y - gap - 12],
+        [x, y + gap + 8],
+      ];
       this.#label(text, spots, { colour: theme.text, size: 13.5, insist: rank >= 8 });
     };
     const pill = (line) => {
       const spots = [];
       projection.each(line.anchors, (_, x, y) => spots.push([x, y]));
-      const chosen = line.key === scene.finding, lift = 32 * this.zoomText;
-      const beside = ([x, y]) => [[x + 16, y, 1], [x - 16, y, -1], [x + 30, y - 8, 1], [x - 30, y - 8, -1], [x, y + lift], [x, y - lift]];
+      const chosen = line.key === scene.finding,
+        lift = 32 * this.zoomText;
+      const beside = ([x, y]) => [
+        [x + 16, y, 1],
+        [x - 16, y, -1],
+        [x + 30, y - 8, 1],
+        [x - 30, y - 8, -1],
+        [x, y + lift],
+        [x, y - lift],
+      ];
       if (spots.length && (scene.lines.length <= 12 || chosen)) spots.push(...beside(spots[0]));
-      const box = this.#label(line.label, spots, { colour: theme[LINE_STYLES[line.style].colour], size: 12.5, pill: true, insist: chosen });
+      const box = this.#label(line.label, spots, {
+        colour: theme[LINE_STYLES[line.style].colour],
+        size: 12.5,
+        pill: true,
+        insist: chosen,
+      });
       if (box) this.#pills.push({ box, line });
     };
     const lines = switches.lines && !this.moving.size ? scene.lines : [];
     lines.filter((line) => line.key === scene.finding).forEach(pill);
     named.filter((marker) => marker.rank >= 8).forEach(name);
     named.filter((marker) => marker.rank < 8).forEach(name);
-    lines.slice(0, lines.length <= 20 ? 20 : scene.finding ? 0 : 12).filter((line) => line.key !== scene.finding).forEach(pill);
+    lines
+      .slice(0, lines.length <= 20 ? 20 : scene.finding ? 0 : 12)
+      .filter((line) => line.key !== scene.finding)
+      .forEach(pill);
 
     const kmPerPixel = projection.kmPerPixel;
     for (const contour of switches.contours && scene.contours.length <= 60 ? scene.contours : []) {
@@ -218,14 +267,23 @@ export class Overlay {
     projection.each(this.basemap.names.degrees, (at, x, y) => {
       const place = this.basemap.names.places[at];
       if (Math.sqrt(place.area_km2) / kmPerPixel > 34 || kmPerPixel < 0.7) {
-        this.#label(place.name, [[x, y], [x, y + 22], [x, y - 22]], { colour: theme.place, size: 12.5, weight: 400 });
+        this.#label(
+          place.name,
+          [
+            [x, y],
+            [x, y + 22],
+            [x, y - 22],
+          ],
+          { colour: theme.place, size: 12.5, weight: 400 },
+        );
       }
     });
   }
 
   // The station or the conflict line at a pixel.
   pick(x, y) {
-    let best = null, nearest = Infinity;
+    let best = null,
+      nearest = Infinity;
     for (const marker of this.#markers) {
       const distance = Math.hypot(marker.x - x, marker.y - y);
       const score = distance - (marker.radius > 3 ? 100 : 0) - (marker.rank >= 8 ? 4 : 0);

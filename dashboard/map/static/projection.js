@@ -35,8 +35,10 @@ export class Projection {
         const northing = Math.max(-Math.PI, Math.min(Math.PI, Math.asinh(Math.tan(lat))));
         const x = (xyz[to] = (WORLD * (lon + Math.PI)) / (2 * Math.PI));
         const y = (xyz[to + 1] = (WORLD * (northing + Math.PI)) / (2 * Math.PI));
-        box[0] = Math.min(box[0], x), box[1] = Math.min(box[1], y);
-        box[2] = Math.max(box[2], x), box[3] = Math.max(box[3], y);
+        box[0] = Math.min(box[0], x);
+        box[1] = Math.min(box[1], y);
+        box[2] = Math.max(box[2], x);
+        box[3] = Math.max(box[3], y);
       }
     }
     const result = { xyz, box };
@@ -46,7 +48,9 @@ export class Projection {
 
   // Sets x and y to the pixel of one placed point; false if it is on the far side of the globe.
   seek(xyz, index, shift = 0) {
-    const x = xyz[3 * index] + shift, y = xyz[3 * index + 1], z = xyz[3 * index + 2];
+    const x = xyz[3 * index] + shift,
+      y = xyz[3 * index + 1],
+      z = xyz[3 * index + 2];
     const m = this.viewport.pixelProjectionMatrix;
     const w = m[3] * x + m[7] * y + m[11] * z + m[15];
     this.x = (m[0] * x + m[4] * y + m[8] * z + m[12]) / w;
@@ -71,7 +75,9 @@ export class Projection {
   }
 
   onScreen(marginPx = 20) {
-    return this.x > -marginPx && this.y > -marginPx && this.x < this.width + marginPx && this.y < this.height + marginPx;
+    return (
+      this.x > -marginPx && this.y > -marginPx && this.x < this.width + marginPx && this.y < this.height + marginPx
+    );
   }
 
   // Calls back with the index and pixel of each point that is on screen.
@@ -90,7 +96,9 @@ export class Projection {
       const points = this.place(degrees);
       const last = degrees.length / 2 - 1;
       for (const shift of this.shifts(points)) {
-        let down = false, x = 0, y = 0;
+        let down = false,
+          x = 0,
+          y = 0;
         for (let index = 0; index <= last; index++) {
           if (!this.seek(points.xyz, index, shift)) down = false;
           else if (!down || index === last || Math.abs(this.x - x) + Math.abs(this.y - y) > 1.2) {
@@ -129,7 +137,8 @@ export function unwrapped(points) {
 }
 
 export function circle([lon, lat], radiusKm) {
-  const arc = radiusKm / EARTH_KM, phi = lat * RAD;
+  const arc = radiusKm / EARTH_KM,
+    phi = lat * RAD;
   return unwrapped(
     Array.from({ length: 121 }, (_, step) => {
       const bearing = step * 3 * RAD;
@@ -149,11 +158,15 @@ export function outlines(polygons) {
     for (const ring of polygons.flat()) {
       ring.forEach(([lon, lat], at) => {
         const before = ring[at - 1];
-        const cut = !before || (Math.abs(lon) === 180 && before[0] === lon) || (Math.abs(lat) === 90 && before[1] === lat);
+        const cut =
+          !before || (Math.abs(lon) === 180 && before[0] === lon) || (Math.abs(lat) === 90 && before[1] === lat);
         cut ? lines.push([lon, lat]) : lines.at(-1).push(lon, lat);
       });
     }
-    outlined.set(polygons, lines.filter((line) => line.length > 2));
+    outlined.set(
+      polygons,
+      lines.filter((line) => line.length > 2),
+    );
   }
   return outlined.get(polygons);
 }

@@ -26,8 +26,14 @@ export function drawSymbol(pen, kind, status, theme, x, y, size) {
     pen.beginPath();
     pen.arc(24, 0, 7, 0, 7);
     Object.assign(pen, { fillStyle: mark, strokeStyle: theme.halo, lineWidth: 1.2 });
-    pen.fill(), pen.stroke();
-    Object.assign(pen, { fillStyle: theme.halo, font: `800 12px ${FONT}`, textAlign: "center", textBaseline: "middle" });
+    pen.fill();
+    pen.stroke();
+    Object.assign(pen, {
+      fillStyle: theme.halo,
+      font: `800 12px ${FONT}`,
+      textAlign: "center",
+      textBaseline: "middle",
+    });
     pen.fillText(status === 2 ? "!" : "?", 24, 0.8);
   }
   pen.restore();

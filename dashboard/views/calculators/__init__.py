@@ -5,10 +5,10 @@ from importlib.util import find_spec
 
 import streamlit as st
 
-from dashboard import widgets
-from dashboard.session import Session
-from geo.kinds import word_key
+from dashboard.display import widgets
+from dashboard.state.session import Session
 from geo.recommendations import RECOMMENDATIONS
+from geo.study.kinds import word_key
 
 
 def show(session: Session) -> None:

@@ -4,9 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import widgets
-from geo.fields import FIELDS
-from geo.rules import Solution
+from dashboard.display import widgets
+from geo.rules.base import Solution
+from geo.study.fields import FIELDS
 
 
 def ask(place: Any, label: str, value: float, low: float, high: float, step: float = 1.0, key: str = "") -> float:

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from dashboard import plots
-from dashboard.charts import Chart, Series
+from dashboard.charts import plots
+from dashboard.charts.lines import Chart, Series
 from dashboard.views.calculators.common import ask, metrics
+from geo.base.text import number
 from geo.recommendations import m1827
-from geo.rules import first
-from geo.text import number
+from geo.rules.base import first
 
 _CASES = {"1: radionavigation takes 3 %": 3, "2: there is none": 0, "3: it takes more than 3 %": 4}
 

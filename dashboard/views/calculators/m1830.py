@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from dashboard import plots, widgets
-from dashboard.charts import Chart, Series
+from dashboard.charts import plots
+from dashboard.charts.lines import Chart, Series
+from dashboard.display import widgets
 from dashboard.views.calculators.common import ask, ask_fields, metrics, working
-from geo.fields import FIELDS
+from geo.base.text import km, number
 from geo.recommendations.m1830.receivers import RECEIVERS
 from geo.recommendations.m1830.rules import SINGLE
-from geo.rules import first
-from geo.text import km, number
-from geo.worked import term, worked
+from geo.rules.base import first
+from geo.rules.reference_pair import term, worked
+from geo.study.fields import FIELDS
 
 _FAR_INLAND = {"lat": 15, "lon": 20}  # so that no path meets the sea
 

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from dashboard import plots, widgets
-from dashboard.charts import ELEVATION, Chart, Series
+from dashboard.charts import plots
+from dashboard.charts.lines import ELEVATION, Chart, Series
+from dashboard.display import widgets
 from dashboard.views.calculators.common import ask, ask_fields, metrics, working
+from geo.base.text import km, number
 from geo.radio import link
 from geo.recommendations.s1341 import annex1, annex2, printed
-from geo.rules import first
-from geo.text import km, number
-from geo.worked import worked
+from geo.rules.base import first
+from geo.rules.reference_pair import worked
 
 
 def _system(inputs: Any, names: Any) -> str:

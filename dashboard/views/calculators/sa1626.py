@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from dashboard import plots, widgets
-from dashboard.charts import ELEVATION, Chart, Series
+from dashboard.charts import plots
+from dashboard.charts.lines import ELEVATION, Chart, Series
+from dashboard.display import widgets
 from dashboard.views.calculators.common import ask, ask_fields, metrics, working
+from geo.base.text import km, number
 from geo.recommendations.sa1626 import downlinks, printed, relays, separation
-from geo.rules import first
-from geo.text import km, number
-from geo.worked import term, worked
+from geo.rules.base import first
+from geo.rules.reference_pair import term, worked
 
 
 def _link_budget(inputs: Any, results: Any) -> None:

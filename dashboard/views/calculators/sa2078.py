@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from dashboard import plots, widgets
-from dashboard.charts import Chart, Series
+from dashboard.charts import plots
+from dashboard.charts.lines import Chart, Series
+from dashboard.display import widgets
 from dashboard.views.calculators.common import ask_fields, metrics, working
+from geo.base.text import km
 from geo.recommendations.sa2078 import RULE, SITES
-from geo.rules import first
-from geo.text import km
-from geo.worked import worked
+from geo.rules.base import first
+from geo.rules.reference_pair import worked
 
 
 def _distance(inputs: Any, results: Any) -> None:

@@ -1,7 +1,7 @@
 """M.1830: radionavigation receivers and DVB-T, 645-862 MHz."""
 
-from geo.recommendation import Recommendation
 from geo.recommendations.m1830 import receivers, rules
+from geo.rules.recommendation import Recommendation
 
 RECOMMENDATION = Recommendation(
     "M.1830",

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geo import geodesy, land, over_terrain, p452
-from geo.arrays import BoolArray, FloatArray, IntArray
-from geo.groups import Group, Pairs
-from geo.radio import link, p1546
+from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.earth import geodesy, zones
+from geo.radio import link, p452, p1546
 from geo.recommendations.m1830.receivers import CROSS_POLARIZATION_DB, RECEIVERS
-from geo.rules import Context, Solution
+from geo.rules import over_terrain
+from geo.rules.base import Context, Solution
+from geo.rules.groups import Group, Pairs
 
 TIME_PERCENT = 10.0
 REACH_KM = 1200.0  # Free space alone would reach round the world; this is Appendix 7's longest sea distance.
@@ -128,7 +129,7 @@ class Budget:
             lengths_km = (np.minimum(times * self.required_km()[wanted], REACH_KM) for times in (1, 2))
             ends = [geodesy.destination(**start, azimuth_deg=azimuth_deg, distance_km=length) for length in lengths_km]
         for to_lat, to_lon in ends:
-            wet[wanted] |= land.sea_fraction(**start, to_lat=to_lat, to_lon=to_lon) > SEA_FRACTION
+            wet[wanted] |= zones.sea_fraction(**start, to_lat=to_lat, to_lon=to_lon) > SEA_FRACTION
         return wet
 
     def loss_for(self, field_dbuv_m: FloatArray) -> FloatArray:

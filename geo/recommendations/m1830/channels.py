@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geo.engine.neighbours import neighbours
-from geo.groups import Group, Pairs
 from geo.recommendations.m1830 import budget
 from geo.recommendations.m1830.rules import AGGREGATES, SINGLE, TRACK_STEP_KM, TRANSMITTER
-from geo.rules import Context, first
-from geo.stations import Stations
+from geo.rules.base import Context, first
+from geo.rules.groups import Group, Pairs
+from geo.rules.neighbours import neighbours
+from geo.study.stations import Stations
 
 CHANNELS = range(42, 70)
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.arrays import FloatArray, floats
-from geo.kinds import ARNS_SYSTEMS
-from geo.recommendation import Printed
+from geo.base.arrays import FloatArray, floats
+from geo.rules.recommendation import Printed
+from geo.study.kinds import ARNS_SYSTEMS
 
 CROSS_POLARIZATION_DB = 16.0
 Curve = tuple[tuple[float, ...], tuple[float, ...]]

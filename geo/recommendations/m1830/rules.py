@@ -6,17 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from geo import over_terrain
-from geo.aggregate import AggregateRule
-from geo.arrays import FloatArray
-from geo.groups import Group, Pairs
-from geo.kinds import ARNS_SYSTEMS
-from geo.profiles import Profile
+from geo.base.arrays import FloatArray
+from geo.base.text import count, km, number
 from geo.radio import link, p1546
 from geo.recommendations.m1830 import budget
 from geo.recommendations.m1830.budget import Budget
 from geo.recommendations.m1830.receivers import RECEIVERS
-from geo.rules import (
+from geo.rules import over_terrain
+from geo.rules.aggregate import AggregateRule
+from geo.rules.base import (
     OURS,
     SHIELD_VICTIM,
     Advice,
@@ -33,8 +31,10 @@ from geo.rules import (
     first,
     rounded_up,
 )
-from geo.stations import Stations
-from geo.text import count, km, number
+from geo.rules.groups import Group, Pairs
+from geo.study.kinds import ARNS_SYSTEMS
+from geo.study.profiles import Profile
+from geo.study.stations import Stations
 
 BAND_MHZ = (645.0, 862.0)
 ANNEX = "ITU-R M.1830 Annex 2"

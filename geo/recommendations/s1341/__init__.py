@@ -1,7 +1,7 @@
 """S.1341: feeder downlinks and aeronautical radionavigation, 15.4-15.7 GHz."""
 
-from geo.recommendation import Recommendation
 from geo.recommendations.s1341 import annex2, annex3, conditions, printed
+from geo.rules.recommendation import Recommendation
 
 RECOMMENDATION = Recommendation(
     "S.1341",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.arrays import FloatArray, floats
+from geo.base.arrays import FloatArray, floats
 from geo.radio import link, patterns
 
 ALS_SCAN_DEG = 35.0

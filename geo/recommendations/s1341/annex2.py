@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.arrays import FloatArray, floats
-from geo.pfd import Mask
+from geo.base.arrays import FloatArray, floats
 from geo.radio import link
+from geo.radio.pfd import Mask
 
 FREQUENCY_MHZ = 15_500.0
 RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ = -233.0 + 60  # §2.4: the limit in 1 Hz, taken flat over 1 MHz

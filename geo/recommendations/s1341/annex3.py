@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo import earth_stations, geodesy, over_terrain
-from geo.arrays import FloatArray, floats
-from geo.fields import FIELDS
-from geo.groups import Group, Pairs
+from geo.base.arrays import FloatArray, floats
+from geo.earth import geodesy
 from geo.radio import link
 from geo.recommendations.s1341.annex1 import als_discrimination_db
 from geo.recommendations.s1341.annex2 import FREQUENCY_MHZ
-from geo.rules import (
+from geo.rules import earth_stations, over_terrain
+from geo.rules.base import (
     FLY_LOWER,
     LOWER_EIRP,
     OURS,
@@ -25,6 +24,8 @@ from geo.rules import (
     Solution,
     Term,
 )
+from geo.rules.groups import Group, Pairs
+from geo.study.fields import FIELDS
 
 BAND_MHZ = (15_400.0, 15_700.0)
 ANNEX = "ITU-R S.1341 Annex 3"

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geo.arrays import FloatArray
-from geo.groups import Group, Pairs
+from geo.base.arrays import FloatArray
+from geo.base.text import number
 from geo.radio import link
 from geo.recommendations.s1341.annex2 import MASK, RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ, rejection_needed_db
 from geo.recommendations.s1341.annex3 import BAND_MHZ
-from geo.rules import (
+from geo.rules.base import (
     Advice,
     Check,
     Context,
@@ -24,8 +24,8 @@ from geo.rules import (
     channel_edges_mhz,
     first,
 )
-from geo.satellites import PfdRule
-from geo.text import number
+from geo.rules.groups import Group, Pairs
+from geo.rules.pfd_rule import PfdRule
 
 FEEDER_BAND_MHZ = (15_430.0, 15_630.0)
 LOWEST_ELEVATION_DEG = 5.0

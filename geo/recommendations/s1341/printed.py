@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from geo.recommendation import Printed
 from geo.recommendations.s1341 import annex1, annex2, annex3
-from geo.worked import term, worked
+from geo.rules.recommendation import Printed
+from geo.rules.reference_pair import term, worked
 
 EQ_1 = {"SBR": "-146", "ALS": "-111", "RSMS": "-111", "MPR": "-133"}
 TABLE_1 = {

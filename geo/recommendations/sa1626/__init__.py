@@ -1,7 +1,7 @@
 """SA.1626: space research downlinks and the fixed service, 14.8-15.35 GHz."""
 
-from geo.recommendation import Recommendation
 from geo.recommendations.sa1626 import downlinks, printed, relays, separation
+from geo.rules.recommendation import Recommendation
 
 RECOMMENDATION = Recommendation(
     "SA.1626",

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from geo.arrays import FloatArray
-from geo.pfd import PER_4_KHZ_DB, Mask
+from geo.base.arrays import FloatArray
 from geo.radio import link
+from geo.radio.pfd import PER_4_KHZ_DB, Mask
 from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
-from geo.rules import Party
-from geo.satellites import PfdRule
+from geo.rules.base import Party
+from geo.rules.pfd_rule import PfdRule
 
 
 def _limit_dbw_m2_mhz(floor: float, elevation_deg: FloatArray) -> FloatArray:

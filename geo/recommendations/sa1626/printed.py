@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from geo.radio import link
-from geo.recommendation import Printed
 from geo.recommendations.sa1626 import downlinks, relays, separation
-from geo.worked import term, worked
+from geo.rules.recommendation import Printed
+from geo.rules.reference_pair import term, worked
 
 LINKS: dict[str, dict[str, float]] = {
     "64-QAM": {"power_dbw": 5 - 3.7 - 1.3 - 2, "bit_rate_mbps": 140, "modulation_states": 64, "gain_dbi": 49},

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo import geodesy
-from geo.arrays import FloatArray, floats
-from geo.groups import Group, Pairs
+from geo.base.arrays import FloatArray, floats
+from geo.earth import geodesy
 from geo.radio import link
 from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
-from geo.rules import LOWER_EIRP, OURS, Context, PairRule, Party, Solution, Term
+from geo.rules.base import LOWER_EIRP, OURS, Context, PairRule, Party, Solution, Term
+from geo.rules.groups import Group, Pairs
 
 CRITERION_DBW_KHZ = -178.0
 MAIN_BEAM_DBI = 53.3

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo import coordination, earth_stations, geodesy, over_terrain
-from geo.arrays import FloatArray, floats
-from geo.groups import Group, Pairs
-from geo.pfd import PER_4_KHZ_DB
-from geo.radio import link, patterns
-from geo.rules import (
+from geo.base.arrays import FloatArray, floats
+from geo.base.text import km
+from geo.earth import geodesy
+from geo.radio import coordination, link, patterns
+from geo.radio.pfd import PER_4_KHZ_DB
+from geo.rules import earth_stations, over_terrain
+from geo.rules.base import (
     LOWER_EIRP,
     OURS,
     RAISE_ELEVATION,
@@ -25,7 +26,7 @@ from geo.rules import (
     Zone,
     first,
 )
-from geo.text import km
+from geo.rules.groups import Group, Pairs
 
 BAND_MHZ = (14_800.0, 15_350.0)
 FREQUENCY_MHZ = 15_000.0

@@ -1,0 +1,1 @@
+"""Charts, described once and drawn on the page and in the report."""

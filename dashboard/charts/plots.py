@@ -1,0 +1,78 @@
+"""Charts on the page, with Plotly."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+
+from dashboard.charts.lines import LIMIT, PALETTE, Chart
+from dashboard.display import markup
+from geo.base.arrays import FloatArray, floats
+
+_CONFIG = {
+    "displaylogo": False,
+    "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d", "zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"],
+    "toImageButtonOptions": {"format": "png", "filename": "standoff-plot", "scale": 2},
+}
+_STYLES: dict[str, dict[str, Any]] = {
+    "line": {"mode": "lines", "line_width": 2.5},
+    "limit": {"mode": "lines", "line_width": 2.5, "line_dash": "dash"},
+    "dashed": {"mode": "lines", "line_width": 1.3, "line_dash": "dot"},
+    "points": {"mode": "markers", "marker_size": 9, "marker_symbol": "circle-open", "marker_line_width": 2},
+    "ground": {"mode": "lines", "line_width": 1, "fill": "tozeroy"},
+}
+
+
+def _show(figure: go.Figure, key: str, height: int) -> None:
+    st.plotly_chart(figure, key=key, config=_CONFIG, height=height)
+
+
+def show(chart: Chart, key: str, height: int = 400) -> None:
+    figure = go.Figure()
+    for index, series in enumerate(chart.series):
+        y, colour = floats(series.y), chart.colour(index)
+        figure.add_scatter(
+            x=floats(series.x),
+            y=np.where(np.isfinite(y), y, np.nan),
+            name=markup.label(series.name),
+            line_color=colour,
+            marker_color=colour,
+            hovertemplate="%{y:.2f}",
+            **_STYLES[series.style],
+        )
+    for low, high in chart.failing[:50]:
+        figure.add_vrect(low, high, fillcolor=LIMIT, opacity=0.13, line_width=0, layer="below")
+    figure.update_layout(
+        margin={"l": 0, "r": 10, "t": 30, "b": 0},
+        legend={"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
+        showlegend=True,
+        hovermode="x unified",
+        xaxis={
+            "title": chart.x_label,
+            "type": "log" if chart.log_x else "linear",
+            "showgrid": True,
+            "hoverformat": ".4~r",
+        },
+        yaxis={"title": chart.y_label, "type": "log" if chart.log_y else "linear"},
+    )
+    _show(figure, key, height)
+
+
+def show_horizon(azimuth_deg: FloatArray, horizon_deg: FloatArray, lowest_pointing_deg: float, key: str) -> None:
+    pointing = np.full(len(azimuth_deg), lowest_pointing_deg)
+    figure = go.Figure([
+        go.Scatterpolar(theta=azimuth_deg, r=horizon_deg, name="Horizon", fill="toself", line_color=PALETTE[0]),
+        go.Scatterpolar(theta=azimuth_deg, r=pointing, name="Lowest pointing", line={"color": LIMIT, "dash": "dash"}),
+    ])  # fmt: skip
+    span = [min(float(horizon_deg.min()), 0) - 1, max(float(horizon_deg.max()), lowest_pointing_deg) + 1]
+    figure.update_layout(
+        margin={"l": 35, "r": 35, "t": 30, "b": 25},
+        legend={"orientation": "h", "y": -0.1},
+        polar={
+            "bgcolor": "rgba(127,140,153,0.08)",
+            "angularaxis": {"direction": "clockwise", "rotation": 90, "gridcolor": "rgba(127,140,153,0.3)"},
+            "radialaxis": {"range": span, "ticksuffix": "°", "gridcolor": "rgba(127,140,153,0.3)", "nticks": 5},
+        },
+    )
+    _show(figure, key, 320)

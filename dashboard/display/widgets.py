@@ -1,0 +1,36 @@
+"""Small pieces of page that hold users' text safely."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from dashboard.display import markup
+from geo.base.text import number
+
+
+def piece(macro: str, *values: Any) -> None:
+    st.html(markup.fragment(macro, *values))
+
+
+def notices(tone: str, lines: Iterable[str], total: int | None = None) -> None:
+    """`total` is how many there are, where only the first few are given."""
+    listed = list(lines)
+    if total and total > len(listed):
+        listed.append(f"… and {number(total - len(listed), 0)} more.")
+    if listed:
+        piece("notices", tone, listed)
+
+
+def faint(words: str) -> None:
+    piece("text", words, "so-faint")
+
+
+def grid(rows: Sequence[dict[str, Any]], **options: Any) -> None:
+    """A sortable table. Its cells are plain text."""
+    st.dataframe(rows, hide_index=True, placeholder="", **options)
+
+
+def lazy_expander(label: str, key: str) -> Any:
+    """Its `open` says whether the content is worth computing."""
+    return st.expander(label, key=key, on_change="rerun")

@@ -1,0 +1,130 @@
+"""Findings in the same words on every page and in the report."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from dashboard.display import symbols
+from geo.base.text import count, km, number
+from geo.engine.assessment import Assessment, Finding
+from geo.engine.contours import Contour
+from geo.engine.verdicts import LEVELS, Level
+from geo.results.features import line_label
+from geo.review.comparison import Difference
+from geo.rules.base import PairRule
+from geo.study.decisions import standing
+from geo.study.model import FindingKey, Study
+
+STATUS = ("Clear", "Not assessed", "Conflict")
+
+
+@dataclass(frozen=True)
+class Chip:
+    tone: str
+    words: str
+
+
+def headline(assessment: Assessment) -> list[Chip]:
+    """It is green only when everything was assessed and nothing was found."""
+    if not len(assessment.study.stations):
+        return [Chip("plain", "No stations yet")]
+    conflicts, violations, unassessed, warnings = map(assessment.count, LEVELS)
+    chips = [
+        Chip("bad", count(conflicts, "conflict")) if conflicts else None,
+        Chip("bad", count(violations, "violation")) if violations else None,
+        Chip("doubt", f"{number(unassessed, 0)} not assessed") if unassessed else None,
+    ]
+    found = [chip for chip in chips if chip] or [Chip("good", "No conflicts")]
+    return found + ([Chip("doubt", count(warnings, "warning"))] if warnings else [])
+
+
+def worst_findings(assessment: Assessment, limit: int, row: int | None = None) -> list[Finding]:
+    """Conflicts, worst first, then violations. Neither crowds the other out."""
+    violations = list(islice(assessment.findings("violation", row), limit))
+    violations += [finding for finding, sources in assessment.broken_sums if row is not None and row in sources]
+    conflicts = list(assessment.conflicts(limit, row))
+    room = max(limit // 2, limit - len(violations))
+    return [*conflicts[:room], *violations][:limit]
+
+
+def worst_and_decided(assessment: Assessment, limit: int) -> tuple[list[Finding], list[Finding]]:
+    """The worst findings followed by any other that has a decision; and all that have one."""
+    decided = [finding for key in assessment.study.decisions if (finding := assessment.find(key))]
+    return list({item.key: item for item in (*worst_findings(assessment, limit), *decided)}.values()), decided
+
+
+def standing_with_note(study: Study, key: FindingKey) -> str:
+    decision = study.decisions.get(key)
+    return standing(study, key) + (f": {decision.note}" if decision and decision.note else "")
+
+
+def pairing(finding: Finding) -> str:
+    return " → ".join(reversed(finding.names))
+
+
+def difference_cells(item: Difference) -> dict[str, str]:
+    def state(finding: Finding | None) -> str:
+        return "none" if finding is None else line_label(finding) if len(finding.rows) == 2 else "violation"
+
+    assert item.finding.rule
+    return {
+        "Change": item.change.capitalize(),
+        "Stations": pairing(item.finding),
+        "Rule": item.finding.rule.title,
+        "In the baseline": state(item.before),
+        "Now": "unknown" if item.change == "no longer assessed" else state(item.after),
+    }
+
+
+def overview(assessment: Assessment) -> str:
+    """For people who are not engineers."""
+    conflicts, violations, unassessed, _ = map(assessment.count, LEVELS)
+    parts = []
+    if conflicts:
+        parts.append(f"{count(conflicts, 'pair of stations is', 'pairs of stations are')} too close together.")
+    if violations:
+        parts.append(f"A limit is broken in {count(violations, 'case')}.")
+    if unassessed:
+        doubtful = count(unassessed, "station or path", "stations or paths")
+        parts.append(f"{doubtful} could not be assessed, and must not be taken as clear.")
+    if not len(assessment.study.stations):
+        return "The study has no stations yet."
+    return " ".join(parts) or "No station in this study is too close to another, and none breaks a limit."
+
+
+def past_decisions(assessment: Assessment) -> list[dict[str, str]]:
+    study = assessment.study
+    return [
+        {"The finding was": item.summary, "State": standing(study, key), "Note": item.note, "Decided": item.date}
+        for key, item in study.decisions.items()
+        if not assessment.find(key)
+    ]
+
+
+def ring_legend(contours: Iterable[Contour]) -> list[dict[str, Any]]:
+    """One entry for each rule, with its distance if all its rings share one."""
+    by_rule: dict[str, list[Contour]] = {}
+    for contour in contours:
+        by_rule.setdefault(contour.rule.title, []).append(contour)
+    entries = []
+    for title, members in by_rule.items():
+        sizes = {km(item.distance_km) if item.azimuth_deg is None else "" for item in members if not item.is_guide}
+        words = f"{sizes.pop()}: {title}" if len(sizes) == 1 and "" not in sizes else title
+        if not isinstance(members[0].rule, PairRule):
+            words = f"{title}: {' and '.join(dict.fromkeys(item.note.partition(' from')[0] for item in members))}"
+        entries.append({"words": words, "colour": members[0].rule.colour, "dash": symbols.dash(members[0].rule)})
+    return entries
+
+
+def by_cause(
+    assessment: Assessment, level: Level, most_named: int, row: int | None = None
+) -> Iterator[tuple[str, str]]:
+    """Each cause once, with the first few of its stations; optionally only what concerns the station in a row."""
+    names = assessment.study.stations.names
+    for rule, message, rows in assessment.causes(level):
+        rows = rows if row is None else rows[(rows == row).any(axis=1)]
+        listed = [" → ".join(names[members[::-1]]) for members in rows[:most_named]]
+        listed += [f"and {number(len(rows) - most_named, 0)} more"] * (len(rows) > most_named)
+        if listed:
+            yield f"{message[0].upper()}{message[1:]}{f' ({rule.title})' if rule else ''}", f"{'; '.join(listed)}."

@@ -1,0 +1,59 @@
+"""The part of the world that holds some stations or a finding."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import floats
+from geo.engine.assessment import Finding
+from geo.engine.contours import Contour
+from geo.study.stations import Stations
+
+_KM_PER_DEG = 111.2
+
+
+def box_round(lat: ArrayLike, lon: ArrayLike, margin_km: ArrayLike) -> list[float]:
+    """West, south, east and north. It is the narrowest such box, so east may be past 180°."""
+    lat, lon = floats(lat), floats(lon)
+    cells = np.unique(np.floor(lon))
+    start = cells[(np.diff(cells, append=cells[0] + 360).argmax() + 1) % len(cells)]
+    lon = (lon - start) % 360 + start
+    margin_deg = floats(margin_km) / _KM_PER_DEG
+    across_deg = np.minimum(margin_deg / np.cos(np.radians(np.clip(lat, -80, 80))), 180)
+    west, east = float((lon - across_deg).min()), float((lon + across_deg).max())
+    if east - west >= 340:
+        west, east = -180.0, 180.0
+    return [west, max(float((lat - margin_deg).min()), -90), east, min(float((lat + margin_deg).max()), 90)]
+
+
+def station_box(stations: Stations, rows: Sequence[int] | None, margin_km: float) -> list[float] | None:
+    """With their tracks. None stands for all the stations."""
+    chosen = slice(None) if rows is None else list(rows)
+    if not len(stations.lat[chosen]):
+        return None
+    tracks = [track for row, track in stations.tracks().items() if rows is None or row in rows]
+    lat = np.concatenate([stations.lat[chosen], *(track.lat for track in tracks)])
+    return box_round(lat, np.concatenate([stations.lon[chosen], *(track.lon for track in tracks)]), margin_km)
+
+
+def study_box(stations: Stations, ringed: Sequence[tuple[int, Contour]]) -> list[float] | None:
+    """All stations and tracks, with the contours given."""
+    if len(stations) > 2000 or not ringed:
+        return station_box(stations, None, 100)
+    margin_km = np.full(len(stations), 50.0)
+    for row, contour in ringed:
+        margin_km[row] = max(margin_km[row], min(contour.distance_km, 4000))
+    tracks = stations.tracks().values()
+    lat, lon = (np.concatenate([getattr(item, name) for item in (stations, *tracks)]) for name in ("lat", "lon"))
+    return box_round(lat, lon, np.r_[margin_km, np.full(len(lat) - len(stations), 50.0)])
+
+
+def finding_box(finding: Finding) -> list[float] | None:
+    """The victim's whole zone."""
+    stations, victim = finding.stations, finding.rows[0]
+    if len(finding.rows) == 1:
+        return station_box(stations, finding.rows, 3000 if stations.kind(victim) == "satellite" else 200)
+    if stations.track(victim):
+        return station_box(stations, finding.rows, 50)
+    return box_round(stations.lat[[victim]], stations.lon[[victim]], max(1.15 * finding.required_km, 5))

@@ -1,0 +1,139 @@
+"""What a user can do to a study, whether from the map, a form or a key."""
+
+import uuid
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from dashboard.map import extent
+from dashboard.map.component import Event
+from dashboard.map.parts import key_from
+from dashboard.state.session import Session
+from geo.earth import geodesy
+from geo.rules.base import Advice, first
+from geo.study.kinds import KINDS
+from geo.study.model import FindingKey, Study
+from geo.study.stations import Stations, new_id
+
+# A satellite cannot be assessed without a system, so a clicked one starts as the Recommendation's example.
+_STARTS_WITH = {"satellite": {"system": "srs_ngso"}}
+
+
+def focus(session: Session, box: list[float] | None) -> None:
+    session.focus = {"id": uuid.uuid4().hex, "box": box}
+
+
+def show_station(session: Session, station_id: str) -> None:
+    session.select(station_id)
+    if session.row is not None:
+        focus(session, extent.station_box(session.study.stations, [session.row], 400))
+
+
+def show_finding(session: Session, key: FindingKey) -> None:
+    session.select(finding_key=key)
+    if finding := session.finding:
+        focus(session, extent.finding_box(finding))
+
+
+def place(session: Session, kind: str, lat: float, lon: float, name: str | None = None, **fields: Any) -> str | None:
+    """The new station's id."""
+    fields = {"id": new_id()} | _STARTS_WITH.get(kind, {}) | fields
+
+    def add(study: Study) -> Study:
+        if fields["id"] in study.stations:  # sent again after a restart
+            return study
+        taken = set(study.stations.names[study.stations.rows_of(kind)])
+        numbered = (f"{KINDS[kind].short} {number}" for number in count(1))
+        return study.add(name or next(item for item in numbered if item not in taken), kind, lat=lat, lon=lon, **fields)
+
+    if not session.edit("placing a station", add):
+        return None
+    session.select(fields["id"])
+    return str(fields["id"])
+
+
+def update(session: Session, changes: Mapping[str, Mapping[str, Any]], label: str = "the edit") -> bool:
+    """New values by station id, as one undo step."""
+
+    def apply(study: Study) -> Study:
+        for station_id, values in changes.items():
+            study = study.update(station_id, **values)
+        return study
+
+    if not session.edit(label, apply):
+        return False
+    stations = session.study.stations
+    for station_id, values in changes.items():
+        record = stations.record(stations.row(station_id)) if values.keys() & {"lat", "lon"} else {}
+        if record.get("horizon_deg") and "horizon_deg" not in values:
+            session.toasts.append(f"{record['name']} keeps the horizon of its old position. Check that it still holds.")
+    return True
+
+
+def follow(session: Session, advice: Advice) -> None:
+    if update(session, advice.changes, "the advice"):
+        session.select(next(iter(advice.changes)))
+
+
+def duplicate(session: Session) -> None:
+    if session.row is None:
+        return
+    record, copy_id = session.study.stations.record(session.row), new_id()
+    # A little to the south-east, so that the copy can be seen and taken hold of.
+    lat, lon = geodesy.destination(lat=record["lat"], lon=record["lon"], azimuth_deg=135, distance_km=25)
+    moved = {"name": f"{record['name']} (copy)", "lat": round(first(lat), 6), "lon": round(first(lon), 6)}
+
+    def add(study: Study) -> Study:
+        twin = Stations.from_records([record | {"id": copy_id}])
+        return replace(study, stations=study.stations.plus(twin)).update(copy_id, **moved)
+
+    if session.edit("duplicating a station", add):
+        session.select(copy_id)
+
+
+def delete(session: Session, station_id: str) -> None:
+    stations = session.study.stations
+    if session.edit("deleting", lambda study: study.remove(station_id)):
+        session.toasts.append(f"Deleted {stations.names[stations.row(station_id)]}. Undo brings it back.")
+
+
+def set_fields(session: Session, label: str, **values: Any) -> None:
+    """The study's own fields: title, method, baseline and so on."""
+    session.edit(label, lambda study: replace(study, **values))
+
+
+def pin_baseline(session: Session) -> None:
+    study = session.study
+    set_fields(
+        session,
+        "pinning the baseline",
+        baseline=Study(study.stations, study.title, study.method, study.arns_share_percent),
+    )
+
+
+def travel(session: Session, back: bool) -> None:
+    with session.reporting():
+        session.editor.undo() if back else session.editor.redo()
+
+
+def on_map_event(session: Session, event: Event) -> None:
+    match event:
+        case {"type": "place", "id": str(station_id), "kind": str(kind), "lat": lat, "lon": lon} if kind in KINDS:
+            place(session, kind, lat, lon, id=station_id, **({"track": event["track"]} if "track" in event else {}))
+        case {"type": "move", "id": str(station_id), "lat": lat, "lon": lon}:
+            lon = lon if abs(lon) <= 180 else first(geodesy.wrap_deg(lon))
+            if update(session, {station_id: {"lat": lat, "lon": lon}}, "the move"):
+                session.select(station_id)
+        case {"type": "select", "id": station_id}:
+            session.select(station_id)
+        case {"type": "finding", "key": str(key)}:
+            session.select(finding_key=key_from(key))
+        case {"type": "delete"} if session.station_id and session.row is not None:
+            delete(session, session.station_id)
+        case {"type": "undo" | "redo" as way}:
+            travel(session, back=way == "undo")
+        case {"type": "switch", "name": name, "on": bool(on)} if name in session.switches:
+            session.switches[name] = on
+        case {"type": "view", "box": [_, _, _, _] as box}:
+            session.view_box, session.wants_view = list(map(float, box)), None

@@ -1,0 +1,104 @@
+"""What surrounds every page: navigation, messages, dialogs, and the watch on the study's file."""
+
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Literal
+
+import streamlit as st
+
+from dashboard.display import markup
+from dashboard.state import session as sessions
+from dashboard.state.session import Session
+from geo.errors import InputError
+
+_HERE = Path(__file__).parents[1]
+_STYLE = "".join((_HERE / "templates" / name).read_text(encoding="utf-8") for name in ("pieces.css", "app.css"))
+_PAGES = {
+    "map": ("Map", "map"),
+    "review": ("Review", "fact_check"),
+    "present": ("Present", "present_to_all"),
+    "pfd": ("Pfd", "show_chart"),
+    "calculators": ("Calculators", "calculate"),
+    "verification": ("Verification", "verified"),
+}
+_DIALOGS: dict[str, tuple[str, Literal["small", "medium", "large"]]] = {
+    "studies": ("Studies", "medium"),
+    "importing": ("Import stations", "large"),
+    "exporting": ("Export", "small"),
+    "settings": ("Settings and terrain", "medium"),
+}
+
+
+def _page(name: str, session: Session) -> Callable[[], None]:
+    # Imported on first use: the map should not wait for Plotly.
+    return lambda: import_module(f"dashboard.views.{name}").show(session)
+
+
+def run() -> None:
+    st.set_page_config("Standoff", str(_HERE / "templates" / "icon.svg"), layout="wide")
+    st.logo(str(_HERE / "templates" / "logo.svg"))
+    st.html(f"<style>{_STYLE}</style>")
+    session = sessions.current()
+    session.editor.catch_up()
+    page = st.navigation(
+        [
+            st.Page(_page(name, session), title=title, icon=f":material/{icon}:", url_path=name, default=name == "map")
+            for name, (title, icon) in _PAGES.items()
+        ],
+        position="top",
+    )
+    if st.query_params.get("study") != session.name:
+        st.query_params["study"] = session.name
+    # Both float over the page, so that the map never jumps under the pointer.
+    floating = st.container(key="messages")
+    session.progress_slot = floating.empty()
+    with st.container(key="page"), session.reporting():
+        page.run()
+    with floating:
+        _messages(session)
+    _watch(session)
+    if session.dialog:
+        _dialog(session, session.dialog)
+
+
+def _dialog(session: Session, name: str) -> None:
+    def body() -> None:
+        try:
+            import_module(f"dashboard.panels.{name}").show(session)
+        except InputError as error:
+            st.html(markup.fragment("notice", "bad", str(error)))
+
+    title, width = _DIALOGS[name]
+    st.dialog(title, width=width, on_dismiss=lambda: setattr(session, "dialog", None))(body)()
+
+
+def _messages(session: Session) -> None:
+    editor, store = session.editor, session.editor.store
+    session.errors += store.notices[session.notices_seen :]
+    session.notices_seen = len(store.notices)
+    if editor.changed_elsewhere:
+        editor.changed_elsewhere = False
+        session.toasts.append("The study was changed in another tab or program. This tab now shows the latest version.")
+    while session.toasts:
+        st.toast(markup.plain(session.toasts.pop(0)))
+    if store.unsaved:
+        advice = "Your changes are kept while Standoff runs, and saving is tried again. Studies can download a copy."
+        st.html(markup.fragment("notice", "bad", f"Not saved. {store.unsaved} {advice}"))
+    if session.errors:
+        with st.container(horizontal=True, wrap=False, key="errors"):
+            st.html(markup.fragment("notice", "bad", "\n".join(dict.fromkeys(session.errors))))
+            st.button("Dismiss", on_click=session.errors.clear)
+
+
+def _watch(session: Session) -> None:
+    store = session.editor.store
+    unsaved = store.unsaved
+
+    @st.fragment(run_every=3)
+    def watch() -> None:
+        if store.latest() is not session.study or store.unsaved != unsaved:
+            st.rerun()
+
+    if store.path:
+        watch()

@@ -1,0 +1,1 @@
+"""Geometry and geography: distances, polygons, coasts, borders and ground heights."""

@@ -1,0 +1,56 @@
+"""Distances and bearings on the WGS84 ellipsoid. Positions are passed by keyword, so they cannot be swapped."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyproj import Geod
+
+from geo.base.arrays import FloatArray, floats
+
+WGS84 = Geod(ellps="WGS84")
+HALF_WORLD_KM = 20_004.0
+MEAN_RADIUS_KM = 6371.0088
+EFFECTIVE_EARTH_RADIUS_KM = 8500.0
+"""The 4/3 Earth, over which radio rays run straight."""
+
+
+def _broadcast(*values: ArrayLike) -> tuple[tuple[int, ...], list[FloatArray]]:
+    arrays = np.broadcast_arrays(*map(floats, values))
+    return arrays[0].shape, [array.flatten() for array in arrays]
+
+
+def inverse(
+    *, lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Geodesic distance in km, the bearing out, and the bearing back from the far end (degrees, -180 to 180)."""
+    shape, arrays = _broadcast(lon, lat, to_lon, to_lat)
+    out_deg, back_deg, metres = WGS84.inv(arrays[0], arrays[1], arrays[2], arrays[3], inplace=True)
+    return floats(metres).reshape(shape) / 1000, floats(out_deg).reshape(shape), floats(back_deg).reshape(shape)
+
+
+def destination(
+    *, lat: ArrayLike, lon: ArrayLike, azimuth_deg: ArrayLike, distance_km: ArrayLike
+) -> tuple[FloatArray, FloatArray]:
+    """Latitude and longitude reached along a geodesic."""
+    shape, arrays = _broadcast(lon, lat, azimuth_deg, floats(distance_km) * 1000)
+    to_lon, to_lat, _ = WGS84.fwd(arrays[0], arrays[1], arrays[2], arrays[3], inplace=True)
+    return floats(to_lat).reshape(shape), floats(to_lon).reshape(shape)
+
+
+def earth_centred_km(*, lat: ArrayLike, lon: ArrayLike, altitude_km: ArrayLike = 0.0) -> FloatArray:
+    """Earth-centred x, y, z on the last axis. A chord between surface points never exceeds their geodesic."""
+    phi, lam, height = np.radians(floats(lat)), np.radians(floats(lon)), floats(altitude_km)
+    sin_phi = np.sin(phi)
+    normal = WGS84.a / 1000 / np.sqrt(1 - WGS84.es * sin_phi**2)
+    from_axis = (normal + height) * np.cos(phi)
+    z = (normal * (1 - WGS84.es) + height) * sin_phi
+    return np.stack(np.broadcast_arrays(from_axis * np.cos(lam), from_axis * np.sin(lam), z), axis=-1)
+
+
+def wrap_deg(angle_deg: ArrayLike) -> FloatArray:
+    """An angle, or a longitude, brought into -180 to 180."""
+    return (floats(angle_deg) + 180) % 360 - 180
+
+
+def off_axis_deg(azimuth_deg: ArrayLike, axis_deg: ArrayLike) -> FloatArray:
+    """The angle between two bearings, 0 to 180."""
+    return np.abs(wrap_deg(floats(azimuth_deg) - floats(axis_deg)))

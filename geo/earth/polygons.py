@@ -1,0 +1,109 @@
+"""Geodesic shapes as RFC 7946 wants them: counter-clockwise, cut at 180°, closed over a pole."""
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from shapely import affinity
+from shapely.geometry.base import BaseGeometry
+
+from geo.base.arrays import FloatArray, floats
+from geo.earth import geodesy
+
+LARGEST_RADIUS_KM = 9990.0  # Less than a quarter of a meridian, so a shape holds one pole at most.
+_TOLERANCE = 3e-4
+_WIDEST_EDGE_DEG = 3.0
+_WORLD = shapely.box(-180, -90, 180, 90)
+_CIRCLE_DEG = np.arange(0.0, 360.0, 2.0)
+
+
+def ring(*, lat: float, lon: float, radius_km: ArrayLike, azimuth_deg: ArrayLike = _CIRCLE_DEG) -> BaseGeometry:
+    """The ground within a distance that is given on rising bearings, and joined linearly between them.
+
+    A GIS draws edges straight in longitude and latitude, so edges are halved until that line stays on the true curve.
+    """
+    azimuth = np.append(floats(azimuth_deg), floats(azimuth_deg)[0] + 360)
+    radius = np.clip(np.resize(floats(radius_km), len(azimuth)), 1e-3, LARGEST_RADIUS_KM)
+    lats, lons = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth, distance_km=radius)
+    edges = np.arange(len(azimuth) - 1)
+    for _ in range(24):
+        mid_azimuth, mid_radius = (azimuth[edges] + azimuth[edges + 1]) / 2, (radius[edges] + radius[edges + 1]) / 2
+        true_lat, true_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=mid_azimuth, distance_km=mid_radius)
+        span_deg = geodesy.wrap_deg(lons[edges + 1] - lons[edges])
+        drawn = geodesy.earth_centred_km(lat=(lats[edges] + lats[edges + 1]) / 2, lon=lons[edges] + span_deg / 2)
+        error_km = np.linalg.norm(drawn - geodesy.earth_centred_km(lat=true_lat, lon=true_lon), axis=1)
+        split = (error_km > _TOLERANCE * mid_radius) | (np.abs(span_deg) > _WIDEST_EDGE_DEG)
+        if not split.any():
+            break
+        at = edges[split] + 1
+        azimuth, radius = np.insert(azimuth, at, mid_azimuth[split]), np.insert(radius, at, mid_radius[split])
+        lats, lons = np.insert(lats, at, true_lat[split]), np.insert(lons, at, true_lon[split])
+        added = at + np.arange(len(at))
+        edges = np.sort(np.r_[added - 1, added])
+    lats[-1], lons[-1] = lats[0], lons[0]
+    decimals = 6 if radius.min() >= 5 else 9
+    return _polygon(lats.round(decimals), np.unwrap(lons, period=360).round(decimals))
+
+
+def _polygon(lats: FloatArray, lons: FloatArray) -> BaseGeometry:
+    turn_deg = 360 * round((lons[-1] - lons[0]) / 360)
+    if turn_deg:
+        # Rising bearings run clockwise, which is westward round the North Pole. Repeat the outline, then cut it once.
+        pole = 90 if turn_deg < 0 else -90
+        x = np.concatenate([lons[:-1] + turn_deg * lap for lap in range(-2, 3)])
+        outline = np.column_stack([np.r_[x, x[-1], x[0]], np.r_[np.tile(lats[:-1], 5), pole, pole]])
+        return areas_of(shapely.make_valid(shapely.Polygon(outline)).intersection(_WORLD))
+    return areas_of(_cut(shapely.make_valid(shapely.Polygon(np.column_stack([lons, lats])))))
+
+
+def _cut(shape: BaseGeometry) -> BaseGeometry:
+    west, _, east, _ = shape.bounds
+    if west >= -180 and east <= 180:
+        return shape
+    laps = range(int((west + 180) // 360), int((east + 180) // 360) + 1)
+    pieces = [affinity.translate(shape, -360 * lap).intersection(_WORLD) for lap in laps]
+    return shapely.union_all(pieces) if shape.area else shapely.GeometryCollection(pieces)
+
+
+def _parts(shape: BaseGeometry, geometry_type: str) -> list[BaseGeometry]:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return [part for part in parts if part.geom_type == geometry_type and not part.is_empty]
+
+
+def areas_of(shape: BaseGeometry) -> BaseGeometry:
+    """Only the polygons of a shape, wound counter-clockwise."""
+    parts = _parts(shape, "Polygon")
+    return shapely.orient_polygons(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts))
+
+
+def box(west: float, south: float, east: float, north: float) -> BaseGeometry:
+    """A window on the map, whose longitudes may run past 180°."""
+    return areas_of(_cut(shapely.box(west, max(south, -90), min(east, west + 360), min(north, 90))))
+
+
+def path(*, lat: ArrayLike, lon: ArrayLike) -> BaseGeometry:
+    """A line through points that are already close together, cut at 180°."""
+    points = np.column_stack([np.unwrap(floats(lon), period=360), floats(lat)]).round(6)
+    whole = shapely.LineString(points)
+    parts = _parts(_cut(whole), "LineString") or [whole]
+    return parts[0] if len(parts) == 1 else shapely.MultiLineString(parts)
+
+
+def geodesic(*, lat: float, lon: float, to_lat: float, to_lon: float) -> BaseGeometry:
+    """The shortest line between two places."""
+    distance_km, azimuth_deg, _ = geodesy.inverse(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon)
+    step_km = 50 if max(abs(lat), abs(to_lat)) < 75 else 5
+    along_km = np.linspace(0, distance_km, int(distance_km / step_km) + 2)
+    lats, lons = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=along_km)
+    return path(lat=lats, lon=lons)
+
+
+def area_km2(shape: BaseGeometry) -> float:
+    """Area on the ellipsoid. It is taken on an equal-area cylinder, which is right at the poles and for any size."""
+    eccentricity = np.sqrt(geodesy.WGS84.es)
+
+    def equal_area(points: FloatArray) -> FloatArray:
+        sine = eccentricity * np.sin(np.radians(points[:, 1]))
+        northing = (1 - eccentricity**2) * (sine / (1 - sine**2) + np.arctanh(sine)) / (2 * eccentricity)
+        return np.column_stack([np.radians(points[:, 0]), northing]) * geodesy.WGS84.a / 1000
+
+    return float(shapely.transform(shapely.segmentize(shape, 0.25), equal_area).area)

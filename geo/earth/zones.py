@@ -1,0 +1,106 @@
+"""Radio-climatic zones, and how much of a path is over water, from a shipped raster of the coastline."""
+
+from enum import IntEnum
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from geo.base.arrays import BoolArray, FloatArray, floats
+from geo.base.resources import data_path
+from geo.earth.geodesy import MEAN_RADIUS_KM
+
+CELLS_PER_DEG = 30
+CELL_KM = 111.2 / CELLS_PER_DEG
+
+_SAMPLES = (np.arange(64) + 0.5) / 64
+_PATHS_AT_ONCE = 1024
+_SHORT_PATH_KM = 30.0  # Under this, one cell is more than a tenth of the path.
+
+
+ZoneArray = NDArray[np.uint8]
+
+
+class Zone(IntEnum):
+    COASTAL = 0  # A1
+    INLAND = 1  # A2
+    COLD_SEA = 2  # B
+    WARM_SEA = 3  # C
+
+
+def is_water(zones: ZoneArray) -> BoolArray:
+    return zones >= Zone.COLD_SEA.value
+
+
+@cache
+def _raster() -> ZoneArray:
+    with np.load(data_path("zones", "zones.npz")) as archive:
+        return archive["zones"]
+
+
+def at(*, lat: ArrayLike, lon: ArrayLike) -> ZoneArray:
+    """The `Zone` of the cell that holds each point. Large lakes are sea."""
+    raster = _raster()
+    rows, columns = raster.shape
+    row = np.clip(((90 - np.asarray(lat)) * CELLS_PER_DEG).astype(np.intp), 0, rows - 1)
+    column = np.floor((np.asarray(lon) + 180.0) * CELLS_PER_DEG).astype(np.intp) % columns
+    return raster.take(row * columns + column)
+
+
+def exactly_at(*, lat: ArrayLike, lon: ArrayLike) -> ZoneArray:
+    """As `at`, but slower, with the sea's edge taken from the coastline itself. Lake shores stay the raster's."""
+    from geo.earth.borders import on_land
+
+    lat, lon = np.broadcast_arrays(floats(lat), floats(lon))
+    found, dry = np.array(at(lat=lat, lon=lon)), on_land(lat=lat, lon=lon)
+    found[~dry & ~is_water(found)] = Zone.WARM_SEA  # A sliver of unknown warmth: take the kind that carries furthest.
+    doubtful = np.array(dry & is_water(found))
+    # A cell of sea has its centre off the land. A cell of lake has it on land.
+    centre_lat, centre_lon = ((np.floor(deg[doubtful] * CELLS_PER_DEG) + 0.5) / CELLS_PER_DEG for deg in (lat, lon))
+    found[doubtful] = np.where(on_land(lat=centre_lat, lon=centre_lon), found[doubtful], Zone.COASTAL)
+    return found
+
+
+def _unit_vectors(lat: ArrayLike, lon: ArrayLike) -> FloatArray:
+    phi, lam = np.broadcast_arrays(np.radians(floats(lat)), np.radians(floats(lon)))
+    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+
+
+def _arcs(start: FloatArray, end: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The direction in which each great circle leaves its start, and its angle in radians."""
+    cosine = (start * end).sum(axis=-1, keepdims=True)
+    heading = end - start * cosine
+    sine = np.linalg.norm(heading, axis=-1, keepdims=True)
+    return heading / np.maximum(sine, 1e-15), np.arctan2(sine, cosine)
+
+
+def along(
+    *, lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike, fractions: NDArray[np.floating]
+) -> tuple[NDArray[np.floating], NDArray[np.floating]]:
+    """Latitudes and longitudes at fractions of each path, on a new last axis, in the precision of `fractions`.
+
+    The paths are great circles: many times faster than geodesics, and well within a cell of them over 1 200 km.
+    """
+    start, end = np.broadcast_arrays(_unit_vectors(lat, lon), _unit_vectors(to_lat, to_lon))
+    start, heading, angle = (part.astype(fractions.dtype) for part in (start, *_arcs(start, end)))
+    cosine, sine = np.cos(angle * fractions), np.sin(angle * fractions)
+    x, y, z = (start[..., axis, None] * cosine + heading[..., axis, None] * sine for axis in range(3))
+    return np.degrees(np.arctan2(z, np.sqrt(x * x + y * y))), np.degrees(np.arctan2(y, x))
+
+
+def sea_fraction(*, lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike) -> FloatArray:
+    """The share of each path that is over sea or a large lake, from 64 points along it."""
+    ends = np.broadcast_arrays(*map(floats, (lat, lon, to_lat, to_lon)))
+    flat = [each.ravel() for each in ends]
+    fraction = np.empty(ends[0].size)
+    for first in range(0, fraction.size, _PATHS_AT_ONCE):
+        part = slice(first, first + _PATHS_AT_ONCE)
+        a_lat, a_lon, b_lat, b_lon = (each[part] for each in flat)
+        lats, lons = along(lat=a_lat, lon=a_lon, to_lat=b_lat, to_lon=b_lon, fractions=_SAMPLES.astype(np.float32))
+        found = at(lat=lats, lon=lons)
+        chord_km = MEAN_RADIUS_KM * np.linalg.norm(_unit_vectors(a_lat, a_lon) - _unit_vectors(b_lat, b_lon), axis=-1)
+        short = (chord_km < _SHORT_PATH_KM) & (found != Zone.INLAND).any(axis=1)
+        if short.any():
+            found[short] = exactly_at(lat=lats[short], lon=lons[short])
+        fraction[part] = is_water(found).mean(axis=1)
+    return fraction.reshape(ends[0].shape)

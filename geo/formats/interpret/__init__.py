@@ -1,0 +1,1 @@
+"""The second stage of an import: a table to stations."""

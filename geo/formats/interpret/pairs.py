@@ -1,0 +1,220 @@
+"""Which columns may hold a position. A pair maps position targets (lat, lat_minutes, position...) to headers."""
+
+import re
+from collections import defaultdict
+from itertools import pairwise
+
+from geo.earth.coordinates import AXES, Axis, hemisphere
+from geo.formats.interpret.work import Work
+from geo.formats.table import quoted
+from geo.formats.vocabulary import headers
+from geo.formats.vocabulary.content import axes_of, is_position, mostly
+from geo.formats.vocabulary.numbers import as_number
+from geo.formats.vocabulary.targets import POSITION_TARGETS
+
+Pair = dict[str, str]
+
+_LETTERS = {"lat": ("N", "S"), "lon": ("E", "W")}
+_UNNAMED = re.compile(r"Column \d+|Unnamed: \d+")
+_COMPASS = {"n", "e", "w", "north", "south", "east", "west"}
+_OF_A_SATELLITE = re.compile(r"\b(sat|satellite?|satelite|orbit\w*|gso|slot|nominal|boresight|beam|space)\b")
+
+
+def describe(pair: Pair) -> str:
+    return " and ".join(quoted([pair[name]]) for name in ("position", "lat", "lon") if name in pair)
+
+
+def flags(pair: Pair) -> str:
+    return next(f'--column "{name}={pair[name]}"' for name in ("position", "lat") if name in pair)
+
+
+def find_pairs(work: Work) -> list[Pair]:
+    """Every pair that the headers name, or failing that, the one that the cells suggest."""
+    table, pairs = work.table, list[Pair]()
+    if table.geometry:
+        pairs.append(dict(zip(AXES, table.geometry, strict=True)))
+    hidden = {*table.kept, *(table.geometry or ())}
+    hidden |= {header for field, header in work.given.items() if field not in POSITION_TARGETS}
+    named = {name: found for name in table.columns if name not in hidden and (found := headers.coordinate(name))}
+    for y, x in (("lat", "lon"), ("y", "x")):
+        pairs += _matched(work, _sides(work, named, y, "lat"), _sides(work, named, x, "lon"), warn=y == "lat")
+    pairs += [
+        {"position": name}
+        for name, found in named.items()
+        if found.axis == "position" and any(map(_may_be_position, table.sample(name)[:20]))
+    ]
+    return pairs
+
+
+def _may_be_position(text: str) -> bool:
+    return is_position(text) or bool(re.match(r"(SRID=\d+;)?POINT ?Z? ?\(", text, re.IGNORECASE))
+
+
+def _sides(work: Work, named: dict[str, headers.Coordinate], word: str, axis: Axis) -> dict[str, list[Pair]]:
+    """One axis's columns, by the words that qualify them."""
+    sides: dict[str, list[Pair]] = defaultdict(list)
+    own = {name: found for name, found in named.items() if found.axis == word}
+    is_split = any(found.part == "minutes" for found in own.values())
+    parts: dict[str, dict[str, str]] = defaultdict(dict)
+    leaders = []
+    for name, found in own.items():
+        part = "seconds" if is_split and not found.part and "s" in found.qualifier else found.part
+        qualifier = " ".join(item for item in found.qualifier if item not in _COMPASS and item != "s")
+        cells = work.table.sample(name)
+        if _is_hemispheres(cells, axis):
+            part = "hemisphere"
+        elif part == "hemisphere" and any(re.search("[0-9]", cell) for cell in cells):  # Latitude (N+/S-)
+            part = ""
+        if part not in ("", "degrees"):
+            parts[qualifier][f"{axis}_{part}"] = name
+        elif any(re.search("[0-9]", cell) for cell in cells) or not qualifier:
+            leaders.append((name, part, qualifier))
+    for name, part, qualifier in leaders:
+        # Beside "Lat deg" and "Lat min", a plain "Lat" is the same again in decimals.
+        is_spare = not part and any(other[1:] == ("degrees", qualifier) for other in leaders)
+        side = {axis: name} | ({} if is_spare else parts[qualifier])
+        if is_spare and (letters := parts[qualifier].get(f"{axis}_hemisphere")):
+            side[f"{axis}_hemisphere"] = letters
+        sides[f"{qualifier} decimal" if is_spare else qualifier].append(with_neighbours(work, side, axis))
+    return sides
+
+
+def _is_hemispheres(cells: list[str], axis: Axis) -> bool:
+    letters = _LETTERS[axis] + (("O",) if axis == "lon" else ())
+    return mostly([not re.search("[0-9]", cell) and _letter(cell) in letters for cell in cells[:50]])
+
+
+def _letter(cell: str) -> str:
+    return (
+        cell.upper() if len(cell) == 1 and cell.isascii() else (headers.key(cell) in _SPELT and hemisphere(cell)) or ""
+    )
+
+
+_SPELT = {"north", "south", "east", "west", "nord", "sud", "est", "ost", "ouest", "norte", "sur", "este", "oeste"}
+_SPELT |= {"с", "ю", "в", "з", "сш", "юш", "вд", "зд"}
+
+
+def with_neighbours(work: Work, side: Pair, axis: Axis) -> Pair:
+    """With the minutes, seconds and hemisphere that stand beside the degrees under headers of their own, or none."""
+    names, side = list(work.table.columns), dict(side)
+    start = names.index(side[axis])
+    after = max(names.index(name) for name in side.values()) + 1
+    for part in ("minutes", "seconds"):
+        if f"{axis}_{part}" in side or after >= len(names) or names[after] in work.table.kept:
+            continue
+        said = headers.key(names[after]) in headers.PARTS[part] | {part[0]}
+        if not (said or _continues(work, names, start, after)):
+            break
+        side[f"{axis}_{part}"], after = names[after], after + 1
+    for at in (after, start - 1):
+        if 0 <= at < len(names) and names[at] not in work.table.kept and _says_hemisphere(work, names[at], axis):
+            side.setdefault(f"{axis}_hemisphere", names[at])
+    return side
+
+
+def balanced(pair: Pair) -> Pair:
+    """An unnamed column holds minutes only if both coordinates have them, and it is not the other coordinate."""
+    minutes = [pair.get(f"{axis}_minutes") for axis in AXES]
+    if all(minutes) and len(set(pair.values())) == len(pair):
+        return pair
+    return {name: at for name, at in pair.items() if not (name.endswith(("minutes", "seconds")) and _UNNAMED.match(at))}
+
+
+def _says_hemisphere(work: Work, name: str, axis: Axis) -> bool:
+    """A column of N under "Licensed" means no."""
+    cells = work.table.sample(name)
+    heading = set(headers.words(name)) - {"column", "n", "s", "e", "w", "o"} - headers.PARTS["hemisphere"]
+    return _is_hemispheres(cells, axis) and (all(map(str.isdigit, heading)) or "Y" not in cells)
+
+
+def _continues(work: Work, names: list[str], start: int, at: int) -> bool:
+    """Whether a column that says nothing holds sixtieths, after whole degrees."""
+    table = work.table
+    if not _UNNAMED.fullmatch(names[at]) or names[at] in work.given.values():
+        return False
+    whole = all(re.fullmatch(r"[+-]?\d{1,3}°?", cell) for cell in table.sample(names[start])[:20])
+    return whole and mostly(
+        [0 <= (as_number(cell) or 0) < 60 and cell[0].isdigit() for cell in table.sample(names[at])]
+    )
+
+
+def _matched(work: Work, lats: dict[str, list[Pair]], lons: dict[str, list[Pair]], *, warn: bool) -> list[Pair]:
+    order = {name: at for at, name in enumerate(work.table.columns)}
+    pairs = []
+    for skip_satellites in (True, False):
+        ys, xs = (
+            {words: found for words, found in sides.items() if not (skip_satellites and _OF_A_SATELLITE.search(words))}
+            for sides in (lats, lons)
+        )
+        groups = [(ys[words], xs[words]) for words in ys if words in xs]
+        if not groups and warn:
+            groups = [([side for found in ys.values() for side in found], [s for found in xs.values() for s in found])]
+        for some_lats, some_lons in groups:
+            if len(some_lats) == len(some_lons):
+                pairs += [lat | lon for lat, lon in zip(some_lats, some_lons, strict=True)]
+            else:
+                every = [lat | lon for lat in some_lats for lon in some_lons]
+                gaps = [abs(order[pair["lat"]] - order[pair["lon"]]) for pair in every]
+                pairs += [pair for pair, gap in zip(every, gaps, strict=True) if gap == min(gaps)]
+        if pairs:
+            break
+    paired = {name for pair in pairs for name in pair.values()} | set(work.given.values())
+    sides = [side for found in (*lats.values(), *lons.values()) for side in found]
+    lone = [name for side in sides for axis, name in side.items() if axis in AXES and name not in paired]
+    if warn and pairs and lone:
+        work.warn(f"{quoted(lone)} is not taken for the station's own position. To use it, pass --column.")
+    return list(map(balanced, pairs))
+
+
+def by_content(work: Work) -> Pair | None:
+    """For a file without a header, or whose cells carry N, S, E and W."""
+    table, free = work.table, work.free()
+    samples = {name: table.sample(name)[:40] for name in free}
+    axes = {name: [axes_of(cell) for cell in cells] for name, cells in samples.items()}
+    lettered = {
+        axis: [
+            name
+            for name in free
+            if mostly([said == axis and hemisphere(cell) for cell, said in zip(samples[name], axes[name], strict=True)])
+        ]
+        for axis in AXES
+    }
+    if len(lettered["lat"]) == 1 and len(lettered["lon"]) == 1:
+        return {axis: lettered[axis][0] for axis in AXES}
+    both = [name for name in free if mostly([is_position(cell) for cell in samples[name]])]
+    if len(both) == 1:
+        return {"position": both[0]}
+    if table.has_header:
+        return None
+    if split := _split_by_content(work, samples):
+        return split
+
+    def precision(name: str) -> int:
+        return min(max(len(re.sub(r"^[+-]?\d*", "", cell)) for cell in samples[name]), 5)
+
+    neighbours = [pair for pair in pairwise(free) if all(mostly(axes[name]) for name in pair)]
+    numeric = tuple(name for name in free if mostly([as_number(cell) is not None for cell in samples[name]]))
+    if not neighbours and numeric in list(pairwise(free)):  # Whole degrees, with nothing else to mistake for them.
+        neighbours = [(numeric[0], numeric[1])]
+    if not neighbours:
+        return None
+    lat, lon = max(neighbours, key=lambda pair: min(map(precision, pair)))
+    if "lon" in axes[lat] and "lon" not in axes[lon]:
+        lat, lon = lon, lat
+    return balanced(with_neighbours(work, {"lat": lat}, "lat") | with_neighbours(work, {"lon": lon}, "lon"))
+
+
+def _split_by_content(work: Work, samples: dict[str, list[str]]) -> Pair | None:
+    """Degrees, perhaps minutes and seconds, then a letter; and the same again."""
+    names = list(samples)
+    ends = {axis: [at for at, name in enumerate(names) if _is_hemispheres(samples[name], axis)] for axis in AXES}
+    if any(len(found) != 1 for found in ends.values()):
+        return None
+    width = abs(ends["lat"][0] - ends["lon"][0]) - 1
+    if not 1 <= width <= 3 or min(ends["lat"] + ends["lon"]) < width:
+        return None
+    pair: Pair = {}
+    for axis, (end,) in ends.items():
+        pair |= dict(zip((axis, f"{axis}_minutes", f"{axis}_seconds"), names[end - width : end], strict=False))
+        pair[f"{axis}_hemisphere"] = names[end]
+    return pair

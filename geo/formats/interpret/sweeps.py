@@ -1,0 +1,105 @@
+"""Profiles that take a column for each angle, such as ERP_000, ERP_010 ... ERP_350."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from geo.formats.interpret.measures import Measure, converted, guess_units, read_cells, stated_unit
+from geo.formats.interpret.work import Work
+from geo.formats.table import quoted
+from geo.formats.vocabulary import headers
+from geo.study.fields import FIELDS
+from geo.study.profiles import Profile
+
+TARGETS = ("erp_dbw", "attenuation", "horizon_deg", "horizon_distance_km", "pattern_db")
+_FEWEST = 4
+_ANGLE = re.compile(r"(?<![0-9.])([0-9]{1,3}(?:\.[0-9]+)?)(?![0-9])")
+_ABOUT_THE_ANGLE = re.compile(r"(?i)(?<![a-z])(az|azi|azm|azimuth?|at|el|deg|degrees?)(?![a-z])|°")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    stem: str
+    """The header without its angle."""
+    angles_deg: dict[str, float]
+
+    @property
+    def first(self) -> str:
+        return next(iter(self.angles_deg))
+
+    def __str__(self) -> str:
+        return f"{quoted([self.first])} to {quoted([list(self.angles_deg)[-1]])}"
+
+
+def find_sweeps(work: Work) -> list[Sweep]:
+    groups: dict[str, dict[str, float]] = defaultdict(dict)
+    for header in work.table.columns:
+        numbers = _ANGLE.findall(header)
+        is_unnamed = re.fullmatch(r"Column \d+|.* #\d+", header)
+        if len(numbers) == 1 and float(numbers[0]) <= 360 and header not in work.table.kept and not is_unnamed:
+            groups[_ABOUT_THE_ANGLE.sub(" ", _ANGLE.sub(" ", header))][header] = float(numbers[0])
+    return [Sweep(stem, angles) for stem, angles in groups.items() if len(set(angles.values())) >= _FEWEST]
+
+
+def sweeps_of(work: Work, target: str, sweeps: list[Sweep]) -> list[Sweep]:
+    """Naming any column of a sweep names it all."""
+    if target in work.given:
+        return [sweep for sweep in sweeps if work.given[target] in sweep.angles_deg]
+    free = [sweep for sweep in sweeps if not set(work.given.values()) & sweep.angles_deg.keys()]
+    return [sweep for sweep in free if _target(sweep) == target]
+
+
+def _target(sweep: Sweep) -> str | None:
+    # An e.r.p. in plain dB is relative to the maximum.
+    if headers.key(sweep.stem) in ("erpdb", "relativeerp", "relativeerpdb"):
+        return "attenuation"
+    return next((target for target in TARGETS if target in headers.meanings(sweep.stem)), None)
+
+
+def read_sweep(work: Work, target: str, sweep: Sweep) -> Measure:
+    by_azimuth = target not in FIELDS or FIELDS[target].varies_with == "azimuth"
+    angles = np.array(list(sweep.angles_deg.values()))
+    if by_azimuth and np.array_equal(angles, np.arange(len(angles)) + min(angles[0], 1)) and len(angles) < 360:
+        angles = np.arange(len(angles)) * 360 / len(angles)
+        work.warn(f"{sweep} were read as azimuths from north in steps of {angles[1]:g}°.")
+    columns = [read_cells(work, target, header) for header in sweep.angles_deg]
+    raw = np.array([measure.values for measure, _ in columns]).T
+    work.columns.setdefault(target, sweep.first)
+    work.used.update(sweep.angles_deg)
+    result, known = Measure(np.full(work.size, np.nan)), ~np.isnan(raw)
+    if not known.any():
+        return result
+
+    unit = stated_unit(work, target, sweep.stem)
+    units = [unit] if unit else guess_units(work, target, sweep.first, raw[known])
+    if len(units) == 1:
+        work.units.setdefault(target, units[0].name)
+    values = converted(raw, units, target)
+    for at, (_, own_units) in enumerate(columns):
+        for index, own in own_units.items():
+            values[index, at] = converted(raw[index, at], [own], target)
+    for index in np.flatnonzero((known & np.isnan(values)).any(axis=1)).tolist():
+        work.fail(index, f"{sweep} hold a negative power")
+    if (gapped := np.flatnonzero(known.any(axis=1) & ~known.all(axis=1))).size:
+        work.warn(f"empty cells in {sweep} took their row's least favourable value ({work.where(gapped)}).")
+    for index in np.flatnonzero(~np.isnan(values).all(axis=1)).tolist():
+        row = values[index]
+        worst = 0 if target in ("attenuation", "pattern_db") else (np.nanmax if target == "erp_dbw" else np.nanmin)(row)
+        points: dict[float, float] = {}
+        for angle, value in zip((angles % 360).tolist(), np.where(np.isnan(row), worst, row).tolist(), strict=True):
+            if points.setdefault(angle, value) != value:
+                work.fail(index, f"{sweep} give two values at {angle:g}°")
+        result.profiles[index] = Profile(tuple(sorted(points)), tuple(points[at] for at in sorted(points)), by_azimuth)
+    return result
+
+
+def envelope(target: str, first: Profile, second: Profile) -> Profile:
+    """The less favourable of two profiles, such as one for each polarization."""
+    angles = tuple(sorted({*first.angles_deg, *second.angles_deg}))
+    both = np.array([first.at(angles), second.at(angles)])
+    values = (
+        both.max(0) if target in ("erp_dbw", "pattern_db") else (abs(both) if target == "attenuation" else both).min(0)
+    )
+    return Profile(angles, tuple(values.tolist()), first.by_azimuth)

@@ -1,0 +1,128 @@
+"""Gather the features of a GIS format into a table: points are stations, and lines may be flights."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+from geo.base.text import count, to_number
+from geo.formats import limits
+from geo.formats.export import VERSION
+from geo.formats.table import Source, Table, listed, record_columns, unique
+
+
+class Shapes:
+    def __init__(self, source: Source, noun: str = "feature") -> None:
+        self.source = source
+        self.table = Table({}, [], noun)
+        self._records: list[Mapping[str, Any]] = []
+        self._points: list[Sequence[Any]] = []
+        self._numbers: list[int] = []
+        self._left_out: Counter[str] = Counter()
+
+    def add(self, number: int, geometry: Any, properties: Mapping[str, Any], times: Sequence[Any] = ()) -> None:
+        """`geometry` is as in GeoJSON, and `times` has one for each vertex of its lines."""
+        match geometry:
+            case {"type": "Point", "coordinates": [_, _, *_] as point}:
+                self._row(number, point, properties)
+                return
+            case None | {"coordinates": [] | None}:
+                self._row(number, (), properties)
+                return
+        if _is_drawn_by_us(properties):
+            self.leave_out("exported contour or line")
+            return
+        points: list[Any] = []
+        lines: list[Any] = []
+        if not self._gather(geometry, points, lines):
+            self.fail(number, properties, "its geometry is damaged")
+            return
+        for point in points:
+            self._row(number, point, properties)
+        if times and len(times) != sum(map(len, lines)):
+            self.fail(number, properties, f"it has {len(times)} times for {sum(map(len, lines))} fixes")
+            return
+        stamps = iter(times)
+        for line in _chained([[[*(*vertex, None)[:3], next(stamps, None)] for vertex in line] for line in lines]):
+            if len(line) > 1:
+                self.table.lines[len(self._records)] = line
+            self._row(number, line[0][:3], properties)
+
+    def fail(self, number: int, properties: Mapping[str, Any], cause: str) -> None:
+        self.table.faults[len(self._records)] = cause
+        self._row(number, (), properties)
+
+    def leave_out(self, noun: str) -> None:
+        self._left_out[noun] += 1
+
+    def _row(self, number: int, point: Sequence[Any], properties: Mapping[str, Any]) -> None:
+        self._records.append(properties)
+        self._points.append(point)
+        self._numbers.append(number)
+        if len(self._numbers) > limits.MOST_STATIONS:
+            limits.check_table(len(self._numbers), 1, self.source.name)
+
+    def _gather(self, geometry: Any, points: list[Any], lines: list[Any]) -> bool:
+        match geometry:
+            case {"type": "GeometryCollection", "geometries": [*parts]}:
+                return all(self._gather(part, points, lines) for part in parts)
+            case {"type": "Polygon" | "MultiPolygon"}:
+                self.leave_out("polygon")
+            case {"type": "Point", "coordinates": point} if _are_vertices([point]):
+                points.append(point)
+            case {"type": "MultiPoint", "coordinates": many} if _are_vertices(many):
+                points += many
+            case {"type": "LineString", "coordinates": line} if _are_vertices(line):
+                lines.append(line)
+            case {"type": "MultiLineString", "coordinates": [*many]} if all(map(_are_vertices, many)):
+                lines += many
+            case _:
+                return False
+        return True
+
+    def finish(self) -> Table:
+        table = self.table
+        table.rows, table.columns = self._numbers, record_columns(self._records, self.source.name)
+        if any(self._points) or table.faults:
+            y, x, z = (unique(name, table.columns) for name in ("geometry y", "geometry x", "altitude (m)"))
+            table.geometry = y, x
+            table.columns[y] = [point[1] if point else None for point in self._points]
+            table.columns[x] = [point[0] if point else None for point in self._points]
+            heights = [to_number(point[2]) or None if len(point) > 2 else None for point in self._points]
+            for index in table.lines:
+                heights[index] = None
+            if any(heights):
+                table.columns[z] = heights
+        if self._left_out:
+            things = listed(
+                count(amount, noun, noun.replace(" or", "s or") + "s") for noun, amount in self._left_out.items()
+            )
+            table.warnings.append(f"left out, as a station is a point: {things}.")
+        return table
+
+
+def _is_drawn_by_us(properties: Mapping[str, Any]) -> bool:
+    """Even where a Shapefile has cut the names, or a GIS has saved one layer alone."""
+    return any(VERSION.startswith(name) and len(name) >= 10 for name in properties) or (
+        {"rule", "victim", "interferer"} <= properties.keys()
+    )
+
+
+def _are_vertices(items: Any) -> bool:
+    sequence = list | tuple
+    return isinstance(items, sequence) and bool(items) and all(isinstance(at, sequence) and len(at) > 1 for at in items)
+
+
+def _chained(lines: list[list[list[Any]]]) -> list[list[list[Any]]]:
+    """Parts that meet end to end, as at 180°, or that are timed, are one path."""
+    paths: list[list[list[list[Any]]]] = []
+    for line in lines:
+        if paths and (line[0][3] is not None or _place(paths[-1][-1][-1]) == _place(line[0])):
+            paths[-1].append(line)
+        else:
+            paths.append([line])
+    return [list(chain.from_iterable(path)) for path in paths]
+
+
+def _place(vertex: list[Any]) -> tuple[float, float | None]:
+    return (to_number(vertex[0]) or 0) % 360, to_number(vertex[1])

@@ -1,0 +1,1 @@
+"""What headers, units and cells mean, for both stages of an import."""

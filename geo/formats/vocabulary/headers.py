@@ -1,0 +1,185 @@
+"""What a header says: a field and its unit, or a coordinate."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from geo.formats.vocabulary.targets import ALL
+from geo.formats.vocabulary.units import UNIT_WORDS, Unit, find_unit
+
+_LONGEST = 100
+_FILLERS = {"in", "en", "of", "the", "de", "du", "la", "d", "l", "da", "der", "per"}
+# "Antenna gain" is the gain, but "Antenna type" is not the station's type.
+_FILLERS_OF_A_MEASURE = _FILLERS | {"tx", "transmit", "max", "maximum", "value", "nominal", "antenna"}
+
+
+@lru_cache(maxsize=8192)
+def words(header: str) -> tuple[str, ...]:
+    """Its words and numbers, without case or accents."""
+    text = re.sub(r" #\d+$", "", header[:_LONGEST])
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", re.sub("[°º]", " deg ", text))
+    text = re.sub(r"(?<![^ (\[])(''|[\"″])(?!\w)", " sec ", text)
+    text = re.sub(r"(?<![^ (\[])['′](?!\w)", " min ", text)
+    text = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
+    return tuple(re.findall(r"[^\W\d_]+|[0-9]+(?:\.[0-9]+)?", "".join(c for c in text if not unicodedata.combining(c))))
+
+
+def key(header: str) -> str:
+    return "".join(words(header))
+
+
+@dataclass(frozen=True)
+class Match:
+    target: str
+    unit: Unit | None
+    rank: int
+    """Lower is likelier; 0 is the field's own name."""
+
+
+@cache
+def _synonyms() -> dict[str, dict[str, int]]:
+    index: dict[str, dict[str, int]] = {}
+    for name, target in ALL.items():
+        for rank, synonym in enumerate((name, *target.synonyms, target.label)):
+            for spelling in (key(synonym), "".join(sorted(words(synonym)))):
+                index.setdefault(spelling, {}).setdefault(name, rank)
+    return index
+
+
+def _named(parts: Sequence[str]) -> Iterator[tuple[str, int]]:
+    for doubt, fillers in enumerate(((), _FILLERS, _FILLERS_OF_A_MEASURE)):
+        plain = [part for part in parts if part not in fillers]
+        for spelling in ("".join(plain), "".join(sorted(plain))):
+            for name, rank in _synonyms().get(spelling, {}).items():
+                if fillers is not _FILLERS_OF_A_MEASURE or ALL[name].family:
+                    yield name, rank + doubt
+
+
+def _unit_words(parts: tuple[str, ...]) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """Each run of words that may be a unit, the longest first, with the words that remain."""
+    for length in range(min(len(parts), 5), 0, -1):
+        for start in range(len(parts) - length, -1, -1):
+            run = "".join(part for part in parts[start : start + length] if part != "per")
+            if run in UNIT_WORDS:
+                yield run, parts[:start] + parts[start + length :]
+
+
+@lru_cache(maxsize=8192)
+def meanings(header: str) -> dict[str, Match]:
+    """Every target that the header could name."""
+    parts, found = words(header), dict[str, Match]()
+    glued = [
+        (parts[-1][cut:], (*parts[:-1], parts[-1][:cut]))
+        for cut in range(2, len(parts[-1]) if parts else 0)
+        if parts[-1][cut:] in UNIT_WORDS
+    ]
+    for name, rank in _named(parts):
+        own_unit = rank == 0 and name.rpartition("_")[2] in UNIT_WORDS | {"mbps"}
+        found.setdefault(name, Match(name, find_unit(ALL[name].family, ALL[name].family) if own_unit else None, rank))
+    for word, rest in (*_unit_words(parts), *glued):
+        for name, rank in _named(rest):
+            if name == "total_eirp" and find_unit(word, "dBW/MHz"):
+                name = "eirp_dbw_mhz"
+            if (unit := find_unit(word, ALL[name].family, header)) and (name not in found or not found[name].unit):
+                found[name] = Match(name, unit, rank + 1)
+    if key(header) in ("fl", "flightlevel"):
+        found["altitude"] = Match("altitude", find_unit("FL", "m"), 1)
+    if "total_eirp" in found and "eirp_dbw_mhz" in found and not found["eirp_dbw_mhz"].unit:
+        del found["eirp_dbw_mhz"]
+    return found
+
+
+def unit_in(header: str, family: str) -> Unit | None:
+    """The unit named in a header whose other words need not be known."""
+    return next(filter(None, (find_unit(word, family, header) for word, _ in _unit_words(words(header)))), None)
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(map(key, text.split()))
+
+
+# These also mean width and length, so "Länge (m)" is no longitude.
+_SIZES = {
+    "lat": _set("breite szerokość šířka šírka širina bredde"),
+    "lon": _set("länge długość délka dĺžka dužina lengde"),
+}
+_AXES = {
+    "lat": _SIZES["lat"]
+    | _set(
+        "lat latitude latitud latitudine lattitude breitengrad breedte breedtegraad breddegrad platuma platums laius"
+        " leveysaste szélesség enlem широта ширина πλάτος 緯度 纬度 北緯 위도 العرض φ"
+    ),
+    "lon": _SIZES["lon"]
+    | _set(
+        "lon lng long longitude longitud longitudine longtitude laenge längengrad laengengrad lengte lengtegraad"
+        " lengdegrad længdegrad ilguma garums pikkus pituusaste hosszúság boylam долгота довгота дължина μήκος"
+        " 経度 经度 經度 東経 경도 الطول λ"
+    ),
+    "y": _set("y northing northings north nord hochwert nordwert ycoord coordy"),
+    "x": _set("x easting eastings east ost rechtswert ostwert xcoord coordx"),
+}
+_POSITION = _set(
+    "position pos coordinates coordinate coords coord location geolocation geopoint point gps wkt geometry geom"
+    " koordinaten coordonnées coordenadas coordinaten koordinatės współrzędne souřadnice координаты 座標 坐标"
+)
+PARTS = {
+    "degrees": _set("d deg degs degree degrees grad grados graus degrés gradi laipsniai stopnie град градусы 度"),
+    "minutes": _set("m mm min mins minute minutes minuten minutos minuti minutės minuty мин минуты 分"),
+    "seconds": _set(
+        "ss sec secs second seconds sek sekunden secondes seg segundos secondi sekundės sekundy сек секунды 秒"
+    ),
+    "hemisphere": _set("h hem hemi hemisphere dir direction ns ew sign ref"),
+}
+_GLUED = re.compile(
+    r"(.*?)(latitude|longitude)(?!s$)(.*)|(.*?)(緯度|纬度|経度|经度|經度)(.*)"
+    r"|(site|stn|sta|tx|rx|dec|geo|gps|sat|dd|ant|d)?(lat|long|lon|lng)(dd|deg|dec|dms|min|sec|dir|hem|ns|ew|wgs|[dms])?"
+)
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    axis: str
+    """lat, lon, x, y or position."""
+    part: str = ""
+    qualifier: tuple[str, ...] = ()
+    """The other words, which the two headers of a pair share."""
+    order: str = ""
+    """Of a position: the axis that comes first, if the header says."""
+
+
+@lru_cache(maxsize=8192)
+def coordinate(header: str) -> Coordinate | None:
+    parts: list[str] = []
+    for word in words(header):
+        glued = _GLUED.fullmatch(word) or re.fullmatch(r"(lat)(lo?ng?)|(lo?ng?)(lat)|(x)(y)", word)
+        parts += filter(None, glued.groups()) if glued else [word]
+    for pair in (("lat", "lon"), ("y", "x")):
+        found = [(axis, word) for word in parts for axis in pair if word in _AXES[axis]]
+        if len({axis for axis, _ in found}) == 2:
+            return Coordinate("position", order="lat" if found[0][0] == pair[0] else "lon")
+        if not found:
+            continue
+        axis, word = found[0]
+        rest = [other for other in parts if other not in _AXES[axis]]
+        if word in _SIZES.get(axis, ()) and ({"km", "ft", "pasma"} & set(rest) or re.search(r"[(\[]m[)\]]", header)):
+            return None
+        if axis in ("x", "y"):
+            return Coordinate(axis, qualifier=tuple(rest))
+        rest = re.sub(r"\b(n s|e w)\b", "ns", " ".join(rest)).split()
+        named = [part for part, spellings in PARTS.items() if spellings.intersection(rest)]
+        if len(named) != 1:
+            return Coordinate(axis, qualifier=tuple(rest))
+        return Coordinate(axis, named[0], tuple(other for other in rest if other not in PARTS[named[0]]))
+    if parts in (["n"], ["e"]):
+        return Coordinate("y" if parts == ["n"] else "x")
+    return Coordinate("position", qualifier=tuple(parts)) if _POSITION.intersection(parts) else None
+
+
+def is_subheading(cell: str) -> bool:
+    """Whether a cell under a header only adds a unit or a part of a coordinate."""
+    return key(cell) in UNIT_WORDS or _SUBHEADINGS.issuperset(words(cell))
+
+
+_SUBHEADINGS = _set("n s e w dd dms decimal wgs 84 agl").union(UNIT_WORDS, *PARTS.values())

@@ -1,0 +1,1 @@
+"""Findings as rows and geometries, ready to be shown or written."""

@@ -1,0 +1,68 @@
+"""What changed between a baseline and the study as it is now."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geo.engine.assessment import Assessment, Finding
+from geo.engine.screening import NO_PAIRS
+from geo.engine.verdicts import CONFLICT
+from geo.study.model import FindingKey
+
+CHANGES = ("added", "no longer assessed", "changed", "resolved")
+_SAME_KM = 0.001
+
+
+@dataclass(frozen=True)
+class Difference:
+    change: str
+    before: Finding | None
+    after: Finding | None
+
+    @property
+    def finding(self) -> Finding:
+        finding = self.after or self.before
+        assert finding
+        return finding
+
+
+def differences(before: Assessment, after: Assessment) -> list[Difference]:
+    """Conflicts and violations, matched by rule and station ids. One that cannot be assessed now is not resolved."""
+    old, new = ({finding.key: finding for finding in side} for side in _unmatched(before, after))
+    doubtful = {finding.key[1] for finding in after.findings("not_assessed")}
+
+    def change(key: FindingKey) -> str:
+        if key in new:
+            return "changed" if key in old else "added"
+        ids = key[1]
+        return "no longer assessed" if {ids, ids[:1], ids[1:]} & doubtful else "resolved"
+
+    found = [Difference(change(key), old.get(key), new.get(key)) for key in old | new]
+    return sorted(found, key=lambda item: CHANGES.index(item.change))
+
+
+def _unmatched(before: Assessment, after: Assessment) -> tuple[list[Finding], list[Finding]]:
+    """The findings of each side that have no twin on the other. There may be millions, so it works in columns."""
+    change = after.study.stations.changes_since(before.study.stations)
+    size = len(after.study.stations)
+    new_row = np.arange(size) if change.new_row is None else change.new_row
+    sides: tuple[list[Finding], list[Finding]] = ([], [])
+    for then, now in zip(before.results, after.results, strict=True):
+        old, new = then.pairs.get(CONFLICT, NO_PAIRS), now.pairs.get(CONFLICT, NO_PAIRS)
+        victim, interferer = new_row[old.victim], new_row[old.interferer]
+        old_keys = np.where((victim < 0) | (interferer < 0), -1, victim * size + interferer)
+        _, here, there = np.intersect1d(old_keys, new.victim * size + new.interferer, return_indices=True)
+        same = np.abs(old.distance_km[here] - new.distance_km[there]) < _SAME_KM
+        same &= np.abs(old.required_km[here] - new.required_km[there]) < _SAME_KM
+        for side, owner, table, twins in zip(
+            sides, (before, after), (old, new), (here[same], there[same]), strict=True
+        ):
+            rest = table.take(np.delete(np.arange(len(table.victim)), twins))
+            side += [
+                Finding("conflict", now.rule, owner.study.stations, (victim_row, interferer_row), *distances)
+                for victim_row, interferer_row, *distances in zip(*(column.tolist() for column in rest), strict=True)
+            ]
+    edited = set(after.study.stations.ids[change.rows])
+    for side, owner, other in zip(sides, (before, after), (after, before), strict=True):
+        side += [item for item in owner.findings("violation") if item.key[1][0] in edited or not other.find(item.key)]
+    return sides

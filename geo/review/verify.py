@@ -1,0 +1,35 @@
+"""Recompute the figures printed in the Recommendations with the product's own functions."""
+
+from typing import Any
+
+from geo.base.text import number
+from geo.recommendations import RECOMMENDATIONS
+
+HEADER = ("Text", "Item", "Printed", "Computed", "Unit", "Status", "Reason")
+STATUSES = {
+    "reproduced": "computed, and equal within the printed rounding (1 km for S.1341 Table 4).",
+    "tabulated": "the printed value is itself the input, so nothing is proved.",
+    "differs": "it does not come out, for the reason given.",
+}
+
+
+def verification() -> list[dict[str, Any]]:
+    rows = []
+    for recommendation in RECOMMENDATIONS:
+        for figure in recommendation.printed():
+            row = {
+                "recommendation": recommendation.name,
+                "item": figure.item,
+                "printed": float(figure.printed),
+                "computed": None if figure.computed is None else round(figure.computed, 3) + 0.0,
+                "unit": figure.unit,
+                "status": figure.status,
+            }
+            rows.append(row | ({"reason": figure.reason} if figure.status == "differs" else {}))
+    return rows
+
+
+def cells(row: dict[str, Any]) -> tuple[str, ...]:
+    """A row as text, under `HEADER`."""
+    values = number(row["printed"], 2), number(row["computed"], 2)
+    return row["recommendation"], row["item"], *values, row["unit"], row["status"], row.get("reason", "")

@@ -1,0 +1,5 @@
+"""What a rule is, and the parts that rules share. The names here are public: see docs/architecture.md."""
+
+from geo.rules.base import PairRule, Party, Solution, Term
+
+__all__ = ["PairRule", "Party", "Solution", "Term"]

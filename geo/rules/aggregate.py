@@ -1,0 +1,87 @@
+"""Rules that add up the interference from many stations."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.rules.base import Check, Context, Party, StationRule
+from geo.rules.groups import Group, Pairs
+from geo.rules.neighbours import neighbours
+
+
+@dataclass(frozen=True)
+class Shares:
+    """What each source takes of a subject's allowance; 1 is all of it."""
+
+    cases: Group
+    case: IntArray
+    source: IntArray
+    share: FloatArray
+
+    @property
+    def totals(self) -> FloatArray:
+        return np.bincount(self.case, self.share, minlength=len(self.cases)).astype(float)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AggregateRule(StationRule):
+    """The sources together must stay within the subject's allowance."""
+
+    source: Party
+    fewest_sources: int = 1
+
+    @property
+    def parties(self) -> tuple[Party, ...]:
+        return (self.subject, self.source)
+
+    def cases(self, subjects: Group) -> Iterator[Group]:
+        """The subjects, once for each situation in which the sum must hold."""
+        yield subjects
+
+    def reach_km(self, subjects: Group, sources: Group) -> float:
+        raise NotImplementedError
+
+    def share(self, pairs: Pairs, context: Context) -> FloatArray:
+        raise NotImplementedError
+
+    def shares(self, cases: Group, sources: Group, context: Context) -> Shares:
+        case = source = np.empty(0, dtype=np.intp)
+        share = np.empty(0)
+        if len(cases) and len(sources):
+            case, source = neighbours(cases.earth_centred_km, sources.earth_centred_km, self.reach_km(cases, sources))
+        if len(case):
+            share = self.share(Pairs.between(cases.take(case), sources.take(source)), context)
+        return Shares(cases, case[share > 0], source[share > 0], share[share > 0])
+
+    def check(self, stations: Group, context: Context) -> Check:
+        return Check(self.overloaded(stations, self.source.select(stations.stations), context))
+
+    def overloaded(self, subjects: Group, sources: Group, context: Context) -> BoolArray:
+        failing = np.zeros(len(subjects), dtype=bool)
+        for cases in self.cases(subjects):
+            shares = self.shares(cases, sources, context)
+            enough = np.bincount(shares.case, minlength=len(cases)) >= self.fewest_sources
+            failing |= np.isin(subjects.rows, cases.rows[(shares.totals > 1) & enough])
+        return failing
+
+    def headroom_db(self, subjects: Group, sources: Group, newcomers: Group, context: Context) -> FloatArray:
+        """How much stronger each newcomer, added alone to the sources, could be before an allowance is used up."""
+        headroom_db = np.full(len(newcomers), np.inf)
+        for cases in self.cases(subjects):
+            left = np.maximum(1 - self.shares(cases, sources, context).totals, 0)
+            added = self.shares(cases, newcomers, context)
+            with np.errstate(divide="ignore"):
+                np.minimum.at(headroom_db, added.source, 10 * np.log10(left[added.case] / added.share))
+        return headroom_db
+
+    def worst_case(self, station: Group, context: Context) -> tuple[Group, Group, FloatArray]:
+        """The situation with the largest sum, and the sources with their shares, largest first."""
+        sources = self.source.select(station.stations)
+        options = [self.shares(cases, sources, context) for cases in self.cases(station) if len(cases)]
+        shares = max(options, key=lambda option: option.totals.max())
+        case = int(shares.totals.argmax())
+        members = np.flatnonzero(shares.case == case)
+        members = members[np.argsort(-shares.share[members], kind="stable")]
+        return shares.cases.take([case]), sources.take(shares.source[members]), shares.share[members]

@@ -1,0 +1,199 @@
+"""What a rule reads: stations of one kind, and pairs of them, as arrays with the defaults filled in."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, floats
+from geo.earth import geodesy
+from geo.study.fields import FIELDS, TRACK
+from geo.study.profiles import Profile
+from geo.study.stations import Stations
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    stations: Stations
+    kind: str
+    rows: IntArray
+    overrides: Mapping[str, Column] = field(default_factory=dict)
+    """Values that stand in for the table's, as for an aircraft along its track."""
+    read: set[str] = field(default_factory=set)
+    """The fields that were looked at, so that the working can list the defaults it relied on."""
+
+    @classmethod
+    def of(cls, stations: Stations, row: int) -> "Group":
+        return cls(stations, stations.kind(row), np.array([row]))
+
+    @classmethod
+    def reference(cls, kind: str, **values: Any) -> "Group":
+        """One station that has the default for everything but the values given."""
+        return cls.of(Stations.from_records([{"name": "Reference", "kind": kind, "lat": 0, "lon": 0} | values]), 0)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, index: Any) -> "Group":
+        overrides = {name: column[index] for name, column in self.overrides.items()}
+        return Group(self.stations, self.kind, self.rows[index], overrides, self.read)
+
+    def repeated(self, times: int) -> "Group":
+        return self.take(np.zeros(times, dtype=np.intp))
+
+    def having(self, **values: ArrayLike) -> "Group":
+        columns = {name: np.broadcast_to(value, len(self)) for name, value in values.items()}
+        return replace(self, overrides={**self.overrides, **columns})
+
+    def _stated(self, name: str) -> Column | None:
+        if name in self.overrides:
+            return self.overrides[name]
+        column = self.stations.columns.get(name)
+        return None if column is None else column[self.rows]
+
+    @property
+    def name(self) -> str:
+        """Of the first station."""
+        return str(self.stations.names[self.rows[0]])
+
+    @property
+    def id(self) -> str:
+        return str(self.stations.ids[self.rows[0]])
+
+    @property
+    def lat(self) -> FloatArray:
+        return self.overrides["lat"] if "lat" in self.overrides else self.stations.lat[self.rows]
+
+    @property
+    def lon(self) -> FloatArray:
+        return self.overrides["lon"] if "lon" in self.overrides else self.stations.lon[self.rows]
+
+    @property
+    def earth_centred_km(self) -> FloatArray:
+        return self._remembered("position", lambda: geodesy.earth_centred_km(lat=self.lat, lon=self.lon))
+
+    def _remembered(self, name: str, gather: Callable[[], FloatArray]) -> FloatArray:
+        whole_kind = self.rows is self.stations.rows_of(self.kind) and not self.overrides
+        return self.stations.gathered(self.kind, name, gather) if whole_kind else gather()
+
+    def states(self, name: str) -> BoolArray:
+        """Which stations give a value of their own."""
+        values = self._stated(name)
+        if values is None:
+            return np.zeros(len(self), dtype=bool)
+        return np.asarray(values == values) & (np.not_equal(values, np.array(None)) if values.dtype == object else True)
+
+    def own(self, name: str) -> Any:
+        """What the first station states, a profile left whole; None if it states nothing."""
+        values = self.take([0])._stated(name)
+        return values[0] if values is not None and values[0] == values[0] else None
+
+    def words(self, name: str) -> Column:
+        """A text field; None where it is unknown."""
+        self.read.add(name)
+        values = self._stated(name)
+        default = np.full(len(self), FIELDS[name].default(self.kind), dtype=object)
+        return default if values is None else np.where(self.states(name), values, default)
+
+    def __getitem__(self, name: str) -> FloatArray:
+        """A numeric field; NaN where it is unknown, and the largest value of a profile."""
+        self.read.add(name)
+        return self._remembered(name, lambda: self.toward(name, None))
+
+    def toward(self, name: str, angle_deg: FloatArray | None) -> FloatArray:
+        """A numeric field that may be a profile, at one angle for each station."""
+        self.read.add(name)
+        values = self._stated(name)
+        if values is None:
+            return np.full(len(self), self._default(name))
+        if values.dtype == object:
+            values = self._from_profiles(values, angle_deg)
+        return np.where(np.isnan(values), self._default(name), values)
+
+    def _default(self, name: str) -> FloatArray:
+        if self.kind == "satellite":
+            return np.array([FIELDS[name].default(self.kind, system) for system in self.words("system")], dtype=float)
+        return np.array(FIELDS[name].default(self.kind), dtype=float)
+
+    def _from_profiles(self, values: Column, angle_deg: FloatArray | None) -> FloatArray:
+        result = np.empty(len(self))
+        for _, members in self.by_station():
+            value = values[members[0]]
+            if isinstance(value, Profile):
+                value = max(value.values) if angle_deg is None else value.at(angle_deg[members])
+            result[members] = value
+        return result
+
+    def by_station(self) -> list[tuple[int, IntArray]]:
+        """Each distinct row, with the places in the group where it stands."""
+        order = np.argsort(self.rows, kind="stable")
+        rows, starts = np.unique(self.rows[order], return_index=True)
+        return list(zip(rows.tolist(), np.split(order, starts[1:]), strict=False))
+
+    def along_track(self, positions: FloatArray) -> "Group":
+        """The first station, an aircraft, once for each position on its track."""
+        track = self.stations.track(self.rows[0])
+        assert track
+        lat, lon = track.locate(positions)
+        height_m = track.height_m(positions, float(replace(self, read=set())["height_m"][0]))
+        return self.repeated(len(positions)).having(lat=lat, lon=lon, height_m=height_m, track=np.array(None))
+
+    def highest_m(self) -> FloatArray:
+        """`height_m`, or for an aircraft with a track the top of its climb."""
+        heights_m = self["height_m"].copy()
+        for at in np.flatnonzero(self.states(TRACK)).tolist():
+            track = self.stations.track(self.rows[at])
+            assert track
+            heights_m[at] = track.height_m(np.arange(len(track.fixes)), heights_m[at]).max()
+        return heights_m
+
+    def spread(self, step_km: float) -> list["Group"]:
+        """The fixed stations as one group, then each aircraft with a track as a group of points along it."""
+        tracked = self.states(TRACK)
+        flights = [(self.take([at]), self.stations.track(self.rows[at])) for at in np.flatnonzero(tracked).tolist()]
+        return [self.take(~tracked), *(one.along_track(track.positions(step_km)) for one, track in flights if track)]
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    victim: Group
+    interferer: Group
+    distance_km: FloatArray
+    azimuth_deg: FloatArray
+    """From the victim toward the interferer."""
+    back_azimuth_deg: FloatArray
+    centre: str | None = None
+    """For a contour, the side that stands still: "victim" or "interferer". The other has no position yet."""
+
+    @classmethod
+    def between(cls, victim: Group, interferer: Group) -> "Pairs":
+        geometry = geodesy.inverse(lat=victim.lat, lon=victim.lon, to_lat=interferer.lat, to_lon=interferer.lon)
+        return cls(victim, interferer, *geometry)
+
+    def __len__(self) -> int:
+        return len(self.victim)
+
+    def take(self, index: Any) -> "Pairs":
+        geometry = (self.distance_km[index], self.azimuth_deg[index], self.back_azimuth_deg[index])
+        return Pairs(self.victim.take(index), self.interferer.take(index), *geometry, self.centre)
+
+    def outward(self) -> tuple[Group, Group, FloatArray]:
+        """The end that a path starts from, the far end, and the bearing."""
+        if self.centre == "interferer":
+            return self.interferer, self.victim, self.back_azimuth_deg
+        return self.victim, self.interferer, self.azimuth_deg
+
+    @property
+    def shielding_db(self) -> FloatArray:
+        shielded = [side for side in (self.victim, self.interferer) if side.kind in FIELDS["shielding_db"].defaults]
+        return floats(sum((side["shielding_db"] for side in shielded), np.zeros(len(self))))
+
+    def channels_apart(self) -> BoolArray:
+        """True only where both stations state frequency and bandwidth, and the two channels do not meet."""
+        sides = (self.victim, self.interferer)
+        if not all(name in self.victim.stations.columns for name in ("frequency_mhz", "bandwidth_mhz")):
+            return np.zeros(len(self), dtype=bool)
+        offset_mhz = np.abs(sides[0]["frequency_mhz"] - sides[1]["frequency_mhz"])
+        return np.asarray(offset_mhz >= (sides[0]["bandwidth_mhz"] + sides[1]["bandwidth_mhz"]) / 2)

@@ -1,0 +1,52 @@
+"""What a module of `geo.recommendations` provides."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from geo.radio.pfd import Mask
+from geo.rules.base import Rule, first
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A figure printed in a Recommendation, and what the product's own functions give for it."""
+
+    item: str
+    printed: str
+    """As printed: its last digit sets the tolerance."""
+    value: ArrayLike | None
+    """None where it cannot be computed."""
+    unit: str
+    tolerance: float | None = None
+    tabulated: bool = False
+    """The printed figure is itself an input, so agreement proves nothing."""
+    reason: str = ""
+    """Why it does not come out, if it does not."""
+
+    @property
+    def computed(self) -> float | None:
+        return None if self.value is None else float(first(self.value))
+
+    @property
+    def status(self) -> str:
+        half_digit = 0.5 * 10.0 ** -len(self.printed.partition(".")[2])
+        if (
+            self.computed is None
+            or not abs(self.computed - float(self.printed)) <= (self.tolerance or half_digit) + 1e-9
+        ):
+            return "differs"
+        return "tabulated" if self.tabulated else "reproduced"
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    name: str
+    edition: str
+    subject: str
+    rules: tuple[Rule, ...]
+    printed: Callable[[], Iterable[Printed]]
+    masks: tuple[Mask, ...] = ()
+    standing: str = ""
+    """How later Radio Regulations differ."""

@@ -1,0 +1,33 @@
+"""A rule applied to two reference stations, for the calculators and for checking printed examples."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from geo.rules.base import Context, PairRule, Solution, first
+from geo.rules.groups import Group, Pairs
+
+
+def worked(
+    rule: PairRule,
+    victim: Mapping[str, Any] | None = None,
+    interferer: Mapping[str, Any] | None = None,
+    method: str = "calculated",
+) -> Solution:
+    """Fields that are not given take their defaults. Arrays sweep a field, and give one result for each value."""
+    sides = ((rule.victim.kind, victim or {}), (rule.interferer.kind, interferer or {}))
+    size = max([np.size(value) for _, values in sides for value in values.values()], default=1)
+    groups = [
+        Group.reference(kind, **{name: value for name, value in values.items() if not np.ndim(value)})
+        .repeated(size)
+        .having(**{name: np.asarray(value, dtype=float) for name, value in values.items() if np.ndim(value)})
+        for kind, values in sides
+    ]
+    pairs = Pairs(groups[0], groups[1], np.zeros(size), np.zeros(size), np.full(size, 180.0), "victim")
+    return rule.solve(pairs, Context(method))
+
+
+def term(solution: Solution, label_part: str) -> float:
+    """The first value of the term whose label holds this text."""
+    return float(first(next(item.value for item in solution.terms if label_part in item.label)))

@@ -1,0 +1,1 @@
+"""Studies and uploaded files on disk: saving, undo, and the user's folder."""

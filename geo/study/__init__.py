@@ -1,0 +1,1 @@
+"""Stations and the study: their kinds, fields, validation and file."""

@@ -1,0 +1,177 @@
+"""The one table of station fields. It drives validation, the edit form, import and the reference in the docs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from geo.base.text import number
+from geo.study.kinds import ARNS_SYSTEMS, KIND_IDS, SATELLITE_SYSTEMS
+
+Default = float | str | None
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    help: str
+    defaults: Mapping[str, Default]
+    """By kind, and by `system` for satellites. The keys are the kinds that use the field; None means unknown."""
+    unit: str = ""
+    limits: tuple[float, float] | None = None
+    """The range of a numeric field; None for text."""
+    varies_with: Literal["azimuth", "elevation"] | None = None
+    """Set where a profile may stand in for the single number."""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    synonyms: tuple[str, ...] = ()
+    """Column headers that mean this field, less any unit."""
+
+    @property
+    def inline_label(self) -> str:
+        """For the middle of a sentence."""
+        return self.label if self.label[1].isupper() else self.label[0].lower() + self.label[1:]
+
+    def default(self, kind: str, system: str | None = None) -> Default:
+        by_system = kind == "satellite" and system in self.defaults
+        return self.defaults.get(system if by_system and system else kind)
+
+    def describe(self, value: float | str) -> str:
+        """A value in words, with its unit."""
+        if isinstance(value, str):
+            return self.choices.get(value, value)
+        return f"{number(value, 3 if self.unit == 'MHz' else 1)}{'' if self.unit in ('°', '') else ' '}{self.unit}"
+
+    def choices_for(self, kind: str) -> Mapping[str, str]:
+        if self.name != "system":
+            return self.choices
+        return {"satellite": SATELLITE_SYSTEMS, "arns_ground": ARNS_SYSTEMS, "arns_air": ARNS_SYSTEMS}.get(kind, {})
+
+
+def _unknown(*kinds: str) -> dict[str, Default]:
+    return dict.fromkeys(kinds)
+
+
+_EARTH_STATIONS = ("feeder_es", "srs_es")
+_SHIELDED = (*_EARTH_STATIONS, "als", "rsms", "fixed_tx", "dvbt", "arns_ground", "amrs", "radio_astronomy")
+
+_ALL = (
+    Field(
+        "system", "System", "Which radionavigation or satellite system this is.",
+        _unknown("arns_ground", "arns_air", "satellite"), choices=ARNS_SYSTEMS | SATELLITE_SYSTEMS,
+    ),
+    Field(
+        "height_m", "Height", "Antenna above ground; an aircraft's altitude; a DVB-T mast's effective height.",
+        {
+            "feeder_es": 10, "als": 10, "rsms": 1500, "aircraft_radar": 15_000, "srs_es": 10,
+            "aircraft_mobile": 17_000, "fixed_tx": 30, "dvbt": 300, "arns_ground": 10, "arns_air": 10_000,
+        },
+        "m", (0, 50_000), synonyms=("height", "antenna height", "height agl", "agl", "effective height", "heff"),
+    ),
+    Field(
+        "altitude_km", "Orbit altitude", "A satellite's height above the ground.",
+        {"satellite": None, "srs_ngso": 800, "srs_gso": 35_785, "drs": 35_785, "mss_feeder": 1414, "hibleo4": 1414},
+        "km", (100, 2_000_000), synonyms=("orbit altitude", "orbit height"),
+    ),
+    Field(
+        "frequency_mhz", "Frequency", "Centre frequency. Left empty, the station may use any part of its band.",
+        _unknown(*KIND_IDS) | {"sbr": 16_000}, "MHz", (0.001, 3_000_000),
+        synonyms=("frequency", "freq", "centre frequency", "center frequency", "assigned frequency"),
+    ),
+    Field(
+        "bandwidth_mhz", "Bandwidth", "Width of the channel. Channels clear a pair only if both stations state one.",
+        _unknown(*KIND_IDS) | {"dvbt": 8, "sbr": 25}, "MHz", (0.000001, 100_000),
+        synonyms=("bandwidth", "bw", "necessary bandwidth", "channel width"),
+    ),
+    Field(
+        "azimuth_deg", "Azimuth", "Where the antenna points, from true north. Left empty, it may point anywhere.",
+        _unknown("als", "fixed_tx"), "°", (-360, 360), synonyms=("azimuth", "bearing", "az"),
+    ),
+    Field(
+        "min_elevation_deg", "Minimum elevation", "The lowest angle at which the antenna points.",
+        {"feeder_es": 5, "srs_es": 10}, "°", (0, 90), synonyms=("min elevation", "minimum elevation", "elevation mask"),
+    ),
+    Field(
+        "horizon_deg", "Horizon elevation", "One angle, or a profile by azimuth such as 0:1.5 90:0.2 180:0.",
+        dict.fromkeys(_EARTH_STATIONS, 0), "°", (-10, 90), "azimuth",
+        synonyms=("horizon", "horizon elevation", "horizon angle", "horizon profile"),
+    ),
+    Field(
+        "horizon_distance_km", "Horizon distance", "How far away the horizon is: one distance, or a profile.",
+        {"srs_es": 0.5}, "km", (0, 1000), "azimuth", synonyms=("horizon distance",),
+    ),
+    Field(
+        "shielding_db", "Shielding", "Extra loss from a wall, berm or hill. The shielding of both stations counts.",
+        dict.fromkeys(_SHIELDED, 0), "dB", (0, 300), synonyms=("shielding", "site shielding"),
+    ),
+    Field(
+        "noise_temperature_k", "Noise temperature", "Of the receiving system; 24 dB(K) is 251 K.",
+        {"feeder_es": 10**2.4}, "K", (1, 100_000), synonyms=("noise temperature", "system temperature", "tsys"),
+    ),
+    Field(
+        "eirp_dbw_mhz", "e.i.r.p. density", "In the main beam; for the 15 GHz radars, toward the horizon.",
+        {
+            "als": 48.2, "aircraft_radar": 62, "rsms": -13.1, "aircraft_mobile": 10, "fixed_tx": None, "amrs": None,
+            "satellite": None, "srs_ngso": 16.49, "srs_gso": 29.49,
+        },
+        "dBW/MHz", (-150, 150), synonyms=("eirp density", "eirp spectral density"),
+    ),
+    Field(
+        "erp_dbw", "e.r.p.", "Effective radiated power: one value, or a profile by azimuth such as 0:40 180:28.",
+        {"dvbt": 40}, "dBW", (-100, 100), "azimuth", synonyms=("erp", "max erp", "effective radiated power"),
+    ),
+    Field(
+        "power_dbw", "Mean power", "At the antenna's input. Not used where an e.i.r.p. density is given.",
+        {"fixed_tx": -2}, "dBW", (-100, 100), synonyms=("mean power", "tx power", "transmitter power"),
+    ),
+    Field(
+        "gain_dbi", "Antenna gain", "In the main beam.",
+        {"fixed_tx": 49, "satellite": None, "srs_ngso": 33, "srs_gso": 40}, "dBi", (-10, 80),
+        synonyms=("gain", "antenna gain", "max gain"),
+    ),
+    Field(
+        "bit_rate_mbps", "Bit rate", "Information and coding together.",
+        {"fixed_tx": 140}, "Mbit/s", (0.001, 1_000_000), synonyms=("bit rate", "data rate"),
+    ),
+    Field(
+        "modulation_states", "Modulation states", "64 for 64-QAM, 8 for 8-PSK.",
+        {"fixed_tx": 64}, "", (2, 65_536), synonyms=("modulation order",),
+    ),
+    Field(
+        "pattern_db", "Elevation pattern", "e.i.r.p. relative to the main beam, by elevation: 0:0 30:-8 90:-15.",
+        {"amrs": 0, "satellite": 0}, "dB", (-200, 0), "elevation", synonyms=("elevation pattern",),
+    ),
+    Field(
+        "rejection_db", "Out-of-band rejection", "How far a feeder downlink is filtered down in 15.35-15.4 GHz.",
+        {"satellite": 0}, "dB", (0, 300), synonyms=("rejection", "out of band rejection"),
+    ),
+    Field(
+        "polarization", "Polarization", "Crossed polarizations earn 16 dB.",
+        _unknown("dvbt", "arns_ground", "arns_air"), choices={"h": "Horizontal", "v": "Vertical"},
+        synonyms=("polarisation", "pol"),
+    ),
+    Field(
+        "dvbt_mask", "Spectrum mask", "The transmitter's out-of-band mask.",
+        {"dvbt": "non_critical"}, choices={"non_critical": "Non-critical", "sensitive": "Sensitive"},
+        synonyms=("spectrum mask", "mask"),
+    ),
+    Field(
+        "mission", "Mission", "Crewed missions are protected for more of the time.",
+        _unknown("srs_es"), choices={"crewed": "Crewed", "uncrewed": "Uncrewed"},
+    ),
+    Field(
+        "site", "SA.2078 site",
+        "Goldstone, Wallops, Madrid, Canberra, New Norcia, Perth or Uchinoura. Any other takes the largest distance.",
+        _unknown("srs_es"),
+    ),
+    Field("notes", "Notes", "Free text.", _unknown(*KIND_IDS), synonyms=("note", "remarks", "comment", "comments")),
+)  # fmt: skip
+
+FIELDS = {item.name: item for item in _ALL}
+CORE = ("id", "name", "kind", "lat", "lon")
+TRACK = "track"
+KNOWN = frozenset((*CORE, *FIELDS, TRACK))
+
+
+def fields_of(kind: str) -> list[Field]:
+    """The fields that the rules read for a kind."""
+    return [item for item in _ALL if kind in item.defaults]

@@ -1,0 +1,99 @@
+"""A study: stations, settings and decisions. Every edit returns a new study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from geo.base.text import to_number
+from geo.errors import InputError
+from geo.study.stations import Stations, new_id
+
+METHODS = {
+    "threshold": "The Recommendation's own figure",
+    "calculated": "The Recommendation's equations, with each station's own parameters",
+    "modelled": "As calculated, with coast, horizon and terrain on paths between ground stations",
+}
+STATES = {"open": "Open", "in_coordination": "In coordination", "agreed": "Agreed", "mitigated": "Mitigated"}
+UNTITLED = "Untitled study"
+
+
+def check_method(method: object) -> str:
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"The method {method!r} is unknown; use {', '.join(METHODS)}.")
+    return method
+
+
+@dataclass(frozen=True)
+class Decision:
+    """What a meeting decided about one finding."""
+
+    rule: str
+    station_ids: tuple[str, ...]
+    state: str
+    note: str
+    date: str
+    summary: str
+    """The finding in words, so that the decision can still be read once the finding is gone."""
+    fingerprints: tuple[str, ...]
+    """Of the stations as they were when it was decided."""
+
+    def is_stale(self, stations: Stations) -> bool:
+        """Whether a station has changed since, so that the decision needs another look."""
+        now = tuple(stations.fingerprint(stations.row(key)) if key in stations else "" for key in self.station_ids)
+        return now != self.fingerprints
+
+
+FindingKey = tuple[str, tuple[str, ...]]
+"""The rule's id and the stations' ids, the victim first."""
+
+
+@dataclass(frozen=True)
+class Study:
+    stations: Stations = field(default_factory=Stations.from_records)
+    title: str = UNTITLED
+    method: str = "threshold"
+    arns_share_percent: float = 3.0
+    """The part of a satellite's ΔT/T that radionavigation takes (M.1827)."""
+    decisions: Mapping[FindingKey, Decision] = field(default_factory=dict)
+    baseline: "Study | None" = None
+    foreign: Mapping[str, Any] = field(default_factory=dict)
+    """Members of the file that Standoff does not know, kept for the next save."""
+
+    def __post_init__(self) -> None:
+        check_method(self.method)
+        if not isinstance(self.stations, Stations):
+            raise InputError("A study starts empty: write Study(title=...), then add stations or use geo.read.")
+        if not isinstance(self.title, str):
+            raise InputError("The title must be text.")
+        share = self.arns_share_percent
+        if isinstance(share, str) or to_number(share) is None or not 0 <= share <= 100:
+            raise InputError(f"arns_share_percent {share!r} is not a number from 0 to 100.")
+
+    def add(self, name: str, kind: str, *, lat: float, lon: float, **fields: Any) -> "Study":
+        """With one more station. Pass `id` to choose its id."""
+        record = {"id": new_id(), "name": name, "kind": kind, "lat": lat, "lon": lon} | fields
+        return replace(self, stations=self.stations.plus(Stations.from_records([record])))
+
+    def update(self, station_id: str, /, **changes: Any) -> "Study":
+        """With a station's values changed. None puts a field back to its default."""
+        return replace(self, stations=self.stations.updated(station_id, changes))
+
+    def remove(self, *station_ids: str) -> "Study":
+        return replace(self, stations=self.stations.without(station_ids))
+
+    def joined(self, other: "Study") -> "Study":
+        """With another study's stations and decisions, which follow any id that has to change."""
+        stations = self.stations.plus(other.stations)
+        renamed = (
+            dict(zip(other.stations.ids, stations.ids[len(self.stations) :], strict=True)) if other.decisions else {}
+        )
+        moved = (
+            # An id of a deleted station must not land on one of ours either.
+            replace(item, station_ids=tuple(renamed.get(key, f"{key}-deleted") for key in item.station_ids))
+            for item in other.decisions.values()
+        )
+        decisions = {**self.decisions, **{(item.rule, item.station_ids): item for item in moved}}
+        return replace(self, stations=stations, decisions=decisions)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.title!r}: {len(self.stations)} stations>"

@@ -1,0 +1,204 @@
+"""A table of stations, held in columns that are never changed in place, so versions share what is the same."""
+
+import hashlib
+import json
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import Column, FloatArray, IntArray
+from geo.errors import InputError
+from geo.study.fields import FIELDS, KNOWN, TRACK
+from geo.study.kinds import KIND_IDS
+from geo.study.profiles import Profile
+from geo.study.tracks import Track
+from geo.study.validation import Values, columns_of, objects, refusal, validate
+
+_CHUNK = 20_000
+
+
+@dataclass(frozen=True)
+class Change:
+    """How one version of a table differs from an earlier one."""
+
+    rows: IntArray
+    """Rows of the new table that were added or edited."""
+    new_row: IntArray | None
+    """For each old row, its new row, or -1 if it was deleted. None when every station kept its row."""
+
+
+class Stations:
+    """`kind` is held as an index into `KIND_IDS`; a missing number is NaN, and any other missing value None."""
+
+    def __init__(self, columns: Mapping[str, Column]) -> None:
+        """From columns that `validate` returned."""
+        self.columns = dict(columns)
+        self.ids, self.names, self.lat, self.lon = (columns[name] for name in ("id", "name", "lat", "lon"))
+        self._rows_by_kind: dict[str, IntArray] = {}
+        self._gathered: dict[str, dict[str, FloatArray]] = {}
+
+    @classmethod
+    def from_columns(cls, raw: Mapping[str, Values]) -> "Stations":
+        columns, problems = validate(raw)
+        if problems:
+            raise refusal([f"{problem.name}: {problem.cause}." for problem in problems])
+        return cls(columns)
+
+    @classmethod
+    def from_records(cls, records: Iterable[Mapping[str, Any]] = ()) -> "Stations":
+        return cls.from_columns(columns_of(list(records)))
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Stations):
+            return NotImplemented
+        return np.array_equal(self.ids, other.ids) and not len(self.changes_since(other).rows)
+
+    def __contains__(self, station_id: object) -> bool:
+        return station_id in self._row_by_id
+
+    @cached_property
+    def _row_by_id(self) -> dict[str, int]:
+        return dict(zip(self.ids.tolist(), range(len(self)), strict=True))
+
+    def row(self, station_id: str) -> int:
+        if station_id not in self:
+            raise InputError(f"There is no station with the id {station_id!r}.")
+        return self._row_by_id[station_id]
+
+    def kind(self, row: int) -> str:
+        return KIND_IDS[self.columns["kind"][row]]
+
+    def kinds_at(self, rows: IntArray) -> set[str]:
+        return {KIND_IDS[code] for code in set(self.columns["kind"][rows].tolist())}
+
+    def rows_of(self, kind: str) -> IntArray:
+        if kind not in self._rows_by_kind:
+            self._rows_by_kind[kind] = np.flatnonzero(self.columns["kind"] == KIND_IDS.index(kind))
+        return self._rows_by_kind[kind]
+
+    def gathered(self, kind: str, name: str, gather: Callable[[], FloatArray]) -> FloatArray:
+        """An array over all stations of a kind, remembered until one of them is edited."""
+        arrays = self._gathered.setdefault(kind, {})
+        if name not in arrays:
+            arrays[name] = gather()
+            arrays[name].flags.writeable = False
+        return arrays[name]
+
+    def track(self, row: int) -> Track | None:
+        return self.columns[TRACK][row] if TRACK in self.columns else None
+
+    def tracks(self) -> dict[int, Track]:
+        """By row."""
+        column = self.columns.get(TRACK, np.empty(0))
+        return {row: column[row] for row in np.flatnonzero(column.astype(bool)).tolist()}
+
+    def records(self, rows: ArrayLike | None = None) -> Iterator[dict[str, Any]]:
+        """The values that each station states, as JSON would hold them."""
+        chosen = np.arange(len(self)) if rows is None else np.asarray(rows, dtype=np.intp)
+        for start in range(0, len(chosen), _CHUNK):
+            part = chosen[start : start + _CHUNK]
+            lists = [self._plain(name, part) for name in self.columns]
+            for values in zip(*lists, strict=True):
+                pairs = zip(self.columns, values, strict=True)
+                yield {name: value for name, value in pairs if value is not None and value == value}
+
+    def record(self, row: int) -> dict[str, Any]:
+        return next(self.records([row]))
+
+    def _plain(self, name: str, rows: IntArray) -> list[Any]:
+        values = self.columns[name][rows].tolist()
+        if name == "kind":
+            return [KIND_IDS[code] for code in values]
+        if name in KNOWN and self.columns[name].dtype == object:
+            return [value.to_json() if isinstance(value, Profile | Track) else value for value in values]
+        return values
+
+    def fingerprint(self, row: int) -> str:
+        """Changes when anything that a rule could read changes; the name and notes do not count."""
+        read = {name: value for name, value in self.record(row).items() if name in KNOWN - {"id", "name", "notes"}}
+        return hashlib.sha256(json.dumps(read, sort_keys=True).encode()).hexdigest()[:16]
+
+    def _filled(self, name: str) -> Column:
+        if name in self.columns:
+            return self.columns[name]
+        numeric = name in FIELDS and FIELDS[name].limits is not None
+        return np.full(len(self), np.nan) if numeric else np.full(len(self), None, dtype=object)
+
+    def take(self, rows: ArrayLike) -> "Stations":
+        return Stations({name: column[np.asarray(rows, dtype=np.intp)] for name, column in self.columns.items()})
+
+    def without(self, ids: Sequence[str]) -> "Stations":
+        return self.take(np.delete(np.arange(len(self)), [self.row(station_id) for station_id in ids]))
+
+    def plus(self, other: "Stations") -> "Stations":
+        """Both tables. A newcomer whose id is taken gets another, the same each time."""
+        added = other.ids.tolist()
+        wanted = set(added)
+        for row, station_id in enumerate(added):
+            if station_id in self:
+                while station_id in self or station_id in wanted:
+                    station_id = f"{station_id}-{len(self) + row + 1}"
+                added[row] = station_id
+        names = self.columns | other.columns
+        columns = {name: np.concatenate([self._filled(name), other._filled(name)]) for name in names}
+        columns["id"][len(self) :] = objects(added)
+        joined = Stations(columns)
+        joined._row_by_id = self._row_by_id | {key: len(self) + row for row, key in enumerate(added)}
+        return joined
+
+    def updated(self, station_id: str, changes: Mapping[str, Any]) -> "Stations":
+        """With one station's values changed; None clears a value. A track moves with its aircraft."""
+        row = self.row(station_id)
+        before = self.record(row)
+        edited = Stations.from_records([before | dict(changes) | {"id": station_id}])
+        if (track := self.track(row)) and TRACK not in changes and changes.keys() & {"lat", "lon"}:
+            start = Stations.from_records([before | dict(changes) | {TRACK: None}])
+            moved = track.moved_to(lat=start.lat[0], lon=start.lon[0])
+            edited = Stations.from_records([edited.record(0) | {TRACK: moved}])
+
+        after, columns = edited.record(0), dict(self.columns)
+        for name in before | after:
+            if before.get(name) != after.get(name):
+                old, new = self._filled(name), edited._filled(name)
+                columns[name] = old.astype(np.result_type(old, new))
+                columns[name][row] = new[0]
+        result = Stations(columns)
+        result._row_by_id = self._row_by_id
+        if columns["kind"] is self.columns["kind"]:
+            result._rows_by_kind = self._rows_by_kind
+            result._gathered = {
+                kind: arrays for kind, arrays in self._gathered.copy().items() if kind != before["kind"]
+            }
+        return result
+
+    def changes_since(self, old: "Stations") -> Change:
+        new_row: IntArray | None = None
+        here: IntArray | slice = slice(None)
+        there: IntArray | slice = slice(None)
+        changed = np.zeros(len(self), dtype=bool)
+        if self.ids is not old.ids and not np.array_equal(self.ids, old.ids):
+            new_row = np.array([self._row_by_id.get(key, -1) for key in old.ids.tolist()], dtype=np.intp)
+            there = np.flatnonzero(new_row >= 0)
+            here = new_row[there]
+            changed[:] = True
+            changed[here] = False
+        for name in (self.columns | old.columns).keys() - {"id"}:
+            if self.columns.get(name) is not old.columns.get(name):
+                now, then = self._filled(name)[here], old._filled(name)[there]
+                differ = np.flatnonzero(now != then)
+                differ = differ[(now[differ] == now[differ]) | (then[differ] == then[differ])]  # NaN is still NaN
+                changed[differ if isinstance(here, slice) else here[differ]] = True
+        return Change(np.flatnonzero(changed), new_row)
+
+
+def new_id() -> str:
+    """Random, so that a new station never inherits the decisions of a deleted one."""
+    return uuid.uuid4().hex[:10]

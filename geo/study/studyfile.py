@@ -1,0 +1,200 @@
+"""The study file: a GeoJSON FeatureCollection of Points with a `standoff` member. See docs/study-file.md."""
+
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from geo.base.arrays import Column
+from geo.errors import InputError
+from geo.study.kinds import KINDS, find_kind
+from geo.study.model import STATES, UNTITLED, Decision, Study
+from geo.study.stations import Stations
+from geo.study.validation import columns_of, objects, refusal, validate
+
+FORMAT = 1
+OPENING = b'{"type":"FeatureCollection",\n"standoff":'
+"""How a saved study begins, unless another program has added members to it."""
+_OWN_MEMBERS = ("type", "features", "standoff", "bbox")
+_strict_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=str).encode
+
+
+def finite(value: Any) -> Any:
+    """With null for NaN and infinity, which JSON cannot spell."""
+    if isinstance(value, dict):
+        return {key: finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _json(value: Any) -> bytes:
+    try:
+        text = _strict_json(value)
+    except ValueError:  # NaN inside a property of the user's own
+        text = _strict_json(finite(value))
+    return text.encode(errors="backslashreplace")
+
+
+def _feature(record: dict[str, Any]) -> bytes:
+    point = {"type": "Point", "coordinates": [record.pop("lon"), record.pop("lat")]}
+    return _json({"type": "Feature", "geometry": point, "properties": record})
+
+
+def _list(lines: Iterable[bytes]) -> bytes:
+    return b"[\n" + b",\n".join(lines) + b"\n]"
+
+
+def _settings(study: Study) -> dict[str, Any]:
+    return {"title": study.title, "method": study.method, "arns_share_percent": study.arns_share_percent}
+
+
+def header(study: Study) -> dict[str, Any]:
+    """The `standoff` member, less the baseline."""
+    return {"format": FORMAT, **_settings(study), "decisions": [asdict(item) for item in study.decisions.values()]}
+
+
+class _Lines:
+    """Each station's line of the file, remembered so that a save encodes only what was edited."""
+
+    def __init__(self) -> None:
+        self.stations = Stations.from_records()
+        self.lines: Column = objects([])
+
+    def of(self, stations: Stations) -> bytes:
+        change = stations.changes_since(self.stations)
+        if change.new_row is not None:
+            lines, kept = np.empty(len(stations), dtype=object), change.new_row >= 0
+            lines[change.new_row[kept]] = self.lines[kept]
+            self.lines = lines
+        self.lines[change.rows] = objects(map(_feature, stations.records(change.rows)))
+        self.stations = stations
+        return _list(self.lines.tolist())
+
+
+class Encoder:
+    """Writes successive versions of a study, one station a line."""
+
+    def __init__(self) -> None:
+        self._stations, self._baseline = _Lines(), _Lines()
+
+    def encode(self, study: Study) -> bytes:
+        own = _json(dict(study.foreign.get("standoff", {})) | header(study))
+        if study.baseline:
+            pinned = [
+                _json(_settings(study.baseline))[:-1],
+                b',"features":',
+                self._baseline.of(study.baseline.stations),
+            ]
+            own = b"".join([own[:-1], b',"baseline":', *pinned, b"}}"])
+        others = {key: value for key, value in study.foreign.items() if key not in _OWN_MEMBERS}
+        opening = _json({"type": "FeatureCollection", **others})[:-1]
+        return b"".join([opening, b',\n"standoff":', own, b',\n"features":', self._stations.of(study.stations), b"}\n"])
+
+
+def encode(study: Study) -> bytes:
+    return Encoder().encode(study)
+
+
+def decode(content: bytes, source: str) -> Study:
+    """Read a study file whole, or refuse it. `source` names it in errors."""
+    try:
+        document = json.loads(content)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{source}, line {error.lineno}: the file is damaged or is not JSON ({error.msg}).") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{source}: the file is damaged or is not JSON text.") from None
+    return from_document(document, source)
+
+
+def from_document(document: Any, source: str) -> Study:
+    if not isinstance(document, dict) or document.get("type") != "FeatureCollection":
+        raise InputError(f"{source}: a study is a GeoJSON FeatureCollection, and this is not.")
+    own = document.get("standoff", {"format": FORMAT})
+    check_format(own, source)
+    return from_header(own, _stations(document.get("features"), source), source, document)
+
+
+def check_format(own: Any, source: str) -> None:
+    version = own.get("format") if isinstance(own, dict) else None
+    if not isinstance(version, int | float) or isinstance(version, bool) or not version >= 1:
+        raise InputError(f'{source}: its "standoff" member has no format number.')
+    if version > FORMAT:
+        raise InputError(
+            f"{source} is in study format {version}, which is newer than this Standoff reads (format {FORMAT}). "
+            "Upgrade Standoff to open it. The file was not changed."
+        )
+
+
+def from_header(own: dict[str, Any], stations: Stations, source: str, document: dict[str, Any] | None = None) -> Study:
+    """A study from its `standoff` member and its stations."""
+    foreign = {key: value for key, value in (document or {}).items() if key not in _OWN_MEMBERS}
+    if unknown := {key: value for key, value in own.items() if key not in {*header(Study()), "baseline"}}:
+        foreign["standoff"] = unknown
+    baseline = None
+    if isinstance(pinned := own.get("baseline"), dict):
+        where = f"{source}, baseline"
+        settings = {key: pinned[key] for key in _settings(Study()) if key in pinned}
+        baseline = from_header(settings, _stations(pinned.get("features"), where), where)
+    try:
+        return Study(
+            stations,
+            own.get("title", UNTITLED),
+            own.get("method", Study.method),
+            own.get("arns_share_percent", Study.arns_share_percent),
+            {(item.rule, item.station_ids): item for item in _decisions(own.get("decisions", []))},
+            baseline,
+            foreign,
+        )
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _decisions(items: Any) -> list[Decision]:
+    try:
+        decisions = [
+            Decision(
+                *(str(item["rule"]), tuple(map(str, item["station_ids"])), str(item["state"])),
+                *(str(item.get("note", "")), str(item.get("date", "")), str(item.get("summary", ""))),
+                tuple(map(str, item.get("fingerprints", ()))),
+            )
+            for item in items
+        ]
+    except (TypeError, KeyError):
+        raise InputError("its decisions are damaged: each needs a rule, station_ids and a state.") from None
+    for decision in decisions:
+        if decision.state not in STATES:
+            raise InputError(f"a decision's state {decision.state!r} is unknown; use {', '.join(STATES)}.")
+    return decisions
+
+
+def _third(z: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
+    """A Point's third coordinate is an aircraft's altitude. For any other station it is kept, and not used."""
+    if not z or not z[0]:
+        return {}
+    kind = find_kind(str(properties.get("kind")))
+    flies = kind and KINDS[kind].airborne and properties.get("height_m") is None
+    return {"height_m" if flies else "z in file": z[0]}
+
+
+def _stations(features: Any, source: str) -> Stations:
+    if not isinstance(features, list):
+        raise InputError(f'{source}: it has no list of "features".')
+    records = []
+    for index, feature in enumerate(features, 1):
+        match feature:
+            case {"geometry": {"type": "Point", "coordinates": [lon, lat, *z]}, "properties": dict(properties)}:
+                records.append(
+                    {"id": feature.get("id")} | properties | {"lat": lat, "lon": lon} | _third(z, properties)
+                )
+            case {"properties": {"name": name}}:
+                raise InputError(f"{source}, feature {index} ({name}): it has no position; a station is a Point.")
+            case _:
+                raise InputError(f"{source}, feature {index}: a station is a Point with a name and a kind.")
+    columns, problems = validate(columns_of(records))
+    if problems:
+        raise refusal([f"{source}, feature {item.index + 1} ({item.name}): {item.cause}." for item in problems])
+    return Stations(columns)

@@ -1,0 +1,198 @@
+"""Check stations once, at the edge, a column at a time."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from geo.base.arrays import Column, FloatArray
+from geo.base.text import exact, to_number
+from geo.errors import InputError
+from geo.study.fields import FIELDS, KNOWN, TRACK, Field
+from geo.study.kinds import KIND_IDS, KINDS, find_kind, unknown_kind, word_key
+from geo.study.profiles import parse_profile
+from geo.study.tracks import parse_track
+
+Values = Sequence[Any] | Column
+_MOST_LISTED = 20
+_OTHER_WORDS = {"manned": "crewed", "unmanned": "uncrewed", "critical": "sensitive"}
+
+
+@dataclass(frozen=True)
+class Problem:
+    index: int
+    """Position in the columns given, from 0."""
+    name: str
+    cause: str
+
+
+def objects(values: Iterable[Any]) -> Column:
+    """A one-dimensional array of Python objects, even where they are lists."""
+    return np.fromiter(values, dtype=object)
+
+
+def columns_of(records: Sequence[Mapping[str, Any]]) -> dict[str, Values]:
+    """Rows turned into columns; a missing value is None."""
+    names = dict.fromkeys(name for record in records for name in record)
+    return {name: [record.get(name) for record in records] for name in names}
+
+
+def refusal(lines: Sequence[str]) -> InputError:
+    """One error for many faults, cut to a readable length."""
+    more = [f"... and {len(lines) - _MOST_LISTED} more."] if len(lines) > _MOST_LISTED else []
+    return InputError("\n".join([*lines[:_MOST_LISTED], *more]))
+
+
+def validate(raw: Mapping[str, Values]) -> tuple[dict[str, Column], list[Problem]]:
+    """Typed columns of the good rows, and one problem for each bad row.
+
+    None, empty text and (in a float array) NaN are missing values. Columns that are not fields are kept as they are.
+    """
+    check = _Check(raw)
+    columns = check.run()
+    problems = [Problem(row, columns["name"][row], "; ".join(causes)) for row, causes in sorted(check.causes.items())]
+    if problems:
+        columns = {name: np.delete(column, list(check.causes)) for name, column in columns.items()}
+    return columns, problems
+
+
+def _blank(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def _text(value: Any) -> str | None:
+    if _blank(value) or (isinstance(value, float) and math.isnan(value)):
+        return None
+    # A lone surrogate, which JSON can spell, could not be saved again.
+    text = exact(value) if isinstance(value, float) else str(value)
+    return text if text.isascii() else text.encode(errors="replace").decode()
+
+
+class _Check:
+    def __init__(self, raw: Mapping[str, Values]) -> None:
+        self.raw = raw
+        self.size = max(map(len, raw.values()), default=0)
+        self.causes: dict[int, list[str]] = {}
+
+    def fail(self, row: int, cause: str) -> None:
+        self.causes.setdefault(int(row), []).append(cause)
+
+    def column(self, name: str) -> Values:
+        return self.raw[name] if name in self.raw else [None] * self.size
+
+    def run(self) -> dict[str, Column]:
+        kinds = self.kinds()
+        names = (_text(name) or f"Station {row}" for row, name in enumerate(self.column("name"), 1))
+        columns = {"name": objects(names), "kind": kinds}
+        columns["lat"] = self.coordinate("lat", "latitude", 90)
+        columns["lon"] = self.coordinate("lon", "longitude", 180)
+        for name, values in self.raw.items():
+            if name in FIELDS:
+                item = FIELDS[name]
+                columns[name] = self.numbers(item, values) if item.limits else self.words(item, values, kinds)
+            elif name == TRACK:
+                columns[name] = self.tracks(values, columns)
+            elif name not in KNOWN:
+                columns[name] = objects(values.tolist() if isinstance(values, np.ndarray) else values)
+        return {"id": self.ids(columns)} | columns
+
+    def ids(self, columns: dict[str, Column]) -> Column:
+        given = [_text(value) for value in self.column("id")]
+        taken, seen = set(given), set()
+        ids, repeated = objects(given), np.full(self.size, None, dtype=object)
+        for row, value in enumerate(given):
+            if value is None or value in seen:
+                repeated[row], fresh = value, f"s{row + 1}"
+                while fresh in taken:
+                    fresh += "x"
+                ids[row] = fresh
+            seen.add(value)
+        if any(repeated):
+            columns.setdefault("id in file", repeated)
+        return ids
+
+    def kinds(self) -> Column:
+        words = [None if _blank(value) else str(value) for value in self.column("kind")]
+        codes = {word: KIND_IDS.index(kind) for word in set(words) if word and (kind := find_kind(word))}
+        column = np.array([codes.get(word or "", -1) for word in words], dtype=np.int8)
+        for row in np.flatnonzero(column < 0).tolist():
+            self.fail(row, unknown_kind(words[row]) if words[row] else "its kind is not given")
+        return column
+
+    def parsed(self, values: Values) -> tuple[FloatArray, list[int]]:
+        """The numbers, and the rows that hold something else."""
+        if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
+            return values.astype(float), []
+        numbers = np.array([None if value is None else to_number(value) for value in values], dtype=float)
+        return numbers, [row for row in np.flatnonzero(np.isnan(numbers)).tolist() if not _blank(values[row])]
+
+    def coordinate(self, name: str, label: str, limit: int) -> FloatArray:
+        values = self.column(name)
+        numbers, odd = self.parsed(values)
+        unreadable = set(odd)
+        for row in np.flatnonzero(~(np.abs(numbers) <= limit)).tolist():
+            if row in unreadable:
+                self.fail(row, f"{label} {str(values[row])!r} is not a number")
+            elif np.isnan(numbers[row]):
+                self.fail(row, f"{label} is empty")
+            else:
+                self.fail(row, f"{label} {numbers[row]:.10g} is outside -{limit} to {limit}")
+        return numbers
+
+    def numbers(self, item: Field, values: Values) -> Column:
+        assert item.limits
+        low, high = item.limits
+
+        def outside(value: float) -> str:
+            fault = "is negative" if value < 0 <= low else f"is outside {low:.10g} to {high:.10g}"
+            return f"{item.inline_label} ({item.name}) {value:.10g} {fault}"
+
+        numbers, odd = self.parsed(values)
+        for row in np.flatnonzero((numbers < low) | (numbers > high)).tolist():
+            self.fail(row, outside(numbers[row]))
+        column: Column = numbers.astype(object) if odd and item.varies_with else numbers
+        for row in odd:
+            if not item.varies_with:
+                self.fail(row, f"{item.inline_label} ({item.name}) {str(values[row])!r} is not a number")
+                continue
+            try:
+                column[row] = profile = parse_profile(values[row], by_azimuth=item.varies_with == "azimuth")
+            except InputError as error:
+                self.fail(row, f"{item.name} {str(values[row])[:40]!r} is neither a number nor a profile: {error}")
+                continue
+            if stray := [value for value in profile.values if not low <= value <= high]:
+                self.fail(row, outside(stray[0]))
+        return column
+
+    def words(self, item: Field, values: Values, kinds: Column) -> Column:
+        column = objects(map(_text, values))
+        if not item.choices:
+            return column
+        spellings = _OTHER_WORDS | {word_key(word): key for key, label in item.choices.items() for word in (key, label)}
+        keys = {word: spellings.get(word_key(word)) for word in set(column) if word}
+        for row, word in enumerate(column):
+            kind = KIND_IDS[kinds[row]]
+            # Where the kind has no use for the field, a register's own words are kept.
+            if word and kinds[row] >= 0 and kind in item.defaults:
+                if keys[word] in item.choices_for(kind):
+                    column[row] = keys[word]
+                else:
+                    self.fail(row, f"{item.name} {word!r} is unknown; use {', '.join(item.choices_for(kind))}")
+        return column
+
+    def tracks(self, values: Values, columns: dict[str, Column]) -> Column:
+        column = np.full(self.size, None, dtype=object)
+        for row, value in enumerate(values):
+            if _blank(value) or (isinstance(value, float) and math.isnan(value)):
+                continue
+            try:
+                column[row] = track = parse_track(value)
+            except InputError as error:
+                self.fail(row, f"track: {error}")
+                continue
+            if not KINDS[KIND_IDS[columns["kind"][row]]].airborne:
+                self.fail(row, "only an aircraft can have a track")
+            columns["lat"][row], columns["lon"][row] = track.lat[0], track.lon[0]
+        return column

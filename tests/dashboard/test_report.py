@@ -1,0 +1,79 @@
+import re
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import pytest
+
+import geo
+from benchmarks import workloads
+from dashboard.map.component import deck_folder
+from dashboard.report import render
+from geo.engine.assessment import assess
+from geo.storage import workspace
+from geo.study.decisions import decide
+from tests.support import AWKWARD_NAMES, away, station, study_of
+
+
+class Page(HTMLParser):
+    def __init__(self, study):
+        super().__init__()
+        self.tags, self.attributes, self.pieces = set(), set(), []
+        self.feed(render(assess(study)))
+        self.text = " ".join(self.pieces)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes |= {name for name, _ in attributes}
+
+    def handle_data(self, data):
+        self.pieces.append(data)
+
+
+@pytest.mark.parametrize("name", workspace.examples())
+def test_it_is_whole_and_self_contained(name):
+    page = Page(geo.example(name))
+    for part in (
+        "Summary",
+        "What was not assessed",
+        "Countries affected",
+        "Power flux-density",
+        "Assumptions",
+        "Editions",
+        "Stations",
+    ):
+        assert part in page.pieces
+    assert geo.__version__ in page.text
+    assert not page.tags & {"script", "link", "img", "iframe"}
+    assert not page.attributes & {"src", "href"}
+    assert not re.search(r"\bnan\b|url\(", page.text)
+
+
+def test_users_text_stays_text():
+    attack = "</style></title><script>x</script>"
+    study = study_of(
+        station("feeder_es", name=attack),
+        *(station("als", away(9), name=name) for name in AWKWARD_NAMES),
+        station("satellite", name=attack, system="srs_ngso"),
+        title=attack,
+    )
+    study = decide(replace(study, baseline=study), next(assess(study).conflicts()).key, "agreed", attack, attack)
+    page = Page(study.remove("s3"))
+    assert "script" not in page.tags
+    assert all(name in page.text for name in AWKWARD_NAMES)
+
+
+@pytest.mark.parametrize("places", [[], [(-90, 0)], [(0, 179.5), (0, -179.5)], [(89, 10), (-89, 10)]])
+def test_awkward_maps(places):
+    assert "Summary" in Page(study_of(*(station("srs_es", place) for place in places))).pieces
+
+
+def test_a_thousand_conflicts_are_all_listed_and_few_are_worked():
+    study = workloads.register("Europe", 1500, 20)
+    total, page = assess(study).count("conflict"), Page(study)
+    assert 1000 < total < 2000
+    assert page.pieces.count("Open") == total
+    assert page.pieces.count("Decision: Open") == 12
+
+
+def test_pydeck_still_ships_the_bundle_that_the_map_loads():
+    assert "GlobeView" in (deck_folder() / "index.js").read_text(encoding="utf-8")

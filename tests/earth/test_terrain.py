@@ -1,0 +1,167 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import rasterio
+from pyproj import Transformer
+from rasterio.warp import Resampling, reproject
+
+from geo.earth.terrain import Terrain, horizon, surface_m
+from geo.errors import InputError
+
+FLAT = np.full((4, 4), 100, dtype=np.int16)
+
+
+def height(path, lat=49.5, lon=20.5):
+    return Terrain.open([path]).heights_m(lat=lat, lon=lon)
+
+
+def test_a_real_grid_reads_back_from_several_threads(jacksboro):
+    path, heights, lat, lon = jacksboro
+    terrain = Terrain.open([path.parent])
+    assert terrain.names == ("jacksboro.tif",)
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda row: terrain.heights_m(lat=lat[row::8], lon=lon[row::8]), range(8)))
+    for row, part in enumerate(found):
+        np.testing.assert_allclose(part, heights[row::8], atol=1e-3)
+    assert np.isnan(terrain.heights_m(lat=0, lon=0))
+
+
+def test_a_projected_copy_gives_the_same_heights(jacksboro, write_grid):
+    path, heights, lat, lon = jacksboro
+    west, north = Transformer.from_crs(4326, 32616, always_xy=True).transform(lon[60, 60], lat[60, 60])
+    copy = write_grid(np.zeros((700, 700), dtype=np.float32), west, north, 25, "utm.tif", "EPSG:32616")
+    with rasterio.open(path) as source, rasterio.open(copy, "r+") as target:
+        reproject(rasterio.band(source, 1), rasterio.band(target, 1), resampling=Resampling.bilinear)
+    inner = slice(80, 230), slice(80, 270)
+    assert np.abs(height(copy, lat[inner], lon[inner]) - heights[inner]).mean() < 1.5
+    assert np.isnan(height(copy, 0, [3, 93, 180])).all()
+
+
+def test_an_srtm_tile_and_its_voids(tmp_path):
+    heights = np.add.outer(np.arange(1201), 2 * np.arange(1201)).astype(">i2")
+    heights[300, 300] = -32768
+    heights.tofile(tmp_path / "N49E020.hgt")
+    found = height(tmp_path / "N49E020.hgt", [50, 49.5, 49, 49.75, 49.5], [20, 20.25, 21, 20.25, 20 + 511.5 / 1200])
+    assert found == pytest.approx([0, 1200, 3600, np.nan, 1623], nan_ok=True, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected_m"),
+    [
+        ({"nodata": 100}, np.nan),
+        ({"scales": 0.5, "offsets": 7}, 57),
+        ({"units": "ft"}, 30.48),
+        ({"crs": "EPSG:4326+6360"}, 30.48006),
+    ],
+)
+def test_band_settings(write_grid, settings, expected_m):
+    assert height(write_grid(FLAT, 20, 50, 0.25, **settings)) == pytest.approx(expected_m, nan_ok=True)
+
+
+@pytest.mark.parametrize("marker", [-9999, -32768, 32767])
+def test_undeclared_gaps_are_not_heights(write_grid, marker):
+    assert np.isnan(height(write_grid(np.full_like(FLAT, marker), 20, 50, 0.25)))
+
+
+def test_a_grid_across_180(write_grid):
+    assert height(write_grid(FLAT, 179.5, 68, 0.25), 67.5, [179.8, 180, -179.8]) == pytest.approx(100)
+
+
+def test_the_finest_file_counts_and_a_coarser_fills_its_gaps(write_grid):
+    fine = np.array([[7, -1]], dtype=np.int16)
+    terrain = Terrain.open([write_grid(FLAT, 20, 50, 1, "a.tif"), write_grid(fine, 20, 50, 0.5, "b.tif", nodata=-1)])
+    assert terrain.heights_m(lat=49.8, lon=[20.2, 20.8, 22]) == pytest.approx([7, 100, 100])
+
+
+def test_terrain_is_equal_until_a_file_changes(write_grid):
+    path = write_grid(FLAT, 20, 50, 0.25)
+    before = Terrain.open([path])
+    assert len({before, Terrain.open([path.parent, path])}) == 1
+    write_grid(FLAT.astype(np.float32), 20, 50, 0.25)
+    assert Terrain.open([path]) != before
+    with pytest.raises(InputError, match="has changed"):
+        before.heights_m(lat=49.5, lon=20.5)
+
+
+def test_bad_files_are_named(write_grid, tmp_path):
+    (tmp_path / "empty").mkdir()
+    (tmp_path / "renamed.hgt").write_bytes(bytes(2 * 1201**2))
+    cut = write_grid(np.ones((200, 200)), 20, 50, 0.005, "cut.tif")
+    cut.write_bytes(cut.read_bytes()[:5000])
+    for path, cause in [
+        (tmp_path / "absent.tif", "no such file"),
+        (tmp_path / "empty", "no GeoTIFF"),
+        (tmp_path / "renamed.hgt", "keep its name"),
+        (cut, "damaged"),
+        (write_grid(FLAT, 20, 50, 0.25, "lost.tif", crs=None), "CRS"),
+        (write_grid(FLAT, 20, 50, 0.25, "site.tif", crs='LOCAL_CS["site",UNIT["metre",1]]'), "CRS"),
+        (write_grid(FLAT, 20, 50, 0.25, "slope.tif", units="degree"), "metres or feet"),
+    ]:
+        with pytest.raises(InputError, match=f"{path.name}: .*{cause}"):
+            height(path)
+
+
+@pytest.mark.parametrize("name", ["upload.tif", "upload.vrt", "N49E020.hgt"])
+def test_a_file_cannot_point_at_another(write_grid, tmp_path, name):
+    (tmp_path / name).write_text(
+        '<VRTDataset rasterXSize="4" rasterYSize="4"><SRS>EPSG:4326</SRS>'
+        '<GeoTransform>20,0.25,0,50,0,-0.25</GeoTransform><VRTRasterBand dataType="Int16" band="1"><SimpleSource>'
+        f"<SourceFilename>{write_grid(FLAT, 20, 50, 0.25)}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>"
+    )
+    with pytest.raises(InputError, match="cannot be read"):
+        height(tmp_path / name)
+
+
+def test_files_beside_a_grid_are_ignored(write_grid, tmp_path):
+    path = write_grid(FLAT, 20, 50, 0.25)
+    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=False), rasterio.open(path, "r+") as file:
+        file.write_mask(False)
+    (tmp_path / "grid.tif.aux.xml").write_text(
+        '<PAMDataset><PAMRasterBand band="1"><Scale>3</Scale></PAMRasterBand></PAMDataset>'
+    )
+    with rasterio.open(path) as file:
+        assert file.scales == (3,) and not file.read_masks(1).any()
+    assert height(path) == pytest.approx(100)
+
+
+def test_water_is_read_at_its_surface(write_grid):
+    deep = Terrain.open([write_grid(np.full((60, 80), -300, dtype=np.int16), -20, 60, 1)])
+    atlantic_caspian_dead_sea = {"lat": np.array([40, 42, 31.5]), "lon": np.array([-15, 51, 35.5])}
+    assert surface_m(deep, **atlantic_caspian_dead_sea) == pytest.approx([0, -28, -300])
+    assert surface_m(None, **atlantic_caspian_dead_sea) == pytest.approx([0, -28, np.nan], nan_ok=True)
+
+
+def test_the_horizon_at_sea_is_that_of_a_smooth_earth(write_grid):
+    found = horizon(Terrain.open([write_grid(FLAT, 20, 50, 0.25)]), lat=0, lon=180, antenna_height_m=50)
+    assert found.azimuth_deg == pytest.approx(np.arange(0, 360, 5))
+    assert found.elevation_deg == pytest.approx(-np.degrees(np.sqrt(2 * 0.05 / 8500)), abs=1e-4)
+    assert found.distance_km == pytest.approx(np.sqrt(2 * 8500 * 0.05), abs=0.1)
+    assert len(found.warnings) == 1 and "sea level" in found.warnings[0]
+
+
+def test_a_ridge_one_cell_wide_is_found_and_so_is_a_notch_in_it(write_grid):
+    heights = np.full((301, 301), 100, dtype=np.int16)
+    heights[:, [50, 250]] = 610  # 10 km west and east
+    heights[146:149, 50] = 100  # 2° north of west
+    heights[200:210, 140:160] = -9999
+    crs = "+proj=aeqd +lat_0=50 +lon_0=20 +datum=WGS84"
+    found = horizon(
+        Terrain.open([write_grid(heights, -15_050, 15_050, 100, crs=crs)]), lat=50, lon=20, antenna_height_m=10
+    )
+    ridge_deg = np.degrees(np.arctan(0.5 / 10 - 10 / 17_000))
+    assert 0.9 * ridge_deg < found.elevation_deg[90 // 5] <= ridge_deg
+    assert found.distance_km[90 // 5] == pytest.approx(10, abs=0.1)
+    assert found.elevation_deg[270 // 5] < 0
+    assert "ends short" in found.warnings[0] and "gaps" in found.warnings[1]
+
+
+def test_a_valley_has_a_higher_horizon_than_a_summit(jacksboro):
+    path, heights, lat, lon = jacksboro
+    valley, summit = (
+        horizon(Terrain.open([path]), lat=lat.flat[cell], lon=lon.flat[cell], antenna_height_m=10, step_deg=30)
+        for cell in (heights.argmin(), heights.argmax())
+    )
+    assert summit.elevation_deg.max() < 0 < np.median(valley.elevation_deg)
+    with pytest.raises(InputError, match="no height at the station"):
+        horizon(Terrain.open([path]), lat=50, lon=20, antenna_height_m=10)

@@ -1,0 +1,160 @@
+import csv
+import math
+
+import pytest
+
+from geo.engine.contours import contours_of
+from geo.recommendations.m1830.channels import centre_mhz, usable_channels
+from geo.recommendations.m1830.receivers import RECEIVERS
+from geo.results import tables
+from geo.rules.base import Context
+from tests.support import assessed, away, found, messages, required_km, station, study_of
+
+NORTH_SEA = (53.5, 0.1), (53.3, 5.3)
+
+
+def figures(receiver, **transmitter):
+    (row,) = tables.conflict_rows(assessed(receiver, station("dvbt", away(0.5), **{"erp_dbw": 100} | transmitter)))
+    return row
+
+
+def test_all_thirteen_tables(shared):
+    with (shared / "reference" / "m1830_protection_ratios.csv").open() as stream:
+        rows = list(csv.DictReader(stream))
+    assert len({row["table"] for row in rows}) == 13
+    for row in rows:
+        (receiver,) = (
+            item for item in RECEIVERS if (item.system, item.kind) == (row["system"], f"arns_{row['receiver']}")
+        )
+        ratio_db = receiver.protection_ratio_db(float(row["offset_mhz"]), row["dvbt_mask"] == "sensitive")
+        assert ratio_db == float(row["protection_ratio_db"]), row
+
+
+@pytest.mark.parametrize(
+    ("kind", "receiver", "transmitter", "limit"),
+    [
+        ("arns_ground", {"system": "rsbn"}, {}, 42),
+        ("arns_ground", {"system": "rsbn", "frequency_mhz": 780}, {"frequency_mhz": 788}, 42 + 40),
+        ("arns_ground", {"system": "rsbn", "frequency_mhz": 780}, {"frequency_mhz": 772}, 42 + 27),
+        ("arns_ground", {"system": "rsbn"}, {"frequency_mhz": 818}, 42 + 52),
+        ("arns_air", {"system": "rls2_type1"}, {}, 52 + 2.8),
+        ("arns_ground", {"system": "rls2_type1"}, {"frequency_mhz": 674}, 29 + 34),
+        ("arns_ground", {"system": "rls2_type1"}, {"frequency_mhz": 674, "dvbt_mask": "sensitive"}, 29 + 39),
+        ("arns_air", {"system": "rls2_type2"}, {}, 73 + 4),
+        ("arns_ground", {"system": "rls2_type2"}, {"frequency_mhz": 738}, 24 + 1.45),
+        ("arns_ground", {"system": "rls2_type2"}, {"polarization": "v"}, 24 + 16),
+        ("arns_ground", {"system": "rls2_type2"}, {"polarization": "h"}, 24),
+        ("arns_ground", {"system": "rls2_type2", "polarization": "v"}, {}, 24),
+        ("arns_ground", {"system": "rls1_type1"}, {}, 13 + 1),
+        ("arns_ground", {"system": "rls1_type2"}, {}, 13 + 4),
+        ("arns_ground", {}, {}, 14),
+        ("arns_ground", {}, {"frequency_mhz": 668}, 29 + 2.8),
+    ],
+)
+def test_limit(kind, receiver, transmitter, limit):
+    row = figures(station(kind, **receiver), **transmitter)
+    assert row["limit_dbuv_m"] == pytest.approx(limit)
+    assert row["margin_db"] == pytest.approx(row["limit_dbuv_m"] - row["field_dbuv_m"], abs=0.011)
+
+
+def test_beyond_a_tables_end_no_criterion_applies():
+    receiver = station("arns_ground", system="rls2_type2")
+    assert required_km(receiver, station("dvbt", frequency_mhz=757, erp_dbw=60)) > 0
+    assert required_km(receiver, station("dvbt", frequency_mhz=757.1, erp_dbw=60)) == 0
+
+
+def test_the_ground_field_is_p1546s():
+    # Py1546: 34.7 dB(µV/m) for 1 kW from 200 m at 65 km and 740 MHz.
+    pair = station("arns_ground", system="rls2_type2"), station("dvbt", away(65), erp_dbw=33, height_m=200)
+    (row,) = tables.conflict_rows(assessed(*pair))
+    assert row["field_dbuv_m"] == pytest.approx(37.7, abs=0.75)
+    for step_km, rules in ((-0.01, ["m1830"]), (0.01, [])):
+        lat, lon = away(row["required_km"] + step_km)
+        assert found(assessed(pair[0], pair[1] | {"lat": lat, "lon": lon})) == rules
+
+
+def test_aircraft_get_free_space_out_to_the_radio_horizon():
+    aircraft = station("arns_air", system="rls2_type1")
+    slant_km = 10 ** ((76.9 + 20 - 54.8) / 20)
+    assert required_km(aircraft, station("dvbt", erp_dbw=20)) == pytest.approx(math.sqrt(slant_km**2 - 9.7**2))
+    assert required_km(aircraft, station("dvbt")) == pytest.approx(math.sqrt(17 * 10_000) + math.sqrt(17 * 300))
+
+
+def test_erp_is_taken_toward_the_receiver():
+    receiver, mast = station("arns_ground", system="rsbn"), station("dvbt", erp_dbw="0:20 90:20 180:20 270:40")
+    assert required_km(receiver, mast) == pytest.approx(required_km(receiver, station("dvbt")))
+    assert required_km(receiver, mast, azimuth_deg=270) == pytest.approx(
+        required_km(receiver, station("dvbt", erp_dbw=20))
+    )
+
+
+def test_the_sign_of_the_offset_is_warned_of_where_it_decides():
+    def result(distance_km):
+        receiver = station("arns_ground", system="rsbn", frequency_mhz=778)
+        return assessed(receiver, station("dvbt", away(distance_km), frequency_mhz=786))
+
+    assert found(result(18)) == []
+    assert "other sign" in messages(result(18), "warning")
+    assert messages(result(90), "warning") == ""
+
+
+@pytest.mark.parametrize(("masts", "broken"), [(5, False), (6, True)])
+def test_the_aggregate(masts, broken):
+    # Each lays down 54.7 dB(µV/m), or 51.9 with its ratio. Five sum to 58.9 and six to 59.7, against 59.
+    others = [station("dvbt", away(100, 60 * index), erp_dbw=54.7 - 76.9 + 40) for index in range(masts)]
+    result = assessed(station("arns_air", system="rls2_type1", height_m=300), *others)
+    assert (found(result), found(result, "violation")) == ([], ["m1830-aggregate"] * broken)
+    assert set(result.status) == {2 * broken}  # The masts are not shown as clear either.
+
+
+def test_a_sea_path_that_passes_on_land_curves_is_not_assessed():
+    def result(**transmitter):
+        return assessed(
+            station("arns_ground", NORTH_SEA[0], system="rsbn"), station("dvbt", NORTH_SEA[1], **transmitter)
+        )
+
+    assert (found(result()), found(result(), "not_assessed"), result().status.tolist()) == ([], ["m1830"], [1, 1])
+    assert not result(erp_dbw=10).status.any()  # 36 dB(µV/m) even in free space
+    assert not assessed(station("arns_ground", system="rsbn"), station("dvbt", away(345))).status.any()
+
+
+@pytest.mark.parametrize(("masts", "rules"), [(2, []), (4, ["m1830-aggregate"])])
+def test_a_sum_over_sea_that_fails_in_free_space_is_not_assessed(masts, rules):
+    # At 346 km each gives 23.1 dB(µV/m) in free space: under 24 alone, and over 28 from four together.
+    others = [station("dvbt", NORTH_SEA[1], erp_dbw=-3)] * masts
+    assert found(assessed(station("arns_ground", NORTH_SEA[0], system="rls2_type2"), *others), "not_assessed") == rules
+
+
+@pytest.mark.parametrize("kind", ["dvbt", "arns_air"])
+def test_heights_out_of_range_are_warned_of(kind):
+    assert "its" in messages(assessed(station(kind, height_m=12_000)), "warning")
+    assert messages(assessed(station(kind, height_m=1000)), "warning") == ""
+
+
+def test_a_transmitter_has_a_contour_for_each_system_in_the_study():
+    receivers = [station("arns_ground", away(500), system=name) for name in ("rsbn", "rsbn", "rls1_type1")]
+    stations = study_of(station("dvbt"), *receivers, station("arns_air", system="rls2_type2")).stations
+    drawn = {
+        contour.note.split()[0] + contour.note[-1]: contour.distance_km
+        for contour in contours_of(stations, 0, Context())
+    }
+    assert list(drawn) == ["RSBNn", "RLS1", "RLS2"]
+    assert drawn["RSBNn"] == pytest.approx(required_km(station("arns_ground", system="rsbn"), station("dvbt")))
+
+
+def test_the_channel_table_agrees_with_the_engine():
+    others = [
+        station("arns_ground", away(90), system="rls2_type2"),
+        station("arns_air", away(200, 0), system="rls2_type1"),
+        *(station("dvbt", away(170, way, away(90)), frequency_mhz=740, erp_dbw=40.5) for way in (0, 180)),
+    ]
+    channels = usable_channels(study_of(station("dvbt"), *others).stations, 0, Context())
+    limited = [channel for channel in channels if channel.largest_erp_dbw < 99]
+    assert {45, 54, 55} <= {channel.number for channel in limited}
+    assert "All transmitters together" in {channel.limited_by for channel in limited}
+    for channel in limited:
+        trials = (
+            station("dvbt", frequency_mhz=centre_mhz(channel.number), erp_dbw=channel.largest_erp_dbw + more)
+            for more in (0, 0.2)
+        )
+        assert [assessed(trial, *others).status.any() for trial in trials] == [False, True], channel
