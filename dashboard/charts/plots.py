@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from dashboard.charts.lines import LIMIT, PALETTE, Chart
+from dashboard.charts.model import LIMIT, PALETTE, Chart
 from dashboard.display import markup
 from geo.base.arrays import FloatArray, floats
 

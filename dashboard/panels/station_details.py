@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import streamlit as st
 
-from dashboard.charts import lines
+from dashboard.charts.space import of_station
 from dashboard.display import widgets
 from dashboard.state import actions
 from dashboard.state.session import Session
@@ -95,7 +95,7 @@ def _channels(session: Session, station: Group) -> None:
 def _pfd(session: Session, station: Group) -> None:
     from dashboard.charts import plots
 
-    if chart := lines.of_station(station, session.context):
+    if chart := of_station(station, session.context):
         plots.show(chart, "details-chart", 300)
     else:
         widgets.faint("There is no curve: no pfd limit applies to this station, or its e.i.r.p. density is not given.")

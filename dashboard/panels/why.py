@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.charts import lines
+from dashboard.charts.findings import of_finding
 from dashboard.display import markup, widgets, wording
 from dashboard.panels.station import header
 from dashboard.state import actions
@@ -40,7 +40,7 @@ def show(session: Session, finding: Finding) -> None:
 
     st.subheader("Decision", anchor=False)
     decision_form(session, finding, working.sentence)
-    for chart_name, chart in lines.of_finding(finding, working, context):
+    for chart_name, chart in of_finding(finding, working, context):
         from dashboard.charts import plots
 
         st.subheader(chart_name, anchor=False)

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.charts import lines
+from dashboard.charts.findings import of_finding
+from dashboard.charts.model import ELEVATION, Chart
+from dashboard.charts.space import mask_series, of_station
 from dashboard.display import markup, symbols, wording
 from dashboard.report.svg_chart import svg_chart
 from dashboard.report.svg_map import svg_map
@@ -97,7 +99,7 @@ def _worked(assessment: Assessment, index: int, finding: Finding) -> dict[str, A
         "clause": rule.basis(context),
         "state": standing(assessment.study, finding.key), "decision": assessment.study.decisions.get(finding.key),
         "flight": passages.sentences(met) if met else [],
-        "charts": [svg_chart(chart) for _, chart in lines.of_finding(finding, working, context)],
+        "charts": [svg_chart(chart) for _, chart in of_finding(finding, working, context)],
     }  # fmt: skip
 
 
@@ -125,13 +127,13 @@ def _plots(assessment: Assessment) -> Iterator[tuple[str, str]]:
     stations, found = assessment.study.stations, False
     rows = np.r_[stations.rows_of("satellite"), stations.rows_of("amrs")]
     for row in rows[np.argsort(-assessment.status[rows].astype(int), kind="stable")].tolist():
-        if chart := lines.of_station(Group.of(stations, row), assessment.context):
+        if chart := of_station(Group.of(stations, row), assessment.context):
             found = True
             yield stations.names[row], svg_chart(chart)
     if not found:
-        series = [lines.mask_series(mask, mask.label) for mask in MASKS.values()]
+        series = [mask_series(mask, mask.label) for mask in MASKS.values()]
         caption = "The limits. No station in this study has a pfd curve of its own."
-        yield caption, svg_chart(lines.Chart(lines.ELEVATION, "Pfd, dB(W/m²) in 1 MHz", series))
+        yield caption, svg_chart(Chart(ELEVATION, "Pfd, dB(W/m²) in 1 MHz", series))
 
 
 def _stations(assessment: Assessment) -> Iterator[tuple[str, ...]]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.charts.lines import LIMIT, Chart
+from dashboard.charts.model import LIMIT, Chart
 from dashboard.display import markup
 from geo.base.arrays import FloatArray, floats
 from geo.base.text import number

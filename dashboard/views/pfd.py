@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from dashboard.charts import lines, plots
+from dashboard.charts import plots
+from dashboard.charts.model import ELEVATION, Chart
+from dashboard.charts.space import mask_series, pfd_chart
 from dashboard.display import widgets
 from dashboard.report.svg_chart import svg_chart
 from dashboard.state.session import Session
@@ -63,8 +65,8 @@ def show(session: Session) -> None:
             level = _table(unit, shift_db)
     with results:
         if level is None:
-            limit = lines.mask_series(mask, "Limit", "limit", shift_db)
-            plots.show(lines.Chart(lines.ELEVATION, f"Pfd, dB(W/m²) in {bandwidth}", [limit]), "pfd", 460)
+            limit = mask_series(mask, "Limit", "limit", shift_db)
+            plots.show(Chart(ELEVATION, f"Pfd, dB(W/m²) in {bandwidth}", [limit]), "pfd", 460)
         else:
             curve = pfd.compare(mask, altitude_km, **{"pfd_dbw_m2_mhz" if is_pfd else "eirp_dbw_mhz": level})
             _results(mask, curve, altitude_km, bandwidth, shift_db)
@@ -101,10 +103,8 @@ def _results(mask: pfd.Mask, curve: pfd.Comparison, altitude_km: float, bandwidt
         st.metric("At an elevation of", f"{number(curve.elevation_deg[curve.worst])}°")
         largest = np.floor((curve.largest_eirp_dbw_mhz + shift_db) * 100) / 100
         st.metric(f"Largest compliant e.i.r.p. in {bandwidth}", f"{number(largest, 2)} dBW")
-    chart = lines.pfd_chart(curve, per_4_khz=bool(shift_db))
-    others = [
-        lines.mask_series(other, other.label, "dashed", shift_db) for other in MASKS.values() if other is not mask
-    ]
+    chart = pfd_chart(curve, per_4_khz=bool(shift_db))
+    others = [mask_series(other, other.label, "dashed", shift_db) for other in MASKS.values() if other is not mask]
     plots.show(replace(chart, series=[*chart.series, *others]), "pfd", 430)
 
     per = bandwidth.replace("1 ", "").replace(" ", "").lower()

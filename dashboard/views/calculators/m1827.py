@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.charts import plots
-from dashboard.charts.lines import Chart, Series
+from dashboard.charts.model import Chart, Series
 from dashboard.views.calculators.common import ask, metrics
 from geo.base.text import number
 from geo.recommendations import m1827

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.charts import plots
-from dashboard.charts.lines import Chart, Series
+from dashboard.charts.model import Chart, Series
 from dashboard.display import widgets
 from dashboard.views.calculators.common import ask_fields, metrics, working
 from geo.base.text import km

@@ -1,0 +1,38 @@
+"""The charts that explain a finding."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dashboard.charts import ground, space
+from dashboard.charts.model import Chart, Series
+from geo.engine import explain
+from geo.engine.assessment import Finding
+from geo.engine.encounters import Encounter
+from geo.rules.base import Context, Working
+
+
+def of_finding(finding: Finding, working: Working, context: Context) -> Iterator[tuple[str, Chart]]:
+    if met := explain.flight(finding, context):
+        yield "Along the flight", flight_chart(met)
+    yield from ground.of_finding(finding, working, context)
+    yield from space.of_finding(finding, context)
+
+
+def flight_chart(met: Encounter) -> Chart:
+    track = met.track
+
+    def along(positions: ArrayLike) -> np.ndarray:
+        return (track.time_s(positions) - track.time_s(0)) / 60 if track.timed else track.along_km(positions)
+
+    shown = np.union1d(
+        np.arange(0, len(met.positions), len(met.positions) // 600 + 1), [met.closest, len(met.positions) - 1]
+    )
+    x = along(met.positions[shown])
+    series = [
+        Series("Distance", x, met.pairs.distance_km[shown]),
+        Series("Required", x, met.verdicts.solution.required_km[shown], "limit"),
+    ]
+    failing = [tuple(along([passage.enters, passage.leaves]).tolist()) for passage in met.passages]
+    return Chart("Minutes into the flight" if track.timed else "km along the route", "km", series, failing)

@@ -1,0 +1,22 @@
+"""Options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from dashboard.cli import inputs
+from dashboard.cli.inputs import fills
+
+Format = StrEnum("Format", ["table", "json", "csv"])
+PlainFormat = StrEnum("PlainFormat", ["table", "json"])
+Around = StrEnum("Around", ["receivers", "transmitters", "all"])
+Layer = StrEnum("Layer", ["stations", "contours", "conflicts", "findings"])
+AnyFormat = Annotated[Format, Option("--format")]
+TableOrJson = Annotated[PlainFormat, Option("--format")]
+Out = Annotated[
+    Path, Option("-o", "--output", metavar="OUT", help="The file to write; its extension picks the format.")
+]
+reads_stations = fills("job", inputs.job)
+takes_reading_options = fills("options", inputs.reading_options)
