@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, floats
 from geo.earth import geodesy
 from geo.study.fields import FIELDS, TRACK
+from geo.study.kinds import SYSTEMS
 from geo.study.profiles import Profile
 from geo.study.stations import Stations
 
@@ -113,8 +114,10 @@ class Group:
         return np.where(np.isnan(values), self._default(name), values)
 
     def _default(self, name: str) -> FloatArray:
-        if self.kind == "satellite":
-            return np.array([FIELDS[name].default(self.kind, system) for system in self.words("system")], dtype=float)
+        if FIELDS[name].defaults.keys() & SYSTEMS.get(self.kind, {}).keys():
+            systems = self.words("system").tolist()
+            by_system = {system: FIELDS[name].default(self.kind, system) for system in set(systems)}
+            return np.array([by_system[system] for system in systems], dtype=float)
         return np.array(FIELDS[name].default(self.kind), dtype=float)
 
     def _from_profiles(self, values: Column, angle_deg: FloatArray | None) -> FloatArray:

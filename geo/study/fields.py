@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from geo.base.text import number
-from geo.study.kinds import ARNS_SYSTEMS, KIND_IDS, SATELLITE_SYSTEMS
+from geo.study.kinds import ARNS_SYSTEMS, FIXED_SYSTEMS, KIND_IDS, SATELLITE_SYSTEMS, SYSTEMS
 
 Default = float | str | None
 
@@ -16,7 +16,7 @@ class Field:
     label: str
     help: str
     defaults: Mapping[str, Default]
-    """By kind, and by `system` for satellites. The keys are the kinds that use the field; None means unknown."""
+    """By kind, and by `system` where that matters. The keys are the kinds that use the field; None means unknown."""
     unit: str = ""
     limits: tuple[float, float] | None = None
     """The range of a numeric field; None for text."""
@@ -25,6 +25,10 @@ class Field:
     choices: Mapping[str, str] = field(default_factory=dict)
     synonyms: tuple[str, ...] = ()
     """Column headers that mean this field, less any unit."""
+    since_format: int = 1
+    """The study format that made it a field. In an older study, a property of this name is the user's own."""
+    informs: bool = False
+    """It is for people and the map, and no verdict depends on it."""
 
     @property
     def inline_label(self) -> str:
@@ -32,7 +36,7 @@ class Field:
         return self.label if self.label[1].isupper() else self.label[0].lower() + self.label[1:]
 
     def default(self, kind: str, system: str | None = None) -> Default:
-        by_system = kind == "satellite" and system in self.defaults
+        by_system = system in self.defaults and system in SYSTEMS.get(kind, ())
         return self.defaults.get(system if by_system and system else kind)
 
     def describe(self, value: float | str) -> str:
@@ -44,20 +48,31 @@ class Field:
     def choices_for(self, kind: str) -> Mapping[str, str]:
         if self.name != "system":
             return self.choices
-        return {"satellite": SATELLITE_SYSTEMS, "arns_ground": ARNS_SYSTEMS, "arns_air": ARNS_SYSTEMS}.get(kind, {})
+        return SYSTEMS.get(kind, {})
 
 
 def _unknown(*kinds: str) -> dict[str, Default]:
     return dict.fromkeys(kinds)
 
 
+def _by_fixed_system(*values: float) -> dict[str, Default]:
+    """SA.1626 Table 4, systems A to D."""
+    return {"fixed_rx": values[0], **dict(zip(FIXED_SYSTEMS, values, strict=True))}
+
+
+def _noise_k(noise_dbw_mhz: float) -> float:
+    return round(10 ** (noise_dbw_mhz / 10) / 1.380649e-17, 1)
+
+
+_TRANSMITTERS = ("als", "aircraft_radar", "rsms", "aircraft_mobile", "fixed_tx", "amrs", "dvbt", "satellite")
 _EARTH_STATIONS = ("feeder_es", "srs_es")
 _SHIELDED = (*_EARTH_STATIONS, "als", "rsms", "fixed_tx", "dvbt", "arns_ground", "amrs", "radio_astronomy")
 
 _ALL = (
     Field(
-        "system", "System", "Which radionavigation or satellite system this is.",
-        _unknown("arns_ground", "arns_air", "satellite"), choices=ARNS_SYSTEMS | SATELLITE_SYSTEMS,
+        "system", "System", "Which radionavigation, satellite or fixed system this is.",
+        _unknown("arns_ground", "arns_air", "satellite") | {"fixed_rx": "fixed_a"},
+        choices=ARNS_SYSTEMS | SATELLITE_SYSTEMS | FIXED_SYSTEMS,
     ),
     Field(
         "height_m", "Height", "Antenna above ground; an aircraft's altitude; a DVB-T mast's effective height.",
@@ -68,9 +83,34 @@ _ALL = (
         "m", (0, 50_000), synonyms=("height", "antenna height", "height agl", "agl", "effective height", "heff"),
     ),
     Field(
+        "height_by_azimuth_m", "Effective height by azimuth",
+        "A profile such as 0:350 90:120 180:-20, for land paths. Other paths take the greater of its top and Height.",
+        {"dvbt": None}, "m", (-5000, 10_000), "azimuth", since_format=2,
+    ),
+    Field(
         "altitude_km", "Orbit altitude", "A satellite's height above the ground.",
         {"satellite": None, "srs_ngso": 800, "srs_gso": 35_785, "drs": 35_785, "mss_feeder": 1414, "hibleo4": 1414},
         "km", (100, 2_000_000), synonyms=("orbit altitude", "orbit height"),
+    ),
+    Field(
+        "inclination_deg", "Inclination", "Of a circular orbit. Without it or elements, the worst position is judged.",
+        {"satellite": None}, "°", (0, 180), synonyms=("inclination", "orbit inclination"), since_format=2,
+    ),
+    Field(
+        "planes", "Orbital planes", "For an evenly spread (Walker) constellation.",
+        {"satellite": 1}, "", (1, 1000), synonyms=("orbital planes", "number of planes"), since_format=2,
+    ),
+    Field(
+        "satellites_per_plane", "Satellites per plane", "For an evenly spread (Walker) constellation.",
+        {"satellite": 1}, "", (1, 1000), synonyms=("sats per plane",), since_format=2,
+    ),
+    Field(
+        "network", "Network", "Satellites of one network are one system, and their interference adds up.",
+        {"satellite": None}, synonyms=("satellite network", "constellation"), since_format=2,
+    ),
+    Field(
+        "elements", "Orbital elements", "The two lines of a TLE, or one OMM record as JSON.",
+        {"satellite": None}, synonyms=("tle",), since_format=2,
     ),
     Field(
         "frequency_mhz", "Frequency", "Centre frequency. Left empty, the station may use any part of its band.",
@@ -78,13 +118,28 @@ _ALL = (
         synonyms=("frequency", "freq", "centre frequency", "center frequency", "assigned frequency"),
     ),
     Field(
-        "bandwidth_mhz", "Bandwidth", "Width of the channel. Channels clear a pair only if both stations state one.",
+        "bandwidth_mhz", "Bandwidth", "Width of the channel. Separate channels count only if both stations state one.",
         _unknown(*KIND_IDS) | {"dvbt": 8, "sbr": 25}, "MHz", (0.000001, 100_000),
         synonyms=("bandwidth", "bw", "necessary bandwidth", "channel width"),
     ),
     Field(
+        "tuning_range_mhz", "Tuning range",
+        "Width of a range round the frequency, anywhere in which the channel may lie. Its worst part is judged.",
+        _unknown(*KIND_IDS), "MHz", (0, 100_000), since_format=2,
+    ),
+    Field(
         "azimuth_deg", "Azimuth", "Where the antenna points, from true north. Left empty, it may point anywhere.",
-        _unknown("als", "fixed_tx"), "°", (-360, 360), synonyms=("azimuth", "bearing", "az"),
+        _unknown("als", "fixed_tx", "fixed_rx"), "°", (-360, 360), synonyms=("azimuth", "bearing", "az"),
+    ),
+    Field(
+        "elevation_deg", "Antenna elevation", "Where the antenna points, above the horizontal.",
+        {"fixed_rx": 0}, "°", (-90, 90), synonyms=("antenna elevation angle", "elevation angle", "tilt"),
+        since_format=2,
+    ),
+    Field(
+        "hop_km", "Link length", "How far away the link's other end is, on its azimuth. It is drawn as a line.",
+        _unknown("fixed_tx", "fixed_rx"), "km", (0, 1000), synonyms=("hop length", "link length", "path length"),
+        since_format=2, informs=True,
     ),
     Field(
         "min_elevation_deg", "Minimum elevation", "The lowest angle at which the antenna points.",
@@ -105,7 +160,12 @@ _ALL = (
     ),
     Field(
         "noise_temperature_k", "Noise temperature", "Of the receiving system; 24 dB(K) is 251 K.",
-        {"feeder_es": 10**2.4}, "K", (1, 100_000), synonyms=("noise temperature", "system temperature", "tsys"),
+        {"feeder_es": 10**2.4} | _by_fixed_system(*map(_noise_k, (-140, -139.8, -139, -139))), "K", (1, 100_000),
+        synonyms=("noise temperature", "system temperature", "tsys"),
+    ),
+    Field(
+        "feeder_loss_db", "Feeder loss", "Between the antenna and the receiver.",
+        _by_fixed_system(2, 0, 2, 2), "dB", (0, 100), synonyms=("feeder loss", "rx feeder loss"), since_format=2,
     ),
     Field(
         "eirp_dbw_mhz", "e.i.r.p. density", "In the main beam; for the 15 GHz radars, toward the horizon.",
@@ -120,13 +180,15 @@ _ALL = (
         {"dvbt": 40}, "dBW", (-100, 100), "azimuth", synonyms=("erp", "max erp", "effective radiated power"),
     ),
     Field(
-        "power_dbw", "Mean power", "At the antenna's input. Not used where an e.i.r.p. density is given.",
-        {"fixed_tx": -2}, "dBW", (-100, 100), synonyms=("mean power", "tx power", "transmitter power"),
+        "power_dbw", "Mean power", "At the antenna's input. With the gain it makes an e.r.p. or an e.i.r.p.",
+        _unknown(*_TRANSMITTERS) | {"fixed_tx": -2}, "dBW", (-100, 100),
+        synonyms=("mean power", "tx power", "transmitter power"),
     ),
     Field(
         "gain_dbi", "Antenna gain", "In the main beam.",
-        {"fixed_tx": 49, "satellite": None, "srs_ngso": 33, "srs_gso": 40}, "dBi", (-10, 80),
-        synonyms=("gain", "antenna gain", "max gain"),
+        _unknown(*_TRANSMITTERS) | {"fixed_tx": 49, "srs_ngso": 33, "srs_gso": 40}
+        | _by_fixed_system(49, 45, 36.5, 42.5),
+        "dBi", (-10, 80), synonyms=("gain", "antenna gain", "max gain"),
     ),
     Field(
         "bit_rate_mbps", "Bit rate", "Information and coding together.",
@@ -141,8 +203,10 @@ _ALL = (
         {"amrs": 0, "satellite": 0}, "dB", (-200, 0), "elevation", synonyms=("elevation pattern",),
     ),
     Field(
-        "rejection_db", "Out-of-band rejection", "How far a feeder downlink is filtered down in 15.35-15.4 GHz.",
-        {"satellite": 0}, "dB", (0, 300), synonyms=("rejection", "out of band rejection"),
+        "rejection_db", "Out-of-band rejection",
+        "How far the emission is down in a receiver's separate channel; a feeder downlink's, in 15.35-15.4 GHz.",
+        _unknown("als", "aircraft_radar", "aircraft_mobile", "fixed_tx") | {"satellite": 0}, "dB", (0, 300),
+        synonyms=("rejection", "out of band rejection"),
     ),
     Field(
         "polarization", "Polarization", "Crossed polarizations earn 16 dB.",
@@ -163,13 +227,26 @@ _ALL = (
         "Goldstone, Wallops, Madrid, Canberra, New Norcia, Perth or Uchinoura. Any other takes the largest distance.",
         _unknown("srs_es"),
     ),
-    Field("notes", "Notes", "Free text.", _unknown(*KIND_IDS), synonyms=("note", "remarks", "comment", "comments")),
+    Field(
+        "locked", "Locked", "A locked station cannot be dragged, and advice never moves it.",
+        dict.fromkeys(KIND_IDS, "no"), choices={"yes": "Yes", "no": "No"}, since_format=2, informs=True,
+    ),
+    Field(
+        "notes", "Notes", "Free text.", _unknown(*KIND_IDS), synonyms=("note", "remarks", "comment", "comments"),
+        informs=True,
+    ),
 )  # fmt: skip
 
 FIELDS = {item.name: item for item in _ALL}
 CORE = ("id", "name", "kind", "lat", "lon")
 TRACK = "track"
 KNOWN = frozenset((*CORE, *FIELDS, TRACK))
+LATER = frozenset(item.name for item in _ALL if item.since_format > 1)
+
+
+def own_name(name: str) -> str:
+    """The column that holds a user's own property, where a field has since taken its name."""
+    return f"{name} (own)"
 
 
 def fields_of(kind: str) -> list[Field]:

@@ -48,6 +48,10 @@ _ALL = (
         ("fixed", "fixed transmitter", "fixed service", "fs", "microwave link"),
     ),
     Kind(
+        "fixed_rx", "Fixed link receiver", "Link receiver", "14.8-15.35 GHz",
+        ("fixed receiver", "fixed service receiver", "fs receiver", "microwave receiver"), receives=True,
+    ),
+    Kind(
         "amrs", "Airport surface transmitter", "Airport transmitter", "5 091-5 150 MHz",
         ("am(r)s", "aeromacs", "airport surface"),
     ),
@@ -85,8 +89,13 @@ SATELLITE_SYSTEMS = {
     "srs_gso": "Space research, geostationary",
     "mss_feeder": "Mobile-satellite feeder downlink",
     "drs": "Data relay satellite",
+    "drs_user": "User of a data relay satellite",
     "hibleo4": "HIBLEO-4 feeder uplink",
 }
+FIXED_SYSTEMS = {f"fixed_{letter}": f"Fixed system {letter.upper()}" for letter in "abcd"}
+SYSTEMS = {
+    "arns_ground": ARNS_SYSTEMS, "arns_air": ARNS_SYSTEMS, "satellite": SATELLITE_SYSTEMS, "fixed_rx": FIXED_SYSTEMS,
+}  # fmt: skip
 
 
 def word_key(text: str) -> str:

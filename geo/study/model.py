@@ -14,6 +14,7 @@ METHODS = {
     "modelled": "As calculated, with coast, horizon and terrain on paths between ground stations",
 }
 STATES = {"open": "Open", "in_coordination": "In coordination", "agreed": "Agreed", "mitigated": "Mitigated"}
+CLIMATE = {"delta_n": (10, 150), "n0": (200, 450)}
 UNTITLED = "Untitled study"
 
 
@@ -58,6 +59,14 @@ class Study:
     baseline: "Study | None" = None
     foreign: Mapping[str, Any] = field(default_factory=dict)
     """Members of the file that Standoff does not know, kept for the next save."""
+    delta_n: float | None = None
+    """The refractivity lapse rate for P.452, in N-units/km; None for its default."""
+    n0: float | None = None
+    """The sea-level refractivity for P.452, in N-units; None for its default."""
+    overlays: tuple[Mapping[str, Any], ...] = ()
+    """The user's own polygons and lines, for the map alone."""
+    receipts: tuple[Mapping[str, Any], ...] = field(default=(), compare=False)
+    """What each import read, and what it did not."""
 
     def __post_init__(self) -> None:
         check_method(self.method)
@@ -68,6 +77,10 @@ class Study:
         share = self.arns_share_percent
         if isinstance(share, str) or to_number(share) is None or not 0 <= share <= 100:
             raise InputError(f"arns_share_percent {share!r} is not a number from 0 to 100.")
+        for name, (low, high) in CLIMATE.items():
+            value = getattr(self, name)
+            if value is not None and (isinstance(value, str) or to_number(value) is None or not low <= value <= high):
+                raise InputError(f"{name} {value!r} is not a number from {low} to {high}.")
 
     def add(self, name: str, kind: str, *, lat: float, lon: float, **fields: Any) -> "Study":
         """With one more station. Pass `id` to choose its id."""
@@ -93,7 +106,8 @@ class Study:
             for item in other.decisions.values()
         )
         decisions = {**self.decisions, **{(item.rule, item.station_ids): item for item in moved}}
-        return replace(self, stations=stations, decisions=decisions)
+        overlays, receipts = (*self.overlays, *other.overlays), (*self.receipts, *other.receipts)
+        return replace(self, stations=stations, decisions=decisions, overlays=overlays, receipts=receipts)
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.stations)} stations>"

@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import Column, FloatArray, IntArray
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.errors import InputError
-from geo.study.fields import FIELDS, KNOWN, TRACK
+from geo.study.fields import FIELDS, KNOWN, LATER, TRACK, own_name
 from geo.study.kinds import KIND_IDS
 from geo.study.profiles import Profile
 from geo.study.tracks import Track
-from geo.study.validation import Values, columns_of, objects, refusal, validate
+from geo.study.validation import Values, columns_of, is_field, objects, refusal, validate
 
 _CHUNK = 20_000
+_JUDGED = KNOWN - {"id", "name", *(name for name, item in FIELDS.items() if item.informs)}
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,9 @@ class Stations:
             arrays[name].flags.writeable = False
         return arrays[name]
 
+    def locked(self) -> BoolArray:
+        return np.asarray(self._filled("locked") == "yes")
+
     def track(self, row: int) -> Track | None:
         return self.columns[TRACK][row] if TRACK in self.columns else None
 
@@ -103,12 +107,14 @@ class Stations:
     def records(self, rows: ArrayLike | None = None) -> Iterator[dict[str, Any]]:
         """The values that each station states, as JSON would hold them."""
         chosen = np.arange(len(self)) if rows is None else np.asarray(rows, dtype=np.intp)
+        shadowed = [name for name in sorted(LATER) if own_name(name) in self.columns]
         for start in range(0, len(chosen), _CHUNK):
             part = chosen[start : start + _CHUNK]
             lists = [self._plain(name, part) for name in self.columns]
             for values in zip(*lists, strict=True):
                 pairs = zip(self.columns, values, strict=True)
-                yield {name: value for name, value in pairs if value is not None and value == value}
+                record = {name: value for name, value in pairs if value is not None and value == value}
+                yield _with_own_names(record, shadowed) if shadowed else record
 
     def record(self, row: int) -> dict[str, Any]:
         return next(self.records([row]))
@@ -123,7 +129,8 @@ class Stations:
 
     def fingerprint(self, row: int) -> str:
         """Changes when anything that a rule could read changes; the name and notes do not count."""
-        read = {name: value for name, value in self.record(row).items() if name in KNOWN - {"id", "name", "notes"}}
+        stated = ((name, self._plain(name, np.array([row]))[0]) for name in _JUDGED & self.columns.keys())
+        read = {name: value for name, value in stated if value is not None and value == value}
         return hashlib.sha256(json.dumps(read, sort_keys=True).encode()).hexdigest()[:16]
 
     def _filled(self, name: str) -> Column:
@@ -158,16 +165,20 @@ class Stations:
         """With one station's values changed; None clears a value. A track moves with its aircraft."""
         row = self.row(station_id)
         before = self.record(row)
+        for name in LATER & changes.keys() & before.keys():
+            # Setting the field must not overwrite the user's own property of that name.
+            if self._filled(own_name(name))[row] is not None and is_field(name, before["kind"], changes[name]):
+                before.setdefault(own_name(name), before[name])
         edited = Stations.from_records([before | dict(changes) | {"id": station_id}])
         if (track := self.track(row)) and TRACK not in changes and changes.keys() & {"lat", "lon"}:
             start = Stations.from_records([before | dict(changes) | {TRACK: None}])
             moved = track.moved_to(lat=start.lat[0], lon=start.lon[0])
             edited = Stations.from_records([edited.record(0) | {TRACK: moved}])
 
-        after, columns = edited.record(0), dict(self.columns)
-        for name in before | after:
-            if before.get(name) != after.get(name):
-                old, new = self._filled(name), edited._filled(name)
+        columns = dict(self.columns)
+        for name in self.columns | edited.columns:
+            old, new = self._filled(name), edited._filled(name)
+            if old[row] != new[0] and (old[row] == old[row] or new[0] == new[0]):  # NaN is still NaN
                 columns[name] = old.astype(np.result_type(old, new))
                 columns[name][row] = new[0]
         result = Stations(columns)
@@ -197,6 +208,18 @@ class Stations:
                 differ = differ[(now[differ] == now[differ]) | (then[differ] == then[differ])]  # NaN is still NaN
                 changed[differ if isinstance(here, slice) else here[differ]] = True
         return Change(np.flatnonzero(changed), new_row)
+
+
+def _with_own_names(record: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    """A user's own property goes by its own name wherever that could not be taken for the field."""
+    for name in names:
+        if (
+            own_name(name) in record
+            and name not in record
+            and not is_field(name, record["kind"], record[own_name(name)])
+        ):
+            record[name] = record.pop(own_name(name))
+    return record
 
 
 def new_id() -> str:

@@ -10,15 +10,18 @@ import numpy as np
 
 from geo.base.arrays import Column
 from geo.errors import InputError
+from geo.study import migration
 from geo.study.kinds import KINDS, find_kind
-from geo.study.model import STATES, UNTITLED, Decision, Study
+from geo.study.model import STATES, Decision, Study
 from geo.study.stations import Stations
 from geo.study.validation import columns_of, objects, refusal, validate
 
-FORMAT = 1
+FORMAT = 2
 OPENING = b'{"type":"FeatureCollection",\n"standoff":'
 """How a saved study begins, unless another program has added members to it."""
 _OWN_MEMBERS = ("type", "features", "standoff", "bbox")
+_SETTINGS = ("title", "method", "arns_share_percent", "delta_n", "n0")
+_LISTS = ("overlays", "receipts")
 _strict_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=str).encode
 
 
@@ -49,12 +52,14 @@ def _list(lines: Iterable[bytes]) -> bytes:
 
 
 def _settings(study: Study) -> dict[str, Any]:
-    return {"title": study.title, "method": study.method, "arns_share_percent": study.arns_share_percent}
+    return {name: value for name in _SETTINGS if (value := getattr(study, name)) is not None}
 
 
 def header(study: Study) -> dict[str, Any]:
     """The `standoff` member, less the baseline."""
-    return {"format": FORMAT, **_settings(study), "decisions": [asdict(item) for item in study.decisions.values()]}
+    decisions = [asdict(item) for item in study.decisions.values()]
+    lists = {name: list(items) for name in _LISTS if (items := getattr(study, name))}
+    return {"format": FORMAT, **_settings(study), "decisions": decisions, **lists}
 
 
 class _Lines:
@@ -115,7 +120,7 @@ def from_document(document: Any, source: str) -> Study:
         raise InputError(f"{source}: a study is a GeoJSON FeatureCollection, and this is not.")
     own = document.get("standoff", {"format": FORMAT})
     check_format(own, source)
-    return from_header(own, _stations(document.get("features"), source), source, document)
+    return from_header(own, _stations(document.get("features"), source, own["format"]), source, document)
 
 
 def check_format(own: Any, source: str) -> None:
@@ -130,27 +135,32 @@ def check_format(own: Any, source: str) -> None:
 
 
 def from_header(own: dict[str, Any], stations: Stations, source: str, document: dict[str, Any] | None = None) -> Study:
-    """A study from its `standoff` member and its stations."""
+    """A study from its `standoff` member, of any format, and its stations."""
+    version = own.get("format", FORMAT)
+    own = migration.settings(own, version)
     foreign = {key: value for key, value in (document or {}).items() if key not in _OWN_MEMBERS}
-    if unknown := {key: value for key, value in own.items() if key not in {*header(Study()), "baseline"}}:
+    if unknown := {
+        key: value for key, value in own.items() if key not in {"format", *_SETTINGS, *_LISTS, "decisions", "baseline"}
+    }:
         foreign["standoff"] = unknown
     baseline = None
     if isinstance(pinned := own.get("baseline"), dict):
         where = f"{source}, baseline"
-        settings = {key: pinned[key] for key in _settings(Study()) if key in pinned}
-        baseline = from_header(settings, _stations(pinned.get("features"), where), where)
+        settings = {key: pinned[key] for key in _SETTINGS if key in migration.settings(pinned, version)}
+        baseline = from_header(settings, _stations(pinned.get("features"), where, version), where)
     try:
-        return Study(
-            stations,
-            own.get("title", UNTITLED),
-            own.get("method", Study.method),
-            own.get("arns_share_percent", Study.arns_share_percent),
-            {(item.rule, item.station_ids): item for item in _decisions(own.get("decisions", []))},
-            baseline,
-            foreign,
-        )
+        decisions = {(item.rule, item.station_ids): item for item in _decisions(own.get("decisions", []))}
+        given = {name: own[name] for name in _SETTINGS if name in own} | {name: _objects(own, name) for name in _LISTS}
+        return Study(stations, decisions=decisions, baseline=baseline, foreign=foreign, **given)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def _objects(own: dict[str, Any], name: str) -> tuple[dict[str, Any], ...]:
+    items = own.get(name, [])
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise InputError(f"its {name} are damaged: they must be a list of objects.")
+    return tuple(items)
 
 
 def _decisions(items: Any) -> list[Decision]:
@@ -180,7 +190,7 @@ def _third(z: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
     return {"height_m" if flies else "z in file": z[0]}
 
 
-def _stations(features: Any, source: str) -> Stations:
+def _stations(features: Any, source: str, version: float) -> Stations:
     if not isinstance(features, list):
         raise InputError(f'{source}: it has no list of "features".')
     records = []
@@ -194,7 +204,7 @@ def _stations(features: Any, source: str) -> Stations:
                 raise InputError(f"{source}, feature {index} ({name}): it has no position; a station is a Point.")
             case _:
                 raise InputError(f"{source}, feature {index}: a station is a Point with a name and a kind.")
-    columns, problems = validate(columns_of(records))
+    columns, problems = validate(migration.columns(columns_of(records), version))
     if problems:
         raise refusal([f"{source}, feature {item.index + 1} ({item.name}): {item.cause}." for item in problems])
     return Stations(columns)

@@ -10,7 +10,7 @@ import numpy as np
 from geo.base.arrays import Column, FloatArray
 from geo.base.text import exact, to_number
 from geo.errors import InputError
-from geo.study.fields import FIELDS, KNOWN, TRACK, Field
+from geo.study.fields import FIELDS, KNOWN, LATER, TRACK, Field, own_name
 from geo.study.kinds import KIND_IDS, KINDS, find_kind, unknown_kind, word_key
 from geo.study.profiles import parse_profile
 from geo.study.tracks import parse_track
@@ -18,6 +18,7 @@ from geo.study.tracks import parse_track
 Values = Sequence[Any] | Column
 _MOST_LISTED = 20
 _OTHER_WORDS = {"manned": "crewed", "unmanned": "uncrewed", "critical": "sensitive"}
+_YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1"), "yes") | dict.fromkeys(("no", "n", "false", "0"), "no")
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,13 @@ def _text(value: Any) -> str | None:
     return text if text.isascii() else text.encode(errors="replace").decode()
 
 
+def is_field(name: str, kind: str, value: Any) -> bool:
+    """Whether a value under one of the `LATER` names is meant for that field, or is a property of the user's own."""
+    if name == "locked":
+        return (_text(value) or "no").strip().casefold() in _YES_OR_NO
+    return kind in FIELDS[name].defaults
+
+
 class _Check:
     def __init__(self, raw: Mapping[str, Values]) -> None:
         self.raw = raw
@@ -88,7 +96,7 @@ class _Check:
         columns = {"name": objects(names), "kind": kinds}
         columns["lat"] = self.coordinate("lat", "latitude", 90)
         columns["lon"] = self.coordinate("lon", "longitude", 180)
-        for name, values in self.raw.items():
+        for name, values in self.set_own_aside(kinds).items():
             if name in FIELDS:
                 item = FIELDS[name]
                 columns[name] = self.numbers(item, values) if item.limits else self.words(item, values, kinds)
@@ -97,6 +105,20 @@ class _Check:
             elif name not in KNOWN:
                 columns[name] = objects(values.tolist() if isinstance(values, np.ndarray) else values)
         return {"id": self.ids(columns)} | columns
+
+    def set_own_aside(self, kinds: Column) -> dict[str, Values]:
+        """A name that became a field after the first release is still the user's own wherever it is not that field."""
+        raw = dict(self.raw)
+        for name in sorted(LATER & raw.keys()):
+            given = raw[name]
+            values = objects(given.tolist() if isinstance(given, np.ndarray) else given)
+            values[values != values] = None
+            own = np.not_equal(values, np.array(None))
+            own[own] = [not is_field(name, KIND_IDS[kinds[row]], values[row]) for row in np.flatnonzero(own).tolist()]
+            if own.any():
+                raw[own_name(name)] = np.where(own, values, objects(self.column(own_name(name))))
+                raw[name] = np.where(own, np.array(None), values)
+        return raw
 
     def ids(self, columns: dict[str, Column]) -> Column:
         given = [_text(value) for value in self.column("id")]
@@ -170,7 +192,11 @@ class _Check:
         column = objects(map(_text, values))
         if not item.choices:
             return column
-        spellings = _OTHER_WORDS | {word_key(word): key for key, label in item.choices.items() for word in (key, label)}
+        spellings = (
+            _OTHER_WORDS
+            | _YES_OR_NO
+            | {word_key(word): key for key, label in item.choices.items() for word in (key, label)}
+        )
         keys = {word: spellings.get(word_key(word)) for word in set(column) if word}
         for row, word in enumerate(column):
             kind = KIND_IDS[kinds[row]]

@@ -27,7 +27,7 @@ def test_format_1_opens_whole():
     assert [item.state for item in study.decisions.values()] == ["agreed"]
     assert not any(item.is_stale(study.stations) for item in study.decisions.values())
     assert (len(study.stations), len(study.baseline.stations), study.baseline.method) == (8, 7, "threshold")
-    assert json.loads(studyfile.encode(study)) == json.loads(path.read_bytes())
+    assert json.loads(studyfile.encode(study)) == json.loads(path.read_bytes().replace(b'"format":1', b'"format":2'))
 
 
 def test_any_gis_opens_a_study(tmp_path):
@@ -82,7 +82,7 @@ def test_bad_input_names_the_station_and_the_cause(fields, cause):
         (b"\xff\xfe\x00", "damaged"),
         (b"[" * 100_000, "damaged"),
         (b"[]", "FeatureCollection"),
-        (b'{"type":"FeatureCollection","standoff":{"format":2},"features":[]}', "newer"),
+        (b'{"type":"FeatureCollection","standoff":{"format":99},"features":[]}', "newer"),
         (b'{"type":"FeatureCollection","standoff":{"format":1,"method":[]},"features":[]}', "method"),
         (b'{"type":"FeatureCollection","standoff":{"format":1,"decisions":[3]},"features":[]}', "decisions"),
         (b'{"type":"FeatureCollection","features":[{"geometry":null,"properties":{"name":"A"}}]}', r"feature 1 \(A\)"),

@@ -16,7 +16,7 @@ from geo.formats.table import Table, cell_text, quoted, unique
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.numbers import decimal_mark
 from geo.formats.vocabulary.targets import ALL
-from geo.study import studyfile
+from geo.study import migration, studyfile
 from geo.study.fields import KNOWN
 from geo.study.model import UNTITLED, Study
 from geo.study.stations import Stations
@@ -33,6 +33,9 @@ def preview(table: Table) -> list[list[str]]:
 
 def interpret(table: Table, options: Options, source: str) -> tuple[Reading, bool]:
     """The reading, and whether any columns hold a position."""
+    if table.study:
+        migrated = migration.columns(table.columns, table.study["standoff"]["format"])
+        table.columns, table.kept = migrated, {*table.kept, *(migrated.keys() - table.columns.keys())}
     work = Work(table, options, source)
     reading = Reading(Study(title=table.title or UNTITLED), source, headers=list(table.columns), preview=preview(table))
     stations = reading.study.stations
