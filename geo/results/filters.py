@@ -1,0 +1,192 @@
+"""Narrow what is shown of an assessment, by masks over its columns. A filter never changes a verdict."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, Column, IntArray
+from geo.base.text import count, number
+from geo.engine.assessment import CLEAR, Assessment
+from geo.engine.results import RuleResult, StationTables
+from geo.engine.verdicts import Level
+from geo.recommendations import RULES
+from geo.study.fields import KNOWN
+from geo.study.kinds import KINDS
+from geo.study.model import STATES, Study
+from geo.study.stations import Stations
+
+STATUSES = {"conflict": "Conflict", "not_assessed": "Not assessed", "warning": "Warning", "clear": "Clear"}
+DECISIONS = STATES | {"stale": "Needs another look"}
+CHOICES = {
+    "kinds": {kind.id: kind.label for kind in KINDS.values()},
+    "rules": {rule.id: rule.title for rule in RULES},
+    "statuses": STATUSES,
+    "decisions": DECISIONS,
+}
+_SEARCHED = ("name", "network", "site", "notes")
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_last_searched: tuple[list[Column], list[str]] = ([], [])
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Each part that is given must hold; within a part, any choice will do. The empty filter is false."""
+
+    kinds: tuple[str, ...] = ()
+    rules: tuple[str, ...] = ()
+    statuses: tuple[str, ...] = ()
+    """Keys of `STATUSES`. "conflict" covers violations."""
+    decisions: tuple[str, ...] = ()
+    text: str = ""
+    """Words that must all stand in a station's name, notes or own columns, whatever their case and accents."""
+
+    def __bool__(self) -> bool:
+        return bool(self.kinds or self.rules or self.statuses or self.decisions or self.text.strip())
+
+    @property
+    def words(self) -> str:
+        parts = [" or ".join(labels[key] for key in getattr(self, name)) for name, labels in CHOICES.items()]
+        return "; ".join(filter(None, [*parts, f"“{self.text.strip()}”" if self.text.strip() else ""]))
+
+    def apply(self, whole: Assessment) -> "Shown":
+        """A finding passes if either of its stations has the kind and the text."""
+        stations = whole.study.stations
+        if not self:
+            return Shown(self, whole, whole, np.ones(len(stations), dtype=bool))
+        named = _holding(stations, self.text)
+        if self.kinds:
+            named &= _marked(len(stations), [stations.rows_of(kind) for kind in self.kinds])
+        sieve = _Sieve(self, whole.study, named)
+        sums = [(finding, sources) for finding, sources in whole.broken_sums if named[sources].any()]
+        part = replace(
+            whole,
+            results=tuple(
+                sieve.result(item, [it.rows[0] for it, _ in sums if it.rule is item.rule]) for item in whole.results
+            ),
+            by_kind={kind: sieve.singles("", tables, []) for kind, tables in whole.by_kind.items()},
+        )
+        # A station whose conflict is hidden is not clear.
+        vars(part)["status"] = whole.status
+        return Shown(self, whole, part, named & self._wanted(whole, part))
+
+    def _wanted(self, whole: Assessment, part: Assessment) -> BoolArray:
+        size = len(whole.study.stations)
+        wanted = np.ones(size, dtype=bool)
+        if self.rules:
+            chosen = (item for item in whole.results if item.rule.id in self.rules)
+            wanted = _marked(size, [rows for item in chosen for rows in item.members.values()])
+        if not (self.statuses or self.decisions):
+            return wanted
+        levels: tuple[Level, ...] = ("conflict", "violation", "not_assessed", "warning")
+        found = _marked(size, [rows for level in levels for *_, rows in part.causes(level)])
+        found |= _marked(size, [sources for _, sources in part.broken_sums])
+        if "clear" in self.statuses and not self.decisions:
+            found |= wanted & (whole.status == CLEAR)
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    filter: Filter
+    whole: Assessment
+    assessment: Assessment
+    """The same study and rows with only the findings that pass. Its `status` is still that of the whole."""
+    stations: BoolArray
+    """Which stations pass. The other station of a finding that passes need not."""
+
+    @property
+    def sentence(self) -> str:
+        """For a legend or an exported file; empty when nothing is filtered."""
+        if not self.filter:
+            return ""
+        stations = f"{number(int(self.stations.sum()), 0)} of {count(len(self.stations), 'station')}"
+        faults = count(self.whole.fault_count, "conflict or violation", "conflicts and violations")
+        return f"Filtered ({self.filter.words}): {stations}, {number(self.assessment.fault_count, 0)} of {faults}."
+
+
+@dataclass(frozen=True)
+class _Sieve:
+    wanted: Filter
+    study: Study
+    named: BoolArray
+
+    def result(self, result: RuleResult, summed: list[int]) -> RuleResult:
+        pairs = {}
+        for outcome, table in result.pairs.items():
+            if self._takes(result.rule.id, outcome[0]):
+                keep = self.named[table.victim] | self.named[table.interferer]
+                keep &= self._decided(result.rule.id, table.victim, table.interferer)
+                if keep.any():
+                    pairs[outcome] = table if keep.all() else table.take(keep)
+        return replace(result, pairs=pairs, stations=self.singles(result.rule.id, result.stations, summed))
+
+    def singles(self, rule_id: str, tables: StationTables, summed: list[int]) -> StationTables:
+        """`summed` are the victims of sums to which a named station adds."""
+        kept = {
+            outcome: rows[(self.named[rows] | np.isin(rows, summed)) & self._decided(rule_id, rows, rows)]
+            for outcome, rows in tables.items()
+            if self._takes(rule_id, outcome[0])
+        }
+        return {outcome: rows for outcome, rows in kept.items() if len(rows)}
+
+    def _takes(self, rule_id: str, level: str) -> bool:
+        wanted, status = self.wanted, "conflict" if level == "violation" else level
+        return (
+            rule_id in (wanted.rules or [rule_id])
+            and status in (wanted.statuses or [status])
+            and (status == "conflict" or not wanted.decisions)
+        )
+
+    def _decided(self, rule_id: str, victims: IntArray, interferers: IntArray) -> BoolArray:
+        chosen, stations = set(self.wanted.decisions), self.study.stations
+        if not chosen:
+            return np.ones(len(victims), dtype=bool)
+        undecided = "open" in chosen
+        exceptions = [
+            stations.row(ids[0]) * len(stations) + stations.row(ids[-1])
+            for (rule, ids), item in self.study.decisions.items()
+            if rule == rule_id
+            and all(key in stations for key in ids)
+            and (item.state in chosen or ("stale" in chosen and item.is_stale(stations))) != undecided
+        ]
+        return np.isin(victims.astype(np.int64) * len(stations) + interferers, exceptions, invert=undecided)
+
+
+def _marked(size: int, parts: list[IntArray]) -> BoolArray:
+    mask = np.zeros(size, dtype=bool)
+    for rows in parts:
+        mask[rows] = True
+    return mask
+
+
+def _folded(text: str) -> str:
+    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text.casefold()))
+
+
+def _holding(stations: Stations, text: str) -> BoolArray:
+    global _last_searched
+    found = np.ones(len(stations), dtype=bool)
+    if not (words := _folded(text).split()):
+        return found
+    columns = [column for name, column in stations.columns.items() if name in _SEARCHED or name not in KNOWN]
+    # A move leaves these columns as they are, so a drop does not pay for folding them again.
+    before, lines = _last_searched
+    if list(map(id, before)) != list(map(id, columns)):
+        cells = ([str(cell) if cell is not None and cell == cell else "" for cell in item.tolist()] for item in columns)
+        lines = [_folded(" ".join(row)) for row in zip(*cells, strict=True)]
+        _last_searched = columns, lines
+    for word in words:
+        found &= np.fromiter((word in line for line in lines), bool, len(lines))
+    return found
+
+
+def by_receiver(assessment: Assessment) -> tuple[IntArray, IntArray]:
+    """The rows of the stations that suffer a conflict or break a limit, and how many each has; most first."""
+    size = len(assessment.study.stations)
+    totals = np.zeros(size, dtype=np.intp)
+    for *_, rows in (*assessment.causes("conflict"), *assessment.causes("violation")):
+        totals += np.bincount(rows[:, 0], minlength=size)
+    order = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)]
+    return order, totals[order]
