@@ -12,8 +12,6 @@ from typing import Any, Literal
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from geo.base.resources import data_path
-
 _HERE = Path(__file__).parent
 Event = Mapping[str, Any]
 
@@ -44,7 +42,9 @@ def deck_folder() -> Path:
 @cache
 def _folders() -> dict[str, tuple[str, Path]]:
     """The name changes with the files, so that a browser never runs an old copy."""
-    folders = {"code": _HERE / "static", "deck": deck_folder(), "borders": data_path("borders")}
+    from dashboard.map import basemap  # It imports Part from here.
+
+    folders = {"code": _HERE / "static", "deck": deck_folder(), **basemap.folders()}
     stamps = {name: str(sorted(item.stat().st_mtime_ns for item in path.iterdir())) for name, path in folders.items()}
     return {
         name: (f"{name}-{hashlib.sha256(stamps[name].encode()).hexdigest()[:8]}", path)

@@ -30,6 +30,7 @@ _LABEL_STEPS = [7, 9, 5, 11]  # where a line's label may go, the best first
 KINDS = Part(list(symbols.SYMBOLS.values()))
 UNKNOWN_KINDS = Part([item | symbols.UNKNOWN for item in KINDS.body])
 NOTHING = Part([])
+NO_BASE = Part({})
 
 
 def key_text(key: FindingKey) -> str:

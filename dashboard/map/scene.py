@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.display import wording
-from dashboard.map import extent, parts
+from dashboard.map import basemap, extent, parts
 from dashboard.map.component import Part, Scene
 from dashboard.state.session import Session
 from geo.base.text import number
@@ -139,6 +139,7 @@ def of_study(session: Session, mode: str) -> Scene:
         lambda: _lines(session, ringed),
     )
     slots = {
+        "base": basemap.part(session),
         "kinds": parts.KINDS,
         "labels": memo("labels", (stations.ids, stations.names), lambda: parts.labels(stations)),
         "points": memo("points", (assessment,), lambda: parts.points(stations, assessment.status)),
@@ -170,6 +171,7 @@ def preview(stations: Stations, *, with_kinds: bool = True) -> Scene:
     """Stations alone, as an import would place them."""
     labels = parts.labels(stations)
     slots = dict.fromkeys(("lines", "ghosts", "areas", "reached"), parts.NOTHING) | {
+        "base": parts.NO_BASE,
         "kinds": parts.KINDS if with_kinds else parts.UNKNOWN_KINDS,
         "labels": labels,
         "points": parts.points(stations, np.zeros(len(stations), dtype=np.uint8)),

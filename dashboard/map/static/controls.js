@@ -1,7 +1,8 @@
 // The buttons, menus, legend and scale bar on the map. All text goes in as text nodes, never as markup.
-import { tinted } from "./basemap.js";
+
 import { LINE_STYLES } from "./overlay.js";
 import { drawSymbol, penOf } from "./symbols.js";
+import { tinted } from "./theme.js";
 
 const SWITCHES = {
   contours: "Contours",
@@ -133,7 +134,10 @@ export class Controls {
 
   #tools() {
     const { map } = this;
-    const toggles = Object.entries(SWITCHES).map(([name, words]) =>
+    const toggles = Object.entries({
+      ...SWITCHES,
+      ...Object.fromEntries(Object.entries(map.basemap.switches ?? {}).map(([name, { words }]) => [name, words])),
+    }).map(([name, words]) =>
       element(
         "label",
         {},

@@ -1,10 +1,11 @@
 // One live map for each name. It outlives Streamlit's reruns and changes of page, so the view never resets.
-import { Basemap, THEMES } from "./basemap.js";
+import { Basemap } from "./basemap.js";
 import { newId, Outbox, Parts, unpack } from "./channel.js";
 import { Controls, element } from "./controls.js";
 import { Overlay } from "./overlay.js";
 import { listen } from "./pointer.js";
 import { Projection, sphereKm, wrap } from "./projection.js";
+import { THEMES } from "./theme.js";
 
 const WORLD_VIEW = { longitude: 10, latitude: 25, zoom: 0.9 };
 const GLOBE_KM = 10500; // With so many km from top to bottom at the centre's scale, the globe just fits.
@@ -41,7 +42,8 @@ class LiveMap {
     this.overlay = new Overlay(above);
     this.controls = new Controls(this);
     this.root.append(...this.controls.nodes);
-    this.basemap = new Basemap(urls.borders, () => this.refresh());
+    this.basemap = new Basemap(urls.borders, () => this.refresh(), urls);
+    for (const [name, { on }] of Object.entries(this.basemap.switches ?? {})) this.switches[name] = on;
     listen(this);
     setInterval(() => this.#followTheme() && this.refresh(), 700);
     document.fonts.addEventListener("loadingdone", () => this.redraw());
@@ -249,9 +251,23 @@ class LiveMap {
 
   #setLayers() {
     const { scene, theme, switches, globe } = this;
-    const layers = this.basemap.layers({ scene, theme, switches, globe, zoom: this.view.zoom });
+    const layers = this.basemap.layers({
+      scene,
+      theme,
+      switches,
+      globe,
+      zoom: this.view.zoom,
+      view: this.view,
+      viewport: this.projection?.viewport,
+    });
     // deck.gl repaints for any new list of layers, which is slow without a GPU.
-    const inputs = [theme, globe, ...layers.flatMap((layer) => (layer ? [layer.props.data, layer.props.visible] : []))];
+    const inputs = [
+      theme,
+      globe,
+      ...layers.flatMap((layer) =>
+        layer ? [layer.id, layer.props.data, layer.props.image, layer.props.visible, layer.props.opacity] : [],
+      ),
+    ];
     if (inputs.length !== this.drawn?.length || inputs.some((item, at) => item !== this.drawn[at]))
       this.deck.setProps({ layers });
     this.drawn = inputs;

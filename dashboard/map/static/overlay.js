@@ -1,7 +1,8 @@
 // Lines, symbols and text, on a plain canvas over deck.gl's. It also says what is under the pointer.
-import { tinted } from "./basemap.js";
+
 import { circle, outlines, unwrapped } from "./projection.js";
 import { FONT, penOf, reset, stampSymbol } from "./symbols.js";
+import { tinted } from "./theme.js";
 
 const MOST_SYMBOLS = 500; // With more in view, transmitters shrink to dots.
 export const LINE_STYLES = {
@@ -30,13 +31,28 @@ export class Overlay {
     this.taken = [...state.covered];
     this.#pills = [];
     reset(this.canvas, projection);
-    if (!switches.online) this.#drawBorders();
+    const sheet = {
+      pen: this.pen,
+      projection,
+      scene,
+      theme,
+      switches,
+      textScale: this.zoomText,
+      taken: this.taken,
+      stroke: (...values) => this.#stroke(...values),
+      label: (...values) => this.#label(...values),
+      isFree: (box) =>
+        !this.taken.some((other) => box[0] < other[2] && box[2] > other[0] && box[1] < other[3] && box[3] > other[1]),
+    };
+    if (this.basemap.draw) this.basemap.draw(sheet);
+    else if (!switches.online) this.#drawBorders();
     this.#stroke(outlines(scene.areas), theme.clear, 1);
     if (switches.contours) this.#drawContours();
     this.#drawTracks();
     if (switches.lines) this.#drawLines();
     this.#drawStations();
     this.#drawLabels();
+    this.basemap.label?.(sheet);
   }
 
   #stroke(lines, colour, width, dash = [], pen = this.pen) {
@@ -162,10 +178,14 @@ export class Overlay {
   }
 
   // Writes a label at the first of the spots that is free, or with `insist` at the last one; returns its box.
-  #label(text, spots, { colour, size, weight = 600, pill = false, insist = false }) {
+  #label(
+    text,
+    spots,
+    { colour, size, weight = 600, italic = false, halo = weight >= 600, pill = false, insist = false },
+  ) {
     const { pen, projection } = this;
     size *= this.zoomText;
-    pen.font = `${weight} ${size}px ${FONT}`;
+    pen.font = `${italic ? "italic " : ""}${weight} ${size}px ${FONT}`;
     const width = pen.measureText(text).width + (pill ? 14 : 4),
       height = size + (pill ? 8 : 2);
     for (const [x, y, side = 0, anyway] of insist && spots.length
@@ -192,7 +212,7 @@ export class Overlay {
         Object.assign(pen, { fillStyle: this.theme.halo, strokeStyle: colour, lineWidth: 1.3 });
         pen.fill();
         pen.stroke();
-      } else if (weight >= 600) {
+      } else if (halo) {
         pen.lineWidth = 3;
         pen.strokeText(text, left + width / 2, y + 0.5);
       }
@@ -263,7 +283,7 @@ export class Overlay {
       projection.each(contour.anchors, (_, x, y) => spots.push([x, y]));
       this.#label(contour.tag, spots, { colour: theme.text, size: 11.5 });
     }
-    if (!switches.countries || switches.online) return;
+    if (this.basemap.label || !switches.countries || switches.online) return;
     projection.each(this.basemap.names.degrees, (at, x, y) => {
       const place = this.basemap.names.places[at];
       if (Math.sqrt(place.area_km2) / kmPerPixel > 34 || kmPerPixel < 0.7) {
