@@ -24,12 +24,21 @@ def line(text: str = "") -> None:
 
 
 def as_json(value: Any) -> None:
-    print(json.dumps(value, ensure_ascii=False, allow_nan=False, indent=1 if sys.stdout.isatty() else None))
+    """Redirected, it is ASCII, which reads the same in whatever code page PowerShell decodes it."""
+    shown = sys.stdout.isatty()
+    print(json.dumps(value, ensure_ascii=not shown, allow_nan=False, indent=1 if shown else None))
+
+
+def warn_of_redirected_csv() -> None:
+    """Excel and PowerShell need a byte-order mark, which would rename the first column for programs that read this."""
+    if sys.platform == "win32" and not sys.stdout.isatty():
+        tell("Note: this CSV is UTF-8. For Excel or PowerShell write it with -o FILE.csv, or accents will be garbled.")
 
 
 def as_csv(rows: Sequence[dict[str, Any]], header: Sequence[str] = ()) -> None:
     from geo.formats.writing import csv_text
 
+    warn_of_redirected_csv()
     sys.stdout.write(csv_text(rows) if rows or not header else ",".join(header) + "\n")
 
 

@@ -3,19 +3,47 @@
 import glob
 import os
 import shutil
+import stat
+import sys
 import time
 import uuid
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO, TypeVar
 
 from geo.errors import InputError
+
+T = TypeVar("T")
+PATIENCE_S = 1.5
+"""How long to wait for a file that a virus scanner or a sync client has open. Windows lets nobody replace it."""
+_CLOSE_IT = "Another program may have it open: close it in QGIS or Excel, or pause OneDrive or the virus scanner."
+
+
+def _patiently(action: Callable[[], T], patience_s: float) -> T:
+    deadline_s, pause_s = time.monotonic() + patience_s, 0.01
+    while time.monotonic() < deadline_s:
+        with suppress(PermissionError):
+            return action()
+        time.sleep(pause_s)
+        pause_s = min(2 * pause_s, 0.2)
+    return action()
 
 
 def read_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        # Windows also refuses to open a file at the moment that it is being replaced.
+        return _patiently(path.read_bytes, PATIENCE_S if sys.platform == "win32" else 0)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def is_read_only(path: Path) -> bool:
+    """By its flag as well as by our rights: replacing a file asks for neither, and root has every right."""
+    try:
+        return not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
+    except OSError:
+        return False
 
 
 def remove_drafts(path: Path) -> None:
@@ -23,23 +51,60 @@ def remove_drafts(path: Path) -> None:
     with suppress(OSError):
         for draft in path.parent.glob(f".{glob.escape(path.name[:100])}.????????.tmp"):
             if time.time() - draft.stat().st_mtime > 3600:
-                draft.unlink()
+                _discard(draft, 0)
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Replace a file in one step: after a crash or a full disk it is whole, and either old or new."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name[:100]}.{uuid.uuid4().hex[:8]}.tmp")
+def _discard(draft: Path, patience_s: float) -> None:
+    with suppress(OSError):
+        if is_read_only(draft):  # Windows deletes no such file.
+            draft.chmod(stat.S_IREAD | stat.S_IWRITE)
+        _patiently(draft.unlink, patience_s)
+
+
+def move(source: Path, target: Path) -> None:
     try:
-        try:
-            with draft.open("xb") as stream:
-                stream.write(content)
-                stream.flush()
-                os.fsync(stream.fileno())
-            if target.is_file():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        _patiently(lambda: source.replace(target), PATIENCE_S)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Any earlier file is unchanged.") from None
+        advice = f" {_CLOSE_IT}" if isinstance(error, PermissionError) else ""
+        raise InputError(f"{source}: cannot be moved ({error.strerror}).{advice}") from None
+
+
+@contextmanager
+def replacing(path: Path, patience_s: float | None = None) -> Iterator[BinaryIO]:
+    """A stream that replaces a file in one step: after a crash or a full disk it is whole, and either old or new."""
+    patience_s = PATIENCE_S if patience_s is None else patience_s
+    target = Path(os.path.realpath(path))
+    if is_read_only(target):
+        raise InputError(f"{path} is read-only, so it was left as it is.")
+    draft, written = target.with_name(f".{target.name[:100]}.{uuid.uuid4().hex[:8]}.tmp"), False
+    try:
+        with draft.open("xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.is_file():
+            _copy_rights(target, draft)
+        written = not target.is_dir()
+        _patiently(lambda: draft.replace(target), patience_s if written else 0)
+    except OSError as error:
+        advice = f" {_CLOSE_IT}" if written and isinstance(error, PermissionError) else ""
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}).{advice} Any earlier file is unchanged."
+        ) from None
+    finally:
+        _discard(draft, patience_s)
+
+
+def _copy_rights(source: Path, target: Path) -> None:
+    """The group too, or one colleague's save would shut the others out. Some shared drives keep neither."""
+    with suppress(OSError):
+        if sys.platform != "win32":
+            os.chown(target, -1, source.stat().st_gid)
+    with suppress(OSError):
+        shutil.copymode(source, target)
+
+
+def write_atomically(path: Path, content: bytes, patience_s: float | None = None) -> None:
+    with replacing(path, patience_s) as stream:
+        stream.write(content)
