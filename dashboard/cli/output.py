@@ -10,17 +10,17 @@ from typing import Any
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def _printable(text: object) -> str:
+def printable(text: object) -> str:
     """A name from a file must not be able to steer the terminal."""
     return _CONTROL.sub("\ufffd", str(text))
 
 
 def tell(message: str) -> None:
-    print(_printable(message), file=sys.stderr)
+    print(printable(message), file=sys.stderr)
 
 
 def line(text: str = "") -> None:
-    print(_printable(text))
+    print(printable(text))
 
 
 def as_json(value: Any) -> None:
@@ -45,7 +45,7 @@ def as_csv(rows: Sequence[dict[str, Any]], header: Sequence[str] = ()) -> None:
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: Sequence[int] = ()) -> None:
     from rich.cells import cell_len
 
-    cells = [list(header), *([" ".join(_printable(cell).splitlines()) for cell in row] for row in rows)]
+    cells = [list(header), *([" ".join(printable(cell).splitlines()) for cell in row] for row in rows)]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
     for row in cells:

@@ -11,6 +11,7 @@ class Launch:
     """The path of the study to open first."""
     read_only: bool = False
     terrain: list[str] = field(default_factory=list)
+    tiles: list[str] = field(default_factory=list)
 
     def to_argument(self) -> str:
         return json.dumps(asdict(self))

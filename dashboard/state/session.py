@@ -14,6 +14,7 @@ from dashboard.state.launch import Launch
 from geo.earth.terrain import Terrain
 from geo.engine.assessment import Assessment, Finding, assess, context_of
 from geo.errors import InputError
+from geo.results.filters import Filter, Shown
 from geo.review.siting import ClearLand
 from geo.rules.base import Context
 from geo.storage import elevation_files, workspace
@@ -85,6 +86,7 @@ class Session:
         self.editor, self.name = Editor(store), name
         self.notices_seen = len(store.notices)
         self.tool = "Findings"
+        self.filter = Filter()
         self.station_id: str | None = None
         self.finding_key: FindingKey | None = None
         self.focus: dict[str, Any] | None = None
@@ -156,6 +158,11 @@ class Session:
     @property
     def assessment(self) -> Assessment:
         return self._assess("now", self.study)
+
+    @property
+    def shown(self) -> Shown:
+        """What the tab's filter lets through."""
+        return self.memo("shown", (self.assessment, self.filter), lambda: self.filter.apply(self.assessment))
 
     @property
     def baseline(self) -> Assessment | None:

@@ -10,6 +10,7 @@ import streamlit as st
 from dashboard.display import markup
 from dashboard.state import session as sessions
 from dashboard.state.session import Session
+from dashboard.views import frame
 from geo.errors import InputError
 
 _HERE = Path(__file__).parents[1]
@@ -41,6 +42,7 @@ def run() -> None:
     st.html(f"<style>{_STYLE}</style>")
     session = sessions.current()
     session.editor.catch_up()
+    frame.before(session)
     page = st.navigation(
         [
             st.Page(_page(name, session), title=title, icon=f":material/{icon}:", url_path=name, default=name == "map")
@@ -55,6 +57,7 @@ def run() -> None:
     session.progress_slot = floating.empty()
     with st.container(key="page"), session.reporting():
         page.run()
+    frame.after(session, page.url_path)
     with floating:
         _messages(session)
     _watch(session)

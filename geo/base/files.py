@@ -7,7 +7,7 @@ import stat
 import sys
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeVar
@@ -105,6 +105,6 @@ def _copy_rights(source: Path, target: Path) -> None:
         shutil.copymode(source, target)
 
 
-def write_atomically(path: Path, content: bytes, patience_s: float | None = None) -> None:
+def write_atomically(path: Path, content: bytes | Iterable[bytes], patience_s: float | None = None) -> None:
     with replacing(path, patience_s) as stream:
-        stream.write(content)
+        stream.writelines([content] if isinstance(content, bytes) else content)
