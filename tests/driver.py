@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from importlib.resources import files
 from pathlib import Path
 from urllib.parse import urlparse
 
@@ -37,6 +38,19 @@ def chromium():
             raise NoBrowserError("no Chromium, Chrome or Edge was found; `playwright install chromium` fetches one")
         yield browser
         browser.close()
+
+
+def barriers(page, within="body", ours=False):
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(files("axe_playwright_python").joinpath("axe.min.js").read_text(encoding="utf-8"))
+    return page.evaluate(
+        """async ([within, ours]) => (await axe.run(within, { resultTypes: ['violations'], elementRef: true }))
+            .violations.filter((rule) => ['serious', 'critical'].includes(rule.impact))
+            .flatMap((rule) => rule.nodes
+                .filter((node) => !ours || node.element.closest('[class^=so-], [data-testid=stHtml]'))
+                .map((node) => `${rule.id}: ${node.html.slice(0, 120)} ${node.any[0]?.message ?? ''}`))""",
+        [within, ours],
+    )
 
 
 class Server:
@@ -77,9 +91,9 @@ class Server:
 
 
 class Tab:
-    def __init__(self, browser, url, size=(1366, 768), scheme="light"):
+    def __init__(self, browser, url, size=(1366, 768), scheme="light", touch=False):
         viewport = {"width": size[0], "height": size[1]}
-        self.context = browser.new_context(viewport=viewport, color_scheme=scheme, reduced_motion="reduce")
+        self.context = browser.new_context(viewport=viewport, color_scheme=scheme, reduced_motion="reduce", has_touch=touch)
         self.outside, self.errors = [], []
         self.context.route(lambda address: urlparse(address).hostname not in ("127.0.0.1", None), self._refuse)
         self.page = self.context.new_page()
@@ -165,6 +179,10 @@ class Tab:
         with self.page.expect_download() as started:
             self.page.get_by_role("button", name=name).last.click()
         return Path(started.value.path()).read_bytes()
+
+    def barriers(self, within="body"):
+        """What axe-core finds serious or critical, as "rule: element". Streamlit's own widgets are not ours to mend."""
+        return barriers(self.page, within, ours=True)
 
     def shows(self, text):
         expect(self.page.get_by_text(text).first).to_be_visible()

@@ -15,6 +15,7 @@ from dashboard.display import markup, symbols, wording
 from dashboard.report.svg_chart import svg_chart
 from dashboard.report.svg_map import svg_map
 from geo.base.text import km, number
+from geo.earth.terrain import Terrain
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding, assess, context_of
 from geo.engine.contours import Contour, contours_of, rows_around
@@ -40,8 +41,11 @@ _MOST_NAMED = 30
 _MOST_PLOTS = 12
 
 
-def render(assessment: Assessment, remarks: Sequence[str] = ()) -> str:
-    """`remarks` are what reading the input files had to say."""
+def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain | None = None) -> str:
+    """`remarks` are what reading the input files had to say.
+
+    `terrain` is for the baseline, whose method may use elevation files when the study's own does not.
+    """
     study, context = assessment.study, assessment.context
     stations = study.stations
     findings, decided = wording.worst_and_decided(assessment, MOST_ROWS)
@@ -56,7 +60,7 @@ def render(assessment: Assessment, remarks: Sequence[str] = ()) -> str:
     ringed = [(row, contour) for row in wanted[:MOST_RINGED] for contour in contours_of(stations, row, context)]
     states = Counter(standing(study, item.key) for item in decided)
     states["Open"] += total - len(decided)
-    baseline = study.baseline and assess(study.baseline, context_of(study.baseline, terrain=context.terrain))
+    baseline = study.baseline and assess(study.baseline, context_of(study.baseline, terrain=terrain or context.terrain))
     changes = differences(baseline, assessment) if baseline else []
     return markup.render(
         "report.html",
