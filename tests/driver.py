@@ -93,7 +93,9 @@ class Server:
 class Tab:
     def __init__(self, browser, url, size=(1366, 768), scheme="light", touch=False):
         viewport = {"width": size[0], "height": size[1]}
-        self.context = browser.new_context(viewport=viewport, color_scheme=scheme, reduced_motion="reduce", has_touch=touch)
+        self.context = browser.new_context(
+            viewport=viewport, color_scheme=scheme, reduced_motion="reduce", has_touch=touch
+        )
         self.outside, self.errors = [], []
         self.context.route(lambda address: urlparse(address).hostname not in ("127.0.0.1", None), self._refuse)
         self.page = self.context.new_page()
