@@ -1,0 +1,97 @@
+"""What a study's satellites say of their orbits, and which of them make one system."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from geo.base.arrays import FloatArray
+from geo.orbits import motion
+from geo.orbits.motion import EARTH_RADIUS_KM, Orbit
+from geo.rules.groups import Group
+from geo.study.stations import Stations
+
+GEOSTATIONARY_SYSTEMS = ("srs_gso", "drs")
+_NEAR_THE_ARC_KM = 1000.0
+MOST_DRAWN = 3000
+
+
+@dataclass(frozen=True)
+class Craft:
+    """One row of a study: a satellite, or a constellation of them."""
+
+    orbit: Orbit | None
+    """None for one that stands still, and for one that may be anywhere."""
+    lat: float
+    lon: float
+    altitude_km: float
+    count: int
+    geostationary: bool
+
+    @property
+    def still(self) -> bool:
+        return self.orbit is None and self.geostationary
+
+    @property
+    def anywhere(self) -> bool:
+        return self.orbit is None and not self.geostationary
+
+    @property
+    def lowest_km(self) -> float:
+        return self.orbit.extent_km[0] - EARTH_RADIUS_KM if self.orbit else self.altitude_km
+
+
+def crafts(satellites: Group) -> list[Craft]:
+    numbers = ("altitude_km", "inclination_deg", "planes", "satellites_per_plane")
+    columns = [satellites.words("system"), satellites.words("elements"), satellites.lat, satellites.lon]
+    columns += [satellites[name] for name in numbers]
+    return [_craft(*values) for values in zip(*(column.tolist() for column in columns), strict=True)]
+
+
+def _craft(
+    system: str | None,
+    elements: str | None,
+    lat: float,
+    lon: float,
+    altitude_km: float,
+    inclination_deg: float,
+    planes: float,
+    slots: float,
+) -> Craft:
+    orbit = motion.from_elements(elements) if elements else None
+    radius_km = orbit.radius_km if orbit else EARTH_RADIUS_KM + altitude_km
+    near_the_arc = abs(radius_km - motion.GEOSTATIONARY_KM) < _NEAR_THE_ARC_KM
+    geostationary = near_the_arc and system in GEOSTATIONARY_SYSTEMS
+    planes, slots = math.ceil(planes), math.ceil(slots)
+    if geostationary and math.isnan(inclination_deg) and planes * slots > 1:
+        inclination_deg = 0.0
+    if not orbit and not math.isnan(inclination_deg + altitude_km):
+        walker = {"planes": planes, "slots": slots, "geostationary": geostationary}
+        orbit = motion.circular(altitude_km, inclination_deg, lat=lat, lon=lon, **walker)  # type: ignore[arg-type]
+    if orbit and orbit.synchronous and orbit.inclination <= math.radians(15) and orbit.eccentricity < 0.01:
+        geostationary = True  # Whatever its system says.
+    return Craft(orbit, lat, lon, altitude_km, orbit.count if orbit else planes * slots, geostationary)
+
+
+MOTION_COLUMNS = (
+    "row", "epoch_s", "radius_km", "eccentricity", "inclination", "node", "node_rate", "perigee", "perigee_rate",
+    "anomaly", "anomaly_rate", "lag", "fresh_s",
+)  # fmt: skip
+
+
+def motions(stations: Stations, most: int = MOST_DRAWN) -> tuple[FloatArray, int]:
+    """A row of `MOTION_COLUMNS` for each satellite that moves, for drawing; and how many more there are.
+
+    With t the time since the epoch, the mean anomaly is anomaly + anomaly_rate t + lag t², and the node is a longitude.
+    """
+    satellites = Group(stations, "satellite", stations.rows_of("satellite"))
+    drawn: list[list[float]] = []
+    total = 0
+    for row, craft in zip(satellites.rows.tolist(), crafts(satellites), strict=True):
+        total += craft.count if craft.orbit else 0
+        for index in range(min(craft.count, most - len(drawn)) if craft.orbit else 0):
+            assert craft.orbit
+            orbit = craft.orbit.member(index)
+            fresh_s = motion.FRESH_S if orbit.elements else 0
+            drawn.append([row, *(getattr(orbit, name) for name in MOTION_COLUMNS[1:-2]), orbit.lag(), fresh_s])
+    return np.array(drawn, dtype=float).reshape(-1, len(MOTION_COLUMNS)), total - len(drawn)
