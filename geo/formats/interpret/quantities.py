@@ -190,10 +190,9 @@ class Quantities:
         if (half := np.flatnonzero((np.isnan(low) != np.isnan(high)) & np.isnan(centre))).size:
             work.warn(f"with one band edge only, a station may use any part of its band ({work.where(half)}).")
         self.occupied_mhz = self.values("bandwidth_mhz").copy()
-        spans = high >= low
-        centre[spans] = np.nan
-        self.fill("frequency_mhz", spans, (low + high) / 2)
-        self.values("bandwidth_mhz")[high - low > self.occupied_mhz] = np.nan
+        centre[high >= low] = np.nan
+        self.fill("frequency_mhz", high >= low, (low + high) / 2)
+        self.fill("tuning_range_mhz", high > low, high - low)
         spans = self.fill("bandwidth_mhz", high > low, high - low)
         self.channels()
         return spans
@@ -223,7 +222,8 @@ class Quantities:
         self.fill("erp_dbw", television, eirp_dbw - DIPOLE_GAIN_DBI)
         if "erp_dbw" in self.found and work.columns.get("erp_dbw") != "erp_dbw":
             eirp_dbw = np.where(np.isnan(eirp_dbw), self.found["erp_dbw"].highest() + DIPOLE_GAIN_DBI, eirp_dbw)
-        width_mhz = np.where(self.occupied_mhz > 0, self.occupied_mhz, self.values("bandwidth_mhz"))
+        width_mhz = np.where(spans, np.nan, self.values("bandwidth_mhz"))
+        width_mhz[(width_mhz >= self.values("tuning_range_mhz")) & (width_mhz > 112)] = np.nan
         radiating = self.rows(lambda kind: kind in FIELDS["eirp_dbw_mhz"].defaults)
         rows = self.fill("eirp_dbw_mhz", radiating, eirp_dbw - 10 * np.log10(np.where(width_mhz > 0, width_mhz, 1)))
         if total and not (rows | television | np.isnan(total.values)).all():
@@ -232,11 +232,6 @@ class Quantities:
             work.warn(
                 f"without a bandwidth, the whole e.i.r.p. was put in 1 MHz ({work.where(unknown)}). "
                 "That overstates the density of any wider emission."
-            )
-        if (spread := np.flatnonzero(rows & spans & np.isnan(self.occupied_mhz))).size:
-            work.warn(
-                f"the e.i.r.p. was spread evenly from the lower to the upper frequency ({work.where(spread)}). "
-                "If the emission is narrower than that, its density is higher: give its bandwidth."
             )
         if television.any():
             self.attenuate(television)
