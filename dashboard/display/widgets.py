@@ -34,3 +34,9 @@ def grid(rows: Sequence[dict[str, Any]], **options: Any) -> None:
 def lazy_expander(label: str, key: str) -> Any:
     """Its `open` says whether the content is worth computing."""
     return st.expander(label, key=key, on_change="rerun")
+
+
+def hold(key: str, value: Any) -> None:
+    """Make a widget show a value. Setting it on every run would wipe out what is being typed."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value

@@ -39,6 +39,15 @@ def headline(assessment: Assessment) -> list[Chip]:
     return found + ([Chip("doubt", count(warnings, "warning"))] if warnings else [])
 
 
+def is_fault(finding: Finding | None) -> bool:
+    return finding is not None and finding.level in ("conflict", "violation")
+
+
+def opens(finding: Finding) -> bool:
+    """Whether it has a working of its own. Any other is told in its station's panel."""
+    return is_fault(finding) or len(finding.rows) == 2
+
+
 def worst_findings(assessment: Assessment, limit: int, row: int | None = None) -> list[Finding]:
     """Conflicts, worst first, then violations. Neither crowds the other out."""
     violations = list(islice(assessment.findings("violation", row), limit))
@@ -50,7 +59,7 @@ def worst_findings(assessment: Assessment, limit: int, row: int | None = None) -
 
 def worst_and_decided(assessment: Assessment, limit: int) -> tuple[list[Finding], list[Finding]]:
     """The worst findings followed by any other that has a decision; and all that have one."""
-    decided = [finding for key in assessment.study.decisions if (finding := assessment.find(key))]
+    decided = [finding for key in assessment.study.decisions if (finding := assessment.find(key)) and is_fault(finding)]
     return list({item.key: item for item in (*worst_findings(assessment, limit), *decided)}.values()), decided
 
 
@@ -98,7 +107,7 @@ def past_decisions(assessment: Assessment) -> list[dict[str, str]]:
     return [
         {"The finding was": item.summary, "State": standing(study, key), "Note": item.note, "Decided": item.date}
         for key, item in study.decisions.items()
-        if not assessment.find(key)
+        if not is_fault(assessment.find(key))
     ]
 
 

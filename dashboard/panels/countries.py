@@ -30,6 +30,8 @@ def show(session: Session) -> None:
             on_change=lambda: session.switches.update(reached=st.session_state["shade"]),
         )
     chosen = rows_around(stations, around) if session.row is None else [session.row]
+    if session.filter and session.row is None:
+        chosen = [row for row in chosen if session.shown.stations[row]]
     with session.working() as context:
         rows = [
             {"Station": item["station"], "Contour": item["contour"], "Country": item["country"]}

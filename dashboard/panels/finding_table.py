@@ -1,5 +1,6 @@
 """The table of conflicts and violations, tied both ways to the map's selection."""
 
+from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
@@ -11,10 +12,14 @@ from dashboard.state.session import Session
 from geo.base.text import number
 from geo.engine import explain
 from geo.engine.assessment import Finding
+from geo.engine.verdicts import Level
+from geo.results import filters
 from geo.rules.base import PairRule
 from geo.study.decisions import standing
+from geo.study.kinds import KINDS
 
 MOST_ROWS = 500
+_FEW = 8
 KM = st.column_config.NumberColumn(format="%.1f")
 
 
@@ -35,47 +40,85 @@ def cells(session: Session, finding: Finding) -> dict[str, Any]:
     }
 
 
-def selectable(session: Session, key: str, findings: list[Finding], rows: list[dict[str, Any]]) -> None:
-    def pick() -> None:
+def _grid(
+    key: str, rows: list[dict[str, Any]], marked: list[int], config: dict[str, Any], pick: Callable[[int | None], None]
+) -> None:
+    def picked() -> None:
         chosen = [cell[0] for cell in st.session_state[key].selection.cells] or st.session_state[key].selection.rows
-        actions.show_finding(session, findings[chosen[0]].key) if chosen else session.select()
+        pick(chosen[0] if chosen else None)
+
+    st.session_state[key] = {"selection": {"rows": marked, "columns": [], "cells": []}}
+    widgets.grid(rows, key=key, on_select=picked, selection_mode=["single-row", "single-cell"], column_config=config)
+
+
+def selectable(session: Session, key: str, findings: list[Finding], rows: list[dict[str, Any]]) -> None:
+    def pick(at: int | None) -> None:
+        if at is None:
+            session.select()
+        elif wording.opens(findings[at]):
+            actions.show_finding(session, findings[at].key)
+        else:
+            actions.show_station(session, findings[at].key[1][0])
 
     marked = [at for at, finding in enumerate(findings) if session.finding_key and finding.key == session.finding_key]
-    st.session_state[key] = {"selection": {"rows": marked, "columns": [], "cells": []}}
-    config = {name: KM for name in rows[0] if name.endswith("km")}
-    widgets.grid(rows, key=key, on_select=pick, selection_mode=["single-row", "single-cell"], column_config=config)
+    _grid(key, rows, marked[:1], {name: KM for name in rows[0] if name.endswith("km")}, pick)
 
 
 def show(session: Session) -> None:
-    assessment, row = session.assessment, session.row
-    findings = wording.worst_findings(assessment, MOST_ROWS, row)
-    if (chosen := session.finding) and all(item.key != chosen.key for item in findings):
-        findings.insert(0, chosen)
+    assessment, row = session.shown.assessment, session.row
+    total = assessment.fault_count
     if row is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
             widgets.faint(f"Only those of {session.study.stations.names[row]}.")
             st.button("Show all", on_click=session.select)
+    elif total > _FEW and st.toggle("Group by receiver", key="grouped", persist_state="session"):
+        _by_receiver(session)
+        return
+    findings = wording.worst_findings(assessment, MOST_ROWS, row)
+    if (chosen := session.finding) and wording.is_fault(chosen) and all(item.key != chosen.key for item in findings):
+        findings.insert(0, chosen)
     if not findings:
-        widgets.faint("No conflict or violation was found.")
+        widgets.faint(f"No conflict or violation {'passes the filter' if session.filter else 'was found'}.")
         return
     selectable(session, "conflict-table", findings, [cells(session, finding) for finding in findings])
-    total = assessment.fault_count
     if row is None and total > len(findings):
         widgets.faint(
             f"The worst {len(findings)} of {number(total, 0)}. Select a station for its own; Export holds them all."
         )
+    elif len(findings) >= MOST_ROWS:
+        widgets.faint(f"Its worst {len(findings)}. Export holds them all.")
+
+
+def _by_receiver(session: Session) -> None:
+    stations, assessment = session.study.stations, session.shown.assessment
+    rows, totals = session.memo("receivers", (assessment,), lambda: filters.by_receiver(assessment))
+    table = [
+        {"Station": stations.names[row], "Kind": KINDS[stations.kind(row)].label, "Findings": total}
+        for row, total in zip(rows[:MOST_ROWS].tolist(), totals.tolist(), strict=False)
+    ]
+    bar = st.column_config.ProgressColumn(format="%d", min_value=0, max_value=int(totals[0]))
+    _grid(
+        "receiver-table",
+        table,
+        [],
+        {"Findings": bar},
+        lambda at: actions.show_station(session, stations.ids[rows[at or 0]]),
+    )
+    if len(rows) > len(table):
+        widgets.faint(f"The {len(table)} that have most, of {number(len(rows), 0)}.")
 
 
 def show_doubts(session: Session) -> None:
-    assessment = session.assessment
-    rows = [
-        {"": word, "Station": finding.names[0], "Why": explain.sentence(finding, assessment.context)}
-        for level, word in (("not_assessed", "Not assessed"), ("warning", "Warning"))
-        for finding in islice(assessment.findings(level), MOST_ROWS)  # type: ignore[arg-type]
-    ]
-    if not rows:
-        widgets.faint("Everything was assessed, with no warning.")
+    assessment = session.shown.assessment
+    levels: dict[Level, str] = {"not_assessed": "Not assessed", "warning": "Warning"}
+    findings = [finding for level in levels for finding in islice(assessment.findings(level), MOST_ROWS)]
+    if not findings:
+        widgets.faint("None passes the filter." if session.filter else "Everything was assessed, with no warning.")
         return
-    widgets.grid(rows)
-    if (total := assessment.count("not_assessed") + assessment.count("warning")) > len(rows):
+    rows = [
+        {"Status": levels[item.level], "Station": item.names[0], "Why": explain.sentence(item, assessment.context)}
+        for item in findings
+    ]
+    selectable(session, "doubt-table", findings, rows)
+    if (total := sum(map(assessment.count, levels))) > len(rows):
         widgets.faint(f"{len(rows)} of {number(total, 0)}. An export of the findings holds them all.")

@@ -30,6 +30,8 @@ def nearest(session: Session, row: int) -> None:
     in_a_sum = any(row in sources or finding.rows == (row,) for finding, sources in assessment.broken_sums)
     if not (in_a_sum or any(assessment.conflicts(1, row))) or stations.kind(row) == "satellite" or stations.track(row):
         return
+    if stations.locked()[row]:
+        return
     if not st.button("Move to the nearest clear position", icon=":material/near_me:", width="stretch"):
         return
     with session.reporting(), session.working() as context:

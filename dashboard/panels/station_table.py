@@ -1,27 +1,25 @@
-"""The editable table of stations."""
+"""The editable table of stations, whose chosen rows are edited or deleted together."""
 
-import unicodedata
+from dataclasses import replace
 
 import numpy as np
 import streamlit as st
 
 from dashboard.display import widgets, wording
 from dashboard.display.editable import Row, editable_grid
-from dashboard.panels.station import as_text, parsed
+from dashboard.panels import filtering
+from dashboard.panels.adding import kind_label
+from dashboard.panels.station_form import as_text, label_of, parsed
 from dashboard.state import actions
 from dashboard.state.session import Session
-from geo.base.text import number
+from geo.base.arrays import IntArray
+from geo.base.text import count, number
+from geo.study import bulk
 from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS
+from geo.study.model import Study
 
 MOST_ROWS = 300
-
-
-def _folded(text: str) -> str:
-    """Without case or accents."""
-    return "".join(
-        letter for letter in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(letter)
-    )
 
 
 def show(session: Session) -> None:
@@ -29,38 +27,46 @@ def show(session: Session) -> None:
     if not len(stations):
         widgets.faint("There are no stations yet.")
         return
-    typed = st.text_input(
-        "Find", placeholder="Find by name", label_visibility="collapsed", width=320, key=f"find-{session.name}"
-    )
-    words = _folded(typed)
-    found = np.flatnonzero([words in _folded(name) for name in stations.names]) if words else np.arange(len(stations))
-    rows = found[:MOST_ROWS].tolist()
-    if session.row is not None and session.row not in rows and not words:
-        rows.insert(0, session.row)
-    if not rows:
-        widgets.faint("No station has that in its name.")
+    found = np.flatnonzero(session.shown.stations)
+    # What is out of sight must not be deleted with the rest, so another filter or study starts with none chosen.
+    scope, chosen = st.session_state.get("chosen", (None, set()))
+    if scope != (session.name, session.filter):
+        _choose(session, chosen := set())
+    picked = np.array([row for key in chosen if key in stations and session.shown.stations[row := stations.row(key)]])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        filtering.text_box(session, "find-station", label_visibility="collapsed", width=260)
+        if len(picked) < len(found):
+            everything = f"Choose all {number(len(found), 0)}"
+            st.button(everything, on_click=lambda: _choose(session, set(stations.ids[found].tolist())))
+        if len(picked):
+            st.button("Choose none", on_click=lambda: _choose(session, set()))
+            _together(session, np.sort(picked))
+    if not len(found):
+        widgets.faint("No station passes the filter.")
         return
+    rows = found[:MOST_ROWS].tolist()
+    if session.row is not None and session.row not in rows and session.shown.stations[session.row]:
+        rows.insert(0, session.row)
     fields = [name for name in FIELDS if name in stations.columns or name in ("height_m", "frequency_mhz")]
     table = [
-        {"show": row == session.row, "status": wording.STATUS[status[row]]}
+        {"chosen": stations.ids[row] in chosen, "status": wording.STATUS[status[row]]}
         | {name: as_text(stations, row, name) for name in ("name", "kind", "lat", "lon", *fields)}
         | {"kind": KINDS[stations.kind(row)].label}
         for row in rows
     ]
 
     def apply(edits: dict[int, Row]) -> bool:
-        ticks = {rows[at]: cells.pop("show") for at, cells in edits.items() if "show" in cells}
+        for at, cells in edits.items():
+            if "chosen" in cells:
+                (chosen.add if cells.pop("chosen") else chosen.discard)(stations.ids[rows[at]])
         changes = {
             stations.ids[rows[at]]: parsed(stations.names[rows[at]], cells) for at, cells in edits.items() if cells
         }
-        accepted = not changes or actions.update(session, changes)
-        for row, ticked in ticks.items():
-            actions.show_station(session, stations.ids[row]) if ticked else session.select()
-        return accepted and not ticks
+        return not changes or actions.update(session, changes)
 
     text = st.column_config.TextColumn
     config = {
-        "show": st.column_config.CheckboxColumn("On map", help="Select the station and go to it."),
+        "chosen": st.column_config.CheckboxColumn("Choose", help="To show, edit or delete stations together."),
         "status": text("Status", disabled=True),
         "name": text("Name"),
         "kind": st.column_config.SelectboxColumn(
@@ -68,11 +74,50 @@ def show(session: Session) -> None:
         ),
         "lat": text("Latitude"),
         "lon": text("Longitude"),
-        **{
-            name: text(", ".join(filter(None, [FIELDS[name].label, FIELDS[name].unit])), help=FIELDS[name].help)
-            for name in fields
-        },
+        **{name: text(label_of(FIELDS[name]), help=FIELDS[name].help) for name in fields},
     }
-    editable_grid(session, "station-table", (rows, session.row), table, apply, column_config=config)
+    editable_grid(session, "station-table", (rows, st.session_state["choices"]), table, apply, column_config=config)
     shown = f"The first {MOST_ROWS} of {number(len(found), 0)}. " if len(found) > MOST_ROWS else ""
-    widgets.faint(f"{shown}Double-click a cell to edit it. An empty cell takes the Recommendation's default.")
+    widgets.faint(f"{shown}Double-click a cell, or press Enter, to edit it. An empty cell takes the default.")
+
+
+def _choose(session: Session, ids: set[str]) -> None:
+    st.session_state["chosen"] = ((session.name, session.filter), ids)
+    st.session_state["choices"] = st.session_state.get("choices", 0) + 1
+
+
+def _together(session: Session, rows: IntArray) -> None:
+    stations = session.study.stations
+    ids, them = stations.ids[rows].tolist(), count(len(rows), "station")
+
+    def set_value(name: str) -> None:
+        value = st.session_state[f"together-{name}"].strip() or None
+
+        def change(study: Study) -> Study:
+            now = np.array([study.stations.row(key) for key in ids])
+            return replace(study, stations=bulk.with_value(study.stations, now, name, value))
+
+        if session.edit(f"the edit of {them}", change):
+            session.toasts.append(f"Changed {them}. Undo takes it back.")
+
+    def delete() -> None:
+        if session.edit(f"deleting {them}", lambda study: study.remove(*ids)):
+            session.toasts.append(f"Deleted {them}. Undo takes it back.")
+
+    if len(rows) == 1:
+        st.button("Show on the map", icon=":material/my_location:", on_click=actions.show_station, args=(session, *ids))
+    with st.popover(f"Edit {them}", icon=":material/edit:"), st.container(width=300):
+        labels = {"kind": "Kind"} | {name: label_of(item) for name, item in FIELDS.items()}
+        name = st.selectbox("Field", bulk.shared_fields(stations, rows), 1, labels.__getitem__)
+        choices = (
+            {kind: kind_label(kind) for kind in KINDS}
+            if name == "kind"
+            else FIELDS[name].choices and {"": "Not given", **FIELDS[name].choices_for(stations.kind(rows[0]))}
+        )
+        with st.form("together", border=False):
+            if choices:
+                st.selectbox("Value", list(choices), format_func=choices.__getitem__, key=f"together-{name}")
+            else:
+                st.text_input("Value", key=f"together-{name}", placeholder="Empty takes the default")
+            st.form_submit_button(f"Set on {them}", type="primary", on_click=set_value, args=(name,))
+    st.button(f"Delete {them}", icon=":material/delete:", on_click=delete)

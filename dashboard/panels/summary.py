@@ -8,18 +8,20 @@ import streamlit as st
 from dashboard.display import markup, widgets, wording
 from dashboard.state import actions
 from dashboard.state.session import Session
+from geo.base.text import count, number
 from geo.engine.assessment import Finding
 from geo.engine.verdicts import Level
 from geo.radio import p452
-from geo.results import features
+from geo.results import features, filters
 from geo.study.decisions import standing
+from geo.study.kinds import KINDS
 from geo.study.model import METHODS
 
 _MOST_LISTED = 8
 
 
-def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
-    with st.container(key="listed-findings"):
+def finding_buttons(session: Session, findings: Sequence[Finding], key: str = "findings") -> None:
+    with st.container(key=f"listed-{key}"):
         for index, finding in enumerate(findings):
             assert finding.rule
             parts = [features.line_label(finding)] if len(finding.rows) == 2 else []
@@ -29,16 +31,31 @@ def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
             label = f"**{markup.plain(wording.pairing(finding))}**  \n{markup.plain(' · '.join(parts))}"
             st.button(
                 label,
-                key=f"finding-{index}",
+                key=f"{key}-{index}",
                 width="stretch",
                 on_click=actions.show_finding,
                 args=(session, finding.key),
             )
 
 
+def _receivers(session: Session) -> None:
+    """Too many findings to list are counted by the station that suffers them."""
+    stations, assessment = session.study.stations, session.shown.assessment
+    rows, totals = session.memo("receivers", (assessment,), lambda: filters.by_receiver(assessment))
+    with st.container(key="listed-receivers"):
+        for row, total in zip(rows[:_MOST_LISTED].tolist(), totals.tolist(), strict=False):
+            about = f"{count(total, 'finding')} · {KINDS[stations.kind(row)].short}"
+            st.button(
+                f"**{markup.plain(stations.names[row])}**  \n{markup.plain(about)}", key=f"receiver-{row}",
+                width="stretch", on_click=actions.show_station, args=(session, stations.ids[row]),
+            )  # fmt: skip
+    more = f"{_MOST_LISTED} of the {number(len(rows), 0)} stations affected. " * (len(rows) > _MOST_LISTED)
+    widgets.faint(f"{more}Choose one for its own findings. The table under the map has more.")
+
+
 def doubts(session: Session, row: int | None = None) -> None:
     """What was not assessed, and warnings."""
-    assessment = session.assessment
+    assessment = session.shown.assessment if row is None else session.assessment
     levels: dict[Level, str] = {"not_assessed": "Not assessed", "warning": "Warning"}
     for level, prefix in levels.items():
         causes = wording.by_cause(assessment, level, 2, row)
@@ -46,7 +63,7 @@ def doubts(session: Session, row: int | None = None) -> None:
 
 
 def show(session: Session) -> None:
-    assessment, method = session.assessment, session.study.method
+    assessment, method = session.shown.assessment, session.study.method
     if not len(session.study.stations):
         widgets.piece(
             "text",
@@ -54,9 +71,10 @@ def show(session: Session) -> None:
         )
         return
     findings = wording.worst_findings(assessment, _MOST_LISTED)
-    finding_buttons(session, findings)
     if assessment.fault_count > len(findings):
-        widgets.faint("These are the worst. The table under the map has more.")
+        _receivers(session)
+    else:
+        finding_buttons(session, findings)
     doubts(session)
     widgets.faint(f"{method.capitalize()} method: {METHODS[method][0].lower()}{METHODS[method][1:]}.")
     if any(finding.rule and finding.rule.method_used(assessment.context) != method for finding in findings):

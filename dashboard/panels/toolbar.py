@@ -41,11 +41,12 @@ def show(session: Session) -> None:
             st.button(
                 word,
                 icon=f":material/{word.lower()}:",
+                key=word.lower(),
                 disabled=not steps,
                 on_click=actions.travel,
                 args=(session, back),
             )
-        st.caption("Method", width="content")
+        st.container(key="method-label", width="content").caption("Method", width="content")
         method_switch(session)
         dialog_button(session, "importing", "Import", "upload")
         dialog_button(session, "exporting", "Export", "download")

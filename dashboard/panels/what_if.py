@@ -38,11 +38,8 @@ def controls(session: Session) -> None:
             args=(session,),
         )
         if baseline:
-            back = {
-                "stations": baseline.stations,
-                "method": baseline.method,
-                "arns_share_percent": baseline.arns_share_percent,
-            }
+            judged = ("stations", "method", "arns_share_percent", "delta_n", "n0")
+            back = {name: getattr(baseline, name) for name in judged}
             st.button(
                 "Go back to it", on_click=actions.set_fields, args=(session, "going back to the baseline"), kwargs=back
             )

@@ -4,14 +4,13 @@ import streamlit as st
 
 from dashboard.charts.findings import of_finding
 from dashboard.display import markup, widgets, wording
+from dashboard.panels import decision
 from dashboard.panels.station import header
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.engine import explain
 from geo.engine.assessment import Finding
 from geo.results import passages
-from geo.study import decisions
-from geo.study.model import STATES
 
 
 def show(session: Session, finding: Finding) -> None:
@@ -39,7 +38,7 @@ def show(session: Session, finding: Finding) -> None:
     )
 
     st.subheader("Decision", anchor=False)
-    decision_form(session, finding, working.sentence)
+    decision.show(session, finding, working.sentence)
     for chart_name, chart in of_finding(finding, working, context):
         from dashboard.charts import plots
 
@@ -55,28 +54,3 @@ def show(session: Session, finding: Finding) -> None:
             st.button(
                 f"Edit {markup.plain(name)}", key=f"edit-{station_id}", on_click=session.select, args=(station_id,)
             )
-
-
-def decision_form(session: Session, finding: Finding, sentence: str) -> None:
-    key, decision = finding.key, session.study.decisions.get(finding.key)
-    if decision and decision.is_stale(finding.stations):
-        widgets.piece(
-            "notice",
-            "doubt",
-            f"A station has changed since {decision.date}, so this needs another look. Then: {decision.summary}",
-        )
-    name = f"decision-{hash((key, decision))}"
-
-    def record() -> None:
-        state, note = st.session_state[f"{name}-state"], st.session_state[f"{name}-note"].strip()
-        if session.edit("the decision", lambda study: decisions.decide(study, key, state, note, sentence)):
-            session.toasts.append("Decision recorded.")
-
-    with st.form(name, border=False):
-        index = list(STATES).index(decision.state if decision else "open")
-        st.selectbox("State", list(STATES), index, STATES.__getitem__, f"{name}-state", label_visibility="collapsed")
-        st.text_area(
-            "Note", decision.note if decision else "", key=f"{name}-note", height="content", placeholder="Note",
-            label_visibility="collapsed",
-        )  # fmt: skip
-        st.form_submit_button("Record decision", on_click=record)

@@ -13,28 +13,59 @@ function writeAddress(parameters) {
   if (address.href !== location.href) history.replaceState(history.state, "", address);
 }
 
-// A text area is only sent on Ctrl+Enter or when it loses the focus. A note must also survive a reload, or a touch on
-// the map, which takes no focus.
-function keepNotes() {
-  let unsent = null;
-  let timer;
-  const send = () => {
-    clearTimeout(timer);
-    unsent?.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", ctrlKey: true, bubbles: true }));
-    unsent = null;
-  };
-  document.addEventListener("input", ({ target }) => {
-    if (!target.matches(NOTE)) return;
-    unsent = target;
-    clearTimeout(timer);
-    timer = setTimeout(send, PAUSE_MS);
-  });
-  for (const name of ["pointerdown", "beforeunload", "visibilitychange"]) addEventListener(name, send, true);
+// A text area is only sent on Ctrl+Enter or when it loses the focus. A note is sent at each pause instead, and the
+// browser keeps a draft until the server has it, against a reload or a lost connection.
+class Notes {
+  #unsent = null;
+  #timer = 0;
+  #typedHere = new Set();
+
+  constructor() {
+    document.addEventListener("input", ({ target }) => target.matches(NOTE) && this.#typed(target));
+    addEventListener("pointerdown", () => this.#send(), true);
+  }
+
+  #typed(area) {
+    this.#typedHere.add(draftName(area));
+    localStorage.setItem(draftName(area), area.value);
+    this.#unsent = area;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#send(), PAUSE_MS);
+  }
+
+  #send() {
+    this.#unsent?.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", ctrlKey: true, bubbles: true }));
+    this.#unsent = null;
+  }
+
+  saved(name, text) {
+    if (localStorage.getItem(name) === text) localStorage.removeItem(name);
+  }
+
+  restore() {
+    const area = document.querySelector(NOTE);
+    const draft = area && !this.#typedHere.has(draftName(area)) && localStorage.getItem(draftName(area));
+    if (!draft) return;
+    if (area.value.includes(draft)) return localStorage.removeItem(draftName(area));
+    // Where the saved note has gone another way meanwhile, both are kept.
+    const text = draft.startsWith(area.value) ? draft : `${area.value}\n${draft}`;
+    Object.getOwnPropertyDescriptor(HTMLTextAreaElement.prototype, "value").set.call(area, text);
+    area.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+}
+
+function draftName(area) {
+  return area.closest("[class*=st-key-decision-]").className.match(/decision-\w+/)[0];
 }
 
 export default function ({ data }) {
   writeAddress(data.parameters);
-  if (window.standoffPage) return;
-  window.standoffPage = true;
-  keepNotes();
+  if (!window.standoffNotes) {
+    window.standoffNotes = new Notes();
+    new MutationObserver(() => window.standoffNotes.restore()).observe(document.body, {
+      childList: true,
+      subtree: true,
+    });
+  }
+  if (data.note) window.standoffNotes.saved(...data.note);
 }

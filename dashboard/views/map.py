@@ -10,6 +10,7 @@ from dashboard.map.component import show_map
 from dashboard.panels import (
     adding,
     countries,
+    filtering,
     finding_table,
     siting,
     station,
@@ -54,7 +55,10 @@ def show(session: Session) -> None:
 
 
 def _panel(session: Session) -> None:
-    widgets.piece("chips", wording.headline(session.assessment))
+    with st.container(horizontal=True, wrap=False, key="headline"):
+        widgets.piece("chips", wording.headline(session.assessment))
+        filtering.button(session)
+    filtering.notice(session, "unfilter")
     finding, row = session.finding, session.row
     selected = finding is not None or row is not None
 

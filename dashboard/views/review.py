@@ -26,7 +26,7 @@ def show(session: Session) -> None:
         widgets.piece("heading", session.study.title, wording.overview(assessment))
         st.download_button(
             "Download the report",
-            lambda: report.render(assessment).encode(errors="replace"),
+            lambda: report.render(assessment, terrain=session.terrain).encode(errors="replace"),
             f"{workspace.file_stem(session.study.title)}.html",
             "text/html",
             type="primary",

@@ -10,9 +10,8 @@ from tests.support import AWKWARD_NAMES, away, km_between, station, study_of
 pytestmark = pytest.mark.browser
 
 
-def test_a_new_user_places_drags_plots_and_exports(serve, visit):
-    server = serve()
-    tab = visit(server)
+def test_a_new_user_places_drags_plots_and_exports(server, open_study):
+    tab = open_study()
     tab.shows("4 conflicts")
     box = tab.map.bounding_box()
     assert box["y"] + box["height"] < 768
@@ -51,13 +50,12 @@ def test_a_new_user_places_drags_plots_and_exports(serve, visit):
     assert frame.is_valid.all()
 
 
-def server_place(server, name, path=None):
-    return tuple(server.stations(path)[name]["coordinates"][::-1])
+def server_place(server, name):
+    return tuple(server.stations()[name]["coordinates"][::-1])
 
 
-def test_no_quick_click_is_lost_on_either_map(serve, visit, tmp_path):
-    server = serve(geo.Study())
-    tab = visit(server, scheme="dark")
+def test_no_quick_click_is_lost_on_either_map(server, open_study):
+    tab = open_study(geo.Study(), scheme="dark")
     assert tab.map.evaluate("node => node.classList.contains('so-dark')")
     tab.look_at(160, -30, 200, 0)
     tab.press("Landing system", tab.map)
@@ -66,19 +64,17 @@ def test_no_quick_click_is_lost_on_either_map(serve, visit, tmp_path):
         tab.page.mouse.click(x, y)
     tab.settle().press("Globe").click_at(-10, -175)
     tab.settle()
-    longitudes = [item["coordinates"][0] for item in server.stations(tmp_path / "study.geojson").values()]
+    longitudes = [item["coordinates"][0] for item in server.stations().values()]
     assert longitudes == pytest.approx([171, 173, 175, 177, 179, -179, -177, -175, -173, -171, -175], abs=0.1)
 
 
-def test_typing_editing_and_bad_input(serve, visit, tmp_path):
-    path = tmp_path / "study.geojson"
-    server = serve(
+def test_typing_editing_and_bad_input(server, open_study):
+    tab = open_study(
         study_of(*(station("als", away(30 + 15 * at, 50 * at), name=name) for at, name in enumerate(AWKWARD_NAMES)))
     )
-    tab = visit(server)
     tab.choose("Add").fill("Position or airport code", "VNO")
     tab.press("Add station")
-    assert km_between(server_place(server, "Vilnius International Airport", path), (54.634, 25.286)) < 1
+    assert km_between(server_place(server, "Vilnius International Airport"), (54.634, 25.286)) < 1
 
     tab.fill("Latitude", "95")
     tab.press("Apply")
@@ -89,7 +85,7 @@ def test_typing_editing_and_bad_input(serve, visit, tmp_path):
     tab.press("Apply").shows("-5 is negative")
     tab.fill("Height, m", "25")
     tab.press("Apply").shows("6 conflicts")
-    assert server.stations(path)["Vilnius International Airport"]["height_m"] == 25
+    assert server.stations()["Vilnius International Airport"]["height_m"] == 25
     expect(tab.page.get_by_role("alert")).to_have_count(0)
 
     tab.press("Duplicate").shows("12 conflicts")
@@ -102,9 +98,8 @@ def test_typing_editing_and_bad_input(serve, visit, tmp_path):
     expect(tab.map.locator(".so-tip b")).to_have_text("<b>x</b>")
 
 
-def test_the_tables_and_the_map_are_tied(serve, visit):
-    server = serve()
-    tab = visit(server)
+def test_the_tables_and_the_map_are_tied(server, open_study):
+    tab = open_study()
     grid = tab.page.locator("[data-testid=stDataFrame] .dvn-scroller")
     grid.click(position={"x": 120, "y": 35 * 2 + 15})
     tab.settle()
@@ -129,8 +124,8 @@ def test_the_tables_and_the_map_are_tied(serve, visit):
     assert "Portugal" in tab.settle().state("map.scene.reached")
 
 
-def test_only_the_online_base_map_asks_the_network(serve, visit):
-    tab = visit(serve())
+def test_only_the_online_base_map_asks_the_network(open_study):
+    tab = open_study()
     tab.map.get_by_text("Layers").click()
     tab.map.get_by_label("Rings of all transmitters").check()
     assert tab.settle().state("map.scene.contours.length") == 18
@@ -144,9 +139,8 @@ def test_only_the_online_base_map_asks_the_network(serve, visit):
     tab.outside.clear()
 
 
-def test_typing_for_one_station_never_lands_on_another(serve, visit):
-    server = serve()
-    tab = visit(server)
+def test_typing_for_one_station_never_lands_on_another(server, open_study):
+    tab = open_study()
     tab.click_at(45.7264, 5.0908)
     tab.settle().fill("Shielding, dB", "60")
     tab.click_at(43.6291, 1.3638)
@@ -157,8 +151,8 @@ def test_typing_for_one_station_never_lands_on_another(serve, visit):
     assert not any("shielding_db" in item for item in server.stations().values())
 
 
-def test_a_station_at_the_pole_is_shown_on_the_globe(serve, visit):
-    tab = visit(serve(geo.Study()))
+def test_a_station_at_the_pole_is_shown_on_the_globe(open_study):
+    tab = open_study(geo.Study())
     tab.choose("Add").fill("Position or airport code", "-90, 0")
     tab.press("Add station")
     box, (x, y) = tab.map.bounding_box(), tab.pixel(-90, 0)

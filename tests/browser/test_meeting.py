@@ -11,9 +11,8 @@ from tests.support import away, station, study_of
 pytestmark = pytest.mark.browser
 
 
-def test_a_meeting_from_the_study_to_the_report(serve, visit, tmp_path):
-    server = serve()
-    tab = visit(server, size=(1920, 1080))
+def test_a_meeting_from_the_study_to_the_report(server, open_study, tmp_path):
+    tab = open_study(size=(1920, 1080))
     tab.press("Five distances").press("A feeder station among airports")
     tab.go("Present").shows("4 pairs of stations are too close")
     expect(tab.map.locator(".so-palette")).to_be_hidden()
@@ -24,7 +23,7 @@ def test_a_meeting_from_the_study_to_the_report(serve, visit, tmp_path):
     tab.choose("Findings").press("Hospital helipad").select("State", "Agreed").fill(
         "Note", "The helipad will use <b>one</b> approach."
     )
-    tab.press("Record decision").shows("3 conflicts")
+    tab.shows("3 conflicts")
 
     tab.go("Review").page.locator("[data-testid=stDataFrame] .dvn-scroller").first.dblclick(
         position={"x": 1200, "y": 50}
@@ -54,12 +53,11 @@ def test_a_meeting_from_the_study_to_the_report(serve, visit, tmp_path):
     assert server.saved()["standoff"]["decisions"][0]["state"] == "agreed"
 
 
-def test_import_is_previewed_corrected_and_one_undo_step(serve, visit, tmp_path):
+def test_import_is_previewed_corrected_and_one_undo_step(server, open_study, tmp_path):
     (tmp_path / "sites.csv").write_text(
         "Register\n\nSite;Lat;Lon;Mast\nBiržai;56,2;24,75;100\nBad;254;25;1\n", encoding="cp1257"
     )
-    server = serve()
-    tab = visit(server)
+    tab = open_study()
     tab.press("Import").upload(tmp_path / "sites.csv")
     expect(tab.page.locator(".st-key-import-go button")).to_be_disabled()
     assert tab.page.evaluate("standoffMaps.preview.scene.labels.names") == ["Biržai"]
@@ -72,8 +70,8 @@ def test_import_is_previewed_corrected_and_one_undo_step(serve, visit, tmp_path)
     assert len(server.stations()) == 9
 
 
-def test_a_route_is_drawn_and_flown(serve, visit):
-    tab = visit(serve(study_of(station("feeder_es", (50, 10)))))
+def test_a_route_is_drawn_and_flown(open_study):
+    tab = open_study(study_of(station("feeder_es", (50, 10))))
     tab.look_at(-10, 42, 30, 58)
     tab.press("Aircraft radar", tab.map).press("Draw a route")
     for place in ((51, -3), (52, 10), (51, 24)):
@@ -85,30 +83,29 @@ def test_a_route_is_drawn_and_flown(serve, visit):
         assert tab.state("map.scene.tracks[0].inside") is inside
 
 
-def test_terrain_from_an_upload(serve, visit, jacksboro, tmp_path):
+def test_terrain_from_an_upload(server, open_study, jacksboro):
     path, _, lats, lons = jacksboro
     centre = (lats.mean(), lons.mean())
-    server = serve(study_of(station("srs_es", centre), station("fixed_tx", away(2, 90, centre))))
-    tab = visit(server)
+    tab = open_study(study_of(station("srs_es", centre), station("fixed_tx", away(2, 90, centre))))
     tab.press("Settings").upload(path).shows("In use: jacksboro.tif")
     assert tab.page.get_by_text("pip install").count() == (not p452.available())
     tab.page.keyboard.press("Escape")
     tab.settle().press("fixed_tx →").press("Edit srs_es")
     tab.page.get_by_text("Horizon profile", exact=True).click()
     tab.settle().press("Compute from the elevation files")
-    assert len(server.stations(tmp_path / "study.geojson")["srs_es"]["horizon_deg"]) == 72
+    assert len(server.stations()["srs_es"]["horizon_deg"]) == 72
     expect(tab.panel.locator(".polarlayer .trace")).to_have_count(2)
     tab.fill("Latitude", str(centre[0] + 0.0001))
     tab.press("Apply").shows("keeps the horizon of its old position")
     tab.choose("Modelled").press("fixed_tx →").shows("Path profile" if p452.available() else "mode (1)")
 
 
-def test_every_kind_has_a_form_and_every_page_opens(serve, visit):
+def test_every_kind_has_a_form_and_every_page_opens(open_study):
     study = geo.example("satellites")
     for name in ("five-distances", "dvbt-near-a-border"):
         study = geo.Study(study.stations.plus(geo.example(name).stations))
     study = study.add("Radar", "sbr", lat=0, lon=0)
-    tab = visit(serve(study))
+    tab = open_study(study)
     firsts = {
         (row["kind"], row.get("system") if row["kind"] == "satellite" else ""): row for row in study.stations.records()
     }

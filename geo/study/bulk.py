@@ -1,0 +1,38 @@
+"""Give many stations one value, a column at a time."""
+
+from typing import Any
+
+import numpy as np
+
+from geo.base.arrays import IntArray
+from geo.errors import InputError
+from geo.study.fields import FIELDS, KNOWN
+from geo.study.kinds import KIND_IDS
+from geo.study.stations import Stations
+
+
+def shared_fields(stations: Stations, rows: IntArray) -> list[str]:
+    """What may be set on all of these stations."""
+    kinds = stations.kinds_at(rows)
+    return ["kind", *(name for name, item in FIELDS.items() if kinds <= item.defaults.keys())]
+
+
+def with_value(stations: Stations, rows: IntArray, name: str, value: Any) -> Stations:
+    """None clears the field. If one station refuses the value, none takes it."""
+    if name not in shared_fields(stations, rows):
+        raise InputError(f"Not all of these stations have the field {name!r}.")
+    raw = {key: column[rows] for key, column in stations.columns.items() if key in KNOWN}
+    raw["kind"] = np.array(KIND_IDS, dtype=object)[raw["kind"]]
+    if name == "kind" and "system" in raw:
+        raw["system"] = np.where(raw["kind"] == value, raw["system"], np.array(None))
+    raw[name] = np.full(len(rows), value, dtype=object)
+    edited, columns = Stations.from_columns(raw), dict(stations.columns)
+    # A change of kind can clear a system, or turn a field into a property of the user's own.
+    for key in edited.columns.keys() - {"id", "name", "lat", "lon"} if name == "kind" else [name]:
+        new = edited.columns[key]
+        old = columns.get(key, np.full(len(stations), None if new.dtype == object else np.nan))
+        if key not in KNOWN:
+            new = np.where(np.equal(new, np.array(None)), old[rows], new)
+        columns[key] = old.astype(np.result_type(old, new))
+        columns[key][rows] = new
+    return Stations(columns)
