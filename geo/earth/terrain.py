@@ -1,11 +1,11 @@
 """Ground heights from the user's elevation files, and the horizon that they give a station."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,6 +35,15 @@ _COMMON_NO_DATA = -9999
 _LOWEST_LAND_M = -500.0
 _LOWEST_POLDER_M = 10.0  # Below sea level.
 _CASPIAN_LEVEL_M = -28.0
+
+
+class Heights(Hashable, Protocol):
+    """Elevation files, or the shipped grid."""
+
+    @property
+    def cell_m(self) -> float: ...
+
+    def heights_m(self, *, lat: ArrayLike, lon: ArrayLike) -> FloatArray: ...
 
 
 @contextmanager
@@ -228,7 +237,7 @@ def sea_level_m(*, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
     return np.where((lats > 36) & (lats < 48.5) & (lons > 45.5) & (lons < 55.5), _CASPIAN_LEVEL_M, 0.0)
 
 
-def surface_m(terrain: Terrain | None, *, lat: FloatArray, lon: FloatArray) -> FloatArray:
+def surface_m(terrain: Heights | None, *, lat: FloatArray, lon: FloatArray) -> FloatArray:
     """The height of the ground or the water, and NaN on land with no data. The sea needs no file."""
     from geo.earth.borders import on_land
 

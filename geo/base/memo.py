@@ -1,0 +1,36 @@
+"""A cache of arrays that is limited by their size, not their number."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Generic, TypeVar
+
+import numpy as np
+
+Arrays = TypeVar("Arrays", bound=tuple[np.ndarray, ...])
+_MOST_ENTRIES = 1024
+
+
+class Memo(Generic[Arrays]):
+    """The least recently used go first. The arrays are shared between callers, so they become read-only."""
+
+    def __init__(self, largest_bytes: int) -> None:
+        self._largest_bytes, self._bytes = largest_bytes, 0
+        self._kept: OrderedDict[Hashable, Arrays] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, make: Callable[[], Arrays]) -> Arrays:
+        with self._lock:
+            if key in self._kept:
+                self._kept.move_to_end(key)
+                return self._kept[key]
+        made = make()
+        for array in made:
+            array.flags.writeable = False
+        with self._lock:
+            if key not in self._kept:
+                self._kept[key] = made
+                self._bytes += sum(array.nbytes for array in made)
+            while self._bytes > self._largest_bytes or len(self._kept) > _MOST_ENTRIES:
+                self._bytes -= sum(array.nbytes for array in self._kept.popitem(last=False)[1])
+        return made

@@ -1,0 +1,236 @@
+"""P.452 between places on the map, for many paths at once.
+
+`terrain` None means smooth ground and the shipped coast. Antenna heights are above the ground, and at least 1 m is
+used. Losses are between 0 dBi antennas, polarized horizontally, and are not exceeded for the percentage of time.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from typing import NotRequired, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import BoolArray, FloatArray, IntArray, Progress, floats
+from geo.base.memo import Memo
+from geo.earth import ground as earth
+from geo.earth import zones
+from geo.earth.ground import Ground
+from geo.earth.terrain import Heights
+from geo.errors import InputError
+from geo.radio.p452 import FREQUENCY_RANGE_MHZ, LONGEST_KM, MODEL, TIME_RANGE_PERCENT, bearings, profiles, smooth
+from geo.radio.p452.climate import DEFAULT_DELTA_N, Climate, default_n0, from_zones, median_radius_km
+from geo.radio.p452.shape import Shape
+from geo.radio.p452.total import Link, Prediction, predict
+
+__all__ = ["MODEL", "Losses", "Radials", "Trace", "losses", "radials", "trace"]
+
+LOWEST_ANTENNA_M = 1.0
+_SHORTEST_KM = 1e-3
+_POINTS_AT_ONCE = 60_000
+_DOING = "Following paths with P.452"
+_OVER_TERRAIN: Memo[tuple[np.ndarray, ...]] = Memo(largest_bytes=48_000_000)
+
+
+class PathInputs(TypedDict):
+    """The keywords that give paths. They broadcast against each other."""
+
+    lat: ArrayLike
+    lon: ArrayLike
+    azimuth_deg: ArrayLike
+    length_km: ArrayLike
+    frequency_mhz: ArrayLike
+    time_percent: ArrayLike
+    near_height_m: ArrayLike
+    far_height_m: ArrayLike
+    near_gain_dbi: NotRequired[ArrayLike]
+    far_gain_dbi: NotRequired[ArrayLike]
+    delta_n: NotRequired[ArrayLike | None]
+    n0: NotRequired[ArrayLike | None]
+
+
+@dataclass(frozen=True)
+class Losses:
+    loss_db: FloatArray
+    missing_km: FloatArray
+    """Land with no elevation data, whose heights were filled in. On smooth ground, that is all the land."""
+    sea_km: FloatArray
+
+
+@dataclass(frozen=True)
+class Radials:
+    distance_km: FloatArray
+    """[points], in even steps from 0."""
+    loss_db: FloatArray
+    """[paths, points]: to a far antenna at each point."""
+    missing: BoolArray
+    """True on land with no elevation data. The loss at every point from there on rests on filled heights."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One path in full. Its figures are arrays of one."""
+
+    ground: Ground
+    shape: Shape
+    climate: Climate
+    prediction: Prediction
+
+
+@dataclass(frozen=True)
+class _Paths:
+    """An entry a path, or one entry for all, which spares the work that they share."""
+
+    lat: FloatArray
+    lon: FloatArray
+    azimuth_deg: FloatArray
+    length_km: FloatArray
+    frequency_mhz: FloatArray
+    time_percent: FloatArray
+    near_height_m: FloatArray
+    far_height_m: FloatArray
+    gains_dbi: FloatArray
+    delta_n: FloatArray
+    n0: FloatArray  # NaN for the default.
+
+    def values(self) -> list[FloatArray]:
+        return [getattr(self, each.name) for each in fields(self)]
+
+    def key(self) -> tuple[bytes, ...]:
+        return tuple(each.tobytes() for each in self.values())
+
+    def take(self, rows: IntArray) -> "_Paths":
+        return _Paths(*(each if each.size == 1 else each[rows] for each in self.values()))
+
+    def ground(self, terrain: Heights | None, steps: int, count: int) -> Ground:
+        azimuth_deg = np.broadcast_to(self.azimuth_deg, count)
+        return earth.along(
+            terrain, lat=self.lat, lon=self.lon, azimuth_deg=azimuth_deg, length_km=self.length_km, steps=steps
+        )
+
+    def antennas(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The two heights and the Earth's radius, as columns."""
+        return self.near_height_m[:, None], self.far_height_m[:, None], median_radius_km(self.delta_n)[:, None]
+
+    def link(self) -> Link:
+        return Link(self.frequency_mhz[:, None] / 1000, self.time_percent[:, None], self.gains_dbi[:, None])
+
+    def climate(self, ground: Ground, each: bool = False) -> Climate:
+        ends = np.arange(ground.lat.shape[-1])[slice(None) if each else slice(-1, None)]
+        middle_lat = (ground.lat[:, ends // 2] + ground.lat[:, (ends + 1) // 2]) / 2
+        n0 = np.where(np.isnan(self.n0)[:, None], default_n0(middle_lat), self.n0[:, None])
+        # As for mode (1), the coast may be nearer than it is drawn.
+        zoned = from_zones(ground.distance_km, ground.zone, each=each, coast_margin_km=zones.CELL_KM)
+        return Climate(**zoned, middle_lat=middle_lat, n0=n0)  # type: ignore[arg-type]
+
+
+def _paths(path: PathInputs) -> tuple[tuple[int, ...], _Paths]:
+    if unknown := path.keys() - PathInputs.__annotations__.keys():
+        raise TypeError(f"Unknown keywords: {sorted(unknown)}")
+    delta_n, n0 = path.get("delta_n"), path.get("n0")
+    given = _Paths(
+        floats(path["lat"]),
+        floats(path["lon"]),
+        floats(path["azimuth_deg"]),
+        np.maximum(floats(path["length_km"]), _SHORTEST_KM),
+        floats(path["frequency_mhz"]),
+        floats(path["time_percent"]),
+        np.maximum(floats(path["near_height_m"]), LOWEST_ANTENNA_M),
+        np.maximum(floats(path["far_height_m"]), LOWEST_ANTENNA_M),
+        floats(path.get("near_gain_dbi", 0)) + floats(path.get("far_gain_dbi", 0)),
+        floats(DEFAULT_DELTA_N if delta_n is None else delta_n),
+        floats(np.nan if n0 is None else n0),
+    )
+    for values, (low, high), unit in (
+        (given.frequency_mhz, FREQUENCY_RANGE_MHZ, "MHz"),
+        (given.time_percent, TIME_RANGE_PERCENT, "% of time"),
+        (given.length_km, (0, LONGEST_KM), "km"),
+    ):
+        if (outside := ~((values >= low) & (values <= high))).any():
+            raise InputError(f"P.452 covers {low:g} to {high:g} {unit}, not {values[outside][0]:g}.")
+    # A loss of NaN is less than no limit, so it would pass for clear.
+    for each in fields(given)[:-1]:
+        if not np.isfinite(getattr(given, each.name)).all():
+            raise InputError(f"P.452 needs a number for {each.name}.")
+    shape = np.broadcast_shapes(*(each.shape for each in given.values()))
+    flat = (np.broadcast_to(each, shape).ravel() for each in given.values())
+    return shape, _Paths(*(each[:1] if (each == each[:1]).all() or np.isnan(each).all() else each for each in flat))
+
+
+def _batches(steps: IntArray, progress: Progress | None) -> Iterator[tuple[int, IntArray]]:
+    """Paths with the same number of steps, few enough for their arrays to stay in the processor's cache."""
+    done, total = 0, int(steps.sum())
+    for count in np.unique(steps).tolist():
+        rows = np.flatnonzero(steps == count)
+        for part in np.array_split(rows, -(-rows.size * count // _POINTS_AT_ONCE)):
+            if progress and total > _POINTS_AT_ONCE:
+                progress(done / total, _DOING)
+            yield count, part
+            done += part.size * count
+
+
+def _trace(terrain: Heights | None, paths: _Paths, steps: int, count: int) -> Trace:
+    ground = paths.ground(terrain, steps, count)
+    if terrain is None:
+        shape = smooth.shape(paths.length_km[:, None], *paths.antennas())
+    else:
+        shape = profiles.shape(ground.distance_km, ground.height_m, *paths.antennas())
+    climate = paths.climate(ground)
+    return Trace(ground, shape, climate, predict(shape, climate, paths.link()))
+
+
+def trace(terrain: Heights | None, **path: Unpack[PathInputs]) -> Trace:
+    """One path, with everything behind its loss."""
+    _, paths = _paths(path)
+    return _trace(terrain, paths, int(earth.steps(terrain, paths.length_km)[0]), 1)
+
+
+def losses(terrain: Heights | None, *, progress: Progress | None = None, **path: Unpack[PathInputs]) -> Losses:
+    """From end to end of each path."""
+    shape, paths = _paths(path)
+    size = int(np.prod(shape))
+
+    def solve() -> tuple[FloatArray, ...]:
+        loss_db, missing_km, sea_km = np.empty((3, size))
+        for steps, rows in _batches(np.broadcast_to(earth.steps(terrain, paths.length_km), size), progress):
+            found = _trace(terrain, paths.take(rows), steps, rows.size)
+            loss_db[rows], missing_km[rows] = found.prediction.total_db[:, 0], found.ground.missing_km
+            sea_km[rows] = (found.climate.sea_share * found.shape.length_km)[:, 0]
+        return loss_db, missing_km, sea_km
+
+    solved = solve() if terrain is None else _OVER_TERRAIN.get(("losses", terrain, size, paths.key()), solve)
+    return Losses(*(each.reshape(shape) for each in solved))
+
+
+def _along(terrain: Heights | None, paths: _Paths, ground: Ground) -> FloatArray:
+    km, climate, link = np.maximum(ground.distance_km, _SHORTEST_KM), paths.climate(ground, each=True), paths.link()
+    if terrain is None:
+        return predict(smooth.shape(km, *paths.antennas()), climate, link).total_db
+    first = bearings.FIRST_SOLVED
+    columns = {name: value for name, value in vars(climate).items() if np.shape(value)[1:] == km.shape[1:]}
+    near, rest = (
+        replace(climate, **{name: value[:, part] for name, value in columns.items()})
+        for part in (slice(first), slice(first, None))
+    )
+    shape = bearings.shape(float(ground.distance_km[0, 1]), ground.height_m, *paths.antennas())
+    # No ground is known between the antenna and the first point, so that is taken to be in clear sight.
+    near_db = predict(smooth.shape(km[:, :first], *paths.antennas()), near, link).in_sight_db
+    return np.concatenate([near_db, predict(shape, rest, link).total_db], axis=-1)
+
+
+def radials(terrain: Heights | None, *, progress: Progress | None = None, **path: Unpack[PathInputs]) -> Radials:
+    """To a far antenna at each point along paths of one length. The last point's loss is that of `losses`."""
+    shape, paths = _paths(path)
+    size, length_km = int(np.prod(shape)), max(floats(path["length_km"]).item(), _SHORTEST_KM)
+    steps = int(earth.steps(terrain, floats(length_km)))
+
+    def solve() -> tuple[FloatArray, BoolArray]:
+        loss_db, missing = np.empty((size, steps + 1)), np.empty((size, steps + 1), dtype=bool)
+        for _, rows in _batches(np.full(size, steps), progress):
+            some = paths.take(rows)
+            ground = some.ground(terrain, steps, rows.size)
+            loss_db[rows], missing[rows] = _along(terrain, some, ground), ground.missing
+        return loss_db, missing
+
+    loss_db, missing = solve() if terrain is None else _OVER_TERRAIN.get(("radials", terrain, size, paths.key()), solve)
+    return Radials(np.linspace(0, length_km, steps + 1), loss_db, missing)
