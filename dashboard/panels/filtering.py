@@ -1,6 +1,7 @@
 """The filter that the map, the lists and the export share."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -11,12 +12,12 @@ from geo.results.filters import CHOICES, Filter
 _LABELS = {"kinds": "Kind", "rules": "Rule", "statuses": "Status", "decisions": "Decision"}
 
 
-def text_box(session: Session, key: str, **options: str | int) -> None:
+def text_box(session: Session, key: str, **options: Any) -> None:
     def change() -> None:
         session.filter = replace(session.filter, text=st.session_state[key])
 
     widgets.hold(key, session.filter.text)
-    st.text_input("Text", key=key, on_change=change, placeholder="Words in a name, note or column", **options)  # type: ignore[call-overload]
+    st.text_input("Text", key=key, on_change=change, placeholder="Words in a name, note or column", **options)
 
 
 def button(session: Session) -> None:
@@ -39,11 +40,12 @@ def button(session: Session) -> None:
         for name, labels in CHOICES.items():
             chosen = list(getattr(session.filter, name))
             widgets.hold(f"filter-{name}", chosen)
-            offered = [key for key in labels if key in in_use.get(name, labels) or key in chosen]
-            st.multiselect(
-                _LABELS[name], offered, format_func=labels.__getitem__, key=f"filter-{name}", placeholder="Any",
-                on_change=change, args=(name,),
-            )  # fmt: skip
+            options: dict[str, Any] = {"key": f"filter-{name}", "on_change": change, "args": (name,)}
+            if name in in_use:
+                offered = [key for key in labels if key in in_use[name] or key in chosen]
+                st.multiselect(_LABELS[name], offered, format_func=labels.__getitem__, placeholder="Any", **options)
+            else:
+                st.pills(_LABELS[name], list(labels), selection_mode="multi", format_func=labels.__getitem__, **options)
 
 
 def notice(session: Session, key: str) -> None:

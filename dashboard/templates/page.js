@@ -1,6 +1,7 @@
 // What every page needs and Streamlit does not offer.
 
 const NOTE = ".st-key-note textarea";
+const PANEL = ".st-key-panel";
 const PAUSE_MS = 700;
 
 // Streamlit would add a step to the browser's history for each click.
@@ -58,14 +59,41 @@ function draftName(area) {
   return area.closest("[class*=st-key-decision-]").className.match(/decision-\w+/)[0];
 }
 
-export default function ({ data }) {
-  writeAddress(data.parameters);
-  if (!window.standoffNotes) {
-    window.standoffNotes = new Notes();
-    new MutationObserver(() => window.standoffNotes.restore()).observe(document.body, {
-      childList: true,
-      subtree: true,
-    });
+// A button that opens something else in the panel takes the keyboard's place with it when it goes.
+class Focus {
+  #pressed = null;
+
+  constructor() {
+    addEventListener("keydown", ({ target }) => (this.#pressed = target.closest?.(PANEL) ? target : null), true);
+    addEventListener("pointerdown", () => (this.#pressed = null), true);
   }
-  if (data.note) window.standoffNotes.saved(...data.note);
+
+  restore() {
+    const panel = document.querySelector(PANEL);
+    if (!panel || this.#pressed?.isConnected !== false || document.activeElement !== document.body) return;
+    this.#pressed = null;
+    panel.tabIndex = -1;
+    panel.focus({ preventScroll: true });
+  }
+}
+
+function start() {
+  const page = { notes: new Notes(), focus: new Focus(), selection: "" };
+  const restore = () => {
+    page.notes.restore();
+    page.focus.restore();
+  };
+  new MutationObserver(restore).observe(document.body, { childList: true, subtree: true });
+  restore();
+  return page;
+}
+
+export default function ({ data }) {
+  window.standoffPage ??= start();
+  const page = window.standoffPage;
+  writeAddress(data.parameters);
+  if (data.note) page.notes.saved(...data.note);
+  const selection = JSON.stringify([data.parameters.finding, data.parameters.station]);
+  if (selection !== page.selection) document.querySelector(PANEL)?.scrollTo(0, 0);
+  page.selection = selection;
 }
