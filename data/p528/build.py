@@ -26,17 +26,17 @@ def distances_km(altitude_m: float) -> FloatArray:
     return np.unique(grid[(grid >= 1) & (grid <= MAX_DISTANCE_KM)])
 
 
-def loss_db(altitude_m: float, distance_km: float) -> float:
-    low_m, high_m = sorted((STATION_HEIGHT_M, altitude_m))
-    result = p528(distance_km, low_m, high_m, FREQUENCY_MHZ, POLARIZATION__HORIZONTAL, TIME_PERCENT)
+def p528_db(distance_km: float, height_m: float, other_height_m: float, frequency_mhz: float) -> float:
+    low_m, high_m = sorted((height_m, other_height_m))
+    result = p528(distance_km, low_m, high_m, frequency_mhz, POLARIZATION__HORIZONTAL, TIME_PERCENT)
     if result.propagation_mode == PROP_MODE__NOT_SET:  # The package answers bad input with 0 dB.
-        raise ValueError(f"P.528 refused {altitude_m} m at {distance_km} km")
+        raise ValueError(f"P.528 refused {low_m} m and {high_m} m at {distance_km} km")
     return float(result.A__db)
 
 
 def main() -> None:
     rows = [
-        f"{altitude_m},{distance_km:g},{loss_db(altitude_m, float(distance_km)):.2f}\n"
+        f"{altitude_m},{distance_km:g},{p528_db(distance_km, STATION_HEIGHT_M, altitude_m, FREQUENCY_MHZ):.2f}\n"
         for altitude_m in LOW_ALTITUDES_M + HIGH_ALTITUDES_M
         for distance_km in distances_km(altitude_m)
     ]

@@ -2,33 +2,43 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from geo.base.text import compass, km, number
 from geo.earth import geodesy
 from geo.engine.screening import collected, screen
-from geo.rules.base import Advice, Context, PairRule, Remedy, first
+from geo.rules import powers
+from geo.rules.base import Context, PairRule, first
 from geo.rules.groups import Group, Pairs
+from geo.rules.remedies import LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM, Advice, Remedy, lower_power
 from geo.study.fields import TRACK
 from geo.study.kinds import KINDS
 from geo.study.profiles import Profile
-from geo.study.stations import Stations
 from geo.study.tracks import Track
 
 Changes = dict[str, Any]
+_WEAKEST_DBW = -100.0  # The foot of the fields' range.
 
 
 def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) -> list[Advice]:
-    both = pair.victim.stations.take([pair.victim.rows[0], pair.interferer.rows[0]])
+    table, ids = pair.victim.stations, (pair.victim.id, pair.interferer.id)
+    both = table if rule.summed else table.take([pair.victim.rows[0], pair.interferer.rows[0]])
+    context = replace(context, progress=None)
+
+    def clears(station: Group, changes: Changes) -> bool:
+        edited = both.updated(station.id, changes)
+        victim, interferer = (Group.of(edited, edited.row(key)) for key in ids)
+        return all(level == "warning" for level, _ in collected(screen(rule, victim, interferer, context)))
 
     def least(station: Group, most_steps: int, changes_at: Callable[[int], Changes]) -> int | None:
         """The fewest steps that clear the pair, by bisection; None if even the most do not."""
         failing, clear = 0, most_steps
-        if clear < 1 or not _is_clear(rule, both.updated(station.id, changes_at(clear)), context):
+        if clear < 1 or not clears(station, changes_at(clear)):
             return None
         while clear - failing > 1:
             middle = (failing + clear) // 2
-            cleared = _is_clear(rule, both.updated(station.id, changes_at(middle)), context)
+            cleared = clears(station, changes_at(middle))
             failing, clear = (failing, middle) if cleared else (middle, clear)
         return clear
 
@@ -48,17 +58,27 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
             changes = changes_at(steps)
             what = f"the route of {station.name}" if station.states(TRACK)[0] else station.name
             text = f"Move {what} {km(steps * step_km)} further away, to the {compass(away_deg)}"
-            on_ground = not KINDS[station.kind].airborne and station.kind != "satellite"
+            on_ground = not KINDS[station.kind].airborne
             if on_ground and not borders.on_land(**changes) and borders.on_land(lat=station.lat, lon=station.lon)[0]:
                 text += ", though that is at sea"
             yield Advice(f"{text}.", {station.id: changes})
+
+    def weaken(station: Group) -> Iterator[Advice]:
+        whole, step_db = Group.of(station.stations, station.rows[0]), LOWER_EIRP.step
+        owns = [(name, whole.own(name)) for name in powers.lowered(whole, 0)]
+        levels = (min(own.values) if isinstance(own, Profile) else first(whole.plain(name)) for name, own in owns)
+        room_db = min(levels) - _WEAKEST_DBW
+        if room_db > 0 and (
+            steps := least(whole, int(room_db / step_db), lambda n: powers.lowered(whole, n * step_db))
+        ):
+            yield lower_power(whole, steps * step_db)
 
     def adjust(remedy: Remedy) -> Iterator[Advice]:
         station: Group = getattr(pair, remedy.side)
         track = station.stations.track(station.rows[0]) if remedy.field == "height_m" else None
         whole = Group.of(station.stations, station.rows[0])
         now = first(whole.highest_m() if track else whole[remedy.field])
-        if math.isnan(now):
+        if math.isnan(now) or (remedy in (SHIELD_VICTIM, RAISE_ELEVATION) and now >= remedy.limit):
             return
         stated = whole.own(remedy.field)
         step = math.copysign(remedy.step, remedy.limit - now)
@@ -78,16 +98,9 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
 
     advice: list[Advice] = []
     for station, toward_deg in ((pair.interferer, pair.back_azimuth_deg), (pair.victim, pair.azimuth_deg)):
-        # A satellite is steered only where the distance kept is from another satellite.
-        in_orbit = station.kind == "satellite" and pair.victim.kind != pair.interferer.kind
-        if not in_orbit:
+        if station.kind != "satellite" and not table.locked()[station.rows[0]]:
             advice += move(station, first(toward_deg) + 180)
     if rule.method_used(context) != "threshold":
         for remedy in rule.remedies:
-            advice += adjust(remedy)
+            advice += weaken(pair.interferer) if remedy is LOWER_EIRP else adjust(remedy)
     return advice
-
-
-def _is_clear(rule: PairRule, both: Stations, context: Context) -> bool:
-    found = collected(screen(rule, Group.of(both, 0), Group.of(both, 1), context))
-    return all(level == "warning" for level, _ in found)

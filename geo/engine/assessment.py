@@ -1,6 +1,6 @@
 """The findings of a study, held in columns and put into words only when asked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,8 +8,10 @@ import numpy as np
 
 from geo.base.arrays import Column, IntArray, Progress
 from geo.earth.terrain import Terrain
-from geo.engine.results import VIOLATION, RuleResult, StationTables, left_out, run_rule
+from geo.engine.encounters import Flight
+from geo.engine.results import VIOLATION, RuleResult, StationTables, run_rule
 from geo.engine.screening import NO_PAIRS, PairTable
+from geo.engine.unread import left_out
 from geo.engine.verdicts import CONFLICT, Level
 from geo.recommendations import RULES
 from geo.rules.aggregate import AggregateRule
@@ -32,6 +34,8 @@ class Finding:
     distance_km: float = np.nan
     required_km: float = np.nan
     message: str = ""
+    flight: Flight | None = field(default=None, repr=False, compare=False)
+    """Of a conflict with an aircraft that has a track."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -110,7 +114,7 @@ class Assessment:
             if isinstance(result.rule, PairRule) and (table := result.pairs.get(CONFLICT)):
                 if row is not None:
                     table = table.take((table.victim == row) | (table.interferer == row))
-                score = table.distance_km / table.required_km
+                score = table.distance_km / np.maximum(table.required_km, 1e-9)
                 for ring_km in result.rule.inner_rings_km:
                     score -= table.distance_km < ring_km
                 if limit is not None and len(score) > limit:
@@ -125,10 +129,11 @@ class Assessment:
 
     def conflicts(self, limit: int | None = None, row: int | None = None) -> Iterator[Finding]:
         rules, table = self.ranked(limit, row)
-        for index, victim, interferer, *distances in zip(
-            rules.tolist(), *(part.tolist() for part in table), strict=True
-        ):
-            yield Finding("conflict", self.results[index].rule, self.study.stations, (victim, interferer), *distances)
+        stations, flights = self.study.stations, table.details.get("flight")
+        columns = rules.tolist(), *(part.tolist() for part in table[:4])
+        for at, (index, victim, interferer, distance_km, required_km) in enumerate(zip(*columns, strict=True)):
+            rule, flight = self.results[index].rule, None if flights is None else flights[at]
+            yield Finding("conflict", rule, stations, (victim, interferer), distance_km, required_km, flight=flight)
 
     def findings(self, level: Level, row: int | None = None, *, pairs_only: bool = False) -> Iterator[Finding]:
         """Everything of one level, or only what concerns the station in a row."""
@@ -143,7 +148,9 @@ class Assessment:
             if row is not None:
                 table = table.take((table.victim == row) | (table.interferer == row))
             table = table.take(np.lexsort((table.interferer, table.victim, table.distance_km)))
-            for victim, interferer, distance_km, required_km in zip(*(part.tolist() for part in table), strict=True):
+            for victim, interferer, distance_km, required_km in zip(
+                *(part.tolist() for part in table[:4]), strict=True
+            ):
                 yield Finding(level, rule, stations, (victim, interferer), distance_km, required_km, text)
 
     def find(self, key: FindingKey) -> Finding | None:
@@ -158,8 +165,9 @@ class Assessment:
                 return Finding("violation", result.rule, stations, rows)
             table = result.pairs.get(CONFLICT, NO_PAIRS)
             for at in np.flatnonzero((table.victim == rows[0]) & (table.interferer == rows[-1])):
-                distances = float(table.distance_km[at]), float(table.required_km[at])
-                return Finding("conflict", result.rule, stations, rows, *distances)
+                distance_km, required_km = float(table.distance_km[at]), float(table.required_km[at])
+                flight = table.details["flight"][at] if "flight" in table.details else None
+                return Finding("conflict", result.rule, stations, rows, distance_km, required_km, flight=flight)
         return None
 
 
@@ -167,7 +175,13 @@ def context_of(
     study: Study, method: str | None = None, terrain: Terrain | None = None, progress: Progress | None = None
 ) -> Context:
     method = check_method(study.method if method is None else method)
-    return Context(method, study.arns_share_percent, terrain if method == "modelled" else None, progress)
+    terrain = terrain if method == "modelled" else None
+    return Context(method, study.arns_share_percent, terrain, progress, study.delta_n, study.n0)
+
+
+def _left_out(kinds: Iterable[str], stations: Stations, results: Sequence[RuleResult]) -> dict[str, StationTables]:
+    members = [item for result in results for item in result.members.items()]
+    return {kind: left_out(kind, stations, members) for kind in kinds}
 
 
 def assess(study: Study, context: Context | None = None, earlier: Assessment | None = None) -> Assessment:
@@ -176,7 +190,7 @@ def assess(study: Study, context: Context | None = None, earlier: Assessment | N
     stations = study.stations
     if earlier is None or earlier.context != context:
         results = tuple(run_rule(rule, stations, context) for rule in RULES)
-        return Assessment(study, context, results, {kind: left_out(kind, stations, results) for kind in KIND_IDS})
+        return Assessment(study, context, results, _left_out(KIND_IDS, stations, results))
 
     before = earlier.study.stations
     if stations is before:
@@ -191,5 +205,5 @@ def assess(study: Study, context: Context | None = None, earlier: Assessment | N
         else result
         for result in earlier.results
     )
-    by_kind = earlier.by_kind | {kind: left_out(kind, stations, results) for kind in KIND_IDS if kind in touched}
+    by_kind = earlier.by_kind | _left_out(touched, stations, results)
     return Assessment(study, context, results, by_kind)

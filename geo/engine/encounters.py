@@ -25,6 +25,17 @@ class Passage:
 
 
 @dataclass(frozen=True)
+class Flight:
+    """What is kept of an encounter, which is too large to keep whole."""
+
+    track: Track
+    passages: list[Passage]
+    closest_at: float
+    closest_km: float
+    worst: Pairs
+
+
+@dataclass(frozen=True)
 class Encounter:
     track: Track
     positions: FloatArray
@@ -38,7 +49,13 @@ class Encounter:
     @property
     def worst(self) -> int:
         """The sample with the largest shortfall, or the smallest margin."""
-        return int((self.pairs.distance_km - self.verdicts.solution.required_km).argmin())
+        spare_km = self.pairs.distance_km - self.verdicts.needed_km
+        return int(np.where(self.verdicts.conflict | ~self.verdicts.conflict.any(), spare_km, np.inf).argmin())
+
+    @property
+    def flight(self) -> Flight:
+        closest = float(self.positions[self.closest]), float(self.pairs.distance_km[self.closest])
+        return Flight(self.track, self.passages, *closest, self.pairs.take([self.worst]))
 
     @property
     def passages(self) -> list[Passage]:
@@ -63,7 +80,7 @@ def encounter(rule: PairRule, victim: Group, interferer: Group, context: Context
     result = sample(track.positions(_STEP_KM))
     for _ in range(_ROUNDS):
         distance_km = result.pairs.distance_km
-        dips = np.r_[_dips(distance_km), _dips(distance_km - result.verdicts.solution.required_km)]
+        dips = np.r_[_dips(distance_km), _dips(distance_km - result.verdicts.needed_km)]
         gaps = np.r_[np.flatnonzero(np.diff(result.verdicts.conflict)), dips, dips - 1]
         gaps = np.unique(gaps[(gaps >= 0) & (gaps < len(distance_km) - 1)])
         finer = np.linspace(result.positions[gaps], result.positions[gaps + 1], _PIECES + 1)

@@ -11,9 +11,22 @@ from geo.engine.assessment import Finding
 from geo.engine.encounters import Encounter, encounter
 from geo.engine.verdicts import solve
 from geo.rules.base import Context, PairRule, StationRule, Term, Working, first
+from geo.rules.conditions import OnStation
 from geo.rules.groups import Group, Pairs
 from geo.study.fields import fields_of
-from geo.study.kinds import KINDS
+from geo.study.kinds import KINDS, SYSTEMS
+
+_UNLISTED = {"tuning_range_mhz", "height_by_azimuth_m", "rejection_db"}  # Nothing is assumed in their place.
+DISTANCE = (
+    "{interferer} {verb} {distance} {preposition} {victim}. "
+    "Closer than {required} it could disturb reception there, so the two need coordination."
+)
+VERBS = {False: ("is", "from"), True: ("comes within", "of")}
+"""By whether one of the two has a track."""
+ABOUT_ONE = "{station}: {message}{title}."
+ABOUT_TWO = "{station} and {interferer} ({distance} apart{needs}): {message}{title}."
+NEEDS = ", needing {required}"
+"""For a pair that is not assessed, and nearer than its own figures need."""
 
 
 def flight(finding: Finding, context: Context) -> Encounter | None:
@@ -27,19 +40,21 @@ def flight(finding: Finding, context: Context) -> Encounter | None:
 def pair_of(finding: Finding, context: Context) -> Pairs:
     """The two stations; an aircraft with a track is taken where the shortfall is largest."""
     assert isinstance(finding.rule, PairRule)
-    if met := flight(finding, context):
-        pair = met.pairs.take([met.worst])
-        return replace(pair, victim=replace(pair.victim, read=set()), interferer=replace(pair.interferer, read=set()))
-    return finding.rule.pairs(*(Group.of(finding.stations, row) for row in finding.rows))
+    if finding.flight:
+        pair = finding.flight.worst
+    elif met := flight(finding, context):
+        pair = met.flight.worst
+    else:
+        pair = finding.rule.pairs(*(Group.of(finding.stations, row) for row in finding.rows))
+    return replace(pair, victim=replace(pair.victim, read=set()), interferer=replace(pair.interferer, read=set()))
 
 
 def distance_sentence(finding: Finding) -> str:
     victim, interferer = finding.names
     distance, required = km_apart(finding.distance_km, finding.required_km)
-    verb = "comes within {} of" if any(map(finding.stations.track, finding.rows)) else "is {} from"
-    return (
-        f"{interferer} {verb.format(distance)} {victim}. "
-        f"Closer than {required} it could disturb reception there, so the two need coordination."
+    verb, preposition = VERBS[any(map(finding.stations.track, finding.rows))]
+    return DISTANCE.format(
+        interferer=interferer, verb=verb, distance=distance, preposition=preposition, victim=victim, required=required
     )
 
 
@@ -53,8 +68,17 @@ def sentence(finding: Finding, context: Context) -> str:
             return distance_sentence(finding)
         pair = pair_of(finding, context)
         return rule.sentence(pair, solve(rule, pair, context)) or distance_sentence(finding)
-    apart = f" ({km(finding.distance_km)} apart)" if len(finding.rows) == 2 else ""
-    return f"{' and '.join(finding.names)}{apart}: {finding.message}{f' ({rule.title})' if rule else ''}."
+    names, title = finding.names, f" ({rule.title})" if rule else ""
+    if len(names) == 1:
+        return ABOUT_ONE.format(station=names[0], message=finding.message, title=title)
+    if finding.level == "clear":
+        return f"{names[1]} is clear of {names[0]}, {km(finding.distance_km)} away: {finding.message}."
+    short = finding.level == "not_assessed" and finding.required_km > finding.distance_km
+    needs = NEEDS.format(required=km(finding.required_km)) if short else ""
+    return ABOUT_TWO.format(
+        station=names[0], interferer=names[1], distance=km(finding.distance_km), needs=needs, message=finding.message,
+        title=title,
+    )  # fmt: skip
 
 
 def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> Working:
@@ -63,31 +87,43 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         station = Group.of(finding.stations, finding.rows[0])
         working = rule.explain(station, context)
         return replace(working, assumptions=[*_defaults(station), *working.assumptions], model=rule.reference)
-    if finding.level != "conflict" or not isinstance(rule, PairRule):
+    if len(finding.rows) == 1 or not isinstance(rule, PairRule):
         return Working(sentence(finding, context))
 
-    pair = pair_of(finding, context)
+    pair, in_conflict = replace(pair_of(finding, context), effort="full"), finding.level == "conflict"
+    terms = []
+    if rule.method_used(context) == "threshold" and finding.required_km != rule.threshold_km:
+        # The pair's own figures need more than the threshold, so they are its working.
+        terms, context = solve(rule, pair, context).first_terms(), replace(context, method="calculated")
     solution = solve(rule, pair, context)
-    terms = solution.first_terms()
-    if rule.method_used(context) != "threshold":
-        terms.append(Term("Required distance", finding.required_km, "km", rule.calculation))
-    terms += [
-        Term("Distance", finding.distance_km, "km", "WGS84 geodesic" if rule.has_contours else "see above"),
-        Term("Shortfall", finding.required_km - finding.distance_km, "km", "required less actual"),
-    ]
+    terms += solution.first_terms()
+    if not rule.by_margin:
+        if rule.method_used(context) != "threshold":
+            terms.append(Term("Required distance", finding.required_km, "km", rule.calculation))
+        spare_km = finding.distance_km - finding.required_km
+        terms.append(
+            Term("Distance", finding.distance_km, "km", "WGS84 geodesic" if rule.has_contours else "see above")
+        )
+        if spare_km >= 0:
+            terms.append(Term("To spare", spare_km, "km", "actual less required"))
+        elif finding.level != "clear":
+            terms.append(Term("Shortfall", -spare_km, "km", "required less actual"))
     assumptions = [*_defaults(pair.victim), *_defaults(pair.interferer)]
     warnings = [message for message, mask in solution.warnings.items() if mask[0]]
     for station in (pair.victim, pair.interferer):
         warnings += [f"{station.name}: {text}" for text, mask in rule.cautions(station, context).items() if mask[0]]
+        own = (item for item in rule.conditions if isinstance(item, OnStation) and item.kind == station.kind)
+        warnings += [f"{station.name}: {item.outside}" for item in own if item.broken(station, context)[0]]
+    words = rule.sentence(pair, solution) if in_conflict or (rule.by_margin and finding.level == "clear") else None
+    advice = rule.advice(pair, solution, context) if with_advice and in_conflict else []
     return Working(
-        rule.sentence(pair, solution) or distance_sentence(finding),
+        words or (distance_sentence(finding) if in_conflict else sentence(finding, context)),
         terms,
-        advise(rule, pair, finding.required_km, context) if with_advice else [],
+        advise(rule, pair, finding.required_km, context) if advice is None else advice,
         assumptions,
         [f"{text[0].upper()}{text[1:]}." for text in warnings],
         [*_comparison(rule, pair, context), *rule.notes(pair, solution, context)],
         first(solution.model),
-        solution.paths.get(0),
     )
 
 
@@ -95,16 +131,16 @@ def _comparison(rule: PairRule, pair: Pairs, context: Context) -> Iterator[str]:
     if rule.method_used(context) != "threshold":
         return
     calculated_km = first(solve(rule, pair, replace(context, method="calculated")).required_km)
-    own = f"needs {km(calculated_km)}" if calculated_km else "is clear, as the two channels do not overlap"
-    yield f"The threshold goes by band alone. Calculated with its own parameters, this pair {own}."
+    yield f"The threshold goes by band alone. Calculated with its own parameters, this pair needs {km(calculated_km)}."
 
 
 def _defaults(station: Group) -> Iterator[str]:
     """The fields that the rule read and the station does not state."""
-    system = first(station.words("system")) if station.kind == "satellite" else None
+    read = set(station.read)
+    system = first(station.words("system")) if station.kind in SYSTEMS else None
     parts = []
     for item in fields_of(station.kind):
-        if item.name in station.read and not np.any(station.states(item.name)):
+        if item.name in read - _UNLISTED and not np.any(station.states(item.name)):
             default = item.default(station.kind, system)
             parts.append(f"{item.inline_label} {'not given' if default is None else item.describe(default)}")
     if parts:

@@ -1,18 +1,20 @@
 """Find every pair of which a rule has something to say."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from geo.base.arrays import FloatArray, IntArray
+from geo.base.arrays import Column, FloatArray, IntArray
 from geo.engine.encounters import encounter
-from geo.engine.verdicts import Outcome, judge, reach_km
+from geo.engine.verdicts import CONFLICT, Outcome, Verdicts, judge, reach_km
 from geo.rules.base import Context, PairRule
-from geo.rules.groups import Group
+from geo.rules.groups import Group, Pairs
 from geo.rules.neighbours import neighbours
 from geo.study.fields import TRACK
+from geo.study.validation import objects
 
 _CHUNK = 100_000
 _TRACK_STEP_KM = 20.0
@@ -25,15 +27,24 @@ class PairTable(NamedTuple):
     interferer: IntArray
     distance_km: FloatArray
     required_km: FloatArray
+    details: Mapping[str, Column] = MappingProxyType({})
+    """Of conflicts: the solution's figures, its "model" unless that is the threshold, and an aircraft's "flight"."""
 
     def take(self, index: Any) -> "PairTable":
-        return PairTable._make(column[index] for column in self)
+        details = {name: column[index] for name, column in self.details.items()}
+        return PairTable._make([*(column[index] for column in self[:4]), details])
 
     @classmethod
     def joined(cls, tables: Sequence["PairTable"]) -> "PairTable":
         if len(tables) == 1:
             return tables[0]
-        return cls._make(map(np.concatenate, zip(*tables, NO_PAIRS, strict=True)))
+        tables = [*tables, NO_PAIRS]
+        blanks = {name: None if item.dtype == object else np.nan for t in tables for name, item in t.details.items()}
+        details = {
+            name: np.concatenate([t.details.get(name, np.full(len(t.victim), blank)) for t in tables])
+            for name, blank in blanks.items()
+        }
+        return cls._make([*map(np.concatenate, zip(*(table[:4] for table in tables), strict=True)), details])
 
 
 NO_PAIRS = PairTable(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), np.empty(0))
@@ -60,16 +71,25 @@ def screen(rule: PairRule, victims: Group, interferers: Group, context: Context)
             yield from _flight(rule, interferers.take([index]), victims, context)
         yield from screen(rule, victims, interferers.take(~flying), context)
     else:
-        reach = reach_km(rule, victims, interferers, context)
-        here, there = neighbours(victims.earth_centred_km, interferers.earth_centred_km, reach)
+        here, there = rule.candidates(victims, interferers, context) or neighbours(
+            victims.earth_centred_km, interferers.earth_centred_km, reach_km(rule, victims, interferers, context)
+        )
         for start in range(0, len(here), _CHUNK):
             part = slice(start, start + _CHUNK)
             pairs = rule.pairs(victims.take(here[part]), interferers.take(there[part]))
             verdicts = judge(rule, pairs, context)
-            table = PairTable(
-                pairs.victim.rows, pairs.interferer.rows, pairs.distance_km, verdicts.solution.required_km
-            )
-            yield from ((outcome, table.take(mask)) for outcome, mask in verdicts.outcomes.items())
+            for outcome, mask in verdicts.outcomes.items():
+                yield outcome, _table(rule, pairs, verdicts, outcome, np.flatnonzero(mask))
+
+
+def _table(rule: PairRule, pairs: Pairs, verdicts: Verdicts, outcome: Outcome, at: IntArray) -> PairTable:
+    solution, details = verdicts.solution, {}
+    if outcome == CONFLICT:
+        details = dict(solution.figures)
+        if solution.model is not rule.reference:
+            details["model"] = np.broadcast_to(np.asarray(solution.model, dtype=object), len(pairs))
+    distance_km = pairs.distance_km if solution.distance_km is None else solution.distance_km
+    return PairTable(pairs.victim.rows, pairs.interferer.rows, distance_km, verdicts.needed_km, details).take(at)
 
 
 def _flight(rule: PairRule, aircraft: Group, others: Group, context: Context) -> Found:
@@ -84,8 +104,11 @@ def _flight(rule: PairRule, aircraft: Group, others: Group, context: Context) ->
     for index in np.unique(near):
         met = encounter(rule, *sides(aircraft, others.take([index])), context)
         assert met
-        pairs, required_km = met.pairs, met.verdicts.solution.required_km
-        table = PairTable(pairs.victim.rows, pairs.interferer.rows, pairs.distance_km, required_km)
+        spare_km = met.pairs.distance_km - met.verdicts.needed_km
         for outcome, mask in met.verdicts.outcomes.items():
-            if mask.any():
-                yield outcome, table.take([np.where(mask, pairs.distance_km - required_km, np.inf).argmin()])
+            # A flight that conflicts somewhere is a conflict, whatever else befalls it on the way.
+            if mask.any() and not (outcome[0] == "not_assessed" and met.verdicts.conflict.any()):
+                worst = np.where(mask, spare_km, np.inf).argmin(keepdims=True)
+                table = _table(rule, met.pairs, met.verdicts, outcome, worst)
+                flight = {"flight": objects([met.flight])} if outcome == CONFLICT else {}
+                yield outcome, table._replace(details={**table.details, **flight})

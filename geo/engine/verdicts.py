@@ -1,16 +1,21 @@
 """Judge pairs under one rule and one method."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from functools import cache
+from typing import Literal
 
 import numpy as np
 
-from geo.base.arrays import BoolArray
-from geo.rules.base import Context, PairRule, Solution, Term
+from geo.base.arrays import BoolArray, FloatArray
+from geo.base.text import km
+from geo.rules.base import Context, PairRule, Solution, Term, first
+from geo.rules.enforcing import enforced
 from geo.rules.groups import Group, Pairs
+from geo.rules.reference_pair import worked
 
-Level = Literal["conflict", "violation", "not_assessed", "warning"]
-LEVELS: tuple[Level, ...] = get_args(Level)
+Level = Literal["conflict", "violation", "not_assessed", "warning", "clear"]
+LEVELS: tuple[Level, ...] = ("conflict", "violation", "not_assessed", "warning")
+"""Those that an assessment lists."""
 Outcome = tuple[Level, str]
 """A level, and its message if it has one."""
 
@@ -22,6 +27,8 @@ FAILS_CALCULATION: Outcome = ("warning", "the pair passes the threshold distance
 class Verdicts:
     solution: Solution
     outcomes: dict[Outcome, BoolArray]
+    needed_km: FloatArray
+    """The required distance; past a threshold, the pair's own if that is more than the reference stations need."""
 
     @property
     def conflict(self) -> BoolArray:
@@ -38,24 +45,39 @@ def solve(rule: PairRule, pairs: Pairs, context: Context) -> Solution:
     if rule.threshold_km and rule.method_used(context) == "threshold":
         term = Term("Threshold distance", rule.threshold_km, "km", rule.reference)
         return Solution(np.full(len(pairs), float(rule.threshold_km)), rule.reference, [term])
-    solution = rule.solve(pairs, context)
-    if rule.co_channel and context.method != "threshold" and (apart := pairs.channels_apart()).any():
-        solution.required_km = np.where(apart, 0.0, solution.required_km)
-        if solution.failing is not None:
-            solution.failing = solution.failing & ~apart
-        for flags in (solution.warnings, solution.unassessed):
-            flags.update({message: mask & ~apart for message, mask in flags.items()})
-    return solution
+    return enforced(rule, pairs, context)
+
+
+@cache
+def reference_km(rule: PairRule) -> float:
+    """What the stations that the threshold assumes need by the calculation, or the threshold if that is more."""
+    sides = [{"system": party.systems[0]} if party.systems else {} for party in (rule.victim, rule.interferer)]
+    return max(first(worked(rule, sides[0], sides[1]).required_km), rule.threshold_km or 0) + 1e-6
 
 
 def judge(rule: PairRule, pairs: Pairs, context: Context) -> Verdicts:
     solution = solve(rule, pairs, context)
-    conflict = pairs.distance_km < solution.required_km if solution.failing is None else solution.failing
+    conflict = solution.fails(pairs.distance_km)
     outcomes = {CONFLICT: conflict}
     outcomes |= {("warning", message): mask for message, mask in solution.warnings.items()}
     outcomes |= {("not_assessed", message): mask & ~conflict for message, mask in solution.unassessed.items()}
-    if rule.method_used(context) == "threshold" and len(passing := np.flatnonzero(~conflict)):
-        outcomes[FAILS_CALCULATION] = np.zeros(len(pairs), dtype=bool)
-        calculated = judge(rule, pairs.take(passing), replace(context, method="calculated"))
-        outcomes[FAILS_CALCULATION][passing] = calculated.conflict
-    return Verdicts(solution, outcomes)
+    verdicts = Verdicts(solution, outcomes, solution.required_km)
+    return _past_threshold(rule, pairs, verdicts, context) if rule.method_used(context) == "threshold" else verdicts
+
+
+def _past_threshold(rule: PairRule, pairs: Pairs, verdicts: Verdicts, context: Context) -> Verdicts:
+    """A threshold assumes the reference stations, and clears no pair that needs more than they do."""
+    if not len(passing := np.flatnonzero(~verdicts.conflict)):
+        return verdicts
+    own = judge(rule, pairs.take(passing), replace(context, method="calculated"))
+    needs_more = own.needed_km > reference_km(rule)
+    printed = km(rule.threshold_km or 0)
+    doubt = f"it is beyond the printed {printed}, but its values or its path need more than the reference stations do"
+    found = {outcome: mask for outcome, mask in own.outcomes.items() if outcome[0] == "not_assessed"}
+    found |= {FAILS_CALCULATION: own.conflict & ~needs_more, ("not_assessed", doubt): own.conflict & needs_more}
+    outcomes, needed_km = dict(verdicts.outcomes), verdicts.needed_km.copy()
+    for outcome, mask in found.items():
+        outcomes[outcome] = np.zeros(len(pairs), dtype=bool)
+        outcomes[outcome][passing] = mask
+    needed_km[passing[needs_more]] = own.needed_km[needs_more]
+    return Verdicts(verdicts.solution, outcomes, needed_km)

@@ -60,7 +60,9 @@ def _unmatched(before: Assessment, after: Assessment) -> tuple[list[Finding], li
             rest = table.take(np.delete(np.arange(len(table.victim)), twins))
             side += [
                 Finding("conflict", now.rule, owner.study.stations, (victim_row, interferer_row), *distances)
-                for victim_row, interferer_row, *distances in zip(*(column.tolist() for column in rest), strict=True)
+                for victim_row, interferer_row, *distances in zip(
+                    *(column.tolist() for column in rest[:4]), strict=True
+                )
             ]
     edited = set(after.study.stations.ids[change.rows])
     for side, owner, other in zip(sides, (before, after), (after, before), strict=True):

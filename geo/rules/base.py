@@ -2,21 +2,33 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from geo.base.arrays import BoolArray, FloatArray, Progress
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, Progress
 from geo.base.text import number
 from geo.earth.terrain import Terrain
 from geo.radio import p452
+from geo.rules import channels
+from geo.rules.channels import channel_edges_mhz as channel_edges_mhz
+from geo.rules.conditions import Condition
 from geo.rules.groups import Group, Pairs
+from geo.rules.groups import Side as Side
+from geo.rules.remedies import FLY_LOWER as FLY_LOWER
+from geo.rules.remedies import LOWER_EIRP as LOWER_EIRP
+from geo.rules.remedies import RAISE_ELEVATION as RAISE_ELEVATION
+from geo.rules.remedies import SHIELD_VICTIM as SHIELD_VICTIM
+from geo.rules.remedies import Advice as Advice
+from geo.rules.remedies import Remedy as Remedy
+from geo.rules.remedies import lower_eirp as lower_eirp
+from geo.rules.remedies import rounded_up as rounded_up
+from geo.rules.solution import Flags as Flags
+from geo.rules.solution import PathBudget as PathBudget
+from geo.rules.solution import Solution as Solution
+from geo.rules.solution import Term as Term
+from geo.rules.solution import first as first
 from geo.study.stations import Stations
-
-Side = Literal["victim", "interferer"]
-Flags = dict[str, BoolArray]
-"""A message, and the stations or pairs of which it is true."""
 
 OURS = "Standoff's choice"
 
@@ -27,6 +39,8 @@ class Context:
     arns_share_percent: float = 3.0
     terrain: Terrain | None = None
     progress: Progress | None = field(default=None, compare=False)
+    delta_n: float | None = None
+    n0: float | None = None
 
     def report(self, fraction: float, doing: str) -> None:
         if self.progress:
@@ -41,6 +55,8 @@ class Party:
     band_mhz: tuple[float, float] | None
     """None for a rule that looks at every frequency. Such a rule does not count as having assessed the station."""
     systems: tuple[str | None, ...] | None = None
+    reads: tuple[str, ...] | None = None
+    """The fields that the rule reads, besides the channel; None for all of its kind's. Any other is reported."""
 
     def select(self, stations: Stations) -> Group:
         return self.among(Group(stations, self.kind, stations.rows_of(self.kind)))
@@ -58,72 +74,8 @@ class Party:
         return Group(group.stations, group.kind, group.rows, group.overrides)
 
 
-def channel_edges_mhz(group: Group) -> tuple[FloatArray, FloatArray]:
-    centre_mhz, half_mhz = group["frequency_mhz"], np.fmax(group["bandwidth_mhz"], 0) / 2
-    return centre_mhz - half_mhz, centre_mhz + half_mhz
-
-
 def band_text(band_mhz: tuple[float, float]) -> str:
     return f"{number(band_mhz[0])}-{number(band_mhz[1])} MHz"
-
-
-@dataclass(frozen=True)
-class Term:
-    """One line of the working. The value is an array while pairs are screened, and a number or text when shown."""
-
-    label: str
-    value: Any
-    unit: str
-    clause: str
-
-
-@dataclass(frozen=True)
-class Advice:
-    text: str
-    changes: Mapping[str, Mapping[str, Any]]
-    """New values, by station id, that clear the finding."""
-
-
-@dataclass(frozen=True)
-class Remedy:
-    """A field that can be moved toward a limit until a pair is clear. The text takes {name}, {value} and {change}."""
-
-    side: Side
-    field: str
-    limit: float
-    step: float
-    text: str
-
-
-SHIELD_VICTIM = Remedy("victim", "shielding_db", 100, 1, "Add {change} dB of shielding at {name}.")
-LOWER_EIRP = Remedy(
-    "interferer", "eirp_dbw_mhz", -150, 0.5, "Lower the e.i.r.p. density of {name} by {change} dB, to {value} dBW/MHz."
-)
-RAISE_ELEVATION = Remedy("victim", "min_elevation_deg", 40, 1, "Keep the antenna of {name} at {value}° or higher.")
-FLY_LOWER = Remedy("interferer", "height_m", 300, 100, "Fly {name} at {value} m or lower.")
-
-
-@dataclass
-class Solution:
-    """A rule's answer for an array of pairs."""
-
-    required_km: FloatArray
-    model: Any
-    """The model and edition: one name, or an array with one for each pair."""
-    terms: list[Term] = field(default_factory=list)
-    figures: dict[str, FloatArray] = field(default_factory=dict)
-    """Further results that go into tables and JSON."""
-    warnings: Flags = field(default_factory=dict)
-    unassessed: Flags = field(default_factory=dict)
-    failing: BoolArray | None = None
-    """Given where loss does not rise steadily with distance, so that the required distance alone cannot decide."""
-    paths: dict[int, Any] = field(default_factory=dict)
-    """Terrain profiles, by pair."""
-
-    def first_terms(self) -> list[Term]:
-        """The working of the first pair, less the terms that do not apply to it."""
-        terms = (replace(term, value=first(term.value)) for term in self.terms)
-        return [term for term in terms if isinstance(term.value, str) or np.isfinite(term.value)]
 
 
 @dataclass
@@ -161,6 +113,8 @@ class Rule:
     reference: str
     """The Recommendation and its clause."""
     colour: str = "#767676"
+    conditions: tuple[Condition, ...] = ()
+    """What its figures rest on. The engine enforces them, and the docs list them."""
 
     @property
     def parties(self) -> tuple[Party, ...]:
@@ -196,8 +150,12 @@ class PairRule(Rule):
     inner_rings_km: tuple[float, ...] = ()
     """Conflicts inside these distances rank worst."""
     co_channel: bool = True
-    """Whether channels that do not overlap clear a pair."""
+    """Whether separate channels earn anything: see `rejection_db`."""
     has_contours: bool = True
+    by_margin: bool = False
+    """Whether a pair is shown by its "margin_db", not its distance. `sentence` then words a clear one too."""
+    summed: bool = False
+    """Whether a pair's verdict depends on other stations too, so that any change means judging all of them again."""
     modelled: bool = False
     """Whether the `modelled` method differs from `calculated`."""
     remedies: tuple[Remedy, ...] = ()
@@ -225,9 +183,25 @@ class PairRule(Rule):
         """A ground distance beyond which `solve` has nothing to say of any of these stations."""
         raise NotImplementedError
 
+    def candidates(self, victims: Group, interferers: Group, context: Context) -> tuple[IntArray, IntArray] | None:
+        """The pairs to judge, as places in the two groups. None means all within `reach_km`."""
+        return None
+
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         """The calculated or modelled distance. The engine applies `threshold_km` itself."""
         raise NotImplementedError
+
+    def conclude(self, pairs: Pairs, solution: Solution, context: Context) -> Solution:
+        """The last word, once other models have covered what `solve` does not."""
+        return solution
+
+    def path_budget(self, pairs: Pairs, context: Context) -> PathBudget | None:
+        """None unless the rule is about the loss on a path between two ground stations."""
+        return self.solve(pairs, replace(context, method="calculated")).budget
+
+    def rejection_db(self, pairs: Pairs) -> FloatArray:
+        """What separate channels take off the loss needed."""
+        return channels.rejection_db(pairs) if self.co_channel else np.zeros(len(pairs))
 
     def partners(self, stations: Stations, centre: Side) -> Iterator[tuple[str, Mapping[str, Any]]]:
         """The reference stations for which contours are drawn: a note for the label, and their fields."""
@@ -235,6 +209,10 @@ class PairRule(Rule):
 
     def sentence(self, pair: Pairs, solution: Solution) -> str | None:
         """The finding in plain words, where distances alone do not say it."""
+        return None
+
+    def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice] | None:
+        """What would clear a conflict. None leaves the engine to try moves and `remedies`."""
         return None
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
@@ -247,6 +225,8 @@ class Check:
 
     failing: BoolArray
     unassessed: Flags = field(default_factory=dict)
+    figures: dict[str, Column] = field(default_factory=dict)
+    """Further results, by station, that go with a violation into tables and JSON."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -264,20 +244,3 @@ class StationRule(Rule):
 
     def explain(self, station: Group, context: Context) -> Working:
         raise NotImplementedError
-
-
-def first(values: ArrayLike) -> Any:
-    """The value for the first pair or station, as a plain number or text."""
-    return np.ravel(values)[:1].tolist()[0]
-
-
-def lower_eirp(station: Group, excess_db: float) -> Advice:
-    cut_db = rounded_up(excess_db)
-    lowered = round(first(station["eirp_dbw_mhz"]) - cut_db, 6)
-    text = LOWER_EIRP.text.format(name=station.name, change=number(cut_db), value=number(lowered))
-    return Advice(text, {station.id: {"eirp_dbw_mhz": lowered}})
-
-
-def rounded_up(value: float, step: float = 0.1) -> float:
-    """The next multiple of a step that is strictly more, so that advice lands on the safe side."""
-    return round(float(np.floor(value / step + 1e-6) + 1) * step, 6)

@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, floats
 from geo.earth import geodesy
+from geo.rules import powers
 from geo.study.fields import FIELDS, TRACK
 from geo.study.kinds import SYSTEMS
 from geo.study.profiles import Profile
 from geo.study.stations import Stations
+
+Side = Literal["victim", "interferer"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,16 +107,22 @@ class Group:
         return self._remembered(name, lambda: self.toward(name, None))
 
     def toward(self, name: str, angle_deg: FloatArray | None) -> FloatArray:
-        """A numeric field that may be a profile, at one angle for each station."""
+        """A numeric field that may be a profile, at one angle for each station. A power is worked out."""
+        if name in (powers.EIRP, powers.ERP) and name == powers.needed_by(self.kind):
+            return powers.radiated(self, angle_deg)
+        return self.plain(name, angle_deg)
+
+    def plain(self, name: str, angle_deg: FloatArray | None = None) -> FloatArray:
+        """As stated, or the default."""
         self.read.add(name)
         values = self._stated(name)
         if values is None:
-            return np.full(len(self), self._default(name))
+            return np.full(len(self), self.default(name))
         if values.dtype == object:
             values = self._from_profiles(values, angle_deg)
-        return np.where(np.isnan(values), self._default(name), values)
+        return np.where(np.isnan(values), self.default(name), values)
 
-    def _default(self, name: str) -> FloatArray:
+    def default(self, name: str) -> FloatArray:
         if FIELDS[name].defaults.keys() & SYSTEMS.get(self.kind, {}).keys():
             systems = self.words("system").tolist()
             by_system = {system: FIELDS[name].default(self.kind, system) for system in set(systems)}
@@ -169,6 +178,8 @@ class Pairs:
     back_azimuth_deg: FloatArray
     centre: str | None = None
     """For a contour, the side that stands still: "victim" or "interferer". The other has no position yet."""
+    effort: Literal["verdict", "margin", "full"] = "verdict"
+    """What must be right for a pair that passes: only that it passes, its margin in dB, or its distance too."""
 
     @classmethod
     def between(cls, victim: Group, interferer: Group) -> "Pairs":
@@ -180,7 +191,7 @@ class Pairs:
 
     def take(self, index: Any) -> "Pairs":
         geometry = (self.distance_km[index], self.azimuth_deg[index], self.back_azimuth_deg[index])
-        return Pairs(self.victim.take(index), self.interferer.take(index), *geometry, self.centre)
+        return Pairs(self.victim.take(index), self.interferer.take(index), *geometry, self.centre, self.effort)
 
     def outward(self) -> tuple[Group, Group, FloatArray]:
         """The end that a path starts from, the far end, and the bearing."""
@@ -192,6 +203,10 @@ class Pairs:
     def shielding_db(self) -> FloatArray:
         shielded = [side for side in (self.victim, self.interferer) if side.kind in FIELDS["shielding_db"].defaults]
         return floats(sum((side["shielding_db"] for side in shielded), np.zeros(len(self))))
+
+    @property
+    def thorough(self) -> bool:
+        return self.effort == "full" or self.centre is not None
 
     def channels_apart(self) -> BoolArray:
         """True only where both stations state frequency and bandwidth, and the two channels do not meet."""

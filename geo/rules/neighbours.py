@@ -32,3 +32,19 @@ def neighbours(these_km: FloatArray, those_km: FloatArray, reach_km: float) -> t
     trees = [KDTree(points, leafsize=32, balanced_tree=False, compact_nodes=False) for points in (these_km, those_km)]
     found = trees[0].sparse_distance_matrix(trees[1], reach_km, output_type="ndarray")
     return found["i"], found["j"]
+
+
+def nearest(these_km: FloatArray, those_km: FloatArray, most: int) -> tuple[IntArray, IntArray]:
+    """For each point of the smaller set, its nearest few of the other."""
+    if len(these_km) > len(those_km):
+        there, here = nearest(those_km, these_km, most)
+        return here, there
+    most = min(most, len(those_km))
+    if len(these_km) * len(those_km) <= _MOST_COMPARED:
+        squared = np.einsum("ij,ij->i", those_km, those_km) - 2 * np.einsum("ij,kj->ik", these_km, those_km)
+        there = np.argpartition(squared, most - 1, axis=1)[:, :most]
+    else:
+        from scipy.spatial import KDTree
+
+        there = KDTree(those_km, balanced_tree=False).query(these_km, most)[1]
+    return np.repeat(np.arange(len(these_km)), most), there.ravel()

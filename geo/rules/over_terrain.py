@@ -40,7 +40,7 @@ def refine(
 
     base_fails = pairs.distance_km < base.required_km
     required_km, failing = base.required_km.copy(), base_fails.copy()
-    loss_db, gaps, paths = np.full(size, np.nan), np.zeros(size, dtype=bool), {}
+    loss_db, gaps = np.full(size, np.nan), np.zeros(size, dtype=bool)
     inputs = {
         "lat": near.lat, "lon": near.lon, "azimuth_deg": azimuth_deg, "frequency_mhz": frequency_mhz,
         "time_percent": time_percent, "near_height_m": near["height_m"], "far_height_m": far["height_m"],
@@ -51,7 +51,7 @@ def refine(
         link = {name: float(np.broadcast_to(values, size)[at]) for name, values in inputs.items()}
         distance_km, fails = float(pairs.distance_km[at]), True
         if not pairs.centre:
-            paths[at] = path = p452.path(context.terrain, length_km=distance_km, **link)
+            path = p452.path(context.terrain, length_km=distance_km, **link)
             loss_db[at], gaps[at] = path.loss_db, path.missing_km > 0
             fails = path.loss_db < required_loss_db[at]
             failing[at] = fails or (gaps[at] and base_fails[at])
@@ -87,7 +87,6 @@ def refine(
         warnings=warnings,
         unassessed={message: mask & ~used for message, mask in base.unassessed.items()},
         failing=failing,
-        paths=paths,
     )
 
 
@@ -98,7 +97,7 @@ def _furthest_km(radial: p452.Radial, required_loss_db: float) -> float:
 
 
 def notes(solution: Solution) -> list[str]:
-    if not solution.paths:
+    if "path_loss_db" not in solution.figures:
         return []
     return [
         "P.452 judges this pair by the loss on its own path. The required distance is the furthest point on this "

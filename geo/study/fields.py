@@ -186,7 +186,7 @@ _ALL = (
     ),
     Field(
         "gain_dbi", "Antenna gain", "In the main beam.",
-        _unknown(*_TRANSMITTERS) | {"fixed_tx": 49, "srs_ngso": 33, "srs_gso": 40}
+        _unknown(*_TRANSMITTERS) | {"fixed_tx": 49, "srs_ngso": 33, "srs_gso": 40, "feeder_es": 60, "srs_es": 67}
         | _by_fixed_system(49, 45, 36.5, 42.5),
         "dBi", (-10, 80), synonyms=("gain", "antenna gain", "max gain"),
     ),

@@ -14,7 +14,7 @@ METHODS = {
     "modelled": "As calculated, with coast, horizon and terrain on paths between ground stations",
 }
 STATES = {"open": "Open", "in_coordination": "In coordination", "agreed": "Agreed", "mitigated": "Mitigated"}
-CLIMATE = {"delta_n": (10, 150), "n0": (200, 450)}
+CLIMATE = {"delta_n": (0, 150), "n0": (200, 500)}
 UNTITLED = "Untitled study"
 
 

@@ -72,6 +72,8 @@ def parse_profile(source: Any, *, by_azimuth: bool = True) -> Profile:
 
 def _split(text: str) -> Any:
     text = text.strip()
+    if mask := re.search(r"(?is)BEGIN\s+AzElMaskData\s(.*?)END\s+AzElMaskData", text):  # STK's .aem file
+        return [line.split()[:2] for line in mask[1].splitlines() if line.strip() and not line.lstrip().startswith("#")]
     if text.startswith(("[", "{")):
         try:
             return json.loads(text)

@@ -1,5 +1,6 @@
 """Check stations once, at the edge, a column at a time."""
 
+import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -80,7 +81,7 @@ def is_field(name: str, kind: str, value: Any) -> bool:
 
 class _Check:
     def __init__(self, raw: Mapping[str, Values]) -> None:
-        self.raw = raw
+        self.raw: Mapping[str, Values] = raw
         self.size = max(map(len, raw.values()), default=0)
         self.causes: dict[int, list[str]] = {}
 
@@ -94,9 +95,11 @@ class _Check:
         kinds = self.kinds()
         names = (_text(name) or f"Station {row}" for row, name in enumerate(self.column("name"), 1))
         columns = {"name": objects(names), "kind": kinds}
+        self.raw = self.set_own_aside(kinds)
+        self.raw = {**self.raw, **self.placed_by_elements()}
         columns["lat"] = self.coordinate("lat", "latitude", 90)
         columns["lon"] = self.coordinate("lon", "longitude", 180)
-        for name, values in self.set_own_aside(kinds).items():
+        for name, values in self.raw.items():
             if name in FIELDS:
                 item = FIELDS[name]
                 columns[name] = self.numbers(item, values) if item.limits else self.words(item, values, kinds)
@@ -119,6 +122,27 @@ class _Check:
                 raw[own_name(name)] = np.where(own, values, objects(self.column(own_name(name))))
                 raw[name] = np.where(own, np.array(None), values)
         return raw
+
+    def placed_by_elements(self) -> dict[str, Values]:
+        """A satellite with orbital elements is where they put it at their epoch."""
+        rows = [row for row, value in enumerate(self.raw.get("elements", ())) if _text(value)]
+        if not rows:
+            return {}
+        from geo.orbits import motion
+
+        names = ("elements", "lat", "lon", "altitude_km")
+        columns = {name: objects(self.column(name)) for name in names}
+        for row in rows:
+            value = columns["elements"][row]
+            text = json.dumps(value) if isinstance(value, Mapping) else str(value)
+            try:
+                placed: tuple[Any, ...] = motion.place(text)
+            except InputError as error:
+                self.fail(row, f"orbital elements: {error}")
+                placed = 0, 0, None  # So that nothing else is said of its position.
+            for name, item in zip(names, (text, *placed), strict=True):
+                columns[name][row] = item
+        return {name: [None if item != item else item for item in column] for name, column in columns.items()}
 
     def ids(self, columns: dict[str, Column]) -> Column:
         given = [_text(value) for value in self.column("id")]

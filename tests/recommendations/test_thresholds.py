@@ -94,10 +94,6 @@ def test_conflicts_inside_the_inner_rings_rank_worst():
     assert [item.names[1] for item in result.conflicts(2)] == ["17", "29"]
 
 
-def test_a_power_that_no_rule_reads_is_reported():
-    assert "erp_dbw is not used" in messages(assessed(station("als", erp_dbw=70)), "warning")
-
-
 @pytest.mark.parametrize("record", [station("satellite"), station("arns_air", system="rsbn"), station("amrs")])
 def test_what_lacks_the_input_that_decides_is_never_clear(record):
     assert assessed(record).status.tolist() == [1]

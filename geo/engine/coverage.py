@@ -1,0 +1,174 @@
+"""What an assessment compared, and how narrowly its clear pairs pass."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from geo.base.arrays import IntArray
+from geo.base.text import count, km, number
+from geo.engine.assessment import Assessment, Finding
+from geo.engine.encounters import encounter
+from geo.engine.results import RuleResult
+from geo.engine.verdicts import judge, reach_km
+from geo.rules.base import PairRule, StationRule, first
+from geo.rules.groups import Group
+from geo.rules.neighbours import nearest, neighbours
+from geo.study.model import FindingKey
+
+_SHORTLIST = 12
+_MOST_RANKED = 20_000
+_remembered: "WeakKeyDictionary[Assessment, Coverage]" = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Coverage:
+    pairs: int
+    rules: int
+    """Under which there was a pair to compare."""
+    checked: int
+    """Stations that were held to a limit of their own."""
+    spare_km: float | None
+    """Of the clear pair with least to spare. It is sought only where nothing was found."""
+
+    @property
+    def nothing(self) -> bool:
+        return not self.pairs
+
+    @property
+    def sentence(self) -> str:
+        if self.nothing:
+            alone = f" {count(self.checked, 'station was', 'stations were')} checked alone." if self.checked else ""
+            return f"Nothing to compare: no two of these stations come under one rule.{alone}"
+        spare = "" if self.spare_km is None else f"; the closest has {km(self.spare_km)} to spare"
+        return f"Compared {count(self.pairs, 'pair')} under {count(self.rules, 'rule')}{spare}."
+
+
+def compared(assessment: Assessment) -> Coverage:
+    if assessment not in _remembered:
+        sizes: dict[str, int] = {}
+        checked = np.zeros(len(assessment.study.stations), dtype=bool)
+        for result in assessment.results:
+            rule = result.rule
+            sizes[rule.id] = sizes.get(rule.id, 0)
+            if isinstance(rule, PairRule):
+                sizes[rule.id] += len(result.members[rule.victim]) * len(result.members[rule.interferer])
+            elif isinstance(rule, StationRule):
+                checked[result.members[rule.subject]] = True
+        spare_km = None
+        if not assessment.status.any():
+            close = (item for result in assessment.results for item in _closest(assessment, result, None))
+            spare_km = min((spare(item) for item in close if spare(item) > 0), default=None)
+        coverage = Coverage(sum(sizes.values()), sum(map(bool, sizes.values())), int(checked.sum()), spare_km)
+        _remembered[assessment] = coverage
+    return _remembered[assessment]
+
+
+def partners(assessment: Assessment, row: int) -> int:
+    """How many pairs the station in a row was compared in."""
+    total = 0
+    for result in assessment.results:
+        if isinstance(rule := result.rule, PairRule):
+            victims, interferers = result.members[rule.victim], result.members[rule.interferer]
+            total += len(interferers) * (row in victims) + len(victims) * (row in interferers)
+    return total
+
+
+def is_checked(assessment: Assessment, row: int) -> bool:
+    """Whether the station in a row was held to a limit of its own."""
+    alone = (result for result in assessment.results if isinstance(result.rule, StationRule))
+    return any(row in rows for result in alone for rows in result.members.values())
+
+
+def spare(finding: Finding) -> float:
+    """In km. Nothing, for a pair whose distance does not decide."""
+    assert isinstance(finding.rule, PairRule)
+    return 0 if finding.rule.by_margin else max(finding.distance_km - finding.required_km, 0)
+
+
+def clear_neighbours(assessment: Assessment, row: int, limit: int = 5) -> list[Finding]:
+    """The clear pairs of one station that have least to spare. Each one's `message` gives its margin."""
+    found = [item for result in assessment.results for item in _closest(assessment, result, row)]
+    return sorted(found, key=lambda item: (spare(item), item.distance_km))[:limit]
+
+
+def look_up(assessment: Assessment, key: FindingKey) -> Finding | None:
+    """As `Assessment.find`, but also for a pair that is clear or not assessed."""
+    stations = assessment.study.stations
+    if (standing := assessment.find(key)) or len(key[1]) != 2 or not all(item in stations for item in key[1]):
+        return standing
+    victim, interferer = map(stations.row, key[1])
+    for result in assessment.results:
+        rule = result.rule
+        if rule.id != key[0] or not isinstance(rule, PairRule):
+            continue
+        if victim in result.members[rule.victim] and interferer in result.members[rule.interferer]:
+            return _judged(assessment, rule, victim, interferer)
+    return None
+
+
+def _judged(assessment: Assessment, rule: PairRule, *rows: int) -> Finding:
+    stations, context = assessment.study.stations, replace(assessment.context, progress=None)
+    ends = [Group.of(stations, row) for row in rows]
+    doubt = next((item.message for row in rows for item in assessment.findings("not_assessed", row)
+                  if item.rows == (row,) or (item.rows == rows and item.rule is rule)), None)  # fmt: skip
+    met = encounter(rule, ends[0], ends[1], context)
+    pair = replace(met.pairs.take([met.worst]) if met else rule.pairs(*ends), effort="full")
+    verdicts = judge(rule, pair, context)
+    apart_km = pair.distance_km if verdicts.solution.distance_km is None else verdicts.solution.distance_km
+    distances = first(apart_km), first(verdicts.needed_km)
+    finding = Finding("not_assessed" if doubt else "clear", rule, stations, rows, *distances, doubt or "")
+    if doubt or verdicts.conflict[0]:  # Of a system's satellites, only one stands for its conflict.
+        return finding if doubt else replace(finding, level="conflict")
+    margins = [f"{km(spare(finding))}"] if spare(finding) else []
+    figures = verdicts.solution.figures
+    levels_db = (first(figures[name]) for name in ("margin_db", "path_margin_db") if name in figures)
+    margins += [f"{number(level_db)} dB" for level_db in levels_db if 0 <= level_db < np.inf][:1]
+    return replace(finding, message=f"{' and '.join(margins)} to spare" if margins else "within the limit")
+
+
+def _closest(assessment: Assessment, result: RuleResult, row: int | None) -> Iterator[Finding]:
+    rule, stations = result.rule, assessment.study.stations
+    if not isinstance(rule, PairRule) or (rule.by_margin and row is None):
+        return
+    victims, interferers = result.members[rule.victim], result.members[rule.interferer]
+    if row is not None:
+        victims, interferers = (np.array([row]), interferers) if row in victims else (victims, np.array([row]))
+        if row not in result.members[rule.victim] and row not in result.members[rule.interferer]:
+            return
+    if not len(victims) or not len(interferers):
+        return
+    sides = Group(stations, rule.victim.kind, victims), Group(stations, rule.interferer.kind, interferers)
+    for victim, interferer in _shortlist(assessment, result, rule, *sides).tolist():
+        if (finding := _judged(assessment, rule, victim, interferer)).level == "clear":
+            yield finding
+
+
+def _shortlist(
+    assessment: Assessment, result: RuleResult, rule: PairRule, victims: Group, interferers: Group
+) -> IntArray:
+    """The rows of the pairs with no finding that look tightest, by distance or by level."""
+    context, size = replace(assessment.context, progress=None), len(victims.stations)
+    standing = [
+        table.victim * size + table.interferer for (level, _), table in result.pairs.items() if level != "warning"
+    ]
+    chosen = []
+    for these in filter(len, victims.spread(50)):
+        for those in filter(len, interferers.spread(50)):
+            points = these.earth_centred_km, those.earth_centred_km
+            here, there = rule.candidates(these, those, context) or np.concatenate(
+                [neighbours(*points, 1.1 * reach_km(rule, these, those, context)), nearest(*points, _SHORTLIST)], axis=1
+            )
+            keys = these.rows[here] * size + those.rows[there]
+            open_ = np.flatnonzero(~np.isin(keys, np.concatenate([keys[:0], *standing])))
+            apart_km = np.linalg.norm(points[0][here[open_]] - points[1][there[open_]], axis=1)
+            open_ = open_[np.argsort(apart_km)[:_MOST_RANKED]]
+            if not len(open_):
+                continue
+            pairs = rule.pairs(these.take(here[open_]), those.take(there[open_]))
+            verdicts = judge(rule, pairs, context)
+            scores = [pairs.distance_km - verdicts.needed_km, verdicts.solution.figures.get("margin_db")]
+            for score in (score for score in scores if score is not None):
+                chosen += list(dict.fromkeys(keys[open_][np.argsort(score)].tolist()))[:_SHORTLIST]
+    return np.column_stack(np.divmod(np.unique(np.array(chosen, dtype=np.intp)), size))

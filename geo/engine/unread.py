@@ -1,0 +1,100 @@
+"""What no rule looked at: stations outside every band, and values that they state in vain."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, IntArray
+from geo.base.text import to_number
+from geo.engine.verdicts import Outcome
+from geo.rules import powers
+from geo.rules.base import Party, band_text
+from geo.rules.groups import Group
+from geo.study.fields import FIELDS
+from geo.study.kinds import KINDS
+from geo.study.profiles import Profile
+from geo.study.stations import Stations
+
+Members = Sequence[tuple[Party, IntArray]]
+Notes = Iterator[tuple[Outcome, BoolArray]]
+
+_PICK_THE_RULE = ("frequency_mhz", "bandwidth_mhz", "tuning_range_mhz", "system")
+_OWN_POWER = re.compile(r"(tx_)?(eirp|erp|power)_(dbw|dbm|kw|mw|w)(_\w+)?", re.IGNORECASE)
+
+
+def left_out(kind: str, stations: Stations, members: Members) -> dict[Outcome, IntArray]:
+    """`members` are the rows that took part in each party of each rule."""
+    group = Group(stations, kind, stations.rows_of(kind))
+    if not len(group):
+        return {}
+    parties = [(party, rows) for party, rows in members if party.kind == kind and party.band_mhz]
+    found: dict[Outcome, BoolArray] = {}
+    for outcome, mask in (*_outside_every_rule(group, parties), *_stated_in_vain(group, parties)):
+        found[outcome] = mask | found.get(outcome, False)
+    return {outcome: group.rows[mask] for outcome, mask in found.items() if mask.any()}
+
+
+def _taking_part(group: Group, parties: Members, reading: str | None = None) -> BoolArray:
+    chosen = [rows for party, rows in parties if not reading or party.reads is None or reading in party.reads]
+    if any(len(rows) == len(group) for rows in chosen):
+        return np.ones(len(group), dtype=bool)
+    mask = np.zeros(len(group.stations), dtype=bool)
+    for rows in chosen:
+        mask[rows] = True
+    return mask[group.rows]
+
+
+def _outside_every_rule(group: Group, parties: Members) -> Notes:
+    kind, missed = group.kind, ~_taking_part(group, parties)
+    if not missed.any():
+        return
+    systems = group.words("system") if kind in FIELDS["system"].defaults else np.full(len(group), None)
+    for system in dict.fromkeys(systems[missed]):
+        fitting = (party for party, _ in parties if not party.systems or system in party.systems)
+        if bands := sorted({party.band_mhz for party in fitting if party.band_mhz}):
+            why = f"its frequency is outside {' and '.join(map(band_text, bands))}, so no rule here applies"
+            why += " (was it typed in GHz?)" if (group["frequency_mhz"][missed] < 20).all() else ""
+        elif system:
+            why = f"no rule covers the system {system} for this kind of station ({KINDS[kind].label.lower()})"
+        else:
+            why = f"its system is not given; choose one of {', '.join(FIELDS['system'].choices_for(kind))}"
+        yield ("not_assessed", why), missed & (systems == system)
+
+
+def _stated_in_vain(group: Group, parties: Members) -> Notes:
+    columns, judged = group.stations.columns, _taking_part(group, parties)
+    needed = powers.needed_by(group.kind)
+    heard = judged & (_taking_part(group, parties, needed) if needed else False)
+    if heard.any():
+        unknown, unused = powers.faults(group)
+        yield from ((("not_assessed", text), mask & heard) for text, mask in unknown.items())
+        yield from ((("warning", text), mask & heard) for text, mask in unused.items())
+        for name in (name for name in columns if name not in FIELDS and _OWN_POWER.fullmatch(name)):
+            typed = np.array([to_number(value) is not None for value in columns[name][group.rows]])
+            stated = np.logical_or.reduce([group.states(power) for power in powers.POWERS])
+            yield (
+                ("not_assessed", f"its {name} is no field, so it was not read; state {needed}"),
+                typed & ~stated & heard,
+            )
+
+    for name in (name for name in FIELDS if name in columns and name not in _PICK_THE_RULE):
+        is_own = group.kind in FIELDS[name].defaults
+        if FIELDS[name].informs or (name == "site" and not is_own) or not (stated := group.states(name)).any():
+            continue
+        read = _taking_part(group, parties, name) & is_own
+        if (vain := stated & judged & ~read & ~(heard & (name in (*powers.POWERS, "gain_dbi")))).any():
+            worse = vain & _could_worsen(group, name)
+            yield ("not_assessed", f"no rule for it reads its {name}, which could make matters worse"), worse
+            yield ("warning", f"its {name} is not used by any rule that applies to it"), vain & ~worse
+
+
+def _could_worsen(group: Group, name: str) -> BoolArray | bool:
+    """Any other unread value could only help, or bears on nothing that the Recommendations judge."""
+    if name == "horizon_deg" and group.kind in FIELDS["height_m"].defaults and not KINDS[group.kind].airborne:
+        # It stands above its surroundings.
+        values = group.stations.columns[name][group.rows]
+        return np.array([min(value.values) if isinstance(value, Profile) else value for value in values]) < 0
+    if group.kind == "satellite":
+        return name in ("height_m", "gain_dbi", "noise_temperature_k")
+    return name == "altitude_km" and KINDS[group.kind].airborne

@@ -1,0 +1,130 @@
+"""What a transmitter radiates, from whichever of its power, gain, e.r.p. and e.i.r.p. density it states.
+
+Where its values disagree the strongest holds, so that none is passed over.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray
+from geo.radio import link
+from geo.study.fields import FIELDS
+from geo.study.profiles import Profile
+
+if TYPE_CHECKING:
+    from geo.rules.groups import Group
+
+EIRP, ERP, POWER = POWERS = ("eirp_dbw_mhz", "erp_dbw", "power_dbw")
+DIPOLE_DBI = 2.15
+SMALLEST_DISH_DBI = 36.5  # SA.1626 Table 4
+_NARROWEST_LINK_MHZ = 0.004  # SA.1626's reference bandwidth holds no more than the whole power.
+_REFERENCE_GAIN_DBI = {"als": 33.0, "aircraft_radar": 30.0, "rsms": 13.0, "aircraft_mobile": 0.0}
+"""S.1341 Annex 1's antennas, and an isotropic one."""
+
+
+def needed_by(kind: str) -> str | None:
+    """The field in which the rules take a kind's power; None for a kind that they do not hear."""
+    return next((name for name in (ERP, EIRP) if kind in FIELDS[name].defaults), None)
+
+
+def _stated(group: "Group", name: str) -> FloatArray:
+    return np.where(group.states(name), group.plain(name), np.nan)
+
+
+def _width_mhz(group: "Group") -> FloatArray:
+    """What a total power is spread over; NaN where that is unknown. A tuning range is no such width."""
+    width_mhz = group.plain("bandwidth_mhz")
+    if group.kind == "fixed_tx":  # SA.1626 eq. 1. A symbol rate never exceeds the bandwidth.
+        symbol_rate_mhz = group.plain("bit_rate_mbps") / np.log2(group.plain("modulation_states"))
+        return np.maximum(np.fmin(symbol_rate_mhz, width_mhz), _NARROWEST_LINK_MHZ)
+    is_range = group.states("tuning_range_mhz")
+    if is_range.any():
+        range_mhz = group.plain("tuning_range_mhz")
+        is_range = (width_mhz >= range_mhz) & (range_mhz > 0)
+    return np.where(is_range, np.nan, width_mhz)
+
+
+def gain_dbi(group: "Group") -> FloatArray:
+    """A link that states what it radiates, and no gain, has the dish that discriminates least."""
+    gain = group.plain("gain_dbi")
+    if group.kind != "fixed_tx":
+        return gain
+    return np.where((group.states(EIRP) | group.states(ERP)) & ~group.states("gain_dbi"), SMALLEST_DISH_DBI, gain)
+
+
+def reference_gain_dbi(group: "Group") -> FloatArray:
+    """The gain behind the kind's default e.i.r.p. density; NaN where there is none."""
+    return np.fmax(group.default("gain_dbi"), np.full(len(group), _REFERENCE_GAIN_DBI.get(group.kind, np.nan)))
+
+
+def readings(group: "Group") -> dict[str, FloatArray]:
+    """The needed field, in the main beam, as each stated power gives it; NaN where one cannot be turned into it."""
+    found = {name: _stated(group, name) for name in POWERS if group.states(name).any()}
+    if POWER in found:
+        found[POWER] = found[POWER] + gain_dbi(group)
+    if ERP in found:
+        found[ERP] = found[ERP] + DIPOLE_DBI
+    if group.kind == "dvbt":
+        if EIRP in found:
+            found[EIRP] = found[EIRP] + link.db(np.fmax(_width_mhz(group), 8))
+        return {name: total_dbw - DIPOLE_DBI for name, total_dbw in found.items()}
+    return {name: level if name == EIRP else level - link.db(_width_mhz(group)) for name, level in found.items()}
+
+
+def radiated(group: "Group", angle_deg: FloatArray | None) -> FloatArray:
+    """The needed field. With nothing stated that gives it, the default."""
+    name = needed_by(group.kind)
+    assert name
+    if group.kind == "fixed_tx":
+        stated = np.fmax.reduce([np.full(len(group), np.nan), *readings(group).values()])
+        if np.isnan(stated).any():
+            assumed = group.plain(POWER) + group.plain("gain_dbi") - link.db(_width_mhz(group))
+            return np.where(np.isnan(stated), assumed, stated)
+        return stated
+    own = group.plain(name, angle_deg)
+    if not any(group.states(other).any() for other in POWERS if other != name):
+        return own
+    strongest = np.fmax.reduce(list(readings(group).values()))
+    if name == ERP:  # A pattern keeps its shape, and moves with its peak.
+        return own + np.nan_to_num(strongest - group.plain(name))
+    return np.where(np.isnan(strongest), own, strongest)
+
+
+def at_input_dbw_mhz(group: "Group") -> FloatArray:
+    """The density at the antenna's input. Where the gain is not stated it is the reference antenna's."""
+    gain = np.where(group.states("gain_dbi"), group.plain("gain_dbi"), reference_gain_dbi(group))
+    return group[EIRP] - gain
+
+
+def faults(group: "Group") -> tuple[dict[str, BoolArray], dict[str, BoolArray]]:
+    """Stated values that leave the power unknown, and those that merely go unused."""
+    found, name = readings(group), needed_by(group.kind)
+    strongest = np.fmax.reduce([np.full(len(group), np.nan), *found.values()])
+    known, unknown, unused = ~np.isnan(strongest), {}, {}
+    for other, level in found.items():
+        lost = group.states(other) & np.isnan(level)
+        lacks = "bandwidth_mhz" if other != POWER else "gain_dbi" if name == ERP else "gain_dbi and bandwidth_mhz"
+        unknown[f"its {other} cannot be turned into {name} without {lacks}; state those, or {name}"] = lost & ~known
+        unused[f"its {other} is not used without {lacks}"] = lost & known
+        unused[f"its {other} gives over 1 dB less than its other values, and the strongest is used"] = (
+            level < strongest - 1
+        )
+    if group.kind != "fixed_tx" and (alone := group.states("gain_dbi") & ~known & ~group.states(POWER)).any():
+        harmless = group.plain("gain_dbi") <= reference_gain_dbi(group)
+        unknown[f"its gain_dbi is stated without a power; state power_dbw or {name}"] = alone & ~harmless
+        unused[f"its gain_dbi, stated without a power, does not lower the default {name}"] = alone & harmless
+    return unknown, unused
+
+
+def lowered(station: "Group", cut_db: float) -> dict[str, Any]:
+    """The changes that make the first station radiate that much less: to every power that it states."""
+    one = station.take([0])
+    names = [name for name in POWERS if one.states(name)[0]]
+    changes: dict[str, Any] = {}
+    for name in names or [POWER if one.kind == "fixed_tx" else needed_by(one.kind) or EIRP]:
+        own = one.own(name)
+        changes[name] = (
+            own.shifted(-cut_db).to_json() if isinstance(own, Profile) else round(float(one.plain(name)[0]) - cut_db, 6)
+        )
+    return changes

@@ -1,0 +1,56 @@
+"""What a rule may advise: only what can be done."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from geo.base.text import number
+from geo.rules import powers
+from geo.rules.groups import Group, Side
+from geo.study.fields import FIELDS
+
+MOST_SHIELDING_DB = 30.0
+
+
+@dataclass(frozen=True)
+class Advice:
+    text: str
+    changes: Mapping[str, Mapping[str, Any]]
+    """New values, by station id, that clear the finding."""
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A field that can be moved toward a limit until a pair is clear. The text takes {name}, {value} and {change}."""
+
+    side: Side
+    field: str
+    limit: float
+    step: float
+    text: str
+
+
+SHIELD_VICTIM = Remedy("victim", "shielding_db", MOST_SHIELDING_DB, 1, "Add {change} dB of shielding at {name}.")
+RAISE_ELEVATION = Remedy("victim", "min_elevation_deg", 40, 1, "Keep the antenna of {name} at {value}° or higher.")
+FLY_LOWER = Remedy("interferer", "height_m", 300, 100, "Fly {name} at {value} m or lower.")
+LOWER_EIRP = Remedy("interferer", powers.EIRP, -150, 0.5, "")
+"""It lowers whichever powers the station states, as `lower_power` words it."""
+
+
+def lower_power(station: Group, cut_db: float) -> Advice:
+    changes = powers.lowered(station, cut_db)
+    item = FIELDS[next(iter(changes))]
+    level = f"{number(station.plain(item.name)[0] - cut_db)} {item.unit}"
+    what = "power" if item.name == powers.POWER else item.inline_label
+    return Advice(f"Lower the {what} of {station.name} by {number(cut_db)} dB, to {level}.", {station.id: changes})
+
+
+def lower_eirp(station: Group, excess_db: float) -> Advice:
+    return lower_power(station, rounded_up(excess_db))
+
+
+def rounded_up(value: float, step: float = 0.1) -> float:
+    """The next multiple of a step that is strictly more, so that advice lands on the safe side."""
+    return round(float(np.floor(value / step + 1e-6) + 1) * step, 6)
