@@ -9,6 +9,7 @@ from dashboard.display import symbols
 from geo.base.text import count, km, number
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour
+from geo.engine.coverage import compared
 from geo.engine.verdicts import LEVELS, Level
 from geo.results.features import line_label
 from geo.review.comparison import Difference
@@ -26,7 +27,7 @@ class Chip:
 
 
 def headline(assessment: Assessment) -> list[Chip]:
-    """It is green only when everything was assessed and nothing was found."""
+    """It is green only when something was compared, everything was assessed and nothing was found."""
     if not len(assessment.study.stations):
         return [Chip("plain", "No stations yet")]
     conflicts, violations, unassessed, warnings = map(assessment.count, LEVELS)
@@ -35,12 +36,14 @@ def headline(assessment: Assessment) -> list[Chip]:
         Chip("bad", count(violations, "violation")) if violations else None,
         Chip("doubt", f"{number(unassessed, 0)} not assessed") if unassessed else None,
     ]
-    found = [chip for chip in chips if chip] or [Chip("good", "No conflicts")]
+    found = [chip for chip in chips if chip]
+    if not found:
+        found = [Chip("plain", "Nothing to compare") if compared(assessment).nothing else Chip("good", "No conflicts")]
     return found + ([Chip("doubt", count(warnings, "warning"))] if warnings else [])
 
 
-def is_fault(finding: Finding | None) -> bool:
-    return finding is not None and finding.level in ("conflict", "violation")
+def is_fault(finding: Finding) -> bool:
+    return finding.level in ("conflict", "violation")
 
 
 def opens(finding: Finding) -> bool:
@@ -59,7 +62,7 @@ def worst_findings(assessment: Assessment, limit: int, row: int | None = None) -
 
 def worst_and_decided(assessment: Assessment, limit: int) -> tuple[list[Finding], list[Finding]]:
     """The worst findings followed by any other that has a decision; and all that have one."""
-    decided = [finding for key in assessment.study.decisions if (finding := assessment.find(key)) and is_fault(finding)]
+    decided = [finding for key in assessment.study.decisions if (finding := assessment.find(key))]
     return list({item.key: item for item in (*worst_findings(assessment, limit), *decided)}.values()), decided
 
 
@@ -91,7 +94,9 @@ def overview(assessment: Assessment) -> str:
     conflicts, violations, unassessed, _ = map(assessment.count, LEVELS)
     parts = []
     if conflicts:
-        parts.append(f"{count(conflicts, 'pair of stations is', 'pairs of stations are')} too close together.")
+        close = not any(isinstance(rule, PairRule) and rule.by_margin for rule, *_ in assessment.causes("conflict"))
+        pairs = count(conflicts, "pair of stations is", "pairs of stations are")
+        parts.append(f"{pairs} {'too close together' if close else 'in conflict'}.")
     if violations:
         parts.append(f"A limit is broken in {count(violations, 'case')}.")
     if unassessed:
@@ -99,7 +104,19 @@ def overview(assessment: Assessment) -> str:
         parts.append(f"{doubtful} could not be assessed, and must not be taken as clear.")
     if not len(assessment.study.stations):
         return "The study has no stations yet."
+    if not parts and compared(assessment).nothing:
+        return compared(assessment).sentence
     return " ".join(parts) or "No station in this study is too close to another, and none breaks a limit."
+
+
+def coverage(assessment: Assessment) -> str:
+    """What was compared, to stand after `overview`."""
+    sentence = compared(assessment).sentence
+    return sentence if len(assessment.study.stations) and sentence != overview(assessment) else ""
+
+
+def by_distance(finding: Finding) -> bool:
+    return isinstance(finding.rule, PairRule) and not finding.rule.by_margin
 
 
 def past_decisions(assessment: Assessment) -> list[dict[str, str]]:
@@ -107,7 +124,7 @@ def past_decisions(assessment: Assessment) -> list[dict[str, str]]:
     return [
         {"The finding was": item.summary, "State": standing(study, key), "Note": item.note, "Decided": item.date}
         for key, item in study.decisions.items()
-        if not is_fault(assessment.find(key))
+        if not assessment.find(key)
     ]
 
 

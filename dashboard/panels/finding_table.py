@@ -1,5 +1,6 @@
 """The table of conflicts and violations, tied both ways to the map's selection."""
 
+import math
 from collections.abc import Callable
 from itertools import islice
 from typing import Any
@@ -27,13 +28,14 @@ def cells(session: Session, finding: Finding) -> dict[str, Any]:
     rule, names, context = finding.rule, finding.names, session.assessment.context
     assert rule
     paired = isinstance(rule, PairRule)
+    required_km = finding.required_km if wording.by_distance(finding) else math.nan
     return {
         "Station": names[0],
         "Disturbed by": names[1] if paired else None,
         "Rule": rule.title,
         "Distance, km": finding.distance_km,
-        "Required, km": finding.required_km,
-        "Short by, km": finding.required_km - finding.distance_km,
+        "Required, km": required_km,
+        "Short by, km": required_km - finding.distance_km,
         "Clause": rule.clause(context),
         "Method": rule.method_used(context),
         "Decision": standing(session.study, finding.key),

@@ -1,13 +1,16 @@
 """The side panel for the selected station: its findings and its form."""
 
+from itertools import islice
+
 import streamlit as st
 
-from dashboard.display import widgets, wording
+from dashboard.display import markup, widgets, wording
 from dashboard.panels import siting, station_details, station_form, summary
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count
-from geo.engine.assessment import CLEAR
+from geo.engine import coverage
+from geo.engine.assessment import CLEAR, Assessment, Finding
 from geo.study.kinds import KINDS
 
 _MOST_LISTED = 3
@@ -24,18 +27,49 @@ def show(session: Session, row: int) -> None:
     kind = KINDS[stations.kind(row)]
     header(session, stations.names[row], f"{kind.label}, {kind.band}")
     if assessment.status[row] == CLEAR:
-        unknown = sum(len(rows) for *_, rows in assessment.causes("not_assessed") if rows.shape[1] == 1)
-        but = f" But {count(unknown, 'other station')} could not be assessed." if unknown else ""
-        widgets.piece("notice", "doubt" if unknown else "good", f"No conflict found for this station.{but}")
+        widgets.piece("notice", *_when_clear(assessment, row))
     findings = wording.worst_findings(assessment, _MOST_LISTED + 1, row)
     summary.finding_buttons(session, findings[:_MOST_LISTED])
     if len(findings) > _MOST_LISTED:
         widgets.faint("These are its worst. The table under the map has more.")
     summary.doubts(session, row)
+    _pairs(
+        session, row, "doubts", list(islice(assessment.findings("not_assessed", row, pairs_only=True), _MOST_LISTED))
+    )
     siting.nearest(session, row)
+    near = session.memo(
+        "neighbours", (assessment, row), lambda: coverage.clear_neighbours(assessment, row, _MOST_LISTED)
+    )
+    if near:
+        widgets.faint("Nearest clear neighbours")
+        _pairs(session, row, "neighbours", near)
     _actions(session, row)
     station_form.show(session, row)
     station_details.show(session, row)
+
+
+def _when_clear(assessment: Assessment, row: int) -> tuple[str, str]:
+    """A tone, and words that claim no more than was checked."""
+    unknown = len({key for *_, rows in assessment.causes("not_assessed") if rows.shape[1] == 1 for key in rows[:, 0]})
+    but = f" But {count(unknown, 'other station')} could not be assessed." if unknown else ""
+    if pairs := coverage.partners(assessment, row):
+        return "doubt" if unknown else "good", f"No conflict found for this station, in {count(pairs, 'pair')}.{but}"
+    alone = " It breaks no limit of its own." if coverage.is_checked(assessment, row) else ""
+    return "doubt" if unknown else "plain", f"Compared with nothing: no rule pairs it with a station here.{alone}{but}"
+
+
+def _pairs(session: Session, row: int, key: str, findings: list[Finding]) -> None:
+    """One line for each, which opens its working."""
+    if not findings:
+        return
+    with st.container(key=f"listed-pairs-{key}"):
+        for index, finding in enumerate(findings):
+            other = finding.names[finding.rows[0] == row]
+            verdict = finding.message if finding.level == "clear" else "not assessed"
+            st.button(
+                f"**{markup.plain(other)}** · {markup.plain(verdict)}", key=f"{key}-{index}", width="stretch",
+                on_click=actions.show_finding, args=(session, finding.key),
+            )  # fmt: skip
 
 
 def _actions(session: Session, row: int) -> None:

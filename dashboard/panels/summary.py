@@ -11,7 +11,6 @@ from dashboard.state.session import Session
 from geo.base.text import count, number
 from geo.engine.assessment import Finding
 from geo.engine.verdicts import Level
-from geo.radio import p452
 from geo.results import features, filters
 from geo.study.decisions import standing
 from geo.study.kinds import KINDS
@@ -79,8 +78,6 @@ def show(session: Session) -> None:
     widgets.faint(f"{method.capitalize()} method: {METHODS[method][0].lower()}{METHODS[method][1:]}.")
     if any(finding.rule and finding.rule.method_used(assessment.context) != method for finding in findings):
         widgets.faint("A rule that has no such figure or model is calculated instead.")
-    if method == "modelled" and not (session.terrain and p452.available()):
-        widgets.faint(
-            "Terrain is not in use: add elevation files under Settings." if p452.available() else p452.INSTALL_HINT
-        )
+    if method == "modelled" and not session.terrain:
+        widgets.faint("Terrain is not in use: add elevation files under Settings.")
     widgets.faint("Click a station to edit it, drag it to move it, or click a conflict to see why.")

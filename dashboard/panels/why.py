@@ -11,6 +11,9 @@ from dashboard.state.session import Session
 from geo.engine import explain
 from geo.engine.assessment import Finding
 from geo.results import passages
+from geo.rules.base import Working
+
+_TONES = {"clear": "good", "not_assessed": "doubt"}
 
 
 def show(session: Session, finding: Finding) -> None:
@@ -21,9 +24,30 @@ def show(session: Session, finding: Finding) -> None:
             "why", (session.assessment.results, finding.key), lambda: explain.explain(finding, context)
         )
     header(session, wording.pairing(finding), rule.basis(context))
-    widgets.piece("notice", "bad", working.sentence)
+    widgets.piece("notice", _TONES.get(finding.level, "bad"), working.sentence)
     widgets.notices("doubt", working.warnings)
+    if wording.is_fault(finding):
+        _advice(session, working)
+        st.subheader("Decision", anchor=False)
+        decision.show(session, finding, working.sentence)
+    for chart_name, chart in of_finding(finding, working, context):
+        from dashboard.charts import plots
 
+        st.subheader(chart_name, anchor=False)
+        plots.show(chart, f"why-{chart_name}", 280)
+    if wording.is_fault(finding) and (met := explain.flight(finding, context)):
+        widgets.notices("plain", passages.sentences(met))
+    st.subheader("Working", anchor=False)
+    widgets.piece("terms", working.terms)
+    widgets.piece("remarks", working)
+    with st.container(key="listed-stations"):
+        for station_id, name in zip(finding.key[1], finding.names, strict=True):
+            st.button(
+                f"Edit {markup.plain(name)}", key=f"edit-{station_id}", on_click=session.select, args=(station_id,)
+            )
+
+
+def _advice(session: Session, working: Working) -> None:
     st.subheader("What would clear it", anchor=False)
     with st.container(key="listed-advice"):
         for index, advice in enumerate(working.advice):
@@ -36,21 +60,3 @@ def show(session: Session, finding: Finding) -> None:
         if working.advice
         else "No single change within reason clears it."
     )
-
-    st.subheader("Decision", anchor=False)
-    decision.show(session, finding, working.sentence)
-    for chart_name, chart in of_finding(finding, working, context):
-        from dashboard.charts import plots
-
-        st.subheader(chart_name, anchor=False)
-        plots.show(chart, f"why-{chart_name}", 280)
-    if met := explain.flight(finding, context):
-        widgets.notices("plain", passages.sentences(met))
-    st.subheader("Working", anchor=False)
-    widgets.piece("terms", working.terms)
-    widgets.piece("remarks", working)
-    with st.container(key="listed-stations"):
-        for station_id, name in zip(finding.key[1], finding.names, strict=True):
-            st.button(
-                f"Edit {markup.plain(name)}", key=f"edit-{station_id}", on_click=session.select, args=(station_id,)
-            )

@@ -21,6 +21,7 @@ from geo.engine.assessment import Assessment, Finding, assess, context_of
 from geo.engine.contours import Contour, contours_of, rows_around
 from geo.recommendations import MASKS, RECOMMENDATIONS
 from geo.results import passages
+from geo.results.features import line_label
 from geo.review import countries
 from geo.review.comparison import differences
 from geo.rules.groups import Group
@@ -67,6 +68,7 @@ def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain
         study=study, version=__version__, today=date.today().isoformat(), method=context.method,
         method_words=METHODS[context.method], terrain=context.terrain.names if context.terrain else (),
         chips=wording.headline(assessment), overview=wording.overview(assessment), total=total,
+        coverage=wording.coverage(assessment),
         states=[f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount],
         worst=[explain.sentence(item, context) for item in findings[:3]],
         map=svg_map(assessment, ringed, findings), rings=wording.ring_legend(contour for _, contour in ringed),
@@ -87,9 +89,10 @@ def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain
 
 def _row(assessment: Assessment, index: int, finding: Finding) -> tuple[Any, ...]:
     assert finding.rule
-    paired = len(finding.rows) == 2
     lengths = (finding.distance_km, finding.required_km, finding.required_km - finding.distance_km)
-    figures = [number(length, 1 if lengths[2] >= 0.1 else 3) if paired else "" for length in lengths]
+    figures = ["", "", line_label(finding) if len(finding.rows) == 2 else ""]
+    if wording.by_distance(finding):
+        figures = [number(length, 1 if lengths[2] >= 0.1 else 3) for length in lengths]
     state = wording.standing_with_note(assessment.study, finding.key)
     return index, wording.pairing(finding), finding.rule.title, *figures, state
 

@@ -22,6 +22,7 @@ from dashboard.panels import (
 )
 from dashboard.state import actions
 from dashboard.state.session import Session
+from geo.engine.coverage import compared
 
 
 def _what_if(session: Session) -> None:
@@ -58,6 +59,8 @@ def _panel(session: Session) -> None:
     with st.container(horizontal=True, wrap=False, key="headline"):
         widgets.piece("chips", wording.headline(session.assessment))
         filtering.button(session)
+    if len(session.study.stations):
+        widgets.faint(compared(session.assessment).sentence)
     filtering.notice(session, "unfilter")
     finding, row = session.finding, session.row
     selected = finding is not None or row is not None

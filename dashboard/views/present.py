@@ -51,10 +51,9 @@ def _caption(session: Session, at: int | None, stops: int) -> tuple[str, str]:
     assessment, finding = session.assessment, session.finding
     total = assessment.fault_count
     if finding is None or finding.rule is None:
-        about = f"{count(len(session.study.stations), 'station')}, {session.study.method} method"
-        return wording.overview(assessment), about + (
-            f". Next goes through the worst {number(stops, 0)}." if total > stops else ""
-        )
+        about = f"{count(len(session.study.stations), 'station')}, {session.study.method} method."
+        rest = f"Next goes through the worst {number(stops, 0)}." if total > stops else ""
+        return wording.overview(assessment), f"{about} {wording.coverage(assessment)} {rest}"
     place = [] if at is None else [f"{at + 1} of {number(total, 0)}"]
-    state = wording.standing_with_note(session.study, finding.key)
-    return explain.sentence(finding, assessment.context), " · ".join([*place, finding.rule.title, state])
+    state = [wording.standing_with_note(session.study, finding.key)] * wording.is_fault(finding)
+    return explain.sentence(finding, assessment.context), " · ".join([*place, finding.rule.title, *state])

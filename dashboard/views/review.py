@@ -23,7 +23,7 @@ _STALE = "Needs another look"
 def show(session: Session) -> None:
     assessment = session.assessment
     with st.container(horizontal=True, vertical_alignment="center"):
-        widgets.piece("heading", session.study.title, wording.overview(assessment))
+        widgets.piece("heading", session.study.title, f"{wording.overview(assessment)} {wording.coverage(assessment)}")
         st.download_button(
             "Download the report",
             lambda: report.render(assessment, terrain=session.terrain).encode(errors="replace"),

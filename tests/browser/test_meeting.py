@@ -5,7 +5,6 @@ import pytest
 from playwright.sync_api import expect
 
 import geo
-from geo.radio import p452
 from tests.support import away, station, study_of
 
 pytestmark = pytest.mark.browser
@@ -88,7 +87,6 @@ def test_terrain_from_an_upload(server, open_study, jacksboro):
     centre = (lats.mean(), lons.mean())
     tab = open_study(study_of(station("srs_es", centre), station("fixed_tx", away(2, 90, centre))))
     tab.press("Settings").upload(path).shows("In use: jacksboro.tif")
-    assert tab.page.get_by_text("pip install").count() == (not p452.available())
     tab.page.keyboard.press("Escape")
     tab.settle().press("fixed_tx →").press("Edit srs_es")
     tab.page.get_by_text("Horizon profile", exact=True).click()
@@ -97,7 +95,7 @@ def test_terrain_from_an_upload(server, open_study, jacksboro):
     expect(tab.panel.locator(".polarlayer .trace")).to_have_count(2)
     tab.fill("Latitude", str(centre[0] + 0.0001))
     tab.press("Apply").shows("keeps the horizon of its old position")
-    tab.choose("Modelled").press("fixed_tx →").shows("Path profile" if p452.available() else "mode (1)")
+    tab.choose("Modelled").press("fixed_tx →").shows("Path profile")
 
 
 def test_every_kind_has_a_form_and_every_page_opens(open_study):
