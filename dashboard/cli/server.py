@@ -1,67 +1,39 @@
 """Start the dashboard's web server."""
 
 import atexit
+import errno
 import hashlib
-import ipaddress
 import shutil
 import socket
+import sys
 import tempfile
-import threading
-import time
-import webbrowser
 from contextlib import suppress
 from pathlib import Path
 
 from dashboard.cli import inputs, output
 from dashboard.state.launch import Launch
+from dashboard.web import settings
 from geo.base import files
 from geo.errors import InputError
 from geo.formats.reading import Options
-from geo.storage import workspace
+from geo.storage import shelf, workspace
 from geo.study import studyfile
 from geo.study.model import Study
 
-# Passed as flags so that they hold in any folder, whatever a Streamlit config file there says.
-_SETTINGS = {
-    "server.headless": "true",
-    "server.showEmailPrompt": "false",
-    "server.fileWatcherType": "none",
-    "server.maxUploadSize": "200",
-    "server.baseUrlPath": "",
-    "browser.gatherUsageStats": "false",
-    "client.toolbarMode": "viewer",  # keeps the switch between light and dark
-    "client.disableDataExport": "true",  # A table's own CSV download would let a name run as a formula.
-    "client.showErrorLinks": "false",
-    "global.developmentMode": "false",
-    "logger.hideWelcomeMessage": "true",  # Its welcome looks up this machine's public address.
-    "logger.level": "warning",
-    "runner.magicEnabled": "false",
-    "runner.postScriptGC": "false",
-    "runner.fastReruns": "false",  # One run at a time in a tab, so that edits apply in order.
-    "theme.baseFontSize": "15",
-    "theme.baseRadius": "6px",
-    "theme.light.primaryColor": "#0b6aa8",
-    "theme.light.secondaryBackgroundColor": "#f1f4f7",
-    "theme.light.textColor": "#1b2733",
-    "theme.dark.primaryColor": "#3d97d6",
-    "theme.dark.backgroundColor": "#11171f",
-    "theme.dark.secondaryBackgroundColor": "#1d2733",
-}
 
-
-def prepare(file: Path | None, options: Options, read_only: bool, terrain: list[Path]) -> Launch:
-    study = str(_study_path(file, options, read_only).resolve()) if file else None
-    return Launch(study, read_only, [str(path.resolve()) for path in terrain])
-
-
-def _study_path(file: Path, options: Options, read_only: bool) -> Path:
+def study_path(file: Path, options: Options, read_only: bool) -> Path:
+    """The file that the page is to open. It is read here, once, so that a bad one fails in the terminal."""
     if not file.exists() and file.suffix.lower() in (".geojson", ".json") and not read_only:
         files.write_atomically(file, studyfile.encode(Study(title=file.stem)))
         output.tell(f"Started a new study in {file}.")
         return file
+    if _was_saved_by_us(file) and not (options.columns or options.crs):
+        with suppress(InputError):  # The general reader lists the bad rows, and can skip them.
+            shelf.store_of(file)
+            return file
     loaded = inputs.load([file], options)
     if loaded.is_study:
-        studyfile.decode(files.read_bytes(file), str(file))  # The page's reader is stricter: fail here, not there.
+        shelf.store_of(file)  # The page's reader is stricter.
         return file
     study = loaded.study
     content = studyfile.encode(study)
@@ -72,50 +44,54 @@ def _study_path(file: Path, options: Options, read_only: bool) -> Path:
         return folder / "study.geojson"
     # Named by content, so that serving the same register again brings back the edits made to it.
     stem = f"{workspace.file_stem(file.stem)} ({hashlib.sha256(content).hexdigest()[:6]})"
-    path = next((path for path in workspace.studies() if path.stem == stem), None) or workspace.create(study, stem)
+    path = next((path for path in workspace.studies() if path.stem == stem), None) or shelf.create(study, stem)
     output.tell(f"{file} is left as it is. Edits are saved in {path}.")
     return path
 
 
-def _free_port(host: str, wanted: int | None) -> int:
+def _was_saved_by_us(file: Path) -> bool:
+    with suppress(OSError):
+        if file.is_file():
+            with file.open("rb") as stream:
+                return stream.read(len(studyfile.OPENING)) == studyfile.OPENING
+    return False
+
+
+def _bind(host: str, port: int) -> None:
+    with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+        if sys.platform != "win32":  # Elsewhere it frees a port just left; on Windows it shares one in use.
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        probe.bind((host, port))
+
+
+def _probe(host: str, port: int) -> None:
+    _bind(host, port)
+    # Windows and macOS let one program have a port on every address, and another the same port on one of them.
+    for other in {"0.0.0.0", "127.0.0.1", "::", "::1"} if host in ("0.0.0.0", "::") else {"0.0.0.0", "::"}:
+        try:
+            _bind(other, port)
+        except OSError as error:
+            if error.errno == errno.EADDRINUSE:
+                raise
+
+
+def free_port(host: str, wanted: int | None) -> int:
     reason = ""
     for port in [wanted] if wanted else range(8501, 8601):
         try:
-            socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+            _probe(host, port)
         except OSError as error:
-            reason = str(error.strerror).partition(" (while")[0]
+            reason = str(error.strerror)
         else:
             return port
     raise InputError(f"Cannot listen on {host}, port {wanted or 8501}: {reason}. Try another --port or --host.")
 
 
-def _is_loopback(host: str) -> bool:
-    with suppress(ValueError):
-        return ipaddress.ip_address(host).is_loopback
-    return host == "localhost"
+def run(launch: Launch) -> None:
+    import streamlit as st
 
+    from dashboard.web import application
 
-def _announce(host: str, port: int, open_browser: bool) -> None:
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
-    for _ in range(600):
-        with suppress(OSError), socket.create_connection((host, port), timeout=1):
-            print(f"Standoff is at {url} (Ctrl+C stops it).", flush=True)
-            if open_browser:
-                webbrowser.open(url)
-            return
-        time.sleep(0.1)
-
-
-def run(launch: Launch, host: str, port: int | None, *, open_browser: bool) -> None:
-    if not _is_loopback(host):
-        can = "see the study" if launch.read_only else "read and change every study"
-        output.tell(f"Warning: there is no login. Anyone who can reach {host} can {can}.")
-    port = _free_port(host, port)
-    from streamlit.web import cli
-
-    threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
-    flags = [f"--{name}={value}" for name, value in (_SETTINGS | {"server.address": host, "server.port": port}).items()]
-    if _is_loopback(host):  # or a web page could reach the dashboard under a name of its own
-        flags += [f"--server.allowedHosts={name}" for name in (host, "localhost")]
-    cli.main(["run", str(Path(__file__).parents[1] / "app.py"), *flags, "--", launch.to_argument()])
+    place = {"server.address": launch.access.host, "server.port": launch.access.port}
+    with suppress(KeyboardInterrupt):
+        st.App(application.SCRIPT, **application.parts(launch)).run(config=settings.pinned() | place)

@@ -1,16 +1,21 @@
-"""New, open, rename, upload and download."""
+"""New, open, rename, upload, download and delete; earlier versions; the link for viewers."""
 
 from collections.abc import Callable
 from datetime import datetime
+from pathlib import Path
+from urllib.parse import urlsplit
 
 import streamlit as st
 
 from dashboard.display import markup, widgets
 from dashboard.state import actions
 from dashboard.state.session import Session
+from dashboard.web.access import VIEWER
+from geo.base import files
+from geo.base.text import count
 from geo.errors import InputError
 from geo.formats.reading import read_bytes
-from geo.storage import workspace
+from geo.storage import history, shelf, workspace
 from geo.study import studyfile
 from geo.study.model import Study
 
@@ -21,6 +26,67 @@ def _close_after(session: Session, action: Callable[[], object]) -> None:
     st.rerun()
 
 
+def _when(time_s: float) -> str:
+    return datetime.fromtimestamp(time_s).strftime("%Y-%m-%d %H:%M")
+
+
+def _changed(path: Path) -> str:
+    try:
+        return _when(path.stat().st_mtime)
+    except OSError:
+        return "removed"
+
+
+def _entry(words: str, under: str, action: str, key: str) -> bool:
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        st.markdown(f"{markup.plain(words)}  \n:gray[{markup.plain(under)}]", width="stretch")
+        return st.button(action, key=key)
+
+
+def _delete(session: Session, path: Path) -> None:
+    title = session.study.title
+    shelf.delete(path)
+    session.leave_deleted()
+    session.toasts.append(f"Deleted “{title}”. Studies can bring it back.")
+
+
+def _restore(session: Session, version: history.Version) -> None:
+    study = version.read()
+    session.editor.apply("restoring a version", lambda _: study, keep=True)
+    session.toasts.append(f"Restored the version of {_when(version.kept_s)}. Undo goes back.")
+
+
+def _earlier_versions(session: Session, path: Path) -> None:
+    if not (versions := history.versions(path)):
+        return
+    with st.expander(f"Earlier versions ({len(versions)})", key="versions"):
+        for version in versions:
+            under = f"{_when(version.kept_s)} · {count(version.stations, 'station')}"
+            if _entry(f"Before {version.before}", under, "Restore", f"restore-{version.path.name[:19]}"):
+                _close_after(session, lambda: _restore(session, version))  # noqa: B023
+
+
+def _deleted_studies(session: Session) -> None:
+    if not (deleted := shelf.deleted()):
+        return
+    with st.expander(f"Deleted studies ({len(deleted)})", key="deleted"):
+        for name, path in deleted.items():
+            if _entry(workspace.title_of(path), f"Deleted {_changed(path)}", "Bring back", f"back-{name}"):
+                _close_after(session, lambda: session.open(shelf.bring_back(name).stem))  # noqa: B023
+
+
+def _link_for_viewers(session: Session) -> None:
+    launch, here = session.launch, urlsplit(st.context.url or "")
+    with st.expander("Link for viewers", key="viewers"):
+        if launch.study and session.source.path != Path(launch.study):
+            widgets.faint(f"Viewers see only the study that Standoff was started with, {Path(launch.study).name}.")
+            return
+        address = launch.access.public_url or f"{here.scheme}://{here.netloc}"
+        st.code(launch.access.link(VIEWER, address, study=session.name), language=None, wrap_lines=True)
+        reach = "this study" if launch.study else "this and every other study in the folder"
+        widgets.faint(f"Whoever has it can see and download {reach}. Changes that they try stay in their own tab.")
+
+
 def show(session: Session) -> None:
     study, path = session.study, session.editor.store.path
     with st.form("rename", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
@@ -28,7 +94,7 @@ def show(session: Session) -> None:
         if st.form_submit_button("Rename") and title:
             _close_after(session, lambda: actions.set_fields(session, "renaming", title=title))
     if path:
-        widgets.faint(f"Every edit is saved in {path}")
+        widgets.faint(f"{path} is read-only." if files.is_read_only(path) else f"Every edit is saved in {path}")
     with st.container(horizontal=True):
         name = f"{workspace.file_stem(study.title)}.geojson"
         st.download_button(
@@ -36,6 +102,14 @@ def show(session: Session) -> None:
         )
         if st.button("New empty study", icon=":material/add:"):
             _close_after(session, lambda: session.start(Study()))
+        if path and shelf.may_delete(path) and st.button("Delete study", icon=":material/delete:"):
+            _close_after(session, lambda: _delete(session, path))
+    if path:
+        _earlier_versions(session, path)
+    if not session.launch.read_only:
+        _deleted_studies(session)
+        if session.launch.access.tokens:
+            _link_for_viewers(session)
 
     mine, examples = st.columns(2)
     with mine:
@@ -45,12 +119,7 @@ def show(session: Session) -> None:
             key="listed-studies", height=280 if len(others) > 4 else "content", border=False, gap="xsmall"
         ):
             for name, other in others.items():
-                changed = (
-                    datetime.fromtimestamp(other.stat().st_mtime).strftime("%Y-%m-%d %H:%M")
-                    if other.exists()
-                    else "removed"
-                )
-                label = f"{markup.plain(workspace.title_of(other))}  \n:gray[{markup.plain(changed)}]"
+                label = f"{markup.plain(workspace.title_of(other))}  \n:gray[{markup.plain(_changed(other))}]"
                 if st.button(label, key=f"open-{name}", width="stretch"):
                     _close_after(session, lambda: session.open(name))  # noqa: B023
         if not others:

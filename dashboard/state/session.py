@@ -3,32 +3,30 @@
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 import streamlit as st
 
+from dashboard.state import opening
 from dashboard.state.launch import Launch
+from dashboard.web.access import EDITOR
 from geo.earth.terrain import Terrain
 from geo.engine.assessment import Assessment, Finding, assess, context_of
 from geo.errors import InputError
 from geo.results.filters import Filter, Shown
 from geo.review.siting import ClearLand
 from geo.rules.base import Context
-from geo.storage import elevation_files, workspace
+from geo.storage import elevation_files, shelf, workspace
 from geo.storage.editor import Editor
 from geo.storage.store import Edit, Store
 from geo.study.model import FindingKey, Study
 
 T = TypeVar("T")
 _PATIENCE_S = 0.5
-
-
-@st.cache_resource(show_spinner=False)
-def _store(path: Path) -> Store:
-    return Store.open(path)
+_UNSAVED = "~"  # Begins the name of a study that has no file.
 
 
 class Session:
@@ -52,45 +50,46 @@ class Session:
     def _first_store(self) -> tuple[Store, str]:
         choices = self.choices()
         wanted = st.query_params.get("study")
+        if wanted and wanted not in choices and not wanted.startswith(_UNSAVED):
+            fate = "has been deleted" if not self.launch.read_only and wanted in shelf.deleted() else "is not here"
+            self.errors.append(f"The study that this address names {fate}. Another one is shown.")
         for name in [wanted] if wanted in choices else list(choices)[:1]:
             try:
-                return self._store_for(choices[name]), name
+                return shelf.store_of(choices[name]), name
             except InputError as error:
                 self.errors.append(f"{error} The file has been left as it is, at {choices[name]}.")
         # After a damaged file, an empty study: an example could be mistaken for the user's own.
         return self._new_store(Study() if choices else workspace.example())
 
     def choices(self) -> dict[str, Path]:
-        """The studies that may be opened, by name. The browser only ever sends one of these names."""
-        served = {Path(self.launch.study).name: Path(self.launch.study)} if self.launch.study else {}
-        if served and self.launch.read_only:
-            return served
-        own = {path.stem: path for path in workspace.studies() if path not in served.values()}
-        return served | own
+        return self.launch.choices()
 
-    def _store_for(self, path: Path) -> Store:
-        store = _store(path.resolve())
-        return Store(store.study) if self.launch.read_only else store
-
-    def _new_store(self, study: Study) -> tuple[Store, str]:
+    def _new_store(self, study: Study, stem: str | None = None) -> tuple[Store, str]:
         store = Store(study)
         if not self.launch.read_only:
             try:
-                path = workspace.create(study)
-                return _store(path.resolve()), path.stem
+                path = shelf.create(study, stem)
+                return shelf.store_of(path), path.stem
             except InputError as error:
                 store.unsaved = str(error)
-        return store, uuid.uuid4().hex
+        return store, f"{_UNSAVED}{uuid.uuid4().hex}"
 
     def _show(self, store: Store, name: str) -> None:
-        self.editor, self.name = Editor(store), name
-        self.notices_seen = len(store.notices)
+        self.source, self.name = store, name
+        """The store of the study's file. A viewer's edits go to one of their own, which has no file."""
+        self.editor = Editor(Store(store.look()) if self.launch.read_only else store)
+        self._followed = self.editor.study
+        self.notices_seen = len(self.editor.store.notices)
         self.tool = "Findings"
         self.filter = Filter()
         self.station_id: str | None = None
         self.finding_key: FindingKey | None = None
         self.focus: dict[str, Any] | None = None
         self.clear_land: tuple[Assessment, str, ClearLand] | None = None
+        self.path: tuple[tuple[float, float], tuple[float, float]] | None = None
+        """The two ends of a path profile."""
+        self.margins: Any = None
+        """See state/margins.py."""
         self.wants_view: str | None = None
         self.view_box: list[float] | None = None
         self._assessed: dict[str, Assessment] = {}
@@ -100,12 +99,53 @@ class Session:
         with self.reporting():
             if name not in (choices := self.choices()):
                 raise InputError("That study is no longer in the folder of studies.")
-            self._show(self._store_for(choices[name]), name)
+            self._show(shelf.store_of(choices[name]), name)
 
     def start(self, study: Study) -> None:
         """As a new file, unless an untouched copy is there already."""
         twin = None if self.launch.read_only else workspace.copy_of(study)
         self.open(twin.stem) if twin and twin.stem in self.choices() else self._show(*self._new_store(study))
+
+    def save_a_copy(self) -> None:
+        """Go on in a new file in the user's folder, when the study's own cannot be written."""
+        original, study = self.source, self.study
+        stem = workspace.file_stem(original.path.stem if original.path else study.title)
+        path = shelf.create(study, f"{stem} (copy)")
+        if original.path and original.study is study:
+            original.abandon_unsaved()
+        self.source = self.editor.store = shelf.store_of(path)
+        self.name, self.notices_seen = path.stem, 0
+        self.toasts.append(f"This tab now works on the copy, {path}.")
+
+    def leave_deleted(self) -> None:
+        """For the study changed last, or an empty one."""
+        for name, path in self.choices().items():
+            with suppress(InputError):
+                return self._show(shelf.store_of(path), name)
+        return self._show(*self._new_store(Study()))
+
+    def is_behind(self) -> bool:
+        if self.source.deleted:
+            return not self.launch.read_only
+        if self.launch.read_only:
+            return self.study is self._followed and self.source.look() is not self._followed
+        return self.source.latest() is not self.study
+
+    def catch_up(self) -> None:
+        """Take in what other tabs and programs did. A viewer follows the file, unless trying changes of their own."""
+        if not self.is_behind():
+            return
+        if self.source.deleted:
+            self.errors.append(f"“{self.study.title}” was deleted in another tab. Studies can bring it back.")
+            self.leave_deleted()
+            return
+        if self.launch.read_only:
+            self._followed = self.editor.store.study = self.source.study
+        self.editor.catch_up()
+
+    def rest(self) -> None:
+        """Let go of what can be worked out again. An offline tab is kept for days, and may never return."""
+        self._assessed, self._memos, self.clear_land = {}, {}, None
 
     @property
     def study(self) -> Study:
@@ -147,13 +187,13 @@ class Session:
             slot.empty()
 
     def _assess(self, role: str, study: Study) -> Assessment:
-        earlier, context = self._assessed.get(role), context_of(study, terrain=self.terrain)
+        earlier = self._assessed.get(role) or opening.assessment_of(study)
+        context = context_of(study, terrain=self.terrain)
         if not earlier or earlier.study is not study or earlier.context != context:
             with self.working(context) as reporting:
-                self._assessed[role] = replace(
-                    assess(study, reporting, earlier or self._assessed.get("now")), context=context
-                )
-        return self._assessed[role]
+                earlier = replace(assess(study, reporting, earlier or self._assessed.get("now")), context=context)
+        self._assessed[role] = earlier
+        return earlier
 
     @property
     def assessment(self) -> Assessment:
@@ -180,6 +220,7 @@ class Session:
 
     def select(self, station_id: str | None = None, finding_key: FindingKey | None = None) -> None:
         self.station_id, self.finding_key = station_id, finding_key
+        self.path = None
 
     def memo(self, name: str, inputs: tuple[Any, ...], build: Callable[[], T]) -> T:
         """The last result, while each input is the very same object or an equal plain value."""
@@ -194,8 +235,34 @@ def _same(old: object, new: object) -> bool:
     return old is new or (isinstance(old, str | int | float | tuple | Context) and old == new)
 
 
+@st.cache_resource(scope="session", show_spinner=False, on_release=Session.rest)
+def _while_connected(_session: Session) -> Session:
+    return _session
+
+
+def _is_reconnection() -> bool:
+    """A page that has had a session asks for it again, as the third of its WebSocket's protocols."""
+    return st.context.headers.get("Sec-WebSocket-Protocol", "").count(",") >= 2
+
+
+def _begin() -> Session:
+    launch = Launch.current()
+    if launch.access.tokens and st.user.get("role") != EDITOR:
+        launch = replace(launch, read_only=True, access=replace(launch.access, tokens={}))
+    session = Session(launch)
+    if _is_reconnection():
+        lost = (
+            "Any changes tried in this tab are gone, and it shows the saved study."
+            if launch.read_only
+            else "It shows the study as last saved, and its undo history is gone. Studies has the earlier versions."
+        )
+        session.errors.append(f"Standoff was restarted, or this tab was away too long. {lost}")
+    return session
+
+
 def current() -> Session:
     if "session" not in st.session_state:
-        st.session_state.session = Session(Launch.current())
+        st.session_state.session = _begin()
     session: Session = st.session_state.session
+    _while_connected(session)
     return session

@@ -1,5 +1,7 @@
 """What surrounds every page: navigation, messages, dialogs, and the watch on the study's file."""
 
+import threading
+import time
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
@@ -11,10 +13,12 @@ from dashboard.display import markup
 from dashboard.state import session as sessions
 from dashboard.state.session import Session
 from dashboard.views import frame
+from geo.base import files
 from geo.errors import InputError
 
 _HERE = Path(__file__).parents[1]
 _STYLE = "".join((_HERE / "templates" / name).read_text(encoding="utf-8") for name in ("pieces.css", "app.css"))
+_WATCH_S = 3
 _PAGES = {
     "map": ("Map", "map"),
     "review": ("Review", "fact_check"),
@@ -41,7 +45,7 @@ def run() -> None:
     st.logo(str(_HERE / "templates" / "logo.svg"))
     st.html(f"<style>{_STYLE}</style>")
     session = sessions.current()
-    session.editor.catch_up()
+    session.catch_up()
     frame.before(session)
     page = st.navigation(
         [
@@ -86,22 +90,34 @@ def _messages(session: Session) -> None:
     while session.toasts:
         st.toast(markup.plain(session.toasts.pop(0)))
     if store.unsaved:
-        advice = "Your changes are kept while Standoff runs, and saving is tried again. Studies can download a copy."
-        st.html(markup.fragment("notice", "bad", f"Not saved. {store.unsaved} {advice}"))
+        read_only = store.path and files.is_read_only(store.path)
+        advice = "Your changes are kept while Standoff runs" + ("." if read_only else ", and saving is tried again.")
+        with st.container(horizontal=True, wrap=False, key="unsaved"):
+            st.html(markup.fragment("notice", "bad", f"Not saved. {store.unsaved} {advice}"))
+            st.button("Save a copy", on_click=_save_a_copy, args=[session])
     if session.errors:
         with st.container(horizontal=True, wrap=False, key="errors"):
             st.html(markup.fragment("notice", "bad", "\n".join(dict.fromkeys(session.errors))))
             st.button("Dismiss", on_click=session.errors.clear)
 
 
+def _save_a_copy(session: Session) -> None:
+    try:
+        session.save_a_copy()
+    except InputError as error:
+        session.errors.append(f"{error} Studies can download the study instead.")
+
+
 def _watch(session: Session) -> None:
+    """Every tab needs it: Streamlit leaves a page with no timer frozen, if it comes back to find its session gone."""
     store = session.editor.store
-    unsaved = store.unsaved
+    unsaved, idle_s = store.unsaved, time.monotonic() + _WATCH_S / 2
 
-    @st.fragment(run_every=3)
+    @st.fragment(run_every=_WATCH_S)
     def watch() -> None:
-        if store.latest() is not session.study or store.unsaved != unsaved:
+        if session.is_behind() or store.unsaved != unsaved:
             st.rerun()
+        if not store.ready and time.monotonic() > idle_s:
+            threading.Thread(target=store.get_ready, daemon=True).start()
 
-    if store.path:
-        watch()
+    watch()

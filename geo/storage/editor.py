@@ -1,6 +1,7 @@
 """One tab's hold on a study: its undo history, and the check that it overwrites nobody."""
 
 from collections import deque
+from dataclasses import fields
 
 from geo.errors import InputError
 from geo.storage.store import Edit, Store
@@ -8,6 +9,7 @@ from geo.study.model import Study
 
 _MOST_STEPS = 100
 _MOST_STATIONS_KEPT = 20_000_000  # Each step may hold its own copy of the positions.
+_SETTINGS = [item.name for item in fields(Study) if item.compare and item.name not in ("stations", "decisions")]
 Step = tuple[str, Study]
 
 
@@ -31,9 +33,9 @@ class Editor:
             self.redo_steps.clear()
             self.study, self.changed_elsewhere = latest, True
 
-    def apply(self, label: str, edit: Edit) -> None:
+    def apply(self, label: str, edit: Edit, *, keep: bool = False) -> None:
         """One undo step. Edits from two tabs are merged, unless they touch the same thing."""
-        before = self._commit(edit)
+        before = self._commit(edit, label, keep)
         if self.study is not before:
             self.undo_steps.append((label, before))
             self.redo_steps.clear()
@@ -49,9 +51,9 @@ class Editor:
     def _travel(self, source: deque[Step], target: deque[Step]) -> None:
         if source:
             label, study = source.pop()
-            target.append((label, self._commit(lambda _: study)))
+            target.append((label, self._commit(lambda _: study, "undo or redo")))
 
-    def _commit(self, edit: Edit) -> Study:
+    def _commit(self, edit: Edit, label: str, keep: bool = False) -> Study:
         def guarded(latest: Study) -> Study:
             seen = self.study
             self._take(latest)
@@ -62,7 +64,7 @@ class Editor:
                 )
             return edited
 
-        edited = self.store.commit(guarded)
+        edited = self.store.commit(guarded, label, keep=keep)
         before, self.study = self.study, edited
         return before
 
@@ -73,9 +75,5 @@ def _touched(old: Study, new: Study) -> set[object]:
     return {
         *(("station", key) for key in (*new.stations.ids[change.rows], *deleted)),
         *(key for key in {*old.decisions, *new.decisions} if old.decisions.get(key) != new.decisions.get(key)),
-        *(
-            name
-            for name in ("title", "method", "arns_share_percent", "baseline")
-            if getattr(old, name) != getattr(new, name)
-        ),
+        *(name for name in _SETTINGS if getattr(old, name) != getattr(new, name)),
     }

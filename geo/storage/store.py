@@ -1,20 +1,37 @@
 """Keep a study's file up to date with every edit, for any number of browser tabs and processes."""
 
-import hashlib
+import os
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock
+from filelock import SoftFileLock, Timeout
 
 from geo.base import files
 from geo.errors import InputError
-from geo.storage.workspace import data_folder, unused_path
+from geo.storage import history
+from geo.storage.workspace import unused_path
 from geo.study import studyfile
 from geo.study.model import Study
 
 Edit = Callable[[Study], Study]
+LOCK_WAIT_S = 3.0
+_LOCK_LIFE_S = 60  # After this, a lock is taken to be that of a machine which has gone away.
+
+
+def _file_lock(path: Path, wait_s: float) -> SoftFileLock:
+    """A file beside the study during a save: the one lock that every user and system honours on a shared drive.
+
+    The library breaks that of a dead process on this machine.
+    """
+    target = Path(os.path.realpath(path))
+    marker = target.with_name(f".{target.name[:100]}.lock")
+    with suppress(OSError):
+        if time.time() - marker.stat().st_mtime > _LOCK_LIFE_S:
+            marker.unlink()
+    return SoftFileLock(marker, timeout=wait_s, mode=0o644)
 
 
 class Store:
@@ -24,38 +41,96 @@ class Store:
         self.study, self.path = study, path
         self.unsaved: str | None = None
         """Why the latest version is not in the file."""
+        self.deleted = False
+        self.ready = path is None
         self.notices: list[str] = []
         self._lock = threading.RLock()
         self._encoder = studyfile.Encoder()
         self._stamp = self._stamp_now()
+        self._kept_s = 0.0
 
     @classmethod
     def open(cls, path: Path) -> "Store":
         store = cls(Study(), path)
         store.study = studyfile.decode(files.read_bytes(path), path.name)
-        files.remove_drafts(path)
-        store._encoder.encode(store.study)  # so that the first edit is as quick as the rest
         return store
+
+    def get_ready(self) -> None:
+        """Work that makes the first edit as quick as the rest, and that the first map need not wait for."""
+        with self._lock:
+            if self.path and not self.ready:
+                self.ready = True
+                files.remove_drafts(self.path)
+                self._encoder.encode(self.study)
 
     def latest(self) -> Study:
         """Takes in what another process wrote, and tries again to save what could not be saved."""
-        if self.unsaved or self._stamp != self._stamp_now():
-            return self.commit(lambda study: study)
+        if not self.deleted and (self.unsaved or self._stamp != self._stamp_now()):
+            return self.commit(lambda study: study, patient=False)
         return self.study
 
-    def commit(self, edit: Edit) -> Study:
-        """Apply an edit to the latest version and save it. If saving fails the edit is kept, and `unsaved` says why."""
-        with self._exclusive():
+    def look(self) -> Study:
+        """As `latest`, for a viewer: nothing is written, and a file that cannot be read is passed over."""
+        if self.path and self._stamp != self._stamp_now():
+            with self._lock, suppress(InputError):
+                if not self.unsaved and (stamp := self._stamp_now()) != self._stamp:
+                    self.study = studyfile.decode(files.read_bytes(self.path), self.path.name)
+                    self._stamp = stamp
+        return self.study
+
+    def commit(self, edit: Edit, label: str = "", *, patient: bool = True, keep: bool = False) -> Study:
+        """Apply an edit to the latest version and save it. If saving fails the edit is kept, and `unsaved` says why.
+
+        `keep` puts the version before it in the history, however small the edit.
+        """
+        with self._exclusive(patient) as locked:
+            if self.deleted:
+                raise InputError("This study has been deleted. Studies can bring it back.")
             may_write = self._take_in_changes()
             edited = edit(self.study)
+            if self.path and edited is not self.study:
+                self._remember(edited, label, keep)
             if self.path and may_write and (edited is not self.study or self.unsaved):
                 try:
-                    files.write_atomically(self.path, self._encoder.encode(edited))
+                    if not locked:
+                        raise InputError(f"Someone else is saving {self.path.name}.")
+                    patience_s = None if patient and not self.unsaved else 0
+                    files.write_atomically(self.path, self._encoder.encode(edited), patience_s)
                     self._stamp, self.unsaved = self._stamp_now(), None
                 except InputError as error:
                     self.unsaved = str(error)
             self.study = edited
             return edited
+
+    def delete(self, target: Path) -> None:
+        """Move the file away, and stop writing it."""
+        assert self.path
+        with self._lock:
+            self.latest()
+            if self.unsaved or files.is_read_only(self.path):
+                raise InputError(f"The study was not deleted. {self.unsaved or f'{self.path.name} is read-only.'}")
+            history.move(self.path, target)
+            self.deleted = True
+
+    def abandon_unsaved(self) -> None:
+        """Back to what the file holds, once the unsaved changes have a file of their own."""
+        assert self.path
+        with self._lock, suppress(InputError):
+            stamp = self._stamp_now()
+            self.study = studyfile.decode(files.read_bytes(self.path), self.path.name)
+            self._stamp, self.unsaved = stamp, None
+
+    def _remember(self, following: Study, label: str, keep: bool = False) -> None:
+        assert self.path
+        sweeping = keep or history.is_sweeping(self.study, following)
+        if len(self.study.stations) and (sweeping or abs(time.time() - self._kept_s) >= history.INTERVAL_S):
+            self._kept_s = time.time()
+            content = self._encoder.encode(self.study)
+            try:
+                history.keep(self.path, content, len(self.study.stations), label, sweeping=sweeping)
+            except InputError as error:
+                if sweeping:
+                    self.notices.append(f"The earlier version could not be kept, so only Undo brings it back. {error}")
 
     def _stamp_now(self) -> tuple[int, ...] | None:
         with suppress(OSError):
@@ -65,14 +140,18 @@ class Store:
         return None
 
     @contextmanager
-    def _exclusive(self) -> Iterator[None]:
+    def _exclusive(self, patient: bool) -> Iterator[bool]:
+        """False if another process would not let go."""
         with self._lock, ExitStack() as stack:
-            # On a full disk the lock file cannot be made. The stamp still catches another writer.
-            with suppress(OSError):
-                if self.path:
-                    name = hashlib.sha256(bytes(self.path.resolve())).hexdigest()[:16]
-                    stack.enter_context(FileLock(data_folder() / "locks" / name, timeout=10))
-            yield
+            locked = True
+            try:
+                if self.path and self.path.parent.is_dir():
+                    stack.enter_context(_file_lock(self.path, LOCK_WAIT_S if patient else 0.2))
+            except Timeout:
+                locked = False
+            except OSError:
+                pass  # A full disk, or a folder that is not ours. The stamp still catches another writer.
+            yield locked
 
     def _take_in_changes(self) -> bool:
         """Whether the file may now be written without losing anything."""
@@ -94,6 +173,7 @@ class Store:
                 if self.unsaved:
                     copy = self._keep(self._encoder.encode(self.study), "unsaved changes")
                     self.notices.append(f"Another program changed the file. Your unsaved changes are kept as {copy}.")
+                self._remember(theirs, "a change by another program")
                 self.study, self.unsaved = theirs, None
         except InputError as error:
             self.unsaved = str(error)

@@ -23,9 +23,9 @@ def data_folder() -> Path:
     return Path(os.environ.get("STANDOFF_HOME") or user_data_path("Standoff", appauthor=False))
 
 
-def studies() -> list[Path]:
+def studies(folder: str = "studies") -> list[Path]:
     """The most recently changed first."""
-    found = (data_folder() / "studies").glob("*.geojson")
+    found = (data_folder() / folder).glob("*.geojson")
     return sorted((path for path in found if path.is_file()), key=lambda path: -path.stat().st_mtime_ns)
 
 

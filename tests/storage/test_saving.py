@@ -104,7 +104,7 @@ def test_a_file_removed_while_open_is_written_again(path):
 WRITER = """
 import sys
 from pathlib import Path
-from geo.store import Store
+from geo.storage.store import Store
 store = Store.open(Path(sys.argv[1]))
 for step in range(1, 100_000):
     store.commit(lambda study: study.update("s1", height_m=step))
@@ -126,7 +126,10 @@ def test_a_process_killed_while_saving_loses_no_finished_edit():
     path.with_name(f".{path.name}.0123abcd.tmp").touch()
     for draft in path.parent.glob(".*"):
         os.utime(draft, (0, 0))
-    Store.open(path)
+    store = Store.open(path)
+    store.get_ready()
+    store.commit(move("s1", 1))
+    assert store.unsaved is None
     assert list(path.parent.iterdir()) == [path]
 
 

@@ -1,0 +1,66 @@
+"""The parts of the web application, for `standoff serve` and `streamlit run` alike."""
+
+import logging
+import threading
+import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+from starlette.middleware import Middleware
+
+from dashboard.cli import output
+from dashboard.state import opening
+from dashboard.state.launch import Launch
+from dashboard.web import served, settings
+from dashboard.web.access import EDITOR, VIEWER, Access, is_loopback
+from dashboard.web.guard import Guard
+from geo.errors import InputError
+from geo.storage import shelf
+
+SCRIPT = Path(__file__).parents[1] / "page.py"
+
+
+def parts(launch: Launch) -> dict[str, Any]:
+    """The keywords of `st.App`."""
+
+    @asynccontextmanager
+    async def lifespan(_: object) -> AsyncIterator[None]:
+        logging.getLogger("uvicorn.error").setLevel(logging.WARNING)
+        _announce(launch)
+        opening.begin(launch)
+        yield
+        for remark in shelf.rescue():
+            output.tell(remark)
+
+    launch.make_current()
+    return {"routes": [served.ROUTE], "middleware": [Middleware(Guard, launch.access)], "lifespan": lifespan}
+
+
+def launch_of_streamlit_run() -> Launch:
+    try:
+        settings.check()
+    except InputError as error:
+        output.tell(f"Error: {error}")
+        raise SystemExit(2) from None
+    return Launch(access=Access(st.get_option("server.address") or "0.0.0.0", st.get_option("server.port")))
+
+
+def _announce(launch: Launch) -> None:
+    access = launch.access
+    if warning := launch.warning():
+        output.tell(warning)
+    local = access.local_url.replace("http:", "https:") if st.get_option("server.sslCertFile") else access.local_url
+    address, role = access.public_url or local, VIEWER if launch.read_only else EDITOR
+    lines = [f"Standoff is at {access.link(role, address)} (Ctrl+C stops it)."]
+    if access.tokens and role == EDITOR:
+        lines.append(f"Viewers, who can change nothing: {access.link(VIEWER, address)}")
+    if access.public_url:
+        lines.append(f"The proxy must pass requests to {local}")
+    elif access.tokens and not is_loopback(access.host) and access.host not in local:
+        lines.append("From another machine, put this one's name or address in the link.")
+    print("\n".join(lines), flush=True)
+    if launch.open_browser:
+        threading.Thread(target=webbrowser.open, args=[access.link(role, local)], daemon=True).start()

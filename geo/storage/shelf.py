@@ -1,0 +1,76 @@
+"""The studies that this process has open, one store to a file; and deleting one, and bringing it back."""
+
+import os
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from geo.errors import InputError
+from geo.storage import history, workspace
+from geo.storage.store import Store
+from geo.study.model import Study
+
+_stores: dict[Path, Store] = {}
+_lock = threading.RLock()
+
+
+def store_of(path: Path) -> Store:
+    path = path.resolve()
+    with _lock:
+        if path not in _stores:
+            _stores[path] = Store.open(path)
+        return _stores[path]
+
+
+def create(study: Study, stem: str | None = None) -> Path:
+    """A new file in the user's folder, which need not be read again."""
+    with _lock:
+        path = workspace.create(study, stem)
+        _stores[path.resolve()] = Store(study, path.resolve())
+    return path
+
+
+def may_delete(path: Path) -> bool:
+    """Only Standoff's own files: one that the user named on the command line stays where it is."""
+    return path.resolve().parent == (workspace.data_folder() / "studies").resolve()
+
+
+def delete(path: Path) -> None:
+    if not may_delete(path):
+        raise InputError(f"{path.name} is not in Standoff's folder of studies, so it is not deleted from here.")
+    path = path.resolve()
+    with _lock:
+        target = workspace.unused_path(workspace.data_folder() / "deleted", path.stem)
+        store_of(path).delete(target)
+        del _stores[path]
+    with suppress(OSError):
+        os.utime(target)  # The list of deleted studies is in the order of their deletion.
+
+
+def deleted() -> dict[str, Path]:
+    """By name, the latest first."""
+    return {path.stem: path for path in workspace.studies("deleted")}
+
+
+def bring_back(name: str) -> Path:
+    with _lock:
+        if name not in (found := deleted()):
+            raise InputError("That study is no longer among the deleted ones.")
+        target = workspace.unused_path(workspace.data_folder() / "studies", name)
+        history.move(found[name], target)
+    return target
+
+
+def rescue() -> list[str]:
+    """Before the process ends, give what could not be saved a file of its own. Says what became of each."""
+    remarks = []
+    for path, store in list(_stores.items()):
+        if store.unsaved:
+            store.latest()
+        if store.unsaved:
+            try:
+                copy = workspace.create(store.study, f"{workspace.file_stem(path.stem)} (unsaved changes)")
+                remarks.append(f"{path} could not be saved. Its changes are kept in {copy}.")
+            except InputError as error:
+                remarks.append(f"The latest changes to {path} are lost. {error}")
+    return remarks
