@@ -1,0 +1,71 @@
+"""How a level is distributed over time, and the sum of several that vary independently."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from geo.base.arrays import FloatArray
+
+RARE = 1 / (10 * 365.25 * 86_400)
+"""A second in ten years: a coincidence of satellites that is less likely than this is taken not to happen."""
+_BINS = 1024
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Levels as ratios, with their shares of time. For the rest of the time there is nothing."""
+
+    level: FloatArray
+    share: FloatArray
+    count: int = 1
+    """How many independent satellites are like this."""
+
+    @property
+    def mean(self) -> float:
+        return self.count * float(self.level @ self.share)
+
+
+def share_over(parts: Sequence[Levels], limit: float) -> float:
+    """The share of time for which the sum is over a limit."""
+    if sum(part.count * part.level.max(initial=0) for part in parts) <= limit:
+        return 0.0
+    if len(parts) == 1 and parts[0].count == 1:
+        return min(float(parts[0].share[parts[0].level > limit].sum()), 1.0)
+    total = np.eye(1, _BINS)[0]
+    for part in parts:
+        single, count = _binned(part, limit), part.count
+        while count:
+            if count % 2:
+                total = _added(total, single)
+            if count := count // 2:
+                single = _added(single, single)
+    return float(np.clip(1 - total.sum(), 0, 1))
+
+
+def level_exceeded(parts: Sequence[Levels], share: float) -> float:
+    """The level that the sum is over for no more than a share of time, to 0.01 dB; 0 if it is mostly nothing."""
+    high = sum(part.count * float(part.level.max(initial=0)) for part in parts)
+    low = high * 1e-12
+    if not high or share_over(parts, low) <= share:
+        return 0.0
+    while high > low * 1.002:
+        middle = (low * high) ** 0.5
+        low, high = (middle, high) if share_over(parts, middle) > share else (low, middle)
+    return high
+
+
+def _binned(part: Levels, limit: float) -> FloatArray:
+    """Shares of time at even steps up to the limit. A level is split between two steps, so that the mean is kept."""
+    under = part.level <= limit
+    place, share = part.level[under] / limit * (_BINS - 0.5), part.share[under]
+    step = place.astype(np.intp)
+    upper = share * (place - step) * (step < _BINS - 1)
+    binned = np.bincount(step, share - upper, _BINS + 1) + np.bincount(step + 1, upper, _BINS + 1)
+    binned[0] += 1 - part.share.sum()
+    return binned[:_BINS]
+
+
+def _added(one: FloatArray, other: FloatArray) -> FloatArray:
+    """Whatever goes over the limit is dropped, so what is missing from 1 is the share of time over it."""
+    return np.fft.irfft(np.fft.rfft(one, 2 * _BINS) * np.fft.rfft(other, 2 * _BINS))[:_BINS]

@@ -1,0 +1,180 @@
+"""What receivers on a spherical Earth take from a satellite: free space, no refraction, above the horizon only."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import FloatArray, floats
+from geo.orbits.motion import EARTH_RADIUS_KM
+
+Pattern = Callable[[FloatArray, FloatArray], FloatArray]
+"""Gain in dBi, from the angle off the axis in degrees and the greatest gain."""
+Curve = Callable[[FloatArray], FloatArray]
+Point = tuple[FloatArray, FloatArray, FloatArray]
+"""Earth-centred x, y and z in km, with x under the receiver's meridian. The first axis is the receiver."""
+
+_DB = np.log(10) / 10
+_GRAZE_KM = 1e-5  # A point worked out to lie on the horizon must not round to below it.
+
+
+@dataclass(frozen=True)
+class Emission:
+    """1 W/MHz toward the ground, shaped by elevation; or a pfd that is the same at any range."""
+
+    shape_db: Curve | None = None
+    is_pfd: bool = False
+
+    def pfd(self, up_km: FloatArray, range_km: FloatArray) -> FloatArray:
+        """In W/m² in 1 MHz."""
+        level = np.ones_like(range_km) if self.is_pfd else 1 / (4e6 * np.pi * range_km**2)
+        if self.shape_db:
+            level = level * np.exp(_DB * self.shape_db(np.degrees(np.arcsin(np.clip(up_km / range_km, 0, 1)))))
+        return level
+
+
+@dataclass(frozen=True)
+class Beams:
+    """Receivers, a row each: latitude, longitude, azimuth and elevation in degrees, and the greatest gain in dBi."""
+
+    rows: FloatArray
+    pattern: Pattern | None = None
+    """None for a limit on pfd, which takes the whole sky alike."""
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        lat: ArrayLike,
+        lon: ArrayLike,
+        azimuth_deg: ArrayLike = 0,
+        elevation_deg: ArrayLike = 90,
+        gain_dbi: ArrayLike = 0,
+        pattern: Pattern | None = None,
+    ) -> "Beams":
+        columns = np.broadcast_arrays(*map(floats, (lat, lon, azimuth_deg, elevation_deg, gain_dbi)))
+        return cls(np.column_stack([column.ravel() for column in columns]), pattern)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, index: Any) -> "Beams":
+        return Beams(self.rows[index], self.pattern)
+
+    def pointed(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike | None = None) -> "Beams":
+        """Each receiver once for each of its pointings, which lie along the last axis."""
+        elevations = self.rows[:, 3, None] if elevation_deg is None else elevation_deg
+        azimuths, elevations, _ = np.broadcast_arrays(azimuth_deg, elevations, self.rows[:, :1])
+        rows = np.repeat(self.rows, azimuths.shape[1], axis=0)
+        rows[:, 2], rows[:, 3] = azimuths.ravel(), elevations.ravel()
+        return replace(self, rows=rows)
+
+    @property
+    def lat(self) -> FloatArray:
+        """In radians, like `lon`."""
+        return np.radians(self.rows[:, 0])
+
+    @property
+    def lon(self) -> FloatArray:
+        return np.radians(self.rows[:, 1])
+
+    @property
+    def half_width(self) -> FloatArray:
+        """Of the main beam at 3 dB, in radians."""
+        return np.minimum(np.radians(35) * 10 ** ((7.7 - self.rows[:, 4]) / 20), 0.3)
+
+    @cached_property
+    def _frame(self) -> FloatArray:
+        lat, _, azimuth, elevation = np.radians(self.rows[:, :4]).T
+        axis = np.cos(elevation) * np.sin(azimuth), np.cos(elevation) * np.cos(azimuth), np.sin(elevation)
+        return np.array([np.sin(lat), np.cos(lat), *axis, self.rows[:, 4]])
+
+    def _shaped(self, like: FloatArray) -> FloatArray:
+        return self._frame.reshape(6, -1, *[1] * (like.ndim - 1))
+
+    def local(self, position_km: FloatArray) -> Point:
+        """Earth-fixed positions, with x, y and z on the last axis and the receiver (or one for all) on the first."""
+        x, y, z = np.moveaxis(position_km, -1, 0)
+        lon = self.lon.reshape(-1, *[1] * (x.ndim - 1))
+        cos, sin = np.cos(lon), np.sin(lon)
+        return cos * x + sin * y, cos * y - sin * x, z
+
+    def earth_fixed_km(self, point: Point) -> FloatArray:
+        """Inverse of `local`, for one point a receiver."""
+        (x, y, z), cos, sin = point, np.cos(self.lon), np.sin(self.lon)
+        return np.column_stack([cos * x - sin * y, cos * y + sin * x, z])
+
+    def along_axis(self, radius_km: float) -> Point:
+        """Where each axis, raised to the horizon if need be, meets a sphere."""
+        sin_lat, cos_lat, east, north, up, _ = self._frame
+        level = np.where(up < 0, np.maximum(np.hypot(east, north), 1e-9), 1.0)
+        east, north, up = east / level, north / level, np.maximum(up, 0)
+        range_km = np.sqrt(radius_km**2 - EARTH_RADIUS_KM**2 * (1 - up**2)) - EARTH_RADIUS_KM * up
+        out_km, north_km = EARTH_RADIUS_KM + range_km * up, range_km * north
+        return out_km * cos_lat - north_km * sin_lat, range_km * east, out_km * sin_lat + north_km * cos_lat
+
+    def _sight(self, point: Point) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        """East, north and up from the receiver, and the range, in km."""
+        x, east_km, z = point
+        sin_lat, cos_lat, *_ = self._shaped(x)
+        up_km, north_km = x * cos_lat + z * sin_lat - EARTH_RADIUS_KM, z * cos_lat - x * sin_lat
+        return east_km, north_km, up_km, np.sqrt(east_km**2 + north_km**2 + up_km**2)
+
+    def _cosine(self, east_km: FloatArray, north_km: FloatArray, up_km: FloatArray, range_km: FloatArray) -> FloatArray:
+        _, _, east, north, up, _ = self._shaped(range_km)
+        return (east * east_km + north * north_km + up * up_km) / range_km
+
+    def look(self, point: Point) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Azimuth and elevation in degrees, and the range in km."""
+        east_km, north_km, up_km, range_km = self._sight(point)
+        elevation = np.arcsin(np.clip(up_km / range_km, -1, 1))
+        return np.degrees(np.arctan2(east_km, north_km)) % 360, np.degrees(elevation), range_km
+
+    def off_axis_deg(self, point: Point) -> FloatArray:
+        return np.degrees(np.arccos(np.clip(self._cosine(*self._sight(point)), -1, 1)))
+
+    def alignment(self, point: Point) -> FloatArray:
+        """The cosine of the angle off the axis; under -1 below the horizon, and rising toward it."""
+        sight = self._sight(point)
+        return np.where(sight[2] >= -_GRAZE_KM, self._cosine(*sight), sight[2] / sight[3] - 2)
+
+    def received(self, emission: Emission, point: Point) -> FloatArray:
+        """Pfd times gain, as a ratio."""
+        sight = self._sight(point)
+        seen = sight[2] >= -_GRAZE_KM
+        level, parts = np.zeros(seen.shape), [sight[2], sight[3]]
+        if self.pattern:
+            parts += [self._cosine(*sight), np.broadcast_to(self._shaped(seen)[5], seen.shape)]
+        up_km, range_km, *beam = (part[seen] for part in parts)
+        heard = emission.pfd(up_km, range_km)
+        if self.pattern:
+            heard *= np.exp(_DB * self.pattern(np.degrees(np.arccos(np.clip(beam[0], -1, 1))), beam[1]))
+        level[seen] = heard
+        return level
+
+
+def best(score: FloatArray, *coordinates: FloatArray) -> list[FloatArray]:
+    """For each row, the greatest score and the coordinates at which it stands."""
+    at = np.unravel_index(score.reshape(len(score), -1).argmax(axis=1), score.shape[1:])
+    return [np.broadcast_to(part, score.shape)[(np.arange(len(score)), *at)] for part in (score, *coordinates)]
+
+
+_STENCIL = np.array([0, -0.5, 0.5, -1, 1])  # The centre comes first, so that it wins a tie.
+
+
+def climb(
+    score: Callable[[FloatArray, FloatArray], FloatArray],
+    start: tuple[FloatArray, FloatArray],
+    reach: tuple[ArrayLike, ArrayLike],
+    rounds: int = 9,
+) -> list[FloatArray]:
+    """The local peak of a function of two coordinates, for each row: its score, and the two coordinates."""
+    found, steps = [start[0], *start], [floats(step).reshape(-1, 1, 1) for step in reach]
+    for _ in range(rounds):
+        first = found[1][:, None, None] + steps[0] * _STENCIL[:, None]
+        second = found[2][:, None, None] + steps[1] * _STENCIL
+        found, steps = best(score(first, second), first, second), [step / 2 for step in steps]
+    return found
