@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from dashboard.cli import output
+from dashboard.cli import output, wildcards
 from dashboard.cli.commands import app
 from geo.errors import InputError
 
@@ -21,7 +21,7 @@ def main() -> None:
     if (opening.startswith("-") and opening not in ("-h", "--help", "--version")) or Path(opening).suffix:
         words.insert(0, "serve")
     try:
-        app(words, prog_name="standoff")
+        app(wildcards.expanded(app, words), prog_name="standoff")
     except InputError as error:
         output.tell(f"Error: {error}")
         sys.exit(2)

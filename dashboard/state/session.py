@@ -14,6 +14,7 @@ from dashboard.state import opening
 from dashboard.state.launch import Launch
 from dashboard.web.access import EDITOR
 from geo.earth.terrain import Terrain
+from geo.engine import coverage
 from geo.engine.assessment import Assessment, Finding, assess, context_of
 from geo.errors import InputError
 from geo.results.filters import Filter, Shown
@@ -216,7 +217,8 @@ class Session:
 
     @property
     def finding(self) -> Finding | None:
-        return self.assessment.find(self.finding_key) if self.finding_key else None
+        key, now = self.finding_key, self.assessment
+        return self.memo("finding", (now, key), lambda: coverage.look_up(now, key)) if key else None
 
     def select(self, station_id: str | None = None, finding_key: FindingKey | None = None) -> None:
         self.station_id, self.finding_key = station_id, finding_key
