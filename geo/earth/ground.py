@@ -11,6 +11,7 @@ from geo.earth.zones import Zone, ZoneArray
 
 _STEPS = (64, 2048)
 _STEP_M = (10.0, 250.0)
+_COARSE_STEP_M = 1000.0
 _EXACT_COAST_KM = 30.0  # Under this, one cell of the zones is more than a tenth of the path.
 
 
@@ -33,7 +34,9 @@ class Ground:
 
 def steps(terrain: Heights | None, length_km: FloatArray) -> IntArray:
     """A step a cell, or two a cell of the zones, rounded up to one of a few counts so that paths can share arrays."""
-    step_km = zones.CELL_KM / 2 if terrain is None else np.clip(terrain.cell_m, *_STEP_M) / 1000
+    step_km = zones.CELL_KM / 2
+    if terrain is not None:
+        step_km = max(np.clip(terrain.cell_m, *_STEP_M), min(terrain.cell_m / 8, _COARSE_STEP_M)) / 1000
     wanted = np.clip(length_km / step_km, *_STEPS)
     return np.rint(2 ** (np.ceil(2 * np.log2(wanted)) / 2)).astype(np.intp)
 

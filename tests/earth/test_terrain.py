@@ -1,13 +1,16 @@
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import rasterio
+import rasterio.shutil
 from pyproj import Transformer
 from rasterio.warp import Resampling, reproject
 
 from geo.earth.terrain import Terrain, horizon, surface_m
 from geo.errors import InputError
+from geo.storage import elevation_files
 
 FLAT = np.full((4, 4), 100, dtype=np.int16)
 
@@ -165,3 +168,63 @@ def test_a_valley_has_a_higher_horizon_than_a_summit(jacksboro):
     assert summit.elevation_deg.max() < 0 < np.median(valley.elevation_deg)
     with pytest.raises(InputError, match="no height at the station"):
         horizon(Terrain.open([path]), lat=50, lon=20, antenna_height_m=10)
+
+
+@pytest.mark.parametrize(
+    "layer",
+    [
+        "AUXFILES/A_EDM.tif", "AUXFILES/anything.tif", "PREVIEW/A_DEM.tif", "A_WBM.tif", "A_HEM.tif", "A_FLM.tif",
+        "A_DEM_QL.tif", "ASTGTMV003_N49E020_num.tif", "ALPSMLC30_N049E020_MSK.tif", "ALPSMLC30_N049E020_STK.tif",
+    ],
+)  # fmt: skip
+def test_masks_and_previews_are_not_ground(write_grid, tmp_path, layer):
+    (tmp_path / layer).parent.mkdir(exist_ok=True)
+    mask, heights = write_grid(FLAT // 100, 20, 50, 0.25, layer), write_grid(FLAT, 20, 50, 0.25, "Z_DEM.tif")
+    for given in ([tmp_path], [mask, heights]):
+        terrain = Terrain.open(given)
+        assert terrain.heights_m(lat=49.5, lon=20.5) == 100
+        assert (terrain.names, [name for name, _ in terrain.skipped]) == (("Z_DEM.tif",), [mask.name])
+        assert mask.name in terrain.listing()[1] and not terrain.warnings
+    with pytest.raises(InputError, match=f"{mask.name}: is a (mask|preview)"):
+        Terrain.open([mask])
+
+
+def test_a_renamed_mask_and_a_picture_are_skipped_too(write_grid, tmp_path):
+    write_grid(np.ones((8, 8), dtype=np.uint8), 20, 50, 0.125, "a.tif")
+    with rasterio.open(write_grid(np.ones((8, 8), dtype=np.uint8), 20, 50, 0.125, "b.tif"), "r+") as picture:
+        picture.write_colormap(1, {1: (9, 9, 9, 255)})
+    write_grid(FLAT, 20, 50, 0.25, "c.tif")
+    write_grid(np.full((8, 8), 7, dtype=np.uint8), 5, 53, 0.125, "polder.tif")
+    assert Terrain.open([tmp_path]).heights_m(lat=[49.5, 52.5], lon=[20.5, 5.5]) == pytest.approx([100, 7])
+
+
+def test_files_that_disagree_are_named(jacksboro, write_grid):
+    path, heights, lat, lon = jacksboro
+    cell = lon[0, 1] - lon[0, 0]
+    west, north = lon[0, 0] - cell / 2, lat[0, 0] + cell / 2
+    coarser = heights[:342, :402].reshape(114, 3, 134, 3).mean(axis=(1, 3))
+    beside = write_grid(heights + 900, lon[0, -1] - cell / 2, north, cell, "beside.tif")
+    assert not Terrain.open([path, beside, write_grid(coarser, west, north, 3 * cell, "coarser.tif")]).warnings
+    (warning,) = Terrain.open([path, write_grid(coarser / 0.3048, west + 360, north, 3 * cell, "feet.tif")]).warnings
+    assert warning.startswith("jacksboro.tif and feet.tif cover the same ground and disagree")
+
+
+def test_zipped_srtm_and_dted_tiles(write_grid, tmp_path):
+    (folder := tmp_path / "as downloaded" / "e021").mkdir(parents=True)
+    with zipfile.ZipFile(folder.parent / "N49E020.SRTMGL3.hgt.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("N49E020.hgt", np.repeat(np.arange(1201), 1201).astype(">i2").tobytes())
+    with zipfile.ZipFile(folder.parent / "N49E020.SRTMGL3.num.zip", "w") as archive:
+        archive.writestr("N49E020.num", b"1")
+    level_0 = write_grid(np.full((121, 121), 321, dtype=np.int16), 21 - 1 / 240, 50 + 1 / 240, 1 / 120)
+    rasterio.shutil.copy(level_0, folder / "n49.dt0", driver="DTED")
+    terrain = Terrain.open([folder.parent])
+    assert terrain.heights_m(lat=49.25, lon=[20.5, 21.5]) == pytest.approx([900, 321])
+    assert (len(terrain.names), len(terrain.skipped), terrain.warnings) == (2, 1, ())
+
+    for each in (folder / "n49.dt0", folder.parent / "N49E020.SRTMGL3.hgt.zip"):
+        elevation_files.add(each.name, each.read_bytes())
+    assert Terrain.open(elevation_files.listed()).heights_m(lat=49.25, lon=[20.5, 21.5]) == pytest.approx([900, 321])
+    with pytest.raises(InputError, match="is a mask"):
+        elevation_files.add("Copernicus_DSM_COG_30_N49_00_E020_00_WBM.tif", level_0.read_bytes())
+    with pytest.raises(InputError, match="ZIP archive"):
+        elevation_files.add("N48E020.hgt.zip", b"cut short")

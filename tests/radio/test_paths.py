@@ -87,7 +87,7 @@ def test_a_path_loses_the_same_both_ways():
 def test_the_sea_bed_is_not_the_ground(write_grid):
     sea_bed = Terrain.open([write_grid(np.full((20, 60), -3000, dtype="int16"), -36, 46, 0.1)])
     over_file, smooth = (paths.losses(each, length_km=200, **ATLANTIC, **UHF) for each in (sea_bed, None))
-    assert over_file.loss_db == pytest.approx(smooth.loss_db, abs=0.05)
+    assert over_file.loss_db == pytest.approx(smooth.loss_db, abs=0.1)
     assert over_file.missing_km == 0
 
 

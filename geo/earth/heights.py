@@ -1,0 +1,75 @@
+"""The shipped 9 km grid of ground heights. It is indicative: pictures and hints use it, and verdicts never do."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from geo.base.arrays import FloatArray, floats
+from geo.base.resources import data_path
+from geo.earth import geodesy, zones
+from geo.earth.terrain import sea_level_m, some_of
+
+INDICATIVE = "Indicative only: the ground is from the 9 km grid, which never decides a verdict."
+
+_CELLS_PER_DEG = 12
+_METRES = np.r_[28.0 * np.arange(255) - 450, 0.0]  # The last code is no data, which is nearly always the sea.
+_SRTM_LATITUDES = range(-56, 60)
+_SURROUNDINGS_KM = (10.0, 20.0, 30.0, 40.0)
+
+
+@cache
+def _codes() -> NDArray[np.uint8]:
+    with np.load(data_path("heights", "heights.npz")) as archive:
+        return archive["codes"]
+
+
+@dataclass(frozen=True)
+class Grid:
+    cell_m: float = 111_200 / _CELLS_PER_DEG
+
+    def heights_m(self, *, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
+        """Bilinear, with the sea level wherever the shipped coast has sea."""
+        from geo.earth.borders import on_land
+
+        codes, (lat, lon) = _codes(), np.broadcast_arrays(floats(lat), geodesy.wrap_deg(lon))
+        rows, columns = codes.shape
+        row, column = np.clip((90 - lat) * _CELLS_PER_DEG - 0.5, 0, rows - 1), (lon + 180) * _CELLS_PER_DEG - 0.5
+        top, left = np.minimum(row.astype(np.intp), rows - 2), np.floor(column).astype(np.intp)
+        upper, lower = (
+            _METRES[codes[at, left % columns]] * (1 + left - column)
+            + _METRES[codes[at, (left + 1) % columns]] * (column - left)
+            for at in (top, top + 1)
+        )
+        height_m, level_m = np.array(upper + (lower - upper) * (row - top)), sea_level_m(lat=lat, lon=lon)
+        sea = np.array((zones.at(lat=lat, lon=lon) != zones.Zone.INLAND.value) & (height_m != level_m))
+        sea[sea] = ~on_land(lat=lat[sea], lon=lon[sea])
+        return np.where(sea, level_m, height_m)
+
+
+GRID = Grid()
+
+
+def above_surroundings_m(*, lat: float, lon: float) -> float:
+    """How far a place stands over the lowest quarter of the compass, from 10 to 40 km out."""
+    lats, lons = geodesy.destination(
+        lat=lat, lon=lon, azimuth_deg=np.arange(0, 360, 15)[:, None], distance_km=_SURROUNDINGS_KM
+    )
+    by_bearing_m = GRID.heights_m(lat=lats, lon=lons).mean(axis=1)
+    return float(GRID.heights_m(lat=lat, lon=lon) - np.percentile(by_bearing_m, 25))
+
+
+def tiles(*, lat: FloatArray, lon: FloatArray) -> list[str]:
+    """The one-degree tiles that hold these points, in their order, named by the south-west corner as SRTM does."""
+    souths, wests = np.floor(np.minimum(lat, 89.9)).astype(int), np.floor(geodesy.wrap_deg(lon)).astype(int)
+    return [
+        f"{'NS'[south < 0]}{abs(south):02}{'EW'[west < 0]}{abs(west):03}"
+        for south, west in dict.fromkeys(zip(souths.ravel().tolist(), wests.ravel().tolist(), strict=True))
+    ]
+
+
+def tiles_text(names: list[str], most: int = 16) -> str:
+    """Such as "the SRTM or Copernicus tiles N49E020, N50E020". SRTM ends at 56° S and 60° N."""
+    in_srtm = all(int(name[1:3]) * (-1 if name[0] == "S" else 1) in _SRTM_LATITUDES for name in names)
+    return f"the {'SRTM or ' * in_srtm}Copernicus tile{'s' * (len(names) > 1)} {some_of(names, most)}"
