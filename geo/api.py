@@ -2,26 +2,30 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from geo.base import files
 from geo.base.arrays import FloatArray
+from geo.base.columns import Table, names_in
 from geo.earth.terrain import Terrain
 from geo.engine import assessment, explain
+from geo.engine.contours import rows_around
 from geo.errors import InputError
 from geo.formats import reading, writing
 from geo.recommendations import mask_named
 from geo.results import features, tables
-from geo.review.countries import country_rows
+from geo.review.countries import country_table
 from geo.rules.base import Context
 from geo.storage.workspace import example as example
 from geo.study import studyfile
 from geo.study.model import Study
+from geo.study.stations import Stations
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -32,13 +36,25 @@ _CONFLICT = ("rule", "reference", "method", "victim", "victim_id", "interferer",
 _NOTICE = ("rule", "station", "station_id", "message")
 
 
-def _frame(items: Iterable[writing.Feature], columns: Sequence[str]) -> "GeoDataFrame":
+def _frame(parts: Sequence[Table], shapes: Any, first: Sequence[str]) -> "GeoDataFrame":
     from geopandas import GeoDataFrame
 
-    listed = list(items)
-    names = list(dict.fromkeys([*columns, *(name for _, row in listed for name in row)]))
-    data = {name if name != "geometry" else "geometry_": [row.get(name) for _, row in listed] for name in names}
-    return GeoDataFrame(data, geometry=[shape for shape, _ in listed], crs="EPSG:4326")
+    data = {}
+    for name in names_in(parts, first):
+        cells = parts[0].columns.get(name) if len(parts) == 1 else None
+        values = cells if isinstance(cells, np.ndarray) else [cell for part in parts for cell in part.cells(name)]
+        data[name if name != "geometry" else "geometry_"] = values
+    return GeoDataFrame(data, geometry=shapes, crs="EPSG:4326")
+
+
+def _layer_frame(layer: writing.Layer, first: Sequence[str]) -> "GeoDataFrame":
+    return _frame([layer.table], layer.shapes(np.arange(len(layer))), first)
+
+
+def _points(stations: Stations, rows: Any) -> Any:
+    from shapely import points
+
+    return points(stations.lon[rows], stations.lat[rows])
 
 
 def _context(study: Study, method: str | None, terrain: Sequence[PathName]) -> Context:
@@ -70,9 +86,8 @@ def save(study: Study, path: PathName) -> None:
 
 def station_table(study: Study) -> "GeoDataFrame":
     """One Point a station, with the values that it states."""
-    from shapely import Point
-
-    return _frame(((Point(row["lon"], row["lat"]), row) for row in study.stations.records()), ("id", "name", "kind"))
+    stations = study.stations
+    return _frame([Table.of(stations.records())], _points(stations, slice(None)), ("id", "name", "kind"))
 
 
 @dataclass(frozen=True)
@@ -90,7 +105,7 @@ class Results:
     def conflicts(self) -> "GeoDataFrame":
         """One geodesic line a conflict, worst first."""
         columns = (*_CONFLICT, "distance_km", "required_km", "shortfall_km", "message")
-        return _frame(features.conflict_features(self._assessment), columns)
+        return _layer_frame(features.conflict_layer(self._assessment), columns)
 
     @property
     def violations(self) -> "GeoDataFrame":
@@ -105,11 +120,9 @@ class Results:
         return self._notices("warning")
 
     def _notices(self, level: Any) -> "GeoDataFrame":
-        from shapely import Point
-
-        table = self._assessment.study.stations
-        rows = ((table.row(item["station_id"]), item) for item in tables.notice_rows(self._assessment, level))
-        return _frame(((Point(table.lon[row], table.lat[row]), item) for row, item in rows), _NOTICE)
+        stations, parts = self._assessment.study.stations, list(tables.notices(self._assessment, level))
+        rows = [stations.row(key) for part in parts for key in part.cells("station_id")]
+        return _frame(parts, _points(stations, rows), _NOTICE)
 
     def why(self, rule: str, *station_ids: str) -> dict[str, Any]:
         """The working of one finding, named by its rule and its stations' ids, the victim first."""
@@ -128,22 +141,27 @@ def contours(
     study: Study, method: str | None = None, *, around: str = "all", terrain: Sequence[PathName] = ()
 ) -> "GeoDataFrame":
     """One polygon a contour, around "receivers", "transmitters" or "all"."""
-    found = features.contour_features(study.stations, _context(study, method, terrain), around)
-    return _frame(found, ("station", "station_id", "rule", "method", "distance_km", "reference"))
+    found = features.contour_layer(
+        study.stations, _context(study, method, terrain), rows_around(study.stations, around)
+    )
+    return _layer_frame(found, ("station", "station_id", "rule", "method", "distance_km", "reference"))
 
 
 def countries(study: Study, method: str | None = None, *, terrain: Sequence[PathName] = ()) -> "DataFrame":
     """One row for each country that each contour reaches."""
     from pandas import DataFrame
 
-    rows = country_rows(study.stations, _context(study, method, terrain))
-    return DataFrame(rows) if rows else DataFrame(columns=["station", "rule", "country", "iso_a3", "distance_km"])
+    table = country_table(study.stations, _context(study, method, terrain))
+    return DataFrame({name: table.cells(name) for name in table.columns})
 
 
 def export(study: Study, path: PathName, method: str | None = None, *, terrain: Sequence[PathName] = ()) -> None:
     """Write stations, contours and conflict lines in the format of the extension; for .csv and .xlsx, the findings."""
     assessed = assessment.assess(study, _context(study, method, terrain))
-    writing.write(features.export(assessed, features.layers_for(Path(path))), Path(path))
+    content = features.export(assessed, features.layers_for(Path(path)))
+    writing.write(content, Path(path))
+    for message in content.warnings:
+        warnings.warn(message, stacklevel=2)
 
 
 def pfd_limit(mask: str, elevation_deg: ArrayLike) -> FloatArray:

@@ -1,68 +1,97 @@
 """What `standoff check` prints."""
 
-from dashboard.cli import output
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from dashboard.cli import listing, output
 from dashboard.cli.inputs import Job
-from geo.base.text import count
-from geo.results import tables
+from geo.base.columns import Coded, Table
+from geo.base.text import count, number
+from geo.engine import coverage
+from geo.engine.assessment import Assessment
+from geo.formats.write.sheets import FINDING_COLUMNS
+from geo.results import passages, tables
 from geo.version import __version__
 
+_MOST_WARNINGS, _FIRST_WARNINGS = 20, 5  # of one cause
 
-def check(job: Job, shape: str) -> int:
+
+def check(job: Job, to: listing.Destination) -> int:
     """Returns the exit status."""
     assessment = job.assessment()
-    conflicts = list(tables.conflict_rows(assessment))
-    violations = list(tables.notice_rows(assessment, "violation"))
-    unassessed = list(tables.notice_rows(assessment, "not_assessed"))
-    warnings = [row["message"] for row in tables.notice_rows(assessment, "warning")]
-    for warning in warnings:
-        output.tell(f"Warning: {warning}")
-    if shape == "json":
-        output.as_json({
-            "method": job.context.method, "standoff_version": __version__, "conflicts": conflicts,
-            "violations": violations, "not_assessed": unassessed,
-            "warnings": [*job.warnings, *job.skipped, *warnings],
+    compared, warnings = coverage.compared(assessment), list(tables.notices(assessment, "warning"))
+    for table in warnings:
+        shown = table if len(table) <= _MOST_WARNINGS else table[:_FIRST_WARNINGS]
+        sys.stderr.writelines(listing.sentences(shown, "Warning: "))
+        if more := len(table) - len(shown):
+            output.tell(f"Warning: the same holds for {number(more, 0)} more. --format json lists them all.")
+    if to.shape == "json":
+        reading = Table.of({"message": message} for message in (*job.warnings, *job.skipped))
+        to.json({
+            "method": job.context.method, "standoff_version": __version__,
+            "conflicts": [tables.Conflicts.of(assessment).table(nested=True)],
+            "violations": list(tables.notices(assessment, "violation")),
+            "not_assessed": list(tables.notices(assessment, "not_assessed")),
+            "warnings": listing.Texts([reading, *warnings], "message"),
+            "compared": _facts(compared),
         })  # fmt: skip
-    elif shape == "csv":
-        kinds = {"conflict": map(tables.flat, conflicts), "violation": violations, "not_assessed": unassessed}
-        stamp = {"standoff_version": __version__}
-        output.as_csv([{"type": kind} | row | stamp for kind, rows in kinds.items() for row in rows])
+    elif to.shape == "csv":
+        found = tables.findings(assessment, ("conflict", "violation", "not_assessed"))
+        to.csv([table.having({"standoff_version": __version__}) for table in found], FINDING_COLUMNS)
     else:
-        _print_findings(conflicts, violations, unassessed)
-        found = [
-            count(len(conflicts), "conflict"),
-            count(len(violations), "violation"),
-            f"{len(unassessed)} not assessed",
-        ]
-        skipped = f" {count(len(job.skipped), 'row')} skipped." if job.skipped else ""
-        output.line(
-            f"{count(len(job.study.stations), 'station')}, {job.context.method} method: {', '.join(found)}.{skipped}"
-        )
-    return 1 if conflicts or violations else 3 if unassessed else 0
+        to.write(_in_words(job, assessment))
+    if to.path:
+        output.tell(_summary(job, assessment))
+    elif compared.nothing and to.shape == "csv":  # A bare header must not pass for "clear".
+        output.tell(compared.sentence)
+    return 1 if assessment.fault_count else 3 if assessment.count("not_assessed") else 0
 
 
-def _print_findings(conflicts: list[tables.Row], violations: list[tables.Row], unassessed: list[tables.Row]) -> None:
-    if conflicts:
-        distances = ("distance_km", "required_km", "shortfall_km")
-        output.table(
-            ("Rule", "Victim", "Interferer", "Distance km", "Required km", "Short by km", "Clause"),
-            (
-                (
-                    row["rule"],
-                    row["victim"],
-                    row["interferer"],
-                    *(f"{row[key]:.2f}" for key in distances),
-                    row["reference"],
-                )
-                for row in conflicts
-            ),
-            numeric=(3, 4, 5),
+def _facts(compared: coverage.Coverage) -> dict[str, object]:
+    spare_km = None if compared.spare_km is None else round(compared.spare_km, 4)
+    return asdict(compared) | {"spare_km": spare_km, "message": compared.sentence}
+
+
+def _summary(job: Job, assessment: Assessment) -> str:
+    found = [
+        count(assessment.count("conflict"), "conflict"),
+        count(assessment.count("violation"), "violation"),
+        f"{number(assessment.count('not_assessed'), 0)} not assessed",
+    ]
+    skipped = f" {count(len(job.skipped), 'row')} skipped." if job.skipped else ""
+    what = f"{count(len(job.study.stations), 'station')}, {job.context.method} method"
+    return f"{what}: {', '.join(found)}.{skipped} {coverage.compared(assessment).sentence}"
+
+
+def _in_words(job: Job, assessment: Assessment) -> Iterator[str]:
+    if len(conflicts := tables.Conflicts.of(assessment)):
+        yield from _conflict_lines(conflicts)
+    for table in tables.notices(assessment, "violation"):
+        first = next(table.rows())
+        yield from listing.sentences(table, f"Violation ({first['rule']}, {first['reference']}): ")
+    for table in tables.notices(assessment, "not_assessed"):
+        yield from listing.sentences(table, "Not assessed: ")
+    yield _summary(job, assessment) + "\n"
+
+
+def _conflict_lines(conflicts: tables.Conflicts) -> Iterator[str]:
+    columns, size = conflicts.table().columns, len(conflicts)
+    distance, required, short = (
+        listing.fixed(columns[f"{name}_km"], 2) for name in ("distance", "required", "shortfall")
+    )
+    if conflicts.excesses:
+        excess = Coded.sparse(conflicts.excesses, size, "")
+        required, short = (
+            required.unless(excess.codes > 0, Coded.same("", size)),
+            short.unless(excess.codes > 0, excess),
         )
-        output.line()
-    for row in (row for row in conflicts if "passages" in row):
-        for passage in row["passages"]:
+    numbers = {"Distance km": distance, "Required km": required, "Short by km": short}
+    names = {name.capitalize(): columns[name] for name in ("rule", "victim", "interferer")}
+    yield from listing.aligned(names | numbers | {"Clause": columns["reference"]}, list(numbers))
+    yield "\n"
+    for at, flight in conflicts.flights.items():
+        pair = " and ".join(conflicts.stations.names[[conflicts.pairs.interferer[at], conflicts.pairs.victim[at]]])
+        for passage in passages.summary(flight)["passages"]:
             ends = (end["time"] or f"{end['lat']}, {end['lon']}" for end in (passage["enters"], passage["leaves"]))
-            output.line(f"{row['interferer']} and {row['victim']}: inside the zone from {' to '.join(ends)}.")
-    for row in violations:
-        output.line(f"Violation ({row['rule']}, {row['reference']}): {row['message']}")
-    for row in unassessed:
-        output.line(f"Not assessed: {row['message']}")
+            yield output.printable(f"{pair}: inside the zone from {' to '.join(ends)}.\n")

@@ -13,7 +13,10 @@ Format = StrEnum("Format", ["table", "json", "csv"])
 PlainFormat = StrEnum("PlainFormat", ["table", "json"])
 Around = StrEnum("Around", ["receivers", "transmitters", "all"])
 Layer = StrEnum("Layer", ["stations", "contours", "conflicts", "findings"])
-AnyFormat = Annotated[Format, Option("--format")]
+ListFormat = Annotated[Format | None, Option("--format", help="Default: table, or what the extension of -o names.")]
+ListOut = Annotated[
+    Path | None, Option("-o", "--output", metavar="OUT", help="Write to a file; a CSV file opens in Excel as it is.")
+]
 TableOrJson = Annotated[PlainFormat, Option("--format")]
 Out = Annotated[
     Path, Option("-o", "--output", metavar="OUT", help="The file to write; its extension picks the format.")

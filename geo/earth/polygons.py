@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
-from geo.base.arrays import FloatArray, floats
+from geo.base.arrays import Column, FloatArray, floats
 from geo.earth import geodesy
 
 LARGEST_RADIUS_KM = 9990.0  # Less than a quarter of a meridian, so a shape holds one pole at most.
@@ -42,6 +42,29 @@ def ring(*, lat: float, lon: float, radius_km: ArrayLike, azimuth_deg: ArrayLike
     lats[-1], lons[-1] = lats[0], lons[0]
     decimals = 6 if radius.min() >= 5 else 9
     return _polygon(lats.round(decimals), np.unwrap(lons, period=360).round(decimals))
+
+
+def circles(*, lat: ArrayLike, lon: ArrayLike, radius_km: ArrayLike) -> Column:
+    """What `ring` gives, for many circles at once."""
+    lat, lon, radius_km = floats(lat), floats(lon), floats(radius_km)
+    # Of the radius, an edge of 2° strays by at most 1.53e-4 × (1 + 1.16 × angle × tan(latitude)), so none is halved.
+    angle = radius_km / 6335  # The least radius of curvature.
+    even = (radius_km >= 5) & (angle < 0.7 * np.cos(np.minimum(np.radians(np.abs(lat)) + angle, np.pi / 2)))
+    shapes = np.empty(len(lat), dtype=object)
+    for at in np.flatnonzero(~even).tolist():
+        shapes[at] = ring(lat=lat[at], lon=lon[at], radius_km=radius_km[at])
+
+    # The western half mirrors the eastern.
+    lats, east = geodesy.destination(
+        lat=lat[even, None], lon=0, azimuth_deg=_CIRCLE_DEG[:91], distance_km=radius_km[even, None]
+    )
+    lats = np.hstack([lats, lats[:, -2::-1]]).round(6)
+    lons = (lon[even, None] + np.hstack([-east, east[:, -2::-1]])).round(6)
+    whole = shapely.polygons(np.dstack([lons, lats]))
+    for at in np.flatnonzero(np.abs(lons).max(axis=1, initial=0) > 180).tolist():
+        whole[at] = areas_of(_cut(whole[at]))
+    shapes[even] = whole
+    return shapes
 
 
 def _polygon(lats: FloatArray, lons: FloatArray) -> BaseGeometry:
@@ -90,11 +113,24 @@ def path(*, lat: ArrayLike, lon: ArrayLike) -> BaseGeometry:
 
 def geodesic(*, lat: float, lon: float, to_lat: float, to_lon: float) -> BaseGeometry:
     """The shortest line between two places."""
+    return geodesics(lat=[lat], lon=[lon], to_lat=[to_lat], to_lon=[to_lon])[0]
+
+
+def geodesics(*, lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike) -> Column:
     distance_km, azimuth_deg, _ = geodesy.inverse(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon)
-    step_km = 50 if max(abs(lat), abs(to_lat)) < 75 else 5
-    along_km = np.linspace(0, distance_km, int(distance_km / step_km) + 2)
-    lats, lons = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=along_km)
-    return path(lat=lats, lon=lons)
+    steps = (distance_km / np.where(np.maximum(np.abs(lat), np.abs(to_lat)) < 75, 50, 5)).astype(np.intp) + 1
+    line = np.repeat(np.arange(len(steps)), steps + 1)
+    starts = np.cumsum(steps + 1) - steps - 1
+    along_km = (np.arange(len(line)) - starts[line]) * (distance_km / steps)[line]
+    lats, lons = geodesy.destination(
+        lat=floats(lat)[line], lon=floats(lon)[line], azimuth_deg=azimuth_deg[line], distance_km=along_km
+    )
+    shapes = np.empty(len(steps), dtype=object)
+    shapely.linestrings(np.column_stack([lons, lats]).round(6), indices=line, out=shapes)
+    for at in np.unique(line[1:][(np.abs(np.diff(lons)) >= 180) & (np.diff(line) == 0)]).tolist():
+        points = slice(starts[at], starts[at] + steps[at] + 1)
+        shapes[at] = path(lat=lats[points], lon=lons[points])
+    return shapes
 
 
 def area_km2(shape: BaseGeometry) -> float:

@@ -1,28 +1,30 @@
 """Contours: the required distance on every bearing round a station. They never decide a conflict."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from geo.base.arrays import FloatArray
+from geo.base.arrays import Column, FloatArray, IntArray
 from geo.base.text import km
 from geo.earth import geodesy, polygons
-from geo.engine.verdicts import solve
+from geo.engine.outlines import is_costly, outlines
 from geo.errors import InputError
 from geo.recommendations import RULES
 from geo.rules.base import Context, PairRule, Rule, Side, Zone
-from geo.rules.groups import Group, Pairs
-from geo.study.fields import FIELDS
-from geo.study.kinds import KINDS
-from geo.study.profiles import Profile
+from geo.rules.groups import Group
+from geo.study.fields import FIELDS, TRACK
+from geo.study.kinds import KIND_IDS, KINDS
 from geo.study.stations import Stations
 
 AROUND = ("receivers", "transmitters", "all")
-_SHAPING = ("lat", "lon", *(name for name in FIELDS if name != "notes"))
+_BATCH = 256
+_MOST_REMEMBERED = 4096
+_SHAPING = ("kind", "lat", "lon", *(name for name in FIELDS if name != "notes"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +61,13 @@ class Contour:
         bearing_deg = geodesy.inverse(lat=self.lat, lon=self.lon, to_lat=lat, to_lon=lon)[1]
         return float(np.interp(bearing_deg, self.azimuth_deg, self.radius_km, period=360))
 
+    @property
+    def is_circle(self) -> bool:
+        return self.azimuth_deg is None and not self.inner_km
+
     @cached_property
     def geometry(self) -> BaseGeometry:
-        bearings = {} if self.azimuth_deg is None else {"azimuth_deg": self.azimuth_deg}
-        shape = polygons.ring(lat=self.lat, lon=self.lon, radius_km=self.radius_km, **bearings)
-        if self.inner_km:
-            shape = polygons.areas_of(shape - polygons.ring(lat=self.lat, lon=self.lon, radius_km=self.inner_km))
-        return shape
+        return geometries([self])[0]
 
 
 def rows_around(stations: Stations, around: str) -> list[int]:
@@ -78,24 +80,72 @@ def rows_around(stations: Stations, around: str) -> list[int]:
 
 
 def contours_of(stations: Stations, row: int, context: Context) -> list[Contour]:
-    """Every contour and ring round one station. They are remembered, by the values that shape them."""
-    kind = stations.kind(row)
-    partners = tuple(
-        (rule, side, note, tuple(values.items()))
-        for rule, side in _sides_of(kind)
-        for note, values in rule.partners(stations, side)
-    )
-    values = ((name, stations.columns[name][row]) for name in _SHAPING if name in stations.columns)
-    stated = tuple((name, value) for name, value in values if value is not None and value == value)
-    if stations.track(row):
-        stated += (("height_m", float(Group.of(stations, row).highest_m()[0])),)
-    slot = _remembered(kind, stated, partners, replace(context, progress=None))
-    if not slot:
-        slot.append(list(_draw(Group.reference(kind, **dict(stated)), partners, context)))
-    return slot[0]
+    """Every contour and ring round one station."""
+    return [contour for _, contour in of_rows(stations, [row], context)]
 
 
-@lru_cache(maxsize=4096)
+def of_rows(stations: Stations, rows: Sequence[int], context: Context) -> list[tuple[int, Contour]]:
+    """Every contour round some stations. Unless very many, they are remembered by the values that shape them."""
+    found: dict[int, list[Contour]] = {}
+    chosen, bare = np.unique(np.asarray(rows, dtype=np.intp)), replace(context, progress=None)
+    kinds = stations.columns["kind"][chosen]
+    for code in np.unique(kinds).tolist():
+        kind, of_kind = KIND_IDS[code], chosen[kinds == code]
+        partners = tuple(
+            (rule, side, note, tuple(values.items()))
+            for rule, side in _sides_of(kind)
+            for note, values in rule.partners(stations, side)
+        )
+        size = 1 if any(is_costly(rule, context) for rule, _ in _sides_of(kind)) else _BATCH
+        for start in range(0, len(of_kind), size):
+            if len(chosen) > 1:
+                context.report(len(found) / len(chosen), "Drawing contours")
+            batch = of_kind[start : start + size]
+            centres = _centres(stations, kind, batch)
+            slots: list[list[list[Contour]]] = [[] for _ in batch]
+            if len(chosen) <= _MOST_REMEMBERED // 2:
+                slots = [_remembered(stated, partners, bare) for stated in _stated(centres)]
+            if missing := [at for at, slot in enumerate(slots) if not slot]:
+                drawn = _draw(Group(centres, kind, np.array(missing)), partners, bare if len(chosen) > 1 else context)
+                for at in missing:
+                    slots[at].append(drawn[at])
+            found.update(zip(batch.tolist(), (slot[0] for slot in slots), strict=True))
+    return [(row, contour) for row in rows for contour in found[row]]
+
+
+def _centres(stations: Stations, kind: str, rows: IntArray) -> Stations:
+    """With only what shapes a contour. An aircraft stands at the start of its track, at the top of its climb."""
+    columns = {name: stations.columns[name][rows] for name in ("id", "name", *_SHAPING) if name in stations.columns}
+    group = Group(stations, kind, rows)
+    if (flying := group.states(TRACK)).any():
+        columns["height_m"] = np.where(flying, group.highest_m(), columns.get("height_m", np.nan))
+    return Stations(columns)
+
+
+def _stated(centres: Stations) -> Iterator[tuple[tuple[str, Any], ...]]:
+    names = [name for name in _SHAPING if name in centres.columns]
+    for values in zip(*(centres.columns[name].tolist() for name in names), strict=True):
+        yield tuple(item for item in zip(names, values, strict=True) if item[1] is not None and item[1] == item[1])
+
+
+def geometries(contours: Sequence[Contour]) -> Column:
+    """The `geometry` of many. None is kept, so that an export needs no more memory than one block of them."""
+    shapes = np.empty(len(contours), dtype=object)
+    plain = np.array([item.is_circle for item in contours], dtype=bool)
+    circles = [(item.lat, item.lon, item.radius_km[0]) for item in compress(contours, plain)]
+    lat, lon, radius_km = np.reshape(circles, (-1, 3)).T
+    shapes[plain] = polygons.circles(lat=lat, lon=lon, radius_km=radius_km)
+    for at in np.flatnonzero(~plain).tolist():
+        item = contours[at]
+        bearings = {} if item.azimuth_deg is None else {"azimuth_deg": item.azimuth_deg}
+        shapes[at] = polygons.ring(lat=item.lat, lon=item.lon, radius_km=item.radius_km, **bearings)
+        if item.inner_km:
+            hole = polygons.ring(lat=item.lat, lon=item.lon, radius_km=item.inner_km)
+            shapes[at] = polygons.areas_of(shapes[at] - hole)
+    return shapes
+
+
+@lru_cache(maxsize=_MOST_REMEMBERED)
 def _remembered(*_inputs: Any) -> list[list[Contour]]:
     """An empty slot for each set of inputs. The caller fills it, so the cache keeps no progress callback alive."""
     return []
@@ -108,15 +158,21 @@ def _sides_of(kind: str) -> list[tuple[PairRule, Side]]:
     return [(rule, side) for rule in rules for side in sides if getattr(rule, side).kind == kind]
 
 
-def _draw(station: Group, partners: tuple[Any, ...], context: Context) -> Iterator[Contour]:
+def _draw(centres: Group, partners: tuple[Any, ...], context: Context) -> dict[int, list[Contour]]:
+    """By row."""
+    drawn: dict[int, list[Contour]] = {row: [] for row in centres.rows.tolist()}
     for rule, side, note, values in partners:
         other = rule.interferer if side == "victim" else rule.victim
-        partner = Group.reference(other.kind, **dict(values))
-        if getattr(rule, side).holds(station) and (contour := trace(rule, side, station, partner, context)):
-            yield replace(contour, note=note)
-    for rule in RULES:
-        if any(party.holds(station) for party in rule.parties):
-            yield from (_zone(rule, zone, station, context) for zone in rule.zones(station, context))
+        if len(held := getattr(rule, side).among(centres)):
+            traced = _traced(rule, side, held, Group.reference(other.kind, **dict(values)), context, note)
+            for row, contour in zip(held.rows.tolist(), traced, strict=True):
+                drawn[row] += [contour] if contour else []
+    for rule in (rule for rule in RULES if type(rule).zones is not Rule.zones):
+        rows = {row for party in rule.parties if party.kind == centres.kind for row in party.among(centres).rows}
+        for row in rows:
+            station = Group(centres.stations, centres.kind, np.array([row]))
+            drawn[row] += [_zone(rule, zone, station, context) for zone in rule.zones(station, context)]
+    return drawn
 
 
 def _zone(rule: Rule, zone: Zone, station: Group, context: Context) -> Contour:
@@ -131,63 +187,15 @@ def _zone(rule: Rule, zone: Zone, station: Group, context: Context) -> Contour:
 
 def trace(rule: PairRule, centre: Side, station: Group, partner: Group, context: Context) -> Contour | None:
     """Where the partner would be in conflict with the station; None if nowhere."""
-    lat, lon = float(station.lat[0]), float(station.lon[0])
-    models: dict[str, None] = {}
-    warnings: dict[str, None] = {}
-    directional = bool(_bearings_of_note(partner))
-
-    def radius_at(azimuth_deg: FloatArray) -> FloatArray:
-        size = len(azimuth_deg)
-        radius_km, back_deg = np.zeros(size), azimuth_deg + 180
-        # The bearing back from the outline depends on the distance, so a directional partner needs a second look.
-        for look in range(3 if directional else 1):
-            if look:
-                far_lat, far_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=radius_km)
-                back_deg = geodesy.inverse(lat=far_lat, lon=far_lon, to_lat=lat, to_lon=lon)[1]
-            ends = [(station.repeated(size), azimuth_deg), (partner.repeated(size), back_deg)]
-            (victim, out_deg), (interferer, in_deg) = ends if centre == "victim" else ends[::-1]
-            solution = solve(rule, Pairs(victim, interferer, np.zeros(size), out_deg, in_deg, centre), context)
-            radius_km = solution.required_km
-        models.update(dict.fromkeys(np.ravel(solution.model).tolist()))
-        warnings.update({message: None for message, mask in solution.warnings.items() if mask.any()})
-        return radius_km
-
-    step_deg, rounds = _effort(rule, context)
-    azimuth_deg = np.union1d(np.arange(0, 360, step_deg), np.mod(_bearings_of_note(station), 360))
-    radius_km = radius_at(azimuth_deg)
-    if not radius_km.any():
-        return None
-    circle = np.ptp(radius_km) == 0
-    gaps = np.arange(len(azimuth_deg))
-    for _ in range(0 if circle else rounds):
-        following = (gaps + 1) % len(azimuth_deg)
-        middle_deg = azimuth_deg[gaps] + (azimuth_deg[following] - azimuth_deg[gaps]) % 360 / 2
-        middle_km = radius_at(middle_deg)
-        bent = np.abs(middle_km - (radius_km[gaps] + radius_km[following]) / 2) > 1e-4 * middle_km
-        if not bent.any():
-            break
-        at = gaps[bent] + 1
-        azimuth_deg, radius_km = np.insert(azimuth_deg, at, middle_deg[bent]), np.insert(radius_km, at, middle_km[bent])
-        added = at + np.arange(len(at))
-        gaps = np.sort(np.r_[added - 1, added])
-    return Contour(
-        *(rule, rule.method_used(context), rule.clause(context), "; ".join(models), "", lat, lon),
-        radius_km=radius_km[:1] if circle else radius_km,
-        azimuth_deg=None if circle else azimuth_deg,
-        warnings=tuple(warnings),
-    )
+    return next(_traced(rule, centre, station, partner, context, ""))
 
 
-def _effort(rule: PairRule, context: Context) -> tuple[float, int]:
-    """The step between bearings, and how often to halve it where the outline bends."""
-    if rule.method_used(context) != "modelled":
-        return 1.0, 9
-    return (5.0, 0) if rule.follows_terrain(context) else (1.0, 2)
-
-
-def _bearings_of_note(station: Group) -> list[float]:
-    """Where an antenna points or a profile turns: a narrow beam could fall between even steps."""
-    values: Mapping[str, Any] = {name: column[station.rows[0]] for name, column in station.stations.columns.items()}
-    profiles = [value for value in values.values() if isinstance(value, Profile) and value.by_azimuth]
-    pointing = [values["azimuth_deg"]] if station.states("azimuth_deg")[0] else []
-    return [*pointing, *(angle for profile in profiles for angle in profile.angles_deg)]
+def _traced(
+    rule: PairRule, centre: Side, stations: Group, partner: Group, context: Context, note: str
+) -> Iterator[Contour | None]:
+    basis = rule, rule.method_used(context), rule.clause(context)
+    found = outlines(rule, centre, stations, partner, context)
+    for lat, lon, item in zip(stations.lat.tolist(), stations.lon.tolist(), found, strict=True):
+        yield item and Contour(
+            *basis, "; ".join(item.models), note, lat, lon, item.radius_km, item.azimuth_deg, warnings=item.warnings
+        )

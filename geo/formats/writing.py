@@ -1,14 +1,15 @@
 """Write stations, contours and findings in the format that an extension names. See docs/exporting.md."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from geo.base import files
 from geo.errors import InputError
-from geo.formats.export import Export, Feature
-from geo.formats.write import geojson, kml, sheets
+from geo.formats.export import Export, Feature, Layer
+from geo.formats.write import sheets
 from geo.formats.write.sheets import FINDING_COLUMNS, csv_text
 
-__all__ = ["FINDING_COLUMNS", "FORMATS", "Export", "Feature", "csv_text", "encode", "format_of", "write"]
+__all__ = ["FINDING_COLUMNS", "FORMATS", "Export", "Feature", "Layer", "csv_text", "encode", "format_of", "write"]
 
 FORMATS = {
     ".geojson": "GeoJSON",
@@ -30,19 +31,30 @@ def format_of(name: str) -> str:
     return suffix
 
 
-def encode(export: Export, suffix: str) -> bytes:
+def _blocks(export: Export, suffix: str) -> Iterable[bytes]:
+    """Each family of formats is loaded when it is asked for: GDAL and shapely are slow to load."""
     suffix = format_of(suffix)
     if suffix in (".csv", ".xlsx"):
-        return (sheets.encode_csv if suffix == ".csv" else sheets.encode_xlsx)(export)
+        return sheets.encode_csv(export) if suffix == ".csv" else [sheets.encode_xlsx(export)]
     if not export.study and all(layer is None for layer in (export.contours, export.conflicts, export.areas)):
         raise InputError(f"There is no layer to write as {FORMATS[suffix]}. Findings are written as .csv or .xlsx.")
     if suffix in (".gpkg", ".zip"):
-        from geo.formats.write import gis  # GDAL is slow to load.
+        from geo.formats.write import gis
 
         return (gis.encode_geopackage if suffix == ".gpkg" else gis.encode_shapefiles)(export)
-    return {".geojson": geojson.encode, ".kml": kml.encode_kml, ".kmz": kml.encode_kmz}[suffix](export)
+    if suffix in (".kml", ".kmz"):
+        from geo.formats.write import kml
+
+        return (kml.encode_kml if suffix == ".kml" else kml.encode_kmz)(export)
+    from geo.formats.write import geojson
+
+    return geojson.encode(export)
+
+
+def encode(export: Export, suffix: str) -> bytes:
+    return b"".join(_blocks(export, suffix))
 
 
 def write(export: Export, path: Path) -> None:
     """If it fails, any file already at the path is as it was."""
-    files.write_atomically(path, encode(export, path.name))
+    files.write_atomically(path, _blocks(export, path.name))

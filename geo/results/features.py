@@ -1,48 +1,53 @@
 """Results as geometries with properties, ready for any writer."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
+from geo.base.arrays import Column, IntArray
+from geo.base.columns import Cells, Coded, Table, rounded
 from geo.base.text import km_apart
 from geo.earth import polygons
-from geo.engine import explain
+from geo.engine import contours, explain
 from geo.engine.assessment import Assessment, Finding
-from geo.engine.contours import Contour, contours_of, rows_around
-from geo.engine.encounters import Encounter
-from geo.formats.export import Export, Feature
+from geo.engine.encounters import Encounter, Flight
+from geo.formats.export import Export, Layer
+from geo.recommendations import RULES
 from geo.results import tables
+from geo.results.filters import Shown
 from geo.rules.base import Context
+from geo.rules.moments import worst_moment
 from geo.study.stations import Stations
+from geo.study.validation import objects
 
 LAYERS = ("stations", "contours", "conflicts")
 CONFLICT_COLOUR = "#d1361f"
+_LEGEND = {rule.id: rule.title for rule in RULES}
 
 
-def contours(stations: Stations, context: Context, around: str = "all") -> Iterator[tuple[int, Contour]]:
-    rows = rows_around(stations, around)
-    for done, row in enumerate(rows):
-        context.report(done / len(rows), "Drawing contours")
-        yield from ((row, contour) for contour in contours_of(stations, row, context))
+def contour_layer(stations: Stations, context: Context, rows: Sequence[int]) -> Layer:
+    """The contours round some stations."""
+    found = contours.of_rows(stations, rows, context)
+    drawn, centres = objects(item for _, item in found), np.array([row for row, _ in found], dtype=np.intp)
 
+    def each(value: Callable[[contours.Contour], Any]) -> Coded:
+        return Coded.distinct(objects(map(value, drawn)))
 
-def contour_features(stations: Stations, context: Context, around: str = "all") -> list[Feature]:
-    return [
-        (
-            contour.geometry,
-            {
-                "station": stations.names[row], "station_id": stations.ids[row], "rule": contour.rule.id,
-                "method": contour.method, "distance_km": round(contour.distance_km, 3), "reference": contour.reference,
-                "model": contour.model, "label": contour.label,
-                **({"warnings": "; ".join(contour.warnings)} if contour.warnings else {}),
-                "stroke": contour.rule.colour, "stroke-width": 1 if contour.is_guide else 2,
-                "fill": contour.rule.colour, "fill-opacity": 0.0 if contour.is_guide else 0.12,
-            },
-        )
-        for row, contour in contours(stations, context, around)
-    ]  # fmt: skip
+    colour = each(lambda item: item.rule.colour)
+    columns: dict[str, Cells] = {
+        "station": Coded(stations.names, centres), "station_id": Coded(stations.ids, centres),
+        "rule": each(lambda item: item.rule.id), "method": each(lambda item: item.method),
+        "distance_km": rounded(np.array([item.distance_km for item in drawn]), 3),
+        "reference": each(lambda item: item.reference), "model": each(lambda item: item.model),
+        "label": each(lambda item: item.label), "warnings": each(lambda item: "; ".join(item.warnings) or None),
+        "stroke": colour, "stroke-width": each(lambda item: 1 if item.is_guide else 2),
+        "fill": colour, "fill-opacity": np.array([0.0 if item.is_guide else 0.12 for item in drawn]),
+    }  # fmt: skip
+    return Layer(Table(columns, len(drawn)), lambda at: contours.geometries(drawn[at].tolist()), _LEGEND)
 
 
 def line_label(finding: Finding) -> str:
@@ -50,11 +55,14 @@ def line_label(finding: Finding) -> str:
 
 
 def conflict_ends(finding: Finding, context: Context) -> list[tuple[float, float]]:
-    """Latitude and longitude of the victim and the interferer; for a flight, where its shortfall is largest."""
+    """Latitude and longitude of the victim and the interferer; what moves is taken where it is worst."""
     if any(map(finding.stations.track, finding.rows)):
         pair = explain.pair_of(finding, context)
         return [(float(side.lat[0]), float(side.lon[0])) for side in (pair.victim, pair.interferer)]
-    return [(float(finding.stations.lat[row]), float(finding.stations.lon[row])) for row in finding.rows]
+    ends = [(float(finding.stations.lat[row]), float(finding.stations.lon[row])) for row in finding.rows]
+    if worst := worst_moment(finding.rule, finding.stations, finding.rows, context):
+        ends[int(worst.row != finding.rows[0])] = worst.lat, worst.lon
+    return ends
 
 
 def conflict_line(finding: Finding, context: Context) -> BaseGeometry:
@@ -62,7 +70,7 @@ def conflict_line(finding: Finding, context: Context) -> BaseGeometry:
     return polygons.geodesic(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon)
 
 
-def passage_lines(met: Encounter) -> Iterator[BaseGeometry]:
+def passage_lines(met: Encounter | Flight) -> Iterator[BaseGeometry]:
     """The parts of a track that are in conflict."""
     along = met.track.positions(25)
     for passage in met.passages:
@@ -71,14 +79,15 @@ def passage_lines(met: Encounter) -> Iterator[BaseGeometry]:
         yield polygons.path(lat=lat, lon=lon)
 
 
-def conflict_features(assessment: Assessment) -> list[Feature]:
-    return [
-        (
-            conflict_line(finding, assessment.context),
-            tables.flat(row) | {"label": line_label(finding), "stroke": CONFLICT_COLOUR, "stroke-width": 2},
-        )
-        for finding, row in zip(assessment.conflicts(), tables.conflict_rows(assessment), strict=True)
-    ]
+def conflict_layer(assessment: Assessment) -> Layer:
+    conflicts = tables.Conflicts.of(assessment)
+    lat, lon = conflicts.ends()
+    table = conflicts.table().having({"label": conflicts.labels(), "stroke": CONFLICT_COLOUR, "stroke-width": 2})
+
+    def lines(at: IntArray) -> Column:
+        return polygons.geodesics(lat=lat[0, at], lon=lon[0, at], to_lat=lat[1, at], to_lon=lon[1, at])
+
+    return Layer(table, lines, _LEGEND)
 
 
 def layers_for(path: Path) -> tuple[str, ...]:
@@ -86,14 +95,27 @@ def layers_for(path: Path) -> tuple[str, ...]:
     return ("findings",) if path.suffix.lower() in (".csv", ".xlsx") else LAYERS
 
 
-def export(assessment: Assessment, layers: Collection[str] = LAYERS, around: str = "all") -> Export:
-    """The layers named; "findings" is the table for a spreadsheet."""
+def export(
+    assessment: Assessment, layers: Collection[str] = LAYERS, around: str = "all", shown: Shown | None = None
+) -> Export:
+    """The layers named; "findings" is the table for a spreadsheet. `shown` is what a filter left of the assessment."""
     study, context = assessment.study, assessment.context
+    stations, rows = study.stations, contours.rows_around(study.stations, around)
+    if shown and shown.filter:
+        assessment, rows = shown.assessment, [row for row in rows if shown.stations[row]]
+        # Beside the baseline, the stations left out would seem to have been deleted.
+        part = stations.take(np.flatnonzero(shown.stations))
+        study = replace(study, stations=part, title=f"{study.title} (filtered)", baseline=None)
+    outlines = contour_layer(stations, context, rows) if "contours" in layers else None
+    if outlines and shown and shown.filter.rules:
+        outlines = outlines[np.flatnonzero(np.isin(outlines.table.cells("rule"), shown.filter.rules))]
     return Export(
         context.method,
         study=study if "stations" in layers else None,
-        contours=contour_features(study.stations, context, around) if "contours" in layers else None,
-        conflicts=conflict_features(assessment) if "conflicts" in layers else None,
-        findings=tables.finding_rows(assessment) if "findings" in layers else None,
+        contours=outlines,
+        conflicts=conflict_layer(assessment) if "conflicts" in layers else None,
+        findings=tables.findings(assessment) if "findings" in layers else None,
         title=study.title,
+        filtered=shown.sentence if shown else "",
+        progress=context.progress,
     )

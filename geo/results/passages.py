@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from geo.base.text import km, number
-from geo.engine.encounters import Encounter
+from geo.engine.encounters import Encounter, Flight
 from geo.rules.base import first
 from geo.study.tracks import Track, iso_time
 
@@ -17,9 +17,9 @@ def moment(track: Track, position: float) -> dict[str, Any]:
     return where | {"time": None if math.isnan(time_s) else iso_time(round(time_s))}
 
 
-def summary(met: Encounter) -> dict[str, Any]:
-    track, passages = met.track, []
-    for passage in met.passages:
+def summary(flight: Flight) -> dict[str, Any]:
+    track, passages = flight.track, []
+    for passage in flight.passages:
         ends = [passage.enters, passage.leaves]
         (start_s, end_s), (start_km, end_km) = track.time_s(ends).tolist(), track.along_km(ends).tolist()
         passages.append({
@@ -28,19 +28,19 @@ def summary(met: Encounter) -> dict[str, Any]:
             "length_km": round(end_km - start_km, 3),
             "duration_s": None if math.isnan(start_s) else round(end_s - start_s),
         })  # fmt: skip
-    closest = moment(track, float(met.positions[met.closest]))
+    closest = moment(track, flight.closest_at)
     return {
-        "closest": closest | {"distance_km": round(float(met.pairs.distance_km[met.closest]), 3)},
+        "closest": closest | {"distance_km": round(flight.closest_km, 3)},
         "passages": passages,
     }
 
 
-def sentences(met: Encounter) -> list[str]:
+def sentences(met: Encounter | Flight) -> list[str]:
     def where(item: dict[str, Any]) -> str:
         time = f"{item['time'][:10]} {item['time'][11:19]} UTC" if item["time"] else f"{km(item['along_km'])} along"
         return f"{time} ({item['lat']:.3f}, {item['lon']:.3f})"
 
-    facts, lines = summary(met), []
+    facts, lines = summary(met if isinstance(met, Flight) else met.flight), []
     for passage in facts["passages"]:
         lasting = "" if passage["duration_s"] is None else f"{number(passage['duration_s'] / 60)} minutes and "
         ends = f"from {where(passage['enters'])} to {where(passage['leaves'])}"

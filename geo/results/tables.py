@@ -1,100 +1,245 @@
-"""Findings as rows of plain values, for tables, JSON and spreadsheets."""
+"""Findings in columns, for tables, JSON and spreadsheets. Only flights, decisions and violations are worded singly."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from geo.base.arrays import Column, FloatArray, IntArray
+from geo.base.columns import Cells, Coded, Phrase, Row, Table, plain, rounded, stated
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding
-from geo.engine.verdicts import LEVELS, Level, solve
-from geo.results.passages import summary
-from geo.rules.base import Context, PairRule, Solution
-from geo.rules.groups import Group, Pairs
+from geo.engine.encounters import Flight
+from geo.engine.results import VIOLATION, RuleResult
+from geo.engine.screening import PairTable
+from geo.engine.verdicts import LEVELS, Level
+from geo.results import distances, passages
+from geo.rules.base import PairRule, Rule, Solution
+from geo.rules.groups import Group
+from geo.rules.moments import worst_moment
 from geo.study.decisions import standing
-
-Row = dict[str, Any]
-_CHUNK = 5000
+from geo.study.stations import Stations
 
 
-def _decision(assessment: Assessment, finding: Finding) -> Row:
-    decision = assessment.study.decisions.get(key := finding.key)
+def _figures(name: str, values: Column) -> Cells:
+    """Levels and angles to two decimals. A percentage may be small, so it keeps four figures."""
+    if values.dtype != float:
+        return Coded.of(map(plain, values.tolist()))
+    if name.endswith("_percent"):
+        return np.array([float(f"{value:.4g}") for value in values.tolist()])
+    return rounded(values, 2)
+
+
+def _named(side: str, stations: Stations, rows: IntArray) -> dict[str, Coded]:
+    return {side: Coded(stations.names, rows), f"{side}_id": Coded(stations.ids, rows)}
+
+
+def _decision(assessment: Assessment, key: Any) -> Row:
+    decision = assessment.study.decisions.get(key)
     return {"decision": standing(assessment.study, key), "note": decision.note} if decision else {}
 
 
-def _details(rule: PairRule, pairs: Pairs, context: Context) -> Iterator[Row]:
-    """The model and the further figures of each pair."""
-    solution = solve(rule, pairs, context)
-    models = np.broadcast_to(np.asarray(solution.model, dtype=object), len(pairs))
-    for at in range(len(pairs)):
-        figures = {name: values[at : at + 1] for name, values in solution.figures.items()}
-        row: Row = {name: round(float(value[0]), 2) for name, value in figures.items() if math.isfinite(value[0])}
-        if figures and (text := rule.sentence(pairs.take([at]), Solution(solution.required_km, "", figures=figures))):
-            row["message"] = text
-        yield row | {"model": models[at]}
+def _sparse(rows: Mapping[int, Row], size: int) -> dict[str, Cells]:
+    """Columns that only a few rows fill."""
+    names = dict.fromkeys(name for row in rows.values() for name in row)
+    return {name: Coded.sparse({at: row.get(name) for at, row in rows.items()}, size) for name in names}
 
 
-def _details_of(findings: list[Finding], context: Context) -> dict[int, Row]:
-    details: dict[int, Row] = {}
-    batches: dict[Any, list[int]] = {}
-    for at, finding in enumerate(findings):
-        assert isinstance(finding.rule, PairRule)
-        if any(map(finding.stations.track, finding.rows)) and (met := explain.flight(finding, context)):
-            details[at] = next(_details(finding.rule, met.pairs.take([met.worst]), context)) | summary(met)
-        else:
-            batches.setdefault(finding.rule, []).append(at)
-    for rule, members in batches.items():
-        rows, stations = np.array([findings[at].rows for at in members]), findings[0].stations
-        pairs = rule.pairs(
-            Group(stations, rule.victim.kind, rows[:, 0]), Group(stations, rule.interferer.kind, rows[:, 1])
+@dataclass(frozen=True, eq=False)
+class Conflicts:
+    """Worst first."""
+
+    assessment: Assessment
+    rule_at: IntArray
+    """Places in `assessment.results`."""
+    pairs: PairTable
+
+    @classmethod
+    def of(cls, assessment: Assessment, limit: int | None = None) -> "Conflicts":
+        return cls(assessment, *assessment.ranked(limit))
+
+    def __len__(self) -> int:
+        return len(self.rule_at)
+
+    @property
+    def stations(self) -> Stations:
+        return self.assessment.study.stations
+
+    def _by_rule(self) -> Iterator[tuple[PairRule, IntArray]]:
+        for index in np.flatnonzero(np.bincount(self.rule_at)).tolist():
+            rule = self.assessment.results[index].rule
+            assert isinstance(rule, PairRule)
+            yield rule, np.flatnonzero(self.rule_at == index)
+
+    @cached_property
+    def flights(self) -> dict[int, Flight]:
+        flights = self.pairs.details.get("flight", np.empty(0))
+        return {at: flights[at] for at in np.flatnonzero(flights.astype(bool)).tolist()}
+
+    @cached_property
+    def excesses(self) -> dict[int, str]:
+        """In words, for the conflicts whose distance says little."""
+        margins_db = self.pairs.details.get("margin_db", np.full(len(self), np.nan))
+        places = [at for rule, members in self._by_rule() if rule.by_margin for at in members.tolist()]
+        return {at: distances.over(margins_db[at]) for at in places}
+
+    @cached_property
+    def _distances(self) -> tuple[Coded, Coded]:
+        return distances.km_apart(self.pairs.distance_km, self.pairs.required_km)
+
+    def labels(self) -> Phrase:
+        distance, required = self._distances
+        return Phrase.fill("{distance} of {required}", len(self), distance=distance, required=required).but_for(
+            self.excesses
         )
-        details.update(zip(members, _details(rule, pairs, context), strict=True))
-    return details
+
+    def ends(self) -> tuple[FloatArray, FloatArray]:
+        """Latitudes and longitudes, of the victims and of the interferers. What moves is where it is worst."""
+        rows = np.array([self.pairs.victim, self.pairs.interferer])
+        lat, lon = self.stations.lat[rows], self.stations.lon[rows]
+        for at, flight in self.flights.items():
+            sides = flight.worst.victim, flight.worst.interferer
+            lat[:, at], lon[:, at] = [side.lat[0] for side in sides], [side.lon[0] for side in sides]
+        for rule, members in self._by_rule():
+            for at in members.tolist() if hasattr(rule, "moment") else ():
+                if worst := worst_moment(rule, self.stations, tuple(rows[:, at].tolist()), self.assessment.context):
+                    side = int(worst.row != rows[0, at])
+                    lat[side, at], lon[side, at] = worst.lat, worst.lon
+        return lat, lon
+
+    def _models(self) -> Coded:
+        references = Coded.of((result.rule.reference for result in self.assessment.results), self.rule_at)
+        if "model" not in self.pairs.details:
+            return references
+        models = Coded.distinct(self.pairs.details["model"])
+        return models.unless(~stated(models), references)
+
+    def _own_sentences(self, figures: Mapping[str, Column]) -> dict[int, str]:
+        """Of the rules that word their own. They are given the figures that screening found."""
+        sentences = {}
+        for rule, members in self._by_rule():
+            if type(rule).sentence is PairRule.sentence:
+                continue
+            victims = Group(self.stations, rule.victim.kind, self.pairs.victim[members])
+            pairs = rule.pairs(victims, Group(self.stations, rule.interferer.kind, self.pairs.interferer[members]))
+            for at, place in enumerate(members.tolist()):
+                one = slice(place, place + 1)
+                pair = self.flights[place].worst if place in self.flights else pairs.take(slice(at, at + 1))
+                own = {name: values[one] for name, values in figures.items()}
+                if text := rule.sentence(pair, Solution(self.pairs.required_km[one], "", figures=own)):
+                    sentences[place] = text
+        return sentences
+
+    def _decisions(self) -> dict[int, Row]:
+        stations, pairs = self.stations, self.pairs
+        keys = [key for key in self.assessment.study.decisions if len(key[1]) == 2]
+        victims = [stations.row(ids[0]) for _, ids in keys if ids[0] in stations]
+        interferers = [stations.row(ids[1]) for _, ids in keys if ids[1] in stations]
+        found = {}
+        for at in np.flatnonzero(np.isin(pairs.victim, victims) & np.isin(pairs.interferer, interferers)).tolist():
+            ids = stations.ids[pairs.victim[at]], stations.ids[pairs.interferer[at]]
+            found[at] = _decision(self.assessment, (self.assessment.results[self.rule_at[at]].rule.id, ids))
+        return found
+
+    def table(self, *, nested: bool = False) -> Table:
+        """A flight's passages are summed up in a few cells, unless they may be `nested`."""
+        context, pairs, size = self.assessment.context, self.pairs, len(self)
+        rules = [result.rule for result in self.assessment.results]
+        names = _named("victim", self.stations, pairs.victim) | _named("interferer", self.stations, pairs.interferer)
+        figures = {name: values for name, values in pairs.details.items() if name not in ("model", "flight")}
+        flying = np.zeros(size, dtype=np.intp)
+        flying[list(self.flights)] = 1
+        verb, preposition = (Coded.of(words, flying) for words in zip(*explain.VERBS.values(), strict=True))
+        distance, required = self._distances
+        message = Phrase.fill(
+            explain.DISTANCE, size, verb=verb, preposition=preposition, distance=distance, required=required, **names
+        )
+        flights = {at: passages.summary(flight) for at, flight in self.flights.items()}
+        columns: dict[str, Cells] = {
+            "rule": Coded.of((rule.id for rule in rules), self.rule_at),
+            "reference": Coded.of((rule.clause(context) for rule in rules), self.rule_at),
+            "method": Coded.of((rule.method_used(context) for rule in rules), self.rule_at),
+            **names,
+            "distance_km": rounded(pairs.distance_km, 4),
+            "required_km": rounded(pairs.required_km, 4),
+            "shortfall_km": rounded(pairs.required_km - pairs.distance_km, 4),
+            "message": message.but_for(self._own_sentences(figures)),
+            **{name: _figures(name, values) for name, values in figures.items()},
+            "model": self._models(),
+            **_sparse(flights if nested else {}, size),
+            **_sparse(self._decisions(), size),
+            **_sparse({} if nested else {at: flat(facts) for at, facts in flights.items()}, size),
+        }
+        return Table(columns, size)
+
+
+def _basis(assessment: Assessment, rule: Rule | None) -> Row:
+    return (
+        {"rule": rule.id, "reference": rule.reference, "method": rule.method_used(assessment.context)} if rule else {}
+    )
+
+
+def _violations(assessment: Assessment, result: RuleResult) -> Table:
+    stations, rows = assessment.study.stations, result.stations[VIOLATION]
+    found = [Finding("violation", result.rule, stations, (row,)) for row in rows.tolist()]
+    columns: dict[str, Cells] = {
+        **_named("station", stations, rows),
+        "message": Coded.of(explain.sentence(finding, assessment.context) for finding in found),
+        **{name: _figures(name, values) for name, values in result.figures.items()},
+        **_sparse({at: _decision(assessment, finding.key) for at, finding in enumerate(found)}, len(rows)),
+    }
+    return Table(columns, len(rows)).having(_basis(assessment, result.rule), first=True)
+
+
+def notices(assessment: Assessment, level: Level) -> Iterator[Table]:
+    """Violations, what was not assessed, or warnings: a table for each cause."""
+    stations = assessment.study.stations
+    if level == "violation":
+        yield from (_violations(assessment, result) for result in assessment.results if VIOLATION in result.stations)
+        return
+
+    def table(rule: Rule | None, text: str, template: str, columns: dict[str, Any], **more: Coded) -> Table:
+        size, title = len(columns["station"]), f" ({rule.title})" if rule else ""
+        message = Phrase.fill(template, size, message=text, title=title, **columns, **more)
+        return Table(columns | {"message": message}, size).having(_basis(assessment, rule), first=True)
+
+    for rule, text, rows in assessment._station_tables(level):
+        yield table(rule, text, explain.ABOUT_ONE, _named("station", stations, rows))
+    for rule, text, pairs in assessment._pair_tables(level):
+        pairs = pairs.take(np.lexsort((pairs.interferer, pairs.victim, pairs.distance_km)))
+        names = _named("station", stations, pairs.victim) | _named("interferer", stations, pairs.interferer)
+        short = (pairs.required_km > pairs.distance_km) & (level == "not_assessed")
+        columns = names | {
+            "distance_km": rounded(pairs.distance_km, 4),
+            "required_km": np.where(short, rounded(pairs.required_km, 4), np.nan),
+        }
+        needs = distances.km(pairs.required_km).map(lambda text: explain.NEEDS.format(required=text))
+        needs = needs.unless(~short, Coded.same("", len(short)))
+        yield table(rule, text, explain.ABOUT_TWO, columns, distance=distances.km(pairs.distance_km), needs=needs)
+
+
+def findings(assessment: Assessment, levels: tuple[Level, ...] = LEVELS) -> list[Table]:
+    """Flat, with a `type` column."""
+    return [
+        table.having({"type": level}, first=True)
+        for level in levels
+        for table in ([Conflicts.of(assessment).table()] if level == "conflict" else notices(assessment, level))
+    ]
 
 
 def conflict_rows(assessment: Assessment, limit: int | None = None) -> Iterator[Row]:
-    """Worst first."""
-    context, findings = assessment.context, assessment.conflicts(limit)
-    done, total = 0, assessment.count("conflict")
-    while chunk := list(islice(findings, _CHUNK)):
-        context.report(done / total, "Listing conflicts")
-        done += len(chunk)
-        details = _details_of(chunk, context)
-        for at, finding in enumerate(chunk):
-            rule, (_, ids), names = finding.rule, finding.key, finding.names
-            assert isinstance(rule, PairRule)
-            row = {
-                "rule": rule.id, "reference": rule.clause(context), "method": rule.method_used(context),
-                "victim": names[0], "victim_id": ids[0], "interferer": names[1], "interferer_id": ids[1],
-                "distance_km": round(finding.distance_km, 4), "required_km": round(finding.required_km, 4),
-                "shortfall_km": round(finding.required_km - finding.distance_km, 4),
-                "message": explain.distance_sentence(finding),
-            }  # fmt: skip
-            yield row | details[at] | _decision(assessment, finding)
+    return Conflicts.of(assessment, limit).table(nested=True).rows()
 
 
 def notice_rows(assessment: Assessment, level: Level, limit: int | None = None) -> Iterator[Row]:
-    """Violations, what was not assessed, or warnings."""
-    context = assessment.context
-    for finding in islice(assessment.findings(level), limit):
-        rule, (_, ids), names = finding.rule, finding.key, finding.names
-        row: Row = {"rule": rule.id, "reference": rule.reference, "method": rule.method_used(context)} if rule else {}
-        row |= {"station": names[0], "station_id": ids[0]}
-        if len(ids) == 2:
-            row |= {"interferer": names[1], "interferer_id": ids[1], "distance_km": round(finding.distance_km, 4)}
-        yield (
-            row
-            | {"message": explain.sentence(finding, context)}
-            | (_decision(assessment, finding) if level == "violation" else {})
-        )
+    return islice((row for table in notices(assessment, level) for row in table.rows()), limit)
 
 
 def finding_rows(assessment: Assessment) -> list[Row]:
-    """Everything, flat, with a `type` column."""
-    rows = [{"type": "conflict"} | flat(row) for row in conflict_rows(assessment)]
-    return rows + [{"type": level} | row for level in LEVELS[1:] for row in notice_rows(assessment, level)]
+    return [row for table in findings(assessment) for row in table.rows()]
 
 
 def flat(row: Row) -> Row:

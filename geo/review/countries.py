@@ -1,15 +1,17 @@
 """The countries that a contour reaches."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.base.columns import Cells, Coded, Table, rounded
 from geo.earth import borders
-from geo.engine.contours import Contour
-from geo.results import features
+from geo.engine.contours import Contour, of_rows, rows_around
 from geo.rules.base import Context
 from geo.study.stations import Stations
 
@@ -31,54 +33,104 @@ class Reach:
     """Within the borders' accuracy of the other answer."""
 
 
+class _Reaches(NamedTuple):
+    """As `Reach`, in columns, by contour and then by distance."""
+
+    contour: IntArray
+    country: IntArray
+    distance_km: FloatArray
+    own: BoolArray
+    reached: BoolArray
+    uncertain: BoolArray
+
+
+def _near(*, lat: FloatArray, lon: FloatArray, distance_km: FloatArray) -> Any:
+    index = {country.name: at for at, country in enumerate(borders.countries())}
+    found = np.reshape(
+        [
+            (at, index[country.name], km)
+            for at in range(len(lat))
+            for country, km in borders.countries_within(lat=lat[at], lon=lon[at], distance_km=distance_km[at])
+        ],
+        (-1, 3),
+    ).T
+    return found[0].astype(int), found[1].astype(int), found[2]
+
+
+def _reaches(contours: Sequence[Contour]) -> _Reaches:
+    slack_km = borders.ACCURACY_KM
+    lat, lon, radius_km = np.reshape([(item.lat, item.lon, item.distance_km) for item in contours], (-1, 3)).T
+    contour, country, distance_km = _near(lat=lat, lon=lon, distance_km=radius_km + slack_km)
+    changes_km = (-slack_km, 0, slack_km)
+    meets = np.array([distance_km <= np.maximum(radius_km[contour] + change_km, 0) for change_km in changes_km])
+    bounds = np.searchsorted(contour, np.arange(len(contours) + 1))
+    for at, item in enumerate(contours):
+        if item.is_circle:
+            continue
+        # Only what lies beyond the outline's nearest point needs the polygons.
+        certain_km = -1 if item.inner_km else item.radius_km.min() - slack_km
+        open_ = [place for place in range(bounds[at], bounds[at + 1]) if distance_km[place] > certain_km]
+        for meeting, change_km in zip(meets, changes_km, strict=True):
+            if asked := [place for place in open_ if meeting[place]]:
+                shape = _grown(item, change_km).geometry
+                meeting[asked] = [borders.countries()[index].geometry.intersects(shape) for index in country[asked]]
+                open_ = [place for place in open_ if not meeting[place]]
+    surely, reached, possibly = meets
+    close = distance_km <= slack_km
+    own = close & (np.arange(len(contour)) == bounds[contour])  # A coastal station may fall just off the drawn coast.
+    on_a_border = np.bincount(contour[close], minlength=len(contours))[contour] > 1
+    uncertain = ~surely | (own & (on_a_border | (distance_km > 0)))
+    return _Reaches._make(column[possibly] for column in (contour, country, distance_km, own, reached, uncertain))
+
+
+def _grown(contour: Contour, change_km: float) -> Contour:
+    inner_km = max(contour.inner_km - change_km, 0) if contour.inner_km else 0
+    return replace(contour, radius_km=np.maximum(contour.radius_km + change_km, 0), inner_km=inner_km)
+
+
 @lru_cache(maxsize=4096)
 def reached_by(contour: Contour) -> list[Reach]:
     """Nearest first."""
-    return list(_reaches(contour))
+    found = zip(*(column.tolist() for column in _reaches([contour])[1:]), strict=True)
+    return [Reach(borders.countries()[country], *facts) for country, *facts in found]
 
 
-def _reaches(contour: Contour) -> Iterator[Reach]:
-    slack_km = borders.ACCURACY_KM
-    near = borders.countries_within(lat=contour.lat, lon=contour.lon, distance_km=contour.distance_km + slack_km)
-    grown = [
-        replace(
-            contour,
-            radius_km=np.maximum(contour.radius_km + change_km, 0),
-            inner_km=max(contour.inner_km - change_km, 0) if contour.inner_km else 0,
-        )
-        for change_km in (-slack_km, 0, slack_km)
-    ]
-    on_a_border = sum(distance_km <= slack_km for _, distance_km in near) > 1
-    for rank, (country, distance_km) in enumerate(near):
-        if contour.azimuth_deg is None and not contour.inner_km:
-            surely, reached, possibly = (distance_km <= shape.distance_km for shape in grown)
-        else:
-            surely, reached, possibly = (shape.geometry.intersects(country.geometry) for shape in grown)
-        # A coastal station may fall just off the drawn coast.
-        own = rank == 0 and distance_km <= slack_km
-        if possibly:
-            yield Reach(country, distance_km, own, reached, not surely or (own and (on_a_border or distance_km > 0)))
+def table_of(stations: Stations, found: Sequence[tuple[int, Contour]]) -> Table:
+    """One row for each country that each contour reaches. A ring drawn for comparison reaches none."""
+    found = [(row, contour) for row, contour in found if not contour.is_guide]
+    contours = [contour for _, contour in found]
+    reaches = _reaches(contours)
+    rows = np.array([row for row, _ in found], dtype=np.intp)[reaches.contour]
+    columns: dict[str, Cells] = {
+        "station": Coded(stations.names, rows),
+        "station_id": Coded(stations.ids, rows),
+        "rule": Coded.of((item.rule.id for item in contours), reaches.contour),
+        "method": Coded.of((item.method for item in contours), reaches.contour),
+        "contour": Coded.of((item.label for item in contours), reaches.contour),
+        "country": Coded.of((item.name for item in borders.countries()), reaches.country),
+        "iso_a3": Coded.of((item.iso_a3 for item in borders.countries()), reaches.country),
+        "distance_km": rounded(reaches.distance_km, 1),
+        **{name: Coded.distinct(getattr(reaches, name)) for name in ("own", "reached", "uncertain")},
+    }
+    return Table(columns, len(rows))
 
 
-def country_rows(stations: Stations, context: Context, around: str = "all") -> list[dict[str, Any]]:
-    return [
-        row
-        for station, contour in features.contours(stations, context, around)
-        for row in rows_for(stations, station, contour)
-    ]
+def country_table(stations: Stations, context: Context, around: str = "all") -> Table:
+    return table_of(stations, of_rows(stations, rows_around(stations, around), context))
 
 
 def rows_for(stations: Stations, row: int, contour: Contour) -> Iterator[dict[str, Any]]:
-    for reach in () if contour.is_guide else reached_by(contour):
-        yield {
-            "station": stations.names[row], "station_id": stations.ids[row], "rule": contour.rule.id,
-            "method": contour.method, "contour": contour.label, "country": reach.country.name,
-            "iso_a3": reach.country.iso_a3, "distance_km": round(reach.distance_km, 1), "own": reach.own,
-            "reached": reach.reached, "uncertain": reach.uncertain,
-        }  # fmt: skip
+    return table_of(stations, [(row, contour)]).rows()
 
 
 def remark(row: dict[str, Any]) -> str:
     """What a reader must know about one row."""
     doubt = "within the borders' accuracy" if row["reached"] else "just missed, within the borders' accuracy"
     return "; ".join(filter(None, ["own country" if row["own"] else "", doubt if row["uncertain"] else ""]))
+
+
+def remarks(table: Table) -> Coded:
+    """The `remark` of each row."""
+    names = ("own", "reached", "uncertain")
+    cases = (remark(dict(zip(names, case, strict=True))) for case in product((False, True), repeat=3))
+    return Coded.of(cases, np.array([table.cells(name) for name in names], dtype=np.intp).T @ (4, 2, 1))

@@ -1,20 +1,25 @@
 """The study file: a GeoJSON FeatureCollection of Points with a `standoff` member. See docs/study-file.md."""
 
+import gc
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
+import orjson
 
 from geo.base.arrays import Column
 from geo.errors import InputError
 from geo.study import migration
+from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS, find_kind
 from geo.study.model import STATES, Decision, Study
 from geo.study.stations import Stations
-from geo.study.validation import columns_of, objects, refusal, validate
+from geo.study.validation import Values, columns_of, objects, refusal, validate
 
 FORMAT = 2
 OPENING = b'{"type":"FeatureCollection",\n"standoff":'
@@ -22,6 +27,8 @@ OPENING = b'{"type":"FeatureCollection",\n"standoff":'
 _OWN_MEMBERS = ("type", "features", "standoff", "bbox")
 _SETTINGS = ("title", "method", "arns_share_percent", "delta_n", "n0")
 _LISTS = ("overlays", "receipts")
+_NUMBERS = {"lat", "lon", *(name for name, item in FIELDS.items() if item.limits)}
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _strict_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=str).encode
 
 
@@ -104,15 +111,54 @@ def encode(study: Study) -> bytes:
     return Encoder().encode(study)
 
 
-def decode(content: bytes, source: str) -> Study:
-    """Read a study file whole, or refuse it. `source` names it in errors."""
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large file is a million objects and no cycle. Left on, the collector takes longer than the parser."""
+    enabled = gc.isenabled()
+    gc.disable()
     try:
-        document = json.loads(content)
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _parsed_quickly(content: bytes) -> Any:
+    """None for what orjson refuses (NaN, lone surrogates) or would round (integers past 64 bits)."""
+    if b"0" * 19 in content.translate(_DIGITS_AS_ZEROS).replace(b".0000", b"."):  # A small number is not a long one.
+        return None
+    try:
+        return orjson.loads(content)
+    except orjson.JSONDecodeError:
+        return None
+
+
+def _parsed(content: bytes, source: str) -> Any:
+    try:
+        return _parsed_quickly(content) or json.loads(content)
     except json.JSONDecodeError as error:
         raise InputError(f"{source}, line {error.lineno}: the file is damaged or is not JSON ({error.msg}).") from None
     except (ValueError, RecursionError):
         raise InputError(f"{source}: the file is damaged or is not JSON text.") from None
-    return from_document(document, source)
+
+
+def decode(content: bytes, source: str) -> Study:
+    """Read a study file whole, or refuse it. `source` names it in errors."""
+    with _without_collection():
+        return from_document(_parsed(content, source), source)
+
+
+def as_saved(content: bytes, source: str) -> Study | None:
+    """A sound study as Standoff saves one. None for anything of which the general reader may have more to say."""
+    if not content.startswith(OPENING):
+        return None
+    with _without_collection(), suppress(InputError, orjson.JSONEncodeError):
+        document = _parsed_quickly(content)
+        # A key that is given twice would be lost in silence, and its colon with it.
+        if document and len(document) == 3 and orjson.dumps(document).count(b":") == content.count(b":"):
+            study, document = from_document(document, source), None  # Freed before the collector wakes.
+            return study
+    return None
 
 
 def from_document(document: Any, source: str) -> Study:
@@ -150,7 +196,8 @@ def from_header(own: dict[str, Any], stations: Stations, source: str, document: 
         baseline = from_header(settings, _stations(pinned.get("features"), where, version), where)
     try:
         decisions = {(item.rule, item.station_ids): item for item in _decisions(own.get("decisions", []))}
-        given = {name: own[name] for name in _SETTINGS if name in own} | {name: _objects(own, name) for name in _LISTS}
+        given: dict[str, Any] = {name: own[name] for name in _SETTINGS if name in own}
+        given |= {name: _objects(own, name) for name in _LISTS}
         return Study(stations, decisions=decisions, baseline=baseline, foreign=foreign, **given)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
@@ -190,21 +237,49 @@ def _third(z: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
     return {"height_m" if flies else "z in file": z[0]}
 
 
-def _stations(features: Any, source: str, version: float) -> Stations:
-    if not isinstance(features, list):
-        raise InputError(f'{source}: it has no list of "features".')
-    records = []
+def _columns_quickly(features: list[Any]) -> dict[str, Values] | None:
+    """None unless every feature is as Standoff writes one."""
+    try:
+        points = [item["geometry"]["coordinates"] for item in features if item["geometry"]["type"] == "Point"]
+        records = [item["properties"] for item in features]
+        if len(points) != len(features) or set(map(type, points)) != {list} or set(map(len, points)) != {2}:
+            return None
+        if set(map(type, records)) != {dict}:
+            return None
+    except (TypeError, KeyError):
+        return None
+    names = dict.fromkeys(chain(["id"], *dict.fromkeys(map(tuple, records)), ["lat", "lon"]))
+    columns: dict[str, Values] = {name: list(map(dict.get, records, repeat(name))) for name in names}
+    if None in columns["id"]:  # A feature may have one beside its properties.
+        return None
+    return columns | {"lat": [point[1] for point in points], "lon": [point[0] for point in points]}
+
+
+def _records(features: list[Any], source: str) -> Iterator[dict[str, Any]]:
     for index, feature in enumerate(features, 1):
         match feature:
             case {"geometry": {"type": "Point", "coordinates": [lon, lat, *z]}, "properties": dict(properties)}:
-                records.append(
-                    {"id": feature.get("id")} | properties | {"lat": lat, "lon": lon} | _third(z, properties)
-                )
+                yield {"id": feature.get("id")} | properties | {"lat": lat, "lon": lon} | _third(z, properties)
             case {"properties": {"name": name}}:
                 raise InputError(f"{source}, feature {index} ({name}): it has no position; a station is a Point.")
             case _:
                 raise InputError(f"{source}, feature {index}: a station is a Point with a name and a kind.")
-    columns, problems = validate(migration.columns(columns_of(records), version))
+
+
+def _typed(values: Values) -> Values:
+    """Plain numbers as an array, which is checked at once and not a value at a time."""
+    if isinstance(values, list) and set(map(type, values)) <= {float, type(None)}:
+        numbers = np.array(values, dtype=float)
+        if np.isfinite(numbers).sum() + values.count(None) == len(values):
+            return numbers
+    return values
+
+
+def _stations(features: Any, source: str, version: float) -> Stations:
+    if not isinstance(features, list):
+        raise InputError(f'{source}: it has no list of "features".')
+    raw = migration.columns(_columns_quickly(features) or columns_of(list(_records(features, source))), version)
+    columns, problems = validate({name: _typed(values) if name in _NUMBERS else values for name, values in raw.items()})
     if problems:
         raise refusal([f"{source}, feature {item.index + 1} ({item.name}): {item.cause}." for item in problems])
     return Stations(columns)

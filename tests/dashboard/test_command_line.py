@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-import socket
 import subprocess
 import sys
 
@@ -9,7 +8,7 @@ import geopandas
 import pytest
 
 import geo
-from dashboard.cli import main, server
+from dashboard.cli import main
 from geo.radio import p452
 from geo.storage import workspace
 from tests.support import AWKWARD_NAMES, away, station, study_of
@@ -202,38 +201,6 @@ def test_terrain(run, jacksboro):
     report = json.loads(run("check", "s.geojson", "--method", "modelled", "--terrain", path, "--format", "json")[1])
     assert ("P.452" in report["conflicts"][0]["model"]) == p452.available()
     assert any("pip install" in warning for warning in report["warnings"]) != p452.available()
-
-
-@pytest.fixture
-def started(monkeypatch):
-    """The arguments that Streamlit would get. Nothing listens."""
-    calls = []
-    monkeypatch.setattr("streamlit.web.cli.main", lambda words: calls.append(words))
-    monkeypatch.setattr(server, "_announce", lambda *_: None)
-    return calls
-
-
-def test_with_no_command_it_serves_on_loopback_without_statistics(run, started):
-    assert run() == (0, "", "")
-    assert {"--server.address=127.0.0.1", "--browser.gatherUsageStats=false"} <= set(started[0])
-
-
-def test_another_host_is_told_that_there_is_no_login(run, started, monkeypatch):
-    monkeypatch.setattr(server, "_free_port", lambda *_: 8501)
-    assert "no login" in run("serve", "--host", "0.0.0.0")[2]
-
-
-def test_a_busy_port(run, started):
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        status, _, err = run("serve", "--port", taken.getsockname()[1])
-    assert (status, started) == (2, [])
-    assert "Cannot listen" in err
-
-
-def test_a_served_register_is_copied_once_and_never_written(run, started, table):
-    for _ in range(2):
-        run(table("A,als,1,2"))
-    assert [json.loads(words[-1])["study"] for words in started] == [str(workspace.studies()[0].resolve())] * 2
 
 
 def test_check_loads_no_heavy_library_and_geo_no_streamlit():

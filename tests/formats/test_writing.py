@@ -11,6 +11,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geo.base.columns import Table
 from geo.errors import InputError
 from geo.formats.writing import FINDING_COLUMNS, FORMATS, Export, csv_text, encode, write
 from geo.study.model import Decision, Study
@@ -44,7 +45,10 @@ CONTOURS = [
 ]
 CONFLICTS = [(shapely.LineString([(0, 0), (1, 1)]), ABOUT | {"victim": "Biržai", "interferer": "B", "required_km": 9})]
 FULL = Export("calculated", STUDY, CONTOURS, CONFLICTS)
-FINDINGS = [{"victim": name, "distance_km": -1.5} for name in NAMES] + [{"station": "A", "margin_db": float("nan")}]
+FINDINGS = [
+    Table.of({"victim": name, "distance_km": -1.5} for name in NAMES),
+    Table.of([{"station": "A", "margin_db": float("nan")}]),
+]
 
 
 @pytest.mark.parametrize("export", [Export("calculated", STUDY), FULL], ids=["alone", "with layers"])

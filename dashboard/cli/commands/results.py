@@ -1,35 +1,50 @@
 """List and write the results of a study."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
 
-from dashboard.cli import findings, output
+from dashboard.cli import findings, listing, output
 from dashboard.cli.inputs import Job
-from dashboard.cli.options import AnyFormat, Around, Format, Layer, Out, reads_stations
+from dashboard.cli.options import Around, Layer, ListFormat, ListOut, Out, reads_stations
 from geo.base import files
 from geo.base.text import count
 from geo.errors import InputError
 
+if TYPE_CHECKING:
+    from geo.formats.export import Export
+
 
 @reads_stations
-def check(job: Job, shape: AnyFormat = Format.table) -> None:
+def check(job: Job, shape: ListFormat = None, out: ListOut = None) -> None:
     """List conflicts and violations. Exit status: 0 none, 1 some, 2 bad input, 3 something could not be assessed."""
-    raise typer.Exit(findings.check(job, shape))
+    raise typer.Exit(findings.check(job, listing.Destination.of(job, shape, out)))
+
+
+def _write(content: "Export", out: Path, what: str) -> None:
+    from geo.formats import writing
+
+    writing.write(content, out)
+    for message in content.warnings:
+        output.tell(f"Warning: {message}")
+    output.tell(f"Wrote {what} to {out}.")
 
 
 @reads_stations
 def contours(job: Job, out: Out, around: Around = Around.all) -> None:
     """Write the contours as GeoJSON, KML, KMZ, GeoPackage or zipped Shapefile."""
+    from geo.engine.contours import rows_around
     from geo.formats import writing
     from geo.results import features
 
     job.spare_inputs(out)
-    found = features.contour_features(job.study.stations, job.context, around.value)
-    writing.write(writing.Export(job.context.method, contours=found, title=job.study.title), out)
-    output.tell(f"Wrote {count(len(found), 'contour')} to {out}.")
+    writing.format_of(out.name)
+    stations, context = job.study.stations, job.context
+    found = features.contour_layer(stations, context, rows_around(stations, around.value))
+    content = writing.Export(context.method, contours=found, title=job.study.title, progress=context.progress)
+    _write(content, out, count(len(found), "contour"))
 
 
 @reads_stations
@@ -46,26 +61,26 @@ def export(
     from geo.results import features
 
     job.spare_inputs(out)
+    writing.format_of(out.name)
     layers = [item.value for item in layer] if layer else features.layers_for(out)
-    writing.write(features.export(job.assessment(), layers, around.value), out)
-    output.tell(f"Wrote {', '.join(layers)} to {out}.")
+    _write(features.export(job.assessment(), layers, around.value), out, ", ".join(layers))
 
 
 @reads_stations
-def countries(job: Job, shape: AnyFormat = Format.table, around: Around = Around.all) -> None:
+def countries(job: Job, shape: ListFormat = None, out: ListOut = None, around: Around = Around.all) -> None:
     """List the countries that each contour reaches."""
-    from geo.review.countries import CREDIT, country_rows, remark
+    from geo.review.countries import CREDIT, country_table, remarks
 
-    rows = country_rows(job.study.stations, job.context, around.value)
-    if shape == "json":
-        output.as_json(rows)
-    elif shape == "csv":
-        output.as_csv(rows, ("station", "rule", "country", "iso_a3", "distance_km"))
+    to = listing.Destination.of(job, shape, out)
+    table = country_table(job.study.stations, job.context, around.value)
+    if to.shape == "json":
+        to.json([table])
+    elif to.shape == "csv":
+        to.csv([table], list(table.columns))
     else:
-        cells = (
-            (row["station"], row["contour"], row["country"], f"{row['distance_km']:.0f}", remark(row)) for row in rows
-        )
-        output.table(("Station", "Contour", "Country", "Distance km", "Note"), cells, numeric=(3,))
+        columns = {name.capitalize(): table.columns[name] for name in ("station", "contour", "country")}
+        columns |= {"Distance km": listing.fixed(table.columns["distance_km"], 0), "Note": remarks(table)}
+        to.write(listing.aligned(columns, ["Distance km"]))
     output.tell(CREDIT)
 
 

@@ -1,22 +1,31 @@
 """Styled KML and KMZ, a folder a layer."""
 
 import html
-import re
-from collections import defaultdict
+import struct
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
-from geo.base.text import exact
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import floats
+from geo.base.text import number
 from geo.formats import flat
-from geo.formats.archive import zipped
-from geo.formats.export import VERSION, Export, Feature
+from geo.formats.export import STYLE_KEYS, VERSION, Export, Layer
 from geo.formats.table import cell_text
+from geo.formats.write import packing, styles
+from geo.formats.write.text import spelt
 from geo.study.kinds import KINDS
+from geo.study.stations import Stations
 
 _KML = flat.Carrier(reserved=("description",))
-_STYLE_KEYS = ("stroke", "stroke-width", "stroke-opacity", "fill", "fill-opacity")
-_RECEIVER, _TRANSMITTER, _PLAIN = "#0072b2", "#d55e00", "#555555"
+MOST_VERTICES = 250_000
+"""What Google Earth imports from one file."""
+# An icon's colour is multiplied into its picture. The default pin is yellow, which spoils blue; these are white.
+_GOOGLE_ICON, _OWN_ICON = "http://maps.google.com/mapfiles/kml/shapes/placemark_circle.png", "station.png"
 # Google Earth's own balloon would run a name as HTML. Ours shows only the description, in which all is escaped.
 _BALLOON = "<BalloonStyle><text>$[description]</text></BalloonStyle>"
 
@@ -25,11 +34,22 @@ def _text(value: Any) -> str:
     return escape(_KML.text(cell_text(value)))
 
 
-def _colour(colour: Any, opacity: float = 1) -> str:
+def _colour(colour: styles.Colour) -> str:
     """KML wants alpha, blue, green, red."""
-    digits = str(colour if re.fullmatch("#([0-9a-fA-F]{3}){1,2}", str(colour)) else _PLAIN)[1:].lower()
-    digits = digits if len(digits) == 6 else "".join(2 * digit for digit in digits)
-    return f"{round(255 * opacity):02x}{digits[4:]}{digits[2:4]}{digits[:2]}"
+    return bytes(reversed(colour)).hex()
+
+
+def _icon() -> bytes:
+    """A white disc with a dark rim, as a PNG."""
+
+    def chunk(kind: bytes, body: bytes) -> bytes:
+        return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
+
+    radius = np.hypot(*(np.mgrid[:64, :64] - 31.5))
+    grey_and_alpha = 255 * np.clip(np.dstack([16 - radius, 20 - radius]), 0, 1)
+    rows = np.pad(grey_and_alpha.astype(np.uint8).reshape(64, -1), ((0, 0), (1, 0)))
+    header = chunk(b"IHDR", struct.pack(">IIBBBBB", 64, 64, 8, 4, 0, 0, 0))
+    return b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT", zlib.compress(rows.tobytes())) + chunk(b"IEND", b"")
 
 
 def _data(properties: Mapping[str, Any]) -> str:
@@ -45,9 +65,7 @@ def _placemark(name: Any, style: str, properties: Mapping[str, Any], geometry: s
     def safe(value: Any) -> str:
         return html.escape(cell_text(value)).replace("$", "&#36;")
 
-    shown = {
-        key: value for key, value in properties.items() if value is not None and key not in (*_STYLE_KEYS, "track")
-    }
+    shown = {key: value for key, value in properties.items() if value is not None and key not in (*STYLE_KEYS, "track")}
     rows = "".join(f"<tr><th>{safe(key)}</th><td>{safe(value)}</td></tr>" for key, value in shown.items())
     balloon = _text(f"<h3>{safe(name)}</h3><table>{rows}</table>")
     return (
@@ -56,11 +74,12 @@ def _placemark(name: Any, style: str, properties: Mapping[str, Any], geometry: s
     )
 
 
-def _coordinates(vertices: Iterable[Iterable[float]]) -> str:
-    return f"<coordinates>{' '.join(','.join(map(exact, vertex)) for vertex in vertices)}</coordinates>"
+def _coordinates(vertices: ArrayLike) -> str:
+    numbers = spelt(floats(vertices).ravel())
+    return f"<coordinates>{' '.join(map(','.join, zip(numbers[::2], numbers[1::2], strict=True)))}</coordinates>"
 
 
-def _line(vertices: Iterable[Iterable[float]]) -> str:
+def _line(vertices: ArrayLike) -> str:
     return f"<LineString><tessellate>1</tessellate>{_coordinates(vertices)}</LineString>"
 
 
@@ -72,72 +91,85 @@ def _geometry(shape: Any) -> str:
     if shape.geom_type == "Polygon":
         rings = [("outer", shape.exterior), *(("inner", ring) for ring in shape.interiors)]
         body = "".join(
-            f"<{side}BoundaryIs><LinearRing>{_coordinates(ring.coords)}</LinearRing></{side}BoundaryIs>"
+            f"<{side}BoundaryIs><LinearRing>{_coordinates(shapely.get_coordinates(ring))}</LinearRing></{side}BoundaryIs>"
             for side, ring in rings
         )
         return f"<Polygon><tessellate>1</tessellate>{body}</Polygon>"
-    return f"<Point>{_coordinates(shape.coords)}</Point>" if shape.geom_type == "Point" else _line(shape.coords)
+    points = shapely.get_coordinates(shape)
+    return f"<Point>{_coordinates(points)}</Point>" if shape.geom_type == "Point" else _line(points)
 
 
-class _Styles(dict[str, str]):
-    """Each style's XML, and its id."""
-
-    def of(self, properties: Mapping[str, Any]) -> str:
-        stroke = properties.get("stroke")
-        line = _colour(stroke, properties.get("stroke-opacity", 1))
-        fill = _colour(properties.get("fill", stroke), properties.get("fill-opacity", 0.15))
-        body = (
-            f"<IconStyle><color>{line}</color></IconStyle>"
-            f"<LineStyle><color>{line}</color><width>{_text(properties.get('stroke-width', 2))}</width></LineStyle>"
-            f"<PolyStyle><color>{fill}</color></PolyStyle>{_BALLOON}"
-        )
-        return self.setdefault(body, f"style{len(self) + 1}")
+def _style(name: str, look: styles.Look, icon: str) -> str:
+    line = _colour(look.line)
+    return (
+        f'<Style id="{name}"><IconStyle><color>{line}</color><Icon><href>{icon}</href></Icon></IconStyle>'
+        f"<LineStyle><color>{line}</color><width>{look.width:g}</width></LineStyle>"
+        f"<PolyStyle><color>{_colour(look.fill)}</color></PolyStyle>{_BALLOON}</Style>"
+    )
 
 
-def _folder(name: str, items: Iterable[str]) -> str:
-    return "\n".join([f"<Folder><name>{_text(name)}</name>", *items, "</Folder>"])
+class _Document:
+    def __init__(self, export: Export) -> None:
+        self.export, self.layers, self.vertices = export, export.drawn(), 0
+        looks = [*map(styles.of_kind, KINDS)] if export.study else []
+        looks += [look for layer in self.layers.values() for _, look in styles.looks_in(layer)]
+        self.style_ids = {look: f"style{at}" for at, look in enumerate(dict.fromkeys(looks), 1)}
+
+    def drawn(self, name: str, layer: Layer) -> Iterator[str]:
+        for table, shapes in self.export.blocks(name, layer):
+            self.vertices += int(shapely.get_num_coordinates(shapes).sum())
+            for shape, row in zip(shapes, table.rows(), strict=True):
+                label = row.get("label") or row.get("station") or row.get("rule")
+                yield _placemark(label, self.style_ids[styles.look_of(row)], row, _geometry(shape))
+
+    def stations(self, columns: dict[str, list[Any]]) -> Iterator[str]:
+        for values in zip(*columns.values(), strict=True):
+            record = dict(zip(columns, values, strict=True))
+            name, point = record.pop("name"), (record.pop("lon"), record.pop("lat"))
+            self.vertices += 1
+            style = self.style_ids[styles.of_kind(record["kind"])]
+            yield _placemark(name, style, record, f"<Point>{_coordinates(point)}</Point>")
+
+    def tracks(self, stations: Stations) -> Iterator[str]:
+        for row, track in stations.tracks().items():
+            self.vertices += len(track.fixes)
+            style, path = self.style_ids[styles.of_kind(stations.kind(row))], _line([fix[:2] for fix in track.fixes])
+            yield _placemark(stations.names[row], style, self.export.stamp, path)
+
+    def lines(self, icon: str) -> Iterator[str]:
+        export, data, folders = self.export, dict[str, Any](self.export.stamp), dict[str, Iterable[str]]()
+        if export.study:
+            columns, manifest = flat.flatten(export, _KML)
+            data[flat.MANIFEST] = flat.manifest_text(manifest)
+            folders["Stations"] = self.stations(columns)
+            if export.study.stations.tracks():
+                folders["Tracks"] = self.tracks(export.study.stations)
+        folders |= {name.capitalize(): self.drawn(name, layer) for name, layer in self.layers.items()}
+        about = html.escape(f"Standoff {data[VERSION]}, method {export.method}. {export.filtered}")
+        yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
+        yield f"<name>{_text(export.title)}</name>\n<description>{_text(about)}</description>"
+        yield from (_style(name, look, icon) for look, name in self.style_ids.items())
+        yield _data(data)
+        for name, placemarks in folders.items():
+            yield f"<Folder><name>{name}</name>"
+            yield from placemarks
+            yield "</Folder>"
+        yield "</Document></kml>"
+        if self.vertices > MOST_VERTICES:
+            export.warnings.append(
+                f"The file has {number(self.vertices, 0)} vertices, and Google Earth may refuse more than "
+                f"{number(MOST_VERTICES, 0)}. Export fewer layers or only the receivers' contours, or use GeoPackage."
+            )
 
 
-def _drawn(features: list[Feature], styles: _Styles) -> Iterator[str]:
-    for shape, properties in features:
-        name = properties.get("label") or properties.get("station") or properties.get("rule")
-        yield _placemark(name, styles.of(properties), properties, _geometry(shape))
+def encode_kml(export: Export, icon: str = _GOOGLE_ICON) -> Iterator[bytes]:
+    return (f"{line}\n".encode() for line in _Document(export).lines(icon))
 
 
-def _stations(export: Export, columns: dict[str, list[Any]], styles: _Styles) -> Iterator[str]:
-    assert export.study
-    stations, placemarks = export.study.stations, defaultdict(list)
-    for row, values in enumerate(zip(*columns.values(), strict=True)):
-        record = dict(zip(columns, values, strict=True))
-        name, point = record.pop("name"), (record.pop("lon"), record.pop("lat"))
-        style = styles.of({"stroke": _RECEIVER if KINDS[record["kind"]].receives else _TRANSMITTER})
-        placemarks["Stations"].append(_placemark(name, style, record, f"<Point>{_coordinates([point])}</Point>"))
-        if track := stations.track(row):
-            path = _line(fix[:2] for fix in track.fixes)
-            placemarks["Tracks"].append(_placemark(name, style, export.stamp, path))
-    yield _folder("Stations", placemarks.pop("Stations", ()))
-    yield from (_folder(name, items) for name, items in placemarks.items())
-
-
-def encode_kml(export: Export) -> bytes:
-    styles, data, folders = _Styles(), dict[str, Any](export.stamp), list[str]()
-    if export.study:
-        columns, manifest = flat.flatten(export, _KML)
-        data[flat.MANIFEST] = flat.manifest_text(manifest)
-        folders += _stations(export, columns, styles)
-    folders += [_folder(name.capitalize(), _drawn(features, styles)) for name, features in export.drawn().items()]
-    lines = [
-        '<?xml version="1.0" encoding="UTF-8"?>',
-        '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>',
-        f"<name>{_text(export.title)}</name>",
-        f"<description>Standoff {data[VERSION]}, method {_text(export.method)}</description>",
-        *(f'<Style id="{name}">{body}</Style>' for body, name in styles.items()),
-        _data(data),
-        *folders,
-        "</Document></kml>\n",
-    ]
-    return "\n".join(lines).encode()
-
-
-def encode_kmz(export: Export) -> bytes:
-    return zipped({"doc.kml": encode_kml(export)})
+def encode_kmz(export: Export) -> Iterator[bytes]:
+    """With an icon of its own, so that it needs no network."""
+    with packing.folder() as folder:
+        with (folder / "doc.kml").open("wb") as stream:
+            stream.writelines(encode_kml(export, _OWN_ICON))
+        (folder / _OWN_ICON).write_bytes(_icon())
+        yield from packing.zipped([folder / "doc.kml", folder / _OWN_ICON])

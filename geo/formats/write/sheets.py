@@ -1,17 +1,18 @@
 """Findings or stations as CSV and XLSX, in which no text can become a formula."""
 
-import csv
+import codecs
 import io
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+from geo.base.columns import Coded, Table, names_in, plain
 from geo.base.text import exact, number
 from geo.errors import InputError
 from geo.formats import flat
 from geo.formats.export import VERSION, Export
+from geo.formats.write import text
 
 FINDING_COLUMNS = (
     "type", "rule", "reference", "method", "victim", "interferer", "station",
@@ -21,54 +22,38 @@ _EXCEL_CELL, _EXCEL_ROWS = 32_000, 1_048_575
 _XLSX = flat.Carrier(text_bytes=_EXCEL_CELL)
 
 
-def _columns(rows: Sequence[Mapping[str, Any]], first: Sequence[str] = ()) -> dict[str, list[Any]]:
-    names = dict.fromkeys(chain(first, *rows)) or dict.fromkeys(FINDING_COLUMNS)
-    return {name: [row.get(name) for row in rows] for name in names}
-
-
-def _findings(export: Export) -> dict[str, list[Any]]:
+def _findings(export: Export) -> tuple[list[Table], list[str]]:
     if export.findings is None:
         raise InputError(
             "A table holds findings or stations, not contours. Use .geojson, .kml, .gpkg or .zip for those."
         )
-    rows = [export.stamped(row) for row in export.findings]
-    return _columns(rows, FINDING_COLUMNS)
+    tables = list(map(export.stamped, export.findings))
+    return tables, list(dict.fromkeys([*names_in(tables, FINDING_COLUMNS), *export.stamp]))
 
 
 def _scalar(value: Any) -> Any:
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return flat.as_json(value) if isinstance(value, list | tuple | dict) else value
-
-
-def _csv(columns: Mapping[str, Iterable[Any]]) -> str:
-    def cell(value: Any) -> Any:
-        value = _scalar(value)
-        return flat.guarded(value) if isinstance(value, str) else exact(value) if isinstance(value, float) else value
-
-    stream = io.StringIO()
-    writer = csv.writer(stream)
-    writer.writerow(map(cell, columns))
-    writer.writerows(zip(*(map(cell, cells) for cells in columns.values()), strict=True))
-    return stream.getvalue()
+    return flat.as_json(value) if isinstance(value, list | tuple | dict) else plain(value)
 
 
 def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
-    """Rows whose keys may differ, for a terminal or a pipe: lines end as the platform's text streams end them."""
-    stream = io.StringIO(_csv(_columns(rows)), newline=None)
-    return stream.read()
+    """Rows whose keys may differ."""
+    table = Table.of(rows)
+    return "".join(text.csv([table], list(table.columns) or FINDING_COLUMNS, "\n"))
 
 
-def encode_csv(export: Export) -> bytes:
+def encode_csv(export: Export) -> Iterator[bytes]:
     if export.findings is not None or not export.study:
-        columns = _findings(export)
+        tables, names = _findings(export)
     else:
         # A baseline would not fit a spreadsheet's cell.
         columns, manifest = flat.flatten(replace(export, study=replace(export.study, baseline=None)), flat.Carrier())
         columns = {name: cells or [None] for name, cells in columns.items()}
-        columns[flat.MANIFEST] = [flat.manifest_text(manifest), *[None] * (len(columns[VERSION]) - 1)]
-    # Without the byte-order mark, Excel would read it in the local code page.
-    return _csv(columns).encode("utf-8-sig", errors="replace")
+        size = len(columns[VERSION])
+        table = Table({name: Coded.of(map(plain, cells)) for name, cells in columns.items()}, size)
+        tables = [table.having({flat.MANIFEST: Coded.sparse({0: flat.manifest_text(manifest)}, size)})]
+        names = list(tables[0].columns)
+    yield codecs.BOM_UTF8  # Without it, Excel would read the file in the local code page.
+    yield from (block.encode(errors="replace") for block in text.csv(tables, names))
 
 
 def encode_xlsx(export: Export) -> bytes:
@@ -79,16 +64,18 @@ def encode_xlsx(export: Export) -> bytes:
 
     manifest = None
     if export.findings is not None or not export.study:
-        columns = _findings(export)
+        tables, names = _findings(export)
     else:
         columns, manifest = flat.flatten(export, _XLSX)
-    size = len(next(iter(columns.values())))
+        tables = [Table({name: Coded.of(cells) for name, cells in columns.items()}, len(export.study.stations))]
+        names = list(columns)
+    size = sum(map(len, tables))
     if size > _EXCEL_ROWS:
         raise InputError(f"A sheet holds {number(_EXCEL_ROWS, 0)} rows, too few for {number(size, 0)}. Use .csv.")
     book, bold = Workbook(write_only=True), Font(bold=True)
     book.properties.title = _XLSX.text(export.title)
     book.properties.creator = f"Standoff {export.stamp[VERSION]}"
-    book.properties.description = f"Method: {export.method}"
+    book.properties.description = _XLSX.text(f"Method: {export.method}. {export.filtered}")
     sheet = book.create_sheet("Stations" if manifest else "Findings")
 
     def cell(value: Any) -> Any:
@@ -102,22 +89,24 @@ def encode_xlsx(export: Export) -> bytes:
             result.quotePrefix = True
         return result
 
-    for at, (name, cells) in enumerate(columns.items(), 1):
-        widest = max(len(str(value)) for value in (name, *cells[:200]))
+    for at, name in enumerate(names, 1):
+        widest = max(len(str(value)) for value in chain([name], *(table[:200].cells(name) for table in tables)))
         sheet.column_dimensions[get_column_letter(at)].width = min(widest + 3, 60)
     sheet.freeze_panes = "A2"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{size + 1}"
-    headings = [cell(name) for name in columns]
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(names))}{size + 1}"
+    headings = [cell(name) for name in names]
     for heading in headings:
         heading.font = bold
     sheet.append(headings)
-    for row in zip(*columns.values(), strict=True):
-        sheet.append([cell(value) for value in row])
+    for done, row in enumerate(row for table in tables for row in table.rows()):
+        if export.progress and not done % 2000:
+            export.progress(done / size, "Writing the sheet")
+        sheet.append([cell(row.get(name)) for name in names])
     if manifest:
-        hidden, text = book.create_sheet(flat.MANIFEST), flat.manifest_text(manifest)
+        hidden, content = book.create_sheet(flat.MANIFEST), flat.manifest_text(manifest)
         hidden.sheet_state = "hidden"
-        for start in range(0, len(text), _EXCEL_CELL):
-            hidden.append([f"|{text[start : start + _EXCEL_CELL]}|"])  # The bars keep spaces at its ends.
+        for start in range(0, len(content), _EXCEL_CELL):
+            hidden.append([f"|{content[start : start + _EXCEL_CELL]}|"])  # The bars keep spaces at its ends.
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()

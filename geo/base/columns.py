@@ -1,0 +1,191 @@
+"""Results in columns. A name or a phrase that many rows share is held once, and is put into text once."""
+
+import math
+import string
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
+
+Row = dict[str, Any]
+BLOCK = 5000
+"""Rows turned into objects or text at a time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """For each row, a place in a list of values. None is a missing value."""
+
+    values: Column
+    codes: IntArray
+
+    @classmethod
+    def of(cls, values: Iterable[Any], codes: IntArray | None = None) -> "Coded":
+        listed = np.fromiter(values, dtype=object)
+        return cls(listed, np.arange(len(listed)) if codes is None else codes)
+
+    @classmethod
+    def same(cls, value: Any, size: int) -> "Coded":
+        return cls.of([value], np.broadcast_to(np.intp(0), size))
+
+    @classmethod
+    def sparse(cls, by_row: Mapping[int, Any], size: int, otherwise: Any = None) -> "Coded":
+        codes = np.zeros(size, dtype=np.intp)
+        codes[list(by_row)] = np.arange(1, len(by_row) + 1)
+        return cls.of([otherwise, *by_row.values()], codes)
+
+    @classmethod
+    def distinct(cls, values: Column) -> "Coded":
+        """Of a column in which few values differ."""
+        if values.dtype != object:
+            distinct, codes = np.unique(values, return_inverse=True)
+            return cls(distinct.astype(object), codes)
+        places = {value: place for place, value in enumerate(dict.fromkeys(values))}
+        return cls.of(places, np.fromiter(map(places.__getitem__, values), np.intp, len(values)))
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, index: Any) -> "Coded":
+        return Coded(self.values, self.codes[index])
+
+    def tolist(self) -> list[Any]:
+        return self.values[self.codes].tolist()
+
+    def map(self, change: Callable[[Any], Any]) -> "Coded":
+        """`change` is called once a row or once a value, whichever is fewer."""
+        if len(self.codes) < len(self.values):
+            return Coded.of(map(change, self.tolist()))
+        return Coded.of(map(change, self.values.tolist()), self.codes)
+
+    def where(self, test: Callable[[Any], Any]) -> BoolArray:
+        tested = self.map(test)
+        return tested.values.astype(bool)[tested.codes]
+
+    def unless(self, mask: BoolArray, other: "Coded") -> "Coded":
+        """With the other's values in the masked rows."""
+        return Coded(np.r_[self.values, other.values], np.where(mask, other.codes + len(self.values), self.codes))
+
+
+@dataclass(frozen=True, eq=False)
+class Phrase:
+    """Text made of parts, which are not joined until it is written."""
+
+    parts: tuple[Coded, ...]
+
+    @classmethod
+    def fill(cls, template: str, size: int, **fields: Coded | str) -> "Phrase":
+        """As `template.format(**fields)` for each row."""
+        parts: list[Coded | str] = []
+        for words, name, *_ in string.Formatter().parse(template):
+            parts += [words, fields[name] if name else ""]
+        return cls(tuple(Coded.same(part, size) if isinstance(part, str) else part for part in parts if part != ""))
+
+    def __len__(self) -> int:
+        return len(self.parts[0])
+
+    def __getitem__(self, index: Any) -> "Phrase":
+        return Phrase(tuple(part[index] for part in self.parts))
+
+    def tolist(self) -> list[str]:
+        return list(map("".join, zip(*(part.tolist() for part in self.parts), strict=True)))
+
+    def but_for(self, by_row: Mapping[int, str]) -> "Phrase":
+        """With other text in some rows."""
+        if not by_row:
+            return self
+        other, nothing = Coded.sparse(by_row, len(self), ""), Coded.same("", len(self))
+        mask = other.codes > 0
+        return Phrase(tuple(part.unless(mask, nothing if at else other) for at, part in enumerate(self.parts)))
+
+
+Cells = Coded | Phrase | FloatArray
+"""Among numbers, NaN is a missing value."""
+
+
+def stated(cells: Cells) -> BoolArray:
+    if isinstance(cells, Phrase):
+        return np.ones(len(cells), dtype=bool)
+    return cells.where(lambda value: value is not None) if isinstance(cells, Coded) else np.isfinite(cells)
+
+
+def plain(value: Any) -> Any:
+    """A value as JSON would hold it."""
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: Mapping[str, Cells]
+    size: int
+
+    @classmethod
+    def of(cls, rows: Iterable[Mapping[str, Any]]) -> "Table":
+        """From rows whose keys may differ."""
+        listed = list(rows)
+        names = dict.fromkeys(name for row in listed for name in row)
+        return cls({name: _column([row.get(name) for row in listed]) for name in names}, len(listed))
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, index: slice | IntArray) -> "Table":
+        size = len(range(self.size)[index] if isinstance(index, slice) else index)
+        return Table({name: cells[index] for name, cells in self.columns.items()}, size)
+
+    def having(self, columns: Mapping[str, Any], *, first: bool = False) -> "Table":
+        """With further columns. A single value stands for every row."""
+        added = {
+            name: cells if isinstance(cells, Coded | Phrase | np.ndarray) else Coded.same(cells, self.size)
+            for name, cells in columns.items()
+        }
+        return Table({**added, **self.columns, **added} if first else {**self.columns, **added}, self.size)
+
+    def cells(self, name: str) -> list[Any]:
+        """None where a value is missing."""
+        cells = self.columns.get(name)
+        if isinstance(cells, np.ndarray):
+            return np.where(np.isfinite(cells), cells, np.array(None)).tolist()
+        return [None] * self.size if cells is None else cells.tolist()
+
+    def rows(self) -> Iterator[Row]:
+        """Each with only the values that it has."""
+        for start in range(0, self.size, BLOCK):
+            block = self[start : start + BLOCK]
+            for values in zip(*map(block.cells, self.columns), strict=True):
+                yield {name: value for name, value in zip(self.columns, values, strict=True) if value is not None}
+
+
+def _column(values: list[Any]) -> Cells:
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds == {float}:
+        return np.array(values, dtype=float)
+    return Coded.distinct(np.fromiter(values, dtype=object)) if kinds == {str} else Coded.of(map(plain, values))
+
+
+def names_in(tables: Iterable[Table], first: Sequence[str] = ()) -> list[str]:
+    """The columns that hold anything, in the order in which a reader of the rows would meet them."""
+    names = dict.fromkeys(first)
+    for table in tables:
+        masks = {name: stated(cells) for name, cells in table.columns.items() if name not in names}
+        met = {name: mask.argmax() for name, mask in masks.items() if mask.any()}
+        names |= dict.fromkeys(sorted(met, key=met.__getitem__))
+    return list(names)
+
+
+def rounded(values: FloatArray, decimals: ArrayLike) -> FloatArray:
+    """As Python's `round`. NumPy's scales first, and so can take a near tie the other way."""
+    places = np.broadcast_to(decimals, values.shape)
+    scale = (10.0 ** np.arange(16))[decimals]  # type: ignore[index]
+    scaled = values * scale
+    result = np.rint(scaled)
+    with np.errstate(invalid="ignore"):
+        doubtful = np.flatnonzero((np.abs(scaled - result) > 0.499) | (np.abs(scaled) > 1e12))
+    result /= scale
+    result[doubtful] = list(map(round, values[doubtful].tolist(), places[doubtful].tolist()))
+    return result

@@ -1,0 +1,179 @@
+"""Tables as CSV, JSON or aligned text, a block of rows at a time."""
+
+import json
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from json.encoder import encode_basestring, encode_basestring_ascii
+from typing import Any
+
+import numpy as np
+import orjson
+
+from geo.base.arrays import FloatArray
+from geo.base.columns import BLOCK, Cells, Coded, Phrase, Table, stated
+from geo.base.text import exact
+from geo.formats import flat
+
+_NEEDS_QUOTES = re.compile('[,"\r\n]').search
+
+
+@dataclass(frozen=True)
+class _Numbers:
+    values: FloatArray
+    spell: Callable[[FloatArray], list[str]]
+
+    def __getitem__(self, index: slice) -> "_Numbers":
+        return _Numbers(self.values[index], self.spell)
+
+    def tolist(self) -> list[str]:
+        return self.spell(self.values)
+
+
+Piece = str | Coded | _Numbers
+"""A part of every row's text."""
+
+
+def spelt(values: FloatArray, whole_ending: str = "") -> list[str]:
+    """Each number as `exact` spells it, a whole one with an ending; nothing for NaN."""
+    text = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1].decode() + ","
+    words = text.replace("null", "").replace(".0,", f"{whole_ending},").split(",")[: len(values)]
+    size = np.abs(values)
+    for at in np.flatnonzero(((size < 1e-4) & (size > 0)) | ((size >= 1e16) & np.isfinite(size))).tolist():
+        words[at] = exact(values[at])  # The two write exponents differently.
+    return words
+
+
+def _merged(pieces: Sequence[Piece]) -> list[Piece]:
+    """Fewer pieces for the same text: neighbours that vary together are joined once, not in every row."""
+    merged: list[Piece] = []
+    for piece in pieces:
+        if isinstance(piece, Coded) and len(piece.values) == 1:
+            piece = piece.values[0]
+        match merged[-1:], piece:
+            case [str(last)], str():
+                merged[-1] = last + piece
+            case [str(last)], Coded():
+                merged[-1] = piece.map(last.__add__)
+            case [Coded() as last], str():
+                merged[-1] = Coded(last.values + np.array(piece, dtype=object), last.codes)
+            case [Coded() as last], Coded() if last.codes is piece.codes:
+                merged[-1] = Coded(last.values + piece.values, last.codes)
+            case _:
+                merged.append(piece)
+    return merged
+
+
+def lines(pieces: Sequence[Piece], size: int) -> Iterator[str]:
+    """The pieces of each row in turn, in blocks of whole rows."""
+    pieces = _merged(pieces) if size else []
+    for start in range(0, size, BLOCK):
+        rows = min(BLOCK, size - start)
+        words = [""] * (rows * len(pieces))
+        for at, piece in enumerate(pieces):
+            words[at :: len(pieces)] = (
+                [piece] * rows if isinstance(piece, str) else piece[start : start + rows].tolist()
+            )
+        yield "".join(words)
+
+
+def _either(mask: Any, text: str) -> Piece:
+    return text if mask.all() else Coded.of(["", text], mask.view(np.uint8))
+
+
+def _csv_cell(value: Any) -> str:
+    if not isinstance(value, str):
+        if not isinstance(value, list | tuple | dict):
+            return "" if value is None else exact(value) if isinstance(value, float) else str(value)
+        value = flat.as_json(value)
+    text = flat.guarded(value)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES(text) else text
+
+
+def _csv_pieces(cells: Cells | None) -> list[Piece]:
+    if cells is None:
+        return []
+    if isinstance(cells, Coded):
+        return [cells.map(_csv_cell)]
+    if not isinstance(cells, Phrase):
+        return [_Numbers(cells, spelt)]
+    first, *rest = cells.parts
+    if first.where(lambda text: not text.strip()).any():  # Then a formula could begin in a later part.
+        return _csv_pieces(Coded.of(cells.tolist()))
+    quoted = np.zeros(len(cells), dtype=bool)
+    for part in sorted(cells.parts, key=lambda part: len(part.values)):
+        quoted = quoted if quoted.all() else quoted | part.where(_NEEDS_QUOTES)
+    quote = _either(quoted, '"')
+    return [
+        quote,
+        *(part.map(lambda text: text.replace('"', '""')) for part in (first.map(flat.guarded), *rest)),
+        quote,
+    ]
+
+
+def csv(tables: Sequence[Table], names: Sequence[str], ending: str = "\r\n") -> Iterator[str]:
+    """One header, then the rows of each table. No text can become a formula."""
+    yield ",".join(map(_csv_cell, names)) + ending
+    for table in tables:
+        pieces = [piece for name in names for piece in (",", *_csv_pieces(table.columns.get(name)))]
+        yield from lines([*pieces[1:], ending], len(table))
+
+
+def _json(value: Any, ascii_only: bool) -> str:
+    if isinstance(value, str):
+        return encode_basestring_ascii(value) if ascii_only else encode_basestring(value)
+    return "" if value is None else json.dumps(value, ensure_ascii=ascii_only, allow_nan=False, default=str)
+
+
+def json_value(cells: Cells, *, ascii_only: bool = False) -> list[Piece]:
+    """Nothing where it is missing."""
+    if isinstance(cells, Phrase):
+        return ['"', *(part.map(lambda text: _json(text, ascii_only)[1:-1]) for part in cells.parts), '"']
+    if isinstance(cells, Coded):
+        return [cells.map(lambda value: _json(value, ascii_only))]
+    return [_Numbers(cells, lambda values: spelt(values, ".0"))]
+
+
+def json_object(table: Table, *, ascii_only: bool = False) -> list[Piece]:
+    """Each row with the members that it has. One column must be complete."""
+    masks = {name: stated(cells) for name, cells in table.columns.items()}
+    opener = next(name for name, mask in masks.items() if mask.all())
+    pieces: list[Piece] = []
+    for name in dict.fromkeys([opener, *(name for name, mask in masks.items() if mask.any())]):
+        pieces.append(_either(masks[name], f"{', ' if pieces else '{'}{_json(name, ascii_only)}: "))
+        pieces += json_value(table.columns[name], ascii_only=ascii_only)
+    return [*pieces, "}"]
+
+
+def json_array(items: Iterable[tuple[list[Piece], int]]) -> Iterator[str]:
+    """From the pieces and the number of rows of each table."""
+    yield "["
+    blocks = (block for pieces, size in items for block in lines([", ", *pieces], size))
+    yield from (block if at else block[2:] for at, block in enumerate(blocks))
+    yield "]"
+
+
+def aligned(columns: dict[str, Coded], right: Collection[str] = ()) -> Iterator[str]:
+    """Text under headings, for a terminal. The last column is not padded on its right."""
+    from rich.cells import cell_len
+
+    def width_of(text: str) -> int:
+        return len(text) if text.isascii() else cell_len(text)
+
+    head: list[str] = []
+    rule: list[str] = []
+    pieces: list[Piece] = []
+    for name, cells in columns.items():
+        widths = cells.map(width_of)
+        width = int(widths.values.astype(int)[widths.codes].max(initial=width_of(name)))
+
+        def pad(text: str, name: str = name, width: int = width) -> str:
+            gap = " " * (width - width_of(text))
+            return gap + text if name in right else text if name == list(columns)[-1] else text + gap
+
+        head.append(pad(name))
+        rule.append("-" * width)
+        pieces += ["  ", cells.map(pad)]
+    yield f"{'  '.join(head)}\n{'  '.join(rule)}\n"
+    for block in lines([*pieces[1:], "\n"], len(cells)):
+        yield block.replace("  \n", "\n")  # Where the last cell is empty.

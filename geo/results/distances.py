@@ -1,0 +1,35 @@
+"""Whole columns of distances in the words of `geo.base.text.km` and `km_apart`."""
+
+import numpy as np
+
+from geo.base.arrays import FloatArray, IntArray
+from geo.base.columns import Coded, rounded
+from geo.base.text import number
+
+
+def _decimals(values_km: FloatArray) -> IntArray:
+    return np.select([np.abs(values_km) >= 20, np.abs(values_km) >= 1], [0, 1], 3)
+
+
+def _words(values_km: FloatArray, decimals: IntArray) -> Coded:
+    return Coded.distinct(rounded(values_km, decimals)).map(lambda value: f"{number(value, 3)} km")
+
+
+def km(values_km: FloatArray) -> Coded:
+    return _words(values_km, _decimals(values_km))
+
+
+def km_apart(distance_km: FloatArray, required_km: FloatArray) -> tuple[Coded, Coded]:
+    gap_km = np.abs(required_km - distance_km)
+    far, finer = gap_km >= 1, np.where(gap_km >= 0.1, 1, 3)
+    distance, required = (_words(part, np.where(far, _decimals(part), finer)) for part in (distance_km, required_km))
+    return distance, required
+
+
+def over(margin_db: float) -> str:
+    """In place of distances, under a rule that goes by a level."""
+    return (
+        f"{number(-margin_db, 0 if margin_db <= -10 else 1)} dB over"
+        if -np.inf < margin_db <= -0.05
+        else "over the limit"
+    )
