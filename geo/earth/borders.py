@@ -3,25 +3,33 @@
 An edge is straight in longitude and latitude, as in GeoJSON. Borders imply no position on sovereignty.
 """
 
-import json
 import threading
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
-from shapely.geometry import MultiPolygon, shape
+from numpy.typing import ArrayLike, NDArray
+from shapely.geometry import MultiPolygon
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
 from geo.base.resources import data_path
 from geo.earth import geodesy
+from geo.earth.outlines import Outlines
 
 ACCURACY_KM = 10.0
 """How far a border or coast may be from where it is drawn. See data/borders/README.md for the measurement."""
+CREDIT = (
+    "Borders: Natural Earth at 1:10 million, with disputed areas as in Visionscarto's world atlas. They are accurate "
+    f"to about {ACCURACY_KM:g} km, omit the smallest islands, and imply no position on sovereignty."
+)
 
-_EDGE_DEG = 0.2  # Edges are cut this short, so that a chord stays within metres of them.
-_HALF_EDGE_KM = 12.0
+STEPS_PER_DEG = 10_000
+CELLS_PER_DEG = 16
+SEA, MIXED = 254, 255
+"""In the grid, which otherwise holds the index of the country that covers the whole cell."""
+
 # GEOS indexes a prepared geometry on first use, and that is not safe from two threads at once.
 _GEOS = threading.Lock()
 
@@ -30,102 +38,110 @@ _GEOS = threading.Lock()
 class Country:
     name: str
     iso_a3: str
-    geometry: MultiPolygon = field(repr=False, hash=False)
+    geometry: MultiPolygon = field(repr=False, compare=False)
 
 
-@dataclass(frozen=True)
-class _Edges:
-    """One row an edge: longitude and latitude, and Earth-centred position, of its start and along it."""
+def _stored(*names: str) -> list[Any]:
+    with np.load(data_path("borders", "borders.npz")) as archive:
+        return [archive[name] for name in names]
 
-    start_deg: FloatArray
-    span_deg: FloatArray
-    start_km: FloatArray
-    span_km: FloatArray
+
+def _ragged(layer: str) -> tuple[FloatArray, list[IntArray]]:
+    """Vertices, and where each ring, polygon and whole begins. The steps between them are stored byte by byte."""
+    planes, *offsets = _stored(*(f"{layer}_{name}" for name in ("steps", "rings", "parts", "wholes")))
+    steps = np.stack(list(planes), axis=1).view("<i4").reshape(-1, 2)
+    return steps.cumsum(axis=0) / STEPS_PER_DEG, offsets
+
+
+def _prepared(layer: str) -> Any:
+    shapes = shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, *_ragged(layer))
+    shapely.prepare(shapes)
+    return shapes
 
 
 @cache
 def countries() -> tuple[Country, ...]:
-    features = json.loads(data_path("borders", "countries-50m.geojson").read_text(encoding="utf-8"))["features"]
-    found = tuple(Country(**feature["properties"], geometry=shape(feature["geometry"])) for feature in features)
-    shapely.prepare([country.geometry for country in found])
-    return found
+    names, codes = _stored("names", "codes")
+    return tuple(map(Country, names.tolist(), codes.tolist(), _prepared("countries")))
 
 
 @cache
 def land() -> MultiPolygon:
     """All countries as one prepared geometry. Lakes are land, except the Caspian Sea."""
-    union = shapely.union_all([country.geometry for country in countries()])
-    shapely.prepare(union)
-    return union
+    return _prepared("land")[0]
 
 
-def _covers(geometry: ArrayLike, lat: ArrayLike, lon: ArrayLike) -> BoolArray:
-    # Edges count as inside: the poles and 180° lie on them.
-    wrapped = np.where(np.abs(floats(lon)) <= 180, lon, geodesy.wrap_deg(lon))
-    with _GEOS:
-        return np.asarray(shapely.intersects_xy(geometry, wrapped, floats(lat)))
+@cache
+def _grid() -> NDArray[np.uint8]:
+    return _stored("grid")[0]
+
+
+@cache
+def _parts() -> tuple[shapely.STRtree, IntArray]:
+    """Every polygon by itself, so that only those that are asked about get indexed, and its country."""
+    parts, owner = shapely.get_parts([country.geometry for country in countries()], return_index=True)
+    shapely.prepare(parts)
+    return shapely.STRtree(parts), owner
+
+
+def _indices_at(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.uint8]:
+    """The index of each point's country, or SEA. Edges count as inside: the poles and 180° lie on them."""
+    lats, lons = np.broadcast_arrays(floats(lat), floats(lon))
+    y, x = lats.ravel(), lons.ravel()
+    x = np.where(np.abs(x) <= 180, x, geodesy.wrap_deg(x))
+    grid = _grid()
+    with np.errstate(invalid="ignore"):
+        row = np.clip(((90 - y) * CELLS_PER_DEG).astype(np.intp), 0, grid.shape[0] - 1)
+        column = np.clip(((x + 180) * CELLS_PER_DEG).astype(np.intp), 0, grid.shape[1] - 1)
+    found = np.where(np.isfinite(x + y), grid[row, column], np.uint8(SEA))
+    if (mixed := np.flatnonzero(found == MIXED)).size:
+        tree, owner = _parts()
+        found[mixed] = SEA
+        with _GEOS:
+            point, part = tree.query(shapely.points(x[mixed], y[mixed]))
+            point = mixed[point]
+            inside = shapely.intersects_xy(tree.geometries[part], x[point], y[point])
+        found[point[inside]] = owner[part[inside]]
+    return found.reshape(lats.shape)
 
 
 def on_land(*, lat: ArrayLike, lon: ArrayLike) -> BoolArray:
-    return _covers(land(), lat, lon)
-
-
-def _containing(lat: float, lon: float) -> BoolArray:
-    return _covers([country.geometry for country in countries()], lat, lon)
+    return np.asarray(_indices_at(lat, lon) != SEA)
 
 
 def country_at(*, lat: float, lon: float) -> Country | None:
-    found = np.flatnonzero(_containing(lat, lon))
-    return countries()[found[0]] if found.size else None
+    index = int(_indices_at(lat, lon))
+    return None if index == SEA else countries()[index]
 
 
 @cache
-def _edges(country: Country) -> _Edges:
-    rings = shapely.get_rings(shapely.get_parts(shapely.segmentize(country.geometry, _EDGE_DEG)))
-    degrees, ring = shapely.get_coordinates(rings, return_index=True)
-    centred_km = geodesy.earth_centred_km(lat=degrees[:, 1], lon=degrees[:, 0])
-    start = np.flatnonzero(ring[:-1] == ring[1:])
-    return _Edges(
-        degrees[start],
-        degrees[start + 1] - degrees[start],
-        centred_km[start],
-        centred_km[start + 1] - centred_km[start],
-    )
+def _outlines() -> Outlines:
+    degrees, (rings, parts, wholes) = _ragged("countries")
+    return Outlines(degrees, rings, rings[parts[wholes]])
 
 
-def nearest_point(country: Country, *, lat: float, lon: float) -> tuple[float, float, float]:
-    """Geodesic distance in km to a country, 0 inside it, and the latitude and longitude of its nearest point."""
-    if _covers(country.geometry, lat, lon):
-        return 0.0, lat, lon
-    edges = _edges(country)
-    offset_km = geodesy.earth_centred_km(lat=lat, lon=lon) - edges.start_km
-    length_km2 = np.maximum(np.einsum("ij,ij->i", edges.span_km, edges.span_km), 1e-12)
-    along = np.clip(np.einsum("ij,ij->i", offset_km, edges.span_km) / length_km2, 0, 1)[:, None]
-    offset_km -= along * edges.span_km
-    chord_km = np.sqrt(np.einsum("ij,ij->i", offset_km, offset_km))
-    # On an ellipsoid the shortest chord need not be the shortest geodesic, so measure every near rival.
-    least_km = chord_km.min()
-    rivals = chord_km <= least_km * (1 + 0.002 * (least_km / geodesy.MEAN_RADIUS_KM) ** 2) + 0.02
-    to_lon, to_lat = (edges.start_deg[rivals] + along[rivals] * edges.span_deg[rivals]).T
-    distance_km, _, _ = geodesy.inverse(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon)
-    best = distance_km.argmin()
-    return float(distance_km[best]), float(to_lat[best]), float(to_lon[best])
+def near(*, lat: ArrayLike, lon: ArrayLike, distance_km: ArrayLike) -> tuple[IntArray, IntArray, FloatArray]:
+    """Each point with each country no further than its `distance_km`, by point and then nearest first.
 
-
-@cache
-def _vertices() -> tuple[FloatArray, FloatArray, IntArray]:
-    """Every vertex as a column, its squared distance from the Earth's centre, and where each country's begin."""
-    each = [_edges(country).start_km for country in countries()]
-    columns = np.ascontiguousarray(np.concatenate(each).T)
-    return columns, (columns**2).sum(axis=0), np.cumsum([0, *map(len, each[:-1])])
+    Returns the index of the point, the index in `countries()`, and the geodesic distance, which is 0 inside.
+    """
+    lats, lons, limits_km = (each.ravel() for each in np.broadcast_arrays(*map(floats, (lat, lon, distance_km))))
+    home = _indices_at(lats, lons)
+    point, country, km = _outlines().within(lats, lons, limits_km, skipped=home)
+    inside = np.flatnonzero((home != SEA) & (limits_km >= 0))
+    point, country, km = np.r_[inside, point], np.r_[home[inside], country], np.r_[np.zeros(inside.size), km]
+    order = np.lexsort((km, point))
+    return point[order], country[order], km[order]
 
 
 def countries_within(*, lat: float, lon: float, distance_km: float) -> list[tuple[Country, float]]:
     """Each country no further than `distance_km`, with its distance, nearest first."""
-    columns, radius_km2, first = _vertices()
-    point = geodesy.earth_centred_km(lat=lat, lon=lon)
-    chord_km2 = np.minimum.reduceat(radius_km2 - np.einsum("i,ij->j", 2 * point, columns), first) + point @ point
-    near = (chord_km2 <= (distance_km + _HALF_EDGE_KM) ** 2) | _containing(lat, lon)
-    candidates = [countries()[index] for index in np.flatnonzero(near)]
-    measured = [(country, nearest_point(country, lat=lat, lon=lon)[0]) for country in candidates]
-    return sorted((pair for pair in measured if pair[1] <= distance_km), key=lambda pair: pair[1])
+    _, indices, km = near(lat=lat, lon=lon, distance_km=distance_km)
+    return [(countries()[index], each) for index, each in zip(indices.tolist(), km.tolist(), strict=True)]
+
+
+def meets(indices: ArrayLike, shape: shapely.Geometry) -> BoolArray:
+    """Which of some countries, by their indices, a shape intersects."""
+    shapes = np.array([countries()[index].geometry for index in np.ravel(indices)], dtype=object)
+    with _GEOS:
+        return np.asarray(shapely.intersects(shapes, shape))
