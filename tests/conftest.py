@@ -1,3 +1,6 @@
+import os
+import tempfile
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +14,27 @@ settings.register_profile(
     "quick", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def attempts():
+    """The file that lists each blocked attempt to leave the loopback, by this process or one that it starts."""
+    guard = Path(__file__).parent / "offline"
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        record = Path(folder, "attempts")
+        record.touch()
+        patch.setenv("STANDOFF_TEST_ATTEMPTS", str(record))
+        patch.setenv("PYTHONPATH", str(guard), prepend=os.pathsep)
+        import_module("tests.offline.sitecustomize")
+        yield record
+
+
+@pytest.fixture(autouse=True)
+def _stays_on_the_loopback(attempts):
+    yield
+    tried = attempts.read_text(encoding="utf-8")
+    attempts.write_text("")
+    assert not tried, "something tried to use the network"
 
 
 @pytest.fixture(scope="session")
