@@ -7,6 +7,7 @@ from typing import Any
 
 from dashboard.display import symbols
 from geo.base.text import count, km, number
+from geo.earth import places
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour
 from geo.engine.coverage import compared
@@ -16,6 +17,7 @@ from geo.review.comparison import Difference
 from geo.rules.base import PairRule
 from geo.study.decisions import standing
 from geo.study.model import FindingKey, Study
+from geo.study.stations import Stations
 
 STATUS = ("Clear", "Not assessed", "Conflict")
 
@@ -69,6 +71,14 @@ def worst_and_decided(assessment: Assessment, limit: int) -> tuple[list[Finding]
 def standing_with_note(study: Study, key: FindingKey) -> str:
     decision = study.decisions.get(key)
     return standing(study, key) + (f": {decision.note}" if decision and decision.note else "")
+
+
+def whereabouts(stations: Stations, row: int) -> str:
+    """Such as "12 km east of Rodez". A satellite is nowhere in particular."""
+    if stations.kind(row) == "satellite":
+        return ""
+    place = places.describe(lat=float(stations.lat[row]), lon=float(stations.lon[row]))
+    return f"starts {place}" if stations.track(row) else place
 
 
 def pairing(finding: Finding) -> str:

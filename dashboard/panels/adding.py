@@ -1,12 +1,22 @@
-"""Add a station by typing its position."""
+"""Add a station by typing its position, or landing systems at real runways."""
+
+from dataclasses import replace
 
 import streamlit as st
 
-from dashboard.state import actions
+from dashboard.display import widgets
+from dashboard.map import extent
+from dashboard.state import actions, view
 from dashboard.state.session import Session
-from geo.earth import places
+from geo.base.text import count, km
+from geo.earth import airports, geodesy, places
 from geo.errors import InputError
+from geo.rules.base import first
 from geo.study.kinds import KINDS
+from geo.study.stations import Stations
+
+_RUNWAYS_KM = 150
+_MOST_SYSTEMS = 40
 
 
 def kind_label(kind: str) -> str:
@@ -34,3 +44,28 @@ def show(session: Session) -> None:
         )  # fmt: skip
         st.text_input("Name", key="add-name", placeholder="Optional")
         st.form_submit_button("Add station", type="primary", on_click=add)
+    st.button(
+        "Add landing systems at the runways near here", icon=":material/flight_land:", width="stretch",
+        on_click=view.ask, args=(session, "runways"),
+    )  # fmt: skip
+    widgets.faint(
+        f"Within {km(_RUNWAYS_KM)} of the middle of the map. The runways are real; the equipment is illustrative."
+    )
+    if box := view.answer(session, "runways"):
+        west, south, east, north = box
+        _add_runways(session, (south + north) / 2, first(geodesy.wrap_deg((west + east) / 2)))
+        st.rerun()
+
+
+def _add_runways(session: Session, lat: float, lon: float) -> None:
+    found = airports.landing_systems(lat=lat, lon=lon, within_km=_RUNWAYS_KM, limit=10_000)
+    missing = [record for record in found if record["id"] not in session.study.stations]
+    if not missing:
+        within = f"within {km(_RUNWAYS_KM)} of the middle of the map"
+        session.toasts.append(f"Every runway {within} has its systems." if found else f"No runway is known {within}.")
+        return
+    added = Stations.from_records(missing[:_MOST_SYSTEMS])
+    if session.edit("adding landing systems", lambda study: replace(study, stations=study.stations.plus(added))):
+        more = " These are the nearest: press again for more." if len(missing) > len(added) else ""
+        session.toasts.append(f"Added {count(len(added), 'illustrative landing system')}.{more} Undo takes it back.")
+        actions.focus(session, extent.box_round([*added.lat, lat], [*added.lon, lon], 20))

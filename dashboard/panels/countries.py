@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard.display import widgets
 from dashboard.state.session import Session
 from geo.base.text import number
-from geo.engine.contours import contours_of, rows_around
+from geo.engine.contours import of_rows, rows_around
 from geo.review import countries
 
 _MOST_STATIONS = 100
@@ -36,9 +36,7 @@ def show(session: Session) -> None:
         rows = [
             {"Station": item["station"], "Contour": item["contour"], "Country": item["country"]}
             | {"Distance, km": round(item["distance_km"]), "Note": countries.remark(item)}
-            for row in chosen[:_MOST_STATIONS]
-            for contour in contours_of(stations, row, context)
-            for item in countries.rows_for(stations, row, contour)
+            for item in countries.table_of(stations, of_rows(stations, chosen[:_MOST_STATIONS], context)).rows()
         ]
     widgets.grid(rows) if rows else widgets.faint("No contour reaches a country.")
     if len(chosen) > _MOST_STATIONS:

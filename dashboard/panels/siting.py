@@ -1,6 +1,5 @@
 """Where a station could go."""
 
-import uuid
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +9,7 @@ import streamlit as st
 from dashboard.display import widgets
 from dashboard.map import extent
 from dashboard.panels.adding import kind_label
-from dashboard.state import actions
+from dashboard.state import actions, view
 from dashboard.state.session import Session
 from geo.base.text import compass, count, km, number
 from geo.earth import borders, polygons
@@ -62,15 +61,9 @@ def show(session: Session) -> None:
         "Where", [_VIEW, *sorted(country.name for country in borders.countries())], key="siting-region"
     )
 
-    def ask() -> None:
-        st.session_state["siting-asked"] = True
-        if region == _VIEW:
-            session.view_box, session.wants_view = None, uuid.uuid4().hex
-
-    st.button("Shade the clear land", type="primary", on_click=ask)
-    # The view is known only after the map has answered, one run later.
-    if st.session_state.get("siting-asked") and (region != _VIEW or session.view_box):
-        st.session_state["siting-asked"] = False
+    if region == _VIEW:
+        st.button("Shade the clear land", type="primary", on_click=view.ask, args=(session, "siting"))
+    if view.answer(session, "siting") if region == _VIEW else st.button("Shade the clear land", type="primary"):
         with session.reporting():
             _search(session, kind, like, region)
         st.rerun()

@@ -24,8 +24,8 @@ def header(session: Session, title: str, under: str) -> None:
 
 def show(session: Session, row: int) -> None:
     stations, assessment = session.study.stations, session.assessment
-    kind = KINDS[stations.kind(row)]
-    header(session, stations.names[row], f"{kind.label}, {kind.band}")
+    kind, place = KINDS[stations.kind(row)], wording.whereabouts(stations, row)
+    header(session, stations.names[row], f"{kind.label}, {kind.band}\n{place[:1].upper()}{place[1:]}".strip())
     if assessment.status[row] == CLEAR:
         widgets.piece("notice", *_when_clear(assessment, row))
     findings = wording.worst_findings(assessment, _MOST_LISTED + 1, row)

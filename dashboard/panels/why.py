@@ -35,8 +35,8 @@ def show(session: Session, finding: Finding) -> None:
 
         st.subheader(chart_name, anchor=False)
         plots.show(chart, f"why-{chart_name}", 280)
-    if wording.is_fault(finding) and (met := explain.flight(finding, context)):
-        widgets.notices("plain", passages.sentences(met))
+    if finding.flight:
+        widgets.notices("plain", passages.sentences(finding.flight))
     st.subheader("Working", anchor=False)
     widgets.piece("terms", working.terms)
     widgets.piece("remarks", working)

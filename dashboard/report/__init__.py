@@ -18,7 +18,7 @@ from geo.base.text import km, number
 from geo.earth.terrain import Terrain
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding, assess, context_of
-from geo.engine.contours import Contour, contours_of, rows_around
+from geo.engine.contours import Contour, of_rows, rows_around
 from geo.recommendations import MASKS, RECOMMENDATIONS
 from geo.results import passages
 from geo.results.features import line_label
@@ -58,7 +58,7 @@ def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain
         range(len(stations))
     )
     wanted = list(dict.fromkeys(wanted))
-    ringed = [(row, contour) for row in wanted[:MOST_RINGED] for contour in contours_of(stations, row, context)]
+    ringed = of_rows(stations, wanted[:MOST_RINGED], context)
     states = Counter(standing(study, item.key) for item in decided)
     states["Open"] += total - len(decided)
     baseline = study.baseline and assess(study.baseline, context_of(study.baseline, terrain=terrain or context.terrain))
@@ -100,12 +100,12 @@ def _row(assessment: Assessment, index: int, finding: Finding) -> tuple[Any, ...
 def _worked(assessment: Assessment, index: int, finding: Finding) -> dict[str, Any]:
     rule, context = finding.rule, assessment.context
     assert rule
-    working, met = explain.explain(finding, context), explain.flight(finding, context)
+    working = explain.explain(finding, context)
     return {
         "index": index, "title": wording.pairing(finding), "working": working,
         "clause": rule.basis(context),
         "state": standing(assessment.study, finding.key), "decision": assessment.study.decisions.get(finding.key),
-        "flight": passages.sentences(met) if met else [],
+        "flight": passages.sentences(finding.flight) if finding.flight else [],
         "charts": [svg_chart(chart) for _, chart in of_finding(finding, working, context)],
     }  # fmt: skip
 
@@ -153,21 +153,33 @@ def _stations(assessment: Assessment) -> Iterator[tuple[str, ...]]:
     for row, record in zip(rows.tolist(), stations.records(rows), strict=True):
         stated = []
         for name, item in FIELDS.items():
-            if name in record and name != "notes":
+            if name in record and name not in ("notes", "locked"):
                 value = stations.columns[name][row]
-                words = "profile" if isinstance(value, Profile) else item.describe(value)
+                words = (
+                    "given" if name == "elements" else "profile" if isinstance(value, Profile) else item.describe(value)
+                )
                 stated.append(f"{item.inline_label} {words}")
+        stated += ["locked"] * (record.get("locked") == "yes")
         stated += [f"track of {len(record['track'])} fixes"] if "track" in record else []
         details = "; ".join([*stated, *filter(None, [record.get("notes", "")[:300]])])
         position = f"{record['lat']:.4f},\u00a0{record['lon']:.4f}"
-        yield record["name"], KINDS[record["kind"]].short, position, wording.STATUS[status[row]], details
+        place = wording.whereabouts(stations, row)
+        yield (
+            record["name"],
+            KINDS[record["kind"]].short,
+            f"{position}\n{place}".strip(),
+            wording.STATUS[status[row]],
+            details,
+        )
 
 
 def _defaults(stations: Stations) -> Iterator[tuple[str, str]]:
     for kind in KIND_IDS:
         group = Group(stations, kind, stations.rows_of(kind))
-        for system in dict.fromkeys(group.words("system")) if kind == "satellite" else [None] * bool(len(group)):
-            used = (item for item in fields_of(kind) if not group.states(item.name).all())
+        for system in (
+            dict.fromkeys(group.words("system")) if kind in ("satellite", "fixed_rx") else [None] * bool(len(group))
+        ):
+            used = (item for item in fields_of(kind) if not item.informs and not group.states(item.name).all())
             listed = [
                 f"{item.inline_label} {item.describe(value)}"
                 for item in used

@@ -1,4 +1,5 @@
 import io
+import re
 
 import geopandas
 import pytest
@@ -161,3 +162,13 @@ def test_a_station_at_the_pole_is_shown_on_the_globe(open_study):
     assert tab.state("map.globe")
     assert 0 < x - box["x"] < box["width"]
     assert 0 < y - box["y"] < box["height"]
+
+
+def test_runways_and_a_typed_route_are_added(server, open_study):
+    tab = open_study(study_of(station("feeder_es", (44.35, 2.7), name="Gateway")))
+    tab.choose("Add").press("Add landing systems at the runways near here").shows("illustrative landing systems")
+    (runway, *_) = (item for name, item in server.stations().items() if name.startswith("LFCR"))
+    assert runway["azimuth_deg"] % 180 == pytest.approx(128, abs=5)  # Rodez has runway 13/31.
+    tab.select("Kind", "Aircraft with radar").fill("Position or airport code", "TLS > LYS")
+    tab.press("Add station").shows("Follows a track of 2 fixes")
+    expect(tab.panel).to_contain_text(re.compile("Starts .* of Toulouse"))

@@ -1,0 +1,20 @@
+"""Ask the map what it shows. The answer comes one run later."""
+
+import uuid
+
+import streamlit as st
+
+from dashboard.state.session import Session
+
+
+def ask(session: Session, asker: str) -> None:
+    st.session_state["view-asker"] = asker
+    session.view_box, session.wants_view = None, uuid.uuid4().hex
+
+
+def answer(session: Session, asker: str) -> list[float] | None:
+    """West, south, east and north, once."""
+    if st.session_state.get("view-asker") != asker or not session.view_box:
+        return None
+    del st.session_state["view-asker"]
+    return session.view_box
