@@ -43,7 +43,7 @@ def test_a_damaged_file_is_reported_and_kept_and_studies_are_managed(serve, visi
     assert server.saved()["standoff"]["title"] == "Mine"
 
     tab.press("Mine").upload(workspace.examples()["sa2078-sites"])
-    tab.shows("No conflicts")
+    tab.shows("The seven")
     assert len(json.loads(tab.press("The seven").download("Download study"))["features"]) == 7
     tab.press("Mine", dialog).shows("No stations yet")
     expect(dialog).to_have_count(0)
@@ -52,6 +52,29 @@ def test_a_damaged_file_is_reported_and_kept_and_studies_are_managed(serve, visi
     tab.page.goto(f"{server.url}/?study={tmp_path / 'secret.geojson'}")
     expect(tab.settle().page.get_by_text("Secret")).to_have_count(0)
     assert damaged.read_bytes() == content
+
+
+def test_a_read_only_file_is_copied_then_restored_deleted_and_brought_back(server, open_study):
+    tab = open_study()
+    (original,) = (server.home / "studies").glob("*.geojson")
+    original.chmod(0o444)
+    tab.drag(TOULOUSE, (42.5, -1))
+    tab.settle().shows("is read-only")
+    tab.press("Save a copy")
+    (copy,) = original.parent.glob("*(copy).geojson")
+    assert geo.read(original) == geo.example() != (moved := geo.read(copy))
+    tab.press("Undo").shows("4 conflicts")
+
+    tab.press("Five distances").page.get_by_text("Earlier versions").click()
+    tab.press("Restore").shows("3 conflicts")
+    assert geo.read(copy) == moved
+    other = open_study(tab.page.url)
+    tab.press("Five distances").press("Delete study").shows("4 conflicts")
+    other.shows("was deleted in another tab")
+    assert not copy.exists()
+    tab.press("Five distances").page.get_by_text("Deleted studies").click()
+    tab.press("Bring back").shows("3 conflicts")
+    assert geo.read(copy) == moved
 
 
 def test_read_only_changes_stay_in_their_tab(serve, visit, tmp_path):
