@@ -1,5 +1,6 @@
 """The `standoff` command."""
 
+import gc
 import io
 import os
 import sys
@@ -7,11 +8,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from dashboard.cli import output, wildcards
-from dashboard.cli.commands import app
 from geo.errors import InputError
 
 
 def main() -> None:
+    # Loading libraries and registers makes many objects and no garbage, so collecting often only costs time.
+    gc.set_threshold(50_000, 20, 20)
+    from dashboard.cli.commands import app
+
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows is in a code page that cannot spell every station's name.
         if isinstance(stream, io.TextIOWrapper):
