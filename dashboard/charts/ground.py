@@ -1,32 +1,53 @@
-"""Charts of the ground between two stations."""
+"""The chart of the ground between two places."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from dashboard.charts.model import PALETTE, Chart, Series
-from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
-from geo.engine.assessment import Finding
-from geo.radio.p452 import Path
-from geo.rules.base import Context, Working, first
-from geo.rules.groups import Group
+from dashboard.charts.model import LIMIT, PALETTE, Chart, Series
+from geo.base.arrays import BoolArray, FloatArray
+from geo.review.profile import PathProfile
+
+_LAND, _SEA, _UNKNOWN, _MAST, _SIGHT = "#b5a27c", "#5fa8dc", "#b9c0c7", "#6b7785", "#7a5fe0"
 
 
-def path_chart(path: Path, near_height_m: float, far_height_m: float) -> Chart:
-    """The ground bulges by a 4/3 Earth's curvature, so that the line of sight is straight."""
-    along_km = path.distance_km
-    ground_m = path.ground_m + 1000 * along_km * (along_km[-1] - along_km) / (2 * EFFECTIVE_EARTH_RADIUS_KM)
-    ends_m = [ground_m[0] + near_height_m, ground_m[-1] + far_height_m]
+def _only(values: FloatArray, mask: BoolArray) -> FloatArray:
+    """With one point more after each run, so that runs of different kinds meet."""
+    return np.where(mask | np.r_[False, mask[:-1]], values, np.nan)
+
+
+def profile_chart(found: PathProfile) -> Chart:
+    """The ground carries the Earth's bulge, so that the line of sight is straight."""
+    along_km, ground_m, sight_m, zone_m = found.distance_km, found.ground_m, found.sight_m, found.fresnel_m
+    lowest_m = float((ground_m - found.bulge_m).min())
+    low_m, high_m = min(lowest_m, (sight_m - zone_m).min()), max(ground_m.max(), (sight_m + zone_m).max())
+    kinds = (
+        ("Ground", ~found.sea & ~found.missing, _LAND),
+        ("Sea", found.sea, _SEA),
+        ("No data", found.missing & ~found.sea, _UNKNOWN),
+    )
+    masts_m = [ground_m[0], sight_m[0], np.nan, ground_m[-1], sight_m[-1]]
+    at = [found.obstacle]
+    round_zone = np.r_[along_km, along_km[::-1]], np.r_[sight_m + zone_m, (sight_m - zone_m)[::-1]]
     series = [
-        Series("Ground", along_km, ground_m, "ground"),
-        Series("Line of sight", along_km[[0, -1]], ends_m, "limit"),
+        *(Series(name, along_km, _only(ground_m, mask), "ground", fill) for name, mask, fill in kinds if mask.any()),
+        Series("Earth's bulge", along_km, lowest_m + found.bulge_m, "dashed", _MAST),
+        Series("Fresnel zone", *round_zone, "zone", PALETTE[4]),
+        Series("Line of sight", along_km, sight_m, "thin", _SIGHT),
+        Series("", along_km[[0, 0, 0, -1, -1]], masts_m, "line", _MAST),
+        Series("Obstacle" if ground_m[at] > sight_m[at] else "Nearest", along_km[at], ground_m[at], "points", LIMIT),
     ]
-    if path.sea.any():
-        series.append(Series("Sea", along_km, np.where(path.sea, ground_m, np.nan), colour=PALETTE[0]))
-    return Chart("km from the receiver", "Height with Earth curvature, m", series)
+    span_m = high_m - low_m
+    return Chart(
+        f"km from {found.near.name[:40]}",
+        "Height, m",
+        series,
+        y_range=(low_m - 0.08 * span_m, high_m + 0.18 * span_m),
+        stamp="Indicative: 9 km grid" if found.indicative else "",
+    )
 
 
-def of_finding(finding: Finding, working: Working, context: Context) -> Iterator[tuple[str, Chart]]:
-    if working.path:
-        heights_m = (first(Group.of(finding.stations, row)["height_m"]) for row in finding.rows)
-        yield "Path profile", path_chart(working.path, *heights_m)
+def of_finding(*_: Any) -> Iterator[tuple[str, Chart]]:
+    """Until charts/findings.py has stopped calling it."""
+    return iter(())

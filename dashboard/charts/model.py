@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
+
+from geo.base.arrays import FloatArray, floats, spans
 
 PALETTE = ("#1f83c9", "#e69f00", "#009e73", "#cc79a7", "#8a7fd6", "#56b4e9", "#a0653a")
 LIMIT = "#d6432b"
@@ -16,7 +19,7 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     style: str = "line"
-    """One of "line", "limit", "dashed", "points" or "ground"."""
+    """A line: "line", "limit", "thin" or "dashed". "points". Or filled: "ground" down to the axis, "zone" within."""
     colour: str | None = None
 
 
@@ -29,7 +32,23 @@ class Chart:
     """Ranges of x to shade."""
     log_x: bool = False
     log_y: bool = False
+    y_range: tuple[float, float] | None = None
+    stamp: str = ""
+    """A few words inside the frame, which stay with a copy of the picture."""
 
     def colour(self, index: int) -> str:
         series = self.series[index]
-        return series.colour or {"limit": LIMIT, "ground": "#8a7a5c"}.get(series.style, PALETTE[index % len(PALETTE)])
+        return series.colour or (LIMIT if series.style == "limit" else PALETTE[index % len(PALETTE)])
+
+    def outline(self, index: int) -> tuple[FloatArray, FloatArray]:
+        """A series' points. Each unbroken run of ground is closed along the foot of the chart."""
+        series = self.series[index]
+        x, y = floats(series.x), floats(series.y)
+        if series.style != "ground":
+            return x, y
+        foot = self.y_range[0] if self.y_range else 0.0
+        runs = [slice(int(start), int(end) + 1) for start, end in spans(np.arange(x.size, dtype=float), np.isfinite(y))]
+        return (
+            np.concatenate([np.r_[x[run][0], x[run], x[run][-1], np.nan] for run in runs] or [x[:0]]),
+            np.concatenate([np.r_[foot, y[run], foot, np.nan] for run in runs] or [y[:0]]),
+        )

@@ -5,7 +5,9 @@ import streamlit as st
 from dashboard.display import markup, widgets
 from dashboard.state import actions
 from dashboard.state.session import Session
-from geo.radio import p452
+from geo.earth.raster_folders import SUFFIXES
+from geo.errors import InputError
+from geo.radio.p452.climate import DEFAULT_DELTA_N, DELTA_N_RANGE, N0_RANGE
 from geo.storage import elevation_files
 from geo.study.model import METHODS
 
@@ -16,26 +18,8 @@ def show(session: Session) -> None:
         "table", ("Method", "Required distance"), [(name.capitalize(), words) for name, words in METHODS.items()]
     )
 
-    st.subheader("Elevation files", anchor=False)
-    widgets.faint("GeoTIFF or SRTM .hgt. They give horizon profiles, and P.452 paths in the modelled method.")
-    if not p452.available():
-        widgets.piece("notice", "doubt", f"{p452.INSTALL_HINT}\nHorizon profiles and mode (1) work without it.")
-    uploaded = elevation_files.listed()
-    if session.terrain:
-        widgets.piece("text", f"In use: {', '.join(session.terrain.names[:30])}")
-    if not session.launch.read_only:
-        for path in uploaded:
-            if st.button(f"Remove {markup.plain(path.name)}", key=f"remove-{path.name}"):
-                path.unlink(missing_ok=True)
-                session.load_terrain()
-                st.rerun()
-        batch = st.session_state.setdefault("terrain-batch", 0)
-        if uploads := st.file_uploader("Add elevation files", ["tif", "tiff", "hgt"], True, f"terrain-{batch}"):
-            for upload in uploads:
-                elevation_files.add(upload.name, upload.getvalue())
-            session.load_terrain()
-            st.session_state["terrain-batch"] += 1
-            st.rerun()
+    _elevation_files(session)
+    _climate(session)
 
     st.subheader("Airport stations (M.1827)", anchor=False)
     old = float(session.study.arns_share_percent)
@@ -43,3 +27,56 @@ def show(session: Session) -> None:
     if share != old:
         actions.set_fields(session, "the setting", arns_share_percent=share)
         st.rerun()
+
+
+def _elevation_files(session: Session) -> None:
+    st.subheader("Elevation files", anchor=False)
+    widgets.faint(
+        "GeoTIFF, SRTM (.hgt, .hgt.zip) or DTED. They give horizons, path profiles and margin maps, and decide "
+        "verdicts in the modelled method. Without them, pictures use a 9 km grid that is indicative only."
+    )
+    if session.terrain:
+        for line in session.terrain.listing(30):
+            widgets.piece("text", line)
+        widgets.notices("doubt", session.terrain.warnings[:5], len(session.terrain.warnings))
+    if session.launch.read_only:
+        return
+    with st.container(horizontal=True):
+        for path in elevation_files.listed():
+            if st.button(f"Remove {markup.plain(path.name)}", key=f"remove-{path.name}"):
+                path.unlink(missing_ok=True)
+                session.load_terrain()
+                st.rerun()
+    batch, refused = st.session_state.setdefault("terrain-batch", 0), st.session_state.pop("terrain-refused", [])
+    widgets.notices("doubt", refused[:5], len(refused))
+    if uploads := st.file_uploader("Add elevation files", SUFFIXES, True, f"terrain-{batch}"):
+        # A download's masks are often picked with its heights, and must not hold those up.
+        st.session_state["terrain-refused"] = refused = []
+        for upload in uploads:
+            try:
+                elevation_files.add(upload.name, upload.getvalue())
+            except InputError as error:
+                refused.append(f"Not added. {error}")
+        session.load_terrain()
+        st.session_state["terrain-batch"] += 1
+        st.rerun()
+
+
+def _climate(session: Session) -> None:
+    st.subheader("Climate (P.452)", anchor=False)
+    widgets.faint("Read both from the maps in P.452 for the study's area. Left empty, ΔN is on the side of less loss.")
+    boxes = {
+        "delta_n": ("Refractivity lapse ΔN, N-units/km", DELTA_N_RANGE, f"{DEFAULT_DELTA_N:g}"),
+        "n0": ("Sea-level refractivity N0, N-units", N0_RANGE, "By latitude"),
+    }
+    with st.container(horizontal=True, wrap=False):
+        for name, (label, limits, default) in boxes.items():
+            key = f"climate-{name}"
+            widgets.hold(key, getattr(session.study, name))
+            st.number_input(
+                label, *limits, None, 1.0, "%g", key, placeholder=default, on_change=_set, args=(session, name, key)
+            )
+
+
+def _set(session: Session, name: str, key: str) -> None:
+    actions.set_fields(session, "the setting", **{name: st.session_state[key]})

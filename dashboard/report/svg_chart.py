@@ -7,8 +7,10 @@ from dashboard.display import markup
 from geo.base.arrays import FloatArray, floats
 from geo.base.text import number
 
-_WIDTH, _HEIGHT = 680, 260
-_LEFT, _RIGHT, _TOP, _BOTTOM = 58, 668, 28, 220
+_WIDTH, _LEFT, _RIGHT = 680, 58, 668
+_PLOT_PX, _FOOT_PX, _ROW_PX = 192, 40, 17
+_KEY_PX, _LETTER_PX = 46, 5.8
+_RING = "a4 4 0 1 0 8 0a4 4 0 1 0-8 0"
 
 
 def round_step(span: float, most_steps: int) -> float:
@@ -37,22 +39,40 @@ def _axis(
     return (low, high), [(float(np.interp(tick, (low, high), (start_px, end_px))), number(tick, 3)) for tick in ticks]
 
 
+def _legend(names: list[str]) -> list[tuple[float, float]]:
+    """Where each entry starts, in as many rows as it takes."""
+    places, x, y = [], float(_LEFT), 13.0
+    for name in names:
+        width = _KEY_PX + _LETTER_PX * len(name) if name else 0
+        if x + width > _WIDTH:
+            x, y = _LEFT, y + _ROW_PX
+        places.append((round(x, 1), y))
+        x += width
+    return places
+
+
 def svg_chart(chart: Chart) -> str:
-    x_range, x_ticks = _axis(np.concatenate([floats(item.x) for item in chart.series]), _LEFT, _RIGHT, pad=False)
-    y_range, y_ticks = _axis(np.concatenate([floats(item.y) for item in chart.series]), _BOTTOM, _TOP, pad=True)
-    lines = [
-        {
-            "name": item.name[:26],
-            "colour": chart.colour(index),
-            "dashed": item.style in ("limit", "dashed"),
-            "path": path_data(
-                np.interp(floats(item.x), x_range, (_LEFT, _RIGHT)), np.interp(floats(item.y), y_range, (_BOTTOM, _TOP))
-            ),
-        }
-        for index, item in enumerate(chart.series)
-    ]
+    names = [item.name[:32] for item in chart.series] + ["Fails here"] * bool(chart.failing)
+    keys = _legend(names)
+    top = keys[-1][1] + 15
+    bottom = top + _PLOT_PX
+    outlines = [chart.outline(index) for index in range(len(chart.series))]
+    all_x, all_y = (np.concatenate(values) for values in zip(*outlines, strict=True))
+    x_range, x_ticks = _axis(all_x, _LEFT, _RIGHT, pad=False)
+    y_range, y_ticks = _axis(floats(chart.y_range or all_y), bottom, top, pad=not chart.y_range)
+    lines = []
+    for index, (x, y) in enumerate(outlines):
+        x_px, y_px = np.interp(x, x_range, (_LEFT, _RIGHT)), np.interp(y, y_range, (bottom, top))
+        style, known = chart.series[index].style, np.isfinite(x + y)
+        path = path_data(x_px, np.where(known, y_px, np.nan))
+        if style == "points":
+            path = "".join(f"M{a - 4:.1f} {b:.1f}{_RING}" for a, b in zip(x_px[known], y_px[known], strict=True))
+        lines.append(
+            {"name": names[index], "key": keys[index], "colour": chart.colour(index), "style": style, "path": path}
+        )
     bands = [np.interp(band, x_range, (_LEFT, _RIGHT)).round(1).tolist() for band in chart.failing]
-    frame = {"width": _WIDTH, "height": _HEIGHT, "left": _LEFT, "right": _RIGHT, "top": _TOP, "bottom": _BOTTOM}
+    frame = {"width": _WIDTH, "height": bottom + _FOOT_PX, "left": _LEFT, "right": _RIGHT, "top": top, "bottom": bottom}
     return markup.render(
-        "chart.svg", chart=chart, lines=lines, bands=bands, x_ticks=x_ticks, y_ticks=y_ticks, limit=LIMIT, **frame
-    )
+        "chart.svg", chart=chart, lines=lines, bands=bands, bands_key=keys[-1], x_ticks=x_ticks, y_ticks=y_ticks,
+        limit=LIMIT, ring=_RING, **frame,
+    )  # fmt: skip

@@ -15,6 +15,7 @@ from pyproj.exceptions import ProjError
 from geo.base.arrays import FloatArray, floats
 from geo.base.memo import Memo
 from geo.earth import geodesy
+from geo.earth.offline import no_downloads
 from geo.errors import InputError
 
 _DTED = ("DTED", "a DTED tile")
@@ -73,6 +74,7 @@ def _dataset(source: Source) -> Iterator[Any]:
 
 
 @lru_cache(maxsize=64)
+@no_downloads()
 def _projection(crs_wkt: str) -> Transformer:
     return Transformer.from_crs("EPSG:4326", CRS(crs_wkt).to_2d(), always_xy=True)
 
@@ -170,11 +172,13 @@ class Raster:
         return cls(source, _version(source.path), _describe(source))
 
     @cached_property
+    @no_downloads()
     def bounds(self) -> tuple[float, float, float, float]:
         """West, south, east and north, in degrees. East may pass 180."""
         west, south, east, north = _projection(self.grid.crs_wkt).transform_bounds(*self.grid.box, direction="INVERSE")
         return west, south, east + 360 * (east < west), north
 
+    @no_downloads()
     def project(self, lat: FloatArray, lon: FloatArray) -> tuple[FloatArray, FloatArray]:
         # pyproj takes an array of one for a scalar.
         x, y = _projection(self.grid.crs_wkt).transform(

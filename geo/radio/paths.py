@@ -55,6 +55,9 @@ class Losses:
     missing_km: FloatArray
     """Land with no elevation data, whose heights were filled in. On smooth ground, that is all the land."""
     sea_km: FloatArray
+    near_horizon_deg: FloatArray
+    """The elevation at which the path leaves the antenna: to its horizon, or to the other antenna if in sight."""
+    far_horizon_deg: FloatArray
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,9 @@ class Radials:
     """[paths, points]: to a far antenna at each point."""
     missing: BoolArray
     """True on land with no elevation data. The loss at every point from there on rests on filled heights."""
+    near_horizon_deg: FloatArray
+    """[paths, points], as in `Losses`."""
+    far_horizon_deg: FloatArray
 
 
 @dataclass(frozen=True)
@@ -191,21 +197,24 @@ def losses(terrain: Heights | None, *, progress: Progress | None = None, **path:
     size = int(np.prod(shape))
 
     def solve() -> tuple[FloatArray, ...]:
-        loss_db, missing_km, sea_km = np.empty((3, size))
+        loss_db, missing_km, sea_km, near_deg, far_deg = np.empty((5, size))
         for steps, rows in _batches(np.broadcast_to(earth.steps(terrain, paths.length_km), size), progress):
             found = _trace(terrain, paths.take(rows), steps, rows.size)
             loss_db[rows], missing_km[rows] = found.prediction.total_db[:, 0], found.ground.missing_km
             sea_km[rows] = (found.climate.sea_share * found.shape.length_km)[:, 0]
-        return loss_db, missing_km, sea_km
+            near_deg[rows], far_deg[rows] = (each[:, 0] for each in found.shape.horizons_deg())
+        return loss_db, missing_km, sea_km, near_deg, far_deg
 
     solved = solve() if terrain is None else _OVER_TERRAIN.get(("losses", terrain, size, paths.key()), solve)
     return Losses(*(each.reshape(shape) for each in solved))
 
 
-def _along(terrain: Heights | None, paths: _Paths, ground: Ground) -> FloatArray:
+def _along(terrain: Heights | None, paths: _Paths, ground: Ground) -> tuple[FloatArray, ...]:
+    """The loss and the two horizons."""
     km, climate, link = np.maximum(ground.distance_km, _SHORTEST_KM), paths.climate(ground, each=True), paths.link()
     if terrain is None:
-        return predict(smooth.shape(km, *paths.antennas()), climate, link).total_db
+        shape = smooth.shape(km, *paths.antennas())
+        return predict(shape, climate, link).total_db, *shape.horizons_deg()
     first = bearings.FIRST_SOLVED
     columns = {name: value for name, value in vars(climate).items() if np.shape(value)[1:] == km.shape[1:]}
     near, rest = (
@@ -215,7 +224,8 @@ def _along(terrain: Heights | None, paths: _Paths, ground: Ground) -> FloatArray
     shape = bearings.shape(float(ground.distance_km[0, 1]), ground.height_m, *paths.antennas())
     # No ground is known between the antenna and the first point, so that is taken to be in clear sight.
     near_db = predict(smooth.shape(km[:, :first], *paths.antennas()), near, link).in_sight_db
-    return np.concatenate([near_db, predict(shape, rest, link).total_db], axis=-1)
+    horizons_deg = (np.pad(each, ((0, 0), (first, 0)), "edge") for each in shape.horizons_deg())
+    return np.concatenate([near_db, predict(shape, rest, link).total_db], axis=-1), *horizons_deg
 
 
 def radials(terrain: Heights | None, *, progress: Progress | None = None, **path: Unpack[PathInputs]) -> Radials:
@@ -224,13 +234,14 @@ def radials(terrain: Heights | None, *, progress: Progress | None = None, **path
     size, length_km = int(np.prod(shape)), max(floats(path["length_km"]).item(), _SHORTEST_KM)
     steps = int(earth.steps(terrain, floats(length_km)))
 
-    def solve() -> tuple[FloatArray, BoolArray]:
-        loss_db, missing = np.empty((size, steps + 1)), np.empty((size, steps + 1), dtype=bool)
+    def solve() -> tuple[np.ndarray, ...]:
+        (loss_db, near_deg, far_deg), missing = np.empty((3, size, steps + 1)), np.empty((size, steps + 1), dtype=bool)
         for _, rows in _batches(np.full(size, steps), progress):
             some = paths.take(rows)
             ground = some.ground(terrain, steps, rows.size)
-            loss_db[rows], missing[rows] = _along(terrain, some, ground), ground.missing
-        return loss_db, missing
+            loss_db[rows], near_deg[rows], far_deg[rows] = _along(terrain, some, ground)
+            missing[rows] = ground.missing
+        return loss_db, missing, near_deg, far_deg
 
-    loss_db, missing = solve() if terrain is None else _OVER_TERRAIN.get(("radials", terrain, size, paths.key()), solve)
-    return Radials(np.linspace(0, length_km, steps + 1), loss_db, missing)
+    solved = solve() if terrain is None else _OVER_TERRAIN.get(("radials", terrain, size, paths.key()), solve)
+    return Radials(np.linspace(0, length_km, steps + 1), *solved)

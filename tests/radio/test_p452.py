@@ -10,6 +10,7 @@ from pyproj import Geod
 from geo.errors import InputError
 from geo.radio.p452 import gases
 from geo.radio.path_loss import mechanisms, path_loss_db
+from geo.review import p452_cases
 
 COLUMNS = {
     "Lb": "total_db", "Lbfsg": "free_space_db", "Lb0p": "in_sight_db", "Lb0b": "rare_in_sight_db",
@@ -89,3 +90,8 @@ def test_the_coast_is_found_from_the_zones_unless_stated():
 def test_input_outside_the_model_is_refused_by_name(change):
     with pytest.raises(InputError, match=f"^{next(iter(change))} "):
         path_loss_db(**{"distance_km": KM, "height_m": 0, "zone": "A2"} | LINK | change)
+
+
+@pytest.mark.parametrize("figure", p452_cases.printed(), ids=lambda figure: figure.item)
+def test_the_level_cases_of_the_validation_set(figure):
+    assert figure.computed == pytest.approx(float(figure.printed), abs=0.01)

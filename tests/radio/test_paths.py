@@ -68,7 +68,10 @@ def test_radials_agree_with_separate_paths(jacksboro, link):
     for terrain, place, length_km in ((Terrain.open([jacksboro[0]]), TENNESSEE, 24), (None, NORTH_SEA, 400)):
         fan = place | {"azimuth_deg": np.array([[80.0], [90.0], [100.0]])}
         along = paths.radials(terrain, length_km=length_km, **fan, **link)
-        apart = paths.losses(terrain, length_km=along.distance_km[4:], **fan, **link).loss_db
+        separate = paths.losses(terrain, length_km=along.distance_km[4:], **fan, **link)
+        apart = separate.loss_db
+        assert along.near_horizon_deg[:, -1] == pytest.approx(separate.near_horizon_deg[:, -1])
+        assert along.far_horizon_deg[:, -1] == pytest.approx(separate.far_horizon_deg[:, -1])
         assert along.loss_db[:, -1] == pytest.approx(apart[:, -1], abs=1e-6)
         # Shorter paths sample the ground at other points.
         assert np.median(np.abs(along.loss_db[:, 4:] - apart)) < 0.3
@@ -82,6 +85,16 @@ def test_a_path_loses_the_same_both_ways():
     back = paths.losses(None, lat=to_lat, lon=to_lon, azimuth_deg=back_deg, length_km=230, **swapped)
     assert 150 < out.sea_km < 220
     assert back.loss_db == pytest.approx(out.loss_db, abs=0.05)
+
+
+def test_a_path_leaves_each_antenna_toward_its_horizon(write_grid):
+    heights = np.zeros((5, 401), dtype="int16")
+    heights[:, 49:52] = 520  # Its near edge is 4.9 km east.
+    crs = "+proj=aeqd +lat_0=48 +lon_0=68 +datum=WGS84"
+    ridge = Terrain.open([write_grid(heights, -50, 250, 100, crs=crs)])
+    found = paths.losses(ridge, length_km=25.6, delta_n=40, **PRAIRIE, **LINK)
+    assert found.near_horizon_deg == pytest.approx(np.degrees(np.arctan(0.5 / 4.9 - 4.9 / 17_098)), abs=0.01)
+    assert found.far_horizon_deg == pytest.approx(np.degrees(np.arctan(0.51 / 20.5 - 20.5 / 17_098)), abs=0.01)
 
 
 def test_the_sea_bed_is_not_the_ground(write_grid):

@@ -1,15 +1,48 @@
 """Work with ground heights."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from dashboard.cli import inputs, output
 from dashboard.cli.inputs import TerrainPaths
+from dashboard.cli.options import PlainFormat, TableOrJson, takes_reading_options
+from geo.base import files
 from geo.base.text import count
+from geo.earth.terrain import Terrain, some_of
+from geo.engine.assessment import context_of
 from geo.errors import InputError
+from geo.formats.reading import Options
+from geo.rules.base import Context
+from geo.study.model import Study
+from geo.study.stations import Stations
+
+Files = Annotated[list[Path], Argument(metavar="FILE...", help="Studies, or any files of stations.")]
+Receiver = Annotated[str, Option(metavar="NAME", help="The receiving station's name or id.")]
+
+
+def _open(paths: list[Path] | None) -> Terrain | None:
+    if ground := inputs.open_terrain(paths):
+        for line in (*ground.listing(), *(f"Warning: {warning}" for warning in ground.warnings)):
+            output.tell(line)
+    return ground
+
+
+def _context(study: Study, terrain: list[Path] | None) -> Context:
+    return context_of(study, "modelled", _open(terrain), output.Progress())
+
+
+def _row(stations: Stations, name: str) -> int:
+    if name in stations:
+        return stations.row(name)
+    rows = [row for row, each in enumerate(stations.names) if each.casefold() == name.casefold()]
+    if len(rows) > 1:
+        raise InputError(f"{len(rows)} stations are named {name}. Give an id: {some_of(list(stations.ids[rows]), 8)}.")
+    if not rows:
+        raise InputError(f"No station is named {name}. The names are {some_of(list(stations.names[:999]), 8)}.")
+    return rows[0]
 
 
 def horizon(
@@ -20,7 +53,7 @@ def horizon(
     from geo.rules import horizons
     from geo.storage.store import Store
 
-    if not (ground := inputs.open_terrain(terrain)):
+    if not (ground := _open(terrain)):
         raise InputError("Name the elevation files with --terrain PATH.")
     store, done = Store.open(study), 0
     stations = store.study.stations
@@ -39,3 +72,81 @@ def horizon(
     if store.unsaved:
         raise InputError(store.unsaved)
     output.tell(f"Saved {count(done, 'horizon profile')} in {study}.")
+
+
+@takes_reading_options
+def margins(
+    options: Options,
+    paths: Files,
+    receiver: Receiver,
+    out: Annotated[Path, Option("-o", "--output", metavar="OUT", help="A GeoTIFF (.tif), or bands (.geojson).")],
+    transmitter: Annotated[
+        str | None, Option(metavar="NAME", help="A station whose parameters to use. Default: the rule's reference.")
+    ] = None,
+    height_m: Annotated[float | None, Option(help="The transmitter's height. Default: its own.")] = None,
+    radius_km: Annotated[float | None, Option(help="Default: a little beyond where smooth ground is clear.")] = None,
+    terrain: TerrainPaths = None,
+) -> None:
+    """Map the margin in dB that a transmitter at each place would have toward one receiver."""
+    from geo.review import margin_files
+    from geo.review import margins as maps
+
+    margin_files.format_of(out.name)
+    loaded = inputs.load(paths, options)
+    loaded.spare_inputs(out)
+    stations, context = loaded.study.stations, _context(loaded.study, terrain)
+    if context.terrain and context.terrain.holds(out):
+        raise InputError(f"{out} is an elevation file being read. Give the output another name.")
+    row = _row(stations, receiver)
+    choices = (
+        [maps.like(stations, row, _row(stations, transmitter))]
+        if transmitter
+        else maps.references(stations, row, context)
+    )
+    if not choices:
+        raise InputError(f"{receiver}: no rule sets the loss that it needs from a transmitter on the ground.")
+    found = maps.margin_map(stations, row, choices[0].at_height(height_m), context, radius_km)
+    files.write_atomically(out, margin_files.encode(found, out.name))
+    if context.terrain and found.indicative:
+        output.tell(f"Warning: the elevation files do not cover {found.receiver}, so they were not used.")
+    for line in (found.sentence, *found.cautions, f"Wrote the margin map to {out}."):
+        output.tell(line)
+
+
+@takes_reading_options
+def profile(
+    options: Options,
+    paths: Files,
+    receiver: Receiver,
+    transmitter: Annotated[str, Option(metavar="NAME", help="The transmitting station's name or id.")],
+    shape: TableOrJson = PlainFormat.table,
+    out: Annotated[Path | None, Option("-o", "--output", metavar="OUT.svg", help="Also draw the profile.")] = None,
+    terrain: TerrainPaths = None,
+) -> None:
+    """Show the path between two ground stations: what stands in the way, the loss by mechanism, and the margin."""
+    from dashboard.charts.ground import profile_chart
+    from dashboard.report.svg_chart import svg_chart
+    from geo.review.profile import of_stations
+
+    if out and out.suffix.lower() != ".svg":
+        raise InputError(f"{out}: the profile is drawn as SVG, so its name must end in .svg.")
+    study = inputs.load(paths, options).study
+    found = of_stations(
+        study.stations, *(_row(study.stations, name) for name in (receiver, transmitter)), _context(study, terrain)
+    )
+    notes = [found.sentence, *found.cautions]
+    if out:
+        files.write_atomically(out, svg_chart(profile_chart(found)).encode(errors="replace"))
+    if shape == "json":
+        figures = {"loss_db": found.loss_db, "margin_db": found.margin_db, "indicative": found.indicative}
+        points = {"distance_km": found.distance_km, "height_m": found.trace.ground.height_m[0], "sea": found.sea}
+        listed = {name: values.tolist() for name, values in points.items()}
+        output.as_json(figures | {"terms": list(map(asdict, found.terms())), "notes": notes} | listed)
+        return
+    rows = (
+        (term.label, term.value if isinstance(term.value, str) else f"{term.value:.1f}", term.clause)
+        for term in found.terms()
+    )
+    output.table(("Loss", "dB", "Note"), rows, numeric=(1,))
+    for line in notes:
+        output.line(line)

@@ -75,6 +75,10 @@ class Shape:
         rx_slope = np.maximum(self.bare.rx_rise, 0) - direct - dip
         return 1000 * np.arctan(tx_slope / 1000), 1000 * np.arctan(rx_slope / 1000)
 
+    def horizons_deg(self) -> tuple[FloatArray, FloatArray]:
+        tx_mrad, rx_mrad = self.horizon_angles_mrad()
+        return np.degrees(tx_mrad / 1000), np.degrees(rx_mrad / 1000)
+
 
 def moments(km: FloatArray, height_m: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Each step's share of v1 and v2 [161, 162]."""

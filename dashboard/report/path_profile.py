@@ -1,0 +1,20 @@
+"""A finding's path profile, as a piece of the report."""
+
+from dataclasses import replace
+
+from dashboard.charts.ground import profile_chart
+from dashboard.display import markup
+from dashboard.report.svg_chart import svg_chart
+from geo.earth.terrain import Terrain
+from geo.engine.assessment import Finding
+from geo.review import profile
+from geo.rules.base import Context
+
+
+def html(finding: Finding, context: Context, terrain: Terrain | None = None) -> str:
+    """Empty unless the finding is about a path over the ground. `terrain` is for a method that uses none itself."""
+    found = profile.of_finding(finding, replace(context, terrain=terrain or context.terrain))
+    if not found:
+        return ""
+    hint = found.hint(finding.level, context.method)
+    return markup.render("profile.html", chart=svg_chart(profile_chart(found)), found=found, hint=hint)

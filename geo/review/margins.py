@@ -1,0 +1,254 @@
+"""The margin map: how much loss a transmitter at each place would have to spare toward one receiver."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geo.base.arrays import FloatArray, floats
+from geo.base.text import km, number
+from geo.earth import geodesy, heights
+from geo.earth.terrain import Heights
+from geo.errors import InputError
+from geo.radio import paths
+from geo.recommendations import RULES
+from geo.review.profile import on_ground, source_for, within_model
+from geo.rules.base import Context, PairRule, PathBudget, first
+from geo.rules.groups import Group, Pairs
+from geo.study.fields import FIELDS
+from geo.study.kinds import KINDS
+from geo.study.profiles import Profile
+from geo.study.stations import Stations
+
+RADIUS_RANGE_KM = (1.0, 1200.0)
+EDGES_DB = (-20.0, -10.0, 0.0, 10.0, 20.0)
+COLOURS = ("#8c2d04", "#e6550d", "#fdb070", "#bcd9ee", "#6baed6", "#2171b5")
+"""Orange against blue, darker away from zero, which every common kind of colour blindness tells apart."""
+
+_CELLS = 720
+_BEARINGS = 720
+_FINE_DEG = 0.1  # A receiver's beam can be narrower than the step between bearings.
+_USUAL_RADIUS_KM = (20.0, 600.0)
+
+
+@dataclass(frozen=True)
+class Transmitter:
+    """What is imagined at each place."""
+
+    rule: PairRule
+    label: str
+    fields: Mapping[str, Any]
+    station_id: str | None = None
+
+    @property
+    def group(self) -> Group:
+        return Group.reference(self.rule.interferer.kind, **self.fields)
+
+    def at_height(self, height_m: float | None) -> "Transmitter":
+        if height_m is None:
+            return self
+        fields = {name: value for name, value in self.fields.items() if not name.startswith("height_")}
+        return replace(self, label=f"{self.label}, {number(height_m)} m high", fields=fields | {"height_m": height_m})
+
+
+@dataclass(frozen=True, eq=False)
+class MarginMap:
+    margin_db: NDArray[np.float32]
+    """Rows from north to south, in even steps of latitude and longitude. NaN where there is no value."""
+    bounds: tuple[float, float, float, float]
+    """West, south, east and north. East may pass 180."""
+    receiver: str
+    transmitter: str
+    reference: str
+    radius_km: float
+    indicative: bool
+    unknown_share: float
+    """Of the circle: places whose path crosses land with no elevation data."""
+    edges_db: tuple[float, ...] = EDGES_DB
+    colours: tuple[str, ...] = COLOURS
+
+    @property
+    def title(self) -> str:
+        return f"Margin at {self.receiver}"
+
+    @property
+    def note(self) -> str:
+        return "Indicative: 9 km grid" if self.indicative else ""
+
+    @property
+    def sentence(self) -> str:
+        _, south, _, north = self.bounds
+        area = np.cos(np.radians(np.linspace(north, south, len(self.margin_db))))[:, None]
+        known, safe = ((area * mask).sum() for mask in (np.isfinite(self.margin_db), self.margin_db >= 0))
+        share = number(np.floor(100 * safe / known * (1 - self.unknown_share) + 1e-6) if known else 0, 0)
+        return f"Within {km(self.radius_km)}, {share} % of the area has loss to spare for {self.transmitter}."
+
+    @property
+    def cautions(self) -> list[str]:
+        blank = (
+            f"{number(max(100 * self.unknown_share, 1), 0)} % is blank: its paths cross land with no elevation data."
+        )
+        return [heights.INDICATIVE] * self.indicative + [blank] * (self.unknown_share > 0)
+
+
+def _budget(
+    rule: PairRule, receiver: Group, partner: Group, out_deg: FloatArray, back_deg: FloatArray, context: Context
+) -> PathBudget | None:
+    out_deg, back_deg = np.broadcast_arrays(out_deg, back_deg)
+    size = out_deg.size
+    pairs = Pairs(receiver.repeated(size), partner.repeated(size), np.zeros(size), out_deg, back_deg, "victim")
+    budget = rule.path_budget(pairs, replace(context, terrain=None, progress=None))
+    usable = budget and within_model(budget.frequency_mhz, budget.time_percent) and np.isfinite(budget[:5]).all()
+    return budget if usable else None
+
+
+def _rules_for(receiver: Group) -> Iterator[PairRule]:
+    for rule in RULES:
+        grounded = all(on_ground(party.kind) for party in rule.parties)
+        if grounded and isinstance(rule, PairRule) and rule.victim.holds(receiver):
+            yield rule
+
+
+def has_map(stations: Stations, row: int) -> bool:
+    return any(_rules_for(Group.of(stations, row)))
+
+
+def references(stations: Stations, row: int, context: Context) -> list[Transmitter]:
+    """The reference transmitters of each rule that protects a station by the loss on a path over the ground."""
+    receiver, found = Group.of(stations, row), []
+    for rule in _rules_for(receiver):
+        for note, values in rule.partners(stations, "victim"):
+            label = f"a reference {KINDS[rule.interferer.kind].short.lower().replace('tv ', 'TV ')}"
+            one = Transmitter(rule, f"{label} ({note})" if note else label, dict(values))
+            if _budget(rule, receiver, one.group, floats([0]), floats([180]), context):
+                found.append(one)
+    return found
+
+
+def candidates(stations: Stations, row: int, most: int = 50) -> list[int]:
+    """The rows of the nearest transmitters of the study that could stand in for the reference."""
+    receiver = Group.of(stations, row)
+    rows = np.unique([each for rule in _rules_for(receiver) for each in rule.interferer.select(stations).rows.tolist()])
+    rows = rows.astype(np.intp)
+    places_km = geodesy.earth_centred_km(lat=stations.lat[rows], lon=stations.lon[rows])
+    return list(rows[np.argsort(np.linalg.norm(places_km - receiver.earth_centred_km, axis=-1))[:most]].tolist())
+
+
+def like(stations: Stations, row: int, transmitter_row: int) -> Transmitter:
+    """With the parameters of one of the study's transmitters, less the horizon of its present site."""
+    station = Group.of(stations, transmitter_row)
+    record = stations.record(transmitter_row)
+    fields = {name: value for name, value in record.items() if name in FIELDS and not name.startswith("horizon_")}
+    for rule in _rules_for(Group.of(stations, row)):
+        if rule.interferer.holds(station):
+            return Transmitter(rule, f"a transmitter like {station.name}", fields, station.id)
+    raise InputError(
+        f"No rule protects {stations.names[row]} from {station.name} by the loss on a path over the ground."
+    )
+
+
+def _required(receiver: Group, transmitter: Transmitter, context: Context) -> PathBudget:
+    """At every fine bearing, with the transmitter turned so as to do its worst."""
+    partner = transmitter.group
+    shaped = (partner.own(name) for name in transmitter.fields)
+    turns = [angle for value in shaped if isinstance(value, Profile) and value.by_azimuth for angle in value.angles_deg]
+    back_deg = np.r_[np.arange(360.0), turns, partner.own("azimuth_deg") or 0]
+    if turned := _budget(transmitter.rule, receiver, partner, floats([0]), back_deg, context):
+        worst_deg = back_deg[[turned.required_loss_db.argmax()]]
+        if budget := _budget(transmitter.rule, receiver, partner, np.arange(0, 360, _FINE_DEG), worst_deg, context):
+            return budget._replace(interferer_height_m=np.array([turned.interferer_height_m.max()]))
+    raise InputError(
+        f"{receiver.name}: the loss needed from {transmitter.label} is not known, or their channels are apart."
+    )
+
+
+def _usual_radius_km(source: Heights, path: paths.PathInputs, required_db: float) -> float:
+    """A little beyond where smooth ground would be clear, or as far as the elevation files go."""
+    lowest, highest = _USUAL_RADIUS_KM
+    fan = path.copy()
+    fan["azimuth_deg"], fan["length_km"] = np.arange(0, 360, 10), highest
+    smooth = paths.radials(None, **fan)
+    short = (smooth.loss_db < required_db).any(axis=0)
+    radius_km = np.clip(1.15 * smooth.distance_km[short].max(initial=0), lowest, highest)
+    if source is not heights.GRID:
+        steps_km = np.geomspace(0.5, radius_km, 100)[:, None]
+        lat, lon = geodesy.destination(
+            lat=path["lat"], lon=path["lon"], azimuth_deg=fan["azimuth_deg"], distance_km=steps_km
+        )
+        radius_km = max(steps_km[np.isfinite(source.heights_m(lat=lat, lon=lon)).any(axis=1)].max(initial=0), 1)
+    step_km = 10.0 if radius_km > 50 else 1.0
+    return float(np.ceil(radius_km / step_km) * step_km)
+
+
+def _bounds(lat: float, lon: float, radius_km: float) -> tuple[float, float, float, float]:
+    lats, lons = geodesy.destination(lat=lat, lon=lon, azimuth_deg=np.arange(360), distance_km=radius_km)
+    if geodesy.inverse(lat=lat, lon=lon, to_lat=np.copysign(90, lat), to_lon=lon)[0] <= radius_km:
+        return (-180.0, float(lats.min()), 180.0, 90.0) if lat > 0 else (-180.0, -90.0, 180.0, float(lats.max()))
+    half_deg = float(np.abs(geodesy.wrap_deg(lons - lon)).max())
+    west = float(geodesy.wrap_deg(lon - half_deg))
+    return west, float(lats.min()), west + 2 * half_deg, float(lats.max())
+
+
+def _polar(lat: float, lon: float, bounds: tuple[float, float, float, float]) -> tuple[FloatArray, FloatArray]:
+    """The distance and bearing of each cell's centre, from its chord: within 0.01 % of the geodesic."""
+    west, south, east, north = bounds
+    centres, phi = (np.arange(_CELLS) + 0.5) / _CELLS, np.radians(lat)
+    cells_km = geodesy.earth_centred_km(
+        lat=north + (south - north) * centres[:, None], lon=west - lon + (east - west) * centres
+    )
+    x, y, z = np.moveaxis(cells_km - geodesy.earth_centred_km(lat=lat, lon=0), -1, 0)
+    distance_km = 2 * geodesy.MEAN_RADIUS_KM * np.arcsin(np.sqrt(x * x + y * y + z * z) / (2 * geodesy.MEAN_RADIUS_KM))
+    return distance_km, np.degrees(np.arctan2(y, z * np.cos(phi) - x * np.sin(phi))) % 360
+
+
+def _least_about(table: FloatArray, *positions: FloatArray) -> FloatArray:
+    """The least of the entries on either side of each position. The first axis is a circle."""
+    for axis in range(table.ndim):
+        following = np.roll(table, -1, 0) if axis == 0 else np.concatenate([table[:, 1:], table[:, -1:]], axis=1)
+        table = np.minimum(table, following)
+    return table[
+        tuple(np.minimum(at.astype(np.intp), size - 1) for at, size in zip(positions, table.shape, strict=True))
+    ]
+
+
+def margin_map(
+    stations: Stations,
+    row: int,
+    transmitter: Transmitter,
+    context: Context,
+    radius_km: float | None = None,
+    bearings: int = _BEARINGS,
+) -> MarginMap:
+    """Over `context.terrain` if the receiver stands on it, and otherwise over the 9 km grid.
+
+    A cell takes the least loss of the four points about it, so a shadow is never drawn wider than it was found.
+    """
+    if radius_km is not None and not RADIUS_RANGE_KM[0] <= radius_km <= RADIUS_RANGE_KM[1]:
+        raise InputError(f"The radius must be from {' to '.join(map(km, RADIUS_RANGE_KM))}, not {radius_km:g}.")
+    receiver = Group.of(stations, row)
+    lat, lon = first(receiver.lat), first(receiver.lon)
+    budget, source = _required(receiver, transmitter, context), source_for(context.terrain, lat=[lat], lon=[lon])
+    path = paths.PathInputs(
+        lat=lat, lon=lon, azimuth_deg=np.arange(bearings) * 360 / bearings, length_km=0,
+        frequency_mhz=first(budget.frequency_mhz), time_percent=first(budget.time_percent),
+        near_height_m=first(budget.victim_height_m), far_height_m=first(budget.interferer_height_m),
+        delta_n=context.delta_n, n0=context.n0,
+    )  # fmt: skip
+    path["length_km"] = radius_km = radius_km or _usual_radius_km(
+        source, path, np.percentile(budget.required_loss_db, 90)
+    )
+    along = paths.radials(source, progress=context.progress, **path)
+    loss_db = np.where(np.logical_or.accumulate(along.missing, axis=1), np.nan, along.loss_db)
+
+    bounds = _bounds(lat, lon, radius_km)
+    distance_km, azimuth_deg = _polar(lat, lon, bounds)
+    margin_db = _least_about(loss_db, azimuth_deg * bearings / 360, distance_km / along.distance_km[1])
+    margin_db += _least_about(-budget.required_loss_db, azimuth_deg / _FINE_DEG)
+    margin_db[distance_km > radius_km] = np.nan
+    unknown_share = float(np.average(np.isnan(loss_db).mean(axis=0), weights=along.distance_km))
+    return MarginMap(
+        margin_db.astype(np.float32), bounds, receiver.name, transmitter.label, transmitter.rule.calculation,
+        radius_km, source is heights.GRID, unknown_share,
+    )  # fmt: skip

@@ -1,0 +1,276 @@
+"""The path between two places in side view: its ground, what stands in the way, and its loss by mechanism."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray
+from geo.base.text import km, number
+from geo.earth import geodesy, heights, zones
+from geo.earth.terrain import Heights, Terrain
+from geo.engine.assessment import Finding
+from geo.errors import InputError
+from geo.radio import paths
+from geo.radio.p452 import FREQUENCY_RANGE_MHZ, LONGEST_KM, TIME_RANGE_PERCENT
+from geo.radio.p452.diffraction import wavelength_m
+from geo.recommendations import RULES
+from geo.rules.base import Context, PairRule, Term, first
+from geo.rules.groups import Group
+from geo.study.kinds import KINDS
+from geo.study.stations import Stations
+
+STANDS_HIGH_M = 100.0
+USUAL_HEIGHT_M, USUAL_TIME_PERCENT = 10.0, 1.0
+"""For a path that no rule is about."""
+_HELPS_DB = 3.0
+_NEGLIGIBLE_DB = 400.0
+
+
+class End(NamedTuple):
+    name: str
+    lat: float
+    lon: float
+    height_m: float
+    """Of the antenna, above the ground."""
+
+
+@dataclass(frozen=True, eq=False)
+class PathProfile:
+    near: End
+    far: End
+    frequency_mhz: float
+    time_percent: float
+    required_loss_db: float | None
+    source: Heights
+    trace: paths.Trace
+    smooth_loss_db: float
+
+    @property
+    def indicative(self) -> bool:
+        return self.source is heights.GRID
+
+    @property
+    def distance_km(self) -> FloatArray:
+        return self.trace.ground.distance_km[0]
+
+    @property
+    def sea(self) -> BoolArray:
+        return zones.is_water(self.trace.ground.zone[0])
+
+    @property
+    def missing(self) -> BoolArray:
+        return self.trace.ground.missing[0]
+
+    @property
+    def bulge_m(self) -> FloatArray:
+        """Of an Earth of the median effective radius, over which the line of sight is straight."""
+        return 500 * self.distance_km * self.distance_km[::-1] / first(self.trace.shape.radius_km)
+
+    @property
+    def ground_m(self) -> FloatArray:
+        """With the bulge."""
+        return self.trace.ground.height_m[0] + self.bulge_m
+
+    @property
+    def sight_m(self) -> FloatArray:
+        return np.linspace(first(self.trace.shape.tx_m), first(self.trace.shape.rx_m), self.distance_km.size)
+
+    @property
+    def fresnel_m(self) -> FloatArray:
+        """The radius of the first zone."""
+        along_km = self.distance_km
+        return np.sqrt(
+            1000 * wavelength_m(np.array(self.frequency_mhz / 1000)) * along_km * along_km[::-1] / along_km[-1]
+        )
+
+    @cached_property
+    def obstacle(self) -> int:
+        """The point that reaches furthest into the Fresnel zone, or beyond it, for the zone's width there."""
+        return 1 + int(((self.ground_m - self.sight_m)[1:-1] / self.fresnel_m[1:-1]).argmax())
+
+    @property
+    def loss_db(self) -> float:
+        return float(first(self.trace.prediction.total_db))
+
+    @property
+    def margin_db(self) -> float | None:
+        return None if self.required_loss_db is None else self.loss_db - self.required_loss_db
+
+    @property
+    def mechanisms_db(self) -> dict[str, float]:
+        """The loss if each were the only way. The least of them all but decides the total."""
+        found = self.trace.prediction
+        direct = "Diffraction" if first(found.diffraction_db) > 0 else "Line of sight"
+        parts = found.in_sight_db + found.diffraction_db, found.scatter_db, found.ducting_db
+        return dict(zip((direct, "Troposcatter", "Ducting"), map(first, parts), strict=True))
+
+    @property
+    def sentence(self) -> str:
+        at = self.obstacle
+        over_m, where = (self.ground_m - self.sight_m)[at], f"{km(self.distance_km[at])} from {self.near.name}"
+        what = "the sea" if self.sea[at] else "the ground"
+        if over_m > 0:
+            return f"Out of sight: {what} stands {number(over_m, 0)} m above the line between the antennas, {where}."
+        zone = "inside" if -over_m < self.fresnel_m[at] else "clear of"
+        return f"In sight: {what} comes within {number(-over_m, 0)} m of the line, {where}, {zone} the Fresnel zone."
+
+    def terms(self) -> list[Term]:
+        when = f"{paths.MODEL}, {number(self.frequency_mhz)} MHz, {self.time_percent:g} % of time"
+        label = ", indicative" if self.indicative else ""
+        ways = self.mechanisms_db
+        terms = [Term("Free space, with gases", first(self.trace.prediction.free_space_db), "dB", "for comparison")]
+        for name, loss_db in ways.items():
+            shown = loss_db if loss_db < _NEGLIGIBLE_DB else f"over {_NEGLIGIBLE_DB:g} dB"
+            terms.append(Term(name, shown, "dB", "the strongest" if loss_db == min(ways.values()) else "if alone"))
+        terms.append(Term(f"Loss over this ground{label}", self.loss_db, "dB", when))
+        terms.append(Term("Loss over smooth ground", self.smooth_loss_db, "dB", "for comparison"))
+        if self.required_loss_db is not None:
+            terms.append(Term("Loss needed", self.required_loss_db, "dB", "for one transmitter alone"))
+            terms.append(Term(f"Margin{label}", self.margin_db, "dB", "loss less loss needed"))
+        return terms
+
+    def _tiles(self, wanted: BoolArray) -> list[str]:
+        ground, land = self.trace.ground, ~self.sea
+        land[[0, -1]] |= ground.height_m[0, [0, -1]] > 0  # A station on an islet.
+        return heights.tiles(lat=ground.lat[0, wanted & land], lon=ground.lon[0, wanted & land])
+
+    @property
+    def cautions(self) -> list[str]:
+        if self.indicative:
+            return [heights.INDICATIVE]
+        tiles = self._tiles(self.missing)
+        gap = f"{km(self.trace.ground.missing_km[0])} of land has no elevation data, and is drawn straight."
+        return [f"{gap} It lies in {heights.tiles_text(tiles)}."] if tiles else []
+
+    def hint(self, verdict: str, method: str) -> str | None:
+        """What elevation files could change about a verdict, such as "conflict" or "clear", and which to get."""
+        if not self.indicative:
+            unused = method != "modelled"
+            return f"The {method} method does not use the elevation files. The modelled one does." if unused else None
+        margin_db, said = self.margin_db, []
+        if verdict == "conflict" and margin_db is not None and margin_db >= 0:
+            hills = self.loss_db > self.smooth_loss_db + _HELPS_DB
+            what = "terrain" if hills else "the loss on this very path"
+            said.append(f"The 9 km grid suggests that {what} would clear this conflict, by {number(margin_db, 0)} dB.")
+        elif verdict == "clear" and margin_db is not None and margin_db < 0:
+            said.append(f"The 9 km grid suggests that this path loses {number(-margin_db, 0)} dB less than is needed.")
+        said += filter(None, (_stands_high(end.name, end.lat, end.lon) for end in (self.near, self.far)))
+        if said and (tiles := self._tiles(np.ones(self.sea.size, dtype=bool))):
+            said.append(f"To settle it, use the modelled method with {heights.tiles_text(tiles)}.")
+        return " ".join(said) or None
+
+
+def source_for(terrain: Terrain | None, *, lat: list[float], lon: list[float]) -> Heights:
+    """The user's files if any of these places is on them, as for a verdict, and otherwise the shipped grid."""
+    return terrain if terrain and np.isfinite(terrain.heights_m(lat=lat, lon=lon)).any() else heights.GRID
+
+
+def between(
+    near: End,
+    far: End,
+    context: Context,
+    *,
+    frequency_mhz: float,
+    time_percent: float,
+    required_loss_db: float | None = None,
+) -> PathProfile:
+    length_km, azimuth_deg, _ = geodesy.inverse(lat=near.lat, lon=near.lon, to_lat=far.lat, to_lon=far.lon)
+    if not 0.001 <= length_km <= LONGEST_KM:
+        raise InputError(
+            f"A path profile needs two places from 1 m to {km(LONGEST_KM)} apart, not {km(float(length_km))}."
+        )
+    path = paths.PathInputs(
+        lat=near.lat, lon=near.lon, azimuth_deg=azimuth_deg, length_km=length_km, frequency_mhz=frequency_mhz,
+        time_percent=time_percent, near_height_m=near.height_m, far_height_m=far.height_m, delta_n=context.delta_n,
+        n0=context.n0,
+    )  # fmt: skip
+    source = source_for(context.terrain, lat=[near.lat, far.lat], lon=[near.lon, far.lon])
+    traced, smooth_db = paths.trace(source, **path), float(paths.losses(None, **path).loss_db)
+    return PathProfile(near, far, frequency_mhz, time_percent, required_loss_db, source, traced, smooth_db)
+
+
+def on_ground(kind: str) -> bool:
+    return kind != "satellite" and not KINDS[kind].airborne
+
+
+def within_model(frequency_mhz: FloatArray, time_percent: FloatArray) -> bool:
+    ranges = (frequency_mhz, FREQUENCY_RANGE_MHZ), (time_percent, TIME_RANGE_PERCENT)
+    return all(((values >= low) & (values <= high)).all() for values, (low, high) in ranges)
+
+
+def of_finding(finding: Finding, context: Context) -> PathProfile | None:
+    """From the receiver to the transmitter. None unless the rule is about the loss between two ground stations."""
+    if not isinstance(finding.rule, PairRule) or len(finding.rows) != 2:
+        return None
+    return _under(finding.rule, [Group.of(finding.stations, row) for row in finding.rows], context)
+
+
+def ruled(stations: Stations, receiver_row: int, transmitter_row: int, context: Context) -> PathProfile | None:
+    """Under the rule that leaves two stations least margin, if any is about their path."""
+    sides = [Group.of(stations, row) for row in (receiver_row, transmitter_row)]
+    rules = (rule for rule in RULES if isinstance(rule, PairRule))
+    fitting = (rule for rule in rules if rule.victim.holds(sides[0]) and rule.interferer.holds(sides[1]))
+    found = filter(None, (_under(rule, sides, context) for rule in fitting))
+    return min(found, key=lambda each: np.inf if each.margin_db is None else each.margin_db, default=None)
+
+
+def of_stations(stations: Stations, receiver_row: int, transmitter_row: int, context: Context) -> PathProfile:
+    """For any two stations on the ground. With no rule there is no margin, and a stated frequency is used."""
+    sides = [Group.of(stations, row) for row in (receiver_row, transmitter_row)]
+    if aloft := [side.name for side in sides if not on_ground(side.kind)]:
+        raise InputError(f"{aloft[0]} is not on the ground, so P.452 does not apply.")
+    if found := ruled(stations, receiver_row, transmitter_row, context):
+        return found
+    stated_mhz = [value for side in sides[::-1] if (value := side.own("frequency_mhz"))]
+    if not stated_mhz:
+        raise InputError(f"No rule protects {sides[0].name} from {sides[1].name}, and neither states a frequency.")
+    near, far = (end_at(side) for side in sides)
+    return between(near, far, context, frequency_mhz=float(stated_mhz[0]), time_percent=USUAL_TIME_PERCENT)
+
+
+def end_at(station: Group) -> End:
+    height_m = first(station["height_m"])
+    return End(station.name, first(station.lat), first(station.lon), USUAL_HEIGHT_M if np.isnan(height_m) else height_m)
+
+
+def _under(rule: PairRule, sides: list[Group], context: Context) -> PathProfile | None:
+    if not all(on_ground(side.kind) for side in sides):
+        return None
+    pair = rule.pairs(*sides)
+    budget = rule.path_budget(pair, context)
+    if budget is None or not within_model(budget.frequency_mhz, budget.time_percent):
+        return None
+    heights_m = first(budget.victim_height_m), first(budget.interferer_height_m)
+    if not (0.001 <= pair.distance_km[0] <= LONGEST_KM and np.isfinite(heights_m).all()):
+        return None
+    near, far = (End(side.name, first(side.lat), first(side.lon), m) for side, m in zip(sides, heights_m, strict=True))
+    required_db = first(budget.required_loss_db)
+    return between(
+        near, far, context, frequency_mhz=first(budget.frequency_mhz), time_percent=first(budget.time_percent),
+        required_loss_db=required_db if np.isfinite(required_db) else None,
+    )  # fmt: skip
+
+
+def _stands_high(name: str, lat: float, lon: float) -> str | None:
+    if (above_m := heights.above_surroundings_m(lat=lat, lon=lon)) < STANDS_HIGH_M:
+        return None
+    return (
+        f"By the 9 km grid, {name} stands about {number(round(above_m, -1), 0)} m above its surroundings, so its "
+        "paths may reach further than over smooth ground."
+    )
+
+
+def station_hint(stations: Stations, row: int, terrain: Terrain | None) -> str | None:
+    """For a station on high ground that no elevation file covers."""
+    lat, lon = float(stations.lat[row]), float(stations.lon[row])
+    if not on_ground(stations.kind(row)) or source_for(terrain, lat=[lat], lon=[lon]) is not heights.GRID:
+        return None
+    if not (said := _stands_high(stations.names[row], lat, lon)):
+        return None
+    lats, lons = geodesy.destination(lat=lat, lon=lon, azimuth_deg=np.arange(0, 360, 10), distance_km=[[0], [25], [50]])
+    land = ~zones.is_water(zones.at(lat=lats, lon=lons))
+    land[0] = True
+    tiles = heights.tiles_text(heights.tiles(lat=lats[land], lon=lons[land]))
+    return f"{said} That is indicative; its horizon can be found from {tiles}."
