@@ -1,6 +1,6 @@
 """Other ways to find the threshold conflicts. A conflict is one integer: victim × size + interferer."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import geopandas
 import numpy as np
@@ -22,9 +22,10 @@ THRESHOLDS_KM = {
 }
 
 
-def reported(assessment: Assessment) -> IntArray:
+def reported(assessment: Assessment, victims: IntArray | None = None) -> IntArray:
     size = len(assessment.study.stations)
-    return np.sort(np.concatenate([rows[:, 0] * size + rows[:, 1] for *_, rows in assessment.causes("conflict")]))
+    found = np.concatenate([rows[:, 0] * size + rows[:, 1] for *_, rows in assessment.causes("conflict")])
+    return np.sort(found if victims is None else found[np.isin(found // size, victims)])
 
 
 def _receivers(stations: Stations) -> Iterator[tuple[int, dict[str, int]]]:
@@ -48,11 +49,11 @@ def buffer_and_join(stations: Stations) -> IntArray:
     return np.sort(np.concatenate(found))
 
 
-def all_pairs(stations: Stations) -> IntArray:
+def all_pairs(stations: Stations, victims: Container[int] | None = None) -> IntArray:
     """(b) The exact geodesic of every pair that a rule covers."""
     found = []
     for row, limits in _receivers(stations):
-        for kind, limit_km in limits.items():
+        for kind, limit_km in limits.items() if victims is None or row in victims else ():
             rows = stations.rows_of(kind)
             lon, lat = np.full(len(rows), stations.lon[row]), np.full(len(rows), stations.lat[row])
             metres = GEOD.inv(lon, lat, stations.lon[rows], stations.lat[rows])[2]
@@ -60,12 +61,12 @@ def all_pairs(stations: Stations) -> IntArray:
     return np.sort(np.concatenate(found))
 
 
-def all_pairs_calculated(stations: Stations) -> IntArray:
-    """Every pair through the rule itself, with no search for neighbours."""
+def all_pairs_calculated(stations: Stations, rows: IntArray) -> IntArray:
+    """Every pair of some victims through the rule itself, with no search for neighbours."""
     found = []
     for rule in (rule for rule in RULES if isinstance(rule, PairRule)):
         victims, interferers = rule.victim.select(stations), rule.interferer.select(stations)
-        for at in range(len(victims) if len(interferers) else 0):
+        for at in np.flatnonzero(np.isin(victims.rows, rows)) if len(interferers) else ():
             pairs = rule.pairs(victims.take([at]).repeated(len(interferers)), interferers)
             conflict = judge(rule, pairs, Context("calculated")).conflict
             found.append(victims.rows[at] * len(stations) + interferers.rows[conflict])

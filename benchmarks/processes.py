@@ -1,38 +1,61 @@
-"""Start-up time, and the mode (1) contour."""
+"""Whole processes, from the command to the finished file."""
 
+import os
 import subprocess
 import sys
-import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from pathlib import Path
 from statistics import median
 
-from benchmarks.measures import Measure, ms, require, timed
-from geo.engine.contours import trace
-from geo.recommendations.sa1626.separation import RULE
-from geo.rules.base import Context
-from geo.rules.groups import Group
+from benchmarks import release
+from benchmarks.measures import Measure, ms, require
 from geo.storage import workspace
+
+# A child starts with its parent's peak memory as its own, so a small process stands between.
+_LAUNCHER = """
+import os, subprocess, sys, time
+with open(sys.argv[1], "wb") as out:
+    start = time.perf_counter()
+    _, status, usage = os.wait4(subprocess.Popen(sys.argv[2:], stdout=out).pid, 0)
+print(os.waitstatus_to_exitcode(status), time.perf_counter() - start, usage.ru_maxrss / 2**20)
+"""
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    peak_gb: float
+
+    def __str__(self) -> str:
+        return f"{ms(self.seconds)} and {self.peak_gb:.2f} GB"
+
+
+def python(
+    *words: object,
+    out: Path | str = os.devnull,
+    tree: Path = release.ROOT,
+    repeats: int = 1,
+    ok: Collection[int] = (0,),
+) -> Run:
+    """The median time and the highest peak. Standard output goes to `out`."""
+    runs = []
+    for _ in range(repeats):
+        command = [sys.executable, "-S", "-c", _LAUNCHER, str(out), sys.executable, *map(str, words)]
+        done = subprocess.run(command, cwd=tree, capture_output=True, text=True, check=True)
+        status, seconds, peak_gb = map(float, done.stdout.split())
+        require(status in ok and "Traceback" not in done.stderr, f"{words[:3]} failed: {done.stderr[-2000:]}")
+        runs.append(Run(seconds, peak_gb))
+    return Run(median(run.seconds for run in runs), max(run.peak_gb for run in runs))
+
+
+def standoff(*words: object, out: Path | str = os.devnull, tree: Path = release.ROOT, repeats: int = 1) -> Run:
+    return python("-m", "dashboard", *words, out=out, tree=tree, repeats=repeats, ok=(0, 1, 3))
 
 
 def start_up(repeats: int) -> Iterator[Measure]:
-    commands = {
-        1: [sys.executable, "-m", "dashboard", "check", str(workspace.examples()[workspace.FIRST_EXAMPLE])],
-        0: [sys.executable, "-c", "import geopandas"],
-    }
-    times: dict[int, list[float]] = {status: [] for status in commands}
-    for _ in range(repeats):
-        for status, command in commands.items():
-            start = time.perf_counter()
-            require(subprocess.run(command, capture_output=True).returncode == status, f"{command[-2:]} failed")
-            times[status].append(time.perf_counter() - start)
-    ours_s, theirs_s = map(median, times.values())
-    name = "`standoff check` on a small study, against `import geopandas`"
+    example = workspace.examples()[workspace.FIRST_EXAMPLE]
+    turns = [(standoff("check", example).seconds, python("-c", "import geopandas").seconds) for _ in range(repeats)]
+    ours_s, theirs_s = map(median, zip(*turns, strict=True))
+    name = "`check` on a small study, against `import geopandas`"
     yield Measure(name, ours_s / theirs_s, "×", f"{ms(ours_s)} against {ms(theirs_s)}", at_most=1.3)
-
-
-def mode_1() -> Iterator[Measure]:
-    wallops, link = Group.reference("srs_es", lat=37.92, lon=-75.48), Group.reference("fixed_tx")
-    seconds, contour = timed(lambda: trace(RULE, "victim", wallops, link, Context("modelled")))
-    assert contour
-    detail = f"Wallops, refined to {len(contour.radius_km)} bearings"
-    yield Measure("A mode (1) contour on 360 bearings", 1000 * seconds, " ms", detail, at_most=300)

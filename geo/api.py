@@ -18,6 +18,7 @@ from geo.engine import assessment, explain
 from geo.engine.contours import rows_around
 from geo.errors import InputError
 from geo.formats import reading, writing
+from geo.radio.path_loss import path_loss_db as path_loss_db
 from geo.recommendations import mask_named
 from geo.results import features, tables
 from geo.review.countries import country_table

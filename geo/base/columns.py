@@ -14,6 +14,7 @@ from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 Row = dict[str, Any]
 BLOCK = 5000
 """Rows turned into objects or text at a time."""
+_FEW = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +58,14 @@ class Coded:
         return self.values[self.codes].tolist()
 
     def map(self, change: Callable[[Any], Any]) -> "Coded":
-        """`change` is called once a row or once a value, whichever is fewer."""
+        """`change` is called once a row or once for each value in use, whichever is fewer."""
         if len(self.codes) < len(self.values):
             return Coded.of(map(change, self.tolist()))
-        return Coded.of(map(change, self.values.tolist()), self.codes)
+        used = np.ones(len(self.values), dtype=bool)
+        if len(used) > _FEW:
+            used = np.bincount(self.codes, minlength=len(used)) > 0
+        changed = np.fromiter(map(change, self.values[used].tolist()), dtype=object)
+        return Coded(changed[np.cumsum(used) - 1], self.codes)  # An unused place holds its neighbour's value.
 
     def where(self, test: Callable[[Any], Any]) -> BoolArray:
         tested = self.map(test)
@@ -129,7 +134,7 @@ class Table:
         """From rows whose keys may differ."""
         listed = list(rows)
         names = dict.fromkeys(name for row in listed for name in row)
-        return cls({name: _column([row.get(name) for row in listed]) for name in names}, len(listed))
+        return cls({name: column_of([row.get(name) for row in listed]) for name in names}, len(listed))
 
     def __len__(self) -> int:
         return self.size
@@ -161,7 +166,7 @@ class Table:
                 yield {name: value for name, value in zip(self.columns, values, strict=True) if value is not None}
 
 
-def _column(values: list[Any]) -> Cells:
+def column_of(values: list[Any]) -> Cells:
     kinds = set(map(type, values)) - {type(None)}
     if kinds == {float}:
         return np.array(values, dtype=float)

@@ -1,5 +1,7 @@
 """Geodesic shapes as RFC 7946 wants them: counter-clockwise, cut at 180°, closed over a pole."""
 
+from functools import cache
+
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
@@ -14,6 +16,7 @@ _TOLERANCE = 3e-4
 _WIDEST_EDGE_DEG = 3.0
 _WORLD = shapely.box(-180, -90, 180, 90)
 _CIRCLE_DEG = np.arange(0.0, 360.0, 2.0)
+_SAMPLED_DEG = np.linspace(0, 180, 25)
 
 
 def ring(*, lat: float, lon: float, radius_km: ArrayLike, azimuth_deg: ArrayLike = _CIRCLE_DEG) -> BaseGeometry:
@@ -44,6 +47,14 @@ def ring(*, lat: float, lon: float, radius_km: ArrayLike, azimuth_deg: ArrayLike
     return _polygon(lats.round(decimals), np.unwrap(lons, period=360).round(decimals))
 
 
+@cache
+def _series(wave: np.ufunc) -> FloatArray:
+    """The matrix that takes a sum of sines, or of cosines, from the sampled bearings to every 2° up to 180°."""
+    orders = np.arange(len(_SAMPLED_DEG))
+    sampled, wanted = (wave(np.outer(orders, np.radians(deg))) for deg in (_SAMPLED_DEG, _CIRCLE_DEG[:91]))
+    return floats(np.linalg.pinv(sampled, rcond=1e-9) @ wanted)
+
+
 def circles(*, lat: ArrayLike, lon: ArrayLike, radius_km: ArrayLike) -> Column:
     """What `ring` gives, for many circles at once."""
     lat, lon, radius_km = floats(lat), floats(lon), floats(radius_km)
@@ -54,10 +65,11 @@ def circles(*, lat: ArrayLike, lon: ArrayLike, radius_km: ArrayLike) -> Column:
     for at in np.flatnonzero(~even).tolist():
         shapes[at] = ring(lat=lat[at], lon=lon[at], radius_km=radius_km[at])
 
-    # The western half mirrors the eastern.
+    # So far from a pole, 25 points fix the eastern half's Fourier series to a millimetre. The western mirrors it.
     lats, east = geodesy.destination(
-        lat=lat[even, None], lon=0, azimuth_deg=_CIRCLE_DEG[:91], distance_km=radius_km[even, None]
+        lat=lat[even, None], lon=0, azimuth_deg=_SAMPLED_DEG, distance_km=radius_km[even, None]
     )
+    lats, east = lats @ _series(np.cos), east @ _series(np.sin)
     lats = np.hstack([lats, lats[:, -2::-1]]).round(6)
     lons = (lon[even, None] + np.hstack([-east, east[:, -2::-1]])).round(6)
     whole = shapely.polygons(np.dstack([lons, lats]))

@@ -152,7 +152,8 @@ class Conflicts:
         figures = {name: values for name, values in pairs.details.items() if name not in ("model", "flight")}
         flying = np.zeros(size, dtype=np.intp)
         flying[list(self.flights)] = 1
-        verb, preposition = (Coded.of(words, flying) for words in zip(*explain.VERBS.values(), strict=True))
+        cases = zip(*explain.VERBS.values(), strict=True)
+        verb, preposition = (Coded.of(words, flying) if self.flights else words[0] for words in cases)
         distance, required = self._distances
         message = Phrase.fill(
             explain.DISTANCE, size, verb=verb, preposition=preposition, distance=distance, required=required, **names

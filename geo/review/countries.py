@@ -15,10 +15,7 @@ from geo.engine.contours import Contour, of_rows, rows_around
 from geo.rules.base import Context
 from geo.study.stations import Stations
 
-CREDIT = (
-    "Borders: Natural Earth, as edited in Visionscarto's world atlas. They are accurate to about "
-    f"{borders.ACCURACY_KM:g} km, omit the smallest territories, and imply no position on sovereignty."
-)
+CREDIT = borders.CREDIT
 
 
 @dataclass(frozen=True)
@@ -44,23 +41,10 @@ class _Reaches(NamedTuple):
     uncertain: BoolArray
 
 
-def _near(*, lat: FloatArray, lon: FloatArray, distance_km: FloatArray) -> Any:
-    index = {country.name: at for at, country in enumerate(borders.countries())}
-    found = np.reshape(
-        [
-            (at, index[country.name], km)
-            for at in range(len(lat))
-            for country, km in borders.countries_within(lat=lat[at], lon=lon[at], distance_km=distance_km[at])
-        ],
-        (-1, 3),
-    ).T
-    return found[0].astype(int), found[1].astype(int), found[2]
-
-
 def _reaches(contours: Sequence[Contour]) -> _Reaches:
     slack_km = borders.ACCURACY_KM
     lat, lon, radius_km = np.reshape([(item.lat, item.lon, item.distance_km) for item in contours], (-1, 3)).T
-    contour, country, distance_km = _near(lat=lat, lon=lon, distance_km=radius_km + slack_km)
+    contour, country, distance_km = borders.near(lat=lat, lon=lon, distance_km=radius_km + slack_km)
     changes_km = (-slack_km, 0, slack_km)
     meets = np.array([distance_km <= np.maximum(radius_km[contour] + change_km, 0) for change_km in changes_km])
     bounds = np.searchsorted(contour, np.arange(len(contours) + 1))
@@ -72,8 +56,7 @@ def _reaches(contours: Sequence[Contour]) -> _Reaches:
         open_ = [place for place in range(bounds[at], bounds[at + 1]) if distance_km[place] > certain_km]
         for meeting, change_km in zip(meets, changes_km, strict=True):
             if asked := [place for place in open_ if meeting[place]]:
-                shape = _grown(item, change_km).geometry
-                meeting[asked] = [borders.countries()[index].geometry.intersects(shape) for index in country[asked]]
+                meeting[asked] = borders.meets(country[asked], _grown(item, change_km).geometry)
                 open_ = [place for place in open_ if not meeting[place]]
     surely, reached, possibly = meets
     close = distance_km <= slack_km

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import geo
 from geo.earth import polygons
+from geo.engine import contours
 from geo.engine.contours import contours_of
 from geo.rules.base import Context
 from tests.support import GEOD, assessed, away, found, station, study_of
@@ -124,3 +125,44 @@ def test_against_the_fccs_80_km_rings(shared):
         inner, outer = (polygons.ring(lat=centre.y, lon=centre.x, radius_km=80 * share) for share in (0.9965, 1.0035))
         assert outer.contains(theirs)
         assert theirs.contains(inner)
+
+
+def test_many_circles_are_those_drawn_one_at_a_time():
+    random = np.random.default_rng(17)
+    lat, lon = random.uniform(-85, 85, 150), random.uniform(-180, 180, 150)
+    radius_km = np.r_[random.choice([2, 18, 150, 880], 75), 3000 * np.cos(np.radians(lat[75:])) * random.random(75)]
+    for at, shape in enumerate(polygons.circles(lat=lat, lon=lon, radius_km=radius_km)):
+        alone = polygons.ring(lat=lat[at], lon=lon[at], radius_km=radius_km[at])
+        assert shapely.equals_exact(shape.normalize(), alone.normalize(), 1.5e-6)
+        assert all(part.exterior.is_ccw for part in shapely.get_parts(shape))
+
+
+def test_many_lines_follow_their_geodesics_and_are_cut_at_180():
+    ends = np.array([(0, 179.5, 0, -179.5), (48, 2, 48, 2), (80, 0, 80, 170), (40, -3, 52, 13), (-17, -179, -18, 178)])
+    shapes = polygons.geodesics(lat=ends[:, 0], lon=ends[:, 1], to_lat=ends[:, 2], to_lon=ends[:, 3])
+    assert shapely.get_num_geometries(shapes).tolist() == [2, 1, 1, 1, 2]
+    true_m = GEOD.inv(ends[:, 1], ends[:, 0], ends[:, 3], ends[:, 2])[2]
+    assert list(map(GEOD.geometry_length, shapes)) == pytest.approx(true_m, abs=1)
+
+
+@pytest.mark.parametrize("method", ["threshold", "calculated"])
+def test_contours_traced_together_are_those_traced_alone(method):
+    study = study_of(
+        *(station("als", away(40 * at), **({"azimuth_deg": 70.5 * at} if at % 2 else {})) for at in range(4)),
+        station("als", frequency_mhz=1000),
+        station("feeder_es", horizon_deg="0:0 45.5:4 91:0"),
+        station("feeder_es", away(90), height_m=60),
+        station("aircraft_radar", track=[[68, 48, 3000], [69, 48, 12_000]]),
+        station("aircraft_radar", height_m=12_000),
+        station("fixed_tx", azimuth_deg=10),
+    )
+
+    def facts(found):
+        return [(row, it.label, it.model, it.warnings, it.lat, it.radius_km.tolist()) for row, it in found]
+
+    rows, context = range(len(study.stations)), Context(method)
+    together = facts(contours.of_rows(study.stations, rows, context))
+    contours._remembered.cache_clear()
+    assert together == facts((row, item) for row in rows for item in contours_of(study.stations, row, context))
+    climbing, level = ([item[1:] for item in together if item[0] == row] for row in (7, 8))
+    assert climbing == level != []

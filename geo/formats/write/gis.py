@@ -10,7 +10,7 @@ import shapely
 from pyogrio import errors, raw
 
 from geo.base.arrays import Column, floats
-from geo.base.columns import Cells, Coded, Phrase, Table, stated
+from geo.base.columns import Cells, Coded, Phrase, Table, column_of, stated
 from geo.errors import InputError
 from geo.formats import flat
 from geo.formats.export import Export
@@ -43,7 +43,7 @@ def _layers(export: Export, carrier: flat.Carrier, manifest: dict[str, Any]) -> 
         columns, about = flat.flatten(export, carrier)
         manifest |= about
         points = shapely.points(np.array([columns.pop("lon"), columns.pop("lat")], dtype=float).T)
-        table = Table({name: Coded.of(cells) for name, cells in columns.items()}, len(points))
+        table = Table({name: column_of(cells) for name, cells in columns.items()}, len(points))
         yield _Layer(flat.STATIONS, "Point", table, [points], styles.station_qml(export.study.stations))
     for name, layer in export.drawn().items():
         kept = {key: cells for key, cells in layer.table.columns.items() if not len(layer) or stated(cells).any()}

@@ -1,0 +1,115 @@
+"""`check` and `countries`: what they stream equals the slow way's rows."""
+
+import csv
+import io
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+import geo
+from benchmarks import workloads
+from geo.engine import assessment, encounters, explain, screening
+from geo.engine.verdicts import LEVELS
+from geo.results import features, tables
+from geo.storage import workspace
+from geo.study.decisions import decide
+from tests import reference
+from tests.dashboard.test_command_line import run, table  # noqa: F401
+from tests.support import AWKWARD_NAMES, away, station, study_of
+
+# ruff: noqa: F811
+
+
+def awkward():
+    names = [*AWKWARD_NAMES, 'a, "b"', " -1", "two\nlines"]
+    study = study_of(
+        station("feeder_es", name="+Gate", min_elevation_deg=2),
+        *(station("als", away(149.9 - 17 * at), name=name) for at, name in enumerate(names)),
+        station("als", away(152), name="=just outside"),
+        station("als", away(170), name="=strong", eirp_dbw_mhz=80),
+        station("als", name="@off band", frequency_mhz=1000),
+    )
+    study = study.joined(geo.example("flight-past-madrid")).joined(workloads.register("Europe", 100, 2))
+    found = assessment.assess(study)
+    for finding in [*list(found.conflicts())[::4], *found.findings("violation")]:
+        study = decide(study, finding.key, "agreed", "=a note", "")
+    return study
+
+
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [("awkward", "threshold"), ("awkward", "calculated"), *((it, "calculated") for it in workspace.examples())],
+)
+def test_check_equals_the_slow_way(run, name, method):
+    study = awkward() if name == "awkward" else geo.example(name)
+    geo.save(study, "s.geojson")
+    found = assessment.assess(study, assessment.context_of(study, method))
+    slow = {level: [reference.row(found, item) for item in found.findings(level)] for level in LEVELS}
+    assert name != "awkward" or all(slow[level] for level in LEVELS[:3])
+
+    out = run("check", "s.geojson", "--method", method, "--format", "json")[1]
+    report = json.loads(out)
+    assert out.isascii()
+    assert [report[key] for key in ("conflicts", "violations", "not_assessed")] == [slow[level] for level in LEVELS[:3]]
+    assert report["warnings"] == [row["message"] for row in slow["warning"]]
+
+    stamp = {"standoff_version": geo.__version__}
+    rows = [{"type": level} | tables.flat(row) | stamp for level in LEVELS[:3] for row in slow[level]]
+    out = run("check", "s.geojson", "--method", method, "--format", "csv")[1]
+    names = next(csv.reader(io.StringIO(out)))
+    assert out == reference.csv_text(rows, names).replace("\r\n", "\n")
+    assert not rows or set(names) == {name for row in rows for name in row}
+    labels = tables.Conflicts.of(found).labels().tolist()
+    assert labels == [features.line_label(item) for item in found.conflicts()]
+
+
+def test_a_flights_encounter_is_worked_once(run, monkeypatch):
+    calls = []
+    for module in (screening, explain):
+        monkeypatch.setattr(module, "encounter", lambda *given: calls.append(1) or encounters.encounter(*given))
+    assessment.assess(geo.example("flight-past-madrid"))
+    screened = len(calls)
+    assert run("export", workspace.examples()["flight-past-madrid"], "-o", "f.geojson")[0] == 0
+    assert len(calls) == 2 * screened > 0
+
+
+def test_check_says_what_it_compared(run, table):
+    apart = table("A,feeder_es,48,68", "B,als,48,72", "C,als,48,75")
+    status, out, _ = run("check", apart)
+    assert status == 0
+    assert "Compared 2 pairs under 1 rule; the closest has 148 km to spare." in out.splitlines()[-1]
+    assert json.loads(run("check", apart, "--format", "json")[1])["compared"]["pairs"] == 2
+
+    alone = table("B,als,48,72", "C,als,48,72")
+    for shape, stream in (("table", 1), ("json", 1), ("csv", 2)):
+        result = run("check", alone, "--format", shape)
+        assert (result[0], "Nothing to compare" in result[stream]) == (0, True)
+
+
+def test_one_cause_of_many_warnings_is_summed_up(run):
+    geo.save(study_of(station("feeder_es"), *(station("als", away(152, way)) for way in range(30))), "s.geojson")
+    _, out, err = run("check", "s.geojson", "--format", "json")
+    assert (len(json.loads(out)["warnings"]), len(err.splitlines())) == (30, 6)
+    assert "25 more" in err
+
+
+@pytest.mark.parametrize(("command", "status"), [("check", 1), ("countries", 0)])
+def test_a_list_can_go_to_a_file(run, table, command, status):
+    sites = table("Biržai,feeder_es,56.2,24.7", "B,als,56,25")
+    for shape, name in (("csv", "out.csv"), ("json", "out.json"), ("table", "out.txt")):
+        assert run(command, sites, "-o", name)[:2] == (status, "")
+        content = Path(name).read_bytes()
+        assert content.decode("utf-8-sig").replace("\r\n", "\n") == run(command, sites, "--format", shape)[1]
+        assert (content.startswith(b"\xef\xbb\xbf"), content.endswith(b"\r\n")) == (shape == "csv",) * 2
+    assert [run(command, sites, "-o", name)[0] for name in (sites, "out.xlsx")] == [2, 2]
+    assert Path(sites).read_text(encoding="utf-8").startswith("name,kind")
+
+
+def test_a_terminal_gets_the_same_json_indented(run, table, monkeypatch):
+    sites = table("Biržai,feeder_es,56.2,24.7", "B,als,56,25", "C,als,56.2,27.15")
+    piped = run("check", sites, "--format", "json")[1]
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    shown = run("check", sites, "--format", "json")[1]
+    assert (json.loads(shown), "Biržai" in shown) == (json.loads(piped), True)
