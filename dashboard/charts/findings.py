@@ -5,18 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dashboard.charts import ground, space
+from dashboard.charts import space
 from dashboard.charts.model import Chart, Series
 from geo.engine import explain
 from geo.engine.assessment import Finding
 from geo.engine.encounters import Encounter
-from geo.rules.base import Context, Working
+from geo.rules.base import Context
 
 
-def of_finding(finding: Finding, working: Working, context: Context) -> Iterator[tuple[str, Chart]]:
+def of_finding(finding: Finding, context: Context) -> Iterator[tuple[str, Chart]]:
     if met := explain.flight(finding, context):
         yield "Along the flight", flight_chart(met)
-    yield from ground.of_finding(finding, working, context)
     yield from space.of_finding(finding, context)
 
 

@@ -49,23 +49,37 @@ def show(session: Session) -> None:
         on_click=view.ask, args=(session, "runways"),
     )  # fmt: skip
     widgets.faint(
-        f"Within {km(_RUNWAYS_KM)} of the middle of the map. The runways are real; the equipment is illustrative."
+        f"Within {km(_RUNWAYS_KM)} of the feeder station in view, or else of the middle of the map. "
+        "The runways are real; the equipment is illustrative."
     )
     if box := view.answer(session, "runways"):
-        west, south, east, north = box
-        _add_runways(session, (south + north) / 2, first(geodesy.wrap_deg((west + east) / 2)))
+        _add_runways(session, *_here(session.study.stations, *box))
         st.rerun()
 
 
-def _add_runways(session: Session, lat: float, lon: float) -> None:
+def _here(stations: Stations, west: float, south: float, east: float, north: float) -> tuple[float, float, str]:
+    """The feeder station nearest to the middle of a view, or the middle itself."""
+    lat, lon = (south + north) / 2, first(geodesy.wrap_deg((west + east) / 2))
+    rows = stations.rows_of("feeder_es")
+    up, across = abs(stations.lat[rows] - lat), abs(geodesy.wrap_deg(stations.lon[rows] - lon))
+    seen = (up <= (north - south) / 2) & (across <= (east - west) / 2)
+    if not seen.any():
+        return lat, lon, "the middle of the map"
+    row = rows[seen][(up**2 + across**2)[seen].argmin()]
+    return stations.lat[row], stations.lon[row], stations.names[row]
+
+
+def _add_runways(session: Session, lat: float, lon: float, name: str) -> None:
     found = airports.landing_systems(lat=lat, lon=lon, within_km=_RUNWAYS_KM, limit=10_000)
     missing = [record for record in found if record["id"] not in session.study.stations]
     if not missing:
-        within = f"within {km(_RUNWAYS_KM)} of the middle of the map"
+        within = f"within {km(_RUNWAYS_KM)} of {name}"
         session.toasts.append(f"Every runway {within} has its systems." if found else f"No runway is known {within}.")
         return
     added = Stations.from_records(missing[:_MOST_SYSTEMS])
     if session.edit("adding landing systems", lambda study: replace(study, stations=study.stations.plus(added))):
         more = " These are the nearest: press again for more." if len(missing) > len(added) else ""
-        session.toasts.append(f"Added {count(len(added), 'illustrative landing system')}.{more} Undo takes it back.")
+        session.toasts.append(
+            f"Added {count(len(added), 'illustrative landing system')} round {name}.{more} Undo takes it back."
+        )
         actions.focus(session, extent.box_round([*added.lat, lat], [*added.lon, lon], 20))

@@ -5,7 +5,7 @@ from itertools import islice
 import streamlit as st
 
 from dashboard.display import markup, widgets, wording
-from dashboard.panels import siting, station_details, station_form, summary
+from dashboard.panels import margin_map, siting, station_details, station_form, summary
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count
@@ -45,6 +45,7 @@ def show(session: Session, row: int) -> None:
         _pairs(session, row, "neighbours", near)
     _actions(session, row)
     station_form.show(session, row)
+    margin_map.show(session, row)
     station_details.show(session, row)
 
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.charts.findings import of_finding
 from dashboard.display import markup, widgets, wording
-from dashboard.panels import decision
+from dashboard.panels import decision, path_profile
 from dashboard.panels.station import header
 from dashboard.state import actions
 from dashboard.state.session import Session
@@ -30,13 +30,14 @@ def show(session: Session, finding: Finding) -> None:
         _advice(session, working)
         st.subheader("Decision", anchor=False)
         decision.show(session, finding, working.sentence)
-    for chart_name, chart in of_finding(finding, working, context):
+    for chart_name, chart in of_finding(finding, context):
         from dashboard.charts import plots
 
         st.subheader(chart_name, anchor=False)
         plots.show(chart, f"why-{chart_name}", 280)
     if finding.flight:
         widgets.notices("plain", passages.sentences(finding.flight))
+    path_profile.of_finding(session, finding)
     st.subheader("Working", anchor=False)
     widgets.piece("terms", working.terms)
     widgets.piece("remarks", working)

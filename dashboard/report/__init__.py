@@ -12,6 +12,7 @@ from dashboard.charts.findings import of_finding
 from dashboard.charts.model import ELEVATION, Chart
 from dashboard.charts.space import mask_series, of_station
 from dashboard.display import markup, symbols, wording
+from dashboard.report import path_profile
 from dashboard.report.svg_chart import svg_chart
 from dashboard.report.svg_map import svg_map
 from geo.base.text import km, number
@@ -48,6 +49,7 @@ def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain
     `terrain` is for the baseline, whose method may use elevation files when the study's own does not.
     """
     study, context = assessment.study, assessment.context
+    terrain = terrain or context.terrain
     stations = study.stations
     findings, decided = wording.worst_and_decided(assessment, MOST_ROWS)
     total = assessment.fault_count
@@ -61,12 +63,13 @@ def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain
     ringed = of_rows(stations, wanted[:MOST_RINGED], context)
     states = Counter(standing(study, item.key) for item in decided)
     states["Open"] += total - len(decided)
-    baseline = study.baseline and assess(study.baseline, context_of(study.baseline, terrain=terrain or context.terrain))
+    baseline = study.baseline and assess(study.baseline, context_of(study.baseline, terrain=terrain))
     changes = differences(baseline, assessment) if baseline else []
     return markup.render(
         "report.html",
         study=study, version=__version__, today=date.today().isoformat(), method=context.method,
-        method_words=METHODS[context.method], terrain=context.terrain.names if context.terrain else (),
+        method_words=METHODS[context.method],
+        terrain=[*context.terrain.listing(), *context.terrain.warnings] if context.terrain else (),
         chips=wording.headline(assessment), overview=wording.overview(assessment), total=total,
         coverage=wording.coverage(assessment),
         states=[f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount],
@@ -75,7 +78,7 @@ def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain
         unringed=max(len(wanted) - MOST_RINGED, 0), statuses=set(np.unique(assessment.status).tolist()),
         kinds=[symbols.SYMBOLS[kind] for kind in KIND_IDS if len(stations.rows_of(kind))],
         rows=[_row(assessment, index, item) for index, item in enumerate(findings, 1)],
-        worked=[_worked(assessment, index, item) for index, item in enumerate(findings, 1) if item.key in in_full],
+        worked=[_worked(assessment, at, item, terrain) for at, item in enumerate(findings, 1) if item.key in in_full],
         past=wording.past_decisions(assessment), has_baseline=bool(baseline), change_total=len(changes),
         changes=[wording.difference_cells(item) for item in changes[:MOST_ROWS]],
         countries=list(_countries(stations, ringed)), credit=countries.CREDIT,
@@ -97,7 +100,7 @@ def _row(assessment: Assessment, index: int, finding: Finding) -> tuple[Any, ...
     return index, wording.pairing(finding), finding.rule.title, *figures, state
 
 
-def _worked(assessment: Assessment, index: int, finding: Finding) -> dict[str, Any]:
+def _worked(assessment: Assessment, index: int, finding: Finding, terrain: Terrain | None) -> dict[str, Any]:
     rule, context = finding.rule, assessment.context
     assert rule
     working = explain.explain(finding, context)
@@ -106,7 +109,8 @@ def _worked(assessment: Assessment, index: int, finding: Finding) -> dict[str, A
         "clause": rule.basis(context),
         "state": standing(assessment.study, finding.key), "decision": assessment.study.decisions.get(finding.key),
         "flight": passages.sentences(finding.flight) if finding.flight else [],
-        "charts": [svg_chart(chart) for _, chart in of_finding(finding, working, context)],
+        "profile": path_profile.html(finding, context, terrain),
+        "charts": [svg_chart(chart) for _, chart in of_finding(finding, context)],
     }  # fmt: skip
 
 

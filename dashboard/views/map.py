@@ -12,6 +12,7 @@ from dashboard.panels import (
     countries,
     filtering,
     finding_table,
+    path_profile,
     siting,
     station,
     station_table,
@@ -63,7 +64,7 @@ def _panel(session: Session) -> None:
         widgets.faint(compared(session.assessment).sentence)
     filtering.notice(session, "unfilter")
     finding, row = session.finding, session.row
-    selected = finding is not None or row is not None
+    selected = finding is not None or row is not None or session.path is not None
 
     def choose() -> None:
         session.tool = st.session_state["tool"] or session.tool
@@ -74,7 +75,9 @@ def _panel(session: Session) -> None:
         "Tool", list(_TOOLS), key="tool", on_change=choose, label_visibility="collapsed", width="stretch"
     )
     with st.container(key=f"panel-{'why' if finding else 'station' if selected else 'tool'}"):
-        if finding:
+        if session.path:
+            path_profile.show(session)
+        elif finding:
             why.show(session, finding)
         elif row is not None:
             station.show(session, row)
