@@ -41,7 +41,7 @@ def test_every_feature_meets_one_rule_of_its_style(tmp_path, suffix, monkeypatch
     assert styles.keys() == {"stations", "contours", "conflicts"}
     for layer, qml in styles.items():
         style, met = ElementTree.fromstring(qml), []
-        for rule in style.iter("rule"):
+        for rule in style.iterfind(".//rule[@filter!='ELSE']"):
             # The filters are plain SQL, so GDAL can run them.
             frame = pyogrio.read_dataframe(path, layer=layer, where=rule.get("filter"), fid_as_index=True)
             met += list(frame.index)

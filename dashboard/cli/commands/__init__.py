@@ -30,6 +30,6 @@ def _top(version: Annotated[bool, Option("--version", callback=_version, help="S
 
 for _command in (
     serving.serve, results.check, results.contours, results.export, importing.import_, masks.pfd, results.countries,
-    results.report, ground.horizon, verification.verify,
+    results.report, ground.horizon, ground.profile, ground.margins, verification.verify,
 ):  # fmt: skip
     app.command(_command.__name__.rstrip("_"))(_command)

@@ -82,7 +82,8 @@ def _qml(entries: Iterable[_Entry], title_field: str | None, label_field: str | 
     if label_field:
         root.set("labelsEnabled", "1")
         settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
-        font = SubElement(settings, "text-style", fieldName=label_field, fontSize="9", textColor="30,30,30,255")
+        font = SubElement(settings, "text-style", fieldName=label_field, fontSize="9", fontWeight="50")
+        font.set("textColor", "30,30,30,255")
         SubElement(font, "text-buffer", bufferDraw="1", bufferSize="0.7", bufferColor="255,255,255,255")
         SubElement(settings, "placement", placement="0", dist="1.8", distUnits="MM")
     if title_field:
@@ -95,7 +96,7 @@ def layer_qml(layer: Layer, fields: Mapping[str, str], title: str, *, lines: boo
     entries = []
     for row, look in looks_in(layer) or [({}, look_of({}))]:
         label, width_mm = layer.legend.get(row.get("rule", ""), title), round(look.width * _MM_A_PIXEL * 0.7, 2)
-        tests = [_equals(fields["rule"], row["rule"])] if "rule" in row else []
+        tests = [_equals(fields[name], row[name]) for name in ("rule", "fill") if name in row][:1]
         if lines:
             entries.append(_Entry(label, "".join(tests), "line", {"line_color": look.line, "line_width": width_mm}))
             continue
@@ -115,4 +116,5 @@ def station_qml(stations: Stations) -> str:
         shape = {"name": "circle", "size": 2.8} if kind.receives else {"name": "triangle", "size": 3}
         colours = {"color": of_kind(kind.id).fill, "outline_color": (255, 255, 255, 255), "outline_width": 0.2}
         entries.append(_Entry(kind.label, _equals("kind", kind.id), "marker", shape | colours))
+    entries.append(_Entry("Other", "ELSE", "marker", {"color": look_of({}).line}))  # For what the user adds.
     return _qml(entries, "name", "name" if len(stations) <= _MOST_LABELLED else None)
