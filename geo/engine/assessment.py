@@ -36,6 +36,8 @@ class Finding:
     message: str = ""
     flight: Flight | None = field(default=None, repr=False, compare=False)
     """Of a conflict with an aircraft that has a track."""
+    margin_db: float = field(default=np.nan, compare=False)
+    """Where the rule gives one. Negative is over the limit."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -53,11 +55,11 @@ class Assessment:
     results: tuple[RuleResult, ...]
     by_kind: dict[str, StationTables]
 
-    def _pair_tables(self, level: Level) -> Iterator[tuple[Rule, str, PairTable]]:
+    def pair_tables(self, level: Level) -> Iterator[tuple[Rule, str, PairTable]]:
         for result in self.results:
             yield from ((result.rule, text, table) for (at, text), table in result.pairs.items() if at == level)
 
-    def _station_tables(self, level: Level) -> Iterator[tuple[Rule | None, str, IntArray]]:
+    def station_tables(self, level: Level) -> Iterator[tuple[Rule | None, str, IntArray]]:
         owners = [
             *((result.rule, result.stations) for result in self.results),
             *((None, t) for t in self.by_kind.values()),
@@ -65,15 +67,17 @@ class Assessment:
         for rule, tables in owners:
             yield from ((rule, text, rows) for (at, text), rows in tables.items() if at == level)
 
+    _pair_tables, _station_tables = pair_tables, station_tables
+
     def causes(self, level: Level) -> Iterator[tuple[Rule | None, str, IntArray]]:
         """Each rule and message, with a row of one or two stations for each finding."""
-        yield from ((rule, text, rows[:, None]) for rule, text, rows in self._station_tables(level))
-        for rule, text, table in self._pair_tables(level):
+        yield from ((rule, text, rows[:, None]) for rule, text, rows in self.station_tables(level))
+        for rule, text, table in self.pair_tables(level):
             yield rule, text, np.column_stack([table.victim, table.interferer])
 
     def count(self, level: Level) -> int:
-        pairs = sum(len(table.victim) for *_, table in self._pair_tables(level))
-        return pairs + sum(len(rows) for *_, rows in self._station_tables(level))
+        pairs = sum(len(table.victim) for *_, table in self.pair_tables(level))
+        return pairs + sum(len(rows) for *_, rows in self.station_tables(level))
 
     @property
     def fault_count(self) -> int:
@@ -85,9 +89,9 @@ class Assessment:
         status = np.full(len(self.study.stations), CLEAR, dtype=np.uint8)
         levels: dict[Level, int] = {"not_assessed": NOT_ASSESSED, "violation": IN_CONFLICT, "conflict": IN_CONFLICT}
         for level, code in levels.items():
-            for *_, table in self._pair_tables(level):
+            for *_, table in self.pair_tables(level):
                 status[table.victim] = status[table.interferer] = code
-            for *_, rows in self._station_tables(level):
+            for *_, rows in self.station_tables(level):
                 status[rows] = code
         for _, sources in self.broken_sums:
             status[sources] = IN_CONFLICT
@@ -97,7 +101,7 @@ class Assessment:
     def broken_sums(self) -> list[tuple[Finding, IntArray]]:
         """Each violation of an aggregate rule, with its largest source and any that take a tenth of the allowance."""
         stations, sums = self.study.stations, []
-        for rule, _, rows in self._station_tables("violation"):
+        for rule, _, rows in self.station_tables("violation"):
             if not isinstance(rule, AggregateRule):
                 continue
             for row in rows.tolist():
@@ -129,11 +133,13 @@ class Assessment:
 
     def conflicts(self, limit: int | None = None, row: int | None = None) -> Iterator[Finding]:
         rules, table = self.ranked(limit, row)
-        stations, flights = self.study.stations, table.details.get("flight")
-        columns = rules.tolist(), *(part.tolist() for part in table[:4])
-        for at, (index, victim, interferer, distance_km, required_km) in enumerate(zip(*columns, strict=True)):
-            rule, flight = self.results[index].rule, None if flights is None else flights[at]
-            yield Finding("conflict", rule, stations, (victim, interferer), distance_km, required_km, flight=flight)
+        for at, index in enumerate(rules.tolist()):
+            yield self._conflict(self.results[index].rule, table, at)
+
+    def _conflict(self, rule: Rule, table: PairTable, at: int) -> Finding:
+        victim, interferer, distance_km, required_km = (column.item(at) for column in table[:4])
+        details = {name: table.details[name].item(at) for name in ("flight", "margin_db") if name in table.details}
+        return Finding("conflict", rule, self.study.stations, (victim, interferer), distance_km, required_km, **details)
 
     def findings(self, level: Level, row: int | None = None, *, pairs_only: bool = False) -> Iterator[Finding]:
         """Everything of one level, or only what concerns the station in a row."""
@@ -141,10 +147,10 @@ class Assessment:
             yield from self.conflicts(row=row)
             return
         stations = self.study.stations
-        for owner, text, rows in () if pairs_only else self._station_tables(level):
+        for owner, text, rows in () if pairs_only else self.station_tables(level):
             for member in (rows if row is None else rows[rows == row]).tolist():
                 yield Finding(level, owner, stations, (member,), message=text)
-        for rule, text, table in self._pair_tables(level):
+        for rule, text, table in self.pair_tables(level):
             if row is not None:
                 table = table.take((table.victim == row) | (table.interferer == row))
             table = table.take(np.lexsort((table.interferer, table.victim, table.distance_km)))
@@ -165,9 +171,7 @@ class Assessment:
                 return Finding("violation", result.rule, stations, rows)
             table = result.pairs.get(CONFLICT, NO_PAIRS)
             for at in np.flatnonzero((table.victim == rows[0]) & (table.interferer == rows[-1])):
-                distance_km, required_km = float(table.distance_km[at]), float(table.required_km[at])
-                flight = table.details["flight"][at] if "flight" in table.details else None
-                return Finding("conflict", result.rule, stations, rows, distance_km, required_km, flight=flight)
+                return self._conflict(result.rule, table, at)
         return None
 
 

@@ -11,7 +11,7 @@ from geo.base.text import count, km, number
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.encounters import encounter
 from geo.engine.results import RuleResult
-from geo.engine.verdicts import judge, reach_km
+from geo.engine.verdicts import FAILS_CALCULATION, judge, reach_km
 from geo.rules.base import PairRule, StationRule, first
 from geo.rules.groups import Group
 from geo.rules.neighbours import nearest, neighbours
@@ -125,7 +125,10 @@ def _judged(assessment: Assessment, rule: PairRule, *rows: int) -> Finding:
     figures = verdicts.solution.figures
     levels_db = (first(figures[name]) for name in ("margin_db", "path_margin_db") if name in figures)
     margins += [f"{number(level_db)} dB" for level_db in levels_db if 0 <= level_db < np.inf][:1]
-    return replace(finding, message=f"{' and '.join(margins)} to spare" if margins else "within the limit")
+    words = f"{' and '.join(margins)} to spare" if margins else "within the limit"
+    if FAILS_CALCULATION in verdicts.outcomes and verdicts.outcomes[FAILS_CALCULATION][0]:
+        words += " on the printed distance, but it fails the calculated one"
+    return replace(finding, message=words, margin_db=first(figures.get("margin_db", np.nan)))
 
 
 def _closest(assessment: Assessment, result: RuleResult, row: int | None) -> Iterator[Finding]:

@@ -89,7 +89,8 @@ def _table(rule: PairRule, pairs: Pairs, verdicts: Verdicts, outcome: Outcome, a
         if solution.model is not rule.reference:
             details["model"] = np.broadcast_to(np.asarray(solution.model, dtype=object), len(pairs))
     distance_km = pairs.distance_km if solution.distance_km is None else solution.distance_km
-    return PairTable(pairs.victim.rows, pairs.interferer.rows, distance_km, verdicts.needed_km, details).take(at)
+    required_km = solution.required_km if outcome == CONFLICT else verdicts.needed_km
+    return PairTable(pairs.victim.rows, pairs.interferer.rows, distance_km, required_km, details).take(at)
 
 
 def _flight(rule: PairRule, aircraft: Group, others: Group, context: Context) -> Found:

@@ -13,7 +13,6 @@ from geo.rules.base import Party, band_text
 from geo.rules.groups import Group
 from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS
-from geo.study.profiles import Profile
 from geo.study.stations import Stations
 
 Members = Sequence[tuple[Party, IntArray]]
@@ -92,9 +91,7 @@ def _stated_in_vain(group: Group, parties: Members) -> Notes:
 def _could_worsen(group: Group, name: str) -> BoolArray | bool:
     """Any other unread value could only help, or bears on nothing that the Recommendations judge."""
     if name == "horizon_deg" and group.kind in FIELDS["height_m"].defaults and not KINDS[group.kind].airborne:
-        # It stands above its surroundings.
-        values = group.stations.columns[name][group.rows]
-        return np.array([min(value.values) if isinstance(value, Profile) else value for value in values]) < 0
+        return group.lowest(name) < 0  # It stands above its surroundings.
     if group.kind == "satellite":
         return name in ("height_m", "gain_dbi", "noise_temperature_k")
     return name == "altitude_km" and KINDS[group.kind].airborne

@@ -55,13 +55,28 @@ def reference_km(rule: PairRule) -> float:
     return max(first(worked(rule, sides[0], sides[1]).required_km), rule.threshold_km or 0) + 1e-6
 
 
+def _with_doubt_km(solution: Solution) -> FloatArray:
+    return solution.required_km if solution.doubt_km is None else np.maximum(solution.required_km, solution.doubt_km)
+
+
+def clear_beyond(rule: PairRule, pairs: Pairs, context: Context) -> Solution:
+    """As `solve`, but with the distance that a pair needs to be clear, which may be more than to be in no conflict."""
+    solution = solve(rule, pairs, context)
+    if rule.method_used(context) != "threshold":
+        return replace(solution, required_km=_with_doubt_km(solution))
+    own = clear_beyond(rule, pairs, replace(context, method="calculated"))
+    return replace(
+        own, required_km=np.where(own.required_km > reference_km(rule), own.required_km, solution.required_km)
+    )
+
+
 def judge(rule: PairRule, pairs: Pairs, context: Context) -> Verdicts:
     solution = solve(rule, pairs, context)
     conflict = solution.fails(pairs.distance_km)
     outcomes = {CONFLICT: conflict}
     outcomes |= {("warning", message): mask for message, mask in solution.warnings.items()}
     outcomes |= {("not_assessed", message): mask & ~conflict for message, mask in solution.unassessed.items()}
-    verdicts = Verdicts(solution, outcomes, solution.required_km)
+    verdicts = Verdicts(solution, outcomes, _with_doubt_km(solution))
     return _past_threshold(rule, pairs, verdicts, context) if rule.method_used(context) == "threshold" else verdicts
 
 
@@ -73,8 +88,9 @@ def _past_threshold(rule: PairRule, pairs: Pairs, verdicts: Verdicts, context: C
     needs_more = own.needed_km > reference_km(rule)
     printed = km(rule.threshold_km or 0)
     doubt = f"it is beyond the printed {printed}, but its values or its path need more than the reference stations do"
-    found = {outcome: mask for outcome, mask in own.outcomes.items() if outcome[0] == "not_assessed"}
-    found |= {FAILS_CALCULATION: own.conflict & ~needs_more, ("not_assessed", doubt): own.conflict & needs_more}
+    fails = own.conflict | (pairs.distance_km[passing] < own.needed_km) & (own.needed_km > own.solution.required_km)
+    found = {outcome: mask & ~fails for outcome, mask in own.outcomes.items() if outcome[0] == "not_assessed"}
+    found |= {FAILS_CALCULATION: fails & ~needs_more, ("not_assessed", doubt): fails & needs_more}
     outcomes, needed_km = dict(verdicts.outcomes), verdicts.needed_km.copy()
     for outcome, mask in found.items():
         outcomes[outcome] = np.zeros(len(pairs), dtype=bool)

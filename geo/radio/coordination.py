@@ -1,58 +1,63 @@
-"""Propagation mode (1) about a real place: the model, fed with zones from the shipped coastline."""
+"""Propagation mode (1) about real places: the model, fed with zones from the shipped coastline."""
 
 from dataclasses import fields
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import floats
+from geo.base.arrays import Progress, floats
 from geo.earth import geodesy, zones
 from geo.radio.mode1 import MAX_DISTANCE_KM, Mode1Result, solve
 
-__all__ = ["MAX_DISTANCE_KM", "MODEL", "Mode1Result", "mode1"]
-
 MODEL = "Propagation mode (1) of ITU-R SM.1448 and RR Appendix 7 (reconstructed, edition unverified)"
 
-_MIDPOINTS = ((np.arange(MAX_DISTANCE_KM) + 0.5) / MAX_DISTANCE_KM).astype(np.float32)
-_BEARINGS_AT_ONCE = 32  # Keeps the working arrays in the processor's cache.
+_LENGTHS_KM = (440, int(MAX_DISTANCE_KM))  # Few bearings need the second.
+_BEARINGS_AT_ONCE = 512
 
 
 def mode1(
     *,
-    lat: float,
-    lon: float,
+    lat: ArrayLike,
+    lon: ArrayLike,
     azimuth_deg: ArrayLike,
     required_loss_db: ArrayLike,
     horizon_deg: ArrayLike,
     horizon_distance_km: ArrayLike,
     frequency_mhz: float,
-    time_percent: float,
+    time_percent: ArrayLike,
     fixed_service: bool = True,
+    progress: Progress | None = None,
 ) -> Mode1Result:
     """The coordination distance from an earth station on each bearing. A horizon of NaN is taken as level."""
-    given = np.broadcast_arrays(*map(floats, (azimuth_deg, required_loss_db, horizon_deg, horizon_distance_km)))
-    azimuth, required_db, angle_deg, horizon_km = (each.ravel() for each in given)
-    to_lat, to_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth, distance_km=MAX_DISTANCE_KM)
-    results = []
-    for first in range(0, max(azimuth.size, 1), _BEARINGS_AT_ONCE):
-        part = slice(first, first + _BEARINGS_AT_ONCE)
-        lats, lons = zones.along(lat=lat, lon=lon, to_lat=to_lat[part], to_lon=to_lon[part], fractions=_MIDPOINTS)
-        results.append(
-            solve(
-                zones.at(lat=lats, lon=lons),
-                required_db[part],
-                lat=lat,
-                frequency_mhz=frequency_mhz,
-                time_percent=time_percent,
-                horizon_deg=np.nan_to_num(angle_deg[part]),
-                horizon_distance_km=horizon_km[part],
-                fixed_service=fixed_service,
-                coast_margin_km=zones.CELL_KM,
-            )
-        )
-    joined = {
-        field.name: np.concatenate([getattr(result, field.name) for result in results]).reshape(given[0].shape)
-        for field in fields(Mode1Result)
-        if field.name != "minimum_km"
+    inputs = (lat, lon, azimuth_deg, required_loss_db, horizon_deg, horizon_distance_km, time_percent)
+    given = np.broadcast_arrays(*map(floats, inputs))
+    lats, lons, azimuth, required_db, angle_deg, horizon_km, percent = (each.ravel() for each in given)
+    found = {
+        item.name: np.zeros(lats.size, dtype=bool if "_at_" in item.name else float) for item in fields(Mode1Result)
     }
-    return Mode1Result(**joined, minimum_km=results[0].minimum_km)
+    waiting = np.arange(lats.size)
+    for length_km in _LENGTHS_KM:
+        # Every second kilometre is looked up, which is still finer than the zones.
+        middles = ((np.arange(0, length_km, 2) + 1) / length_km).astype(np.float32)
+        for first in range(0, waiting.size, _BEARINGS_AT_ONCE):
+            if progress and waiting.size > _BEARINGS_AT_ONCE:
+                progress(first / waiting.size, "Following bearings with mode (1)")
+            at = waiting[first : first + _BEARINGS_AT_ONCE]
+            start = {"lat": lats[at], "lon": lons[at]}
+            to_lat, to_lon = geodesy.destination(**start, azimuth_deg=azimuth[at], distance_km=length_km)
+            along_lat, along_lon = zones.along(**start, to_lat=to_lat, to_lon=to_lon, fractions=middles)
+            result = solve(
+                zones.at(lat=along_lat, lon=along_lon).repeat(2, axis=1),
+                required_db[at],
+                lat=lats[at],
+                frequency_mhz=frequency_mhz,
+                time_percent=percent[at],
+                horizon_deg=np.nan_to_num(angle_deg[at]),
+                horizon_distance_km=horizon_km[at],
+                fixed_service=fixed_service,
+                coast_margin_km=zones.CELL_KM + 1,
+            )
+            for name, column in found.items():
+                column[at] = getattr(result, name)
+        waiting = waiting[found["distance_km"][waiting] >= length_km]
+    return Mode1Result(**{name: column.reshape(given[0].shape) for name, column in found.items()})

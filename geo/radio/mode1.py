@@ -5,6 +5,8 @@ losses in column j are those at j + 1 km.
 """
 
 from dataclasses import dataclass
+from functools import cache
+from typing import NotRequired, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +19,7 @@ ZONE_LIMIT_KM = {Zone.COASTAL: 500, Zone.INLAND: 375, Zone.COLD_SEA: 900, Zone.W
 MAX_DISTANCE_KM = float(max(ZONE_LIMIT_KM.values()))
 FREQUENCY_RANGE_MHZ = (790.0, 40_000.0)
 TIME_RANGE_PERCENT = (0.001, 50.0)
+_LEAST_KM = 80  # Under dmin at any latitude and frequency.
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,10 @@ class Losses:
     tropo_db: FloatArray
     correction_db: FloatArray
     sea_km: FloatArray
+
+    @property
+    def least_db(self) -> FloatArray:
+        return np.minimum(self.duct_db, self.tropo_db)
 
 
 @dataclass(frozen=True)
@@ -41,27 +48,27 @@ class Mode1Result:
     tropo_loss_db: FloatArray
     horizon_loss_db: FloatArray
     correction_db: FloatArray
-    minimum_km: float
+    minimum_km: FloatArray
 
 
-def longest_run(inside: BoolArray) -> NDArray[np.int32]:
+def longest_run(inside: BoolArray) -> NDArray[np.int16]:
     """Along the last axis, the longest unbroken run of true values so far."""
-    count = np.arange(1, inside.shape[-1] + 1, dtype=np.int32)
+    count = np.arange(1, inside.shape[-1] + 1, dtype=np.int16)
     last_break = np.maximum.accumulate(count * ~inside, axis=-1)
     return np.maximum.accumulate(count - last_break, axis=-1)
 
 
-def _reduced_latitude_deg(lat: float) -> float:
-    return max(abs(lat) - 1.8, 0.0)
+def _reduced_latitude_deg(lat: ArrayLike) -> FloatArray:
+    return np.maximum(np.abs(floats(lat)) - 1.8, 0.0)
 
 
-def _ducting_percent(lat: float) -> float:
+def _ducting_percent(lat: ArrayLike) -> FloatArray:
     """βe, the incidence of anomalous propagation."""
     reduced = _reduced_latitude_deg(lat)
-    return 10 ** (1.67 - 0.015 * reduced) if reduced <= 70 else 4.17
+    return np.where(reduced <= 70, 10 ** (1.67 - 0.015 * reduced), 4.17)
 
 
-def minimum_km(*, lat: float, frequency_mhz: float) -> float:
+def minimum_km(*, lat: ArrayLike, frequency_mhz: float) -> FloatArray:
     """dmin: the model says nothing about shorter paths."""
     return 100 + (_ducting_percent(lat) - frequency_mhz / 1000) / 2
 
@@ -97,7 +104,7 @@ def _vapour_db_km(f: float, density_g_m3: float) -> float:
 
 
 def _time_dependence_db(
-    km: FloatArray, land_run_km: ArrayLike, tau: FloatArray, lat: float, percent: float
+    km: FloatArray, land_run_km: ArrayLike, tau: FloatArray, lat: FloatArray, percent: FloatArray
 ) -> FloatArray:
     """The ducting terms in p and β, worked in logarithms."""
     ln_10 = np.log(10)
@@ -106,7 +113,7 @@ def _time_dependence_db(
     sigma = np.maximum(-0.6 - 8.5e-9 * km**3.1 * tau, -3.4)
     lg_mu2 = np.minimum(sigma * np.log10(2.48e-4 * km**2), 0)
     reduced = _reduced_latitude_deg(lat)
-    mu4_power = -0.935 + 0.0176 * reduced if reduced <= 70 else 0.3
+    mu4_power = np.where(reduced <= 70, -0.935 + 0.0176 * reduced, 0.3)
     lg_beta = np.log10(_ducting_percent(lat)) + (1 + mu4_power) * lg_mu1 + lg_mu2
     gamma = (
         1.076 * (2.0058 - lg_beta) ** -1.012 * np.exp(-1e-6 * km**1.13 * (9.51 - 4.8 * lg_beta + 0.198 * lg_beta**2))
@@ -115,7 +122,7 @@ def _time_dependence_db(
     return (1.2 + 0.0037 * km) * lg_ratio + 12 * np.exp(ln_10 * lg_ratio * gamma)
 
 
-def _troposcatter_db(km: FloatArray, lat: float, f: float, percent: float) -> FloatArray:
+def _troposcatter_db(km: FloatArray, lat: FloatArray, f: float, percent: FloatArray) -> FloatArray:
     """With a level horizon."""
     refractivity = 330 + 62.6 * np.exp(-(((lat - 2) / 32.7) ** 2))
     fixed = 187.36 + 25 * np.log10(f) - 2.5 * np.log10(f / 2) ** 2 - 0.15 * refractivity
@@ -123,104 +130,129 @@ def _troposcatter_db(km: FloatArray, lat: float, f: float, percent: float) -> Fl
     return fixed - 10.1 * np.log10(50 / percent) ** 0.7 + 20 * np.log10(km) + db_km * km
 
 
-def _check(frequency_mhz: float, time_percent: float) -> None:
-    for value, (low, high), unit in (
-        (frequency_mhz, FREQUENCY_RANGE_MHZ, "MHz"),
+def _check(frequency_mhz: float, time_percent: FloatArray) -> None:
+    for values, (low, high), unit in (
+        (floats(frequency_mhz), FREQUENCY_RANGE_MHZ, "MHz"),
         (time_percent, TIME_RANGE_PERCENT, "% of time"),
     ):
-        if not low <= value <= high:
-            raise InputError(f"Propagation mode (1) covers {low:g} to {high:g} {unit}, not {value:g}.")
+        if (stray := values[~((low <= values) & (values <= high))]).size:
+            raise InputError(f"Propagation mode (1) covers {low:g} to {high:g} {unit}, not {stray[0]:g}.")
 
 
-def losses(
-    zones: ZoneArray,
-    *,
-    lat: float,
-    frequency_mhz: float,
-    time_percent: float,
-    horizon_deg: ArrayLike = 0.0,
-    horizon_distance_km: ArrayLike = 0.5,
-    fixed_service: bool = True,
-    coast_margin_km: float = 0.0,
-) -> Losses:
-    """Losses at every kilometre of every bearing. They mean nothing short of `minimum_km`.
+class Site(TypedDict):
+    """The keywords that describe the earth station: one value, or one for each bearing."""
 
-    The correction factor applies against the fixed service only. `coast_margin_km` is how much nearer the coast may
-    be than `zones` shows.
+    lat: ArrayLike
+    frequency_mhz: float
+    time_percent: ArrayLike
+    horizon_deg: NotRequired[ArrayLike]
+    horizon_distance_km: NotRequired[ArrayLike]
+    fixed_service: NotRequired[bool]
+    """The correction factor applies against the fixed service only."""
+    coast_margin_km: NotRequired[float]
+    """How much nearer the coast may be than the zones show."""
+
+
+class _Bearings:
+    """What the losses depend on, gathered once, so that they can be worked out at any few distances."""
+
+    def __init__(self, zones: ZoneArray, site: Site) -> None:
+        def column(values: ArrayLike) -> FloatArray:
+            return np.broadcast_to(floats(values), len(zones))[:, None]
+
+        self.lat, self.percent = column(site["lat"]), column(site["time_percent"])
+        _check(site["frequency_mhz"], self.percent)
+        self.f, self.horizon_deg = site["frequency_mhz"] / 1000, column(site.get("horizon_deg", 0.0))
+        water = is_water(zones)
+        self.runs = (
+            np.cumsum(water, axis=-1, dtype=np.int16),
+            longest_run(~water),
+            longest_run(zones == Zone.INLAND.value),
+        )
+        full_db = 25.0 if self.f <= 4.2 else 0.8659 * 25 * (1.7781 - np.log10(self.f))
+        self.full_correction_db = full_db * site.get("fixed_service", True)
+        self.nearest_km = minimum_km(lat=self.lat, frequency_mhz=site["frequency_mhz"])
+        coast_km = np.maximum(water.argmax(axis=-1) - site.get("coast_margin_km", 0.0), 0)
+        coupling_db = np.where(water.any(axis=-1), -6 / (1 + coast_km), 0.0)[:, None]  # Ac
+        horizon_km = column(site.get("horizon_distance_km", 0.5))
+        self.horizon_db = horizon_loss_db(self.horizon_deg, horizon_km, site["frequency_mhz"])
+        self.site_db = 122.43 + 16.5 * np.log10(self.f) + self.horizon_db + coupling_db
+
+    def at(self, whole_km: IntArray) -> Losses:
+        """For a row of distances on each bearing."""
+        f, km = self.f, floats(whole_km)
+        sea_km, land_km, inland_km = (floats(np.take_along_axis(run, whole_km - 1, axis=-1)) for run in self.runs)
+        tau = -np.expm1(-4.12e-4 * inland_km**2.41)
+        correction_db = (
+            tau * self.full_correction_db * (np.minimum(km, 375) - self.nearest_km) / (375 - self.nearest_km)
+        )
+        land_db_km = 0.05 * f ** (1 / 3) + _oxygen_db_km(f) + _vapour_db_km(f, 7.5)
+        along_db = land_db_km * km + (_vapour_db_km(f, 10) - _vapour_db_km(f, 7.5)) * sea_km
+        duct_db = self.site_db + along_db + _time_dependence_db(km, land_km, tau, self.lat, self.percent)
+        tropo_db = _troposcatter_db(km, self.lat, f, self.percent) + 10 * self.horizon_deg
+        return Losses(duct_db + correction_db, tropo_db + correction_db, correction_db, sea_km)
+
+    def between(self, distance_km: FloatArray) -> Losses:
+        """At one distance on each bearing, in a straight line from kilometre to kilometre."""
+        whole_km = np.minimum(distance_km.astype(np.intp), self.runs[0].shape[-1] - 1)
+        ends = vars(self.at(whole_km[:, None] + [0, 1])).values()
+        return Losses(*(end[:, 0] + (distance_km - whole_km) * (end[:, 1] - end[:, 0]) for end in ends))
+
+
+def losses(zones: ZoneArray, **site: Unpack[Site]) -> Losses:
+    """Losses at every kilometre of every bearing. They mean nothing short of `minimum_km`."""
+    return _Bearings(zones, site).at(np.broadcast_to(np.arange(1, zones.shape[-1] + 1), zones.shape))
+
+
+def solve(zones: ZoneArray, required_loss_db: ArrayLike, **site: Unpack[Site]) -> Mode1Result:
+    """On each bearing, the distance from dmin at which the lesser loss reaches the required one.
+
+    It is at most dmax, and at most the length of `zones`.
     """
-    _check(frequency_mhz, time_percent)
-    f, km = frequency_mhz / 1000, np.arange(1.0, zones.shape[-1] + 1)
-    water = is_water(zones)
-    sea_km = np.cumsum(water, axis=-1, dtype=np.float64)
-    tau = -np.expm1(-4.12e-4 * np.arange(km.size + 1.0) ** 2.41)[longest_run(zones == Zone.INLAND.value)]
+    bearings, required_db = _Bearings(zones, site), np.broadcast_to(floats(required_loss_db), len(zones))
+    nearest_km = bearings.nearest_km[:, 0]
 
-    full_db = 0.0 if not fixed_service else 25.0 if f <= 4.2 else 0.8659 * 25 * (1.7781 - np.log10(f))
-    nearest_km = minimum_km(lat=lat, frequency_mhz=frequency_mhz)
-    correction_db = tau * (full_db * (np.minimum(km, 375) - nearest_km) / (375 - nearest_km))
+    def margin_db(whole_km: IntArray) -> FloatArray:
+        return bearings.at(whole_km[:, None]).least_db[:, 0] - required_db
 
-    coast_km = np.maximum(water.argmax(axis=-1) - coast_margin_km, 0)
-    coupling_db = np.where(water.any(axis=-1), -6 / (1 + coast_km), 0.0)  # Ac
-    site_db = (
-        122.43 + 16.5 * np.log10(f) + horizon_loss_db(horizon_deg, horizon_distance_km, frequency_mhz) + coupling_db
-    )
-    land_db_km = 0.05 * f ** (1 / 3) + _oxygen_db_km(f) + _vapour_db_km(f, 7.5)
-    along_db = land_db_km * km + (_vapour_db_km(f, 10) - _vapour_db_km(f, 7.5)) * sea_km
-    duct_db = site_db[..., None] + along_db + _time_dependence_db(km, longest_run(~water), tau, lat, time_percent)
-    tropo_db = _troposcatter_db(km, lat, f, time_percent) + 10 * floats(horizon_deg)[..., None]
-    return Losses(duct_db + correction_db, tropo_db + correction_db, correction_db, sea_km)
-
-
-def solve(
-    zones: ZoneArray,
-    required_loss_db: ArrayLike,
-    *,
-    lat: float,
-    frequency_mhz: float,
-    time_percent: float,
-    horizon_deg: ArrayLike = 0.0,
-    horizon_distance_km: ArrayLike = 0.5,
-    fixed_service: bool = True,
-    coast_margin_km: float = 0.0,
-) -> Mode1Result:
-    """On each bearing, the first distance from dmin at which the lesser loss reaches the required one, at most dmax.
-
-    `zones` must reach `MAX_DISTANCE_KM`.
-    """
-    found = losses(
-        zones,
-        lat=lat,
-        frequency_mhz=frequency_mhz,
-        time_percent=time_percent,
-        horizon_deg=horizon_deg,
-        horizon_distance_km=horizon_distance_km,
-        fixed_service=fixed_service,
-        coast_margin_km=coast_margin_km,
-    )
-    rows, km = np.arange(len(zones)), np.arange(1, zones.shape[-1] + 1)
-
-    def at(table: FloatArray, distance_km: ArrayLike) -> FloatArray:
-        column = np.minimum(floats(distance_km).astype(np.intp), km.size - 1)
-        before, after = table[rows, column - 1], table[rows, column]
-        return before + (distance_km - column) * (after - before)
-
-    nearest_km, furthest_km = minimum_km(lat=lat, frequency_mhz=frequency_mhz), maximum_km(zones)
-    margin_db = np.minimum(found.duct_db, found.tropo_db) - floats(required_loss_db)[..., None]
-    met_at_minimum = at(margin_db, nearest_km) >= 0
-    met = (margin_db >= 0) & (km > nearest_km) & (km <= furthest_km[:, None])
-    held = ~met.any(axis=-1) & ~met_at_minimum
-    first = met.argmax(axis=-1)
-    over_db, under_db = margin_db[rows, first], margin_db[rows, first - 1]
-    with np.errstate(invalid="ignore", divide="ignore"):  # Only on bearings that are met at dmin or held.
-        crossing_km = km[first] - over_db / (over_db - under_db)
-    distance_km = np.where(met_at_minimum, nearest_km, np.where(held, furthest_km, crossing_km))
+    short_km, met_km = nearest_km.astype(np.intp), np.full(len(zones), zones.shape[-1])
+    while (met_km - short_km > 1).any():  # Both losses rise with distance.
+        middle_km = (short_km + met_km + 1) // 2
+        met = margin_db(middle_km) >= 0
+        short_km, met_km = np.where(met, short_km, np.minimum(middle_km, met_km - 1)), np.where(met, middle_km, met_km)
+    under_db, over_db = margin_db(short_km), margin_db(met_km)
+    crossing_km = np.where(over_db >= 0, met_km - over_db / np.maximum(over_db - under_db, 1e-12), np.inf)
+    limit_km, far = np.full(len(zones), np.inf), crossing_km > min(ZONE_LIMIT_KM.values())
+    limit_km[far] = maximum_km(zones[far])
+    met_at_minimum = bearings.between(nearest_km).least_db >= required_db
+    distance_km = np.where(met_at_minimum, nearest_km, np.minimum(crossing_km, limit_km))
+    found = bearings.between(distance_km)
     return Mode1Result(
         distance_km=distance_km,
         met_at_minimum=met_at_minimum,
-        held_at_maximum=held,
-        sea_km=at(found.sea_km, distance_km),
-        duct_loss_db=at(found.duct_db, distance_km),
-        tropo_loss_db=at(found.tropo_db, distance_km),
-        horizon_loss_db=horizon_loss_db(horizon_deg, horizon_distance_km, frequency_mhz) + np.zeros(rows.size),
-        correction_db=np.maximum(at(found.correction_db, distance_km), 0),
+        held_at_maximum=~met_at_minimum & (crossing_km > limit_km),
+        sea_km=found.sea_km,
+        duct_loss_db=found.duct_db,
+        tropo_loss_db=found.tropo_db,
+        horizon_loss_db=bearings.horizon_db[:, 0],
+        correction_db=np.maximum(found.correction_db, 0),
         minimum_km=nearest_km,
     )
+
+
+@cache
+def _least_losses_db(frequency_mhz: float, time_percent: float) -> FloatArray:
+    """At each kilometre, less than on any path with a level horizon: equatorial sea, with the drier air of land."""
+    sea = np.full((1, int(MAX_DISTANCE_KM)), Zone.WARM_SEA, dtype=np.uint8)
+    found = losses(sea, lat=0, frequency_mhz=frequency_mhz, time_percent=time_percent)
+    damper_db_km = _vapour_db_km(frequency_mhz / 1000, 10) - _vapour_db_km(frequency_mhz / 1000, 7.5)
+    return np.minimum(found.duct_db - damper_db_km * found.sea_km, found.tropo_db - 6)[0]
+
+
+def furthest_km(
+    required_loss_db: FloatArray, horizon_deg: FloatArray, frequency_mhz: float, percent: float
+) -> FloatArray:
+    """A distance beyond which no path falls short of the loss; 0 where none does so at dmin."""
+    dip_db = np.where(horizon_deg < 0, 10 - 10 * horizon_deg, 0)
+    found_km = np.searchsorted(_least_losses_db(frequency_mhz, percent)[_LEAST_KM:], required_loss_db + dip_db)
+    return np.where(found_km > 0, found_km + _LEAST_KM + 1.0, 0.0)

@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 
 from geo.base.arrays import FloatArray, floats
 
-HEIGHT_RANGE_M = (10.0, 1200.0)
+HEIGHT_RANGE_M = (10.0, 3000.0)
 DISTANCE_RANGE_KM = (1.0, 1000.0)
 
 _FREE_SPACE_1_KM = 106.9
 _NEAREST_KM = 1e-3
 _LOWEST_RECEIVER_M = 1.0
-_HALVINGS = 30
+_TOP_CURVES_M = (600.0, 1200.0)
 
 
 class _Fit(NamedTuple):
@@ -55,6 +55,16 @@ def _curve(fit: _Fit, k: FloatArray, lg_km: FloatArray) -> FloatArray:
     return _blend(field, _FREE_SPACE_1_KM - 20 * lg_km, 8.0)
 
 
+def _at_height(fit: _Fit, height_m: FloatArray, lg_km: FloatArray) -> FloatArray:
+    """Above the top curve, the step from 600 to 1 200 m is carried on in lg h (Annex 5 eq. 8)."""
+    below_m, top_m = _TOP_CURVES_M
+    field = _curve(fit, np.log2(np.minimum(height_m, top_m) / 9.375), lg_km)
+    if not (height_m > top_m).any():
+        return field
+    step_db = _curve(fit, np.log2(floats(top_m) / 9.375), lg_km) - _curve(fit, np.log2(floats(below_m) / 9.375), lg_km)
+    return np.minimum(field + step_db * np.log2(np.maximum(height_m / top_m, 1)), _FREE_SPACE_1_KM - 20 * lg_km)
+
+
 def field_dbuv_m(
     frequency_mhz: ArrayLike, effective_height_m: ArrayLike, distance_km: ArrayLike, receiver_height_m: ArrayLike = 10
 ) -> FloatArray:
@@ -63,28 +73,11 @@ def field_dbuv_m(
     Height and distance are held to their ranges, except inside 1 km, where the field goes on rising as in free space.
     """
     frequency = floats(frequency_mhz)
-    k = np.log2(np.clip(floats(effective_height_m), *HEIGHT_RANGE_M) / 9.375)
+    height_m = np.clip(floats(effective_height_m), *HEIGHT_RANGE_M)
     lg_km = np.log10(np.clip(floats(distance_km), _NEAREST_KM, DISTANCE_RANGE_KM[1]))
     lg_held = np.maximum(lg_km, 0.0)
-    low, high = _curve(_LOW, k, lg_held), _curve(_HIGH, k, lg_held)
+    low, high = _at_height(_LOW, height_m, lg_held), _at_height(_HIGH, height_m, lg_held)
     share = np.log10(frequency / _LOW.frequency_mhz) / np.log10(_HIGH.frequency_mhz / _LOW.frequency_mhz)
     receiver_m = np.maximum(floats(receiver_height_m), _LOWEST_RECEIVER_M)
     field = low + (high - low) * share + (3.2 + 6.2 * np.log10(frequency)) * np.log10(receiver_m / 10)
     return np.minimum(field + 20 * (lg_held - lg_km), _FREE_SPACE_1_KM - 20 * lg_km)
-
-
-_field_at = field_dbuv_m  # `distance_km` has an argument of the same name.
-
-
-def distance_km(
-    frequency_mhz: ArrayLike, effective_height_m: ArrayLike, field_dbuv_m: ArrayLike, receiver_height_m: ArrayLike = 10
-) -> FloatArray:
-    """Inverse of `field_dbuv_m`: the furthest distance at which the field is that strong, from 1 m to 1 000 km."""
-    wanted = floats(field_dbuv_m)
-    far_km = floats(DISTANCE_RANGE_KM[1])
-    ratio = DISTANCE_RANGE_KM[1] / _NEAREST_KM
-    for _ in range(_HALVINGS):  # Bisection in lg d, closing in from the far side.
-        ratio **= 0.5
-        too_weak = _field_at(frequency_mhz, effective_height_m, far_km / ratio, receiver_height_m) < wanted
-        far_km = np.where(too_weak, far_km / ratio, far_km)
-    return far_km

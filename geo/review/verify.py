@@ -4,6 +4,7 @@ from typing import Any
 
 from geo.base.text import number
 from geo.recommendations import RECOMMENDATIONS
+from geo.review import p452_cases
 
 HEADER = ("Text", "Item", "Printed", "Computed", "Unit", "Status", "Reason")
 STATUSES = {
@@ -15,10 +16,13 @@ STATUSES = {
 
 def verification() -> list[dict[str, Any]]:
     rows = []
-    for recommendation in RECOMMENDATIONS:
-        for figure in recommendation.printed():
+    for name, printed in (
+        *((item.name, item.printed) for item in RECOMMENDATIONS),
+        (p452_cases.NAME, p452_cases.printed),
+    ):
+        for figure in printed():
             row = {
-                "recommendation": recommendation.name,
+                "recommendation": name,
                 "item": figure.item,
                 "printed": float(figure.printed),
                 "computed": None if figure.computed is None else round(figure.computed, 3) + 0.0,

@@ -10,6 +10,8 @@ from geo.rules.base import Check, Context, Party, StationRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.neighbours import neighbours
 
+_NEGLIGIBLE_SHARE = 1e-3
+
 
 @dataclass(frozen=True)
 class Shares:
@@ -30,7 +32,8 @@ class AggregateRule(StationRule):
     """The sources together must stay within the subject's allowance."""
 
     source: Party
-    fewest_sources: int = 1
+    needs_several: bool = False
+    """Whether the allowance is not for one source alone."""
 
     @property
     def parties(self) -> tuple[Party, ...]:
@@ -62,15 +65,19 @@ class AggregateRule(StationRule):
         failing = np.zeros(len(subjects), dtype=bool)
         for cases in self.cases(subjects):
             shares = self.shares(cases, sources, context)
-            enough = np.bincount(shares.case, minlength=len(cases)) >= self.fewest_sources
-            failing |= np.isin(subjects.rows, cases.rows[(shares.totals > 1) & enough])
+            over, largest = shares.totals > 1, np.zeros(len(cases))
+            if self.needs_several:
+                np.maximum.at(largest, shares.case, shares.share)
+                over &= shares.totals - largest > _NEGLIGIBLE_SHARE
+            failing |= np.isin(subjects.rows, cases.rows[over])
         return failing
 
     def headroom_db(self, subjects: Group, sources: Group, newcomers: Group, context: Context) -> FloatArray:
         """How much stronger each newcomer, added alone to the sources, could be before an allowance is used up."""
         headroom_db = np.full(len(newcomers), np.inf)
         for cases in self.cases(subjects):
-            left = np.maximum(1 - self.shares(cases, sources, context).totals, 0)
+            left = 1 - self.shares(cases, sources, context).totals
+            left[left < 0] = _NEGLIGIBLE_SHARE  # A sum that others have broken does not bar the whole world.
             added = self.shares(cases, newcomers, context)
             with np.errstate(divide="ignore"):
                 np.minimum.at(headroom_db, added.source, 10 * np.log10(left[added.case] / added.share))

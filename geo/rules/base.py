@@ -9,7 +9,6 @@ import numpy as np
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, Progress
 from geo.base.text import number
 from geo.earth.terrain import Terrain
-from geo.radio import p452
 from geo.rules import channels
 from geo.rules.channels import channel_edges_mhz as channel_edges_mhz
 from geo.rules.conditions import Condition
@@ -89,11 +88,10 @@ class Working:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     model: str = ""
-    path: Any = None
 
     def to_json(self) -> dict[str, Any]:
         listed = {"terms": [asdict(term) for term in self.terms], "advice": [asdict(item) for item in self.advice]}
-        return {name: value for name, value in (vars(self) | listed).items() if name != "path"}
+        return vars(self) | listed
 
 
 @dataclass(frozen=True)
@@ -134,7 +132,7 @@ class Rule:
         return ()
 
     def cautions(self, stations: Group, context: Context) -> Flags:
-        """Warnings about the stations of a party, such as an input outside the valid range."""
+        """Warnings about the stations of a party that name them, and so cannot be declared as `conditions`."""
         return {}
 
 
@@ -158,6 +156,8 @@ class PairRule(Rule):
     """Whether a pair's verdict depends on other stations too, so that any change means judging all of them again."""
     modelled: bool = False
     """Whether the `modelled` method differs from `calculated`."""
+    terrain_reach_km: float = 1200.0
+    """How far a bearing is followed over terrain."""
     remedies: tuple[Remedy, ...] = ()
 
     @property
@@ -173,8 +173,12 @@ class PairRule(Rule):
         return self.reference if self.method_used(context) == "threshold" else self.calculation
 
     def follows_terrain(self, context: Context) -> bool:
-        """Whether paths go through the slow terrain model."""
-        return self.modelled and context.terrain is not None and p452.available()
+        """Whether P.452 over the elevation files judges the paths that they cover."""
+        return self.modelled and context.method == "modelled" and context.terrain is not None
+
+    def horizon_gain_db(self, pairs: Pairs, angle_deg: FloatArray) -> FloatArray:
+        """How much more loss is needed if the path reaches the victim from this elevation, and not from its horizon."""
+        return np.zeros(angle_deg.shape)
 
     def pairs(self, victim: Group, interferer: Group) -> Pairs:
         return Pairs.between(victim, interferer)
@@ -202,6 +206,10 @@ class PairRule(Rule):
     def rejection_db(self, pairs: Pairs) -> FloatArray:
         """What separate channels take off the loss needed."""
         return channels.rejection_db(pairs) if self.co_channel else np.zeros(len(pairs))
+
+    def rejection_term(self, rejection_db: FloatArray) -> Term:
+        shown_db = np.where(rejection_db > 0, rejection_db, np.nan)
+        return Term("Less, for a separate channel", shown_db, "dB", f"as stated, or RR Appendix 3; {OURS}")
 
     def partners(self, stations: Stations, centre: Side) -> Iterator[tuple[str, Mapping[str, Any]]]:
         """The reference stations for which contours are drawn: a note for the label, and their fields."""

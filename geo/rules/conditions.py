@@ -37,8 +37,13 @@ class OnPair(Condition):
 
 @dataclass(frozen=True, kw_only=True)
 class Covered(Condition):
-    """Pairs that break it are judged by another model too, and the stricter of the two holds."""
+    """Pairs that break it are judged by another model too, and the stricter holds. `outside` names that model."""
 
     broken: Callable[[Pairs, "Solution", "Context"], BoolArray]
     model: Callable[[Pairs, "Solution", "Context"], "Solution"]
     """Given just those pairs, and their part of the rule's own solution."""
+
+
+def in_doubt(pairs: Pairs, solution: "Solution", context: "Context") -> BoolArray:
+    """The test for a condition whose reach the rule gives as `Solution.doubt_km`."""
+    return pairs.distance_km < (0 if solution.doubt_km is None else solution.doubt_km)

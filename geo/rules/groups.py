@@ -122,6 +122,13 @@ class Group:
             values = self._from_profiles(values, angle_deg)
         return np.where(np.isnan(values), self.default(name), values)
 
+    def lowest(self, name: str) -> FloatArray:
+        """As `self[name]`, but with the least value of a profile."""
+        values = self._stated(name)
+        if values is None or values.dtype != object:
+            return self[name]
+        return np.fmin([min(v.values) if isinstance(v, Profile) else np.nan for v in values], self[name])
+
     def default(self, name: str) -> FloatArray:
         if FIELDS[name].defaults.keys() & SYSTEMS.get(self.kind, {}).keys():
             systems = self.words("system").tolist()

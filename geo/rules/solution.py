@@ -61,6 +61,10 @@ class Solution:
     budget: PathBudget | None = None
     distance_km: FloatArray | None = None
     """For stations that move, their distance at the worst moment."""
+    doubt_km: FloatArray | None = None
+    """Where it is given, a pair that passes but is nearer than this is one that the rule leaves not assessed."""
+    rough: BoolArray | bool = False
+    """Whether the distance rests on a map of coasts or heights, so that a contour need not follow its every wiggle."""
 
     def fails(self, distance_km: FloatArray) -> BoolArray:
         return distance_km < self.required_km if self.failing is None else self.failing
@@ -80,9 +84,11 @@ class Solution:
     ) -> "Solution":
         """With another model's answer for the pairs at `index`. The stricter holds, or that model's where `alone`."""
         size = len(distance_km)
+        if not len(index):
+            return self
 
         def spread(values: Any, rest: Any) -> Any:
-            whole = np.array(np.broadcast_to(rest, size), dtype=object if isinstance(first(values), str) else None)
+            whole = np.array(np.broadcast_to(rest, size), dtype=np.result_type(np.asarray(values), np.asarray(rest)))
             whole[index] = values
             return whole
 
@@ -109,4 +115,6 @@ class Solution:
             flags(self.unassessed, other.unassessed),
             spread(fails | (own_fails[index] & ~replaced[index]), own_fails),
             self.budget,
+            doubt_km=None if self.doubt_km is None else np.where(replaced, 0, self.doubt_km),
+            rough=spread(other.rough, False) | self.rough,
         )

@@ -22,7 +22,6 @@ STUDIES = [
         station("satellite", system="mss_feeder", eirp_dbw_mhz=20),
         station("radio_astronomy", away(900)),
     ],
-    [station("satellite", (0, 0), system="drs"), station("satellite", (0, 0.005), system="srs_gso", eirp_dbw_mhz=45)],
     [
         station("satellite", system="hibleo4"),
         station("amrs", eirp_dbw_mhz=10),

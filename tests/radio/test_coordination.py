@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from geo.radio.coordination import MAX_DISTANCE_KM, mode1
+from geo.radio.coordination import mode1
+from geo.radio.mode1 import MAX_DISTANCE_KM
 
 CASE = {"required_loss_db": 196.3, "horizon_deg": 0, "horizon_distance_km": 0.5}
 CASE |= {"frequency_mhz": 15_000, "time_percent": 0.1}

@@ -49,7 +49,7 @@ def test_distance_grows_without_jumps_from_the_minimum_to_the_maximum():
     found = mode1.solve(zones, required_db, **CASE)
     assert found.minimum_km == pytest.approx(100 + (10 ** (1.67 - 0.015 * 38.2) - 15) / 2)
     assert found.met_at_minimum[0] and found.held_at_maximum[-1]
-    assert np.all(found.distance_km[found.met_at_minimum] == found.minimum_km)
+    assert np.all(found.distance_km[found.met_at_minimum] == found.minimum_km[0])
     assert np.all((np.diff(found.distance_km) >= 0) & (np.diff(found.distance_km) < 3))
     assert found.sea_km == pytest.approx(found.distance_km - 20)
 

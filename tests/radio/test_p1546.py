@@ -21,18 +21,17 @@ def test_field_falls_with_distance_and_stays_under_free_space():
     assert np.all(field <= free_space_field_dbuv_m(30, km) + 1e-9)
 
 
-def test_distance_inverts_field_and_never_falls_short():
-    km = np.geomspace(0.01, 999, 20)
-    found = p1546.distance_km(FREQUENCY, HEIGHT, p1546.field_dbuv_m(FREQUENCY, HEIGHT, km, RECEIVER), RECEIVER)
-    assert np.all((found >= km * (1 - 1e-12)) & (found < km * (1 + 1e-6)))
+def test_above_the_top_curve_each_doubling_adds_what_the_last_did():
+    low, top, above = p1546.field_dbuv_m(833, [600, 1200, 2400], 290)
+    assert above - top == pytest.approx(top - low)
+    assert p1546.field_dbuv_m(833, 2000, 290) + 10 == pytest.approx(17.1, abs=0.7)  # Py1546, for 40 dBW
 
 
 def test_outside_the_ranges():
     near = p1546.field_dbuv_m(700, 0, [0, 0.1, 1], 0)
     assert np.isfinite(near).all()
     assert near[1] - near[2] == pytest.approx(20)
-    assert p1546.field_dbuv_m(700, 5000, 2000) == p1546.field_dbuv_m(700, 1200, 1000)
-    assert p1546.distance_km(700, 300, [-500, 500]) == pytest.approx([1000, 0.001])
+    assert p1546.field_dbuv_m(700, 5000, 2000) == p1546.field_dbuv_m(700, 3000, 1000)
 
 
 def test_receiver_height_correction():

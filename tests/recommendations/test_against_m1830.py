@@ -8,7 +8,7 @@ from geo.recommendations.m1830.channels import centre_mhz, usable_channels
 from geo.recommendations.m1830.receivers import RECEIVERS
 from geo.results import tables
 from geo.rules.base import Context
-from tests.support import assessed, away, found, messages, required_km, station, study_of
+from tests.support import INLAND, assessed, away, found, messages, required_km, station, study_of
 
 NORTH_SEA = (53.5, 0.1), (53.3, 5.3)
 
@@ -57,10 +57,11 @@ def test_limit(kind, receiver, transmitter, limit):
     assert row["margin_db"] == pytest.approx(row["limit_dbuv_m"] - row["field_dbuv_m"], abs=0.011)
 
 
-def test_beyond_a_tables_end_no_criterion_applies():
+def test_beyond_a_tables_end_its_last_ratio_is_held():
     receiver = station("arns_ground", system="rls2_type2")
-    assert required_km(receiver, station("dvbt", frequency_mhz=757, erp_dbw=60)) > 0
-    assert required_km(receiver, station("dvbt", frequency_mhz=757.1, erp_dbw=60)) == 0
+    at_the_end, beyond = (required_km(receiver, station("dvbt", frequency_mhz=mhz, erp_dbw=60)) for mhz in (757, 790))
+    assert beyond == pytest.approx(at_the_end, rel=0.02)
+    assert figures(receiver, frequency_mhz=790)["limit_dbuv_m"] == pytest.approx(24 + 79.4)
 
 
 def test_the_ground_field_is_p1546s():
@@ -77,7 +78,7 @@ def test_aircraft_get_free_space_out_to_the_radio_horizon():
     aircraft = station("arns_air", system="rls2_type1")
     slant_km = 10 ** ((76.9 + 20 - 54.8) / 20)
     assert required_km(aircraft, station("dvbt", erp_dbw=20)) == pytest.approx(math.sqrt(slant_km**2 - 9.7**2))
-    assert required_km(aircraft, station("dvbt")) == pytest.approx(math.sqrt(17 * 10_000) + math.sqrt(17 * 300))
+    assert required_km(aircraft, station("dvbt")) > math.sqrt(17 * 10_000) + math.sqrt(17 * 300) + 30
 
 
 def test_erp_is_taken_toward_the_receiver():
@@ -107,28 +108,46 @@ def test_the_aggregate(masts, broken):
     assert set(result.status) == {2 * broken}  # The masts are not shown as clear either.
 
 
-def test_a_sea_path_that_passes_on_land_curves_is_not_assessed():
-    def result(**transmitter):
-        return assessed(
-            station("arns_ground", NORTH_SEA[0], system="rsbn"), station("dvbt", NORTH_SEA[1], **transmitter)
-        )
+def test_a_sea_path_that_passes_on_land_curves_is_settled_by_p452():
+    def result(place, **transmitter):
+        receiver = station("arns_ground", place, system="rls1_type1")
+        return assessed(receiver, station("dvbt", away(345, 92, place), **transmitter))
 
-    assert (found(result()), found(result(), "not_assessed"), result().status.tolist()) == ([], ["m1830"], [1, 1])
-    assert not result(erp_dbw=10).status.any()  # 36 dB(µV/m) even in free space
-    assert not assessed(station("arns_ground", system="rsbn"), station("dvbt", away(345))).status.any()
-
-
-@pytest.mark.parametrize(("masts", "rules"), [(2, []), (4, ["m1830-aggregate"])])
-def test_a_sum_over_sea_that_fails_in_free_space_is_not_assessed(masts, rules):
-    # At 346 km each gives 23.1 dB(µV/m) in free space: under 24 alone, and over 28 from four together.
-    others = [station("dvbt", NORTH_SEA[1], erp_dbw=-3)] * masts
-    assert found(assessed(station("arns_ground", NORTH_SEA[0], system="rls2_type2"), *others), "not_assessed") == rules
+    assert not result(INLAND, erp_dbw=45).status.any()
+    (row,) = tables.conflict_rows(result(NORTH_SEA[0], erp_dbw=45))
+    assert row["margin_db"] == pytest.approx(row["path_margin_db"], abs=0.02)
+    assert "P.452" in row["model"]
+    assert not result(NORTH_SEA[0], erp_dbw=10).status.any()  # 22 dB over in free space
 
 
-@pytest.mark.parametrize("kind", ["dvbt", "arns_air"])
-def test_heights_out_of_range_are_warned_of(kind):
-    assert "its" in messages(assessed(station(kind, height_m=12_000)), "warning")
-    assert messages(assessed(station(kind, height_m=1000)), "warning") == ""
+def test_a_sum_over_sea_takes_the_fields_of_the_pairs():
+    receiver = station("arns_ground", NORTH_SEA[0], system="rls2_type2")
+    (row,) = tables.conflict_rows(assessed(receiver, station("dvbt", NORTH_SEA[1], erp_dbw=70)))
+    # Each then gives 23 dB(µV/m): under 24 alone, 27.8 from three and 29 from four, against 28.
+    mast = station("dvbt", NORTH_SEA[1], erp_dbw=70 + 23 - row["field_dbuv_m"])
+    results = [assessed(receiver, *[mast] * masts) for masts in (3, 4)]
+    assert [(found(result), found(result, "violation")) for result in results] == [([], []), ([], ["m1830-aggregate"])]
+
+
+@pytest.mark.parametrize(("kind", "level"), [("dvbt", "not_assessed"), ("arns_air", "warning")])
+def test_heights_out_of_range_are_reported(kind, level):
+    assert "its" in messages(assessed(station(kind, height_m=12_000)), level)
+    assert messages(assessed(station(kind, height_m=3000)), level) == ""
+
+
+def test_effective_heights_by_azimuth_are_taken_toward_the_receiver():
+    receiver, mast = station("arns_ground", system="rsbn"), station("dvbt", height_by_azimuth_m="90:50 270:600")
+    for azimuth_deg, height_m in ((90, 600), (270, 50)):
+        expected_km = required_km(receiver, station("dvbt", height_m=height_m))
+        assert required_km(receiver, mast, azimuth_deg=azimuth_deg) == pytest.approx(expected_km, rel=1e-4)
+
+
+def test_a_receiver_above_the_mast_is_as_the_path_turned_round():
+    high, low = (
+        required_km(station("arns_ground", system="rsbn", height_m=one), station("dvbt", height_m=other))
+        for one, other in ((900, 10), (10, 900))
+    )
+    assert high >= low - 1e-3
 
 
 def test_a_transmitter_has_a_contour_for_each_system_in_the_study():

@@ -86,12 +86,3 @@ def test_a_narrow_channel_is_not_given_the_default_bit_rate():
         for link in ({"bandwidth_mhz": 1.75}, {"bit_rate_mbps": 10.5}, {"bandwidth_mhz": 28})
     )
     assert (narrow, wide) == (pytest.approx(stated), pytest.approx(200, abs=0.2))
-
-
-def test_threshold_goes_by_band_alone_for_a_low_satellite_too():
-    relay = station("satellite", (0, 0), system="drs", frequency_mhz=14_900, bandwidth_mhz=10)
-    low = station("satellite", (0, 0), system="srs_ngso", frequency_mhz=15_200, bandwidth_mhz=10, gain_dbi=0)
-    assert [found(assessed(relay, low, method=method)) for method in ("threshold", "calculated")] == [
-        ["sa1626-drs"],
-        [],
-    ]

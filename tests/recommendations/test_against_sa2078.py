@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support import assessed, messages, required_km, station
+from tests.support import assessed, away, messages, required_km, station
 
 
 @pytest.mark.parametrize(
@@ -24,7 +24,19 @@ def test_distance(site, mission, aircraft, expected_km, tolerance_km):
     assert distance_km == pytest.approx(expected_km, abs=tolerance_km)
 
 
-def test_a_site_claimed_from_afar_and_an_unstudied_altitude_are_warned_of():
-    result = assessed(station("srs_es", site="Perth"), station("aircraft_mobile", height_m=500), method="calculated")
-    assert "from the site that it names" in messages(result, "warning")
-    assert "4 to 17 km" in messages(result, "warning")
+def test_a_sites_figure_clears_nothing_far_from_that_site():
+    perth = (-31.802, 115.885)
+    for place, status in ((perth, 0), ((48, 68), 1)):
+        pair = station("srs_es", place, site="Perth"), station("aircraft_mobile", away(800, 90, place))
+        assert assessed(*pair, method="calculated").status.tolist() == [status] * 2
+
+
+def test_what_only_the_scaling_clears_is_warned_of():
+    def warned(distance_km):
+        pair = station("srs_es"), station("aircraft_mobile", away(distance_km), height_m=500)
+        result = assessed(*pair, method="calculated")
+        assert not result.status.any()
+        assert "4 to 17 km" in messages(result, "warning")
+        return "scaling" in messages(result, "warning")
+
+    assert (warned(700), warned(890)) == (True, False)

@@ -4,16 +4,13 @@ import pytest
 from geo.earth.terrain import Terrain
 from geo.engine.contours import contours_of
 from geo.engine.explain import explain
-from geo.radio import p452
 from geo.results import tables
 from geo.rules import horizons
 from geo.rules.base import Context
 from tests.support import assessed, away, found, messages, required_km, station, study_of
 
-needs_pycraf = pytest.mark.skipif(not p452.available(), reason="the extra 'terrain' is not installed")
 WALLOPS = (37.92, -75.48)
 TAKLAMAKAN = (40.0, 84.0)  # At the latitude of the cross-check, and far from any water.
-NORTH_SEA = (53.5, 0.1), (53.3, 5.3)
 
 
 def contour(record, context, rule="sa1626"):
@@ -61,10 +58,13 @@ def test_why_names_the_model_and_explains_the_printed_figure():
     assert "200 km" in working.notes[0]
 
 
-def test_a_loss_met_at_the_minimum_distance_falls_back_and_says_so():
-    result = assessed(station("srs_es"), station("fixed_tx", away(10), azimuth_deg=90), method="modelled")
-    assert next(result.conflicts()).required_km == pytest.approx(30, abs=0.2)
-    assert "minimum distance" in messages(result, "warning")
+def test_p452_takes_over_inside_the_minimum_distance_without_a_jump():
+    links = [station("fixed_tx", away(1), gain_dbi=gain / 4) for gain in range(100)]
+    result = assessed(station("srs_es"), *links, method="modelled")
+    rows = sorted(tables.conflict_rows(result), key=lambda row: int(row["interferer_id"][1:]))
+    steps_km = np.diff([row["required_km"] for row in rows])
+    assert (steps_km.min() > 0, steps_km.max() < 3) == (True, True)
+    assert ("P.452" in rows[0]["model"], "P.452" in rows[-1]["model"]) == (True, False)
 
 
 @pytest.fixture
@@ -84,24 +84,20 @@ def test_a_computed_horizon_is_saved_and_used(ridge):
     assert east < west - 100
 
 
-@needs_pycraf
 @pytest.mark.parametrize(
     ("victim", "interferer", "distance_km"),
     [("srs_es", "fixed_tx", 110), ("feeder_es", "als", 110), ("arns_ground", "dvbt", 40)],
 )
 def test_p452_sees_the_ridge(ridge, victim, interferer, distance_km):
-    pairs = (
-        (station(victim, system="rsbn"), station(interferer, away(distance_km, way), erp_dbw=25)) for way in (90, 270)
-    )
+    weak = {"dvbt": {"erp_dbw": 25}, "als": {"eirp_dbw_mhz": 35}}.get(interferer, {})
+    pairs = ((station(victim, system="rsbn"), station(interferer, away(distance_km, way), **weak)) for way in (90, 270))
     east, west = (assessed(*pair, method="modelled", terrain=ridge) for pair in pairs)
     assert found(east) == found(east, "not_assessed") == []
     (row,) = tables.conflict_rows(west)
     assert row["path_margin_db"] < 0 < row["shortfall_km"]
-    assert (row["method"], row["model"][:14]) == ("modelled", "ITU-R P.452-16")
-    assert explain(next(west.conflicts()), west.context, with_advice=False).path.ground_m.max() == pytest.approx(300)
+    assert (row["method"], row["model"][:14]) == ("modelled", "ITU-R P.452-18")
 
 
-@needs_pycraf
 def test_a_path_that_leaves_the_files_is_not_cleared_by_guesswork(ridge):
     result = assessed(station("srs_es"), station("fixed_tx", away(220)), method="modelled", terrain=ridge)
     assert found(result) == ["sa1626"]
@@ -112,7 +108,6 @@ def test_a_path_that_leaves_the_files_is_not_cleared_by_guesswork(ridge):
     assert "terrain was not used" in messages(elsewhere, "warning")
 
 
-@needs_pycraf
 def test_a_real_grid_gives_a_contour_that_holds_its_conflicts(jacksboro):
     path, _, lats, lons = jacksboro
     centre, terrain = (lats.mean(), lons.mean()), Terrain.open([path])
@@ -126,30 +121,6 @@ def test_a_real_grid_gives_a_contour_that_holds_its_conflicts(jacksboro):
     for conflict in conflicts:
         link = links[conflict.rows[1] - 1]
         assert drawn.toward_km(lat=link["lat"], lon=link["lon"]) > conflict.distance_km - 0.1
-
-
-@needs_pycraf
-def test_p452_settles_a_sea_path_with_no_elevation_file():
-    def result(erp_dbw):
-        pair = station("arns_ground", NORTH_SEA[0], system="rls1_type1"), station("dvbt", NORTH_SEA[1], erp_dbw=erp_dbw)
-        return assessed(*pair, method="modelled")
-
-    assert not result(-5).status.any()
-    (row,) = tables.conflict_rows(result(45))
-    assert row["margin_db"] == pytest.approx(row["path_margin_db"], abs=0.02)
-    assert "P.452" in row["model"]
-
-
-def test_without_the_extra_the_rest_still_works(ridge, monkeypatch):
-    monkeypatch.setattr(p452, "available", lambda: False)
-    others = (
-        station("fixed_tx", away(110)),
-        station("arns_ground", NORTH_SEA[0], system="rsbn"),
-        station("dvbt", NORTH_SEA[1]),
-    )
-    result = assessed(station("srs_es"), *others, method="modelled", terrain=ridge)
-    assert (found(result), found(result, "not_assessed")) == (["sa1626"], ["m1830"])
-    assert "P.452" not in next(tables.conflict_rows(result))["model"]
 
 
 def test_a_transmitters_contour_holds_the_stations_that_it_conflicts_with():

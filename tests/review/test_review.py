@@ -22,8 +22,8 @@ def reached(record, rule, method="threshold"):
 
 def test_countries_round_madrid():
     near = reached(station("srs_es", (40.42562, -4.2541)), "sa2078")
-    assert list(near) == ["ESP", "PRT", "FRA", "MAR", "AND", "DZA"]
-    assert [row.own for row in near.values()] == [True] + [False] * 5
+    assert list(near) == ["ESP", "PRT", "FRA", "GIB", "MAR", "AND", "DZA"]
+    assert [row.own for row in near.values()] == [True] + [False] * 6
     # Portugal's easternmost point, at Paradela.
     assert near["PRT"].distance_km == pytest.approx(km_between((40.42562, -4.2541), (41.575, -6.19)), abs=10)
 

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray
-from geo.earth import geodesy, zones
-from geo.radio import link, p452, p1546
+from geo.radio import link, p528_uhf, p1546
 from geo.recommendations.m1830.receivers import CROSS_POLARIZATION_DB, RECEIVERS
-from geo.rules import over_terrain
-from geo.rules.base import Context, Solution
 from geo.rules.groups import Group, Pairs
+from geo.rules.over_ground import LONGEST_KM
+from geo.rules.solution import PathBudget
 
 TIME_PERCENT = 10.0
-REACH_KM = 1200.0  # Free space alone would reach round the world; this is Appendix 7's longest sea distance.
-SEA_FRACTION = 0.1
+DVBT_BANDWIDTH_MHZ = 8.0
+_HALVINGS = 30
 
 
 @dataclass
@@ -30,7 +29,6 @@ class Criterion:
 
     @property
     def limit_dbuv_m(self) -> FloatArray:
-        """Infinite where no criterion applies."""
         return self.protected_dbuv_m - self.ratio_db + self.polarization_db
 
     @property
@@ -38,20 +36,21 @@ class Criterion:
         return self.receive_mhz + self.offset_mhz
 
 
+def _latitude_mhz(stations: Group, usual_bandwidth_mhz: float) -> FloatArray:
+    """How far either way the channel's centre may be. A bandwidth wider than the tables' own is taken for a range."""
+    if not (stations.states("bandwidth_mhz") | stations.states("tuning_range_mhz")).any():
+        return np.zeros(len(stations))
+    width_mhz = np.nan_to_num(stations["bandwidth_mhz"])
+    return np.fmax(np.clip(width_mhz - usual_bandwidth_mhz, 0, width_mhz / 2), stations["tuning_range_mhz"] / 2)
+
+
 def criterion(pairs: Pairs, offset_sign: int = 1) -> Criterion:
     """What is not given is taken at its worst: any system, any of its frequencies, and DVB-T on that frequency."""
     size, victim, transmitter = len(pairs), pairs.victim, pairs.interferer
-    # Until a criterion is found none applies, and any frequency in the band will do for the field.
-    worst = Criterion(
-        receiver=np.zeros(size, np.intp),
-        receive_mhz=np.full(size, 750.0),
-        offset_mhz=np.zeros(size),
-        protected_dbuv_m=np.zeros(size),
-        ratio_db=np.full(size, -np.inf),
-        polarization_db=np.zeros(size),
-    )
+    worst = Criterion(np.zeros(size, np.intp), *np.zeros((2, size)), np.full(size, np.inf), *np.zeros((2, size)))
     systems, any_system = victim.words("system"), ~victim.states("system")
     stated_mhz, sent_mhz = victim["frequency_mhz"], transmitter["frequency_mhz"]
+    sent_latitude_mhz = _latitude_mhz(transmitter, DVBT_BANDWIDTH_MHZ)
     sensitive = transmitter.words("dvbt_mask") == "sensitive"
     sent, sent_known = transmitter.words("polarization"), transmitter.states("polarization")
     for index, receiver in enumerate(RECEIVERS):
@@ -60,9 +59,14 @@ def criterion(pairs: Pairs, offset_sign: int = 1) -> Criterion:
         here = victim.take(at)
         received = np.where(here.states("polarization"), here.words("polarization"), receiver.polarization)
         polarization_db = np.where(sent_known[at] & (sent[at] != received), CROSS_POLARIZATION_DB, 0.0)
+        latitude_mhz = _latitude_mhz(here, receiver.bandwidth_mhz)
         for listed_mhz in receiver.frequencies_mhz:
-            receive_mhz = np.where(np.isnan(stated_mhz[at]), listed_mhz, stated_mhz[at])
-            offset_mhz = np.nan_to_num(sent_mhz[at] - receive_mhz)
+            # Every table falls away from its centre, so the worst of two ranges is where they come nearest.
+            centre_mhz = np.where(np.isnan(stated_mhz[at]), listed_mhz, stated_mhz[at])
+            gap_mhz = np.nan_to_num(sent_mhz[at] - centre_mhz)
+            receive_mhz = centre_mhz + np.clip(gap_mhz, -latitude_mhz, latitude_mhz)
+            gap_mhz -= receive_mhz - centre_mhz
+            offset_mhz = gap_mhz - np.clip(gap_mhz, -sent_latitude_mhz[at], sent_latitude_mhz[at])
             ratio_db = receiver.protection_ratio_db(offset_sign * offset_mhz, sensitive[at])
             values = (index, receive_mhz, offset_mhz, receiver.protected_dbuv_m, ratio_db, polarization_db)
             stricter = receiver.protected_dbuv_m - ratio_db + polarization_db < worst.limit_dbuv_m[at]
@@ -71,94 +75,69 @@ def criterion(pairs: Pairs, offset_sign: int = 1) -> Criterion:
     return worst
 
 
-def horizon_km(receivers: Group, transmitters: Group) -> FloatArray:
+def top_m(transmitters: Group) -> FloatArray:
+    """The mast's greatest effective height, which is taken toward aircraft and as its height over sea and terrain."""
+    by_azimuth_m = transmitters["height_by_azimuth_m"]
+    own_m = np.where(transmitters.states("height_m") | np.isnan(by_azimuth_m), transmitters["height_m"], 0)
+    return np.fmax(own_m, by_azimuth_m)
+
+
+def horizon_km(height_m: FloatArray, other_height_m: FloatArray) -> FloatArray:
     # At least a metre each, so that two antennas on the ground at one spot still see each other.
-    return sum(
-        (link.radio_horizon_km(np.maximum(side["height_m"], 1)) for side in (receivers, transmitters)), np.zeros(1)
-    )
+    return link.radio_horizon_km(np.maximum(height_m, 1)) + link.radio_horizon_km(np.maximum(other_height_m, 1))
 
 
 def reach_km(receivers: Group, transmitters: Group) -> float:
+    """Beyond this a transmitter adds nothing to a sum."""
     if receivers.kind != "arns_air":
-        return REACH_KM
-    return float(horizon_km(*(side.take([side["height_m"].argmax()]) for side in (receivers, transmitters)))[0])
+        return LONGEST_KM
+    return float(horizon_km(receivers["height_m"].max(), top_m(transmitters).max())) + p528_uhf.FURTHEST_BEYOND_KM
 
 
 class Budget:
     """One array of pairs. Fields are in dB(µV/m), after shielding."""
 
     def __init__(self, pairs: Pairs) -> None:
-        self.pairs = pairs
+        self.pairs, transmitter = pairs, pairs.interferer
         self.criterion = criterion(pairs)
         self.airborne = pairs.victim.kind == "arns_air"
-        self.mast_m, self.receiver_m = pairs.interferer["height_m"], pairs.victim["height_m"]
-        self.erp_dbw = pairs.interferer.toward("erp_dbw", pairs.back_azimuth_deg)
+        self.top_m, self.receiver_m = top_m(transmitter), pairs.victim["height_m"]
+        toward_m = transmitter.toward("height_by_azimuth_m", pairs.back_azimuth_deg)
+        self.mast_m = self.top_m if self.airborne else np.where(np.isnan(toward_m), self.top_m, toward_m)
+        self.erp_dbw = transmitter.toward("erp_dbw", pairs.back_azimuth_deg)
         self.shielding_db = pairs.shielding_db
         self.net_erp_dbw = self.erp_dbw - self.shielding_db
-        self.slant_km = np.hypot(pairs.distance_km, (self.receiver_m - self.mast_m) * self.airborne / 1000)
-        self.free_space = link.free_space_field_dbuv_m(self.net_erp_dbw, self.slant_km)
+        self.field = self.field_at(pairs.distance_km, slice(None))
+
+    def field_at(self, distance_km: FloatArray, at: BoolArray | slice) -> FloatArray:
+        mast_m, receiver_m, erp_dbw = self.mast_m[at], self.receiver_m[at], self.net_erp_dbw[at]
         if self.airborne:
-            self.horizon_km = horizon_km(pairs.victim, pairs.interferer)
-            self.field = np.where(pairs.distance_km < self.horizon_km, self.free_space, -np.inf)
-        else:
-            per_kw = p1546.field_dbuv_m(self.criterion.transmit_mhz, self.mast_m, pairs.distance_km, self.receiver_m)
-            self.field = np.where(pairs.distance_km <= REACH_KM, per_kw + self.net_erp_dbw - 30, -np.inf)
+            free = link.free_space_field_dbuv_m(erp_dbw, np.hypot(distance_km, (receiver_m - mast_m) / 1000))
+            return free - p528_uhf.excess_db(mast_m, receiver_m, distance_km - horizon_km(mast_m, receiver_m))
+        frequency_mhz = self.criterion.transmit_mhz[at]
+        per_kw = p1546.field_dbuv_m(frequency_mhz, mast_m, distance_km, receiver_m)
+        if (receiver_m > np.maximum(mast_m, 10)).any():  # The curves are for the higher end, whichever sends.
+            turned = p1546.field_dbuv_m(frequency_mhz, receiver_m, distance_km, mast_m)
+            per_kw = np.where(receiver_m > mast_m, np.maximum(per_kw, turned), per_kw)
+        return per_kw + erp_dbw - 30
 
     def required_km(self) -> FloatArray:
-        """On the ground it is found only for pairs that fail, as the search is slow; the others get 0."""
-        limit = self.criterion.limit_dbuv_m
-        if self.airborne:
-            slant_km, rise_km = link.field_distance_km(self.net_erp_dbw, limit), (self.receiver_m - self.mast_m) / 1000
-            return np.minimum(np.sqrt(np.maximum(slant_km**2 - rise_km**2, 0)), self.horizon_km)
-        required_km, at = np.zeros(len(self.pairs)), self.field > limit
-        per_kw = (limit - self.net_erp_dbw + 30)[at]
-        found_km = p1546.distance_km(self.criterion.transmit_mhz[at], self.mast_m[at], per_kw, self.receiver_m[at])
-        required_km[at] = np.maximum(found_km, self.pairs.distance_km[at] + 1e-6)
-        return required_km
+        """The search is slow, so unless the distance is wanted, pairs that pass get 0."""
+        pairs, limit = self.pairs, self.criterion.limit_dbuv_m
+        fails = self.field > limit
+        at = (fails & (pairs.effort != "margin")) | pairs.thorough
+        required_km = np.zeros(len(pairs))
+        if at.any():
+            far_km, ratio = np.full(at.sum(), 2 * LONGEST_KM if self.airborne else LONGEST_KM), 2e3 * LONGEST_KM
+            for _ in range(_HALVINGS):  # Bisection in lg d, closing in from the far side.
+                ratio **= 0.5
+                far_km = np.where(self.field_at(far_km / ratio, at) <= limit[at], far_km / ratio, far_km)
+            required_km[at] = np.where(self.field_at(np.zeros_like(far_km), at) > limit[at], far_km, 0)
+        nearest_km = np.where(fails, pairs.distance_km + 1e-6, 0)
+        return np.clip(required_km, nearest_km, np.where(fails, np.inf, pairs.distance_km))
 
-    def over_sea(self, wanted: BoolArray) -> BoolArray:
-        """Which of the wanted paths are too wet for land curves."""
-        wet = np.zeros(len(self.pairs), dtype=bool)
-        wanted = wanted & (self.pairs.distance_km <= REACH_KM)
-        if self.airborne or not wanted.any():
-            return wet
-        near, far, azimuth_deg = self.pairs.take(wanted).outward()
-        start, ends = {"lat": near.lat, "lon": near.lon}, [(far.lat, far.lon)]
-        if self.pairs.centre:
-            # A contour's bearing has no far end yet: look as far as the land curves reach, and twice as far.
-            lengths_km = (np.minimum(times * self.required_km()[wanted], REACH_KM) for times in (1, 2))
-            ends = [geodesy.destination(**start, azimuth_deg=azimuth_deg, distance_km=length) for length in lengths_km]
-        for to_lat, to_lon in ends:
-            wet[wanted] |= zones.sea_fraction(**start, to_lat=to_lat, to_lon=to_lon) > SEA_FRACTION
-        return wet
-
-    def loss_for(self, field_dbuv_m: FloatArray) -> FloatArray:
-        """The basic transmission loss that gives a field (P.1546 eq. 40); also the field that a loss gives."""
-        return 139.3 + 20 * np.log10(self.criterion.transmit_mhz) + self.net_erp_dbw - 30 - field_dbuv_m
-
-
-def uses_p452(kind: str, context: Context) -> bool:
-    return kind == "arns_ground" and context.method == "modelled" and p452.available()
-
-
-def best_field(sums: Budget, context: Context, *, sea_as_free_space: bool) -> tuple[FloatArray, BoolArray]:
-    """The field by the context's model, and the sea paths for which free space stood in for it."""
-    none = np.zeros(len(sums.pairs), dtype=bool)
-    modelled = uses_p452(sums.pairs.victim.kind, context)
-    wet = sums.over_sea(np.isfinite(sums.criterion.limit_dbuv_m)) if modelled or sea_as_free_space else none
-    if modelled:
-        unjudged = Solution(np.zeros(len(sums.pairs)), "")
-        return with_p452(sums, unjudged, wet, context).figures["field_dbuv_m"], none
-    return np.where(wet, sums.free_space, sums.field), wet
-
-
-def with_p452(budget: Budget, base: Solution, wet: BoolArray, context: Context) -> Solution:
-    solution = over_terrain.refine(
-        base, budget.pairs, context, required_loss_db=budget.loss_for(budget.criterion.limit_dbuv_m),
-        frequency_mhz=budget.criterion.transmit_mhz, time_percent=TIME_PERCENT, reach_km=REACH_KM, at_sea=wet,
-    )  # fmt: skip
-    modelled = budget.loss_for(solution.figures["path_loss_db"])
-    either = solution.warnings[over_terrain.GAPS] | np.isnan(modelled)
-    field = np.where(either, np.fmax(modelled, budget.field), modelled)
-    solution.figures |= {"field_dbuv_m": field, "margin_db": budget.criterion.limit_dbuv_m - field}
-    return solution
+    def path_budget(self) -> PathBudget:
+        """The basic transmission loss that keeps the field to the limit (P.1546 eq. 40)."""
+        worst = self.criterion
+        loss_db = 139.3 + 20 * np.log10(worst.transmit_mhz) + self.net_erp_dbw - 30 - worst.limit_dbuv_m
+        return PathBudget.of(loss_db, worst.transmit_mhz, TIME_PERCENT, self.receiver_m, self.top_m, self.receiver_m)

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from geo.base.arrays import Column, FloatArray
 from geo.recommendations.m1830 import budget
-from geo.recommendations.m1830.rules import AGGREGATES, SINGLE, TRACK_STEP_KM, TRANSMITTER
-from geo.rules.base import Context, first
+from geo.recommendations.m1830.rules import SINGLE, TRANSMITTER, denser_db
+from geo.recommendations.m1830.together import AGGREGATES, TRACK_STEP_KM, margin_db
+from geo.rules.base import Context
 from geo.rules.groups import Group, Pairs
 from geo.rules.neighbours import neighbours
 from geo.study.stations import Stations
@@ -29,34 +31,33 @@ class Channel:
 
 
 def usable_channels(stations: Stations, row: int, context: Context) -> list[Channel]:
-    site = Group.of(stations, row)
-    channels = []
-    for channel in CHANNELS:
-        context.report((channel - CHANNELS.start) / len(CHANNELS), "Trying each TV channel")
-        headrooms = _headrooms_db(site.having(frequency_mhz=centre_mhz(channel)), context)
-        headroom_db, cause = min([(math.inf, ""), *headrooms])
-        erp_dbw = first(site["erp_dbw"]) + headroom_db
-        channels.append(Channel(channel, float(np.floor(erp_dbw * 10 - 0.05) / 10), cause))
-    return channels
+    site = Group.of(stations, row).repeated(len(CHANNELS))
+    tuned = {"frequency_mhz": [centre_mhz(channel) for channel in CHANNELS], "tuning_range_mhz": np.nan}
+    site = site.having(**tuned, bandwidth_mhz=np.minimum(site["bandwidth_mhz"], budget.DVBT_BANDWIDTH_MHZ))
+    limits = [
+        (np.full(len(CHANNELS), math.inf), np.full(len(CHANNELS), "", dtype=object)),
+        *_headrooms_db(site, context),
+    ]
+    headroom_db, causes = (np.array(column) for column in zip(*limits, strict=True))
+    erp_dbw = np.floor((site["erp_dbw"] + headroom_db.min(axis=0)) * 10 - 0.05) / 10
+    tightest = headroom_db.argmin(axis=0)
+    return [Channel(channel, float(erp_dbw[at]), causes[tightest[at], at]) for at, channel in enumerate(CHANNELS)]
 
 
-def _headrooms_db(site: Group, context: Context) -> Iterator[tuple[float, str]]:
-    stations = site.stations
+def _headrooms_db(site: Group, context: Context) -> Iterator[tuple[FloatArray, Column]]:
+    """For each channel, how much stronger the site could be, and what limits it."""
+    stations, one = site.stations, site.take([0])
     for rule in SINGLE:
         for receivers in filter(len, rule.victim.select(stations).spread(TRACK_STEP_KM / 4)):
-            near, _ = neighbours(receivers.earth_centred_km, site.earth_centred_km, budget.reach_km(receivers, site))
+            near, _ = neighbours(receivers.earth_centred_km, one.earth_centred_km, budget.reach_km(receivers, one))
             if not len(near):
                 continue
-            pairs = Pairs.between(receivers.take(near), site.repeated(len(near)))
-            sums = budget.Budget(pairs)
-            field, wet = budget.best_field(sums, context, sea_as_free_space=True)
-            margin_db = sums.criterion.limit_dbuv_m - field
-            at = int(margin_db.argmin())
-            yield float(margin_db[at]), pairs.victim.take([at]).name + (" (sea path, as free space)" if wet[at] else "")
+            channel, receiver = np.indices((len(site), len(near))).reshape(2, -1)
+            pairs = Pairs.between(receivers.take(near[receiver]), site.take(channel))
+            margins_db = (margin_db(rule, pairs, context) - denser_db(pairs.interferer)).reshape(len(site), -1)
+            yield margins_db.min(axis=1), stations.names[receivers.rows[near[margins_db.argmin(axis=1)]]]
     others = TRANSMITTER.select(stations)
     others = others.take(others.rows != site.rows[0])
-    for total in (replace(rule, sea_as_free_space=True) for rule in AGGREGATES):
-        yield (
-            first(total.headroom_db(total.subject.select(stations), others, site, context)),
-            "All transmitters together",
-        )
+    for total in AGGREGATES:
+        headroom_db = total.headroom_db(total.subject.select(stations), others, site, context)
+        yield headroom_db, np.full(len(site), "All transmitters together", dtype=object)

@@ -50,6 +50,7 @@ class Receiver:
     code: str
     table: int
     frequencies_mhz: tuple[float, ...]
+    bandwidth_mhz: float
     polarization: str
     protected_dbuv_m: float
     aggregate_dbuv_m: float | None
@@ -60,19 +61,19 @@ class Receiver:
         return f"{ARNS_SYSTEMS[self.system]}, {'airborne' if self.kind == 'arns_air' else 'ground'} ({self.code})"
 
     def protection_ratio_db(self, offset_mhz: ArrayLike, sensitive: ArrayLike = False) -> FloatArray:
-        """For DVB-T less receiver frequency. Beyond the table no criterion applies, which is -inf."""
-        ratios = [np.interp(floats(offset_mhz).round(9), *curve, left=-np.inf, right=-np.inf) for curve in self.curves]
+        """For DVB-T less receiver frequency. Past the table's end its last ratio is held."""
+        ratios = [np.interp(floats(offset_mhz).round(9), *curve) for curve in self.curves]
         return np.where(sensitive, ratios[1], ratios[0])
 
 
 RECEIVERS = (
-    Receiver("rsbn", "arns_ground", "AA8", 2, tuple(range(772, 809, 4)), "h", 42, None, _TABLE_2),
-    Receiver("rls2_type1", "arns_air", "BD", 3, (668,), "v", 52, 59, _TABLES_3_AND_4),
-    Receiver("rls2_type1", "arns_ground", "BA", 4, (668,), "v", 29, 33, _TABLES_3_AND_4),
-    Receiver("rls2_type2", "arns_air", "BC", 5, (835, 836, 837.5), "h", 73, None, _TABLES_5_AND_8),
-    Receiver("rls2_type2", "arns_ground", "AA2", 6, (740,), "h", 24, 28, _TABLE_6),
-    Receiver("rls1_type1", "arns_ground", "AB", 7, (833, 835, 836, 858), "h", 13, None, _TABLE_7),
-    Receiver("rls1_type2", "arns_ground", "AB", 8, (844, 847, 853, 859), "h", 13, None, _TABLES_5_AND_8),
+    Receiver("rsbn", "arns_ground", "AA8", 2, tuple(range(772, 809, 4)), 3, "h", 42, None, _TABLE_2),
+    Receiver("rls2_type1", "arns_air", "BD", 3, (668,), 4, "v", 52, 59, _TABLES_3_AND_4),
+    Receiver("rls2_type1", "arns_ground", "BA", 4, (668,), 4, "v", 29, 33, _TABLES_3_AND_4),
+    Receiver("rls2_type2", "arns_air", "BC", 5, (835, 836, 837.5), 3, "h", 73, None, _TABLES_5_AND_8),
+    Receiver("rls2_type2", "arns_ground", "AA2", 6, (740,), 8, "h", 24, 28, _TABLE_6),
+    Receiver("rls1_type1", "arns_ground", "AB", 7, (833, 835, 836, 858), 6, "h", 13, None, _TABLE_7),
+    Receiver("rls1_type2", "arns_ground", "AB", 8, (844, 847, 853, 859), 3, "h", 13, None, _TABLES_5_AND_8),
 )
 
 

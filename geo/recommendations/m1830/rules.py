@@ -1,4 +1,4 @@
-"""M.1830's limits for one DVB-T transmitter, and for all of them together."""
+"""M.1830's limit for one DVB-T transmitter."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -6,46 +6,27 @@ from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import FloatArray
-from geo.base.text import count, km, number
+from geo.base.arrays import BoolArray, FloatArray
+from geo.base.text import km, number
 from geo.radio import link, p1546
 from geo.recommendations.m1830 import budget
-from geo.recommendations.m1830.budget import Budget
+from geo.recommendations.m1830.budget import DVBT_BANDWIDTH_MHZ, Budget
 from geo.recommendations.m1830.receivers import RECEIVERS
-from geo.rules import over_terrain
-from geo.rules.aggregate import AggregateRule
-from geo.rules.base import (
-    OURS,
-    SHIELD_VICTIM,
-    Advice,
-    Check,
-    Context,
-    Flags,
-    PairRule,
-    Party,
-    Remedy,
-    Side,
-    Solution,
-    Term,
-    Working,
-    first,
-    rounded_up,
-)
-from geo.rules.groups import Group, Pairs
+from geo.rules import over_ground, sea_paths
+from geo.rules.base import OURS, Context, PairRule, Party
+from geo.rules.conditions import Covered, OnPair, OnStation
+from geo.rules.groups import Group, Pairs, Side
+from geo.rules.remedies import LOWER_EIRP, SHIELD_VICTIM
+from geo.rules.solution import Solution, Term, first
 from geo.study.kinds import ARNS_SYSTEMS
-from geo.study.profiles import Profile
 from geo.study.stations import Stations
 
 BAND_MHZ = (645.0, 862.0)
 ANNEX = "ITU-R M.1830 Annex 2"
-TRACK_STEP_KM = 1.0
-SEA = (
-    "over a tenth of the path is sea, where land curves are too low, and it fails in free space; "
-    "the modelled method with the terrain extra settles it"
-)
-SEA_SUM = "some paths cross the sea, and the sum passes on land curves but fails with those paths in free space"
-_FIELD = "dB(µV/m)"
+FIELD_UNIT = "dB(µV/m)"
 _LABELS = np.array([f"{receiver.label}, Table {receiver.table}" for receiver in RECEIVERS], dtype=object)
+_IN_THE_AIR = f"free space to the radio horizon, then P.528-5 for 1 % of time ({OURS})"
+_ON_LAND = "P.1546-6 land curves, 10 % of time"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -56,45 +37,39 @@ class FieldRule(PairRule):
     def method_used(self, context: Context) -> str:
         return "modelled" if self.follows_terrain(context) else "calculated"
 
-    def follows_terrain(self, context: Context) -> bool:
-        return budget.uses_p452(self.victim.kind, context)
-
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         sums = Budget(pairs)
         worst, limit = sums.criterion, sums.criterion.limit_dbuv_m
-        path = f"free space to the radio horizon ({OURS})" if sums.airborne else "P.1546-6 land curves, 10 % of time"
+        path = _IN_THE_AIR if sums.airborne else _ON_LAND
         terms = [
             Term("Receiver", _LABELS[worst.receiver], "", "Table 1"),
             Term("Receiving frequency", worst.receive_mhz, "MHz", "Table 1"),
             Term("Offset, DVB-T less receiver", worst.offset_mhz, "MHz", OURS),
-            Term("Field to protect", worst.protected_dbuv_m, _FIELD, "Annex 2"),
+            Term("Field to protect", worst.protected_dbuv_m, FIELD_UNIT, "Annex 2"),
             Term("Protection ratio", worst.ratio_db, "dB", "Annex 2"),
             Term("Crossed polarization", worst.polarization_db, "dB", "Table 1, note 1"),
-            Term("Limit", limit, _FIELD, "field to protect, less ratio, plus polarization"),
+            Term("Limit", limit, FIELD_UNIT, "field to protect, less ratio, plus polarization"),
             Term("e.r.p. toward the receiver", sums.erp_dbw, "dBW", "input"),
+            Term("Effective height", sums.mast_m, "m", "input"),
             Term("Shielding", sums.shielding_db, "dB", "input"),
-            Term("Field at the receiver", sums.field, _FIELD, path),
-            Term("Margin", limit - sums.field, "dB", "limit less field"),
+            Term("Field on this model", sums.field, FIELD_UNIT, path),
         ]
         figures = {"field_dbuv_m": sums.field, "limit_dbuv_m": limit, "margin_db": limit - sums.field}
         solution = Solution(sums.required_km(), f"ITU-R M.1830 (2007), {path}", terms, figures)
-        fails = pairs.distance_km < solution.required_km
-        wet = sums.over_sea(sums.free_space > limit)
-        if not sums.airborne:
-            near_km, far_km = p1546.DISTANCE_RANGE_KM
-            solution.unassessed[SEA] = wet
-            solution.warnings = {
-                "over a tenth of the path is sea, so land curves understate the field and the distance": wet & fails,
-                "the distance is outside P.1546's 1 to 1 000 km": fails
-                & (((pairs.distance_km < near_km) & (pairs.centre is None)) | (solution.required_km >= far_km)),
-            }
-        if self.follows_terrain(context):
-            solution = budget.with_p452(sums, solution, wet, context)
-        if not sums.airborne and not pairs.centre:
-            field, mirrored = solution.figures["field_dbuv_m"], budget.criterion(pairs, -1).limit_dbuv_m
-            message = "M.1830 does not define the sign of the offset, and the other sign would change this verdict"
-            solution.warnings[message] = (field > mirrored) != (field > limit)
-        return solution
+        return solution if sums.airborne else replace(solution, budget=sums.path_budget())
+
+    def conclude(self, pairs: Pairs, solution: Solution, context: Context) -> Solution:
+        """The field is that of whichever model decided."""
+        figures, own = solution.figures, next(term for term in solution.terms if term.label == "Field on this model")
+        field = figures["limit_dbuv_m"] - figures["margin_db"]
+        other = np.abs(field - own.value) > 1e-9
+        terms = [replace(own, value=np.where(other, own.value, np.nan)) if t is own else t for t in solution.terms]
+        terms += [
+            Term("Field at the receiver", np.where(other, np.nan, field), FIELD_UNIT, own.clause),
+            Term("Field at the receiver, by P.452", np.where(other, field, np.nan), FIELD_UNIT, "P.1546 eq. 40"),
+            Term("Margin", figures["margin_db"], "dB", "limit less field"),
+        ]
+        return replace(solution, terms=terms, figures=figures | {"field_dbuv_m": field})
 
     def partners(self, stations: Stations, centre: Side) -> Iterator[tuple[str, Mapping[str, Any]]]:
         if centre == "victim":
@@ -106,18 +81,6 @@ class FieldRule(PairRule):
         if None in present or not receivers:
             yield "the most sensitive system", {}
 
-    def cautions(self, stations: Group, context: Context) -> Flags:
-        height_m = stations.highest_m()
-        if stations.kind == "arns_air":
-            return {"its altitude is above the 10 000 m of M.1830 Table 1": height_m > 10_000}
-        if stations.kind == "arns_ground" or self.victim.kind == "arns_air":
-            return {}
-        low_m, high_m = p1546.HEIGHT_RANGE_M
-        return {
-            "its height is outside P.1546's 10 to 1 200 m, and is held to that": (height_m < low_m)
-            | (height_m > high_m)
-        }
-
     def sentence(self, pair: Pairs, solution: Solution) -> str:
         return (
             f"The TV signal of {pair.interferer.name} reaches {pair.victim.name}, {km(first(pair.distance_km))} away, "
@@ -125,75 +88,80 @@ class FieldRule(PairRule):
         )
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
-        return over_terrain.notes(solution)
+        notes = over_ground.notes(solution)
+        if solution.budget and not notes and not solution.fails(pair.distance_km)[0]:
+            free_db = link.free_space_loss_db(pair.distance_km, solution.budget.frequency_mhz)
+            if first(free_db < solution.budget.required_loss_db):
+                notes.append("Free space alone would not clear this pair. P.1546's curves, which M.1830 names, do.")
+        return notes
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class FieldSumRule(AggregateRule):
-    sea_as_free_space: bool = False
+def _over_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    assert solution.budget
+    return sea_paths.over_sea(pairs, over_ground.reach_km(solution.budget, context))
 
-    def check(self, stations: Group, context: Context) -> Check:
-        check = super().check(stations, context)
-        if stations.kind == "arns_ground" and not self.sea_as_free_space:
-            at_worst = replace(self, sea_as_free_space=True).check(stations, context)
-            check.unassessed[SEA_SUM] = at_worst.failing & ~check.failing
-        return check
 
-    def cases(self, subjects: Group) -> Iterator[Group]:
-        for receiver in RECEIVERS:
-            if receiver.kind == subjects.kind and receiver.aggregate_dbuv_m:
-                possible = subjects.take((subjects.words("system") == receiver.system) | ~subjects.states("system"))
-                yield from (
-                    group.having(system=np.array(receiver.system, object)) for group in possible.spread(TRACK_STEP_KM)
-                )
+def _p452_at_sea(pairs: Pairs, base: Solution, context: Context) -> Solution:
+    return over_ground.on_smooth_ground(pairs, base, context, sea_paths.wet_at)
 
-    def reach_km(self, subjects: Group, sources: Group) -> float:
-        return budget.reach_km(subjects, sources)
 
-    def share(self, pairs: Pairs, context: Context) -> FloatArray:
-        sums = Budget(pairs)
-        worst = sums.criterion
-        field, _ = budget.best_field(sums, context, sea_as_free_space=self.sea_as_free_space)
-        aggregate = np.array([receiver.aggregate_dbuv_m or np.inf for receiver in RECEIVERS])[worst.receiver]
-        return link.linear(field + worst.ratio_db - worst.polarization_db - aggregate)
+def _outside_the_curves(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    near_km, far_km = p1546.DISTANCE_RANGE_KM
+    outside = ((pairs.distance_km < near_km) & (pairs.centre is None)) | (solution.required_km >= far_km)
+    return outside & solution.fails(pairs.distance_km)
 
-    def explain(self, station: Group, context: Context) -> Working:
-        case, sources, shares = self.worst_case(station, context)
-        receiver = next(
-            item for item in RECEIVERS if (item.kind, item.system) == (case.kind, first(case.words("system")))
-        )
-        limit, excess_db = receiver.aggregate_dbuv_m or 0, first(link.db(shares.sum()))
-        cut_db = rounded_up(excess_db, 0.5)
-        # All of them, since elsewhere on a track other transmitters may be the ones in sight.
-        senders = self.source.select(station.stations) if station.stations.track(station.rows[0]) else sources
-        stated = senders.stations.columns.get("erp_dbw", np.empty(len(senders.stations)))[senders.rows]
-        lowered = {
-            key: {"erp_dbw": own.shifted(-cut_db).to_json() if isinstance(own, Profile) else round(erp_dbw - cut_db, 6)}
-            for key, own, erp_dbw in zip(
-                senders.stations.ids[senders.rows], stated, senders["erp_dbw"].tolist(), strict=True
-            )
-        }
-        advice = [Advice(f"Lower each of the {len(senders)} transmitters by {number(cut_db)} dB.", lowered)]
-        if station.kind == "arns_ground":
-            shielded = {station.id: {"shielding_db": first(station["shielding_db"]) + cut_db}}
-            advice.append(Advice(f"Add {number(cut_db)} dB of shielding at {station.name}.", shielded))
-        names = sources.stations.names[sources.rows[:5]]
-        return Working(
-            f"Together, {count(len(sources), 'TV transmitter')} reach {station.name} {number(excess_db)} dB more "
-            "strongly than it can bear from all sources.",
-            [
-                Term("Receiver", receiver.label, "", "Table 1"),
-                *(
-                    Term(f"From {name}", first(link.db(share)) + limit, _FIELD, "field + ratio - polarization")
-                    for name, share in zip(names, shares, strict=False)
-                ),
-                Term(f"From all {len(sources)}", limit + excess_db, _FIELD, "power sum"),
-                Term("Aggregate limit", limit, _FIELD, f"Table {receiver.table}"),
-                Term("Margin", -excess_db, "dB", "limit less sum"),
-            ],
-            advice,
-            ["Transmitters that state none are taken at 40 dBW, 300 m, co-channel, with the non-critical mask."],
-        )
+
+def _sign_decides(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    if pairs.centre or not pairs.interferer.states("frequency_mhz").any():
+        return np.zeros(len(pairs), dtype=bool)
+    field, limit = solution.figures["field_dbuv_m"], solution.figures["limit_dbuv_m"]
+    return (field > budget.criterion(pairs, -1).limit_dbuv_m) != (field > limit)
+
+
+def denser_db(transmitters: Group) -> FloatArray:
+    """A signal under 8 MHz wide puts more of its power into a receiver, the narrowest of which takes 3 MHz."""
+    return link.db(DVBT_BANDWIDTH_MHZ / np.clip(transmitters["bandwidth_mhz"], 3, DVBT_BANDWIDTH_MHZ))
+
+
+def _too_narrow(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    return solution.figures["margin_db"] < denser_db(pairs.interferer)
+
+
+_NARROW = OnPair(
+    inside="A DVB-T signal 8 MHz wide", broken=_too_narrow,
+    outside="the signal is narrower than the tables' 8 MHz, and so denser by more than the pair's margin",
+)  # fmt: skip
+_ON_THE_GROUND = (
+    Covered(
+        inside="A land path: at most a tenth sea", outside="P.452 on smooth ground, for 10 % of time",
+        broken=_over_sea, model=_p452_at_sea,
+    ),
+    OnStation(
+        kind="dvbt", inside="An effective height of at most 3 000 m",
+        outside="its effective height is over the 3 000 m at which P.1546 ends",
+        broken=lambda stations, _: budget.top_m(stations) > p1546.HEIGHT_RANGE_M[1],
+    ),
+    OnStation(
+        kind="dvbt", inside="An effective height of at least 10 m", level="warning",
+        outside="its height is under P.1546's 10 m, and is taken as that",
+        broken=lambda stations, _: budget.top_m(stations) < p1546.HEIGHT_RANGE_M[0],
+    ),
+    OnPair(
+        inside="A distance of 1 to 1 000 km", level="warning", broken=_outside_the_curves,
+        outside="the distance is outside P.1546's 1 to 1 000 km; nearer, the field rises as in free space, and "
+        "further, it is held",
+    ),
+    OnPair(
+        inside="The sign of the offset does not matter", level="warning", broken=_sign_decides,
+        outside="M.1830 does not define the sign of the offset, and the other sign would change this verdict",
+    ),
+    _NARROW,
+)  # fmt: skip
+_ALOFT = OnStation(
+    kind="arns_air", inside="An altitude of at most 10 000 m", level="warning",
+    outside="its altitude is above the 10 000 m of M.1830 Table 1, and is used as given",
+    broken=lambda stations, _: stations.highest_m() > 10_000,
+)  # fmt: skip
 
 
 def _receivers(kind: str) -> Party:
@@ -201,24 +169,15 @@ def _receivers(kind: str) -> Party:
 
 
 TRANSMITTER = Party("dvbt", BAND_MHZ)
-_LOWER_ERP = Remedy("interferer", "erp_dbw", -100, 0.5, "Lower the e.r.p. of {name} by {change} dB, to {value} dBW.")
 _GROUND = FieldRule(
     id="m1830", title="TV transmitter to ground receiver", reference=ANNEX, calculation=ANNEX, colour="#a0653a",
     victim=_receivers("arns_ground"), interferer=TRANSMITTER, co_channel=False, modelled=True,
-    remedies=(_LOWER_ERP, SHIELD_VICTIM),
+    remedies=(LOWER_EIRP, SHIELD_VICTIM), conditions=_ON_THE_GROUND,
 )  # fmt: skip
 SINGLE = (
     _GROUND,
     replace(
         _GROUND, title="TV transmitter to airborne receiver", victim=_receivers("arns_air"), modelled=False,
-        remedies=(_LOWER_ERP,), colour="#2a9d9a",
+        remedies=(LOWER_EIRP,), colour="#2a9d9a", conditions=(_ALOFT, _NARROW),
     ),
-)  # fmt: skip
-# Note 1 of Tables 3, 4 and 6: the aggregate figure is not for a single transmitter.
-AGGREGATES = tuple(
-    FieldSumRule(
-        id="m1830-aggregate", title="All TV transmitters together", reference=f"{ANNEX}, Tables 3, 4 and 6",
-        subject=rule.victim, source=TRANSMITTER, fewest_sources=2,
-    )
-    for rule in SINGLE
 )  # fmt: skip

@@ -5,26 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import FloatArray, floats
+from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.earth import geodesy
 from geo.radio import link
 from geo.recommendations.s1341.annex1 import als_discrimination_db
 from geo.recommendations.s1341.annex2 import FREQUENCY_MHZ
-from geo.rules import earth_stations, over_terrain
-from geo.rules.base import (
-    FLY_LOWER,
-    LOWER_EIRP,
-    OURS,
-    RAISE_ELEVATION,
-    SHIELD_VICTIM,
-    Context,
-    Flags,
-    PairRule,
-    Party,
-    Solution,
-    Term,
-)
+from geo.rules import earth_stations, over_ground
+from geo.rules.base import OURS, Context, PairRule, Party
+from geo.rules.conditions import OnPair, in_doubt
 from geo.rules.groups import Group, Pairs
+from geo.rules.remedies import FLY_LOWER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
+from geo.rules.solution import PathBudget, Solution, Term
 from geo.study.fields import FIELDS
 
 BAND_MHZ = (15_400.0, 15_700.0)
@@ -36,13 +27,16 @@ TABLE_2_KM = np.arange(len(TABLE_2_DB)) * 25.0
 RSMS_TABLE_4_KM = {5: 65, 10: 54, 15: 47}
 RSMS_APPROACH_KM = 40.0
 _SHORTEST_SIGHT_KM = 1.0  # Two antennas on the ground would otherwise need an infinite loss beyond the horizon.
-_TERRAIN_REACH_KM = 600.0
+_LOW_SIGHT_KM = 2 * float(link.radio_horizon_km(10))  # Table 3's shortest: two antennas 10 m high.
 _STEPS = np.linspace(0, 1, 100)
 
 
 def side_lobe_gain_dbi(off_axis_deg: ArrayLike) -> FloatArray:
     """The earth station's gain toward the horizon (§2.2), held to -10 dBi."""
     return np.maximum(29 - 25 * np.log10(floats(off_axis_deg)), -10.0)
+
+
+_ANTENNA = earth_stations.Antenna(side_lobe_gain_dbi)
 
 
 def total_loss_db(eirp_dbw_mhz: ArrayLike, gain_dbi: ArrayLike, noise_temperature_k: ArrayLike) -> FloatArray:
@@ -82,22 +76,25 @@ class Annex3Rule(PairRule):
 
     def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
         off_axis_deg = earth_stations.above_horizon_deg(victims)
+        off_axis_deg = np.minimum(off_axis_deg, np.maximum(victims["min_elevation_deg"], 1))
         loss_db = self.loss_db(interferers["eirp_dbw_mhz"].max(), off_axis_deg, victims["noise_temperature_k"]).max()
-        heights = self.heights_m(interferers), victims["height_m"]
+        heights = self.heights_m(interferers), np.r_[victims["height_m"], earth_stations.clearance_m(victims)]
         # A lower antenna can need the longer distance, so bound it over every line of sight that occurs.
         shortest_km, longest_km = line_of_sight_km(*([side.min(), side.max()] for side in heights))
+        shortest_km = min(shortest_km, _LOW_SIGHT_KM)
         sight_km = shortest_km * (longest_km / shortest_km) ** _STEPS
         beyond_db = loss_db - link.free_space_loss_db(sight_km[:-1], FREQUENCY_MHZ)
-        reach_km = float(_distance_km(loss_db, sight_km[1:], beyond_db).max()) + self.approach_km
-        return max(reach_km, _TERRAIN_REACH_KM) if self.follows_terrain(context) else reach_km
+        reach_km = float(_distance_km(loss_db, sight_km[1:], beyond_db).max())
+        reach_km = max(reach_km, self.sight_reach_km(victims, interferers, longest_km)) + self.approach_km
+        return max(reach_km, self.terrain_reach_km) if self.follows_terrain(context) else reach_km
+
+    def sight_reach_km(self, victims: Group, interferers: Group, longest_km: float) -> float:
+        return longest_km
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         victim, interferer = pairs.victim, pairs.interferer
-        eirp_dbw_mhz, noise_k, shielding_db = (
-            interferer["eirp_dbw_mhz"],
-            victim["noise_temperature_k"],
-            pairs.shielding_db,
-        )
+        eirp_dbw_mhz, noise_k = interferer["eirp_dbw_mhz"], victim["noise_temperature_k"]
+        shielding_db, rejection_db = pairs.shielding_db, self.rejection_db(pairs)
         terms = [Term("e.i.r.p. density at the horizon", eirp_dbw_mhz, "dBW/MHz", "Table 3")]
         if (
             interferer.kind in FIELDS["azimuth_deg"].defaults
@@ -106,46 +103,61 @@ class Annex3Rule(PairRule):
             off_scan_db = als_discrimination_db(np.nan_to_num(geodesy.off_axis_deg(pairs.back_azimuth_deg, pointing)))
             eirp_dbw_mhz = eirp_dbw_mhz - off_scan_db
             terms.append(Term("Less, outside the ±35° scan", off_scan_db, "dB", f"Annex 1 §2.1; {OURS}"))
+        net_dbw_mhz = eirp_dbw_mhz - shielding_db - rejection_db
         off_axis_deg = earth_stations.above_horizon_deg(victim, pairs.azimuth_deg)
-        loss_db = self.loss_db(eirp_dbw_mhz, off_axis_deg, noise_k) - shielding_db
-        sight_km = line_of_sight_km(self.heights_m(interferer), victim["height_m"])
+        loss_db = self.loss_db(net_dbw_mhz, off_axis_deg, noise_k)
+        height_m, clearance_m = self.heights_m(interferer), earth_stations.clearance_m(victim, pairs.azimuth_deg)
+        sight_km = line_of_sight_km(height_m, clearance_m)
         sight_db = link.free_space_loss_db(sight_km, FREQUENCY_MHZ)
         beyond_db = loss_db - sight_db
         distance_km = _distance_km(loss_db, sight_km, beyond_db)
+        lifted_m = np.where(clearance_m > victim["height_m"], clearance_m, np.nan)
         terms += [
             Term("Angle above the horizon, φ", off_axis_deg, "°", f"elevation less horizon; {OURS}"),
             Term("Earth station gain, G(φ)", side_lobe_gain_dbi(off_axis_deg), "dBi", "§2.2"),
             Term("Noise temperature", noise_k, "K", "Table 3"),
             Term("Interference to noise, I/N", INTERFERENCE_TO_NOISE_DB, "dB", "Table 3"),
             Term("Shielding", shielding_db, "dB", "§3"),
+            self.rejection_term(rejection_db),
             self.loss_term(loss_db),
+            Term("Station's height, from its horizon's dip", lifted_m, "m", OURS),
             Term("Line of sight, Dfsl", sight_km, "km", "eq. 4"),
             Term("Free-space loss over it, Lfsl", sight_db, "dB", "eq. 5"),
             Term("Loss beyond the horizon, Loth", beyond_db, "dB", "eq. 5"),
             Term("Distance beyond the horizon, Doth", np.maximum(distance_km - sight_km, 0), "km", "Table 2, eq. 6"),
             Term("Approach, Das", self.approach_km, "km", "eq. 3"),
         ]
-        required_km = distance_km + self.approach_km
-        inside = pairs.distance_km < required_km
-        warnings = {
-            "Loth is past the 120 dB end of Table 2, whose last slope was extended": inside & (beyond_db > 120),
-            "both antennas are on the ground, so 1 km of line of sight was assumed": inside
-            & (sight_km == _SHORTEST_SIGHT_KM),
-        }
-        solution = Solution(required_km, "ITU-R S.1341 (1997) Annex 3", terms, warnings=warnings)
-        if not self.follows_terrain(context):
+        solution = Solution(distance_km + self.approach_km, "ITU-R S.1341 (1997) Annex 3", terms)
+        if self.modelled:
+            heights_m = victim["height_m"], height_m, clearance_m
+            solution.budget = PathBudget.of(loss_db, FREQUENCY_MHZ, TIME_PERCENT, *heights_m)
+        if self.approach_km == 0 and (higher := sight_km > _LOW_SIGHT_KM + 1e-9).any():
+            # The distance is convex in the line of sight, so its largest for any lower antenna is at one end.
+            level_deg = np.minimum(off_axis_deg, np.maximum(victim["min_elevation_deg"], 1))
+            low_db = self.loss_db(net_dbw_mhz, level_deg, noise_k) if victim.states("horizon_deg").any() else loss_db
+            low_km = _LOW_SIGHT_KM + beyond_horizon_km(low_db - link.free_space_loss_db(_LOW_SIGHT_KM, FREQUENCY_MHZ))
+            solution.doubt_km = np.where(higher & (low_km > _LOW_SIGHT_KM), low_km, 0)
+        if not len(at := np.flatnonzero(self.may_fail_in_sight(pairs, solution, sight_km))):
             return solution
-        return over_terrain.refine(
-            solution, pairs, context, required_loss_db=loss_db, frequency_mhz=FREQUENCY_MHZ, time_percent=TIME_PERCENT,
-            reach_km=_TERRAIN_REACH_KM,
-        )  # fmt: skip
+        plain_db = total_loss_db(net_dbw_mhz, side_lobe_gain_dbi(off_axis_deg), noise_k)[at]
+        seen_km = _ANTENNA.in_sight_km(
+            pairs.take(at), plain_db, FREQUENCY_MHZ, height_m[at], in_beam_only=self.approach_km > 0
+        )
+        return solution.joined(earth_stations.in_sight(seen_km + self.approach_km), at, pairs.distance_km)
+
+    def may_fail_in_sight(self, pairs: Pairs, solution: Solution, sight_km: FloatArray) -> BoolArray:
+        """Annex 3 takes the gain at the horizon, but a transmitter in sight may be seen higher up, nearer the beam."""
+        return (solution.required_km < sight_km) & (self.heights_m(pairs.interferer) > pairs.victim["height_m"])
+
+    def horizon_gain_db(self, pairs: Pairs, angle_deg: FloatArray) -> FloatArray:
+        return _ANTENNA.more_gain_db(pairs, angle_deg)
 
     def method_used(self, context: Context) -> str:
         method = super().method_used(context)
         return "calculated" if method == "modelled" and not self.follows_terrain(context) else method
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
-        return over_terrain.notes(solution)
+        return over_ground.notes(solution)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -166,33 +178,67 @@ class RsmsRule(Annex3Rule):
     def loss_term(self, loss_db: FloatArray) -> Term:
         return Term("Loss needed", loss_db, "dB", f"free space over Table 4's distance, scaled by eq. 5; {OURS}")
 
+    def _in_beam_km(self, victims: Group, interferers: Group) -> FloatArray:
+        """Over a flat Earth, which errs long."""
+        return self.heights_m(interferers) / 1000 / np.tan(np.radians(np.maximum(victims["min_elevation_deg"], 0.1)))
 
+    def sight_reach_km(self, victims: Group, interferers: Group, longest_km: float) -> float:
+        highest = interferers.take([self.heights_m(interferers).argmax()])
+        return min(float(self._in_beam_km(victims, highest).max()), longest_km)
+
+    def may_fail_in_sight(self, pairs: Pairs, solution: Solution, sight_km: FloatArray) -> BoolArray:
+        """Table 4 allows for the aircraft's elevation, but scaling it down must not let the aircraft into the beam."""
+        return solution.required_km - self.approach_km < self._in_beam_km(pairs.victim, pairs.interferer)
+
+    def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
+        return ["Eq. 5 in free space would need more than Table 4 prints for RSMS. The printed figures are applied."]
+
+
+def _value(solution: Solution, symbol: str) -> FloatArray:
+    return floats(next(term.value for term in solution.terms if term.label.endswith(symbol)))
+
+
+def _past_table_2(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    return solution.fails(pairs.distance_km) & (_value(solution, "horizon, Loth") > TABLE_2_DB[-1])
+
+
+def _on_the_ground(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    return solution.fails(pairs.distance_km) & (_value(solution, "sight, Dfsl") == _SHORTEST_SIGHT_KM)
+
+
+_CONDITIONS = (
+    OnPair(
+        inside="At most 120 dB beyond the horizon", level="warning", broken=_past_table_2,
+        outside="Loth is past the 120 dB end of Table 2, whose last slope was extended",
+    ),
+    OnPair(
+        inside="At least 1 km of line of sight", level="warning", broken=_on_the_ground,
+        outside="both antennas are on the ground, so 1 km of line of sight was assumed",
+    ),
+    OnPair(
+        inside="Height does not make a pair safer", broken=in_doubt,
+        outside="Annex 3 clears it only because an antenna stands high; at 10 m over level ground it would fail",
+    ),
+)  # fmt: skip
 _RSMS_TABLE_3_DB = total_loss_db(-13.1, side_lobe_gain_dbi(5), link.linear(24))
 _STATION = Party("feeder_es", BAND_MHZ)
 _THRESHOLD = "ITU-R S.1341 recommends 5"
 _REMEDIES = (SHIELD_VICTIM, RAISE_ELEVATION, LOWER_EIRP)
 
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class AlsRule(Annex3Rule):
-    def cautions(self, stations: Group, context: Context) -> Flags:
-        # Said once, here, for all three rules.
-        return earth_stations.horizon_cautions(stations) if stations.kind == self.victim.kind else {}
-
-
-ALS = AlsRule(
+ALS = Annex3Rule(
     id="s1341-als", title="Landing system to feeder station", reference=_THRESHOLD, calculation=ANNEX,
-    victim=_STATION, interferer=Party("als", BAND_MHZ), threshold_km=150, modelled=True, remedies=_REMEDIES,
-    colour="#0072b2",
+    victim=_STATION, interferer=Party("als", BAND_MHZ), threshold_km=150, modelled=True, terrain_reach_km=600,
+    remedies=_REMEDIES, colour="#0072b2",
+    conditions=(*_CONDITIONS, *earth_stations.conditions("feeder_es")),  # The station is told once, for all three.
 )  # fmt: skip
 MPR = Annex3Rule(
     id="s1341-mpr", title="Aircraft radar to feeder station", reference=_THRESHOLD, calculation=ANNEX,
     victim=_STATION, interferer=Party("aircraft_radar", BAND_MHZ), threshold_km=600,
-    remedies=(*_REMEDIES, FLY_LOWER), colour="#56b4e9",
+    remedies=(*_REMEDIES, FLY_LOWER), colour="#56b4e9", conditions=_CONDITIONS,
 )  # fmt: skip
 RSMS = RsmsRule(
     id="s1341-rsms", title="Landing surface to feeder station", reference=_THRESHOLD, calculation=f"{ANNEX}, Table 4",
     victim=_STATION, interferer=Party("rsms", BAND_MHZ), threshold_km=60, approach_km=RSMS_APPROACH_KM,
-    co_channel=False, remedies=_REMEDIES, colour="#009e73",
+    co_channel=False, remedies=_REMEDIES, colour="#009e73", conditions=_CONDITIONS[:1],
 )  # fmt: skip
 RULES = (ALS, MPR, RSMS)

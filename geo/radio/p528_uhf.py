@@ -1,0 +1,44 @@
+"""How far the loss at UHF exceeds free space beyond the radio horizon, for 1 % of time (P.528-5), from a shipped table.
+
+It is never below zero, and never falls with distance.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import FloatArray, IntArray, floats
+from geo.base.resources import data_path
+
+FURTHEST_BEYOND_KM = 400.0
+"""The end of the table, whose last value is held."""
+
+
+@cache
+def _table() -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The roots of the heights, the distances, and the excess by one height, the other and distance."""
+    low_m, high_m, beyond_km, excess_db = np.loadtxt(data_path("p528", "uhf.csv"), delimiter=",", skiprows=1).T
+    heights_m, distances_km = np.unique(low_m), np.unique(beyond_km)
+    low, high, step = (
+        heights_m.searchsorted(low_m),
+        heights_m.searchsorted(high_m),
+        distances_km.searchsorted(beyond_km),
+    )
+    cube = np.empty((len(heights_m), len(heights_m), len(distances_km)))
+    cube[low, high, step] = cube[high, low, step] = excess_db
+    cube[..., 0] = np.minimum(cube[..., 0], 0)  # It joins free space at the horizon.
+    return np.sqrt(heights_m), distances_km, np.minimum.accumulate(cube[..., ::-1], axis=-1)[..., ::-1]
+
+
+def _corners(values: FloatArray, grid: FloatArray) -> list[tuple[IntArray, FloatArray]]:
+    place = np.interp(values, grid, np.arange(len(grid)))
+    below = np.minimum(place.astype(np.intp), len(grid) - 2)
+    return [(below, below + 1 - place), (below + 1, place - below)]
+
+
+def excess_db(height_m: ArrayLike, other_height_m: ArrayLike, beyond_km: ArrayLike) -> FloatArray:
+    roots, distances_km, cube = _table()
+    one, other = (_corners(np.sqrt(floats(height)), roots) for height in (height_m, other_height_m))
+    steps = _corners(floats(beyond_km), distances_km)
+    return np.maximum(sum(cube[i, j, k] * (a * b * c) for i, a in one for j, b in other for k, c in steps), 0)
