@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard.display import widgets
 from dashboard.display.wording import Chip
 from dashboard.state.session import Session
-from geo.recommendations import RECOMMENDATIONS
+from geo.review import p452_cases
 from geo.review.verify import HEADER, STATUSES, cells, verification
 
 _TONES = {"reproduced": "good", "tabulated": "plain", "differs": "doubt"}
@@ -20,7 +20,9 @@ def show(session: Session) -> None:
     widgets.piece("chips", [Chip(_TONES[status], f"{status.capitalize()}: {totals[status]}") for status in STATUSES])
     widgets.faint(" ".join(f"{status.capitalize()}: {meaning}" for status, meaning in STATUSES.items()))
     with st.container(horizontal=True):
-        names = st.pills("Recommendation", [item.name for item in RECOMMENDATIONS], selection_mode="multi")
+        names = st.pills(
+            "Recommendation", list(dict.fromkeys(row["recommendation"] for row in rows)), selection_mode="multi"
+        )
         statuses = st.pills("Status", list(STATUSES), selection_mode="multi", format_func=str.capitalize)
     shown = [
         cells(row)
@@ -28,3 +30,4 @@ def show(session: Session) -> None:
         if (not names or row["recommendation"] in names) and (not statuses or row["status"] in statuses)
     ]
     widgets.piece("table", HEADER, shown, (2, 3))
+    widgets.faint(p452_cases.CREDIT)
