@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -11,9 +11,13 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from dashboard.cli import output
+from geo.base.files import read_bytes
 from geo.earth.terrain import Terrain
 from geo.engine.assessment import Assessment, assess, context_of
 from geo.errors import InputError
+from geo.formats import layouts, receipts
+from geo.formats.horizons import read_horizon, with_horizon
+from geo.formats.model import Layout
 from geo.formats.reading import Options, read_file
 from geo.rules.base import Context
 from geo.study.model import METHODS, Study
@@ -23,7 +27,18 @@ _PANEL = "Reading files"
 TerrainPaths = Annotated[
     list[Path] | None,
     Option(
-        "--terrain", metavar="PATH", help="A GeoTIFF or SRTM .hgt file, or a folder of them, for the modelled method."
+        "--terrain",
+        metavar="PATH",
+        help="A GeoTIFF, SRTM (.hgt, .hgt.zip) or DTED file, or a folder of them, for the modelled method.",
+    ),
+]
+Horizons = Annotated[
+    list[str] | None,
+    Option(
+        "--horizon",
+        metavar="[STATION=]FILE",
+        help="An earth station's horizon: an STK .aem mask, or two columns of azimuth and elevation.",
+        rich_help_panel=_PANEL,
     ),
 ]
 
@@ -50,9 +65,16 @@ def reading_options(
     skip_invalid: Annotated[
         bool, Option("--skip-invalid", help="List bad rows and go on without them.", rich_help_panel=_PANEL)
     ] = False,
+    system: Annotated[
+        str | None, Option(help="The system of the rows that state none.", rich_help_panel=_PANEL)
+    ] = None,
+    layout: Annotated[
+        Path | None, Option(metavar="FILE", help="Saved choices of columns and units.", rich_help_panel=_PANEL)
+    ] = None,
 ) -> Options:
+    columns, units = _assignments("--column", column), _assignments("--unit", unit)
     return Options(
-        kind, _assignments("--column", column), _assignments("--unit", unit), crs, skip_invalid, encoding, sheet
+        kind, columns, units, crs, skip_invalid, encoding, sheet, system, layouts.load(layout) if layout else ()
     )
 
 
@@ -64,32 +86,40 @@ class Loaded:
     paths: list[Path]
     is_study: bool
     """Whether it is one study file, which can be saved in place."""
+    layout: Layout | None
+    """The user's layout that the last file was read by."""
 
     def spare_inputs(self, out: Path) -> None:
         if out.exists() and any(out.samefile(path) for path in self.paths):
             raise InputError(f"{out} is a file being read. Give the output another name.")
 
 
-def load(paths: list[Path], options: Options) -> Loaded:
+def load(paths: list[Path], options: Options, horizon: Sequence[str] = ()) -> Loaded:
     """The files as one study, which has the settings of the first."""
     studies, warnings, skipped = [], [], []
     for path in paths:
         reading = read_file(path, options, output.Progress())
         studies.append(reading.accept(options.skip_invalid))
+        for receipt in receipts.saved(reading.receipts):
+            output.tell("\n".join(receipt.lines()))
         warnings += reading.warnings
         skipped += [f"Skipped: {item}" for item in reading.rejected]
         if reading.has_settings and studies[-1].method != studies[0].method:
             warnings.append(f"{path}: its method, {studies[-1].method}, is not used unless given with --method.")
     for message in (*(f"Warning: {warning}" for warning in warnings), *skipped):
         output.tell(message)
-    return Loaded(
-        functools.reduce(Study.joined, studies), warnings, skipped, paths, len(paths) == 1 and reading.is_study
-    )
+    study = functools.reduce(Study.joined, studies)
+    for item in horizon:
+        station, _, name = ("", "", item) if Path(item).exists() else item.rpartition("=")
+        study = with_horizon(study, station, read_horizon(read_bytes(Path(name)), Path(name).name))
+    return Loaded(study, warnings, skipped, paths, len(paths) == 1 and reading.is_study, reading.layout)
 
 
 @dataclass(frozen=True)
 class Job(Loaded):
     context: Context
+    terrain: Terrain | None
+    """What --terrain opened, whatever the method."""
 
     def assessment(self) -> Assessment:
         return assess(self.study, self.context)
@@ -124,14 +154,17 @@ def job(
     files: Annotated[list[Path], Argument(metavar="FILE...", help="Studies, or any files of stations.")],
     method: Annotated[Method | None, Option(help="Default: the study's own, which starts as threshold.")] = None,
     terrain: TerrainPaths = None,
+    horizon: Horizons = None,
 ) -> Job:
-    from geo.radio import p452
-
-    loaded = load(files, options)
-    context = context_of(loaded.study, method and method.value, open_terrain(terrain), output.Progress())
-    if terrain and context.method != "modelled":
+    loaded, ground = load(files, options, horizon or ()), open_terrain(terrain)
+    study = loaded.study
+    context = context_of(study, method and method.value, ground, output.Progress())
+    if ground and "modelled" not in (context.method, study.baseline and study.baseline.method):
         output.tell("Warning: --terrain is used only by --method modelled.")
-    elif terrain and not p452.available():
-        loaded.warnings.append(f"The elevation files were not used. {p452.INSTALL_HINT}")
-        output.tell(f"Warning: {loaded.warnings[-1]}")
-    return Job(loaded.study, loaded.warnings, loaded.skipped, files, loaded.is_study, context)
+    elif ground:
+        for line in ground.listing():
+            output.tell(line)
+        for warning in ground.warnings:
+            loaded.warnings.append(warning)
+            output.tell(f"Warning: {warning}")
+    return Job(study, loaded.warnings, loaded.skipped, files, loaded.is_study, loaded.layout, context, ground)

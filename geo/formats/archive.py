@@ -54,11 +54,3 @@ def gunzip(content: bytes, name: str) -> bytes:
         raise InputError(f"{name}: the archive is damaged or cut short.") from None
     limits.check_size(len(unpacked), name, unpacked=True)
     return unpacked
-
-
-def zipped(members: dict[str, bytes]) -> bytes:
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return stream.getvalue()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from geo.base.text import count
 from geo.errors import InputError
@@ -21,6 +22,25 @@ class Options:
     skip_invalid: bool = False
     encoding: str | None = None
     sheet: str | None = None
+    system: str | None = None
+    """For rows that state none."""
+    layouts: tuple["Layout", ...] = ()
+    """The user's own. The first that fits a table is used, and the other options override it."""
+    asks_units: bool = False
+    """Whether a power column that is chosen without a unit is a question, rather than decibels."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    recognise: tuple[str, ...] = ()
+    """Headers that a table must have."""
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    options: Options = Options()
+    """The units and settings."""
+    join: tuple[str, ...] = ()
+    """Columns by which the rows of other tables in the file are looked up."""
+    decimal_mark: str | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +77,12 @@ class Reading:
     """What must be answered, through `Options`, before importing."""
     sheets: list[str] = field(default_factory=list)
     """The sheets or layers that `Options.sheet` may name."""
+    asked: list[str] = field(default_factory=list)
+    """The fields whose columns the questions are about."""
+    receipts: list[Mapping[str, Any]] = field(default_factory=list)
+    """Of this import. A saved study, or an export of one, has none but those in `study`."""
+    layout: Layout | None = None
+    """The user's layout that was used."""
 
     def accept(self, skip_invalid: bool = False) -> Study:
         """The study, unless something still needs the user's word."""

@@ -11,8 +11,10 @@ from geo.base.text import count
 from geo.errors import InputError
 from geo.formats import limits
 from geo.formats.interpret.stations import PREVIEW_ROWS, interpret, preview
-from geo.formats.interpret.work import checked, find_header
+from geo.formats.joins import joined
+from geo.formats.layouts import checked, find_header
 from geo.formats.model import Options, Reading, Rejected
+from geo.formats.read import orbits
 from geo.formats.read.sniffing import open_file
 from geo.formats.table import Source, Table, quoted, record_columns
 from geo.formats.vocabulary.targets import TARGETS, units_of
@@ -42,7 +44,9 @@ def read_file(path: Path, options: Options = _DEFAULTS, progress: Progress | Non
 def read_bytes(content: bytes, name: str, options: Options = _DEFAULTS, progress: Progress | None = None) -> Reading:
     """Raises InputError only if the file cannot be read at all; what the user can settle is in the reading."""
     limits.check_size(len(content), name)
-    source = Source(name, checked(options), progress)
+    options = checked(options)
+    encoding = options.encoding or next((item.options.encoding for item in options.layouts), None)
+    source = Source(name, replace(options, encoding=encoding), progress)
     source.report(0)
     found = open_file(content, source)
     reading = _of_study(found, name) if isinstance(found, Study) else _of_tables(found, source)
@@ -60,7 +64,12 @@ def _of_study(study: Study, name: str) -> Reading:
 
 def _of_tables(tables: list[Table], source: Source) -> Reading:
     name, options = source.name, source.options
+    tables = joined(tables, options)
     parts = [table.part for table in tables if table.part]
+    if not options.sheet:
+        options = replace(
+            options, sheet=next((at for item in options.layouts if (at := item.options.sheet) in parts), None)
+        )
     if options.sheet:
         tables = [table for table in tables if table.part.casefold() == options.sheet.casefold()]
         if not tables:
@@ -83,7 +92,12 @@ def _of_tables(tables: list[Table], source: Source) -> Reading:
         if header and not any(find_header(header, table) for table in tables):
             known = ", ".join(f"“{header}”" for header in reading.headers[:40])
             reading.questions.insert(0, f"{name}: there is no column “{header}” for {field}. There are {known}.")
-    for field in options.units.keys() - {field for item, _ in readings for field in item.columns} - {"altitude"}:
+    reading.questions += orbits.questions(reading.study.stations, name)
+    if options.layouts and not reading.layout and not reading.has_settings:
+        reading.warnings.append(f"{name}: the layout was not used, as the file does not have its columns.")
+    read = {field for item, _ in readings for field in item.columns}
+    read |= {"height_m"} if "height_by_azimuth_m" in read else set()
+    for field in options.units.keys() - read - {"altitude"}:
         reading.warnings.append(
             f"{name}: --unit {field} had no effect, as no column was read as {field}. See --column."
         )
@@ -95,7 +109,10 @@ def _joined(readings: list[Reading], placed: list[Reading], tables: list[Table],
     placed = placed or [max(readings, key=lambda item: len(item.preview))]
     result = placed[0]
     for other in placed[1:]:
-        result.study = replace(result.study, stations=result.study.stations.plus(other.study.stations))
+        stations = result.study.stations.plus(other.study.stations)
+        result.study = replace(result.study, stations=stations, receipts=(*result.study.receipts, *other.receipts))
+        result.receipts += other.receipts
+        result.layout = result.layout or other.layout
         result.rejected += other.rejected
         result.warnings += other.warnings
         result.questions += other.questions

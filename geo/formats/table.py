@@ -13,6 +13,7 @@ from geo.formats.model import Options
 
 _SAMPLE = 200
 _MOST_NAMED = 5
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,10 @@ class Table:
     """The columns that hold the y and x of a GIS format's points."""
     lines: dict[int, list[list[Any]]] = field(default_factory=dict)
     """The x, y, z and time of each vertex, for rows that are lines."""
+    segments: dict[int, list[int]] = field(default_factory=dict)
+    """For such rows, the vertices at which the file starts a new segment."""
+    features: Sequence[tuple[bytes | None, dict[str, Any]]] = ()
+    """Of a GIS layer: each geometry as well-known binary, with its attributes."""
     crs: str | None = None
     kept: Collection[str] = ()
     """Columns that an export of ours lists as properties, so that no meaning is guessed for them."""
@@ -63,10 +68,10 @@ class Table:
         cells = self.columns[header]
         spread = cells[_SAMPLE :: max(len(cells) // _SAMPLE, 1)]
         top = islice((cell for cell in cells if not blank(cell)), _SAMPLE)
-        return [cell_text(cell) for cell in chain(top, spread) if not blank(cell)]
+        return [plain_text(cell) for cell in chain(top, spread) if not blank(cell)]
 
     def where(self, indices: Iterable[int]) -> str:
-        return numbered(self.noun, [self.rows[index] for index in indices])
+        return numbered(self.noun, list(dict.fromkeys(self.rows[index] for index in indices)))
 
 
 def blank(cell: Any) -> bool:
@@ -79,6 +84,12 @@ def cell_text(cell: Any) -> str:
     if isinstance(cell, list | dict):
         return json.dumps(cell, ensure_ascii=False, default=str)
     return "" if cell is None else exact(cell) if isinstance(cell, float) else str(cell)
+
+
+def plain_text(cell: Any) -> str:
+    """For reading its meaning: full-width letters, digits and signs become plain ones."""
+    text = cell_text(cell)
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def listed(items: Iterable[object], most: int = _MOST_NAMED) -> str:

@@ -71,7 +71,7 @@ def test_stated_units_convert_without_a_warning(one, headers, cells, kind, expec
         ("EIRP (dBW)", "40", "fixed_tx", {"eirp_dbw_mhz": 40}, "1 MHz"),
         ("Channel", "K48", "dvbt", {"frequency_mhz": 690, "bandwidth_mhz": 8}, "European"),
         ("Antenna height (m)", "80", "dvbt", {"height_m": 80}, "effective height"),
-        ("Mast height (m),Heff0,Heff90,Heff180,Heff270", "80,-20,450,300,9", "dvbt", {"height_m": 450}, "greatest"),
+        ("Mast height (m),Heff0,Heff90,Heff180,Heff270", "80,-20,450,300,9", "dvbt", {"height_m": 450}, "metres"),
         ("Heff (m)", "-20", "dvbt", {"height_m": 0}, "below zero"),
         ("height_m", "n/a", "als", {"height_m": None}, "no value"),
         ("Polarisation", "M", "dvbt", {"polarization": None}, "unknown"),

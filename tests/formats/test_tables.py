@@ -223,12 +223,8 @@ def test_kinds(read, stations):
     ("content", "cause"),
     [
         (b"", "is empty"), (b"name,lat,lon\n", "no station"), (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "not text"),
-        (b"\xd0\xcf\x11\xe0", "old Excel"), (b"PK\3\4junk", "damaged"), (b"<html><body></body></html>", "web page"),
-        (
-            b"SAT\n1 99999U 20001A   24001.50000000  .00000000  00000-0  00000-0 0  9990\n"
-            b"2 99999  51.6000 100.0000 0001000  90.0000 270.0000 15.50000000 10000\n",
-            "orbital elements",
-        ),
+        (b"\xd0\xcf\x11\xe0", "damaged workbook"), (b"PK\3\4junk", "damaged"),
+        (b"<html><body></body></html>", "web page"),
     ],
 )  # fmt: skip
 def test_files_without_stations_say_why(read, content, cause):

@@ -3,13 +3,14 @@
 import re
 
 import numpy as np
-from pyproj import CRS, Transformer
+from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from geo.base.arrays import BoolArray, FloatArray, floats
+from geo.earth.projections import transform
 from geo.errors import InputError
 from geo.formats.interpret.work import Work
-from geo.formats.table import cell_text, quoted
+from geo.formats.table import plain_text, quoted
 from geo.formats.vocabulary import headers
 
 # PROJ would open the grid or init file that a definition names.
@@ -41,10 +42,24 @@ def parse_crs(text: str, where: str) -> CRS | None:
 def to_wgs84(crs: CRS, *, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Latitude and longitude; not finite where a point is off the map."""
     try:
-        lon, lat = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(x.tolist(), y.tolist())
+        lon, lat = transform(crs, "EPSG:4326", x.tolist(), y.tolist())
     except ProjError:
         raise InputError(f"{quoted([crs.name])} cannot be converted to WGS84. Pass another with --crs.") from None
     return floats(lat).round(9), floats(lon).round(9)
+
+
+def warn_if_unshifted(work: Work, *, x: FloatArray, y: FloatArray) -> None:
+    """PROJ takes a datum that it knows no shift for as WGS84, without a word."""
+    try:
+        is_known = np.isfinite(transform(work.crs, "EPSG:4326", x[:200].tolist(), y[:200].tolist(), exact=True)).all()
+    except ProjError:
+        is_known = False
+    if not is_known:
+        datum = work.crs.datum.name if work.crs.datum else work.crs.name
+        work.warn(
+            f"no shift is known from the datum {quoted([datum])} to WGS84, so none was made. That can misplace a "
+            "station by some hundreds of metres."
+        )
 
 
 def outside_area(crs: CRS, *, lat: FloatArray, lon: FloatArray) -> BoolArray:
@@ -64,7 +79,7 @@ def warn_of_datum(work: Work, position_headers: list[str]) -> None:
     place = "its headings name"
     for name in work.free():
         if _DATUM_WORDS.intersection(headers.words(name)) or headers.key(name) == "coordinatesystem":
-            values = dict.fromkeys(map(cell_text, table.columns[name]))
+            values = dict.fromkeys(map(plain_text, table.columns[name]))
             # Datum is also German for date.
             other = [text for text in values if not re.search(r"(?i)^$|wgs|^84$|4326|crs84|\d[./-]\d+[./-]\d", text)]
             if other:

@@ -11,7 +11,7 @@ from geo.earth.coordinates import AXES, AXIS_LABELS, LIMITS_DEG, Axis, hemispher
 from geo.errors import InputError
 from geo.formats.interpret.pairs import Pair
 from geo.formats.interpret.work import Work
-from geo.formats.table import cell_text, quoted
+from geo.formats.table import plain_text, quoted
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import mostly
 from geo.formats.vocabulary.numbers import as_number, plain_numbers, read_number, split_quantity
@@ -31,22 +31,35 @@ class Located:
     lon: FloatArray
     causes: dict[int, list[str]] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    far: "Located | None" = None
+    """Of a link's other end."""
 
     @property
     def placed(self) -> Any:
         return np.isfinite(self.lat) & np.isfinite(self.lon)
+
+    @property
+    def somewhere(self) -> Any:
+        """Registers write 0° N 0° E for an unknown place."""
+        return self.placed & ((self.lat != 0) | (self.lon != 0))
 
 
 def is_grid(work: Work, pair: Pair) -> bool:
     """Whether the pair holds numbers too large for degrees."""
     if "position" in pair:
         points = [_POINT.fullmatch(cell) for cell in work.table.sample(pair["position"])]
-        return mostly([point and abs(as_number(point[2]) or 0) > _SURELY_METRES for point in points])
+        return _are_metres([point[2] for point in points if point])
     if len(pair) > 2 or PACKED in (_notation(work, pair, axis) for axis in AXES):
         return False
-    return all(
-        mostly([abs(as_number(cell) or 0) > _SURELY_METRES for cell in work.table.sample(pair[axis])]) for axis in AXES
-    )
+    # A site on a grid's axis has one small number; with a grid named, the other is proof enough.
+    agree = any if work.crs and work.crs.is_projected else all
+    return agree(_are_metres(work.table.sample(pair[axis])) for axis in AXES)
+
+
+def _are_metres(cells: list[str]) -> bool:
+    """Cells that hold no number, or a placeholder, say nothing either way."""
+    numbers = [as_number(cell.removesuffix("m").strip()) for cell in cells]
+    return mostly([abs(number) > _SURELY_METRES for number in numbers if number and number not in (-999, -9999)])
 
 
 def read_metres(work: Work, pair: Pair) -> Located:
@@ -57,7 +70,7 @@ def read_metres(work: Work, pair: Pair) -> Located:
         if (plain := plain_numbers(cells)) is not None:
             values[:] = plain
         for index in np.flatnonzero(~np.isfinite(values)).tolist():
-            text = cell_text(cells[index])
+            text = plain_text(cells[index])
             if point := _POINT.fullmatch(text):
                 text = point[2 if axis == "lat" else 1]
             digits, unit = split_quantity(text) or ("", "")
@@ -87,7 +100,7 @@ def _read_positions(work: Work, found: Located) -> None:
     found.units["position"] = order
     for index, cell in enumerate(work.table.columns[header]):
         try:
-            found.lat[index], found.lon[index] = parse_position(cell_text(cell), lon_first=order == LON_FIRST)
+            found.lat[index], found.lon[index] = parse_position(plain_text(cell), lon_first=order == LON_FIRST)
         except InputError as error:
             found.causes[index] = [str(error)]
 
@@ -106,7 +119,7 @@ def _notation(work: Work, pair: Pair, axis: Axis) -> str:
     explains_sign = said & {"negative", "neg", "minus"} or re.search(r"-\s*[SW]\b|[SW]\s*=?\s*-", pair[axis])
     if explains_sign or said & positive or not said & negative:
         return "degrees"
-    signed = {text.startswith("-") for cell in work.table.columns[pair[axis]] if (text := cell_text(cell))}
+    signed = {text.startswith("-") for cell in work.table.columns[pair[axis]] if (text := plain_text(cell))}
     if len(signed) == 2:
         work.ask(
             f"{quoted([pair[axis]])} has values of both signs. If the positive ones are {_NEGATIVE[axis]}, pass "
@@ -125,15 +138,15 @@ def _read_axis(work: Work, found: Located, axis: Axis, values: FloatArray) -> No
     is_simple = notation == "degrees" and not parts and letters is None
     if is_simple and (plain := plain_numbers(cells, decimal_comma=True)) is not None:
         values[:] = np.where(np.abs(plain) <= limit, plain, np.nan)
-    signs = {cell_text(cell).upper()[:1] for cell in letters or ()}
+    signs = {plain_text(cell).upper()[:1] for cell in letters or ()}
     for index in np.flatnonzero(np.isnan(values)).tolist():
-        text = cell_text(cells[index])
+        text = plain_text(cells[index])
         try:
             if text and not is_simple:
-                letter = cell_text(letters[index]) if letters else ""
+                letter = plain_text(letters[index]) if letters else ""
                 if not letter and signs & {"S", "W"} and text[0] != "-" and not hemisphere(text):
                     raise InputError(f"{AXIS_LABELS[axis]} {text} has no hemisphere, though other rows have")
-                text = _spelt(text, [cell_text(part[index]) for part in parts], letter, notation)
+                text = _spelt(text, [plain_text(part[index]) for part in parts], letter, notation)
             values[index] = parse_coordinate(text, axis)
         except InputError as error:
             found.causes.setdefault(index, []).append(str(error) + _hint(text, axis))
@@ -172,4 +185,4 @@ def _hint(text: str, axis: Axis) -> str:
         return f". If longitudes run from 0 to 360, pass --unit lon={EAST_TO_360}"
     if axis == "lat" and abs(number) <= 180:
         return ". Are latitude and longitude swapped?"
-    return ". Are the columns in metres? Pass --crs"
+    return "" if number in (-999, -9999) else ". Are the columns in metres? Pass --crs"

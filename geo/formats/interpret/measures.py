@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, floats
-from geo.base.text import exact
+from geo.base.text import exact, to_number
 from geo.errors import InputError
-from geo.formats.interpret.work import Work
-from geo.formats.table import blank, cell_text, quoted
+from geo.formats.interpret import placeholders
+from geo.formats.interpret.work import Origin, Work
+from geo.formats.table import blank, plain_text, quoted
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.numbers import (
+    EMISSION,
+    GROUPED_DECIMALS,
     MISSING,
     decimal_mark,
     is_ambiguous,
@@ -21,7 +24,7 @@ from geo.formats.vocabulary.numbers import (
     split_quantity,
 )
 from geo.formats.vocabulary.targets import ALL
-from geo.formats.vocabulary.units import FAMILIES, Unit, find_unit
+from geo.formats.vocabulary.units import DIPOLE_GAIN_DBI, FAMILIES, Unit, find_unit
 from geo.study.fields import FIELDS
 from geo.study.profiles import Profile, parse_profile
 
@@ -34,10 +37,12 @@ _POWER_GUESSES = {
 }
 _NEAR_THE_BANDS_MHZ = (400, 40_000)
 _HIGHEST_FLIGHT_M = 20_000
-_NO_POWER_DBW = -100
-_UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "unite", "unidad")
+_UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "unite", "unidad", "type")
 _OBVIOUS = ("", "°", "dB", "K")
-_EMISSION = re.compile(r"(\d{1,3})([HKMG])(\d{0,2})(?:[A-Z][0-9X][A-Z][A-Z-]{0,2})?")  # 36M0G7W
+_AS_THE_HEIGHT = ("height_by_azimuth_m", "far_height_m")
+_WIDTHS = ("bandwidth_mhz", "tuning_range_mhz")
+_MODULATION = re.compile(r"(?i)(\d{1,5})[ -]?(?:QAM|A?PSK|TCM)|(?:QAM|A?PSK)[ -]?(\d{1,5})|([BQ])PSK")
+_VECTOR = re.compile(r"(?i)VECTOR\s+([0-9.]+)\s+(.+)")  # the step in degrees, then a value for each
 _RANGE = re.compile(r"([0-9][0-9., ]*?) ?([kMG]?Hz)? ?(?:-|–|to|\.\.) ?([0-9][0-9., ]*?) ?([kMG]?Hz)?")
 
 
@@ -49,6 +54,7 @@ class Measure:
     profiles: dict[int, Profile] = field(default_factory=dict)
     upper: dict[int, float] = field(default_factory=dict)
     """The upper ends of cells that hold a range of frequencies."""
+    origins: list[Origin] = field(default_factory=list)
 
     @property
     def stated(self) -> BoolArray:
@@ -71,15 +77,20 @@ class Measure:
 
 def stated_unit(work: Work, target: str, header: str) -> Unit | None:
     family = ALL[target].family
-    if given := work.options.units.get(target):
+    units = work.options.units
+    if given := units.get(target) or (
+        target in _AS_THE_HEIGHT and not headers.unit_in(header, "m") and units.get("height_m")
+    ):
         return find_unit(given, family)
-    match = headers.meanings(header).get(target)
+    match = work.meanings(header).get(target)
     return (match and match.unit) or headers.unit_in(header, family)
 
 
 def read_measure(work: Work, target: str, header: str, unit: Unit | None, *, aloft: bool = False) -> Measure:
     """Cells that name their own unit are believed before the header."""
     measure, own_units = read_cells(work, target, header)
+    zeros = placeholders.zeros(work, target, header, measure.values)
+    placeholders.drop(work, header, measure.values, zeros)
     own_units = _units_beside(work, target, header, measure) | own_units
     bare = measure.stated
     bare[list(own_units)] = False
@@ -95,24 +106,51 @@ def read_measure(work: Work, target: str, header: str, unit: Unit | None, *, alo
         return converted(values, [own_units[index]] if index in own_units else units, target)
 
     raw = measure.values
+    measure.origins = [(header, unit_names([*(units if bare.any() else ()), *own_units.values()]))]
     measure.values = convert(raw)
     for own in set(own_units.values()):
         rows = [index for index, other in own_units.items() if other is own]
         measure.values[rows] = converted(raw[rows], [own], target)
+    placeholders.drop(work, header, raw, (raw == 0) & np.isnan(measure.values))
     for index in np.flatnonzero(np.isnan(measure.values) & ~np.isnan(raw)).tolist():
         work.fail(index, f"{header} {raw[index]:g} is a negative power")
+    if target in ("erp_dbw", "total_eirp"):
+        _by_power_type(work, target, measure)
     measure.upper = {index: float(convert(value, index)) for index, value in measure.upper.items()}
-    for index, profile in measure.profiles.items():
-        measure.profiles[index] = Profile(
-            profile.angles_deg, tuple(convert(profile.values, index).tolist()), profile.by_azimuth
-        )
+    for index, profile in list(measure.profiles.items()):
+        values = convert(profile.values, index)
+        if np.isnan(values).any():
+            work.fail(index, f"its profile in {quoted([header])} holds a power of zero or less")
+        measure.profiles[index] = Profile(profile.angles_deg, tuple(values.tolist()), profile.by_azimuth)
     return measure
 
 
+def unit_names(units: list[Unit]) -> str:
+    return " or ".join(dict.fromkeys(unit.name for unit in units)).strip("°")
+
+
+def _by_power_type(work: Work, target: str, measure: Measure) -> None:
+    """A column beside a radiated power may say, row by row, that an "ERP" is an e.i.r.p., or the other way round."""
+    found = work.listed.get("power_type")
+    if found is None:
+        found = [name for name in work.free() if {"type", "reference", "ref"} & set(headers.words(name))]
+        found = [name for name in found if {"erp", "eirp"} & set(map(headers.key, work.table.sample(name)))]
+    for name in found[:1]:
+        other = ("i", "eirp") if target == "erp_dbw" else ("e", "erp")
+        rows = [at for at, cell in enumerate(work.take("power_type", name, keep=True)) if _key(cell) in other]
+        change_db = -DIPOLE_GAIN_DBI if target == "erp_dbw" else DIPOLE_GAIN_DBI
+        measure.values[rows] = np.round(measure.values[rows] + change_db, 9)
+        measure.origins.append((name, ""))
+
+
+def _key(cell: Any) -> str:
+    return headers.key(plain_text(cell))
+
+
 def _units_beside(work: Work, target: str, header: str, measure: Measure) -> dict[int, Unit]:
-    """Each row's unit, from a column such as "ERP unit", or a plain "Unit" that comes next."""
+    """Each row's unit, from a column such as "ERP unit" or "ERP type", or a plain "Unit" that comes next."""
     names, family = list(work.table.columns), ALL[target].family
-    following = names[names.index(header) + 1 :][:1]
+    following = [name for name in names[names.index(header) + 1 :][:1] if headers.key(name) != "type"]
     for name in names:
         rest = "".join(word for word in headers.words(name) if word not in _UNIT_HEADINGS)
         is_beside = rest != headers.key(name) and (rest == headers.key(header) or (not rest and name in following))
@@ -121,7 +159,9 @@ def _units_beside(work: Work, target: str, header: str, measure: Measure) -> dic
             and name not in work.table.kept
             and any(find_unit(word, family) for word in work.table.sample(name))
         ):
-            words = list(map(cell_text, work.table.columns[name]))
+            words = [
+                word if word.casefold() not in MISSING else "" for word in map(plain_text, work.table.columns[name])
+            ]
             units = {word: find_unit(word, family) for word in set(words)}
             rows = [index for index in np.flatnonzero(measure.stated).tolist() if words[index]]
             for index in rows:
@@ -132,14 +172,16 @@ def _units_beside(work: Work, target: str, header: str, measure: Measure) -> dic
 
 
 def converted(values: Any, units: list[Unit], target: str) -> FloatArray:
-    """Among several units: a frequency takes the one that puts it near the bands, and a power the strongest."""
+    """Among several units: a frequency takes the one that puts it near the bands, and a power the strongest.
+
+    No watts at all are no value.
+    """
     if not units:
         return floats(values).copy()
     readings = np.array([unit.convert(values) for unit in units])
     if ALL[target].family == "MHz" and len(units) > 1:
         return floats(np.select(list(_near_the_bands(readings)), list(readings), floats(values)))
-    result = np.fmax.reduce(readings)
-    return floats(np.where(np.isneginf(result) & (floats(values) == 0), _NO_POWER_DBW, result))
+    return floats(np.where(np.isneginf(readings).any(axis=0), np.nan, np.fmax.reduce(readings)))
 
 
 def _near_the_bands(values_mhz: FloatArray) -> BoolArray:
@@ -153,6 +195,9 @@ def guess_units(work: Work, target: str, header: str, values: FloatArray, *, alo
     units, how = every[:1], f"was read as {every[0].name}"
     if family in _OBVIOUS:
         return units
+    if target in work.given and target in _POWER_GUESSES and work.options.asks_units:
+        work.ask(f"{quoted([header])} names no unit. Which is it? Pass --unit {target}=UNIT.", units=[target])
+        return units
     if target in work.given:
         pass  # The user chose the field, whose name holds a unit.
     elif target == "bandwidth_mhz":
@@ -162,7 +207,7 @@ def guess_units(work: Work, target: str, header: str, values: FloatArray, *, alo
         units = [unit for unit in every if unit.name in names and (unit.convert(values) <= most).all()] or units
         how = f"was read as {' or '.join(unit.name for unit in units)}"
         how += ", whichever is the stronger" if len(units) > 1 else ""
-    if family == "MHz" and target != "bandwidth_mhz":
+    if family == "MHz" and (target not in _WIDTHS or (target == "tuning_range_mhz" and values.min() > 1000)):
         units = [unit for unit in every if _near_the_bands(unit.convert(values)).any()] or units
         how = f"was read as {' or '.join(unit.name for unit in units)}, by the size of its values"
     elif family == "m" and aloft and values.max() > _HIGHEST_FLIGHT_M:
@@ -176,12 +221,23 @@ def guess_units(work: Work, target: str, header: str, values: FloatArray, *, alo
 
 def read_cells(work: Work, target: str, header: str) -> tuple[Measure, dict[int, Unit]]:
     """The numbers as written, and the units of the cells that have one."""
-    cells, family = work.table.columns[header], ALL[target].family
+    measure, units = _numbers(work, target, header)
+    placeholders.drop(work, header, measure.values, placeholders.sentinels(work, target, header, measure.values))
+    return measure, units
+
+
+def _numbers(work: Work, target: str, header: str) -> tuple[Measure, dict[int, Unit]]:
+    cells, family = work.cells(target, header), ALL[target].family
     doubts_points = work.decimal_mark == "," or (not work.decimal_mark and work.table.separator == ";")
     if (plain := plain_numbers(cells)) is not None and not (doubts_points and any("." in str(c) for c in cells)):
         return Measure(plain), {}
     texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
-    proven = decimal_mark(texts)
+    grouped = [text for text in texts if GROUPED_DECIMALS.fullmatch(text)]
+    if grouped and (work.stated_mark == "." or any(text[:2] == "0." or text.count(",") > 1 for text in grouped)):
+        work.warn(f"{grouped[0]} in {quoted([header])} was read as {exact(float(grouped[0].replace(',', '')))}.")
+        cells = [cell.replace(",", "") if GROUPED_DECIMALS.fullmatch(str(cell)) else cell for cell in cells]
+        texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
+    proven = decimal_mark(texts) or work.stated_mark
     mark = proven or work.decimal_mark or ("," if doubts_points and "." not in "".join(texts) else ".")
     doubtful = (digits for text in texts if is_ambiguous(digits := (split_quantity(text) or ("",))[0]))
     example = None if proven else next((text for text in doubtful if "," in text or doubts_points), None)
@@ -195,7 +251,7 @@ def read_cells(work: Work, target: str, header: str) -> tuple[Measure, dict[int,
     for index, cell in enumerate(cells):
         if blank(cell):
             continue
-        text = cell_text(cell)
+        text = plain_text(cell)
         if text not in known or not isinstance(cell, str):
             known[text] = _quantity(text, target, family, mark if isinstance(cell, str) else ".")
         if found := known[text]:
@@ -208,10 +264,12 @@ def read_cells(work: Work, target: str, header: str) -> tuple[Measure, dict[int,
             missing.append(index)
         elif text.casefold() in ("ground", "gnd") and family == "m":
             measure.values[index], units[index] = 0, FAMILIES["m"][0]
+        elif target == "modulation_states" and header != target:  # "ACM", or a list of modes
+            missing.append(index)
         else:
             _profile(work, measure, target, header, index)
     if missing:
-        words = quoted(dict.fromkeys(cell_text(cells[index]) for index in missing))
+        words = quoted(dict.fromkeys(plain_text(cells[index]) for index in missing))
         work.warn(f"{words} in {quoted([header])} was read as no value ({work.where(missing)}).")
     if example:
         value = exact(read_number(example, mark) or 0)
@@ -221,9 +279,11 @@ def read_cells(work: Work, target: str, header: str) -> tuple[Measure, dict[int,
 
 def _quantity(text: str, target: str, family: str, mark: str) -> tuple[float, float | None, Unit | None] | None:
     """A value, the upper end if it is a range, and its own unit."""
-    if target == "bandwidth_mhz" and (found := _EMISSION.fullmatch(text)):
+    if target == "bandwidth_mhz" and (found := EMISSION.fullmatch(text)):
         return float(f"{found[1]}.{found[3]}"), None, find_unit(found[2].strip("H") + "Hz", family)
-    if target == "frequency_mhz" and len(text) < 60 and (found := _RANGE.fullmatch(text)):
+    if target == "modulation_states" and (found := _MODULATION.fullmatch(text)):
+        return float(found[1] or found[2] or {"B": 2, "Q": 4}[found[3].upper()]), None, None
+    if target in ("frequency_mhz", "tuning_range_mhz") and len(text) < 60 and (found := _RANGE.fullmatch(text)):
         low, high = read_number(found[1], mark), read_number(found[3], mark)
         if low is not None and high is not None and low <= high and found[2] in (None, found[4]):
             return low, high, find_unit(found[4] or "", family)
@@ -235,11 +295,14 @@ def _quantity(text: str, target: str, family: str, mark: str) -> tuple[float, fl
 def _profile(work: Work, measure: Measure, target: str, header: str, index: int) -> None:
     cell = work.table.columns[header][index]
     varies_with = FIELDS[target].varies_with if target in FIELDS else "azimuth" if target == "attenuation" else None
-    start = f"{header} {quoted([cell_text(cell)])}"
+    start = f"{header} {quoted([plain_text(cell)])}"
     if not varies_with:
         work.fail(index, f"{start} is not a number")
         return
+    cell = plain_text(cell) if isinstance(cell, str) else cell
     try:
+        if isinstance(cell, str) and (vector := _VECTOR.fullmatch(cell)):
+            cell = [(at * (to_number(vector[1]) or 0), value) for at, value in enumerate(vector[2].split())]
         measure.profiles[index] = parse_profile(cell, by_azimuth=varies_with == "azimuth")
     except InputError as error:
         work.fail(index, f"{start} is neither a number nor a profile: {error}")

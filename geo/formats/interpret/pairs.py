@@ -5,12 +5,12 @@ from collections import defaultdict
 from itertools import pairwise
 
 from geo.earth.coordinates import AXES, Axis, hemisphere
-from geo.formats.interpret.work import Work
+from geo.formats.interpret.work import Work, flag
 from geo.formats.table import quoted
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import axes_of, is_position, mostly
 from geo.formats.vocabulary.numbers import as_number
-from geo.formats.vocabulary.targets import POSITION_TARGETS
+from geo.formats.vocabulary.targets import FAR_POSITION_TARGETS, POSITION_TARGETS
 
 Pair = dict[str, str]
 
@@ -25,7 +25,7 @@ def describe(pair: Pair) -> str:
 
 
 def flags(pair: Pair) -> str:
-    return next(f'--column "{name}={pair[name]}"' for name in ("position", "lat") if name in pair)
+    return next(flag(name, pair[name]) for name in ("position", "lat") if name in pair)
 
 
 def find_pairs(work: Work) -> list[Pair]:
@@ -33,8 +33,8 @@ def find_pairs(work: Work) -> list[Pair]:
     table, pairs = work.table, list[Pair]()
     if table.geometry:
         pairs.append(dict(zip(AXES, table.geometry, strict=True)))
-    hidden = {*table.kept, *(table.geometry or ())}
-    hidden |= {header for field, header in work.given.items() if field not in POSITION_TARGETS}
+    hidden = {*work.reserved, *(table.geometry or ())}
+    hidden |= {header for field, header in work.given.items() if field not in POSITION_TARGETS + FAR_POSITION_TARGETS}
     named = {name: found for name in table.columns if name not in hidden and (found := headers.coordinate(name))}
     for y, x in (("lat", "lon"), ("y", "x")):
         pairs += _matched(work, _sides(work, named, y, "lat"), _sides(work, named, x, "lon"), warn=y == "lat")
@@ -112,6 +112,35 @@ def with_neighbours(work: Work, side: Pair, axis: Axis) -> Pair:
     return side
 
 
+def split_from(work: Work, pair: Pair) -> Pair:
+    """The pair, if the sixtieths and the letter that follow each of its columns are its parts."""
+    names, whole = list(work.table.columns), Pair()
+    for axis in AXES:
+        side = {axis: pair[axis]}
+        for part, name in zip(("minutes", "seconds"), names[names.index(pair[axis]) + 1 :], strict=False):
+            numbers = [as_number(cell) for cell in work.table.sample(name)]
+            if name not in work.free() or not mostly([number is not None and 0 <= number < 60 for number in numbers]):
+                break
+            side[f"{axis}_{part}"] = name
+        whole |= with_neighbours(work, side, axis)
+    has_seconds = all(f"{axis}_seconds" in whole for axis in AXES)
+    return {name: header for name, header in whole.items() if has_seconds or not name.endswith("seconds")}
+
+
+def stray_hemispheres(work: Work, axis: Axis, pairs: list[Pair]) -> list[str]:
+    """Columns outside every pair that put some row south or west, and whose header may mean that."""
+    paired = {header for pair in pairs for header in pair.values()}
+    telling = {"ns", "ew", "we", "hem", "hemi", "hemisphere", axis}
+    return [
+        name
+        for name in work.free()
+        if name not in paired
+        and telling.intersection((*headers.words(name), headers.key(name)))
+        and _is_hemispheres(cells := work.table.sample(name), axis)
+        and _LETTERS[axis][1] in map(_letter, cells)
+    ]
+
+
 def balanced(pair: Pair) -> Pair:
     """An unnamed column holds minutes only if both coordinates have them, and it is not the other coordinate."""
     minutes = [pair.get(f"{axis}_minutes") for axis in AXES]
@@ -124,7 +153,8 @@ def _says_hemisphere(work: Work, name: str, axis: Axis) -> bool:
     """A column of N under "Licensed" means no."""
     cells = work.table.sample(name)
     heading = set(headers.words(name)) - {"column", "n", "s", "e", "w", "o"} - headers.PARTS["hemisphere"]
-    return _is_hemispheres(cells, axis) and (all(map(str.isdigit, heading)) or "Y" not in cells)
+    is_unnamed = all(map(str.isdigit, heading))
+    return _is_hemispheres(cells, axis) and (is_unnamed or ("Y" not in cells and not heading & {"unit", "units"}))
 
 
 def _continues(work: Work, names: list[str], start: int, at: int) -> bool:

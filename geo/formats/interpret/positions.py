@@ -8,15 +8,25 @@ from geo.base.arrays import IntArray
 from geo.base.text import km
 from geo.earth import geodesy
 from geo.earth.coordinates import AXES, hemisphere
-from geo.formats.interpret.crs import outside_area, parse_crs, to_wgs84, warn_of_datum
+from geo.formats.interpret.crs import outside_area, parse_crs, to_wgs84, warn_if_unshifted, warn_of_datum
 from geo.formats.interpret.degrees import Located, is_grid, read_degrees, read_metres
-from geo.formats.interpret.pairs import Pair, balanced, by_content, describe, find_pairs, flags, with_neighbours
-from geo.formats.interpret.work import Work
+from geo.formats.interpret.pairs import (
+    Pair,
+    balanced,
+    by_content,
+    describe,
+    find_pairs,
+    flags,
+    split_from,
+    stray_hemispheres,
+    with_neighbours,
+)
+from geo.formats.interpret.work import Work, flag
 from geo.formats.table import quoted
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import mostly
 from geo.formats.vocabulary.numbers import as_number
-from geo.formats.vocabulary.targets import DOTTED, LAT_FIRST, LON_FIRST, PACKED, POSITION_TARGETS
+from geo.formats.vocabulary.targets import DOTTED, FAR_POSITION_TARGETS, LAT_FIRST, LON_FIRST, PACKED, POSITION_TARGETS
 
 _SAME_PLACE_KM = 0.1
 _MOST_PAIRS = 8
@@ -29,7 +39,9 @@ def locate(work: Work) -> Located | None:
         work.crs = parse_crs(text, "--crs" if options.crs else work.source)
     projected = bool(work.crs and work.crs.is_projected)
     given = {name: header for name, header in work.given.items() if name in POSITION_TARGETS}
-    pairs = find_pairs(work)[:_MOST_PAIRS]
+    every = find_pairs(work)[:_MOST_PAIRS]
+    far = _far_pair(work, every)
+    pairs = [pair for pair in every if not far or not set(pair.values()) & set(far.values())]
     is_chosen = any(given.get(name) for name in ("lat", "lon", "position"))
     if is_chosen:
         chosen = _chosen(work, given, pairs)
@@ -58,7 +70,7 @@ def locate(work: Work) -> Located | None:
     if pairs[0] in grids and not projected:
         work.ask(
             f"{describe(pairs[0])} hold numbers too large for degrees. If they are grid metres, name the grid, as in "
-            f"--crs EPSG:3346. If they are {PACKED}, pass --unit lat={PACKED} --unit lon={PACKED}."
+            f"--crs EPSG:3346. If they are {PACKED}, pass {_for_both(PACKED)}."
         )
         return None
     if projected and pairs[0] not in grids and options.crs:
@@ -75,7 +87,38 @@ def locate(work: Work) -> Located | None:
     for rival in found[1:]:
         _compare(work, best, rival, is_settled=is_settled, may_fill=not is_chosen)
     _record(work, best, is_chosen=is_chosen)
+    _check_hemispheres(work, best, every)
+    if far:
+        best.far = _read(work, far, in_metres=projected and is_grid(work, far))
+        work.columns |= {f"far_{name}": header for name, header in far.items() if f"far_{name}" in FAR_POSITION_TARGETS}
+        work.used.update(far.values())
     return best
+
+
+def _far_pair(work: Work, pairs: list[Pair]) -> Pair | None:
+    """The columns of a link's other end."""
+    if not work.ends:
+        return None
+    named = {name.removeprefix("far_"): work.given[name] for name in FAR_POSITION_TARGETS if work.given.get(name)}
+    if not named:
+        return next((pair for pair in pairs if all(map(work.ends.is_far, list(pair.values())[:1]))), None)
+    if not (chosen := _chosen(work, named, pairs)):
+        work.ask("the far end needs both --column far_lat and --column far_lon.", columns=("far_lat", "far_lon"))
+    return chosen
+
+
+def _check_hemispheres(work: Work, found: Located, pairs: list[Pair]) -> None:
+    """A letter that is left unread would put a station on the other side of Greenwich or the equator."""
+    for axis, values in (("lat", found.lat), ("lon", found.lon)):
+        field = f"{axis}_hemisphere"
+        if field in found.pair or field in work.given or axis not in found.pair or (values < 0).any():
+            continue
+        for name in stray_hemispheres(work, "lat" if axis == "lat" else "lon", pairs)[:1]:
+            work.ask(
+                f"is {quoted([name])} the hemisphere of {quoted([found.pair[axis]])}? If so, pass "
+                f"{flag(axis, found.pair[axis])} {flag(field, name)}; if not, {flag(field, '')}.",
+                columns=[field],
+            )
 
 
 def _chosen(work: Work, given: Pair, pairs: list[Pair]) -> Pair | None:
@@ -99,7 +142,13 @@ def _chosen(work: Work, given: Pair, pairs: list[Pair]) -> Pair | None:
         else:
             return None
     chosen = {name: header for name, header in (balanced(chosen) | given).items() if header and name != "position"}
-    return chosen if chosen.keys() >= set(AXES) else None
+    if not chosen.keys() >= set(AXES):
+        return None
+    for axis in AXES:  # The letter may stand beside minutes and seconds that only the user could name.
+        field, side = f"{axis}_hemisphere", {name: header for name, header in chosen.items() if name.startswith(axis)}
+        if field not in given and (letters := with_neighbours(work, side, axis).get(field)):
+            chosen[field] = letters
+    return chosen
 
 
 def _read(work: Work, pair: Pair, *, in_metres: bool) -> Located:
@@ -110,6 +159,7 @@ def _read(work: Work, pair: Pair, *, in_metres: bool) -> Located:
     placed, x, y = found.placed, found.lon, found.lat
     found.lat, found.lon = to_wgs84(crs, x=x, y=y)
     outside = outside_area(crs, lat=found.lat, lon=found.lon) & placed
+    warn_if_unshifted(work, x=x[found.placed & ~outside], y=y[found.placed & ~outside])
     # Surveyors in much of Europe call the northing X.
     if (
         in_metres
@@ -127,8 +177,8 @@ def _read(work: Work, pair: Pair, *, in_metres: bool) -> Located:
             )
         elif fits_swapped and crs.axis_info[0].direction == "north":
             work.ask(
-                f"in {crs.name}, X may be the northing or the easting, and both fit. Pass --column lat=NORTHING "
-                "--column lon=EASTING with the two headers.",
+                f"in {crs.name}, X may be the northing or the easting, and both fit. If it is the northing, pass "
+                f"{flag('lat', pair['lon'])} {flag('lon', pair['lat'])}; if the easting, {flags(pair)}.",
                 columns=AXES,
             )
     for index in np.flatnonzero(placed & ~found.placed).tolist():
@@ -139,7 +189,7 @@ def _read(work: Work, pair: Pair, *, in_metres: bool) -> Located:
 
 
 def _compare(work: Work, best: Located, rival: Located, *, is_settled: bool, may_fill: bool) -> None:
-    both: IntArray = np.flatnonzero(best.placed & rival.placed)
+    both: IntArray = np.flatnonzero(best.somewhere & rival.somewhere)
     gaps_km = geodesy.inverse(lat=best.lat[both], lon=best.lon[both], to_lat=rival.lat[both], to_lon=rival.lon[both])[0]
     if (apart := both[gaps_km > _SAME_PLACE_KM]).size:
         text = (
@@ -150,16 +200,20 @@ def _compare(work: Work, best: Located, rival: Located, *, is_settled: bool, may
             work.warn(f"{text} The first was used.")
         else:
             work.ask(f"{text} Which is the station's? Pass {_choice(best.pair, rival.pair)}.", columns=best.pair)
-    elif may_fill and (gaps := np.flatnonzero(~best.placed & rival.placed)).size:
+    elif may_fill and (gaps := np.flatnonzero(~best.somewhere & rival.somewhere)).size:
         best.lat[gaps], best.lon[gaps] = rival.lat[gaps], rival.lon[gaps]
         for index in gaps.tolist():
             best.causes.pop(index, None)
         work.warn(f"the position of {work.where(gaps)} is from {describe(rival.pair)}, for want of another.")
 
 
+def _for_both(notation: str) -> str:
+    return f"--unit lat={notation} --unit lon={notation}"
+
+
 def _choice(first: Pair, second: Pair) -> str:
     if flags(first) == flags(second):
-        return " or ".join(f'--column "lon={pair["lon"]}"' for pair in (first, second))
+        return " or ".join(flag("lon", pair["lon"]) for pair in (first, second))
     return f"{flags(first)} or {flags(second)}"
 
 
@@ -169,6 +223,8 @@ def _record(work: Work, found: Located, *, is_chosen: bool) -> None:
     work.columns = dict(pair)
     work.used.update(pair.values(), table.geometry or ())
     work.units |= found.units
+    notations = {name: unit for name, unit in found.units.items() if unit != "degrees"}
+    work.origins["position"] = [(header, notations.get(name, "")) for name, header in pair.items() if "_" not in name]
     samples = {name: table.sample(header) for name, header in pair.items()}
     pattern = r"[0-9](\.)[0-9]" if "position" in pair else r"[0-9]([.,])[0-9]"
     marks = set(re.findall(pattern, " ".join(cell for cells in samples.values() for cell in cells)))
@@ -178,22 +234,20 @@ def _record(work: Work, found: Located, *, is_chosen: bool) -> None:
         warn_of_datum(work, list(pair.values()))
     elif not work.options.crs:
         work.warn(f"positions were converted from {work.crs.name} to WGS84.")
-    is_ours = table.study or set(pair.values()) == set(AXES)
-    if (nowhere := np.flatnonzero((found.lat == 0) & (found.lon == 0))).size and not is_ours:
-        work.warn(f"0° N 0° E, which registers write for an unknown place, is the position of {work.where(nowhere)}.")
 
     swapped = [index for index, causes in found.causes.items() if "swapped" in causes[0]]
     if len(swapped) > max(1, found.placed.sum() / 4) and not is_chosen and "lat" in pair and len(pair) == 2:
         work.ask(
             f"latitude and longitude look swapped ({work.where(swapped)}), which would misplace the other rows too. "
-            f'To swap them pass --column "lat={pair["lon"]}" --column "lon={pair["lat"]}"; if not, {flags(pair)}.',
+            f"To swap them pass {flag('lat', pair['lon'])} {flag('lon', pair['lat'])}; if not, {flags(pair)}.",
             columns=AXES,
         )
     # JSON has [lon, lat] and [lat, lon] about equally often.
     said = headers.coordinate(pair.get("position", ""))
     is_ordered = (said and said.order) or "position" in work.options.units
     if not is_ordered and mostly([cell.startswith("[") for cell in samples.get("position", ())]):
-        work.ask(f"which comes first in {describe(pair)}? Pass --unit position={LAT_FIRST} or {LON_FIRST}.", units=pair)
+        orders = " or ".join(f"--unit position={order}" for order in (LAT_FIRST, LON_FIRST))
+        work.ask(f"which comes first in {describe(pair)}? Pass {orders}.", units=pair)
         return
     for name, cells in samples.items():
         if name not in work.options.units and (text := _doubt(name, pair, cells, found, is_chosen=is_chosen)):
@@ -212,25 +266,25 @@ def _doubt(name: str, pair: Pair, cells: list[str], found: Located, *, is_chosen
         return f"was read as degrees {found.units[name]}. If its signs are already right, pass --unit {name}=degrees."
     is_plain = found.units.get(name) == "degrees" and mostly([as_number(cell) is not None for cell in cells])
     if is_plain and "dms" in headers.words(pair[name]) and len(pair) == 2:
-        return f"was read as decimal degrees. If 54.4114 means 54°41'14\", pass --unit {name}={DOTTED}."
+        return f"was read as decimal degrees. If 54.4114 means 54°41'14\", pass {_for_both(DOTTED)}."
     letters = [hemisphere(cell) for cell in cells]
     if {"S", "W"} & set(letters) and any(cell[0].isdigit() and not at for cell, at in zip(cells, letters, strict=True)):
         return "has cells with neither sign nor hemisphere among others that have one. They were read as north or east."
     if name == "lon" and is_plain and said and said.axis == "x" and not is_chosen and not pair[name].startswith("geom"):
-        return f"was taken for the longitude and {quoted([pair['lat']])} for the latitude. If not, pass --column."
+        swap = f"{flag('lat', pair['lon'])} {flag('lon', pair['lat'])}"
+        return f"was taken for the longitude and {quoted([pair['lat']])} for the latitude. If not, pass {swap}."
     return None
 
 
 def _check_not_split(work: Work, found: Located) -> None:
     """Whole degrees, each followed by sixtieths under headers that we do not know, would be tens of km out."""
-    names, free, placed = list(work.table.columns), work.free(), found.placed
-    if (found.lat[placed] % 1).any() or (found.lon[placed] % 1).any():
+    if (found.lat[found.placed] % 1).any() or (found.lon[found.placed] % 1).any():
         return
-    following = [name for header in found.pair.values() for name in names[names.index(header) + 1 :][:1]]
-    numbers = [[as_number(cell) for cell in work.table.sample(name)] for name in following if name in free]
-    if len(numbers) == 2 and all(mostly([n is not None and 0 <= n < 60 for n in column]) for column in numbers):
+    whole = split_from(work, found.pair)
+    if all(f"{axis}_minutes" in whole for axis in AXES):
+        following = quoted(whole[f"{axis}_minutes"] for axis in AXES)
         work.ask(
-            f"{describe(found.pair)} hold whole degrees. If {quoted(following)} hold minutes, pass --column for "
-            f"lat, lat_minutes, lat_seconds, lon, lon_minutes and lon_seconds; if not, {flags(found.pair)}.",
+            f"{describe(found.pair)} hold whole degrees. If {following} hold minutes, pass "
+            f"{' '.join(flag(*item) for item in whole.items())}; if not, {flags(found.pair)}.",
             columns=AXES,
         )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from itertools import pairwise
 
 from geo.formats.vocabulary.numbers import as_number
 
@@ -16,11 +17,37 @@ _DATED = re.compile(rf"(?:(\d{{1,4}})[./-](\d{{1,2}})[./-](\d{{1,4}})\.?[ ,T]+)?
 def read_times(texts: Sequence[str]) -> tuple[list[float | None], str | None]:
     """Unix seconds, None for a text that is empty or no time; and what had to be assumed."""
     filled = [text for text in texts if text]
-    if filled and sum(as_number(text) is not None for text in filled[:50]) > len(filled[:50]) / 2:
+    if _are_clock_digits(filled):
+        clocks = [re.sub(r"^(\d\d)(\d\d)", r"\1:\2:", _padded(text)) if text else "" for text in texts]
+        times, assumed = _written(clocks)
+        assumed = assumed and assumed.replace("were read", "were read as HHMMSS,")
+    elif filled and sum(as_number(text) is not None for text in filled[:50]) > len(filled[:50]) / 2:
         times, assumed = _counted([as_number(text) for text in texts])
     else:
-        times, assumed = _written([re.sub(r" ?(UTC|GMT)$", "Z", text) for text in texts])
+        times, assumed = _written([re.sub(r" ?(?:UTC|GMT|Z)(\.\d+)?$", r"\1Z", text) for text in texts])
     return [time if time is not None and 0 <= time <= _LAST_S else None for time in times], assumed
+
+
+def _padded(text: str) -> str:
+    whole, point, fraction = text.partition(".")
+    return whole.zfill(6) + point + fraction
+
+
+def _are_clock_digits(texts: list[str]) -> bool:
+    """235800 and 000600, or 600 where a spreadsheet has dropped the zeros. A count of seconds passes 59."""
+    if not texts or not all(re.fullmatch(r"([01]\d|2[0-3])[0-5]\d[0-5]\d(\.\d+)?", _padded(at)) for at in texts):
+        return False
+    wraps = any(float(one) - float(other) > 120_000 for one, other in pairwise(texts))
+    return wraps or all(_padded(text) == text for text in texts)
+
+
+def _past_midnight(times: list[float | None]) -> list[float | None]:
+    """Times of day, in which a step back of half a day or more is midnight passing."""
+    latest, result = 0.0, list(times)
+    for index, time in enumerate(times):
+        if time is not None and time < _DAY_S:
+            result[index] = latest = time + _DAY_S * max(round((latest - time) / _DAY_S), 0)
+    return result
 
 
 def _counted(numbers: list[float | None]) -> tuple[list[float | None], str | None]:
@@ -30,6 +57,7 @@ def _counted(numbers: list[float | None]) -> tuple[list[float | None], str | Non
         scale, offset, assumed = _DAY_S, _EXCEL_DAYS_TO_1970, "were read as a spreadsheet's days, in UTC"
     elif middle < 1e8:
         assumed = "were read as seconds from a start that is not known"
+        numbers = _past_midnight(numbers) if 0 <= known[0] <= known[-1] < _DAY_S else numbers
     while middle * scale > 1e11:  # milliseconds, microseconds, nanoseconds
         scale /= 1000
     return [None if number is None else (number - offset) * scale for number in numbers], assumed
@@ -45,10 +73,7 @@ def _written(texts: list[str]) -> tuple[list[float | None], str | None]:
             assumed.append(f"with the {'day' if times is day_first else 'month'} first")
     if any(re.fullmatch(_CLOCK, text) for text in texts):
         assumed.append("without a date")
-        latest = 0.0
-        for index, time in enumerate(times):
-            if time is not None and time < _DAY_S:  # A step back of half a day or more is midnight passing.
-                times[index] = latest = time + _DAY_S * max(round((latest - time) / _DAY_S), 0)
+        times = _past_midnight(times)
     if any(text and not re.search(r"Z$|:.*[+-]\d\d:?(\d\d)?$", text) for text in texts):
         assumed.append("as UTC")
     return times, f"were read {', '.join(assumed)}" if assumed else None

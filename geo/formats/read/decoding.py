@@ -24,6 +24,7 @@ _ALPHABETS = (
 )  # fmt: skip
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
 _HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
+_USUAL_ENDINGS = (0, 1, 4, 8, 16, 17, 21)  # of a Korean syllable: none, k, n, l, m, p, ng
 _HEAD = 4096
 _EVIDENCE = 100_000
 
@@ -51,7 +52,7 @@ def _check_is_text(head: str, name: str) -> None:
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", head)) > 2 + len(head) / 100:
         raise InputError(
             f"{name} is not text, nor any format that Standoff reads "
-            "(CSV, XLSX, GeoJSON, JSON, KML, KMZ, GPX, GeoPackage, zipped Shapefile)."
+            "(CSV, XLSX, XLS, ODS, GeoJSON, JSON, KML, KMZ, GPX, GeoPackage, zipped Shapefile)."
         )
 
 
@@ -110,13 +111,17 @@ def _code_page(sample: bytes) -> str:
     from charset_normalizer import from_bytes
 
     texts = {page: text for page in _CODE_PAGES if (text := _try(sample, page))}
-    # A degree sign between digits is better evidence than any statistics.
-    degrees = {page: len(re.findall(r"[0-9][°º] ?[0-9NSEW]", text)) for page, text in texts.items()}
+    # A degree sign between digits, or the word for latitude, is better evidence than any statistics.
+    degrees = {
+        page: len(re.findall(r"[0-9][°º] ?[0-9NSEW]|[纬緯经経經]度|[위경]도", text)) for page, text in texts.items()
+    }
     pages = [page for page in texts if degrees[page] == max(degrees.values())] or ["cp1252"]
     oddness = {page: _oddness(texts.get(page, "")) for page in pages}
     pages = [page for page in pages if oddness[page] == min(oddness.values())]
     if pages[0] in ("cp1252", "cp1250", "cp1257", "cp1254"):
         return pages[0]
+    if {"gb18030", "cp949"} <= set(pages):  # Any Korean is also passable Chinese, but Chinese is seldom plain Korean.
+        pages.remove("gb18030" if len(set(re.findall("[가-힣]", texts["cp949"]))) > 3 else "cp949")
     best = from_bytes(sample, cp_isolation=pages, threshold=0.5).best()
     return next((page for page in pages if best and texts[page] == str(best)), pages[0])
 
@@ -136,8 +141,17 @@ def _oddness(text: str) -> int:
     return (
         (is_mixed and not is_icelandic)
         + sum(len(re.findall(pattern, text)) for pattern in patterns)
+        + _odd_korean(text)
         + sum(first.islower() and second.isupper() for first, second in pairs)
     )
+
+
+def _odd_korean(text: str) -> int:
+    """Chinese that is read as Korean has Han characters among its syllables, and endings that names seldom have."""
+    syllables = re.findall("[가-힣]", text)
+    rare = sum((ord(syllable) - ord("가")) % 28 not in _USUAL_ENDINGS for syllable in syllables)
+    mixed = len(re.findall("[가-힣][\u4e00-\u9fff\uf900-\ufaff]|[\u4e00-\u9fff\uf900-\ufaff][가-힣]", text))
+    return mixed + (rare if rare > len(syllables) / 12 else 0)
 
 
 def guess(content: bytes) -> tuple[str, list[str]]:

@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from geo.errors import InputError
 from geo.formats import limits
 from geo.formats.read import grid
 from geo.formats.table import Source, Table, numbered
@@ -16,19 +15,13 @@ from geo.formats.vocabulary.content import has_position, mostly
 # Where spaces part the columns, they may also part the words of a name.
 _ALIGNED, _BEFORE_NUMBERS = "  ", "   "
 _SPLITS = {_ALIGNED: re.compile(r"\s{2,}"), _BEFORE_NUMBERS: re.compile(r"(?<!\s)\s+(?=[+-]?[0-9]+[.,][0-9])")}
-_SEPARATORS = ("\t", ";", "|", ",", _ALIGNED, " ", _BEFORE_NUMBERS)  # In a tie, the first.
+_SEPARATORS = ("\t", ";", "|", ",", "，", _ALIGNED, " ", _BEFORE_NUMBERS)  # In a tie, the first.
 _SAMPLE = 200_000
-_ELEMENTS = re.compile(r"^1 [ \w]{5}[UCS ] .{50,}\s+^2 [ \w]{5} .{50,}", re.MULTILINE)
 
 csv.field_size_limit(limits.MOST_BYTES)  # A whole track may be one cell.
 
 
 def read(text: str, source: Source) -> Table:
-    if _ELEMENTS.search(text[:_SAMPLE]):
-        raise InputError(
-            f"{source.name} holds two-line orbital elements, not stations. "
-            "Place a satellite by its sub-satellite point and altitude."
-        )
     text = _unwrapped(text)
     if hint := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's own
         separator, text = hint[1].replace('"', ","), text[hint.end() :]

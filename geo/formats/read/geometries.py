@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Any
 
 from geo.base.text import count, to_number
@@ -43,9 +43,10 @@ class Shapes:
             self.fail(number, properties, f"it has {len(times)} times for {sum(map(len, lines))} fixes")
             return
         stamps = iter(times)
-        for line in _chained([[[*(*vertex, None)[:3], next(stamps, None)] for vertex in line] for line in lines]):
-            if len(line) > 1:
+        for path in _chained([[[*(*vertex, None)[:3], next(stamps, None)] for vertex in line] for line in lines]):
+            if len(line := list(chain.from_iterable(path))) > 1:
                 self.table.lines[len(self._records)] = line
+                self.table.segments[len(self._records)] = list(accumulate(map(len, path[:-1])))
             self._row(number, line[0][:3], properties)
 
     def fail(self, number: int, properties: Mapping[str, Any], cause: str) -> None:
@@ -113,15 +114,15 @@ def _are_vertices(items: Any) -> bool:
     return isinstance(items, sequence) and bool(items) and all(isinstance(at, sequence) and len(at) > 1 for at in items)
 
 
-def _chained(lines: list[list[list[Any]]]) -> list[list[list[Any]]]:
-    """Parts that meet end to end, as at 180°, or that are timed, are one path."""
+def _chained(lines: list[list[list[Any]]]) -> list[list[list[list[Any]]]]:
+    """Parts that meet end to end, as at 180°, or that are timed, are one path, which may yet be broken."""
     paths: list[list[list[list[Any]]]] = []
     for line in lines:
-        if paths and (line[0][3] is not None or _place(paths[-1][-1][-1]) == _place(line[0])):
+        if paths and (line[0][3] not in (None, "") or _place(paths[-1][-1][-1]) == _place(line[0])):
             paths[-1].append(line)
         else:
             paths.append([line])
-    return [list(chain.from_iterable(path)) for path in paths]
+    return paths
 
 
 def _place(vertex: list[Any]) -> tuple[float, float | None]:

@@ -1,7 +1,10 @@
-"""The layers of a GeoPackage, read as plain SQLite tables in memory, so that nothing in the file is ever run."""
+"""The layers of a GeoPackage, read as plain SQLite tables, so that nothing in the file is ever run."""
 
+import re
 import sqlite3
+import tempfile
 from contextlib import closing
+from pathlib import Path
 from typing import Any
 
 from geo.errors import InputError
@@ -14,14 +17,20 @@ _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 
 def read(content: bytes, source: Source) -> list[Table]:
     try:
-        with closing(sqlite3.connect(":memory:")) as database:
-            # Bytes 18 and 19 ask for a write-ahead log, which a database in memory cannot have.
-            database.deserialize(content[:18] + b"\1\1" + content[20:])
+        # From a file, as older builds of SQLite cannot open a database in memory.
+        with tempfile.TemporaryDirectory() as folder, closing(_opened(Path(folder, "a.gpkg"), content)) as database:
             database.text_factory = lambda text: text.decode(errors="replace")
             database.execute("PRAGMA trusted_schema = OFF")
             return _layers(database, source)
     except (sqlite3.Error, UnicodeDecodeError, MemoryError) as error:
         raise InputError(f"{source.name}: it is damaged or is not a GeoPackage ({error}).") from None
+
+
+def _opened(path: Path, content: bytes) -> sqlite3.Connection:
+    path.write_bytes(content[:18] + b"\1\1" + content[20:])  # Bytes 18 and 19 would ask for a write-ahead log.
+    database = sqlite3.connect(path)
+    database.execute("PRAGMA query_only = ON")
+    return database
 
 
 def _name(text: str) -> str:
@@ -30,7 +39,8 @@ def _name(text: str) -> str:
 
 def _layers(database: sqlite3.Connection, source: Source) -> list[Table]:
     # Views, virtual tables and generated columns hold code.
-    stored = {row[1].lower() for row in database.execute("PRAGMA main.table_list") if row[2] == "table"}
+    schema = database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table' AND rootpage > 0")
+    stored = {str(name).lower() for name, sql in schema if re.match(r"(?i)CREATE\s+TABLE\b", str(sql))}
 
     def columns(table: str) -> list[tuple[Any, ...]]:
         if table.lower() not in stored:

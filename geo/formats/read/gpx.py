@@ -22,9 +22,9 @@ def read(text: str, source: Source) -> Table:
             properties = {name: value for name, value in extensions.items() if value} | properties
             shapes.add(number, {"type": "Point", "coordinates": _vertex(element)}, properties)
         else:
-            fixes = list(element.iter(f"{element.tag}pt"))
-            line = {"type": "LineString", "coordinates": [_vertex(fix) for fix in fixes]}
-            shapes.add(number, line, properties, [markup.text_of(fix, "time") for fix in fixes])
+            parts = [list(part.iter(f"{element.tag}pt")) for part in element.findall("trkseg") or [element]]
+            lines = {"type": "MultiLineString", "coordinates": [list(map(_vertex, part)) for part in parts if part]}
+            shapes.add(number, lines, properties, [markup.text_of(fix, "time") for part in parts for fix in part])
     table = shapes.finish()
     table.title = title
     return table

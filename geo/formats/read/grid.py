@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
 from itertools import chain, islice
 from typing import Any
 
-from geo.formats import limits
+from geo.formats import layouts, limits
+from geo.formats.model import Layout
 from geo.formats.table import Source, Table, blank, cell_text, numbered, quoted, unique
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import has_position
@@ -53,8 +55,10 @@ def _find_header(head: list[list[str]], source: Source) -> tuple[int, bool]:
     usual = Counter(filled).most_common(1)[0][0]
     if scores[best][0] == 2 or (scores[best][0] and filled[best] > usual / 2):
         return best, True
+    known = [set(map(word_key, _names(item))) for item in (*layouts.shipped(), *source.options.layouts)]
     for at, cells in enumerate(head):
-        if wanted.intersection(map(word_key, cells)):
+        keys = set(map(word_key, cells))
+        if wanted & keys or any(names and names <= keys for names in known):
             return at, True
     if first_station is None:
         at = next(at for at, amount in enumerate(filled) if amount >= usual)
@@ -63,6 +67,12 @@ def _find_header(head: list[list[str]], source: Source) -> tuple[int, bool]:
         if filled[at] >= max(filled[first_station] * 0.7, 2) and all(as_number(cell) is None for cell in head[at]):
             return at, True
     return first_station, False
+
+
+def _names(layout: Layout) -> list[str]:
+    """Headers that mark a layout's header line, and that no cell of a station would hold."""
+    named = layout.recognise or [header for listed in layout.columns.values() for header in listed]
+    return [header for header in named if len(header) > 3 and not header.isdigit()]
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
@@ -151,6 +161,12 @@ def _fill(table: Table, lines: Iterator[Line], width: int, source: Source) -> li
             "Check that no value has slipped into the wrong column."
         )
     return columns
+
+
+def as_degrees(value: timedelta) -> str:
+    """Spreadsheets often keep degrees as hours, for the sake of the minutes and seconds."""
+    minutes, seconds = divmod(abs(value.total_seconds()), 60)
+    return f"{'-' if value < timedelta() else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
 
 
 def totals(table: Table) -> list[int]:

@@ -7,10 +7,11 @@ from typing import Any
 
 from geo.errors import InputError
 from geo.formats import flat, limits
-from geo.formats.read import grid
+from geo.formats.read import grid, traces
 from geo.formats.read.geometries import Shapes
 from geo.formats.table import Source, Table, quoted, record_columns
 from geo.formats.vocabulary import headers
+from geo.formats.vocabulary.units import find_unit
 from geo.study import studyfile
 from geo.study.model import Study
 
@@ -86,10 +87,23 @@ def tables(document: Any, source: Source) -> list[Table]:
         document = {"type": "FeatureCollection", "features": [document], "crs": document.get("crs")}
     if _is_collection(document) and ("type" in document or any(map(_has_geometry, document["features"][:100]))):
         return [_features(document, source)]
+    if trace := traces.read(document):
+        return [trace]
     found = list(_lists(document, ""))
     if not found:
         raise InputError(f"{source.name}: it holds neither GeoJSON features nor a list of stations.")
-    return [_plain(items, source, part if len(found) > 1 else "") for part, items in found]
+    plain = [_plain(items, source, part if len(found) > 1 else "") for part, items in found]
+    for table in plain:
+        table.title = _call_sign(document)
+    return plain
+
+
+def _call_sign(value: Any) -> str:
+    """Flight trackers name the flight once, beside the list of its fixes."""
+    if not isinstance(value, dict):
+        return ""
+    own = value.get("callsign")
+    return own.strip() if isinstance(own, str) else next(filter(None, map(_call_sign, value.values())), "")
 
 
 def _is_geojson(item: Any) -> bool:
@@ -187,6 +201,9 @@ def _flattened(record: dict[str, Any]) -> dict[str, Any]:
             result[key] = value
         elif value.get("type") == "Point" and isinstance(point := value.get("coordinates"), list):
             result[f"{key} lon,lat"] = point[:2]
+        elif units := [name for name in value if find_unit(name, "m") and "altitude" in headers.meanings(key)]:
+            unit = min(units, key=lambda name: not name.startswith("m"))  # one height, in feet and in metres
+            result[f"{key} ({unit})"] = value[unit]
         elif any(headers.coordinate(name) or headers.meanings(name) for name in value):
             result |= {f"{key}.{name}" if name in record or name in result else name: at for name, at in value.items()}
         else:

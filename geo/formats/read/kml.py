@@ -5,12 +5,12 @@ import re
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from geo.base.text import count
+from geo.base.text import count, to_number
 from geo.formats import flat
 from geo.formats.export import VERSION
 from geo.formats.read import markup
 from geo.formats.read.geometries import Shapes
-from geo.formats.table import Source, Table, unique
+from geo.formats.table import Source, Table, numbered, unique
 
 _TABLE_ROW = re.compile(r"<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>\s*</tr>", re.IGNORECASE)
 _OTHERS = {"GroundOverlay": "overlay", "PhotoOverlay": "overlay"}
@@ -18,6 +18,7 @@ _OTHERS = {"GroundOverlay": "overlay", "PhotoOverlay": "overlay"}
 
 def read(text: str, source: Source) -> Table:
     shapes, number, links, title, manifest = Shapes(source, "placemark"), 0, 0, "", None
+    clamped: list[int] = []
     folder_names: dict[Element, str] = {}
     for element, parents in markup.elements(text, ("Placemark", "Document", "NetworkLink", *_OTHERS), source):
         if element.tag == "Placemark":
@@ -27,7 +28,10 @@ def read(text: str, source: Source) -> Table:
                 folder_names[folder] = markup.text_of(folder, "name")
             times: list[str] = []
             properties = _properties(element, "" if folder is None else folder_names[folder])
-            shapes.add(number, _geometry(element, times), properties, times)
+            dropped: list[str] = []
+            shapes.add(number, _geometry(element, times, dropped), properties, times)
+            if any(map(to_number, dropped)) and VERSION not in properties:
+                clamped.append(number)
         elif element.tag == "Document":
             title, manifest = markup.text_of(element, "name"), _data(element).get(flat.MANIFEST) or manifest
         elif element.tag == "NetworkLink":
@@ -36,6 +40,11 @@ def read(text: str, source: Source) -> Table:
             shapes.leave_out(_OTHERS[element.tag])
     table = shapes.finish()
     table.title = re.sub(r"(?i)\.km[lz]$", "", title)
+    if clamped:
+        table.warnings.append(
+            f"the altitudes of {numbered('placemark', clamped)} were not used: in KML a place is on the ground unless "
+            "its altitudeMode is absolute or relativeToGround."
+        )
     if links:
         table.warnings.append(f"{count(links, 'network link')} not followed. Import what a link leads to by itself.")
     if manifest:
@@ -70,13 +79,14 @@ def _properties(placemark: Element, folder: str) -> dict[str, Any]:
     }
 
 
-def _geometry(parent: Element, times: list[str]) -> dict[str, Any] | None:
+def _geometry(parent: Element, times: list[str], dropped: list[str], inherited: str = "") -> dict[str, Any] | None:
+    """Adds to `times` those of its fixes, and to `dropped` the altitudes that its altitude mode makes void."""
     parts: list[Any] = []
     for element in parent:
-        is_clamped = markup.text_of(element, "altitudeMode").startswith("clamp")
+        mode = markup.text_of(element, "altitudeMode") or inherited
+        void = None if mode.lower().startswith(("absolute", "relative")) else dropped
         if element.tag in ("Point", "LineString"):
-            text = re.sub(r" ?, ?", ",", " ".join(markup.text_of(element, "coordinates").split()))
-            vertices = [_vertex(word.rstrip(",").split(","), is_clamped) for word in text.split()]
+            vertices = [_vertex(words, void) for words in _tuples(markup.text_of(element, "coordinates"))]
             is_point = element.tag == "Point" and len(vertices) == 1
             parts.append({"type": element.tag, "coordinates": vertices[0] if is_point else vertices})
             if element.tag == "Point" and len(vertices) > 1:
@@ -86,17 +96,26 @@ def _geometry(parent: Element, times: list[str]) -> dict[str, Any] | None:
             stamps = [(item.text or "").strip() for item in element.findall("when")]
             # An empty coord stands for a fix that is missing.
             times += [at for at, fix in zip(stamps, words, strict=True) if fix] if len(stamps) == len(words) else stamps
-            parts.append({"type": "LineString", "coordinates": [_vertex(fix, is_clamped) for fix in words if fix]})
+            parts.append({"type": "LineString", "coordinates": [_vertex(fix, void) for fix in words if fix]})
         elif element.tag == "Model":
             place = [markup.text_of(element, f"Location/{name}") for name in ("longitude", "latitude")]
             parts.append({"type": "Point", "coordinates": place})
         elif element.tag in ("Polygon", "LinearRing"):
             parts.append({"type": "Polygon"})
-        elif element.tag in ("MultiGeometry", "MultiTrack") and (inner := _geometry(element, times)):
+        elif element.tag in ("MultiGeometry", "MultiTrack") and (inner := _geometry(element, times, dropped, mode)):
             parts.append(inner)
     return {"type": "GeometryCollection", "geometries": parts} if len(parts) > 1 else parts[0] if parts else None
 
 
-def _vertex(words: list[str], is_clamped: bool) -> list[str]:
+def _tuples(text: str) -> list[list[str]]:
+    words = text.split()
+    if not (len(words) > 1 and all(re.fullmatch(r"[^,]+(,[^,]+){1,2},", word) for word in words[:-1])):
+        words = re.sub(r" ?, ?", ",", " ".join(words)).split()  # The spaces are within the tuples.
+    return [word.rstrip(",").split(",") for word in words]
+
+
+def _vertex(words: list[str], void: list[str] | None) -> list[str]:
     """More than three numbers means decimal commas, which cannot be told from the commas between them."""
-    return words[: 1 if len(words) > 3 else 2 if is_clamped else 3]
+    if void is not None and len(words) == 3:
+        void.append(words[2])
+    return words[: 1 if len(words) > 3 else 3 if void is None else 2]

@@ -10,26 +10,23 @@ from pathlib import PurePosixPath
 from geo.errors import InputError
 from geo.formats import flat
 from geo.formats.archive import Archive, gunzip
-from geo.formats.read import decoding, delimited, gpx, jsonfile, kml, markup
+from geo.formats.read import decoding, delimited, gpx, jsonfile, kml, markup, notices, orbits
 from geo.formats.table import Source, Table, quoted
+from geo.formats.vocabulary.known import KNOWLEDGE
 from geo.study import studyfile
 from geo.study.model import Study
 
 _ZIP, _GZIP = (b"PK\3\4", b"PK\5\6"), b"\x1f\x8b"
-_REFUSED = {
-    b"\xd0\xcf\x11\xe0": "is an old Excel workbook, or one locked with a password. Save it as XLSX or CSV",
-    b"\0\0\x27\x0a": "is one part of a Shapefile. Zip it together with its .shx, .dbf and .prj files",
-    b"%PDF-": "is a PDF. Copy its table and paste it, or save the table as CSV",
-    b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it first",
-    b"Rar!\x1a": "is a RAR archive. Unpack it first",
-}
-_READ_IN_ARCHIVES = (".kml", ".gpx", ".geojson", ".json", ".csv", ".tsv", ".gpkg")
-_UNREAD_IN_ARCHIVES = (".zip", ".kmz", ".xlsx", ".xls", ".gz", ".txt", ".vrt")
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_READ_IN_ARCHIVES = (".kml", ".gpx", ".geojson", ".json", ".csv", ".tsv", ".gpkg", ".xls", ".tle", ".3le", ".omm")
+_UNREAD_IN_ARCHIVES = (".zip", ".kmz", ".xlsx", ".ods", ".gz", ".txt", ".vrt")
 _JSON = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[{\]])')
 
 
 def open_file(content: bytes, source: Source) -> list[Table] | Study:
     """A whole, sound study file is a study; anything else is tables."""
+    if not (source.options.columns or source.options.crs) and (study := studyfile.as_saved(content, source.name)):
+        return study
     if content.startswith(_GZIP):
         content = gunzip(content, source.name)
     elif content.startswith(_ZIP):
@@ -40,9 +37,14 @@ def open_file(content: bytes, source: Source) -> list[Table] | Study:
 def _unpacked(content: bytes, source: Source, *, may_be_study: bool = False) -> list[Table] | Study:
     if content.startswith((*_ZIP, _GZIP)):
         raise InputError(f"{source.name} is an archive within an archive. Unpack it first.")
-    for magic, advice in _REFUSED.items():
-        if content.startswith(magic):
-            raise InputError(f"{source.name} {advice}.")
+    head = content[:4096].decode("latin-1")
+    for pattern, advice in KNOWLEDGE["refused"].items():
+        if re.match(pattern, head):
+            raise InputError(f"{source.name} is {advice}.")
+    if content.startswith(_OLD_OFFICE):
+        from geo.formats.read import spreadsheets
+
+        return spreadsheets.read(content, source)
     if content.startswith(b"SQLite format 3\0"):
         from geo.formats.read import geopackage
 
@@ -51,7 +53,9 @@ def _unpacked(content: bytes, source: Source, *, may_be_study: bool = False) -> 
     start = text[:1000].lstrip()
     if not start and not text.strip():
         raise InputError(f"{source.name} is empty.")
-    if _JSON.match(text) or (start[:1] in "{[/" and source.name.lower().endswith("json")):
+    if elements := orbits.read(text, source):
+        tables = [elements]
+    elif _JSON.match(text) or (start[:1] in "{[/" and source.name.lower().endswith("json")):
         document, repeats = jsonfile.parse(text, source)
         warnings += repeats
         if isinstance(document, dict) and "standoff" in document:
@@ -59,6 +63,8 @@ def _unpacked(content: bytes, source: Source, *, may_be_study: bool = False) -> 
             if may_be_study and not warnings and (study := jsonfile.whole_study(document, source)):
                 return study
         tables = jsonfile.tables(document, source)
+    elif notices.is_notices(text):
+        tables = [notices.read(text, source)]
     elif re.match(r"<[?!]|<[\w:]+(\s+[\w:]+\s*=|>\s*<)", start):
         tables = [_xml(text, source)]
     else:
@@ -91,14 +97,20 @@ def _archive(content: bytes, source: Source) -> list[Table]:
 
         return workbook.read(content, archive, source)
     if "content.xml" in archive.paths:
-        raise InputError(f"{source.name} is an OpenDocument file. Save it as XLSX or CSV.")
+        if "mimetype" not in archive.paths or b"spreadsheet" not in archive.read("mimetype"):
+            raise InputError(f"{source.name} is an OpenDocument file but no spreadsheet. Copy its table and paste it.")
+        from geo.formats.read import spreadsheets
+
+        return spreadsheets.read_ods(content, archive, source)
+    if archive.ending(".gdbtable"):
+        raise InputError(f"{source.name} is a File Geodatabase. Convert it to GeoPackage, as with QGIS or ogr2ogr.")
     tables = []
     if archive.ending(".shp"):
         from geo.formats.read import shapefile
 
         tables = shapefile.read(archive, source)
     paths = [path for path in archive.ending(*_READ_IN_ARCHIVES) if not path.endswith(flat.SIDECAR)]
-    for path in paths or ([] if tables else archive.ending(".txt")):
+    for path in paths or ([] if tables else archive.ending(".txt", ".xml")):
         found = _unpacked(archive.read(path), replace(source, name=f"{source.name}, {path}"))
         assert not isinstance(found, Study)
         for table in found:

@@ -34,6 +34,7 @@ def table_from_wkb(bodies: Any, records: list[dict[str, Any]], source: Source) -
             shapes.add(number, _geometry(body), record)
         except (shapely.errors.ShapelyError, NotImplementedError, struct.error):
             shapes.fail(number, record, "its geometry is damaged, or is a curve")
+    shapes.table.features = list(zip(bodies, records, strict=True))
     return shapes.finish()
 
 

@@ -1,6 +1,7 @@
 """The sheets of an XLSX workbook."""
 
 import io
+import posixpath
 import re
 import warnings
 from collections import defaultdict
@@ -10,6 +11,7 @@ from itertools import islice, repeat
 from typing import Any
 
 import openpyxl
+from defusedxml import ElementTree
 from openpyxl.utils import range_boundaries
 
 from geo.errors import InputError
@@ -46,14 +48,14 @@ def _tables(content: bytes, archive: Archive, source: Source, *, has_blanks: boo
         return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False)
 
     book, formulas = load(data_only=True), load(data_only=False) if has_blanks else None
-    tables, manifest, hidden = [], "", []
+    tables, manifest, hidden, parts = [], "", [], _parts(archive)
     for sheet in book.worksheets:
         if sheet.title == flat.MANIFEST:
             manifest = "".join(str(row[0])[1:-1] for row in sheet.iter_rows(values_only=True) if row and row[0])
         elif sheet.sheet_state != "visible" and sheet.title.casefold() != (source.options.sheet or "").casefold():
             hidden.append(sheet.title)
         else:
-            lines = _lines(sheet, formulas and formulas[sheet.title], archive.read(sheet._worksheet_path), source)
+            lines = _lines(sheet, formulas and formulas[sheet.title], archive.read(parts[sheet.title]), source)
             tables.append(grid.table_of(lines, source))
             tables[-1].part = sheet.title
     if tables and hidden:
@@ -61,6 +63,20 @@ def _tables(content: bytes, archive: Archive, source: Source, *, has_blanks: boo
     if tables and manifest:
         flat.restore_among(tables, manifest, source.name)
     return tables
+
+
+def _parts(archive: Archive) -> dict[str, str]:
+    """Each sheet's file in the archive. openpyxl gives no merged cells when it only reads, so they are found there."""
+    book = archive.ending("workbook.xml")[0]
+    folder, name = posixpath.split(book)
+    links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+    paths = {link.get("Id"): posixpath.normpath(posixpath.join(folder, link.get("Target", ""))) for link in links}
+    return {
+        sheet.get("name", ""): paths[key].lstrip("/")
+        for sheet in ElementTree.fromstring(archive.read(book)).iterfind(".//{*}sheet")
+        for attribute, key in sheet.items()
+        if attribute.endswith("}id") and key in paths
+    }
 
 
 def _lines(sheet: Any, formulas: Any, xml: bytes, source: Source) -> Iterator[grid.Line]:
@@ -102,9 +118,8 @@ def _value(cell: Any) -> Any:
     value = cell.value
     if isinstance(value, str):
         return value.replace("_x000D_", "").strip()
-    if isinstance(value, timedelta):  # Degrees are often kept as hours, for the sake of the minutes and seconds.
-        minutes, seconds = divmod(abs(value.total_seconds()), 60)
-        return f"{'-' if value < timedelta() else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    if isinstance(value, timedelta):
+        return grid.as_degrees(value)
     if isinstance(value, datetime):
         return (
             value.isoformat().removesuffix("T00:00:00") if "h" not in cell.number_format.lower() else value.isoformat()

@@ -1,6 +1,7 @@
 """Recognise coordinates by how they look, where no header says."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from geo.earth.coordinates import AXES, hemisphere, parse_coordinate, parse_position
@@ -11,6 +12,7 @@ _TELLING = re.compile(r"[0-9][.,][0-9]|[°º]|[0-9] [0-9]+ [0-9]|[0-9]:[0-9]+:[0
 
 def axes_of(text: str) -> str:
     """ "lat", "lon" or "lat lon" for what the text could be. A whole number is too common to count."""
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text.replace("º", "°"))
     if len(re.findall("[0-9]", text[:60])) < 2 or not (_TELLING.search(text) or hemisphere(text)):
         return ""
     if re.fullmatch(r"[NSEW][0-9]+|[0-9]{1,3} ?[NSEW]", text):  # a call sign, a power

@@ -10,16 +10,23 @@ from geo.formats.vocabulary.targets import ALL
 from geo.formats.vocabulary.units import UNIT_WORDS, Unit, find_unit
 
 _LONGEST = 100
+_DOUBTFUL = 100
 _FILLERS = {"in", "en", "of", "the", "de", "du", "la", "d", "l", "da", "der", "per"}
 # "Antenna gain" is the gain, but "Antenna type" is not the station's type.
 _FILLERS_OF_A_MEASURE = _FILLERS | {"tx", "transmit", "max", "maximum", "value", "nominal", "antenna"}
+_FILLERS_OF_A_MEASURE |= {"ant", "antena", "antenne", "aerial"}
+# Headers are cut short, by people and by Shapefiles. Only for these fields is a wrong guess harmless or unlikely.
+_MAY_BE_CUT = ("frequency_mhz", "bandwidth_mhz", "azimuth_deg", "polarization", "height_m", "gain_dbi", "power_dbw")
+_SHORTEST_CUT = 5
+_ABOVE_GROUND = re.compile(r"\b(agl|above ground)\b")
 
 
 @lru_cache(maxsize=8192)
 def words(header: str) -> tuple[str, ...]:
     """Its words and numbers, without case or accents."""
     text = re.sub(r" #\d+$", "", header[:_LONGEST])
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", re.sub("[°º]", " deg ", text))
+    text = re.sub("[！-～]+", lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    text = re.sub(r"(?:(?<=[a-z]{2})|(?<=[TR]x))(?=[A-Z])", " ", re.sub("[°º]", " deg ", text))
     text = re.sub(r"(?<![^ (\[])(''|[\"″])(?!\w)", " sec ", text)
     text = re.sub(r"(?<![^ (\[])['′](?!\w)", " min ", text)
     text = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
@@ -48,6 +55,18 @@ def _synonyms() -> dict[str, dict[str, int]]:
     return index
 
 
+@cache
+def _cut_short() -> dict[str, str]:
+    """Each beginning of a synonym that ends well inside its last word."""
+    found = {}
+    for name in _MAY_BE_CUT:
+        for synonym in (*ALL[name].synonyms, ALL[name].label):
+            whole, last = key(synonym), words(synonym)[-1]
+            shortest = max(len(whole) - len(last) + 3, _SHORTEST_CUT)
+            found |= {whole[:length]: name for length in range(shortest, len(whole)) if whole.isascii()}
+    return {start: name for start, name in found.items() if start not in _synonyms()}
+
+
 def _named(parts: Sequence[str]) -> Iterator[tuple[str, int]]:
     for doubt, fillers in enumerate(((), _FILLERS, _FILLERS_OF_A_MEASURE)):
         plain = [part for part in parts if part not in fillers]
@@ -55,6 +74,8 @@ def _named(parts: Sequence[str]) -> Iterator[tuple[str, int]]:
             for name, rank in _synonyms().get(spelling, {}).items():
                 if fillers is not _FILLERS_OF_A_MEASURE or ALL[name].family:
                     yield name, rank + doubt
+    if cut := _cut_short().get("".join(parts)):
+        yield cut, _DOUBTFUL
 
 
 def _unit_words(parts: tuple[str, ...]) -> Iterator[tuple[str, tuple[str, ...]]]:
@@ -84,6 +105,10 @@ def meanings(header: str) -> dict[str, Match]:
                 name = "eirp_dbw_mhz"
             if (unit := find_unit(word, ALL[name].family, header)) and (name not in found or not found[name].unit):
                 found[name] = Match(name, unit, rank + 1)
+    if parts[:1] == ("f",) and (unit := find_unit("".join(parts[1:]), "MHz")):
+        found["frequency_mhz"] = Match("frequency_mhz", unit, _DOUBTFUL)
+    if not found and _ABOVE_GROUND.search(" ".join(parts)) and not {"rx", "receiver", "clutter"} & set(parts):
+        found["height_m"] = Match("height_m", unit_in(header, "m"), _DOUBTFUL)
     if key(header) in ("fl", "flightlevel"):
         found["altitude"] = Match("altitude", find_unit("FL", "m"), 1)
     if "total_eirp" in found and "eirp_dbw_mhz" in found and not found["eirp_dbw_mhz"].unit:
@@ -125,10 +150,10 @@ _POSITION = _set(
     " koordinaten coordonnées coordenadas coordinaten koordinatės współrzędne souřadnice координаты 座標 坐标"
 )
 PARTS = {
-    "degrees": _set("d deg degs degree degrees grad grados graus degrés gradi laipsniai stopnie град градусы 度"),
-    "minutes": _set("m mm min mins minute minutes minuten minutos minuti minutės minuty мин минуты 分"),
+    "degrees": _set("d dg deg degs degree degrees grad grados graus degrés gradi laipsniai stopnie град градусы 度"),
+    "minutes": _set("m mm mn min mins minute minutes minuten minutos minuti minutės minuty мин минуты 分"),
     "seconds": _set(
-        "ss sec secs second seconds sek sekunden secondes seg segundos secondi sekundės sekundy сек секунды 秒"
+        "ss sc sec secs second seconds sek sekunden secondes seg segundos secondi sekundės sekundy сек секунды 秒"
     ),
     "hemisphere": _set("h hem hemi hemisphere dir direction ns ew sign ref"),
 }

@@ -34,6 +34,9 @@ MISSING = frozenset(
 _QUANTITY = re.compile(r"(FL)? ?([+-]?[.,]?[0-9][0-9.,' ]*(?:[eE][+-]?[0-9]+)?)([^0-9.,].*)?", re.IGNORECASE)
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([.,' ])(?:[0-9]{2,3}\2)*[0-9]{3})(?:(?!\2)[.,]([0-9]*))?")
+# Decimals in groups of three, as in 0.750,000
+GROUPED_DECIMALS = re.compile(r"[0-9]{1,3}\.[0-9]{3}(,[0-9]{3})+")
+EMISSION = re.compile(r"(\d{1,3})([HKMG])(\d{0,2})((?:[A-Z][0-9X][A-Z][A-Z-]{0,2})?)")  # 36M0G7W
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "º": "°", "٫": ".", "\u200e": "", "\u200b": ""})
 
 

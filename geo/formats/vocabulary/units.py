@@ -79,7 +79,7 @@ FAMILIES: dict[str, tuple[Unit, ...]] = {
     ),
     "K": (Unit("K", spellings="kelvin"),),
     "Mbit/s": (
-        Unit("Mbit/s", spellings="mbps"),
+        Unit("Mbit/s", spellings="mbps mbs"),
         Unit("kbit/s", 1e-3, spellings="kbps"),
         Unit("Gbit/s", 1e3, spellings="gbps"),
         Unit("bit/s", 1e-6, spellings="bps"),
