@@ -1,8 +1,5 @@
 """The chart of the ground between two places."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
 
 from dashboard.charts.model import LIMIT, PALETTE, Chart, Series
@@ -46,8 +43,3 @@ def profile_chart(found: PathProfile) -> Chart:
         y_range=(low_m - 0.08 * span_m, high_m + 0.18 * span_m),
         stamp="Indicative: 9 km grid" if found.indicative else "",
     )
-
-
-def of_finding(*_: Any) -> Iterator[tuple[str, Chart]]:
-    """Until charts/findings.py has stopped calling it."""
-    return iter(())

@@ -34,3 +34,8 @@ class Memo(Generic[Arrays]):
             while self._bytes > self._largest_bytes or len(self._kept) > _MOST_ENTRIES:
                 self._bytes -= sum(array.nbytes for array in self._kept.popitem(last=False)[1])
         return made
+
+    def clear(self) -> None:
+        with self._lock:
+            self._kept.clear()
+            self._bytes = 0

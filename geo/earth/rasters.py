@@ -37,7 +37,7 @@ _WINDOW_CELLS = 512
 _LARGEST_BLOCK_CELLS = 2**28
 _POSSIBLE_M = (-11_100.0, 9000.0)
 _COMMON_NO_DATA = -9999
-_WINDOWS: Memo[tuple[NDArray[np.float32]]] = Memo(largest_bytes=96_000_000)
+WINDOWS: Memo[tuple[NDArray[np.float32]]] = Memo(largest_bytes=96_000_000)
 
 
 class PictureError(InputError):
@@ -222,6 +222,6 @@ class Raster:
                 top, left = (
                     max(int(each[points[0]]) // _WINDOW_CELLS * _WINDOW_CELLS - 1, 0) for each in (row, column)
                 )
-                (cells,) = _WINDOWS.get((self, top, left), lambda: self._cells(opened(), top, left))  # noqa: B023
+                (cells,) = WINDOWS.get((self, top, left), lambda: self._cells(opened(), top, left))  # noqa: B023
                 heights[points] = bilinear(cells, row[points] - top, column[points] - left)
         return heights

@@ -64,10 +64,16 @@ def _number(name: str, given: Any) -> float:
 
 def _zones(zone: ArrayLike) -> ZoneArray:
     names = np.asarray(zone, dtype=str)
-    codes = np.select([names == name for name in _ZONES], [code.value for code in _ZONES.values()], -1)
+    codes = np.full(names.shape, -1)
+    for name, code in _ZONES.items():
+        codes[names == name] = code.value
     if (codes < 0).any():
         raise InputError(f'zone must be "A1" (coastal land), "A2" (inland) or "B" (sea), not "{names[codes < 0][0]}".')
     return codes.astype(np.uint8)
+
+
+def _spread(values: Any, shape: tuple[int, ...]) -> Any:
+    return values if values.shape == shape else np.broadcast_to(values, shape)
 
 
 def _profile(distance_km: ArrayLike, height_m: ArrayLike, zone: ArrayLike, cover_m: ArrayLike) -> dict[str, Any]:
@@ -85,7 +91,7 @@ def _profile(distance_km: ArrayLike, height_m: ArrayLike, zone: ArrayLike, cover
     for name, values in profile.items():
         if values.ndim and values.shape[-1] != km.shape[-1]:
             raise InputError(f"{name} has {values.shape[-1]} points, but distance_km has {km.shape[-1]}.")
-    return {name: np.broadcast_to(values, (*values.shape[:-1], km.shape[-1])) for name, values in profile.items()}
+    return {name: _spread(values, (*values.shape[:-1], km.shape[-1])) for name, values in profile.items()}
 
 
 def _predict(given: dict[str, Any], vertical: bool, air: dict[str, float]) -> Prediction:
@@ -125,7 +131,10 @@ def mechanisms(
         counts = ", ".join(f"{name} {values.shape[:-1]}" for name, values in given.items() if values.ndim > 1)
         raise InputError(f"The inputs are for different numbers of paths: {counts}.") from None
     size, points = int(np.prod(paths)), given["distance_km"].shape[-1]
-    rows = {name: np.broadcast_to(x, (*paths, x.shape[-1])).reshape(size, x.shape[-1]) for name, x in given.items()}
+    rows = {
+        name: _spread(values, (*paths, values.shape[-1])).reshape(size, values.shape[-1])
+        for name, values in given.items()
+    }
     found, at_once = np.empty((len(Prediction.__dataclass_fields__), size)), max(_POINTS_AT_ONCE // points, 1)
     for first in range(0, size, at_once):
         part = slice(first, first + at_once)

@@ -29,7 +29,7 @@ LOWEST_ANTENNA_M = 1.0
 _SHORTEST_KM = 1e-3
 _POINTS_AT_ONCE = 60_000
 _DOING = "Following paths with P.452"
-_OVER_TERRAIN: Memo[tuple[np.ndarray, ...]] = Memo(largest_bytes=48_000_000)
+OVER_TERRAIN: Memo[tuple[np.ndarray, ...]] = Memo(largest_bytes=48_000_000)
 
 
 class PathInputs(TypedDict):
@@ -205,7 +205,7 @@ def losses(terrain: Heights | None, *, progress: Progress | None = None, **path:
             near_deg[rows], far_deg[rows] = (each[:, 0] for each in found.shape.horizons_deg())
         return loss_db, missing_km, sea_km, near_deg, far_deg
 
-    solved = solve() if terrain is None else _OVER_TERRAIN.get(("losses", terrain, size, paths.key()), solve)
+    solved = solve() if terrain is None else OVER_TERRAIN.get(("losses", terrain, size, paths.key()), solve)
     return Losses(*(each.reshape(shape) for each in solved))
 
 
@@ -243,5 +243,5 @@ def radials(terrain: Heights | None, *, progress: Progress | None = None, **path
             missing[rows] = ground.missing
         return loss_db, missing, near_deg, far_deg
 
-    solved = solve() if terrain is None else _OVER_TERRAIN.get(("radials", terrain, size, paths.key()), solve)
+    solved = solve() if terrain is None else OVER_TERRAIN.get(("radials", terrain, size, paths.key()), solve)
     return Radials(np.linspace(0, length_km, steps + 1), *solved)

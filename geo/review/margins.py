@@ -93,13 +93,16 @@ class MarginMap:
         return [heights.INDICATIVE] * self.indicative + [blank] * (self.unknown_share > 0)
 
 
+def _fan(receiver: Group, partner: Group, out_deg: FloatArray, back_deg: FloatArray) -> Pairs:
+    out_deg, back_deg = np.broadcast_arrays(out_deg, back_deg)
+    size = out_deg.size
+    return Pairs(receiver.repeated(size), partner.repeated(size), np.zeros(size), out_deg, back_deg, "victim")
+
+
 def _budget(
     rule: PairRule, receiver: Group, partner: Group, out_deg: FloatArray, back_deg: FloatArray, context: Context
 ) -> PathBudget | None:
-    out_deg, back_deg = np.broadcast_arrays(out_deg, back_deg)
-    size = out_deg.size
-    pairs = Pairs(receiver.repeated(size), partner.repeated(size), np.zeros(size), out_deg, back_deg, "victim")
-    budget = rule.path_budget(pairs, replace(context, terrain=None, progress=None))
+    budget = rule.path_budget(_fan(receiver, partner, out_deg, back_deg), replace(context, terrain=None, progress=None))
     usable = budget and within_model(budget.frequency_mhz, budget.time_percent) and np.isfinite(budget[:5]).all()
     return budget if usable else None
 
@@ -241,6 +244,9 @@ def margin_map(
     )
     along = paths.radials(source, progress=context.progress, **path)
     loss_db = np.where(np.logical_or.accumulate(along.missing, axis=1), np.nan, along.loss_db)
+    # A ridge that shields the receiver also stands nearer to its beam.
+    fan = _fan(receiver, transmitter.group, floats(path["azimuth_deg"]), floats([0]))
+    loss_db -= transmitter.rule.horizon_gain_db(fan, along.near_horizon_deg)
 
     bounds = _bounds(lat, lon, radius_km)
     distance_km, azimuth_deg = _polar(lat, lon, bounds)

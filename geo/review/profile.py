@@ -1,6 +1,6 @@
 """The path between two places in side view: its ground, what stands in the way, and its loss by mechanism."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -127,7 +127,9 @@ class PathProfile:
         terms.append(Term(f"Loss over this ground{label}", self.loss_db, "dB", when))
         terms.append(Term("Loss over smooth ground", self.smooth_loss_db, "dB", "for comparison"))
         if self.required_loss_db is not None:
-            terms.append(Term("Loss needed", self.required_loss_db, "dB", "for one transmitter alone"))
+            terms.append(
+                Term("Loss needed", self.required_loss_db, "dB", "for one transmitter, arriving over this horizon")
+            )
             terms.append(Term(f"Margin{label}", self.margin_db, "dB", "loss less loss needed"))
         return terms
 
@@ -247,10 +249,11 @@ def _under(rule: PairRule, sides: list[Group], context: Context) -> PathProfile 
         return None
     near, far = (End(side.name, first(side.lat), first(side.lon), m) for side, m in zip(sides, heights_m, strict=True))
     required_db = first(budget.required_loss_db)
-    return between(
-        near, far, context, frequency_mhz=first(budget.frequency_mhz), time_percent=first(budget.time_percent),
-        required_loss_db=required_db if np.isfinite(required_db) else None,
-    )  # fmt: skip
+    link = {"frequency_mhz": first(budget.frequency_mhz), "time_percent": first(budget.time_percent)}
+    found = between(near, far, context, **link)
+    # A ridge that shields the receiver also stands nearer to its beam.
+    required_db += first(rule.horizon_gain_db(pair, found.trace.shape.horizons_deg()[0][0]))
+    return replace(found, required_loss_db=required_db if np.isfinite(required_db) else None)
 
 
 def _stands_high(name: str, lat: float, lon: float) -> str | None:

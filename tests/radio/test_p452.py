@@ -92,6 +92,6 @@ def test_input_outside_the_model_is_refused_by_name(change):
         path_loss_db(**{"distance_km": KM, "height_m": 0, "zone": "A2"} | LINK | change)
 
 
-@pytest.mark.parametrize("figure", p452_cases.printed(), ids=lambda figure: figure.item)
+@pytest.mark.parametrize("figure", list(p452_cases.printed()), ids=lambda figure: figure.item)
 def test_the_level_cases_of_the_validation_set(figure):
     assert figure.computed == pytest.approx(float(figure.printed), abs=0.01)

@@ -1,6 +1,6 @@
 """Absorption by oxygen and water vapour, line by line (P.676-13 Annex 1, §1)."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -57,12 +57,15 @@ def specific_db_km(
     return 0.182 * frequency_ghz * (oxygen + water + (f * p * theta**2 * continuum)[..., 0])
 
 
+@lru_cache(maxsize=256)
+def _table(frequencies_ghz: tuple[float, ...], pressure_hpa: float, temperature_c: float) -> FloatArray:
+    return specific_db_km(floats(frequencies_ghz), _DENSITIES_G_M3[:, None], pressure_hpa, temperature_c + 273.15)
+
+
 def absorption(frequency_ghz: FloatArray, sea_share: FloatArray, pressure_hpa: float, temperature_c: float) -> Gases:
     """The lines are summed once for each frequency. Between land and sea a parabola is good to a part in 10⁵."""
     distinct, index = np.unique(frequency_ghz, return_inverse=True)
-    parts = np.array_split(distinct, -(-distinct.size // _FREQUENCIES_AT_ONCE))
-    table = np.concatenate(
-        [specific_db_km(part[:, None], _DENSITIES_G_M3, pressure_hpa, temperature_c + 273.15) for part in parts]
-    )
-    aloft, land, half, sea = table.T[:, index.reshape(frequency_ghz.shape)]
+    parts = (distinct[at : at + _FREQUENCIES_AT_ONCE] for at in range(0, distinct.size, _FREQUENCIES_AT_ONCE))
+    table = np.concatenate([_table(tuple(part.tolist()), pressure_hpa, temperature_c) for part in parts], axis=1)
+    aloft, land, half, sea = table[:, index.reshape(frequency_ghz.shape)]
     return Gases(land + sea_share * (sea - land + (1 - sea_share) * (4 * half - 2 * land - 2 * sea)), aloft)

@@ -13,6 +13,10 @@ def _last_highest(values: FloatArray) -> IntArray:
     return values.shape[-1] - 1 - values[:, ::-1].argmax(axis=-1, keepdims=True)
 
 
+def _pick(values: FloatArray, columns: IntArray) -> FloatArray:
+    return values[np.arange(len(values))[:, None], columns]
+
+
 class _Interior:
     """The points between the two ends."""
 
@@ -32,12 +36,12 @@ class _Interior:
         tx_at, rx_at, clear_at = from_tx.argmax(axis=-1, keepdims=True), _last_highest(from_rx), _last_highest(depth)
         return sight(
             self.length_km,
-            tx_rise=np.take_along_axis(from_tx, tx_at, -1),
-            rx_rise=np.take_along_axis(from_rx, rx_at, -1),
-            tx_horizon_km=np.take_along_axis(self.km, tx_at, -1),
-            rx_horizon_km=np.take_along_axis(self.back_km, rx_at, -1),
-            clear_depth=np.take_along_axis(depth, clear_at, -1),
-            clear_km=np.take_along_axis(self.km, clear_at, -1),
+            tx_rise=_pick(from_tx, tx_at),
+            rx_rise=_pick(from_rx, rx_at),
+            tx_horizon_km=_pick(self.km, tx_at),
+            rx_horizon_km=_pick(self.back_km, rx_at),
+            clear_depth=_pick(depth, clear_at),
+            clear_km=_pick(self.km, clear_at),
         )
 
 
