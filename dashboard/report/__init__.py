@@ -20,6 +20,7 @@ from geo.earth.terrain import Terrain
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding, assess, context_of
 from geo.engine.contours import Contour, of_rows, rows_around
+from geo.formats import receipts
 from geo.recommendations import MASKS, RECOMMENDATIONS
 from geo.results import passages
 from geo.results.features import line_label
@@ -86,6 +87,7 @@ def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain
         warnings=list(wording.by_cause(assessment, "warning", _MOST_NAMED)),
         busiest=list(_busiest(assessment)),
         remarks=remarks, plots=list(islice(_plots(assessment), _MOST_PLOTS)), stations=list(_stations(assessment)),
+        receipts=receipts.saved(study.receipts), receipt_header=receipts.HEADER,
         defaults=list(_defaults(stations)), recommendations=RECOMMENDATIONS,
     )  # fmt: skip
 
