@@ -35,25 +35,13 @@ def warn_of_redirected_csv() -> None:
         tell("Note: this CSV is UTF-8. For Excel or PowerShell write it with -o FILE.csv, or accents will be garbled.")
 
 
-def as_csv(rows: Sequence[dict[str, Any]], header: Sequence[str] = ()) -> None:
-    from geo.formats.writing import csv_text
-
-    warn_of_redirected_csv()
-    sys.stdout.write(csv_text(rows) if rows or not header else ",".join(header) + "\n")
-
-
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: Sequence[int] = ()) -> None:
-    from rich.cells import cell_len
+    from geo.base.columns import Coded
+    from geo.formats.write import text
 
-    cells = [list(header), *([" ".join(printable(cell).splitlines()) for cell in row] for row in rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
-    for row in cells:
-        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
-        padded = (
-            gap + cell if at in numeric else cell + gap for at, (cell, gap) in enumerate(zip(row, gaps, strict=True))
-        )
-        print("  ".join(padded).rstrip())
+    cells = list(zip(*rows, strict=True)) or [()] * len(header)
+    columns = (Coded.of(" ".join(printable(cell).splitlines()) for cell in column) for column in cells)
+    sys.stdout.writelines(text.aligned(dict(zip(header, columns, strict=True)), [header[at] for at in numeric]))
 
 
 class Progress:

@@ -1,14 +1,14 @@
 """New, open, rename, upload, download and delete; earlier versions; the link for viewers."""
 
+from collections import Counter
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import streamlit as st
 
 from dashboard.display import markup, widgets
-from dashboard.state import actions
+from dashboard.state import actions, address
 from dashboard.state.session import Session
 from dashboard.web.access import VIEWER
 from geo.base import files
@@ -76,13 +76,14 @@ def _deleted_studies(session: Session) -> None:
 
 
 def _link_for_viewers(session: Session) -> None:
-    launch, here = session.launch, urlsplit(st.context.url or "")
+    launch = session.launch
     with st.expander("Link for viewers", key="viewers"):
         if launch.study and session.source.path != Path(launch.study):
             widgets.faint(f"Viewers see only the study that Standoff was started with, {Path(launch.study).name}.")
             return
-        address = launch.access.public_url or f"{here.scheme}://{here.netloc}"
-        st.code(launch.access.link(VIEWER, address, study=session.name), language=None, wrap_lines=True)
+        here = launch.access.for_others(st.context.url or launch.access.local_url)
+        link = launch.access.link(VIEWER, here, study=[session.name], **address.parameters(session))
+        st.code(link, language=None, wrap_lines=True)
         reach = "this study" if launch.study else "this and every other study in the folder"
         widgets.faint(f"Whoever has it can see and download {reach}. Changes that they try stay in their own tab.")
 
@@ -115,11 +116,15 @@ def show(session: Session) -> None:
     with mine:
         st.subheader("Open", anchor=False)
         others = {name: path for name, path in session.choices().items() if name != session.name}
+        titles = {name: workspace.title_of(other) for name, other in others.items()}
+        uses = Counter([study.title, *titles.values()])
         with st.container(
             key="listed-studies", height=280 if len(others) > 4 else "content", border=False, gap="xsmall"
         ):
             for name, other in others.items():
-                label = f"{markup.plain(workspace.title_of(other))}  \n:gray[{markup.plain(_changed(other))}]"
+                # A copy has the title of its original, and only the file's name tells them apart.
+                under = _changed(other) + (f" · {other.name}" if uses[titles[name]] > 1 else "")
+                label = f"{markup.plain(titles[name])}  \n:gray[{markup.plain(under)}]"
                 if st.button(label, key=f"open-{name}", width="stretch"):
                     _close_after(session, lambda: session.open(name))  # noqa: B023
         if not others:

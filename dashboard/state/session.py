@@ -78,8 +78,10 @@ class Session:
     def _show(self, store: Store, name: str) -> None:
         self.source, self.name = store, name
         """The store of the study's file. A viewer's edits go to one of their own, which has no file."""
-        self.editor = Editor(Store(store.look()) if self.launch.read_only else store)
+        self.editor = Editor(Store(self._saved()) if self.launch.read_only else store)
         self._followed = self.editor.study
+        self.outdated = False
+        """Whether the saved study has moved on while a viewer was trying changes."""
         self.notices_seen = len(self.editor.store.notices)
         self.tool = "Findings"
         self.filter = Filter()
@@ -125,11 +127,15 @@ class Session:
                 return self._show(shelf.store_of(path), name)
         return self._show(*self._new_store(Study()))
 
+    def _saved(self) -> Study:
+        """A server that is read-only as a whole does not even mend a damaged file."""
+        return self.source.look() if Launch.current().read_only else self.source.latest()
+
     def is_behind(self) -> bool:
         if self.source.deleted:
             return not self.launch.read_only
         if self.launch.read_only:
-            return self.study is self._followed and self.source.look() is not self._followed
+            return self._saved() is not self._followed and (self.study is self._followed or not self.outdated)
         return self.source.latest() is not self.study
 
     def catch_up(self) -> None:
@@ -141,6 +147,10 @@ class Session:
             self.leave_deleted()
             return
         if self.launch.read_only:
+            self.outdated = self.study is not self._followed
+            if self.outdated:
+                self.errors.append("The saved study has changed. To see it, undo your changes or reload the page.")
+                return
             self._followed = self.editor.store.study = self.source.study
         self.editor.catch_up()
 

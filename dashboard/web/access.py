@@ -5,6 +5,7 @@ import ipaddress
 import os
 import re
 import secrets
+import socket
 from contextlib import suppress
 from dataclasses import dataclass, field
 from urllib.parse import urlencode, urlsplit
@@ -70,8 +71,17 @@ class Access:
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
         return f"http://{bracketed(host)}:{self.port}"
 
-    def link(self, role: str, address: str, **parameters: str) -> str:
-        return f"{address}/?{urlencode(parameters | {'token': self.tokens[role]})}" if self.tokens else address
+    def for_others(self, address: str) -> str:
+        """An address that works here, as one that works for colleagues too."""
+        parts = urlsplit(address)
+        if self.host in ("0.0.0.0", "::") and is_loopback(parts.hostname or ""):
+            return self.public_url or f"{parts.scheme}://{socket.gethostname()}:{self.port}"
+        return self.public_url or f"{parts.scheme}://{parts.netloc}"
+
+    def link(self, role: str, address: str, **parameters: list[str]) -> str:
+        if not self.tokens:
+            return address
+        return f"{address}/?{urlencode(parameters | {'token': [self.tokens[role]]}, doseq=True)}"
 
     def role_of(self, token: str) -> str | None:
         given = token.encode(errors="replace")

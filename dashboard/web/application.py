@@ -15,7 +15,7 @@ from dashboard.cli import output
 from dashboard.state import opening
 from dashboard.state.launch import Launch
 from dashboard.web import served, settings
-from dashboard.web.access import EDITOR, VIEWER, Access, is_loopback
+from dashboard.web.access import EDITOR, VIEWER, Access
 from dashboard.web.guard import Guard
 from geo.errors import InputError
 from geo.storage import shelf
@@ -55,12 +55,13 @@ def _announce(launch: Launch) -> None:
     local = access.local_url.replace("http:", "https:") if st.get_option("server.sslCertFile") else access.local_url
     address, role = access.public_url or local, VIEWER if launch.read_only else EDITOR
     lines = [f"Standoff is at {access.link(role, address)} (Ctrl+C stops it)."]
-    if access.tokens and role == EDITOR:
-        lines.append(f"Viewers, who can change nothing: {access.link(VIEWER, address)}")
+    shared = access.for_others(local)
+    if access.tokens and role == EDITOR and shared != address:
+        lines.append(f"For editors on other machines: {access.link(EDITOR, shared)}")
+    if access.tokens and (role == EDITOR or shared != address):
+        lines.append(f"For viewers, who can change nothing: {access.link(VIEWER, shared)}")
     if access.public_url:
         lines.append(f"The proxy must pass requests to {local}")
-    elif access.tokens and not is_loopback(access.host) and access.host not in local:
-        lines.append("From another machine, put this one's name or address in the link.")
     print("\n".join(lines), flush=True)
     if launch.open_browser:
         threading.Thread(target=webbrowser.open, args=[access.link(role, local)], daemon=True).start()

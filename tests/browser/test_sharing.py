@@ -103,6 +103,11 @@ def test_a_viewer_follows_changes_nothing_and_is_told_what_a_restart_lost(serve,
     saved = path.read_bytes()
     viewer.settle().drag(LYON, (44.9, 3.6))
     viewer.settle().shows("4 conflicts")
+    assert path.read_bytes() == saved
+    geo.save(geo.read(path).update("s1", name="Renamed"), path)
+    saved = path.read_bytes()
+    viewer.shows("The saved study has changed")
+    viewer.settle().shows("4 conflicts")
     viewer.press("Five distances")
     expect(viewer.page.get_by_text(re.compile("Secret|Delete study|Earlier versions|Link for viewers"))).to_have_count(
         0

@@ -113,6 +113,8 @@ def test_links_last_but_open_one_study_and_can_be_withdrawn():
 
 
 def test_public_addresses():
+    assert access.Access("0.0.0.0").for_others("http://127.0.0.1:8501/a") == f"http://{socket.gethostname()}:8501"
+    assert access.Access("0.0.0.0").for_others("http://desk:8501/review") == "http://desk:8501"
     assert access.public_address("HTTPS://Tools.Example:443/a/b/") == "https://tools.example/a/b"
     assert access.public_address("http://[::1]:81") == "http://[::1]:81"
     for bad in (
