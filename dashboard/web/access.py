@@ -8,6 +8,7 @@ import secrets
 import socket
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from urllib.parse import urlencode, urlsplit
 
 from geo.errors import InputError
@@ -46,7 +47,7 @@ def tokens_for(study: str | None) -> dict[str, str]:
     path = workspace.data_folder() / "access-key"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with suppress(FileExistsError), open(path, "x", opener=lambda *given: os.open(*given, 0o600)) as stream:
+        with suppress(FileExistsError), open(path, "x", opener=partial(os.open, mode=0o600)) as stream:
             stream.write(secrets.token_hex(32))
         key = path.read_bytes().strip()
     except OSError as error:
