@@ -31,7 +31,7 @@ def pfd_chart(curve: pfd.Comparison, name: str = "Satellite", per_4_khz: bool = 
 
 
 def orbit_chart(station: Group, arns_share_percent: float) -> Chart:
-    elevation_deg, level = m1827.curve(station)
+    elevation_deg, level = m1827.limits.curve(station)
     limit = np.full(2, m1827.pfd_limit_dbw_m2(arns_share_percent))
     series = [Series(station.name, elevation_deg, level), Series("Limit", [0, 90], limit, "limit")]
     failing = spans(elevation_deg, level > limit[0])
@@ -43,7 +43,7 @@ def of_station(station: Group, context: Context) -> Chart | None:
     for rule in RULES:
         if isinstance(rule, PfdRule) and rule.subject.holds(station) and (curve := rule.comparison(station)):
             return pfd_chart(curve, station.name)
-    if m1827.SINGLE.subject.holds(station) and station.states("eirp_dbw_mhz")[0]:
+    if m1827.SINGLE.subject.holds(station) and np.isfinite(station["eirp_dbw_mhz"][0]):
         return orbit_chart(station, context.arns_share_percent)
     return None
 

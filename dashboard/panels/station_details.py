@@ -13,9 +13,10 @@ from dashboard.state.session import Session
 from geo.base.text import count, km, number
 from geo.engine.contours import contours_of
 from geo.engine.verdicts import solve
+from geo.formats.horizons import read_horizon
 from geo.recommendations import m1827
 from geo.recommendations.m1830 import channels
-from geo.recommendations.s1341.conditions import RADIO_ASTRONOMY
+from geo.recommendations.s1341.astronomy import RADIO_ASTRONOMY
 from geo.review import countries
 from geo.rules import horizons
 from geo.rules.base import first
@@ -57,10 +58,18 @@ def _horizon(session: Session, station: Group) -> None:
             actions.update(session, {station.id: changes}, "computing the horizon")
             st.session_state["horizon-warnings"] = (station.id, warnings)
 
-    azimuth_deg = np.arange(361.0)
+    def load() -> None:
+        if upload := st.session_state[upload_key]:
+            with session.reporting():
+                profile = read_horizon(upload.getvalue(), upload.name)
+                actions.update(session, {station.id: {"horizon_deg": profile}}, "loading the horizon")
+
+    upload_key, azimuth_deg = f"horizon-file-{station.id}", np.arange(361.0)
     horizon_deg = station.repeated(len(azimuth_deg)).toward("horizon_deg", azimuth_deg)
     plots.show_horizon(azimuth_deg, horizon_deg, first(station["min_elevation_deg"]), "horizon")
     st.button("Compute from the elevation files", disabled=not session.terrain, on_click=compute)
+    upload_label = "Or load an STK .aem mask, or two columns of azimuth and elevation"
+    st.file_uploader(upload_label, key=upload_key, on_change=load)
     owner, warnings = st.session_state.get("horizon-warnings", (None, []))
     widgets.notices("doubt", warnings if owner == station.id else [])
     widgets.faint(

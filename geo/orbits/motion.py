@@ -81,6 +81,16 @@ class Orbit:
         return float(np.nanmin(radii_km, initial=low_km)), float(np.nanmax(radii_km, initial=high_km))
 
     @cached_property
+    def falling(self) -> bool:
+        """Whether drag takes a twentieth of its least height while its elements hold."""
+        if not self.elements:
+            return False
+        satellite = tle.parse(self.elements)
+        error, *_ = satellite.sgp4_tsince(FRESH_S / 60)
+        lost_km = self.radius_km - satellite.am * satellite.radiusearthkm
+        return bool(error) or (self.eccentricity < 0.05 and lost_km > 0.05 * (self.extent_km[0] - EARTH_RADIUS_KM))
+
+    @cached_property
     def cycle(self) -> tuple[int, int] | None:
         """The days and the revolutions after which the ground track repeats, if it does."""
         a_day = self.rate / -self.node_rate
@@ -111,6 +121,7 @@ class Orbit:
         along = self.anomaly + anomaly + self.rate * since_s
         return self.radius_km * directions(self.inclination, self.node + node + self.node_rate * since_s, along)
 
+    @cached_property
     def lag(self) -> float:
         """What drag and the Moon add to the anomaly, over the square of the time since the epoch."""
         if not self.elements:

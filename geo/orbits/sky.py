@@ -107,7 +107,7 @@ class Beams:
         (x, y, z), cos, sin = point, np.cos(self.lon), np.sin(self.lon)
         return np.column_stack([cos * x - sin * y, cos * y + sin * x, z])
 
-    def along_axis(self, radius_km: float) -> Point:
+    def along_axis(self, radius_km: float | FloatArray) -> Point:
         """Where each axis, raised to the horizon if need be, meets a sphere."""
         sin_lat, cos_lat, east, north, up, _ = self._frame
         level = np.where(up < 0, np.maximum(np.hypot(east, north), 1e-9), 1.0)

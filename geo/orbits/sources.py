@@ -210,12 +210,26 @@ class Spread(Source):
                 repeating.append(sum((level * share).sum(axis=(1, 2)) for level, share in self._tracks(views, 96)))
         if self.lowest_km < self.shell.radius_km and (self.perigee_turns or not self.shell.eccentricity):
             peaks.append(_peak(View(Shell(self.lowest_km, self.shell.inclination), beams, emission)))
+        if self.perigee_turns:
+            peaks.append(self._anywhere_on_the_axis(beams, emission))
         peak, *point = best(*np.array([(peak, *point) for peak, point in peaks]).transpose(1, 2, 0))
         mean, repeating_mean = (self.count * np.max(parts, axis=0) for parts in (means, means + repeating))
         position_km = beams.earth_fixed_km((point[0], point[1], point[2]))
         if self.count > 1:
             peak, position_km = self._peak_of_all(beams, emission, position_km, crowded=mean > 0.02 * peak)
         return Survey(mean, repeating_mean, peak, position_km)
+
+    def _anywhere_on_the_axis(self, beams: Beams, emission: Emission) -> tuple[FloatArray, Point]:
+        """As its perigee turns, an orbit fills all the space between its lowest and highest points."""
+        highest_km = self.shell.radius_km * (1 + self.shell.eccentricity)
+        radii_km = EARTH_RADIUS_KM + np.geomspace(self.lowest_km - EARTH_RADIUS_KM, highest_km - EARTH_RADIUS_KM, 500)
+        x, y, z = (part.T for part in beams.along_axis(radii_km[:, None]))
+        unit = Shell(1, self.shell.inclination)
+        x, y, z = (
+            radii_km * part for part in unit.point(unit.along_at(np.arctan2(z, np.hypot(x, y))), np.arctan2(y, x))
+        )
+        peak, x, y, z = best(beams.received(emission, (x, y, z)), x, y, z)
+        return peak, (x, y, z)
 
     def levels(self, beam: Beams, emission: Emission, *, repeating: bool = False, fine: bool = True) -> Levels:
         if self.count > 1 and not beam.pattern:

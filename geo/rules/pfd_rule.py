@@ -1,6 +1,9 @@
 """The rule that holds a satellite to a pfd mask, and the ground that a satellite sees."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,11 +11,35 @@ from geo.base.text import number
 from geo.radio import link, pfd
 from geo.rules.base import Check, Context, StationRule, Term, Working, Zone, first, lower_eirp
 from geo.rules.groups import Group
+from geo.rules.satellites import ORBIT_FIELDS, crafts
 from geo.study.profiles import Profile
 
+PFD_FIELDS = (*ORBIT_FIELDS, "eirp_dbw_mhz", "pattern_db")
 
-def footprint(satellite: Group) -> Zone:
-    return Zone("footprint", first(link.ground_range_km(satellite["altitude_km"], 0)))
+
+def footprint(satellite: Group) -> list[Zone]:
+    """None for one with an orbit, whose footprint is not in any one place."""
+    if crafts(satellite)[0].orbit:
+        return []
+    return [Zone("footprint", first(link.ground_range_km(satellite["altitude_km"], 0)))]
+
+
+@lru_cache(maxsize=20_000)
+def _least_margin_db(mask: pfd.Mask, altitude_km: float, eirp_dbw_mhz: float | Profile) -> float:
+    return pfd.compare(mask, altitude_km, eirp_dbw_mhz=eirp_dbw_mhz).worst_margin_db
+
+
+def _radiating(satellites: Group) -> Iterator[tuple[float, float | Profile] | None]:
+    """Each one's least altitude, where its pfd is greatest, and its e.i.r.p. density; None if that is not known."""
+    satellites.read.add("pattern_db")
+    stated = satellites.states("pattern_db")
+    for at, (craft, eirp_dbw_mhz) in enumerate(
+        zip(crafts(satellites), satellites["eirp_dbw_mhz"].tolist(), strict=True)
+    ):
+        pattern = satellites.take([at]).own("pattern_db") if stated[at] else 0
+        radiated = pattern.shifted(eirp_dbw_mhz) if isinstance(pattern, Profile) else eirp_dbw_mhz + pattern
+        lowest_km = math.floor(craft.lowest_km) if craft.orbit and craft.orbit.elements else craft.lowest_km
+        yield None if math.isnan(eirp_dbw_mhz) else (lowest_km, radiated)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -21,19 +48,15 @@ class PfdRule(StationRule):
 
     def comparison(self, satellite: Group) -> pfd.Comparison | None:
         """None where the e.i.r.p. density is not known."""
-        eirp_dbw_mhz = first(satellite["eirp_dbw_mhz"])
-        if np.isnan(eirp_dbw_mhz):
-            return None
-        pattern = satellite.own("pattern_db") or 0
-        radiated = pattern.shifted(eirp_dbw_mhz) if isinstance(pattern, Profile) else eirp_dbw_mhz + pattern
-        satellite.read.add("pattern_db")
-        return pfd.compare(self.mask, first(satellite["altitude_km"]), eirp_dbw_mhz=radiated)
+        found = next(_radiating(satellite))
+        return found and pfd.compare(self.mask, found[0], eirp_dbw_mhz=found[1])
 
     def check(self, stations: Group, context: Context) -> Check:
-        curves = (self.comparison(stations.take([index])) for index in range(len(stations)))
-        failing = np.array([curve is not None and curve.worst_margin_db < 0 for curve in curves])
-        unknown = np.isnan(stations["eirp_dbw_mhz"])
-        return Check(failing, {"its e.i.r.p. density (eirp_dbw_mhz) is not given, so its pfd is unknown": unknown})
+        margin_db = np.array(
+            [_least_margin_db(self.mask, *found) if found else np.nan for found in _radiating(stations)]
+        )
+        unknown = {"its e.i.r.p. density (eirp_dbw_mhz) is not given, so its pfd is unknown": np.isnan(margin_db)}
+        return Check(margin_db < 0, unknown, {"margin_db": margin_db})
 
     def explain(self, station: Group, context: Context) -> Working:
         curve = self.comparison(station)
@@ -43,6 +66,7 @@ class PfdRule(StationRule):
             f"The signal of {station.name} is up to {number(excess_db, 2)} dB stronger at the ground than the limit "
             f"allows, where it is seen {curve.failing_text} above the horizon.",
             [
+                Term("Least altitude", crafts(station)[0].lowest_km, "km", "of its orbit"),
                 Term("Worst elevation", curve.elevation_deg[at], "°", self.reference),
                 Term("e.i.r.p. density", curve.pfd_dbw_m2_mhz[at] + curve.spreading_loss_db[at], "dBW/MHz", "input"),
                 Term("Spreading loss", curve.spreading_loss_db[at], "dB(m²)", "free space"),
@@ -54,8 +78,8 @@ class PfdRule(StationRule):
         )
 
     def zones(self, station: Group, context: Context) -> list[Zone]:
-        curve, zones = self.comparison(station), [footprint(station)]
-        for low_deg, high_deg in curve.failing_deg if curve else ():
+        curve, zones = self.comparison(station), footprint(station)
+        for low_deg, high_deg in curve.failing_deg if curve and zones else ():
             # The last failing sample may be up to one step inside the true edge.
             edges_deg = np.clip([low_deg - 0.01, high_deg + 0.01], 0, 90)
             outer_km, inner_km = link.ground_range_km(station["altitude_km"], edges_deg).round(6).tolist()

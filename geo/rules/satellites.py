@@ -1,7 +1,7 @@
 """What a study's satellites say of their orbits, and which of them make one system."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from geo.rules.groups import Group
 from geo.study.stations import Stations
 
 GEOSTATIONARY_SYSTEMS = ("srs_gso", "drs")
+ORBIT_FIELDS = ("altitude_km", "inclination_deg", "planes", "satellites_per_plane", "elements", "network")
 _NEAR_THE_ARC_KM = 1000.0
 MOST_DRAWN = 3000
 
@@ -42,6 +43,8 @@ class Craft:
 
 
 def crafts(satellites: Group) -> list[Craft]:
+    satellites.read.add("altitude_km")
+    satellites = replace(satellites, read=set())  # An orbit that is not given is no default, to be listed as assumed.
     numbers = ("altitude_km", "inclination_deg", "planes", "satellites_per_plane")
     columns = [satellites.words("system"), satellites.words("elements"), satellites.lat, satellites.lon]
     columns += [satellites[name] for name in numbers]
@@ -93,5 +96,5 @@ def motions(stations: Stations, most: int = MOST_DRAWN) -> tuple[FloatArray, int
             assert craft.orbit
             orbit = craft.orbit.member(index)
             fresh_s = motion.FRESH_S if orbit.elements else 0
-            drawn.append([row, *(getattr(orbit, name) for name in MOTION_COLUMNS[1:-2]), orbit.lag(), fresh_s])
+            drawn.append([row, *(getattr(orbit, name) for name in MOTION_COLUMNS[1:-1]), fresh_s])
     return np.array(drawn, dtype=float).reshape(-1, len(MOTION_COLUMNS)), total - len(drawn)

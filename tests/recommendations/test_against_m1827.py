@@ -21,9 +21,9 @@ def test_a_beam_at_the_horizon_has_further_to_go(more_db, broken):
     assert found(assessed(record), "violation") == ["m1827"] * broken
 
 
-@pytest.mark.parametrize(("stations", "distance_km", "broken"), [(245, 0, False), (255, 0, True), (3000, 4000, False)])
+@pytest.mark.parametrize(("stations", "distance_km", "broken"), [(245, 0, False), (255, 0, True), (255, 4000, True)])
 def test_250_stations_at_the_limit_use_up_the_allowance(stations, distance_km, broken):
-    airports = [station("amrs", away(distance_km), eirp_dbw_mhz=AT_THE_LIMIT_DBW_MHZ - 0.05)] * stations
+    airports = [station("amrs", away(distance_km, 180), eirp_dbw_mhz=AT_THE_LIMIT_DBW_MHZ - 0.05)] * stations
     assert (
         found(assessed(station("satellite", system="hibleo4"), *airports), "violation") == ["m1827-aggregate"] * broken
     )

@@ -8,7 +8,7 @@ from dashboard.charts import plots
 from dashboard.charts.model import Chart, Series
 from dashboard.views.calculators.common import ask, metrics
 from geo.base.text import number
-from geo.recommendations import m1827
+from geo.recommendations.m1827 import EXAMPLES, limits
 from geo.rules.base import first
 
 _CASES = {"1: radionavigation takes 3 %": 3, "2: there is none": 0, "3: it takes more than 3 %": 4}
@@ -16,23 +16,23 @@ _CASES = {"1: radionavigation takes 3 %": 3, "2: there is none": 0, "3: it takes
 
 def _allowance(inputs: Any, results: Any) -> None:
     share = ask(inputs, "ΔT/T taken by radionavigation, %", _CASES[inputs.radio("Case", list(_CASES))], 0, 100, 0.5)
-    stations = ask(inputs, "Stations in view", m1827.STATIONS_IN_VIEW, 1, 1e6, 10)
-    limit, shares = first(m1827.pfd_limit_dbw_m2(share, stations)), np.arange(0, 6.01, 0.05)
+    stations = ask(inputs, "Stations in view", limits.STATIONS_IN_VIEW, 1, 1e6, 10)
+    limit, shares = first(limits.pfd_limit_dbw_m2(share, stations)), np.arange(0, 6.01, 0.05)
     series = [
-        Series("Limit for one station", shares, m1827.pfd_limit_dbw_m2(shares, stations)),
+        Series("Limit for one station", shares, limits.pfd_limit_dbw_m2(shares, stations)),
         Series(
             "The three cases, as printed",
-            [case[0] for case in m1827.EXAMPLES],
-            [float(case[3]) for case in m1827.EXAMPLES],
+            [case[0] for case in EXAMPLES],
+            [float(case[3]) for case in EXAMPLES],
             "points",
         ),
     ]
     with results:
         metrics({
-            "ΔT/T allowed": f"{number(first(m1827.allowed_percent(share)), 2)} %",
-            "All stations, dBW in 1.23 MHz": number(first(m1827.allowed_interference_dbw(share))),
+            "ΔT/T allowed": f"{number(first(limits.allowed_percent(share)), 2)} %",
+            "All stations, dBW in 1.23 MHz": number(first(limits.allowed_interference_dbw(share))),
             "One station, dB(W/m²)": number(limit, 2),
-            "e.i.r.p. to the zenith, dBW/MHz": number(limit - first(m1827.pfd_at_orbit_dbw_m2(0, 90))),
+            "e.i.r.p. to the zenith, dBW/MHz": number(limit - first(limits.pfd_at_orbit_dbw_m2(0, 90))),
         })  # fmt: skip
         plots.show(Chart("ΔT/T taken by radionavigation, %", "Pfd, dB(W/m²) in 1.23 MHz", series), "calculator-plot")
 

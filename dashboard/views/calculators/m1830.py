@@ -2,11 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
 from dashboard.charts import plots
 from dashboard.charts.model import Chart, Series
-from dashboard.display import widgets
 from dashboard.views.calculators.common import ask, ask_fields, metrics, working
 from geo.base.text import km, number
 from geo.recommendations.m1830.receivers import RECEIVERS
@@ -15,6 +12,7 @@ from geo.rules.base import first
 from geo.rules.reference_pair import term, worked
 from geo.study.fields import FIELDS
 
+_AT_A_DISTANCE = ("Field at the receiver", "Field on this model", "Margin")
 _FAR_INLAND = {"lat": 15, "lon": 20}  # so that no path meets the sea
 
 
@@ -34,19 +32,17 @@ def _ratio(inputs: Any, results: Any) -> None:
     solution = worked(rule, {"system": receiver.system, "frequency_mhz": tuned_mhz} | _FAR_INLAND, transmitter)
     series = [Series(f"{label} mask", *curve) for label, curve in zip(masks.values(), receiver.curves, strict=True)]
     with results:
-        if np.isfinite(ratio_db := term(solution, "Protection ratio")):
-            metrics({
-                "Protection ratio": f"{number(ratio_db, 2)} dB", "Limit, dB(µV/m)": number(term(solution, "Limit"), 2),
-                "Required distance" + " over land" * (receiver.kind == "arns_ground"): km(first(solution.required_km)),
-            })  # fmt: skip
-        else:
-            widgets.piece("notice", "plain", "This offset is beyond the end of the table, so no criterion applies.")
+        metrics({
+            "Protection ratio": f"{number(term(solution, 'Protection ratio'), 2)} dB",
+            "Limit, dB(µV/m)": number(term(solution, "Limit"), 2),
+            "Required distance" + " over land" * (receiver.kind == "arns_ground"): km(first(solution.required_km)),
+        })  # fmt: skip
         either = series[0].y == series[1].y
         chart = Chart(
             "Offset, MHz", "Protection ratio, dB", [Series("Either mask", *receiver.curves[0])] if either else series
         )
         plots.show(chart, "calculator-plot")
-        solution.terms = [item for item in solution.terms if item.label not in ("Field at the receiver", "Margin")]
+        solution.terms = [item for item in solution.terms if item.label not in _AT_A_DISTANCE]
         working(solution)
 
 

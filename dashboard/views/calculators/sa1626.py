@@ -34,8 +34,7 @@ def _link_budget(inputs: Any, results: Any) -> None:
         })  # fmt: skip
         series = [Series("Margin", angles, margins), Series("Link closes", [0, 90], [0, 0], "limit")]
         plots.show(Chart(ELEVATION, "Margin, dB", series), "calculator-plot")
-        losses = f"{budget.edge_loss_db:g} dB at the beam's edge and {budget.modem_loss_db:g} dB in the modem"
-        widgets.faint(f"QPSK at 15 GHz and 150 K, less {losses}, against 11.5 dB.")
+        widgets.faint(f"QPSK at 15 GHz and 150 K, less {budget.edge_loss_db:g} dB at the beam's edge, against 11.5 dB.")
 
 
 def _fixed_receiver(inputs: Any, results: Any) -> None:

@@ -126,7 +126,7 @@ def _of_records(records: Any) -> Iterator[Entry]:
 
 def _table(entries: Iterator[Entry], noun: str, source: Source) -> Table:
     network = re.sub(r"\.\w{1,8}(\.gz)?$", "", source.name.rpartition(", ")[2])
-    system = getattr(source.options, "system", None)
+    system = source.options.system
     kept: dict[Any, tuple[int, dict[str, Any], str, float]] = {}
     repeated: dict[str, None] = {}
     for at, entry in entries:

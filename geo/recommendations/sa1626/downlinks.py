@@ -10,7 +10,10 @@ from geo.radio import link
 from geo.radio.pfd import PER_4_KHZ_DB, Mask
 from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
 from geo.rules.base import Party
-from geo.rules.pfd_rule import PfdRule
+from geo.rules.conditions import OnStation
+from geo.rules.orbit_conditions import GEOSTATIONARY, ORBIT
+from geo.rules.pfd_rule import PFD_FIELDS, PfdRule
+from geo.rules.satellites import crafts
 
 
 def _limit_dbw_m2_mhz(floor: float, elevation_deg: FloatArray) -> FloatArray:
@@ -34,12 +37,20 @@ NGSO_MASK = Mask(
     800,
     16.49,
 )
+_MOVES = OnStation(
+    kind="satellite",
+    broken=lambda satellites, _: np.array([craft.geostationary for craft in crafts(satellites)]),
+    inside="The non-geostationary mask is not used for a geostationary orbit",
+    outside="its orbit is geostationary, whose mask is 2 dB stricter; set its system to srs_gso",
+)
 RULES = tuple(
     PfdRule(
         id="sa1626-pfd", title="Space research downlink pfd", reference=mask.reference, mask=mask,
-        subject=Party("satellite", BAND_MHZ, (system,)), colour="#b0893b",
+        subject=Party("satellite", BAND_MHZ, (system,), PFD_FIELDS), colour="#b0893b", conditions=conditions,
     )
-    for system, mask in (("srs_gso", GSO_MASK), ("srs_ngso", NGSO_MASK))
+    for system, mask, conditions in (
+        ("srs_gso", GSO_MASK, (*ORBIT, *GEOSTATIONARY)), ("srs_ngso", NGSO_MASK, (*ORBIT, _MOVES))
+    )
 )  # fmt: skip
 
 
@@ -51,7 +62,6 @@ class LinkBudget:
     eirp_dbw: float
     edge_loss_db: float
     receive_gain_dbi: float
-    modem_loss_db: float = 0.0
     elevation_deg: float = 10.0
     bit_rate_mbps: float = 400.0
     noise_temperature_k: float = 150.0
@@ -66,15 +76,17 @@ class LinkBudget:
         return float(link.free_space_loss_db(self.range_km, FREQUENCY_MHZ))
 
     @property
+    def eirp_dbw_mhz(self) -> float:
+        """Over the symbol rate."""
+        return float(self.eirp_dbw - link.db(self.bit_rate_mbps / 2))
+
+    @property
     def pfd_dbw_m2_4khz(self) -> float:
-        symbol_rate_mhz = self.bit_rate_mbps / 2
-        return float(self.eirp_dbw - link.db(symbol_rate_mhz) + PER_4_KHZ_DB - link.spreading_loss_db(self.range_km))
+        return float(self.eirp_dbw_mhz + PER_4_KHZ_DB - link.spreading_loss_db(self.range_km))
 
     @property
     def eb_n0_db(self) -> float:
-        received_dbw = (
-            self.eirp_dbw - self.edge_loss_db - self.path_loss_db + self.receive_gain_dbi - self.modem_loss_db
-        )
+        received_dbw = self.eirp_dbw - self.edge_loss_db - self.path_loss_db + self.receive_gain_dbi
         return float(
             received_dbw - link.BOLTZMANN_DBW_K_HZ - link.db(self.noise_temperature_k * self.bit_rate_mbps * 1e6)
         )
@@ -84,11 +96,10 @@ class LinkBudget:
         return self.eb_n0_db - self.needed_eb_n0_db
 
 
-# Only the third column takes the modem loss off Eb/N0.
 TABLE_3 = {
     "800 km": LinkBudget(800, 39.5, 3, 45),
     "35 785 km": LinkBudget(35_785, 52.5, 3, 55),
-    "300 000 km": LinkBudget(300_000, 57.7, 4, 67, modem_loss_db=1),
+    "300 000 km": LinkBudget(300_000, 57.7, 4, 67),
 }
 
 

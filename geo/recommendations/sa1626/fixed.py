@@ -1,0 +1,203 @@
+"""SA.1626 §5: what space research satellites put into fixed receivers."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray
+from geo.base.text import number
+from geo.orbits.levels import RARE, share_over
+from geo.orbits.sky import Beams
+from geo.orbits.sources import Spread
+from geo.radio import link
+from geo.radio.patterns import f1245_gain_dbi
+from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
+from geo.rules import pointing
+from geo.rules.base import Advice, Context, Party, Solution, Term, first
+from geo.rules.conditions import OnStation
+from geo.rules.groups import Group, Pairs
+from geo.rules.pfd_rule import PFD_FIELDS
+from geo.rules.system_rule import (
+    COINCIDENCE,
+    NO_ORBIT,
+    UNHEARD_DB,
+    Judgement,
+    SystemRule,
+    how,
+    level_db,
+    percent,
+    subject,
+)
+from geo.rules.systems import Exposure, System, systems
+
+PEAK_LIMIT_DB = 20.0
+FDP_LIMIT_PERCENT = 10.0
+GEOSTATIONARY_LIMIT_DB = -10.0
+TOLERATED_PERCENT = 10.0
+"""Of receivers, that geostationary satellites may put over their limit."""
+POLARIZATION_DB = 3.0
+_ECCENTRIC = "it passes by under 3 dB, and the mean over a very eccentric orbit is not known more closely than that"
+_POINTING = ("azimuth_deg", "elevation_deg", "gain_dbi")
+_TURNS_DEG = np.r_[np.arange(1, 21) / 2, np.arange(11, 31), np.arange(32, 181, 2)]
+
+
+def pfd_to_i_n_db(receivers: Group) -> FloatArray:
+    """What turns pfd and antenna gain into I/N (Table 4, note 1)."""
+    noise_dbw_mhz = link.BOLTZMANN_DBW_K_HZ + link.db(receivers["noise_temperature_k"] * 1e6)
+    return -link.square_metre_gain_db(FREQUENCY_MHZ) - receivers["feeder_loss_db"] - POLARIZATION_DB - noise_dbw_mhz
+
+
+def beams_of(receivers: Group) -> Beams:
+    pointed = {name: receivers[name] for name in _POINTING}
+    return Beams.of(lat=receivers.lat, lon=receivers.lon, **pointed, pattern=f1245_gain_dbi)
+
+
+def limit_db(system: System) -> float:
+    """On I/N at any moment."""
+    return GEOSTATIONARY_LIMIT_DB if system.geostationary else PEAK_LIMIT_DB
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FixedReceiverRule(SystemRule):
+    def systems(self, satellites: Group) -> list[System]:
+        return systems(satellites, one_arc=True)
+
+    def exposures(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> list[Exposure]:
+        """I/N as a ratio: on the azimuth with the greatest mean, then on that with the greatest peak."""
+        gain_db = pfd_to_i_n_db(victims) - self.channel_db(victims, system, context, cut_db)
+        beams = beams_of(victims)
+        if not len(free := np.flatnonzero(np.isnan(beams.rows[:, 2]))):
+            return [Exposure(system, beams, gain_db)] * 2
+        found = []
+        for azimuth_deg in pointing.worst_azimuths(system, beams.take(free), gain_db[:, free]):
+            rows = beams.rows.copy()
+            rows[free, 2] = azimuth_deg
+            if found:  # Many azimuths share the peak, and one azimuth for both figures is easier to follow.
+                shared = found[0].peak >= Exposure(system, replace(beams, rows=rows), gain_db).peak / 1.001
+                rows[shared] = found[0].beams.rows[shared]
+            found.append(Exposure(system, replace(beams, rows=rows), gain_db))
+        return found
+
+    def judge(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Judgement:
+        by_mean, by_peak = self.exposures(victims, system, context, cut_db)
+        limit, most_mean = float(link.linear(limit_db(system))), FDP_LIMIT_PERCENT / 100
+        # A satellite that may be anywhere is held at its worst, which says nothing of its mean unless that passes.
+        placed = by_mean.repeating_mean - by_mean.unplaced
+        unknown = (by_mean.unplaced > 0) & (by_mean.repeating_mean > most_mean)
+        fdp_margin_db = level_db(most_mean) - level_db(np.where(unknown, placed, by_mean.repeating_mean))
+        peak_margin_db = limit_db(system) - level_db(by_peak.peak)
+        margin_db = np.minimum(peak_margin_db, fdp_margin_db)
+
+        together = np.zeros(len(victims), dtype=bool)
+        for at in np.flatnonzero((margin_db >= 0) & (by_peak.ceiling > limit * (1 + 1e-9))).tolist():
+            together[at] = by_peak.may_exceed(at, limit) and share_over(by_peak.levels(at, fine=False), limit) > RARE
+        eccentric = any(isinstance(p.source, Spread) and p.source.shell.eccentricity > 0.05 for p in system.parts)
+
+        def share(at: int) -> float:
+            if by_peak.peak[at] <= limit:
+                return 0.0
+            return np.nan if by_peak.unplaced[at] else share_over(by_peak.levels(at, fine=len(victims) < 50), limit)
+
+        beams, repeats = by_peak.beams, by_mean.repeating_mean > 1.03 * by_mean.mean
+        _, elevation_deg, range_km = beams.look(beams.local(by_peak.position_km))
+        figures = {
+            "fdp_percent": np.where(unknown, np.nan, 100 * by_mean.mean),
+            "repeating_fdp_percent": np.where(repeats & ~unknown, 100 * by_mean.repeating_mean, np.nan),
+            "peak_in_db": level_db(by_peak.peak),
+            "limit_in_db": np.full(len(victims), limit_db(system)),
+            "azimuth_deg": np.where(fdp_margin_db < peak_margin_db, by_mean.beams.rows[:, 2], beams.rows[:, 2]) % 360,
+            "elevation_deg": np.maximum(elevation_deg, 0),
+        }
+        doubts = {NO_ORBIT: unknown, COINCIDENCE: together & ~unknown, _ECCENTRIC: eccentric & (fdp_margin_db < 3)}
+        place = margin_db, range_km, by_peak.position_km, by_peak.rows
+        return Judgement(*place, by_peak.when, share, how(system), figures, doubts)
+
+    def solve(self, pairs: Pairs, context: Context) -> Solution:
+        solution = super().solve(pairs, context)
+        if solution.figures:
+            on_the_arc = solution.figures["limit_in_db"] == GEOSTATIONARY_LIMIT_DB
+            wanted = on_the_arc & (solution.fails(pairs.distance_km) | pairs.thorough)
+            share = (
+                self._share_of_receivers(pairs.take(np.flatnonzero(wanted)[:1]), context) if wanted.any() else np.nan
+            )
+            solution.figures["receivers_over_percent"] = shares = np.where(on_the_arc, share, np.nan)
+            solution.terms.append(Term("Receivers of this study over the limit", shares, "%", "§5 tolerates 10 %"))
+        return solution
+
+    def _share_of_receivers(self, pair: Pairs, context: Context) -> float:
+        receivers, system = self.victim.select(pair.victim.stations), self.system_of(pair.interferer)
+        assert system
+        return 100 * float((self.judge(receivers, system, context).margin_db < 0).mean())
+
+    def terms(self, pair: Pairs, system: System, figures: dict[str, Any]) -> list[Term]:
+        receiver, fdp, repeating = pair.victim, figures["fdp_percent"], figures["repeating_fdp_percent"]
+        noise_dbw_mhz = link.BOLTZMANN_DBW_K_HZ + link.db(first(receiver["noise_temperature_k"]) * 1e6)
+        aimed = "input" if receiver.states("azimuth_deg")[0] else "the worst, as none is given"
+        return [
+            Term("Antenna gain", first(receiver["gain_dbi"]), "dBi", "Table 4; pattern of F.1245"),
+            Term("Azimuth", figures["azimuth_deg"], "°", aimed),
+            Term("Feeder loss", first(receiver["feeder_loss_db"]), "dB", "Table 4"),
+            Term("Polarization discrimination", POLARIZATION_DB, "dB", "Table 4, note 1"),
+            Term("Noise", float(noise_dbw_mhz), "dBW/MHz", "Table 4"),
+            Term("Peak I/N", figures["peak_in_db"], "dB", "free space"),
+            Term("Limit on I/N", figures["limit_in_db"], "dB", "§5"),
+            Term("Degradation (FDP)", percent(fdp) if np.isfinite(fdp) else None, "", "mean of I/N, F.1108"),
+            Term(
+                "FDP with its repeating track in the beam", percent(repeating) if repeating > 0 else None, "", "worst"
+            ),
+            Term("Limit on FDP", FDP_LIMIT_PERCENT, "%", "§5"),
+        ]
+
+    def sentence(self, pair: Pairs, solution: Solution) -> str:
+        figures = {name: first(values) for name, values in solution.figures.items()}
+        name, receiver, peak = subject(pair, solution), pair.victim.name, f"{figures['peak_in_db']:+.1f} dB"
+        fdp = np.fmax(figures["fdp_percent"], figures["repeating_fdp_percent"])
+        if figures["margin_db"] > UNHEARD_DB:
+            return f"{name} never rises above the horizon at {receiver}."
+        if figures["limit_in_db"] == GEOSTATIONARY_LIMIT_DB:
+            who = name if figures["satellites"] == 1 else f"{pair.interferer.name} and other geostationary satellites"
+            text = f"At {receiver}, interference from {who} is {peak} relative to the noise, and -10 dB is allowed."
+            if figures["margin_db"] >= 0:
+                return text
+            share = percent(figures["receivers_over_percent"])
+            return f"{text} SA.1626 tolerates that at a tenth of receivers; in this study it is so at {share}."
+        parts = [f"peaks at {peak} relative to the noise (+20 dB is allowed)"]
+        if np.isfinite(fdp):
+            degrades = f"degrades the link by {percent(fdp)} on average (10 % is allowed)"
+            parts.insert(int(figures["peak_in_db"] > PEAK_LIMIT_DB), degrades)
+        return f"At {receiver}, interference from {name} {' and '.join(parts)}."
+
+    def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice]:
+        receiver, system = pair.victim, self.system_of(pair.interferer)
+        assert system
+        now_deg, turning = first(receiver["azimuth_deg"]), []
+        for turns_deg in np.array_split(_TURNS_DEG, 6) if np.isfinite(now_deg) else ():
+            turns_deg = np.column_stack([turns_deg, -turns_deg]).ravel()
+            tried = receiver.repeated(len(turns_deg)).having(azimuth_deg=(now_deg + turns_deg) % 360)
+            if (clear := self.judge(tried, system, context).clear).any():
+                turn_deg, to_deg = turns_deg[clear.argmax()], float(tried["azimuth_deg"][clear.argmax()])
+                way = f"{number(abs(turn_deg))}° {'clockwise' if turn_deg > 0 else 'anticlockwise'}"
+                text = f"Turn {receiver.name} {way}, to an azimuth of {number(to_deg)}°. Its far end must move too."
+                turning = [Advice(text, {receiver.id: {"azimuth_deg": to_deg}})]
+                break
+        return [*turning, *super().advice(pair, solution, context)]
+
+
+def _small_dish(receivers: Group, context: Context) -> BoolArray:
+    return receivers["gain_dbi"] < 20
+
+
+RULE = FixedReceiverRule(
+    id="sa1626-fixed", title="Space research satellites to link receiver", reference="ITU-R SA.1626-1 Annex 1 §5",
+    calculation="ITU-R SA.1626-1 Annex 1 §5", model="ITU-R SA.1626-1 (2013) §5, F.1245 and F.1108, free space",
+    victim=Party("fixed_rx", BAND_MHZ, reads=(*_POINTING, "feeder_loss_db", "noise_temperature_k")),
+    interferer=Party("satellite", BAND_MHZ, ("srs_gso", "srs_ngso"), (*PFD_FIELDS, "rejection_db")),
+    colour="#b0893b", limit_name="the limit on I/N",
+    conditions=(
+        OnStation(
+            kind="fixed_rx", broken=_small_dish, inside="A dish of at least 20 dBi",
+            outside="its gain is under 20 dBi, which F.1245's pattern for dishes does not describe",
+        ),
+    ),
+)  # fmt: skip

@@ -1,0 +1,166 @@
+"""SA.1626 recommends 2: satellites that send to a relay, heard at a space research earth station."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray
+from geo.base.text import number
+from geo.orbits.levels import level_exceeded, share_over
+from geo.orbits.sky import Beams, Emission
+from geo.orbits.sources import Held, Source, Spread
+from geo.radio import link
+from geo.radio.patterns import sa509_gain_dbi
+from geo.radio.pfd import PER_4_KHZ_DB
+from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
+from geo.rules import pointing
+from geo.rules.base import OURS, Context, Party, Solution, Term, first
+from geo.rules.conditions import OnStation
+from geo.rules.groups import Group, Pairs
+from geo.rules.orbit_conditions import ORBIT
+from geo.rules.pfd_rule import PFD_FIELDS
+from geo.rules.system_rule import NO_ORBIT, UNHEARD_DB, Judgement, SystemRule, how, level_db, percent, subject
+from geo.rules.systems import Exposure, System
+
+CRITERION_DBW_4KHZ = -180.0
+TIME_PERCENT = 0.1
+NOISE_DBW_4KHZ = link.BOLTZMANN_DBW_K_HZ + float(link.db(150 * 4000))  # Table 3's 150 K
+_PFD_TO_CRITERION_DB = PER_4_KHZ_DB - float(link.square_metre_gain_db(FREQUENCY_MHZ)) - CRITERION_DBW_4KHZ
+_ABOVE_THE_LOWEST_DEG = np.array([0, 4, 10, 20, 35, 55, 90])
+_MOST_SEARCHED = 6
+
+
+def gain_dbi(off_axis_deg: FloatArray, peak_dbi: FloatArray) -> FloatArray:
+    """SA.509's envelope starts at 1°. A satellite comes nearer, so the line goes on up to the main beam's gain."""
+    inner_dbi = 32 - 25 * np.log10(np.maximum(off_axis_deg, 1e-9))
+    main_beam_dbi = peak_dbi - 0.0025 * 10 ** ((peak_dbi - 7.7) / 10) * off_axis_deg**2
+    envelope_dbi = np.where(off_axis_deg < 1, inner_dbi, sa509_gain_dbi(off_axis_deg))
+    return np.minimum(np.maximum(envelope_dbi, main_beam_dbi), peak_dbi)
+
+
+Heard = tuple[tuple[Source, Emission, float, int], ...]
+"""Each part of a system, with its strength and its number."""
+
+
+def _score(heard: Heard, beam: Beams) -> float:
+    """Close to the level that is exceeded for the time allowed, and quick: satellites are taken one at a time."""
+    levels, shares, mean = [np.zeros(1)], [np.ones(1)], 0.0
+    for source, emission, weight, copies in heard:
+        one = source.levels(beam, emission, repeating=True, fine=False)
+        levels.append(one.level * weight)
+        shares.append(one.share * one.count * copies)
+        mean += float(np.minimum(levels[-1], np.median(levels[-1])) @ shares[-1])
+    level = np.concatenate(levels)
+    order = np.argsort(-level)
+    return mean + float(np.interp(TIME_PERCENT / 100, np.cumsum(np.concatenate(shares)[order]), level[order]))
+
+
+@lru_cache(maxsize=4096)
+def _worst_pointing(
+    heard: Heard, row: tuple[float, ...], leads: tuple[tuple[float, float], ...]
+) -> tuple[float, float]:
+    """The azimuth and elevation. The row's elevation is the lowest that the antenna uses."""
+    lowest_deg, beam = row[3], Beams(np.array([row]), gain_dbi)
+
+    def score(at: tuple[float, float]) -> float:
+        return _score(heard, beam.pointed(*at))
+
+    elevations_deg = np.unique(np.minimum(lowest_deg + _ABOVE_THE_LOWEST_DEG, 90)).tolist()
+    grid = [(float(azimuth), elevation) for azimuth in range(0, 181, 30) for elevation in elevations_deg]
+    worst = max([*leads, *grid], key=score)
+    for step_deg in (8, 4, 2, 1):
+        steps = ((0, 0), (2 * step_deg, 0), (-2 * step_deg, 0), (0, step_deg), (0, -step_deg))
+        worst = max(((worst[0] + az, min(max(worst[1] + el, lowest_deg), 90)) for az, el in steps), key=score)
+    return worst
+
+
+def _leads(system: System, beam: Beams) -> tuple[tuple[float, float], ...]:
+    """Pointings that a grid could miss: where orbits turn back, and where a satellite lingers."""
+    lowest_deg = float(beam.rows[0, 3])
+    leads = [(azimuth, lowest_deg) for azimuth in pointing.leads_deg(system, beam)[0].round(2).tolist()]
+    for part in system.parts[:_MOST_SEARCHED]:
+        lingers = isinstance(part.source, Held) or (isinstance(part.source, Spread) and part.source.shell.eccentricity)
+        for orbit in part.orbits[:1] if lingers else ():
+            path_km = orbit.positions_km(orbit.epoch_s + np.arange(48) * 1800.0)[None, :, 0]
+            azimuth_deg, elevation_deg, _ = (angles[0].round(2).tolist() for angles in beam.look(beam.local(path_km)))
+            leads += [(az, max(el, lowest_deg)) for az, el in zip(azimuth_deg, elevation_deg, strict=True) if el > 0]
+    return tuple(dict.fromkeys(leads))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RelayUserRule(SystemRule):
+    def exposure(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Exposure:
+        """As ratios to the criterion, with each antenna at its worst fixed pointing."""
+        gain_db = _PFD_TO_CRITERION_DB - self.channel_db(victims, system, context, cut_db)
+        lowest = {"elevation_deg": victims["min_elevation_deg"], "gain_dbi": victims["gain_dbi"]}
+        beams = Beams.of(lat=victims.lat, lon=victims.lon, **lowest, pattern=gain_dbi)
+        rows = beams.rows.copy()
+        for at, row in enumerate(beams.rows.tolist()):
+            strength_db = gain_db[:, at] + [part.level_db for part in system.parts]
+            weights = link.linear((strength_db - strength_db.max()).round(6)).tolist()
+            heard = [(p.source, p.emission, weight, p.copies) for p, weight in zip(system.parts, weights, strict=True)]
+            heard.sort(key=lambda item: -item[2] * item[3] * getattr(item[0], "count", 1))
+            leads = _leads(system, beams.take([at]))
+            rows[at, 2:4] = _worst_pointing(tuple(heard[:_MOST_SEARCHED]), tuple(row), leads)
+        return Exposure(system, Beams(rows, gain_dbi), gain_db)
+
+    def judge(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Judgement:
+        exposure, size = self.exposure(victims, system, context, cut_db), len(victims)
+        ways = (False, True) if any(getattr(part.source, "track_count", 0) for part in system.parts) else (False,)
+        levels = [[exposure.levels(at, repeating=way) for way in ways] for at in range(size)]
+        exceeded = np.array([max(level_exceeded(parts, TIME_PERCENT / 100) for parts in both) for both in levels])
+        unknown = (exposure.unplaced > 0) & (exceeded > 1)
+        beams, over_noise_db = exposure.beams, CRITERION_DBW_4KHZ - NOISE_DBW_4KHZ
+        figures = {
+            "fdp_percent": np.where(unknown, np.nan, 100 * exposure.mean * link.linear(over_noise_db)),
+            "peak_in_db": level_db(exposure.peak) + over_noise_db,
+            "level_dbw_4khz": np.where(unknown, np.nan, level_db(exceeded) + CRITERION_DBW_4KHZ),
+            "azimuth_deg": beams.rows[:, 2] % 360,
+            "elevation_deg": beams.rows[:, 3],
+        }
+        # What the satellites with orbits give by themselves may already fail.
+        placed = np.where(unknown, np.maximum(exceeded - exposure.unplaced * 1.005, 1.0), exceeded)
+        return Judgement(
+            -level_db(placed), beams.look(beams.local(exposure.position_km))[2], exposure.position_km, exposure.rows,
+            exposure.when, lambda at: np.nan if unknown[at] else max(share_over(parts, 1) for parts in levels[at]),
+            f"{how(system)}, and the antenna at its worst fixed pointing", figures, {NO_ORBIT: unknown},
+        )  # fmt: skip
+
+    def terms(self, pair: Pairs, system: System, figures: dict[str, Any]) -> list[Term]:
+        return [
+            Term("Worst pointing, azimuth", figures["azimuth_deg"], "°", OURS),
+            Term("Worst pointing, elevation", figures["elevation_deg"], "°", OURS),
+            Term("Peak I/N", figures["peak_in_db"], "dB", "SA.509; 150 K, Table 3"),
+            Term("Level exceeded for 0.1 % of the time", figures["level_dbw_4khz"], "dBW in 4 kHz", "free space"),
+            Term("Protection criterion", CRITERION_DBW_4KHZ, "dBW in 4 kHz", "§6, recommends 2"),
+        ]
+
+    def sentence(self, pair: Pairs, solution: Solution) -> str:
+        margin_db, share = (first(solution.figures[name]) for name in ("margin_db", "time_over_percent"))
+        name, station = subject(pair, solution), pair.victim.name
+        if margin_db >= 0:
+            spare = f", with {number(margin_db)} dB to spare" if margin_db < UNHEARD_DB else ""
+            return f"Wherever {station} points, {name} disturbs it for less than 0.1 % of the time{spare}."
+        lasting = percent(share) if np.isfinite(share) else "more than 0.1 %"
+        return f"At its worst pointing, {station} is disturbed by {name} for {lasting} of the time; 0.1 % is allowed."
+
+
+def _no_power(satellites: Group, context: Context) -> BoolArray:
+    return np.isnan(satellites["eirp_dbw_mhz"])
+
+
+RULE = RelayUserRule(
+    id="sa1626-relay-user", title="Relay user to space research station", reference="ITU-R SA.1626-1 recommends 2",
+    calculation="ITU-R SA.1626-1 recommends 2", model="ITU-R SA.1626-1 (2013) recommends 2, SA.509, free space",
+    victim=Party("srs_es", BAND_MHZ, reads=("min_elevation_deg", "gain_dbi")), colour="#b0893b",
+    interferer=Party("satellite", BAND_MHZ, ("drs_user",), (*PFD_FIELDS, "rejection_db")),
+    conditions=(
+        OnStation(
+            kind="satellite", broken=_no_power, inside="A stated e.i.r.p. density toward the Earth",
+            outside="its e.i.r.p. density toward the Earth (eirp_dbw_mhz) is not given, and SA.1626 gives none",
+        ),
+        *ORBIT,
+    ),
+)  # fmt: skip

@@ -1,0 +1,82 @@
+"""What every rule about a satellite rests on."""
+
+import numpy as np
+
+from geo.base.arrays import BoolArray
+from geo.orbits import motion
+from geo.rules.base import Context
+from geo.rules.conditions import OnStation
+from geo.rules.groups import Group
+from geo.rules.satellites import GEOSTATIONARY_SYSTEMS, crafts
+
+
+def _orbits(satellites: Group) -> list[motion.Orbit | None]:
+    return [motion.from_elements(text) if text else None for text in satellites.words("elements").tolist()]
+
+
+def _stale(satellites: Group, context: Context) -> BoolArray:
+    """The map's clock starts at the study's latest elements, so these are the ones that would be shown too late."""
+    everyone = Group(satellites.stations, "satellite", satellites.stations.rows_of("satellite"))
+    latest_s = max((orbit.epoch_s for orbit in _orbits(everyone) if orbit), default=0)
+    return np.array([bool(orbit and latest_s - orbit.epoch_s > motion.FRESH_S) for orbit in _orbits(satellites)])
+
+
+def _falling(satellites: Group, context: Context) -> BoolArray:
+    return np.array([bool(orbit and orbit.falling) for orbit in _orbits(satellites)])
+
+
+def _miscounted(satellites: Group, context: Context) -> BoolArray:
+    return satellites.states("elements") & (satellites["planes"] * satellites["satellites_per_plane"] > 1)
+
+
+def _fractional(satellites: Group, context: Context) -> BoolArray:
+    return (satellites["planes"] % 1 > 0) | (satellites["satellites_per_plane"] % 1 > 0)
+
+
+def _contradicted(satellites: Group, context: Context) -> BoolArray:
+    own_deg = np.degrees([orbit.inclination if orbit else np.nan for orbit in _orbits(satellites)])
+    return np.abs(own_deg - satellites["inclination_deg"]) > 0.1
+
+
+def _misnamed(satellites: Group, context: Context) -> BoolArray:
+    named = np.array([system in GEOSTATIONARY_SYSTEMS for system in satellites.words("system")])
+    return named & ~np.array([craft.geostationary for craft in crafts(satellites)])
+
+
+def _drifting(satellites: Group, context: Context) -> BoolArray:
+    return np.array([bool(one.geostationary and one.orbit and not one.orbit.synchronous) for one in crafts(satellites)])
+
+
+ORBIT = (
+    OnStation(
+        kind="satellite", broken=_stale, level="warning", inside="Elements within 30 days of the study's latest",
+        outside="its elements are over 30 days older than the study's latest, so its place along its orbit is doubtful",
+    ),
+    OnStation(
+        kind="satellite", broken=_falling, inside="An orbit that loses under 5 % of its height in 30 days",
+        outside="by its elements it is decaying, and will be lower than the orbit that was judged within 30 days",
+    ),
+    OnStation(
+        kind="satellite", broken=_miscounted, inside="Elements or a constellation, not both",
+        outside="its elements describe one satellite, so its planes and satellites_per_plane cannot be used",
+    ),
+    OnStation(
+        kind="satellite", broken=_contradicted, inside="An inclination that agrees with the elements",
+        outside="its inclination_deg is not that of its elements; clear one of them",
+    ),
+    OnStation(
+        kind="satellite", broken=_fractional, level="warning", inside="Whole numbers of planes and satellites",
+        outside="its planes and satellites_per_plane are rounded up to whole numbers",
+    ),
+)  # fmt: skip
+GEOSTATIONARY = (
+    OnStation(
+        kind="satellite", broken=_misnamed, level="warning",
+        inside="A geostationary satellite within 1 000 km of that orbit's height",
+        outside="its system is geostationary but its altitude is not, so it is taken to move",
+    ),
+    OnStation(
+        kind="satellite", broken=_drifting, level="warning", inside="A drift of under 0.1° a day",
+        outside="it drifts along the geostationary orbit, so it is taken at every longitude",
+    ),
+)  # fmt: skip

@@ -1,0 +1,252 @@
+"""A rule that judges a victim against a whole system of satellites, over time."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
+from geo.base.text import count, number
+from geo.earth import geodesy
+from geo.orbits.motion import EARTH_RADIUS_KM
+from geo.rules import channels, powers
+from geo.rules.base import Advice, Context, Flags, PairRule, Solution, Term, first, rounded_up
+from geo.rules.groups import Group, Pairs
+from geo.rules.moments import Moment
+from geo.rules.remedies import lower_power
+from geo.rules.systems import System, by_part, systems
+from geo.study.tracks import iso_time
+
+NO_ORBIT = "its share of time cannot be worked out, as a satellite has neither inclination_deg nor elements"
+COINCIDENCE = "it passes, but satellites whose places in orbit are not tied to each other could come together and fail"
+_MOST_DB = 999.0
+UNHEARD_DB = 800.0
+"""A margin over this means that no satellite ever rises."""
+
+
+@dataclass
+class Judgement:
+    """Of some victims against one system."""
+
+    margin_db: FloatArray
+    distance_km: FloatArray
+    position_km: FloatArray
+    """Of the satellite that adds most, at the worst."""
+    rows: IntArray
+    when: Callable[[int], tuple[float | None, int]]
+    """For one victim, the time of the worst and the satellite's row."""
+    share: Callable[[int], float]
+    """For one victim, the share of time over the limit; NaN if that cannot be known."""
+    obtained: str
+    figures: dict[str, Column] = field(default_factory=dict)
+    doubts: Flags = field(default_factory=dict)
+    required_km: FloatArray | None = None
+    """By default, the distance at which free space would give the margin."""
+
+    def __post_init__(self) -> None:
+        # Rounded so that a level laid exactly on the limit is not failed by the last bit.
+        self.margin_db = np.minimum(self.margin_db, _MOST_DB).round(9) + 0.0
+
+    @property
+    def clear(self) -> BoolArray:
+        return ~np.logical_or.reduce([self.margin_db < 0, *self.doubts.values()])
+
+
+def level_db(ratio: FloatArray | float) -> FloatArray:
+    """Nothing at all is a very low level, so that it can be compared and written."""
+    return 10 * np.log10(np.maximum(ratio, 10 ** (-_MOST_DB / 10)))
+
+
+def percent(value: float) -> str:
+    return f"{number(value, int(np.clip(2 - np.floor(np.log10(max(value, 1e-9))), 1, 8)))} %"
+
+
+def place_text(lat: float, lon: float) -> str:
+    return f"{number(abs(lat), 2)}° {'S' if lat < 0 else 'N'}, {number(abs(lon), 2)}° {'W' if lon < 0 else 'E'}"
+
+
+def time_text(iso: str) -> str:
+    return f"{iso[:10]} {iso[11:19]} UTC"
+
+
+def beneath(position_km: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Latitude, longitude and altitude in km, over the sphere."""
+    x, y, z = position_km.T
+    lat, lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+    return lat, lon, np.linalg.norm(position_km, axis=-1) - EARTH_RADIUS_KM
+
+
+def subject(pair: Pairs, solution: Solution) -> str:
+    """What to call the interferer in a sentence."""
+    amount = int(first(solution.figures["satellites"]))
+    if amount == 1:
+        return pair.interferer.name
+    return f"{pair.interferer.name} and its system ({count(amount, 'satellite')})"
+
+
+def over_for(solution: Solution) -> str:
+    share = first(solution.figures["time_over_percent"])
+    return f", for {percent(share)} of the time" if share and np.isfinite(share) else ""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SystemRule(PairRule):
+    """One satellite stands for its system in a pair."""
+
+    by_margin: bool = True
+    summed: bool = True
+    has_contours: bool = False
+    model: str
+    limit_name: str = "the limit"
+
+    def systems(self, satellites: Group) -> list[System]:
+        return systems(satellites)
+
+    def judge(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Judgement:
+        """With every satellite `cut_db` weaker."""
+        raise NotImplementedError
+
+    def terms(self, pair: Pairs, system: System, figures: dict[str, Any]) -> list[Term]:
+        raise NotImplementedError
+
+    def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
+        return geodesy.HALF_WORLD_KM
+
+    def channel_db(self, victims: Group, system: System, context: Context, cut_db: float) -> FloatArray:
+        """The cut, and what separate channels earn, by part and victim. The `threshold` method goes by band alone."""
+        size = len(victims)
+        if context.method == "threshold" or not victims.states("bandwidth_mhz").any():
+            return np.full((len(system.parts), size), cut_db)
+        nowhere = np.zeros(size)
+
+        def earned_db(one: Group) -> FloatArray:
+            weaker = one.having(**powers.lowered(one, cut_db)).repeated(size)
+            return channels.rejection_db(Pairs(victims, weaker, nowhere, nowhere, nowhere))
+
+        return cut_db + by_part(system, earned_db, size)
+
+    def _heard(self, satellites: Group) -> list[System]:
+        """The whole systems of these satellites, less those in which no power is known."""
+        found = self.systems(self.interferer.select(satellites.stations))
+        return [item for item in found if item.parts and np.isin(item.satellites.rows, satellites.rows).any()]
+
+    def system_of(self, satellite: Group) -> System | None:
+        return next(iter(self._heard(satellite)), None)
+
+    def candidates(self, victims: Group, interferers: Group, context: Context) -> tuple[IntArray, IntArray]:
+        """Among geostationary satellites the one that adds most stands for the rest; otherwise the first does."""
+        place = np.full(len(interferers.stations), -1)
+        place[interferers.rows] = np.arange(len(interferers))
+        chosen = [np.empty(0, dtype=np.intp)]
+        for system in self._heard(interferers):
+            places = place[system.satellites.rows]
+            worst = np.full(len(victims), -1)
+            if system.geostationary and len(places) > 1:
+                worst = place[self.judge(victims, system, context).rows]
+            chosen.append(np.where(worst < 0, places[places >= 0][0], worst))
+        return np.tile(np.arange(len(victims)), len(chosen) - 1), np.concatenate(chosen)
+
+    def solve(self, pairs: Pairs, context: Context) -> Solution:
+        size = len(pairs)
+        failing, distance_km = np.zeros(size, dtype=bool), pairs.distance_km.copy()
+        solution = Solution(np.zeros(size), self.model, failing=failing, distance_km=distance_km)
+        pairs.interferer.read.update(("eirp_dbw_mhz", "altitude_km"))
+        for system in self._heard(pairs.interferer):
+            at = np.flatnonzero(np.isin(pairs.interferer.rows, system.satellites.rows))
+            found = self.judge(pairs.victim.take(at), system, context)
+            failing[at], distance_km[at] = found.margin_db < 0, found.distance_km
+            in_free_space_km = np.maximum(found.distance_km, 1e-3) * 10 ** (-found.margin_db / 20)
+            solution.required_km[at] = in_free_space_km if found.required_km is None else found.required_km
+            figures = _figures(found, system, failing[at] | pairs.thorough)
+            for name, values in figures.items():
+                blank = np.full(size, None) if values.dtype == object else np.full(size, np.nan)
+                solution.figures.setdefault(name, blank)[at] = values
+            for text, mask in found.doubts.items():
+                solution.unassessed.setdefault(text, np.zeros(size, dtype=bool))[at] = mask
+            if at[0] == 0:
+                own = {name: first(values) for name, values in figures.items()}
+                solution.terms = [*self.terms(pairs.take([0]), system, own), *_common_terms(own, self.limit_name)]
+                if own["margin_db"] > UNHEARD_DB:
+                    solution.terms = [Term("Satellites in view", "none, at any time", "", "geometry")]
+        return solution
+
+    def moment(self, victim: Group, interferer: Group, *, context: Context) -> Moment | None:
+        if not (system := self.system_of(interferer)):
+            return None
+        found = self.judge(victim, system, context)
+        time_s, row = found.when(0)
+        lat, lon, altitude_km = map(first, beneath(found.position_km))
+        return Moment(time_s, lat, lon, altitude_km, row) if found.margin_db[0] < UNHEARD_DB else None
+
+    def least_cut_db(self, victim: Group, system: System, context: Context) -> float:
+        """That clears the pair and leaves no doubt, to 0.1 dB."""
+        least_db = rounded_up(-first(self.judge(victim, system, context).margin_db))
+
+        def clears(tenths: int) -> bool:
+            return bool(self.judge(victim, system, context, least_db + tenths / 10).clear[0])
+
+        failing, clear = -1, 0 if clears(0) else 1000
+        while clear - failing > 1:
+            middle = (failing + clear) // 2
+            failing, clear = (failing, middle) if clears(middle) else (middle, clear)
+        return round(least_db + clear / 10, 1)
+
+    def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice]:
+        system = self.system_of(pair.interferer)
+        assert system
+        return list(lowered_together(system.satellites, self.least_cut_db(pair.victim, system, context)))
+
+    def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
+        obtained = solution.figures.get("obtained")
+        return [] if obtained is None else [f"How it was obtained: {first(obtained)}."]
+
+
+def lowered_together(satellites: Group, cut_db: float) -> Iterator[Advice]:
+    """Nothing if a power is unknown."""
+    if np.isnan(satellites["eirp_dbw_mhz"]).any():
+        return
+    if len(satellites) == 1:
+        yield lower_power(satellites, cut_db)
+        return
+    ones = [satellites.take([at]) for at in range(len(satellites))]
+    text = f"Lower the power of {satellites.name} and the rest of its system by {number(cut_db)} dB."
+    yield Advice(text, {one.id: powers.lowered(one, cut_db) for one in ones})
+
+
+def _figures(found: Judgement, system: System, detailed: BoolArray) -> dict[str, Column]:
+    size = len(found.margin_db)
+    times, shares = np.full(size, None), np.full(size, np.nan)
+    for at in np.flatnonzero(detailed).tolist():
+        time_s, _ = found.when(at)
+        times[at], shares[at] = None if time_s is None else iso_time(round(time_s)), 100 * found.share(at)
+    lat, lon, _ = beneath(found.position_km)
+    return found.figures | {
+        "margin_db": found.margin_db, "time_over_percent": shares, "satellites": np.full(size, float(system.count)),
+        "worst_time": times, "worst_lat": lat.round(4) + 0.0, "worst_lon": lon.round(4) + 0.0,
+        "obtained": np.full(size, found.obtained, dtype=object),
+    }  # fmt: skip
+
+
+def _common_terms(figures: dict[str, Any], limit_name: str) -> list[Term]:
+    lat, lon, time, share = (figures[name] for name in ("worst_lat", "worst_lon", "worst_time", "time_over_percent"))
+    return [
+        Term("Margin", figures["margin_db"], "dB", "limit less level"),
+        Term(f"Time over {limit_name}", percent(share) if np.isfinite(share) else None, "", "over the orbit"),
+        Term("Satellites summed", number(figures["satellites"], 0), "", "one system"),
+        Term("Worst with a satellite over", place_text(lat, lon), "", "geometry"),
+        Term("Nearest such moment", time and time_text(time), "", "from the orbit's epoch"),
+    ]
+
+
+def how(system: System) -> str:
+    """How the positions of a system's satellites were taken."""
+    ways = []
+    for craft in system.crafts:
+        if craft.orbit is None:
+            ways.append("where it stands" if craft.still else "at the worst position that its altitude allows")
+        elif craft.orbit.synchronous:
+            ways.append("along its daily path and its drift in 30 days")
+        else:
+            ways.append("over its whole orbit, with the peak found by geometry")
+    return f"{'each satellite' if system.count > 1 else 'the satellite'} taken {', or '.join(dict.fromkeys(ways))}"
