@@ -24,6 +24,7 @@ def _parts(transmitters: int) -> dict[str, tuple[str, tuple[object, ...]]]:
         "world": ("screening.measures", ("world", transmitters)),
         "europe": ("screening.measures", ("Europe", transmitters)),
         "mode-1": ("exports.mode_1", ()),
+        "p452": ("p452.measures", ()),
     }
 
 

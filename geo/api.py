@@ -17,7 +17,7 @@ from geo.earth.terrain import Terrain
 from geo.engine import assessment, explain
 from geo.engine.contours import rows_around
 from geo.errors import InputError
-from geo.formats import reading, writing
+from geo.formats import layouts, reading, writing
 from geo.radio.path_loss import path_loss_db as path_loss_db
 from geo.recommendations import mask_named
 from geo.results import features, tables
@@ -60,7 +60,10 @@ def _points(stations: Stations, rows: Any) -> Any:
 
 def _context(study: Study, method: str | None, terrain: Sequence[PathName]) -> Context:
     paths = [terrain] if isinstance(terrain, str | os.PathLike) else terrain
-    return assessment.context_of(study, method, Terrain.open(list(map(Path, paths))) if paths else None)
+    opened = Terrain.open(list(map(Path, paths))) if paths else None
+    for message in opened.warnings if opened else ():
+        warnings.warn(message, stacklevel=3)
+    return assessment.context_of(study, method, opened)
 
 
 def read(
@@ -71,9 +74,13 @@ def read(
     units: Mapping[str, str] | None = None,
     crs: str | None = None,
     skip_invalid: bool = False,
+    system: str | None = None,
+    layout: PathName | None = None,
 ) -> Study:
     """Read a study, or any file of stations. What was guessed or skipped is reported with `warnings.warn`."""
-    result = reading.read_file(Path(path), reading.Options(kind, columns or {}, units or {}, crs, skip_invalid))
+    saved = layouts.load(Path(layout)) if layout else ()
+    options = reading.Options(kind, columns or {}, units or {}, crs, skip_invalid, system=system, layouts=saved)
+    result = reading.read_file(Path(path), options)
     study = result.accept(skip_invalid)
     for message in (*result.warnings, *map(str, result.rejected)):
         warnings.warn(message, stacklevel=2)

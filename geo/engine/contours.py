@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from geo.base.arrays import Column, FloatArray, IntArray
 from geo.base.text import km
 from geo.earth import geodesy, polygons
-from geo.engine.outlines import is_costly, outlines
+from geo.engine.outlines import Effort, effort, outlines
 from geo.errors import InputError
 from geo.recommendations import RULES
 from geo.rules.base import Context, PairRule, Rule, Side, Zone
@@ -22,7 +22,6 @@ from geo.study.kinds import KIND_IDS, KINDS
 from geo.study.stations import Stations
 
 AROUND = ("receivers", "transmitters", "all")
-_BATCH = 256
 _MOST_REMEMBERED = 4096
 _SHAPING = ("kind", "lat", "lon", *(name for name in FIELDS if name != "notes"))
 
@@ -96,12 +95,12 @@ def of_rows(stations: Stations, rows: Sequence[int], context: Context) -> list[t
             for rule, side in _sides_of(kind)
             for note, values in rule.partners(stations, side)
         )
-        size = 1 if any(is_costly(rule, context) for rule, _ in _sides_of(kind)) else _BATCH
+        size = min((effort(rule, context).batch for rule, _ in _sides_of(kind)), default=1)
         for start in range(0, len(of_kind), size):
             if len(chosen) > 1:
                 context.report(len(found) / len(chosen), "Drawing contours")
             batch = of_kind[start : start + size]
-            centres = _centres(stations, kind, batch)
+            centres = centres_of(stations, kind, batch)
             slots: list[list[list[Contour]]] = [[] for _ in batch]
             if len(chosen) <= _MOST_REMEMBERED // 2:
                 slots = [_remembered(stated, partners, bare) for stated in _stated(centres)]
@@ -113,7 +112,7 @@ def of_rows(stations: Stations, rows: Sequence[int], context: Context) -> list[t
     return [(row, contour) for row in rows for contour in found[row]]
 
 
-def _centres(stations: Stations, kind: str, rows: IntArray) -> Stations:
+def centres_of(stations: Stations, kind: str, rows: IntArray) -> Stations:
     """With only what shapes a contour. An aircraft stands at the start of its track, at the top of its climb."""
     columns = {name: stations.columns[name][rows] for name in ("id", "name", *_SHAPING) if name in stations.columns}
     group = Group(stations, kind, rows)
@@ -164,9 +163,11 @@ def _draw(centres: Group, partners: tuple[Any, ...], context: Context) -> dict[i
     for rule, side, note, values in partners:
         other = rule.interferer if side == "victim" else rule.victim
         if len(held := getattr(rule, side).among(centres)):
-            traced = _traced(rule, side, held, Group.reference(other.kind, **dict(values)), context, note)
-            for row, contour in zip(held.rows.tolist(), traced, strict=True):
-                drawn[row] += [contour] if contour else []
+            partner = Group.reference(other.kind, **dict(values))
+            found = traced(rule, side, held, partner, context, effort(rule, context))
+            for row, contour in zip(held.rows.tolist(), found, strict=True):
+                if contour:
+                    drawn[row].append(replace(contour, note=note) if note else contour)
     for rule in (rule for rule in RULES if type(rule).zones is not Rule.zones):
         rows = {row for party in rule.parties if party.kind == centres.kind for row in party.among(centres).rows}
         for row in rows:
@@ -185,17 +186,19 @@ def _zone(rule: Rule, zone: Zone, station: Group, context: Context) -> Contour:
     )
 
 
-def trace(rule: PairRule, centre: Side, station: Group, partner: Group, context: Context) -> Contour | None:
-    """Where the partner would be in conflict with the station; None if nowhere."""
-    return next(_traced(rule, centre, station, partner, context, ""))
+def trace(
+    rule: PairRule, centre: Side, station: Group, partner: Group, context: Context, *, clear: bool = False
+) -> Contour | None:
+    """Where the partner would be in conflict with the station, or with `clear` not assessed either; None if nowhere."""
+    return next(traced(rule, centre, station, partner, context, effort(rule, context, clear=clear), clear=clear))
 
 
-def _traced(
-    rule: PairRule, centre: Side, stations: Group, partner: Group, context: Context, note: str
+def traced(
+    rule: PairRule, centre: Side, stations: Group, partner: Group, context: Context, how: Effort, *, clear: bool = False
 ) -> Iterator[Contour | None]:
     basis = rule, rule.method_used(context), rule.clause(context)
-    found = outlines(rule, centre, stations, partner, context)
+    found = outlines(rule, centre, stations, partner, context, how, clear=clear)
     for lat, lon, item in zip(stations.lat.tolist(), stations.lon.tolist(), found, strict=True):
         yield item and Contour(
-            *basis, "; ".join(item.models), note, lat, lon, item.radius_km, item.azimuth_deg, warnings=item.warnings
+            *basis, "; ".join(item.models), "", lat, lon, item.radius_km, item.azimuth_deg, warnings=item.warnings
         )

@@ -12,14 +12,14 @@ from geo.base.arrays import Column, IntArray
 from geo.base.columns import Cells, Coded, Table, rounded
 from geo.base.text import km_apart
 from geo.earth import polygons
-from geo.engine import contours, explain
+from geo.engine import contours, doubts, explain
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.encounters import Encounter, Flight
 from geo.formats.export import Export, Layer
 from geo.recommendations import RULES
-from geo.results import tables
+from geo.results import distances, tables
 from geo.results.filters import Shown
-from geo.rules.base import Context
+from geo.rules.base import Context, PairRule
 from geo.rules.moments import worst_moment
 from geo.study.stations import Stations
 from geo.study.validation import objects
@@ -33,6 +33,9 @@ def contour_layer(stations: Stations, context: Context, rows: Sequence[int]) -> 
     """The contours round some stations."""
     found = contours.of_rows(stations, rows, context)
     drawn, centres = objects(item for _, item in found), np.array([row for row, _ in found], dtype=np.intp)
+
+    for at, sketch in doubts.wider(stations, found, context).items():
+        drawn[at] = replace(drawn[at], warnings=(*drawn[at].warnings, doubts.warning(sketch)))
 
     def each(value: Callable[[contours.Contour], Any]) -> Coded:
         return Coded.distinct(objects(map(value, drawn)))
@@ -51,6 +54,8 @@ def contour_layer(stations: Stations, context: Context, rows: Sequence[int]) -> 
 
 
 def line_label(finding: Finding) -> str:
+    if isinstance(finding.rule, PairRule) and finding.rule.by_margin and finding.level == "conflict":
+        return distances.over(finding.margin_db)
     return " of ".join(km_apart(finding.distance_km, finding.required_km))
 
 

@@ -207,9 +207,9 @@ def notices(assessment: Assessment, level: Level) -> Iterator[Table]:
         message = Phrase.fill(template, size, message=text, title=title, **columns, **more)
         return Table(columns | {"message": message}, size).having(_basis(assessment, rule), first=True)
 
-    for rule, text, rows in assessment._station_tables(level):
+    for rule, text, rows in assessment.station_tables(level):
         yield table(rule, text, explain.ABOUT_ONE, _named("station", stations, rows))
-    for rule, text, pairs in assessment._pair_tables(level):
+    for rule, text, pairs in assessment.pair_tables(level):
         pairs = pairs.take(np.lexsort((pairs.interferer, pairs.victim, pairs.distance_km)))
         names = _named("station", stations, pairs.victim) | _named("interferer", stations, pairs.interferer)
         short = (pairs.required_km > pairs.distance_km) & (level == "not_assessed")

@@ -11,6 +11,7 @@ import numpy as np
 from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.base.columns import Cells, Coded, Table, rounded
 from geo.earth import borders
+from geo.engine import doubts
 from geo.engine.contours import Contour, of_rows, rows_around
 from geo.rules.base import Context
 from geo.study.stations import Stations
@@ -66,6 +67,19 @@ def _reaches(contours: Sequence[Contour]) -> _Reaches:
     return _Reaches._make(column[possibly] for column in (contour, country, distance_km, own, reached, uncertain))
 
 
+def _with_wider(reaches: _Reaches, sketches: dict[int, Contour]) -> tuple[_Reaches, BoolArray]:
+    """And which of the rows only a wider outline reaches."""
+    if not sketches:
+        return reaches, np.zeros(len(reaches.contour), dtype=bool)
+    more, size = _reaches(list(sketches.values())), len(borders.countries())
+    contour = np.array(list(sketches))[more.contour]
+    new = ~np.isin(contour * size + more.country, reaches.contour * size + reaches.country)
+    more = more._replace(contour=contour, reached=~new, uncertain=new)
+    both = _Reaches._make(np.r_[listed, further[new]] for listed, further in zip(reaches, more, strict=True))
+    order = np.lexsort((both.distance_km, both.contour))
+    return _Reaches._make(column[order] for column in both), order >= len(reaches.contour)
+
+
 def _grown(contour: Contour, change_km: float) -> Contour:
     inner_km = max(contour.inner_km - change_km, 0) if contour.inner_km else 0
     return replace(contour, radius_km=np.maximum(contour.radius_km + change_km, 0), inner_km=inner_km)
@@ -78,11 +92,14 @@ def reached_by(contour: Contour) -> list[Reach]:
     return [Reach(borders.countries()[country], *facts) for country, *facts in found]
 
 
-def table_of(stations: Stations, found: Sequence[tuple[int, Contour]]) -> Table:
-    """One row for each country that each contour reaches. A ring drawn for comparison reaches none."""
+def table_of(stations: Stations, found: Sequence[tuple[int, Contour]], context: Context | None = None) -> Table:
+    """One row for each country that each contour reaches. A ring drawn for comparison reaches none.
+
+    Given the context, a country that lies beyond a printed distance but within the station's own is listed too.
+    """
     found = [(row, contour) for row, contour in found if not contour.is_guide]
     contours = [contour for _, contour in found]
-    reaches = _reaches(contours)
+    reaches, beyond = _with_wider(_reaches(contours), doubts.wider(stations, found, context) if context else {})
     rows = np.array([row for row, _ in found], dtype=np.intp)[reaches.contour]
     columns: dict[str, Cells] = {
         "station": Coded(stations.names, rows),
@@ -94,12 +111,13 @@ def table_of(stations: Stations, found: Sequence[tuple[int, Contour]]) -> Table:
         "iso_a3": Coded.of((item.iso_a3 for item in borders.countries()), reaches.country),
         "distance_km": rounded(reaches.distance_km, 1),
         **{name: Coded.distinct(getattr(reaches, name)) for name in ("own", "reached", "uncertain")},
+        "beyond_printed": Coded.distinct(beyond),
     }
     return Table(columns, len(rows))
 
 
 def country_table(stations: Stations, context: Context, around: str = "all") -> Table:
-    return table_of(stations, of_rows(stations, rows_around(stations, around), context))
+    return table_of(stations, of_rows(stations, rows_around(stations, around), context), context)
 
 
 def rows_for(stations: Stations, row: int, contour: Contour) -> Iterator[dict[str, Any]]:
@@ -108,12 +126,14 @@ def rows_for(stations: Stations, row: int, contour: Contour) -> Iterator[dict[st
 
 def remark(row: dict[str, Any]) -> str:
     """What a reader must know about one row."""
+    if row.get("beyond_printed"):
+        return "beyond the printed distance, but within what the station's values or paths need"
     doubt = "within the borders' accuracy" if row["reached"] else "just missed, within the borders' accuracy"
     return "; ".join(filter(None, ["own country" if row["own"] else "", doubt if row["uncertain"] else ""]))
 
 
 def remarks(table: Table) -> Coded:
     """The `remark` of each row."""
-    names = ("own", "reached", "uncertain")
-    cases = (remark(dict(zip(names, case, strict=True))) for case in product((False, True), repeat=3))
-    return Coded.of(cases, np.array([table.cells(name) for name in names], dtype=np.intp).T @ (4, 2, 1))
+    names = ("own", "reached", "uncertain", "beyond_printed")
+    cases = (remark(dict(zip(names, case, strict=True))) for case in product((False, True), repeat=4))
+    return Coded.of(cases, np.array([table.cells(name) for name in names], dtype=np.intp).T @ (8, 4, 2, 1))

@@ -166,3 +166,18 @@ def test_contours_traced_together_are_those_traced_alone(method):
     assert together == facts((row, item) for row in rows for item in contours_of(study.stations, row, context))
     climbing, level = ([item[1:] for item in together if item[0] == row] for row in (7, 8))
     assert climbing == level != []
+
+
+def test_a_printed_contour_says_where_its_station_needs_more():
+    """The same station is not assessed, not clear, toward the country that only its own figures reach."""
+    strong = {"eirp_dbw_mhz": 90}
+    usual, louder = (study_of(station("als", (51.3, 20.0), **fields)) for fields in ({}, strong))
+    assert "warnings" not in geo.contours(usual)
+    (contour,) = geo.contours(louder).itertuples()
+    assert (contour.distance_km, "are not assessed" in contour.warnings) == (150, True)
+    assert list(geo.countries(usual).iso_a3) == ["POL"]
+    further = geo.countries(louder).query("iso_a3 != 'POL'")
+    assert "SVK" in list(further.iso_a3)
+    assert (further.beyond_printed & further.uncertain & ~further.reached).all()
+    result = assessed(station("als", (51.3, 20.0), **strong), station("feeder_es", (49.2, 20.0)))
+    assert (found(result), found(result, "not_assessed")) == ([], ["s1341-als"])

@@ -94,5 +94,5 @@ def report(job: Job, out: Annotated[Path, Option("-o", "--output", metavar="OUT.
             f"{out}: the report is HTML, so its name must end in .html. Print it from a browser for a PDF."
         )
     remarks = [*job.warnings, *job.skipped]
-    files.write_atomically(out, render(job.assessment(), remarks).encode(errors="replace"))
+    files.write_atomically(out, render(job.assessment(), remarks, job.terrain).encode(errors="replace"))
     output.tell(f"Wrote the report to {out}.")

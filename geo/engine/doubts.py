@@ -1,0 +1,50 @@
+"""Where a station needs more than the printed distance that its threshold contour shows."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from geo.base.text import km
+from geo.engine.contours import Contour, centres_of, traced
+from geo.engine.outlines import SKETCH
+from geo.rules.base import Context, PairRule, Side
+from geo.rules.groups import Group
+from geo.study.fields import FIELDS, TRACK
+from geo.study.stations import Stations
+
+# A transmitter that states no more is the reference station, and the sea near it shows from the receivers' side.
+_HARMLESS = ("azimuth_deg", "frequency_mhz", "locked")
+_remembered: "WeakKeyDictionary[Contour, Contour | None]" = WeakKeyDictionary()
+
+
+def wider(stations: Stations, found: Sequence[tuple[int, Contour]], context: Context) -> dict[int, Contour]:
+    """By place in `found`, a sketch of the outline inside which a pair is in conflict or not assessed."""
+    waiting: dict[tuple[PairRule, str, str], list[int]] = defaultdict(list)
+    for at, (row, contour) in enumerate(found):
+        printed = contour.method == "threshold" and not contour.is_guide
+        if printed and isinstance(contour.rule, PairRule) and contour not in _remembered:
+            waiting[contour.rule, stations.kind(row), contour.note].append(at)
+    for (rule, kind, note), members in waiting.items():
+        side: Side = "victim" if kind == rule.victim.kind else "interferer"
+        other = rule.interferer if side == "victim" else rule.victim
+        partner = Group.reference(other.kind, **dict(rule.partners(stations, side))[note])
+        group = Group(stations, kind, np.array([found[at][0] for at in members]))
+        own = [group.states(name) for name, item in FIELDS.items() if not item.informs and name not in _HARMLESS]
+        places = np.flatnonzero(np.any([*own, group.states(TRACK)], axis=0) | (side == "victim"))
+        for start in range(0, len(places), SKETCH.batch):
+            context.report(start / len(places), "Checking the printed distances")
+            batch = places[start : start + SKETCH.batch]
+            centres = Group(centres_of(stations, kind, group.rows[batch]), kind, np.arange(len(batch)))
+            sketches = traced(rule, side, centres, partner, replace(context, progress=None), SKETCH, clear=True)
+            for place, sketch in zip(batch.tolist(), sketches, strict=True):
+                contour = found[members[place]][1]
+                _remembered[contour] = sketch if sketch and sketch.distance_km > contour.distance_km else None
+    return {at: sketch for at, (_, contour) in enumerate(found) if (sketch := _remembered.get(contour))}
+
+
+def warning(sketch: Contour) -> str:
+    needed = km(sketch.distance_km)
+    return f"its values or its paths need up to {needed}; pairs between the two distances are not assessed"
