@@ -33,10 +33,10 @@ class Ground:
 
 
 def steps(terrain: Heights | None, length_km: FloatArray) -> IntArray:
-    """A step a cell, or two a cell of the zones, rounded up to one of a few counts so that paths can share arrays."""
+    """Two a cell, of the heights or of the zones, rounded up to one of a few counts so that paths can share arrays."""
     step_km = zones.CELL_KM / 2
     if terrain is not None:
-        step_km = max(np.clip(terrain.cell_m, *_STEP_M), min(terrain.cell_m / 8, _COARSE_STEP_M)) / 1000
+        step_km = max(np.clip(terrain.cell_m / 2, *_STEP_M), min(terrain.cell_m / 8, _COARSE_STEP_M)) / 1000
     wanted = np.clip(length_km / step_km, *_STEPS)
     return np.rint(2 ** (np.ceil(2 * np.log2(wanted)) / 2)).astype(np.intp)
 

@@ -13,7 +13,7 @@ import numpy as np
 from geo.base.arrays import FloatArray, floats
 from geo.base.text import number
 from geo.earth import geodesy
-from geo.earth.rasters import FORMATS, PictureError, Raster, Source
+from geo.earth.rasters import FORMATS, NotHeightsError, Raster, Source
 from geo.errors import InputError
 
 SUFFIXES = (*FORMATS, ".zip")
@@ -69,8 +69,8 @@ def choose(paths: Sequence[Path]) -> tuple[list[Raster], list[tuple[str, str]]]:
         sources = [] if why or suffix in _PACKED else _tiles_in(path) if suffix == ".zip" else [Source(path)]
         try:
             files += map(Raster.open, sources)
-        except PictureError:
-            skipped.append((path.name, "a picture, not one band of heights"))
+        except NotHeightsError as error:
+            skipped.append((path.name, str(error)))
         if not sources:
             skipped.append((path.name, why or "an archive that must be unpacked first"))
     # A mask that has been renamed still gives itself away: one byte a cell, beside a file of real heights.

@@ -40,8 +40,8 @@ _COMMON_NO_DATA = -9999
 WINDOWS: Memo[tuple[NDArray[np.float32]]] = Memo(largest_bytes=96_000_000)
 
 
-class PictureError(InputError):
-    """A raster of colours, such as a preview."""
+class NotHeightsError(InputError):
+    """A raster that is sound but holds something else. The message says what."""
 
 
 class Source(NamedTuple):
@@ -114,7 +114,9 @@ class _Grid:
 def _describe(source: Source) -> _Grid:
     with _dataset(source) as dataset:
         if dataset.count > 2 or dataset.colorinterp[0].name == "palette" or "complex" in dataset.dtypes[0]:
-            raise PictureError(f"{source.name}: holds a picture, not one band of heights.")
+            raise NotHeightsError("a picture, not one band of heights")
+        if dataset.units[0] == "dB":
+            raise NotHeightsError("a map in dB, not of heights")
         if not dataset.crs or dataset.transform.is_identity or dataset.transform.is_degenerate:
             raise InputError(f"{source.name}: has no coordinate reference system (CRS) or position stored inside it.")
         if np.prod(dataset.block_shapes[0], dtype=float) > _LARGEST_BLOCK_CELLS:

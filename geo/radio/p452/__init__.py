@@ -7,17 +7,7 @@ The equations follow the reference software that ITU-R Working Party 3M approved
 Switzerland). This is a new implementation, rearranged for arrays. Brackets hold the Recommendation's equation numbers.
 """
 
-from typing import Any
-
 MODEL = "ITU-R P.452-18"
 FREQUENCY_RANGE_MHZ = (100.0, 50_000.0)
 TIME_RANGE_PERCENT = (0.001, 50.0)
 LONGEST_KM = 10_000.0
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("available", "model", "INSTALL_HINT", "path", "radial", "Path", "Radial"):
-        raise AttributeError(name)
-    from geo.radio.p452 import former
-
-    return getattr(former, name)
