@@ -110,6 +110,11 @@ class Results:
         return not self._assessment.status.any()
 
     @property
+    def compared(self) -> dict[str, Any]:
+        """How many pairs were compared, under how many rules, and the same in words."""
+        return tables.compared(self._assessment)
+
+    @property
     def conflicts(self) -> "GeoDataFrame":
         """One geodesic line a conflict, worst first."""
         columns = (*_CONFLICT, "distance_km", "required_km", "shortfall_km", "message")
@@ -173,5 +178,5 @@ def export(study: Study, path: PathName, method: str | None = None, *, terrain: 
 
 
 def pfd_limit(mask: str, elevation_deg: ArrayLike) -> FloatArray:
-    """The limit in dB(W/m²) in 1 MHz under the mask "s1341", "sa1626-gso" or "sa1626-ngso"."""
+    """The limit in dB(W/m²) in 1 MHz under a named mask, such as "s1341", or one given as "elevation:limit" points."""
     return mask_named(mask).limit_dbw_m2_mhz(elevation_deg)

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterator
-from dataclasses import asdict
 
 from dashboard.cli import listing, output
 from dashboard.cli.inputs import Job
@@ -34,7 +33,7 @@ def check(job: Job, to: listing.Destination) -> int:
             "violations": list(tables.notices(assessment, "violation")),
             "not_assessed": list(tables.notices(assessment, "not_assessed")),
             "warnings": listing.Texts([reading, *warnings], "message"),
-            "compared": _facts(compared),
+            "compared": tables.compared(assessment),
         })  # fmt: skip
     elif to.shape == "csv":
         found = tables.findings(assessment, ("conflict", "violation", "not_assessed"))
@@ -46,11 +45,6 @@ def check(job: Job, to: listing.Destination) -> int:
     elif compared.nothing and to.shape == "csv":  # A bare header must not pass for "clear".
         output.tell(compared.sentence)
     return 1 if assessment.fault_count else 3 if assessment.count("not_assessed") else 0
-
-
-def _facts(compared: coverage.Coverage) -> dict[str, object]:
-    spare_km = None if compared.spare_km is None else round(compared.spare_km, 4)
-    return asdict(compared) | {"spare_km": spare_km, "message": compared.sentence}
 
 
 def _summary(job: Job, assessment: Assessment) -> str:

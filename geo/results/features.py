@@ -66,7 +66,7 @@ def conflict_ends(finding: Finding, context: Context) -> list[tuple[float, float
         return [(float(side.lat[0]), float(side.lon[0])) for side in (pair.victim, pair.interferer)]
     ends = [(float(finding.stations.lat[row]), float(finding.stations.lon[row])) for row in finding.rows]
     if worst := worst_moment(finding.rule, finding.stations, finding.rows, context):
-        ends[int(worst.row != finding.rows[0])] = worst.lat, worst.lon
+        ends[-1] = worst.lat, worst.lon
     return ends
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from geo.base.arrays import Column, FloatArray, IntArray
 from geo.base.columns import Cells, Coded, Phrase, Row, Table, plain, rounded, stated
-from geo.engine import explain
+from geo.engine import coverage, explain
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.encounters import Flight
 from geo.engine.results import VIOLATION, RuleResult
@@ -19,7 +19,6 @@ from geo.engine.verdicts import LEVELS, Level
 from geo.results import distances, passages
 from geo.rules.base import PairRule, Rule, Solution
 from geo.rules.groups import Group
-from geo.rules.moments import worst_moment
 from geo.study.decisions import standing
 from geo.study.stations import Stations
 
@@ -103,11 +102,9 @@ class Conflicts:
         for at, flight in self.flights.items():
             sides = flight.worst.victim, flight.worst.interferer
             lat[:, at], lon[:, at] = [side.lat[0] for side in sides], [side.lon[0] for side in sides]
-        for rule, members in self._by_rule():
-            for at in members.tolist() if hasattr(rule, "moment") else ():
-                if worst := worst_moment(rule, self.stations, tuple(rows[:, at].tolist()), self.assessment.context):
-                    side = int(worst.row != rows[0, at])
-                    lat[side, at], lon[side, at] = worst.lat, worst.lon
+        if "worst_lat" in (figures := self.pairs.details):
+            moving = np.isfinite(figures["worst_lat"])
+            lat[1, moving], lon[1, moving] = figures["worst_lat"][moving], figures["worst_lon"][moving]
         return lat, lon
 
     def _models(self) -> Coded:
@@ -229,6 +226,13 @@ def findings(assessment: Assessment, levels: tuple[Level, ...] = LEVELS) -> list
         for level in levels
         for table in ([Conflicts.of(assessment).table()] if level == "conflict" else notices(assessment, level))
     ]
+
+
+def compared(assessment: Assessment) -> Row:
+    found = coverage.compared(assessment)
+    spare_km = None if found.spare_km is None else round(found.spare_km, 4)
+    counts = {"pairs": found.pairs, "rules": found.rules, "checked": found.checked}
+    return counts | {"spare_km": spare_km, "message": found.sentence}
 
 
 def conflict_rows(assessment: Assessment, limit: int | None = None) -> Iterator[Row]:

@@ -9,7 +9,6 @@ import pytest
 
 import geo
 from dashboard.cli import main
-from geo.radio import p452
 from geo.storage import workspace
 from tests.support import AWKWARD_NAMES, away, station, study_of
 
@@ -44,7 +43,7 @@ def test_check_as_json(run, table):
     )
     report = json.loads(out)
     (conflict,) = report.pop("conflicts")
-    assert (status, err) == (1, "")
+    assert (status, "Receipt for sites.csv" in err, "Warning" in err) == (1, True, False)
     assert {key: conflict[key] for key in ("rule", "victim", "interferer", "required_km")} == {
         "rule": "s1341-als",
         "victim": "Fiji",
@@ -199,8 +198,7 @@ def test_terrain(run, jacksboro):
     assert run("horizon", "s.geojson", "--terrain", path)[0] == 0
     assert len(geo.read("s.geojson").stations.record(0)["horizon_deg"]) == 72
     report = json.loads(run("check", "s.geojson", "--method", "modelled", "--terrain", path, "--format", "json")[1])
-    assert ("P.452" in report["conflicts"][0]["model"]) == p452.available()
-    assert any("pip install" in warning for warning in report["warnings"]) != p452.available()
+    assert "P.452" in report["conflicts"][0]["model"]
 
 
 def test_check_loads_no_heavy_library_and_geo_no_streamlit():
@@ -210,11 +208,11 @@ from dashboard.cli import main
 sys.argv = ["standoff", "check", {str(EXAMPLE)!r}]
 with contextlib.suppress(SystemExit):
     main()
-assert not {{"pandas", "scipy", "shapely", "rasterio", "streamlit"}} & set(sys.modules), sys.modules.keys()
+assert not {{"pandas", "pyarrow", "scipy", "shapely", "rasterio", "streamlit"}} & set(sys.modules), sys.modules.keys()
 import geo
 for module in pkgutil.walk_packages(geo.__path__, "geo."):
     __import__(module.name)
-assert not {{"streamlit", "dashboard.views.shell", "pycraf"}} & set(sys.modules)
+assert not {{"streamlit", "dashboard.views.shell"}} & set(sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr == ""
 

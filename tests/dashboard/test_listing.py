@@ -80,7 +80,8 @@ def test_check_says_what_it_compared(run, table):
     status, out, _ = run("check", apart)
     assert status == 0
     assert "Compared 2 pairs under 1 rule; the closest has 148 km to spare." in out.splitlines()[-1]
-    assert json.loads(run("check", apart, "--format", "json")[1])["compared"]["pairs"] == 2
+    compared = json.loads(run("check", apart, "--format", "json")[1])["compared"]
+    assert (compared["pairs"], compared) == (2, geo.assess(geo.read(apart)).compared)
 
     alone = table("B,als,48,72", "C,als,48,72")
     for shape, stream in (("table", 1), ("json", 1), ("csv", 2)):
