@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,7 @@ class PathProfile:
     source: Heights
     trace: paths.Trace
     smooth_loss_db: float
+    rule: PairRule | None = None
 
     @property
     def indicative(self) -> bool:
@@ -112,7 +114,9 @@ class PathProfile:
         over_m, where = (self.ground_m - self.sight_m)[at], f"{km(self.distance_km[at])} from {self.near.name}"
         what = "the sea" if self.sea[at] else "the ground"
         if over_m > 0:
-            return f"Out of sight: {what} stands {number(over_m, 0)} m above the line between the antennas, {where}."
+            said = f"Out of sight: {what} stands {number(over_m, 0)} m above the line between the antennas, {where}."
+            lifted = first(self.trace.shape.rare.real) < 0 and self.time_percent < 50
+            return said + " At times the air bends the ray enough to clear it." * lifted
         zone = "inside" if -over_m < self.fresnel_m[at] else "clear of"
         return f"In sight: {what} comes within {number(-over_m, 0)} m of the line, {where}, {zone} the Fresnel zone."
 
@@ -253,7 +257,7 @@ def _under(rule: PairRule, sides: list[Group], context: Context) -> PathProfile 
     found = between(near, far, context, **link)
     # A ridge that shields the receiver also stands nearer to its beam.
     required_db += first(rule.horizon_gain_db(pair, found.trace.shape.horizons_deg()[0][0]))
-    return replace(found, required_loss_db=required_db if np.isfinite(required_db) else None)
+    return replace(found, rule=rule, required_loss_db=required_db if np.isfinite(required_db) else None)
 
 
 def _stands_high(name: str, lat: float, lon: float) -> str | None:
@@ -277,3 +281,9 @@ def station_hint(stations: Stations, row: int, terrain: Terrain | None) -> str |
     land[0] = True
     tiles = heights.tiles_text(heights.tiles(lat=lats[land], lon=lons[land]))
     return f"{said} That is indicative; its horizon can be found from {tiles}."
+
+
+def station_hints(stations: Stations, terrain: Terrain | None, most: int = 10) -> list[str]:
+    """For the first receivers on high ground, of the first few hundred."""
+    rows = sorted(row for kind in KINDS.values() if kind.receives for row in stations.rows_of(kind.id)[:50].tolist())
+    return list(islice(filter(None, (station_hint(stations, row, terrain) for row in rows)), most))

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from defusedxml.ElementTree import fromstring
@@ -81,7 +83,7 @@ def test_a_station_on_a_mountain_is_pointed_out():
     stations = study_of(station("srs_es", (37.75, 15.0), name="Etna"), station("srs_es", (52.17, 20.97))).stations
     hint = profile.station_hint(stations, 0, None)
     assert "Etna stands about" in hint and "N37E015" in hint and "N37E014" in hint
-    assert profile.station_hint(stations, 1, None) is None
+    assert profile.station_hints(stations, None) == [hint]
 
 
 def test_any_two_ground_stations_have_a_profile_and_no_others():
@@ -94,3 +96,9 @@ def test_any_two_ground_stations_have_a_profile_and_no_others():
     with pytest.raises(InputError, match="not on the ground"):
         profile.of_stations(stations, 0, 2, Context())
     assert profile.ruled(stations, 0, 4, Context()) is None  # At one spot.
+
+
+def test_the_documented_example_runs():
+    page = (Path(__file__).parents[2] / "docs" / "propagation.md").read_text(encoding="utf-8")
+    exec(page.partition("```python")[2].partition("```")[0], names := {})
+    assert names["loss_db"] > 32.4 + 20 * np.log10(15_000 * 40) + 20  # The hill hides the receiver.

@@ -13,9 +13,11 @@ from geo.base import files
 from geo.base.text import count
 from geo.earth.terrain import Terrain, some_of
 from geo.engine.assessment import context_of
+from geo.engine.verdicts import judge
 from geo.errors import InputError
 from geo.formats.reading import Options
 from geo.rules.base import Context
+from geo.rules.groups import Group
 from geo.study.model import Study
 from geo.study.stations import Stations
 
@@ -131,10 +133,14 @@ def profile(
     if out and out.suffix.lower() != ".svg":
         raise InputError(f"{out}: the profile is drawn as SVG, so its name must end in .svg.")
     study = inputs.load(paths, options).study
-    found = of_stations(
-        study.stations, *(_row(study.stations, name) for name in (receiver, transmitter)), _context(study, terrain)
-    )
+    rows, context = [_row(study.stations, name) for name in (receiver, transmitter)], _context(study, terrain)
+    found = of_stations(study.stations, rows[0], rows[1], context)
     notes = [found.sentence, *found.cautions]
+    if found.rule:
+        judged = context if context.terrain else context_of(study)
+        pair = found.rule.pairs(*(Group.of(study.stations, row) for row in rows))
+        verdict = "conflict" if judge(found.rule, pair, judged).conflict[0] else "clear"
+        notes += filter(None, [found.hint(verdict, judged.method)])
     if out:
         files.write_atomically(out, svg_chart(profile_chart(found)).encode(errors="replace"))
     if shape == "json":
@@ -143,10 +149,10 @@ def profile(
         listed = {name: values.tolist() for name, values in points.items()}
         output.as_json(figures | {"terms": list(map(asdict, found.terms())), "notes": notes} | listed)
         return
-    rows = (
+    cells = (
         (term.label, term.value if isinstance(term.value, str) else f"{term.value:.1f}", term.clause)
         for term in found.terms()
     )
-    output.table(("Loss", "dB", "Note"), rows, numeric=(1,))
+    output.table(("Loss", "dB", "Note"), cells, numeric=(1,))
     for line in notes:
         output.line(line)
