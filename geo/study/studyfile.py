@@ -1,21 +1,17 @@
 """The study file: a GeoJSON FeatureCollection of Points with a `standoff` member. See docs/study-file.md."""
 
-import gc
 import json
 import math
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import asdict
-from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
-import orjson
 
 from geo.base.arrays import Column
 from geo.errors import InputError
-from geo.study import migration
-from geo.study.fields import FIELDS
+from geo.study import lines, migration
 from geo.study.kinds import KINDS, find_kind
 from geo.study.model import STATES, Decision, Study
 from geo.study.stations import Stations
@@ -27,8 +23,6 @@ OPENING = b'{"type":"FeatureCollection",\n"standoff":'
 _OWN_MEMBERS = ("type", "features", "standoff", "bbox")
 _SETTINGS = ("title", "method", "arns_share_percent", "delta_n", "n0")
 _LISTS = ("overlays", "receipts")
-_NUMBERS = {"lat", "lon", *(name for name, item in FIELDS.items() if item.limits)}
-_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _strict_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=str).encode
 
 
@@ -54,8 +48,8 @@ def _feature(record: dict[str, Any]) -> bytes:
     return _json({"type": "Feature", "geometry": point, "properties": record})
 
 
-def _list(lines: Iterable[bytes]) -> bytes:
-    return b"[\n" + b",\n".join(lines) + b"\n]"
+def _list(items: Iterable[bytes]) -> bytes:
+    return b"[\n" + b",\n".join(items) + b"\n]"
 
 
 def _settings(study: Study) -> dict[str, Any]:
@@ -79,9 +73,9 @@ class _Lines:
     def of(self, stations: Stations) -> bytes:
         change = stations.changes_since(self.stations)
         if change.new_row is not None:
-            lines, kept = np.empty(len(stations), dtype=object), change.new_row >= 0
-            lines[change.new_row[kept]] = self.lines[kept]
-            self.lines = lines
+            moved, kept = np.empty(len(stations), dtype=object), change.new_row >= 0
+            moved[change.new_row[kept]] = self.lines[kept]
+            self.lines = moved
         self.lines[change.rows] = objects(map(_feature, stations.records(change.rows)))
         self.stations = stations
         return _list(self.lines.tolist())
@@ -111,53 +105,26 @@ def encode(study: Study) -> bytes:
     return Encoder().encode(study)
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A large file is a million objects and no cycle. Left on, the collector takes longer than the parser."""
-    enabled = gc.isenabled()
-    gc.disable()
+def decode(content: bytes, source: str) -> Study:
+    """Read a study file whole, or refuse it. `source` names it in errors."""
+    if study := as_saved(content, source):
+        return study
     try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
-def _parsed_quickly(content: bytes) -> Any:
-    """None for what orjson refuses (NaN, lone surrogates) or would round (integers past 64 bits)."""
-    if b"0" * 19 in content.translate(_DIGITS_AS_ZEROS).replace(b".0000", b"."):  # A small number is not a long one.
-        return None
-    try:
-        return orjson.loads(content)
-    except orjson.JSONDecodeError:
-        return None
-
-
-def _parsed(content: bytes, source: str) -> Any:
-    try:
-        return _parsed_quickly(content) or json.loads(content)
+        document = json.loads(content)
     except json.JSONDecodeError as error:
         raise InputError(f"{source}, line {error.lineno}: the file is damaged or is not JSON ({error.msg}).") from None
     except (ValueError, RecursionError):
         raise InputError(f"{source}: the file is damaged or is not JSON text.") from None
-
-
-def decode(content: bytes, source: str) -> Study:
-    """Read a study file whole, or refuse it. `source` names it in errors."""
-    with _without_collection():
-        return from_document(_parsed(content, source), source)
+    return from_document(document, source)
 
 
 def as_saved(content: bytes, source: str) -> Study | None:
-    """A sound study as Standoff saves one. None for anything of which the general reader may have more to say."""
-    if not content.startswith(OPENING):
-        return None
-    with _without_collection(), suppress(InputError, orjson.JSONEncodeError):
-        document = _parsed_quickly(content)
-        # A key that is given twice would be lost in silence, and its colon with it.
-        if document and len(document) == 3 and orjson.dumps(document).count(b":") == content.count(b":"):
-            study, document = from_document(document, source), None  # Freed before the collector wakes.
-            return study
+    """A sound study as Standoff saves one, read quickly. None for anything of which a reader may have more to say."""
+    if content.startswith(OPENING) and (parts := lines.split(content)) and len(parts[0]) == 3:
+        own, columns = parts[0]["standoff"], parts[1]
+        with suppress(InputError):
+            check_format(own, source)
+            return from_header(own, _validated(columns, source, own["format"]), source)
     return None
 
 
@@ -237,24 +204,6 @@ def _third(z: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
     return {"height_m" if flies else "z in file": z[0]}
 
 
-def _columns_quickly(features: list[Any]) -> dict[str, Values] | None:
-    """None unless every feature is as Standoff writes one."""
-    try:
-        points = [item["geometry"]["coordinates"] for item in features if item["geometry"]["type"] == "Point"]
-        records = [item["properties"] for item in features]
-        if len(points) != len(features) or set(map(type, points)) != {list} or set(map(len, points)) != {2}:
-            return None
-        if set(map(type, records)) != {dict}:
-            return None
-    except (TypeError, KeyError):
-        return None
-    names = dict.fromkeys(chain(["id"], *dict.fromkeys(map(tuple, records)), ["lat", "lon"]))
-    columns: dict[str, Values] = {name: list(map(dict.get, records, repeat(name))) for name in names}
-    if None in columns["id"]:  # A feature may have one beside its properties.
-        return None
-    return columns | {"lat": [point[1] for point in points], "lon": [point[0] for point in points]}
-
-
 def _records(features: list[Any], source: str) -> Iterator[dict[str, Any]]:
     for index, feature in enumerate(features, 1):
         match feature:
@@ -266,20 +215,14 @@ def _records(features: list[Any], source: str) -> Iterator[dict[str, Any]]:
                 raise InputError(f"{source}, feature {index}: a station is a Point with a name and a kind.")
 
 
-def _typed(values: Values) -> Values:
-    """Plain numbers as an array, which is checked at once and not a value at a time."""
-    if isinstance(values, list) and set(map(type, values)) <= {float, type(None)}:
-        numbers = np.array(values, dtype=float)
-        if np.isfinite(numbers).sum() + values.count(None) == len(values):
-            return numbers
-    return values
-
-
 def _stations(features: Any, source: str, version: float) -> Stations:
     if not isinstance(features, list):
         raise InputError(f'{source}: it has no list of "features".')
-    raw = migration.columns(_columns_quickly(features) or columns_of(list(_records(features, source))), version)
-    columns, problems = validate({name: _typed(values) if name in _NUMBERS else values for name, values in raw.items()})
+    return _validated(columns_of(list(_records(features, source))), source, version)
+
+
+def _validated(raw: dict[str, Values], source: str, version: float) -> Stations:
+    columns, problems = validate(migration.columns(raw, version))
     if problems:
         raise refusal([f"{source}, feature {item.index + 1} ({item.name}): {item.cause}." for item in problems])
     return Stations(columns)
