@@ -1,6 +1,5 @@
 """Mount the map, send it only what it lacks, and apply each of its events exactly once."""
 
-import hashlib
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +9,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 import streamlit as st
-from streamlit.components.v1 import declare_component
+
+from dashboard.web import served
 
 _HERE = Path(__file__).parent
 Event = Mapping[str, Any]
@@ -27,10 +27,12 @@ class Part:
 @dataclass
 class Scene:
     slots: dict[str, Part]
-    contours: Sequence[tuple[Part, str]]
-    """Each with its station's id."""
+    contours: Sequence[tuple[Part, str, int]]
+    """Each with its station's id and row."""
     values: dict[str, Any]
     """Small things, sent every time."""
+    answerers: Mapping[str, Callable[[Event], Any]] = field(default_factory=dict)
+    """For the questions that the browser may ask. They change nothing, and each answer goes in the slot of its name."""
 
 
 def deck_folder() -> Path:
@@ -40,33 +42,27 @@ def deck_folder() -> Path:
 
 
 @cache
-def _folders() -> dict[str, tuple[str, Path]]:
-    """The name changes with the files, so that a browser never runs an old copy."""
+def _urls() -> dict[str, str]:
     from dashboard.map import basemap  # It imports Part from here.
 
     folders = {"code": _HERE / "static", "deck": deck_folder(), **basemap.folders()}
-    stamps = {name: str(sorted(item.stat().st_mtime_ns for item in path.iterdir())) for name, path in folders.items()}
-    return {
-        name: (f"{name}-{hashlib.sha256(stamps[name].encode()).hexdigest()[:8]}", path)
-        for name, path in folders.items()
-    }
+    return {name: served.folder(path) for name, path in folders.items()}
 
 
 @dataclass
 class _Link:
     mount: Any
-    urls: dict[str, str]
     sent: set[str] = field(default_factory=set)
     ack: dict[str, int] = field(default_factory=dict)
+    questions: dict[str, Event] = field(default_factory=dict)
+    answers: dict[str, Part] = field(default_factory=dict)
     page: Literal["current", "behind", "due"] = "current"
 
 
 def _link(name: str) -> _Link:
     if (key := f"link-{name}") not in st.session_state:
-        # Declaring a folder as a component is what makes Streamlit serve it.
-        urls = {role: f"component/{declare_component(*named).name}/" for role, named in _folders().items()}
         code = (_HERE / "loader.js").read_text(encoding="utf-8")
-        st.session_state[key] = _Link(st.components.v2.component("standoff_map", js=code, isolate_styles=False), urls)
+        st.session_state[key] = _Link(st.components.v2.component("standoff_map", js=code, isolate_styles=False))
     link: _Link = st.session_state[key]
     return link
 
@@ -84,6 +80,8 @@ def show_map(name: str, scene_of: Callable[[], Scene], on_event: Callable[[Event
             link.ack[batch["client"]] = event["seq"]
             if event["type"] == "resend":
                 link.sent.clear()
+            elif event["type"] == "ask":
+                link.questions[event["slot"]] = event
             elif event["type"] == "drawn":
                 link.page = "due" if link.page == "behind" else link.page
             else:
@@ -94,15 +92,20 @@ def show_map(name: str, scene_of: Callable[[], Scene], on_event: Callable[[Event
         link.page = "current"
         st.rerun()
     scene = scene_of()
-    parts = [*scene.slots.values(), *(part for part, _ in scene.contours)]
+    for slot, question in list(link.questions.items()):
+        if slot in scene.answerers:
+            link.answers[slot] = Part(scene.answerers[slot](question))
+        del link.questions[slot]
+    slots = scene.slots | link.answers
+    parts = [*slots.values(), *(part for part, *_ in scene.contours)]
     data = scene.values | {
         "name": name,
-        "urls": link.urls,
+        "urls": _urls(),
         "ack": link.ack,
         "page_is_behind": link.page == "behind",
         "parts": {part.key: None if part.key in link.sent else part.body for part in parts},
-        "slots": {slot: part.key for slot, part in scene.slots.items()},
-        "contours": [(part.key, station_id) for part, station_id in scene.contours],
+        "slots": {slot: part.key for slot, part in slots.items()},
+        "contours": [(part.key, station_id, row) for part, station_id, row in scene.contours],
     }
     link.mount(key=key, data=data, on_events_change=receive)
     link.sent = {part.key for part in parts}

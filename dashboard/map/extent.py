@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from geo.base.arrays import floats
 from geo.engine.assessment import Finding
 from geo.engine.contours import Contour
+from geo.rules.moments import Moment
 from geo.study.stations import Stations
 
 _KM_PER_DEG = 111.2
@@ -54,6 +55,13 @@ def finding_box(finding: Finding) -> list[float] | None:
     stations, victim = finding.stations, finding.rows[0]
     if len(finding.rows) == 1:
         return station_box(stations, finding.rows, 3000 if stations.kind(victim) == "satellite" else 200)
-    if stations.track(victim):
+    if stations.track(victim) or not finding.required_km > 0:
         return station_box(stations, finding.rows, 50)
     return box_round(stations.lat[[victim]], stations.lon[[victim]], max(1.15 * finding.required_km, 5))
+
+
+def moment_box(finding: Finding, worst: Moment) -> list[float]:
+    """The satellite where it is worst, with the other station."""
+    rows = [row for row in finding.rows if row != worst.row]
+    stations = finding.stations
+    return box_round(np.r_[worst.lat, stations.lat[rows]], np.r_[worst.lon, stations.lon[rows]], 1000)

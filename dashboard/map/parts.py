@@ -1,150 +1,169 @@
-"""Stations, contours, conflicts and tracks in the form that the browser draws."""
+"""Stations, contours, tracks and orbits in the form that the browser draws."""
 
 import base64
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import shapely
-from shapely.geometry.base import BaseGeometry
+from numpy.typing import ArrayLike
 
-from dashboard.display import symbols, wording
+from dashboard.display import symbols
 from dashboard.map.component import Part
-from geo.base.arrays import Column
+from geo.base.arrays import BoolArray, Column
 from geo.base.text import km
-from geo.earth import geodesy, polygons
-from geo.engine import explain
+from geo.earth import geodesy
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour
-from geo.results import features
-from geo.rules.base import Context
-from geo.study.model import FindingKey
+from geo.rules import satellites
+from geo.rules.base import PairRule
+from geo.study.kinds import KIND_IDS
 from geo.study.stations import Stations
 
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+    from geo.review.margins import MarginMap
+
 MOST_TRACKS = 200
-_LINE_STEPS = 14
-_LABEL_STEPS = [7, 9, 5, 11]  # where a line's label may go, the best first
+_LOCKED, _HIDDEN, _DIMMED = 4, 8, 16  # Bits of a station's marks, above its status: see scene.js.
+_NO_MARGIN = -32768
 KINDS = Part(list(symbols.SYMBOLS.values()))
 UNKNOWN_KINDS = Part([item | symbols.UNKNOWN for item in KINDS.body])
 NOTHING = Part([])
 NO_BASE = Part({})
 
 
-def key_text(key: FindingKey) -> str:
-    return json.dumps(key)
-
-
-def key_from(text: str) -> FindingKey:
-    rule_id, ids = json.loads(text)
-    return rule_id, tuple(ids)
-
-
-def _packed(values: Column, dtype: str) -> str:
-    return base64.b64encode(values.astype(dtype).tobytes()).decode()
+def _packed(values: ArrayLike, dtype: str) -> str:
+    return base64.b64encode(np.asarray(values).astype(dtype).tobytes()).decode()
 
 
 def labels(stations: Stations) -> Part:
     return Part({"ids": stations.ids.tolist(), "names": stations.names.tolist()})
 
 
-def points(stations: Stations, status: Column) -> Part:
-    kinds = stations.columns["kind"]
+def some_labels(stations: Stations, rows: Iterable[int]) -> Part:
+    """By row, as the whole lists are."""
+    named = {str(row): row for row in rows}
+    columns = {"ids": stations.ids, "names": stations.names}
+    return Part({name: {key: column[row] for key, row in named.items()} for name, column in columns.items()})
+
+
+def places(stations: Stations) -> Part:
+    lon_lat = np.column_stack([stations.lon, stations.lat])
+    return Part({"lon_lat": _packed(lon_lat, "<f4"), "kind_codes": _packed(stations.columns["kind"], "u1")})
+
+
+def marks(stations: Stations, status: Column, shown: BoolArray, lit: BoolArray) -> Part:
+    """How each station is drawn, and which signs the legend needs."""
+    locked = stations.locked() if "locked" in stations.columns else np.zeros(len(stations), dtype=bool)
     return Part({
-        "lon_lat": _packed(np.column_stack([stations.lon, stations.lat]), "<f4"),
-        "kind_codes": _packed(kinds, "u1"), "kinds": np.flatnonzero(np.bincount(kinds)).tolist(),
-        "status_codes": _packed(status, "u1"), "statuses": np.flatnonzero(np.bincount(status)).tolist(),
+        "codes": _packed(status + _LOCKED * locked + _HIDDEN * ~shown + _DIMMED * ~lit, "u1"),
+        "kinds": np.flatnonzero(np.bincount(stations.columns["kind"][shown])).tolist(),
+        "statuses": np.flatnonzero(np.bincount(status[shown])).tolist(), "locked": bool(locked[shown].any()),
+        "dimmed": not lit[shown].all(),
     })  # fmt: skip
 
 
-def rings_of(shape: BaseGeometry) -> list[list[list[list[float]]]]:
+def hops(stations: Stations) -> Part:
+    """The links that state both a length and an azimuth."""
+    if not {"hop_km", "azimuth_deg"} <= stations.columns.keys():
+        return NOTHING
+    hop_km, azimuth_deg = stations.columns["hop_km"], stations.columns["azimuth_deg"]
+    rows = np.flatnonzero(np.isfinite(hop_km + azimuth_deg))
+    lat, lon, hop_km, azimuth_deg = (column[rows] for column in (stations.lat, stations.lon, hop_km, azimuth_deg))
+    to_lat, to_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=hop_km)
+    ends = np.column_stack([lon, lat, lon + geodesy.wrap_deg(to_lon - lon), to_lat])
+    aims = np.column_stack([azimuth_deg, hop_km])
+    return Part({"rows": _packed(rows, "<u4"), "ends": _packed(ends, "<f4"), "azimuth_km": _packed(aims, "<f4")})
+
+
+def orbits(stations: Stations) -> Part:
+    values, undrawn = satellites.motions(stations)
+    return Part({"columns": satellites.MOTION_COLUMNS, "values": _packed(values, "<f8"), "undrawn": undrawn})
+
+
+def rules(assessment: Assessment) -> Part:
+    """Who is judged against whom by distance, for the browser's estimate during a drag."""
+    stations, described = assessment.study.stations, []
+    for result in assessment.results:
+        rule = result.rule
+        if not isinstance(rule, PairRule) or rule.by_margin or not all(map(len, result.members.values())):
+            continue
+        sides = [(party.kind, result.members[party]) for party in (rule.victim, rule.interferer)]
+        left_out = [np.setdiff1d(stations.rows_of(kind), rows, assume_unique=True) for kind, rows in sides]
+        described.append({
+            "id": rule.id, "kinds": [KIND_IDS.index(kind) for kind, _ in sides],
+            "left_out": [_packed(rows, "<u4") for rows in left_out],
+            "threshold_km": rule.threshold_km if rule.method_used(assessment.context) == "threshold" else None,
+        })  # fmt: skip
+    return Part(described)
+
+
+@lru_cache(maxsize=4096)
+def contour(item: Contour) -> Part:
+    """Distances by bearing, not an outline, so that the browser can carry it to another place."""
+    size, bearings = km(item.distance_km), {}
+    if item.azimuth_deg is not None:
+        order = np.argsort(item.azimuth_deg % 360)
+        azimuths_deg, radii_km = item.azimuth_deg[order] % 360, item.radius_km[order]
+        size = f"up to {size}"
+        bearings = {"azimuths_deg": azimuths_deg.round(5).tolist(), "radii_km": radii_km.round(4).tolist()}
+    in_orbit = any(party.kind == "satellite" for party in item.rule.parties)
+    return Part(bearings | {
+        "rule": item.rule.id, "centre": [item.lon, item.lat], "km": item.distance_km, "inner_km": item.inner_km,
+        "colour": item.rule.colour, "dash": symbols.dash(item.rule), "tag": item.note if in_orbit else size,
+        "guide": item.is_guide, "strong": in_orbit and item.note != "footprint",
+        "from_ground": item.method == "modelled",
+    })  # fmt: skip
+
+
+def margins(found: "MarginMap") -> Part:
+    """A margin map, in tenths of a dB. They are rounded down, so that a shortfall never reads as none."""
+    tenths = np.floor(10 * np.clip(found.margin_db.astype(float), -3000, 3000))
+    rows, columns = tenths.shape
+    return Part({
+        "tenths_db": _packed(np.nan_to_num(tenths, nan=_NO_MARGIN), "<i2"), "rows": rows, "columns": columns,
+        "bounds": list(map(float, found.bounds)), "title": found.title, "note": found.note,
+        "edges_db": list(map(float, found.edges_db)), "colours": list(found.colours),
+    })  # fmt: skip
+
+
+def rings_of(shape: "BaseGeometry") -> list[list[list[list[float]]]]:
+    import shapely
+
     return [
         [shapely.get_coordinates(ring).round(5).tolist() for ring in shapely.get_rings(polygon)]
         for polygon in shapely.get_parts(shape)
     ]
 
 
-def _flat_lines(shape: BaseGeometry) -> list[list[float]]:
-    return [shapely.get_coordinates(part).round(5).ravel().tolist() for part in shapely.get_parts(shape)]
-
-
-@lru_cache(maxsize=4096)
-def contour(item: Contour) -> Part:
-    circle = item.azimuth_deg is None
-    if item.azimuth_deg is None:
-        bearings_deg = np.array([0.0, 180, 45, 315, 135, 225, 90, 270])
-    else:
-        bearings_deg = item.azimuth_deg[[item.radius_km.argmax()]]
-    lat, lon = geodesy.destination(lat=item.lat, lon=item.lon, azimuth_deg=bearings_deg, distance_km=item.distance_km)
-    size = km(item.distance_km) if circle else f"up to {km(item.distance_km)}"
-    in_orbit = any(party.kind == "satellite" for party in item.rule.parties)
-    return Part({
-        "polygons": rings_of(item.geometry), "colour": item.rule.colour, "dash": symbols.dash(item.rule),
-        "alpha": 70 if in_orbit and item.note != "footprint" else 13, "guide": item.is_guide, "km": item.distance_km,
-        "circle_km": item.distance_km if circle else None, "tag": item.note if in_orbit else size,
-        "anchors": np.column_stack([lon, lat]).ravel().tolist(),
-    })  # fmt: skip
-
-
-class Line(NamedTuple):
-    finding: Finding
-    style: str
-    label: str
-    remark: str = ""
-
-
-def lines(items: Sequence[Line], context: Context) -> Part:
-    """All the geodesics in one pass. Longitudes run on past 180°, as the browser repeats the world."""
-    if not items:
-        return NOTHING
-    (lat, lon), (to_lat, to_lon) = np.array(
-        [features.conflict_ends(item.finding, context) for item in items]
-    ).transpose(1, 2, 0)
-    distance_km, azimuth_deg, _ = geodesy.inverse(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon)
-    shares = np.linspace(0, 1, _LINE_STEPS + 1)[:, None]
-    lats, lons = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=shares * distance_km)
-    paths = np.stack([np.unwrap(lons, period=360, axis=0).T, lats.T], axis=-1).round(5)
-    drawn = []
-    for (finding, style, label, remark), path in zip(items, paths, strict=True):
-        tip = [
-            wording.pairing(finding),
-            finding.rule and finding.rule.title,
-            finding.message or features.line_label(finding),
-            remark,
-        ]
-        shape = {"parts": [path.ravel().tolist()], "anchors": path[_LABEL_STEPS].ravel().tolist()}
-        drawn.append(
-            shape | {"key": key_text(finding.key), "style": style, "label": label, "tip": list(filter(None, tip))}
-        )
-    return Part(drawn)
+def _line(lat: Column, lon: Column) -> list[float]:
+    """Longitudes run on past 180°, as the browser repeats the world."""
+    return list(np.column_stack([np.unwrap(lon, period=360), lat]).round(5).ravel().tolist())
 
 
 def tracks(stations: Stations, assessment: Assessment | None) -> Part:
-    drawn = []
-    for row in islice(stations.tracks(), MOST_TRACKS):
-        findings = assessment.conflicts(20, row) if assessment else ()
-        drawn.append(_track(stations, row, findings, assessment.context if assessment else Context()))
-    return Part(drawn)
+    rows = islice(stations.tracks(), MOST_TRACKS)
+    return Part([_track(stations, row, assessment.conflicts(20, row) if assessment else ()) for row in rows])
 
 
-def _track(stations: Stations, row: int, findings: Iterable[Finding], context: Context) -> dict[str, Any]:
+def _track(stations: Stations, row: int, findings: Iterable[Finding]) -> dict[str, Any]:
     track = stations.track(row)
     assert track
     positions = track.positions(25)
     positions = np.union1d(positions[:: len(positions) // 3000 + 1], positions[-1:])
     lat, lon = track.locate(positions)
     mark = track.time_s if track.timed else track.along_km
-    encounters = [met for finding in findings if (met := explain.flight(finding, context))]
+    stays = [(item.enters, item.leaves) for finding in findings if finding.flight for item in finding.flight.passages]
+    inside = (np.r_[enters, positions[(positions > enters) & (positions < leaves)], leaves] for enters, leaves in stays)
     return {
         "row": row,
         "timed": track.timed,
         "samples": np.column_stack([lon, lat]).round(5).tolist(),
         "marks": mark(positions).tolist(),
-        "lines": _flat_lines(polygons.path(lat=lat, lon=lon)),
-        "conflicts": [
-            part for met in encounters for shape in features.passage_lines(met) for part in _flat_lines(shape)
-        ],
-        "spans": [mark([item.enters, item.leaves]).tolist() for met in encounters for item in met.passages],
+        "lines": [_line(lat, lon)],
+        "conflicts": [_line(*track.locate(stretch)) for stretch in inside],
+        "spans": [mark(list(stay)).tolist() for stay in stays],
     }

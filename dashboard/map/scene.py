@@ -1,26 +1,28 @@
 """Choose what the map shows of a study, and say what it leaves undrawn."""
 
-from itertools import islice
+from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from dashboard.display import wording
-from dashboard.map import basemap, extent, parts
+from dashboard.map import answers, basemap, concern, extent, lines, parts
 from dashboard.map.component import Part, Scene
+from dashboard.state import margins
 from dashboard.state.session import Session
 from geo.base.text import number
-from geo.engine.assessment import Finding
-from geo.engine.contours import Contour, contours_of, rows_around
-from geo.results import features
-from geo.review import countries
+from geo.engine.contours import Contour, of_rows, rows_around
 from geo.review.comparison import Difference, differences
 from geo.rules.base import PairRule
+from geo.rules.moments import worst_moment
+from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 
-MOST_LINES = 300
 MOST_RINGED = 300
-_OWN_DISTANCE = "*"
+MOST_AT_ONCE = 5000
+"""A larger study opens as a picture of density, and its names, rings and lines follow when that is up."""
+_EMPTY = dict.fromkeys(("lines", "ghosts", "areas", "reached", "rules", "orbits", "margins"), parts.NOTHING)
 Ringed = list[tuple[int, Contour]]
 
 
@@ -36,76 +38,56 @@ def _selected_rows(session: Session) -> list[int]:
 
 def _ringed(session: Session, selected: list[int]) -> tuple[Ringed, int]:
     """The contours to draw, and how many stations go without."""
-    stations = session.study.stations
+    stations, passing = session.study.stations, session.shown.stations
     wanted = rows_around(stations, "receivers")
     if session.switches["all_rings"]:
         wanted += rows_around(stations, "transmitters")
     elif len(satellites := stations.rows_of("satellite")) <= 20:
         wanted += satellites.tolist()
+    wanted = [row for row in wanted if passing[row]] if session.shown.filter else wanted
     # The ring round a conflict's interferer would only repeat the victim's.
     rows = list(dict.fromkeys([*selected[:1], *wanted[:MOST_RINGED]]))
     with session.working() as context:
-        found = [(row, contour) for row in rows for contour in contours_of(stations, row, context)]
-    return found, max(len(wanted) - MOST_RINGED, 0)
-
-
-def _differs_from_ring(finding: Finding, rings: dict[int, list[Contour]], session: Session) -> bool:
-    """Whether the pair's own parameters give another distance than the ring round its victim shows."""
-    rule, stations = finding.rule, finding.stations
-    if not isinstance(rule, PairRule) or not rule.has_contours or rule.method_used(session.context) == "threshold":
-        return False
-    ring = next((item for item in rings.get(finding.rows[0], ()) if item.rule is rule and not item.is_guide), None)
-    if ring is None or stations.track(finding.rows[0]):
-        return ring is not None
-    lat, lon = features.conflict_ends(finding, session.context)[1]
-    return abs(ring.toward_km(lat=lat, lon=lon) - finding.required_km) > max(0.005 * finding.required_km, 0.05)
+        return of_rows(stations, rows, context), max(len(wanted) - MOST_RINGED, 0)
 
 
 def _lines(session: Session, ringed: Ringed) -> Part:
-    assessment, context = session.assessment, session.context
-    rings: dict[int, list[Contour]] = {}
-    for row, contour in ringed:
-        rings.setdefault(row, []).append(contour)
-    chosen = [session.finding] if session.finding and len(session.finding.rows) == 2 else []
-    if session.row is not None:
-        chosen += assessment.conflicts(MOST_LINES // 2, session.row)
-    findings = {item.key: item for item in (*chosen, *assessment.conflicts(MOST_LINES))}
-    changed = {item.finding.key: item for item in changes(session)}
-    lines = []
-    for key, finding in islice(findings.items(), MOST_LINES):
-        style = changed[key].change if key in changed else "conflict"
-        own = _differs_from_ring(finding, rings, session)
-        label = (
-            {"added": "New: ", "changed": "Changed: "}.get(style, "")
-            + features.line_label(finding)
-            + _OWN_DISTANCE * own
-        )
-        remark = "This pair's own parameters give another distance than the ring." if own else ""
-        lines.append(parts.Line(finding, style, label, remark))
-    gone = (item for item in changed.values() if item.change == "resolved" and len(item.finding.rows) == 2)
-    lines += [parts.Line(item.finding, "resolved", "Resolved", "As in the baseline") for item in islice(gone, 100)]
-    doubtful = assessment.findings("not_assessed", pairs_only=True)
-    return parts.lines(lines + [parts.Line(item, "doubt", "Not assessed") for item in islice(doubtful, 100)], context)
+    shown = session.shown
+    changed = [item for item in changes(session) if item.change != "resolved" or not shown.filter]
+    return Part(lines.of_study(shown.assessment, session.finding, session.row, ringed, changed))
 
 
-def _legend(session: Session, ringed: Ringed, unringed: int, lines: list[dict[str, Any]]) -> dict[str, Any]:
-    notes, conflicts = [], session.assessment.count("conflict")
+def _marks(session: Session, selected: list[int], ringed: Ringed, drawn: list[lines.Line]) -> Part:
+    assessment, stations, row = session.assessment, session.study.stations, session.row
+    shown = session.shown.stations.copy()
+    shown[[*selected, *(end for line in drawn for end in line["rows"] or ())]] = True
+    lit = np.ones(len(stations), dtype=bool)
+    if row is not None and KINDS[stations.kind(row)].receives:
+        lit = concern.with_receiver(assessment, row, (contour for centre, contour in ringed if centre == row))
+    return parts.marks(stations, assessment.status, shown, lit)
+
+
+def _legend(session: Session, ringed: Ringed, unringed: int, slots: dict[str, Part]) -> dict[str, Any]:
+    notes, conflicts = [], session.shown.assessment.count("conflict")
     if any(contour.method != "threshold" and isinstance(contour.rule, PairRule) for _, contour in ringed):
-        own = any(line["label"].endswith(_OWN_DISTANCE) for line in lines)
+        own = any(line["label"].endswith(lines.OWN_DISTANCE) for line in slots["lines"].body)
         notes.append(
             "Rings assume a reference partner, so a station inside one may be clear."
             + (" * marks a pair whose own distance differs." if own else "")
         )
     notes += dict.fromkeys(f"On some bearings {warning}." for _, contour in ringed for warning in contour.warnings)
-    if conflicts > MOST_LINES:
-        notes.append(
-            f"{MOST_LINES} of {number(conflicts, 0)} conflicts have a line, the worst first. Exports hold all."
-        )
+    if conflicts > lines.MOST_LINES:
+        notes.append(f"Of {number(conflicts, 0)} conflicts, only the worst have a line.")
     if unringed:
         notes.append(f"The rings of {number(unringed, 0)} stations are not drawn; select one to see its own.")
+    cautions = [session.shown.sentence] if session.shown.filter else []
+    if slots["marks"].body["dimmed"] and session.row is not None:
+        notes.append(f"What is faded does not concern {session.study.stations.names[session.row]}.")
     if (extra := len(session.study.stations.tracks()) - parts.MOST_TRACKS) > 0:
-        notes.append(f"{number(extra, 0)} tracks are not drawn.")
-    return {"rings": wording.ring_legend(contour for _, contour in ringed), "notes": notes}
+        cautions.append(f"{number(extra, 0)} tracks are not drawn.")
+    if extra := slots["orbits"].body["undrawn"]:
+        cautions.append(f"{number(extra, 0)} satellites are judged but not moved on the map.")
+    return {"rings": wording.ring_legend(contour for _, contour in ringed), "notes": notes, "cautions": cautions}
 
 
 def _ghosts(session: Session) -> Part:
@@ -122,60 +104,101 @@ def _ghosts(session: Session) -> Part:
     return Part(np.column_stack([then.lon[rows], then.lat[rows]]).ravel().tolist())
 
 
-def _reached(session: Session, ringed: Ringed, selected: list[int]) -> Part:
+def _reached(ringed: Ringed, selected: list[int]) -> Part:
+    from geo.review import countries
+
     shown = [contour for row, contour in ringed if not contour.is_guide and (not selected or row == selected[0])]
     return Part(sorted({reach.country.name for contour in shown for reach in countries.reached_by(contour)}))
 
 
-def of_study(session: Session, mode: str) -> Scene:
-    assessment, stations, memo = session.assessment, session.study.stations, session.memo
-    selected, baseline = _selected_rows(session), session.baseline
-    ringed, unringed = _ringed(session, selected)
-    contours = tuple(contour for _, contour in ringed)
-    land = session.clear_land[2] if session.clear_land and session.clear_land[0].results is assessment.results else None
-    lines = memo(
-        "lines",
-        (assessment, baseline, contours, session.station_id, session.finding_key),
-        lambda: _lines(session, ringed),
-    )
-    slots = {
+def _selection(session: Session, selected: list[int]) -> dict[str, Any]:
+    finding, stations = session.finding, session.study.stations
+    worst = worst_moment(finding.rule, stations, finding.rows, session.context) if finding else None
+    return {
+        "selected": selected,
+        # In full, so that a nudge along one axis leaves the other as it was typed.
+        "selected_place": [float(column[selected[0]]) for column in (stations.lon, stations.lat)] if selected else None,
+        "finding": lines.key_text(finding.key) if finding else None,
+        "selection_box": extent.finding_box(finding) if finding else extent.station_box(stations, selected, 200),
+        "moment": asdict(worst) | {"name": "At its worst", "place": [worst.lon, worst.lat]} if worst else None,
+    }
+
+
+def _slots(session: Session, selected: list[int], ringed: Ringed, in_part: bool) -> dict[str, Part]:
+    shown, stations, memo = session.shown, session.study.stations, session.memo
+    assessment, kinds = shown.whole, stations.columns["kind"]
+    slots = _EMPTY | {
         "base": basemap.part(session),
         "kinds": parts.KINDS,
-        "labels": memo("labels", (stations.ids, stations.names), lambda: parts.labels(stations)),
-        "points": memo("points", (assessment,), lambda: parts.points(stations, assessment.status)),
+        "places": memo("places", (stations.lat, stations.lon, kinds), lambda: parts.places(stations)),
+        "hops": memo("hops", (stations,), lambda: parts.hops(stations)),
+        "orbits": memo("orbits", (stations,), lambda: parts.orbits(stations)),
         "tracks": memo("tracks", (assessment,), lambda: parts.tracks(stations, assessment)),
-        "ghosts": memo("ghosts", (assessment, baseline), lambda: _ghosts(session)),
-        "areas": memo("areas", (land,), lambda: Part(parts.rings_of(land.geometry)) if land else parts.NOTHING),
-        "reached": memo("reached", (contours, tuple(selected)), lambda: _reached(session, ringed, selected))
-        if session.switches["reached"]
-        else parts.NOTHING,
-        "lines": lines,
     }
-    finding = session.finding
-    values = {
+    if in_part:
+        moving = [*stations.tracks(), *stations.rows_of("satellite").tolist()]
+        labels = parts.some_labels(stations, [*selected, *moving, *rows_around(stations, "receivers")[:MOST_RINGED]])
+        return slots | {"labels": labels, "marks": _marks(session, selected, ringed, [])}
+
+    baseline, contours = session.baseline, tuple(contour for _, contour in ringed)
+    chosen = (shown, contours, session.station_id, session.finding_key)
+    drawn = memo("lines", (*chosen, baseline), lambda: _lines(session, ringed))
+    if session.clear_land and session.clear_land[0].results is assessment.results:
+        land = session.clear_land[2]
+        slots["areas"] = memo("areas", (land,), lambda: Part(parts.rings_of(land.geometry)))
+    if margin_map := margins.shown(session):
+        slots["margins"] = memo("margins", (margin_map,), lambda: parts.margins(margin_map))
+    if session.switches["reached"]:
+        slots["reached"] = memo("reached", (contours, tuple(selected)), lambda: _reached(ringed, selected))
+    return slots | {
+        "labels": memo("labels", (stations.ids, stations.names), lambda: parts.labels(stations)),
+        "marks": memo("marks", chosen, lambda: _marks(session, selected, ringed, drawn.body)),
+        "rules": memo("rules", (assessment,), lambda: parts.rules(assessment)),
+        "ghosts": memo("ghosts", (assessment, baseline), lambda: _ghosts(session)),
+        "lines": drawn,
+    }
+
+
+def of_study(session: Session, mode: str) -> Scene:
+    assessment, stations, selected = session.assessment, session.study.stations, _selected_rows(session)
+    sent: list[bool] = session.memo("scenes sent", (), list)
+    in_part = not sent and len(stations) > MOST_AT_ONCE
+    sent[:] = [True]
+    ringed, unringed = ([], 0) if in_part else _ringed(session, selected)
+    slots = _slots(session, selected, ringed, in_part)
+    values = _selection(session, selected) | {
         "mode": mode,
         "study": session.name,
-        "selected": selected,
-        "finding": parts.key_text(finding.key) if finding else None,
-        "selection_box": extent.finding_box(finding) if finding else extent.station_box(stations, selected, 200),
+        "title": session.study.title,
+        "headline": ", ".join(chip.words for chip in wording.headline(assessment))
+        + f" · {session.study.method} method",
+        "partial": in_part,
         "home": extent.study_box(stations, ringed),
         "focus": session.focus,
         "switches": session.switches,
         "wants_view": session.wants_view,
-        "legend": _legend(session, ringed, unringed, lines.body),
+        "profiled": session.path is not None,
+        "trials": answers.trials_are_quick(session),
+        "all_lines": not (in_part or session.shown.filter) and assessment.count("conflict") <= lines.MOST_LINES,
+        "quick_kinds": session.memo("quick", (stations.columns["kind"],), lambda: concern.quick_kinds(stations)),
+        "legend": _legend(session, ringed, unringed, slots),
     }
-    return Scene(slots, [(parts.contour(contour), stations.ids[row]) for row, contour in ringed], values)
+    contours = [(parts.contour(contour), stations.ids[row], row) for row, contour in ringed]
+    return Scene(slots, contours, values, {"found": answers.found, "trial": partial(answers.trial, session)})
 
 
 def preview(stations: Stations, *, with_kinds: bool = True) -> Scene:
     """Stations alone, as an import would place them."""
-    labels = parts.labels(stations)
-    slots = dict.fromkeys(("lines", "ghosts", "areas", "reached"), parts.NOTHING) | {
+    labels, everyone = parts.labels(stations), np.ones(len(stations), dtype=bool)
+    slots = _EMPTY | {
         "base": parts.NO_BASE,
         "kinds": parts.KINDS if with_kinds else parts.UNKNOWN_KINDS,
         "labels": labels,
-        "points": parts.points(stations, np.zeros(len(stations), dtype=np.uint8)),
+        "places": parts.places(stations),
+        "marks": parts.marks(stations, np.zeros(len(stations), dtype=np.uint8), everyone, everyone),
+        "hops": parts.hops(stations),
         "tracks": parts.tracks(stations, None),
     }
-    home, legend = extent.station_box(stations, None, 100), {"rings": [], "notes": []}  # type: ignore[var-annotated]
+    legend: dict[str, Any] = {"rings": [], "notes": [], "cautions": []}
+    home = extent.station_box(stations, None, 100)
     return Scene(slots, [], {"mode": "preview", "study": labels.key, "selected": [], "home": home, "legend": legend})

@@ -8,10 +8,12 @@ from typing import Any
 
 from dashboard.map import extent
 from dashboard.map.component import Event
-from dashboard.map.parts import key_from
+from dashboard.map.lines import key_from
 from dashboard.state.session import Session
 from geo.earth import geodesy
+from geo.engine.assessment import Finding
 from geo.rules.base import Advice, first
+from geo.rules.moments import worst_moment
 from geo.study.kinds import KINDS
 from geo.study.model import FindingKey, Study
 from geo.study.stations import Stations, new_id
@@ -20,8 +22,9 @@ from geo.study.stations import Stations, new_id
 _STARTS_WITH = {"satellite": {"system": "srs_ngso"}}
 
 
-def focus(session: Session, box: list[float] | None) -> None:
-    session.focus = {"id": uuid.uuid4().hex, "box": box}
+def focus(session: Session, box: list[float] | None, **time: float | None) -> None:
+    """Take the map to a box, and its slider to a `time_s` or a `fraction` of the way."""
+    session.focus = {"id": uuid.uuid4().hex, "box": box, **time}
 
 
 def show_station(session: Session, station_id: str) -> None:
@@ -34,6 +37,25 @@ def show_finding(session: Session, key: FindingKey) -> None:
     session.select(finding_key=key)
     if finding := session.finding:
         focus(session, extent.finding_box(finding))
+
+
+def has_moment(session: Session, finding: Finding) -> bool:
+    """Whether something in the finding moves, so that `show_moment` has somewhere to go."""
+    return bool(finding.flight or worst_moment(finding.rule, finding.stations, finding.rows, session.context))
+
+
+def show_moment(session: Session, finding: Finding) -> None:
+    """Go to where and when a satellite is at its worst, or a flight at its closest."""
+    session.select(finding_key=finding.key)
+    if worst := worst_moment(finding.rule, finding.stations, finding.rows, session.context):
+        focus(session, extent.moment_box(finding, worst), time_s=worst.time_s)
+    elif flight := finding.flight:
+        track, at = flight.track, [flight.closest_at]
+        if track.timed:
+            focus(session, extent.finding_box(finding), time_s=first(track.time_s(at)))
+        else:
+            length_km = first(track.along_km(track.positions(25)[-1:]))
+            focus(session, extent.finding_box(finding), fraction=first(track.along_km(at)) / (length_km or 1))
 
 
 def place(session: Session, kind: str, lat: float, lon: float, name: str | None = None, **fields: Any) -> str | None:
@@ -69,6 +91,15 @@ def update(session: Session, changes: Mapping[str, Mapping[str, Any]], label: st
         if record.get("horizon_deg") and "horizon_deg" not in values:
             session.toasts.append(f"{record['name']} keeps the horizon of its old position. Check that it still holds.")
     return True
+
+
+def move(session: Session, station_id: str, lat: float, lon: float) -> None:
+    """By hand. The lock is checked here too, as another tab may have set it since the map was drawn."""
+    stations = session.study.stations
+    if station_id in stations and stations.take([stations.row(station_id)]).locked()[0]:
+        session.toasts.append(f"{stations.names[stations.row(station_id)]} is locked, and stays where it is.")
+    elif update(session, {station_id: {"lat": lat, "lon": lon}}, "the move"):
+        session.select(station_id)
 
 
 def follow(session: Session, advice: Advice) -> None:
@@ -108,7 +139,9 @@ def pin_baseline(session: Session) -> None:
     set_fields(
         session,
         "pinning the baseline",
-        baseline=Study(study.stations, study.title, study.method, study.arns_share_percent),
+        baseline=Study(
+            study.stations, study.title, study.method, study.arns_share_percent, delta_n=study.delta_n, n0=study.n0
+        ),
     )
 
 
@@ -122,13 +155,18 @@ def on_map_event(session: Session, event: Event) -> None:
         case {"type": "place", "id": str(station_id), "kind": str(kind), "lat": lat, "lon": lon} if kind in KINDS:
             place(session, kind, lat, lon, id=station_id, **({"track": event["track"]} if "track" in event else {}))
         case {"type": "move", "id": str(station_id), "lat": lat, "lon": lon}:
-            lon = lon if abs(lon) <= 180 else first(geodesy.wrap_deg(lon))
-            if update(session, {station_id: {"lat": lat, "lon": lon}}, "the move"):
-                session.select(station_id)
+            move(session, station_id, lat, lon)
         case {"type": "select", "id": station_id}:
             session.select(station_id)
+        case {"type": "finding", "key": str(key), "show": True}:
+            show_finding(session, key_from(key))
         case {"type": "finding", "key": str(key)}:
             session.select(finding_key=key_from(key))
+        case {"type": "profile", "ends": [start, end]}:
+            session.select()
+            session.path = (start["lat"], start["lon"]), (end["lat"], end["lon"])
+        case {"type": "profile"}:
+            session.path = None
         case {"type": "delete"} if session.station_id and session.row is not None:
             delete(session, session.station_id)
         case {"type": "undo" | "redo" as way}:

@@ -13,6 +13,7 @@ export class Outbox {
   send(event) {
     this.pending.push({ ...event, seq: ++this.#sent });
     this.#flush();
+    return this.#sent;
   }
 
   acknowledge(ack) {
@@ -44,6 +45,7 @@ export function newId() {
 }
 
 export function unpack(base64, Type) {
+  if (Uint8Array.fromBase64) return new Type(Uint8Array.fromBase64(base64).buffer);
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);

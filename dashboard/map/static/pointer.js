@@ -1,30 +1,44 @@
-// Clicks, drags, hovering and keys.
-import { newId } from "./channel.js";
+// Clicks, taps, drags and hovering.
+import { grouped } from "./geodesy.js";
+import { marginText } from "./ground.js";
+import { DOT_PX, SELECTED } from "./stations.js";
 
-const CLICK_PX = 5;
+const MOUSE = { clickPx: 5, slackPx: 2 };
+const FINGER = { clickPx: 10, slackPx: 10 };
 const STATUS_WORDS = ["No conflict found", "Not assessed", "Conflict or violation"];
-const rounded = ([lon, lat]) => ({ lon: Number(lon.toFixed(6)), lat: Number(lat.toFixed(6)) });
 
-export function listen(map) {
-  const { surface, overlay, controls } = map;
+export function listenToPointer(map) {
+  const { surface, overlay, controls, mover } = map;
   let press = null;
   const pixel = (event) => {
     const { left, top } = surface.getBoundingClientRect();
     return [event.clientX - left, event.clientY - top];
   };
-  const idOf = (marker) => map.scene.labels.ids[marker.row];
+  const abandon = () => {
+    if (press?.holds) mover.cancel();
+    press = null;
+  };
 
   // In the capture phase, so that deck.gl does not pan when a station is taken hold of.
   surface.addEventListener(
     "pointerdown",
     (event) => {
+      // A second finger makes it a pinch.
+      if (!event.isPrimary) return abandon();
       if (event.button !== 0 || !map.projection) return;
+      surface.focus({ preventScroll: true });
+      surface.dataset.keys = false;
+      mover.drop();
       const [x, y] = pixel(event);
-      const hit = overlay.pick(x, y);
-      // Among thousands of dots every press lands on one, so a dot must be selected before it can be dragged.
-      const holds = hit.marker?.radius > 3 && map.scene.mode === "edit" && !map.routing;
-      press = { x, y, hit, id: hit.marker && idOf(hit.marker), holds, moved: false };
-      if (holds) {
+      const hand = event.pointerType === "touch" ? FINGER : MOUSE;
+      const hit = overlay.pick(x, y, hand.slackPx);
+      const { marker } = hit;
+      // Among dots, or under a finger, a pan often begins on a station: so there it must be selected first.
+      const grips = marker?.radius > DOT_PX && !marker.follows && (hand === MOUSE || marker.rank >= SELECTED);
+      const editing = grips && map.scene.mode === "edit" && !map.routing && !map.ruler.on;
+      const refusal = editing && mover.refusal(marker.row);
+      press = { x, y, hit, hand, refusal, id: map.scene.labels.ids[marker?.row], holds: editing && !refusal };
+      if (editing) {
         event.stopPropagation();
         controls.closeMenus();
         surface.setPointerCapture(event.pointerId);
@@ -34,89 +48,80 @@ export function listen(map) {
   );
 
   surface.addEventListener("pointermove", (event) => {
-    if (!map.projection) return;
+    if (!map.projection || !event.isPrimary) return;
     const [x, y] = pixel(event);
-    controls.showCursor(map.projection.unproject(x, y));
-    if (!press) return hover(x, y);
+    if (!press) return hover(map, x, y);
     controls.showTip(null);
-    press.moved ||= Math.hypot(x - press.x, y - press.y) > CLICK_PX;
-    const to =
-      press.holds &&
-      press.moved &&
-      map.projection.unproject(x + press.hit.marker.x - press.x, y + press.hit.marker.y - press.y);
-    if (to) {
-      map.drag = { id: press.id, to };
-      map.redraw();
+    if (!press.moved && Math.hypot(x - press.x, y - press.y) > press.hand.clickPx) {
+      press.moved = true;
+      if (press.refusal) map.tell(press.refusal);
+      if (press.holds && map.scene.labels.ids[press.hit.marker.row] === press.id) mover.hold(press.hit.marker.row);
     }
+    // Nothing is held once Esc has been pressed.
+    if (!press.holds || !mover.held) return;
+    const to = map.projection.unproject(x + press.hit.marker.x - press.x, y + press.hit.marker.y - press.y);
+    controls.showCursor(to);
+    if (to) mover.dragTo(to);
   });
 
   window.addEventListener(
     "pointerup",
     () => {
-      const done = press,
-        drag = map.drag;
-      press = map.drag = null;
-      if (drag) drop(drag, done.hit.marker.row);
-      else if (done && !done.moved) click(done);
+      const done = press;
+      press = null;
+      if (done?.moved && done.holds) mover.drop();
+      else if (done && !done.moved) click(map, done.x, done.y, done.hit);
+      // A finger cannot hover, so a tap shows what the pointer would.
+      if (done?.hand === FINGER && !done.moved && !done.hit.disc) hover(map, done.x, done.y);
     },
     true,
   );
-  window.addEventListener("pointercancel", () => {
-    press = map.drag = null;
-    map.redraw();
-  });
-  surface.addEventListener("pointerleave", () => {
+  window.addEventListener("pointercancel", abandon);
+  surface.addEventListener("pointerleave", (event) => {
+    if (event.pointerType === "touch") return;
     controls.showTip(null);
     controls.showCursor(null);
   });
+}
 
-  function drop({ id, to }, row) {
-    // An aircraft may be shown part-way along its track; the server moves the track's start.
-    const now = map.scene.tracks.find((track) => track.row === row)?.now;
-    const start = map.scene.points.degrees.subarray(2 * row, 2 * row + 2);
-    const place = now ? [to[0] - now[0] + start[0], Math.max(-90, Math.min(90, to[1] - now[1] + start[1]))] : to;
-    map.send({ type: "move", id, ...rounded(place), shown: to });
+export function click(map, x, y, { marker, line, disc }) {
+  const { scene } = map;
+  const place = map.projection.unproject(x, y);
+  if (map.ruler.on) {
+    const end =
+      marker && !marker.follows ? (map.overlay.frame.places.get(marker.row) ?? scene.points.place(marker.row)) : place;
+    if (end) map.ruler.click(end);
+  } else if (map.kind) {
+    if (place) map.place(place);
+  } else if (disc) map.camera.centreOn(disc.place, map.camera.frame.widthKm / 3);
+  else if (scene.mode === "preview") return;
+  else if (line) map.send({ type: "finding", key: line.key });
+  else {
+    map.pin = null;
+    map.select(marker?.row ?? null);
+    map.redraw();
   }
+}
 
-  function click({ x, y, hit, id }) {
-    const place = map.projection.unproject(x, y);
-    if (map.scene.mode === "preview") return;
-    if (map.kind && !place) return;
-    if (map.routing) {
-      map.route.push(Object.values(rounded(place)));
-      map.refresh();
-    } else if (map.kind) map.send({ type: "place", id: newId(), kind: map.kind, ...rounded(place) });
-    else if (hit.line) map.send({ type: "finding", key: hit.line.key });
-    else if (map.scene.mode === "edit" && (id || map.scene.selected.length))
-      map.send({ type: "select", id: id ?? null });
-  }
+export function hover(map, x, y) {
+  const { scene, controls, surface } = map;
+  const place = map.projection.unproject(x, y);
+  const { marker, line, disc } = map.overlay.pick(x, y);
+  controls.showCursor(place);
+  map.ruler.point(place);
+  surface.dataset.cursor = map.kind || map.ruler.on ? "place" : marker || line || disc ? "point" : "";
+  const margin = place && scene.margins && marginText(scene.margins, place);
+  const tip = marker ? aboutStation(scene, marker.row) : disc ? aboutPatch(scene, disc.patch) : line?.tip;
+  controls.showTip(tip ?? (margin && [margin]), x, y);
+}
 
-  function hover(x, y) {
-    const { marker, line } = overlay.pick(x, y);
-    const { scene } = map;
-    surface.dataset.cursor = map.kind ? "place" : marker || line ? "point" : "";
-    const about = ({ row }) => [scene.labels.names[row], scene.kinds[scene.points.kind[row]].label];
-    const status = ({ row }) => (scene.mode === "preview" ? [] : [STATUS_WORDS[scene.points.status[row]]]);
-    controls.showTip(marker ? [...about(marker), ...status(marker)] : line?.tip, x, y);
-  }
+export function aboutStation({ labels, kinds, points, mode }, row) {
+  const state = mode === "preview" ? [] : [STATUS_WORDS[points.status[row]], points.locked(row) && "Locked in place"];
+  return [labels.names[row], kinds[points.kind[row]].label, ...state].filter(Boolean);
+}
 
-  // Delete must never reach a station from a table or a form that has just let go of the focus.
-  let mapInUse = false;
-  document.addEventListener("pointerdown", (event) => (mapInUse = map.root.contains(event.target)), true);
-  document.addEventListener("keydown", (event) => {
-    const busy = event.target.closest?.(
-      "input:not([type=checkbox], [type=range]), textarea, [role=dialog], [role=grid], [data-testid=stDataFrame]",
-    );
-    if (busy || !map.root.isConnected || map.scene?.mode !== "edit") return;
-    const command = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
-    if (event.key === "Escape") {
-      press = map.drag = null;
-      map.choose(null);
-    } else if (event.key === "Enter" && map.route.length > 1) map.finishRoute();
-    else if (event.key === "Delete" && mapInUse) map.send({ type: "delete" });
-    else if (command === "z" || command === "y")
-      map.send({ type: command === "y" || event.shiftKey ? "redo" : "undo" });
-    else return;
-    event.preventDefault();
-  });
+function aboutPatch(scene, { count, conflicts, doubts }) {
+  const faults = [`${grouped(conflicts)} in conflict`, doubts > 0 && `${grouped(doubts)} not assessed`];
+  const stations = `${grouped(count)} station${count === 1 ? "" : "s"}`;
+  return [stations, ...(scene.mode === "preview" ? [] : faults), "Click to zoom in"].filter(Boolean);
 }

@@ -1,14 +1,15 @@
 // From longitude and latitude to pixels, for many points at once, on the flat map and on the globe.
+import { RAD, sphereKm, wrap } from "./geodesy.js";
 
-const RAD = Math.PI / 180;
 const WORLD = 512; // The width of deck.gl's flat world, and the diameter of its globe.
-export const EARTH_KM = 6371.0088;
-export const wrap = (lon) => ((((lon + 180) % 360) + 360) % 360) - 180;
+
+export { EARTH_KM, sphereKm, wrap } from "./geodesy.js";
 
 const placed = { flat: new WeakMap(), globe: new WeakMap() };
 
 export class Projection {
-  constructor(viewport) {
+  constructor(viewport, ratio = devicePixelRatio) {
+    this.ratio = ratio;
     this.viewport = viewport;
     this.globe = viewport instanceof deck._GlobeViewport;
     this.width = viewport.width;
@@ -90,20 +91,37 @@ export class Projection {
     }
   }
 
-  // Adds lines to a canvas path, leaving out steps of less than a pixel.
+  // The first pixel on screen of one place, or null.
+  pixel(place) {
+    let found = null;
+    this.each([place[0], place[1]], (_, x, y) => (found ??= [x, y]));
+    return found;
+  }
+
+  // Adds lines to a canvas path, leaving out steps of less than a pixel and those off one side of the screen.
   trace(path, lines) {
+    const [right, bottom] = [this.width + 10, this.height + 10];
     for (const degrees of lines) {
       const points = this.place(degrees);
       const last = degrees.length / 2 - 1;
       for (const shift of this.shifts(points)) {
-        let down = false,
+        let begun = false,
+          down = false,
           x = 0,
-          y = 0;
+          y = 0,
+          sides = 0;
         for (let index = 0; index <= last; index++) {
-          if (!this.seek(points.xyz, index, shift)) down = false;
-          else if (!down || index === last || Math.abs(this.x - x) + Math.abs(this.y - y) > 1.2) {
-            down ? path.lineTo((x = this.x), (y = this.y)) : path.moveTo((x = this.x), (y = this.y));
-            down = true;
+          if (!this.seek(points.xyz, index, shift)) begun = down = false;
+          else if (!begun || index === last || Math.abs(this.x - x) + Math.abs(this.y - y) > 1.2) {
+            const off = (this.x < -10) | ((this.x > right) << 1) | ((this.y < -10) << 2) | ((this.y > bottom) << 3);
+            const seen = begun && !(off & sides);
+            if (seen && !down) path.moveTo(x, y);
+            if (seen) path.lineTo(this.x, this.y);
+            begun = true;
+            down = seen;
+            sides = off;
+            x = this.x;
+            y = this.y;
           }
         }
       }
@@ -123,30 +141,6 @@ export class Projection {
     const [here, there] = [0, 10].map((dx) => this.viewport.unproject([this.width / 2 + dx, this.height / 2]));
     return sphereKm(here, there) / 10;
   }
-}
-
-// The sphere serves only the scale bar and previews; every result comes from the server's ellipsoid.
-export function sphereKm([lon1, lat1], [lon2, lat2]) {
-  const across = Math.cos(lat1 * RAD) * Math.cos(lat2 * RAD) * Math.sin(((lon2 - lon1) * RAD) / 2) ** 2;
-  return 2 * EARTH_KM * Math.asin(Math.sqrt(Math.sin(((lat2 - lat1) * RAD) / 2) ** 2 + across));
-}
-
-export function unwrapped(points) {
-  let previous = points[0]?.[0];
-  return points.flatMap(([lon, lat]) => [(previous += wrap(lon - previous)), lat]);
-}
-
-export function circle([lon, lat], radiusKm) {
-  const arc = radiusKm / EARTH_KM,
-    phi = lat * RAD;
-  return unwrapped(
-    Array.from({ length: 121 }, (_, step) => {
-      const bearing = step * 3 * RAD;
-      const sine = Math.sin(phi) * Math.cos(arc) + Math.cos(phi) * Math.sin(arc) * Math.cos(bearing);
-      const east = Math.atan2(Math.sin(bearing) * Math.sin(arc) * Math.cos(phi), Math.cos(arc) - Math.sin(phi) * sine);
-      return [lon + east / RAD, Math.asin(sine) / RAD];
-    }),
-  );
 }
 
 const outlined = new WeakMap();

@@ -1,0 +1,63 @@
+"""Which stations, and which kinds, have to do with each other."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from geo.base.arrays import BoolArray
+from geo.earth import geodesy
+from geo.engine.assessment import Assessment
+from geo.engine.contours import Contour
+from geo.recommendations import RULES
+from geo.rules.base import PairRule
+from geo.study.kinds import KIND_IDS, KINDS
+from geo.study.stations import Stations
+
+_NEAR = 1.35  # A partner is near within so many times the ring's distance.
+_FEW = 10  # So few partners under a rule all concern a receiver, however far off they are.
+_USUAL_KINDS = ("feeder_es", "als", "aircraft_radar")
+
+
+def with_receiver(assessment: Assessment, row: int, contours: Iterable[Contour]) -> BoolArray:
+    """The receiver, all that it has a finding with, and its clear partners if few or near its `contours`."""
+    stations = assessment.study.stations
+    reach_km: dict[str, float] = {}
+    for contour in contours:
+        reach_km[contour.rule.id] = max(reach_km.get(contour.rule.id, 0), _NEAR * contour.distance_km)
+    concerned = np.zeros(len(stations), dtype=bool)
+    concerned[row] = True
+    for result in assessment.results:
+        if not any(row in rows for rows in result.members.values()):
+            continue
+        for table in result.pairs.values():
+            concerned[table.interferer[table.victim == row]] = True
+        for party, rows in result.members.items():
+            if party.kind == stations.kind(row):
+                continue
+            if len(rows) > _FEW and result.rule.id in reach_km:
+                here, there = (
+                    geodesy.earth_centred_km(lat=stations.lat[at], lon=stations.lon[at]) for at in ([row], rows)
+                )
+                rows = rows[np.linalg.norm(there - here, axis=-1) < reach_km[result.rule.id]]
+            elif len(rows) > _FEW and party.kind != "satellite" and isinstance(result.rule, PairRule):
+                continue
+            concerned[rows] = True
+    return concerned
+
+
+def quick_kinds(stations: Stations) -> list[str]:
+    """Three to offer for placing: the first receiver's and its partners in the study, the study's others, and then
+    those that could join them. They do not depend on counts, so the buttons stay put while stations are placed."""
+    codes, first_rows = np.unique(stations.columns["kind"], return_index=True)
+    present = sorted(
+        (KIND_IDS[code] for code in codes[np.argsort(first_rows)]), key=lambda kind: not KINDS[kind].receives
+    )
+
+    def partners(kind: str) -> list[str]:
+        sides = ([party.kind for party in rule.parties] for rule in RULES)
+        return sorted({other for kinds in sides if kind in kinds for other in kinds}, key=KIND_IDS.index)
+
+    closest = [kind for first in present[:1] for kind in (first, *partners(first)) if kind in present]
+    possible = [other for kind in present for other in partners(kind)]
+    further = [other for kind in possible for other in partners(kind)]
+    return list(dict.fromkeys([*closest, *present, *possible, *further, *_USUAL_KINDS]))[:3]
