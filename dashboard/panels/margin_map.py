@@ -28,8 +28,10 @@ def show(session: Session, row: int) -> None:
 def _controls(session: Session, row: int) -> None:
     stations = session.study.stations
     references = margins.references(stations, row, session.context)
-    choices: dict[int | str, str] = {at: f"A{each.label[1:]}" for at, each in enumerate(references)}
-    choices |= {stations.ids[other]: f"Like {stations.names[other]}" for other in margins.candidates(stations, row)}
+    choices: dict[int | str, str] = {at: each.label[0].upper() + each.label[1:] for at, each in enumerate(references)}
+    choices |= {
+        stations.ids[other]: f"Like {stations.names[other]}" for other in margins.candidates(stations, row, references)
+    }
     if not choices:
         widgets.faint("The loss that this station needs is not known. See what it lacks, above.")
         return

@@ -63,7 +63,8 @@ def choose(paths: Sequence[Path]) -> tuple[list[Raster], list[tuple[str, str]]]:
     found = {each.parent.resolve() / each.name for path in paths for each in _files_at(Path(path))}
     if not found:
         raise InputError("No elevation files were given.")
-    files, skipped = [], []
+    files: list[Raster] = []
+    skipped = []
     for path in sorted(found):
         suffix, why = path.suffix.lower(), not_heights(path)
         sources = [] if why or suffix in _PACKED else _tiles_in(path) if suffix == ".zip" else [Source(path)]

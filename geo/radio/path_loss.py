@@ -82,7 +82,7 @@ def _profile(distance_km: ArrayLike, height_m: ArrayLike, zone: ArrayLike, cover
         raise InputError(f"distance_km must hold at least {_FEWEST_POINTS} points, from the transmitter on.")
     if km[..., 0].any() or (np.diff(km) <= 0).any():
         raise InputError("distance_km must start at 0, at the transmitter, and rise from each point to the next.")
-    profile = {
+    profile: dict[str, Any] = {
         "distance_km": km,
         "height_m": _numbers("height_m", height_m),
         "zone": _zones(zone),
@@ -98,7 +98,8 @@ def _predict(given: dict[str, Any], vertical: bool, air: dict[str, float]) -> Pr
     km, lat = given["distance_km"], given["latitude_deg"]
     zoned = from_zones(km, given["zone"])
     stated = {name: given[name] for name in ("tx_coast_km", "rx_coast_km", "n0") if name in given}
-    climate = Climate(**{**zoned, "middle_lat": lat, "n0": default_n0(lat), **stated, **air})  # type: ignore[arg-type]
+    usual: dict[str, Any] = zoned | {"middle_lat": lat, "n0": default_n0(lat)}
+    climate = Climate(**usual | stated | air)
     radius_km = median_radius_km(given.get("delta_n", [[DEFAULT_DELTA_N]]))
     cover_m = given["cover_m"] if given["cover_m"].any() else None
     shape = profiles.shape(km, given["height_m"], given["tx_height_m"], given["rx_height_m"], radius_km, cover_m)

@@ -124,17 +124,17 @@ def references(stations: Stations, row: int, context: Context) -> list[Transmitt
     receiver, found = Group.of(stations, row), []
     for rule in _rules_for(receiver):
         for note, values in rule.partners(stations, "victim"):
-            label = f"a reference {KINDS[rule.interferer.kind].short.lower().replace('tv ', 'TV ')}"
-            one = Transmitter(rule, f"{label} ({note})" if note else label, dict(values))
+            label = note.removeprefix("for ") or f"a reference {KINDS[rule.interferer.kind].short.lower()}"
+            one = Transmitter(rule, label, dict(values))
             if _budget(rule, receiver, one.group, floats([0]), floats([180]), context):
                 found.append(one)
     return found
 
 
-def candidates(stations: Stations, row: int, most: int = 50) -> list[int]:
-    """The rows of the nearest transmitters of the study that could stand in for the reference."""
+def candidates(stations: Stations, row: int, references: list[Transmitter], most: int = 50) -> list[int]:
+    """The rows of the nearest transmitters of the study that could stand in for a reference."""
     receiver = Group.of(stations, row)
-    rows = np.unique([each for rule in _rules_for(receiver) for each in rule.interferer.select(stations).rows.tolist()])
+    rows = np.unique([each for one in references for each in one.rule.interferer.select(stations).rows.tolist()])
     rows = rows.astype(np.intp)
     places_km = geodesy.earth_centred_km(lat=stations.lat[rows], lon=stations.lon[rows])
     return list(rows[np.argsort(np.linalg.norm(places_km - receiver.earth_centred_km, axis=-1))[:most]].tolist())

@@ -95,3 +95,30 @@ def test_input_outside_the_model_is_refused_by_name(change):
 @pytest.mark.parametrize("figure", list(p452_cases.printed()), ids=lambda figure: figure.item)
 def test_the_level_cases_of_the_validation_set(figure):
     assert figure.computed == pytest.approx(float(figure.printed), abs=0.01)
+
+
+@pytest.mark.filterwarnings("error")
+def test_every_input_in_range_has_a_loss_and_its_parts_are_the_same_both_ways():
+    random, size = np.random.default_rng(7), 3000
+
+    def spread(low, high, *shape):
+        return np.exp(random.uniform(np.log(low), np.log(high), (size, *shape)))
+
+    km = np.cumsum(spread(0.01, 1, 12), axis=1)
+    km = (km - km[:, :1]) / (km[:, -1:] - km[:, :1]) * spread(0.001, 10_000, 1)
+    height_m = random.random((size, 12)) * spread(0.01, 9000, 1) * (random.random((size, 1)) < 0.8)
+    zone = np.sort(random.choice(["A1", "A2", "B", "B"], (size, 12)))
+    link = {
+        "frequency_ghz": spread(0.1, 50),
+        "time_percent": spread(0.001, 50),
+        "delta_n": random.uniform(0, 150, size),
+    }
+    link |= {"latitude_deg": random.uniform(-90, 90, size), "polarization": "v"}
+    a_m, b_m = spread(0.01, 10_000), spread(0.01, 10_000)
+    out = mechanisms(km, height_m, zone, tx_height_m=a_m, rx_height_m=b_m, **link)
+    back = mechanisms(
+        km[:, -1:] - km[:, ::-1], height_m[:, ::-1], zone[:, ::-1], tx_height_m=b_m, rx_height_m=a_m, **link
+    )
+    assert np.isfinite(out.total_db).all()
+    for name in ("free_space_db", "diffraction_db", "scatter_db"):
+        assert getattr(out, name) == pytest.approx(getattr(back, name), abs=1e-4)

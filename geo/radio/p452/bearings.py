@@ -6,7 +6,7 @@ transmitter's horizon and hulls the receiver's, so only receivers in clear sight
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
 from geo.radio.p452.climate import RARE_RADIUS_KM
 from geo.radio.p452.hulls import Hulls
 from geo.radio.p452.shape import Edges, Shape, Sight, fitted_ends_m, lowering_m, moments, sight
@@ -26,7 +26,7 @@ class _View:
     def __init__(self, step_km: float, ground_m: FloatArray, rx_m: FloatArray, radius_km: FloatArray | float) -> None:
         """Heights are above the transmitting antenna."""
         self.step_km, self.last = step_km, np.arange(ground_m.shape[-1])
-        self.km, self.length_km = (self.last + 1) * step_km, (self.last + 2) * step_km
+        self.km, self.length_km = floats(self.last + 1) * step_km, floats(self.last + 2) * step_km
         self.ground_m = ground_m - (500 / radius_km) * self.km**2
         self.rx_m = rx_m - (500 / radius_km) * self.length_km**2
         self.slope, self.direct = self.ground_m / self.km, self.rx_m / self.length_km
@@ -71,7 +71,7 @@ class _View:
 def shape(
     step_km: float, height_m: FloatArray, tx_height_m: FloatArray, rx_height_m: FloatArray, radius_km: FloatArray
 ) -> Shape:
-    km = np.arange(height_m.shape[-1])[None] * step_km
+    km = floats(np.arange(height_m.shape[-1]))[None] * step_km
     d, first_m, last_m, ground_m = km[:, 2:], height_m[:, :1], height_m[:, 2:], height_m[:, 1:-1]
     tx_m, rx_m = first_m + tx_height_m, last_m + rx_height_m
     median, rare, flat = (_View(step_km, ground_m - tx_m, rx_m - tx_m, a) for a in (radius_km, RARE_RADIUS_KM, np.inf))
