@@ -120,8 +120,10 @@ def country_table(stations: Stations, context: Context, around: str = "all") -> 
     return table_of(stations, of_rows(stations, rows_around(stations, around), context), context)
 
 
-def rows_for(stations: Stations, row: int, contour: Contour) -> Iterator[dict[str, Any]]:
-    return table_of(stations, [(row, contour)]).rows()
+def rows_for(
+    stations: Stations, row: int, contour: Contour, context: Context | None = None
+) -> Iterator[dict[str, Any]]:
+    return table_of(stations, [(row, contour)], context).rows()
 
 
 def remark(row: dict[str, Any]) -> str:
