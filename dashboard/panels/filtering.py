@@ -7,7 +7,9 @@ import streamlit as st
 
 from dashboard.display import widgets
 from dashboard.state.session import Session
+from geo.engine.results import RuleResult
 from geo.results.filters import CHOICES, Filter
+from geo.rules.base import StationRule
 
 _LABELS = {"kinds": "Kind", "rules": "Rule", "statuses": "Status", "decisions": "Decision"}
 
@@ -20,16 +22,19 @@ def text_box(session: Session, key: str, **options: Any) -> None:
     st.text_input("Text", key=key, on_change=change, placeholder="Words in a name, note or column", **options)
 
 
+def _applies(result: RuleResult) -> bool:
+    parties = [result.rule.subject] if isinstance(result.rule, StationRule) else result.rule.parties
+    return bool(result.stations) or all(len(result.members[party]) for party in parties)
+
+
 def button(session: Session) -> None:
     stations = session.study.stations
-    if len(stations) < 2 and not session.filter:
-        return
     popover = st.popover("Filter", icon=":material/filter_list:", type="tertiary", key="filter", on_change="rerun")
     if not popover.open:
         return
     in_use = {
         "kinds": [kind for kind in CHOICES["kinds"] if len(stations.rows_of(kind))],
-        "rules": [item.rule.id for item in session.assessment.results if all(map(len, item.members.values()))],
+        "rules": [item.rule.id for item in session.assessment.results if _applies(item)],
     }
 
     def change(name: str) -> None:

@@ -11,7 +11,7 @@ from dashboard.state.session import Session
 from geo.base.text import count
 from geo.engine import coverage
 from geo.engine.assessment import CLEAR, Assessment, Finding
-from geo.study.kinds import KINDS
+from geo.study.kinds import KINDS, SATELLITE_SYSTEMS
 
 _MOST_LISTED = 3
 
@@ -25,7 +25,9 @@ def header(session: Session, title: str, under: str) -> None:
 def show(session: Session, row: int) -> None:
     stations, assessment = session.study.stations, session.assessment
     kind, place = KINDS[stations.kind(row)], wording.whereabouts(stations, row)
-    header(session, stations.names[row], f"{kind.label}, {kind.band}\n{place[:1].upper()}{place[1:]}".strip())
+    system = SATELLITE_SYSTEMS.get(station_form.as_text(stations, row, "system"), kind.label)
+    about = system if kind.id == "satellite" else f"{kind.label}, {kind.band}"
+    header(session, stations.names[row], f"{about}\n{place[:1].upper()}{place[1:]}".strip())
     if assessment.status[row] == CLEAR:
         widgets.piece("notice", *_when_clear(assessment, row))
     findings = wording.worst_findings(assessment, _MOST_LISTED + 1, row)

@@ -80,7 +80,7 @@ def show(session: Session, row: int) -> None:
             column.text_input(label, key=keys[name])
         _fields(sorted(filter(leads, rest), key=lambda item: _is_wide(item) and item.name != "system"), shown, keys)
         if orbit:
-            with st.expander("Orbit", expanded=any(shown[item.name] for item in orbit[1:])):
+            with st.expander("Orbit", expanded=True):
                 widgets.faint("Type a circular orbit, with planes for a Walker constellation, or paste elements.")
                 _fields(orbit, shown, keys)
         with st.expander("More fields"):
@@ -117,7 +117,7 @@ def _field(place: Any, item: Field, shown: Mapping[str, str], key: str) -> None:
         return
     hint = f"{number(default)} (default)" if isinstance(default, int | float) else "Not given"
     if item.varies_with or item.name in _LONG_TEXT:
-        height = 110 if len(shown[item.name]) > 100 else "content"
+        height = 110 if len(shown[item.name]) > 70 else 68
         place.text_area(label, key=key, placeholder=hint, help=item.help, height=height)
     else:
         place.text_input(label, key=key, placeholder=hint, help=item.help)

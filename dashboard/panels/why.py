@@ -26,6 +26,7 @@ def show(session: Session, finding: Finding) -> None:
     header(session, wording.pairing(finding), rule.basis(context))
     widgets.piece("notice", _TONES.get(finding.level, "bad"), working.sentence)
     widgets.notices("doubt", working.warnings)
+    moment_button(session, finding, "Go to the worst moment")
     if wording.is_fault(finding):
         _advice(session, working)
         st.subheader("Decision", anchor=False)
@@ -37,10 +38,10 @@ def show(session: Session, finding: Finding) -> None:
         plots.show(chart, f"why-{chart_name}", 280)
     if finding.flight:
         widgets.notices("plain", passages.sentences(finding.flight))
-    path_profile.of_finding(session, finding)
     st.subheader("Working", anchor=False)
     widgets.piece("terms", working.terms)
     widgets.piece("remarks", working)
+    path_profile.of_finding(session, finding)
     with st.container(key="listed-stations"):
         for station_id, name in zip(finding.key[1], finding.names, strict=True):
             st.button(
@@ -61,3 +62,8 @@ def _advice(session: Session, working: Working) -> None:
         if working.advice
         else "No single change within reason clears it."
     )
+
+
+def moment_button(session: Session, finding: Finding, label: str) -> None:
+    if session.memo("has-moment", (session.assessment, finding.key), lambda: actions.has_moment(session, finding)):
+        st.button(label, icon=":material/schedule:", on_click=actions.show_moment, args=(session, finding))

@@ -24,7 +24,7 @@ from geo.formats import receipts
 from geo.recommendations import MASKS, RECOMMENDATIONS
 from geo.results import passages
 from geo.results.features import line_label
-from geo.review import countries
+from geo.review import countries, profile
 from geo.review.comparison import differences
 from geo.rules.groups import Group
 from geo.study.decisions import standing
@@ -86,6 +86,7 @@ def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain
         unassessed=list(wording.by_cause(assessment, "not_assessed", _MOST_NAMED)),
         warnings=list(wording.by_cause(assessment, "warning", _MOST_NAMED)),
         busiest=list(_busiest(assessment)),
+        hints=profile.station_hints(stations, terrain),
         remarks=remarks, plots=list(islice(_plots(assessment), _MOST_PLOTS)), stations=list(_stations(assessment)),
         receipts=receipts.saved(study.receipts), receipt_header=receipts.HEADER,
         defaults=list(_defaults(stations)), recommendations=RECOMMENDATIONS,

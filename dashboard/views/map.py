@@ -57,11 +57,11 @@ def show(session: Session) -> None:
 
 
 def _panel(session: Session) -> None:
-    with st.container(horizontal=True, wrap=False, key="headline"):
-        widgets.piece("chips", wording.headline(session.assessment))
-        filtering.button(session)
-    if len(session.study.stations):
-        widgets.faint(compared(session.assessment).sentence)
+    widgets.piece("chips", wording.headline(session.assessment))
+    if len(session.study.stations) or session.filter:
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="headline"):
+            widgets.faint(compared(session.assessment).sentence)
+            filtering.button(session)
     filtering.notice(session, "unfilter")
     finding, row = session.finding, session.row
     selected = finding is not None or row is not None or session.path is not None

@@ -5,6 +5,7 @@ import streamlit as st
 from dashboard.display import widgets, wording
 from dashboard.map import scene
 from dashboard.map.component import Event, show_map
+from dashboard.panels.why import moment_button
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, number
@@ -42,6 +43,8 @@ def show(session: Session) -> None:
         show_map("main", lambda: scene.of_study(session, "present"), on_event)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             widgets.piece("heading", *_caption(session, at, len(tour)), "so-caption")
+            if session.finding:
+                moment_button(session, session.finding, "Worst moment")
             st.button("Overview", on_click=go, args=(None,))
             st.button("Previous", on_click=step, args=(-1,), disabled=not tour, shortcut="Left")
             st.button("Next", on_click=step, args=(1,), disabled=not tour, type="primary", shortcut="Right")

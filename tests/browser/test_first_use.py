@@ -37,7 +37,7 @@ def test_a_new_user_places_drags_plots_and_exports(server, open_study):
     tab.settle().shows("5 conflicts")
     tab.shows("No conflict found for this station")
     tab.press("to spare").shows("Landing system 1 is clear of Feeder station 1")
-    expect(tab.panel.locator(".so-terms")).to_contain_text("To spare")
+    expect(tab.panel.locator(".so-terms").first).to_contain_text("To spare")
     assert km_between((53, 25), server_place(server, "Landing system 1")) < 3
     tab.press("Undo").shows("6 conflicts")
     tab.press("Redo").shows("5 conflicts")

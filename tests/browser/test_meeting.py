@@ -60,8 +60,7 @@ def test_import_is_previewed_corrected_and_one_undo_step(server, open_study, tmp
     tab.press("Import").upload(tmp_path / "sites.csv")
     expect(tab.page.locator(".st-key-import-go button")).to_be_disabled()
     assert tab.page.evaluate("standoffMaps.preview.scene.labels.names") == ["Biržai"]
-    tab.select("Kind, for rows", "Aircraft landing system").select("Also read", "Height")
-    tab.page.get_by_text("Import stations").click()
+    tab.select("Kind, for rows", "Aircraft landing system")
     tab.select("Height", "Mast").select("Height in", "ft").shows("Rejected rows (1)")
     tab.press("Import 1 station, leaving out 1 rejected row")
     assert server.stations()["Biržai"]["height_m"] == pytest.approx(30.48)
@@ -78,7 +77,7 @@ def test_a_route_is_drawn_and_flown(open_study):
     tab.press("Finish route").press("Aircraft radar 1 →").shows("Inside the zone from")
     expect(tab.panel.locator(".js-plotly-plot")).to_be_visible()
     for position, inside in (("0.02", False), ("0.5", True)):
-        tab.map.get_by_label("Time along the flight").fill(position)
+        tab.map.get_by_label("Time").fill(position)
         assert tab.state("map.scene.tracks[0].inside") is inside
 
 
@@ -86,7 +85,7 @@ def test_terrain_from_an_upload(server, open_study, jacksboro):
     path, _, lats, lons = jacksboro
     centre = (lats.mean(), lons.mean())
     tab = open_study(study_of(station("srs_es", centre), station("fixed_tx", away(2, 90, centre))))
-    tab.press("Settings").upload(path).shows("In use: jacksboro.tif")
+    tab.press("Settings").upload(path).shows("Elevation files used: jacksboro.tif")
     tab.page.keyboard.press("Escape")
     tab.settle().press("fixed_tx →").press("Edit srs_es")
     tab.page.get_by_text("Horizon profile", exact=True).click()
