@@ -41,7 +41,7 @@ def show(session: Session) -> None:
     work = shown.assessment.count("conflict") * bool({"conflicts", "findings"} & {*layers})
     work += int(shown.stations[rows_around(session.study.stations, around)].sum()) * ("contours" in layers)
     if shown.filter:
-        widgets.notices("warning", [f"{shown.sentence} The file holds only these, and says so."])
+        widgets.notices("doubt", [f"{shown.sentence} The file holds only these, and says so."])
     whole = "" if shown.filter else " The file holds all that you choose, drawn on the map or not."
     widgets.faint(f"By the {assessment.context.method} method.{whole}")
     warnings: list[str] = []
@@ -58,7 +58,7 @@ def show(session: Session) -> None:
             return
         with session.working(slot=st.empty()) as context, st.spinner("Preparing the file"):
             data = content(context)
-        widgets.notices("warning", warnings)
+        widgets.notices("doubt", warnings)
     st.download_button(
         "Download", data, name, type="primary", icon=":material/download:", on_click="ignore", disabled=not layers
     )

@@ -50,6 +50,9 @@ def test_every_feature_meets_one_rule_of_its_style(tmp_path, suffix, monkeypatch
                 *colour, alpha = map(int, options[0].get("value").split(","))
                 assert (set(frame["fill"]), alpha < 64) == ({f"#{bytes(colour).hex()}"}, True)
         assert sorted(met) == list(pyogrio.read_dataframe(path, layer=layer, fid_as_index=True).index)
+    # Written in blocks, no text is cut to the width of the first.
+    labels = pyogrio.read_dataframe(path, layer="contours")["label"]
+    assert sorted(labels) == sorted(geo.contours(geo.example()).label)
 
 
 @pytest.mark.parametrize("suffix", [".geojson", ".kml", ".gpkg", ".zip"])
