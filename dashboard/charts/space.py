@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dashboard.charts import exposure
 from dashboard.charts.model import ELEVATION, Chart, Series
 from geo.base.arrays import spans
 from geo.engine.assessment import Finding
@@ -52,3 +53,4 @@ def of_finding(finding: Finding, context: Context) -> Iterator[tuple[str, Chart]
     station = Group.of(finding.stations, finding.rows[0])
     if (isinstance(finding.rule, PfdRule) or finding.rule is m1827.SINGLE) and (chart := of_station(station, context)):
         yield "Pfd against elevation", chart
+    yield from exposure.of_finding(finding, context)

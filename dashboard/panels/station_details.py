@@ -21,20 +21,24 @@ from geo.review import countries
 from geo.rules import horizons
 from geo.rules.base import first
 from geo.rules.groups import Group
+from geo.rules.system_rule import UNHEARD_DB
 from geo.study.fields import FIELDS
 
 Section = Callable[[Session, Group], None]
+_UNDER_THE_SKY = ("feeder_es", "srs_es", "radio_astronomy", "fixed_rx")
 
 
 def _sections(station: Group) -> Iterator[tuple[str, Section]]:
     if station.kind in FIELDS["horizon_deg"].defaults:
         yield "Horizon profile", _horizon
+    if station.kind in _UNDER_THE_SKY:
+        yield "Sky plot", _sky
     if station.kind == "dvbt":
         yield "TV channels that this site may use", _channels
     if station.kind in FIELDS["pattern_db"].defaults and not m1827.AGGREGATE.subject.holds(station):
         yield "Pfd against elevation", _pfd
     if RADIO_ASTRONOMY.interferer.holds(station):
-        yield "Observatories in view", _observatories
+        yield "Observatories that it reaches", _observatories
     if m1827.AGGREGATE.subject.holds(station):
         yield "Noise from airport stations", _noise
     yield "Countries reached", _countries
@@ -79,6 +83,12 @@ def _horizon(session: Session, station: Group) -> None:
     )
 
 
+def _sky(session: Session, station: Group) -> None:
+    from dashboard.panels import sky
+
+    sky.show(session, station)
+
+
 def _channels(session: Session, station: Group) -> None:
     with session.working() as context:
         inputs = (station.stations, station.id, context)
@@ -112,32 +122,33 @@ def _pfd(session: Session, station: Group) -> None:
 
 def _observatories(session: Session, station: Group) -> None:
     observatories = RADIO_ASTRONOMY.victim.select(station.stations)
-    pairs = RADIO_ASTRONOMY.pairs(observatories, station.repeated(len(observatories)))
-    figures = solve(RADIO_ASTRONOMY, pairs, session.context).figures
-    rows = zip(
-        station.stations.names[observatories.rows],
-        figures["elevation_deg"],
-        figures["rejection_needed_db"],
-        strict=True,
-    )
-    seen = [(name, f"{number(angle)}°", f"{number(needed)} dB") for name, angle, needed in rows if angle > 0]
+    seen = []
+    if len(observatories := observatories.take(slice(200))):
+        pairs = RADIO_ASTRONOMY.pairs(observatories, station.repeated(len(observatories)))
+        figures = solve(RADIO_ASTRONOMY, pairs, session.context).figures
+        columns = station.stations.names[observatories.rows], figures["rejection_needed_db"], figures["margin_db"]
+        rows = (row for row in zip(*columns, strict=True) if row[2] < UNHEARD_DB)
+        seen = [(name, f"{number(needed)} dB", f"{number(margin)} dB") for name, needed, margin in rows]
     if seen:
-        widgets.piece("table", ("Observatory", "Elevation", "Rejection needed"), seen[:200], (1, 2))
+        widgets.piece("table", ("Observatory", "Rejection needed", "Margin"), seen, (1, 2))
+        widgets.faint("For its whole system, at its worst.")
     else:
-        widgets.faint("No observatory of this study is in view.")
+        widgets.faint("It never rises at any observatory of this study.")
 
 
 def _noise(session: Session, station: Group) -> None:
     _, sources, shares = m1827.AGGREGATE.worst_case(station, session.context)
     allowed = first(m1827.allowed_percent(session.study.arns_share_percent))
     rise = f"ΔT/T is {number(shares.sum() * allowed, 3)} % of the {number(allowed, 2)} % allowed"
-    widgets.piece("text", f"{rise}, from {count(len(sources), 'airport station')} in view.")
+    widgets.piece(
+        "text", f"{rise}, from {count(len(sources), 'airport station')} in view, at the worst place in its orbit."
+    )
 
 
 def _countries(session: Session, station: Group) -> None:
     row = int(station.rows[0])
     for contour in contours_of(station.stations, row, session.context):
-        if rows := list(countries.rows_for(station.stations, row, contour)):
+        if rows := list(countries.rows_for(station.stations, row, contour, session.context)):
             cells = [(item["country"], km(item["distance_km"]), countries.remark(item)) for item in rows]
             widgets.faint(contour.label)
             widgets.piece("table", ("Country", "Distance", ""), cells, (1,))

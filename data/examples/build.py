@@ -25,7 +25,8 @@ def at_airport(code: str, name: str, kind: str = "als", **fields: Any) -> Record
 
 def site(name: str) -> Record:
     note = "A site of SA.2078. The position is from NASA's and JAXA's directories."
-    return {"name": name, "kind": "srs_es", "lat": SITES[name].lat, "lon": SITES[name].lon, "site": name, "notes": note}
+    place = {"lat": SITES[name].lat, "lon": SITES[name].lon}
+    return {"name": name, "kind": "srs_es", **place, "site": name, "locked": "yes", "notes": note}
 
 
 _FLIGHT = [
@@ -77,11 +78,24 @@ EXAMPLES: dict[str, tuple[str, list[Record]]] = {
     ]),
     "satellites": ("Satellites and observatories (illustrative)", [
         invented("Science satellite", "satellite", 12.0, -38.0, system="srs_ngso"),
-        invented("Feeder satellite", "satellite", 44.0, 14.0, system="mss_feeder", eirp_dbw_mhz=8, rejection_db=45),
+        invented("Feeder satellite", "satellite", 44.0, 14.0, system="mss_feeder", eirp_dbw_mhz=8, rejection_db=45,
+                 inclination_deg=52),
         invented("Eifel observatory", "radio_astronomy", 50.5, 6.9),
         invented("Uplink satellite", "satellite", 22.0, 68.0, system="hibleo4"),
         at_airport("DXB", "Dubai apron network", "amrs", eirp_dbw_mhz=-8),
         at_airport("DEL", "Delhi apron network", "amrs", eirp_dbw_mhz=-8, pattern_db="0:0 20:-3 40:-10 90:-20"),
+    ]),
+    "constellation": ("A constellation over Europe (illustrative)", [
+        invented("Survey constellation", "satellite", 41.0, 1.0, system="srs_ngso", altitude_km=800, inclination_deg=55,
+                 planes=12, satellites_per_plane=12, eirp_dbw_mhz=15),
+        invented("Messaging constellation", "satellite", 46.0, 19.0, system="mss_feeder", altitude_km=1414,
+                 inclination_deg=52, planes=6, satellites_per_plane=4, eirp_dbw_mhz=5, rejection_db=42),
+        invented("Relay", "satellite", 0.0, 9.0, system="drs"),
+        invented("Eifel observatory", "radio_astronomy", 50.5, 6.9),
+        invented("Galician link", "fixed_rx", 42.9, -8.3, azimuth_deg=50, elevation_deg=1, hop_km=40),
+        invented("Tuscan link", "fixed_rx", 43.3, 11.3, azimuth_deg=160, elevation_deg=1, hop_km=40),
+        invented("Silesian link", "fixed_rx", 50.6, 17.9, azimuth_deg=292, elevation_deg=1, hop_km=35),
+        invented("Jutland link", "fixed_rx", 56.2, 9.2, system="fixed_d", azimuth_deg=200, hop_km=25),
     ]),
 }  # fmt: skip
 

@@ -1,54 +1,131 @@
-"""Read a table of values against elevation, such as a satellite's e.i.r.p."""
+"""Read a table of values against elevation, such as satellites' e.i.r.p. or a pfd mask."""
 
 import math
 import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from geo.errors import InputError
 from geo.formats import limits
 from geo.formats.model import Options
 from geo.formats.read.sniffing import open_file
-from geo.formats.table import Source, blank, cell_text
+from geo.formats.table import Source, blank, cell_text, quoted
 from geo.formats.vocabulary import numbers
 from geo.study.model import Study
 from geo.study.profiles import Profile
 
 _LARGEST_DB = 400
+_MOST_CURVES = 50
 _ANGLE = re.compile("elev|angle|deg|°", re.IGNORECASE)
+_OTHER_ANGLE = re.compile("azim|nadir|off.?axis", re.IGNORECASE)
 _LEVEL = re.compile(r"e\.?i\.?r\.?p|pfd|db", re.IGNORECASE)
+_NO_LEVEL = re.compile(
+    r"margin|loss|gain|range|distance|altitude|freq|version|(?<![a-z])km\b|deg|°|azim", re.IGNORECASE
+)
+_LIMIT = re.compile("limit|mask", re.IGNORECASE)
+_PFD = re.compile(r"pfd|flux|[/_ (]m\^?[2²]", re.IGNORECASE)
+_EIRP = re.compile(r"e\.?i\.?r\.?p", re.IGNORECASE)
 _BANDWIDTH = re.compile(r"(?:(?<![m^\d])([1-9]\d*)[ _]?)?([km]?)hz", re.IGNORECASE)
 
 
-def read_curve(content: bytes, name: str, reference_mhz: float = 1.0) -> Profile:
-    """From CSV or XLSX with two columns, degrees and decibels; returned in dBW in 1 MHz.
+class Curve(NamedTuple):
+    name: str
+    profile: Profile
+    """In 1 MHz."""
+    is_pfd: bool | None
+    """None where the header does not say whether it is a pfd or an e.i.r.p."""
+    is_limit: bool
 
-    The levels are in `reference_mhz`, unless their header names another bandwidth.
+
+def read_curves(content: bytes, name: str, reference_mhz: float = 1.0) -> tuple[list[Curve], list[str]]:
+    """From CSV or XLSX: a curve for each column of decibels, and the headers that were left out.
+
+    A column of names may part the rows among satellites. The levels are in `reference_mhz`, unless their header names
+    another bandwidth.
     """
+    rows, columns = _columns(content, name)
+    angles = min(columns, key=lambda header: _unlikeness_to_elevation(header, columns[header]))
+    others = [header for header in columns if header != angles]
+    levels = [
+        header
+        for header in others
+        if len(others) == 1
+        or (not _NO_LEVEL.search(header) and (_LEVEL.search(header) or _is_numeric(columns[header])))
+    ]
+    if not levels:
+        raise InputError(f"{name}: none of {quoted(others)} holds an e.i.r.p. or a pfd in decibels.")
+    names = next((h for h in others if h not in levels and _parts_rows(columns[h], columns[angles])), None)
+    owners = [cell_text(cell) for cell in columns[names]] if names else [""] * len(rows)
+    if len(set(owners)) * len(levels) > _MOST_CURVES:
+        raise InputError(f"{name} holds more than the limit of {_MOST_CURVES} curves. Split it into parts.")
+    curves = []
+    for header in levels:
+        is_pfd = True if _PFD.search(header) else False if _EIRP.search(header) else None
+        for owner in dict.fromkeys(owners):
+            cells = (
+                row[:3] for row in zip(rows, columns[angles], columns[header], owners, strict=True) if row[3] == owner
+            )
+            if points := dict(sorted(_points(cells, name, may_be_blank=len(levels) > 1))):
+                profile = Profile(tuple(points), tuple(points.values()), by_azimuth=False)
+                label = ", ".join(filter(None, [owner, header if len(levels) > 1 or not owner else ""]))
+                shifted = profile.shifted(_to_dbw_mhz(header, reference_mhz))
+                curves.append(Curve(label, shifted, is_pfd, bool(_LIMIT.search(header))))
+    return curves, [header for header in others if header not in (*levels, names)]
+
+
+def read_curve(content: bytes, name: str, reference_mhz: float = 1.0) -> Profile:
+    """The table's only curve, or the only one that is called a limit or a mask."""
+    curves, _ = read_curves(content, name, reference_mhz)
+    if len(chosen := [curve for curve in curves if curve.is_limit] or curves) != 1:
+        found = quoted(curve.name for curve in chosen)
+        raise InputError(f"{name}: which of {found} is meant? Keep two columns, or call one of them “limit”.")
+    return chosen[0].profile
+
+
+def _columns(content: bytes, name: str) -> tuple[list[int], dict[str, list[Any]]]:
     limits.check_size(len(content), name)
     # With no station's headers to go by, a comma is taken for the separator only where nothing else could be.
     marks = [] if content.startswith(b"PK") else [mark for mark in "\t;," if content.count(mark.encode()) > 1]
     found = open_file(content, Source(name, Options(), separator=next(iter(marks), "")))
     table = None if isinstance(found, Study) or not found else found[0]
     columns = {header: cells for header, cells in table.columns.items() if not all(map(blank, cells))} if table else {}
-    if not table or len(columns) != 2:
+    if not table or len(columns) < 2:
         raise InputError(
             f"{name}: it needs two columns, elevation in degrees and a level in dB; it has {len(columns)}."
         )
-    angles, levels = sorted(columns, key=lambda header: bool(_LEVEL.search(header)) - bool(_ANGLE.search(header)))
-    rows = list(zip(table.rows, columns[angles], columns[levels], strict=True))
-    if all(numbers.as_number(header) is not None for header in columns):
-        rows.insert(0, (table.rows[0] - 1, angles, levels))
-    points: dict[float, float] = {}
+    if all(numbers.as_number(header.partition(" #")[0]) is not None for header in columns):  # The first row is data.
+        cells = ([header.partition(" #")[0], *cells] for header, cells in columns.items())
+        return [table.rows[0] - 1, *table.rows], {f"Column {at}": part for at, part in enumerate(cells, 1)}
+    return list(table.rows), columns
+
+
+def _is_numeric(cells: list[Any]) -> bool:
+    filled = [numbers.as_number(cell_text(cell)) is not None for cell in cells if not blank(cell)]
+    return 2 * sum(filled) > len(filled)
+
+
+def _unlikeness_to_elevation(header: str, cells: list[Any]) -> tuple[bool, ...]:
+    named = bool(_ANGLE.search(header)) and not _OTHER_ANGLE.search(header)
+    return bool(_LEVEL.search(header)), "elev" not in header.lower(), not named, not _is_numeric(cells)
+
+
+def _parts_rows(cells: list[Any], angles: list[Any]) -> bool:
+    return not _is_numeric(cells) and len(set(map(cell_text, angles))) < len(angles) and len(set(map(str, cells))) > 1
+
+
+def _points(rows: Iterator[tuple[Any, ...]], name: str, may_be_blank: bool) -> Iterator[tuple[float, float]]:
+    seen: dict[float, float] = {}
     for row, *cells in rows:
+        if may_be_blank and blank(cells[1]):
+            continue
         angle_deg, level_db = (numbers.as_number(cell_text(cell)) for cell in cells)
         if angle_deg is None or not 0 <= angle_deg <= 90:
             raise InputError(f"{name}, row {row}: the elevation {cell_text(cells[0])!r} is not a number from 0 to 90.")
         if level_db is None or abs(level_db) > _LARGEST_DB:
             raise InputError(f"{name}, row {row}: the level {cell_text(cells[1])!r} is not a number of decibels.")
-        if points.setdefault(angle_deg, level_db) != level_db:
+        if seen.setdefault(angle_deg, level_db) != level_db:
             raise InputError(f"{name}, row {row}: the elevation {angle_deg:g} has two different levels.")
-    angles_deg = sorted(points)
-    profile = Profile(tuple(angles_deg), tuple(map(points.__getitem__, angles_deg)), by_azimuth=False)
-    return profile.shifted(_to_dbw_mhz(levels, reference_mhz))
+        yield angle_deg, level_db
 
 
 def _to_dbw_mhz(header: str, reference_mhz: float) -> float:

@@ -55,6 +55,15 @@ def level_exceeded(parts: Sequence[Levels], share: float) -> float:
     return high
 
 
+def exceedance(parts: Sequence[Levels], peak: float) -> tuple[FloatArray, FloatArray]:
+    """A curve to plot: shares of time, and the levels that are exceeded for them, from the peak down."""
+    steps = int(np.clip(600 // max(len(parts), 1), 12, 60))
+    levels = peak * 10 ** (-7 * np.linspace(0.02, 1, steps) ** 2)
+    shares = np.array([share_over(parts, level) for level in levels])
+    shown = (shares > RARE) & (np.r_[0, shares[:-1]] < min(0.999, 0.9999 * shares.max()))
+    return shares[shown], levels[shown]
+
+
 def _binned(part: Levels, limit: float) -> FloatArray:
     """Shares of time at even steps up to the limit. A level is split between two steps, so that the mean is kept."""
     under = part.level <= limit

@@ -22,7 +22,7 @@ TURN = 2 * math.pi
 _GM_KM3_S2 = 398_600.4418
 _J2 = 1.082_626_68e-3
 _EARTH_RATE = 7.292_115_855e-5  # rad/s
-_HELD_DRIFT = math.radians(0.1) / DAY_S  # A satellite that drifts faster is not being kept on station.
+_HELD_DRIFT = math.radians(0.05) / DAY_S  # A satellite that drifts faster is not being kept on station.
 _LONGEST_CYCLE_DAYS = 30
 _REPEAT_SLIP = 0.004  # of the gap between tracks, in one cycle
 

@@ -86,7 +86,7 @@ class Held(Source):
     @property
     def slack(self) -> float:
         """How far east or west it drifts while its elements hold, in radians."""
-        return abs(self.orbit.drift) * FRESH_S if self.orbit else 0.0
+        return abs(self.orbit.drift) * FRESH_S + abs(self.orbit.lag) * FRESH_S**2 if self.orbit else 0.0
 
     @property
     def points(self) -> int:
@@ -315,9 +315,14 @@ _MOST_REMEMBERED = 1_000_000
 _surveys: dict[tuple[object, ...], dict[bytes, bytes]] = {}
 
 
+def remembered() -> int:
+    """How many surveys of one source at one receiver are held."""
+    return sum(map(len, list(_surveys.values())))
+
+
 def surveyed(source: Source, beams: Beams, emission: Emission) -> Survey:
     """`source.survey`, a few receivers at a time, and remembered for each receiver."""
-    if sum(map(len, list(_surveys.values()))) > _MOST_REMEMBERED:
+    if remembered() > _MOST_REMEMBERED:
         _surveys.clear()
     known = _surveys.setdefault((source, emission, beams.pattern), {})
     keys = np.ascontiguousarray(beams.rows).view("V40").ravel().tolist()

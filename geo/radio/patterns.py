@@ -46,16 +46,12 @@ def f699_gain_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike) -> FloatArra
 
 
 def f1245_gain_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike) -> FloatArray:
-    """A fixed link's average pattern, for interference from many or moving sources (F.1245, 1 to 70 GHz).
-
-    Written, like F.699's, as the greater of the main beam and the side lobes.
-    """
+    """A fixed link's average pattern, for interference from many or moving sources (F.1245, 1 to 70 GHz)."""
     phi, peak = _off_axis(off_axis_deg), floats(max_gain_dbi)
     lg_size = (peak - 7.7) / 20  # lg(D/λ)
-    main_beam = peak - 0.0025 * np.exp(lg_size * np.log(100)) * phi**2
-    first_lobe = np.where(lg_size > 0, 2 + 15 * lg_size, peak)
+    main_beam, first_lobe = peak - 0.0025 * np.exp(lg_size * np.log(100)) * phi**2, 2 + 15 * lg_size
     side_lobes = 39 - 5 * np.minimum(lg_size, 2) - np.where(phi < 48, 25 * _lg(phi), 42)
-    return np.minimum(np.maximum(main_beam, np.minimum(side_lobes, first_lobe)), peak)
+    return np.where(main_beam > first_lobe, main_beam, np.minimum(side_lobes, first_lobe))
 
 
 def sbr_elevation_dbi(angle_deg: ArrayLike) -> FloatArray:

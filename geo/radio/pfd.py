@@ -11,7 +11,7 @@ from geo.base.arrays import FloatArray, floats, spans
 from geo.base.text import number
 from geo.errors import InputError
 from geo.radio import link
-from geo.study.profiles import Profile
+from geo.study.profiles import Profile, parse_profile
 
 PER_4_KHZ_DB = float(link.db(4 / 1000))
 """Added to a density in 1 MHz, for a flat spectrum."""
@@ -25,12 +25,42 @@ class Mask:
     curve: Callable[[FloatArray], FloatArray] = field(repr=False)
     example_altitude_km: float
     example_eirp_dbw_mhz: float
+    per_4_khz: bool = False
+    """Whether it is published in 4 kHz. The curve is in 1 MHz all the same."""
+    corners_deg: tuple[float, ...] = ()
+    """Where it bends, if that may be between hundredths of a degree."""
 
     def limit_dbw_m2_mhz(self, elevation_deg: ArrayLike) -> FloatArray:
         angles = floats(elevation_deg)
         if (stray := angles[~((angles >= 0) & (angles <= 90))]).size:
             raise InputError(f"The elevation {stray[0]:g} is outside 0 to 90 degrees.")
         return self.curve(angles)
+
+
+def parse_mask(source: Any) -> Profile:
+    """Pairs of elevation and limit, as text, a list or a mapping."""
+    try:
+        return parse_profile(source, by_azimuth=False)
+    except InputError as error:
+        cause = str(error).replace("0:1.5 90:0.2 180:0", "0:-126 5:-126 25:-116")
+        raise InputError(f"The mask cannot be read: {cause}.") from None
+
+
+def own_mask(limits: Profile) -> Mask:
+    """A user's, in dB(W/m²) in 1 MHz: straight between its points, and level beyond them."""
+    if stray := [value for value in limits.values if not -400 <= value < 0]:
+        raise InputError(f"The mask's limit {stray[0]:g} is not from -400 to 0 dB(W/m²). Is a minus sign missing?")
+    return Mask("own", "My own mask", "The user's own mask", limits.at, 800, 15, corners_deg=limits.angles_deg)
+
+
+def merged(ranges: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Ranges of elevation, with those that overlap joined."""
+    joined: list[tuple[float, float]] = []
+    for low, high in sorted(ranges):
+        if joined and low <= joined[-1][1]:
+            low, high = joined[-1][0], max(high, joined.pop()[1])
+        joined.append((low, high))
+    return joined
 
 
 @dataclass(frozen=True)
@@ -80,6 +110,8 @@ def compare(
     if given is None or not altitude_km > 0:
         raise InputError("Give an altitude above 0 km, and an e.i.r.p. density or a pfd.")
     elevation_deg = np.arange(9001) / 100
+    if mask.corners_deg:
+        elevation_deg = np.union1d(elevation_deg, mask.corners_deg)
     if isinstance(given, Profile):
         elevation_deg = np.union1d(elevation_deg, given.angles_deg)
     level = given.at(elevation_deg) if isinstance(given, Profile) else np.full(len(elevation_deg), float(given))

@@ -1,9 +1,12 @@
 """The Recommendations that Standoff applies. To add one, write its module and name it here."""
 
+import re
 from importlib import import_module
+from typing import Any
 
 from geo.errors import InputError
-from geo.radio.pfd import Mask
+from geo.radio import table_21_4
+from geo.radio.pfd import Mask, own_mask, parse_mask
 from geo.rules.recommendation import Recommendation
 
 _MODULES = ("s1341", "sa2078", "sa1626", "m1827", "m1830")
@@ -13,9 +16,14 @@ RECOMMENDATIONS: tuple[Recommendation, ...] = tuple(
 )
 RULES = tuple(rule for item in RECOMMENDATIONS for rule in item.rules)
 MASKS = {mask.id: mask for item in RECOMMENDATIONS for mask in item.masks}
+"""Those that rules apply."""
+ALL_MASKS = MASKS | {mask.id: mask for mask in table_21_4.MASKS}
 
 
-def mask_named(name: str) -> Mask:
-    if name not in MASKS:
-        raise InputError(f"The mask {name!r} is unknown; use {', '.join(MASKS)}.")
-    return MASKS[name]
+def mask_named(name: Any) -> Mask:
+    """By its id; or a user's own, as pairs of elevation and limit."""
+    if not isinstance(name, str) or (name not in ALL_MASKS and re.match(r"[\s\[{\"]*\d.*[:=,\s]", name)):
+        return own_mask(parse_mask(name))
+    if name not in ALL_MASKS:
+        raise InputError(f"The mask {name!r} is unknown; use {', '.join(ALL_MASKS)}, or type one: 0:-126 25:-116.")
+    return ALL_MASKS[name]

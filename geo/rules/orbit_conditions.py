@@ -49,6 +49,10 @@ def _drifting(satellites: Group, context: Context) -> BoolArray:
 
 ORBIT = (
     OnStation(
+        kind="satellite", broken=lambda satellites, _: np.isnan(satellites["altitude_km"]), inside="A known altitude",
+        outside="it has neither altitude_km nor elements, so where it goes is unknown",
+    ),
+    OnStation(
         kind="satellite", broken=_stale, level="warning", inside="Elements within 30 days of the study's latest",
         outside="its elements are over 30 days older than the study's latest, so its place along its orbit is doubtful",
     ),
@@ -76,7 +80,7 @@ GEOSTATIONARY = (
         outside="its system is geostationary but its altitude is not, so it is taken to move",
     ),
     OnStation(
-        kind="satellite", broken=_drifting, level="warning", inside="A drift of under 0.1° a day",
+        kind="satellite", broken=_drifting, level="warning", inside="A drift of under 0.05° a day",
         outside="it drifts along the geostationary orbit, so it is taken at every longitude",
     ),
 )  # fmt: skip

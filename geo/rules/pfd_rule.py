@@ -29,7 +29,7 @@ def _least_margin_db(mask: pfd.Mask, altitude_km: float, eirp_dbw_mhz: float | P
     return pfd.compare(mask, altitude_km, eirp_dbw_mhz=eirp_dbw_mhz).worst_margin_db
 
 
-def _radiating(satellites: Group) -> Iterator[tuple[float, float | Profile] | None]:
+def radiating(satellites: Group) -> Iterator[tuple[float, float | Profile] | None]:
     """Each one's least altitude, where its pfd is greatest, and its e.i.r.p. density; None if that is not known."""
     satellites.read.add("pattern_db")
     stated = satellites.states("pattern_db")
@@ -39,7 +39,7 @@ def _radiating(satellites: Group) -> Iterator[tuple[float, float | Profile] | No
         pattern = satellites.take([at]).own("pattern_db") if stated[at] else 0
         radiated = pattern.shifted(eirp_dbw_mhz) if isinstance(pattern, Profile) else eirp_dbw_mhz + pattern
         lowest_km = math.floor(craft.lowest_km) if craft.orbit and craft.orbit.elements else craft.lowest_km
-        yield None if math.isnan(eirp_dbw_mhz) else (lowest_km, radiated)
+        yield None if math.isnan(eirp_dbw_mhz + lowest_km) else (lowest_km, radiated)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,12 +48,12 @@ class PfdRule(StationRule):
 
     def comparison(self, satellite: Group) -> pfd.Comparison | None:
         """None where the e.i.r.p. density is not known."""
-        found = next(_radiating(satellite))
+        found = next(radiating(satellite))
         return found and pfd.compare(self.mask, found[0], eirp_dbw_mhz=found[1])
 
     def check(self, stations: Group, context: Context) -> Check:
         margin_db = np.array(
-            [_least_margin_db(self.mask, *found) if found else np.nan for found in _radiating(stations)]
+            [_least_margin_db(self.mask, *found) if found else np.nan for found in radiating(stations)]
         )
         unknown = {"its e.i.r.p. density (eirp_dbw_mhz) is not given, so its pfd is unknown": np.isnan(margin_db)}
         return Check(margin_db < 0, unknown, {"margin_db": margin_db})

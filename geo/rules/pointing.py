@@ -24,7 +24,7 @@ def worst_azimuths(system: System, beams: Beams, gain_db: FloatArray) -> list[Fl
     even_deg = np.tile(np.arange(0, last_deg, _STEP_DEG), (len(beams), 1))
     azimuth_deg = np.column_stack([leads_deg(system, beams), even_deg]).round(3)
     found = [best(score, azimuth_deg)[1] for score in tried(azimuth_deg)]
-    for reach_deg in (4, 1, 0.25):
+    for reach_deg in (3, 1, 0.4, 0.15):
         azimuth_deg = np.column_stack([at[:, None] + reach_deg * np.array([0, -1, 1]) for at in found]).round(3)
         found = [best(score, azimuth_deg)[1] for score in tried(azimuth_deg)]
     return found

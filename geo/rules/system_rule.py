@@ -9,6 +9,7 @@ import numpy as np
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.base.text import count, number
 from geo.earth import geodesy
+from geo.orbits.levels import Levels, exceedance
 from geo.orbits.motion import EARTH_RADIUS_KM
 from geo.rules import channels, powers
 from geo.rules.base import Advice, Context, Flags, PairRule, Solution, Term, first, rounded_up
@@ -43,6 +44,8 @@ class Judgement:
     doubts: Flags = field(default_factory=dict)
     required_km: FloatArray | None = None
     """By default, the distance at which free space would give the margin."""
+    over_time: Callable[[int], tuple[FloatArray, FloatArray]] | None = None
+    """For one victim: percentages of time, and the level in dB that is exceeded for each."""
 
     def __post_init__(self) -> None:
         # Rounded so that a level laid exactly on the limit is not failed by the last bit.
@@ -56,6 +59,11 @@ class Judgement:
 def level_db(ratio: FloatArray | float) -> FloatArray:
     """Nothing at all is a very low level, so that it can be compared and written."""
     return 10 * np.log10(np.maximum(ratio, 10 ** (-_MOST_DB / 10)))
+
+
+def over_time(parts: list[Levels], peak: float, unit_db: float = 0.0) -> tuple[FloatArray, FloatArray]:
+    shares, levels = exceedance(parts, peak)
+    return 100 * shares, level_db(levels) + unit_db
 
 
 def percent(value: float) -> str:

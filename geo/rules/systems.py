@@ -82,7 +82,7 @@ class System:
                 emission, level_db = _shaped(pattern), float(eirp)
             else:
                 emission, level_db = Emission(), float(eirp) + (pattern or 0)
-            for source, orbit in sources_of(craft) if emission else ():
+            for source, orbit in sources_of(craft) if emission and not np.isnan(craft.altitude_km) else ():
                 assert emission
                 key = (source, emission, level_db, *channel)
                 part = found.get(key) or found.setdefault(key, Part(source, emission, level_db))

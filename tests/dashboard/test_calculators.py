@@ -11,6 +11,7 @@ OPENING = {
     (sa2078, "Distance"): ["880 km", "880 km"],
     (sa1626, "Link (Table 3)"): ["183.5 dB", "-146", "18.9 dB", "7.4 dB"],
     (sa1626, "Fixed receivers (4)"): ["-149"],
+    (sa1626, "24 satellites (§5)"): ["0.2 %", "1.7 %", "13 dB"],
     (sa1626, "Separation (5)"): ["-39.7 dBW", "196.3 dB", "200 km"],
     (sa1626, "Relays (6)"): ["0 dB"],
     (m1827, "Allowance"): ["2 %", "-157.3", "-145.72", "-12.6"],
@@ -45,3 +46,17 @@ def test_the_pfd_page():
     page.selectbox[1].set_value("Constant pfd").run()
     assert page.metric[0].value == "-2 dB"
     assert not page.selectbox[1].set_value("Table of pfd").run().exception
+
+
+def test_the_pfd_page_with_other_masks_and_more_satellites():
+    page = AppTest.from_string("from dashboard.views import pfd\npfd.show(None)", default_timeout=60).run()
+    # Half the height is 6.02 dB worse at the zenith.
+    page.text_area(key="pfd-more").set_value("Low, 400, 16.49\nno numbers").run()
+    assert page.metric[0].value == "-7.46 dB"
+    page.text_area(key="pfd-more").set_value("")
+    page.selectbox(key="pfd-mask").set_value("rr21-8025").run()
+    assert page.metric[2].label.endswith("4 kHz")
+    page.selectbox(key="pfd-mask").set_value("own").run()
+    page.text_area(key="pfd-own-mask").set_value("0:-114").run()
+    assert page.metric[0].value == "0.05 dB"  # 15 dBW at 800 km, overhead
+    assert not page.text_area(key="pfd-own-mask").set_value("0:x").run().metric

@@ -9,10 +9,12 @@ from dashboard.charts import plots
 from dashboard.charts.model import ELEVATION, Chart, Series
 from dashboard.display import widgets
 from dashboard.views.calculators.common import ask, ask_fields, metrics, working
+from geo.base.arrays import spans
 from geo.base.text import km, number
-from geo.recommendations.sa1626 import downlinks, printed, relays, separation
+from geo.recommendations.sa1626 import downlinks, experiment, fixed, printed, relays, separation
 from geo.rules.base import first
 from geo.rules.reference_pair import term, worked
+from geo.study.kinds import FIXED_SYSTEMS
 
 
 def _link_budget(inputs: Any, results: Any) -> None:
@@ -52,8 +54,33 @@ def _fixed_receiver(inputs: Any, results: Any) -> None:
         metrics({"Single-entry pfd, dB(W/m²) in 1 MHz": number(receiver.single_entry_pfd_dbw_m2_mhz)})
         series = [Series("Note 1", gains, levels), Series("Systems A to D, as printed", *table, "points")]
         plots.show(Chart("Antenna gain, dBi", "Pfd, dB(W/m²) in 1 MHz", series), "calculator-plot")
+        widgets.faint("This is the pfd on the antenna's axis that gives an I/N of -10 dB.")
+
+
+def _experiment(inputs: Any, results: Any) -> None:
+    system = inputs.selectbox("Receivers", list(FIXED_SYSTEMS), format_func=FIXED_SYSTEMS.__getitem__)
+    outcome = experiment.run(
+        system,
+        round(ask(inputs, "Geostationary satellites", 24, 1, 180)),
+        ask(inputs, "Pfd over the mask, dB", 0, -60, 40),
+        ask(inputs, "Antenna elevation, °", 0, -10, 90, 0.5),
+    )
+    latitudes_deg, worst = experiment.LATITUDES_DEG, int(outcome.over_percent.argmax())
+    series = [
+        Series("Receivers over -10 dB", latitudes_deg, outcome.over_percent),
+        Series("Tolerated", latitudes_deg[[0, -1]], [fixed.TOLERATED_PERCENT] * 2, "limit"),
+    ]
+    with results:
+        metrics({
+            "Over the limit, all latitudes": f"{number(outcome.over_percent.mean())} %",
+            f"At the worst, {latitudes_deg[worst]:g}°": f"{number(outcome.over_percent[worst])} %",
+            "Greatest I/N": f"{number(outcome.worst_in_db.max())} dB",
+        })  # fmt: skip
+        failing = spans(latitudes_deg, outcome.over_percent > fixed.TOLERATED_PERCENT)
+        plots.show(Chart("Latitude, degrees", "Share of receivers, %", series, failing), "calculator-plot")
         widgets.faint(
-            "§5's criteria (I/N at most +20 dB, degradation at most 10 %) are statistical: the masks stand for them."
+            "Evenly spaced satellites, each at the mask, against receivers on every azimuth and longitude. §5 "
+            "tolerates an I/N over -10 dB at a tenth of receivers. It prints no result of its own to compare with."
         )
 
 
@@ -88,14 +115,12 @@ def _relay(inputs: Any, results: Any) -> None:
     with results:
         metrics({"Margin": f"{number(first(relays.margin_db(psd, gain_dbi, range_km)))} dB"})
         plots.show(Chart("Range, km", "Margin over -178 dB(W/kHz), dB", series, log_x=True), "calculator-plot")
-        widgets.faint(
-            "Recommends 2, on interference from relay users for under 0.1 % of time, needs orbits and is not assessed."
-        )
 
 
 PARTS = {
     "Link (Table 3)": _link_budget,
     "Fixed receivers (4)": _fixed_receiver,
+    "24 satellites (§5)": _experiment,
     "Separation (5)": _separation,
     "Relays (6)": _relay,
 }

@@ -26,6 +26,7 @@ from geo.rules.system_rule import (
     level_db,
     lowered_together,
     over_for,
+    over_time,
     subject,
 )
 from geo.rules.systems import Exposure, System, by_part, systems
@@ -71,6 +72,7 @@ class RadioAstronomyRule(SystemRule):
         moments: dict[int, tuple[float | None, int]] = {}
         if _is_stepped(exposure):
             obtained = "the system run through 30 days with SGP4, and each satellite's own peak found by geometry"
+            peak = exposure.steady + exposure.peaks[[part.moves for part in exposure.parts]].max(axis=0)
             for at in range(len(victims)):
                 if (run := exposure.stepped(at)).peak > peak[at]:
                     peak[at], position_km[at] = run.peak, run.position_km
@@ -97,6 +99,7 @@ class RadioAstronomyRule(SystemRule):
                 "pfd_dbw_m2_mhz": RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ - margin_db,
             },
             doubts={COINCIDENCE: doubt},
+            over_time=lambda at: over_time(self.levels(exposure, at), peak[at], RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ),
             required_km=np.where(margin_db.round(9) < 0, np.maximum(reach_km, distance_km + 0.001), 0.0),
         )  # fmt: skip
 

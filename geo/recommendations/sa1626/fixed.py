@@ -26,6 +26,7 @@ from geo.rules.system_rule import (
     SystemRule,
     how,
     level_db,
+    over_time,
     percent,
     subject,
 )
@@ -92,7 +93,10 @@ class FixedReceiverRule(SystemRule):
         together = np.zeros(len(victims), dtype=bool)
         for at in np.flatnonzero((margin_db >= 0) & (by_peak.ceiling > limit * (1 + 1e-9))).tolist():
             together[at] = by_peak.may_exceed(at, limit) and share_over(by_peak.levels(at, fine=False), limit) > RARE
-        eccentric = any(isinstance(p.source, Spread) and p.source.shell.eccentricity > 0.05 for p in system.parts)
+        spread = [part.source for part in system.parts if isinstance(part.source, Spread)]
+        # A track that repeats within a week is nothing like evenly spread, so only its worst case is reported.
+        short_cycle = np.bool_(any(one.cycle and one.track_count and one.cycle[0] <= 7 for one in spread))
+        eccentric = any(source.shell.eccentricity > 0.05 for source in spread)
 
         def share(at: int) -> float:
             if by_peak.peak[at] <= limit:
@@ -102,8 +106,8 @@ class FixedReceiverRule(SystemRule):
         beams, repeats = by_peak.beams, by_mean.repeating_mean > 1.03 * by_mean.mean
         _, elevation_deg, range_km = beams.look(beams.local(by_peak.position_km))
         figures = {
-            "fdp_percent": np.where(unknown, np.nan, 100 * by_mean.mean),
-            "repeating_fdp_percent": np.where(repeats & ~unknown, 100 * by_mean.repeating_mean, np.nan),
+            "fdp_percent": np.where(unknown, np.nan, 100 * (by_mean.repeating_mean if short_cycle else by_mean.mean)),
+            "repeating_fdp_percent": np.where(repeats & ~unknown & ~short_cycle, 100 * by_mean.repeating_mean, np.nan),
             "peak_in_db": level_db(by_peak.peak),
             "limit_in_db": np.full(len(victims), limit_db(system)),
             "azimuth_deg": np.where(fdp_margin_db < peak_margin_db, by_mean.beams.rows[:, 2], beams.rows[:, 2]) % 360,
@@ -111,7 +115,20 @@ class FixedReceiverRule(SystemRule):
         }
         doubts = {NO_ORBIT: unknown, COINCIDENCE: together & ~unknown, _ECCENTRIC: eccentric & (fdp_margin_db < 3)}
         place = margin_db, range_km, by_peak.position_km, by_peak.rows
-        return Judgement(*place, by_peak.when, share, how(system), figures, doubts)
+        return Judgement(
+            *place, by_peak.when, share, how(system), figures, doubts,
+            over_time=lambda at: over_time(by_mean.levels(at, fine=len(system.parts) < 4), by_mean.peak[at]),
+        )  # fmt: skip
+
+    def round_the_compass(self, victim: Group, system: System, context: Context) -> tuple[FloatArray, Judgement]:
+        """One receiver on every azimuth, in steps that are finest where the level can change fast."""
+        leads_deg = pointing.leads_deg(system, beams_of(victim))[0, :24, None] + [-1, -0.5, -0.25, 0, 0.25, 0.5, 1]
+        even_deg = np.arange(0, 360, 1 if system.geostationary else 2 if len(system.parts) < 4 else 6)
+        azimuth_deg = np.r_[even_deg, leads_deg.ravel(), np.nan_to_num(victim["azimuth_deg"])]
+        azimuth_deg = np.union1d(np.r_[azimuth_deg, [] if system.geostationary else -azimuth_deg] % 360, [360])
+        return azimuth_deg, self.judge(
+            victim.repeated(len(azimuth_deg)).having(azimuth_deg=azimuth_deg), system, context
+        )
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         solution = super().solve(pairs, context)

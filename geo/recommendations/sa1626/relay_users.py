@@ -21,7 +21,17 @@ from geo.rules.conditions import OnStation
 from geo.rules.groups import Group, Pairs
 from geo.rules.orbit_conditions import ORBIT
 from geo.rules.pfd_rule import PFD_FIELDS
-from geo.rules.system_rule import NO_ORBIT, UNHEARD_DB, Judgement, SystemRule, how, level_db, percent, subject
+from geo.rules.system_rule import (
+    NO_ORBIT,
+    UNHEARD_DB,
+    Judgement,
+    SystemRule,
+    how,
+    level_db,
+    over_time,
+    percent,
+    subject,
+)
 from geo.rules.systems import Exposure, System
 
 CRITERION_DBW_4KHZ = -180.0
@@ -126,6 +136,7 @@ class RelayUserRule(SystemRule):
             -level_db(placed), beams.look(beams.local(exposure.position_km))[2], exposure.position_km, exposure.rows,
             exposure.when, lambda at: np.nan if unknown[at] else max(share_over(parts, 1) for parts in levels[at]),
             f"{how(system)}, and the antenna at its worst fixed pointing", figures, {NO_ORBIT: unknown},
+            over_time=lambda at: over_time(levels[at][-1], exposure.peak[at], CRITERION_DBW_4KHZ),
         )  # fmt: skip
 
     def terms(self, pair: Pairs, system: System, figures: dict[str, Any]) -> list[Term]:

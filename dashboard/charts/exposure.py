@@ -1,0 +1,71 @@
+"""Charts of what a system of satellites puts into one receiver."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dashboard.charts.model import PALETTE, Chart, Series
+from geo.base.arrays import spans
+from geo.engine.assessment import Finding
+from geo.recommendations.sa1626 import fixed, relay_users
+from geo.rules.base import Context, first
+from geo.rules.groups import Group
+from geo.rules.system_rule import UNHEARD_DB, Judgement, SystemRule, level_db
+from geo.rules.systems import System
+
+_SHARE = "Share of time for which it is exceeded, %"
+
+
+def of_finding(finding: Finding, context: Context) -> Iterator[tuple[str, Chart]]:
+    rule = finding.rule
+    if not isinstance(rule, SystemRule) or len(finding.rows) != 2:
+        return
+    victim, interferer = (Group.of(finding.stations, row) for row in finding.rows)
+    if not (system := rule.system_of(interferer)):
+        return
+    found = rule.judge(victim, system, context)
+    if found.margin_db[0] > UNHEARD_DB:
+        return
+    if found.over_time and not any(craft.anywhere for craft in system.crafts):
+        share_percent, levels_db = found.over_time(0)
+        if len(share_percent) > 2:
+            yield "Level against share of time", _over_time(rule, found, share_percent, levels_db)
+    if rule is fixed.RULE:
+        yield _by_azimuth(victim, system, context)
+
+
+def _over_time(rule: SystemRule, found: Judgement, share_percent: np.ndarray, levels_db: np.ndarray) -> Chart:
+    ends = [min(float(share_percent.min()), 0.01), 100]
+
+    def flat(name: str, level: float, style: str, colour: str | None = None) -> Series:
+        return Series(name, ends, [level, level], style, colour)
+
+    if rule is fixed.RULE:
+        series = [Series("I/N", share_percent, levels_db), flat("Limit", first(found.figures["limit_in_db"]), "limit")]
+        if first(found.figures["limit_in_db"]) == fixed.PEAK_LIMIT_DB:
+            mean_db = float(level_db(first(found.figures["fdp_percent"]) / 100))
+            series.append(flat("Mean", mean_db, "thin", PALETTE[1]))
+            series.append(flat("Mean allowed", float(level_db(fixed.FDP_LIMIT_PERCENT / 100)), "limit", PALETTE[1]))
+        return Chart(_SHARE, "I/N, dB", series, log_x=True)
+    if rule is relay_users.RULE:
+        corner = [relay_users.TIME_PERCENT] * 2 + [100], [levels_db.max(), *[relay_users.CRITERION_DBW_4KHZ] * 2]
+        series = [Series("Interference", share_percent, levels_db), Series("Limit", *corner, "limit")]
+        return Chart(_SHARE, "dBW in 4 kHz", series, log_x=True)
+    limit = first(found.figures["pfd_dbw_m2_mhz"] + found.margin_db)
+    series = [Series("Pfd", share_percent, levels_db), flat("Limit", limit, "limit")]
+    return Chart(_SHARE, "dB(W/m²) in 1 MHz", series, log_x=True)
+
+
+def _by_azimuth(victim: Group, system: System, context: Context) -> tuple[str, Chart]:
+    azimuth_deg, found = fixed.RULE.round_the_compass(victim, system, context)
+    fdp_percent = np.fmax(found.figures["fdp_percent"], found.figures["repeating_fdp_percent"])
+    by_peak = system.geostationary or any(craft.anywhere for craft in system.crafts)
+    name, levels = ("Peak I/N", found.figures["peak_in_db"]) if by_peak else ("FDP", fdp_percent)
+    limit = fixed.limit_db(system) if by_peak else fixed.FDP_LIMIT_PERCENT
+    series = [Series(name, azimuth_deg, levels, "thin"), Series("Limit", [0, 360], [limit, limit], "limit")]
+    if victim.states("azimuth_deg")[0]:
+        own_deg = victim["azimuth_deg"] % 360
+        series.append(Series("This link", own_deg, np.interp(own_deg, azimuth_deg, levels), "points"))
+    failing = spans(azimuth_deg, found.margin_db < 0)
+    label = "Peak I/N, dB" if by_peak else "FDP, %"
+    return f"{name} against the link's azimuth", Chart("Azimuth, degrees", label, series, failing)
