@@ -90,3 +90,104 @@ def test_a_line_is_no_ground_station(read):
     reading = read(GX_TRACK)
     assert not len(reading.study.stations)
     assert "1 line left out" in reading.warnings[0]
+
+
+def lengths(rows):
+    return [len(row.get("track", "x")) for row in rows]
+
+
+def gpx(*segments):
+    def fix(lat, lon, time=None):
+        return (
+            f'<trkpt lat="{lat}" lon="{lon}"><ele>900</ele>{f"<time>2026-05-{time}:00Z</time>" if time else ""}</trkpt>'
+        )
+
+    parts = "".join(f"<trkseg>{''.join(fix(*at) for at in part)}</trkseg>" for part in segments)
+    return f"<gpx><trk><name>F1</name>{parts}</trk></gpx>"
+
+
+def test_a_track_breaks_at_segments(stations):
+    north, south = [(58, 10, "01T10:00"), (58, 10.1, "01T10:01")], [(55, 10, "01T11:00"), (55, 10.1, "01T11:01")]
+    rows = stations(gpx(north, south), kind=AIR)
+    assert [(row["name"], row["lat"], len(row["track"])) for row in rows] == [("F1", 58, 2), ("F1 (2)", 55, 2)]
+    assert lengths(stations(gpx(north + south), kind=AIR)) == [4]
+    assert lengths(stations(gpx([(58, 10), (58, 11)], [], [(40, 10), (40, 11)]), kind=AIR)) == [2, 2]
+    first, alone = stations(gpx(north, south[:1]), kind=AIR)
+    assert (alone["lat"], alone["height_m"], "track" in alone, "height_m" in first) == (55, 900, False, False)
+
+
+@pytest.mark.parametrize(
+    ("time", "lon", "expected"),
+    [("03 12:00", -40, [2, 2]), ("01 14:00", 10.2, [2, 2]), ("01 15:00", -30, [4]), ("01 12:20", 10.2, [4])],
+)
+def test_a_gap_is_a_break_unless_the_aircraft_flew_on(stations, time, lon, expected):
+    fixes = f"01 12:00:00,50,10\n2026-05-01 12:01:00,50,10.1\n2026-05-{time}:00,50,{lon}\n2026-05-{time}:30,50.01,{lon}"
+    assert lengths(stations(f"time,lat,lon\n2026-05-{fixes}", kind=AIR)) == expected
+
+
+def test_rows_that_are_plainly_fixes(read, stations):
+    text = (
+        "rx_time,hex,callsign,latitude,longitude,altitude\n2026-05-01 07:00:03Z.500,a1,F1,0,0,30000\n"
+        "2026-05-01 07:00:13Z.250,a1,F1,41.5,141.6,30000\n2026-05-01 07:00:23Z.000,a1,F1,41.52,141.6,31000"
+    )
+    (aircraft,) = stations(text, kind=AIR)
+    assert aircraft["track"] == [
+        [141.6, 41.5, 9144, "2026-05-01T07:00:13.250000Z"], [141.6, 41.52, 9448.8, "2026-05-01T07:00:23Z"],
+    ]  # fmt: skip
+    assert "no position" in " ".join(read(text, kind=AIR).warnings)
+    assert lengths(stations("icao24,lat,lon,alt\na1,50,10,900\nb2,40,10,900\na1,50.1,10,950", kind=AIR)) == [2, 1]
+
+
+@pytest.mark.parametrize(
+    "times", [("235000", "235800", "000600"), ("235000", "235800", "600"), ("85790", "86290", "390")]
+)
+def test_midnight_keeps_the_order(stations, times):
+    (aircraft,) = stations("UTC,lat,lon\n" + "".join(f"{time},5{at},9\n" for at, time in enumerate(times)), kind=AIR)
+    assert [fix[1] for fix in aircraft["track"]] == [50, 51, 52]
+
+
+def test_readsb_traces(stations):
+    fixes = [[0, 50, 2, "ground", 0, 0, 0], [60, 50.1, 2, 1000, 0, 0, 0, 0, {"flight": "F1  "}]]
+    fixes += [[1500, 51, 2, None, 0, 0, 2, 0, None, "", 2000], [1560, 51.1, 2, 3000]]
+    rows = stations(json.dumps({"icao": "abc123", "timestamp": 1777636800.0, "trace": fixes}), kind=AIR)
+    assert [(row["name"], [fix[2] for fix in row["track"]]) for row in rows] == [
+        ("F1", [0, 304.8]),
+        ("F1 (2)", [609.6, 914.4]),
+    ]
+    assert rows[0]["track"][1][3] == "2026-05-01T12:01:00Z"
+
+
+def test_flightradar24_playback(stations):
+    fixes = [
+        {"latitude": lat, "longitude": lon, "altitude": {"feet": 3.28 * metres, "meters": metres}, "timestamp": time}
+        for (lon, lat, metres, _), time in zip(PATH, (1777636800, 1777637400), strict=True)
+    ]
+    (aircraft,) = stations(json.dumps({"flight": {"identification": {"callsign": "F1"}, "track": fixes}}), kind=AIR)
+    assert (aircraft["name"], aircraft["track"]) == ("F1", PATH)
+
+
+def kml(coordinates, mode=""):
+    return f"<kml><Placemark><LineString>{mode}<coordinates>{coordinates}</coordinates></LineString></Placemark></kml>"
+
+
+def test_kml_is_on_the_ground_unless_it_says_otherwise(read, stations):
+    reading = read(kml("9,53,40 10,53,20"), kind=AIR)
+    assert [fix[2] for fix in reading.study.stations.record(0)["track"]] == [None, None]
+    assert "altitudeMode" in reading.warnings[0]
+    (flown,) = stations(kml("9,53,40 10,53,20", "<altitudeMode>absolute</altitudeMode>"), kind=AIR)
+    assert [fix[2] for fix in flown["track"]] == [40, 20]
+    many = GX_TRACK.replace("<gx:Track>", "<gx:MultiTrack>").replace("</altitudeMode>", "</altitudeMode><gx:Track>")
+    assert stations(many.replace("</gx:Track>", "</gx:Track></gx:MultiTrack>"), kind=AIR)[0]["track"] == PATH
+
+
+def test_pins_beside_a_track_are_no_aircraft(stations):
+    pin = "<Placemark><name>{}</name><Point><altitudeMode>absolute</altitudeMode>"
+    pin += "<coordinates>{}</coordinates></Point></Placemark>"
+    pins = pin.format("Airport", "25,54,120") + pin.format("Waypoint", "28,54,0") + pin.format("Balloon", "30,50,9000")
+    assert [row["name"] for row in stations(GX_TRACK.replace("<kml>", f"<kml>{pins}"), kind=AIR)] == ["Balloon", "F1"]
+
+
+def test_untidy_lines(stations):
+    assert [fix[0] for fix in stations(gpx([(60, -180.5), (60, -179.5)]), kind=AIR)[0]["track"]] == [179.5, -179.5]
+    for text in ("10,50, 11,51, 12,52", "10, 50 11, 51 12, 52", "10,50,0, 11,51,0, 12,52,0,"):
+        assert [fix[:2] for fix in stations(kml(text), kind=AIR)[0]["track"]] == [[10, 50], [11, 51], [12, 52]]

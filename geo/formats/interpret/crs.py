@@ -3,11 +3,11 @@
 import re
 
 import numpy as np
-from pyproj import CRS
+from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from geo.base.arrays import BoolArray, FloatArray, floats
-from geo.earth.projections import transform
+from geo.earth.offline import no_downloads
 from geo.errors import InputError
 from geo.formats.interpret.work import Work
 from geo.formats.table import plain_text, quoted
@@ -39,10 +39,17 @@ def parse_crs(text: str, where: str) -> CRS | None:
     return None if crs.equals("EPSG:4326", ignore_axis_order=True) or crs.equals("OGC:CRS84") else crs
 
 
+@no_downloads()
+def _transform(crs: CRS, x: FloatArray, y: FloatArray, *, exact: bool = False) -> tuple[list[float], list[float]]:
+    """`exact` refuses to take one datum for another."""
+    transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True, allow_ballpark=not exact)
+    return transformer.transform(x.tolist(), y.tolist())
+
+
 def to_wgs84(crs: CRS, *, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Latitude and longitude; not finite where a point is off the map."""
     try:
-        lon, lat = transform(crs, "EPSG:4326", x.tolist(), y.tolist())
+        lon, lat = _transform(crs, x, y)
     except ProjError:
         raise InputError(f"{quoted([crs.name])} cannot be converted to WGS84. Pass another with --crs.") from None
     return floats(lat).round(9), floats(lon).round(9)
@@ -51,7 +58,7 @@ def to_wgs84(crs: CRS, *, x: FloatArray, y: FloatArray) -> tuple[FloatArray, Flo
 def warn_if_unshifted(work: Work, *, x: FloatArray, y: FloatArray) -> None:
     """PROJ takes a datum that it knows no shift for as WGS84, without a word."""
     try:
-        is_known = np.isfinite(transform(work.crs, "EPSG:4326", x[:200].tolist(), y[:200].tolist(), exact=True)).all()
+        is_known = np.isfinite(_transform(work.crs, x[:200], y[:200], exact=True)).all()
     except ProjError:
         is_known = False
     if not is_known:

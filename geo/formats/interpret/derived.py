@@ -8,7 +8,7 @@ import numpy as np
 from geo.base.arrays import BoolArray, FloatArray
 from geo.formats.interpret.measures import Measure, read_measure
 from geo.formats.interpret.quantities import LOWEST_GROUND_M, Quantities, is_of_transmitter
-from geo.formats.interpret.unread import warn_of_unread
+from geo.formats.interpret.unread import warn_of_unread, with_unit
 from geo.formats.interpret.work import Work
 from geo.formats.table import plain_text, quoted
 from geo.formats.vocabulary import headers
@@ -117,12 +117,13 @@ def _received(read: Quantities) -> None:
     """A receiver listens on the frequency that it receives, whatever it sends on."""
     work = read.work
     receivers = work.rows(lambda kind: KINDS[kind].receives)
-    if not receivers.any() or work.ends or "frequency_mhz" in work.options.columns:
+    if not receivers.any() or work.ends or "frequency_mhz" in work.options.columns or work.table.study:
         return
     if (sent := read.found.get("frequency_mhz")) and is_of_transmitter(work.columns.get("frequency_mhz", "")):
         sent.values[receivers] = np.nan
         sent.upper = {index: end for index, end in sent.upper.items() if not receivers[index]}
     if heard := read.measure("rx_frequency"):
+        read.values("frequency_mhz")[receivers & heard.stated] = np.nan
         rows = read.fill("frequency_mhz", receivers, heard.values, heard)
         if rows.any():
             read.found["frequency_mhz"].upper |= {index: end for index, end in heard.upper.items() if rows[index]}
@@ -189,6 +190,14 @@ def _powers(read: Quantities, width_mhz: FloatArray) -> None:
         work.warn(
             f"without the bandwidth that it occupies, the whole e.i.r.p. was put in 1 MHz ({work.where(unknown)}). "
             "That overstates the density of any wider emission."
+        )
+    header = work.columns.get("power_dbw", "power_dbw")
+    is_bare = {"power", "pwr", "pow"} & set(headers.words(header)[:1]) and header != "power_dbw"
+    if is_bare and "power_dbw" not in work.given and not (total or erp):
+        target, what = ("erp_dbw", "e.r.p.") if television.any() else ("total_eirp", "e.i.r.p.")
+        work.warn(
+            f"{quoted([header])} was read as the power into the antenna. "
+            f"If it is the {what}, pass {with_unit(target, header)}."
         )
     if television.any():
         _attenuate(read, television)

@@ -9,7 +9,7 @@ from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import mostly
 from geo.formats.vocabulary.numbers import EMISSION, MISSING, as_number
 from geo.formats.vocabulary.targets import NAME_STAND_INS
-from geo.study.fields import FIELDS, TRACK
+from geo.study.fields import FIELDS, LATER, TRACK
 from geo.study.kinds import KIND_IDS, KINDS, SYSTEMS, find_kind, word_key
 from geo.study.validation import objects
 
@@ -119,6 +119,8 @@ def _name_column(work: Work, places: int) -> str | None:
 def _choices(work: Work, name: str, header: str) -> list[Any] | None:
     """The cells, less words that mean no choice was made; None if the column is about something else."""
     cells = work.cells(name, header)
+    if name in LATER:
+        cells = [None if blank(cell) else cell for cell in cells]
     if name not in FIELDS or not (item := FIELDS[name]).choices or name == "locked":
         return cells
     rows = [index for index, cell in enumerate(cells) if not blank(cell) and work.kinds[index] in item.defaults]

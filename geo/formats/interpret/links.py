@@ -1,12 +1,13 @@
 """Fixed links: rows that hold both ends, and rows that are marked as receivers."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import Column, IntArray
+from geo.base.arrays import BoolArray, Column, IntArray
 from geo.base.text import count
 from geo.earth import geodesy
 from geo.formats.interpret.degrees import Located
@@ -44,6 +45,8 @@ def with_roles(work: Work, header: str, kinds: Column) -> Column:
     cells = list(map(plain_text, work.take("role", header, keep=True)))
     keys = {cell: headers.key(cell) for cell in set(cells)}
     receives = np.array([keys[cell] in _RECEIVES for cell in cells], dtype=bool)
+    if "role" not in work.given and not (_OF_A_ROLE.intersection(headers.words(header)) and "t" in keys.values()):
+        receives &= ~(_states_a_power(work) & np.array([len(keys[cell]) == 1 for cell in cells]))  # R for relay
     fixed, kinds = work.rows(FIXED.__contains__), kinds.copy()
     kinds[fixed & np.array([keys[cell] in _TRANSMITS for cell in cells], dtype=bool)] = "fixed_tx"
     kinds[fixed & receives] = "fixed_rx"
@@ -58,9 +61,22 @@ def with_roles(work: Work, header: str, kinds: Column) -> Column:
     return kinds
 
 
+def _alike(ends: Ends, header: str) -> str:
+    """The same for a column and for its partner at the other end."""
+    return re.sub(r"\b(lat)itude\b|\b(lon)g(?:itude)?\b", r"\1\2", ends.bare(header))
+
+
+def _states_a_power(work: Work) -> BoolArray:
+    found = [
+        name for field in ("erp_dbw", "total_eirp", "eirp_dbw_mhz", "power_dbw") for name in work.candidates(field)
+    ]
+    texts = zip(*(map(plain_text, work.table.columns[name]) for name in found), strict=True)
+    return np.array([bool(re.search("[1-9]", "".join(row))) for row in texts] or [False] * work.size)
+
+
 def both_ways(table: Table, ends: Ends, links: IntArray) -> Table:
     """With each link again from its other end, unless the table has that too: "Site A" and "Site B" both transmit."""
-    sides = [{ends.bare(name): name for name in table.columns if ends.is_far(name) == far} for far in (False, True)]
+    sides = [{_alike(ends, name): name for name in table.columns if ends.is_far(name) == far} for far in (False, True)]
     partner = {sides[at][bare]: sides[1 - at][bare] for bare in sides[0].keys() & sides[1].keys() for at in (0, 1)}
     far = [name for name in sides[1].values() if name in partner and headers.coordinate(name)]
 
@@ -71,6 +87,10 @@ def both_ways(table: Table, ends: Ends, links: IntArray) -> Table:
     known = set(places.values())
     rows = [at for at, (here, there) in places.items() if any(there) and (there, here) not in known]
     rows = [index for index in rows if index not in table.faults]
+    if not far:
+        return replace(
+            table, warnings=[*table.warnings, "each link was read in one direction only, from its near end."]
+        )
     if not rows:
         return table
     columns = {}
@@ -105,7 +125,7 @@ def add_receivers(work: Work, raw: dict[str, Any], far: Located, stated: dict[st
     values["name"] = [f"{stem or f'Link {at + 1}'} (receiver)" for at, stem in zip(rows.tolist(), stems, strict=True)]
     work.copies.append(Copies(rows.tolist(), values, KNOWN - _SHARED))
     work.origins.setdefault("azimuth_deg", []).extend((header, "") for header in far.pair.values())
-    if duplex := work.candidates("rx_frequency"):
+    if (duplex := work.candidates("rx_frequency")) and len(set(work.table.rows)) == work.size:
         work.warn(f"{quoted(duplex)} suggests that the far ends transmit too. Only one direction of each row was read.")
 
 

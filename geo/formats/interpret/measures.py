@@ -119,8 +119,11 @@ def read_measure(work: Work, target: str, header: str, unit: Unit | None, *, alo
     measure.upper = {index: float(convert(value, index)) for index, value in measure.upper.items()}
     for index, profile in list(measure.profiles.items()):
         values = convert(profile.values, index)
-        if np.isnan(values).any():
-            work.fail(index, f"its profile in {quoted([header])} holds a power of zero or less")
+        if np.isnan(values).any() and (min(profile.values) < 0 or not any(profile.values)):
+            work.fail(index, f"its profile in {quoted([header])} holds a negative power, or none")
+        elif np.isnan(values).any():
+            work.warn(f"a power of 0 in a profile in {quoted([header])} is no value, and took the profile's greatest.")
+            values = np.where(np.isnan(values), np.nanmax(values), values)
         measure.profiles[index] = Profile(profile.angles_deg, tuple(values.tolist()), profile.by_azimuth)
     return measure
 

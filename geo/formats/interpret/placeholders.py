@@ -38,12 +38,13 @@ def zeros(work: Work, target: str, header: str, values: FloatArray) -> BoolArray
     found = values == 0
     if header == target or not found.any():
         return np.zeros(work.size, dtype=bool)
-    if target in _HEIGHTS:
-        return found & work.rows(lambda kind: not KINDS[kind].airborne)
+    is_all = found.sum() > 2 and not np.nan_to_num(values).any()
+    if target in (*_HEIGHTS, "altitude"):  # One aircraft may be on the ground, but not a whole log.
+        return found & (is_all | work.rows(lambda kind: not KINDS[kind].airborne))
     if target in ("gain_dbi", "far_gain_dbi"):  # A link's dish has 30 dBi or more.
         return found & work.rows(lambda kind: kind in ("fixed_tx", "fixed_rx"))
     if target == "azimuth_deg":  # One antenna may point due north, but not all.
-        return found & (found.sum() > 2 and not np.nan_to_num(values).any())
+        return found & is_all
     return found & (ALL[target].family in ("MHz", "Mbit/s", "K") or target == "modulation_states")
 
 

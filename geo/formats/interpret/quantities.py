@@ -80,15 +80,12 @@ class Quantities:
             found = [name for name in found if all(abs(as_number(at) or 0) <= 30 for at in work.table.sample(name))]
         if target == "frequency_mhz":
             found = [header for header in found if "upper_frequency" not in work.meanings(header)]
-        if target in ("frequency_mhz", "lower_frequency", "upper_frequency") and self._only_receive():
+        if target in ("frequency_mhz", "lower_frequency", "upper_frequency") and work.only_receive:
+            # What a station sends says nothing of what it hears.
             found = [header for header in found if not is_of_transmitter(header)]
         # A column of words, such as "Ku", is about something else.
-        telling = "[0-9]|PSK" if target == "modulation_states" else "[0-9]"
-        return [header for header in found if any(re.search(telling, cell) for cell in work.table.sample(header))]
-
-    def _only_receive(self) -> bool:
-        """What a station sends says nothing of what it hears."""
-        return bool(self.work.present) and all(KINDS[kind].receives for kind in self.work.present)
+        telling = {name: "(?i)QAM|PSK" if headers.key(name) == "modulation" else "[0-9]" for name in found}
+        return [name for name in found if any(re.search(telling[name], cell) for cell in work.table.sample(name))]
 
     def _holds_profiles(self, header: str) -> bool:
         return header != "height_m" and mostly(

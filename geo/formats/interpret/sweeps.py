@@ -135,8 +135,9 @@ def check_are_powers(work: Work, sweep: Sweep, swept: Measure, greatest_dbw: Flo
 def ask_what(work: Work, sweep: Sweep, otherwise: str = "") -> None:
     unit = "" if headers.unit_in(sweep.stem, "dBW") else " --unit erp_dbw=UNIT"
     work.ask(
-        f"what do {sweep} hold? If attenuations from the maximum e.r.p., pass {flag('attenuation', sweep.first)}; "
-        f"if the e.r.p. itself, {flag('erp_dbw', sweep.first)}{unit}; "
-        f"if effective heights, {flag('height_by_azimuth_m', sweep.first)}{otherwise and '; '}{otherwise}.",
+        f"what do {sweep} hold: attenuations from the maximum e.r.p., the e.r.p. itself, or effective heights? "
+        f"If attenuations, pass {flag('attenuation', sweep.first)}; "
+        f"if the e.r.p., {flag('erp_dbw', sweep.first)}{unit}; "
+        f"if heights, {flag('height_by_azimuth_m', sweep.first)}{otherwise and '; '}{otherwise}.",
         columns=("attenuation", "erp_dbw", "height_by_azimuth_m"),
     )

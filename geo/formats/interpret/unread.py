@@ -63,7 +63,7 @@ def warn_of_unread(work: Work, sweeps: list[Sweep], fields: Collection[str]) -> 
             alike = [header for header in alike if header not in sites]
         if alike:
             readings = readings or {name: f"the {FIELDS[name].inline_label}"}
-            advice = "; if ".join(f"{words}, pass {_with_unit(target, alike[0])}" for target, words in readings.items())
+            advice = "; if ".join(f"{words}, pass {with_unit(target, alike[0])}" for target, words in readings.items())
             work.warn(f"kept but not used: {quoted(alike)}. If {quoted(alike[:1])} is {advice}.")
 
 
@@ -71,7 +71,7 @@ def _spelt(header: str) -> str:
     return " ".join(headers.words(header))
 
 
-def _with_unit(target: str, header: str) -> str:
+def with_unit(target: str, header: str) -> str:
     family = FIELDS[target].unit if target in FIELDS else "dBW"
     is_stated = family == "°" or headers.unit_in(header, family)
     return flag(target, header) + ("" if is_stated else f" --unit {target}=UNIT")

@@ -13,7 +13,7 @@ from geo.formats.layouts import find_header
 from geo.formats.model import Layout, Options
 from geo.formats.table import Table, blank
 from geo.formats.vocabulary import headers
-from geo.formats.vocabulary.ends import Ends
+from geo.formats.vocabulary.ends import RECEIVING, Ends
 from geo.formats.vocabulary.targets import PACKED
 from geo.study.fields import FIELDS, LATER, own_name
 from geo.study.kinds import KINDS
@@ -168,7 +168,12 @@ class Work:
         return [header for header in self.table.columns if header not in taken]
 
     def meanings(self, header: str) -> dict[str, headers.Match]:
-        return self.ends.meanings(header) if self.ends else headers.meanings(header)
+        ends = self.ends or (RECEIVING if self.only_receive else None)
+        return ends.meanings(header) if ends else headers.meanings(header)
+
+    @property
+    def only_receive(self) -> bool:
+        return bool(self.present) and all(KINDS[kind].receives for kind in self.present)
 
     def candidates(self, field: str) -> list[str]:
         """The columns that were given, or else the filled ones that may hold the field, the likeliest first."""

@@ -132,7 +132,7 @@ def _oddness(text: str) -> int:
     patterns = (
         rf"[^\W\d_][^\w\s\x00-\x7f’–—·°、。・（）]+(?=[^\W\d_])|[¹²³¼½¾ª](?=[^\W\d_])|[^\w\s\x00-\x7f‘“„«°¿¡（](?=[{latin}])",
         rf"[{latin}][^\W\d_{latin}{accented}º]|[^\W\d_{latin}{accented}º][{latin}]",
-        rf"[{accented}]{{4}}|[ｦ-ﾟ]|[\ue000-\uf8ff]",
+        rf"[{accented}]{{4}}|[¡-¯±-¹»-¿]{{2}}|[─-▟ｦ-ﾟ]|[\ue000-\uf8ff]",
     )
     letters = set(re.findall(f"[{accented}]", text.lower()))
     is_mixed = not any(letters <= set(alphabet) for alphabet in _ALPHABETS)

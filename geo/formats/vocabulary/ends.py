@@ -19,7 +19,7 @@ class Ends:
 
     def bare(self, header: str) -> str:
         """Without the word for its end."""
-        text = " ".join(word for word in headers.words(header) if word not in self.near + self.far)
+        text = " ".join(word for word in headers.words(header) if word not in (*self.near, *self.far, "end"))
         return text.replace("mw", "mW") if "mW" in header else text
 
     def meanings(self, header: str) -> dict[str, headers.Match]:
@@ -30,6 +30,8 @@ class Ends:
         return {name: match for name, match in far.items() if name in ALL} or whole
 
 
+RECEIVING = Ends(("rx", "receive", "receiver", "receiving"), ())
+"""For a table of receivers alone, in which "Rx gain" is simply the gain."""
 _ALL = (
     Ends(("tx", "transmit", "transmitter"), ("rx", "receive", "receiver")),
     Ends(("from", "source", "src"), ("to", "destination", "dest", "dst")),
