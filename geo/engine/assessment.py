@@ -67,8 +67,6 @@ class Assessment:
         for rule, tables in owners:
             yield from ((rule, text, rows) for (at, text), rows in tables.items() if at == level)
 
-    _pair_tables, _station_tables = pair_tables, station_tables
-
     def causes(self, level: Level) -> Iterator[tuple[Rule | None, str, IntArray]]:
         """Each rule and message, with a row of one or two stations for each finding."""
         yield from ((rule, text, rows[:, None]) for rule, text, rows in self.station_tables(level))

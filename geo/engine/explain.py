@@ -111,7 +111,6 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
     assumptions = [*_defaults(pair.victim), *_defaults(pair.interferer)]
     warnings = [message for message, mask in solution.warnings.items() if mask[0]]
     for station in (pair.victim, pair.interferer):
-        warnings += [f"{station.name}: {text}" for text, mask in rule.cautions(station, context).items() if mask[0]]
         own = (item for item in rule.conditions if isinstance(item, OnStation) and item.kind == station.kind)
         warnings += [f"{station.name}: {item.outside}" for item in own if item.broken(station, context)[0]]
     words = rule.sentence(pair, solution) if in_conflict or (rule.by_margin and finding.level == "clear") else None

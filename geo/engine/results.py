@@ -34,8 +34,6 @@ def run_rule(
     groups = {party: party.select(stations) for party in rule.parties}
     singles: dict[Outcome, list[IntArray]] = {}
     for group in filter(len, groups.values()):
-        for message, mask in rule.cautions(group, context).items():
-            singles.setdefault(("warning", message), []).append(group.rows[mask])
         for item in rule.conditions:
             if isinstance(item, OnStation) and item.kind == group.kind:
                 singles.setdefault((item.level, item.outside), []).append(group.rows[item.broken(group, context)])

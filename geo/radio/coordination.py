@@ -12,7 +12,8 @@ from geo.radio.mode1 import MAX_DISTANCE_KM, Mode1Result, solve
 MODEL = "Propagation mode (1) of ITU-R SM.1448 and RR Appendix 7 (reconstructed, edition unverified)"
 
 _LENGTHS_KM = (440, int(MAX_DISTANCE_KM))  # Few bearings need the second.
-_BEARINGS_AT_ONCE = 512
+_STEP_KM = 2  # Finer than the zones.
+_BEARINGS_AT_ONCE = 1536
 
 
 def mode1(
@@ -37,8 +38,7 @@ def mode1(
     }
     waiting = np.arange(lats.size)
     for length_km in _LENGTHS_KM:
-        # Every second kilometre is looked up, which is still finer than the zones.
-        middles = ((np.arange(0, length_km, 2) + 1) / length_km).astype(np.float32)
+        middles = ((np.arange(0, length_km, _STEP_KM) + _STEP_KM / 2) / length_km).astype(np.float32)
         for first in range(0, waiting.size, _BEARINGS_AT_ONCE):
             if progress and waiting.size > _BEARINGS_AT_ONCE:
                 progress(first / waiting.size, "Following bearings with mode (1)")
@@ -47,7 +47,7 @@ def mode1(
             to_lat, to_lon = geodesy.destination(**start, azimuth_deg=azimuth[at], distance_km=length_km)
             along_lat, along_lon = zones.along(**start, to_lat=to_lat, to_lon=to_lon, fractions=middles)
             result = solve(
-                zones.at(lat=along_lat, lon=along_lon).repeat(2, axis=1),
+                zones.at(lat=along_lat, lon=along_lon),
                 required_db[at],
                 lat=lats[at],
                 frequency_mhz=frequency_mhz,
@@ -55,7 +55,8 @@ def mode1(
                 horizon_deg=np.nan_to_num(angle_deg[at]),
                 horizon_distance_km=horizon_km[at],
                 fixed_service=fixed_service,
-                coast_margin_km=zones.CELL_KM + 1,
+                coast_margin_km=zones.CELL_KM + _STEP_KM / 2,
+                step_km=_STEP_KM,
             )
             for name, column in found.items():
                 column[at] = getattr(result, name)

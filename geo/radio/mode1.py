@@ -1,7 +1,7 @@
 """Propagation mode (1) of SM.1448 and Radio Regulations Appendix 7: ducting and troposcatter, 0.79 to 40 GHz.
 
-A zone array has a row a bearing and a column a kilometre: column j is the stretch from j to j + 1 km, and the
-losses in column j are those at j + 1 km.
+A zone array has a row a bearing and a column a step, of 1 km unless stated: column j is the stretch from j to j + 1
+steps, and the losses in column j are those at its far end.
 """
 
 from dataclasses import dataclass
@@ -73,13 +73,13 @@ def minimum_km(*, lat: ArrayLike, frequency_mhz: float) -> FloatArray:
     return 100 + (_ducting_percent(lat) - frequency_mhz / 1000) / 2
 
 
-def maximum_km(zones: ZoneArray) -> IntArray:
+def maximum_km(zones: ZoneArray, step_km: int = 1) -> IntArray:
     """dmax: the longest path that is within the limit of each zone, and whose total is within the largest crossed."""
-    km = np.arange(1, zones.shape[-1] + 1, dtype=np.int16)
+    km = np.arange(1, zones.shape[-1] + 1, dtype=np.int16) * step_km
     within_each = np.ones(zones.shape, dtype=bool)
     within_largest = np.zeros(zones.shape, dtype=bool)
     for zone, limit_km in ZONE_LIMIT_KM.items():
-        crossed_km = np.cumsum(zones == zone.value, axis=-1, dtype=np.int16)
+        crossed_km = np.cumsum(zones == zone.value, axis=-1, dtype=np.int16) * step_km
         within_each &= crossed_km <= limit_km
         within_largest |= (crossed_km > 0) & (km <= limit_km)
     return (km * (within_each & within_largest)).max(axis=-1).astype(np.intp)
@@ -151,6 +151,7 @@ class Site(TypedDict):
     """The correction factor applies against the fixed service only."""
     coast_margin_km: NotRequired[float]
     """How much nearer the coast may be than the zones show."""
+    step_km: NotRequired[int]
 
 
 class _Bearings:
@@ -163,7 +164,7 @@ class _Bearings:
         self.lat, self.percent = column(site["lat"]), column(site["time_percent"])
         _check(site["frequency_mhz"], self.percent)
         self.f, self.horizon_deg = site["frequency_mhz"] / 1000, column(site.get("horizon_deg", 0.0))
-        water = is_water(zones)
+        water, self.step_km = is_water(zones), site.get("step_km", 1)
         self.runs = (
             np.cumsum(water, axis=-1, dtype=np.int16),
             longest_run(~water),
@@ -172,16 +173,17 @@ class _Bearings:
         full_db = 25.0 if self.f <= 4.2 else 0.8659 * 25 * (1.7781 - np.log10(self.f))
         self.full_correction_db = full_db * site.get("fixed_service", True)
         self.nearest_km = minimum_km(lat=self.lat, frequency_mhz=site["frequency_mhz"])
-        coast_km = np.maximum(water.argmax(axis=-1) - site.get("coast_margin_km", 0.0), 0)
+        coast_km = np.maximum(water.argmax(axis=-1) * self.step_km - site.get("coast_margin_km", 0.0), 0)
         coupling_db = np.where(water.any(axis=-1), -6 / (1 + coast_km), 0.0)[:, None]  # Ac
         horizon_km = column(site.get("horizon_distance_km", 0.5))
         self.horizon_db = horizon_loss_db(self.horizon_deg, horizon_km, site["frequency_mhz"])
         self.site_db = 122.43 + 16.5 * np.log10(self.f) + self.horizon_db + coupling_db
 
-    def at(self, whole_km: IntArray) -> Losses:
+    def at(self, steps: IntArray) -> Losses:
         """For a row of distances on each bearing."""
-        f, km = self.f, floats(whole_km)
-        sea_km, land_km, inland_km = (floats(np.take_along_axis(run, whole_km - 1, axis=-1)) for run in self.runs)
+        f, km = self.f, floats(steps * self.step_km)
+        cells = steps - 1 + self.runs[0].shape[-1] * np.arange(len(steps))[:, None]
+        sea_km, land_km, inland_km = (floats(run.take(cells) * self.step_km) for run in self.runs)
         tau = -np.expm1(-4.12e-4 * inland_km**2.41)
         correction_db = (
             tau * self.full_correction_db * (np.minimum(km, 375) - self.nearest_km) / (375 - self.nearest_km)
@@ -193,14 +195,15 @@ class _Bearings:
         return Losses(duct_db + correction_db, tropo_db + correction_db, correction_db, sea_km)
 
     def between(self, distance_km: FloatArray) -> Losses:
-        """At one distance on each bearing, in a straight line from kilometre to kilometre."""
-        whole_km = np.minimum(distance_km.astype(np.intp), self.runs[0].shape[-1] - 1)
-        ends = vars(self.at(whole_km[:, None] + [0, 1])).values()
-        return Losses(*(end[:, 0] + (distance_km - whole_km) * (end[:, 1] - end[:, 0]) for end in ends))
+        """At one distance on each bearing, in a straight line from step to step."""
+        place = distance_km / self.step_km
+        steps = np.minimum(place.astype(np.intp), self.runs[0].shape[-1] - 1)
+        ends = vars(self.at(steps[:, None] + [0, 1])).values()
+        return Losses(*(end[:, 0] + (place - steps) * (end[:, 1] - end[:, 0]) for end in ends))
 
 
 def losses(zones: ZoneArray, **site: Unpack[Site]) -> Losses:
-    """Losses at every kilometre of every bearing. They mean nothing short of `minimum_km`."""
+    """Losses at every step of every bearing. They mean nothing short of `minimum_km`."""
     return _Bearings(zones, site).at(np.broadcast_to(np.arange(1, zones.shape[-1] + 1), zones.shape))
 
 
@@ -212,18 +215,19 @@ def solve(zones: ZoneArray, required_loss_db: ArrayLike, **site: Unpack[Site]) -
     bearings, required_db = _Bearings(zones, site), np.broadcast_to(floats(required_loss_db), len(zones))
     nearest_km = bearings.nearest_km[:, 0]
 
-    def margin_db(whole_km: IntArray) -> FloatArray:
-        return bearings.at(whole_km[:, None]).least_db[:, 0] - required_db
+    def margin_db(steps: IntArray) -> FloatArray:
+        return bearings.at(steps[:, None]).least_db[:, 0] - required_db
 
-    short_km, met_km = nearest_km.astype(np.intp), np.full(len(zones), zones.shape[-1])
-    while (met_km - short_km > 1).any():  # Both losses rise with distance.
-        middle_km = (short_km + met_km + 1) // 2
-        met = margin_db(middle_km) >= 0
-        short_km, met_km = np.where(met, short_km, np.minimum(middle_km, met_km - 1)), np.where(met, middle_km, met_km)
-    under_db, over_db = margin_db(short_km), margin_db(met_km)
-    crossing_km = np.where(over_db >= 0, met_km - over_db / np.maximum(over_db - under_db, 1e-12), np.inf)
+    short, met = (nearest_km / bearings.step_km).astype(np.intp), np.full(len(zones), zones.shape[-1])
+    while (met - short > 1).any():  # Both losses rise with distance.
+        middle = (short + met + 1) // 2
+        enough = margin_db(middle) >= 0
+        short, met = np.where(enough, short, np.minimum(middle, met - 1)), np.where(enough, middle, met)
+    under_db, over_db = margin_db(short), margin_db(met)
+    crossing = np.where(over_db >= 0, met - over_db / np.maximum(over_db - under_db, 1e-12), np.inf)
+    crossing_km = crossing * bearings.step_km
     limit_km, far = np.full(len(zones), np.inf), crossing_km > min(ZONE_LIMIT_KM.values())
-    limit_km[far] = maximum_km(zones[far])
+    limit_km[far] = maximum_km(zones[far], bearings.step_km)
     met_at_minimum = bearings.between(nearest_km).least_db >= required_db
     distance_km = np.where(met_at_minimum, nearest_km, np.minimum(crossing_km, limit_km))
     found = bearings.between(distance_km)
@@ -241,18 +245,23 @@ def solve(zones: ZoneArray, required_loss_db: ArrayLike, **site: Unpack[Site]) -
 
 
 @cache
-def _least_losses_db(frequency_mhz: float, time_percent: float) -> FloatArray:
-    """At each kilometre, less than on any path with a level horizon: equatorial sea, with the drier air of land."""
+def _least_losses_db(lat: float, frequency_mhz: float, time_percent: float) -> FloatArray:
+    """At each kilometre, less than on any path with a level horizon from this latitude or a higher one: all sea, with
+    the drier air of land.
+    """
     sea = np.full((1, int(MAX_DISTANCE_KM)), Zone.WARM_SEA, dtype=np.uint8)
-    found = losses(sea, lat=0, frequency_mhz=frequency_mhz, time_percent=time_percent)
+    found = losses(sea, lat=lat, frequency_mhz=frequency_mhz, time_percent=time_percent)
     damper_db_km = _vapour_db_km(frequency_mhz / 1000, 10) - _vapour_db_km(frequency_mhz / 1000, 7.5)
     return np.minimum(found.duct_db - damper_db_km * found.sea_km, found.tropo_db - 6)[0]
 
 
 def furthest_km(
-    required_loss_db: FloatArray, horizon_deg: FloatArray, frequency_mhz: float, percent: float
+    required_loss_db: FloatArray, *, lat: FloatArray, horizon_deg: FloatArray, frequency_mhz: float, time_percent: float
 ) -> FloatArray:
     """A distance beyond which no path falls short of the loss; 0 where none does so at dmin."""
-    dip_db = np.where(horizon_deg < 0, 10 - 10 * horizon_deg, 0)
-    found_km = np.searchsorted(_least_losses_db(frequency_mhz, percent)[_LEAST_KM:], required_loss_db + dip_db)
-    return np.where(found_km > 0, found_km + _LEAST_KM + 1.0, 0.0)
+    loss_db = required_loss_db + np.where(horizon_deg < 0, 10 - 10 * horizon_deg, 0)
+    belts, found_km = (np.minimum(np.abs(lat), 60) / 5).astype(np.intp), np.zeros(len(loss_db))
+    for belt in np.flatnonzero(np.bincount(belts)).tolist():
+        least_db = _least_losses_db(5 * belt, frequency_mhz, time_percent)[_LEAST_KM:]
+        found_km[belts == belt] = np.searchsorted(least_db, loss_db[belts == belt])
+    return np.where(found_km > 0, found_km + _LEAST_KM + 1, 0.0)

@@ -13,6 +13,7 @@ from geo.base.resources import data_path
 
 FURTHEST_BEYOND_KM = 400.0
 """The end of the table, whose last value is held."""
+_ALLOWANCE_DB = 1.0  # Between low heights, straight lines overstate the loss by up to this.
 
 
 @cache
@@ -41,4 +42,5 @@ def excess_db(height_m: ArrayLike, other_height_m: ArrayLike, beyond_km: ArrayLi
     roots, distances_km, cube = _table()
     one, other = (_corners(np.sqrt(floats(height)), roots) for height in (height_m, other_height_m))
     steps = _corners(floats(beyond_km), distances_km)
-    return np.maximum(sum(cube[i, j, k] * (a * b * c) for i, a in one for j, b in other for k, c in steps), 0)
+    found_db = sum(cube[i, j, k] * (a * b * c) for i, a in one for j, b in other for k, c in steps)
+    return np.maximum(found_db - _ALLOWANCE_DB, 0)

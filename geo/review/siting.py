@@ -143,7 +143,7 @@ def _less_contours(clear: BaseGeometry, search: Search, rule: PairRule, side: Si
         search.context.report(1 - len(waiting) / len(others), "Taking contours off the land")
         waiting = waiting.take(_within_reach(waiting, clear, reach))
         batch, waiting = waiting.take(slice(_BATCH)), waiting.take(slice(_BATCH, None))
-        traced = (trace(rule, side, batch.take([at]), search.station, quiet) for at in range(len(batch)))
+        traced = (trace(rule, side, batch.take([at]), search.station, quiet, clear=True) for at in range(len(batch)))
         # Clear land must not reach between two points of a track, nor into the 0.05 % by which an outline may be off.
         wider = [replace(item, radius_km=np.hypot(item.radius_km, gap_km) * 1.0006).geometry for item in traced if item]
         clear = polygons.areas_of(clear.difference(shapely.union_all(wider))) if wider else clear
@@ -195,6 +195,8 @@ def _middle_of_nearest(found: list[Suggestion]) -> Suggestion:
 def nearest_clear(study: Study, row: int, context: Context) -> Suggestion | None:
     """The nearest place found where the station is in conflict with nothing: on land, unless it flies."""
     stations = study.stations
+    if stations.locked()[row]:
+        raise InputError(f"{stations.names[row]} is locked, so no other position is sought for it.")
     search = Search.for_existing(stations, row, context)
     search.check_placeable()
     lat, lon = float(stations.lat[row]), float(stations.lon[row])

@@ -8,8 +8,9 @@ from geo.review import p452_cases
 
 HEADER = ("Text", "Item", "Printed", "Computed", "Unit", "Status", "Reason")
 STATUSES = {
-    "reproduced": "computed, and equal within the printed rounding (1 km for S.1341 Table 4).",
-    "tabulated": "the printed value is itself the input, so nothing is proved.",
+    "reproduced": "computed, and equal within the printed rounding (1 km for S.1341 Table 4, 0.01 dB for P.452). "
+    "A figure that bears on a verdict comes from the code that judges a study, and any other from its calculator's.",
+    "tabulated": "the printed value is itself the input, or a sum of inputs, so nothing is proved.",
     "differs": "it does not come out, for the reason given.",
 }
 
@@ -35,5 +36,5 @@ def verification() -> list[dict[str, Any]]:
 
 def cells(row: dict[str, Any]) -> tuple[str, ...]:
     """A row as text, under `HEADER`."""
-    values = number(row["printed"], 2), number(row["computed"], 2)
+    values = number(row["printed"], 2), "" if row["computed"] is None else number(row["computed"], 2)
     return row["recommendation"], row["item"], *values, row["unit"], row["status"], row.get("reason", "")

@@ -131,10 +131,6 @@ class Rule:
         """Fixed rings to draw round a station, beside any contour."""
         return ()
 
-    def cautions(self, stations: Group, context: Context) -> Flags:
-        """Warnings about the stations of a party that name them, and so cannot be declared as `conditions`."""
-        return {}
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PairRule(Rule):

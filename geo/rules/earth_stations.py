@@ -16,6 +16,7 @@ from geo.rules.solution import Solution, Term
 
 SMALLEST_OFF_AXIS_DEG = 1.0  # The side-lobe envelopes do not hold nearer the beam.
 READS = ("height_m", "min_elevation_deg", "horizon_deg", "shielding_db", "gain_dbi")
+USUAL_HEIGHT_M = 10.0
 _HIGHEST_GROUND_M = 9000.0
 _HALVINGS = 32
 
@@ -78,13 +79,14 @@ class Antenna:
         station, shielding_db = pairs.victim, pairs.shielding_db
         horizon_deg, lowest_deg = station.toward("horizon_deg", pairs.azimuth_deg), station["min_elevation_deg"]
         station_m = clearance_m(station, pairs.azimuth_deg)
-        rise_m = height_m - station["height_m"]
+        # The station's own height and the slant of the path are left out, so that height never clears a pair.
+        rise_m = height_m - np.minimum(station["height_m"], USUAL_HEIGHT_M)
 
         def fails(distance_km: FloatArray) -> np.ndarray:
             angle_deg = elevation_deg(rise_m, distance_km)
             seen, in_beam = angle_deg > horizon_deg, angle_deg >= np.maximum(lowest_deg, horizon_deg)
             needed_db = loss_db + seen * self.more_gain_db(pairs, angle_deg) + in_beam * shielding_db
-            short = link.free_space_loss_db(np.hypot(distance_km, rise_m / 1000), frequency_mhz) < needed_db
+            short = link.free_space_loss_db(distance_km, frequency_mhz) < needed_db
             return short & in_beam if in_beam_only else short
 
         near_km, far_km = np.zeros(len(pairs)), link.radio_horizon_km(height_m) + link.radio_horizon_km(station_m)

@@ -214,11 +214,3 @@ class Pairs:
     @property
     def thorough(self) -> bool:
         return self.effort == "full" or self.centre is not None
-
-    def channels_apart(self) -> BoolArray:
-        """True only where both stations state frequency and bandwidth, and the two channels do not meet."""
-        sides = (self.victim, self.interferer)
-        if not all(name in self.victim.stations.columns for name in ("frequency_mhz", "bandwidth_mhz")):
-            return np.zeros(len(self), dtype=bool)
-        offset_mhz = np.abs(sides[0]["frequency_mhz"] - sides[1]["frequency_mhz"])
-        return np.asarray(offset_mhz >= (sides[0]["bandwidth_mhz"] + sides[1]["bandwidth_mhz"]) / 2)

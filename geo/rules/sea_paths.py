@@ -7,6 +7,7 @@ from geo.earth import geodesy, zones
 from geo.rules.groups import Pairs
 
 MOST_SEA = 0.1
+_MOST_SEA_DRAWN = 0.075  # A contour samples the coast otherwise than a pair does, and must still hold it.
 _STEP_KM = 3.0  # Just under a cell of the zones.
 
 
@@ -17,7 +18,7 @@ def wet_at(pairs: Pairs, distance_km: FloatArray) -> BoolArray:
     to_lat, to_lon = geodesy.destination(**start, azimuth_deg=azimuth_deg, distance_km=distance_km[-1])
     middles = ((np.arange(steps) + 0.5) / steps).astype(np.float32)
     lat, lon = zones.along(**start, to_lat=to_lat, to_lon=to_lon, fractions=middles)
-    wet = np.cumsum(zones.is_water(zones.at(lat=lat, lon=lon)), axis=1) > MOST_SEA * np.arange(1, steps + 1)
+    wet = np.cumsum(zones.is_water(zones.at(lat=lat, lon=lon)), axis=1) > _MOST_SEA_DRAWN * np.arange(1, steps + 1)
     return np.column_stack([wet[:, 0], wet])
 
 

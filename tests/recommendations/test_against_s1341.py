@@ -90,10 +90,10 @@ def test_the_mask():
     assert geo.pfd_limit("s1341", angles) == pytest.approx(expected, abs=0.001)
 
 
-@pytest.mark.parametrize(("ground_km", "needed_db"), [(0, 62), (3500, 46), (4000, None)])
-def test_rejection_for_a_satellite_at_the_mask(ground_km, needed_db):
+@pytest.mark.parametrize("ground_km", [0, 3500, 15_000])
+def test_a_satellite_at_the_mask_passes_overhead_wherever_it_is_placed(ground_km):
     result = assessed(station("radio_astronomy"), station("satellite", away(ground_km), system="mss_feeder"))
-    assert [row["rejection_needed_db"] for row in tables.conflict_rows(result)] == [needed_db] * bool(needed_db)
+    assert [row["rejection_needed_db"] for row in tables.conflict_rows(result)] == [62]
     assert "not given" in messages(result, "not_assessed")
 
 

@@ -11,6 +11,7 @@ from dashboard.cli.options import (
 
 def verify(shape: TableOrJson = PlainFormat.table) -> None:
     """Recompute the figures printed in the Recommendations."""
+    from geo.review.p452_cases import CREDIT
     from geo.review.verify import HEADER, cells, verification
 
     rows = verification()
@@ -22,3 +23,4 @@ def verify(shape: TableOrJson = PlainFormat.table) -> None:
     output.line(
         ", ".join(f"{total} {status}" for status, total in Counter(row["status"] for row in rows).most_common())
     )
+    output.tell(CREDIT)

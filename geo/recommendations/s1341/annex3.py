@@ -12,7 +12,8 @@ from geo.recommendations.s1341.annex1 import als_discrimination_db
 from geo.recommendations.s1341.annex2 import FREQUENCY_MHZ
 from geo.rules import earth_stations, over_ground
 from geo.rules.base import OURS, Context, PairRule, Party
-from geo.rules.conditions import OnPair, in_doubt
+from geo.rules.conditions import OnPair, OnStation, in_doubt
+from geo.rules.earth_stations import USUAL_HEIGHT_M
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import FLY_LOWER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
 from geo.rules.solution import PathBudget, Solution, Term
@@ -26,8 +27,8 @@ TABLE_2_DB = np.array([0, 24, 45, 57, 64, 69, 74, 78, 82, 86, 90, 94, 98, 101, 1
 TABLE_2_KM = np.arange(len(TABLE_2_DB)) * 25.0
 RSMS_TABLE_4_KM = {5: 65, 10: 54, 15: 47}
 RSMS_APPROACH_KM = 40.0
+RSMS_HEIGHT_M = 1500.0
 _SHORTEST_SIGHT_KM = 1.0  # Two antennas on the ground would otherwise need an infinite loss beyond the horizon.
-_LOW_SIGHT_KM = 2 * float(link.radio_horizon_km(10))  # Table 3's shortest: two antennas 10 m high.
 _STEPS = np.linspace(0, 1, 100)
 
 
@@ -64,6 +65,12 @@ def _distance_km(loss_db: ArrayLike, sight_km: FloatArray, beyond_db: FloatArray
 class Annex3Rule(PairRule):
     approach_km: float = 0.0
     """Das: how far from the landing surface the aircraft may be."""
+    low_height_m: float = USUAL_HEIGHT_M
+    """A transmitter higher than this is never taken to be safer than one at this height."""
+
+    @property
+    def low_sight_km(self) -> float:
+        return float(line_of_sight_km(self.low_height_m, USUAL_HEIGHT_M))
 
     def loss_db(self, eirp_dbw_mhz: ArrayLike, off_axis_deg: FloatArray, noise_temperature_k: ArrayLike) -> FloatArray:
         return total_loss_db(eirp_dbw_mhz, side_lobe_gain_dbi(off_axis_deg), noise_temperature_k)
@@ -81,7 +88,7 @@ class Annex3Rule(PairRule):
         heights = self.heights_m(interferers), np.r_[victims["height_m"], earth_stations.clearance_m(victims)]
         # A lower antenna can need the longer distance, so bound it over every line of sight that occurs.
         shortest_km, longest_km = line_of_sight_km(*([side.min(), side.max()] for side in heights))
-        shortest_km = min(shortest_km, _LOW_SIGHT_KM)
+        shortest_km = min(shortest_km, self.low_sight_km)
         sight_km = shortest_km * (longest_km / shortest_km) ** _STEPS
         beyond_db = loss_db - link.free_space_loss_db(sight_km[:-1], FREQUENCY_MHZ)
         reach_km = float(_distance_km(loss_db, sight_km[1:], beyond_db).max())
@@ -131,12 +138,12 @@ class Annex3Rule(PairRule):
         if self.modelled:
             heights_m = victim["height_m"], height_m, clearance_m
             solution.budget = PathBudget.of(loss_db, FREQUENCY_MHZ, TIME_PERCENT, *heights_m)
-        if self.approach_km == 0 and (higher := sight_km > _LOW_SIGHT_KM + 1e-9).any():
+        if (higher := sight_km > (low_km := floats(self.low_sight_km)) + 1e-9).any():
             # The distance is convex in the line of sight, so its largest for any lower antenna is at one end.
             level_deg = np.minimum(off_axis_deg, np.maximum(victim["min_elevation_deg"], 1))
             low_db = self.loss_db(net_dbw_mhz, level_deg, noise_k) if victim.states("horizon_deg").any() else loss_db
-            low_km = _LOW_SIGHT_KM + beyond_horizon_km(low_db - link.free_space_loss_db(_LOW_SIGHT_KM, FREQUENCY_MHZ))
-            solution.doubt_km = np.where(higher & (low_km > _LOW_SIGHT_KM), low_km, 0)
+            low_km = _distance_km(low_db, low_km, low_db - link.free_space_loss_db(low_km, FREQUENCY_MHZ))
+            solution.doubt_km = np.where(higher, low_km + self.approach_km - 1e-9, 0)
         if not len(at := np.flatnonzero(self.may_fail_in_sight(pairs, solution, sight_km))):
             return solution
         plain_db = total_loss_db(net_dbw_mhz, side_lobe_gain_dbi(off_axis_deg), noise_k)[at]
@@ -147,7 +154,8 @@ class Annex3Rule(PairRule):
 
     def may_fail_in_sight(self, pairs: Pairs, solution: Solution, sight_km: FloatArray) -> BoolArray:
         """Annex 3 takes the gain at the horizon, but a transmitter in sight may be seen higher up, nearer the beam."""
-        return (solution.required_km < sight_km) & (self.heights_m(pairs.interferer) > pairs.victim["height_m"])
+        above = self.heights_m(pairs.interferer) > np.minimum(pairs.victim["height_m"], USUAL_HEIGHT_M)
+        return (above | (sight_km > self.low_sight_km + 1e-9)) & (solution.required_km < sight_km)
 
     def horizon_gain_db(self, pairs: Pairs, angle_deg: FloatArray) -> FloatArray:
         return _ANTENNA.more_gain_db(pairs, angle_deg)
@@ -173,7 +181,7 @@ class RsmsRule(Annex3Rule):
 
     def heights_m(self, interferers: Group) -> FloatArray:
         # The station is the landing surface; the aircraft over it works up to 1 500 m whatever height is stated.
-        return np.maximum(interferers["height_m"], 1500.0)
+        return np.maximum(interferers["height_m"], RSMS_HEIGHT_M)
 
     def loss_term(self, loss_db: FloatArray) -> Term:
         return Term("Loss needed", loss_db, "dB", f"free space over Table 4's distance, scaled by eq. 5; {OURS}")
@@ -217,8 +225,13 @@ _CONDITIONS = (
     ),
     OnPair(
         inside="Height does not make a pair safer", broken=in_doubt,
-        outside="Annex 3 clears it only because an antenna stands high; at 10 m over level ground it would fail",
+        outside="Annex 3 clears it only because an antenna stands high; lower down, over level ground, it would fail",
     ),
+)  # fmt: skip
+_LOW_RSMS = OnStation(
+    kind="rsms", inside="A height of at least 1 500 m", level="warning",
+    outside="its height is not used: the aircraft over a landing surface is taken to climb to 1 500 m",
+    broken=lambda stations, _: stations["height_m"] < RSMS_HEIGHT_M,
 )  # fmt: skip
 _RSMS_TABLE_3_DB = total_loss_db(-13.1, side_lobe_gain_dbi(5), link.linear(24))
 _STATION = Party("feeder_es", BAND_MHZ)
@@ -239,6 +252,7 @@ MPR = Annex3Rule(
 RSMS = RsmsRule(
     id="s1341-rsms", title="Landing surface to feeder station", reference=_THRESHOLD, calculation=f"{ANNEX}, Table 4",
     victim=_STATION, interferer=Party("rsms", BAND_MHZ), threshold_km=60, approach_km=RSMS_APPROACH_KM,
-    co_channel=False, remedies=_REMEDIES, colour="#009e73", conditions=_CONDITIONS[:1],
+    co_channel=False, remedies=_REMEDIES, colour="#009e73", low_height_m=RSMS_HEIGHT_M,
+    conditions=(*_CONDITIONS[::2], _LOW_RSMS),
 )  # fmt: skip
 RULES = (ALS, MPR, RSMS)

@@ -9,6 +9,7 @@ from geo.rules.base import Context
 from geo.rules.groups import Pairs
 from geo.rules.solution import PathBudget, Solution, Term
 
+FREQUENCY_MHZ = 15_000.0
 MODEL = coordination.MODEL
 HELD = "the distance is held to mode (1)'s maximum for the zones crossed"
 
@@ -23,11 +24,13 @@ _TERMS = {
 }
 
 
-def reach_km(budget: PathBudget, horizon_deg: FloatArray) -> FloatArray:
-    """For each pair, a distance that `solve` does not exceed, whatever the path."""
-    frequency_mhz, loss_db = float(budget.frequency_mhz[0]), budget.required_loss_db
-    far_km = mode1.furthest_km(loss_db, horizon_deg, frequency_mhz, float(budget.time_percent.min()))
-    return np.maximum(far_km, np.minimum(over_ground.free_space_reach_km(budget), _PAST_MINIMUM_KM))
+def reach_km(budget: PathBudget, lat: FloatArray, horizon_deg: FloatArray) -> FloatArray:
+    """For each pair, a distance that `solve` does not exceed from a station at this latitude, whatever the path."""
+    far_km = mode1.furthest_km(
+        budget.required_loss_db, lat=lat, horizon_deg=horizon_deg, frequency_mhz=FREQUENCY_MHZ,
+        time_percent=float(budget.time_percent.min()),
+    )  # fmt: skip
+    return np.maximum(far_km, np.clip(over_ground.free_space_reach_km(budget), 0.01, _PAST_MINIMUM_KM))
 
 
 def solve(pairs: Pairs, base: Solution, context: Context) -> Solution:
@@ -42,7 +45,7 @@ def solve(pairs: Pairs, base: Solution, context: Context) -> Solution:
     def follow(loss_db: FloatArray) -> mode1.Mode1Result:
         return coordination.mode1(
             lat=near.lat, lon=near.lon, azimuth_deg=azimuth_deg, required_loss_db=loss_db, horizon_deg=horizon_deg,
-            horizon_distance_km=horizon_km, frequency_mhz=float(budget.frequency_mhz.max(initial=15_000)),
+            horizon_distance_km=horizon_km, frequency_mhz=FREQUENCY_MHZ,
             time_percent=budget.time_percent, progress=context.progress,
         )  # fmt: skip
 

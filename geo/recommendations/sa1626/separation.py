@@ -19,7 +19,7 @@ from geo.rules.remedies import LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
 from geo.rules.solution import PathBudget, Solution, Term, first
 
 BAND_MHZ = (14_800.0, 15_350.0)
-FREQUENCY_MHZ = 15_000.0
+FREQUENCY_MHZ = by_mode_1.FREQUENCY_MHZ
 CRITERION_DBW_4KHZ = -180.0
 TABLE_5_DB = np.array([141, 147.3, 193, 196.3])
 TABLE_5_KM = np.array([18, 30, 190, 200.0])
@@ -75,7 +75,10 @@ class SeparationRule(PairRule):
         strongest = (_psd_dbw_4khz(interferers) + np.maximum(powers.gain_dbi(interferers), 0)).max()
         highest = interferers.take([interferers["height_m"].argmax()])
         budget = _budget(required_loss_db(strongest, 0, receive_dbi), victims, highest, None)
-        reaches_km = [distance_km(budget.required_loss_db), by_mode_1.reach_km(budget, victims.lowest("horizon_deg"))]
+        reaches_km = [
+            distance_km(budget.required_loss_db),
+            by_mode_1.reach_km(budget, victims.lat, victims.lowest("horizon_deg")),
+        ]
         if _stands_high(budget).any():
             sight_km = link.radio_horizon_km(budget.victim_clearance_m) + link.radio_horizon_km(highest["height_m"])
             reaches_km += [over_ground.reach_km(budget, context), sight_km]
@@ -160,7 +163,9 @@ def _with_mode_1(pairs: Pairs, base: Solution, context: Context) -> Solution:
 
 def _mode_1_reach_km(pairs: Pairs, solution: Solution) -> FloatArray:
     assert solution.budget
-    return by_mode_1.reach_km(solution.budget, pairs.victim.toward("horizon_deg", pairs.azimuth_deg))
+    return by_mode_1.reach_km(
+        solution.budget, pairs.outward()[0].lat, pairs.victim.toward("horizon_deg", pairs.azimuth_deg)
+    )
 
 
 def _within_mode_1(pairs: Pairs, solution: Solution) -> BoolArray:

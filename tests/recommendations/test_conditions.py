@@ -1,0 +1,208 @@
+"""Studies in which a figure does not hold. Expected values are from Py452, Py1546, or worked by hand."""
+
+import math
+
+import pytest
+
+import geo
+from geo.engine.explain import explain, sentence
+from geo.results import tables
+from tests.support import assessed, away, found, messages, required_km, station, study_of
+
+WALLOPS, HATTERAS = (37.9249, -75.4765), (35.78, -75.55)
+RADAR = station("arns_ground", system="rls1_type1")
+GATEWAY, DISH = station("feeder_es"), station("srs_es")
+
+
+def at(kind, distance_km, **fields):
+    return station(kind, away(distance_km), **fields)
+
+
+def tuned(frequency_mhz, bandwidth_mhz):
+    return {"frequency_mhz": frequency_mhz, "bandwidth_mhz": bandwidth_mhz}
+
+
+def ranging(low_mhz, high_mhz):
+    return tuned((low_mhz + high_mhz) / 2, high_mhz - low_mhz) | {"tuning_range_mhz": high_mhz - low_mhz}
+
+
+# The victim, the interferer, and figures of the conflict with their tolerances.
+CONFLICTS = {
+    "a receiver's range": (
+        station("arns_ground", system="rsbn", **ranging(772, 808)),
+        at("dvbt", 10, frequency_mhz=770, erp_dbw=47), {"margin_db": (-54, 0.5)},
+    ),
+    "a range saved as a bandwidth": (
+        station("arns_ground", system="rsbn", **tuned(790, 36)),
+        at("dvbt", 10, frequency_mhz=770, erp_dbw=47), {"margin_db": (-54, 0.5)},
+    ),
+    "a transmitter's range": (
+        RADAR | {"frequency_mhz": 858}, at("dvbt", 10, erp_dbw=47, **ranging(790, 862)),
+        {"field_dbuv_m": (95.8, 0.3), "limit_dbuv_m": (14, 0)},
+    ),
+    "past the table": (
+        station("arns_ground", system="rls1_type2", frequency_mhz=859), at("dvbt", 5, erp_dbw=50, frequency_mhz=842),
+        {"field_dbuv_m": (107.3, 0.3), "limit_dbuv_m": (95.8, 0.01)},
+    ),
+    "touching channels": (GATEWAY | tuned(15_500, 20), at("als", 1, **tuned(15_511.5, 3)), {"required_km": (155, 0.5)}),
+    "an aircraft's touching channel": (
+        DISH | tuned(2250, 10), at("aircraft_mobile", 20, **tuned(2260, 10)), {"required_km": (880, 0.01)},
+    ),
+    "a link on a mountain": (
+        DISH, at("fixed_tx", 160, height_m=1500, gain_dbi=25),
+        {"path_loss_db": (157.6, 0.3), "path_margin_db": (157.6 - 172.3, 0.3)},
+    ),
+    "a link over sea": (station("srs_es", WALLOPS), station("fixed_tx", HATTERAS), {"required_km": (346, 2)}),
+    "a crewed mission": (DISH | {"mission": "crewed"}, at("fixed_tx", 205), {"required_km": (303, 1)}),
+    # -2 dBW in 28 MHz needs 195.55 dB, which is 0.75 dB short of Table 5's 200 km.
+    "a rate over the bandwidth": (
+        DISH, at("fixed_tx", 190, power_dbw=-2, bit_rate_mbps=500, bandwidth_mhz=28), {"required_km": (197.7, 0.1)},
+    ),
+    "a link without a gain": (DISH, at("fixed_tx", 40, eirp_dbw_mhz=30, azimuth_deg=90), {"required_km": (62, 0.5)}),
+    "a hilltop": (GATEWAY | {"horizon_deg": -1}, at("als", 148), {"required_km": (226, 0.5)}),
+    "an aircraft over the screen": (GATEWAY | {"shielding_db": 72}, at("aircraft_radar", 100), {}),
+    "an aircraft over a dish's screen": (DISH | {"shielding_db": 150}, at("aircraft_mobile", 80), {}),
+    "a helicopter over the screen": (GATEWAY | {"shielding_db": 60}, at("rsms", 55), {}),
+    "power and gain": (RADAR, at("dvbt", 270, power_dbw=40, gain_dbi=15), {"required_km": (335, 1)}),
+    "a high horizon": (GATEWAY | {"horizon_deg": 3.5}, at("als", 152), {"required_km": (231, 0.5)}),
+    "a strong link": (
+        DISH | {"min_elevation_deg": 5},
+        at("fixed_tx", 201, power_dbw=0, bit_rate_mbps=4, modulation_states=4, gain_dbi=45),
+        {"required_km": (249, 0.5)},
+    ),
+    "past the horizon": (
+        station("arns_air", system="rls2_type1"), at("dvbt", 485, erp_dbw=50, frequency_mhz=666),
+        {"field_dbuv_m": (73.2, 0.1), "limit_dbuv_m": (55.4, 0.05)},
+    ),
+    "a high mast": (RADAR, at("dvbt", 290, height_m=2000, erp_dbw=40), {"field_dbuv_m": (17.1, 0.3)}),
+}  # fmt: skip
+BEYOND_THE_THRESHOLD = ("a link over sea", "a crewed mission", "a high horizon", "a strong link")
+
+
+@pytest.mark.parametrize("case", CONFLICTS)
+def test_it_is_a_conflict_with_these_figures(case):
+    *pair, figures = CONFLICTS[case]
+    (row,) = tables.conflict_rows(assessed(*pair, method="calculated"))
+    assert {name: row[name] for name in figures} == {
+        name: pytest.approx(value, abs=tolerance) for name, (value, tolerance) in figures.items()
+    }
+    assert found(assessed(*pair, method="modelled")) == [row["rule"]]
+    assert assessed(*pair).status.tolist() == [1 if case in BEYOND_THE_THRESHOLD else 2] * 2
+
+
+@pytest.mark.parametrize("case", BEYOND_THE_THRESHOLD)
+def test_past_a_threshold_that_does_not_hold_both_distances_are_given(case):
+    *pair, figures = CONFLICTS[case]
+    result = assessed(*pair)
+    (finding,) = result.findings("not_assessed")
+    assert finding.required_km == pytest.approx(figures["required_km"][0], abs=2)
+    words = sentence(finding, result.context)
+    assert f"needing {finding.required_km:.0f} km" in words and f"printed {finding.rule.threshold_km} km" in words
+    assert "Loss needed" in " ".join(term.label for term in explain(finding, result.context).terms)
+    lat, lon = away(finding.required_km + 2, 181.6 if "sea" in case else 90, (pair[0]["lat"], pair[0]["lon"]))
+    assert not assessed(pair[0], pair[1] | {"lat": lat, "lon": lon}).status.any()
+
+
+def test_a_country_across_the_sea_is_reached():
+    study = study_of(station("dvbt", (57.59, 18.37), erp_dbw=40, height_m=300, frequency_mhz=834))
+    rows = geo.countries(study, "calculated")
+    assert "POL" in list(rows[rows.reached].iso_a3)
+
+
+@pytest.mark.parametrize("method", ["threshold", "calculated", "modelled"])
+def test_no_wolf_is_cried(method):
+    relay = station("arns_ground", (54.65, 19.92), system="rls1_type1"), station("dvbt", (63.43, 10.4), erp_dbw=10)
+    assert not assessed(*relay, method=method).status.any()
+    others = (at("als", 156), at("aircraft_radar", 601), at("rsms", 66), at("aircraft_mobile", 881))
+    result = assessed(GATEWAY, DISH, *others, at("fixed_tx", 290 if method == "modelled" else 201), method=method)
+    assert (result.status.any(), messages(result, "warning")) == (False, "")
+
+
+def test_every_shared_case(shared):
+    """Each exits 0 in release 0.1.0, but for the two that should."""
+    clear = {"weak-and-far-over-sea", "500-airport-stations-on-11-channels", "countries-over-sea"}
+    paths = sorted((shared / "cases" / "verdicts").glob("*.csv"))
+    assert {path.stem for path in paths if geo.assess(geo.read(path), "calculated").clear} == clear
+
+
+@pytest.mark.parametrize(
+    ("sender", "rejection_db"),
+    [
+        (tuned(15_511.5, 3), 0),
+        (tuned(15_517.5, 3), 0),  # The receiver's channel still reaches within 2.5 bandwidths.
+        (tuned(15_517.6, 3), 48.2 - 33 + 43),
+        (tuned(15_517.6, 3) | {"eirp_dbw_mhz": 60}, 60),
+        (tuned(15_517.6, 3) | {"eirp_dbw_mhz": 48.2, "gain_dbi": 40}, 48.2 - 40 + 43),
+        (tuned(15_511.5, 3) | {"rejection_db": 25}, 25),
+        (tuned(15_600, 3) | {"rejection_db": 25}, 25),
+        (tuned(15_511, 3) | {"rejection_db": 25}, 0),
+        (tuned(15_600, 3) | {"tuning_range_mhz": 190}, 0),
+        ({"frequency_mhz": 15_600, "rejection_db": 25}, 0),
+    ],
+)
+def test_separate_channels_earn_decibels(sender, rejection_db):
+    as_weak = station("als", eirp_dbw_mhz=sender.get("eirp_dbw_mhz", 48.2) - rejection_db)
+    expected_km = required_km(GATEWAY, as_weak)
+    assert required_km(GATEWAY | tuned(15_500, 20), station("als", **sender)) == pytest.approx(expected_km)
+
+
+@pytest.mark.parametrize(
+    ("victim", "kind", "stated", "same"),
+    [
+        (GATEWAY, "als", {"power_dbw": 30, "gain_dbi": 33, "bandwidth_mhz": 10}, {"eirp_dbw_mhz": 53}),
+        (GATEWAY, "rsms", {"erp_dbw": 7.85, "bandwidth_mhz": 10}, {"eirp_dbw_mhz": 0}),
+        (GATEWAY, "als", {"power_dbw": 30, "gain_dbi": 33, "bandwidth_mhz": 1, "erp_dbw": 1}, {"eirp_dbw_mhz": 63}),
+        (DISH, "aircraft_mobile", {"power_dbw": 20, "gain_dbi": 3, "bandwidth_mhz": 1}, {"eirp_dbw_mhz": 23}),
+        (DISH, "fixed_tx", {"power_dbw": 0, **ranging(14_800, 15_350)}, {"power_dbw": 0}),
+        (RADAR, "dvbt", {"eirp_dbw_mhz": 52.15 - 10 * math.log10(8)}, {"erp_dbw": 50}),
+        (RADAR, "dvbt", {"power_dbw": 40, "gain_dbi": 12.15, "erp_dbw": "90:30 270:20"}, {"erp_dbw": 40}),
+    ],
+)  # fmt: skip
+def test_any_stated_power_is_used(victim, kind, stated, same):
+    assert required_km(victim, station(kind, **stated)) == pytest.approx(required_km(victim, station(kind, **same)))
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "level", "words"),
+    [
+        ("als", {"power_dbw": 30, "gain_dbi": 33}, "not_assessed", "bandwidth_mhz"),
+        ("als", {"power_dbw": 30, "gain_dbi": 33, **ranging(15_400, 15_700)}, "not_assessed", "bandwidth_mhz"),
+        ("als", {"erp_dbw": 70}, "not_assessed", "erp_dbw"),
+        ("als", {"gain_dbi": 45}, "not_assessed", "without a power"),
+        ("als", {"eirp_dbw": 80}, "not_assessed", "eirp_dbw is no field"),
+        ("als", {"horizon_deg": "0:1 90:-2"}, "not_assessed", "horizon_deg"),
+        ("dvbt", {"power_dbw": 40}, "not_assessed", "gain_dbi"),
+        ("srs_es", {"min_elevation_deg": 0.5}, "not_assessed", "within 1°"),
+        ("als", {"gain_dbi": 20}, "warning", "without a power"),
+        ("als", {"horizon_deg": 2}, "warning", "horizon_deg"),
+        ("als", {"eirp_dbw_mhz": 40, "power_dbw": 30}, "warning", "power_dbw"),
+        ("fixed_tx", {"polarization": "h"}, "warning", "polarization"),
+        ("feeder_es", {"eirp_dbw_mhz": 60}, "warning", "eirp_dbw_mhz"),
+        ("srs_es", {"frequency_mhz": 2250, "horizon_distance_km": 3}, "warning", "horizon_distance_km"),
+    ],
+)
+def test_a_value_that_is_not_read_is_never_silent(kind, fields, level, words):
+    result = assessed(station(kind, **fields))
+    assert words in messages(result, level)
+    assert result.status.tolist() == [int(level == "not_assessed")]
+
+
+def test_height_alone_clears_nothing():
+    # Annex 3 gives 152 km for an antenna at 30 m, and 155 km at 10 m.
+    pair = GATEWAY | {"height_m": 30}, at("als", 153)
+    assert assessed(*pair, method="calculated").status.tolist() == [1, 1]
+    assert "fails the calculated" in messages(assessed(*pair), "warning")
+
+
+def test_advice_is_only_what_can_be_done():
+    def advice(*records):
+        result = assessed(*records, method="calculated")
+        return explain(next(result.conflicts()), result.context).advice
+
+    changes = [item.changes for item in advice(GATEWAY | {"id": "g", "locked": True}, at("als", 140, id="a"))]
+    assert [key for item in changes for key, new in item.items() if "lat" in new] == ["a"]
+    assert any("shielding_db" in item.get("g", {}) for item in changes)
+    assert not any("shielding" in item.text for item in advice(GATEWAY, at("als", 30)))
+    both = at("fixed_tx", 150, id="link", power_dbw=0, gain_dbi=49, eirp_dbw_mhz=35.3)
+    (lower,) = (item for item in advice(DISH, both) if "Lower" in item.text)
+    assert lower.changes["link"].keys() == {"power_dbw", "eirp_dbw_mhz"}
