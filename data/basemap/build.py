@@ -25,6 +25,7 @@ from geo.earth.atlas import BORDER, HIDDEN, LEVELS, SHORE, Level
 HERE = Path(__file__).parent
 MAGICS = "usr/share/magics/10m"
 RIVER_KM_PER_PX = [30, 30, 20, 12, 8, 5, 4, 2.5, 1.6, 1.2, 1.2]  # by Natural Earth's rank
+RUNWAY_KM_PER_PX = 0.15
 LONGEST_RUN = 200  # vertices, so that the browser can leave out what is off the screen
 LONGEST_EDGE_DEG = 0.5  # An edge is drawn straight on the screen, and should be so in degrees.
 
@@ -106,7 +107,7 @@ def main() -> None:
     names.write_places(HERE / "places.npz", towns, airports, runways)
     labels = names.labels(towns, airports)
     ends = runways[["from_lon", "from_lat", "to_lon", "to_lat"]].to_numpy().reshape(-1, 2, 2)
-    strips = pd.DataFrame({"km_per_px": LEVELS[-1].km_per_px, "line": shapely.linestrings(ends)})
+    strips = pd.DataFrame({"km_per_px": RUNWAY_KM_PER_PX, "line": shapely.linestrings(ends)})
     countries = borders.countries()
 
     cells = []

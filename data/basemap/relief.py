@@ -14,14 +14,15 @@ from geo.earth.atlas import RELIEF_DEG, RELIEF_MARGIN_PX
 
 PX_PER_DEG = 30
 WORLD_PX = (2160, 1080)
-SHADE, TINT = 0.62, 0.2
+SHADE, TINT = 0.75, 0.2
+STRONGEST = 45
 APRON_PX = 40
 GREY = 124
 
 
-def _shading(rgb: np.ndarray, land: np.ndarray) -> np.ndarray:
-    # The picture's coast is coarser than ours, and its water would shine through as a bright rim.
-    water = (rgb[..., 2] > rgb[..., 0] + 18) & (rgb[..., 2] > rgb[..., 1] + 6)
+def _shading(rgb: np.ndarray, land: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    # The picture's coast is coarser than ours, and its water would shine through as a bright rim. Ice is as blue.
+    water = (rgb[..., 2] > rgb[..., 0] + 18) & (rgb[..., 2] > rgb[..., 1] + 6) & (np.abs(lat) < 60)
     weight = ndimage.binary_erosion(land & ~water, iterations=2, border_value=1).astype(np.float32)
 
     def spread(values: np.ndarray, px: float) -> np.ndarray:
@@ -29,7 +30,7 @@ def _shading(rgb: np.ndarray, land: np.ndarray) -> np.ndarray:
 
     light = rgb.mean(axis=2)
     shade = (light - spread(light, 7)) * weight
-    shade = np.where(shade > 0, 0.8 * shade, shade)
+    shade = STRONGEST * np.tanh(shade / STRONGEST)  # so that hills show, and mountains do not shout
     tint = np.stack([spread(rgb[..., band] - light, 4) for band in range(3)], axis=2)
     return np.clip(GREY + SHADE * shade[..., None] + TINT * tint, 0, 255).astype(np.uint8)
 
@@ -45,7 +46,9 @@ def write(sources: Path, folder: Path) -> list[str]:
         window = np.ix_(np.clip(row * side + reach, 0, len(land) - 1), (column * side + reach) % land.shape[1])
         if land[window].mean() < 1e-4:
             continue
-        shaded = Image.fromarray(_shading(picture[window].astype(np.float32), land[window]))
+        shaded = Image.fromarray(
+            _shading(picture[window].astype(np.float32), land[window], 90 - window[0] / PX_PER_DEG)
+        )
         small = WORLD_PX[0] * RELIEF_DEG // 360
         inner = (APRON_PX, APRON_PX, APRON_PX + side, APRON_PX + side)
         world.paste(shaded.resize((small, small), Image.Resampling.LANCZOS, inner), (column * small, row * small))

@@ -1,149 +1,114 @@
-// The filled layers, which deck.gl draws. Lines, symbols and text are in overlay.js, which is quick without a GPU.
+// The map under the stations: the offline one, any tiles that the user has switched on, and their own shapes.
+import { Cells } from "./basemap_cells.js";
+import { Ground } from "./basemap_ground.js";
+import { Labels } from "./basemap_labels.js";
+import { Lines, OVERLAY_DASH } from "./basemap_lines.js";
+import { sameItems } from "./basemap_style.js";
+import { Tiles } from "./basemap_tiles.js";
 
-export const THEMES = {
-  light: {
-    sea: "#d6e5f0",
-    land: "#f7f6f1",
-    border: "#a3adb6",
-    place: "#7b8792",
-    text: "#1b2733",
-    halo: "#ffffff",
-    conflict: "#c9301a",
-    doubt: "#9a6700",
-    clear: "#0a7d5a",
-    selected: "#0b6aa8",
-    reached: "#e6b93d",
-    route: "#4a5866",
-  },
-  dark: {
-    sea: "#101f30",
-    land: "#28333f",
-    border: "#5b6a7a",
-    place: "#8796a5",
-    text: "#eef3f8",
-    halo: "#11171f",
-    conflict: "#ff6b52",
-    doubt: "#f0b73a",
-    clear: "#3fd0a0",
-    selected: "#6fc0ff",
-    reached: "#c9a23a",
-    route: "#aab7c4",
-  },
-};
-const SEA = [
-  [
-    [
-      [-180, 90],
-      [0, 90],
-      [180, 90],
-      [180, -90],
-      [0, -90],
-      [-180, -90],
-      [-180, 90],
-    ],
-  ],
+const CREDITS = [
+  { text: "Natural Earth" },
+  { text: "Visionscarto" },
+  { text: "GeoNames (CC BY)", href: "https://www.geonames.org/" },
+  { text: "OurAirports" },
 ];
-const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
-const FINE_ZOOM = 2.6;
-
-const rgba = (hex, alpha = 255) => [...[1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)), alpha];
-const fetched = {};
-
-// A rule's colour, lifted toward white where the map is dark.
-export const tinted = (hex, theme) =>
-  theme === THEMES.dark
-    ? `rgb(${rgba(hex)
-        .slice(0, 3)
-        .map((part) => Math.round(part + 0.25 * (255 - part)))})`
-    : hex;
+let cells; // The page's maps share them.
 
 export class Basemap {
-  #scales = {};
-  #joined = {};
-  names = { places: [], degrees: [] };
+  #base = {};
+  #switches = {};
+  #tiles = new Map();
+  #size = [];
+  #covered = { inputs: [], boxes: [] };
 
-  constructor(url, onLoad) {
-    const get = (name) => (fetched[name] ??= fetch(url + name).then((response) => response.json()));
-    for (const scale of ["110m", "50m"]) {
-      get(`countries-${scale}.geojson`).then(({ features }) => {
-        const parts = ({ type, coordinates }) => (type === "Polygon" ? [coordinates] : coordinates);
-        const countries = features.map((item) => ({ name: item.properties.name, polygons: parts(item.geometry) }));
-        this.#scales[scale] = { countries, polygons: countries.flatMap((country) => country.polygons) };
-        onLoad();
-      });
-    }
-    get("labels.json").then((labels) => {
-      const places = labels.toSorted((a, b) => b.area_km2 - a.area_km2);
-      this.names = { places, degrees: places.flatMap((place) => [place.lon, place.lat]) };
-      onLoad();
+  constructor(_, onChange, urls) {
+    this.onChange = onChange;
+    cells ??= new Cells(urls.basemap);
+    // Files that come together are painted together.
+    cells.listen(() => {
+      clearTimeout(this.due);
+      this.due = setTimeout(
+        () => {
+          this.due = null;
+          onChange();
+        },
+        cells.pending ? 150 : 0,
+      );
     });
+    [this.ground, this.lines, this.labels] = [Ground, Lines, Labels].map((Part) => new Part(cells));
   }
 
   get loaded() {
-    return Object.keys(this.#scales).length === 2;
-  }
-
-  at(zoom) {
-    return (zoom >= FINE_ZOOM && this.#scales["50m"]) || this.#scales["110m"] || { countries: [], polygons: [] };
-  }
-
-  // The same array for the same inputs, so that deck.gl does not tessellate it again.
-  #stable(name, inputs, build) {
-    const old = this.#joined[name];
-    if (!old || old.inputs.length !== inputs.length || old.inputs.some((item, at) => item !== inputs[at])) {
-      this.#joined[name] = { inputs, data: build() };
-    }
-    return this.#joined[name].data;
-  }
-
-  layers({ scene, theme, switches, zoom, globe }) {
-    const fill = (id, data, colour, more = {}) =>
-      new deck.SolidPolygonLayer({
-        id: `${id}-${globe}`,
-        data,
-        getPolygon: (item) => item.polygon ?? item,
-        getFillColor: colour,
-        material: false,
-        parameters: { depthCompare: "always", cullMode: globe ? "back" : "none" },
-        ...more,
-      });
-    const land = this.at(zoom);
-    const reached = this.#stable("reached", [land, scene.reached], () =>
-      land.countries.filter((country) => scene.reached.includes(country.name)).flatMap((country) => country.polygons),
+    return (
+      !cells.pending && !this.due && this.#size.length > 0 && [...this.#tiles.values()].every((tiles) => !tiles.pending)
     );
-    // Hundreds of fills on top of each other would hide the land, so then only the selection's are shaded.
-    const chosen = scene.labels.ids[scene.selected[0]];
-    const wanted = (contour) => !contour.guide && (scene.contours.length <= 60 || contour.station === chosen);
-    const shaded = switches.contours ? scene.contours.filter(wanted) : [];
-    const contours = this.#stable("contours", shaded, () =>
-      shaded.flatMap((contour) =>
-        contour.polygons.map((polygon) => ({ polygon, colour: rgba(contour.colour, contour.alpha) })),
-      ),
+  }
+
+  // An online source always starts off: only the user's own click may send a request from this machine.
+  get switches() {
+    const { sources = [], overlays = [] } = this.#base;
+    return {
+      countries: { words: "Place names", on: true },
+      relief: { words: "Shaded relief", on: true },
+      ...Object.fromEntries(overlays.map(({ key, name }) => [key, { words: name, on: true }])),
+      ...Object.fromEntries(sources.map(({ key, words, online }) => [key, { words, on: !online }])),
+    };
+  }
+
+  get #overlays() {
+    return (this.#base.overlays ?? []).filter(({ key }) => this.#switches[key]);
+  }
+
+  get notice() {
+    const notices = [...this.#tiles.values()].map((tiles) => tiles.notice);
+    return (
+      [...notices, ...(this.#base.faults ?? []).slice(0, 2), cells.failed && "Part of the offline map did not load."]
+        .filter(Boolean)
+        .join(" ") || null
     );
+  }
+
+  credits() {
+    const own = [...this.#tiles.values()].map(({ source }) => ({ text: source.credit, href: source.credit_address }));
+    return [...own.filter(({ text }) => text), ...CREDITS];
+  }
+
+  legend() {
+    return this.#overlays.map(({ name, colour }) => ({ words: name, colour, dash: OVERLAY_DASH }));
+  }
+
+  layers({ scene, theme, switches, globe, view, viewport, width = viewport?.width, height = viewport?.height }) {
+    this.#base = scene.base ?? {};
+    this.#switches = switches;
+    for (const [name, { on }] of Object.entries(this.switches)) switches[name] ??= on;
+    const sources = (this.#base.sources ?? []).filter(({ key }) => switches[key]);
+    this.#tiles = new Map(
+      sources.map((each) => [each.key, this.#tiles.get(each.key) ?? new Tiles(each, this.onChange)]),
+    );
+    if (!(width > 1 && height > 1)) return [];
+    this.#size = [width, height];
+    const seen = new (globe ? deck._GlobeView : deck.MapView)().makeViewport({ width, height, viewState: view });
     return [
-      fill("sea", SEA, rgba(theme.sea)),
-      ...Object.entries(this.#scales).map(([scale, shapes]) =>
-        fill(`land-${scale}`, shapes.polygons, rgba(theme.land), { visible: shapes === land }),
-      ),
-      switches.online &&
-        new deck.TileLayer({
-          id: `tiles-${globe}`,
-          data: TILES,
-          maxZoom: 19,
-          tileSize: 256,
-          onTileError: () => {},
-          renderSubLayers: (props) =>
-            new deck.BitmapLayer(props, {
-              data: null,
-              image: props.data,
-              bounds: props.tile.boundingBox.flat(),
-              _imageCoordinateSystem: deck.COORDINATE_SYSTEM.CARTESIAN,
-              parameters: { depthCompare: "always", cullMode: globe ? "back" : "none" },
-            }),
-        }),
-      fill("reached", reached, rgba(theme.reached, 60)),
-      fill("contours", contours, (item) => item.colour),
-      fill("areas", scene.areas, rgba(theme.clear, 110)),
-    ];
+      this.ground.layer({ viewport: seen, theme, reached: scene.reached, relief: switches.relief }),
+      ...[...this.#tiles.values()].map((tiles) => tiles.layer({ globe, zoom: view.zoom })),
+    ].filter(Boolean);
+  }
+
+  get #hidden() {
+    const inputs = [...this.#tiles.values()].map((tiles) => tiles.covered);
+    if (!sameItems(this.#covered.inputs, inputs)) this.#covered = { inputs, boxes: inputs.flat() };
+    return this.#covered.boxes;
+  }
+
+  draw(sheet) {
+    const size = [sheet.projection.width, sheet.projection.height];
+    // The ground was painted for another size of map.
+    if (!sameItems(this.drawnSize, size)) setTimeout(this.onChange);
+    this.drawnSize = size;
+    this.lines.draw(sheet, { overlays: this.#overlays, covered: this.#hidden });
+  }
+
+  label(sheet) {
+    this.labels.draw(sheet, { overlays: this.#overlays, covered: this.#hidden, places: this.#switches.countries });
   }
 }
