@@ -54,6 +54,7 @@ def show(chart: Chart, key: str, height: int = 400) -> None:
     figure.update_layout(
         margin={"l": 0, "r": 10, "t": 30, "b": 0},
         legend={"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "traceorder": "normal"},
+        modebar={"orientation": "v"},  # Lying flat, it would cover the legend.
         showlegend=True,
         hovermode="x unified",
         xaxis={

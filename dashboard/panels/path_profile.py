@@ -19,12 +19,15 @@ _AT_A_STATION_KM = 0.05
 _USUAL_MHZ = 15_000.0
 
 
-def _draw(found: PathProfile, key: str, hint: str | None = None) -> None:
+def _picture(found: PathProfile, key: str) -> None:
     from dashboard.charts import plots
     from dashboard.charts.ground import profile_chart
 
     plots.show(profile_chart(found), key, 330)
     widgets.piece("text", found.sentence)
+
+
+def _figures(found: PathProfile, hint: str | None = None) -> None:
     widgets.notices("doubt", [hint] if hint else [])
     widgets.piece("terms", found.terms())
     for caution in found.cautions:
@@ -39,7 +42,8 @@ def of_finding(session: Session, finding: Finding) -> None:
         )
         if found:
             st.subheader("Path profile", anchor=False)
-            _draw(found, "why-profile", found.hint(finding.level, session.study.method))
+            _picture(found, "why-profile")
+            _figures(found, found.hint(finding.level, session.study.method))
 
 
 def _station_at(session: Session, lat: float, lon: float) -> int | None:
@@ -68,18 +72,22 @@ def show(session: Session) -> None:
         for name, place, group in zip(("the start", "the end"), session.path, groups, strict=True)
     ]
     length_km = float(geodesy.inverse(lat=ends[0].lat, lon=ends[0].lon, to_lat=ends[1].lat, to_lon=ends[1].lon)[0])
+    named = [group for group in groups if group is not None]
     with st.container(horizontal=True, wrap=False):
-        widgets.piece("heading", "Path profile", f"{km(length_km)}, from {ends[0].name} to {ends[1].name}")
+        widgets.piece(
+            "heading", "Path profile", km(length_km) + (f", from {ends[0].name} to {ends[1].name}" if named else "")
+        )
         st.button("Close", icon=":material/close:", type="tertiary", on_click=session.select, key="close")
     try:
         found = _by_rule(session, rows)
         picture = st.container()
-        found = found or _as_asked(session, ends, [group for group in groups if group is not None], f"{rows}")
+        found = found or _as_asked(session, ends, named, f"{rows}")
     except InputError as error:
         widgets.piece("notice", "doubt", str(error))
         return
     with picture:
-        _draw(found, "path-profile")
+        _picture(found, "path-profile")
+    _figures(found)
 
 
 def _as_asked(session: Session, ends: list[End], stations: list[Group], key: str) -> PathProfile:

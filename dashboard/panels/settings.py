@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.display import markup, widgets
+from dashboard.panels import own_maps
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.earth.raster_folders import SUFFIXES
@@ -19,6 +20,7 @@ def show(session: Session) -> None:
     )
 
     _elevation_files(session)
+    own_maps.show(session)
     _climate(session)
 
     st.subheader("Airport stations (M.1827)", anchor=False)
@@ -32,8 +34,8 @@ def show(session: Session) -> None:
 def _elevation_files(session: Session) -> None:
     st.subheader("Elevation files", anchor=False)
     widgets.faint(
-        "GeoTIFF, SRTM (.hgt, .hgt.zip) or DTED. They give horizons, path profiles and margin maps, and decide "
-        "verdicts in the modelled method. Without them, pictures use a 9 km grid that is indicative only."
+        "GeoTIFF, SRTM (.hgt, .hgt.zip) or DTED. They give horizons, profiles, margin maps and hill shading, and "
+        "decide verdicts in the modelled method. Without them, pictures use a 9 km grid that is indicative only."
     )
     if session.terrain:
         for line in session.terrain.listing(30):
@@ -63,6 +65,8 @@ def _elevation_files(session: Session) -> None:
 
 
 def _climate(session: Session) -> None:
+    if st.session_state.pop("climate-changed", False):
+        st.rerun()  # A change reruns only the dialog, and the verdicts behind it must follow.
     st.subheader("Climate (P.452)", anchor=False)
     widgets.faint("Read both from the maps in P.452 for the study's area. Left empty, ΔN is on the side of less loss.")
     boxes = {
@@ -80,3 +84,4 @@ def _climate(session: Session) -> None:
 
 def _set(session: Session, name: str, key: str) -> None:
     actions.set_fields(session, "the setting", **{name: st.session_state[key]})
+    st.session_state["climate-changed"] = True

@@ -1,0 +1,48 @@
+"""Path profiles, the margin map and the climate, as a user meets them."""
+
+import json
+import re
+
+from playwright.sync_api import expect
+
+from tests.support import station, study_of
+
+DISH, BEHIND_THE_ALPS, ON_THE_PLAIN = (45.0, 8.6), (46.5, 7.6), (45.2, 9.2)
+
+
+def test_the_ground_round_a_receiver(server, open_study):
+    study = study_of(station("srs_es", DISH, name="Dish"), station("fixed_tx", BEHIND_THE_ALPS, name="Link"))
+    tab = open_study(study)
+
+    def figure_db(label):
+        cell = tab.panel.get_by_role("row").filter(has_text=label).locator("b").first
+        return float(cell.inner_text().replace("−", "-"))
+
+    def enter(label, text):
+        tab.page.get_by_role("spinbutton", name=label).fill(text)
+        tab.page.keyboard.press("Enter")
+        tab.settle()
+
+    tab.press("Link →").shows("suggests that terrain would clear this conflict")
+    tab.shows("Indicative: 9 km grid")
+    assert figure_db("Margin, indicative") > 0
+
+    tab.press("Edit Dish").page.get_by_text("Margin map", exact=True).click()
+    tab.settle().press("Colour the ground").shows("Margin at Dish")
+    for place, words in ((ON_THE_PLAIN, "dB short"), ((46.9, 9.9), "dB to spare")):
+        tab.page.mouse.move(*tab.pixel(*place))
+        expect(tab.map.get_by_text(re.compile(rf"\d {words}")).first).to_be_visible()
+    assert len(json.loads(tab.download("GeoJSON bands"))["features"]) == 6
+
+    tab.map.get_by_role("button", name="Measure").click()
+    tab.click_at(44.5, 10.5)
+    tab.click_at(44.0, 9.0)
+    tab.press("Path profile", tab.map).shows("from the start")
+    free_space_db = figure_db("Free space")
+    enter("Frequency, MHz", "1500")
+    assert 20 < free_space_db - figure_db("Free space") < 25  # A tenth of the frequency, and less gas.
+
+    tab.press("Settings")
+    enter("Refractivity lapse", "45")
+    assert '"delta_n": 45' in json.dumps(server.saved())
+    expect(tab.map.get_by_text("Margin at Dish")).to_have_count(0)
