@@ -110,6 +110,10 @@ def faults(group: "Group") -> tuple[dict[str, BoolArray], dict[str, BoolArray]]:
         unused[f"its {other} gives over 1 dB less than its other values, and the strongest is used"] = (
             level < strongest - 1
         )
+    if group.kind == "fixed_tx" and EIRP in found:
+        only_density = group.states(EIRP) & ~group.states(POWER) & ~group.states(ERP)
+        for other in ("bit_rate_mbps", "modulation_states"):
+            unused[f"its {other} is not used beside an e.i.r.p. density"] = only_density & group.states(other)
     if group.kind != "fixed_tx" and (alone := group.states("gain_dbi") & ~known & ~group.states(POWER)).any():
         harmless = group.plain("gain_dbi") <= reference_gain_dbi(group)
         unknown[f"its gain_dbi is stated without a power; state power_dbw or {name}"] = alone & ~harmless

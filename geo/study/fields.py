@@ -66,7 +66,7 @@ def _noise_k(noise_dbw_mhz: float) -> float:
 
 _TRANSMITTERS = ("als", "aircraft_radar", "rsms", "aircraft_mobile", "fixed_tx", "amrs", "dvbt", "satellite")
 _EARTH_STATIONS = ("feeder_es", "srs_es")
-_SHIELDED = (*_EARTH_STATIONS, "als", "rsms", "fixed_tx", "dvbt", "arns_ground", "amrs", "radio_astronomy")
+_SHIELDED = (*_EARTH_STATIONS, "als", "fixed_tx", "dvbt", "arns_ground", "amrs", "radio_astronomy")
 
 _ALL = (
     Field(

@@ -63,6 +63,8 @@ CONFLICTS = {
     "an aircraft over the screen": (GATEWAY | {"shielding_db": 72}, at("aircraft_radar", 100), {}),
     "an aircraft over a dish's screen": (DISH | {"shielding_db": 150}, at("aircraft_mobile", 80), {}),
     "a helicopter over the screen": (GATEWAY | {"shielding_db": 60}, at("rsms", 55), {}),
+    "a helicopter over its own screen": (GATEWAY, at("rsms", 59, shielding_db=60), {"required_km": (65, 0.01)}),
+    "an aircraft over a mast's screen": (station("arns_air"), at("dvbt", 50, shielding_db=40), {}),
     "power and gain": (RADAR, at("dvbt", 270, power_dbw=40, gain_dbi=15), {"required_km": (335, 1)}),
     "a high horizon": (GATEWAY | {"horizon_deg": 3.5}, at("als", 152), {"required_km": (231, 0.5)}),
     "a strong link": (
@@ -176,6 +178,7 @@ def test_any_stated_power_is_used(victim, kind, stated, same):
         ("als", {"gain_dbi": 20}, "warning", "without a power"),
         ("als", {"horizon_deg": 2}, "warning", "horizon_deg"),
         ("als", {"eirp_dbw_mhz": 40, "power_dbw": 30}, "warning", "power_dbw"),
+        ("fixed_tx", {"eirp_dbw_mhz": 30, "bit_rate_mbps": 8}, "warning", "bit_rate_mbps"),
         ("fixed_tx", {"polarization": "h"}, "warning", "polarization"),
         ("feeder_es", {"eirp_dbw_mhz": 60}, "warning", "eirp_dbw_mhz"),
         ("srs_es", {"frequency_mhz": 2250, "horizon_distance_km": 3}, "warning", "horizon_distance_km"),

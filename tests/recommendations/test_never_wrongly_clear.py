@@ -28,7 +28,7 @@ RANGES = {
     "arns_air": {"height_m": (100, 12_000)},
     "als": {"eirp_dbw_mhz": (-30, 70), "height_m": (10, 2000), "shielding_db": (30, 0), "rejection_db": (80, 0)},
     "aircraft_radar": {"eirp_dbw_mhz": (-30, 75), "height_m": (300, 18_000), "rejection_db": (80, 0)},
-    "rsms": {"eirp_dbw_mhz": (-50, 20), "height_m": (0, 5000), "shielding_db": (30, 0)},
+    "rsms": {"eirp_dbw_mhz": (-50, 20), "height_m": (0, 5000)},
     "aircraft_mobile": {"eirp_dbw_mhz": (-70, 25), "height_m": (300, 20_000), "rejection_db": (80, 0)},
     "fixed_tx": {
         "power_dbw": (-50, 15), "height_m": (5, 1500), "bit_rate_mbps": (600, 2), "modulation_states": (4, 1024),

@@ -7,12 +7,15 @@ import numpy as np
 from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.radio import link, p528_uhf, p1546
 from geo.recommendations.m1830.receivers import CROSS_POLARIZATION_DB, RECEIVERS
+from geo.rules.earth_stations import elevation_deg
 from geo.rules.groups import Group, Pairs
 from geo.rules.over_ground import LONGEST_KM
 from geo.rules.solution import PathBudget
 
 TIME_PERCENT = 10.0
 DVBT_BANDWIDTH_MHZ = 8.0
+SCREENED_DEG = 5.0
+"""A screen at the mast hides no aircraft that is seen higher than this."""
 _HALVINGS = 30
 
 
@@ -105,12 +108,18 @@ class Budget:
         toward_m = transmitter.toward("height_by_azimuth_m", pairs.back_azimuth_deg)
         self.mast_m = self.top_m if self.airborne else np.where(np.isnan(toward_m), self.top_m, toward_m)
         self.erp_dbw = transmitter.toward("erp_dbw", pairs.back_azimuth_deg)
-        self.shielding_db = pairs.shielding_db
-        self.net_erp_dbw = self.erp_dbw - self.shielding_db
+        self.screen_db = pairs.shielding_db
+        self.shielding_db = self.shielding_at(pairs.distance_km, slice(None))
         self.field = self.field_at(pairs.distance_km, slice(None))
 
+    def shielding_at(self, distance_km: FloatArray, at: BoolArray | slice) -> FloatArray:
+        if not self.airborne or not self.screen_db.any():
+            return self.screen_db[at]
+        return self.screen_db[at] * (elevation_deg(self.receiver_m[at], distance_km) < SCREENED_DEG)
+
     def field_at(self, distance_km: FloatArray, at: BoolArray | slice) -> FloatArray:
-        mast_m, receiver_m, erp_dbw = self.mast_m[at], self.receiver_m[at], self.net_erp_dbw[at]
+        mast_m, receiver_m = self.mast_m[at], self.receiver_m[at]
+        erp_dbw = self.erp_dbw[at] - self.shielding_at(distance_km, at)
         if self.airborne:
             free = link.free_space_field_dbuv_m(erp_dbw, np.hypot(distance_km, (receiver_m - mast_m) / 1000))
             return free - p528_uhf.excess_db(mast_m, receiver_m, distance_km - horizon_km(mast_m, receiver_m))
@@ -139,5 +148,5 @@ class Budget:
     def path_budget(self) -> PathBudget:
         """The basic transmission loss that keeps the field to the limit (P.1546 eq. 40)."""
         worst = self.criterion
-        loss_db = 139.3 + 20 * np.log10(worst.transmit_mhz) + self.net_erp_dbw - 30 - worst.limit_dbuv_m
+        loss_db = 139.3 + 20 * np.log10(worst.transmit_mhz) + self.erp_dbw - self.shielding_db - 30 - worst.limit_dbuv_m
         return PathBudget.of(loss_db, worst.transmit_mhz, TIME_PERCENT, self.receiver_m, self.top_m, self.receiver_m)
