@@ -75,9 +75,8 @@ def choose(paths: Sequence[Path]) -> tuple[list[Raster], list[tuple[str, str]]]:
         if not sources:
             skipped.append((path.name, why or "an archive that must be unpacked first"))
     # A mask that has been renamed still gives itself away: one byte a cell, beside a file of real heights.
-    masks = {
-        files[a] for a, b, _ in _overlaps(files, both_ways=True) if files[a].grid.eight_bit > files[b].grid.eight_bit
-    }
+    overlaps = _overlaps(files, both_ways=True) if any(file.grid.eight_bit for file in files) else ()
+    masks = {files[a] for a, b, _ in overlaps if files[a].grid.eight_bit > files[b].grid.eight_bit}
     skipped += [(file.source.name, "8-bit values where another file has heights") for file in files if file in masks]
     if not files:
         name, why = skipped[0]

@@ -62,7 +62,7 @@ def _dataset(source: Source) -> Iterator[Any]:
     # The driver goes by the name, never by the contents.
     driver, kind = FORMATS.get(Path(source.member or source.path).suffix.lower(), _GEOTIFF)
     options = {"GEOREF_SOURCES": "INTERNAL"} if driver == "GTiff" else {}
-    where = f"/vsizip/{{{source.path}}}/{source.member}" if source.member else source.path
+    where = f"/vsizip/{{{source.path.as_posix()}}}/{source.member}" if source.member else source.path
     try:
         with (
             rasterio.Env(GTIFF_REPORT_COMPD_CS="YES", **_THIS_FILE_ONLY),
@@ -177,7 +177,12 @@ class Raster:
     @no_downloads()
     def bounds(self) -> tuple[float, float, float, float]:
         """West, south, east and north, in degrees. East may pass 180."""
-        west, south, east, north = _projection(self.grid.crs_wkt).transform_bounds(*self.grid.box, direction="INVERSE")
+        try:
+            box = _projection(self.grid.crs_wkt).transform_bounds(*self.grid.box, direction="INVERSE")
+        except ProjError:
+            box = (np.nan,) * 4
+        # The corners of a projected map of the world may lie off the Earth.
+        west, south, east, north = box if np.isfinite(box).all() else (-180.0, -90.0, 180.0, 90.0)
         return west, south, east + 360 * (east < west), north
 
     @no_downloads()
