@@ -94,7 +94,7 @@ def _profile(distance_km: ArrayLike, height_m: ArrayLike, zone: ArrayLike, cover
     return {name: _spread(values, (*values.shape[:-1], km.shape[-1])) for name, values in profile.items()}
 
 
-def _predict(given: dict[str, Any], vertical: bool, air: dict[str, float]) -> Prediction:
+def _predict(given: dict[str, Any], vertical: bool, air: dict[str, Any]) -> Prediction:
     km, lat = given["distance_km"], given["latitude_deg"]
     zoned = from_zones(km, given["zone"])
     stated = {name: given[name] for name in ("tx_coast_km", "rx_coast_km", "n0") if name in given}
