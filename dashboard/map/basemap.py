@@ -32,7 +32,6 @@ _OPENSTREETMAP = {
     "credit_address": "https://www.openstreetmap.org/copyright",
 }
 _MOST_NAMED = 2000
-_KM_PER_DEG = 111.0
 
 
 def folders() -> dict[str, Path]:
@@ -104,18 +103,12 @@ def sources(session: Session) -> tuple[list[dict[str, Any]], list[str]]:
 
 
 def _drawn(overlay: overlays.Overlay, number: int) -> dict[str, Any]:
-    def label(name: str, shape: shapely.Geometry) -> list[Any]:
-        at = shape.interpolate(0.5, normalized=True) if shape.geom_type == "LineString" else shape.point_on_surface()
-        west, south, east, north = shape.bounds
-        return [name, round(at.x, 5), round(at.y, 5), round(max(east - west, north - south) * _KM_PER_DEG, 2)]
-
-    labels = [label(name, shape) for name, shape in overlay.shapes if name and shape.length]
     return {
         "key": f"overlay-{_key(number, overlay.name)}",
         "name": overlay.name,
         "colour": overlay.colour,
         "lines": [shapely.get_coordinates(line).round(6).ravel().tolist() for line in overlay.outlines()],
-        "labels": sorted(labels, key=lambda each: -each[3])[:_MOST_NAMED],
+        "labels": [list(label) for label in overlay.labels()[:_MOST_NAMED]],
     }
 
 

@@ -6,7 +6,7 @@ An overlay is {"name": text, "colour": "#rrggbb", "shapes": [{"name": text, "geo
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -22,6 +22,15 @@ MOST_VERTICES = 200_000
 _MOST_DEPTH = 8
 _LONGEST_NAME = 80
 _EDGE_DEG = 0.5
+_KM_PER_DEG = 111.0
+
+
+class Label(NamedTuple):
+    name: str
+    lon: float
+    lat: float
+    across_km: float
+    """Roughly, to judge whether the shape is large enough on a map to be named."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,20 @@ class Overlay:
 
         shapes = [{"name": name, "geometry": geometry(shape)} for name, shape in self.shapes]
         return {"name": self.name, "colour": self.colour, "shapes": shapes}
+
+    def labels(self) -> list[Label]:
+        """Of the largest shapes first."""
+        found = []
+        for name, shape in self.shapes:
+            if name and shape.length:
+                at = (
+                    shape.point_on_surface()
+                    if shape.geom_type == "Polygon"
+                    else shape.interpolate(0.5, normalized=True)
+                )
+                west, south, east, north = shape.bounds
+                found.append(Label(name, at.x, at.y, max(east - west, north - south) * _KM_PER_DEG))
+        return sorted(found, key=lambda label: -label.across_km)
 
     def outlines(self) -> list[BaseGeometry]:
         """With edges short enough to draw straight on any projection."""

@@ -77,7 +77,7 @@ export class Basemap {
     return this.#overlays.map(({ name, colour }) => ({ words: name, colour, dash: OVERLAY_DASH }));
   }
 
-  layers({ scene, theme, switches, globe, view, viewport, width = viewport?.width, height = viewport?.height }) {
+  layers({ scene, theme, switches, globe, view, width, height }) {
     this.#base = scene.base ?? {};
     this.#switches = switches;
     for (const [name, { on }] of Object.entries(this.switches)) switches[name] ??= on;
