@@ -15,6 +15,8 @@ from geo.study.profiles import Profile, parse_profile
 def read_horizon(content: bytes, name: str) -> Profile:
     limits.check_size(len(content), name)
     text = decoding.decode(content, Source(name, Options()))[0]
+    if not text.strip():
+        raise InputError(f"{name} is empty.")
     if re.search(r"(?i)BEGIN\s+AzElMask", text) and not re.search(r"(?i)END\s+AzElMaskData", text):
         raise InputError(f"{name} is cut short: it has no END AzElMaskData.")
     try:

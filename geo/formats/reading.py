@@ -66,10 +66,8 @@ def _of_tables(tables: list[Table], source: Source) -> Reading:
     name, options = source.name, source.options
     tables = joined(tables, options)
     parts = [table.part for table in tables if table.part]
-    if not options.sheet:
-        options = replace(
-            options, sheet=next((at for item in options.layouts if (at := item.options.sheet) in parts), None)
-        )
+    saved = (item.options.sheet for item in options.layouts if item.options.sheet in parts)
+    options = replace(options, sheet=options.sheet or next(saved, None))
     if options.sheet:
         tables = [table for table in tables if table.part.casefold() == options.sheet.casefold()]
         if not tables:

@@ -61,7 +61,7 @@ def test_an_stk_mask_is_a_horizon(run, tmp_path):
     assert [row.get("horizon_deg") for row in study.stations.records()] == [None, [[0, 2], [200, 0.5]]]
     with pytest.raises(InputError, match="2 earth stations"):
         with_horizon(study, "", read_horizon(mask.encode(), "h.aem"))
-    for text, cause in ((mask[:75], "cut short"), ("0 1\n90 95", "outside"), ("hello", "neither")):
+    for text, cause in ((mask[:75], "cut short"), ("0 1\n90 95", "outside"), ("hello", "neither"), ("", "empty")):
         with pytest.raises(InputError, match=cause):
             read_horizon(text.encode(), "h.aem")
 

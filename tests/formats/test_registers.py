@@ -87,6 +87,8 @@ def test_no_station_is_put_at_zero_zero(read, places):
         ("ERP (kW)", '"0.750,000"', "dvbt", {"erp_dbw": db(750)}),
         ("ERP (W)", '"10.000,000"', "dvbt", {"erp_dbw": 40}),
         ("ＥＲＰ（ｋＷ）,Ｃｈ", "１０,５９", "dvbt", {"erp_dbw": 40, "frequency_mhz": 778}),
+        ("Heff０ m,Heff９０ m,Heff180 m,Heff270 m", "1,500,3,4", "dvbt", {"height_m": 500}),
+        ("altitude_m", "9.000", "aircraft_radar", {"height_m": 9000}),
         ("Ｐｏｌ", "Ｖ", "dvbt", {"polarization": "v"}),
         ("ｋｉｎｄ,Emission", "ＡＬＳ,２８Ｍ０Ｄ７Ｗ", None, {"kind": "als", "bandwidth_mhz": 28}),
     ],
@@ -126,6 +128,10 @@ def test_columns_named_like_later_fields_stay_the_users_own(read, suffix):
     again = read(encode(Export("threshold", study), suffix), kind=None).accept(False)
     assert list(again.stations.records()) == [mast, satellite, link]
     assert again.receipts == study.receipts
+
+
+def test_a_row_of_units_may_repeat_the_headers(stations):
+    assert stations("name,lat,lon,Frequency (kHz)\n,deg,deg,kHz\nA,1.5,2.5,690000")[0]["frequency_mhz"] == 690
 
 
 def test_heights_and_patterns_by_azimuth(read, stations):

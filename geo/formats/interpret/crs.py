@@ -58,7 +58,7 @@ def to_wgs84(crs: CRS, *, x: FloatArray, y: FloatArray) -> tuple[FloatArray, Flo
 def warn_if_unshifted(work: Work, *, x: FloatArray, y: FloatArray) -> None:
     """PROJ takes a datum that it knows no shift for as WGS84, without a word."""
     try:
-        is_known = np.isfinite(_transform(work.crs, x[:200], y[:200], exact=True)).all()
+        is_known = bool(np.isfinite(_transform(work.crs, x[:200], y[:200], exact=True)).all())
     except ProjError:
         is_known = False
     if not is_known:

@@ -123,6 +123,8 @@ def _received(read: Quantities) -> None:
         sent.values[receivers] = np.nan
         sent.upper = {index: end for index, end in sent.upper.items() if not receivers[index]}
     if heard := read.measure("rx_frequency"):
+        if not receivers.all():
+            work.used.discard(work.columns.get("rx_frequency", ""))
         read.values("frequency_mhz")[receivers & heard.stated] = np.nan
         rows = read.fill("frequency_mhz", receivers, heard.values, heard)
         if rows.any():

@@ -36,7 +36,7 @@ _POWER_GUESSES = {
     "eirp_dbw_mhz": (("dBW/MHz", "dBW/Hz"), 60),
 }
 _NEAR_THE_BANDS_MHZ = (400, 40_000)
-_HIGHEST_FLIGHT_M = 20_000
+_LOWEST_FLIGHT_M, _HIGHEST_FLIGHT_M = 20, 20_000
 _UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "unite", "unidad", "type")
 _OBVIOUS = ("", "°", "dB", "K")
 _AS_THE_HEIGHT = ("height_by_azimuth_m", "far_height_m")
@@ -114,6 +114,10 @@ def read_measure(work: Work, target: str, header: str, unit: Unit | None, *, alo
     placeholders.drop(work, header, raw, (raw == 0) & np.isnan(measure.values))
     for index in np.flatnonzero(np.isnan(measure.values) & ~np.isnan(raw)).tolist():
         work.fail(index, f"{header} {raw[index]:g} is a negative power")
+    is_grounded = aloft and target in ("height_m", "altitude") and not (measure.values > _LOWEST_FLIGHT_M).any()
+    if is_grounded and (sample := work.table.sample(header)) and all(map(is_ambiguous, sample)):
+        work.warn(f"{sample[0]} in {quoted([header])} was read as thousands, being too low for a flight.")
+        measure.values = np.round(measure.values * 1000, 9)
     if target in ("erp_dbw", "total_eirp"):
         _by_power_type(work, target, measure)
     measure.upper = {index: float(convert(value, index)) for index, value in measure.upper.items()}

@@ -116,7 +116,7 @@ def split_from(work: Work, pair: Pair) -> Pair:
     """The pair, if the sixtieths and the letter that follow each of its columns are its parts."""
     names, whole = list(work.table.columns), Pair()
     for axis in AXES:
-        side = {axis: pair[axis]}
+        side: Pair = {axis: pair[axis]}
         for part, name in zip(("minutes", "seconds"), names[names.index(pair[axis]) + 1 :], strict=False):
             numbers = [as_number(cell) for cell in work.table.sample(name)]
             if name not in work.free() or not mostly([number is not None and 0 <= number < 60 for number in numbers]):

@@ -91,7 +91,7 @@ def locate(work: Work) -> Located | None:
     if far:
         best.far = _read(work, far, in_metres=projected and is_grid(work, far))
         work.columns |= {f"far_{name}": header for name, header in far.items() if f"far_{name}" in FAR_POSITION_TARGETS}
-        work.used.update(far.values())
+        work.reserved.update(far.values())
     return best
 
 

@@ -25,6 +25,7 @@ GREATER_IS_SAFE = (
     "far_gain_dbi",
 )  # fmt: skip
 LOWEST_GROUND_M = -500
+_EDGES = ("lower_frequency", "upper_frequency")
 _PROFILE = re.compile(r"(?i)vector|\d ?[:=] ?-?\d|\[|(\S+[ ;]+){3}")
 
 
@@ -80,8 +81,9 @@ class Quantities:
             found = [name for name in found if all(abs(as_number(at) or 0) <= 30 for at in work.table.sample(name))]
         if target == "frequency_mhz":
             found = [header for header in found if "upper_frequency" not in work.meanings(header)]
-        if target in ("frequency_mhz", "lower_frequency", "upper_frequency") and work.only_receive:
-            # What a station sends says nothing of what it hears.
+        # What a station sends says nothing of what it hears.
+        hears = any(KINDS[kind].receives for kind in work.present)
+        if (target == "frequency_mhz" and work.only_receive) or (target in _EDGES and hears):
             found = [header for header in found if not is_of_transmitter(header)]
         # A column of words, such as "Ku", is about something else.
         telling = {name: "(?i)QAM|PSK" if headers.key(name) == "modulation" else "[0-9]" for name in found}

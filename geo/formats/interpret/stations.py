@@ -165,7 +165,7 @@ def _check_nowhere(work: Work, raw: dict[str, Any], located: Located) -> None:
 
 
 def _with_copies(work: Work, raw: dict[str, Any]) -> dict[str, Any]:
-    extended = {}
+    extended: dict[str, Any] = {}
     for name in dict.fromkeys(chain(raw, *(copies.values for copies in work.copies))):
         cells, more = raw.get(name), list[Any]()
         for copies in work.copies:

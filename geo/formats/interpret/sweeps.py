@@ -42,10 +42,10 @@ class Sweep:
 def find_sweeps(work: Work) -> list[Sweep]:
     groups: dict[str, dict[str, float]] = defaultdict(dict)
     for header in work.table.columns:
-        numbers = _ANGLE.findall(header)
+        numbers = _ANGLE.findall(plain := plain_text(header))
         is_unnamed = re.fullmatch(r"Column \d+|.* #\d+", header)
         if len(numbers) == 1 and float(numbers[0]) <= 360 and header not in work.reserved and not is_unnamed:
-            groups[_ABOUT_THE_ANGLE.sub(" ", _ANGLE.sub(" ", header))][header] = float(numbers[0])
+            groups[_ABOUT_THE_ANGLE.sub(" ", _ANGLE.sub(" ", plain))][header] = float(numbers[0])
     return [Sweep(stem, angles) for stem, angles in groups.items() if len(set(angles.values())) >= _FEWEST]
 
 

@@ -121,7 +121,9 @@ def _code_page(sample: bytes) -> str:
     if pages[0] in ("cp1252", "cp1250", "cp1257", "cp1254"):
         return pages[0]
     if {"gb18030", "cp949"} <= set(pages):  # Any Korean is also passable Chinese, but Chinese is seldom plain Korean.
-        pages.remove("gb18030" if len(set(re.findall("[가-힣]", texts["cp949"]))) > 3 else "cp949")
+        pages.remove("gb18030" if len(set(re.findall("[가-힣]", texts["cp949"]))) > 2 else "cp949")
+    if "gb18030" in pages and len(texts["gb18030"].encode("gb2312", "ignore")) == len(sample):
+        pages = [page for page in pages if page not in ("big5", "cp1255", "cp1256")]  # All are everyday characters.
     best = from_bytes(sample, cp_isolation=pages, threshold=0.5).best()
     return next((page for page in pages if best and texts[page] == str(best)), pages[0])
 
@@ -151,7 +153,7 @@ def _odd_korean(text: str) -> int:
     syllables = re.findall("[가-힣]", text)
     rare = sum((ord(syllable) - ord("가")) % 28 not in _USUAL_ENDINGS for syllable in syllables)
     mixed = len(re.findall("[가-힣][\u4e00-\u9fff\uf900-\ufaff]|[\u4e00-\u9fff\uf900-\ufaff][가-힣]", text))
-    return mixed + (rare if rare > len(syllables) / 12 else 0)
+    return mixed + (rare if len(set(syllables)) < 8 else 0)  # So many with no Han character are Korean.
 
 
 def guess(content: bytes) -> tuple[str, list[str]]:

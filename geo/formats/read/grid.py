@@ -81,6 +81,12 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     for at in range(max(len(upper), len(lower))):
         above, below = (cells[at] if at < len(cells) else "" for cells in (upper, lower))
         last = above or last
+        if (
+            above
+            and headers.words(below)
+            and headers.words(above)[-len(headers.words(below)) :] == headers.words(below)
+        ):
+            below = ""  # The header has its unit already.
         names.append(f"{last} {below}".strip() if below else above)
     return names
 

@@ -25,7 +25,15 @@ def read(document: Any) -> Table | None:
         leg += isinstance(flags, int) and bool(flags & _NEW_LEG)
         if isinstance(details, dict) and isinstance(details.get("flight"), str) and details["flight"].strip():
             call_signs.append(details["flight"].strip())
-        row = (icao, None, start_s + float(offset_s), lat, lon, geometric if altitude is None else altitude, leg)
+        row = (
+            icao,
+            None,
+            start_s + (to_number(offset_s) or 0),
+            lat,
+            lon,
+            geometric if altitude is None else altitude,
+            leg,
+        )
         for cells, cell in zip(table.columns.values(), row, strict=True):
             cells.append(cell)
     # One aircraft flies under several call signs in a day.

@@ -58,7 +58,7 @@ def _synonyms() -> dict[str, dict[str, int]]:
 @cache
 def _cut_short() -> dict[str, str]:
     """Each beginning of a synonym that ends well inside its last word."""
-    found = {}
+    found: dict[str, str] = {}
     for name in _MAY_BE_CUT:
         for synonym in (*ALL[name].synonyms, ALL[name].label):
             whole, last = key(synonym), words(synonym)[-1]
