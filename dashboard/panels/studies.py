@@ -62,7 +62,7 @@ def _earlier_versions(session: Session, path: Path) -> None:
     with st.expander(f"Earlier versions ({len(versions)})", key="versions"):
         for version in versions:
             under = f"{_when(version.kept_s)} · {count(version.stations, 'station')}"
-            if _entry(f"Before {version.before}", under, "Restore", f"restore-{version.path.name[:19]}"):
+            if _entry(f"Before {version.before}", under, "Restore", f"restore-{version.kept_s}-{version.checksum}"):
                 _close_after(session, lambda: _restore(session, version))  # noqa: B023
 
 

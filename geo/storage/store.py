@@ -146,9 +146,10 @@ class Store:
             locked = True
             try:
                 if self.path and self.path.parent.is_dir():
-                    stack.enter_context(_file_lock(self.path, LOCK_WAIT_S if patient else 0.2))
-            except Timeout:
-                locked = False
+                    stack.enter_context(_file_lock(self.path, LOCK_WAIT_S if patient and not self.unsaved else 0.2))
+            except Timeout as error:
+                # On Windows the library also waits for a folder that we may not write to.
+                locked = not os.path.exists(error.lock_file)
             except OSError:
                 pass  # A full disk, or a folder that is not ours. The stamp still catches another writer.
             yield locked

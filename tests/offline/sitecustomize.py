@@ -1,7 +1,7 @@
 """Stops any attempt by Python code to leave the loopback, before it is made, and writes it down.
 
-The tests load this themselves, and put its folder on the path of every process that they start. The record matters
-as much as the error, since libraries swallow failures to connect.
+The tests load this themselves, and put its folder on the PYTHONPATH that the processes they start inherit. The record
+matters as much as the error, since libraries swallow failures to connect.
 """
 
 import ipaddress
