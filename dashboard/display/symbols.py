@@ -1,5 +1,7 @@
 """How kinds of station and rules look, on the map and in the report."""
 
+from functools import cache
+
 from geo.recommendations import RULES
 from geo.rules.base import Rule
 from geo.study.kinds import KINDS
@@ -38,6 +40,7 @@ SYMBOLS = {
 UNKNOWN = {"colour": _PLAIN[0], "glyph": _PLAIN[1], "label": "Kind not chosen yet", "receives": False}
 
 
+@cache
 def dash(rule: Rule) -> list[int]:
     """Rules differ by their dashes too, for those who cannot tell the colours apart."""
     colours = list(dict.fromkeys(item.colour for item in RULES))

@@ -1,1 +1,1 @@
-"""The map: a Streamlit component drawn with the deck.gl bundle from pydeck's wheel."""
+"""The map: a Streamlit component drawn on canvases, with the deck.gl bundle from pydeck's wheel for the globe."""

@@ -49,6 +49,16 @@ def _urls() -> dict[str, str]:
     return {name: served.folder(path) for name, path in folders.items()}
 
 
+@cache
+def _modules() -> list[str]:
+    return sorted(path.name for path in (_HERE / "static").glob("*.js"))
+
+
+def preloads() -> list[str]:
+    """The addresses of the scripts and the style sheet that every map needs."""
+    return [_urls()["code"] + name for name in (*_modules(), "map.css")]
+
+
 @dataclass
 class _Link:
     mount: Any
@@ -56,6 +66,7 @@ class _Link:
     ack: dict[str, int] = field(default_factory=dict)
     questions: dict[str, Event] = field(default_factory=dict)
     answers: dict[str, Part] = field(default_factory=dict)
+    drawn: bool = False
     page: Literal["current", "behind", "due"] = "current"
 
 
@@ -65,6 +76,14 @@ def _link(name: str) -> _Link:
         st.session_state[key] = _Link(st.components.v2.component("standoff_map", js=code, isolate_styles=False))
     link: _Link = st.session_state[key]
     return link
+
+
+def is_drawn(name: str) -> bool:
+    """Whether this tab has seen the map yet. Ask before `show_map`: if not, the page runs again once it has."""
+    link = _link(name)
+    if not link.drawn and link.page == "current":
+        link.page = "behind"
+    return link.drawn
 
 
 @st.fragment
@@ -83,6 +102,7 @@ def show_map(name: str, scene_of: Callable[[], Scene], on_event: Callable[[Event
             elif event["type"] == "ask":
                 link.questions[event["slot"]] = event
             elif event["type"] == "drawn":
+                link.drawn = True
                 link.page = "due" if link.page == "behind" else link.page
             else:
                 link.page = "behind"
@@ -101,6 +121,7 @@ def show_map(name: str, scene_of: Callable[[], Scene], on_event: Callable[[Event
     data = scene.values | {
         "name": name,
         "urls": _urls(),
+        "modules": _modules(),
         "ack": link.ack,
         "page_is_behind": link.page == "behind",
         "parts": {part.key: None if part.key in link.sent else part.body for part in parts},

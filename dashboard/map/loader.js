@@ -1,20 +1,23 @@
 // The component's entry point. It runs again on each change of data, so it only hands over to the one live map.
 export default function (component) {
+  const { data, parentElement, setTriggerValue } = component;
   const at = (path) => new URL(path, new URL(".", document.baseURI)).href;
-  const urls = Object.fromEntries(Object.entries(component.data.urls).map(([name, path]) => [name, at(path)]));
-  const load = (tag, attributes) =>
-    new Promise((onload, onerror) =>
-      document.head.append(Object.assign(document.createElement(tag), attributes, { onload, onerror })),
-    );
-  window.standoffReady ??= Promise.all([
-    import(`${urls.code}map.js`),
-    load("script", { src: `${urls.deck}index.js` }),
-    load("link", { rel: "stylesheet", href: `${urls.code}map.css` }),
-  ]);
+  const urls = Object.fromEntries(Object.entries(data.urls).map(([name, path]) => [name, at(path)]));
+  const link = (attributes) => document.head.append(Object.assign(document.createElement("link"), attributes));
+  if (!window.standoffReady) {
+    // All at once, rather than as each is found to be imported.
+    for (const name of data.modules) link({ rel: "modulepreload", href: urls.code + name });
+    const href = `${urls.code}map.css`;
+    const styled = new Promise((onload, onerror) => link({ rel: "stylesheet", href, onload, onerror }));
+    window.standoffReady = Promise.all([import(`${urls.code}map.js`), styled]);
+  }
   window.standoffReady
     .then(([module]) => module.show(component, urls))
     .catch((error) => {
       console.error(error);
-      component.parentElement.textContent = "The map could not be loaded. Reload the page. The tables still work.";
+      parentElement.textContent = "The map could not be loaded. Reload the page. The tables still work.";
+      // The rest of the page waits for this.
+      const drawn = { client: `failed-${Date.now()}`, events: [{ type: "drawn", seq: 1 }] };
+      if (data.page_is_behind) setTimeout(() => setTriggerValue("events", drawn), 2000);
     });
 }

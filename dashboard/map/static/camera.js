@@ -1,83 +1,61 @@
-// deck.gl, which holds the camera and draws the ground, flat or as a globe.
+// Where the map looks, flat or as a globe.
 import { frameText } from "./address.js";
 import { clamp, RAD, sphereKm, wrap } from "./geodesy.js";
+import { eastingOf, northingOf, placeAt, WORLD } from "./viewport.js";
 
 const WORLD_VIEW = { longitude: 10, latitude: 25, zoom: 0.9 };
 const GLOBE_KM = 10500; // With so many km from top to bottom at the centre's scale, the globe just fits.
-const MOST_ZOOM = 17;
-const kmAtZoomZero = (latitude) => (40075 * Math.cos(clamp(latitude, -89.9, 89.9) * RAD)) / 512;
+const EDGE_DEG = 85;
+const [MOST_ZOOM, MOST_FITTED_ZOOM] = [17, 12];
+const GLIDE_MS = 600;
+const kmAtZoomZero = (latitude) => (40075 * Math.cos(clamp(latitude, -EDGE_DEG, EDGE_DEG) * RAD)) / WORLD;
 const zoomFor = (km, pixels, latitude) => Math.log2((kmAtZoomZero(latitude) * pixels) / km);
+const worldOf = ({ longitude, latitude }) => [eastingOf(longitude), northingOf(clamp(latitude, -EDGE_DEG, EDGE_DEG))];
+
+function viewAt(x, y, zoom) {
+  const [longitude, latitude] = placeAt(x, y);
+  return { longitude, latitude, zoom };
+}
 
 export class Camera {
   view = WORLD_VIEW;
   globe = false;
-  #layers = [];
+  #glide = 0;
 
-  constructor(map, canvas) {
+  constructor(map) {
     this.map = map;
-    this.deck = new deck.Deck({
-      canvas,
-      views: this.#views(),
-      viewState: this.view,
-      controller: { doubleClickZoom: false, dragRotate: false, touchRotate: false, keyboard: false },
-      _pickable: false,
-      getCursor: () => "inherit",
-      onLoad: () => canvas.removeAttribute("tabindex"),
-      onViewStateChange: ({ viewState }) => this.#set(viewState),
-      onResize: () => map.refresh(),
-      onAfterRender: () => map.paint(),
-      onError: (error) => {
-        console.error(error);
-        if (!map.projection) map.fail("The map needs WebGL, which this browser has switched off.");
-      },
-    });
-  }
-
-  #views() {
-    return this.globe
-      ? new deck._GlobeView({ id: "globe", resolution: 3 })
-      : new deck.MapView({ id: "flat", repeat: true });
   }
 
   get size() {
     return { width: this.map.root.clientWidth || 900, height: this.map.root.clientHeight || 500 };
   }
 
-  // The one last drawn.
-  get viewport() {
-    return this.deck.isInitialized ? this.deck.getViewports()[0] : null;
-  }
-
   // The view in terms that hold on any screen.
   get frame() {
-    const { longitude, latitude, zoom } = this.view;
-    const kmPerPixel = kmAtZoomZero(latitude) / 2 ** zoom;
+    const { longitude: lon, latitude: lat, zoom } = this.view;
+    const kmPerPixel = kmAtZoomZero(lat) / 2 ** zoom;
     const { width, height } = this.size;
-    return {
-      lat: latitude,
-      lon: longitude,
-      widthKm: width * kmPerPixel,
-      heightKm: height * kmPerPixel,
-      globe: this.globe,
-    };
+    return { lat, lon, widthKm: width * kmPerPixel, heightKm: height * kmPerPixel, globe: this.globe };
   }
 
-  get #leastZoom() {
-    return this.globe ? -5 : 0;
+  // The flat map always fills the height, and the globe a good part of it.
+  #zoomWithin(zoom, latitude) {
+    const { width, height } = this.size;
+    const least = this.globe ? zoomFor(2 * GLOBE_KM, Math.min(width, height), latitude) : Math.log2(height / WORLD);
+    return clamp(zoom, least, MOST_ZOOM);
   }
 
-  #set({ longitude, latitude, zoom }, transition = {}) {
-    const limit = this.globe ? 89.9 : 85;
-    this.view = {
-      longitude: wrap(longitude),
-      latitude: clamp(latitude, -limit, limit),
-      zoom: clamp(zoom, this.#leastZoom, MOST_ZOOM),
-    };
-    this.deck.setProps({ viewState: { ...this.view, minZoom: this.#leastZoom, maxZoom: MOST_ZOOM, ...transition } });
-    const { mode, study } = this.map.scene;
-    const kept = JSON.stringify([this.view, this.globe, frameText(this.frame)]);
-    if (mode !== "preview") sessionStorage.setItem(`standoff:${study}`, kept);
+  #set(view) {
+    cancelAnimationFrame(this.#glide);
+    const zoom = this.#zoomWithin(view.zoom, view.latitude);
+    const edgeDeg = this.globe ? EDGE_DEG : Math.max(0, placeAt(0, WORLD - this.size.height / 2 / 2 ** zoom)[1]);
+    this.view = { longitude: wrap(view.longitude), latitude: clamp(view.latitude, -edgeDeg, edgeDeg), zoom };
     this.map.viewChanged();
+  }
+
+  remember() {
+    const kept = JSON.stringify([this.view, this.globe, frameText(this.frame)]);
+    sessionStorage.setItem(`standoff:${this.map.scene.study}`, kept);
   }
 
   // A link's view comes first, unless it is this tab's own, which is kept more exactly; then the whole study.
@@ -86,11 +64,11 @@ export class Camera {
     if (linked?.frame && linked.text !== text) {
       const { lat, lon, widthKm, heightKm } = linked.frame;
       const { width, height } = this.size;
-      this.setGlobe(linked.frame.globe);
+      this.globe = linked.frame.globe;
       const zoom = Math.min(zoomFor(widthKm, width, lat), zoomFor(heightKm, height, lat));
       return this.#set({ longitude: lon, latitude: lat, zoom });
     }
-    if (view) this.setGlobe(globe);
+    if (view) this.globe = globe;
     this.#set(view ?? this.#fit(this.map.scene.home));
   }
 
@@ -98,22 +76,23 @@ export class Camera {
     if (this.globe) return this.#fitGlobe(box ?? [-170, -60, 190, 90]);
     if (!box) return WORLD_VIEW;
     const { width, height } = this.size;
-    const [west, south, east, north] = box.map((value, at) => (at % 2 ? clamp(value, -84.9, 84.9) : value));
-    const corners = [
-      [west, south],
-      [east, north],
+    const [west, south] = worldOf({ longitude: box[0], latitude: box[1] });
+    const [east, north] = worldOf({ longitude: box[2], latitude: box[3] });
+    const { left, right, top, bottom } = this.map.controls.padding(box[2] - box[0] < 200);
+    const scales = [
+      Math.max(50, width - left - right) / (east - west),
+      Math.max(50, height - top - bottom) / (north - south),
     ];
-    const padding = this.map.controls.padding(east - west < 200);
-    const fitted = new deck.WebMercatorViewport({ width, height }).fitBounds(corners, { padding, maxZoom: 12 });
-    return {
-      longitude: fitted.longitude,
-      latitude: fitted.latitude,
-      zoom: Math.max(fitted.zoom, Math.log2(height / 512)),
-    };
+    const zoom = this.#zoomWithin(Math.min(Math.log2(Math.min(...scales)), MOST_FITTED_ZOOM));
+    return viewAt(
+      (west + east + (right - left) / 2 ** zoom) / 2,
+      (south + north + (top - bottom) / 2 ** zoom) / 2,
+      zoom,
+    );
   }
 
   #fitGlobe([west, south, east, north]) {
-    const centre = [(west + east) / 2, clamp((south + north) / 2, -85, 85)];
+    const centre = [(west + east) / 2, clamp((south + north) / 2, -EDGE_DEG, EDGE_DEG)];
     const edges = [west, centre[0]].flatMap((lon) => [south, north].map((lat) => sphereKm(centre, [lon, lat])));
     const acrossKm = Math.min(2.3 * Math.max(...edges), GLOBE_KM);
     const { width, height } = this.size;
@@ -123,50 +102,68 @@ export class Camera {
   fly(box) {
     // The flat map cannot show what lies round a pole.
     if (box && Math.abs(box[1] + box[3]) / 2 > 82 && !this.globe) this.setGlobe(true);
-    this.#glide(this.#fit(box));
+    this.#glideTo(this.#fit(box));
   }
 
   // To the middle of the map, where Enter acts; with `acrossKm`, at that scale.
-  centreOn([longitude, latitude], acrossKm = null) {
+  centreOn([longitude, latitude], acrossKm = this.frame.widthKm) {
     if (Math.abs(latitude) > 82 && !this.globe) this.setGlobe(true);
-    const { widthKm } = this.frame;
-    this.#glide({ longitude, latitude, zoom: zoomFor(acrossKm ?? widthKm, this.size.width, latitude) });
+    const beyondKm = 4 * 111 * Math.max(0, Math.abs(latitude) - EDGE_DEG); // The centre stops short of a pole.
+    this.#glideTo({ longitude, latitude, zoom: zoomFor(Math.max(acrossKm, beyondKm), this.size.width, latitude) });
   }
 
-  #glide(view) {
-    const still = this.globe || !this.map.projection || matchMedia("(prefers-reduced-motion: reduce)").matches;
-    this.#set(view, still ? {} : { transitionDuration: 700, transitionInterpolator: new deck.FlyToInterpolator() });
+  #glideTo(to) {
+    if (this.globe || !this.map.projection || matchMedia("(prefers-reduced-motion: reduce)").matches)
+      return this.#set(to);
+    const from = this.view;
+    const [start, end] = [
+      worldOf(from),
+      worldOf({ ...to, longitude: from.longitude + wrap(to.longitude - from.longitude) }),
+    ];
+    // Out far enough, half-way, to see both ends.
+    const overall = Math.log2(this.size.width / Math.hypot(end[0] - start[0], end[1] - start[1]));
+    const [change, rise] = [to.zoom - from.zoom, Math.max(0, Math.min(from.zoom, to.zoom) - overall)];
+    const startMs = performance.now();
+    const step = () => {
+      const time = (performance.now() - startMs) / GLIDE_MS;
+      if (time >= 1) return this.#set(to);
+      const eased = time * time * (3 - 2 * time);
+      // Most of the way is covered while the scale is small.
+      const share = Math.abs(change) < 0.01 ? eased : (1 - 2 ** (-change * eased)) / (1 - 2 ** -change);
+      const [x, y] = start.map((value, axis) => value + share * (end[axis] - value));
+      this.#set(viewAt(x, y, from.zoom + change * eased - rise * Math.sin(Math.PI * eased)));
+      this.#glide = requestAnimationFrame(step);
+    };
+    step();
   }
 
-  zoomBy(steps) {
-    this.#set({ ...this.view, zoom: this.view.zoom + steps });
+  // The ground at a pixel, by default the middle, stays where it is.
+  zoomBy(steps, [x, y] = [this.size.width / 2, this.size.height / 2]) {
+    const { width, height } = this.size;
+    const zoom = this.#zoomWithin(this.view.zoom + steps, this.view.latitude);
+    const share = 1 - 2 ** (this.view.zoom - zoom);
+    this.panBy(share * (x - width / 2), share * (y - height / 2), zoom);
   }
 
-  // From the view last asked for, as keys repeat faster than the map is drawn.
-  panBy(rightPx, downPx) {
-    const { longitude, latitude, zoom } = this.view;
-    const degPerPx = 360 / (512 * 2 ** zoom);
-    const north = -downPx * degPerPx * Math.cos(latitude * RAD);
-    this.#set({ longitude: longitude + rightPx * degPerPx, latitude: latitude + north, zoom });
+  panBy(rightPx, downPx, zoom = this.view.zoom) {
+    const { longitude, latitude } = this.view;
+    const scale = 2 ** this.view.zoom;
+    if (!this.globe) {
+      const [x, y] = worldOf(this.view);
+      return this.#set(viewAt(x + rightPx / scale, y - downPx / scale, zoom));
+    }
+    // The globe keeps its size as it turns, and its zoom is counted at the centre's latitude.
+    const degPerPx = 360 / (WORLD * scale);
+    const to = clamp(latitude - downPx * degPerPx * Math.cos(latitude * RAD), -EDGE_DEG, EDGE_DEG);
+    const kept = zoom + Math.log2(kmAtZoomZero(to) / kmAtZoomZero(latitude));
+    this.#set({ longitude: longitude + rightPx * Math.min(degPerPx, 0.5), latitude: to, zoom: kept });
   }
 
   setGlobe(globe) {
     this.globe = globe;
-    this.deck.setProps({ views: this.#views() });
     const { width, height } = this.size;
     const least = globe ? zoomFor(GLOBE_KM, Math.min(width, height), this.view.latitude) : 0;
     this.#set({ ...this.view, zoom: Math.max(this.view.zoom, least) });
     this.map.refresh();
-  }
-
-  // deck.gl repaints for any new list of layers, which is slow without a GPU.
-  show(layers) {
-    const shown = layers.filter(Boolean);
-    const inputs = shown.flatMap(({ id, props }) => [id, props.data, props.image, props.visible, props.opacity]);
-    inputs.push(this.map.theme);
-    if (inputs.length !== this.#layers.length || inputs.some((item, at) => item !== this.#layers[at])) {
-      this.deck.setProps({ layers: shown });
-    }
-    this.#layers = inputs;
   }
 }

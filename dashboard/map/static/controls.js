@@ -32,7 +32,7 @@ export class Controls {
     this.nodes = [this.top, part("hint"), part("rail"), bottom, this.keys, part("tip", { hidden: "" }), said];
     document.addEventListener("pointerdown", (event) => this.closeMenus(event.target));
     map.root.addEventListener("focusin", (event) => this.closeMenus(event.target));
-    new ResizeObserver(() => this.#fitPalette()).observe(map.root);
+    new ResizeObserver(() => this.#fitPalette()).observe(this.top);
   }
 
   // Whether any was open.
@@ -59,7 +59,12 @@ export class Controls {
   padding(besideLegend) {
     const { scene, clock, root } = this.map;
     const legend = besideLegend && scene.mode !== "preview" && this.legend.folder.open && root.clientWidth > 800;
-    return { left: legend ? 170 : 20, right: 30, top: 50, bottom: clock.shown ? 70 : 20 };
+    return {
+      left: legend ? 170 : 20,
+      right: 45,
+      top: 50,
+      bottom: clock.shown ? (root.clientWidth > 760 ? 70 : 105) : 20,
+    };
   }
 
   update() {

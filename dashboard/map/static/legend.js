@@ -49,7 +49,7 @@ export function legendOf({ scene, theme, switches, overlay, basemap, clock }) {
   return {
     kinds: marks.kinds.map((code) => ({ words: scene.kinds[code].short, paint: symbol(scene.kinds[code], theme) })),
     signs: signs.filter(([shown]) => shown).map(([, words, paint]) => ({ words, paint })),
-    notes: multitude ? ["Zoom in, or select a receiver, for rings and lines."] : legend.notes,
+    notes: multitude && !scene.selected.length ? ["Zoom in, or select a receiver, for rings and lines."] : legend.notes,
     cautions: [...legend.cautions, clock.caution].filter(Boolean),
     margins: scene.margins,
   };

@@ -6,6 +6,7 @@ import { newId, Outbox, Parts } from "./channel.js";
 import { Clock } from "./clock.js";
 import { Controls } from "./controls.js";
 import { element } from "./dom.js";
+import { listenToGestures } from "./gestures.js";
 import { groundLayers } from "./ground.js";
 import { listenToKeys } from "./keys.js";
 import { Mover, rounded } from "./mover.js";
@@ -14,6 +15,7 @@ import { hover, listenToPointer } from "./pointer.js";
 import { Projection } from "./projection.js";
 import { Ruler } from "./ruler.js";
 import { sceneOf } from "./scene.js";
+import { Stage } from "./stage.js";
 import { THEMES } from "./theme.js";
 
 const SERVER_SWITCHES = ["all_rings", "reached"];
@@ -35,14 +37,17 @@ class LiveMap {
   pin = null; // The place last found.
   notice = null;
   #timers = {};
+  #frame = 0;
+  #groundDue = true;
+  #viewSentFor;
 
   constructor(name, urls) {
     this.name = name;
-    const [below, above] = ["so-ground", "so-overlay"].map((name) =>
-      element("canvas", { class: name, "aria-hidden": true }),
-    );
+    this.stage = new Stage(this, urls.deck);
+    this.camera = new Camera(this);
+    const above = element("canvas", { "aria-hidden": true });
     const named = { role: "application", "aria-label": "Map", "aria-describedby": `so-keys-${name}`, tabindex: 0 };
-    this.surface = element("div", { class: "so-surface", ...named }, below, above);
+    this.surface = element("div", { class: "so-surface", ...named }, this.stage.plain, this.stage.webgl, above);
     this.root = element("div", { class: "so-map", "data-name": name }, this.surface);
     this.overlay = new Overlay(above);
     this.mover = new Mover(this);
@@ -50,13 +55,16 @@ class LiveMap {
     this.clock = new Clock(this);
     this.controls = new Controls(this);
     this.root.append(...this.controls.nodes);
-    this.basemap = new Basemap(urls.borders, () => this.refresh(), urls);
+    this.basemap = new Basemap(urls, () => this.refresh(), urls);
     listenToPointer(this);
+    listenToGestures(this);
     listenToKeys(this);
     setInterval(() => {
       if (this.#followTheme()) this.refresh();
       this.#writeAddress();
     }, 700);
+    new ResizeObserver(() => this.refresh()).observe(this.root);
+    addEventListener("pagehide", () => this.#writeAddress());
     document.fonts.addEventListener("loadingdone", () => this.redraw());
   }
 
@@ -69,7 +77,7 @@ class LiveMap {
   }
 
   get credits() {
-    return this.basemap.credits?.(this) ?? [{ text: "Natural Earth, Visionscarto" }];
+    return this.basemap.credits(this);
   }
 
   // Of the selected station, counting a selection that is still on its way to the server; null if there is none.
@@ -94,22 +102,21 @@ class LiveMap {
     const opened = before?.study !== scene.study;
     if (!outbox.pending.some(({ type }) => type === "switch")) Object.assign(this.switches, scene.switches);
     if (scene.mode !== "edit" || opened) [this.kind, this.routing, this.route] = [null, false, []];
-    if (opened) this.ruler.set(false);
-    if (opened) this.pin = null;
     this.#followTheme();
     this.clock.follow(scene);
-    this.camera ??= new Camera(this, this.surface.firstChild);
     if (opened) this.#open();
     if (scene.focus && scene.focus.id !== before?.focus?.id) this.#focus(scene.focus);
+    const answered = !outbox.pending.length;
     this.refresh();
     this.paint();
-    if (outbox.pending.length) return;
-    this.root.dispatchEvent(new CustomEvent("standoff:updated", { bubbles: true }));
-    if (scene.page_is_behind) this.#post({ type: "drawn" });
+    if (answered) this.root.dispatchEvent(new CustomEvent("standoff:updated", { bubbles: true }));
   }
 
   #open() {
+    this.ruler.set(false);
+    this.pin = null;
     const linked = this.scene.mode === "preview" ? null : takeFromAddress();
+    this.controls.update();
     this.controls.legend.update();
     this.camera.restore(linked);
     if (Number.isFinite(linked?.timeS)) this.clock.goTo(linked.timeS);
@@ -137,6 +144,7 @@ class LiveMap {
   #writeAddress() {
     const { clock } = this;
     if (!this.root.isConnected || !this.projection || this.scene.mode === "preview" || clock.playing) return;
+    this.camera.remember();
     keepInAddress(this.camera.frame, clock.dated && clock.now !== clock.home[0] ? clock.now : null);
   }
 
@@ -146,7 +154,7 @@ class LiveMap {
   }
 
   viewChanged() {
-    this.#setLayers();
+    this.refresh();
     this.controls.showTip(null);
     this.#later("rested", 150, () => {
       this.#writeAddress();
@@ -228,52 +236,66 @@ class LiveMap {
     });
   }
 
-  fail(words) {
-    this.controls.hint.textContent = words;
-  }
-
-  #setLayers() {
-    const { scene, theme, switches, globe, view, camera } = this;
-    const state = {
-      scene: { ...scene, contours: [], areas: NONE },
-      theme,
-      switches,
-      globe,
-      view,
-      zoom: view.zoom,
-      ...camera.size,
-    };
-    camera.show([...this.basemap.layers(state), ...groundLayers(scene, theme, globe)]);
+  // Brings the ground up to date with the view and the scene.
+  #setGround() {
+    const { scene, theme, switches, camera, stage, basemap } = this;
+    const coloured = Boolean(scene.margins) || scene.areas.length > 0;
+    stage.want(camera.globe || coloured || (basemap.needsDeck?.({ scene, switches }) ?? true));
+    if (stage.state === "loading") return;
+    if (stage.state === "failed" && (camera.globe || coloured) && !this.notice) {
+      this.tell("The globe, tiles and shaded results need WebGL, which this browser has switched off.");
+      if (camera.globe) camera.setGlobe(false);
+    }
+    const [{ globe, view, size }, { withDeck }] = [camera, stage];
+    const viewport = stage.viewportFor(view, size, globe);
+    const state = { scene, theme, switches, globe, view, viewport, withDeck };
+    const layers = [...basemap.layers(state), ...(withDeck ? groundLayers(scene, theme, globe) : [])];
+    stage.show(layers.filter(Boolean), viewport, view, globe);
+    this.#groundDue = false;
+    this.controls.update();
   }
 
   refresh() {
-    if (!this.camera) return;
-    this.controls.update();
-    this.#setLayers();
+    this.#groundDue = true;
     this.redraw();
   }
 
   redraw() {
-    this.frame ||= requestAnimationFrame(() => this.paint());
+    this.#frame ||= requestAnimationFrame(() => this.paint());
+    this.root.dataset.ready = false;
   }
 
   paint() {
-    cancelAnimationFrame(this.frame);
-    this.frame = 0;
-    const { scene, controls, outbox } = this;
-    const viewport = this.camera?.viewport;
-    if (!viewport || !this.root.isConnected || viewport.width < 2) return;
+    cancelAnimationFrame(this.#frame);
+    this.#frame = 0;
+    if (!this.scene || this.root.clientWidth < 2) return;
+    if (this.#groundDue) this.#setGround();
+    // Otherwise deck.gl calls back when it has drawn, so that the two canvases move together.
+    if (this.stage.current) this.paintOverlay();
+  }
+
+  paintOverlay() {
+    const { scene, controls, outbox, root } = this;
+    const { viewport } = this.stage;
+    if (!root.isConnected || viewport.width < 2) return;
     this.projection = new Projection(viewport);
     this.overlay.draw(this, this.projection, controls.covered);
     controls.afterPaint();
-    this.root.dataset.drawn = this.basemap.loaded;
-    this.root.dataset.ready = this.basemap.loaded && !outbox.pending.length && !this.mover.held && !scene.partial;
-    // A large study's names, rings and lines are fetched once its first picture is up.
-    if (scene.partial && !outbox.pending.length) this.ask("rest", {});
-    if (scene.wants_view && scene.wants_view !== this.viewSentFor) {
-      this.viewSentFor = scene.wants_view;
-      this.send({ type: "view", box: viewport.getBounds() });
+    const drawn = this.basemap.loaded && !this.#groundDue;
+    if (drawn) root.dataset.drawn = true;
+    if (root.dataset.drawn) this.#follow();
+    root.dataset.ready = drawn && !outbox.pending.length && !this.mover.held && !scene.partial;
+  }
+
+  // What waits until the map is up: a large study's names, rings and lines, and then the rest of the page.
+  #follow() {
+    const { scene } = this;
+    if (scene.wants_view && scene.wants_view !== this.#viewSentFor) {
+      this.#viewSentFor = scene.wants_view;
+      this.send({ type: "view", box: this.stage.viewport.getBounds() });
     }
+    if (this.outbox.pending.length) return;
+    if (scene.partial) this.ask("rest", {});
+    else if (scene.page_is_behind) this.#post({ type: "drawn" });
   }
 }
-const NONE = [];

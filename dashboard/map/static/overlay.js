@@ -1,4 +1,4 @@
-// Everything above the base map's ground, on a plain canvas over deck.gl's. It also says what is under the pointer.
+// Everything above the base map's ground, on a canvas of its own. It also says what is under the pointer.
 import { drawFills } from "./fills.js";
 import { frameOf } from "./frame.js";
 import { unwrapped } from "./geodesy.js";
@@ -35,7 +35,7 @@ export class Overlay {
       .filter(({ row }) => contours.length <= MOST_SHADED || row === scene.selected[0])
       .map(({ shape, ring }) => ({ shape, ...ring() }));
     drawFills(sheet, scene.margins ? [] : [...shaded, ...frame.footprints]);
-    basemap.draw?.(sheet);
+    basemap.draw(sheet);
     drawDensity(sheet, frame, layout);
     sheet.stroke(outlines(scene.areas), theme.clear, 1);
     drawContours(sheet, frame, contours);
@@ -46,7 +46,7 @@ export class Overlay {
     drawSketches(sheet, map, layout.size);
     map.ruler.draw(sheet);
     this.#pills = drawLabels(sheet, frame, layout, lines, contours);
-    basemap.label?.(sheet);
+    basemap.label(sheet);
   }
 
   // The station, line or disc at a pixel. A finger needs some `slackPx`.

@@ -22,10 +22,8 @@ export function savePicture(map) {
 }
 
 function pictureOf(map) {
-  const { scene, theme, camera, clock } = map;
-  // WebGL keeps its picture only until this task ends.
-  camera.deck.redraw("picture");
-  const projection = new Projection(camera.viewport, Math.max(2, devicePixelRatio));
+  const { scene, theme, stage, clock } = map;
+  const projection = new Projection(stage.viewport, Math.max(2, devicePixelRatio));
   const { width, height, ratio } = projection;
   const overlay = new Overlay(element("canvas"));
   overlay.draw(map, projection, [[width - 140, height - 40, width, height]]);
@@ -45,7 +43,7 @@ function pictureOf(map) {
   Object.assign(pen, { fillStyle: theme.halo }).fillRect(0, 0, canvas.width, canvas.height);
   head.draw(pen);
   pen.translate(0, head.height);
-  for (const layer of [map.surface.firstChild, overlay.canvas]) pen.drawImage(layer, 0, 0, width, height);
+  for (const layer of [stage.snapshot(), overlay.canvas]) pen.drawImage(layer, 0, 0, width, height);
   drawScale(pen, projection, theme);
   pen.translate(0, height);
   foot.draw(pen);

@@ -1,5 +1,6 @@
 // Clicks, taps, drags and hovering.
 import { grouped } from "./geodesy.js";
+import { pixelOf } from "./gestures.js";
 import { marginText } from "./ground.js";
 import { DOT_PX, SELECTED } from "./stations.js";
 
@@ -10,16 +11,12 @@ const STATUS_WORDS = ["No conflict found", "Not assessed", "Conflict or violatio
 export function listenToPointer(map) {
   const { surface, overlay, controls, mover } = map;
   let press = null;
-  const pixel = (event) => {
-    const { left, top } = surface.getBoundingClientRect();
-    return [event.clientX - left, event.clientY - top];
-  };
   const abandon = () => {
     if (press?.holds) mover.cancel();
     press = null;
   };
 
-  // In the capture phase, so that deck.gl does not pan when a station is taken hold of.
+  // In the capture phase, so that the map does not pan when a station is taken hold of.
   surface.addEventListener(
     "pointerdown",
     (event) => {
@@ -29,7 +26,7 @@ export function listenToPointer(map) {
       surface.focus({ preventScroll: true });
       surface.dataset.keys = false;
       mover.drop();
-      const [x, y] = pixel(event);
+      const [x, y] = pixelOf(surface, event);
       const hand = event.pointerType === "touch" ? FINGER : MOUSE;
       const hit = overlay.pick(x, y, hand.slackPx);
       const { marker } = hit;
@@ -39,7 +36,7 @@ export function listenToPointer(map) {
       const refusal = editing && mover.refusal(marker.row);
       press = { x, y, hit, hand, refusal, id: map.scene.labels.ids[marker?.row], holds: editing && !refusal };
       if (editing) {
-        event.stopPropagation();
+        event.stopImmediatePropagation();
         controls.closeMenus();
         surface.setPointerCapture(event.pointerId);
       }
@@ -49,7 +46,7 @@ export function listenToPointer(map) {
 
   surface.addEventListener("pointermove", (event) => {
     if (!map.projection || !event.isPrimary) return;
-    const [x, y] = pixel(event);
+    const [x, y] = pixelOf(surface, event);
     if (!press) return hover(map, x, y);
     controls.showTip(null);
     if (!press.moved && Math.hypot(x - press.x, y - press.y) > press.hand.clickPx) {

@@ -1,7 +1,6 @@
 // From longitude and latitude to pixels, for many points at once, on the flat map and on the globe.
 import { RAD, sphereKm, wrap } from "./geodesy.js";
-
-const WORLD = 512; // The width of deck.gl's flat world, and the diameter of its globe.
+import { isGlobe, WORLD } from "./viewport.js";
 
 export { EARTH_KM, sphereKm, wrap } from "./geodesy.js";
 
@@ -11,10 +10,9 @@ export class Projection {
   constructor(viewport, ratio = devicePixelRatio) {
     this.ratio = ratio;
     this.viewport = viewport;
-    this.globe = viewport instanceof deck._GlobeViewport;
+    this.globe = isGlobe(viewport);
     this.width = viewport.width;
     this.height = viewport.height;
-    this.worldPx = WORLD * viewport.scale;
     this.x = this.y = 0;
   }
 

@@ -51,7 +51,7 @@ export function layOut(sheet, frame) {
   markers.sort((a, b) => a.rank - b.rank);
   const multitude = dim.length + lit.length > 0;
   const crowded = multitude || markers.length > MOST_SYMBOLS;
-  const size = (multitude || markers.length > 80 ? 15 : 23) * sheet.textScale;
+  const size = (multitude && markers.length > 80 ? 12 : multitude || markers.length > 80 ? 15 : 23) * sheet.textScale;
   markers.forEach((marker, at) => {
     const small = crowded && (marker.rank < STANDS || at < markers.length - MOST_SYMBOLS);
     marker.size = marker.rank >= SELECTED ? 23 * sheet.textScale : marker.follows ? 0.7 * size : size;

@@ -1,0 +1,124 @@
+// The ground under the overlay. On the flat map it is one picture on a plain canvas. deck.gl, which takes seconds to
+// start without a GPU, is fetched only for the globe, for tiles and for results that colour the ground.
+import { element } from "./dom.js";
+import { reset } from "./symbols.js";
+import { FlatViewport } from "./viewport.js";
+
+const sameItems = (these, those) => these.length === those?.length && these.every((item, at) => item === those[at]);
+let script;
+
+export class Stage {
+  state = "absent"; // deck.gl's; then "loading", and "ready" or "failed".
+  withDeck = false;
+  viewport = null; // The one last drawn.
+  #shown = {};
+
+  constructor(map, deckUrl) {
+    Object.assign(this, { map, deckUrl });
+    [this.plain, this.webgl] = [0, 1].map(() => element("canvas", { "aria-hidden": true }));
+    this.webgl.style.visibility = "hidden";
+  }
+
+  // Says whether deck.gl is wanted; `withDeck` follows once it has started.
+  want(wanted) {
+    if (wanted && this.state === "absent") this.#start();
+    this.withDeck = wanted && this.state === "ready";
+  }
+
+  async #start() {
+    this.state = "loading";
+    script ??= new Promise((onload, onerror) =>
+      document.head.append(element("script", { src: `${this.deckUrl}index.js`, onload, onerror })),
+    );
+    try {
+      await script;
+      await new Promise((onLoad, reject) => {
+        const onError = (error) => (this.state === "loading" ? reject(error) : console.error(error));
+        const events = { onLoad, onError, onAfterRender: () => this.#drawn() };
+        const viewState = { longitude: 0, latitude: 0, zoom: 0 };
+        this.deck = new deck.Deck({
+          canvas: this.webgl,
+          viewState,
+          _pickable: false,
+          getCursor: () => "inherit",
+          ...events,
+        });
+      });
+      this.webgl.removeAttribute("tabindex");
+      this.views = [
+        new deck.MapView({ id: "flat", repeat: true }),
+        new deck._GlobeView({ id: "globe", resolution: 3 }),
+      ];
+      this.state = "ready";
+    } catch (error) {
+      console.error(error);
+      this.state = "failed";
+    }
+    this.map.refresh();
+  }
+
+  viewportFor(view, size, globe) {
+    if (!globe) return new FlatViewport({ ...view, ...size });
+    return this.views[1].makeViewport({ ...size, viewState: view });
+  }
+
+  // Whether what was last asked for is on the screen.
+  get current() {
+    return this.state !== "loading" && !this.#shown.due;
+  }
+
+  // Nothing is drawn again unless it has changed, as that is slow without a GPU.
+  show(layers, viewport, view, globe) {
+    const before = this.#shown;
+    const camera = [view, viewport.width, viewport.height, globe, this.withDeck];
+    const content = layers.flatMap(({ id, props }) => [id, props.data, props.image, props.visible, props.opacity]);
+    content.push(this.map.theme, this.withDeck);
+    const [moved, changed] = [!sameItems(camera, before.camera), !sameItems(content, before.content)];
+    if (!moved && !changed) return;
+    this.#shown = { camera, content, withDeck: this.withDeck, due: this.withDeck };
+    if (this.withDeck) {
+      this.deck.setProps({ views: this.views[+globe], viewState: view, ...(changed && { layers }) });
+      this.deck.layerManager.setNeedsRedraw("asked");
+    } else {
+      if (moved) this.viewport = viewport;
+      this.#paint(layers);
+      if (this.webgl.style.visibility !== "hidden") this.deck.setProps({ layers: [] });
+      this.#uncover(this.plain);
+    }
+  }
+
+  #drawn() {
+    if (!this.withDeck || !this.#shown.withDeck) return;
+    this.#shown.due = false;
+    this.viewport = this.deck.getViewports()[0];
+    this.#uncover(this.webgl);
+    this.map.paintOverlay();
+  }
+
+  #uncover(canvas) {
+    for (const each of [this.plain, this.webgl]) each.style.visibility = each === canvas ? "" : "hidden";
+  }
+
+  // Each layer is a picture in Mercator's projection, drawn in every copy of the world that is in view.
+  #paint(layers) {
+    const { viewport } = this;
+    const pen = reset(this.plain, { width: viewport.width, height: viewport.height, ratio: 1 });
+    const [viewWest, , viewEast] = viewport.getBounds();
+    for (const { image, bounds } of layers.map(({ props }) => props)) {
+      const [west, south, east, north] = bounds;
+      for (let shift = 360 * Math.ceil((viewWest - east) / 360); west + shift < viewEast; shift += 360) {
+        // On whole pixels, which is quicker, and leaves no seam between two copies.
+        const [left, top] = viewport.project([west + shift, north]).map(Math.round);
+        const [right, bottom] = viewport.project([east + shift, south]).map(Math.round);
+        pen.drawImage(image, left, top, right - left, bottom - top);
+      }
+    }
+  }
+
+  // The canvas as it is now. WebGL keeps its picture only until this task ends.
+  snapshot() {
+    if (!this.withDeck) return this.plain;
+    this.deck.redraw("snapshot");
+    return this.webgl;
+  }
+}
