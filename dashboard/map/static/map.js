@@ -248,7 +248,7 @@ class LiveMap {
     }
     const [{ globe, view, size }, { withDeck }] = [camera, stage];
     const viewport = stage.viewportFor(view, size, globe);
-    const state = { scene, theme, switches, globe, view, viewport, withDeck };
+    const state = { scene, theme, switches, globe, view, viewport, withDeck, ...size };
     const layers = [...basemap.layers(state), ...(withDeck ? groundLayers(scene, theme, globe) : [])];
     stage.show(layers.filter(Boolean), viewport, view, globe);
     this.#groundDue = false;
