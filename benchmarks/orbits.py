@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ _MOST_BLOCKS = 4000
 
 def _study(receivers: int, seed: int) -> Study:
     rng = np.random.default_rng(seed)
-    columns = {
+    columns: dict[str, Any] = {
         "kind": ["fixed_rx"] * receivers,
         "lat": rng.uniform(-60, 70, receivers),
         "lon": rng.uniform(-180, 180, receivers),

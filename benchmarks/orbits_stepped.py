@@ -65,12 +65,12 @@ def heard(
     if gain:
         off_deg = np.degrees(np.arccos(np.clip(np.einsum("nk,k->n", sight_km, axis) / range_km, -1, 1)))
         level *= 10 ** (gain(off_deg) / 10)
-    return np.bincount(step, level, len(positions_km))
+    return np.bincount(step, level, len(positions_km)).astype(float)
 
 
 def stepped(positions: Positions, step_s: float, steps: int) -> Iterator[FloatArray]:
     """Positions for a block of steps at a time, without end."""
     start = 0
     while True:
-        yield positions(step_s * np.arange(start, start + steps))
+        yield positions(step_s * np.arange(start, start + steps, dtype=np.float64))
         start += steps

@@ -70,7 +70,7 @@ def _horizon(session: Session, station: Group) -> None:
 
     upload_key, azimuth_deg = f"horizon-file-{station.id}", np.arange(361.0)
     horizon_deg = station.repeated(len(azimuth_deg)).toward("horizon_deg", azimuth_deg)
-    plots.show_horizon(azimuth_deg, horizon_deg, first(station["min_elevation_deg"]), "horizon")
+    plots.show_horizon(azimuth_deg, horizon_deg, first(np.nan_to_num(station["min_elevation_deg"])), "horizon")
     st.button("Compute from the elevation files", disabled=not session.terrain, on_click=compute)
     upload_label = "Or load an STK .aem mask, or two columns of azimuth and elevation"
     st.file_uploader(upload_label, key=upload_key, on_change=load)

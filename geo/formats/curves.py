@@ -61,13 +61,14 @@ def read_curves(content: bytes, name: str, reference_mhz: float = 1.0) -> tuple[
     curves = []
     for header in levels:
         is_pfd = True if _PFD.search(header) else False if _EIRP.search(header) else None
+        bare = re.sub(r"(?i)\s+[(\[]dB.*", "", header)
         for owner in dict.fromkeys(owners):
             cells = (
                 row[:3] for row in zip(rows, columns[angles], columns[header], owners, strict=True) if row[3] == owner
             )
             if points := dict(sorted(_points(cells, name, may_be_blank=len(levels) > 1))):
                 profile = Profile(tuple(points), tuple(points.values()), by_azimuth=False)
-                label = ", ".join(filter(None, [owner, header if len(levels) > 1 or not owner else ""]))
+                label = ", ".join(filter(None, [owner, bare if len(levels) > 1 or not owner else ""]))
                 shifted = profile.shifted(_to_dbw_mhz(header, reference_mhz))
                 curves.append(Curve(label, shifted, is_pfd, bool(_LIMIT.search(header))))
     return curves, [header for header in others if header not in (*levels, names)]

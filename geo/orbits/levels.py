@@ -72,7 +72,7 @@ def _binned(part: Levels, limit: float) -> FloatArray:
     upper = share * (place - step) * (step < _BINS - 1)
     binned = np.bincount(step, share - upper, _BINS + 1) + np.bincount(step + 1, upper, _BINS + 1)
     binned[0] += 1 - part.share.sum()
-    return binned[:_BINS]
+    return binned[:_BINS].astype(float)
 
 
 def _added(one: FloatArray, other: FloatArray) -> FloatArray:

@@ -35,8 +35,8 @@ def nearest_passes(orbits: Sequence[Orbit], position_km: FloatArray) -> list[Pas
             apart_km = np.linalg.norm(orbit.member(0).positions_km(times_s)[:, 0] - position_km, axis=-1)
             found.append([Pass(float(times_s[apart_km.argmin()]), float(apart_km.min()) / orbit.radius_km, index)] * 2)
             continue
-        turns = (FRESH_S if orbit.elements else 365 * DAY_S) / orbit.period_s
-        turns = np.arange(max(1, min(int(turns), _MOST_PASSES // orbit.count // len(orbits))))[:, None]
+        most = (FRESH_S if orbit.elements else 365 * DAY_S) / orbit.period_s
+        turns = np.arange(max(1, min(int(most), _MOST_PASSES // orbit.count // len(orbits))))[:, None]
         node_lead, anomaly_lead = (lead[:_MOST_PASSES] for lead in orbit.offsets)
         ways = []
         for node, along in zip(*crossing(orbit.inclination, lat, lon), strict=True):

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geo.base.arrays import FloatArray
+from geo.base.arrays import FloatArray, floats
 from geo.orbits.motion import TURN
-from geo.orbits.sources import Anywhere, Held, Source, Spread
+from geo.orbits.sources import Anywhere, Held, Source
+from geo.orbits.spread import Spread
 
 _STEPS = 1440
 
@@ -28,18 +29,23 @@ def box_of(source: Source) -> Box:
         x, y, z = source.path_km.T
         lon = np.unwrap(np.arctan2(y, x))
         radius_km, lat = np.linalg.norm(source.path_km, axis=1), np.arctan2(z, np.hypot(x, y))
-        ends = np.array([[radius_km.min()], [radius_km.max()], [lat.min()], [lat.max()]])
-        return Box(*ends, lon=(lon.min() + lon.max()) / 2, half_width=np.ptp(lon) / 2 + source.slack)
+        middle, half_width = (lon.min() + lon.max()) / 2, np.ptp(lon) / 2 + source.slack
+        return _box(radius_km.min(), radius_km.max(), lat.min(), lat.max())._replace(lon=middle, half_width=half_width)
     if isinstance(source, Anywhere):
-        return Box(*np.array([[source.radius_km], [source.radius_km], [-TURN / 4], [TURN / 4]]))
+        return _box(source.radius_km, source.radius_km, -TURN / 4, TURN / 4)
     assert isinstance(source, Spread)
     shell = source.shell
     if shell.eccentricity and not source.perigee_turns:
         along = np.linspace(0, TURN, _STEPS)
         radius_km, lat = shell.distance_km(along), np.arcsin(math.sin(shell.inclination) * np.sin(along))
-        return Box(*(end(part[1:], part[:-1]) for part in (radius_km, lat) for end in (np.minimum, np.maximum)))
+        return _box(*(end(part[1:], part[:-1]) for part in (radius_km, lat) for end in (np.minimum, np.maximum)))
     top = min(shell.inclination, math.pi - shell.inclination)
-    return Box(*np.array([[source.lowest_km], [2 * shell.radius_km - source.lowest_km], [-top], [top]]))
+    return _box(source.lowest_km, 2 * shell.radius_km - source.lowest_km, -top, top)
+
+
+def _box(*ends: float | FloatArray) -> Box:
+    low_km, high_km, south, north = (np.atleast_1d(floats(end)) for end in ends)
+    return Box(low_km, high_km, south, north)
 
 
 class Approach(NamedTuple):
@@ -53,7 +59,7 @@ class Approach(NamedTuple):
 
 def approach(one: Box, other: Box) -> Approach:
     """The distance is never more than the true one, and is exact for two that stand still."""
-    low_km, high_km, south, north = _whole(one)[:4]
+    low_km, high_km, south, north = one.low_km.min(), one.high_km.max(), one.south.min(), one.north.max()
     there_km = np.clip(low_km, other.low_km, other.high_km)
     here_km = np.clip(there_km, low_km, high_km)
     there_lat = np.clip((south + north) / 2, other.south, other.north)
@@ -65,14 +71,9 @@ def approach(one: Box, other: Box) -> Approach:
     at = np.unravel_index(distance_km.argmin(), distance_km.shape)
 
     widest = min(abs(east) + one.half_width + other.half_width, math.pi)
-    lats = np.linspace(south.min(), north.max(), 5)[:, None], np.linspace(other.south.min(), other.north.max(), 5)
+    lats = np.linspace(south, north, 5)[:, None], np.linspace(other.south.min(), other.north.max(), 5)
     cosine = np.sin(lats[0]) * np.sin(lats[1]) + np.cos(lats[0]) * np.cos(lats[1]) * math.cos(widest)
     angles = 2 * math.asin(math.sqrt(min(haversine[at], 1))), math.acos(max(cosine.min(), -1))
     lat, lon = there_lat[at], other.lon - math.copysign(min(other.half_width, abs(east)), east)
     position_km = there_km[at] * np.array([math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat)])
     return Approach(float(distance_km[at]), (float(here_km[at]), float(there_km[at])), angles, position_km)
-
-
-def _whole(box: Box) -> Box:
-    """One box round a curve."""
-    return Box(*np.array([[box.low_km.min()], [box.high_km.max()], [box.south.min()], [box.north.max()]]), *box[4:])

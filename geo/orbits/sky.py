@@ -147,7 +147,7 @@ class Beams:
         seen = sight[2] >= -_GRAZE_KM
         level, parts = np.zeros(seen.shape), [sight[2], sight[3]]
         if self.pattern:
-            parts += [self._cosine(*sight), np.broadcast_to(self._shaped(seen)[5], seen.shape)]
+            parts += [self._cosine(*sight), np.broadcast_to(self._shaped(sight[2])[5], seen.shape)]
         up_km, range_km, *beam = (part[seen] for part in parts)
         heard = emission.pfd(up_km, range_km)
         if self.pattern:

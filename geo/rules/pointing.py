@@ -5,8 +5,10 @@ import numpy as np
 from geo.base.arrays import FloatArray
 from geo.orbits.motion import EARTH_RADIUS_KM
 from geo.orbits.sky import Beams, best
-from geo.orbits.sources import Anywhere, Held, Spread
-from geo.rules.systems import Exposure, System
+from geo.orbits.sources import Anywhere, Held
+from geo.orbits.spread import Spread
+from geo.rules.exposure import Exposure
+from geo.rules.systems import System
 
 _STEP_DEG = 15.0
 _MOST_LEADS = 48
@@ -24,7 +26,7 @@ def worst_azimuths(system: System, beams: Beams, gain_db: FloatArray) -> list[Fl
     even_deg = np.tile(np.arange(0, last_deg, _STEP_DEG), (len(beams), 1))
     azimuth_deg = np.column_stack([leads_deg(system, beams), even_deg]).round(3)
     found = [best(score, azimuth_deg)[1] for score in tried(azimuth_deg)]
-    for reach_deg in (3, 1, 0.4, 0.15):
+    for reach_deg in (3, 1, 0.4, 0.15, 0.05):
         azimuth_deg = np.column_stack([at[:, None] + reach_deg * np.array([0, -1, 1]) for at in found]).round(3)
         found = [best(score, azimuth_deg)[1] for score in tried(azimuth_deg)]
     return found

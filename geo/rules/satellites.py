@@ -70,7 +70,7 @@ def _craft(
         inclination_deg = 0.0
     if not orbit and not math.isnan(inclination_deg + altitude_km):
         walker = {"planes": planes, "slots": slots, "geostationary": geostationary}
-        orbit = motion.circular(altitude_km, inclination_deg, lat=lat, lon=lon, **walker)  # type: ignore[arg-type]
+        orbit = motion.circular(altitude_km, inclination_deg, lat=lat, lon=lon, **walker)
     if orbit and orbit.synchronous and orbit.inclination <= math.radians(15) and orbit.eccentricity < 0.01:
         geostationary = True  # Whatever its system says.
     return Craft(orbit, lat, lon, altitude_km, orbit.count if orbit else planes * slots, geostationary)

@@ -16,11 +16,13 @@ from geo.rules.base import Advice, Context, Flags, PairRule, Solution, Term, fir
 from geo.rules.groups import Group, Pairs
 from geo.rules.moments import Moment
 from geo.rules.remedies import lower_power
+from geo.rules.satellites import crafts
 from geo.rules.systems import System, by_part, systems
 from geo.study.tracks import iso_time
 
 NO_ORBIT = "its share of time cannot be worked out, as a satellite has neither inclination_deg nor elements"
 COINCIDENCE = "it passes, but satellites whose places in orbit are not tied to each other could come together and fail"
+_BATCH = 250
 _MOST_DB = 999.0
 UNHEARD_DB = 800.0
 """A margin over this means that no satellite ever rises."""
@@ -90,7 +92,8 @@ def subject(pair: Pairs, solution: Solution) -> str:
     amount = int(first(solution.figures["satellites"]))
     if amount == 1:
         return pair.interferer.name
-    return f"{pair.interferer.name} and its system ({count(amount, 'satellite')})"
+    own = crafts(pair.interferer.take([0]))[0].count
+    return f"{pair.interferer.name}{' and its system' * (own < amount)} ({count(amount, 'satellite')})"
 
 
 def over_for(solution: Solution) -> str:
@@ -155,13 +158,22 @@ class SystemRule(PairRule):
             chosen.append(np.where(worst < 0, places[places >= 0][0], worst))
         return np.tile(np.arange(len(victims)), len(chosen) - 1), np.concatenate(chosen)
 
+    def _batches(self, pairs: Pairs, context: Context) -> Iterator[tuple[System, IntArray]]:
+        done = 0
+        for system in self._heard(pairs.interferer):
+            places = np.flatnonzero(np.isin(pairs.interferer.rows, system.satellites.rows))
+            for at in np.array_split(places, len(places) // _BATCH + 1):
+                if len(pairs) > _BATCH:
+                    context.report(done / len(pairs), "Following satellites")
+                done += len(at)
+                yield system, at
+
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         size = len(pairs)
         failing, distance_km = np.zeros(size, dtype=bool), pairs.distance_km.copy()
         solution = Solution(np.zeros(size), self.model, failing=failing, distance_km=distance_km)
         pairs.interferer.read.update(("eirp_dbw_mhz", "altitude_km"))
-        for system in self._heard(pairs.interferer):
-            at = np.flatnonzero(np.isin(pairs.interferer.rows, system.satellites.rows))
+        for system, at in self._batches(pairs, context):
             found = self.judge(pairs.victim.take(at), system, context)
             failing[at], distance_km[at] = found.margin_db < 0, found.distance_km
             in_free_space_km = np.maximum(found.distance_km, 1e-3) * 10 ** (-found.margin_db / 20)

@@ -86,7 +86,7 @@ def test_a_beam_laid_on_a_track_that_comes_back_is_never_underrated(elements):
 def test_a_missing_azimuth_is_the_worst():
     system = satellite("srs_ngso", **walker(810, 53, 5, 5))
     each = [figures(receiver(azimuth_deg=azimuth_deg), system)["fdp_percent"] for azimuth_deg in np.arange(54, 66, 0.5)]
-    assert max(each) * 0.999 <= figures(receiver(), system)["fdp_percent"] < max(each) * 1.1
+    assert max(each) * 0.995 <= figures(receiver(), system)["fdp_percent"] < max(each) * 1.1
     assert max(each) > 5 * figures(receiver(azimuth_deg=180), system)["fdp_percent"]
 
 

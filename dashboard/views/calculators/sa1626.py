@@ -11,7 +11,7 @@ from dashboard.display import widgets
 from dashboard.views.calculators.common import ask, ask_fields, metrics, working
 from geo.base.arrays import spans
 from geo.base.text import km, number
-from geo.recommendations.sa1626 import downlinks, experiment, fixed, printed, relays, separation
+from geo.recommendations.sa1626 import downlinks, experiment, fixed, printed, relay_budget, separation
 from geo.rules.base import first
 from geo.rules.reference_pair import term, worked
 from geo.study.kinds import FIXED_SYSTEMS
@@ -103,17 +103,17 @@ def _separation(inputs: Any, results: Any) -> None:
 
 
 def _relay(inputs: Any, results: Any) -> None:
-    psd, gain_dbi, range_km = relays.TABLE_6[inputs.selectbox("Example", list(relays.TABLE_6))]
+    psd, gain_dbi, range_km = relay_budget.TABLE_6[inputs.selectbox("Example", list(relay_budget.TABLE_6))]
     psd = ask(inputs, "Power density, dB(W/kHz)", psd, -120, 20)
     gain_dbi = ask(inputs, "Relay's gain, dBi", gain_dbi, -10, 70)
     range_km = ask(inputs, "Range, km", range_km, 0.01, 1e6)
     ranges_km = np.geomspace(1, 1e5, 50)
     series = [
-        Series("Margin", ranges_km, relays.margin_db(psd, gain_dbi, ranges_km)),
+        Series("Margin", ranges_km, relay_budget.margin_db(psd, gain_dbi, ranges_km)),
         Series("Criterion", [1, 1e5], [0, 0], "limit"),
     ]
     with results:
-        metrics({"Margin": f"{number(first(relays.margin_db(psd, gain_dbi, range_km)))} dB"})
+        metrics({"Margin": f"{number(first(relay_budget.margin_db(psd, gain_dbi, range_km)))} dB"})
         plots.show(Chart("Range, km", "Margin over -178 dB(W/kHz), dB", series, log_x=True), "calculator-plot")
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geo.base.arrays import FloatArray, IntArray
+from geo.base.arrays import FloatArray, IntArray, floats
 from geo.orbits.motion import EARTH_RADIUS_KM, TURN, directions
 from geo.orbits.sky import climb
 from geo.radio import link
@@ -124,7 +124,7 @@ class Airports:
             units = np.column_stack([np.bincount(cluster, axis * self.strength) for axis in self.units.T])
             merged = replace(
                 self, units=units / np.linalg.norm(units, axis=1)[:, None], channel=self.channel[firsts],
-                strength=np.bincount(cluster, self.strength), shape=self.shape[firsts],
+                strength=floats(np.bincount(cluster, self.strength)), shape=self.shape[firsts],
             )  # fmt: skip
         return merged
 

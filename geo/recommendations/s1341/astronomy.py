@@ -13,6 +13,7 @@ from geo.radio import link
 from geo.recommendations.s1341.annex2 import MASK, RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ
 from geo.recommendations.s1341.annex3 import BAND_MHZ
 from geo.rules.base import Advice, Context, Party, Solution, Term, first
+from geo.rules.exposure import Exposure
 from geo.rules.groups import Group, Pairs
 from geo.rules.orbit_conditions import ORBIT
 from geo.rules.pfd_rule import PFD_FIELDS, PfdRule
@@ -29,7 +30,7 @@ from geo.rules.system_rule import (
     over_time,
     subject,
 )
-from geo.rules.systems import Exposure, System, by_part, systems
+from geo.rules.systems import System, by_part, systems
 from geo.study.fields import FIELDS
 
 _PFD = "dB(W/m²) in 1 MHz"

@@ -9,13 +9,15 @@ from geo.base.arrays import BoolArray, FloatArray
 from geo.base.text import number
 from geo.orbits.levels import RARE, share_over
 from geo.orbits.sky import Beams
-from geo.orbits.sources import Spread
+from geo.orbits.sources import Held
+from geo.orbits.spread import SHORT_CYCLE_DAYS, Spread
 from geo.radio import link
 from geo.radio.patterns import f1245_gain_dbi
 from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
 from geo.rules import pointing
 from geo.rules.base import Advice, Context, Party, Solution, Term, first
 from geo.rules.conditions import OnStation
+from geo.rules.exposure import Exposure
 from geo.rules.groups import Group, Pairs
 from geo.rules.pfd_rule import PFD_FIELDS
 from geo.rules.system_rule import (
@@ -30,7 +32,7 @@ from geo.rules.system_rule import (
     percent,
     subject,
 )
-from geo.rules.systems import Exposure, System, systems
+from geo.rules.systems import System, systems
 
 PEAK_LIMIT_DB = 20.0
 FDP_LIMIT_PERCENT = 10.0
@@ -70,7 +72,7 @@ class FixedReceiverRule(SystemRule):
         beams = beams_of(victims)
         if not len(free := np.flatnonzero(np.isnan(beams.rows[:, 2]))):
             return [Exposure(system, beams, gain_db)] * 2
-        found = []
+        found: list[Exposure] = []
         for azimuth_deg in pointing.worst_azimuths(system, beams.take(free), gain_db[:, free]):
             rows = beams.rows.copy()
             rows[free, 2] = azimuth_deg
@@ -80,7 +82,9 @@ class FixedReceiverRule(SystemRule):
             found.append(Exposure(system, replace(beams, rows=rows), gain_db))
         return found
 
-    def judge(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Judgement:
+    def judge(
+        self, victims: Group, system: System, context: Context, cut_db: float = 0.0, *, doubting: bool = True
+    ) -> Judgement:
         by_mean, by_peak = self.exposures(victims, system, context, cut_db)
         limit, most_mean = float(link.linear(limit_db(system))), FDP_LIMIT_PERCENT / 100
         # A satellite that may be anywhere is held at its worst, which says nothing of its mean unless that passes.
@@ -91,17 +95,18 @@ class FixedReceiverRule(SystemRule):
         margin_db = np.minimum(peak_margin_db, fdp_margin_db)
 
         together = np.zeros(len(victims), dtype=bool)
-        for at in np.flatnonzero((margin_db >= 0) & (by_peak.ceiling > limit * (1 + 1e-9))).tolist():
+        for at in np.flatnonzero(doubting & (margin_db >= 0) & (by_peak.ceiling > limit * (1 + 1e-9))).tolist():
             together[at] = by_peak.may_exceed(at, limit) and share_over(by_peak.levels(at, fine=False), limit) > RARE
         spread = [part.source for part in system.parts if isinstance(part.source, Spread)]
-        # A track that repeats within a week is nothing like evenly spread, so only its worst case is reported.
-        short_cycle = np.bool_(any(one.cycle and one.track_count and one.cycle[0] <= 7 for one in spread))
+        short_cycle = np.bool_(
+            any(one.cycle and one.track_count and one.cycle[0] <= SHORT_CYCLE_DAYS for one in spread)
+        )
         eccentric = any(source.shell.eccentricity > 0.05 for source in spread)
 
         def share(at: int) -> float:
             if by_peak.peak[at] <= limit:
                 return 0.0
-            return np.nan if by_peak.unplaced[at] else share_over(by_peak.levels(at, fine=len(victims) < 50), limit)
+            return np.nan if by_peak.unplaced[at] else share_over(by_peak.levels(at, fine=len(system.parts) < 4), limit)
 
         beams, repeats = by_peak.beams, by_mean.repeating_mean > 1.03 * by_mean.mean
         _, elevation_deg, range_km = beams.look(beams.local(by_peak.position_km))
@@ -124,11 +129,13 @@ class FixedReceiverRule(SystemRule):
         """One receiver on every azimuth, in steps that are finest where the level can change fast."""
         leads_deg = pointing.leads_deg(system, beams_of(victim))[0, :24, None] + [-1, -0.5, -0.25, 0, 0.25, 0.5, 1]
         even_deg = np.arange(0, 360, 1 if system.geostationary else 2 if len(system.parts) < 4 else 6)
-        azimuth_deg = np.r_[even_deg, leads_deg.ravel(), np.nan_to_num(victim["azimuth_deg"])]
-        azimuth_deg = np.union1d(np.r_[azimuth_deg, [] if system.geostationary else -azimuth_deg] % 360, [360])
-        return azimuth_deg, self.judge(
-            victim.repeated(len(azimuth_deg)).having(azimuth_deg=azimuth_deg), system, context
-        )
+        azimuth_deg = np.r_[even_deg, leads_deg.ravel(), np.nan_to_num(victim["azimuth_deg"])].round(3) % 360
+        # What goes all round the Earth looks the same to the east and to the west.
+        mirrored = not any(isinstance(part.source, Held) for part in system.parts)
+        azimuth_deg = np.union1d(azimuth_deg, 360 - azimuth_deg if mirrored else [360])
+        judged_deg = np.minimum(azimuth_deg, 360 - azimuth_deg).round(3) if mirrored else azimuth_deg
+        turned = victim.repeated(len(azimuth_deg)).having(azimuth_deg=judged_deg)
+        return azimuth_deg, self.judge(turned, system, context, doubting=False)
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         solution = super().solve(pairs, context)

@@ -7,7 +7,7 @@ import numpy as np
 
 from geo.radio import link
 from geo.radio.pfd import PER_4_KHZ_DB
-from geo.recommendations.sa1626 import downlinks, fixed, relays, separation
+from geo.recommendations.sa1626 import downlinks, fixed, relay_budget, relays, separation
 from geo.rules.base import Context, PairRule, Solution
 from geo.rules.groups import Group
 from geo.rules.recommendation import Printed
@@ -67,7 +67,9 @@ def figures() -> Iterator[Printed]:
     modelled = worked(separation.RULE, {"lat": 48, "lon": 68}, method="modelled").required_km
     reason = "Mode (1) over flat inland ground at 48° N. It gives the printed figure only behind a horizon near 0.25°."
     yield Printed("Table 5: 64-QAM distance, main beam, by mode (1)", "200", modelled, "km", reason=reason)
-    for (name, (psd_dbw_khz, gain_dbi, range_km)), (loss, margin) in zip(relays.TABLE_6.items(), _TABLE_6, strict=True):
+    for (name, (psd_dbw_khz, gain_dbi, range_km)), (loss, margin) in zip(
+        relay_budget.TABLE_6.items(), _TABLE_6, strict=True
+    ):
         solution = _relay_case(psd_dbw_khz, range_km, in_low_orbit=name.startswith("Case 3"))
         # Across the orbit the rule takes the main beam, so the side lobe's figure is its margin without that gain.
         margin_db = solution.figures["margin_db"] + (term(solution, "Relay's gain") if not gain_dbi else 0)

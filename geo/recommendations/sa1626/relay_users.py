@@ -10,7 +10,8 @@ from geo.base.arrays import BoolArray, FloatArray
 from geo.base.text import number
 from geo.orbits.levels import level_exceeded, share_over
 from geo.orbits.sky import Beams, Emission
-from geo.orbits.sources import Held, Source, Spread
+from geo.orbits.sources import Held, Source
+from geo.orbits.spread import Spread
 from geo.radio import link
 from geo.radio.patterns import sa509_gain_dbi
 from geo.radio.pfd import PER_4_KHZ_DB
@@ -18,6 +19,7 @@ from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
 from geo.rules import pointing
 from geo.rules.base import OURS, Context, Party, Solution, Term, first
 from geo.rules.conditions import OnStation
+from geo.rules.exposure import Exposure
 from geo.rules.groups import Group, Pairs
 from geo.rules.orbit_conditions import ORBIT
 from geo.rules.pfd_rule import PFD_FIELDS
@@ -32,7 +34,7 @@ from geo.rules.system_rule import (
     percent,
     subject,
 )
-from geo.rules.systems import Exposure, System
+from geo.rules.systems import System
 
 CRITERION_DBW_4KHZ = -180.0
 TIME_PERCENT = 0.1

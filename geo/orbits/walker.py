@@ -1,0 +1,86 @@
+"""The sum over a Walker constellation, whose satellites keep their places relative to each other."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray
+from geo.orbits.motion import TURN, Orbit, crossing, directions
+from geo.orbits.shells import Shell
+from geo.orbits.sky import Beams, Emission, climb
+from geo.orbits.sources import MOST_POINTS
+
+
+@dataclass(frozen=True)
+class Walker:
+    """Two angles settle where all its satellites are: the first one's node, and its argument of latitude."""
+
+    shell: Shell
+    planes: int
+    slots: int
+
+    @cached_property
+    def _offsets(self) -> tuple[FloatArray, FloatArray]:
+        return Orbit(0, 0, 0, 0, 0, 0, planes=self.planes, slots=self.slots).offsets
+
+    def _each(self, beams: Beams, emission: Emission, node: FloatArray, along: FloatArray) -> FloatArray:
+        position_km = self.shell.radius_km * directions(self.shell.inclination, node, along)
+        return beams.received(emission, beams.local(position_km))
+
+    def every_phase(self, beam: Beams, emission: Emission) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The sum at one receiver over a grid of every distinct way in which the constellation can stand."""
+        side = int(np.clip(math.sqrt(MOST_POINTS / (8 if beam.pattern else 1) / len(self._offsets[0])), 1, 256))
+        steps = (np.arange(side) + 0.5) / side * TURN
+        node, along = beam.lon[:, None, None] + steps[:, None] / self.planes, steps[None, None] / self.slots
+        leads = node[..., None] + self._offsets[0], along[..., None] + self._offsets[1]
+        return self._each(beam, emission, *leads).sum(axis=-1), node, along
+
+    def peak(
+        self, beams: Beams, emission: Emission, position_km: FloatArray, crowded: BoolArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The greatest sum: with one satellite at its own worst place, or wherever many together give more."""
+        x, y, z = position_km.T
+        node, along = crossing(self.shell.inclination, np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x))
+        node, along = node[..., None] + self._offsets[0], along[..., None] + self._offsets[1]
+        each = self._each(beams, emission, node, along)
+        peak, position_km = each.sum(axis=-1).max(axis=1), position_km.copy()
+        # Where a second satellite is near the beam, the worst is with the beam between the two.
+        paired = (each[..., 1:].max(axis=-1) > 0.02 * each[..., 0]).any(axis=1)
+        for at in np.flatnonzero((crowded | paired) & (peak > 0)).tolist():
+            beam, starts = beams.take([at]), [node[at, :, 0], along[at, :, 0]]
+            reach = np.full((2, 2), beam.half_width[0] / 2)
+            if crowded[at]:
+                total, *phase = np.broadcast_arrays(*self.every_phase(beam, emission))
+                top = np.argsort(total, axis=None)[-max(1, min(6, 2000 // len(self._offsets[0]))) :]
+                starts = [np.r_[start, part.ravel()[top]] for start, part in zip(starts, phase, strict=True)]
+                cell = TURN / total.shape[1] / np.array([[self.planes], [self.slots]])
+                reach = np.c_[reach, np.repeat(cell, len(top), axis=1)]
+            level, position = self._climbed(beam, emission, starts, reach)
+            if level > peak[at]:
+                peak[at], position_km[at] = level, position
+        return peak, position_km
+
+    def _climbed(
+        self, beam: Beams, emission: Emission, starts: list[FloatArray], reach: FloatArray
+    ) -> tuple[float, FloatArray]:
+        """Only the satellites that add most are moved in the search; all are counted at its end."""
+        beams = beam.take(np.zeros(len(starts[0]), dtype=np.intp))
+        each = self._each(
+            beams, emission, *(at[:, None] + lead for at, lead in zip(starts, self._offsets, strict=True))
+        )
+        moved = np.argsort(each, axis=1)[:, None, None, -400:]
+        node_lead, along_lead = (lead[moved] for lead in self._offsets)
+
+        def total(node: FloatArray, along: FloatArray) -> FloatArray:
+            return self._each(beams, emission, node[..., None] + node_lead, along[..., None] + along_lead).sum(axis=-1)
+
+        _, node, along = climb(total, (starts[0], starts[1]), (reach[0], reach[1]), 6)
+        node, along = node[:, None] + self._offsets[0], along[:, None] + self._offsets[1]
+        each = self._each(beams, emission, node, along)
+        worst = int(each.sum(axis=1).argmax())
+        lead = worst, int(each[worst].argmax())
+        return float(each[worst].sum()), self.shell.radius_km * directions(
+            self.shell.inclination, node[lead], along[lead]
+        )

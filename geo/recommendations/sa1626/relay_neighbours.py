@@ -1,0 +1,121 @@
+"""SA.1626 §7, cases 1 and 2: a geostationary satellite beside a relay, or across the orbit from it."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from geo.base.arrays import FloatArray
+from geo.earth import geodesy
+from geo.orbits.motion import TURN
+from geo.radio import link
+from geo.recommendations.sa1626.relay_budget import (
+    FIELD_OF_VIEW_DEG,
+    MAIN_BEAM_DBI,
+    MODEL,
+    budget_terms,
+    margin_db,
+    nearest,
+    psd_dbw_khz,
+    relay_gain_dbi,
+)
+from geo.rules import channels
+from geo.rules.base import Advice, Context, PairRule, Solution, Term, first, rounded_up
+from geo.rules.groups import Group, Pairs
+from geo.rules.satellites import Craft, crafts
+from geo.rules.system_rule import (
+    beneath,
+    lowered_together,
+)
+from geo.rules.systems import sources_of, systems
+
+
+@lru_cache(maxsize=50_000)
+def _on_the_arc(relay: Craft, craft: Craft) -> tuple[float, float, float, float, FloatArray]:
+    """The nearest distance; the worse case's distance and gain; what all of the row add to that; and the place."""
+    cases, meetings = [], [nearest(relay, source) for source, _ in sources_of(craft)]
+    for met in meetings:
+        (here_km, there_km), angle = met.radii_km, np.linspace(*met.angles, 721)
+        east_km, down_km = there_km * np.sin(angle), here_km - there_km * np.cos(angle)
+        gain_dbi = relay_gain_dbi(np.maximum(np.degrees(np.arctan2(east_km, down_km)) - FIELD_OF_VIEW_DEG, 0))
+        # A neighbour is in a side lobe (case 1), even if it is a little lower. Any other orbit crosses the beam.
+        gain_dbi = np.where(angle > TURN / 4, gain_dbi, 0.0 if craft.geostationary else MAIN_BEAM_DBI)
+        distance_km = np.maximum(np.hypot(east_km, down_km), met.distance_km)
+        at = int(margin_db(0, gain_dbi, distance_km).argmin())
+        cases.append((float(margin_db(0, gain_dbi[at], distance_km[at])), float(distance_km[at]), float(gain_dbi[at])))
+    worst, closest = min(cases), min(meetings, key=lambda met: met.distance_km)
+    together = link.linear(worst[0] - np.array(cases)[:, 0]).sum() * craft.count / len(cases)
+    return closest.distance_km, *worst[1:], float(link.db(together)), closest.position_km
+
+
+def _cases(relays: Group, satellites: Group) -> list[Any]:
+    found = [_on_the_arc(*pair) for pair in zip(crafts(relays), crafts(satellites), strict=True)]
+    return [np.array(column) for column in zip(*found, strict=True)] if found else [np.empty(0)] * 5
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NeighbourRule(PairRule):
+    """Table 6's cases 1 and 2. The satellite that adds most also answers for the rest of its system."""
+
+    def pairs(self, victim: Group, interferer: Group) -> Pairs:
+        """With the least straight-line distance in space."""
+        return replace(Pairs.between(victim, interferer), distance_km=_cases(victim, interferer)[0])
+
+    def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
+        return geodesy.HALF_WORLD_KM
+
+    def _own_margin_db(self, pairs: Pairs, context: Context) -> FloatArray:
+        _, distance_km, gain_dbi, together_db, _ = _cases(pairs.victim, pairs.interferer)
+        earned_db = channels.rejection_db(pairs) * (context.method != "threshold")
+        return margin_db(psd_dbw_khz(pairs.interferer), gain_dbi, distance_km) - together_db + earned_db
+
+    def _system(self, satellite: Group) -> Group:
+        found = (item.satellites for item in systems(self.interferer.select(satellite.stations)))
+        return next(group for group in found if satellite.rows[0] in group.rows)
+
+    def solve(self, pairs: Pairs, context: Context) -> Solution:
+        nearest_km, distance_km, gain_dbi, _, position_km = _cases(pairs.victim, pairs.interferer)
+        own_db, counts = self._own_margin_db(pairs, context), np.array([one.count for one in crafts(pairs.interferer)])
+        total_db, counts = own_db.copy(), counts.astype(float)
+        for system in systems(self.interferer.select(pairs.interferer.stations)):
+            group = system.satellites
+            for _, members in pairs.victim.by_station() if len(group) > 1 else ():
+                relay = pairs.victim.take(members[:1]).repeated(len(group))
+                each_db = self._own_margin_db(Pairs.between(relay, group), context)
+                worst = members[pairs.interferer.rows[members] == group.rows[each_db.argmin()]]
+                total_db[worst], counts[worst] = -link.db(link.linear(-each_db).sum()), system.count
+        still = [
+            one.still and other.still for one, other in zip(*map(crafts, (pairs.victim, pairs.interferer)), strict=True)
+        ]
+        lat, lon, _ = beneath(position_km.reshape(-1, 3))
+        figures = {
+            "margin_db": total_db, "satellites": counts, "worst_lat": lat, "worst_lon": lon,
+            "time_over_percent": np.where(still, 100.0 * (total_db < 0), np.nan),
+        }  # fmt: skip
+        terms = budget_terms(psd_dbw_khz(pairs.interferer), gain_dbi, distance_km, channels.rejection_db(pairs))
+        terms.append(Term("The rest of its system adds", np.where(counts > 1, own_db - total_db, np.nan), "dB", "sum"))
+        required_km = np.maximum(distance_km, 1e-3) * 10 ** (-total_db / 20)
+        shown_km = np.where(gain_dbi > 0, distance_km, nearest_km)
+        return Solution(required_km, MODEL, terms, figures, failing=total_db < 0, distance_km=shown_km)
+
+    def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice]:
+        """Nothing under the threshold, which only a move would clear."""
+        if self.method_used(context) == "threshold":
+            return []
+        whole = first(solution.figures["satellites"]) > crafts(pair.interferer)[0].count
+        satellites = self._system(pair.interferer) if whole else pair.interferer
+        return list(_lowered(satellites, rounded_up(-first(solution.figures["margin_db"])), pair))
+
+    def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
+        return [
+            "Distances between satellites are straight lines in space. One with an orbit is taken anywhere within "
+            "the latitudes, longitudes and heights that it keeps to for 30 days."
+        ]
+
+
+def _lowered(satellites: Group, cut_db: float, pair: Pairs) -> list[Advice]:
+    """A channel's spurious level is a fixed one, which a lower power need not lower."""
+    relay = pair.victim.repeated(len(satellites))
+    is_spurious = (channels.rejection_db(Pairs.between(relay, satellites)) > 0) & ~satellites.states("rejection_db")
+    return [] if is_spurious.any() else list(lowered_together(satellites, cut_db))
