@@ -68,13 +68,13 @@ def test_detail_comes_with_zoom_and_yields_to_stations(open_study):
     assert land[0] - land[2] > sea[0] - sea[2] + 8
 
     for globe in ("false", "true"):
-        tab.state(f"map.setGlobe({globe})")
+        tab.state(f"map.camera.setGlobe({globe})")
         tab.look_at(1.7, 44.0, 3.5, 44.75)
         shown = names(tab)
         assert {"Espalion", "Millau"} <= shown.keys() and any(name.startswith("RDZ") for name in shown)
         symbol = shapely.Point(tab.state(f"map.projection.viewport.project({list(GATEWAY[::-1])})")).buffer(11)
         assert not any((one & other).area for one, other in combinations([symbol, *shown.values()], 2))
-    tab.state("map.setGlobe(false)")
+    tab.state("map.camera.setGlobe(false)")
     tab.look_at(63.5, 45.98, 63.6, 46.02)
     assert any(name.startswith("Baikonur, ") for name in names(tab))
 

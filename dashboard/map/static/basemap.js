@@ -21,7 +21,7 @@ export class Basemap {
   #size = [];
   #covered = { inputs: [], boxes: [] };
 
-  constructor(_, onChange, urls) {
+  constructor(urls, onChange) {
     this.onChange = onChange;
     cells ??= new Cells(urls.basemap);
     // Files that come together are painted together.
@@ -77,19 +77,24 @@ export class Basemap {
     return this.#overlays.map(({ name, colour }) => ({ words: name, colour, dash: OVERLAY_DASH }));
   }
 
-  layers({ scene, theme, switches, globe, view, width, height }) {
+  // Tiles are drawn by deck.gl; the offline ground on the flat map is not.
+  needsDeck({ scene, switches }) {
+    return (scene.base.sources ?? []).some(({ key, online }) => switches[key] ?? !online);
+  }
+
+  layers({ scene, theme, switches, globe, view, viewport, withDeck }) {
+    const { width, height } = viewport;
     this.#base = scene.base ?? {};
     this.#switches = switches;
     for (const [name, { on }] of Object.entries(this.switches)) switches[name] ??= on;
-    const sources = (this.#base.sources ?? []).filter(({ key }) => switches[key]);
+    const sources = (this.#base.sources ?? []).filter(({ key }) => withDeck && switches[key]);
     this.#tiles = new Map(
       sources.map((each) => [each.key, this.#tiles.get(each.key) ?? new Tiles(each, this.onChange)]),
     );
     if (!(width > 1 && height > 1)) return [];
     this.#size = [width, height];
-    const seen = new (globe ? deck._GlobeView : deck.MapView)().makeViewport({ width, height, viewState: view });
     return [
-      this.ground.layer({ viewport: seen, theme, reached: scene.reached, relief: switches.relief }),
+      this.ground.layer({ viewport, withDeck, theme, reached: scene.reached, relief: switches.relief }),
       ...[...this.#tiles.values()].map((tiles) => tiles.layer({ globe, zoom: view.zoom })),
     ].filter(Boolean);
   }

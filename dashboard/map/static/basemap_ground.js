@@ -139,7 +139,7 @@ export class Ground {
     this.cells = cells;
   }
 
-  layer({ viewport, theme, reached, relief }) {
+  layer({ viewport, withDeck, theme, reached, relief }) {
     const [seen, old] = [extentOf(viewport), this.#extent];
     const zoomed = old && Math.abs(Math.log2(old.degPerPixel / seen.degPerPixel)) > 0.45;
     if (!old || zoomed || old.flat !== seen.flat || !holds(old.box, seen.box)) {
@@ -153,6 +153,7 @@ export class Ground {
     const pictures = strength > 0.1 ? this.cells.relief(extent.box, extent.kmPerPixel) : [];
     const inputs = [
       extent,
+      withDeck,
       theme,
       reached.join(),
       ...shapes.map(({ cell }) => cell),
@@ -160,14 +161,15 @@ export class Ground {
     ];
     if (!sameItems(this.#inputs, inputs)) {
       this.#inputs = inputs;
-      this.#layer = drapedLayer({
+      const props = {
         id: `ground-${extent.flat}`,
         image: paint(new Picture(extent), { shapes, pictures, strength, theme, reached }),
         bounds: extent.box,
         steps: extent.flat ? 0 : MESH,
         textureParameters: { mipmapFilter: "none" },
         parameters: { ...drawnFlat(!extent.flat), blend: false },
-      });
+      };
+      this.#layer = withDeck ? drapedLayer(props) : { id: props.id, props };
     }
     return this.#layer;
   }

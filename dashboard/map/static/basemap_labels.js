@@ -1,7 +1,7 @@
 // Names of countries, towns and airports, and of the user's shapes. Each takes only room that nothing else has.
 import { styleOf } from "./basemap_style.js";
 import { extentOf, isWithin, KM_PER_DEG, RAD } from "./basemap_view.js";
-import { sphereKm, wrap } from "./projection.js";
+import { sphereKm, wrap } from "./geodesy.js";
 import { FONT, penOf, reset } from "./symbols.js";
 import { tinted } from "./theme.js";
 

@@ -3,6 +3,7 @@ import { sameItems, styleOf } from "./basemap_style.js";
 import { extentOf, KM_PER_DEG, RAD } from "./basemap_view.js";
 import { Projection } from "./projection.js";
 import { reset } from "./symbols.js";
+import { FlatViewport } from "./viewport.js";
 
 const MARGIN_PX = 200;
 const GRID_KM_PER_PIXEL = 0.04;
@@ -64,7 +65,7 @@ export class Lines {
       const [width, height] = [viewport.width, viewport.height].map((side) => side + 2 * margin);
       const { longitude, latitude, zoom } = viewport;
       const wider = margin
-        ? new Projection(new deck.WebMercatorViewport({ width, height, longitude, latitude, zoom }))
+        ? new Projection(new FlatViewport({ width, height, longitude, latitude, zoom }))
         : projection;
       const state = { cells: [...new Set(cells.map(({ cell }) => cell))], box: around, kmPerPixel, overlays, covered };
       paint(reset(this.#canvas, wider), wider, styleOf(theme), state);

@@ -1,5 +1,6 @@
 // What a view takes in, in degrees.
-import { sphereKm, wrap } from "./projection.js";
+import { sphereKm, wrap } from "./geodesy.js";
+import { isGlobe } from "./viewport.js";
 
 export const RAD = Math.PI / 180;
 export const KM_PER_DEG = 111.2;
@@ -13,7 +14,7 @@ const latitudeAt = (y) => Math.max(-FLAT_EDGE_DEG, Math.min(FLAT_EDGE_DEG, Math.
 // `kmPerPixel` is that of the coarsest part of a flat view, and of the middle of the globe.
 export function extentOf(viewport, margin = 0) {
   const { width, height, longitude, latitude } = viewport;
-  if (!(viewport instanceof deck._GlobeViewport)) {
+  if (!isGlobe(viewport)) {
     const degPerPixel = 360 / 512 / viewport.scale;
     const [across, up] = [width, height].map((side) => side * degPerPixel);
     const edges = (share) => [-1, 1].map((way) => latitudeAt(northing(latitude) + way * up * share));
