@@ -116,8 +116,10 @@ class Tab:
             """() => {
                 const app = document.querySelector('[data-testid=stApp]');
                 const maps = [...document.querySelectorAll('.so-map')];
+                const last = '.st-key-tables, [data-testid=stException]';
                 const busy = document.querySelector('[data-testid=stSkeleton]')
                     || !document.querySelector('.st-key-page') || app.dataset.testScriptState !== 'notRunning'
+                    || (document.querySelector('.st-key-workspace') && !document.querySelector(last))
                     || maps.some((map) => map.dataset.ready !== 'true')
                     || (document.querySelector('.st-key-map-main') && !maps.length);
                 return (window.calm = busy ? 0 : window.calm + 1) > 3;

@@ -36,7 +36,9 @@ def show(session: Session) -> None:
         rows = [
             {"Station": item["station"], "Contour": item["contour"], "Country": item["country"]}
             | {"Distance, km": round(item["distance_km"]), "Note": countries.remark(item)}
-            for item in countries.table_of(stations, of_rows(stations, chosen[:_MOST_STATIONS], context)).rows()
+            for item in countries.table_of(
+                stations, of_rows(stations, chosen[:_MOST_STATIONS], context), context
+            ).rows()
         ]
     widgets.grid(rows) if rows else widgets.faint("No contour reaches a country.")
     if len(chosen) > _MOST_STATIONS:

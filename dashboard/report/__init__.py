@@ -82,7 +82,7 @@ def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain
         worked=[_worked(assessment, at, item, terrain) for at, item in enumerate(findings, 1) if item.key in in_full],
         past=wording.past_decisions(assessment), has_baseline=bool(baseline), change_total=len(changes),
         changes=[wording.difference_cells(item) for item in changes[:MOST_ROWS]],
-        countries=list(_countries(stations, ringed)), credit=countries.CREDIT,
+        countries=list(_countries(assessment, ringed)), credit=countries.CREDIT,
         unassessed=list(wording.by_cause(assessment, "not_assessed", _MOST_NAMED)),
         warnings=list(wording.by_cause(assessment, "warning", _MOST_NAMED)),
         busiest=list(_busiest(assessment)),
@@ -127,13 +127,15 @@ def _busiest(assessment: Assessment) -> Iterator[tuple[str, str, str]]:
             yield stations.names[row], KINDS[stations.kind(row)].short, number(totals[row], 0)
 
 
-def _countries(stations: Stations, ringed: Sequence[tuple[int, Contour]]) -> Iterator[tuple[str, str, str]]:
+def _countries(assessment: Assessment, ringed: Sequence[tuple[int, Contour]]) -> Iterator[tuple[str, str, str]]:
     def words(item: dict[str, Any]) -> str:
-        return f"{item['country']} ({'own' if item['own'] else km(item['distance_km'])}){' †' * item['uncertain']}"
+        mark = " ‡" if item["beyond_printed"] else " †" * item["uncertain"]
+        return f"{item['country']} ({'own' if item['own'] else km(item['distance_km'])}){mark}"
 
+    stations = assessment.study.stations
     for row, contour in ringed:
         if not contour.is_guide:
-            listed = ", ".join(map(words, countries.rows_for(stations, row, contour)))
+            listed = ", ".join(map(words, countries.rows_for(stations, row, contour, assessment.context)))
             yield stations.names[row], contour.label, listed or "none"
 
 

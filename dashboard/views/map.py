@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard.display import widgets, wording
 from dashboard.map import scene
-from dashboard.map.component import show_map
+from dashboard.map.component import is_drawn, show_map
 from dashboard.panels import (
     adding,
     countries,
@@ -41,7 +41,7 @@ _TABLES = {
 
 
 def show(session: Session) -> None:
-    top = st.container()
+    top, drawn = st.container(), is_drawn("main")
     with st.container(horizontal=True, wrap=False, key="workspace"):
         # The map goes first: nothing else on the page may hold up a drop.
         with st.container():
@@ -50,6 +50,8 @@ def show(session: Session) -> None:
             toolbar.show(session)
         with st.container(key="panel"):
             _panel(session)
+    if not drawn:  # The tables load pandas, for which the first map should not wait.
+        return
     for tab, table in zip(st.tabs(list(_TABLES), key="tables", on_change="rerun"), _TABLES.values(), strict=True):
         if tab.open:
             with tab:

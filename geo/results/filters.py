@@ -9,7 +9,7 @@ import numpy as np
 from geo.base.arrays import BoolArray, Column, IntArray
 from geo.base.text import count, number
 from geo.engine.assessment import CLEAR, Assessment
-from geo.engine.results import RuleResult, StationTables
+from geo.engine.results import VIOLATION, RuleResult, StationTables
 from geo.engine.verdicts import Level
 from geo.recommendations import RULES
 from geo.study.fields import KNOWN
@@ -120,7 +120,10 @@ class _Sieve:
                 keep &= self._decided(result.rule.id, table.victim, table.interferer)
                 if keep.any():
                     pairs[outcome] = table if keep.all() else table.take(keep)
-        return replace(result, pairs=pairs, stations=self.singles(result.rule.id, result.stations, summed))
+        singles = self.singles(result.rule.id, result.stations, summed)
+        kept = np.isin(result.stations.get(VIOLATION, []), singles.get(VIOLATION, []))
+        figures = {name: values[kept] for name, values in result.figures.items()}
+        return replace(result, pairs=pairs, stations=singles, figures=figures)
 
     def singles(self, rule_id: str, tables: StationTables, summed: list[int]) -> StationTables:
         """`summed` are the victims of sums to which a named station adds."""

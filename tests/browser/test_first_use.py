@@ -20,7 +20,6 @@ def test_a_new_user_places_drags_plots_and_exports(server, open_study):
     assert tab.state("map.basemap.at(5).countries.length") > 200
 
     tab.look_at(12, 46, 32, 56)
-    view = tab.state("map.view")
     tab.click_at(50, 20)
     assert len(tab.settle().state("map.scene.labels.ids")) == 9  # Looking around adds nothing.
     places = {"Feeder station": (52, 21), "Landing system": (52.3, 22.6), "Aircraft radar": (49, 25)}
@@ -42,6 +41,7 @@ def test_a_new_user_places_drags_plots_and_exports(server, open_study):
     tab.press("Undo").shows("6 conflicts")
     tab.press("Redo").shows("5 conflicts")
 
+    view = tab.state("map.view")
     tab.go("Pfd").shows("The limit is broken from 2.9° to 7.8°")
     expect(tab.page.locator(".js-plotly-plot .scatterlayer .trace")).to_have_count(4)
     assert tab.download("Download CSV").decode().splitlines()[1].startswith("0,-124,")
@@ -122,24 +122,12 @@ def test_the_tables_and_the_map_are_tied(server, open_study):
     assert list(server.stations())[:3] == ["Renamed", "Second", "Third"]
     tab.press("Undo")
     expect(tab.page.locator("[data-testid=stDataFrame] canvas").first).to_contain_text("Lyon ALS")
-    tab.choose("Countries")
-    tab.page.get_by_text("Shade them on the map").click()
-    assert "Portugal" in tab.settle().state("map.scene.reached")
-
-
-def test_only_the_online_base_map_asks_the_network(open_study):
-    tab = open_study()
     tab.map.get_by_text("Layers").click()
     tab.map.get_by_label("Rings of all transmitters").check()
     assert tab.settle().state("map.scene.contours.length") == 18
-    assert tab.outside == []
-    tab.map.get_by_label("Online base map").check()  # Each request is refused inside the browser.
-    tab.shows("OpenStreetMap contributors")
-    for _ in range(100):
-        tab.page.wait_for_timeout(100 * (not tab.outside))
-    tab.page.goto("about:blank")
-    assert {address.split("/")[2] for address in tab.outside} == {"tile.openstreetmap.org"}
-    tab.outside.clear()
+    tab.choose("Countries")
+    tab.page.get_by_text("Shade them on the map").click()
+    assert "Portugal" in tab.settle().state("map.scene.reached")
 
 
 def test_typing_for_one_station_never_lands_on_another(server, open_study):

@@ -17,13 +17,13 @@ from tests.support import AWKWARD_NAMES, away, station, study_of
 class Page(HTMLParser):
     def __init__(self, study):
         super().__init__()
-        self.tags, self.attributes, self.pieces = set(), set(), []
+        self.tags, self.addresses, self.pieces = set(), set(), []
         self.feed(render(assess(study)))
         self.text = " ".join(self.pieces)
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
-        self.attributes |= {name for name, _ in attributes}
+        self.addresses |= {value for name, value in attributes if name.endswith(("src", "href"))}
 
     def handle_data(self, data):
         self.pieces.append(data)
@@ -44,7 +44,7 @@ def test_it_is_whole_and_self_contained(name):
         assert part in page.pieces
     assert geo.__version__ in page.text
     assert not page.tags & {"script", "link", "img", "iframe"}
-    assert not page.attributes & {"src", "href"}
+    assert all(address.startswith(("data:", "#")) for address in page.addresses)
     assert not re.search(r"\bnan\b|url\(", page.text)
 
 

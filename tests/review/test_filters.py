@@ -110,3 +110,15 @@ def test_a_profile_joins_a_column_of_numbers_and_a_bad_value_is_refused():
     assert edited == stations.updated("s1", {"horizon_deg": "0:1 180:3"}).updated("s2", {"horizon_deg": "0:1 180:3"})
     with pytest.raises(geo.InputError, match=r"B: height .* is negative"):
         bulk.with_value(stations, np.array([1]), "height_m", "-4")
+
+
+def test_a_violation_keeps_its_own_figures():
+    loud = [station("satellite", name=f"S{power}", system="srs_ngso", eirp_dbw_mhz=power) for power in (20, 30)]
+    whole = assess(study_of(*loud))
+    shown = Filter(text="S30").apply(whole).assessment
+    ((all_figures, figures),) = [
+        (a.figures, b.figures) for a, b in zip(whole.results, shown.results, strict=True) if a.figures
+    ]
+    assert {name: values.tolist() for name, values in figures.items()} == {
+        name: values[1:].tolist() for name, values in all_figures.items()
+    }
