@@ -17,6 +17,7 @@ from geo.recommendations import RULES
 from geo.review.profile import on_ground, source_for, within_model
 from geo.rules.base import Context, PairRule, PathBudget, first
 from geo.rules.groups import Group, Pairs
+from geo.rules.over_ground import ridge_gain_db
 from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS
 from geo.study.profiles import Profile
@@ -31,7 +32,6 @@ _CELLS = 720
 _BEARINGS = 720
 _FINE_DEG = 0.1  # A receiver's beam can be narrower than the step between bearings.
 _USUAL_RADIUS_KM = (20.0, 600.0)
-_CREST_ALLOWANCE = 1.03  # A near crest falls between samples, and beside the beam a tenth of a degree is many dB.
 
 
 @dataclass(frozen=True)
@@ -245,9 +245,8 @@ def margin_map(
     )
     along = paths.radials(source, progress=context.progress, **path)
     loss_db = np.where(np.logical_or.accumulate(along.missing, axis=1), np.nan, along.loss_db)
-    # A ridge that shields the receiver also stands nearer to its beam.
     fan = _fan(receiver, transmitter.group, floats(path["azimuth_deg"]), floats([0]))
-    loss_db -= transmitter.rule.horizon_gain_db(fan, along.near_horizon_deg * _CREST_ALLOWANCE)
+    loss_db -= ridge_gain_db(transmitter.rule, fan, along.near_horizon_deg)
 
     bounds = _bounds(lat, lon, radius_km)
     distance_km, azimuth_deg = _polar(lat, lon, bounds)

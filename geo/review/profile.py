@@ -19,6 +19,7 @@ from geo.radio.p452.diffraction import wavelength_m
 from geo.recommendations import RULES
 from geo.rules.base import Context, PairRule, Term, first
 from geo.rules.groups import Group
+from geo.rules.over_ground import ridge_gain_db
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 
@@ -255,8 +256,7 @@ def _under(rule: PairRule, sides: list[Group], context: Context) -> PathProfile 
     required_db = first(budget.required_loss_db)
     link = {"frequency_mhz": first(budget.frequency_mhz), "time_percent": first(budget.time_percent)}
     found = between(near, far, context, **link)
-    # A ridge that shields the receiver also stands nearer to its beam.
-    required_db += first(rule.horizon_gain_db(pair, found.trace.shape.horizons_deg()[0][0]))
+    required_db += first(ridge_gain_db(rule, pair, found.trace.shape.horizons_deg()[0][0]))
     return replace(found, rule=rule, required_loss_db=required_db if np.isfinite(required_db) else None)
 
 

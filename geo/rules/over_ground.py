@@ -22,6 +22,7 @@ _LENGTHS_KM = (20.0, 120.0, 450.0, LONGEST_KM)
 _FINE_KM = 60.0
 _RECOVERY_DB = 6.0  # Loss can fall again with distance, as where a duct couples to a station on a shore.
 _FOCUSING_DB = 12.0  # The most by which P.452 undercuts free space.
+_CREST_ALLOWANCE = 1.03  # A near crest falls between samples, and beside the beam a tenth of a degree is many dB.
 _OPEN_OCEAN = {"lat": 2.0, "lon": -145.0, "azimuth_deg": 90.0}
 _AT_ONCE = 2000
 
@@ -126,6 +127,11 @@ def on_smooth_ground(pairs: Pairs, base: Solution, context: Context, counts: Cou
     return _answer(pairs, base, SMOOTH, budget.required_loss_db, loss_db, found_km)
 
 
+def ridge_gain_db(rule: PairRule, pairs: Pairs, angle_deg: FloatArray) -> FloatArray:
+    """A ridge that shields the victim also stands nearer to its beam."""
+    return rule.horizon_gain_db(pairs, angle_deg * _CREST_ALLOWANCE)
+
+
 def over_terrain(rule: PairRule, pairs: Pairs, solution: Solution, context: Context) -> Solution:
     """Paths with an end on the elevation files are judged by their own loss, in the place of any other model.
 
@@ -155,7 +161,7 @@ def _on_terrain(rule: PairRule, pairs: Pairs, base: Solution, context: Context) 
         inputs = _inputs(pairs, budget, context, smooth=False)
         own = paths.losses(context.terrain, length_km=pairs.distance_km, progress=context.progress, **inputs)
         loss_db, gaps = own.loss_db, own.missing_km > 0
-        needed_db = needed_db + rule.horizon_gain_db(pairs, own.near_horizon_deg)
+        needed_db = needed_db + ridge_gain_db(rule, pairs, own.near_horizon_deg)
     if len(at := np.flatnonzero(((loss_db < needed_db) & (pairs.effort != "margin")) | pairs.thorough)):
         some, inputs = pairs.take(at), _inputs(pairs.take(at), budget.take(at), context, smooth=False)
         # A long radial samples hills coarsely, so the first stretch has a finer one of its own.
@@ -165,7 +171,7 @@ def _on_terrain(rule: PairRule, pairs: Pairs, base: Solution, context: Context) 
         ]
         for radial in radials:
             angle_deg = radial.far_horizon_deg if pairs.centre == "interferer" else radial.near_horizon_deg
-            margin_db = radial.loss_db - budget.required_loss_db[at, None] - rule.horizon_gain_db(some, angle_deg)
+            margin_db = radial.loss_db - budget.required_loss_db[at, None] - ridge_gain_db(rule, some, angle_deg)
             found_km[at] = np.maximum(found_km[at], furthest_km(radial.distance_km, margin_db))
         for radial in radials if pairs.centre else ():
             within = radial.distance_km <= np.maximum(found_km, base.required_km)[:, None]
