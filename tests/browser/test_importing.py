@@ -16,9 +16,9 @@ def test_a_default_on_the_receipt_is_given_a_column_and_saved_as_a_layout(server
     tab.select("e.r.p. in", "kW").press("Layout")
     (tmp_path / "mine.toml").write_bytes(tab.download("Save these choices"))
 
-    tab.page.locator(".st-key-import-upload input[type=file]").set_input_files(tmp_path / "second.csv")
-    tab.shows("second.csv")
-    tab.settle()
+    tab.press("Layout").page.locator(".st-key-import-upload input[type=file]").set_input_files(tmp_path / "second.csv")
+    tab.shows("What kind of station")
+    tab.settle().press("Layout")
     tab.page.locator(".st-key-import-layout input[type=file]").set_input_files(tmp_path / "mine.toml")
     tab.shows("second.csv: 1 station, by the layout “first”")
     tab.press("Import 1 station")

@@ -153,6 +153,7 @@ def _odd_korean(text: str) -> int:
     syllables = re.findall("[가-힣]", text)
     rare = sum((ord(syllable) - ord("가")) % 28 not in _USUAL_ENDINGS for syllable in syllables)
     mixed = len(re.findall("[가-힣][\u4e00-\u9fff\uf900-\ufaff]|[\u4e00-\u9fff\uf900-\ufaff][가-힣]", text))
+    mixed += sum(len(syllable.encode("euc_kr")) > 2 for syllable in syllables)  # outside the standard set
     return mixed + (rare if len(set(syllables)) < 8 else 0)  # So many with no Han character are Korean.
 
 
