@@ -47,8 +47,8 @@ def tokens_for(study: str | None) -> dict[str, str]:
     path = workspace.data_folder() / "access-key"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with suppress(FileExistsError), open(path, "x", opener=partial(os.open, mode=0o600)) as stream:
-            stream.write(secrets.token_hex(32))
+        with suppress(FileExistsError), open(path, "xb", opener=partial(os.open, mode=0o600)) as stream:
+            stream.write(secrets.token_hex(32).encode())
         key = path.read_bytes().strip()
     except OSError as error:
         raise InputError(f"{path}: the key to the links cannot be made or read ({error.strerror}).") from None
