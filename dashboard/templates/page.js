@@ -2,6 +2,7 @@
 
 const NOTE = ".st-key-note textarea";
 const PANEL = ".st-key-panel";
+const DIALOG_CLOSE = "[role=dialog] button[aria-label=Close]";
 const PAUSE_MS = 700;
 
 // Streamlit would add a step to the browser's history for each click.
@@ -77,7 +78,13 @@ class Focus {
   }
 }
 
+// A download button drops the focus while it works, and a dialog hears Escape only from within.
+function closeDialog({ key, target }) {
+  if (key === "Escape" && target === document.body) document.querySelector(DIALOG_CLOSE)?.click();
+}
+
 function start() {
+  addEventListener("keydown", closeDialog);
   const page = { notes: new Notes(), focus: new Focus(), selection: "" };
   const restore = () => {
     page.notes.restore();
