@@ -61,8 +61,7 @@ def marks(stations: Stations, status: Column, shown: BoolArray, lit: BoolArray) 
     return Part({
         "codes": _packed(status + _LOCKED * locked + _HIDDEN * ~shown + _DIMMED * ~lit, "u1"),
         "kinds": np.flatnonzero(np.bincount(stations.columns["kind"][shown])).tolist(),
-        "statuses": np.flatnonzero(np.bincount(status[shown])).tolist(), "locked": bool(locked[shown].any()),
-        "dimmed": not lit[shown].all(),
+        "statuses": np.flatnonzero(np.bincount(status[shown])).tolist(), "dimmed": not lit[shown].all(),
     })  # fmt: skip
 
 

@@ -116,7 +116,7 @@ def duplicate(session: Session) -> None:
     moved = {"name": f"{record['name']} (copy)", "lat": round(first(lat), 6), "lon": round(first(lon), 6)}
 
     def add(study: Study) -> Study:
-        twin = Stations.from_records([record | {"id": copy_id}])
+        twin = Stations.from_records([record | {"id": copy_id, "locked": None}])
         return replace(study, stations=study.stations.plus(twin)).update(copy_id, **moved)
 
     if session.edit("duplicating a station", add):

@@ -74,7 +74,7 @@ export class Controls {
     const chosen = [map.kind, editing, scene.quick_kinds, theme.dark];
     if (fill(this.palette, chosen, () => (editing ? this.#palette() : []))) this.#fitPalette();
     const switches = { ...SWITCHES };
-    for (const [name, { words, on }] of Object.entries(map.basemap.switches ?? {})) {
+    for (const [name, { words, on }] of Object.entries(map.basemap.switches)) {
       switches[name] = words;
       map.switches[name] ??= on;
     }

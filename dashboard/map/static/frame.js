@@ -42,7 +42,10 @@ export function frameOf({ scene, clock, mover }) {
     lines: [...(verdict?.lines ?? []), ...standing],
     tracks: scene.tracks.filter(({ row }) => !points.hidden(row)).map((track) => shifted(track, moved.get(track.row))),
     // Made when asked for, as a crowded map draws few of them.
-    contours: scene.contours.map((contour) => ({ ...contour, ring: () => ringOf(contour.shape, centreOf(contour)) })),
+    contours: scene.contours.map((contour) => {
+      const centre = centreOf(contour);
+      return { ...contour, centre, ring: () => ringOf(contour.shape, centre) };
+    }),
     ...skyOf(scene, satellites, moved, clock.now),
   };
 }
@@ -54,15 +57,17 @@ function shifted(track, move) {
   return { ...track, lines: track.lines.map(shift), conflicts: [] };
 }
 
-// Of a large constellation, only the selected one's footprints are drawn, and failing that only its first.
+// Where satellites are many, only the selection's footprints and tracks are drawn, or only each constellation's first.
 function skyOf(scene, satellites, moved, nowS) {
   const chosen = satellites.filter(({ orbit }) => scene.selected.includes(orbit.row));
   const leaders = (list) => list.filter(({ orbit }) => orbit.leads);
-  const fewest = (lists, most) => lists.find((list) => list.length <= most) ?? [];
+  const fewest = (lists, most) => lists.find((list) => list.length && list.length <= most) ?? [];
   // The satellite of the worst moment is the one that stands nearest to its mark.
   const marked = scene.moment?.place && nearest(satellites, scene.moment, nowS);
   const withMarked = (list) => (marked && !list.includes(marked) ? [...list, marked] : list);
-  const footprints = withMarked(fewest([satellites, chosen, leaders(chosen)], MOST_FOOTPRINTS)).map((satellite) => {
+  const footprints = withMarked(
+    fewest([satellites, chosen, leaders(chosen), leaders(satellites)], MOST_FOOTPRINTS),
+  ).map((satellite) => {
     const { orbit, place, footprintKm } = satellite;
     const shape = { km: footprintKm, colour: scene.kinds[scene.points.kind[orbit.row]].colour };
     return { shape, ...ringOf(shape, (orbit.leads && moved.get(orbit.row)?.at) || place, 90) };

@@ -20,31 +20,35 @@ const stroke =
   };
 
 // `cautions` say what is left out, and are never folded away.
-export function legendOf({ scene, theme, switches, overlay, basemap, clock }) {
-  const { multitude } = overlay.layout;
+export function legendOf({ scene, theme, overlay, basemap, clock }) {
+  const { multitude, markers } = overlay.layout;
+  const inView = overlay.contours.filter(({ row }) => !overlay.frame.dimmed(row));
+  const byDistance = overlay.lines.some((line) => line.required_km);
   const { marks, legend } = scene;
   const blank = { colour: theme.place, glyph: "" };
-  const styles = new Set(overlay.lines.filter((line) => line.key).map((line) => LINE_STYLES[line.style]));
+  const styles = new Set(
+    overlay.lines.filter((line) => line.key && LINE_STYLES[line.style].words).map((line) => LINE_STYLES[line.style]),
+  );
   const signs = [
     [marks.statuses.includes(CONFLICT), "Conflict or violation", symbol(blank, theme, { status: CONFLICT })],
     [marks.statuses.includes(NOT_ASSESSED), "Not assessed", symbol(blank, theme, { status: NOT_ASSESSED })],
-    [marks.locked, "Locked in place", symbol(blank, theme, { locked: true })],
+    [markers.some(({ row }) => scene.points.locked(row)), "Locked in place", symbol(blank, theme, { locked: true })],
     [multitude, "Many stations; red is the share in conflict", (pen) => drawDisc(pen, theme, 12, 11, 9, 4, 0)],
     ...legend.rings.map((ring) => [
-      switches.contours && (!multitude || scene.selected.length),
+      inView.some(({ shape }) => shape.colour === ring.colour),
       ring.words,
       stroke(tinted(ring.colour, theme), ring.dash),
     ]),
-    ...[...styles].map(({ words, colour, dash }) => [true, words, stroke(theme[colour], dash, 2.6)]),
+    ...[...styles].map(({ words, colour, dash }) => [
+      true,
+      byDistance ? words : words.split(":")[0],
+      stroke(theme[colour], dash, 2.6),
+    ]),
     [clock.orbits.length, "Ground track; a thin ring is a footprint", stroke(theme.route, [], 1.5)],
     [scene.ghosts.length, "Position in the baseline", stroke(theme.route, [3, 3], 1.5)],
     [scene.reached.length, "Country that a contour reaches", stroke(`${theme.reached}80`, [], 12)],
     [scene.areas.length, "Land with no conflict", stroke(`${theme.clear}70`, [], 12)],
-    ...(basemap.legend?.({ switches, scene }) ?? []).map((item) => [
-      true,
-      item.words,
-      stroke(item.colour, item.dash ?? []),
-    ]),
+    ...basemap.legend().map((item) => [true, item.words, stroke(item.colour, item.dash ?? [])]),
   ];
   return {
     kinds: marks.kinds.map((code) => ({ words: scene.kinds[code].short, paint: symbol(scene.kinds[code], theme) })),

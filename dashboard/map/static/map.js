@@ -55,7 +55,7 @@ class LiveMap {
     this.clock = new Clock(this);
     this.controls = new Controls(this);
     this.root.append(...this.controls.nodes);
-    this.basemap = new Basemap(urls, () => this.refresh(), urls);
+    this.basemap = new Basemap(urls, () => this.refresh());
     listenToPointer(this);
     listenToGestures(this);
     listenToKeys(this);
@@ -240,7 +240,7 @@ class LiveMap {
   #setGround() {
     const { scene, theme, switches, camera, stage, basemap } = this;
     const coloured = Boolean(scene.margins) || scene.areas.length > 0;
-    stage.want(camera.globe || coloured || (basemap.needsDeck?.({ scene, switches }) ?? true));
+    stage.want(camera.globe || coloured || basemap.needsDeck({ scene, switches }));
     if (stage.state === "loading") return;
     if (stage.state === "failed" && (camera.globe || coloured) && !this.notice) {
       this.tell("The globe, tiles and shaded results need WebGL, which this browser has switched off.");
@@ -248,7 +248,7 @@ class LiveMap {
     }
     const [{ globe, view, size }, { withDeck }] = [camera, stage];
     const viewport = stage.viewportFor(view, size, globe);
-    const state = { scene, theme, switches, globe, view, viewport, withDeck, ...size };
+    const state = { scene, theme, switches, globe, view, viewport, withDeck };
     const layers = [...basemap.layers(state), ...(withDeck ? groundLayers(scene, theme, globe) : [])];
     stage.show(layers.filter(Boolean), viewport, view, globe);
     this.#groundDue = false;
@@ -277,7 +277,7 @@ class LiveMap {
   paintOverlay() {
     const { scene, controls, outbox, root } = this;
     const { viewport } = this.stage;
-    if (!root.isConnected || viewport.width < 2) return;
+    if (!root.isConnected) return;
     this.projection = new Projection(viewport);
     this.overlay.draw(this, this.projection, controls.covered);
     controls.afterPaint();

@@ -12,6 +12,7 @@ import { stampSymbol } from "./symbols.js";
 export class Overlay {
   layout = { markers: [], dim: [], lit: [] };
   lines = [];
+  contours = [];
   #pills = [];
 
   constructor(canvas) {
@@ -26,7 +27,8 @@ export class Overlay {
     const layout = (this.layout = layOut(sheet, frame));
     // Over a multitude, only what belongs to the selection is drawn.
     const mine = (row) => !layout.multitude || scene.selected[0] === row || frame.moved.has(row);
-    const contours = switches.contours ? frame.contours.filter(({ row }) => mine(row)) : [];
+    const wanted = ({ row, shape, centre }) => switches.contours && mine(row) && projection.reaches(centre, shape.km);
+    const contours = (this.contours = frame.contours.filter(wanted));
     const isMine = (line) => !layout.multitude || (scene.finding ? line.key === scene.finding : line.rows?.some(mine));
     const lines = (this.lines = switches.lines ? frame.lines.filter(isMine) : []);
 

@@ -109,7 +109,7 @@ export function hover(map, x, y) {
   surface.dataset.cursor = map.kind || map.ruler.on ? "place" : marker || line || disc ? "point" : "";
   const margin = place && scene.margins && marginText(scene.margins, place);
   const tip = marker ? aboutStation(scene, marker.row) : disc ? aboutPatch(scene, disc.patch) : line?.tip;
-  controls.showTip(tip ?? (margin && [margin]), x, y);
+  controls.showTip(tip ?? (margin && [margin, scene.margins.note].filter(Boolean)), x, y);
 }
 
 export function aboutStation({ labels, kinds, points, mode }, row) {

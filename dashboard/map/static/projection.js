@@ -2,8 +2,6 @@
 import { RAD, sphereKm, wrap } from "./geodesy.js";
 import { isGlobe, WORLD } from "./viewport.js";
 
-export { EARTH_KM, sphereKm, wrap } from "./geodesy.js";
-
 const placed = { flat: new WeakMap(), globe: new WeakMap() };
 
 export class Projection {
@@ -87,6 +85,18 @@ export class Projection {
         if (this.seek(points.xyz, index, shift) && this.onScreen()) visit(index, this.x, this.y);
       }
     }
+  }
+
+  // Whether anything within a distance of a place may be on screen.
+  reaches(place, km) {
+    const { longitude, latitude } = this.viewport;
+    if (!this.radiusKm) {
+      const edges = [0, 0.5, 1].flatMap((x) => [0, 0.5, 1].map((y) => this.unproject(x * this.width, y * this.height)));
+      this.radiusKm = Math.max(...edges.map((edge) => (edge ? sphereKm([longitude, latitude], edge) : Infinity)));
+      // In a wider view the corners need not be the furthest points.
+      if (this.radiusKm > 5000) this.radiusKm = Infinity;
+    }
+    return sphereKm([longitude, latitude], place) < 1.02 * (this.radiusKm + km);
   }
 
   // The first pixel on screen of one place, or null.

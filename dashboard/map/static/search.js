@@ -1,5 +1,5 @@
 // One box for stations, which are found here, and for towns, airports and coordinates, which the server finds.
-import { element, icon } from "./dom.js";
+import { element, fill, icon } from "./dom.js";
 
 const MOST_STATIONS = 5;
 const STATION_KM = 400;
@@ -78,7 +78,7 @@ export class Search {
     this.#options = open ? [...places.slice(0, +named), ...stations, ...places.slice(+named)] : [];
     this.#active = Math.min(this.#active, Math.max(0, this.#options.length - 1));
     if (this.#enterPending && answered && this.#options.length) return this.#go(this.#options[0]);
-    this.list.replaceChildren(...this.#options.map((option, at) => this.#row(option, at)));
+    fill(this.list, [this.#options, this.#active], () => this.#options.map((option, at) => this.#row(option, at)));
     this.list.hidden = !this.#options.length;
     this.input.ariaExpanded = !this.list.hidden;
     if (this.list.hidden) this.input.removeAttribute("aria-activedescendant");

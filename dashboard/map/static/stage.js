@@ -89,8 +89,11 @@ export class Stage {
 
   #drawn() {
     if (!this.withDeck || !this.#shown.withDeck) return;
-    this.#shown.due = false;
-    this.viewport = this.deck.getViewports()[0];
+    // Between two pages the canvas has no size; deck.gl draws again when it gets one.
+    const [viewport] = this.deck.getViewports();
+    this.#shown.due = !(viewport?.width > 1);
+    if (this.#shown.due) return;
+    this.viewport = viewport;
     this.#uncover(this.webgl);
     this.map.paintOverlay();
   }
