@@ -6,8 +6,10 @@ import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import geopandas
 import numpy as np
 import pytest
+import shapely
 
 import geo
 
@@ -51,6 +53,9 @@ for line in ("import sites.csv -o s.geojson --crs EPSG:27700", "horizon s.geojso
         main()
     except SystemExit as stop:
         assert not stop.code, line
+from geo.formats import overlays
+with open("area.gpkg", "rb") as area:
+    assert overlays.read(area.read(), "area.gpkg", "#000000").shapes
 print("done", flush=True)
 input()
 pyproj.Transformer.from_crs(27700, 4326).transform(400_000, 300_000)
@@ -61,6 +66,8 @@ def test_proj_fetches_no_grid_though_conda_switches_its_network_on(tmp_path, wri
     address, asked = grid_server
     write_grid(np.full((40, 40), 100, np.int16), 380_000, 320_000, 1000, crs="EPSG:27700")
     (tmp_path / "sites.csv").write_text("name,kind,easting,northing\nDish,srs_es,400000,300000\n")
+    area = geopandas.GeoSeries([shapely.box(390_000, 290_000, 400_000, 300_000)], crs="EPSG:27700")
+    area.to_file(tmp_path / "area.gpkg")
     environment = {name: value for name, value in os.environ.items() if not name.lower().endswith("_proxy")}
     environment |= dict.fromkeys(("PROJ_NETWORK_ENDPOINT", "http_proxy", "https_proxy", "all_proxy"), address)
     environment |= {"PROJ_NETWORK": "ON", "PROJ_USER_WRITABLE_DIRECTORY": str(tmp_path)}
