@@ -291,6 +291,7 @@ def test_workbook(read, stations):
 HEADERS = [
     "name", "kind", "lat", "lon", "Lat min", "Position", "X", "Y", "Height", "ERP", "EIRP (W)", "Frequency", "time",
     "flight", "Altitude", "channel", "horizon_deg", "track", "Bandwidth (kHz)", "Upper frequency", "pol", "", "id",
+    "Rx lat", "Rx lon", "Lat B", "Lon B", "Tx/Rx", "Power", "planes", "Heff",
 ]  # fmt: skip
 CELLS = ["", "1", "0", "-5", "54.5", "3,700", '"', "N", "als", "dvbt", "1e999", "0:1 90:2", "12:00", "1 2", "x", "2-1"]
 
@@ -300,7 +301,7 @@ CELLS = ["", "1", "0", "-5", "54.5", "3,700", '"', "N", "als", "dvbt", "1e999", 
     st.lists(st.sampled_from(HEADERS), max_size=6),
     st.lists(st.lists(st.sampled_from(CELLS) | st.text(max_size=4), max_size=8), max_size=5),
     st.sampled_from(",;\t"),
-    st.sampled_from([None, "dvbt", "aircraft_radar", "satellite"]),
+    st.sampled_from([None, "dvbt", "aircraft_radar", "satellite", "fixed_tx"]),
 )
 def test_no_table_crashes_the_reader(read, headers, rows, separator, kind):
     lines = [["lat", "lon", *headers], *(["1.5", "2.5"][: 2 * (at != 2)] + row for at, row in enumerate(rows))]
