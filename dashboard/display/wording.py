@@ -5,21 +5,25 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from dashboard.display import symbols
+from geo.base.arrays import Column
 from geo.base.text import count, km, number
 from geo.earth import places
-from geo.engine.assessment import Assessment, Finding
+from geo.engine.assessment import CLEAR, Assessment, Finding
 from geo.engine.contours import Contour
 from geo.engine.coverage import compared
 from geo.engine.verdicts import LEVELS, Level
 from geo.results.features import line_label
+from geo.results.filters import were_compared
 from geo.review.comparison import Difference
 from geo.rules.base import PairRule
 from geo.study.decisions import standing
 from geo.study.model import FindingKey, Study
 from geo.study.stations import Stations
 
-STATUS = ("Clear", "Not assessed", "Conflict")
+_STATUSES = np.array(["Clear", "Not assessed", "Conflict"], dtype=object)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,12 @@ def headline(assessment: Assessment) -> list[Chip]:
     if not found:
         found = [Chip("plain", "Nothing to compare") if compared(assessment).nothing else Chip("good", "No conflicts")]
     return found + ([Chip("doubt", count(warnings, "warning"))] if warnings else [])
+
+
+def statuses(assessment: Assessment) -> Column:
+    """Of each station."""
+    alone = (assessment.status == CLEAR) & ~were_compared(assessment)
+    return np.where(alone, "Not compared", _STATUSES[assessment.status])
 
 
 def is_fault(finding: Finding) -> bool:

@@ -21,7 +21,7 @@ from geo.study.kinds import KINDS
 
 MOST_ROWS = 500
 _FEW = 8
-KM = st.column_config.NumberColumn(format="%.1f")
+_FIGURE = st.column_config.NumberColumn(format="%.1f")
 
 
 def cells(session: Session, finding: Finding) -> dict[str, Any]:
@@ -36,6 +36,7 @@ def cells(session: Session, finding: Finding) -> dict[str, Any]:
         "Distance, km": finding.distance_km,
         "Required, km": required_km,
         "Short by, km": required_km - finding.distance_km,
+        "Over by, dB": math.nan if wording.by_distance(finding) else -finding.margin_db,
         "Clause": rule.clause(context),
         "Method": rule.method_used(context),
         "Decision": standing(session.study, finding.key),
@@ -63,7 +64,10 @@ def selectable(session: Session, key: str, findings: list[Finding], rows: list[d
             actions.show_station(session, findings[at].key[1][0])
 
     marked = [at for at, finding in enumerate(findings) if session.finding_key and finding.key == session.finding_key]
-    _grid(key, rows, marked[:1], {name: KM for name in rows[0] if name.endswith("km")}, pick)
+    # A column of figures that no row has is hidden.
+    figures = (name for name in rows[0] if name.endswith(("km", "dB")))
+    config = {name: None if all(math.isnan(row[name]) for row in rows) else _FIGURE for name in figures}
+    _grid(key, rows, marked[:1], config, pick)
 
 
 def show(session: Session) -> None:

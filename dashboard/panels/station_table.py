@@ -23,7 +23,7 @@ MOST_ROWS = 300
 
 
 def show(session: Session) -> None:
-    stations, status = session.study.stations, session.assessment.status
+    stations, status = session.study.stations, wording.statuses(session.assessment)
     if not len(stations):
         widgets.faint("There are no stations yet.")
         return
@@ -49,7 +49,7 @@ def show(session: Session) -> None:
         rows.insert(0, session.row)
     fields = [name for name in FIELDS if name in stations.columns or name in ("height_m", "frequency_mhz")]
     table = [
-        {"chosen": stations.ids[row] in chosen, "status": wording.STATUS[status[row]]}
+        {"chosen": stations.ids[row] in chosen, "status": status[row]}
         | {name: as_text(stations, row, name) for name in ("name", "kind", "lat", "lon", *fields)}
         | {"kind": KINDS[stations.kind(row)].label}
         for row in rows

@@ -98,9 +98,15 @@ def _row(assessment: Assessment, index: int, finding: Finding) -> tuple[Any, ...
     lengths = (finding.distance_km, finding.required_km, finding.required_km - finding.distance_km)
     figures = ["", "", line_label(finding) if len(finding.rows) == 2 else ""]
     if wording.by_distance(finding):
-        figures = [number(length, 1 if lengths[2] >= 0.1 else 3) for length in lengths]
+        figures = [f"{number(length, 1 if lengths[2] >= 0.1 else 3)} km" for length in lengths]
     state = wording.standing_with_note(assessment.study, finding.key)
-    return index, wording.pairing(finding), finding.rule.title, *figures, state
+    return (
+        index,
+        wording.pairing(finding),
+        finding.rule.title,
+        *(text.replace(" ", "\u00a0") for text in figures),
+        state,
+    )
 
 
 def _worked(assessment: Assessment, index: int, finding: Finding, terrain: Terrain | None) -> dict[str, Any]:
@@ -153,7 +159,7 @@ def _plots(assessment: Assessment) -> Iterator[tuple[str, str]]:
 
 
 def _stations(assessment: Assessment) -> Iterator[tuple[str, ...]]:
-    stations, status = assessment.study.stations, assessment.status
+    stations, status, verdicts = assessment.study.stations, assessment.status, wording.statuses(assessment)
     rows = (
         np.arange(len(stations))
         if len(stations) <= MOST_STATIONS
@@ -177,7 +183,7 @@ def _stations(assessment: Assessment) -> Iterator[tuple[str, ...]]:
             record["name"],
             KINDS[record["kind"]].short,
             f"{position}\n{place}".strip(),
-            wording.STATUS[status[row]],
+            verdicts[row],
             details,
         )
 
@@ -188,7 +194,11 @@ def _defaults(stations: Stations) -> Iterator[tuple[str, str]]:
         for system in (
             dict.fromkeys(group.words("system")) if kind in ("satellite", "fixed_rx") else [None] * bool(len(group))
         ):
-            used = (item for item in fields_of(kind) if not item.informs and not group.states(item.name).all())
+            used = (
+                item
+                for item in fields_of(kind)
+                if not (item.informs or item.name == "system" or group.states(item.name).all())
+            )
             listed = [
                 f"{item.inline_label} {item.describe(value)}"
                 for item in used

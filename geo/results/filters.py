@@ -12,6 +12,7 @@ from geo.engine.assessment import CLEAR, Assessment
 from geo.engine.results import VIOLATION, RuleResult, StationTables
 from geo.engine.verdicts import Level
 from geo.recommendations import RULES
+from geo.rules.base import StationRule
 from geo.study.fields import KNOWN
 from geo.study.kinds import KINDS
 from geo.study.model import STATES, Study
@@ -83,7 +84,7 @@ class Filter:
         found = _marked(size, [rows for level in levels for *_, rows in part.causes(level)])
         found |= _marked(size, [sources for _, sources in part.broken_sums])
         if "clear" in self.statuses and not self.decisions:
-            found |= wanted & (whole.status == CLEAR)
+            found |= wanted & (whole.status == CLEAR) & were_compared(whole)
         return found
 
 
@@ -183,6 +184,16 @@ def _holding(stations: Stations, text: str) -> BoolArray:
     for word in words:
         found &= np.fromiter((word in line for line in lines), bool, len(lines))
     return found
+
+
+def were_compared(assessment: Assessment) -> BoolArray:
+    """Which stations had a partner, or a limit of their own. Of the others, "clear" would say too much."""
+    tested = (
+        result
+        for result in assessment.results
+        if isinstance(result.rule, StationRule) or all(map(len, result.members.values()))
+    )
+    return _marked(len(assessment.study.stations), [rows for item in tested for rows in item.members.values()])
 
 
 def by_receiver(assessment: Assessment) -> tuple[IntArray, IntArray]:

@@ -2,12 +2,14 @@ import re
 from dataclasses import replace
 from html.parser import HTMLParser
 
+import numpy as np
 import pytest
 
 import geo
 from benchmarks import workloads
 from dashboard.map.component import deck_folder
 from dashboard.report import render
+from geo.earth.terrain import Terrain
 from geo.engine.assessment import assess
 from geo.storage import workspace
 from geo.study.decisions import decide
@@ -77,3 +79,22 @@ def test_a_thousand_conflicts_are_all_listed_and_few_are_worked():
 
 def test_pydeck_still_ships_the_bundle_that_the_map_loads():
     assert "GlobeView" in (deck_folder() / "index.js").read_text(encoding="utf-8")
+
+
+def test_what_was_compared_with_nothing_is_not_called_clear():
+    alone = Page(geo.example("sa2078-sites"))
+    assert "Nothing to compare" in alone.pieces
+    assert not {"No conflicts", "Clear"} & set(alone.pieces)
+    page = Page(study_of(station("feeder_es"), station("als", away(200)), station("srs_es", away(50))))
+    assert re.search(r"Compared 1 pair under 1 rule; the closest has \d+ km to spare", page.text)
+    assert [page.pieces.count(words) for words in ("No conflicts", "Clear", "Not compared")] == [1, 2, 1]
+
+
+def test_the_baseline_is_judged_on_the_elevation_files(write_grid):
+    heights = np.zeros((60, 200), dtype="int16")
+    heights[:, 95:105] = 2500
+    terrain = Terrain.open([write_grid(heights, 67.7, 48.3, 0.01)])
+    modelled = study_of(station("srs_es"), station("fixed_tx", away(100)), method="modelled")
+    now = assess(replace(modelled, method="threshold", baseline=modelled))
+    # Behind the ridge the pair was clear, so the threshold's conflict is new. On smooth ground it was there already.
+    assert ("<td>Added</td>" in render(now, terrain=terrain), "<td>Added</td>" in render(now)) == (True, False)
