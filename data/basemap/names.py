@@ -129,7 +129,7 @@ def _town_labels(towns: pd.DataFrame) -> pd.DataFrame:
     table = towns.assign(weight=np.maximum(towns.population, 300) * (1 + 3 * towns.capital))
     table = table.sort_values("weight", ascending=False, kind="stable")
     isolation_km = _isolation_km(geodesy.earth_centred_km(lat=table.lat, lon=table.lon))
-    km_per_px = np.minimum(isolation_km / SPACING_PX * (table.weight / 2e4) ** 0.07, 0.1 * table.weight**0.3)
+    km_per_px = np.minimum(isolation_km / SPACING_PX * (table.weight / 2e4) ** 0.07, 0.21 * table.weight**0.3)
     kind = np.select(
         [(table.population >= 500_000) | table.capital, table.population >= 15_000],
         [Label.CITY, Label.TOWN],

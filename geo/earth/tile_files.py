@@ -133,7 +133,8 @@ def _about_mbtiles(path: Path) -> tuple[Any, Any, Any]:
         if not media_type(first[0]):
             raise InputError(f"{path.name}: {_VECTOR}.")
         # The tiles themselves say which levels there are, as the metadata is often missing or wrong.
-        zooms = [database.execute(f"SELECT {end}(zoom_level) FROM tiles").fetchone()[0] for end in ("min", "max")]
+        query = "SELECT zoom_level FROM tiles ORDER BY zoom_level {} LIMIT 1"  # In a view, min() would read every row.
+        zooms = [database.execute(query.format(way)).fetchone()[0] for way in ("ASC", "DESC")]
         described = database.execute("SELECT 1 FROM sqlite_master WHERE name = 'metadata'").fetchone()
         about = dict(database.execute("SELECT name, value FROM metadata LIMIT 1000")) if described else {}
         return zooms, str(about.get("bounds")).split(","), about.get("attribution")

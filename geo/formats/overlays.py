@@ -11,6 +11,7 @@ from pyproj import Transformer
 from pyproj.exceptions import ProjError
 from shapely.geometry import mapping, shape
 
+from geo.earth.offline import no_downloads
 from geo.errors import InputError
 from geo.formats import limits
 from geo.formats.archive import Archive
@@ -24,6 +25,7 @@ _NAMES = ("name", "title", "label", "designator", "ident", "nom", "nombre", "id"
 Features = Iterator[tuple[Any, Any]]
 
 
+@no_downloads()
 def read(content: bytes, name: str, colour: str = overlays.COLOURS[0]) -> overlays.Overlay:
     limits.check_size(len(content), name)
     features = _features(content, Source(name, Options()))

@@ -147,9 +147,11 @@ def checked(stored: Mapping[str, Any]) -> Overlay:
     """A study file may hold anything here."""
     name, colour, shapes = name_of(stored), stored.get("colour"), stored.get("shapes")
     if not isinstance(shapes, list | tuple) or not all(isinstance(shape, Mapping) for shape in shapes):
-        raise InputError(f"The overlay {name} has no list of shapes.")
+        raise InputError(f"The overlay “{name}” has no list of shapes.")
     colour = colour if isinstance(colour, str) and re.fullmatch(r"#[0-9a-fA-F]{6}", colour) else COLOURS[0]
-    return gather(name, colour, ((shape.get("name"), shape.get("geometry")) for shape in shapes), f"The overlay {name}")
+    return gather(
+        name, colour, ((shape.get("name"), shape.get("geometry")) for shape in shapes), f"The overlay “{name}”"
+    )
 
 
 def drawable(stored: Iterable[Mapping[str, Any]]) -> tuple[list[Overlay], list[str]]:

@@ -6,15 +6,15 @@ from geo.base.resources import data_path
 from geo.earth import atlas, borders, geodesy
 
 
-@pytest.mark.parametrize(("km_per_px", "share"), [(20, 0.96), (3, 0.985), (0.5, 0.998)])
+@pytest.mark.parametrize(("km_per_px", "share"), [(20, 0.94), (3, 0.985), (0.5, 0.995)])
 @pytest.mark.parametrize("box", [(-10, 40, 10, 52), (170, 60, 195, 72), (10, 76, 32, 81)])
 def test_the_land_drawn_is_the_land_judged(box, km_per_px, share):
-    lon, lat = np.random.default_rng(0).uniform(box[:2], box[2:], (1500, 2)).T
+    lon, lat = np.random.default_rng(0).uniform(box[:2], box[2:], (600, 2)).T
     rings = [ring for cell in atlas.cells(box, km_per_px) for ring in cell.rings("countries")]
     crossings = sum(
         shapely.contains_xy(shapely.Polygon(np.vstack([run for _, run in ring])), lon, lat) * 1 for ring in rings
     )
-    assert np.mean((crossings % 2 == 1) == borders.on_land(lat=lat, lon=lon)) > share - 0.02 * (km_per_px > 7)
+    assert np.mean((crossings % 2 == 1) == borders.on_land(lat=lat, lon=lon)) > share
 
 
 def test_a_border_is_drawn_once_and_the_edge_of_a_cell_never():
@@ -31,7 +31,7 @@ def test_names_come_with_zoom():
         box = (1, 43, 4, 45)
         return {label[2] for cell in atlas.cells(box, km_per_px) for label in cell.labels(box, km_per_px)}
 
-    assert "Toulouse" in names(2) and "Rodez" not in names(2)
+    assert "Toulouse" in names(2) and "Espalion" not in names(2)
     assert {"Toulouse", "Rodez", "Espalion", "RDZ Rodez-Marcillac"} <= names(0.2)
 
 

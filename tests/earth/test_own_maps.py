@@ -54,7 +54,8 @@ def endless(path):
         (endless, "damaged"),
     ],
 )
-def test_a_bad_file_is_refused_and_not_kept(tmp_path, write, cause):
+def test_a_bad_file_is_refused_and_not_kept(tmp_path, monkeypatch, write, cause):
+    monkeypatch.setattr(tile_files, "_MOST_STEPS", 100_000)
     write(tmp_path / "bad")
     with pytest.raises(InputError, match=f"survey.mbtiles: .*{cause}"):
         own_maps.add("survey.mbtiles", (tmp_path / "bad").read_bytes())

@@ -73,7 +73,7 @@ def test_overlays_are_saved_reach_the_report_as_text_and_survive_damage(tmp_path
     study = geo.read(tmp_path / "a.geojson")
     assert study.overlays == (*damaged, good)
     (drawn,), faults = overlays.drawable(study.overlays)
-    assert drawn.shapes[0][1].equals(ZONE) and len(faults) == 2 and "Odd, shape 1" in faults[1]
+    assert drawn.shapes[0][1].equals(ZONE) and len(faults) == 2 and "“Odd”, shape 1" in faults[1]
     report = render(assess(study))
     assert "&lt;b&gt;TMA&lt;/b&gt;</text>" in report and "<script" not in report
     assert all(f">{town}</text>" in report for town in ("Rodez", "Millau")) and "GeoNames" in report

@@ -60,12 +60,10 @@ export class Basemap {
   }
 
   get notice() {
-    const notices = [...this.#tiles.values()].map((tiles) => tiles.notice);
-    return (
-      [...notices, ...(this.#base.faults ?? []).slice(0, 2), cells.failed && "Part of the offline map did not load."]
-        .filter(Boolean)
-        .join(" ") || null
-    );
+    const failures = [...this.#tiles.values()].map((tiles) => tiles.notice).filter(Boolean);
+    if (failures.length) failures.push("The offline map is shown instead.");
+    if (cells.failed) failures.push("Part of the offline map did not load.");
+    return [...failures, ...(this.#base.faults ?? []).slice(0, 2)].join(" ") || null;
   }
 
   credits() {
@@ -95,7 +93,7 @@ export class Basemap {
     this.#size = [width, height];
     return [
       this.ground.layer({ viewport, withDeck, theme, reached: scene.reached, relief: switches.relief }),
-      ...[...this.#tiles.values()].map((tiles) => tiles.layer({ globe, zoom: view.zoom })),
+      ...[...this.#tiles.values()].map((tiles) => tiles.layer({ globe, zoom: view.zoom, dark: theme.dark })),
     ].filter(Boolean);
   }
 

@@ -59,7 +59,6 @@ export class Cells {
   #files = new Map();
   #listeners = new Set();
   pending = 0;
-  failed = false;
 
   constructor(url) {
     this.url = url;
@@ -84,7 +83,6 @@ export class Cells {
         .catch(() => Object.assign(asked, { retryAt: performance.now() + RETRY_MS }))
         .then(() => {
           this.pending--;
-          this.failed = !asked.value;
           for (const listener of this.#listeners) listener();
         });
     }
@@ -93,6 +91,10 @@ export class Cells {
     this.#files.set(name, file);
     if (this.#files.size > MOST_KEPT) this.#files.delete(this.#files.keys().next().value);
     return file.value;
+  }
+
+  get failed() {
+    return [...this.#files.values()].some((file) => file.retryAt > performance.now());
   }
 
   get world() {

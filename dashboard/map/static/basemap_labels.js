@@ -25,8 +25,8 @@ const ARROW = new Path2D("M5 0L-3-4L-1 0L-3 4Z");
 const sprites = new Map();
 
 // Text with a halo is slow to draw, and a picture of it is quick.
-function sprite(text, kind, colour, halo, scale) {
-  const key = [text, kind.name, colour, halo, scale, devicePixelRatio].join();
+function sprite(text, kind, colour, halo, { textScale: scale, projection: { ratio } }) {
+  const key = [text, kind.name, colour, halo, scale, ratio].join();
   if (!sprites.has(key)) {
     if (sprites.size > 1500) sprites.clear();
     const canvas = document.createElement("canvas");
@@ -37,7 +37,7 @@ function sprite(text, kind, colour, halo, scale) {
     const words = kind.spaced ? text.toUpperCase() : text;
     const width = Math.ceil(Object.assign(penOf(canvas), lettering).measureText(words).width) + 4;
     const height = 2 * Math.ceil((kind.size * scale) / 2) + 4;
-    const pen = Object.assign(reset(canvas, { width, height }), lettering);
+    const pen = Object.assign(reset(canvas, { width, height, ratio }), lettering);
     Object.assign(pen, {
       textBaseline: "middle",
       lineJoin: "round",
@@ -119,11 +119,11 @@ export class Labels {
 
   // With hardly a name in view, the edge of the map says what lies beyond it, and how far from the middle.
   #pointBeyond(sheet, style) {
-    const { pen, projection, textScale } = sheet;
+    const { pen, projection } = sheet;
     const { width, height, viewport } = projection;
     for (const { name, place, angle } of this.#signposts(viewport)) {
       const text = `${name}, ${Math.round(sphereKm([viewport.longitude, viewport.latitude], place))} km`;
-      const picture = sprite(text, SIGNPOST, style.village, style.halo, textScale);
+      const picture = sprite(text, SIGNPOST, style.village, style.halo, sheet);
       const [across, down] = [Math.cos(angle), Math.sin(angle)];
       for (const inset of [14, 62, 110]) {
         const reach = Math.min((width / 2 - inset) / Math.abs(across), (height / 2 - inset) / Math.abs(down));
@@ -146,7 +146,7 @@ export class Labels {
       .map(([left, top]) => [left, top, left + width, top + height])
       .find((each) => isFree(sheet, each));
     if (!box) return false;
-    const snap = (value) => Math.round(value * devicePixelRatio) / devicePixelRatio;
+    const snap = (value) => Math.round(value * sheet.projection.ratio) / sheet.projection.ratio;
     sheet.pen.drawImage(canvas, snap(box[0]), snap(box[1]), width, height);
     sheet.taken.push(box);
     this.shown.push({ text, box });
@@ -161,7 +161,7 @@ export class Labels {
     // A station often stands on its town, whose name may then go beside the station.
     const under = hidden && kind.dot && stations.find((box) => x > box[0] && x < box[2] && y > box[1] && y < box[3]);
     if (hidden && !under) return;
-    const picture = sprite(text, kind, colour, style.halo, textScale);
+    const picture = sprite(text, kind, colour, style.halo, sheet);
     const { width, height } = picture;
     const [left, top, right, bottom] = under ? under.map((edge, at) => edge + (at < 2 ? -5 : 5)) : mark;
     const corners = radius

@@ -9,10 +9,25 @@ const MARGIN_PX = 200;
 const GRID_KM_PER_PIXEL = 0.04;
 export const OVERLAY_DASH = [9, 3, 2, 3];
 
-const outline = ([west, south, east, north], steps = 8) => {
-  const shares = Array.from({ length: steps + 1 }, (_, step) => west + ((east - west) * step) / steps);
-  return [...shares.flatMap((lon) => [lon, south]), ...shares.toReversed().flatMap((lon) => [lon, north])];
-};
+// As a closed shape, which a line's tracing would not keep where it leaves the screen.
+function traceBox(pen, projection, [west, south, east, north]) {
+  const steps = projection.globe ? 12 : 1;
+  const cuts = (from, to) => Array.from({ length: steps + 1 }, (_, step) => from + ((to - from) * step) / steps);
+  const degrees = [
+    ...cuts(west, east).flatMap((lon) => [lon, south]),
+    ...cuts(south, north).flatMap((lat) => [east, lat]),
+    ...cuts(east, west).flatMap((lon) => [lon, north]),
+    ...cuts(north, south).flatMap((lat) => [west, lat]),
+  ];
+  const points = projection.place(degrees);
+  for (const shift of projection.shifts(points)) {
+    for (let at = 0, down = false; at < degrees.length / 2; at++) {
+      if (!projection.seek(points.xyz, at, shift)) continue;
+      down ? pen.lineTo(projection.x, projection.y) : pen.moveTo(projection.x, projection.y);
+      down = true;
+    }
+  }
+}
 
 // Close up there may be nothing else in view, and a map that shows nothing does not seem to move.
 function graticule([west, south, east, north], kmPerPixel) {
@@ -53,11 +68,11 @@ export class Lines {
 
   // On the flat map the lines are drawn once, with a margin, and then slid about while the scale stays.
   draw({ pen, projection, theme }, { overlays, covered }) {
-    const { viewport } = projection;
+    const { viewport, ratio } = projection;
     const { box, kmPerPixel } = extentOf(viewport);
     const around = projection.globe ? box : extentOf(viewport, 0.25).box;
     const cells = [...this.cells.shapes(around, kmPerPixel), ...this.cells.local(around, kmPerPixel)];
-    const inputs = [theme, devicePixelRatio, covered, ...overlays, ...new Set(cells.map(({ cell }) => cell))];
+    const inputs = [theme, ratio, covered, ...overlays, ...new Set(cells.map(({ cell }) => cell))];
     let at = sameItems(this.#drawn?.inputs, inputs) && this.#corner(projection);
     if (!at) {
       const panning = !projection.globe && this.#drawn?.seen.zoom === viewport.zoom;
@@ -65,18 +80,18 @@ export class Lines {
       const [width, height] = [viewport.width, viewport.height].map((side) => side + 2 * margin);
       const { longitude, latitude, zoom } = viewport;
       const wider = margin
-        ? new Projection(new FlatViewport({ width, height, longitude, latitude, zoom }))
+        ? new Projection(new FlatViewport({ width, height, longitude, latitude, zoom }), ratio)
         : projection;
       const state = { cells: [...new Set(cells.map(({ cell }) => cell))], box: around, kmPerPixel, overlays, covered };
       paint(reset(this.#canvas, wider), wider, styleOf(theme), state);
       this.#drawn = { inputs, seen: viewport, margin, width, height };
       at = [-margin, -margin];
     }
-    const snap = (value) => Math.round(value * devicePixelRatio) / devicePixelRatio;
+    const snap = (value) => Math.round(value * ratio) / ratio;
     pen.drawImage(
       this.#canvas,
       ...at.map(snap),
-      ...[this.#canvas.width, this.#canvas.height].map((side) => side / devicePixelRatio),
+      ...[this.#canvas.width, this.#canvas.height].map((side) => side / ratio),
     );
   }
 
@@ -116,10 +131,7 @@ function paint(pen, projection, style, { cells, box, kmPerPixel, overlays, cover
   if (covered.length) {
     // The user's own map has its own coasts and borders.
     pen.beginPath();
-    projection.trace(
-      pen,
-      covered.map((each) => outline(each)),
-    );
+    for (const each of covered) traceBox(pen, projection, each);
     Object.assign(pen, { globalCompositeOperation: "destination-out", fillStyle: "#000" }).fill();
     pen.globalCompositeOperation = "source-over";
   }

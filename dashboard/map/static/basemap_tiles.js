@@ -40,7 +40,7 @@ export class Tiles {
       return image ? { image, opaque: isOpaque(image) } : { fault: "its tiles are not pictures" };
     } catch (error) {
       if (signal.aborted) throw error;
-      return { fault: this.source.online ? "no answer, or the server does not allow this page" : "no answer" };
+      return { fault: this.source.online ? "no answer, or it does not allow this page" : "no answer" };
     } finally {
       this.pending--;
     }
@@ -50,13 +50,13 @@ export class Tiles {
     const contents = tiles.map((tile) => tile.content ?? {});
     const none = this.source.online && contents.length && contents.every((content) => content.absent);
     const fault = contents.find((content) => content.fault)?.fault ?? (none ? "it has no tiles here" : null);
-    this.notice = fault && `${this.source.name} did not load (${fault}). The offline map is shown in its place.`;
+    this.notice = fault && `${this.source.name} did not load (${fault}).`;
     this.covered = tiles.filter((tile) => tile.content?.opaque).map((tile) => tile.boundingBox.flat());
     // Not while deck.gl is updating its layers.
     setTimeout(this.onChange);
   }
 
-  layer({ globe, zoom }) {
+  layer({ globe, zoom, dark }) {
     const { key, min_zoom, max_zoom, bounds } = this.source;
     // Further out, a view would take hundreds of its coarsest tiles.
     if (min_zoom > 2 && zoom + 1 < min_zoom - 1.5) {
@@ -64,9 +64,12 @@ export class Tiles {
       return (this.#layer = null);
     }
     const id = `tiles-${key}-${globe}`;
-    if (this.#layer?.id === id) return this.#layer;
+    if (this.#layer?.id === id && this.#layer.props.dark === dark) return this.#layer;
     return (this.#layer = new deck.TileLayer({
       id,
+      dark,
+      // The dark map's rings and names are pale, and would be lost on bright tiles.
+      tintColor: dark ? [120, 126, 136] : [255, 255, 255],
       minZoom: min_zoom,
       maxZoom: max_zoom,
       extent: bounds ?? [-180, -85.06, 180, 85.06],
