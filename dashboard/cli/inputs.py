@@ -18,6 +18,7 @@ from geo.errors import InputError
 from geo.formats import layouts, receipts
 from geo.formats.horizons import read_horizon, with_horizon
 from geo.formats.model import Layout
+from geo.formats.read import orbits
 from geo.formats.reading import Options, read_file
 from geo.rules.base import Context
 from geo.study.model import METHODS, Study
@@ -108,7 +109,7 @@ def load(paths: list[Path], options: Options, horizon: Sequence[str] = ()) -> Lo
             warnings.append(f"{path}: its method, {studies[-1].method}, is not used unless given with --method.")
     for message in (*(f"Warning: {warning}" for warning in warnings), *skipped):
         output.tell(message)
-    study = functools.reduce(Study.joined, studies)
+    study = functools.reduce(Study.joined, orbits.together(studies, [path.name for path in paths]))
     for item in horizon:
         station, _, name = ("", "", item) if Path(item).exists() else item.rpartition("=")
         study = with_horizon(study, station, read_horizon(read_bytes(Path(name)), Path(name).name))

@@ -55,6 +55,11 @@ class Shell:
         return np.arcsin(np.clip(sin_lat / max(math.sin(self.inclination), 1e-12), -1, 1))
 
 
+def _horizon(radius_km: float | FloatArray, dip: FloatArray) -> FloatArray:
+    """The angle at the Earth's centre between a receiver and a satellite on its horizon."""
+    return np.arccos(np.minimum(EARTH_RADIUS_KM / radius_km * np.cos(dip), 1)) + dip
+
+
 def _graded(low: FloatArray, high: FloatArray, centre: FloatArray, scale: FloatArray, cells: int) -> list[FloatArray]:
     """The middles and the widths of cells that grow away from a centre, along a new last axis."""
     start, end = (np.arcsinh((edge - centre) / scale)[..., None] for edge in (low, high))
@@ -69,7 +74,7 @@ class View:
 
     def __init__(self, shell: Shell, beams: Beams, emission: Emission) -> None:
         self.shell, self.beams, self.emission = shell, beams, emission
-        horizon = math.acos(min(EARTH_RADIUS_KM / (shell.radius_km * (1 + shell.eccentricity)), 1))
+        horizon = _horizon(shell.radius_km * (1 + shell.eccentricity), beams.dip)
         self.low, self.high = shell.along_at(beams.lat - horizon), shell.along_at(beams.lat + horizon)
         self.along, self.east = self._nearest_the_axis()
         centre = shell.point(self.along, self.east)
@@ -85,7 +90,9 @@ class View:
         """How far east and west a ring stays above the horizon."""
         lat = self.beams.lat.reshape(-1, *[1] * (along.ndim - 1))
         from_axis_km, z = self.shell.ring_km(along)
-        least = (EARTH_RADIUS_KM - z * np.sin(lat)) / np.maximum(from_axis_km * np.cos(lat), 1e-9)
+        radius_km = self.shell.distance_km(along)
+        edge_km = radius_km * np.cos(_horizon(radius_km, self.beams.dip.reshape(lat.shape)))
+        least = (edge_km - z * np.sin(lat)) / np.maximum(from_axis_km * np.cos(lat), 1e-9)
         return np.arccos(np.clip(least, -1, 1))
 
     def _in_view(self, along: FloatArray, east: FloatArray) -> tuple[FloatArray, FloatArray]:

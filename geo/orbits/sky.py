@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import FloatArray, floats
+from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.orbits.motion import EARTH_RADIUS_KM
 
 Pattern = Callable[[FloatArray, FloatArray], FloatArray]
@@ -38,7 +38,7 @@ class Emission:
 
 @dataclass(frozen=True)
 class Beams:
-    """Receivers, a row each: latitude, longitude, azimuth and elevation in degrees, and the greatest gain in dBi."""
+    """Receivers, a row each: latitude, longitude, azimuth, elevation, greatest gain in dBi, and the horizon's dip."""
 
     rows: FloatArray
     pattern: Pattern | None = None
@@ -53,9 +53,10 @@ class Beams:
         azimuth_deg: ArrayLike = 0,
         elevation_deg: ArrayLike = 90,
         gain_dbi: ArrayLike = 0,
+        dip_deg: ArrayLike = 0,
         pattern: Pattern | None = None,
     ) -> "Beams":
-        columns = np.broadcast_arrays(*map(floats, (lat, lon, azimuth_deg, elevation_deg, gain_dbi)))
+        columns = np.broadcast_arrays(*map(floats, (lat, lon, azimuth_deg, elevation_deg, gain_dbi, dip_deg)))
         return cls(np.column_stack([column.ravel() for column in columns]), pattern)
 
     def __len__(self) -> int:
@@ -80,6 +81,20 @@ class Beams:
     @property
     def lon(self) -> FloatArray:
         return np.radians(self.rows[:, 1])
+
+    @property
+    def dip(self) -> FloatArray:
+        return np.radians(self.rows[:, 5])
+
+    def dipped(self, dip_deg: ArrayLike) -> "Beams":
+        rows = self.rows.copy()
+        rows[:, 5] = dip_deg
+        return replace(self, rows=rows)
+
+    def _rises(self, up_km: FloatArray, range_km: FloatArray) -> BoolArray:
+        if not self.rows[:, 5].any():
+            return up_km >= -_GRAZE_KM
+        return up_km >= -_GRAZE_KM - range_km * np.sin(self.dip).reshape(-1, *[1] * (up_km.ndim - 1))
 
     @property
     def half_width(self) -> FloatArray:
@@ -110,8 +125,9 @@ class Beams:
     def along_axis(self, radius_km: float | FloatArray) -> Point:
         """Where each axis, raised to the horizon if need be, meets a sphere."""
         sin_lat, cos_lat, east, north, up, _ = self._frame
-        level = np.where(up < 0, np.maximum(np.hypot(east, north), 1e-9), 1.0)
-        east, north, up = east / level, north / level, np.maximum(up, 0)
+        up = np.maximum(up, -np.sin(self.dip))
+        level = np.sqrt(1 - up**2) / np.maximum(np.hypot(east, north), 1e-30)
+        east, north = east * level, north * level
         range_km = np.sqrt(radius_km**2 - EARTH_RADIUS_KM**2 * (1 - up**2)) - EARTH_RADIUS_KM * up
         out_km, north_km = EARTH_RADIUS_KM + range_km * up, range_km * north
         return out_km * cos_lat - north_km * sin_lat, range_km * east, out_km * sin_lat + north_km * cos_lat
@@ -139,12 +155,12 @@ class Beams:
     def alignment(self, point: Point) -> FloatArray:
         """The cosine of the angle off the axis; under -1 below the horizon, and rising toward it."""
         sight = self._sight(point)
-        return np.where(sight[2] >= -_GRAZE_KM, self._cosine(*sight), sight[2] / sight[3] - 2)
+        return np.where(self._rises(*sight[2:]), self._cosine(*sight), sight[2] / sight[3] - 2)
 
     def received(self, emission: Emission, point: Point) -> FloatArray:
         """Pfd times gain, as a ratio."""
         sight = self._sight(point)
-        seen = sight[2] >= -_GRAZE_KM
+        seen = self._rises(*sight[2:])
         level, parts = np.zeros(seen.shape), [sight[2], sight[3]]
         if self.pattern:
             parts += [self._cosine(*sight), np.broadcast_to(self._shaped(sight[2])[5], seen.shape)]

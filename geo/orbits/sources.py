@@ -142,7 +142,7 @@ def surveyed(source: Source, beams: Beams, emission: Emission) -> Survey:
     if remembered() > _MOST_REMEMBERED:
         _surveys.clear()
     known = _surveys.setdefault((source, emission, beams.pattern), {})
-    keys = np.ascontiguousarray(beams.rows).view("V40").ravel().tolist()
+    keys = np.ascontiguousarray(beams.rows).view("V48").ravel().tolist()
     missing = list({key: at for at, key in enumerate(keys) if key not in known}.values())
     size = max(1, MOST_POINTS // 2 // source.points)
     for start in range(0, len(missing), size):

@@ -12,6 +12,8 @@ from geo.orbits.shells import Shell
 from geo.orbits.sky import Beams, Emission, climb
 from geo.orbits.sources import MOST_POINTS
 
+_MOST_SIFTED = 1000  # Among more, one satellite on the horizon makes no difference.
+
 
 @dataclass(frozen=True)
 class Walker:
@@ -57,10 +59,42 @@ class Walker:
                 starts = [np.r_[start, part.ravel()[top]] for start, part in zip(starts, phase, strict=True)]
                 cell = TURN / total.shape[1] / np.array([[self.planes], [self.slots]])
                 reach = np.c_[reach, np.repeat(cell, len(top), axis=1)]
+                if not beam.pattern and len(self._offsets[0]) <= _MOST_SIFTED:
+                    corner = self._sifted(beam, emission, phase[0].ravel(), phase[1].ravel(), cell[:, 0])
+                    starts = [np.r_[start, angle] for start, angle in zip(starts, corner, strict=True)]
+                    reach = np.c_[reach, cell / 64]
             level, position = self._climbed(beam, emission, starts, reach)
             if level > peak[at]:
                 peak[at], position_km[at] = level, position
         return peak, position_km
+
+    def _sifted(
+        self, beam: Beams, emission: Emission, node: FloatArray, along: FloatArray, cell: FloatArray
+    ) -> tuple[float, float]:
+        """The best phase, where that is a sliver in which one more satellite is just over the horizon.
+
+        Cells are ranked with the horizon lowered by their own size, so that such a satellite counts before it is hit.
+        """
+
+        def totals(dip_deg: float) -> list[FloatArray]:
+            """With the horizon where it is, a third of the way down, and all the way down."""
+            leads = node[None, :, None] + self._offsets[0], along[None, :, None] + self._offsets[1]
+            point = beam.local(self.shell.radius_km * directions(self.shell.inclination, *leads))
+            each, elevation_deg = beam.dipped(dip_deg).received(emission, point)[0], beam.look(point)[1][0]
+            return [(each * (elevation_deg >= -dip_deg * part)).sum(axis=-1) for part in (0, 1 / 3, 1)]
+
+        kept, steps = int(np.clip(12_000 // len(self._offsets[0]), 8, 400)), np.array([-1, 0, 1]) / 3
+        found = 0.0, 0.0, 0.0
+        for _ in range(4):
+            exact, modest, hopeful = totals(np.degrees(cell.sum()) / 2)
+            at = int(exact.argmax())
+            found = max(found, (float(exact[at]), float(node[at]), float(along[at])))
+            # Many cells promise several more satellites that never rise together, so some are kept on lesser hopes.
+            chosen = np.unique([np.argsort(score)[-kept // 2 :] for score in (hopeful, modest)])
+            parts = node[chosen, None, None] + cell[0] * steps[:, None], along[chosen, None, None] + cell[1] * steps
+            node, along = (part.ravel() for part in np.broadcast_arrays(*parts))
+            cell = cell / 3
+        return found[1:]
 
     def _climbed(
         self, beam: Beams, emission: Emission, starts: list[FloatArray], reach: FloatArray

@@ -1,5 +1,7 @@
 """What every rule about a satellite rests on."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from geo.base.arrays import BoolArray
@@ -7,7 +9,8 @@ from geo.orbits import motion
 from geo.rules.base import Context
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group
-from geo.rules.satellites import GEOSTATIONARY_SYSTEMS, crafts
+from geo.rules.satellites import GEOSTATIONARY_SYSTEMS, Craft, crafts
+from geo.study.profiles import Profile
 
 
 def _orbits(satellites: Group) -> list[motion.Orbit | None]:
@@ -47,7 +50,45 @@ def _drifting(satellites: Group, context: Context) -> BoolArray:
     return np.array([bool(one.geostationary and one.orbit and not one.orbit.synchronous) for one in crafts(satellites)])
 
 
+def _out_of_reach(satellites: Group, context: Context) -> BoolArray:
+    top_deg = 90 - np.abs(90 - satellites["inclination_deg"])
+    return ~satellites.states("elements") & (np.abs(satellites.lat) > top_deg + 1)
+
+
+def off_the_equator(some: Sequence[Craft]) -> BoolArray:
+    return np.array([craft.still and abs(craft.lat) > 0.001 for craft in some], dtype=bool)
+
+
+def _leaves_out_its_beam(stations: Group, context: Context) -> BoolArray:
+    """A profile's ends are held, which is safe only on the way down from the main beam toward the zenith."""
+
+    def doubtful(pattern: Profile) -> bool:
+        starts_late, ends_early = pattern.angles_deg[0] > 0, pattern.angles_deg[-1] < 90
+        return (starts_late and pattern.values[0] < 0) or (ends_early and max(pattern.values) < 0)
+
+    own = stations.stations.columns.get("pattern_db")
+    if own is None or own.dtype != object:
+        return np.zeros(len(stations), dtype=bool)
+    return np.array([isinstance(one, Profile) and doubtful(one) for one in own[stations.rows].tolist()])
+
+
+def whole_pattern(kind: str) -> OnStation:
+    return OnStation(
+        kind=kind,
+        broken=_leaves_out_its_beam,
+        inside="An elevation pattern that starts at 0°, and reaches 0 dB or 90°",
+        outside="its pattern_db leaves out elevations at which it may be stronger; give values at 0° and 90°",
+    )
+
+
+OFF_THE_EQUATOR = (
+    "a geostationary satellite cannot stay off the equator; set its latitude to 0, or give inclination_deg"
+)
 ORBIT = (
+    OnStation(
+        kind="satellite", broken=_out_of_reach, level="warning", inside="A position that the orbit reaches",
+        outside="it is placed at a latitude that its inclination never reaches, and is judged by its inclination",
+    ),
     OnStation(
         kind="satellite", broken=lambda satellites, _: np.isnan(satellites["altitude_km"]), inside="A known altitude",
         outside="it has neither altitude_km nor elements, so where it goes is unknown",

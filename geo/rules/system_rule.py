@@ -22,7 +22,9 @@ from geo.study.tracks import iso_time
 
 NO_ORBIT = "its share of time cannot be worked out, as a satellite has neither inclination_deg nor elements"
 COINCIDENCE = "it passes, but satellites whose places in orbit are not tied to each other could come together and fail"
+_NETWORKS = "it passes, but several networks together could fail; give them one network if they are one system"
 _BATCH = 250
+_MOST_CUT_DB = 50.0
 _MOST_DB = 999.0
 UNHEARD_DB = 800.0
 """A margin over this means that no satellite ever rises."""
@@ -189,6 +191,10 @@ class SystemRule(PairRule):
                 solution.terms = [*self.terms(pairs.take([0]), system, own), *_common_terms(own, self.limit_name)]
                 if own["margin_db"] > UNHEARD_DB:
                     solution.terms = [Term("Satellites in view", "none, at any time", "", "geometry")]
+        if "margin_db" in solution.figures:
+            victims, margin_db = pairs.victim.rows, np.nan_to_num(solution.figures["margin_db"], nan=_MOST_DB)
+            together, any_fails = (np.bincount(victims, part)[victims] for part in (10 ** (-margin_db / 10), failing))
+            solution.warnings[_NETWORKS] = (together > 1 + 1e-9) & (any_fails == 0) & (margin_db < 10)
         return solution
 
     def moment(self, victim: Group, interferer: Group, *, context: Context) -> Moment | None:
@@ -223,8 +229,8 @@ class SystemRule(PairRule):
 
 
 def lowered_together(satellites: Group, cut_db: float) -> Iterator[Advice]:
-    """Nothing if a power is unknown."""
-    if np.isnan(satellites["eirp_dbw_mhz"]).any():
+    """Nothing if a power is unknown, or if so little would be left that it amounts to switching off."""
+    if np.isnan(satellites["eirp_dbw_mhz"]).any() or cut_db > _MOST_CUT_DB:
         return
     if len(satellites) == 1:
         yield lower_power(satellites, cut_db)

@@ -7,7 +7,8 @@ import pytest
 from benchmarks import orbits_stepped as steps
 from geo.engine.assessment import assess
 from geo.orbits import motion, sources
-from geo.orbits.sky import Beams
+from geo.orbits.sky import Beams, Emission
+from geo.orbits.spread import Spread
 from geo.radio.patterns import f1245_gain_dbi
 from geo.recommendations.sa1626 import experiment, relay_users
 from geo.recommendations.sa1626.fixed import RULE
@@ -115,7 +116,8 @@ def test_networks_add_within_themselves_only():
     link = receiver(azimuth_deg=0)
     assert found(assessed(link, half, half)) == ["sa1626-fixed"]
     assert found(assessed(link, half | {"network": "One"}, half | {"network": " one"})) == ["sa1626-fixed"]
-    assert found(assessed(link, half | {"network": "One"}, half | {"network": "Two"})) == []
+    apart = assessed(link, half | {"network": "One"}, half | {"network": "Two"})
+    assert found(apart) == [] and "several networks" in messages(apart, "warning")
 
 
 def test_satellites_that_could_meet_in_the_beam_are_not_cleared():
@@ -201,3 +203,28 @@ def test_a_relay_user_needs_a_power_and_an_orbit():
     assert outcome(eirp_dbw_mhz=10, altitude_km=700)[0] == 0
     assert "share of time" in outcome(eirp_dbw_mhz=10, altitude_km=700)[1]
     assert outcome(eirp_dbw_mhz=-60, altitude_km=700) == (0, "")
+
+
+def test_a_satellite_just_under_the_horizontal():
+    def outcome(lon, **fields):  # From 45° N 10° E, the arc sets at 87.6° E.
+        result = assessed(receiver(45, 10, **{"elevation_deg": 0} | fields), satellite("srs_gso", (0, lon)))
+        return found(result), found(result, "not_assessed"), "refraction" in messages(result, "warning")
+
+    assert outcome(87.5) == (["sa1626-fixed"], [], False)
+    assert outcome(88.2) == ([], [], True)
+    assert outcome(88.6, elevation_deg=-0.7)[1] == outcome(88.6, height_m=2000)[1] == ["sa1626-fixed"]
+    assert outcome(92, height_m=2000) == ([], [], False)
+
+
+def test_a_lowered_horizon_shows_the_other_half_of_a_level_beam():
+    link, orbit = (
+        Beams.of(lat=45, lon=0, azimuth_deg=90, elevation_deg=0, gain_dbi=49, pattern=f1245_gain_dbi),
+        motion.circular(800, 98),
+    )
+    half, whole = (Spread.of(orbit).survey(link.dipped(dip_deg), Emission()).mean[0] for dip_deg in (0, 3))
+    assert 1.85 < whole / half < 2  # The lower half is a little further away.
+
+
+def test_a_geostationary_satellite_off_the_equator_clears_nothing():
+    assert "equator" in messages(assessed(receiver(45, 10), satellite("srs_gso", (10, 60))), "not_assessed")
+    assert "equator" in messages(assessed(satellite("drs", (2, 10)), satellite("srs_gso", (-3, 10))), "not_assessed")

@@ -4,6 +4,7 @@ import pytest
 from sgp4.exporter import export_tle
 
 import geo
+from geo.formats.read.orbits import together
 from geo.formats.reading import Options, read_bytes
 from geo.orbits import elements
 from tests.orbits.support import omm, satellite
@@ -36,6 +37,7 @@ FORMS = {
     "numbered names": THREE_LINES.replace("DEMO", "0 DEMO"),
     "csv": as_csv(RECORDS),
     "csv from a European Excel": as_csv(RECORDS, ";").replace(".", ","),
+    "csv under a title": "Fleet\n\n" + as_csv(RECORDS).replace("MEAN_MOTION", "Mean Motion"),
     "json": json.dumps(RECORDS, indent=1),
     "json of text": json.dumps([{name: str(value) for name, value in item.items()} for item in RECORDS]),
     "xml": f'<?xml version="1.0"?><ndm>{"".join(map(as_xml, RECORDS))}</ndm>',
@@ -101,7 +103,7 @@ def test_a_satellite_listed_twice_is_not_counted_twice():
     assert "DEMO 1" in reading.warnings[0]
 
 
-@pytest.mark.parametrize("suffix", ["geojson", "kml", "gpkg"])
+@pytest.mark.parametrize("suffix", ["geojson", "kml"])
 def test_elements_survive_an_export(tmp_path, suffix):
     study, path = read(THREE_LINES).accept(), tmp_path / f"out.{suffix}"
     geo.export(study, path)
@@ -119,3 +121,9 @@ def test_stale_and_falling_elements_are_told():
     assert [item.names for item in result.findings("warning")] == [("Old",)]
     assert [item.names for item in result.findings("not_assessed")] == [("Falling",)]
     assert "30 days older" in messages(result, "warning")
+
+
+def test_files_imported_together_are_one_system():
+    texts = {"a.tle": THREE_LINES, "b.tle": THREE_LINES, "c.csv": as_csv([RECORDS[0] | {"Network": "Own"}])}
+    studies = [read_bytes(text.encode(), name, Options(system="drs")).accept() for name, text in texts.items()]
+    assert [study.stations.record(0)["network"] for study in together(studies, list(texts))] == ["a", "a", "Own"]

@@ -231,3 +231,17 @@ def test_the_search_for_the_worst_place_against_a_fine_grid(pattern):
         total += (elevation_deg >= 0) * 10 ** (gain_db / 10) * (1414 / range_km) ** 2 / 250
     assert 0.99 < worst.total / total.max() < 1.5
     assert advice_that_clears(result, "m1827-aggregate")
+
+
+def test_a_peak_that_lasts_only_while_one_more_satellite_grazes_the_horizon():
+    # A grid of 500 by 500 phases finds -166.447. One of 64 by 64 is 0.2 dB lower.
+    row = only_row(DISH, feeder(rejection_db=40, **walker(1414, 52, 8, 6)))
+    assert row["pfd_dbw_m2_mhz"] == pytest.approx(-166.445, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "doubted"), [("30:-20 90:-25", True), ("0:-20 30:-15", True), ("0:0 9:-30", False)]
+)
+def test_a_pattern_is_not_trusted_where_it_says_nothing(pattern, doubted):
+    for record in (station("amrs", eirp_dbw_mhz=-9), satellite("srs_gso")):
+        assert bool(assessed(record | {"pattern_db": pattern}).count("not_assessed")) == doubted

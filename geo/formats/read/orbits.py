@@ -4,8 +4,11 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from geo.base.text import count
 from geo.errors import InputError
@@ -14,10 +17,15 @@ from geo.formats.read import jsonfile, markup
 from geo.formats.table import Source, Table, blank, cell_text, quoted, record_columns
 from geo.orbits import elements, motion
 from geo.study.kinds import SATELLITE_SYSTEMS
+from geo.study.model import Study
 from geo.study.stations import Stations
 
 _HEAD = 4000
 _LINE = re.compile(r"([12]) +[\dA-Z]\d{0,4}[UCS ] .{20,}")
+_HEADER = re.compile(
+    r'(?im)^(?:[^{\n]*[,;\t])? *"?MEAN[_ ]MOTION"? *[,;\t][^{\n]*|^[^{\n]*[,;\t] *"?MEAN[_ ]MOTION"? *$'
+)
+_MOST_ABOVE_THE_HEADER = 10
 _KEPT = ("NORAD_CAT_ID", "EPOCH", *elements.OMM_NUMBERS, *elements.OMM_OPTIONAL, *elements.OMM_SETTINGS)
 # What catalogues add. None of it is a station's field, though some of it looks like one.
 _CATALOGUE = {
@@ -45,8 +53,8 @@ def read(text: str, source: Source) -> Table | None:
         table = _table(_of_records(records), "record", source)
         table.warnings += warnings
         return table
-    if lines and (found := re.search(r'(?i)(?:^|[,;\t]) *"?MEAN_MOTION"? *(?:[,;\t]|$)', lines[0])):
-        return _table(_of_records(_csv(text, max(",;\t", key=found.string.count), source)), "row", source)
+    if found := _HEADER.search("\n".join(head.splitlines()[:_MOST_ABOVE_THE_HEADER])):
+        return _table(_of_records(_csv(text, max(",;\t", key=found[0].count), source)), "row", source)
     if any(_LINE.fullmatch(line) and len(line.split()) > 6 for line in lines) and not re.search('[,;\t]"', head):
         return _table(_tles(text), "line", source)
     return None
@@ -65,6 +73,25 @@ def questions(stations: Stations, name: str) -> list[str]:
     return [f"{name}: which system? It is not stated for {satellites}. Pass --system with one of {choices}."]
 
 
+def together(studies: Sequence[Study], names: Sequence[str]) -> list[Study]:
+    """Files that are imported together are one system, unless they name their own networks."""
+    found, first = list(studies), None
+    for at, (study, name) in enumerate(zip(studies, names, strict=True)):
+        columns = study.stations.columns
+        if not {"network", "elements"} <= columns.keys() or len(studies) == 1:
+            continue
+        if (named_by_file := (columns["network"] == _network(name)) & columns["elements"].astype(bool)).any():
+            first = first or _network(name)
+            joined = {"network": np.where(named_by_file, np.array(first, dtype=object), columns["network"])}
+            found[at] = replace(study, stations=Stations(columns | joined))
+    return found
+
+
+def _network(name: str) -> str:
+    """A file's name, or that of the archive that holds it."""
+    return re.sub(r"\.\w{1,8}(\.gz)?$", "", re.split(r"(?i)(?<=\.zip), ", name)[0])
+
+
 def _tles(text: str) -> Iterator[Entry]:
     """A line 1 and its line 2, under a name or not. Any line that is left over becomes a fault."""
     lines = [(at, line.strip()) for at, line in enumerate(text.splitlines(), 1) if line.strip() and line[0] != "#"]
@@ -81,12 +108,17 @@ def _tles(text: str) -> Iterator[Entry]:
         yield at, {"name": name or f"Satellite {number}", "elements": "\n".join(pair), "": number}
 
 
+def _keyword(name: str) -> str:
+    return name.strip().upper().replace(" ", "_")
+
+
 def _csv(text: str, separator: str, source: Source) -> Iterator[tuple[int, Any]]:
     limits.check_values(text.count(separator), source.name)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
     try:
         rows = (row for row in reader if "".join(row).strip() and not row[0].startswith("#"))
-        header = [cell.strip() for cell in next(rows)]
+        named = (row for row in rows if "MEAN_MOTION" in map(_keyword, row))
+        header = [cell.strip() for cell in next(named, [])]
         for row in rows:
             cells = [cell.replace(",", ".") if re.fullmatch(r"[-+\d]*,[-+\dEe]+", cell) else cell for cell in row]
             record: dict[str, Any] = dict(zip(header, cells, strict=False))
@@ -114,9 +146,13 @@ def _keyword_lines(text: str) -> Iterator[tuple[int, Any]]:
 def _of_records(records: Any) -> Iterator[Entry]:
     for at, record in records:
         record = record if isinstance(record, dict) else {}
-        stated = {name.upper(): cell_text(value) for name, value in record.items() if not blank(value)}
+        stated = {_keyword(name): cell_text(value) for name, value in record.items() if not blank(value)}
         number = stated.get("NORAD_CAT_ID", "").lstrip("0")
-        own = {name: value for name, value in record.items() if name.upper() not in (*_KEPT, *_CATALOGUE)}
+        own = {
+            name.strip().lower() if _keyword(name) in ("NAME", "SYSTEM", "NETWORK") else name: value
+            for name, value in record.items()
+            if _keyword(name) not in (*_KEPT, *_CATALOGUE)
+        }
         entry = {"name": stated.get("OBJECT_NAME") or f"Satellite {number or at}"} | own
         entry |= {"elements": json.dumps({name: stated[name] for name in _KEPT if name in stated}), "": number}
         if "DECAY_DATE" in stated:
@@ -125,7 +161,7 @@ def _of_records(records: Any) -> Iterator[Entry]:
 
 
 def _table(entries: Iterator[Entry], noun: str, source: Source) -> Table:
-    network = re.sub(r"\.\w{1,8}(\.gz)?$", "", source.name.rpartition(", ")[2])
+    network = _network(source.name)
     system = source.options.system
     kept: dict[Any, tuple[int, dict[str, Any], str, float]] = {}
     repeated: dict[str, None] = {}

@@ -20,6 +20,7 @@ from geo.rules.base import (
     lower_eirp,
 )
 from geo.rules.groups import Group
+from geo.rules.orbit_conditions import whole_pattern
 from geo.rules.satellites import ORBIT_FIELDS, crafts
 from geo.study.profiles import Profile
 from geo.study.stations import Stations
@@ -122,4 +123,10 @@ class OrbitPfdRule(StationRule):
         )
 
 
-SINGLE = OrbitPfdRule(id="m1827", title="Airport station pfd at orbit", reference=ANNEX, subject=AIRPORT)
+SINGLE = OrbitPfdRule(
+    id="m1827",
+    title="Airport station pfd at orbit",
+    reference=ANNEX,
+    subject=AIRPORT,
+    conditions=(whole_pattern("amrs"),),
+)

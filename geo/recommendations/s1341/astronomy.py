@@ -15,7 +15,7 @@ from geo.recommendations.s1341.annex3 import BAND_MHZ
 from geo.rules.base import Advice, Context, Party, Solution, Term, first
 from geo.rules.exposure import Exposure
 from geo.rules.groups import Group, Pairs
-from geo.rules.orbit_conditions import ORBIT
+from geo.rules.orbit_conditions import ORBIT, whole_pattern
 from geo.rules.pfd_rule import PFD_FIELDS, PfdRule
 from geo.rules.system_rule import (
     COINCIDENCE,
@@ -154,7 +154,7 @@ def _failing_range_km(exposure: Exposure, altitude_km: FloatArray) -> FloatArray
 _FEEDER = ("mss_feeder",)
 PFD = PfdRule(
     id="s1341-pfd", title="Feeder downlink pfd", reference="ITU-R S.1341 recommends 2.1", mask=MASK, colour="#8a7fd6",
-    subject=Party("satellite", BAND_MHZ, _FEEDER, PFD_FIELDS), conditions=ORBIT,
+    subject=Party("satellite", BAND_MHZ, _FEEDER, PFD_FIELDS), conditions=(*ORBIT, whole_pattern("satellite")),
 )  # fmt: skip
 RADIO_ASTRONOMY = RadioAstronomyRule(
     id="s1341-ras", title="Feeder downlink to observatory", reference="ITU-R S.1341 recommends 7",

@@ -10,8 +10,9 @@ from geo.radio import link
 from geo.radio.pfd import PER_4_KHZ_DB, Mask
 from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
 from geo.rules.base import Party
+from geo.rules.channels import channel_edges_mhz
 from geo.rules.conditions import OnStation
-from geo.rules.orbit_conditions import GEOSTATIONARY, ORBIT
+from geo.rules.orbit_conditions import GEOSTATIONARY, ORBIT, whole_pattern
 from geo.rules.pfd_rule import PFD_FIELDS, PfdRule
 from geo.rules.satellites import crafts
 
@@ -43,13 +44,20 @@ _MOVES = OnStation(
     inside="The non-geostationary mask is not used for a geostationary orbit",
     outside="its orbit is geostationary, whose mask is 2 dB stricter; set its system to srs_gso",
 )
+_SPILLS = OnStation(
+    kind="satellite",
+    broken=lambda satellites, _: channel_edges_mhz(satellites)[1] > BAND_MHZ[1] + 1e-6,
+    inside="A downlink that ends by 15.35 GHz",
+    outside="its channel reaches past 15.35 GHz, into radio astronomy's band, where no rule here judges it",
+)
+_ALWAYS = (*ORBIT, whole_pattern("satellite"), _SPILLS)
 RULES = tuple(
     PfdRule(
         id="sa1626-pfd", title="Space research downlink pfd", reference=mask.reference, mask=mask,
         subject=Party("satellite", BAND_MHZ, (system,), PFD_FIELDS), colour="#b0893b", conditions=conditions,
     )
     for system, mask, conditions in (
-        ("srs_gso", GSO_MASK, (*ORBIT, *GEOSTATIONARY)), ("srs_ngso", NGSO_MASK, (*ORBIT, _MOVES))
+        ("srs_gso", GSO_MASK, (*_ALWAYS, *GEOSTATIONARY)), ("srs_ngso", NGSO_MASK, (*_ALWAYS, _MOVES))
     )
 )  # fmt: skip
 

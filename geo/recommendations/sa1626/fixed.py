@@ -16,9 +16,10 @@ from geo.radio.patterns import f1245_gain_dbi
 from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
 from geo.rules import pointing
 from geo.rules.base import Advice, Context, Party, Solution, Term, first
-from geo.rules.conditions import OnStation
+from geo.rules.conditions import OnPair, OnStation
 from geo.rules.exposure import Exposure
 from geo.rules.groups import Group, Pairs
+from geo.rules.orbit_conditions import OFF_THE_EQUATOR, off_the_equator
 from geo.rules.pfd_rule import PFD_FIELDS
 from geo.rules.system_rule import (
     COINCIDENCE,
@@ -41,6 +42,9 @@ TOLERATED_PERCENT = 10.0
 """Of receivers, that geostationary satellites may put over their limit."""
 POLARIZATION_DB = 3.0
 _ECCENTRIC = "it passes by under 3 dB, and the mean over a very eccentric orbit is not known more closely than that"
+_BELOW = "it passes for satellites above 0°, but it stands high or points down, and would fail for those it sees below"
+_MOST_DIP_DEG = 3.0  # The sea's horizon, from the highest mountain.
+_REFRACTION_DEG = 0.6  # How far the air lifts a satellite on the horizon.
 _POINTING = ("azimuth_deg", "elevation_deg", "gain_dbi")
 _TURNS_DEG = np.r_[np.arange(1, 21) / 2, np.arange(11, 31), np.arange(32, 181, 2)]
 
@@ -56,6 +60,13 @@ def beams_of(receivers: Group) -> Beams:
     return Beams.of(lat=receivers.lat, lon=receivers.lon, **pointed, pattern=f1245_gain_dbi)
 
 
+def _dip_deg(receivers: Group) -> FloatArray:
+    """How far below the horizontal the sky may reach: over smooth ground from its height, or where it points."""
+    height_km = np.nan_to_num(replace(receivers, read=set())["height_m"]) / 1000
+    over_the_ground = np.degrees(np.arccos(link.EARTH_RADIUS_KM / (link.EARTH_RADIUS_KM + height_km)))
+    return np.maximum(over_the_ground, np.minimum(-receivers["elevation_deg"], _MOST_DIP_DEG))
+
+
 def limit_db(system: System) -> float:
     """On I/N at any moment."""
     return GEOSTATIONARY_LIMIT_DB if system.geostationary else PEAK_LIMIT_DB
@@ -66,10 +77,12 @@ class FixedReceiverRule(SystemRule):
     def systems(self, satellites: Group) -> list[System]:
         return systems(satellites, one_arc=True)
 
-    def exposures(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> list[Exposure]:
+    def exposures(
+        self, victims: Group, system: System, context: Context, cut_db: float = 0.0, dip_deg: FloatArray | float = 0.0
+    ) -> list[Exposure]:
         """I/N as a ratio: on the azimuth with the greatest mean, then on that with the greatest peak."""
         gain_db = pfd_to_i_n_db(victims) - self.channel_db(victims, system, context, cut_db)
-        beams = beams_of(victims)
+        beams = beams_of(victims).dipped(dip_deg)
         if not len(free := np.flatnonzero(np.isnan(beams.rows[:, 2]))):
             return [Exposure(system, beams, gain_db)] * 2
         found: list[Exposure] = []
@@ -119,6 +132,12 @@ class FixedReceiverRule(SystemRule):
             "elevation_deg": np.maximum(elevation_deg, 0),
         }
         doubts = {NO_ORBIT: unknown, COINCIDENCE: together & ~unknown, _ECCENTRIC: eccentric & (fdp_margin_db < 3)}
+        doubts[_BELOW] = np.zeros(len(victims), dtype=bool)
+        dip_deg = _dip_deg(victims)
+        if len(high := np.flatnonzero(doubting & (margin_db >= 0) & ~unknown & (dip_deg > 0))):
+            lower = self.exposures(victims.take(high), system, context, cut_db, dip_deg[high])
+            doubts[_BELOW][high] = (lower[0].repeating_mean > most_mean) | (lower[1].peak > limit)
+        doubts[OFF_THE_EQUATOR] = np.full(len(victims), off_the_equator(system.crafts).any())
         place = margin_db, range_km, by_peak.position_km, by_peak.rows
         return Judgement(
             *place, by_peak.when, share, how(system), figures, doubts,
@@ -208,17 +227,35 @@ class FixedReceiverRule(SystemRule):
         return [*turning, *super().advice(pair, solution, context)]
 
 
+def _bent_into_the_beam(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    """Air lifts a low satellite, which comes to the same as lowering the beam and the horizon."""
+    bent = np.zeros(len(pairs), dtype=bool)
+    if solution.figures:
+        on_the_arc = (solution.figures["limit_in_db"] == GEOSTATIONARY_LIMIT_DB) & (solution.figures["margin_db"] >= 0)
+        if len(at := np.flatnonzero(on_the_arc & (pairs.victim["elevation_deg"] < 3))):
+            low, system = pairs.victim.take(at), RULE.system_of(pairs.interferer.take(at[:1]))
+            assert system
+            lowered = low.having(elevation_deg=low["elevation_deg"] - _REFRACTION_DEG)
+            peak = RULE.exposures(lowered, system, context, dip_deg=_REFRACTION_DEG)[1].peak
+            bent[at] = level_db(peak) > GEOSTATIONARY_LIMIT_DB
+    return bent
+
+
 def _small_dish(receivers: Group, context: Context) -> BoolArray:
     return receivers["gain_dbi"] < 20
 
 
-RULE = FixedReceiverRule(
+RULE: FixedReceiverRule = FixedReceiverRule(
     id="sa1626-fixed", title="Space research satellites to link receiver", reference="ITU-R SA.1626-1 Annex 1 §5",
     calculation="ITU-R SA.1626-1 Annex 1 §5", model="ITU-R SA.1626-1 (2013) §5, F.1245 and F.1108, free space",
-    victim=Party("fixed_rx", BAND_MHZ, reads=(*_POINTING, "feeder_loss_db", "noise_temperature_k")),
+    victim=Party("fixed_rx", BAND_MHZ, reads=(*_POINTING, "height_m", "feeder_loss_db", "noise_temperature_k")),
     interferer=Party("satellite", BAND_MHZ, ("srs_gso", "srs_ngso"), (*PFD_FIELDS, "rejection_db")),
     colour="#b0893b", limit_name="the limit on I/N",
     conditions=(
+        OnPair(
+            broken=_bent_into_the_beam, level="warning", inside="No refraction",
+            outside="it passes in free space, but refraction near the horizon could lift a satellite into its beam",
+        ),
         OnStation(
             kind="fixed_rx", broken=_small_dish, inside="A dish of at least 20 dBi",
             outside="its gain is under 20 dBi, which F.1245's pattern for dishes does not describe",

@@ -21,7 +21,7 @@ from geo.rules.base import OURS, Context, Party, Solution, Term, first
 from geo.rules.conditions import OnStation
 from geo.rules.exposure import Exposure
 from geo.rules.groups import Group, Pairs
-from geo.rules.orbit_conditions import ORBIT
+from geo.rules.orbit_conditions import ORBIT, whole_pattern
 from geo.rules.pfd_rule import PFD_FIELDS
 from geo.rules.system_rule import (
     NO_ORBIT,
@@ -175,5 +175,6 @@ RULE = RelayUserRule(
             outside="its e.i.r.p. density toward the Earth (eirp_dbw_mhz) is not given, and SA.1626 gives none",
         ),
         *ORBIT,
+        whole_pattern("satellite"),
     ),
 )  # fmt: skip

@@ -26,9 +26,9 @@ from geo.recommendations.sa1626.relay_budget import (
 from geo.recommendations.sa1626.relay_neighbours import NeighbourRule
 from geo.recommendations.sa1626.separation import BAND_MHZ
 from geo.rules.base import OURS, Context, Party, Solution, Term, first
-from geo.rules.conditions import OnStation
+from geo.rules.conditions import OnPair, OnStation
 from geo.rules.groups import Group, Pairs
-from geo.rules.orbit_conditions import GEOSTATIONARY, ORBIT
+from geo.rules.orbit_conditions import GEOSTATIONARY, OFF_THE_EQUATOR, ORBIT, off_the_equator
 from geo.rules.satellites import ORBIT_FIELDS, crafts
 from geo.rules.system_rule import (
     Judgement,
@@ -55,7 +55,9 @@ def _seen_from_the_arc(source: Spread) -> tuple[FloatArray, Levels]:
     cosine = np.einsum("ik,jk->ij", *sights) / np.outer(*ranges_km)
     gain_db = relay_gain_dbi(np.degrees(np.arccos(np.clip(cosine, -1, 1)))) - MAIN_BEAM_DBI
     gains_db, times = np.unique(np.ceil(gain_db * 10) / 10, return_counts=True)
-    return ranges_km[0], Levels(link.linear(gains_db), times / cosine.size)
+    off_centre_km = np.linalg.norm(np.cross(sights[0], [GEOSTATIONARY_KM, 0, 0]), axis=1) / ranges_km[0]
+    hidden = (off_centre_km < link.EARTH_RADIUS_KM) & (ranges_km[0] > GEOSTATIONARY_KM)
+    return np.where(hidden, np.inf, ranges_km[0]), Levels(link.linear(gains_db), times / cosine.size)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -133,6 +135,11 @@ def _of_the_relay(condition: OnStation) -> OnStation:
     )
 
 
+_ON_THE_EQUATOR = OnPair(
+    broken=lambda pairs, *_: off_the_equator(crafts(pairs.victim)) | off_the_equator(crafts(pairs.interferer)),
+    inside="A geostationary satellite on the equator, or with an inclination",
+    outside=OFF_THE_EQUATOR,
+)
 _SHARED: dict[str, Any] = {
     "id": "sa1626-drs", "title": "Space research satellite to relay", "reference": "ITU-R SA.1626-1 recommends 1",
     "calculation": "ITU-R SA.1626-1 Annex 1 §7", "colour": "#b0893b", "has_contours": False, "summed": True,
@@ -142,7 +149,7 @@ _READS = (*ORBIT_FIELDS, "eirp_dbw_mhz", "gain_dbi", "rejection_db")
 RULES = (
     NeighbourRule(
         **_SHARED, interferer=Party("satellite", BAND_MHZ, ("srs_gso",), _READS), threshold_km=12,
-        conditions=tuple(_of_the_relay(item) for item in (*ORBIT, *GEOSTATIONARY)),
+        conditions=(_ON_THE_EQUATOR, *map(_of_the_relay, (*ORBIT, *GEOSTATIONARY))),
     ),
     PassingRule(**_SHARED, interferer=Party("satellite", BAND_MHZ, ("srs_ngso",), _READS), model=MODEL),
 )  # fmt: skip
