@@ -162,6 +162,13 @@ class Tab:
 
     def select(self, label, option):
         box = self.page.get_by_role("combobox", name=label).first
+        # A list closes when the page scrolls, so the box must not be at its edge.
+        box.evaluate(
+            """(box) => box.getBoundingClientRect().bottom > innerHeight - 100 && new Promise((done) => {
+                box.scrollIntoView({ block: 'center' });
+                requestAnimationFrame(() => requestAnimationFrame(done));
+            })"""
+        )
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option).first.click()

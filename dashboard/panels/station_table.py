@@ -66,7 +66,9 @@ def show(session: Session) -> None:
 
     text = st.column_config.TextColumn
     config = {
-        "chosen": st.column_config.CheckboxColumn("Choose", help="To show, edit or delete stations together."),
+        "chosen": st.column_config.CheckboxColumn(
+            "Choose", width=90, pinned=True, help="To show, edit or delete stations together."
+        ),
         "status": text("Status", disabled=True),
         "name": text("Name"),
         "kind": st.column_config.SelectboxColumn(

@@ -37,7 +37,8 @@ def test_the_filter_narrows_everything_but_the_headline_and_rows_change_together
         "Nord 3",
         "Nord 6",
     ]
-    tab.settle().page.locator("[data-testid=stDataFrame] .dvn-scroller").click(position={"x": 40, "y": 35 + 17})
+    tab.settle().page.locator("[data-testid=stDataFrame] .dvn-scroller").click(position={"x": 8, "y": 35 + 17})
+    tab.settle().page.keyboard.press("Enter")
     tab.settle().press("Delete 2 stations")
     assert [name for name in server.stations() if "Nord" in name] == ["Nord 0"]
     tab.press("Undo").press("Clear filter")
