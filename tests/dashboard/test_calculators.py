@@ -11,7 +11,7 @@ OPENING = {
     (sa2078, "Distance"): ["880 km", "880 km"],
     (sa1626, "Link (Table 3)"): ["183.5 dB", "-146", "18.9 dB", "7.4 dB"],
     (sa1626, "Fixed receivers (4)"): ["-149"],
-    (sa1626, "24 satellites (§5)"): ["0.2 %", "1.7 %", "13 dB"],
+    (sa1626, "24 satellites (§5)"): ["0.2 %", "2.1 %", "13 dB"],
     (sa1626, "Separation (5)"): ["-39.7 dBW", "196.3 dB", "200 km"],
     (sa1626, "Relays (6)"): ["0 dB"],
     (m1827, "Allowance"): ["2 %", "-157.3", "-145.72", "-12.6"],

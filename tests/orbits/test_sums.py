@@ -10,11 +10,13 @@ from benchmarks import orbits_stepped as steps
 from geo.orbits import motion
 from geo.orbits.levels import Levels, level_exceeded, share_over
 from geo.recommendations.m1827 import UNPLACED
+from geo.recommendations.m1827.limits import AIRPORT
 from geo.recommendations.s1341.astronomy import RADIO_ASTRONOMY
 from geo.results import tables
+from geo.rules.base import Context
 from geo.rules.groups import Group
 from tests.orbits.support import advice_that_clears, judged, omm, satellite, walker
-from tests.support import assessed, found, messages, station
+from tests.support import assessed, found, messages, station, study_of
 
 DISH = station("radio_astronomy", (50.5, 6.9))
 RELAY = satellite("drs", name="Relay")
@@ -245,3 +247,12 @@ def test_a_peak_that_lasts_only_while_one_more_satellite_grazes_the_horizon():
 def test_a_pattern_is_not_trusted_where_it_says_nothing(pattern, doubted):
     for record in (station("amrs", eirp_dbw_mhz=-9), satellite("srs_gso")):
         assert bool(assessed(record | {"pattern_db": pattern}).count("not_assessed")) == doubted
+
+
+def test_siting_keeps_a_new_station_out_of_a_full_sky():
+    others, new = AIRPORT.select(study_of(*airports(254)).stations), Group.reference("amrs", eirp_dbw_mhz=-12.7)
+    places = new.repeated(2).having(lat=np.array([48.0, -30.0]), lon=np.array([8.0, 150.0]))
+    near, far = UNPLACED.headroom_db(others, others, places, Context())
+    assert near < 0 < far
+    for place, broken in (((48, 8), True), ((-30, 150), False)):
+        assert bool(violations(*airports(254), station("amrs", place, eirp_dbw_mhz=-12.7))) == broken

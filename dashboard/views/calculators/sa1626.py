@@ -72,7 +72,7 @@ def _experiment(inputs: Any, results: Any) -> None:
     ]
     with results:
         metrics({
-            "Over the limit, all latitudes": f"{number(outcome.over_percent.mean())} %",
+            "Over the limit, all latitudes": f"{number(outcome.overall_percent)} %",
             f"At the worst, {latitudes_deg[worst]:g}°": f"{number(outcome.over_percent[worst])} %",
             "Greatest I/N": f"{number(outcome.worst_in_db.max())} dB",
         })  # fmt: skip

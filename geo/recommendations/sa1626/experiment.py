@@ -13,8 +13,8 @@ from geo.recommendations.sa1626 import fixed
 from geo.recommendations.sa1626.downlinks import GSO_MASK
 from geo.rules.groups import Group
 
-LATITUDES_DEG = np.arange(0, 82.6, 2.5)
-"""Beyond 81.3° the arc is below the horizon."""
+LATITUDES_DEG = np.r_[np.arange(0, 78, 2.5), 79, 80, 80.5, 80.75, 81, 81.2, 81.4]
+"""Finest where the arc lies along the horizon. Beyond 81.3° it is below it."""
 _RECEIVERS = 2584  # At each latitude. A Fibonacci number, so that azimuth and longitude fill their square evenly.
 
 
@@ -24,6 +24,11 @@ class Outcome(NamedTuple):
     over_percent: FloatArray
     """Of receivers, those whose I/N is over the limit."""
     worst_in_db: FloatArray
+
+    @property
+    def overall_percent(self) -> float:
+        """With as many receivers at one latitude as at another."""
+        return float(np.trapezoid(self.over_percent, LATITUDES_DEG) / LATITUDES_DEG[-1])
 
 
 @lru_cache(maxsize=64)
