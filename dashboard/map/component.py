@@ -54,11 +54,6 @@ def _modules() -> list[str]:
     return sorted(path.name for path in (_HERE / "static").glob("*.js"))
 
 
-def preloads() -> list[str]:
-    """The addresses of the scripts and the style sheet that every map needs."""
-    return [_urls()["code"] + name for name in (*_modules(), "map.css")]
-
-
 @dataclass
 class _Link:
     mount: Any

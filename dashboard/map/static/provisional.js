@@ -63,7 +63,8 @@ export function verdictOf(scene, move) {
   };
 }
 
-function lineOf({ km, requiredKm, sure, exact, rows, ends }) {
+function lineOf({ requiredKm, sure, exact, rows, ends }) {
+  const { km } = inverse(...ends);
   const gap = Math.abs(requiredKm - km);
   const text = (value) => `${grouped(value, gap < 0.1 ? 3 : gap < 1 || value < 20 ? 1 : 0)} km`;
   const required = `${exact ? "" : "about "}${text(requiredKm)}`;
@@ -93,7 +94,8 @@ function pairsOf(scene, move, known) {
       if (roughKm > NEAR * distances.reachKm) continue;
       const requiredKm = distances.requiredKm(partner, ends);
       if (!(roughKm < NEAR * requiredKm)) continue;
-      const { km } = inverse(...ends);
+      // The ellipsoid is slow, and matters only near the edge.
+      const km = Math.abs(roughKm / requiredKm - 1) < 0.01 ? inverse(...ends).km : roughKm;
       const exact = Boolean(rule.threshold_km);
       const sure = exact && !track && mine.length === 1 && km < requiredKm - SURE_KM;
       pairs.push({ rule: rule.id, partner, rows: [move.row, partner], ends, km, requiredKm, exact, sure });

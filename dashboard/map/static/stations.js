@@ -19,7 +19,14 @@ export function layOut(sheet, frame) {
   const put = (row, x, y, follows = false) => {
     const standing = scene.kinds[points.kind[row]].receives || frame.places.has(row);
     const rank = SELECTED * scene.selected.includes(row) + STANDS * standing + Math.min(frame.status(row), CONFLICT);
-    markers.push({ row, x, y, follows, rank: follows ? 0 : frame.dimmed(row) ? rank - STANDS - 3 : rank });
+    markers.push({
+      row,
+      x,
+      y,
+      follows,
+      standing: standing && !follows,
+      rank: follows ? 0 : frame.dimmed(row) ? rank - STANDS - 3 : rank,
+    });
   };
   const placed = projection.place(points.degrees);
   const shifts = projection.shifts(placed);
@@ -53,7 +60,7 @@ export function layOut(sheet, frame) {
   const crowded = multitude || markers.length > MOST_SYMBOLS;
   const size = (multitude && markers.length > 80 ? 12 : multitude || markers.length > 80 ? 15 : 23) * sheet.textScale;
   markers.forEach((marker, at) => {
-    const small = crowded && (marker.rank < STANDS || at < markers.length - MOST_SYMBOLS);
+    const small = crowded && ((!marker.standing && marker.rank < SELECTED) || at < markers.length - MOST_SYMBOLS);
     marker.size = marker.rank >= SELECTED ? 23 * sheet.textScale : marker.follows ? 0.7 * size : size;
     marker.radius = small ? DOT_PX : marker.size / 2 + 3;
   });
