@@ -5,16 +5,28 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from geo.base.text import compass, km, number
 from geo.earth import geodesy
 from geo.engine.screening import collected, screen
 from geo.rules import powers
 from geo.rules.base import Context, PairRule, first
 from geo.rules.groups import Group, Pairs
-from geo.rules.remedies import LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM, Advice, Remedy, lower_power
+from geo.rules.remedies import (
+    FILTER,
+    LOWER_EIRP,
+    MOST_CUT_DB,
+    RAISE_ELEVATION,
+    SHIELD_VICTIM,
+    Advice,
+    Remedy,
+    lower_power,
+)
 from geo.study.fields import TRACK
 from geo.study.kinds import KINDS
 from geo.study.profiles import Profile
+from geo.study.stations import Stations
 from geo.study.tracks import Track
 
 Changes = dict[str, Any]
@@ -26,8 +38,15 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
     both = table if rule.summed else table.take([pair.victim.rows[0], pair.interferer.rows[0]])
     context = replace(context, progress=None)
 
+    def on_the_files(stations: Stations) -> bool:
+        rows = [stations.row(key) for key in ids]
+        heights_m = context.terrain.heights_m(lat=stations.lat[rows], lon=stations.lon[rows]) if context.terrain else []
+        return bool(np.isfinite(heights_m).any())
+
     def clears(station: Group, changes: Changes) -> bool:
         edited = both.updated(station.id, changes)
+        if rule.follows_terrain(context) and on_the_files(both) and not on_the_files(edited):
+            return False  # Leaving the elevation files changes the model, and not the interference.
         victim, interferer = (Group.of(edited, edited.row(key)) for key in ids)
         return all(level == "warning" for level, _ in collected(screen(rule, victim, interferer, context)))
 
@@ -67,7 +86,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         whole, step_db = Group.of(station.stations, station.rows[0]), LOWER_EIRP.step
         owns = [(name, whole.own(name)) for name in powers.lowered(whole, 0)]
         levels = (min(own.values) if isinstance(own, Profile) else first(whole.plain(name)) for name, own in owns)
-        room_db = min(levels) - _WEAKEST_DBW
+        room_db = min(min(levels) - _WEAKEST_DBW, MOST_CUT_DB)
         if room_db > 0 and (
             steps := least(whole, int(room_db / step_db), lambda n: powers.lowered(whole, n * step_db))
         ):
@@ -78,7 +97,8 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         track = station.stations.track(station.rows[0]) if remedy.field == "height_m" else None
         whole = Group.of(station.stations, station.rows[0])
         now = first(whole.highest_m() if track else whole[remedy.field])
-        if math.isnan(now) or (remedy in (SHIELD_VICTIM, RAISE_ELEVATION) and now >= remedy.limit):
+        now = 0.0 if remedy is FILTER and math.isnan(now) else now
+        if math.isnan(now) or (remedy in (SHIELD_VICTIM, RAISE_ELEVATION, FILTER) and now >= remedy.limit):
             return
         stated = whole.own(remedy.field)
         step = math.copysign(remedy.step, remedy.limit - now)
@@ -87,7 +107,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
             value = round(now + steps * step, 6)
             if track:
                 capped = tuple((x, y, min(z, value) if z is not None else value, t) for x, y, z, t in track.fixes)
-                return {TRACK: Track(capped).to_json()}
+                return {TRACK: Track(capped).to_json()} | ({} if stated is None else {"height_m": min(stated, value)})
             return {remedy.field: stated.shifted(steps * step).to_json() if isinstance(stated, Profile) else value}
 
         # A profile moves as a whole, so its weakest direction reaches the limit first.

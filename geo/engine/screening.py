@@ -107,8 +107,9 @@ def _flight(rule: PairRule, aircraft: Group, others: Group, context: Context) ->
         assert met
         spare_km = met.pairs.distance_km - met.verdicts.needed_km
         for outcome, mask in met.verdicts.outcomes.items():
-            # A flight that conflicts somewhere is a conflict, whatever else befalls it on the way.
-            if mask.any() and not (outcome[0] == "not_assessed" and met.verdicts.conflict.any()):
+            # A flight that conflicts somewhere is a conflict, whatever befalls it where it passes.
+            mask = mask & met.verdicts.conflict if met.verdicts.conflict.any() else mask
+            if mask.any():
                 worst = np.where(mask, spare_km, np.inf).argmin(keepdims=True)
                 table = _table(rule, met.pairs, met.verdicts, outcome, worst)
                 flight = {"flight": objects([met.flight])} if outcome == CONFLICT else {}

@@ -11,7 +11,7 @@ from geo.engine.verdicts import Outcome
 from geo.rules import powers
 from geo.rules.base import Party, band_text
 from geo.rules.groups import Group
-from geo.study.fields import FIELDS
+from geo.study.fields import FIELDS, TRACK
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 
@@ -19,7 +19,7 @@ Members = Sequence[tuple[Party, IntArray]]
 Notes = Iterator[tuple[Outcome, BoolArray]]
 
 _PICK_THE_RULE = ("frequency_mhz", "bandwidth_mhz", "tuning_range_mhz", "system")
-_OWN_POWER = re.compile(r"(tx_)?(eirp|erp|power)_(dbw|dbm|kw|mw|w)(_\w+)?", re.IGNORECASE)
+_OWN_POWER = re.compile(r"eirp|erp|(tx_)?(eirp|erp|power)_(dbw|dbm|kw|mw|w)(_\w+)?", re.IGNORECASE)
 
 
 def left_out(kind: str, stations: Stations, members: Members) -> dict[Outcome, IntArray]:
@@ -29,7 +29,11 @@ def left_out(kind: str, stations: Stations, members: Members) -> dict[Outcome, I
         return {}
     parties = [(party, rows) for party, rows in members if party.kind == kind and party.band_mhz]
     found: dict[Outcome, BoolArray] = {}
-    for outcome, mask in (*_outside_every_rule(group, parties), *_stated_in_vain(group, parties)):
+    for outcome, mask in (
+        *_outside_every_rule(group, parties),
+        *_stated_in_vain(group, parties),
+        *_below_its_height(group),
+    ):
         found[outcome] = mask | found.get(outcome, False)
     return {outcome: group.rows[mask] for outcome, mask in found.items() if mask.any()}
 
@@ -70,7 +74,7 @@ def _stated_in_vain(group: Group, parties: Members) -> Notes:
         yield from ((("not_assessed", text), mask & heard) for text, mask in unknown.items())
         yield from ((("warning", text), mask & heard) for text, mask in unused.items())
         for name in (name for name in columns if name not in FIELDS and _OWN_POWER.fullmatch(name)):
-            typed = np.array([to_number(value) is not None for value in columns[name][group.rows]])
+            typed = np.array([bool(to_number(value)) for value in columns[name][group.rows]])
             stated = np.logical_or.reduce([group.states(power) for power in powers.POWERS])
             yield (
                 ("not_assessed", f"its {name} is no field, so it was not read; state {needed}"),
@@ -86,6 +90,13 @@ def _stated_in_vain(group: Group, parties: Members) -> Notes:
             worse = vain & _could_worsen(group, name)
             yield ("not_assessed", f"no rule for it reads its {name}, which could make matters worse"), worse
             yield ("warning", f"its {name} is not used by any rule that applies to it"), vain & ~worse
+
+
+def _below_its_height(group: Group) -> Notes:
+    """A track's own altitudes stand in for `height_m`, and a line drawn in a GIS may have 0 for each."""
+    if KINDS[group.kind].airborne and (flown := group.states(TRACK) & group.states("height_m")).any():
+        why = "its track stays below its stated height_m; correct the track's altitudes, or clear the height"
+        yield ("not_assessed", why), flown & (group.highest_m() < group["height_m"] - 1)
 
 
 def _could_worsen(group: Group, name: str) -> BoolArray | bool:

@@ -55,15 +55,11 @@ def reference_km(rule: PairRule) -> float:
     return max(first(worked(rule, sides[0], sides[1]).required_km), rule.threshold_km or 0) + 1e-6
 
 
-def _with_doubt_km(solution: Solution) -> FloatArray:
-    return solution.required_km if solution.doubt_km is None else np.maximum(solution.required_km, solution.doubt_km)
-
-
 def clear_beyond(rule: PairRule, pairs: Pairs, context: Context) -> Solution:
     """As `solve`, but with the distance that a pair needs to be clear, which may be more than to be in no conflict."""
     solution = solve(rule, pairs, context)
     if rule.method_used(context) != "threshold":
-        return replace(solution, required_km=_with_doubt_km(solution))
+        return replace(solution, required_km=solution.clear_km)
     own = clear_beyond(rule, pairs, replace(context, method="calculated"))
     return replace(
         own, required_km=np.where(own.required_km > reference_km(rule), own.required_km, solution.required_km)
@@ -76,7 +72,7 @@ def judge(rule: PairRule, pairs: Pairs, context: Context) -> Verdicts:
     outcomes = {CONFLICT: conflict}
     outcomes |= {("warning", message): mask for message, mask in solution.warnings.items()}
     outcomes |= {("not_assessed", message): mask & ~conflict for message, mask in solution.unassessed.items()}
-    verdicts = Verdicts(solution, outcomes, _with_doubt_km(solution))
+    verdicts = Verdicts(solution, outcomes, solution.clear_km)
     return _past_threshold(rule, pairs, verdicts, context) if rule.method_used(context) == "threshold" else verdicts
 
 

@@ -1,7 +1,7 @@
 """SA.2078: space research earth stations and aircraft, 2 200-2 290 MHz."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from geo.rules.conditions import OnPair, OnStation, in_doubt
 from geo.rules.groups import Group, Pairs
 from geo.rules.recommendation import Printed, Recommendation
 from geo.rules.reference_pair import worked
-from geo.rules.remedies import FLY_LOWER, LOWER_EIRP, SHIELD_VICTIM
+from geo.rules.remedies import FILTER, FLY_LOWER, LOWER_EIRP, SHIELD_VICTIM
 from geo.rules.solution import Solution, Term
 from geo.study.kinds import word_key
 
@@ -81,6 +81,7 @@ def _for_the_antenna(stations: Group, azimuth_deg: FloatArray | None) -> tuple[F
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AircraftRule(PairRule):
     def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
+        victims = earth_stations.on_the_files(victims, None, context)
         printed_km, printed_db = _reference(victims, in_doubt=True)
         gain_db, further_km = _for_the_antenna(victims, None)
         loss_db = (printed_db + gain_db).max() + interferers["eirp_dbw_mhz"].max() - EIRP_DBW_MHZ
@@ -89,6 +90,7 @@ class AircraftRule(PairRule):
         return float(max(map(float, reaches_km)) + further_km.max())
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
+        pairs = replace(pairs, victim=earth_stations.on_the_files(pairs.victim, pairs.azimuth_deg, context))
         station, altitude_m = pairs.victim, pairs.interferer["height_m"]
         printed_km, printed_db = _reference(station)
         gain_db, further_km = _for_the_antenna(station, pairs.azimuth_deg)
@@ -173,7 +175,7 @@ RULE = AircraftRule(
     victim=Party("srs_es", BAND_MHZ, reads=(*earth_stations.READS, "mission", "site")),
     interferer=Party("aircraft_mobile", BAND_MHZ),
     threshold_km=880,
-    remedies=(FLY_LOWER, LOWER_EIRP, SHIELD_VICTIM),
+    remedies=(FLY_LOWER, LOWER_EIRP, FILTER, SHIELD_VICTIM),
     colour="#cc79a7",
     conditions=_CONDITIONS,
 )

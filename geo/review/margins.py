@@ -17,7 +17,7 @@ from geo.recommendations import RULES
 from geo.review.profile import on_ground, source_for, within_model
 from geo.rules.base import Context, PairRule, PathBudget, first
 from geo.rules.groups import Group, Pairs
-from geo.rules.over_ground import ridge_gain_db
+from geo.rules.over_ground import CREST_ALLOWANCE, ridge_gain_db
 from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS
 from geo.study.profiles import Profile
@@ -246,7 +246,8 @@ def margin_map(
     along = paths.radials(source, progress=context.progress, **path)
     loss_db = np.where(np.logical_or.accumulate(along.missing, axis=1), np.nan, along.loss_db)
     fan = _fan(receiver, transmitter.group, floats(path["azimuth_deg"]), floats([0]))
-    loss_db -= ridge_gain_db(transmitter.rule, fan, along.near_horizon_deg)
+    # Allowed for twice, as these rays sample a crest otherwise than a pair's own path does.
+    loss_db -= ridge_gain_db(transmitter.rule, fan, along.near_horizon_deg * CREST_ALLOWANCE)
 
     bounds = _bounds(lat, lon, radius_km)
     distance_km, azimuth_deg = _polar(lat, lon, bounds)

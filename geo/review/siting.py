@@ -115,7 +115,9 @@ class ClearLand:
 
 
 def land_in(window: BaseGeometry) -> BaseGeometry:
-    return polygons.areas_of(borders.land().intersection(window))
+    west, south, east, north = window.bounds
+    finest_deg = min(east - west, 2 * (north - south)) / 4000  # No finer than a view of the window can show.
+    return polygons.areas_of(borders.land().intersection(window).simplify(finest_deg))
 
 
 def clear_land(search: Search, land: BaseGeometry) -> ClearLand:

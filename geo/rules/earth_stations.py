@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geo.base.arrays import FloatArray, floats
+from geo.earth import geodesy
 from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
 from geo.radio import link
-from geo.rules.base import OURS
+from geo.rules.base import OURS, Context
 from geo.rules.conditions import Condition, OnStation
 from geo.rules.groups import Group, Pairs
 from geo.rules.solution import Solution, Term
@@ -18,6 +19,8 @@ SMALLEST_OFF_AXIS_DEG = 1.0  # The side-lobe envelopes do not hold nearer the be
 READS = ("height_m", "min_elevation_deg", "horizon_deg", "shielding_db", "gain_dbi")
 USUAL_HEIGHT_M = 10.0
 _HIGHEST_GROUND_M = 9000.0
+_LEAST_HILL_M = 20.0
+_LOOK_OUT_KM = np.geomspace(0.5, 250, 40)
 _HALVINGS = 32
 
 
@@ -35,6 +38,27 @@ def clearance_m(stations: Group, azimuth_deg: FloatArray | None = None) -> Float
     horizon_deg = stations.lowest("horizon_deg") if azimuth_deg is None else stations.toward("horizon_deg", azimuth_deg)
     dip_m = 500 * EFFECTIVE_EARTH_RADIUS_KM * np.radians(np.minimum(horizon_deg, 0)) ** 2
     return np.maximum(stations["height_m"], np.minimum(dip_m, _HIGHEST_GROUND_M))
+
+
+def _dip_deg(height_m: FloatArray) -> FloatArray:
+    return -np.degrees(np.sqrt(np.maximum(height_m, 0) / 500 / EFFECTIVE_EARTH_RADIUS_KM))
+
+
+def on_the_files(stations: Group, azimuth_deg: FloatArray | None, context: Context) -> Group:
+    """One that states no horizon takes its dip from the elevation files: on a bearing, or the most that it could be."""
+    if not context.terrain or not (wanting := ~stations.states("horizon_deg")).any():
+        return stations
+    top_m = context.terrain.heights_m(lat=stations.lat, lon=stations.lon) + stations["height_m"]
+    dip_deg = _dip_deg(top_m)  # to a horizon at sea level
+    if azimuth_deg is not None and len(at := np.flatnonzero(wanting & ~np.isnan(top_m))):
+        start = {"lat": stations.lat[at, None], "lon": stations.lon[at, None]}
+        lat, lon = geodesy.destination(**start, azimuth_deg=azimuth_deg[at, None], distance_km=_LOOK_OUT_KM)
+        ground_deg = elevation_deg(context.terrain.heights_m(lat=lat, lon=lon) - top_m[at, None], _LOOK_OUT_KM)
+        dip_deg[at] = np.fmax(dip_deg[at], np.fmax.reduce(ground_deg, axis=1))
+    stands_high = wanting & (dip_deg < _dip_deg(stations["height_m"] + _LEAST_HILL_M))
+    if azimuth_deg is None:
+        return stations.having(height_m=np.where(stands_high, top_m, stations["height_m"]))
+    return stations.having(horizon_deg=np.where(stands_high, dip_deg, stations.toward("horizon_deg", azimuth_deg)))
 
 
 def elevation_deg(rise_m: ArrayLike, distance_km: ArrayLike) -> FloatArray:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, floats
+from geo.base.text import number
 from geo.radio import link, paths
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Pairs
-from geo.rules.solution import PathBudget, Solution, Term
+from geo.rules.solution import PathBudget, Solution, Term, first
 
 LONGEST_KM = 1200.0  # Appendix 7's longest distance, over warm sea.
 SMOOTH = f"{paths.MODEL} on smooth ground"
@@ -22,7 +23,7 @@ _LENGTHS_KM = (20.0, 120.0, 450.0, LONGEST_KM)
 _FINE_KM = 60.0
 _RECOVERY_DB = 6.0  # Loss can fall again with distance, as where a duct couples to a station on a shore.
 _FOCUSING_DB = 12.0  # The most by which P.452 undercuts free space.
-_CREST_ALLOWANCE = 1.03  # A near crest falls between samples, and beside the beam a tenth of a degree is many dB.
+CREST_ALLOWANCE = 1.03  # A near crest falls between samples, and beside the beam a tenth of a degree is many dB.
 _OPEN_OCEAN = {"lat": 2.0, "lon": -145.0, "azimuth_deg": 90.0}
 _AT_ONCE = 2000
 
@@ -129,7 +130,7 @@ def on_smooth_ground(pairs: Pairs, base: Solution, context: Context, counts: Cou
 
 def ridge_gain_db(rule: PairRule, pairs: Pairs, angle_deg: FloatArray) -> FloatArray:
     """A ridge that shields the victim also stands nearer to its beam."""
-    return rule.horizon_gain_db(pairs, angle_deg * _CREST_ALLOWANCE)
+    return rule.horizon_gain_db(pairs, angle_deg * CREST_ALLOWANCE)
 
 
 def over_terrain(rule: PairRule, pairs: Pairs, solution: Solution, context: Context) -> Solution:
@@ -185,7 +186,10 @@ def _on_terrain(rule: PairRule, pairs: Pairs, base: Solution, context: Context) 
 def notes(solution: Solution) -> list[str]:
     if not np.isfinite(floats(solution.figures.get("path_loss_db", np.nan))).any():
         return []
+    margin_db = first(solution.figures["path_margin_db"])
+    outcome = f"{number(abs(margin_db))} dB {'too little' if margin_db < 0 else 'more than enough'}"
     return [
-        "P.452 judges this pair by the loss on its own path. The required distance is the furthest point on this "
-        "bearing that fails; with elevation files, nearer places may be clear where a hill shades them."
+        f"P.452 judges this pair by the loss on its own path, which is {outcome}. The required distance is the "
+        "furthest point on this bearing that fails; with elevation files, nearer places may be clear where a hill "
+        "shades them."
     ]

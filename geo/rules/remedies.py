@@ -12,6 +12,7 @@ from geo.rules.groups import Group, Side
 from geo.study.fields import FIELDS
 
 MOST_SHIELDING_DB = 30.0
+MOST_CUT_DB = 30.0  # A thousandth of the power serves no one.
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Remedy:
 
 SHIELD_VICTIM = Remedy("victim", "shielding_db", MOST_SHIELDING_DB, 1, "Add {change} dB of shielding at {name}.")
 RAISE_ELEVATION = Remedy("victim", "min_elevation_deg", 40, 1, "Keep the antenna of {name} at {value}° or higher.")
+FILTER = Remedy("interferer", "rejection_db", 90, 1, "Filter {name} by {value} dB in the other's channel.")
 FLY_LOWER = Remedy("interferer", "height_m", 300, 100, "Fly {name} at {value} m or lower.")
 LOWER_EIRP = Remedy("interferer", powers.EIRP, -150, 0.5, "")
 """It lowers whichever powers the station states, as `lower_power` words it."""

@@ -66,6 +66,10 @@ class Solution:
     rough: BoolArray | bool = False
     """Whether the distance rests on a map of coasts or heights, so that a contour need not follow its every wiggle."""
 
+    @property
+    def clear_km(self) -> FloatArray:
+        return self.required_km if self.doubt_km is None else np.maximum(self.required_km, self.doubt_km)
+
     def fails(self, distance_km: FloatArray) -> BoolArray:
         return distance_km < self.required_km if self.failing is None else self.failing
 

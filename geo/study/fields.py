@@ -79,6 +79,7 @@ _ALL = (
         {
             "feeder_es": 10, "als": 10, "rsms": 1500, "aircraft_radar": 15_000, "srs_es": 10,
             "aircraft_mobile": 17_000, "fixed_tx": 30, "dvbt": 300, "arns_ground": 10, "arns_air": 10_000,
+            "fixed_rx": None,
         },
         "m", (0, 50_000), synonyms=("height", "antenna height", "height agl", "agl", "effective height", "heff"),
     ),

@@ -60,9 +60,10 @@ def test_applying_any_advice_clears_the_finding(records, method):
 
 
 def test_those_studies_cover_every_rule():
-    assert {item.rule.id for records in STUDIES for item in findings_of(assessed(*records))} == {
-        rule.id for rule in RULES
-    }
+    met = {item.rule.id for records in STUDIES for item in findings_of(assessed(*records))}
+    assert met == {
+        rule.id for rule in RULES if not rule.id.startswith("sa1626-")
+    }  # Its satellites have their own tests.
 
 
 def test_the_advice_is_the_least_that_will_do():
@@ -78,7 +79,10 @@ def test_the_advice_is_the_least_that_will_do():
 
 
 def test_advice_says_when_it_leads_to_sea_and_can_move_a_route():
-    result = assess(geo.example("flight-past-madrid"))
+    study = geo.example("flight-past-madrid")
+    result = assess(study)
+    assert len(explain(next(result.conflicts()), result.context).advice) == 1  # Madrid is locked.
+    result = assess(study.update(study.stations.ids[study.stations.locked()][0], locked=None))
     route, site = (item.text for item in explain(next(result.conflicts()), result.context).advice)
     assert route.startswith("Move the route of Telemetry flight")
     assert site.endswith("though that is at sea.")

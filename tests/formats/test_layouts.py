@@ -47,7 +47,7 @@ DEVICE = "5,9/1,15103000000,14000000,T,22,7,35,1.4,kW"
         (
             "broadcast transmitter", "dvbt",
             'Site Height,In-Use Ae Ht,In-Use ERP Total,0,90,180,270,Lat,Long\n400,120,"10.000,000",6,0,3,9,54.5,24.5',
-            {"height_m": 120, "erp_dbw": [[0, 34], [90, 40], [180, 37], [270, 31]]},
+            {"height_m": 520, "erp_dbw": [[0, 34], [90, 40], [180, 37], [270, 31]]},
         ),
         (
             "Brazil", "fixed_tx",

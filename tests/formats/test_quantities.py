@@ -143,3 +143,13 @@ def test_horizon_by_azimuth(one):
 )
 def test_bad_values_reject_their_row(read, headers, cells, cause):
     assert cause in read(f"lat,lon,{headers}\n1.5,2.5,{cells}", kind="dvbt").rejected[0].reason
+
+
+def test_a_power_in_each_polarization_leaves_it_unknown(stations):
+    text = "name,lat,lon,ERP H (dBW),ERP V (dBW),Polarization\nA,50,20,30,45,H\nB,51,20,30,,H"
+    assert [(row["erp_dbw"], row.get("polarization")) for row in stations(text, kind="dvbt")] == [(45, None), (30, "h")]
+
+
+def test_an_antenna_that_radiates_all_round_has_no_azimuth(stations):
+    text = "name,lat,lon,Antenna type,Azimuth\nA,50,20,Omnidirectional,0\nB,51,20,Dish,0"
+    assert [row.get("azimuth_deg") for row in stations(text, kind="fixed_tx")] == [None, 0]

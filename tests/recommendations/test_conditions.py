@@ -5,6 +5,7 @@ import math
 import pytest
 
 import geo
+from geo.engine import coverage
 from geo.engine.explain import explain, sentence
 from geo.results import tables
 from tests.support import assessed, away, found, messages, required_km, station, study_of
@@ -65,6 +66,7 @@ CONFLICTS = {
     "a helicopter over the screen": (GATEWAY | {"shielding_db": 60}, at("rsms", 55), {}),
     "a helicopter over its own screen": (GATEWAY, at("rsms", 59, shielding_db=60), {"required_km": (65, 0.01)}),
     "an aircraft over a mast's screen": (station("arns_air"), at("dvbt", 50, shielding_db=40), {}),
+    "a low gain with an azimuth": (DISH, at("fixed_tx", 100, gain_dbi=12, power_dbw=10, azimuth_deg=0), {}),
     "power and gain": (RADAR, at("dvbt", 270, power_dbw=40, gain_dbi=15), {"required_km": (335, 1)}),
     "a high horizon": (GATEWAY | {"horizon_deg": 3.5}, at("als", 152), {"required_km": (231, 0.5)}),
     "a strong link": (
@@ -179,6 +181,8 @@ def test_any_stated_power_is_used(victim, kind, stated, same):
         ("als", {"horizon_deg": 2}, "warning", "horizon_deg"),
         ("als", {"eirp_dbw_mhz": 40, "power_dbw": 30}, "warning", "power_dbw"),
         ("fixed_tx", {"eirp_dbw_mhz": 30, "bit_rate_mbps": 8}, "warning", "bit_rate_mbps"),
+        ("aircraft_radar", {"height_m": 9000, "track": [[68, 48, 0], [69, 48, 0]]}, "not_assessed", "track stays"),
+        ("fixed_tx", {"frequency_mhz": 15_355, "bandwidth_mhz": 28}, "warning", "radio astronomy"),
         ("fixed_tx", {"polarization": "h"}, "warning", "polarization"),
         ("feeder_es", {"eirp_dbw_mhz": 60}, "warning", "eirp_dbw_mhz"),
         ("srs_es", {"frequency_mhz": 2250, "horizon_distance_km": 3}, "warning", "horizon_distance_km"),
@@ -209,3 +213,36 @@ def test_advice_is_only_what_can_be_done():
     both = at("fixed_tx", 150, id="link", power_dbw=0, gain_dbi=49, eirp_dbw_mhz=35.3)
     (lower,) = (item for item in advice(DISH, both) if "Lower" in item.text)
     assert lower.changes["link"].keys() == {"power_dbw", "eirp_dbw_mhz"}
+
+
+def test_a_filter_is_advised_and_no_cut_that_leaves_nothing():
+    result = assessed(GATEWAY | tuned(15_500, 20), at("als", 30, **tuned(15_518, 3)), method="calculated")
+    texts = " ".join(item.text for item in explain(next(result.conflicts()), result.context).advice)
+    assert ("Filter" in texts, "Lower the" in texts) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("kind", "power_dbw", "gain_dbi", "bandwidth_mhz", "table_4_km"),
+    [("als", 8.45, 33, 3, 155), ("aircraft_radar", 12.04, 30, 0.5, 595)],
+)
+def test_annex_1s_own_radar_typed_by_its_mean_power_is_not_clear_inside_table_4(
+    kind, power_dbw, gain_dbi, bandwidth_mhz, table_4_km
+):
+    fields = {"power_dbw": power_dbw, "gain_dbi": gain_dbi, "bandwidth_mhz": bandwidth_mhz}
+    inside, outside = (assessed(GATEWAY, at(kind, table_4_km + km, **fields), method="calculated") for km in (-2, 2))
+    assert ("mean power" in messages(inside, "not_assessed"), outside.status.any()) == (True, False)
+
+
+def test_an_aircraft_of_unknown_altitude_is_not_cleared_by_flying_high():
+    aircraft, mast = station("arns_air", system="rls2_type2"), at("dvbt", 0.5, erp_dbw=19, height_m=50)
+    track = [[68, 47.9, None, None], [68, 48.1, None, None]]
+    fields = ({}, {"track": track}, {"height_m": 300}, {"height_m": 10_000})
+    assert [assessed(aircraft | item, mast).status[0] for item in fields] == [1, 1, 2, 0]
+
+
+def test_a_landing_system_across_the_sea():
+    pair = station("feeder_es", (35.9, 14.4)), station("als", (35, 16.2))
+    assert "sea path" in messages(assessed(*pair, method="modelled"), "not_assessed")
+    result = assessed(*pair, method="calculated")
+    (clear,) = coverage.clear_neighbours(result, 0)
+    assert "P.452 would not" in explain(clear, result.context).notes[-1]

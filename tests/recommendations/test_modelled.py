@@ -131,3 +131,17 @@ def test_a_transmitters_contour_holds_the_stations_that_it_conflicts_with():
     for conflict in conflicts:
         site = sites[conflict.rows[0] - 1]
         assert drawn.toward_km(lat=site["lat"], lon=site["lon"]) > 0.99 * conflict.distance_km
+
+
+@pytest.mark.parametrize(
+    ("victim", "aircraft", "km"), [("feeder_es", "aircraft_radar", 700), ("srs_es", "aircraft_mobile", 990)]
+)
+def test_a_mountain_in_the_files_lifts_a_station_toward_aircraft(write_grid, victim, aircraft, km):
+    def status(peak_m):
+        rows, columns = np.indices((301, 301)) - 150
+        heights = np.maximum(peak_m - 100 * np.hypot(rows, columns), 300).astype("float32")
+        terrain = Terrain.open([write_grid(heights, 66.495, 49.505, 0.01, f"{peak_m}.tif")])
+        return assessed(station(victim), station(aircraft, away(km)), method="modelled", terrain=terrain).status[0]
+
+    # From 2 200 m above the plain, the radio horizon is 180 km further.
+    assert (status(300), status(2500)) == (0, 2)

@@ -22,17 +22,43 @@ from geo.study.profiles import Profile
 
 _WIDEST_CHANNEL_MHZ = 112  # of a fixed link at 15 GHz
 _REFERENCE_K = 290
+_ALL_ROUND = re.compile(r"(?i)\s*(omni|non.?directional|nd\s*$)")
 _MAST = re.compile("(?!.*eff).*(ant|agl|ground|mast|tower|aerial|aeht).*")
 
 
-def read_quantities(work: Work) -> dict[str, Any]:
+def read_quantities(work: Work, labels: dict[str, Any]) -> dict[str, Any]:
+    """The numeric fields, and any of the `labels` that they overrule."""
     read = Quantities(work)
     _effective_heights(read)
     _altitudes(read)
     _powers(read, _frequencies(read))
     _receivers(read)
     warn_of_unread(work, read.sweeps, read.found)
-    return read.columns()
+    _point_nowhere(read)
+    return read.columns() | _without_mixed_polarization(read, labels)
+
+
+def _point_nowhere(read: Quantities) -> None:
+    """Registers give an antenna that radiates all round an azimuth of 0."""
+    work = read.work
+    for header in work.free() if "azimuth_deg" in read.found else ():
+        if any(map(_ALL_ROUND.match, work.table.sample(header))):
+            rows = np.flatnonzero([bool(_ALL_ROUND.match(str(cell))) for cell in work.table.columns[header]])
+            read.found["azimuth_deg"].values[rows] = np.nan
+            work.warn(
+                f"by {quoted([header])} the antenna radiates all round, so it has no azimuth ({work.where(rows)})."
+            )
+
+
+def _without_mixed_polarization(read: Quantities, labels: dict[str, Any]) -> dict[str, Any]:
+    """A mast with a power in each polarization is crossed with no receiver, whatever it calls its own."""
+    work, powers = read.work, _by_polarization(read, "erp_dbw")
+    if "polarization" not in labels or not (both := powers["h"] & powers["v"]).any():
+        return {}
+    work.warn(
+        f"with an e.r.p. in both polarizations, the polarization is unknown ({work.where(np.flatnonzero(both))})."
+    )
+    return {"polarization": [None if mixed else word for word, mixed in zip(labels["polarization"], both, strict=True)]}
 
 
 def _effective_heights(read: Quantities) -> None:
@@ -44,10 +70,18 @@ def _effective_heights(read: Quantities) -> None:
         heights.origins = heights.origins + by_azimuth.origins
         for index in np.flatnonzero(work.kinds != "dvbt").tolist():
             by_azimuth.profiles.pop(index, None)
+    elif "site_height_m" in work.given and "height_m" in read.found and (site := read.measure("site_height_m")):
+        heights = read.found["height_m"]
+        heights.values = heights.values + np.fmax(site.values, 0) * (work.kinds == "dvbt")
+        heights.origins = heights.origins + site.origins
+        work.warn("the heights of site and mast were added, which is the most that the effective height can be.")
     elif "dvbt" in work.present and "height_m" not in work.options.columns and "height_m" in read.found:
         masts = [header for header, _ in read.found["height_m"].origins]
         if masts and all(_MAST.fullmatch(headers.key(header)) for header in masts):
-            work.warn(f"{quoted(masts)} was read as the effective height, which is too low for a mast on a hill.")
+            work.warn(
+                f"{quoted(masts)} was read as the effective height, which is too low for a mast on a hill. "
+                "To add the site's height, pass --column site_height_m=HEADER."
+            )
 
 
 def _altitudes(read: Quantities) -> None:

@@ -128,7 +128,8 @@ def _fields(work: Work, located: Located | None) -> dict[str, Any]:
     first = slice(labels.NAMED_ROWS)
     places = len(np.unique((located.lat + 1j * located.lon)[first][located.placed[first]])) if located else 0
     raw: dict[str, Any] = {"kind": _kinds(work)}
-    raw |= labels.read_labels(work, places) | read_quantities(work)
+    raw |= labels.read_labels(work, places)
+    raw |= read_quantities(work, raw)
     if not located:
         return raw
     far = {name.removeprefix("far_"): raw.pop(name) for name in list(raw) if name.startswith("far_")}

@@ -39,6 +39,7 @@ _TARGETS = {
     "id": Target("Identifier"),
     **{name: Target(item.label, item.unit, item.synonyms) for name, item in FIELDS.items()},
     "altitude": Target("Altitude of aircraft and satellites", "m"),
+    "site_height_m": Target("Height of a TV mast's site above the sea", "m"),
     "lower_frequency": Target("Lower frequency", "MHz", _edge("lower low min minimum start from")),
     "upper_frequency": Target("Upper frequency", "MHz", _edge("upper high max maximum end stop to")),
     "rx_frequency": Target("Frequency received", "MHz"),

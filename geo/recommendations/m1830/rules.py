@@ -14,7 +14,7 @@ from geo.recommendations.m1830.budget import DVBT_BANDWIDTH_MHZ, Budget
 from geo.recommendations.m1830.receivers import RECEIVERS
 from geo.rules import over_ground, sea_paths
 from geo.rules.base import OURS, Context, PairRule, Party
-from geo.rules.conditions import Covered, OnPair, OnStation
+from geo.rules.conditions import Covered, OnPair, OnStation, in_doubt
 from geo.rules.groups import Group, Pairs, Side
 from geo.rules.remedies import LOWER_EIRP, SHIELD_VICTIM
 from geo.rules.solution import Solution, Term, first
@@ -26,7 +26,19 @@ ANNEX = "ITU-R M.1830 Annex 2"
 FIELD_UNIT = "dB(µV/m)"
 _LABELS = np.array([f"{receiver.label}, Table {receiver.table}" for receiver in RECEIVERS], dtype=object)
 _IN_THE_AIR = f"free space to the radio horizon, then P.528-5 for 1 % of time ({OURS})"
+_SLANT_MATTERS_KM = 20.0  # Further out, flying at 10 km lengthens the path by under 1 dB.
 _ON_LAND = "P.1546-6 land curves, 10 % of time"
+
+
+def _altitude_unknown(aircraft: Group) -> BoolArray:
+    """Along a track the heights are filled in, so this looks at the station itself."""
+    rows, back = np.unique(aircraft.rows, return_inverse=True)
+    own = Group(aircraft.stations, aircraft.kind, rows)
+    unknown = ~own.states("height_m")
+    for at in np.flatnonzero(unknown & own.states("track")).tolist():
+        track = own.stations.track(rows[at])
+        unknown[at] = bool(track and any(fix[2] is None for fix in track.fixes))
+    return unknown[back]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -56,7 +68,10 @@ class FieldRule(PairRule):
         ]
         figures = {"field_dbuv_m": sums.field, "limit_dbuv_m": limit, "margin_db": limit - sums.field}
         solution = Solution(sums.required_km(), f"ITU-R M.1830 (2007), {path}", terms, figures)
-        return solution if sums.airborne else replace(solution, budget=sums.path_budget())
+        if not sums.airborne:
+            return replace(solution, budget=sums.path_budget())
+        level_km = np.minimum(link.field_distance_km(sums.erp_dbw, limit), _SLANT_MATTERS_KM)
+        return replace(solution, doubt_km=level_km * _altitude_unknown(pairs.victim))
 
     def conclude(self, pairs: Pairs, solution: Solution, context: Context) -> Solution:
         """The field is that of whichever model decided."""
@@ -157,6 +172,10 @@ _ON_THE_GROUND = (
     ),
     _NARROW,
 )  # fmt: skip
+_LOWER = OnPair(
+    inside=f"A stated altitude, within {_SLANT_MATTERS_KM:g} km of a mast", broken=in_doubt,
+    outside="the aircraft's altitude is not given; it passes at 10 000 m, but would fail lower down",
+)  # fmt: skip
 _ALOFT = OnStation(
     kind="arns_air", inside="An altitude of at most 10 000 m", level="warning",
     outside="its altitude is above the 10 000 m of M.1830 Table 1, and is used as given",
@@ -178,6 +197,6 @@ SINGLE = (
     _GROUND,
     replace(
         _GROUND, title="TV transmitter to airborne receiver", victim=_receivers("arns_air"), modelled=False,
-        remedies=(LOWER_EIRP,), colour="#2a9d9a", conditions=(_ALOFT, _NARROW),
+        remedies=(LOWER_EIRP,), colour="#2a9d9a", conditions=(_ALOFT, _LOWER, _NARROW),
     ),
 )  # fmt: skip

@@ -25,6 +25,11 @@ class System:
     envelopes: Mapping[str, Callable[[ArrayLike], FloatArray]]
 
     @property
+    def mean_eirp_dbw_mhz(self) -> float:
+        duty = self.pulse_rate_hz * self.pulse_width_us * 1e-6
+        return float(self.peak_eirp_dbw + link.db(duty / self.bandwidth_mhz))
+
+    @property
     def noise_temperature_k(self) -> float:
         return float(290 * link.linear(self.noise_figure_db))
 

@@ -1,6 +1,6 @@
 """S.1341 Annex 3: the distance between a feeder-link earth station and a radionavigation transmitter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.earth import geodesy
 from geo.radio import link
-from geo.recommendations.s1341.annex1 import als_discrimination_db
+from geo.recommendations.s1341.annex1 import SYSTEMS, als_discrimination_db
 from geo.recommendations.s1341.annex2 import FREQUENCY_MHZ
-from geo.rules import earth_stations, over_ground
+from geo.rules import earth_stations, over_ground, sea_paths
 from geo.rules.base import OURS, Context, PairRule, Party
 from geo.rules.conditions import OnPair, OnStation, in_doubt
 from geo.rules.earth_stations import USUAL_HEIGHT_M
 from geo.rules.groups import Group, Pairs
-from geo.rules.remedies import FLY_LOWER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
+from geo.rules.remedies import FILTER, FLY_LOWER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
 from geo.rules.solution import PathBudget, Solution, Term
 from geo.study.fields import FIELDS
 
@@ -61,12 +61,29 @@ def _distance_km(loss_db: ArrayLike, sight_km: FloatArray, beyond_db: FloatArray
     return np.minimum(link.free_space_distance_km(loss_db, FREQUENCY_MHZ), sight_km) + beyond_horizon_km(beyond_db)
 
 
+def _from_mean_power(radars: Group) -> BoolArray:
+    return (radars.states("power_dbw") | radars.states("erp_dbw")) & ~radars.states("eirp_dbw_mhz")
+
+
+def _fails_at_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    """Which of the pairs that Annex 3 alone has passed would fail by P.452, on a sea path."""
+    fails = np.zeros(len(pairs), dtype=bool)
+    if solution.budget and not pairs.centre:
+        unjudged = ~solution.fails(pairs.distance_km) & np.isnan(solution.figures.get("path_loss_db", np.nan))
+        at = np.flatnonzero(unjudged & sea_paths.over_sea(pairs, over_ground.reach_km(solution.budget, context)))
+        wet = replace(pairs.take(at), effort="margin")
+        fails[at] = over_ground.on_smooth_ground(wet, solution.part(at), context).fails(wet.distance_km)
+    return fails
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Annex3Rule(PairRule):
     approach_km: float = 0.0
     """Das: how far from the landing surface the aircraft may be."""
     low_height_m: float = USUAL_HEIGHT_M
     """A transmitter higher than this is never taken to be safer than one at this height."""
+    pulse_db: float = 0.0
+    """How far Table 3's effective density is above that of Annex 1's mean power, as the radar is pulsed."""
 
     @property
     def low_sight_km(self) -> float:
@@ -82,9 +99,11 @@ class Annex3Rule(PairRule):
         return Term("Loss needed, Lfsl + Loth", loss_db, "dB", "eq. 5")
 
     def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
+        victims = earth_stations.on_the_files(victims, None, context)
         off_axis_deg = earth_stations.above_horizon_deg(victims)
         off_axis_deg = np.minimum(off_axis_deg, np.maximum(victims["min_elevation_deg"], 1))
-        loss_db = self.loss_db(interferers["eirp_dbw_mhz"].max(), off_axis_deg, victims["noise_temperature_k"]).max()
+        strongest = (interferers["eirp_dbw_mhz"] + self.pulse_db * _from_mean_power(interferers)).max()
+        loss_db = self.loss_db(strongest, off_axis_deg, victims["noise_temperature_k"]).max()
         heights = self.heights_m(interferers), np.r_[victims["height_m"], earth_stations.clearance_m(victims)]
         # A lower antenna can need the longer distance, so bound it over every line of sight that occurs.
         shortest_km, longest_km = line_of_sight_km(*([side.min(), side.max()] for side in heights))
@@ -93,12 +112,22 @@ class Annex3Rule(PairRule):
         beyond_db = loss_db - link.free_space_loss_db(sight_km[:-1], FREQUENCY_MHZ)
         reach_km = float(_distance_km(loss_db, sight_km[1:], beyond_db).max())
         reach_km = max(reach_km, self.sight_reach_km(victims, interferers, longest_km)) + self.approach_km
-        return max(reach_km, self.terrain_reach_km) if self.follows_terrain(context) else reach_km
+        return max(reach_km, self.terrain_reach_km) if self.modelled and context.method == "modelled" else reach_km
 
     def sight_reach_km(self, victims: Group, interferers: Group, longest_km: float) -> float:
         return longest_km
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
+        if not self.modelled:
+            pairs = replace(pairs, victim=earth_stations.on_the_files(pairs.victim, pairs.azimuth_deg, context))
+        solution = self._by_annex_3(pairs)
+        if self.pulse_db and (from_mean := _from_mean_power(pairs.interferer)).any():
+            pulsed = pairs.interferer.having(eirp_dbw_mhz=pairs.interferer["eirp_dbw_mhz"] + self.pulse_db * from_mean)
+            at_worst = self._by_annex_3(replace(pairs, interferer=pulsed))
+            solution.doubt_km = np.where(from_mean, at_worst.clear_km, solution.clear_km)
+        return solution
+
+    def _by_annex_3(self, pairs: Pairs) -> Solution:
         victim, interferer = pairs.victim, pairs.interferer
         eirp_dbw_mhz, noise_k = interferer["eirp_dbw_mhz"], victim["noise_temperature_k"]
         shielding_db, rejection_db = pairs.shielding_db, self.rejection_db(pairs)
@@ -165,7 +194,10 @@ class Annex3Rule(PairRule):
         return "calculated" if method == "modelled" and not self.follows_terrain(context) else method
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
-        return over_ground.notes(solution)
+        notes = over_ground.notes(solution)
+        if _fails_at_sea(pair, solution, context)[0]:
+            notes.append("Annex 3 clears this pair whatever its path, but over this much sea P.452 would not.")
+        return notes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -214,6 +246,26 @@ def _on_the_ground(pairs: Pairs, solution: Solution, context: Context) -> BoolAr
     return solution.fails(pairs.distance_km) & (_value(solution, "sight, Dfsl") == _SHORTEST_SIGHT_KM)
 
 
+def _only_height_clears(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    return in_doubt(pairs, solution, context) & ~_only_mean_power_clears(pairs, solution, context)
+
+
+def _only_mean_power_clears(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    return in_doubt(pairs, solution, context) & _from_mean_power(pairs.interferer) & (pairs.interferer.kind != "rsms")
+
+
+_AT_SEA = OnPair(
+    inside="Under `modelled`, a path that is at most a tenth sea or on the elevation files",
+    outside="Annex 3 clears it, but P.452 does not on this sea path; elevation files for one end would settle it",
+    broken=lambda pairs, solution, context: (
+        _fails_at_sea(pairs, solution, context) if context.method == "modelled" else np.zeros(len(pairs), dtype=bool)
+    ),
+)  # fmt: skip
+_PULSED = OnPair(
+    inside="An effective e.i.r.p. density, as in Table 3", broken=_only_mean_power_clears,
+    outside="it passes on its mean power, but would fail if pulsed as Annex 1's radar is; state its effective "
+    "eirp_dbw_mhz",
+)  # fmt: skip
 _CONDITIONS = (
     OnPair(
         inside="At most 120 dB beyond the horizon", level="warning", broken=_past_table_2,
@@ -224,7 +276,7 @@ _CONDITIONS = (
         outside="both antennas are on the ground, so 1 km of line of sight was assumed",
     ),
     OnPair(
-        inside="Height does not make a pair safer", broken=in_doubt,
+        inside="Height does not make a pair safer", broken=_only_height_clears,
         outside="Annex 3 clears it only because an antenna stands high; lower down, over level ground, it would fail",
     ),
 )  # fmt: skip
@@ -241,13 +293,15 @@ _REMEDIES = (SHIELD_VICTIM, RAISE_ELEVATION, LOWER_EIRP)
 ALS = Annex3Rule(
     id="s1341-als", title="Landing system to feeder station", reference=_THRESHOLD, calculation=ANNEX,
     victim=_STATION, interferer=Party("als", BAND_MHZ), threshold_km=150, modelled=True, terrain_reach_km=600,
-    remedies=_REMEDIES, colour="#0072b2",
-    conditions=(*_CONDITIONS, *earth_stations.conditions("feeder_es")),  # The station is told once, for all three.
+    remedies=(*_REMEDIES, FILTER), colour="#0072b2", pulse_db=48.2 - SYSTEMS["ALS"].mean_eirp_dbw_mhz,
+    # The earth station is told of its own conditions once, here, for all three rules.
+    conditions=(*_CONDITIONS, _PULSED, _AT_SEA, *earth_stations.conditions("feeder_es")),
 )  # fmt: skip
 MPR = Annex3Rule(
     id="s1341-mpr", title="Aircraft radar to feeder station", reference=_THRESHOLD, calculation=ANNEX,
     victim=_STATION, interferer=Party("aircraft_radar", BAND_MHZ), threshold_km=600,
-    remedies=(*_REMEDIES, FLY_LOWER), colour="#56b4e9", conditions=_CONDITIONS,
+    remedies=(*_REMEDIES, FILTER, FLY_LOWER), colour="#56b4e9", conditions=(*_CONDITIONS, _PULSED),
+    pulse_db=62 - SYSTEMS["MPR"].mean_eirp_dbw_mhz,
 )  # fmt: skip
 RSMS = RsmsRule(
     id="s1341-rsms", title="Landing surface to feeder station", reference=_THRESHOLD, calculation=f"{ANNEX}, Table 4",

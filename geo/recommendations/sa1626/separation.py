@@ -13,9 +13,10 @@ from geo.radio.pfd import PER_4_KHZ_DB
 from geo.recommendations.sa1626 import by_mode_1
 from geo.rules import earth_stations, over_ground, powers, sea_paths
 from geo.rules.base import OURS, Context, PairRule, Party, Zone
-from geo.rules.conditions import Covered, OnPair
+from geo.rules.channels import channel_edges_mhz
+from geo.rules.conditions import Covered, OnPair, OnStation
 from geo.rules.groups import Group, Pairs
-from geo.rules.remedies import LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
+from geo.rules.remedies import FILTER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
 from geo.rules.solution import PathBudget, Solution, Term, first
 
 BAND_MHZ = (14_800.0, 15_350.0)
@@ -24,6 +25,7 @@ CRITERION_DBW_4KHZ = -180.0
 TABLE_5_DB = np.array([141, 147.3, 193, 196.3])
 TABLE_5_KM = np.array([18, 30, 190, 200.0])
 LINK_HEIGHT_M, STATION_HEIGHT_M = 30.0, 10.0
+DISH_DBI = 20.0
 _ROUNDED_DIP_M = 1.0  # From 10 m a level plain dips by 0.088°, which is written -0.09.
 _ANTENNA = earth_stations.Antenna(patterns.sa509_gain_dbi)
 
@@ -89,7 +91,9 @@ class SeparationRule(PairRule):
         transmit_dbi, off_beam_deg = powers.gain_dbi(pairs.interferer), pairs.interferer["azimuth_deg"]
         if not np.isnan(off_beam_deg).all():
             off_beam_deg = geodesy.off_axis_deg(pairs.back_azimuth_deg, off_beam_deg)
-            transmit_dbi = patterns.f699_gain_dbi(np.nan_to_num(off_beam_deg), transmit_dbi)
+            transmit_dbi = patterns.f699_gain_dbi(
+                np.nan_to_num(off_beam_deg) * (transmit_dbi >= DISH_DBI), transmit_dbi
+            )
         transmit_dbi = np.maximum(transmit_dbi, 0)
         above_deg = earth_stations.above_horizon_deg(pairs.victim, pairs.azimuth_deg)
         receive_dbi = patterns.sa509_gain_dbi(above_deg)
@@ -215,6 +219,16 @@ _CONDITIONS = (
         inside=f"A loss needed of at most {TABLE_5_DB[-1]:g} dB", level="warning", broken=_past_table_5,
         outside="the loss is past the last point of Table 5, whose slope was extended",
     ),
+    OnStation(
+        kind="fixed_tx", inside=f"With an azimuth, a dish of at least {DISH_DBI:g} dBi", level="warning",
+        outside=f"under {DISH_DBI:g} dBi its antenna is no dish, so it is taken to radiate all round",
+        broken=lambda links, _: links.states("azimuth_deg") & (powers.gain_dbi(links) < DISH_DBI),
+    ),
+    OnStation(
+        kind="fixed_tx", inside="A channel that ends by 15 350 MHz", level="warning",
+        outside="its channel reaches above 15 350 MHz, into radio astronomy's band, where no rule here judges it",
+        broken=lambda links, _: channel_edges_mhz(links)[1] > BAND_MHZ[1],
+    ),
     *earth_stations.conditions("srs_es"),
 )  # fmt: skip
 RULE = SeparationRule(
@@ -222,5 +236,5 @@ RULE = SeparationRule(
     calculation="ITU-R SA.1626-1 Annex 1 §6", interferer=Party("fixed_tx", BAND_MHZ),
     victim=Party("srs_es", BAND_MHZ, reads=(*earth_stations.READS, "horizon_distance_km", "mission")),
     threshold_km=200, inner_rings_km=(18, 30), modelled=True, colour="#e69f00", conditions=_CONDITIONS,
-    remedies=(SHIELD_VICTIM, RAISE_ELEVATION, LOWER_EIRP),
+    remedies=(SHIELD_VICTIM, RAISE_ELEVATION, LOWER_EIRP, FILTER),
 )  # fmt: skip
