@@ -13,9 +13,12 @@ from geo.radio.patterns import f1245_gain_dbi
 from geo.recommendations.sa1626 import experiment, relay_users
 from geo.recommendations.sa1626.fixed import RULE
 from geo.results import tables
+from geo.rules.base import Context
+from geo.rules.groups import Group
 from geo.rules.moments import worst_moment
+from geo.rules.system_siting import clear_places
 from tests.orbits.support import advice_that_clears, judged, omm, satellite, walker
-from tests.support import assessed, found, messages, station
+from tests.support import assessed, found, messages, station, study_of
 
 POLAR = satellite("srs_ngso", **walker(800, 98))
 
@@ -228,3 +231,17 @@ def test_a_lowered_horizon_shows_the_other_half_of_a_level_beam():
 def test_a_geostationary_satellite_off_the_equator_clears_nothing():
     assert "equator" in messages(assessed(receiver(45, 10), satellite("srs_gso", (10, 60))), "not_assessed")
     assert "equator" in messages(assessed(satellite("drs", (2, 10)), satellite("srs_gso", (-3, 10))), "not_assessed")
+
+
+def test_siting_by_parallels_clears_no_place_that_the_rule_fails():
+    stations = study_of(
+        receiver(azimuth_deg=50), satellite("srs_ngso", eirp_dbw_mhz=15, **walker(800, 55, 12, 12))
+    ).stations
+    rng, system = np.random.default_rng(2), Group.of(stations, 1)
+    places = Group.of(stations, 0).repeated(100).having(lat=rng.uniform(42, 44, 100), lon=rng.uniform(-180, 180, 100))
+    quick, exact = (
+        clear_places(RULE, places, system, Context()),
+        RULE.judge(places, RULE.system_of(system), Context()).clear,
+    )
+    assert not (quick & ~exact).any()
+    assert 50 < exact.sum() - 10 < quick.sum() < 95
