@@ -14,7 +14,7 @@ from geo.base import files
 from geo.base.arrays import FloatArray
 from geo.base.columns import Table, names_in
 from geo.earth.terrain import Terrain
-from geo.engine import assessment, explain
+from geo.engine import assessment, coverage, explain
 from geo.engine.contours import rows_around
 from geo.errors import InputError
 from geo.formats import layouts, reading, writing
@@ -138,11 +138,25 @@ class Results:
         return _frame(parts, _points(stations, rows), _NOTICE)
 
     def why(self, rule: str, *station_ids: str) -> dict[str, Any]:
-        """The working of one finding, named by its rule and its stations' ids, the victim first."""
-        finding = self._assessment.find((rule, station_ids))
+        """The working of a finding or of a clear pair, named by its rule and its stations' ids, the victim first."""
+        finding = coverage.look_up(self._assessment, (rule, station_ids))
         if finding is None:
-            raise InputError(f"There is no finding under {rule} for {', '.join(station_ids)}.")
+            raise InputError(f"There is no finding or pair under {rule} for {', '.join(station_ids)}.")
         return explain.explain(finding, self._assessment.context).to_json()
+
+    def clear_neighbours(self, station_id: str, limit: int = 5) -> "DataFrame":
+        """The clear pairs of one station that have least to spare."""
+        from pandas import DataFrame
+
+        if limit < 0:
+            raise InputError(f"The limit {limit} is negative.")
+        found = coverage.clear_neighbours(self._assessment, self._assessment.study.stations.row(station_id), limit)
+        rows = [
+            (rule, item.names[0], ids[0], item.names[1], ids[1], item.distance_km, item.required_km, item.message)
+            for item in found
+            for rule, ids in [item.key]
+        ]
+        return DataFrame(rows, columns=["rule", *_CONFLICT[3:], "distance_km", "required_km", "message"]).round(4)
 
 
 def assess(study: Study, method: str | None = None, *, terrain: Sequence[PathName] = ()) -> Results:

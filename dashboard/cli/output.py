@@ -41,7 +41,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: Sequ
 
     cells = list(zip(*rows, strict=True)) or [()] * len(header)
     columns = (Coded.of(" ".join(printable(cell).splitlines()) for cell in column) for column in cells)
-    sys.stdout.writelines(text.aligned(dict(zip(header, columns, strict=True)), [header[at] for at in numeric]))
+    right = [name for at, name in enumerate(header) if at in numeric]
+    sys.stdout.writelines(text.aligned(dict(zip(header, columns, strict=True)), right))
 
 
 class Progress:

@@ -114,3 +114,15 @@ def test_a_terminal_gets_the_same_json_indented(run, table, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     shown = run("check", sites, "--format", "json")[1]
     assert (json.loads(shown), "Biržai" in shown) == (json.loads(piped), True)
+
+
+def test_the_api_gives_the_working_of_a_clear_pair():
+    sites = (station("als", away(distance_km), id=str(distance_km)) for distance_km in (100, 300, 200, 400))
+    results = geo.assess(study_of(station("feeder_es", id="g"), *sites))
+    nearest = results.clear_neighbours("g", limit=2)
+    assert (list(nearest.interferer_id), list(nearest.distance_km - nearest.required_km)) == (["200", "300"], [50, 150])
+    terms = {term["label"]: term["value"] for term in results.why("s1341-als", "g", "200")["terms"]}
+    assert terms["To spare"] == pytest.approx(50)
+    assert results.clear_neighbours("100").empty
+    with pytest.raises(geo.InputError):
+        results.why("s1341-als", "200", "300")
