@@ -111,5 +111,5 @@ def _placemarks(text: str, source: Source) -> Features:
         bounding = {ring for rings in areas for ring in rings}
         lines = [line for line in placemark.iter() if line.tag in ("LineString", "LinearRing") and line not in bounding]
         parts = [{"type": "Polygon", "coordinates": list(map(vertices, rings))} for rings in areas]
-        parts += [{"type": "LineString", "coordinates": vertices(line)} for line in lines]  # type: ignore[dict-item]
+        parts += [{"type": "LineString", "coordinates": vertices(line)} for line in lines]
         yield markup.text_of(placemark, "name"), {"type": "GeometryCollection", "geometries": parts}

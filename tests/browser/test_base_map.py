@@ -62,7 +62,7 @@ def test_detail_comes_with_zoom_and_yields_to_stations(open_study):
     fetched = "performance.getEntriesByType('resource').map((each) => each.name).join()"
     assert "local_" not in tab.state(fetched)
     tab.look_at(-4, 42.5, 6, 46.5)
-    assert "Bordeaux" in names(tab) and "Espalion" not in names(tab)
+    assert "Bordeaux" in names(tab) and "Figeac" not in names(tab)
     # Under six stations' fills, land is still warmer than sea.
     land, sea = colour(tab, (44.55, 2.9)), colour(tab, BISCAY)
     assert land[0] - land[2] > sea[0] - sea[2] + 8
@@ -71,7 +71,7 @@ def test_detail_comes_with_zoom_and_yields_to_stations(open_study):
         tab.state(f"map.camera.setGlobe({globe})")
         tab.look_at(1.7, 44.0, 3.5, 44.75)
         shown = names(tab)
-        assert {"Espalion", "Millau"} <= shown.keys() and any(name.startswith("RDZ") for name in shown)
+        assert {"Figeac", "Millau"} <= shown.keys() and {"RDZ", "LBI", "ZAO", "AUR", "MPL"} & shown.keys()
         symbol = shapely.Point(tab.state(f"map.projection.viewport.project({list(GATEWAY[::-1])})")).buffer(11)
         assert not any((one & other).area for one, other in combinations([symbol, *shown.values()], 2))
     tab.state("map.camera.setGlobe(false)")

@@ -8,6 +8,15 @@ const MARGIN = 0.25;
 const MOST_PIXELS = 2.2e6;
 const LONGEST_SIDE = 4096;
 const MESH = 64;
+// Without a GPU every line of deck.gl's own is paid for at each pixel, used or not.
+const PLAIN_SHADER = `#version 300 es
+precision highp float;
+uniform sampler2D bitmapTexture;
+in vec2 vTexCoord;
+out vec4 fragColor;
+void main() {
+  fragColor = textureLod(bitmapTexture, vTexCoord, 0.0);
+}`;
 const tints = new WeakMap();
 let Draped;
 
@@ -17,6 +26,10 @@ export const drawnFlat = (globe) => ({ depthCompare: "always", cullMode: globe ?
 export function drapedLayer(...props) {
   Draped ??= class extends deck.BitmapLayer {
     static layerName = "DrapedLayer";
+
+    getShaders() {
+      return { ...super.getShaders(), ...(this.props.plain && { fs: PLAIN_SHADER }) };
+    }
 
     _createMesh() {
       if (!this.props.steps) return super._createMesh();
@@ -165,6 +178,7 @@ export class Ground {
         id: `ground-${extent.flat}`,
         image: paint(new Picture(extent), { shapes, pictures, strength, theme, reached }),
         bounds: extent.box,
+        plain: true,
         steps: extent.flat ? 0 : MESH,
         textureParameters: { mipmapFilter: "none" },
         parameters: { ...drawnFlat(!extent.flat), blend: false },
