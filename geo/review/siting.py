@@ -16,9 +16,11 @@ from geo.engine.screening import screen
 from geo.engine.verdicts import reach_km
 from geo.errors import InputError
 from geo.recommendations import RULES
+from geo.rules import system_siting
 from geo.rules.aggregate import AggregateRule
 from geo.rules.base import Context, PairRule, Side
 from geo.rules.groups import Group
+from geo.rules.system_rule import SystemRule
 from geo.study.fields import TRACK
 from geo.study.kinds import KINDS
 from geo.study.model import Study
@@ -56,7 +58,12 @@ class Search:
 
     @property
     def slow(self) -> bool:
-        return any(rule.method_used(self.context) == "modelled" and len(others) for rule, _, others in self.partners())
+        return any(
+            system_siting.is_slow(rule, self.station, others)
+            if isinstance(rule, SystemRule)
+            else rule.method_used(self.context) == "modelled" and len(others)
+            for rule, _, others in self.partners()
+        )
 
     def partners(self) -> Iterator[tuple[PairRule, Side, Group]]:
         """Each rule that the station takes part in, the side that the others take, and those others."""
@@ -81,6 +88,10 @@ class Search:
             (rule, side, group) for rule, side, others in self.partners() for group in others.spread(_TRACK_STEP_KM)
         )
         for rule, side, others in spread:
+            if isinstance(rule, SystemRule):
+                places = left()
+                clear[places.rows] = system_siting.clear_places(rule, places, others, quiet)
+                continue
             # In batches: where stations are dense, the first few rule out most places.
             for batch in np.array_split(np.random.default_rng(0).permutation(len(others)), len(others) // _BATCH + 1):
                 ends = (others.take(batch), left()) if side == "victim" else (left(), others.take(batch))

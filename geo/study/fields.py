@@ -148,7 +148,7 @@ _ALL = (
     ),
     Field(
         "horizon_deg", "Horizon elevation", "One angle, or a profile by azimuth such as 0:1.5 90:0.2 180:0.",
-        dict.fromkeys(_EARTH_STATIONS, 0), "°", (-10, 90), "azimuth",
+        dict.fromkeys((*_EARTH_STATIONS, "radio_astronomy"), 0), "°", (-10, 90), "azimuth",
         synonyms=("horizon", "horizon elevation", "horizon angle", "horizon profile"),
     ),
     Field(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from geo.base.text import number
-from geo.recommendations.s1341 import annex1, annex2, annex3
+from geo.recommendations.s1341 import annex1, annex2, annex3, distances, radars
 from geo.rules.recommendation import Printed
 from geo.rules.reference_pair import term, worked
 
@@ -15,7 +15,7 @@ TABLE_1 = {
 }
 _TABLE_3 = {"ALS": ("26", "145", "69.7", "129"), "MPR": ("518", "171", "57.4", "77")}
 TABLE_4 = {"ALS": "155 120 104 96 91 87", "MPR": "595 578 569 565 562 560", "RSMS": "65 54 47"}
-RULES = {"ALS": annex3.ALS, "MPR": annex3.MPR, "RSMS": annex3.RSMS}
+RULES = {"ALS": radars.ALS, "MPR": radars.MPR, "RSMS": radars.RSMS}
 _PFD = "dB(W/m²) in 1 MHz"
 _ROUNDED = "Table 3 rounds Lfsl to a whole decibel and does not state its frequency; this is unrounded, at 15.5 GHz."
 _MPR_LOTH = (
@@ -26,7 +26,7 @@ _MPR_LOTH = (
 def figures() -> Iterator[Printed]:
     for name, printed in zip(RULES, ("150", "600", "60"), strict=True):
         yield Printed(f"Recommends 5: {name} threshold", printed, RULES[name].threshold_km, "km", tabulated=True)
-    yield Printed("Recommends 5: gain at the horizon", "11.5", term(worked(annex3.ALS), "G(φ)"), "dBi")
+    yield Printed("Recommends 5: gain at the horizon", "11.5", term(worked(radars.ALS), "G(φ)"), "dBi")
     for angle, limit, rejection in ((0, "-127", "46"), (90, "-111", "62")):
         pfd = annex2.MASK.limit_dbw_m2_mhz(angle)
         yield Printed(f"Annex 2 §2.4: mask at {angle}°", limit, pfd, _PFD, tabulated=True)
@@ -61,7 +61,7 @@ def figures() -> Iterator[Printed]:
         for angle, printed in zip(range(5, 31, 5), column.split(), strict=False):
             distance_km = worked(RULES[name], {"min_elevation_deg": angle}).required_km
             yield Printed(f"Table 4: {name} at {angle}°", printed, distance_km, "km", 1, tabulated=name == "RSMS")
-    by_equations = annex3.Annex3Rule(**vars(annex3.RSMS))
+    by_equations = distances.Annex3Rule(**vars(radars.RSMS))
     reason = (
         "Eq. 5 needs this much free space. Table 3's footnote bases its figure on an arrival angle of 3.2°, which is "
         "about where an aircraft at 1.5 km is seen from 25 km. Table 4's figures are applied instead, as printed."
