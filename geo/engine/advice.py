@@ -40,8 +40,8 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
 
     def on_the_files(stations: Stations) -> bool:
         rows = [stations.row(key) for key in ids]
-        heights_m = context.terrain.heights_m(lat=stations.lat[rows], lon=stations.lon[rows]) if context.terrain else []
-        return bool(np.isfinite(heights_m).any())
+        place = {"lat": stations.lat[rows], "lon": stations.lon[rows]}
+        return bool(context.terrain and np.isfinite(context.terrain.heights_m(**place)).any())
 
     def clears(station: Group, changes: Changes) -> bool:
         edited = both.updated(station.id, changes)

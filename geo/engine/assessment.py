@@ -135,9 +135,10 @@ class Assessment:
             yield self._conflict(self.results[index].rule, table, at)
 
     def _conflict(self, rule: Rule, table: PairTable, at: int) -> Finding:
-        victim, interferer, distance_km, required_km = (column.item(at) for column in table[:4])
+        rows = int(table.victim[at]), int(table.interferer[at])
+        distance_km, required_km = float(table.distance_km[at]), float(table.required_km[at])
         details = {name: table.details[name].item(at) for name in ("flight", "margin_db") if name in table.details}
-        return Finding("conflict", rule, self.study.stations, (victim, interferer), distance_km, required_km, **details)
+        return Finding("conflict", rule, self.study.stations, rows, distance_km, required_km, **details)
 
     def findings(self, level: Level, row: int | None = None, *, pairs_only: bool = False) -> Iterator[Finding]:
         """Everything of one level, or only what concerns the station in a row."""
@@ -169,7 +170,7 @@ class Assessment:
                 return Finding("violation", result.rule, stations, rows)
             table = result.pairs.get(CONFLICT, NO_PAIRS)
             for at in np.flatnonzero((table.victim == rows[0]) & (table.interferer == rows[-1])):
-                return self._conflict(result.rule, table, at)
+                return self._conflict(result.rule, table, int(at))
         return None
 
 

@@ -110,7 +110,7 @@ def _flight(rule: PairRule, aircraft: Group, others: Group, context: Context) ->
             # A flight that conflicts somewhere is a conflict, whatever befalls it where it passes.
             mask = mask & met.verdicts.conflict if met.verdicts.conflict.any() else mask
             if mask.any():
-                worst = np.where(mask, spare_km, np.inf).argmin(keepdims=True)
+                worst = np.where(mask, spare_km, np.inf).argmin(axis=0, keepdims=True)
                 table = _table(rule, met.pairs, met.verdicts, outcome, worst)
                 flight = {"flight": objects([met.flight])} if outcome == CONFLICT else {}
                 yield outcome, table._replace(details={**table.details, **flight})

@@ -24,7 +24,7 @@ _FINE_KM = 60.0
 _RECOVERY_DB = 6.0  # Loss can fall again with distance, as where a duct couples to a station on a shore.
 _FOCUSING_DB = 12.0  # The most by which P.452 undercuts free space.
 CREST_ALLOWANCE = 1.03  # A near crest falls between samples, and beside the beam a tenth of a degree is many dB.
-_OPEN_OCEAN = {"lat": 2.0, "lon": -145.0, "azimuth_deg": 90.0}
+_OPEN_OCEAN: dict[str, Any] = {"lat": 2.0, "lon": -145.0, "azimuth_deg": 90.0}
 _AT_ONCE = 2000
 
 Counts = Callable[[Pairs, FloatArray], BoolArray]

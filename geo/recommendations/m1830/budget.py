@@ -50,7 +50,8 @@ def _latitude_mhz(stations: Group, usual_bandwidth_mhz: float) -> FloatArray:
 def criterion(pairs: Pairs, offset_sign: int = 1) -> Criterion:
     """What is not given is taken at its worst: any system, any of its frequencies, and DVB-T on that frequency."""
     size, victim, transmitter = len(pairs), pairs.victim, pairs.interferer
-    worst = Criterion(np.zeros(size, np.intp), *np.zeros((2, size)), np.full(size, np.inf), *np.zeros((2, size)))
+    worst = Criterion(np.zeros(size, np.intp), *np.zeros((5, size)))
+    worst.protected_dbuv_m[:] = np.inf
     systems, any_system = victim.words("system"), ~victim.states("system")
     stated_mhz, sent_mhz = victim["frequency_mhz"], transmitter["frequency_mhz"]
     sent_latitude_mhz = _latitude_mhz(transmitter, DVBT_BANDWIDTH_MHZ)

@@ -32,8 +32,11 @@ class Channel:
 
 def usable_channels(stations: Stations, row: int, context: Context) -> list[Channel]:
     site = Group.of(stations, row).repeated(len(CHANNELS))
-    tuned = {"frequency_mhz": [centre_mhz(channel) for channel in CHANNELS], "tuning_range_mhz": np.nan}
-    site = site.having(**tuned, bandwidth_mhz=np.minimum(site["bandwidth_mhz"], budget.DVBT_BANDWIDTH_MHZ))
+    site = site.having(
+        frequency_mhz=[centre_mhz(channel) for channel in CHANNELS],
+        bandwidth_mhz=np.minimum(site["bandwidth_mhz"], budget.DVBT_BANDWIDTH_MHZ),
+        tuning_range_mhz=np.nan,
+    )
     limits = [
         (np.full(len(CHANNELS), math.inf), np.full(len(CHANNELS), "", dtype=object)),
         *_headrooms_db(site, context),
