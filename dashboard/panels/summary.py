@@ -75,9 +75,10 @@ def show(session: Session) -> None:
     else:
         finding_buttons(session, findings)
     doubts(session)
-    widgets.faint(f"{method.capitalize()} method: {METHODS[method][0].lower()}{METHODS[method][1:]}.")
+    about = [f"{method.capitalize()} method: {METHODS[method][0].lower()}{METHODS[method][1:]}."]
     if any(finding.rule and finding.rule.method_used(assessment.context) != method for finding in findings):
-        widgets.faint("A rule that has no such figure or model is calculated instead.")
+        about.append(f"A rule that has no such {'figure' if method == 'threshold' else 'model'} is calculated instead.")
     if method == "modelled" and not session.terrain:
-        widgets.faint("Terrain is not in use: add elevation files under Settings.")
+        about.append("Terrain is not in use: add elevation files under Settings.")
+    widgets.faint(" ".join(about))
     widgets.faint("Click a station to edit it, drag it to move it, or click a conflict to see why.")

@@ -26,7 +26,10 @@ def show(session: Session, finding: Finding) -> None:
     header(session, wording.pairing(finding), rule.basis(context))
     widgets.piece("notice", _TONES.get(finding.level, "bad"), working.sentence)
     widgets.notices("doubt", working.warnings)
-    moment_button(session, finding, "Go to the worst moment")
+    if session.memo("has-moment", (session.assessment, finding.key), lambda: actions.has_moment(session, finding)):
+        st.button(
+            "Go to the worst moment", icon=":material/schedule:", on_click=actions.show_moment, args=(session, finding)
+        )
     if wording.is_fault(finding):
         _advice(session, working)
         st.subheader("Decision", anchor=False)
@@ -62,8 +65,3 @@ def _advice(session: Session, working: Working) -> None:
         if working.advice
         else "No single change within reason clears it."
     )
-
-
-def moment_button(session: Session, finding: Finding, label: str) -> None:
-    if session.memo("has-moment", (session.assessment, finding.key), lambda: actions.has_moment(session, finding)):
-        st.button(label, icon=":material/schedule:", on_click=actions.show_moment, args=(session, finding))

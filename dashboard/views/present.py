@@ -5,7 +5,6 @@ import streamlit as st
 from dashboard.display import widgets, wording
 from dashboard.map import scene
 from dashboard.map.component import Event, show_map
-from dashboard.panels.why import moment_button
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, number
@@ -24,8 +23,10 @@ def show(session: Session) -> None:
         if index is None:
             session.select()
             actions.focus(session, scene.of_study(session, "present").values["home"])
+        elif actions.has_moment(session, finding := tour[index % len(tour)]):
+            actions.show_moment(session, finding)
         else:
-            actions.show_finding(session, keys[index % len(keys)])
+            actions.show_finding(session, finding.key)
 
     def step(by: int) -> None:
         # From the selection as it is now: quick presses arrive before the page has been drawn again.
@@ -43,8 +44,6 @@ def show(session: Session) -> None:
         show_map("main", lambda: scene.of_study(session, "present"), on_event)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             widgets.piece("heading", *_caption(session, at, len(tour)), "so-caption")
-            if session.finding:
-                moment_button(session, session.finding, "Worst moment")
             st.button("Overview", on_click=go, args=(None,))
             st.button("Previous", on_click=step, args=(-1,), disabled=not tour, shortcut="Left")
             st.button("Next", on_click=step, args=(1,), disabled=not tour, type="primary", shortcut="Right")
