@@ -103,5 +103,5 @@ def of_study(
         remark = "This pair's own parameters give another distance than the ring." if own else ""
         lines.append(_line(finding, context, style, label, remark))
     gone = (item.finding for item in changes if item.change == "resolved" and len(item.finding.rows) == 2)
-    gone = islice(_on_the_ground(gone), _MOST_OTHERS)
-    return lines + [_line(item, context, "resolved", "Resolved", "As in the baseline") for item in gone]
+    resolved = islice(_on_the_ground(gone), _MOST_OTHERS)
+    return lines + [_line(item, context, "resolved", "Resolved", "As in the baseline") for item in resolved]

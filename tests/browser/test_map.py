@@ -88,6 +88,13 @@ def test_the_verdict_follows_the_hand_and_the_keys(server, open_study):
     tab.page.mouse.up()
     assert drawn(tab.settle()) == [[CLEAR] * 3, []]
 
+    tab.map.get_by_role("button", name="Landing system").first.press("Enter")
+    for key in ("ArrowDown", "Enter"):
+        keys.press(key)
+        middle = tab.state("map.paint() ?? [map.view.latitude, map.view.longitude]")
+    tab.settle()
+    assert position(server, "Landing system 1") == pytest.approx(middle, abs=1e-5)
+
 
 def test_finding_measuring_and_taking_the_map_away(server, open_study):
     tab = open_study()
@@ -199,6 +206,11 @@ def test_satellites_move_and_the_ground_is_coloured(open_study):
         "map.clock.satellites.map(({ place }) => Math.hypot(...place.map((v, at) => v - map.scene.moment.place[at])))"
     )
     assert min(tab.state(gaps)) < 0.3
+
+    tab.look_at(68, 47.5, 71, 49)
+    x, y = tab.state("map.projection.viewport.project([{1}, {0}])".format(*away(45, 10, away(90))))
+    red, _, blue, opacity = tab.state(f"[...map.overlay.sheet.pen.getImageData({int(x)}, {int(y)}, 1, 1).data]")
+    assert (red > 150, blue < 60, opacity > 200) == (True,) * 3  # The link's ochre, along its hop.
 
     tab.state("map.select(2)")
     tab.settle().panel.get_by_text("Margin map").click()

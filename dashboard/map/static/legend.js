@@ -5,6 +5,8 @@ import { LINE_STYLES } from "./lines.js";
 import { CONFLICT, drawSymbol, NOT_ASSESSED } from "./symbols.js";
 import { tinted } from "./theme.js";
 
+const SMALLEST_RING_PX = 8; // A smaller one is hidden by its station's symbol.
+
 // Each `paint` draws on 24 by 22 units.
 export const symbol =
   (kind, theme, marks = null) =>
@@ -22,7 +24,9 @@ const stroke =
 // `cautions` say what is left out, and are never folded away.
 export function legendOf({ scene, theme, overlay, basemap, clock }) {
   const { multitude, markers } = overlay.layout;
-  const inView = overlay.contours.filter(({ row }) => !overlay.frame.dimmed(row));
+  const inView = overlay.contours.filter(
+    ({ row, shape }) => !overlay.frame.dimmed(row) && shape.km > SMALLEST_RING_PX * overlay.sheet.projection.kmPerPixel,
+  );
   const byDistance = overlay.lines.some((line) => line.required_km);
   const { marks, legend } = scene;
   const blank = { colour: theme.place, glyph: "" };

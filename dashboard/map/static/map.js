@@ -19,6 +19,7 @@ import { Stage } from "./stage.js";
 import { THEMES } from "./theme.js";
 
 const SERVER_SWITCHES = ["all_rings", "reached"];
+const NO_WEBGL = "The globe, tiles and coloured results need WebGL, which this browser has switched off.";
 const NOTICE_MS = 4000;
 const maps = (window.standoffMaps = {});
 
@@ -39,6 +40,7 @@ class LiveMap {
   #timers = {};
   #frame = 0;
   #groundDue = true;
+  #refused = false;
   #viewSentFor;
 
   constructor(name, urls) {
@@ -239,12 +241,13 @@ class LiveMap {
   // Brings the ground up to date with the view and the scene.
   #setGround() {
     const { scene, theme, switches, camera, stage, basemap } = this;
-    const coloured = Boolean(scene.margins) || scene.areas.length > 0;
-    stage.want(camera.globe || coloured || basemap.needsDeck({ scene, switches }));
+    const layered = Boolean(scene.margins) || scene.areas.length > 0 || basemap.needsDeck({ scene, switches });
+    stage.want(camera.globe || layered);
     if (stage.state === "loading") return;
-    if (stage.state === "failed" && (camera.globe || coloured) && !this.notice) {
-      this.tell("The globe, tiles and shaded results need WebGL, which this browser has switched off.");
+    if (stage.state === "failed") {
+      if (camera.globe || (layered && !this.#refused)) this.tell(NO_WEBGL);
       if (camera.globe) camera.setGlobe(false);
+      this.#refused = layered;
     }
     const [{ globe, view, size }, { withDeck }] = [camera, stage];
     const viewport = stage.viewportFor(view, size, globe);
