@@ -1,16 +1,14 @@
 """The side panel for the selected station: its findings and its form."""
 
-from itertools import islice
-
 import streamlit as st
 
-from dashboard.display import markup, widgets, wording
+from dashboard.display import widgets, wording
 from dashboard.panels import margin_map, siting, station_details, station_form, summary
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count
 from geo.engine import coverage
-from geo.engine.assessment import CLEAR, Assessment, Finding
+from geo.engine.assessment import CLEAR, Assessment
 from geo.study.kinds import KINDS, SATELLITE_SYSTEMS
 
 _MOST_LISTED = 3
@@ -35,16 +33,13 @@ def show(session: Session, row: int) -> None:
     if len(findings) > _MOST_LISTED:
         widgets.faint("These are its worst. The table under the map has more.")
     summary.doubts(session, row)
-    _pairs(
-        session, row, "doubts", list(islice(assessment.findings("not_assessed", row, pairs_only=True), _MOST_LISTED))
-    )
     siting.nearest(session, row)
     near = session.memo(
         "neighbours", (assessment, row), lambda: coverage.clear_neighbours(assessment, row, _MOST_LISTED)
     )
     if near:
         widgets.faint("Nearest clear neighbours")
-        _pairs(session, row, "neighbours", near)
+        summary.pair_buttons(session, near, "neighbours", row)
     _actions(session, row)
     station_form.show(session, row)
     margin_map.show(session, row)
@@ -59,20 +54,6 @@ def _when_clear(assessment: Assessment, row: int) -> tuple[str, str]:
         return "doubt" if unknown else "good", f"No conflict found for this station, in {count(pairs, 'pair')}.{but}"
     alone = " It breaks no limit of its own." if coverage.is_checked(assessment, row) else ""
     return "doubt" if unknown else "plain", f"Compared with nothing: no rule pairs it with a station here.{alone}{but}"
-
-
-def _pairs(session: Session, row: int, key: str, findings: list[Finding]) -> None:
-    """One line for each, which opens its working."""
-    if not findings:
-        return
-    with st.container(key=f"listed-pairs-{key}"):
-        for index, finding in enumerate(findings):
-            other = finding.names[finding.rows[0] == row]
-            verdict = finding.message if finding.level == "clear" else "not assessed"
-            st.button(
-                f"**{markup.plain(other)}** · {markup.plain(verdict)}", key=f"{key}-{index}", width="stretch",
-                on_click=actions.show_finding, args=(session, finding.key),
-            )  # fmt: skip
 
 
 def _actions(session: Session, row: int) -> None:

@@ -19,8 +19,8 @@ from geo.study.model import METHODS
 _MOST_LISTED = 8
 
 
-def finding_buttons(session: Session, findings: Sequence[Finding], key: str = "findings") -> None:
-    with st.container(key=f"listed-{key}"):
+def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
+    with st.container(key="listed-findings"):
         for index, finding in enumerate(findings):
             assert finding.rule
             parts = [features.line_label(finding)] if len(finding.rows) == 2 else []
@@ -30,11 +30,23 @@ def finding_buttons(session: Session, findings: Sequence[Finding], key: str = "f
             label = f"**{markup.plain(wording.pairing(finding))}**  \n{markup.plain(' · '.join(parts))}"
             st.button(
                 label,
-                key=f"{key}-{index}",
+                key=f"finding-{index}",
                 width="stretch",
                 on_click=actions.show_finding,
                 args=(session, finding.key),
             )
+
+
+def pair_buttons(session: Session, findings: Sequence[Finding], key: str, row: int | None) -> None:
+    """For pairs that are clear or not assessed: one line each, which opens its working."""
+    with st.container(key=f"listed-pairs-{key}"):
+        for index, finding in enumerate(findings):
+            who = wording.pairing(finding) if row is None else finding.names[finding.rows[0] == row]
+            verdict = finding.message if finding.level == "clear" else "not assessed"
+            st.button(
+                f"**{markup.plain(who)}** · {markup.plain(verdict)}", key=f"{key}-{index}", width="stretch",
+                on_click=actions.show_finding, args=(session, finding.key),
+            )  # fmt: skip
 
 
 def _receivers(session: Session) -> None:
@@ -59,6 +71,10 @@ def doubts(session: Session, row: int | None = None) -> None:
     for level, prefix in levels.items():
         causes = wording.by_cause(assessment, level, 2, row)
         widgets.notices("doubt", (f"{prefix}. {cause}: {names}" for cause, names in islice(causes, 6)))
+    if pairs := list(islice(assessment.findings("not_assessed", row, pairs_only=True), 3)):
+        pair_buttons(session, pairs, "doubts", row)
+        if session.study.method == "threshold":
+            widgets.faint("The Calculated method may settle such a pair.")
 
 
 def show(session: Session) -> None:

@@ -83,6 +83,13 @@ function closeDialog({ key, target }) {
   if (key === "Escape" && target === document.body) document.querySelector(DIALOG_CLOSE)?.click();
 }
 
+// Beside the map the panel scrolls by itself; under it, the page does.
+function showTop(panel) {
+  if (!panel) return;
+  panel.scrollTo(0, 0);
+  if (getComputedStyle(panel).overflowY === "visible" && panel.getBoundingClientRect().top < 0) panel.scrollIntoView();
+}
+
 function start() {
   addEventListener("keydown", closeDialog);
   const page = { notes: new Notes(), focus: new Focus(), selection: "" };
@@ -101,6 +108,6 @@ export default function ({ data }) {
   writeAddress(data.parameters);
   if (data.note) page.notes.saved(...data.note);
   const selection = JSON.stringify([data.parameters.finding, data.parameters.station]);
-  if (selection !== page.selection) document.querySelector(PANEL)?.scrollTo(0, 0);
+  if (selection !== page.selection) showTop(document.querySelector(PANEL));
   page.selection = selection;
 }

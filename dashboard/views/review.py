@@ -56,7 +56,7 @@ def _decisions(session: Session) -> None:
         rows.append({
             "Stations": wording.pairing(finding),
             "Rule": finding.rule.title if finding.rule else "",
-            "Distance": line_label(finding) if len(finding.rows) == 2 else "",
+            "How close": line_label(finding) if len(finding.rows) == 2 else "",
             "State": STATES[decision.state if decision else "open"],
             "Note": decision.note if decision else "",
             "Decided": decision.date if decision else "",
@@ -79,7 +79,7 @@ def _decisions(session: Session) -> None:
         "Note": st.column_config.TextColumn(width="large"),
         _STALE: st.column_config.CheckboxColumn(help="A station has changed since. Untick to confirm the decision."),
     }
-    fixed = ["Stations", "Rule", "Distance", "Decided"]
+    fixed = ["Stations", "Rule", "How close", "Decided"]
     editable_grid(
         session, "decisions", [item.key for item in findings], rows, record, column_config=config, disabled=fixed
     )

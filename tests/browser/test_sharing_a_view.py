@@ -46,6 +46,17 @@ def test_the_filter_narrows_everything_but_the_headline_and_rows_change_together
     expect(tab.page.get_by_role("button", name="Delete 2")).to_have_count(0)
 
 
+def test_a_pair_that_was_not_assessed_opens_its_working(open_study):
+    tab = open_study(
+        study_of(station("feeder_es"), station("als", away(170), height_m=9000), station("dvbt", away(99)))
+    )
+    tab.press("· not assessed")
+    expect(tab.panel.locator(".so-terms").first).to_contain_text("Required distance")
+    expect(tab.panel.get_by_text("Decision")).to_have_count(0)
+    tab.state("map.send({type: 'select', id: 's3'})")
+    tab.shows("Compared with nothing")
+
+
 def test_a_note_is_never_lost_and_a_link_shows_a_phone_the_same(server, open_study):
     def notes():
         return [item["note"] for item in server.saved()["standoff"]["decisions"]]
