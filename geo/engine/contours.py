@@ -23,6 +23,7 @@ from geo.study.stations import Stations
 
 AROUND = ("receivers", "transmitters", "all")
 _MOST_REMEMBERED = 4096
+_km = lru_cache(km)  # A register's circles have few sizes.
 _SHAPING = ("kind", "lat", "lon", *(name for name in FIELDS if name != "notes"))
 
 
@@ -46,11 +47,11 @@ class Contour:
 
     @property
     def distance_km(self) -> float:
-        return float(self.radius_km.max())
+        return float(self.radius_km[0] if self.azimuth_deg is None else self.radius_km.max())
 
     @property
     def label(self) -> str:
-        size = km(self.distance_km) if self.azimuth_deg is None else f"up to {km(self.distance_km)}"
+        size = _km(self.distance_km) if self.azimuth_deg is None else f"up to {km(self.distance_km)}"
         return f"{self.rule.title}{f', {self.note}' if self.note else ''}: {size}"
 
     def toward_km(self, *, lat: float, lon: float) -> float:

@@ -95,8 +95,8 @@ class _Solver:
         return radius_km, np.broadcast_to(solution.rough, size)
 
     def met_by(self, at: int) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        models, warnings = ([text for text, met in kind.items() if met[at]] for kind in (self.models, self.warnings))
-        return tuple(sorted(models)), tuple(warnings)
+        models = sorted([text for text, met in self.models.items() if met[at]])
+        return tuple(models), tuple([text for text, met in self.warnings.items() if met[at]])
 
 
 def outlines(

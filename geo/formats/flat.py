@@ -42,7 +42,8 @@ class Carrier:
     reserved: tuple[str, ...] = ()
 
     def text(self, text: str) -> str:
-        return _cut(_UNWRITABLE.sub(" ", text).replace("_x000D_", " ").strip(), self.text_bytes)
+        writable = text if text.isprintable() else _UNWRITABLE.sub(" ", text)
+        return _cut(writable.replace("_x000D_", " ").strip(), self.text_bytes)
 
     def cell(self, value: Any) -> Any:
         if isinstance(value, str):

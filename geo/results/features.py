@@ -40,15 +40,16 @@ def contour_layer(stations: Stations, context: Context, rows: Sequence[int]) -> 
     def each(value: Callable[[contours.Contour], Any]) -> Coded:
         return Coded.distinct(objects(map(value, drawn)))
 
-    colour = each(lambda item: item.rule.colour)
+    rules = each(lambda item: item.rule)
+    colour, guides = rules.map(lambda rule: rule.colour), np.array([item.is_guide for item in drawn], dtype=np.intp)
     columns: dict[str, Cells] = {
         "station": Coded(stations.names, centres), "station_id": Coded(stations.ids, centres),
-        "rule": each(lambda item: item.rule.id), "method": each(lambda item: item.method),
+        "rule": rules.map(lambda rule: rule.id), "method": each(lambda item: item.method),
         "distance_km": rounded(np.array([item.distance_km for item in drawn]), 3),
         "reference": each(lambda item: item.reference), "model": each(lambda item: item.model),
         "label": each(lambda item: item.label), "warnings": each(lambda item: "; ".join(item.warnings) or None),
-        "stroke": colour, "stroke-width": each(lambda item: 1 if item.is_guide else 2),
-        "fill": colour, "fill-opacity": np.array([0.0 if item.is_guide else 0.12 for item in drawn]),
+        "stroke": colour, "stroke-width": Coded.of([2, 1], guides),
+        "fill": colour, "fill-opacity": np.where(guides, 0.0, 0.12),
     }  # fmt: skip
     return Layer(Table(columns, len(drawn)), lambda at: contours.geometries(drawn[at].tolist()), _LEGEND)
 
