@@ -94,7 +94,8 @@ def test_terrain_from_an_upload(server, open_study, jacksboro):
     expect(tab.panel.locator(".polarlayer .trace")).to_have_count(2)
     tab.fill("Latitude", str(centre[0] + 0.0001))
     tab.press("Apply").shows("keeps the horizon of its old position")
-    tab.choose("Modelled").press("fixed_tx →").shows("Path profile")
+    tab.press("fixed_tx →").shows("Path profile")
+    expect(tab.panel.get_by_text("Indicative: 9 km grid")).to_have_count(0)
 
 
 def test_every_kind_has_a_form_and_every_page_opens(open_study):
@@ -110,7 +111,9 @@ def test_every_kind_has_a_form_and_every_page_opens(open_study):
     for row in firsts.values():
         tab.state(f"map.send({{type: 'select', id: '{row['id']}'}})")
         expect(tab.settle().page.get_by_role("textbox", name="Name")).to_have_value(row["name"])
-        for closed in reversed(tab.panel.locator("details:not([open]) summary").all()):
+        # The form's own folds are drawn even when shut.
+        folds = tab.panel.locator("details:not([open], [data-testid=stForm] *) summary")
+        for closed in reversed(folds.all()):
             closed.click()
             tab.settle()
     for name, words in (
