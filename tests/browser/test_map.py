@@ -88,6 +88,14 @@ def test_the_verdict_follows_the_hand_and_the_keys(server, open_study):
     tab.page.mouse.up()
     assert drawn(tab.settle()) == [[CLEAR] * 3, []]
 
+    # A weak transmitter may pass inside a ring. That it passed at one distance does not say what it needs.
+    closer, further, passed = (list(away(distance_km)[::-1]) for distance_km in (80, 120, 100))
+    script = f"""import(new URL(map.scene.urls.code + "provisional.js", location)).then(({{ verdictOf }}) =>
+        {[closer, further]}.map((at) => ({{ row: 1, at, trial: {{ at: {passed}, lines: [], complete: true }} }}))
+        .map((move) => verdictOf(map.scene, move))
+        .map(({{ lines, settled }}) => [settled, lines.map((line) => line.label)]))"""
+    assert tab.state(script) == [[False, ["80 km, may conflict"]], [False, []]]
+
     tab.map.get_by_role("button", name="Landing system").first.press("Enter")
     for key in ("ArrowDown", "Enter"):
         keys.press(key)

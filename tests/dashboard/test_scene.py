@@ -72,6 +72,9 @@ def test_a_locked_station_refuses_a_move_from_a_map_that_is_behind():
     actions.on_map_event(session, {"type": "move", "id": "madrid", "lat": 10, "lon": 10})
     assert session.study is study
     assert session.toasts == ["Madrid is locked, and stays where it is."]
+    session.select("madrid")
+    actions.duplicate(session)
+    assert session.study.stations.locked().tolist() == [True, False]
 
 
 def test_a_selected_receiver_dims_the_rest_and_a_filter_hides_but_keeps_the_ends_of_lines():

@@ -3,7 +3,7 @@
 // A fixed threshold is the only thing that the browser can settle, and only as a conflict. All else is estimated from
 // the engine's last answer and from the rings, and is marked so. "Clear" comes from the engine alone, for that very spot.
 import { unpack } from "./channel.js";
-import { clamp, grouped, inverse, sphereBearingDeg, sphereKm } from "./geodesy.js";
+import { clamp, grouped, inverse, kmText, sphereBearingDeg, sphereKm } from "./geodesy.js";
 import { towardKm } from "./rings.js";
 import { CONFLICT, LIKELY, UNSETTLED } from "./symbols.js";
 
@@ -21,7 +21,7 @@ export function verdictOf(scene, move) {
   const known = trial ?? { lines: scene.lines.filter(own), complete: scene.all_lines, statuses: [] };
   const pairs = pairsOf(scene, move, known);
   const clashes = pairs.filter((pair) => pair.km < pair.requiredKm);
-  const near = pairs.slice(clashes.length, clashes.length + MOST_NEAR);
+  const near = pairs.filter((pair) => pair.km >= pair.requiredKm && !pair.bound).slice(0, MOST_NEAR);
   const statuses = new Map(known.statuses);
   if (trial && String(trial.at) === String(move.at)) {
     const judged = (pair) => trial.lines.some((line) => line.rule === pair.rule && line.rows.includes(pair.partner));
@@ -39,10 +39,7 @@ export function verdictOf(scene, move) {
   for (const { partner, sure } of clashes) {
     for (const member of [row, partner]) {
       const already = (statuses.get(member) ?? scene.points.status[member]) === CONFLICT;
-      statuses.set(
-        member,
-        sure || (already && (member === row || elsewhere.has(member) || !trial)) ? CONFLICT : LIKELY,
-      );
+      statuses.set(member, sure || already ? CONFLICT : LIKELY);
     }
   }
   // Findings that no distance decides stay with the station until the engine speaks again.
@@ -63,8 +60,9 @@ export function verdictOf(scene, move) {
   };
 }
 
-function lineOf({ requiredKm, sure, exact, rows, ends }) {
+function lineOf({ requiredKm, sure, exact, bound, rows, ends }) {
   const { km } = inverse(...ends);
+  if (bound) return { style: "likely", label: `${kmText(km)}, may conflict`, rows, ends };
   const gap = Math.abs(requiredKm - km);
   const text = (value) => `${grouped(value, gap < 0.1 ? 3 : gap < 1 || value < 20 ? 1 : 0)} km`;
   const required = `${exact ? "" : "about "}${text(requiredKm)}`;
@@ -92,13 +90,13 @@ function pairsOf(scene, move, known) {
       const ends = closest(mine, track ? waypoints(track, [0, 0]) : [points.place(partner)]);
       const roughKm = sphereKm(...ends);
       if (roughKm > NEAR * distances.reachKm) continue;
-      const requiredKm = distances.requiredKm(partner, ends);
+      const { requiredKm, bound } = distances.to(partner, ends);
       if (!(roughKm < NEAR * requiredKm)) continue;
       // The ellipsoid is slow, and matters only near the edge.
       const km = Math.abs(roughKm / requiredKm - 1) < 0.01 ? inverse(...ends).km : roughKm;
       const exact = Boolean(rule.threshold_km);
       const sure = exact && !track && mine.length === 1 && km < requiredKm - SURE_KM;
-      pairs.push({ rule: rule.id, partner, rows: [move.row, partner], ends, km, requiredKm, exact, sure });
+      pairs.push({ rule: rule.id, partner, rows: [move.row, partner], ends, km, requiredKm, bound, exact, sure });
     }
   }
   return pairs.sort((a, b) => a.km / a.requiredKm - b.km / b.requiredKm);
@@ -121,18 +119,20 @@ class Distances {
     this.reachKm = rule.threshold_km ?? Math.max(0, ...sizes, ...this.judged.values());
   }
 
-  requiredKm(partner, [here, there]) {
+  // A `bound` is only the most that the pair can need, and is never shown as its figure.
+  to(partner, [here, there]) {
     const stated = this.rule.threshold_km ?? this.judged.get(partner);
-    if (stated) return stated;
+    if (stated) return { requiredKm: stated };
     const sides = [
       [this.rings.get(this.row), here, there],
       [this.rings.get(partner), there, here],
     ];
     const [shape, from, to] = (this.side ? sides.reverse() : sides).find(([ring]) => ring) ?? [];
-    if (!shape) return 0;
+    if (!shape) return { requiredKm: 0 };
     const ringKm = towardKm(shape, sphereBearingDeg(from, to));
     // Rings assume a reference partner. One that the engine passed inside a circle needs less than that.
-    return this.judgedAt && !shape.azimuths_deg ? Math.min(ringKm, inverse(this.judgedAt, there).km - SURE_KM) : ringKm;
+    const passedKm = this.judgedAt && !shape.azimuths_deg ? inverse(this.judgedAt, there).km - SURE_KM : Infinity;
+    return { requiredKm: Math.min(ringKm, passedKm), bound: passedKm < ringKm };
   }
 }
 
