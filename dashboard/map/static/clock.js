@@ -10,7 +10,7 @@ const ORBIT_RATE = 240;
 const SPEEDS = [1, 4, 0.25];
 const [PLAY, PAUSE] = ["M8 5.5v13l10-6.5z", "M8.5 6v12M15.5 6v12"];
 
-export const timeText = (timeS) => `${new Date(timeS * 1000).toISOString().slice(0, 19).replace("T", " ")} UTC`;
+const timeText = (timeS) => `${new Date(timeS * 1000).toISOString().slice(0, 19).replace("T", " ")} UTC`;
 
 export class Clock {
   span = [0, 1];

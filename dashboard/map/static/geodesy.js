@@ -2,7 +2,7 @@
 // Places are [lon, lat] in degrees; a line is a flat [lon, lat, lon, lat, ...] array that may run on past 180°.
 
 export const RAD = Math.PI / 180;
-export const EARTH_KM = 6371.0088;
+const EARTH_KM = 6371.0088;
 const EQUATOR_KM = 6378.137;
 const FLATTENING = 1 / 298.257223563;
 const POLE_KM = EQUATOR_KM * (1 - FLATTENING);

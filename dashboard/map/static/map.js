@@ -7,7 +7,6 @@ import { Clock } from "./clock.js";
 import { Controls } from "./controls.js";
 import { element } from "./dom.js";
 import { listenToGestures } from "./gestures.js";
-import { groundLayers } from "./ground.js";
 import { listenToKeys } from "./keys.js";
 import { Mover, rounded } from "./mover.js";
 import { Overlay } from "./overlay.js";
@@ -19,7 +18,6 @@ import { Stage } from "./stage.js";
 import { THEMES } from "./theme.js";
 
 const SERVER_SWITCHES = ["all_rings", "reached"];
-const NO_WEBGL = "The globe, tiles and coloured results need WebGL, which this browser has switched off.";
 const NOTICE_MS = 4000;
 const maps = (window.standoffMaps = {});
 
@@ -40,7 +38,6 @@ class LiveMap {
   #timers = {};
   #frame = 0;
   #groundDue = true;
-  #refused = false;
   #viewSentFor;
 
   constructor(name, urls) {
@@ -238,26 +235,6 @@ class LiveMap {
     });
   }
 
-  // Brings the ground up to date with the view and the scene.
-  #setGround() {
-    const { scene, theme, switches, camera, stage, basemap } = this;
-    const layered = Boolean(scene.margins) || scene.areas.length > 0 || basemap.needsDeck({ scene, switches });
-    stage.want(camera.globe || layered);
-    if (stage.state === "loading") return;
-    if (stage.state === "failed") {
-      if (camera.globe || (layered && !this.#refused)) this.tell(NO_WEBGL);
-      if (camera.globe) camera.setGlobe(false);
-      this.#refused = layered;
-    }
-    const [{ globe, view, size }, { withDeck }] = [camera, stage];
-    const viewport = stage.viewportFor(view, size, globe);
-    const state = { scene, theme, switches, globe, view, viewport, withDeck };
-    const layers = [...basemap.layers(state), ...(withDeck ? groundLayers(scene, theme, globe) : [])];
-    stage.show(layers.filter(Boolean), viewport, view, globe);
-    this.#groundDue = false;
-    this.controls.update();
-  }
-
   refresh() {
     this.#groundDue = true;
     this.redraw();
@@ -272,7 +249,10 @@ class LiveMap {
     cancelAnimationFrame(this.#frame);
     this.#frame = 0;
     if (!this.scene || this.root.clientWidth < 2) return;
-    if (this.#groundDue) this.#setGround();
+    if (this.#groundDue && this.stage.update()) {
+      this.#groundDue = false;
+      this.controls.update();
+    }
     // Otherwise deck.gl calls back when it has drawn, so that the two canvases move together.
     if (this.stage.current) this.paintOverlay();
   }

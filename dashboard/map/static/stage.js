@@ -1,9 +1,11 @@
 // The ground under the overlay. On the flat map it is one picture on a plain canvas. deck.gl, which takes seconds to
 // start without a GPU, is fetched only for the globe, for tiles and for results that colour the ground.
 import { element } from "./dom.js";
+import { groundLayers } from "./ground.js";
 import { reset } from "./symbols.js";
 import { FlatViewport } from "./viewport.js";
 
+const NO_WEBGL = "The globe, tiles and coloured results need WebGL, which this browser has switched off.";
 const sameItems = (these, those) => these.length === those?.length && these.every((item, at) => item === those[at]);
 let script;
 
@@ -12,6 +14,7 @@ export class Stage {
   withDeck = false;
   viewport = null; // The one last drawn.
   #shown = {};
+  #refused = false;
 
   constructor(map, deckUrl) {
     Object.assign(this, { map, deckUrl });
@@ -19,10 +22,31 @@ export class Stage {
     this.webgl.style.visibility = "hidden";
   }
 
-  // Says whether deck.gl is wanted; `withDeck` follows once it has started.
-  want(wanted) {
-    if (wanted && this.state === "absent") this.#start();
-    this.withDeck = wanted && this.state === "ready";
+  // Brings the ground up to date with the view and the scene; false while it waits for deck.gl.
+  update() {
+    const { map } = this;
+    const { scene, theme, switches, camera, basemap } = map;
+    const layered = Boolean(scene.margins) || scene.areas.length > 0 || basemap.needsDeck({ scene, switches });
+    if ((camera.globe || layered) && this.state === "absent") this.#start();
+    if (this.state === "loading") return false;
+    if (this.state === "failed") {
+      if (camera.globe || (layered && !this.#refused)) map.tell(NO_WEBGL);
+      if (camera.globe) camera.setGlobe(false);
+      this.#refused = layered;
+    }
+    const { globe, view, size } = camera;
+    const withDeck = (this.withDeck = (globe || layered) && this.state === "ready");
+    const viewport = globe
+      ? this.views[1].makeViewport({ ...size, viewState: view })
+      : new FlatViewport({ ...view, ...size });
+    const layers = basemap.layers({ scene, theme, switches, globe, view, viewport, withDeck });
+    this.#show(
+      [...layers, ...(withDeck ? groundLayers(scene, theme, globe) : [])].filter(Boolean),
+      viewport,
+      view,
+      globe,
+    );
+    return true;
   }
 
   async #start() {
@@ -57,18 +81,13 @@ export class Stage {
     this.map.refresh();
   }
 
-  viewportFor(view, size, globe) {
-    if (!globe) return new FlatViewport({ ...view, ...size });
-    return this.views[1].makeViewport({ ...size, viewState: view });
-  }
-
   // Whether what was last asked for is on the screen.
   get current() {
     return this.state !== "loading" && !this.#shown.due;
   }
 
   // Nothing is drawn again unless it has changed, as that is slow without a GPU.
-  show(layers, viewport, view, globe) {
+  #show(layers, viewport, view, globe) {
     const before = this.#shown;
     const camera = [view, viewport.width, viewport.height, globe, this.withDeck];
     const content = layers.flatMap(({ id, props }) => [id, props.data, props.image, props.visible, props.opacity]);

@@ -3,9 +3,6 @@
 export const THEMES = {
   light: {
     dark: false,
-    sea: "#d6e5f0",
-    land: "#f7f6f1",
-    border: "#a3adb6",
     place: "#7b8792",
     text: "#1b2733",
     halo: "#ffffff",
@@ -18,9 +15,6 @@ export const THEMES = {
   },
   dark: {
     dark: true,
-    sea: "#101f30",
-    land: "#28333f",
-    border: "#5b6a7a",
     place: "#8796a5",
     text: "#eef3f8",
     halo: "#11171f",
