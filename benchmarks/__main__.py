@@ -20,7 +20,7 @@ def _parts(transmitters: int) -> dict[str, tuple[str, tuple[object, ...]]]:
         "contours": ("exports.contours", (None if transmitters >= 100_000 else transmitters // 4,)),
         "release": ("exports.against_release", (transmitters // 10,)),
         "first-map": ("first_map.measures", (transmitters, 3)),
-        "browser": ("browser.measures", (11,)),
+        "browser": ("browser.measures", (7,)),
         "world": ("screening.measures", ("world", transmitters)),
         "europe": ("screening.measures", ("Europe", transmitters)),
         "mode-1": ("exports.mode_1", ()),

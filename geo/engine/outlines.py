@@ -40,7 +40,7 @@ def effort(rule: PairRule, context: Context, *, clear: bool = False) -> Effort:
         return Effort(360.0, 0, 1024)
     if method != "modelled":
         return Effort(1.0, 9, 32)
-    return Effort(2.0, 1, 1) if rule.follows_terrain(context) else Effort(1.0, _ROUGH_ROUNDS, 1)
+    return Effort(3.0, 0, 1) if rule.follows_terrain(context) else Effort(1.0, _ROUGH_ROUNDS, 1)
 
 
 def _bearings_of_note(stations: Group) -> dict[int, list[float]]:
