@@ -13,7 +13,7 @@ from geo.base.text import count, km, number
 from geo.earth import places
 from geo.engine.assessment import CLEAR, Assessment, Finding
 from geo.engine.contours import Contour
-from geo.engine.coverage import compared
+from geo.engine.coverage import compared, look_up
 from geo.engine.verdicts import LEVELS, Level
 from geo.results.features import line_label
 from geo.results.filters import were_compared
@@ -142,10 +142,24 @@ def by_distance(finding: Finding) -> bool:
 def past_decisions(assessment: Assessment) -> list[dict[str, str]]:
     study = assessment.study
     return [
-        {"The finding was": item.summary, "State": standing(study, key), "Note": item.note, "Decided": item.date}
+        {
+            "The finding was": item.summary, "Now": _fate(assessment, key), "State": standing(study, key),
+            "Note": item.note, "Decided": item.date,
+        }
         for key, item in study.decisions.items()
         if not assessment.find(key)
-    ]
+    ]  # fmt: skip
+
+
+def _fate(assessment: Assessment, key: FindingKey) -> str:
+    """A finding that is gone has not always been cleared."""
+    stations = assessment.study.stations
+    if not all(station_id in stations for station_id in key[1]):
+        return "Station deleted"
+    if pair := look_up(assessment, key):
+        return pair.level.replace("_", " ").capitalize()
+    doubts = (item for row in map(stations.row, key[1]) for item in assessment.findings("not_assessed", row))
+    return "Not assessed" if any(len(item.rows) == 1 for item in doubts) else "No finding"
 
 
 def ring_legend(contours: Iterable[Contour]) -> list[dict[str, Any]]:

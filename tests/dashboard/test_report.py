@@ -7,6 +7,7 @@ import pytest
 
 import geo
 from benchmarks import workloads
+from dashboard.display.wording import past_decisions
 from dashboard.map.component import deck_folder
 from dashboard.report import render
 from geo.earth.terrain import Terrain
@@ -98,3 +99,14 @@ def test_the_baseline_is_judged_on_the_elevation_files(write_grid):
     now = assess(replace(modelled, method="threshold", baseline=modelled))
     # Behind the ridge the pair was clear, so the threshold's conflict is new. On smooth ground it was there already.
     assert ("<td>Added</td>" in render(now, terrain=terrain), "<td>Added</td>" in render(now)) == (True, False)
+
+
+def test_a_decided_conflict_that_is_gone_says_why():
+    study = study_of(station("feeder_es"), station("als", away(50)))
+    study = decide(study, next(assess(study).conflicts()).key, "agreed", "", "")
+    fates = {
+        "Clear": study.update("s2", lon=80),
+        "Not assessed": study.update("s2", frequency_mhz=15.5),
+        "Station deleted": study.remove("s2"),
+    }
+    assert [past_decisions(assess(later))[0]["Now"] for later in fates.values()] == list(fates)
