@@ -1,10 +1,14 @@
 """Whole processes, from the command to the finished file."""
 
+import compileall
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -54,8 +58,17 @@ def standoff(*words: object, out: Path | str = os.devnull, tree: Path = release.
 
 
 def start_up(repeats: int) -> Iterator[Measure]:
+    """From a copy of the source: with no bytecode, its worst case, and then compiled, as GeoPandas is."""
     example = workspace.examples()[workspace.FIRST_EXAMPLE]
-    turns = [(standoff("check", example).seconds, python("-c", "import geopandas").seconds) for _ in range(repeats)]
-    ours_s, theirs_s = map(median, zip(*turns, strict=True))
-    name = "`check` on a small study, against `import geopandas`"
-    yield Measure(name, ours_s / theirs_s, "×", f"{ms(ours_s)} against {ms(theirs_s)}", at_most=1.3)
+    with tempfile.TemporaryDirectory() as name:
+        tree = Path(name)
+        for package in ("geo", "dashboard", "data"):
+            shutil.copytree(release.ROOT / package, tree / package, ignore=shutil.ignore_patterns("__pycache__"))
+        for case in ("with no bytecode", "as installed"):
+            if case == "as installed":
+                compileall.compile_dir(tree, quiet=1)
+            check = partial(python, "-B", "-m", "dashboard", "check", example, tree=tree, ok=(1,))
+            turns = [(check().seconds, python("-c", "import geopandas").seconds) for _ in range(repeats)]
+            ours_s, theirs_s = map(median, zip(*turns, strict=True))
+            title = f"`check` on a small study, {case}, against `import geopandas`"
+            yield Measure(title, ours_s / theirs_s, "×", f"{ms(ours_s)} against {ms(theirs_s)}", at_most=1.3)

@@ -2,8 +2,10 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,12 +17,10 @@ from geo.base.files import read_bytes
 from geo.earth.terrain import Terrain
 from geo.engine.assessment import Assessment, assess, context_of
 from geo.errors import InputError
-from geo.formats import layouts, receipts
-from geo.formats.horizons import read_horizon, with_horizon
-from geo.formats.model import Layout
-from geo.formats.read import orbits
-from geo.formats.reading import Options, read_file
+from geo.formats import receipts
+from geo.formats.model import Layout, Options, Reading
 from geo.rules.base import Context
+from geo.study import studyfile
 from geo.study.model import METHODS, Study
 
 Method = StrEnum("Method", list(METHODS))  # type: ignore[misc]
@@ -74,9 +74,12 @@ def reading_options(
     ] = None,
 ) -> Options:
     columns, units = _assignments("--column", column), _assignments("--unit", unit)
-    return Options(
-        kind, columns, units, crs, skip_invalid, encoding, sheet, system, layouts.load(layout) if layout else ()
-    )
+    options = Options(kind, columns, units, crs, skip_invalid, encoding, sheet, system)
+    if layout:
+        from geo.formats import layouts
+
+        return replace(options, layouts=layouts.load(layout))
+    return options
 
 
 @dataclass(frozen=True)
@@ -95,11 +98,22 @@ class Loaded:
             raise InputError(f"{out} is a file being read. Give the output another name.")
 
 
+def _read(path: Path, options: Options) -> Reading:
+    """A saved study needs none of the importers, which take longer to load than a small study does to check."""
+    if options == Options() and os.path.isfile(path):
+        with suppress(OSError), path.open("rb") as stream:
+            if stream.peek().startswith(studyfile.OPENING) and (study := studyfile.as_saved(stream.read(), path.name)):
+                return Reading(study, path.name, is_study=True, has_settings=True)
+    from geo.formats.reading import read_file
+
+    return read_file(path, options, output.Progress())
+
+
 def load(paths: list[Path], options: Options, horizon: Sequence[str] = ()) -> Loaded:
     """The files as one study, which has the settings of the first."""
     studies, warnings, skipped = [], [], []
     for path in paths:
-        reading = read_file(path, options, output.Progress())
+        reading = _read(path, options)
         studies.append(reading.accept(options.skip_invalid))
         for receipt in receipts.saved(reading.receipts):
             output.tell("\n".join(receipt.lines()))
@@ -109,8 +123,14 @@ def load(paths: list[Path], options: Options, horizon: Sequence[str] = ()) -> Lo
             warnings.append(f"{path}: its method, {studies[-1].method}, is not used unless given with --method.")
     for message in (*(f"Warning: {warning}" for warning in warnings), *skipped):
         output.tell(message)
-    study = functools.reduce(Study.joined, orbits.together(studies, [path.name for path in paths]))
+    if len(paths) > 1:
+        from geo.formats.read import orbits
+
+        studies = list(orbits.together(studies, [path.name for path in paths]))
+    study = functools.reduce(Study.joined, studies)
     for item in horizon:
+        from geo.formats.horizons import read_horizon, with_horizon
+
         station, _, name = ("", "", item) if Path(item).exists() else item.rpartition("=")
         study = with_horizon(study, station, read_horizon(read_bytes(Path(name)), Path(name).name))
     return Loaded(study, warnings, skipped, paths, len(paths) == 1 and reading.is_study, reading.layout)

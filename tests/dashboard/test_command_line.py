@@ -209,6 +209,7 @@ sys.argv = ["standoff", "check", {str(EXAMPLE)!r}]
 with contextlib.suppress(SystemExit):
     main()
 assert not {{"pandas", "pyarrow", "scipy", "shapely", "rasterio", "streamlit"}} & set(sys.modules), sys.modules.keys()
+assert "geo.formats.reading" not in sys.modules
 import geo
 for module in pkgutil.walk_packages(geo.__path__, "geo."):
     __import__(module.name)

@@ -10,8 +10,7 @@ from dashboard.cli.options import takes_reading_options
 from geo.base import files
 from geo.base.text import count
 from geo.errors import InputError
-from geo.formats import layouts
-from geo.formats.reading import Options
+from geo.formats.model import Options
 from geo.study import studyfile
 
 
@@ -34,6 +33,8 @@ def import_(
     loaded.spare_inputs(out)
     if save_layout:
         loaded.spare_inputs(save_layout)
+        from geo.formats import layouts
+
         files.write_atomically(save_layout, layouts.as_text(options, save_layout.stem, loaded.layout).encode())
         output.tell(f"Saved the layout in {save_layout}.")
     files.write_atomically(out, studyfile.encode(loaded.study))
