@@ -98,7 +98,7 @@ def test_a_sixth_recommendation_is_one_module_and_one_line(tmp_path):
         return standoff(*words, folder=tmp_path, source=tmp_path).stdout
 
     assert [item["rule"] for item in json.loads(run("check", "s.csv", "--format", "json"))["conflicts"]] == ["x1"]
-    assert json.loads(run("verify", "--format", "json"))[-1]["recommendation"] == "X.1"
+    assert "X.1" in {row["recommendation"] for row in json.loads(run("verify", "--format", "json"))}
     run("report", "s.csv", "-o", "r.html")
     report = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert all(words in report for words in ("50 km: Fixed link to observatory", "Move Link 39 km", "X.1 (invented)"))

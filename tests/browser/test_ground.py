@@ -1,13 +1,14 @@
-"""Path profiles, the margin map and the climate, as a user meets them."""
-
 import json
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support import station, study_of
 
 DISH, BEHIND_THE_ALPS, ON_THE_PLAIN = (45.0, 8.6), (46.5, 7.6), (45.2, 9.2)
+
+pytestmark = pytest.mark.browser
 
 
 def test_the_ground_round_a_receiver(server, open_study):

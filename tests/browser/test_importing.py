@@ -3,6 +3,8 @@ from playwright.sync_api import expect
 
 from geo.study.model import Study
 
+pytestmark = pytest.mark.browser
+
 
 def test_a_default_on_the_receipt_is_given_a_column_and_saved_as_a_layout(server, open_study, tmp_path):
     for name in ("first", "second"):

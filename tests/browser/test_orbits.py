@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 import geo
+
+pytestmark = pytest.mark.browser
 
 
 def test_a_constellation_s_conflict_is_charted_and_cleared(open_study):

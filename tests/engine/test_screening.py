@@ -49,7 +49,9 @@ def test_threshold_equals_brute_force(records):
 @given(clusters())
 def test_no_rules_reach_hides_a_calculated_conflict(records):
     result = assessed(station("feeder_es"), station("als"), *records, method="calculated")
-    assert pairs_of(result) == baselines.all_pairs_calculated(result.study.stations).tolist()
+    assert (
+        pairs_of(result) == baselines.all_pairs_calculated(result.study.stations, np.arange(len(records) + 2)).tolist()
+    )
 
 
 @given(clusters(), st.floats(-180, 180))

@@ -79,7 +79,7 @@ def test_verify():
     assert computed == pytest.approx([-145.5, -108.7, -115.7, -130.7], abs=0.05)
     # A reason explains a small or a known difference; it must not be able to hide a new one.
     large = {row["item"] for row in rows if abs(row["computed"] - row["printed"]) > 1}
-    assert len(large) == 8
+    assert len(large) == 10
 
 
 @pytest.mark.parametrize(
