@@ -17,7 +17,7 @@ from data.borders.build import area_km2, country_area, decode_arcs
 from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.earth import borders
 from geo.earth.geodesy import earth_centred_km
-from geo.earth.zones import CELL_KM, CELLS_PER_DEG, Zone
+from geo.earth.zones import BANDS, CELL_KM, CELLS_PER_DEG, Zone
 
 SHAPE = (180 * CELLS_PER_DEG, 360 * CELLS_PER_DEG)
 COASTAL_KM = 50.0
@@ -63,7 +63,7 @@ def main() -> None:
         # The water starts about half a cell before its first centre.
         shore_km, _ = shore.query(centres_km(row, columns), distance_upper_bound=COASTAL_KM + CELL_KM / 2)
         zones[row, columns] = np.where(np.isfinite(shore_km), Zone.COASTAL, Zone.INLAND)
-    np.savez_compressed(Path(__file__).with_name("zones.npz"), zones=zones)
+    np.savez_compressed(Path(__file__).with_name("zones.npz"), *np.split(zones, BANDS))
 
 
 if __name__ == "__main__":

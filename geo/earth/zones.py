@@ -6,12 +6,14 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geo.base.arrays import BoolArray, FloatArray, floats
+from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
 from geo.base.resources import data_path
 from geo.earth.geodesy import MEAN_RADIUS_KM
 
 CELLS_PER_DEG = 30
 CELL_KM = 111.2 / CELLS_PER_DEG
+BANDS = 36
+"""The raster is stored in so many bands of latitude, from the north."""
 
 _SAMPLES = (np.arange(64) + 0.5) / 64
 _PATHS_AT_ONCE = 1024
@@ -33,18 +35,28 @@ def is_water(zones: ZoneArray) -> BoolArray:
 
 
 @cache
-def _raster() -> ZoneArray:
-    with np.load(data_path("zones", "zones.npz")) as archive:
-        return archive["zones"]
+def _raster() -> tuple[ZoneArray, set[int]]:
+    """And the bands that have been filled. All of them take longer to unpack than a small study does to check."""
+    return np.empty((180 * CELLS_PER_DEG, 360 * CELLS_PER_DEG), dtype=np.uint8), set()
+
+
+def _raster_with(rows: IntArray) -> ZoneArray:
+    raster, filled = _raster()
+    height = len(raster) // BANDS
+    if rows.size and (missing := set(range(rows.min() // height, rows.max() // height + 1)) - filled):
+        with np.load(data_path("zones", "zones.npz")) as archive:
+            for band in missing:
+                raster[band * height : (band + 1) * height] = archive[f"arr_{band}"]
+        filled |= missing
+    return raster
 
 
 def at(*, lat: ArrayLike, lon: ArrayLike) -> ZoneArray:
     """The `Zone` of the cell that holds each point. Large lakes are sea."""
-    raster = _raster()
-    rows, columns = raster.shape
+    rows, columns = 180 * CELLS_PER_DEG, 360 * CELLS_PER_DEG
     row = np.clip(((90 - np.asarray(lat)) * CELLS_PER_DEG).astype(np.intp), 0, rows - 1)
     column = np.floor((np.asarray(lon) + 180.0) * CELLS_PER_DEG).astype(np.intp) % columns
-    return raster.take(row * columns + column)
+    return _raster_with(row).take(row * columns + column)
 
 
 def exactly_at(*, lat: ArrayLike, lon: ArrayLike) -> ZoneArray:
