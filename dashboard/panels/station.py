@@ -59,7 +59,8 @@ def _when_clear(assessment: Assessment, row: int) -> tuple[str, str]:
 def _actions(session: Session, row: int) -> None:
     stations = session.study.stations
     station_id = stations.ids[row]
-    key = f"locked-{hash(station_id)}"
+    locked = station_form.as_text(stations, row, "locked") == "yes"
+    key = f"locked-{hash((station_id, locked))}"
 
     def lock() -> None:
         actions.update(session, {station_id: {"locked": "yes" if st.session_state[key] else None}}, "locking")
@@ -67,5 +68,4 @@ def _actions(session: Session, row: int) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Duplicate", icon=":material/content_copy:", on_click=actions.duplicate, args=(session,))
         st.button("Delete", icon=":material/delete:", on_click=actions.delete, args=(session, station_id))
-        widgets.hold(key, station_form.as_text(stations, row, "locked") == "yes")
-        st.checkbox("Locked", key=key, on_change=lock, help="It cannot be dragged, and advice never moves it.")
+        st.checkbox("Locked", locked, key=key, on_change=lock, help="It cannot be dragged, and advice never moves it.")

@@ -57,8 +57,6 @@ def show(session: Session, row: int) -> None:
     shown = {name: as_text(stations, row, name) for name in (*CORE[1:], *(item.name for item in items))}
     # A field belongs to one station and one stored value: what was typed for another can never be applied here.
     keys = {name: f"field-{hash((session.name, station_id, name, value))}" for name, value in shown.items()}
-    for name, key in keys.items():
-        st.session_state.setdefault(key, shown[name])
 
     def apply() -> None:
         typed = {name: st.session_state[key] for name, key in keys.items() if st.session_state[key] != shown[name]}
@@ -75,16 +73,16 @@ def show(session: Session, row: int) -> None:
     orbit = [item for name in _ORBIT for item in items if item.name == name]
     rest = [item for item in items if item not in orbit]
     with st.form(f"station-{hash((session.name, station_id))}", border=False):
-        st.text_input("Name", key=keys["name"])
+        st.text_input("Name", shown["name"], key=keys["name"])
         for column, (name, label) in zip(st.columns(2), {"lat": "Latitude", "lon": "Longitude"}.items(), strict=True):
-            column.text_input(label, key=keys[name])
+            column.text_input(label, shown[name], key=keys[name])
         _fields(sorted(filter(leads, rest), key=lambda item: _is_wide(item) and item.name != "system"), shown, keys)
         if orbit:
             with st.expander("Orbit", expanded=True):
                 widgets.faint("Type a circular orbit, with planes for a Walker constellation, or paste elements.")
                 _fields(orbit, shown, keys)
         with st.expander("More fields"):
-            st.selectbox("Kind", list(KINDS), format_func=kind_label, key=keys["kind"])
+            st.selectbox("Kind", list(KINDS), list(KINDS).index(kind), format_func=kind_label, key=keys["kind"])
             _fields(sorted((item for item in rest if not leads(item)), key=_is_wide), shown, keys)
         st.form_submit_button("Apply", type="primary", on_click=apply, key="apply", width="stretch")
     if track := stations.track(row):
@@ -107,17 +105,18 @@ def _fields(items: Sequence[Field], shown: Mapping[str, str], keys: Mapping[str,
 
 
 def _field(place: Any, item: Field, shown: Mapping[str, str], key: str) -> None:
-    kind, label = shown["kind"], label_of(item)
+    kind, label, value = shown["kind"], label_of(item), shown[item.name]
     default = item.default(kind, shown.get("system"))
     if choices := item.choices_for(kind):
         unset = f"{choices[default]} (default)" if isinstance(default, str) else "Not given"
+        listed = list(dict.fromkeys(["", *choices, value]))
         place.selectbox(
-            label, ["", *choices], format_func=lambda choice: choices.get(choice, unset), key=key, help=item.help
+            label, listed, listed.index(value), lambda choice: choices.get(choice, choice or unset), key, item.help
         )
         return
     hint = f"{number(default)} (default)" if isinstance(default, int | float) else "Not given"
     if item.varies_with or item.name in _LONG_TEXT:
-        height = 110 if len(shown[item.name]) > 70 else 68
-        place.text_area(label, key=key, placeholder=hint, help=item.help, height=height)
+        height = 110 if len(value) > 70 else 68
+        place.text_area(label, value, key=key, placeholder=hint, help=item.help, height=height)
     else:
-        place.text_input(label, key=key, placeholder=hint, help=item.help)
+        place.text_input(label, value, key=key, placeholder=hint, help=item.help)

@@ -4,6 +4,7 @@ const NOTE = ".st-key-note textarea";
 const PANEL = ".st-key-panel";
 const DIALOG_CLOSE = "[role=dialog] button[aria-label=Close]";
 const PAUSE_MS = 700;
+const SENDING_MS = 200;
 
 // Streamlit would add a step to the browser's history for each click.
 function writeAddress(parameters) {
@@ -20,11 +21,22 @@ function writeAddress(parameters) {
 class Notes {
   #unsent = null;
   #timer = 0;
+  #sentAt = -Infinity;
   #typedHere = new Set();
 
   constructor() {
     document.addEventListener("input", ({ target }) => target.matches(NOTE) && this.#typed(target));
     addEventListener("pointerdown", () => this.#send(), true);
+    addEventListener("click", (event) => this.#holdLink(event), true);
+  }
+
+  // A note sent just after the click would ask for its own page again, and the link would seem dead.
+  #holdLink(event) {
+    const link = event.target.closest?.("a[data-testid]");
+    if (!link || !event.isTrusted || performance.now() - this.#sentAt > SENDING_MS) return;
+    event.preventDefault();
+    event.stopPropagation();
+    setTimeout(() => link.click(), SENDING_MS);
   }
 
   #typed(area) {
@@ -36,7 +48,9 @@ class Notes {
   }
 
   #send() {
-    this.#unsent?.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", ctrlKey: true, bubbles: true }));
+    if (!this.#unsent) return;
+    this.#sentAt = performance.now();
+    this.#unsent.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", ctrlKey: true, bubbles: true }));
     this.#unsent = null;
   }
 

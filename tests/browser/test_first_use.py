@@ -17,7 +17,7 @@ def test_a_new_user_places_drags_plots_and_exports(server, open_study):
     box = tab.map.bounding_box()
     assert box["y"] + box["height"] < 768
     assert box["width"] * box["height"] > 1366 * 768 / 2
-    assert tab.state("map.basemap.at(5).countries.length") > 200
+    assert tab.state("map.basemap.labels.shown.length") > 5
 
     tab.look_at(12, 46, 32, 56)
     tab.click_at(50, 20)

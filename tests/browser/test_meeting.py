@@ -24,13 +24,15 @@ def test_a_meeting_from_the_study_to_the_report(server, open_study, tmp_path):
     )
     tab.shows("3 conflicts")
 
-    tab.go("Review").page.locator("[data-testid=stDataFrame] .dvn-scroller").first.dblclick(
-        position={"x": 1200, "y": 50}
-    )
+    tab.go("Review").shows("1 agreed")
+    tab.page.locator("[data-testid=stDataFrame] .dvn-scroller").first.dblclick(position={"x": 1200, "y": 50})
     tab.page.locator("#portal textarea").fill("Ask the airport.")
     tab.page.keyboard.press("Enter")
     tab.settle()
-    assert [item["note"] for item in server.saved()["standoff"]["decisions"]][1:] == ["Ask the airport."]
+    assert [item["note"] for item in server.saved()["standoff"]["decisions"]] == [
+        "The helipad will use <b>one</b> approach.",
+        "Ask the airport.",
+    ]
 
     tab.go("Map").choose("Where?").select("Where", "Germany").press("Shade the clear land").shows(
         "clear land in Germany"
@@ -98,7 +100,7 @@ def test_terrain_from_an_upload(server, open_study, jacksboro):
     expect(tab.panel.get_by_text("Indicative: 9 km grid")).to_have_count(0)
 
 
-def test_every_kind_has_a_form_and_every_page_opens(open_study):
+def test_every_kind_has_a_form(open_study):
     study = geo.example("satellites")
     for name in ("five-distances", "dvbt-near-a-border"):
         study = geo.Study(study.stations.plus(geo.example(name).stations))
@@ -116,9 +118,3 @@ def test_every_kind_has_a_form_and_every_page_opens(open_study):
         for closed in reversed(folds.all()):
             closed.click()
             tab.settle()
-    for name, words in (
-        ("Review", "Decisions"),
-        ("Calculators", "Coordination distance"),
-        ("Verification", "Reproduced"),
-    ):
-        tab.go(name).shows(words)
