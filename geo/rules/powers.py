@@ -34,15 +34,17 @@ def _stated(group: "Group", name: str) -> FloatArray:
 
 def _width_mhz(group: "Group") -> FloatArray:
     """What a total power is spread over; NaN where that is unknown. A tuning range is no such width."""
-    width_mhz = group.plain("bandwidth_mhz")
-    if group.kind == "fixed_tx":  # SA.1626 eq. 1. A symbol rate never exceeds the bandwidth.
-        symbol_rate_mhz = group.plain("bit_rate_mbps") / np.log2(group.plain("modulation_states"))
-        return np.maximum(np.fmin(symbol_rate_mhz, width_mhz), _NARROWEST_LINK_MHZ)
-    is_range = group.states("tuning_range_mhz")
-    if is_range.any():
+    stated_mhz = width_mhz = group.plain("bandwidth_mhz")
+    if group.states("tuning_range_mhz").any():
         range_mhz = group.plain("tuning_range_mhz")
-        is_range = (width_mhz >= range_mhz) & (range_mhz > 0)
-    return np.where(is_range, np.nan, width_mhz)
+        width_mhz = np.where((stated_mhz >= range_mhz) & (range_mhz > 0), np.nan, stated_mhz)
+    if group.kind != "fixed_tx":
+        return width_mhz
+    # SA.1626 eq. 1. A symbol rate never exceeds the bandwidth.
+    symbol_rate_mhz = np.fmin(group.plain("bit_rate_mbps") / np.log2(group.plain("modulation_states")), stated_mhz)
+    # One that states what it radiates in a channel is not Table 5's link, and does not borrow that bit rate.
+    own = (group.states(EIRP) | group.states(ERP)) & ~group.states("bit_rate_mbps") & ~np.isnan(width_mhz)
+    return np.maximum(np.where(own, width_mhz, symbol_rate_mhz), _NARROWEST_LINK_MHZ)
 
 
 def gain_dbi(group: "Group") -> FloatArray:
@@ -107,9 +109,8 @@ def faults(group: "Group") -> tuple[dict[str, BoolArray], dict[str, BoolArray]]:
         lacks = "bandwidth_mhz" if other != POWER else "gain_dbi" if name == ERP else "gain_dbi and bandwidth_mhz"
         unknown[f"its {other} cannot be turned into {name} without {lacks}; state those, or {name}"] = lost & ~known
         unused[f"its {other} is not used without {lacks}"] = lost & known
-        unused[f"its {other} gives over 1 dB less than its other values, and the strongest is used"] = (
-            level < strongest - 1
-        )
+        weaker = (level < strongest - 1) & (group.states("gain_dbi") | (other != POWER))
+        unused[f"its {other} gives over 1 dB less than its other values, and the strongest is used"] = weaker
     if group.kind == "fixed_tx" and EIRP in found:
         only_density = group.states(EIRP) & ~group.states(POWER) & ~group.states(ERP)
         for other in ("bit_rate_mbps", "modulation_states"):

@@ -158,6 +158,7 @@ def test_separate_channels_earn_decibels(sender, rejection_db):
         (GATEWAY, "als", {"power_dbw": 30, "gain_dbi": 33, "bandwidth_mhz": 1, "erp_dbw": 1}, {"eirp_dbw_mhz": 63}),
         (DISH, "aircraft_mobile", {"power_dbw": 20, "gain_dbi": 3, "bandwidth_mhz": 1}, {"eirp_dbw_mhz": 23}),
         (DISH, "fixed_tx", {"power_dbw": 0, **ranging(14_800, 15_350)}, {"power_dbw": 0}),
+        (DISH, "fixed_tx", {"erp_dbw": 47.85, "bandwidth_mhz": 100}, {"eirp_dbw_mhz": 30}),
         (RADAR, "dvbt", {"eirp_dbw_mhz": 52.15 - 10 * math.log10(8)}, {"erp_dbw": 50}),
         (RADAR, "dvbt", {"power_dbw": 40, "gain_dbi": 12.15, "erp_dbw": "90:30 270:20"}, {"erp_dbw": 40}),
     ],
