@@ -84,7 +84,8 @@ def jacksboro(write_grid):
 @pytest.fixture(scope="module")
 def browser():
     try:
-        with chromium() as launched:
+        # Compositing on an emulated GPU takes a quarter of a test's work.
+        with chromium("--disable-gpu-compositing") as launched:
             yield launched
     except NoBrowserError as error:
         pytest.skip(str(error))  # Never in CI, which names its browser in STANDOFF_CHROMIUM.

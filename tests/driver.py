@@ -26,13 +26,13 @@ class NoBrowserError(Exception):
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     """The one named by STANDOFF_CHROMIUM or on PATH; failing that, Playwright's own, or an installed Chrome or Edge."""
     path = os.environ.get("STANDOFF_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     with sync_playwright() as playwright:
         for choice in [{"executable_path": path}] if path else [{}, {"channel": "chrome"}, {"channel": "msedge"}]:
             with suppress(*[] if path else [Error]):
-                browser = playwright.chromium.launch(args=FLAGS, **choice)
+                browser = playwright.chromium.launch(args=[*FLAGS, *flags], **choice)
                 break
         else:
             raise NoBrowserError("no Chromium, Chrome or Edge was found; `playwright install chromium` fetches one")
