@@ -7,8 +7,8 @@ import math
 from geo.engine import explain
 from geo.engine.verdicts import solve
 from geo.results import passages
-from geo.rules.base import first
 from geo.rules.groups import Group
+from geo.rules.solution import first
 from geo.study.decisions import standing
 
 

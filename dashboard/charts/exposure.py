@@ -8,10 +8,11 @@ from dashboard.charts.model import PALETTE, Chart, Series
 from geo.base.arrays import spans
 from geo.engine.assessment import Finding
 from geo.recommendations.sa1626 import fixed, relay_users
-from geo.rules.base import Context, first
+from geo.rules.base import Context
 from geo.rules.groups import Group
-from geo.rules.system_rule import UNHEARD_DB, Judgement, SystemRule, level_db
-from geo.rules.systems import System
+from geo.rules.solution import first
+from geo.rules.space.system_rule import UNHEARD_DB, Judgement, SystemRule, level_db
+from geo.rules.space.systems import System
 
 _SHARE = "Share of time for which it is exceeded, %"
 

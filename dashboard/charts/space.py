@@ -12,7 +12,7 @@ from geo.radio import pfd
 from geo.recommendations import RULES, m1827
 from geo.rules.base import Context
 from geo.rules.groups import Group
-from geo.rules.pfd_rule import PfdRule
+from geo.rules.space.pfd_rule import PfdRule
 
 
 def mask_series(mask: pfd.Mask, name: str, style: str = "line", shift_db: float = 0.0) -> Series:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from geo.base.arrays import floats
 from geo.engine.assessment import Finding
 from geo.engine.contours import Contour
-from geo.rules.moments import Moment
+from geo.rules.space.moments import Moment
 from geo.study.stations import Stations
 
 _KM_PER_DEG = 111.2

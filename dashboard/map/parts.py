@@ -16,8 +16,8 @@ from geo.base.text import km
 from geo.earth import geodesy
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour
-from geo.rules import satellites
 from geo.rules.base import PairRule
+from geo.rules.space import satellites
 from geo.study.kinds import KIND_IDS
 from geo.study.stations import Stations
 

@@ -15,7 +15,7 @@ from geo.base.text import number
 from geo.engine.contours import Contour, of_rows, rows_around
 from geo.review.comparison import Difference, differences
 from geo.rules.base import PairRule
-from geo.rules.moments import worst_moment
+from geo.rules.space.moments import worst_moment
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 

@@ -11,7 +11,7 @@ from dashboard.state.session import Session
 from geo.base.text import count, km
 from geo.earth import airports, geodesy, places
 from geo.errors import InputError
-from geo.rules.base import first
+from geo.rules.solution import first
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 

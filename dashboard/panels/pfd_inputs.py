@@ -14,7 +14,7 @@ from geo.formats.table import quoted
 from geo.radio import pfd
 from geo.recommendations import ALL_MASKS
 from geo.rules.groups import Group
-from geo.rules.pfd_rule import radiating
+from geo.rules.space.pfd_rule import radiating
 from geo.study.profiles import Profile
 
 _SOURCES = ("Constant e.i.r.p.", "Constant pfd", "Table of e.i.r.p.", "Table of pfd")

@@ -9,9 +9,9 @@ from dashboard.display import markup, widgets
 from dashboard.state.session import Session
 from geo.base.text import number
 from geo.review import sky
-from geo.rules.base import first
 from geo.rules.groups import Group
-from geo.rules.moments import worst_moment
+from geo.rules.solution import first
+from geo.rules.space.moments import worst_moment
 
 _MOST_TRACES = 12
 _GRID = "rgba(127,140,153,0.3)"

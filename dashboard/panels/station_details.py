@@ -18,10 +18,10 @@ from geo.recommendations import m1827
 from geo.recommendations.m1830 import channels
 from geo.recommendations.s1341.astronomy import RADIO_ASTRONOMY
 from geo.review import countries
-from geo.rules import horizons
-from geo.rules.base import first
+from geo.rules.ground import horizons
 from geo.rules.groups import Group
-from geo.rules.system_rule import UNHEARD_DB
+from geo.rules.solution import first
+from geo.rules.space.system_rule import UNHEARD_DB
 from geo.study.fields import FIELDS
 
 Section = Callable[[Session, Group], None]

@@ -12,8 +12,9 @@ from dashboard.map.lines import key_from
 from dashboard.state.session import Session
 from geo.earth import geodesy
 from geo.engine.assessment import Finding
-from geo.rules.base import Advice, first
-from geo.rules.moments import worst_moment
+from geo.rules.remedies import Advice
+from geo.rules.solution import first
+from geo.rules.space.moments import worst_moment
 from geo.study.kinds import KINDS
 from geo.study.model import FindingKey, Study
 from geo.study.stations import Stations, new_id

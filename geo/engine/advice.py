@@ -11,7 +11,7 @@ from geo.base.text import compass, km, number
 from geo.earth import geodesy
 from geo.engine.screening import collected, screen
 from geo.rules import powers
-from geo.rules.base import Context, PairRule, first
+from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import (
     FILTER,
@@ -23,6 +23,7 @@ from geo.rules.remedies import (
     Remedy,
     lower_power,
 )
+from geo.rules.solution import first
 from geo.study.fields import TRACK
 from geo.study.kinds import KINDS
 from geo.study.profiles import Profile

@@ -15,8 +15,8 @@ from geo.earth import geodesy, polygons
 from geo.engine.outlines import Effort, effort, outlines
 from geo.errors import InputError
 from geo.recommendations import RULES
-from geo.rules.base import Context, PairRule, Rule, Side, Zone
-from geo.rules.groups import Group
+from geo.rules.base import Context, PairRule, Rule, Zone
+from geo.rules.groups import Group, Side
 from geo.study.fields import FIELDS, TRACK
 from geo.study.kinds import KIND_IDS, KINDS
 from geo.study.stations import Stations

@@ -12,9 +12,10 @@ from geo.engine.assessment import Assessment, Finding
 from geo.engine.encounters import encounter
 from geo.engine.results import RuleResult
 from geo.engine.verdicts import FAILS_CALCULATION, judge, reach_km
-from geo.rules.base import PairRule, StationRule, first
+from geo.rules.base import PairRule, StationRule
 from geo.rules.groups import Group
 from geo.rules.neighbours import nearest, neighbours
+from geo.rules.solution import first
 from geo.study.model import FindingKey
 
 _SHORTLIST = 12

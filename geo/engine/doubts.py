@@ -10,8 +10,8 @@ import numpy as np
 from geo.base.text import km
 from geo.engine.contours import Contour, centres_of, traced
 from geo.engine.outlines import SKETCH
-from geo.rules.base import Context, PairRule, Side
-from geo.rules.groups import Group
+from geo.rules.base import Context, PairRule
+from geo.rules.groups import Group, Side
 from geo.study.fields import FIELDS, TRACK
 from geo.study.stations import Stations
 

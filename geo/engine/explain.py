@@ -10,9 +10,10 @@ from geo.engine.advice import advise
 from geo.engine.assessment import Finding
 from geo.engine.encounters import Encounter, encounter
 from geo.engine.verdicts import solve
-from geo.rules.base import Context, PairRule, StationRule, Term, Working, first
+from geo.rules.base import Context, PairRule, StationRule, Working
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group, Pairs
+from geo.rules.solution import Term, first
 from geo.study.fields import fields_of
 from geo.study.kinds import KINDS, SYSTEMS
 

@@ -9,8 +9,8 @@ import numpy as np
 from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.earth import geodesy
 from geo.engine.verdicts import clear_beyond, solve
-from geo.rules.base import Context, PairRule, Side
-from geo.rules.groups import Group, Pairs
+from geo.rules.base import Context, PairRule
+from geo.rules.groups import Group, Pairs, Side
 from geo.study.profiles import Profile
 
 

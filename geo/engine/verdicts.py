@@ -8,10 +8,11 @@ import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray
 from geo.base.text import km
-from geo.rules.base import Context, PairRule, Solution, Term, first
+from geo.rules.base import Context, PairRule
 from geo.rules.enforcing import enforced
 from geo.rules.groups import Group, Pairs
 from geo.rules.reference_pair import worked
+from geo.rules.solution import Solution, Term, first
 
 Level = Literal["conflict", "violation", "not_assessed", "warning", "clear"]
 LEVELS: tuple[Level, ...] = ("conflict", "violation", "not_assessed", "warning")

@@ -9,9 +9,9 @@ import numpy as np
 from geo.base.arrays import BoolArray, FloatArray
 from geo.earth import geodesy
 from geo.radio import link, p528, patterns
-from geo.rules import earth_stations
 from geo.rules.base import OURS, Context, PairRule, Party
 from geo.rules.conditions import OnPair, OnStation, in_doubt
+from geo.rules.ground import earth_stations
 from geo.rules.groups import Group, Pairs
 from geo.rules.recommendation import Printed, Recommendation
 from geo.rules.reference_pair import worked

@@ -20,7 +20,7 @@ from geo.recommendations import RULES
 from geo.results import distances, tables
 from geo.results.filters import Shown
 from geo.rules.base import Context, PairRule
-from geo.rules.moments import worst_moment
+from geo.rules.space.moments import worst_moment
 from geo.study.stations import Stations
 from geo.study.validation import objects
 

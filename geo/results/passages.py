@@ -5,7 +5,7 @@ from typing import Any
 
 from geo.base.text import km, number
 from geo.engine.encounters import Encounter, Flight
-from geo.rules.base import first
+from geo.rules.solution import first
 from geo.study.tracks import Track, iso_time
 
 

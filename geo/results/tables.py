@@ -17,8 +17,9 @@ from geo.engine.results import VIOLATION, RuleResult
 from geo.engine.screening import PairTable
 from geo.engine.verdicts import LEVELS, Level
 from geo.results import distances, passages
-from geo.rules.base import PairRule, Rule, Solution
+from geo.rules.base import PairRule, Rule
 from geo.rules.groups import Group
+from geo.rules.solution import Solution
 from geo.study.decisions import standing
 from geo.study.stations import Stations
 

@@ -15,9 +15,10 @@ from geo.errors import InputError
 from geo.radio import paths
 from geo.recommendations import RULES
 from geo.review.profile import on_ground, source_for, within_model
-from geo.rules.base import Context, PairRule, PathBudget, first
+from geo.rules.base import Context, PairRule
+from geo.rules.ground.over_ground import CREST_ALLOWANCE, ridge_gain_db
 from geo.rules.groups import Group, Pairs
-from geo.rules.over_ground import CREST_ALLOWANCE, ridge_gain_db
+from geo.rules.solution import PathBudget, first
 from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS
 from geo.study.profiles import Profile

@@ -17,9 +17,10 @@ from geo.radio import paths
 from geo.radio.p452 import FREQUENCY_RANGE_MHZ, LONGEST_KM, TIME_RANGE_PERCENT
 from geo.radio.p452.diffraction import wavelength_m
 from geo.recommendations import RULES
-from geo.rules.base import Context, PairRule, Term, first
+from geo.rules.base import Context, PairRule
+from geo.rules.ground.over_ground import ridge_gain_db
 from geo.rules.groups import Group
-from geo.rules.over_ground import ridge_gain_db
+from geo.rules.solution import Term, first
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 

@@ -16,11 +16,11 @@ from geo.engine.screening import screen
 from geo.engine.verdicts import reach_km
 from geo.errors import InputError
 from geo.recommendations import RULES
-from geo.rules import system_siting
 from geo.rules.aggregate import AggregateRule
-from geo.rules.base import Context, PairRule, Side
-from geo.rules.groups import Group
-from geo.rules.system_rule import SystemRule
+from geo.rules.base import Context, PairRule
+from geo.rules.groups import Group, Side
+from geo.rules.space import system_siting
+from geo.rules.space.system_rule import SystemRule
 from geo.study.fields import TRACK
 from geo.study.kinds import KINDS
 from geo.study.model import Study

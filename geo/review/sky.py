@@ -10,7 +10,7 @@ from geo.orbits.elements import DAY_S
 from geo.orbits.motion import EARTH_RADIUS_KM, GEOSTATIONARY_KM, TURN, directions
 from geo.orbits.sky import Beams
 from geo.rules.groups import Group
-from geo.rules.systems import System, systems
+from geo.rules.space.systems import System, systems
 
 MOST_FOLLOWED = 400
 """Satellites of one system."""

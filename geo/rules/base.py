@@ -10,23 +10,14 @@ from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, Progress
 from geo.base.text import number
 from geo.earth.terrain import Terrain
 from geo.rules import channels
-from geo.rules.channels import channel_edges_mhz as channel_edges_mhz
+from geo.rules.channels import channel_edges_mhz
 from geo.rules.conditions import Condition
-from geo.rules.groups import Group, Pairs
-from geo.rules.groups import Side as Side
-from geo.rules.remedies import FLY_LOWER as FLY_LOWER
-from geo.rules.remedies import LOWER_EIRP as LOWER_EIRP
-from geo.rules.remedies import RAISE_ELEVATION as RAISE_ELEVATION
-from geo.rules.remedies import SHIELD_VICTIM as SHIELD_VICTIM
-from geo.rules.remedies import Advice as Advice
-from geo.rules.remedies import Remedy as Remedy
-from geo.rules.remedies import lower_eirp as lower_eirp
-from geo.rules.remedies import rounded_up as rounded_up
-from geo.rules.solution import Flags as Flags
-from geo.rules.solution import PathBudget as PathBudget
-from geo.rules.solution import Solution as Solution
-from geo.rules.solution import Term as Term
-from geo.rules.solution import first as first
+from geo.rules.groups import Group, Pairs, Side
+from geo.rules.remedies import (
+    Advice,
+    Remedy,
+)
+from geo.rules.solution import Flags, PathBudget, Solution, Term
 from geo.study.stations import Stations
 
 OURS = "Standoff's choice"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from geo.rules import over_ground
 from geo.rules.base import Context, PairRule
 from geo.rules.conditions import Covered, OnPair
+from geo.rules.ground import over_ground
 from geo.rules.groups import Pairs
 from geo.rules.solution import Solution
 

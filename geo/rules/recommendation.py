@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from geo.radio.pfd import Mask
-from geo.rules.base import Rule, first
+from geo.rules.base import Rule
+from geo.rules.solution import first
 
 
 @dataclass(frozen=True)

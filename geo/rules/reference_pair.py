@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from geo.rules.base import Context, PairRule, Solution, first
+from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
+from geo.rules.solution import Solution, first
 
 
 def worked(

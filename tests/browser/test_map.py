@@ -7,7 +7,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from geo.rules.groups import Group
-from geo.rules.satellites import crafts
+from geo.rules.space.satellites import crafts
 from geo.study.model import Study
 from geo.study.stations import Stations
 from tests.support import GEOD, INLAND, away, km_between, station, study_of

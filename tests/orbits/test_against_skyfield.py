@@ -8,7 +8,7 @@ from skyfield.framelib import itrs
 
 import geo
 from geo.orbits import motion
-from geo.rules.satellites import MOTION_COLUMNS, motions
+from geo.rules.space.satellites import MOTION_COLUMNS, motions
 from tests.orbits.support import omm, satellite, walker
 from tests.support import study_of
 

@@ -15,8 +15,8 @@ from geo.recommendations.sa1626.fixed import RULE
 from geo.results import tables
 from geo.rules.base import Context
 from geo.rules.groups import Group
-from geo.rules.moments import worst_moment
-from geo.rules.system_siting import clear_places
+from geo.rules.space.moments import worst_moment
+from geo.rules.space.system_siting import clear_places
 from tests.orbits.support import advice_that_clears, judged, omm, satellite, walker
 from tests.support import assessed, found, messages, station, study_of
 

@@ -5,8 +5,8 @@ from geo.earth.terrain import Terrain
 from geo.engine.contours import contours_of
 from geo.engine.explain import explain
 from geo.results import tables
-from geo.rules import horizons
 from geo.rules.base import Context
+from geo.rules.ground import horizons
 from tests.support import assessed, away, found, messages, required_km, station, study_of
 
 WALLOPS = (37.92, -75.48)

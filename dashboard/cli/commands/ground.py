@@ -52,7 +52,7 @@ def horizon(
     terrain: TerrainPaths = None,
 ) -> None:
     """Compute each earth station's horizon profile from elevation files, and save it in the study."""
-    from geo.rules import horizons
+    from geo.rules.ground import horizons
     from geo.storage.store import Store
 
     if not (ground := _open(terrain)):

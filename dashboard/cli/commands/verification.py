@@ -3,10 +3,7 @@
 from collections import Counter
 
 from dashboard.cli import output
-from dashboard.cli.options import (
-    PlainFormat,
-    TableOrJson,
-)
+from dashboard.cli.options import PlainFormat, TableOrJson
 
 
 def verify(shape: TableOrJson = PlainFormat.table) -> None:

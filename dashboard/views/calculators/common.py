@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.display import widgets
-from geo.rules.base import Solution
+from geo.rules.solution import Solution
 from geo.study.fields import FIELDS
 
 

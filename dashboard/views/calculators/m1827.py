@@ -9,7 +9,7 @@ from dashboard.charts.model import Chart, Series
 from dashboard.views.calculators.common import ask, metrics
 from geo.base.text import number
 from geo.recommendations.m1827 import EXAMPLES, limits
-from geo.rules.base import first
+from geo.rules.solution import first
 
 _CASES = {"1: radionavigation takes 3 %": 3, "2: there is none": 0, "3: it takes more than 3 %": 4}
 

@@ -8,8 +8,8 @@ from dashboard.views.calculators.common import ask, ask_fields, metrics, working
 from geo.base.text import km, number
 from geo.recommendations.m1830.receivers import RECEIVERS
 from geo.recommendations.m1830.rules import SINGLE
-from geo.rules.base import first
 from geo.rules.reference_pair import term, worked
+from geo.rules.solution import first
 from geo.study.fields import FIELDS
 
 _AT_A_DISTANCE = ("Field at the receiver", "Field on this model", "Margin")

@@ -11,8 +11,8 @@ from dashboard.views.calculators.common import ask, ask_fields, metrics, working
 from geo.base.text import km, number
 from geo.radio import link
 from geo.recommendations.s1341 import annex1, annex2, printed
-from geo.rules.base import first
 from geo.rules.reference_pair import worked
+from geo.rules.solution import first
 
 
 def _system(inputs: Any, names: Any) -> str:

@@ -12,8 +12,8 @@ from dashboard.views.calculators.common import ask, ask_fields, metrics, working
 from geo.base.arrays import spans
 from geo.base.text import km, number
 from geo.recommendations.sa1626 import downlinks, experiment, fixed, printed, relay_budget, separation
-from geo.rules.base import first
 from geo.rules.reference_pair import term, worked
+from geo.rules.solution import first
 from geo.study.kinds import FIXED_SYSTEMS
 
 

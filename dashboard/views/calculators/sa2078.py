@@ -10,8 +10,8 @@ from dashboard.display import widgets
 from dashboard.views.calculators.common import ask_fields, metrics, working
 from geo.base.text import km
 from geo.recommendations.sa2078 import RULE, SITES
-from geo.rules.base import first
 from geo.rules.reference_pair import worked
+from geo.rules.solution import first
 
 
 def _distance(inputs: Any, results: Any) -> None:

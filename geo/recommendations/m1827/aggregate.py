@@ -17,13 +17,15 @@ from geo.recommendations.m1827.limits import AIRPORT, ANNEX, UPLINK
 from geo.recommendations.m1827.search import Airports, Worst
 from geo.rules import powers
 from geo.rules.aggregate import AggregateRule
-from geo.rules.base import Advice, Check, Context, Party, Term, Working, Zone, first, rounded_up
+from geo.rules.base import Check, Context, Party, Working, Zone
 from geo.rules.groups import Group
-from geo.rules.moments import Moment
-from geo.rules.orbit_conditions import ORBIT
-from geo.rules.pfd_rule import footprint
-from geo.rules.system_rule import percent, place_text, time_text
-from geo.rules.systems import System, systems
+from geo.rules.remedies import Advice, rounded_up
+from geo.rules.solution import Term, first
+from geo.rules.space.moments import Moment
+from geo.rules.space.orbit_conditions import ORBIT
+from geo.rules.space.pfd_rule import footprint
+from geo.rules.space.system_rule import percent, place_text, time_text
+from geo.rules.space.systems import System, systems
 from geo.study.stations import Stations
 from geo.study.tracks import iso_time
 

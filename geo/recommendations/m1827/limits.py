@@ -8,20 +8,12 @@ from numpy.typing import ArrayLike
 from geo.base.arrays import FloatArray, floats
 from geo.base.text import number
 from geo.radio import link
-from geo.rules.base import (
-    OURS,
-    Check,
-    Context,
-    Party,
-    StationRule,
-    Term,
-    Working,
-    first,
-    lower_eirp,
-)
+from geo.rules.base import OURS, Check, Context, Party, StationRule, Working
 from geo.rules.groups import Group
-from geo.rules.orbit_conditions import whole_pattern
-from geo.rules.satellites import ORBIT_FIELDS, crafts
+from geo.rules.remedies import lower_eirp
+from geo.rules.solution import Term, first
+from geo.rules.space.orbit_conditions import whole_pattern
+from geo.rules.space.satellites import ORBIT_FIELDS, crafts
 from geo.study.profiles import Profile
 from geo.study.stations import Stations
 

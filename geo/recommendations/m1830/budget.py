@@ -7,9 +7,9 @@ import numpy as np
 from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.radio import link, p528_uhf, p1546
 from geo.recommendations.m1830.receivers import CROSS_POLARIZATION_DB, RECEIVERS
-from geo.rules.earth_stations import elevation_deg
+from geo.rules.ground.earth_stations import elevation_deg
+from geo.rules.ground.over_ground import LONGEST_KM
 from geo.rules.groups import Group, Pairs
-from geo.rules.over_ground import LONGEST_KM
 from geo.rules.solution import PathBudget
 
 TIME_PERCENT = 10.0

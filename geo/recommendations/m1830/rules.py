@@ -12,9 +12,9 @@ from geo.radio import link, p1546
 from geo.recommendations.m1830 import budget
 from geo.recommendations.m1830.budget import DVBT_BANDWIDTH_MHZ, Budget
 from geo.recommendations.m1830.receivers import RECEIVERS
-from geo.rules import over_ground, sea_paths
 from geo.rules.base import OURS, Context, PairRule, Party
 from geo.rules.conditions import Covered, OnPair, OnStation, in_doubt
+from geo.rules.ground import over_ground, sea_paths
 from geo.rules.groups import Group, Pairs, Side
 from geo.rules.remedies import LOWER_EIRP, SHIELD_VICTIM
 from geo.rules.solution import Solution, Term, first

@@ -12,12 +12,14 @@ from geo.orbits.sky import Beams, Emission
 from geo.radio import link
 from geo.recommendations.s1341.annex2 import MASK, RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ
 from geo.recommendations.s1341.annex3 import BAND_MHZ
-from geo.rules.base import Advice, Context, Party, Solution, Term, first
-from geo.rules.exposure import Exposure
+from geo.rules.base import Context, Party
 from geo.rules.groups import Group, Pairs
-from geo.rules.orbit_conditions import ORBIT, whole_pattern
-from geo.rules.pfd_rule import PFD_FIELDS, PfdRule
-from geo.rules.system_rule import (
+from geo.rules.remedies import Advice
+from geo.rules.solution import Solution, Term, first
+from geo.rules.space.exposure import Exposure
+from geo.rules.space.orbit_conditions import ORBIT, whole_pattern
+from geo.rules.space.pfd_rule import PFD_FIELDS, PfdRule
+from geo.rules.space.system_rule import (
     COINCIDENCE,
     UNHEARD_DB,
     Judgement,
@@ -30,7 +32,7 @@ from geo.rules.system_rule import (
     over_time,
     subject,
 )
-from geo.rules.systems import System, by_part, systems
+from geo.rules.space.systems import System, by_part, systems
 from geo.study.fields import FIELDS
 
 _PFD = "dB(W/m²) in 1 MHz"

@@ -6,19 +6,11 @@ import numpy as np
 
 from geo.base.text import number
 from geo.recommendations.s1341.annex3 import BAND_MHZ
-from geo.rules.base import (
-    Advice,
-    Check,
-    Context,
-    Party,
-    StationRule,
-    Term,
-    Working,
-    band_text,
-    channel_edges_mhz,
-    first,
-)
+from geo.rules.base import Check, Context, Party, StationRule, Working, band_text
+from geo.rules.channels import channel_edges_mhz
 from geo.rules.groups import Group
+from geo.rules.remedies import Advice
+from geo.rules.solution import Term, first
 
 FEEDER_BAND_MHZ = (15_430.0, 15_630.0)
 LOWEST_ELEVATION_DEG = 5.0

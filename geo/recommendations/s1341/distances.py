@@ -20,9 +20,9 @@ from geo.recommendations.s1341.annex3 import (
     side_lobe_gain_dbi,
     total_loss_db,
 )
-from geo.rules import earth_stations, over_ground, sea_paths
 from geo.rules.base import OURS, Context, PairRule
-from geo.rules.earth_stations import USUAL_HEIGHT_M
+from geo.rules.ground import earth_stations, over_ground, sea_paths
+from geo.rules.ground.earth_stations import USUAL_HEIGHT_M
 from geo.rules.groups import Group, Pairs
 from geo.rules.solution import PathBudget, Solution, Term
 from geo.study.fields import FIELDS

@@ -13,9 +13,9 @@ from geo.recommendations.s1341.annex3 import (
     TABLE_2_DB,
 )
 from geo.recommendations.s1341.distances import Annex3Rule, RsmsRule, fails_at_sea, from_mean_power
-from geo.rules import earth_stations
 from geo.rules.base import Context, Party
 from geo.rules.conditions import OnPair, OnStation, in_doubt
+from geo.rules.ground import earth_stations
 from geo.rules.groups import Pairs
 from geo.rules.remedies import FILTER, FLY_LOWER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
 from geo.rules.solution import Solution

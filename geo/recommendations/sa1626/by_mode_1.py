@@ -4,8 +4,8 @@ import numpy as np
 
 from geo.base.arrays import FloatArray
 from geo.radio import coordination, mode1
-from geo.rules import over_ground
 from geo.rules.base import Context
+from geo.rules.ground import over_ground
 from geo.rules.groups import Pairs
 from geo.rules.solution import PathBudget, Solution, Term
 

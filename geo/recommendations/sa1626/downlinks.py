@@ -12,9 +12,9 @@ from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
 from geo.rules.base import Party
 from geo.rules.channels import channel_edges_mhz
 from geo.rules.conditions import OnStation
-from geo.rules.orbit_conditions import GEOSTATIONARY, ORBIT, whole_pattern
-from geo.rules.pfd_rule import PFD_FIELDS, PfdRule
-from geo.rules.satellites import crafts
+from geo.rules.space.orbit_conditions import GEOSTATIONARY, ORBIT, whole_pattern
+from geo.rules.space.pfd_rule import PFD_FIELDS, PfdRule
+from geo.rules.space.satellites import crafts
 
 
 def _limit_dbw_m2_mhz(floor: float, elevation_deg: FloatArray) -> FloatArray:

@@ -14,14 +14,16 @@ from geo.orbits.spread import SHORT_CYCLE_DAYS, Spread
 from geo.radio import link
 from geo.radio.patterns import f1245_gain_dbi
 from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
-from geo.rules import pointing
-from geo.rules.base import Advice, Context, Party, Solution, Term, first
+from geo.rules.base import Context, Party
 from geo.rules.conditions import OnPair, OnStation
-from geo.rules.exposure import Exposure
 from geo.rules.groups import Group, Pairs
-from geo.rules.orbit_conditions import OFF_THE_EQUATOR, off_the_equator
-from geo.rules.pfd_rule import PFD_FIELDS
-from geo.rules.system_rule import (
+from geo.rules.remedies import Advice
+from geo.rules.solution import Solution, Term, first
+from geo.rules.space import pointing
+from geo.rules.space.exposure import Exposure
+from geo.rules.space.orbit_conditions import OFF_THE_EQUATOR, off_the_equator
+from geo.rules.space.pfd_rule import PFD_FIELDS
+from geo.rules.space.system_rule import (
     COINCIDENCE,
     NO_ORBIT,
     UNHEARD_DB,
@@ -33,7 +35,7 @@ from geo.rules.system_rule import (
     percent,
     subject,
 )
-from geo.rules.systems import System, systems
+from geo.rules.space.systems import System, systems
 
 PEAK_LIMIT_DB = 20.0
 FDP_LIMIT_PERCENT = 10.0

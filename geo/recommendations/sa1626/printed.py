@@ -8,10 +8,11 @@ import numpy as np
 from geo.radio import link
 from geo.radio.pfd import PER_4_KHZ_DB
 from geo.recommendations.sa1626 import downlinks, fixed, relay_budget, relays, separation
-from geo.rules.base import Context, PairRule, Solution
+from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group
 from geo.rules.recommendation import Printed
 from geo.rules.reference_pair import term, worked
+from geo.rules.solution import Solution
 from geo.study.stations import Stations
 
 LINKS: dict[str, dict[str, float]] = {

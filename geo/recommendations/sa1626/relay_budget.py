@@ -12,10 +12,11 @@ from geo.orbits.sources import Source
 from geo.radio import link
 from geo.radio.patterns import f699_gain_dbi
 from geo.recommendations.sa1626.separation import FREQUENCY_MHZ
-from geo.rules.base import OURS, Term
+from geo.rules.base import OURS
 from geo.rules.groups import Group
-from geo.rules.satellites import Craft
-from geo.rules.systems import sources_of
+from geo.rules.solution import Term
+from geo.rules.space.satellites import Craft
+from geo.rules.space.systems import sources_of
 
 CRITERION_DBW_KHZ = -178.0
 MAIN_BEAM_DBI = 53.3

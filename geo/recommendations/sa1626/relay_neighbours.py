@@ -21,14 +21,13 @@ from geo.recommendations.sa1626.relay_budget import (
     relay_gain_dbi,
 )
 from geo.rules import channels
-from geo.rules.base import Advice, Context, PairRule, Solution, Term, first, rounded_up
+from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
-from geo.rules.satellites import Craft, crafts
-from geo.rules.system_rule import (
-    beneath,
-    lowered_together,
-)
-from geo.rules.systems import sources_of, systems
+from geo.rules.remedies import Advice, rounded_up
+from geo.rules.solution import Solution, Term, first
+from geo.rules.space.satellites import Craft, crafts
+from geo.rules.space.system_rule import beneath, lowered_together
+from geo.rules.space.systems import sources_of, systems
 
 
 @lru_cache(maxsize=50_000)

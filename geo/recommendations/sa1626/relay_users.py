@@ -16,14 +16,15 @@ from geo.radio import link
 from geo.radio.patterns import sa509_gain_dbi
 from geo.radio.pfd import PER_4_KHZ_DB
 from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
-from geo.rules import pointing
-from geo.rules.base import OURS, Context, Party, Solution, Term, first
+from geo.rules.base import OURS, Context, Party
 from geo.rules.conditions import OnStation
-from geo.rules.exposure import Exposure
 from geo.rules.groups import Group, Pairs
-from geo.rules.orbit_conditions import ORBIT, whole_pattern
-from geo.rules.pfd_rule import PFD_FIELDS
-from geo.rules.system_rule import (
+from geo.rules.solution import Solution, Term, first
+from geo.rules.space import pointing
+from geo.rules.space.exposure import Exposure
+from geo.rules.space.orbit_conditions import ORBIT, whole_pattern
+from geo.rules.space.pfd_rule import PFD_FIELDS
+from geo.rules.space.system_rule import (
     NO_ORBIT,
     UNHEARD_DB,
     Judgement,
@@ -34,7 +35,7 @@ from geo.rules.system_rule import (
     percent,
     subject,
 )
-from geo.rules.systems import System
+from geo.rules.space.systems import System
 
 CRITERION_DBW_4KHZ = -180.0
 TIME_PERCENT = 0.1

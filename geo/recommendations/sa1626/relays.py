@@ -25,19 +25,14 @@ from geo.recommendations.sa1626.relay_budget import (
 )
 from geo.recommendations.sa1626.relay_neighbours import NeighbourRule
 from geo.recommendations.sa1626.separation import BAND_MHZ
-from geo.rules.base import OURS, Context, Party, Solution, Term, first
+from geo.rules.base import OURS, Context, Party
 from geo.rules.conditions import OnPair, OnStation
 from geo.rules.groups import Group, Pairs
-from geo.rules.orbit_conditions import GEOSTATIONARY, OFF_THE_EQUATOR, ORBIT, off_the_equator
-from geo.rules.satellites import ORBIT_FIELDS, crafts
-from geo.rules.system_rule import (
-    Judgement,
-    SystemRule,
-    how,
-    level_db,
-    subject,
-)
-from geo.rules.systems import System, by_part
+from geo.rules.solution import Solution, Term, first
+from geo.rules.space.orbit_conditions import GEOSTATIONARY, OFF_THE_EQUATOR, ORBIT, off_the_equator
+from geo.rules.space.satellites import ORBIT_FIELDS, crafts
+from geo.rules.space.system_rule import Judgement, SystemRule, how, level_db, subject
+from geo.rules.space.systems import System, by_part
 
 
 @lru_cache(maxsize=256)

@@ -11,10 +11,11 @@ from geo.earth import geodesy
 from geo.radio import link, patterns
 from geo.radio.pfd import PER_4_KHZ_DB
 from geo.recommendations.sa1626 import by_mode_1
-from geo.rules import earth_stations, over_ground, powers, sea_paths
+from geo.rules import powers
 from geo.rules.base import OURS, Context, PairRule, Party, Zone
 from geo.rules.channels import channel_edges_mhz
 from geo.rules.conditions import Covered, OnPair, OnStation
+from geo.rules.ground import earth_stations, over_ground, sea_paths
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import FILTER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
 from geo.rules.solution import PathBudget, Solution, Term, first

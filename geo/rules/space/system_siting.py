@@ -6,8 +6,8 @@ from geo.base.arrays import BoolArray
 from geo.orbits.sources import Held
 from geo.rules.base import Context
 from geo.rules.groups import Group
-from geo.rules.system_rule import SystemRule
-from geo.rules.systems import System
+from geo.rules.space.system_rule import SystemRule
+from geo.rules.space.systems import System
 
 _AIMED_STEP_DEG = 0.05  # A narrow beam meets an orbit's highest latitude within a few tenths of a degree.
 _STEP_DEG = 1.0

@@ -13,7 +13,7 @@ from geo.orbits.sky import Emission
 from geo.orbits.sources import Anywhere, Held, Source
 from geo.orbits.spread import Spread
 from geo.rules.groups import Group
-from geo.rules.satellites import Craft, crafts
+from geo.rules.space.satellites import Craft, crafts
 from geo.study.profiles import Profile
 
 _MOST_HELD = 720  # A geostationary constellation that is denser than this is taken as a ring.

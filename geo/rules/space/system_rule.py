@@ -12,12 +12,13 @@ from geo.earth import geodesy
 from geo.orbits.levels import Levels, exceedance
 from geo.orbits.motion import EARTH_RADIUS_KM
 from geo.rules import channels, powers
-from geo.rules.base import Advice, Context, Flags, PairRule, Solution, Term, first, rounded_up
+from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
-from geo.rules.moments import Moment
-from geo.rules.remedies import lower_power
-from geo.rules.satellites import crafts
-from geo.rules.systems import System, by_part, systems
+from geo.rules.remedies import Advice, lower_power, rounded_up
+from geo.rules.solution import Flags, Solution, Term, first
+from geo.rules.space.moments import Moment
+from geo.rules.space.satellites import crafts
+from geo.rules.space.systems import System, by_part, systems
 from geo.study.tracks import iso_time
 
 NO_ORBIT = "its share of time cannot be worked out, as a satellite has neither inclination_deg nor elements"

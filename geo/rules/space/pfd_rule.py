@@ -9,9 +9,11 @@ import numpy as np
 
 from geo.base.text import number
 from geo.radio import link, pfd
-from geo.rules.base import Check, Context, StationRule, Term, Working, Zone, first, lower_eirp
+from geo.rules.base import Check, Context, StationRule, Working, Zone
 from geo.rules.groups import Group
-from geo.rules.satellites import ORBIT_FIELDS, crafts
+from geo.rules.remedies import lower_eirp
+from geo.rules.solution import Term, first
+from geo.rules.space.satellites import ORBIT_FIELDS, crafts
 from geo.study.profiles import Profile
 
 PFD_FIELDS = (*ORBIT_FIELDS, "eirp_dbw_mhz", "pattern_db")

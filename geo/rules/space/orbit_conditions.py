@@ -9,7 +9,7 @@ from geo.orbits import motion
 from geo.rules.base import Context
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group
-from geo.rules.satellites import GEOSTATIONARY_SYSTEMS, Craft, crafts
+from geo.rules.space.satellites import GEOSTATIONARY_SYSTEMS, Craft, crafts
 from geo.study.profiles import Profile
 
 

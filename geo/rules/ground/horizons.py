@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from geo.earth import terrain
-from geo.rules.base import first
 from geo.rules.groups import Group
+from geo.rules.solution import first
 from geo.study.fields import FIELDS
 from geo.study.stations import Stations
 

@@ -7,8 +7,8 @@ from geo.orbits.motion import EARTH_RADIUS_KM
 from geo.orbits.sky import Beams, best
 from geo.orbits.sources import Anywhere, Held
 from geo.orbits.spread import Spread
-from geo.rules.exposure import Exposure
-from geo.rules.systems import System
+from geo.rules.space.exposure import Exposure
+from geo.rules.space.systems import System
 
 _STEP_DEG = 15.0
 _MOST_LEADS = 48

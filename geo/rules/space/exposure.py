@@ -13,7 +13,7 @@ from geo.orbits.motion import Orbit
 from geo.orbits.sky import Beams, Emission
 from geo.orbits.sources import Anywhere, Source, surveyed
 from geo.radio import link
-from geo.rules.systems import System
+from geo.rules.space.systems import System
 
 
 class Stepped(NamedTuple):

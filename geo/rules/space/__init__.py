@@ -1,0 +1,1 @@
+"""What the rules for satellites share: systems, their sums over time, and pfd masks."""
