@@ -62,7 +62,7 @@ def _panel(session: Session) -> None:
     widgets.piece("chips", wording.headline(session.assessment))
     if len(session.study.stations) or session.filter:
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="headline"):
-            widgets.faint(compared(session.assessment).sentence)
+            widgets.faint(compared(session.assessment).detail)
             filtering.button(session)
     filtering.notice(session, "unfilter")
     finding, row = session.finding, session.row

@@ -38,12 +38,17 @@ class Coverage:
         return not self.pairs
 
     @property
-    def sentence(self) -> str:
+    def detail(self) -> str:
+        """For under a headline that already says when there is nothing to compare."""
         if self.nothing:
             alone = f" {count(self.checked, 'station was', 'stations were')} checked alone." if self.checked else ""
-            return f"Nothing to compare: no two of these stations come under one rule.{alone}"
+            return f"No two of these stations come under one rule.{alone}"
         spare = "" if self.spare_km is None else f"; the closest has {km(self.spare_km)} to spare"
         return f"Compared {count(self.pairs, 'pair')} under {count(self.rules, 'rule')}{spare}."
+
+    @property
+    def sentence(self) -> str:
+        return f"Nothing to compare: {self.detail[0].lower()}{self.detail[1:]}" if self.nothing else self.detail
 
 
 def compared(assessment: Assessment) -> Coverage:

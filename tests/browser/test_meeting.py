@@ -104,12 +104,12 @@ def test_every_kind_has_a_form(open_study):
     study = geo.example("satellites")
     for name in ("five-distances", "dvbt-near-a-border"):
         study = geo.Study(study.stations.plus(geo.example(name).stations))
-    study = study.add("Radar", "sbr", lat=0, lon=0)
+    study = study.add("Radar", "sbr", lat=0, lon=0).add("Receiver", "fixed_rx", lat=-40, lon=-100)
     tab = open_study(study)
     firsts = {
         (row["kind"], row.get("system") if row["kind"] == "satellite" else ""): row for row in study.stations.records()
     }
-    assert len({kind for kind, _ in firsts}) == 14
+    assert len({kind for kind, _ in firsts}) == 15
     for row in firsts.values():
         tab.state(f"map.send({{type: 'select', id: '{row['id']}'}})")
         expect(tab.settle().page.get_by_role("textbox", name="Name")).to_have_value(row["name"])
