@@ -1,4 +1,5 @@
 import os
+import sys
 import tempfile
 from importlib import import_module
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import geo
+from dashboard.cli import main
 from tests.driver import NoBrowserError, Server, Tab, chromium
 
 settings.register_profile(
@@ -49,6 +51,20 @@ def shared():
 @pytest.fixture(autouse=True)
 def _own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("STANDOFF_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    """Runs a command in the test's folder, and gives its exit code, standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*words):
+        monkeypatch.setattr(sys, "argv", ["standoff", *map(str, words)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code or 0, *capsys.readouterr()
+
+    return invoke
 
 
 @pytest.fixture

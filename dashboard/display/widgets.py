@@ -1,6 +1,6 @@
 """Small pieces of page that hold users' text safely."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import streamlit as st
@@ -34,6 +34,23 @@ def grid(rows: Sequence[dict[str, Any]], **options: Any) -> None:
 def lazy_expander(label: str, key: str) -> Any:
     """Its `open` says whether the content is worth computing."""
     return st.expander(label, key=key, on_change="rerun")
+
+
+def following(name: str, value: Any, apply: Callable[[Any], Any]) -> tuple[str, Callable[[], None]]:
+    """The key and callback of a widget that follows the selection. `apply` returns the value that the user chose.
+
+    A value set from elsewhere gets a new widget: the old one may yet send its own back, as if it had been clicked.
+    """
+    shown = st.session_state.setdefault(f"{name}-shown", {"number": 0, "value": value})
+    number = shown["number"] + (value != shown["value"])
+    shown.update(number=number, value=value)
+    key = f"{name}-{number}"
+
+    def changed() -> None:
+        if number == shown["number"]:
+            shown["value"] = apply(st.session_state[key])
+
+    return key, changed
 
 
 def hold(key: str, value: Any) -> None:

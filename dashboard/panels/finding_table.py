@@ -44,14 +44,17 @@ def cells(session: Session, finding: Finding) -> dict[str, Any]:
 
 
 def _grid(
-    key: str, rows: list[dict[str, Any]], marked: list[int], config: dict[str, Any], pick: Callable[[int | None], None]
+    name: str, rows: list[dict[str, Any]], marked: list[int], config: dict[str, Any], pick: Callable[[int | None], None]
 ) -> None:
-    def picked() -> None:
-        chosen = [cell[0] for cell in st.session_state[key].selection.cells] or st.session_state[key].selection.rows
+    def picked(state: Any) -> list[int]:
+        chosen = [cell[0] for cell in state.selection.cells] or state.selection.rows
+        chosen = [at for at in chosen[:1] if at < len(rows)]
         pick(chosen[0] if chosen else None)
+        return chosen
 
+    key, changed = widgets.following(name, marked, picked)
     st.session_state[key] = {"selection": {"rows": marked, "columns": [], "cells": []}}
-    widgets.grid(rows, key=key, on_select=picked, selection_mode=["single-row", "single-cell"], column_config=config)
+    widgets.grid(rows, key=key, on_select=changed, selection_mode=["single-row", "single-cell"], column_config=config)
 
 
 def selectable(session: Session, key: str, findings: list[Finding], rows: list[dict[str, Any]]) -> None:

@@ -68,13 +68,16 @@ def _panel(session: Session) -> None:
     finding, row = session.finding, session.row
     selected = finding is not None or row is not None or session.path is not None
 
-    def choose() -> None:
-        session.tool = st.session_state["tool"] or session.tool
+    def choose(tool: str | None) -> str:
+        session.tool = tool or session.tool
         session.select()
+        return session.tool
 
-    st.session_state["tool"] = None if selected else session.tool
+    tool = None if selected else session.tool
+    key, changed = widgets.following("tool", tool, choose)
+    st.session_state[key] = tool
     st.segmented_control(
-        "Tool", list(_TOOLS), key="tool", on_change=choose, label_visibility="collapsed", width="stretch"
+        "Tool", list(_TOOLS), key=key, on_change=changed, label_visibility="collapsed", width="stretch"
     )
     with st.container(key=f"panel-{'why' if finding else 'station' if selected else 'tool'}"):
         if session.path:

@@ -102,7 +102,7 @@ def test_own_maps(open_study, server, tile_server, tmp_path, request):
         tab.settle()
     tab.page.get_by_text("Your organization's tile server").click()
     tab.fill("Tile address", f"http://127.0.0.1:{tile_server.server_port}/{{z}}/{{x}}/{{y}}.png")
-    tab.press("Save the address").press("Close")
+    tab.press("Save the address").press("Close", tab.page.get_by_role("dialog"))
     expect(tab.page.get_by_role("dialog")).to_have_count(0)
     assert server.saved()["standoff"]["overlays"][0]["shapes"][0]["name"] == "<i>TMA"
     # The file covers the east, and the offline map and its names the rest.

@@ -8,24 +8,10 @@ import geopandas
 import pytest
 
 import geo
-from dashboard.cli import main
 from geo.storage import workspace
 from tests.support import AWKWARD_NAMES, away, station, study_of
 
 EXAMPLE = workspace.examples()["five-distances"]
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def invoke(*words):
-        monkeypatch.setattr(sys, "argv", ["standoff", *map(str, words)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code or 0, *capsys.readouterr()
-
-    return invoke
 
 
 @pytest.fixture

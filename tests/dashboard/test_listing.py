@@ -16,7 +16,7 @@ from geo.results import features, tables
 from geo.storage import workspace
 from geo.study.decisions import decide
 from tests import reference
-from tests.dashboard.test_command_line import run, table  # noqa: F401
+from tests.dashboard.test_command_line import table  # noqa: F401
 from tests.support import AWKWARD_NAMES, away, station, study_of
 
 # ruff: noqa: F811

@@ -1,10 +1,8 @@
 import io
-import sys
 import zipfile
 
 import pytest
 
-from dashboard.cli import main
 from geo.formats.reading import Options, read_bytes
 
 
@@ -30,19 +28,6 @@ def places(stations):
         return [(round(row["lat"], 4), round(row["lon"], 4)) for row in stations(*arguments, **options)]
 
     return found
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    """A command's exit code, standard output and standard error."""
-
-    def invoke(*words):
-        monkeypatch.setattr(sys, "argv", ["standoff", *map(str, words)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code or 0, *capsys.readouterr()
-
-    return invoke
 
 
 @pytest.fixture(scope="session")
