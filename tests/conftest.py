@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 import geo
 from dashboard.cli import main
-from tests.driver import NoBrowserError, Server, Tab, chromium
+from tests.driver import THRIFTY, NoBrowserError, Server, Tab, chromium
 
 settings.register_profile(
     "quick", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -100,8 +100,7 @@ def jacksboro(write_grid):
 @pytest.fixture(scope="module")
 def browser():
     try:
-        # Compositing on an emulated GPU takes a quarter of a test's work.
-        with chromium("--disable-gpu-compositing") as launched:
+        with chromium(*THRIFTY) as launched:
             yield launched
     except NoBrowserError as error:
         pytest.skip(str(error))  # Never in CI, which names its browser in STANDOFF_CHROMIUM.

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -10,7 +11,6 @@ import time
 from contextlib import contextmanager, suppress
 from importlib.resources import files
 from pathlib import Path
-from urllib.parse import urlparse
 
 from playwright.sync_api import Error, expect, sync_playwright
 
@@ -18,6 +18,16 @@ FLAGS = [
     "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--ignore-gpu-blocklist", "--disable-quic",
     "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
 ]  # fmt: skip
+# Compositing on an emulated GPU takes a quarter of a test's work, and each window's unseen address bar a second.
+# The list replaces Playwright's, so it repeats the features that would use the network or hold up painting.
+THRIFTY = [
+    "--disable-gpu-compositing",
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,SpareRendererForSitePerProcess,"
+    "AimEnabled,DestroyProfileOnBrowserClose,HttpsUpgrades,HttpsFirstBalancedModeAutoEnable,LensOverlay,MediaRouter,"
+    "NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch,"
+    "AvoidUnnecessaryBeforeUnloadCheckSync",
+]
+_OUTSIDE = re.compile(r"^\w+://(?!127\.0\.0\.1(:\d+)?/)")
 expect.set_options(timeout=30_000)
 
 
@@ -97,7 +107,7 @@ class Tab:
             viewport=viewport, color_scheme=scheme, reduced_motion="reduce", has_touch=touch
         )
         self.outside, self.errors = [], []
-        self.context.route(lambda address: urlparse(address).hostname not in ("127.0.0.1", None), self._refuse)
+        self.context.route(_OUTSIDE, self._refuse)
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
