@@ -19,17 +19,21 @@ from geo.study.model import Study
 Edit = Callable[[Study], Study]
 LOCK_WAIT_S = 3.0
 _LOCK_LIFE_S = 60  # After this, a lock is taken to be that of a machine which has gone away.
+_EMPTY_LOCK_LIFE_S = 1
 
 
 def _file_lock(path: Path, wait_s: float) -> SoftFileLock:
     """A file beside the study during a save: the one lock that every user and system honours on a shared drive.
 
-    The library breaks that of a dead process on this machine.
+    The library breaks that of a dead process on this machine, unless the process died before it wrote its name there.
     """
     target = Path(os.path.realpath(path))
     marker = target.with_name(f".{target.name[:100]}.lock")
     with suppress(OSError):
-        if time.time() - marker.stat().st_mtime > _LOCK_LIFE_S:
+        if not marker.stat().st_size:
+            time.sleep(min(wait_s, _EMPTY_LOCK_LIFE_S))  # Its maker may be about to write its name.
+        status = marker.stat()
+        if time.time() - status.st_mtime >= (_LOCK_LIFE_S if status.st_size else _EMPTY_LOCK_LIFE_S):
             marker.unlink()
     return SoftFileLock(marker, timeout=wait_s, mode=0o644)
 

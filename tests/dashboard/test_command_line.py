@@ -115,6 +115,7 @@ def test_pfd(run):
 
 
 @pytest.mark.parametrize("name", ["c.geojson", "c.kml", "c.kmz", "c.gpkg", "c.shp.zip"])
+@pytest.mark.filterwarnings("ignore:More than one layer")  # The contours must stay the default one.
 def test_contours_open_in_gdal(run, name):
     assert run("contours", EXAMPLE, "-o", name, "--around", "receivers")[0] == 0
     frame = geopandas.read_file(name)

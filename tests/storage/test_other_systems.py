@@ -116,6 +116,12 @@ def test_another_machines_lock_holds_a_save_back_until_it_is_old(path, monkeypat
     assert (geo.read(path).stations.lat[0], list(path.parent.iterdir())) == (1, [path])
 
 
+def test_the_empty_lock_of_a_killed_process_holds_no_save_back(path):
+    path.with_name(f".{path.name}.lock").touch()
+    Store.open(path).commit(move("s1", 1))
+    assert (geo.read(path).stations.lat[0], list(path.parent.iterdir())) == (1, [path])
+
+
 @pytest.mark.parametrize("name", ["delta_n", "arns_share_percent"])
 def test_two_tabs_do_not_overwrite_each_others_setting(path, name):
     store = Store.open(path)
