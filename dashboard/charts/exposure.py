@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.charts.model import PALETTE, Chart, Series
 from geo.base.arrays import spans
 from geo.engine.assessment import Finding
-from geo.recommendations.sa1626 import fixed, relay_users
+from geo.recommendations.sa1626 import fixed, relay_users, separation
 from geo.rules.base import Context
 from geo.rules.groups import Group
 from geo.rules.solution import first
@@ -49,7 +49,7 @@ def _over_time(rule: SystemRule, found: Judgement, share_percent: np.ndarray, le
             series.append(flat("Mean allowed", float(level_db(fixed.FDP_LIMIT_PERCENT / 100)), "limit", PALETTE[1]))
         return Chart(_SHARE, "I/N, dB", series, log_x=True)
     if rule is relay_users.RULE:
-        corner = [relay_users.TIME_PERCENT] * 2 + [100], [levels_db.max(), *[relay_users.CRITERION_DBW_4KHZ] * 2]
+        corner = [relay_users.TIME_PERCENT] * 2 + [100], [levels_db.max(), *[separation.CRITERION_DBW_4KHZ] * 2]
         series = [Series("Interference", share_percent, levels_db), Series("Limit", *corner, "limit")]
         return Chart(_SHARE, "dBW in 4 kHz", series, log_x=True)
     limit = first(found.figures["pfd_dbw_m2_mhz"] + found.margin_db)

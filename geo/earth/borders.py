@@ -134,12 +134,6 @@ def near(*, lat: ArrayLike, lon: ArrayLike, distance_km: ArrayLike) -> tuple[Int
     return point[order], country[order], km[order]
 
 
-def countries_within(*, lat: float, lon: float, distance_km: float) -> list[tuple[Country, float]]:
-    """Each country no further than `distance_km`, with its distance, nearest first."""
-    _, indices, km = near(lat=lat, lon=lon, distance_km=distance_km)
-    return [(countries()[index], each) for index, each in zip(indices.tolist(), km.tolist(), strict=True)]
-
-
 def meets(indices: ArrayLike, shape: shapely.Geometry) -> BoolArray:
     """Which of some countries, by their indices, a shape intersects."""
     shapes = np.array([countries()[index].geometry for index in np.ravel(indices)], dtype=object)

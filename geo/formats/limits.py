@@ -33,6 +33,10 @@ def check_members(amount: int, source: str) -> None:
     _check(amount, MOST_MEMBERS, "files", source)
 
 
+def uses_entities(name: str) -> InputError:
+    return InputError(f"{name} uses XML entities, which could name other files, so it was not read.")
+
+
 def too_deep(source: str) -> InputError:
     return InputError(f"{source} is nested more deeply than the limit of {MOST_DEPTH} levels.")
 

@@ -71,10 +71,3 @@ def ground_range_km(altitude_km: ArrayLike, elevation_deg: ArrayLike) -> FloatAr
     elevation = np.radians(floats(elevation_deg))
     ratio = EARTH_RADIUS_KM / (EARTH_RADIUS_KM + floats(altitude_km))
     return np.maximum(EARTH_RADIUS_KM * (np.arccos(ratio * np.cos(elevation)) - elevation), 0.0)
-
-
-def elevation_angle_deg(altitude_km: ArrayLike, ground_km: ArrayLike) -> FloatArray:
-    """Inverse of `ground_range_km`; negative below the horizon."""
-    angle = floats(ground_km) / EARTH_RADIUS_KM
-    ratio = EARTH_RADIUS_KM / (EARTH_RADIUS_KM + floats(altitude_km))
-    return np.degrees(np.arctan2(np.cos(angle) - ratio, np.sin(angle)))

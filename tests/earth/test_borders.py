@@ -66,7 +66,8 @@ def test_countries_leave_no_slivers_between_them():
 def test_distance_matches_a_search_of_the_whole_outline(code, lat, lon):
     outline = shapely.get_coordinates(shapely.segmentize(country(code).geometry, 0.02))
     least_km = geodesy.inverse(lat=lat, lon=lon, to_lat=outline[:, 1], to_lon=outline[:, 0])[0].min()
-    found = dict(borders.countries_within(lat=lat, lon=lon, distance_km=least_km + 1))
+    _, indices, km = borders.near(lat=lat, lon=lon, distance_km=least_km + 1)
+    found = {borders.countries()[index]: each for index, each in zip(indices, km, strict=True)}
     assert found[country(code)] == pytest.approx(least_km, abs=0.03)
 
 

@@ -41,7 +41,7 @@ def elements(text: str, tags: Collection[str], source: Source) -> Iterator[tuple
             finished.append((element, tuple(open_elements)))
 
     def refuse(*_: object) -> NoReturn:
-        raise InputError(f"{source.name} uses XML entities, which could name other files, so it was not read.")
+        raise limits.uses_entities(source.name)
 
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data

@@ -70,7 +70,7 @@ def read_ods(content: bytes, archive: Archive, source: Source) -> list[Table]:
                 limits.check_values(max(values, (row + rows_repeated) * width), source.name)
 
     def refuse(*_: object) -> None:
-        raise InputError(f"{source.name} uses XML entities, which could name other files, so it was not read.")
+        raise limits.uses_entities(source.name)
 
     parser = expat.ParserCreate()
     parser.StartElementHandler, parser.EntityDeclHandler = start, refuse

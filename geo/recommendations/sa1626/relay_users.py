@@ -15,7 +15,7 @@ from geo.orbits.spread import Spread
 from geo.radio import link
 from geo.radio.patterns import sa509_gain_dbi
 from geo.radio.pfd import PER_4_KHZ_DB
-from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
+from geo.recommendations.sa1626.separation import BAND_MHZ, CRITERION_DBW_4KHZ, FREQUENCY_MHZ
 from geo.rules.base import OURS, Context, Party
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group, Pairs
@@ -37,7 +37,6 @@ from geo.rules.space.system_rule import (
 )
 from geo.rules.space.systems import System
 
-CRITERION_DBW_4KHZ = -180.0
 TIME_PERCENT = 0.1
 NOISE_DBW_4KHZ = link.BOLTZMANN_DBW_K_HZ + float(link.db(150 * 4000))  # Table 3's 150 K
 _PFD_TO_CRITERION_DB = PER_4_KHZ_DB - float(link.square_metre_gain_db(FREQUENCY_MHZ)) - CRITERION_DBW_4KHZ
