@@ -188,7 +188,9 @@ class Tab:
         self.page.get_by_role("textbox", name=label, exact=True).fill(text)
 
     def go(self, name):
-        self.page.get_by_role("link", name=name).first.click()
+        link = self.page.get_by_role("link", name=name, include_hidden=True).first
+        link.click()
+        expect(link).to_have_attribute("aria-current", "page")
         return self.settle()
 
     def upload(self, path):

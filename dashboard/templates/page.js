@@ -3,8 +3,12 @@
 const NOTE = ".st-key-note textarea";
 const PANEL = ".st-key-panel";
 const DIALOG_CLOSE = "[role=dialog] button[aria-label=Close]";
+const LINK = "a[data-testid*=Nav][data-testid$=Link]";
+const EDITABLE = "input, textarea, [data-testid=stDataFrame], #portal";
+const RUNNING = "[data-testid=stApp]:not([data-test-script-state=notRunning])";
 const PAUSE_MS = 700;
-const SENDING_MS = 200;
+const SENDING_MS = 400; // A table sends an edit 150 ms after it is made.
+const PATIENCE_MS = 2000;
 
 // Streamlit would add a step to the browser's history for each click.
 function writeAddress(parameters) {
@@ -21,22 +25,11 @@ function writeAddress(parameters) {
 class Notes {
   #unsent = null;
   #timer = 0;
-  #sentAt = -Infinity;
   #typedHere = new Set();
 
   constructor() {
     document.addEventListener("input", ({ target }) => target.matches(NOTE) && this.#typed(target));
     addEventListener("pointerdown", () => this.#send(), true);
-    addEventListener("click", (event) => this.#holdLink(event), true);
-  }
-
-  // A note sent just after the click would ask for its own page again, and the link would seem dead.
-  #holdLink(event) {
-    const link = event.target.closest?.("a[data-testid]");
-    if (!link || !event.isTrusted || performance.now() - this.#sentAt > SENDING_MS) return;
-    event.preventDefault();
-    event.stopPropagation();
-    setTimeout(() => link.click(), SENDING_MS);
   }
 
   #typed(area) {
@@ -49,7 +42,6 @@ class Notes {
 
   #send() {
     if (!this.#unsent) return;
-    this.#sentAt = performance.now();
     this.#unsent.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", ctrlKey: true, bubbles: true }));
     this.#unsent = null;
   }
@@ -72,6 +64,48 @@ class Notes {
 
 function draftName(area) {
   return area.closest("[class*=st-key-decision-]").className.match(/decision-\w+/)[0];
+}
+
+// Streamlit drops an edit that is still on its way when the page changes, so a link waits for it. And whatever is sent
+// just after the click asks for the old page again, so the link is followed anew until the user does something else.
+class Links {
+  #editedAt = -Infinity;
+  #wanted = null;
+  #timer = 0;
+
+  constructor() {
+    for (const type of ["input", "keydown", "pointerup", "focusout"])
+      addEventListener(type, ({ target }) => target.closest?.(EDITABLE) && (this.#editedAt = performance.now()), true);
+    for (const type of ["pointerdown", "keydown", "popstate"])
+      addEventListener(type, () => (type === "popstate" || !this.#wanted?.held) && this.#want(null), true);
+    addEventListener("click", (event) => this.#clicked(event), true);
+  }
+
+  #clicked(event) {
+    const link = event.target.closest?.(LINK);
+    if (!link || !event.isTrusted || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    const at = performance.now();
+    const held = at - this.#editedAt < SENDING_MS;
+    this.#want({ path: link.pathname, at, held });
+    if (!held) return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
+
+  #want(wanted) {
+    this.#wanted = wanted;
+    clearInterval(this.#timer);
+    if (wanted) this.#timer = setInterval(() => this.#follow(wanted), 100);
+  }
+
+  #follow(wanted) {
+    const link = [...document.querySelectorAll(LINK)].find(({ pathname }) => pathname === wanted.path);
+    const waitedMs = performance.now() - wanted.at;
+    const calm = waitedMs > SENDING_MS && !document.querySelector(RUNNING);
+    if (!(wanted.held ? calm || waitedMs > PATIENCE_MS : calm && !link?.hasAttribute("aria-current"))) return;
+    Object.assign(wanted, { at: performance.now(), held: false });
+    link?.click();
+  }
 }
 
 // A button that opens something else in the panel takes the keyboard's place with it when it goes.
@@ -106,7 +140,7 @@ function showTop(panel) {
 
 function start() {
   addEventListener("keydown", closeDialog);
-  const page = { notes: new Notes(), focus: new Focus(), selection: "" };
+  const page = { notes: new Notes(), links: new Links(), focus: new Focus(), selection: "" };
   const restore = () => {
     page.notes.restore();
     page.focus.restore();

@@ -77,6 +77,22 @@ def test_a_read_only_file_is_copied_then_restored_deleted_and_brought_back(serve
     assert geo.read(copy) == moved
 
 
+def test_a_link_neither_loses_an_edit_nor_is_undone_by_one(server, open_study):
+    tab = open_study(size=(1920, 1080)).go("Review")
+    tab.page.locator("[data-testid=stDataFrame] .dvn-scroller").first.dblclick(position={"x": 1200, "y": 50})
+    tab.page.locator("#portal textarea").fill("Ask the airport.")
+    tab.page.keyboard.press("Enter")
+    tab.go("Verification")
+    assert [item["note"] for item in server.saved()["standoff"]["decisions"]] == ["Ask the airport."]
+
+    # A message from the old page that leaves just after the click, as a table's does after an edit.
+    pin = tab.go("Review").page.get_by_role("button", name="Pin as baseline")
+    pin.evaluate("(pin) => addEventListener('click', () => pin.click(), { once: true })")
+    tab.go("Pfd").page.wait_for_url("**/pfd*")
+    assert server.saved()["standoff"]["baseline"]
+    expect(tab.page.get_by_role("link", name="Pfd")).to_have_attribute("aria-current", "page")
+
+
 def test_read_only_changes_stay_in_their_tab(serve, visit, tmp_path):
     server = serve(geo.example(), "--read-only")
     before = (tmp_path / "study.geojson").read_bytes()
