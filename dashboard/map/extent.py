@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geo.base.arrays import floats
+from geo.earth.geodesy import KM_PER_DEG
 from geo.engine.assessment import Finding
 from geo.engine.contours import Contour
 from geo.rules.space.moments import Moment
 from geo.study.stations import Stations
-
-_KM_PER_DEG = 111.2
 
 
 def box_round(lat: ArrayLike, lon: ArrayLike, margin_km: ArrayLike) -> list[float]:
@@ -20,7 +19,7 @@ def box_round(lat: ArrayLike, lon: ArrayLike, margin_km: ArrayLike) -> list[floa
     cells = np.unique(np.floor(lon))
     start = cells[(np.diff(cells, append=cells[0] + 360).argmax() + 1) % len(cells)]
     lon = (lon - start) % 360 + start
-    margin_deg = floats(margin_km) / _KM_PER_DEG
+    margin_deg = floats(margin_km) / KM_PER_DEG
     across_deg = np.minimum(margin_deg / np.cos(np.radians(np.clip(lat, -80, 80))), 180)
     west, east = float((lon - across_deg).min()), float((lon + across_deg).max())
     if east - west >= 340:

@@ -11,9 +11,10 @@ from dashboard.display import markup, symbols
 from dashboard.map import extent
 from dashboard.report import svg_ground
 from dashboard.report.svg_chart import round_step
-from dashboard.report.svg_sheet import HEIGHT, KM_PER_DEG, WIDTH, Sheet
+from dashboard.report.svg_sheet import HEIGHT, WIDTH, Sheet
 from geo.base.text import km, number
 from geo.earth import polygons
+from geo.earth.geodesy import KM_PER_DEG
 from geo.engine import explain
 from geo.engine.assessment import IN_CONFLICT, Assessment, Finding
 from geo.engine.contours import Contour

@@ -10,9 +10,9 @@ from shapely.geometry.base import BaseGeometry
 
 from dashboard.report.svg_chart import path_data
 from geo.base.arrays import FloatArray
+from geo.earth.geodesy import KM_PER_DEG
 
 WIDTH, HEIGHT = 720, 470
-KM_PER_DEG = 111.32
 
 
 class Sheet:

@@ -9,6 +9,8 @@ from geo.base.arrays import FloatArray, floats
 WGS84 = Geod(ellps="WGS84")
 HALF_WORLD_KM = 20_004.0
 MEAN_RADIUS_KM = 6371.0088
+KM_PER_DEG = 111.2
+"""On the mean sphere: for sizing grids and drawings, never for a distance."""
 EFFECTIVE_EARTH_RADIUS_KM = 8500.0
 """The 4/3 Earth, over which radio rays run straight."""
 

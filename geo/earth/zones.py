@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
 from geo.base.resources import data_path
-from geo.earth.geodesy import MEAN_RADIUS_KM
+from geo.earth.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 
 CELLS_PER_DEG = 30
-CELL_KM = 111.2 / CELLS_PER_DEG
+CELL_KM = KM_PER_DEG / CELLS_PER_DEG
 BANDS = 36
 """The raster is stored in so many bands of latitude, from the north."""
 

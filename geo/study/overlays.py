@@ -15,6 +15,7 @@ from shapely.geometry.base import BaseGeometry
 
 from geo.base.arrays import FloatArray
 from geo.base.text import number
+from geo.earth.geodesy import KM_PER_DEG
 from geo.errors import InputError
 
 COLOURS = ("#8a5fbf", "#2a9089", "#b5762a", "#c2569b", "#5b7fc7", "#7d8f2f")
@@ -22,7 +23,6 @@ MOST_VERTICES = 200_000
 _MOST_DEPTH = 8
 _LONGEST_NAME = 80
 _EDGE_DEG = 0.5
-_KM_PER_DEG = 111.0
 
 
 class Label(NamedTuple):
@@ -58,7 +58,7 @@ class Overlay:
                     else shape.interpolate(0.5, normalized=True)
                 )
                 west, south, east, north = shape.bounds
-                found.append(Label(name, at.x, at.y, max(east - west, north - south) * _KM_PER_DEG))
+                found.append(Label(name, at.x, at.y, max(east - west, north - south) * KM_PER_DEG))
         return sorted(found, key=lambda label: -label.across_km)
 
     def outlines(self) -> list[BaseGeometry]:
