@@ -123,5 +123,6 @@ def show_map(name: str, scene_of: Callable[[], Scene], on_event: Callable[[Event
         "slots": {slot: part.key for slot, part in slots.items()},
         "contours": [(part.key, station_id, row) for part, station_id, row in scene.contours],
     }
-    link.mount(key=key, data=data, on_events_change=receive)
+    # In a list, as Streamlit loads pandas to look for tables in a dictionary.
+    link.mount(key=key, data=[data], on_events_change=receive)
     link.sent = {part.key for part in parts}

@@ -1,6 +1,5 @@
 // The component's entry point. It runs again on each change of data, so it only hands over to the one live map.
-export default function (component) {
-  const { data, parentElement, setTriggerValue } = component;
+export default function ({ data: [data], parentElement, setTriggerValue }) {
   const at = (path) => new URL(path, new URL(".", document.baseURI)).href;
   const urls = Object.fromEntries(Object.entries(data.urls).map(([name, path]) => [name, at(path)]));
   const link = (attributes) => document.head.append(Object.assign(document.createElement("link"), attributes));
@@ -12,7 +11,7 @@ export default function (component) {
     window.standoffReady = Promise.all([import(`${urls.code}map.js`), styled]);
   }
   window.standoffReady
-    .then(([module]) => module.show(component, urls))
+    .then(([module]) => module.show({ data, parentElement, setTriggerValue }, urls))
     .catch((error) => {
       console.error(error);
       parentElement.textContent = "The map could not be loaded. Reload the page. The tables still work.";

@@ -21,8 +21,7 @@ def begin(launch: Launch) -> None:
 def _work(launch: Launch) -> None:
     # The tab meets any error again, and reports it.
     with _lock, suppress(InputError):
-        # Streamlit imports pandas to mount any component, the map included.
-        for module in ("dashboard.views.shell", "dashboard.views.map", "pandas"):
+        for module in ("dashboard.views.shell", "dashboard.views.map"):
             import_module(module)
         for path in list(launch.choices().values())[:1]:
             study = shelf.store_of(path).study

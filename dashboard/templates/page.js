@@ -150,7 +150,7 @@ function start() {
   return page;
 }
 
-export default function ({ data }) {
+export default function ({ data: [data] }) {
   window.standoffPage ??= start();
   const page = window.standoffPage;
   writeAddress(data.parameters);

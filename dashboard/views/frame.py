@@ -19,4 +19,4 @@ def before(session: Session) -> None:
 def after(session: Session, page: str) -> None:
     # Streamlit rewrites the address with each change of study or page, so those make the script run again.
     data = {"parameters": address.parameters(session), "on": [session.name, page]}
-    st.session_state.frame(key="address", data=data | {"note": st.session_state.get("saved-note")})
+    st.session_state.frame(key="address", data=[data | {"note": st.session_state.get("saved-note")}])
