@@ -6,12 +6,12 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
+from geo.base.arrays import BoolArray, Column, IntArray
 from geo.errors import InputError
 from geo.study.fields import FIELDS, KNOWN, LATER, TRACK, own_name
 from geo.study.kinds import KIND_IDS
@@ -19,6 +19,7 @@ from geo.study.profiles import Profile
 from geo.study.tracks import Track
 from geo.study.validation import Values, columns_of, is_field, objects, refusal, validate
 
+_T = TypeVar("_T")
 _CHUNK = 20_000
 _JUDGED = KNOWN - {"id", "name", *(name for name, item in FIELDS.items() if item.informs)}
 
@@ -41,7 +42,7 @@ class Stations:
         self.columns = dict(columns)
         self.ids, self.names, self.lat, self.lon = (columns[name] for name in ("id", "name", "lat", "lon"))
         self._rows_by_kind: dict[str, IntArray] = {}
-        self._gathered: dict[str, dict[str, FloatArray]] = {}
+        self._gathered: dict[str, dict[str, Any]] = {}
 
     @classmethod
     def from_columns(cls, raw: Mapping[str, Values]) -> "Stations":
@@ -85,13 +86,14 @@ class Stations:
             self._rows_by_kind[kind] = np.flatnonzero(self.columns["kind"] == KIND_IDS.index(kind))
         return self._rows_by_kind[kind]
 
-    def gathered(self, kind: str, name: str, gather: Callable[[], FloatArray]) -> FloatArray:
-        """An array over all stations of a kind, remembered until one of them is edited."""
-        arrays = self._gathered.setdefault(kind, {})
-        if name not in arrays:
-            arrays[name] = gather()
-            arrays[name].flags.writeable = False
-        return arrays[name]
+    def gathered(self, kind: str, name: str, gather: Callable[[], _T]) -> _T:
+        """What is worked out from all stations of a kind, remembered until one of them is edited."""
+        known: dict[str, _T] = self._gathered.setdefault(kind, {})
+        if name not in known:
+            known[name] = found = gather()
+            if isinstance(found, np.ndarray):
+                found.flags.writeable = False
+        return known[name]
 
     def locked(self) -> BoolArray:
         return np.asarray(self._filled("locked") == "yes")

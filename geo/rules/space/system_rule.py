@@ -142,7 +142,8 @@ class SystemRule(PairRule):
 
     def _heard(self, satellites: Group) -> list[System]:
         """The whole systems of these satellites, less those in which no power is known."""
-        found = self.systems(self.interferer.select(satellites.stations))
+        stations = satellites.stations
+        found = stations.gathered("satellite", self.id, lambda: self.systems(self.interferer.select(stations)))
         return [item for item in found if item.parts and np.isin(item.satellites.rows, satellites.rows).any()]
 
     def system_of(self, satellite: Group) -> System | None:
