@@ -27,7 +27,26 @@ THRIFTY = [
     "NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch,"
     "AvoidUnnecessaryBeforeUnloadCheckSync",
 ]
-_OUTSIDE = re.compile(r"^\w+://(?!127\.0\.0\.1(:\d+)?/)")
+_OUTSIDE = re.compile(r"(http|ws)s?://(?!(127\.0\.0\.1|\w+\.localhost)(:\d+)?/)")
+# Streamlit shows no sign of work until the server answers, and its tables wait 150 ms before they send anything.
+_WATCH = """(() => {
+    const [{ send }, { setTimeout: set, clearTimeout: clear }, due] = [WebSocket.prototype, window, new Set()];
+    let askedAt = -Infinity;
+    WebSocket.prototype.send = function (message) {
+        askedAt = performance.now();
+        this.addEventListener('message', () => (askedAt = -Infinity), { once: true });
+        send.call(this, message);
+    };
+    window.setTimeout = (act, ms, ...rest) => {
+        if (ms !== 150) return set(act, ms, ...rest);
+        const id = set(() => due.delete(id) && act(...rest), ms);
+        due.add(id);
+        return id;
+    };
+    window.clearTimeout = (id) => (due.delete(id), clear(id));
+    // A message for a part of the page that has gone is never answered.
+    window.isWaiting = () => due.size > 0 || performance.now() - askedAt < 3000;
+})()"""
 expect.set_options(timeout=30_000)
 
 
@@ -103,21 +122,23 @@ class Server:
 class Tab:
     def __init__(self, browser, url, size=(1366, 768), scheme="light", touch=False):
         viewport = {"width": size[0], "height": size[1]}
+        # All but the loopback goes to a proxy that refuses it. Intercepting each request would take longer.
+        self._closed_port = socket.socket()
+        self._closed_port.bind(("127.0.0.1", 0))
+        proxy = {"server": f"127.0.0.1:{self._closed_port.getsockname()[1]}", "bypass": "127.0.0.1,*.localhost"}
         self.context = browser.new_context(
-            viewport=viewport, color_scheme=scheme, reduced_motion="reduce", has_touch=touch
+            viewport=viewport, color_scheme=scheme, reduced_motion="reduce", has_touch=touch, proxy=proxy
         )
         self.outside, self.errors = [], []
-        self.context.route(_OUTSIDE, self._refuse)
+        self.context.on("requestfailed", lambda sent: _OUTSIDE.match(sent.url) and self.outside.append(sent.url))
+        self.context.on("close", lambda _: self._closed_port.close())
+        self.context.add_init_script(_WATCH)
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.goto(url)
         self.map = self.page.locator(".so-map[data-name=main]")
         self.panel = self.page.locator(".st-key-panel")
-
-    def _refuse(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
 
     def settle(self):
         """Until the script has ended and the map has drawn all that it was sent, three looks in a row."""
@@ -127,7 +148,7 @@ class Tab:
                 const app = document.querySelector('[data-testid=stApp]');
                 const maps = [...document.querySelectorAll('.so-map')];
                 const last = '.st-key-tables, [data-testid=stException]';
-                const busy = document.querySelector('[data-testid=stSkeleton]')
+                const busy = isWaiting() || document.querySelector('[data-testid=stSkeleton]')
                     || !document.querySelector('.st-key-page') || app.dataset.testScriptState !== 'notRunning'
                     || (document.querySelector('.st-key-workspace') && !document.querySelector(last))
                     || maps.some((map) => map.dataset.ready !== 'true')

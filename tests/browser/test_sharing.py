@@ -8,7 +8,6 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
-from urllib.parse import urlparse
 
 import pytest
 from playwright.sync_api import expect
@@ -20,11 +19,6 @@ from tests.driver import Tab
 pytestmark = pytest.mark.browser
 TOULOUSE, LYON = (43.6291, 1.3638), (45.7264, 5.0908)
 HOST = "standoff.localhost"  # Chromium itself sends every name under localhost to the loopback.
-
-
-class TabBehindProxy(Tab):
-    def _refuse(self, route):
-        route.continue_() if urlparse(route.request.url).hostname == HOST else super()._refuse(route)
 
 
 @pytest.fixture
@@ -69,7 +63,7 @@ def test_behind_nginx_with_a_login_a_path_and_a_lost_connection(nginx, serve, br
     link = re.search(r"https://\S+", server.log.read_text())[0]
     login = {"ignore_https_errors": True, "http_credentials": {"username": "analyst", "password": "secret"}}
     with nginx(port, server.port):
-        tab = TabBehindProxy(SimpleNamespace(new_context=partial(browser.new_context, **login)), link).settle()
+        tab = Tab(SimpleNamespace(new_context=partial(browser.new_context, **login)), link).settle()
         assert tab.page.url.startswith(f"{public}/?")
         tab.drag(TOULOUSE, (42.5, -1))
         tab.settle().shows("3 conflicts")
