@@ -7,7 +7,7 @@ import shapely
 import streamlit as st
 
 from dashboard.display import widgets
-from dashboard.map import extent
+from dashboard.map import concern, extent
 from dashboard.panels.adding import kind_label
 from dashboard.state import actions, view
 from dashboard.state.session import Session
@@ -50,13 +50,22 @@ def nearest(session: Session, row: int) -> None:
 
 def show(session: Session) -> None:
     kinds = [kind for kind in KINDS if kind != "satellite"]
-    kind = st.selectbox("Kind of station", kinds, format_func=kind_label, key="siting-kind")
     stations = session.study.stations
+    usual = session.memo("quick", (stations.columns["kind"],), lambda: concern.quick_kinds(stations))
+    start = kinds.index(next(kind for kind in usual if kind in kinds))
+    kind = st.selectbox("Kind of station", kinds, start, kind_label, key=f"siting-kind-{session.name}")
     like = st.selectbox(
         "With the parameters of", [None, *stations.ids[stations.rows_of(kind)[:200]]], key="siting-like",
         format_func=lambda key: stations.names[stations.row(key)] if key else "The reference station",
         placeholder="The reference station",
     )  # fmt: skip
+    record = stations.record(stations.row(like)) if like else {}
+    search = siting.Search.for_new(stations, kind, session.context, {key: record[key] for key in record if key in FIELDS})
+    if not search.is_compared:
+        widgets.piece("notice", "plain", "Nothing to compare: no rule pairs this kind with a station of the study.")
+        if session.clear_land:
+            _result(session)
+        return
     region = st.selectbox(
         "Where", [_VIEW, *sorted(country.name for country in borders.countries())], key="siting-region"
     )
@@ -65,25 +74,21 @@ def show(session: Session) -> None:
         st.button("Shade the clear land", type="primary", on_click=view.ask, args=(session, "siting"))
     if view.answer(session, "siting") if region == _VIEW else st.button("Shade the clear land", type="primary"):
         with session.reporting():
-            _search(session, kind, like, region)
+            _search(session, search, region)
         st.rerun()
     if session.clear_land:
         _result(session)
 
 
-def _search(session: Session, kind: str, like: str | None, region: str) -> None:
-    stations = session.study.stations
+def _search(session: Session, search: siting.Search, region: str) -> None:
     if region == _VIEW:
         assert session.view_box
         land = siting.land_in(polygons.box(*session.view_box))
     else:
         land = next(country.geometry for country in borders.countries() if country.name == region)
-    fields = (
-        {name: value for name, value in stations.record(stations.row(like)).items() if name in FIELDS} if like else {}
-    )
     with session.working() as context:
-        found = siting.clear_land(siting.Search.for_new(stations, kind, context, fields), land)
-    label = f"{KINDS[kind].label}: clear land in {region[0].lower() + region[1:] if region == _VIEW else region}"
+        found = siting.clear_land(replace(search, context=context), land)
+    label = f"{KINDS[search.station.kind].label}: clear land in {region.lower() if region == _VIEW else region}"
     if region != _VIEW:
         # The mainland, unless all that is clear lies elsewhere.
         shown = max(shapely.get_parts(land), key=lambda part: part.area)

@@ -65,6 +65,15 @@ class Search:
             for rule, _, others in self.partners()
         )
 
+    @property
+    def is_compared(self) -> bool:
+        """Whether any other station has a say in where it goes."""
+        sums = (rule for rule in RULES if isinstance(rule, AggregateRule))
+        sides = (pair for rule in sums for pair in ((rule.subject, rule.source), (rule.source, rule.subject)))
+        return any(len(others) for *_, others in self.partners()) or any(
+            mine.holds(self.station) and len(theirs.select(self.others)) for mine, theirs in sides
+        )
+
     def partners(self) -> Iterator[tuple[PairRule, Side, Group]]:
         """Each rule that the station takes part in, the side that the others take, and those others."""
         for rule in RULES:

@@ -154,6 +154,7 @@ def test_a_station_at_the_pole_is_shown_on_the_globe(open_study):
 
 def test_runways_and_a_typed_route_are_added(server, open_study):
     tab = open_study(study_of(station("feeder_es", (44.35, 2.7), name="Gateway")))
+    tab.choose("Where?").shows("Nothing to compare: no rule pairs this kind")
     tab.choose("Add").press("Add landing systems at the runways near here").shows("illustrative landing systems")
     (runway, *_) = (item for name, item in server.stations().items() if name.startswith("LFCR"))
     assert runway["azimuth_deg"] % 180 == pytest.approx(128, abs=5)  # Rodez has runway 13/31.

@@ -91,6 +91,16 @@ def test_the_engine_confirms_the_shaded_land(example, kind, iso_a3, method):
     assert (clear & ~shaded).sum() <= 0.15 * len(clear)
 
 
+def test_a_search_knows_when_nothing_has_a_say():
+    def is_compared(kind, *others):
+        return siting.Search.for_new(study_of(*others).stations, kind, Context()).is_compared
+
+    uplink = station("satellite", system="hibleo4")
+    assert is_compared("feeder_es", station("als")) and is_compared("als", station("feeder_es"))
+    assert is_compared("amrs", uplink)  # Through a sum alone.
+    assert not is_compared("feeder_es", station("dvbt"), station("feeder_es"), uplink)
+
+
 def test_a_view_across_180_holds_both_sides():
     assert siting.land_in(polygons.box(176, -20, 182, -15)).bounds[::2] == (-180, 180)
 
