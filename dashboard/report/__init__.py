@@ -20,6 +20,7 @@ from geo.earth.terrain import Terrain
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding, assess, context_of
 from geo.engine.contours import Contour, of_rows, rows_around
+from geo.engine.coverage import compared
 from geo.formats import receipts
 from geo.recommendations import MASKS, RECOMMENDATIONS
 from geo.results import passages
@@ -42,6 +43,7 @@ MOST_RINGED = 200
 MOST_STATIONS = 500
 _MOST_NAMED = 30
 _MOST_PLOTS = 12
+_UNDER_THE_MASKS = ("satellite", "feeder_es", "radio_astronomy", "fixed_rx")
 
 
 def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain | None = None) -> str:
@@ -72,7 +74,7 @@ def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain
         method_words=METHODS[context.method],
         terrain=[*context.terrain.listing(), *context.terrain.warnings] if context.terrain else (),
         chips=wording.headline(assessment), overview=wording.overview(assessment), total=total,
-        coverage=wording.coverage(assessment),
+        coverage=wording.coverage(assessment), compared=compared(assessment),
         states=[f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount],
         worst=[explain.sentence(item, context) for item in findings[:3]],
         map=svg_map(assessment, ringed, findings), rings=wording.ring_legend(contour for _, contour in ringed),
@@ -152,7 +154,7 @@ def _plots(assessment: Assessment) -> Iterator[tuple[str, str]]:
         if chart := of_station(Group.of(stations, row), assessment.context):
             found = True
             yield stations.names[row], svg_chart(chart)
-    if not found:
+    if not found and any(len(stations.rows_of(kind)) for kind in _UNDER_THE_MASKS):
         series = [mask_series(mask, mask.label) for mask in MASKS.values()]
         caption = "The limits. No station in this study has a pfd curve of its own."
         yield caption, svg_chart(Chart(ELEVATION, "Pfd, dB(W/m²) in 1 MHz", series))

@@ -45,10 +45,16 @@ def test_it_is_whole_and_self_contained(name):
         "Stations",
     ):
         assert part in page.pieces
+    assert ("Nothing in the study was left unassessed." in page.pieces) == (name != "sa2078-sites")
     assert geo.__version__ in page.text
     assert not page.tags & {"script", "link", "img", "iframe"}
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
     assert not re.search(r"\bnan\b|url\(", page.text)
+
+
+def test_the_masks_are_plotted_only_where_they_matter():
+    assert "The limits." in Page(study_of(station("feeder_es"))).text
+    assert "The limits." not in Page(study_of(station("dvbt"))).text
 
 
 def test_users_text_stays_text():
