@@ -49,18 +49,14 @@ def study_box(stations: Stations, ringed: Sequence[tuple[int, Contour]]) -> list
     return box_round(lat, lon, np.r_[margin_km, np.full(len(lat) - len(stations), 50.0)])
 
 
-def finding_box(finding: Finding) -> list[float] | None:
-    """The victim's whole zone."""
+def finding_box(finding: Finding, worst: Moment | None = None) -> list[float] | None:
+    """The victim's whole zone; or a satellite where it is `worst`, with the other station."""
     stations, victim = finding.stations, finding.rows[0]
+    if worst:
+        rows = [row for row in finding.rows if row != worst.row]
+        return box_round(np.r_[worst.lat, stations.lat[rows]], np.r_[worst.lon, stations.lon[rows]], 1000)
     if len(finding.rows) == 1:
         return station_box(stations, finding.rows, 3000 if stations.kind(victim) == "satellite" else 200)
     if stations.track(victim) or not finding.required_km > 0:
         return station_box(stations, finding.rows, 50)
     return box_round(stations.lat[[victim]], stations.lon[[victim]], max(1.15 * finding.required_km, 5))
-
-
-def moment_box(finding: Finding, worst: Moment) -> list[float]:
-    """The satellite where it is worst, with the other station."""
-    rows = [row for row in finding.rows if row != worst.row]
-    stations = finding.stations
-    return box_round(np.r_[worst.lat, stations.lat[rows]], np.r_[worst.lon, stations.lon[rows]], 1000)

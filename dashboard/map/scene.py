@@ -114,12 +114,13 @@ def _reached(ringed: Ringed, selected: list[int]) -> Part:
 def _selection(session: Session, selected: list[int]) -> dict[str, Any]:
     finding, stations = session.finding, session.study.stations
     worst = worst_moment(finding.rule, stations, finding.rows, session.context) if finding else None
+    box = extent.finding_box(finding, worst) if finding else extent.station_box(stations, selected, 200)
     return {
         "selected": selected,
         # In full, so that a nudge along one axis leaves the other as it was typed.
         "selected_place": [float(column[selected[0]]) for column in (stations.lon, stations.lat)] if selected else None,
         "finding": lines.key_text(finding.key) if finding else None,
-        "selection_box": extent.finding_box(finding) if finding else extent.station_box(stations, selected, 200),
+        "selection_box": box,
         "moment": asdict(worst) | {"name": "At its worst", "place": [worst.lon, worst.lat]} if worst else None,
     }
 

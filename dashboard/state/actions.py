@@ -37,7 +37,8 @@ def show_station(session: Session, station_id: str) -> None:
 def show_finding(session: Session, key: FindingKey) -> None:
     session.select(finding_key=key)
     if finding := session.finding:
-        focus(session, extent.finding_box(finding))
+        worst = worst_moment(finding.rule, finding.stations, finding.rows, session.context)
+        focus(session, extent.finding_box(finding, worst))
 
 
 def has_moment(session: Session, finding: Finding) -> bool:
@@ -49,7 +50,7 @@ def show_moment(session: Session, finding: Finding) -> None:
     """Go to where and when a satellite is at its worst, or a flight at its closest."""
     session.select(finding_key=finding.key)
     if worst := worst_moment(finding.rule, finding.stations, finding.rows, session.context):
-        focus(session, extent.moment_box(finding, worst), time_s=worst.time_s)
+        focus(session, extent.finding_box(finding, worst), time_s=worst.time_s)
     elif flight := finding.flight:
         track, at = flight.track, [flight.closest_at]
         if track.timed:
