@@ -51,7 +51,8 @@ def _when_clear(assessment: Assessment, row: int) -> tuple[str, str]:
     unknown = len({key for *_, rows in assessment.causes("not_assessed") if rows.shape[1] == 1 for key in rows[:, 0]})
     but = f" But {count(unknown, 'other station')} could not be assessed." if unknown else ""
     if pairs := coverage.partners(assessment, row):
-        return "doubt" if unknown else "good", f"No conflict found for this station, in {count(pairs, 'pair')}.{but}"
+        warned = any(assessment.findings("warning", row, pairs_only=True))
+        return "doubt" if unknown or warned else "good", f"No conflict found for this station, in {count(pairs, 'pair')}.{but}"
     alone = " It breaks no limit of its own." if coverage.is_checked(assessment, row) else ""
     return "doubt" if unknown else "plain", f"Compared with nothing: no rule pairs it with a station here.{alone}{but}"
 

@@ -73,7 +73,7 @@ def doubts(session: Session, row: int | None = None) -> None:
         widgets.notices("doubt", (f"{prefix}. {cause}: {names}" for cause, names in islice(causes, 6)))
     if pairs := list(islice(assessment.findings("not_assessed", row, pairs_only=True), 3)):
         pair_buttons(session, pairs, "doubts", row)
-        if session.study.method == "threshold":
+        if any(pair.rule and pair.rule.method_used(assessment.context) == "threshold" for pair in pairs):
             widgets.faint("The Calculated method may settle such a pair.")
 
 

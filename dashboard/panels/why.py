@@ -24,7 +24,9 @@ def show(session: Session, finding: Finding) -> None:
             "why", (session.assessment.results, finding.key), lambda: explain.explain(finding, context)
         )
     header(session, wording.pairing(finding), rule.basis(context))
-    widgets.piece("notice", _TONES.get(finding.level, "bad"), working.sentence)
+    warned = (item.key for item in session.assessment.findings("warning", finding.rows[-1], pairs_only=True))
+    tone = "doubt" if finding.level == "clear" and finding.key in warned else _TONES.get(finding.level, "bad")
+    widgets.piece("notice", tone, working.sentence)
     widgets.notices("doubt", working.warnings)
     if session.memo("has-moment", (session.assessment, finding.key), lambda: actions.has_moment(session, finding)):
         st.button(
