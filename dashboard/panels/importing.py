@@ -36,7 +36,9 @@ def _source(top: Any) -> tuple[str, str, bytes] | None:
         "From", ["A file", "Pasted text"], default="A file", required=True, label_visibility="collapsed"
     )
     if way == "A file":
-        formats = "CSV, XLSX, XLS, ODS, GeoJSON, JSON, KML, KMZ, GPX, GeoPackage, zipped Shapefile, ITU notices or TLE"
+        formats = (
+            "CSV, XLSX, XLS, ODS, GeoJSON, JSON, KML, KMZ, GPX, GeoPackage, zipped Shapefile, ITU notices, TLE, OMM"
+        )
         upload = st.file_uploader(formats, key="import-upload")
         return (upload.file_id, upload.name, upload.getvalue()) if upload else None
     text = st.text_area("Rows copied from a spreadsheet or a document (Ctrl+Enter reads them)", key="import-text")
@@ -70,6 +72,8 @@ def show(session: Session) -> None:
         show_map("preview", lambda: preview)
     widgets.notices("bad", (_in_page_words(item, name) for item in reading.questions))
     widgets.notices("doubt", (_in_page_words(item, name) for item in reading.warnings))
+    if reading.rejected and not len(stations) and not reading.questions:
+        widgets.notices("bad", map(str, reading.rejected[:2]), len(reading.rejected))
     rejected_label = f"Rejected rows ({number(len(reading.rejected), 0)})"
     labels = ["The file", f"Stations read ({number(len(stations), 0)})", rejected_label]
     with st.container(key=f"import-tabs-{bool(reading.receipts)}"):  # A new key opens the first tab.

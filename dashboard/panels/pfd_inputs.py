@@ -56,11 +56,14 @@ def mask() -> tuple[pfd.Mask | None, str]:
 
 def _own_mask() -> pfd.Mask | None:
     per = st.radio("Its limits are dB(W/m²) in", ["1 MHz", "4 kHz"], horizontal=True, **_kept("own-bandwidth"))
-    typed = st.text_area("Elevation and limit", "0:-126 5:-126 25:-116 90:-116", height=68, **_kept("own-mask"))
-    upload = st.file_uploader("Or a table of the two", key="pfd-own-table")
+    place, upload = st.container(), st.file_uploader("Or a table of the two", key="pfd-own-table")
+    start = "0:-126 5:-126 25:-116 90:-116"
+    typed = place.text_area("Elevation and limit", start, height=68, disabled=bool(upload), **_kept("own-mask"))
     try:
         if upload:
-            return pfd.own_mask(_whole(read_curve(upload.getvalue(), upload.name, 0.004 if shift_db(per) else 1.0)))
+            profile = read_curve(upload.getvalue(), upload.name, 0.004 if shift_db(per) else 1.0)
+            widgets.faint(f"The mask is that of {upload.name}, in {per} unless its header names another bandwidth.")
+            return pfd.own_mask(_whole(profile))
         return pfd.own_mask(_whole(pfd.parse_mask(typed).shifted(-shift_db(per)))) if typed.strip() else None
     except InputError as error:
         widgets.piece("notice", "bad", str(error))

@@ -60,7 +60,9 @@ def show(session: Session) -> None:
         placeholder="The reference station",
     )  # fmt: skip
     record = stations.record(stations.row(like)) if like else {}
-    search = siting.Search.for_new(stations, kind, session.context, {key: record[key] for key in record if key in FIELDS})
+    search = siting.Search.for_new(
+        stations, kind, session.context, {key: record[key] for key in record if key in FIELDS}
+    )
     if not search.is_compared:
         widgets.piece("notice", "plain", "Nothing to compare: no rule pairs this kind with a station of the study.")
         if session.clear_land:

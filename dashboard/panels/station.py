@@ -52,7 +52,10 @@ def _when_clear(assessment: Assessment, row: int) -> tuple[str, str]:
     but = f" But {count(unknown, 'other station')} could not be assessed." if unknown else ""
     if pairs := coverage.partners(assessment, row):
         warned = any(assessment.findings("warning", row, pairs_only=True))
-        return "doubt" if unknown or warned else "good", f"No conflict found for this station, in {count(pairs, 'pair')}.{but}"
+        return (
+            "doubt" if unknown or warned else "good",
+            f"No conflict found for this station, in {count(pairs, 'pair')}.{but}",
+        )
     alone = " It breaks no limit of its own." if coverage.is_checked(assessment, row) else ""
     return "doubt" if unknown else "plain", f"Compared with nothing: no rule pairs it with a station here.{alone}{but}"
 

@@ -10,7 +10,9 @@ def test_a_default_on_the_receipt_is_given_a_column_and_saved_as_a_layout(server
     for name in ("first", "second"):
         (tmp_path / f"{name}.csv").write_text(f"Site;Lat;Lon;Pk;<b>Hm</b>\n{name};54,5;24;10;150\n")
     tab = open_study(Study())
-    tab.press("Import").upload(tmp_path / "first.csv").select("Kind, for rows", "DVB-T")
+    (tmp_path / "bad.csv").write_text("name,kind,lat,lon\nMast,dvbt,95,24\n")
+    tab.press("Import").upload(tmp_path / "bad.csv").shows("bad.csv, row 2 (Mast): latitude 95")
+    tab.upload(tmp_path / "first.csv").select("Kind, for rows", "DVB-T")
     tab.shows("were not read: “Pk”, “<b>Hm</b>”")
     tab.shows("40 dBW assumed for 1 station")
     tab.select("e.r.p.", "Pk").shows("“Pk” names no unit")

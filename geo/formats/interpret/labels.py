@@ -85,7 +85,8 @@ def read_labels(work: Work, places: int) -> dict[str, Any]:
         rows = work.rows(lambda kind: system in SYSTEMS.get(kind, ())).tolist()
         stated = raw.get("system") or [None] * work.size
         raw["system"] = [system if fits and blank(cell) else cell for fits, cell in zip(rows, stated, strict=True)]
-        work.origins.setdefault("system", []).append(("--system", ""))
+        if raw["system"] != list(stated):
+            work.origins.setdefault("system", []).append(("the system chosen", ""))
     return raw
 
 

@@ -38,8 +38,9 @@ def parse(text: str, source: Source) -> tuple[Any, list[str]]:
             document, at = decoder.raw_decode(text, at)
             documents.append(document)
     except json.JSONDecodeError as error:
+        cause = re.sub(r"( starting)? at$", "", error.msg)
         raise InputError(
-            f"{source.name}, line {error.lineno}, column {error.colno}: it is damaged or is not JSON ({error.msg})."
+            f"{source.name}, line {error.lineno}, column {error.colno}: it is damaged or is not JSON ({cause})."
         ) from None
     except RecursionError:
         raise limits.too_deep(source.name) from None
