@@ -87,9 +87,10 @@ EXAMPLES: dict[str, tuple[str, list[Record]]] = {
     ]),
     "constellation": ("A constellation over Europe (illustrative)", [
         invented("Survey constellation", "satellite", 41.0, 1.0, system="srs_ngso", altitude_km=800, inclination_deg=55,
-                 planes=12, satellites_per_plane=12, eirp_dbw_mhz=15),
+                 planes=12, satellites_per_plane=12, eirp_dbw_mhz=15, network="Survey"),
         invented("Messaging constellation", "satellite", 46.0, 19.0, system="mss_feeder", altitude_km=1414,
-                 inclination_deg=52, planes=6, satellites_per_plane=4, eirp_dbw_mhz=5, rejection_db=42),
+                 inclination_deg=52, planes=6, satellites_per_plane=4, eirp_dbw_mhz=5, rejection_db=42,
+                 network="Messaging"),
         invented("Relay", "satellite", 0.0, 9.0, system="drs"),
         invented("Eifel observatory", "radio_astronomy", 50.5, 6.9),
         invented("Galician link", "fixed_rx", 42.9, -8.3, azimuth_deg=50, elevation_deg=1, hop_km=40),

@@ -55,9 +55,11 @@ class Assessment:
     results: tuple[RuleResult, ...]
     by_kind: dict[str, StationTables]
 
-    def pair_tables(self, level: Level) -> Iterator[tuple[Rule, str, PairTable]]:
+    def pair_tables(self, level: Level, row: int | None = None) -> Iterator[tuple[Rule, str, PairTable]]:
         for result in self.results:
-            yield from ((result.rule, text, table) for (at, text), table in result.pairs.items() if at == level)
+            for (at, text), table in result.pairs.items():
+                if at == level:
+                    yield result.rule, text, result.concerning(table, row)
 
     def station_tables(self, level: Level) -> Iterator[tuple[Rule | None, str, IntArray]]:
         owners = [
@@ -73,6 +75,19 @@ class Assessment:
         for rule, text, table in self.pair_tables(level):
             yield rule, text, np.column_stack([table.victim, table.interferer])
 
+    def involved(self, level: Level) -> Iterator[IntArray]:
+        """The rows of the stations that have a finding, and of those for which they stand."""
+        yield from (rows for *_, rows in self.station_tables(level))
+        for result in self.results:
+            if level == "violation" and VIOLATION in result.stations:
+                yield result.fellows(result.stations[VIOLATION])
+            for table in (table for (at, _), table in result.pairs.items() if at == level):
+                yield from (table.victim, result.fellows(table.interferer))
+
+    def fellows(self, rule: Rule | None, row: int) -> IntArray:
+        """A row, with those that share its findings under a rule."""
+        return next((result.fellows([row]) for result in self.results if result.rule is rule), np.array([row]))
+
     def count(self, level: Level) -> int:
         pairs = sum(len(table.victim) for *_, table in self.pair_tables(level))
         return pairs + sum(len(rows) for *_, rows in self.station_tables(level))
@@ -87,9 +102,7 @@ class Assessment:
         status = np.full(len(self.study.stations), CLEAR, dtype=np.uint8)
         levels: dict[Level, int] = {"not_assessed": NOT_ASSESSED, "violation": IN_CONFLICT, "conflict": IN_CONFLICT}
         for level, code in levels.items():
-            for *_, table in self.pair_tables(level):
-                status[table.victim] = status[table.interferer] = code
-            for *_, rows in self.station_tables(level):
+            for rows in self.involved(level):
                 status[rows] = code
         for _, sources in self.broken_sums:
             status[sources] = IN_CONFLICT
@@ -114,8 +127,7 @@ class Assessment:
         tables, indices, scores = [NO_PAIRS], [NO_PAIRS.victim], [NO_PAIRS.distance_km]
         for index, result in enumerate(self.results):
             if isinstance(result.rule, PairRule) and (table := result.pairs.get(CONFLICT)):
-                if row is not None:
-                    table = table.take((table.victim == row) | (table.interferer == row))
+                table = result.concerning(table, row)
                 score = table.distance_km / np.maximum(table.required_km, 1e-9)
                 for ring_km in result.rule.inner_rings_km:
                     score -= table.distance_km < ring_km
@@ -147,11 +159,10 @@ class Assessment:
             return
         stations = self.study.stations
         for owner, text, rows in () if pairs_only else self.station_tables(level):
-            for member in (rows if row is None else rows[rows == row]).tolist():
+            own = rows if row is None else self.fellows(owner if level == "violation" else None, row)
+            for member in (rows if row is None else rows[np.isin(rows, own)]).tolist():
                 yield Finding(level, owner, stations, (member,), message=text)
-        for rule, text, table in self.pair_tables(level):
-            if row is not None:
-                table = table.take((table.victim == row) | (table.interferer == row))
+        for rule, text, table in self.pair_tables(level, row):
             table = table.take(np.lexsort((table.interferer, table.victim, table.distance_km)))
             for victim, interferer, distance_km, required_km in zip(
                 *(part.tolist() for part in table[:4]), strict=True

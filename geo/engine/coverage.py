@@ -122,6 +122,9 @@ def _judged(assessment: Assessment, rule: PairRule, *rows: int) -> Finding:
     met = encounter(rule, ends[0], ends[1], context)
     pair = replace(met.pairs.take([met.worst]) if met else rule.pairs(*ends), effort="full")
     verdicts = judge(rule, pair, context)
+    # Of a system's satellites, only one stands for its doubt.
+    own = (text for (level, text), mask in verdicts.outcomes.items() if level == "not_assessed" and mask[0])
+    doubt = doubt or next(own, None)
     apart_km = pair.distance_km if verdicts.solution.distance_km is None else verdicts.solution.distance_km
     distances = first(apart_km), first(verdicts.needed_km)
     finding = Finding("not_assessed" if doubt else "clear", rule, stations, rows, *distances, doubt or "")

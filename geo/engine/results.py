@@ -26,6 +26,20 @@ class RuleResult:
     """The rows that took part."""
     figures: dict[str, Column]
     """Of each violation, in their order."""
+    systems: tuple[IntArray, ...] = ()
+    """Rows that are judged together, and share the pairs and violations of the one that stands for them."""
+
+    def fellows(self, rows: IntArray | list[int]) -> IntArray:
+        """The rows, with the rest of their systems."""
+        own = np.asarray(rows, dtype=np.intp)
+        shared = [system for system in self.systems if np.isin(system, own).any()]
+        return np.concatenate([own, *shared]) if shared else own
+
+    def concerning(self, table: PairTable, row: int | None) -> PairTable:
+        """The pairs of the station in a row, or of its system; with no row, all."""
+        if row is None:
+            return table
+        return table.take((table.victim == row) | np.isin(table.interferer, self.fellows([row])))
 
 
 def run_rule(
@@ -52,7 +66,9 @@ def run_rule(
         figures = {name: values[check.failing] for name, values in check.figures.items()}
         singles |= {("not_assessed", message): [subjects.rows[mask]] for message, mask in check.unassessed.items()}
     tables = {outcome: rows for outcome, parts in singles.items() if len(rows := np.concatenate(parts))}
-    return RuleResult(rule, pairs, tables, {party: group.rows for party, group in groups.items()}, figures)
+    members = {party: group.rows for party, group in groups.items()}
+    found = rule.judged_together(stations) if VIOLATION in tables or pairs else ()
+    return RuleResult(rule, pairs, tables, members, figures, tuple(rows for rows in found if len(rows) > 1))
 
 
 def _rescreen(

@@ -62,6 +62,15 @@ def parse(text: str) -> Satrec:
     return satellite
 
 
+@lru_cache(maxsize=50_000)
+def catalogue_number(text: str) -> int:
+    """0 if the elements give none."""
+    if not text.lstrip().startswith("{"):
+        return int(parse(text).satnum)
+    record = {str(name).upper(): value for name, value in json.loads(text).items()}
+    return int(found) if (found := str(record.get("NORAD_CAT_ID"))).isdecimal() and len(found) < 10 else 0
+
+
 def epoch_s(satellite: Satrec) -> float:
     """In Unix seconds."""
     return float((satellite.jdsatepoch - UNIX_EPOCH_JD + satellite.jdsatepochF) * DAY_S)

@@ -25,6 +25,11 @@ class Levels:
     def mean(self) -> float:
         return self.count * float(self.level @ self.share)
 
+    def held_for(self, share: float) -> float:
+        """The level that is exceeded for a share of time, were the satellites never heard together."""
+        order = np.argsort(-self.level)
+        return float(np.interp(share, self.count * np.cumsum(self.share[order]), self.level[order], right=0))
+
 
 def share_over(parts: Sequence[Levels], limit: float) -> float:
     """The share of time for which the sum is over a limit."""

@@ -167,6 +167,8 @@ def circular(
     """
     radius_km, inclination = EARTH_RADIUS_KM + altitude_km, math.radians(inclination_deg)
     node, along = (float(part[0]) for part in crossing(inclination, math.radians(lat), math.radians(lon)))
+    if geostationary or inclination_deg % 180 == 0:  # Planes that are one ring would put satellites on each other.
+        planes, slots = 1, planes * slots
     if geostationary:
         node, node_rate, rate = math.radians(lon) - along, -_EARTH_RATE, _EARTH_RATE
     else:

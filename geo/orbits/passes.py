@@ -14,6 +14,7 @@ from geo.orbits.motion import FRESH_S, TURN, Orbit, crossing
 _MOST_PASSES = 4000
 _MOST_POSITIONS = 600_000
 _SHORTEST_STEP_S = 60.0
+_CLOSE = math.radians(5)  # At the Earth's centre: 600 km in a low orbit, which a small dish sees as one.
 _SAME_RATE = 1e-5  # Satellites that are kept in formation share their mean motion as closely as this.
 
 
@@ -80,6 +81,17 @@ def run(orbits: tuple[Orbit, ...]) -> tuple[FloatArray, FloatArray]:
 
 def positions_km(orbits: Sequence[Orbit], times_s: FloatArray) -> FloatArray:
     return np.concatenate([orbit.positions_km(times_s) for orbit in orbits], axis=1)
+
+
+def companions(orbits: Sequence[Orbit]) -> tuple[IntArray, IntArray]:
+    """A number for each satellite's place, and the pairs of places that stay close together all round the orbit."""
+    from scipy.spatial import KDTree
+
+    period_s = np.median([orbit.period_s for orbit in orbits])
+    times_s = max(orbit.epoch_s for orbit in orbits) + period_s * np.array([0, 0.3, 0.6])
+    points = np.nan_to_num([orbit.member(0).positions_km(times_s).ravel() / orbit.radius_km for orbit in orbits])
+    places, numbers = np.unique(np.round(points / _CLOSE * 10), axis=0, return_inverse=True)
+    return numbers.ravel(), KDTree(places).query_pairs(10, p=np.inf, output_type="ndarray")
 
 
 def formations(orbits: Sequence[Orbit]) -> IntArray:

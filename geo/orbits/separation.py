@@ -60,13 +60,15 @@ class Approach(NamedTuple):
 def approach(one: Box, other: Box) -> Approach:
     """The distance is never more than the true one, and is exact for two that stand still."""
     low_km, high_km, south, north = one.low_km.min(), one.high_km.max(), one.south.min(), one.north.max()
-    there_km = np.clip(low_km, other.low_km, other.high_km)
-    here_km = np.clip(there_km, low_km, high_km)
     there_lat = np.clip((south + north) / 2, other.south, other.north)
     east = math.remainder(other.lon - one.lon, TURN)
     gap = max(abs(east) - one.half_width - other.half_width, 0)
     narrowest = np.cos(np.maximum(-south, north)) * np.cos(np.maximum(-other.south, other.north))
     haversine = np.sin((there_lat - np.clip(there_lat, south, north)) / 2) ** 2 + narrowest * math.sin(gap / 2) ** 2
+    # At the nearest, one of the two is at its lowest, and the other at the foot of the perpendicular from it.
+    cosine = 1 - 2 * haversine
+    there_km = np.clip(low_km * cosine, other.low_km, other.high_km)
+    here_km = np.clip(there_km * cosine, low_km, high_km)
     distance_km = np.sqrt((here_km - there_km) ** 2 + 4 * here_km * there_km * haversine)
     at = np.unravel_index(distance_km.argmin(), distance_km.shape)
 

@@ -28,6 +28,19 @@ class Survey(NamedTuple):
     """Of the satellite that adds most to the peak."""
 
 
+class Way(NamedTuple):
+    """How levels are taken."""
+
+    repeating: bool = False
+    """With a repeating track laid through the beam."""
+    fine: bool = True
+    share: float = 0.0
+    """The worst place of a perigee is that with the highest level for this share of time; with 0, the highest mean."""
+
+
+PLAIN = Way()
+
+
 @dataclass(frozen=True)
 class Source:
     @property
@@ -38,7 +51,7 @@ class Source:
     def survey(self, beams: Beams, emission: Emission) -> Survey:
         raise NotImplementedError
 
-    def levels(self, beam: Beams, emission: Emission, *, repeating: bool = False, fine: bool = True) -> Levels:
+    def levels(self, beam: Beams, emission: Emission, way: Way = PLAIN) -> Levels:
         """At one receiver."""
         raise NotImplementedError
 
@@ -53,7 +66,7 @@ class Anywhere(Source):
         peak, point = peak_of(View(Shell(self.radius_km, TURN / 4), beams, emission))
         return Survey(peak, peak, peak, beams.earth_fixed_km(point))
 
-    def levels(self, beam: Beams, emission: Emission, *, repeating: bool = False, fine: bool = True) -> Levels:
+    def levels(self, beam: Beams, emission: Emission, way: Way = PLAIN) -> Levels:
         return Levels(self.survey(beam, emission).peak, np.ones(1))
 
 
@@ -123,7 +136,7 @@ class Held(Source):
         day, peak, position_km = self._day(beams, emission)
         return Survey(day.mean(axis=1), day.mean(axis=1), peak, position_km)
 
-    def levels(self, beam: Beams, emission: Emission, *, repeating: bool = False, fine: bool = True) -> Levels:
+    def levels(self, beam: Beams, emission: Emission, way: Way = PLAIN) -> Levels:
         day = self._day(beam, emission)[0][0]
         return Levels(day, np.full(len(day), 1 / len(day)))
 

@@ -9,14 +9,15 @@ import numpy as np
 from geo.base.arrays import FloatArray
 from geo.orbits.elements import DAY_S
 from geo.orbits.levels import Levels
-from geo.orbits.motion import EARTH_RADIUS_KM, TURN, Orbit
+from geo.orbits.motion import EARTH_RADIUS_KM, TURN, Orbit, directions
 from geo.orbits.shells import Shell, View
 from geo.orbits.sky import Beams, Emission, Point, best
-from geo.orbits.sources import CELLS, Source, Survey, peak_of
+from geo.orbits.sources import CELLS, PLAIN, Source, Survey, Way, peak_of
 from geo.orbits.walker import Walker
 
 SHORT_CYCLE_DAYS = 7
 """A track that repeats within this is nothing like evenly spread."""
+_GOLDEN = math.pi * (3 - math.sqrt(5))  # Steps of this angle fill a circle most evenly.
 _FINE_CELLS = 160
 _MOST_TRACKS = 4000  # Tracks that lie closer are as good as evenly spread.
 _TURNING_PERIGEE = math.radians(6) / (365 * DAY_S)
@@ -63,7 +64,7 @@ class Spread(Source):
         return Spread(Shell(radius_km, inclination), self.lowest_km // (step_km / 2) * step_km / 2)
 
     @cached_property
-    def _walker(self) -> Walker:
+    def walker(self) -> Walker:
         return Walker(self.shell, self.planes, self.slots)
 
     @property
@@ -91,6 +92,15 @@ class Spread(Source):
         others = np.linspace(-TURN / 4, TURN / 4, 7 if shell.eccentricity > 0.05 else 3) if self.perigee_turns else ()
         halves = [Shell(shell.radius_km, shell.inclination, shell.eccentricity, at) for at in (shell.perigee, *others)]
         return [[half, half.mirrored()] for half in halves]
+
+    def clouds(self, size: int) -> list[FloatArray]:
+        """Earth-fixed places at which one satellite spends equal times, for each place of the perigee that is tried."""
+        steps, edges, found = np.arange(size), np.linspace(0, TURN, 2001), []
+        for shell, *_ in self._orbits():
+            elapsed = np.r_[0, np.cumsum(shell.dwell((edges[1:] + edges[:-1]) / 2))]
+            along = np.interp((steps + 0.5) / size, elapsed / elapsed[-1], edges)
+            found.append(shell.distance_km(along)[:, None] * directions(shell.inclination, steps * _GOLDEN, along))
+        return found
 
     def _size(self, cells: int) -> int:
         return 2 * cells if self.shell.eccentricity else cells
@@ -122,7 +132,7 @@ class Spread(Source):
         mean, repeating_mean = (self.count * np.max(parts, axis=0) for parts in (means, means + repeating))
         position_km = beams.earth_fixed_km((point[0], point[1], point[2]))
         if self.count > 1:
-            peak, position_km = self._walker.peak(beams, emission, position_km, crowded=mean > 0.02 * peak)
+            peak, position_km = self.walker.peak(beams, emission, position_km, crowded=mean > 0.02 * peak)
         return Survey(mean, repeating_mean, peak, position_km)
 
     def _anywhere_on_the_axis(self, beams: Beams, emission: Emission) -> tuple[FloatArray, Point]:
@@ -137,17 +147,19 @@ class Spread(Source):
         peak, x, y, z = best(beams.received(emission, (x, y, z)), x, y, z)
         return peak, (x, y, z)
 
-    def levels(self, beam: Beams, emission: Emission, *, repeating: bool = False, fine: bool = True) -> Levels:
+    def levels(self, beam: Beams, emission: Emission, way: Way = PLAIN) -> Levels:
         if self.count > 1 and not beam.pattern:
-            level = self._walker.every_phase(beam, emission)[0].ravel()
+            level = self.walker.every_phase(beam, emission)[0].ravel()
             return Levels(level, np.full(len(level), 1 / len(level)))
-        options, size = [], self._size(_FINE_CELLS if fine else CELLS)
+        options, size = [], self._size(_FINE_CELLS if way.fine else CELLS)
         for halves in self._orbits():
             views = [View(half, beam, emission) for half in halves]
-            if repeating and self.track_count:
+            if way.repeating and self.track_count:
                 parts = self._tracks(views, 4 * size)
             else:
                 parts = [(level, share * 2 / len(views)) for level, share, *_ in (view.cells(size) for view in views)]
             level, share = (np.concatenate([part.ravel() for part in column]) for column in zip(*parts, strict=True))
             options.append(Levels(level, share, self.count))
-        return max(options, key=lambda option: option.mean)
+        if len(options) == 1:
+            return options[0]
+        return max(options, key=lambda option: (option.held_for(way.share) if way.share else 0, option.mean))

@@ -24,7 +24,7 @@ class Walker:
     slots: int
 
     @cached_property
-    def _offsets(self) -> tuple[FloatArray, FloatArray]:
+    def offsets(self) -> tuple[FloatArray, FloatArray]:
         return Orbit(0, 0, 0, 0, 0, 0, planes=self.planes, slots=self.slots).offsets
 
     def _each(self, beams: Beams, emission: Emission, node: FloatArray, along: FloatArray) -> FloatArray:
@@ -33,10 +33,10 @@ class Walker:
 
     def every_phase(self, beam: Beams, emission: Emission) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The sum at one receiver over a grid of every distinct way in which the constellation can stand."""
-        side = int(np.clip(math.sqrt(MOST_POINTS / (8 if beam.pattern else 1) / len(self._offsets[0])), 1, 256))
+        side = int(np.clip(math.sqrt(MOST_POINTS / (8 if beam.pattern else 1) / len(self.offsets[0])), 1, 256))
         steps = (np.arange(side) + 0.5) / side * TURN
         node, along = beam.lon[:, None, None] + steps[:, None] / self.planes, steps[None, None] / self.slots
-        leads = node[..., None] + self._offsets[0], along[..., None] + self._offsets[1]
+        leads = node[..., None] + self.offsets[0], along[..., None] + self.offsets[1]
         return self._each(beam, emission, *leads).sum(axis=-1), node, along
 
     def peak(
@@ -45,7 +45,7 @@ class Walker:
         """The greatest sum: with one satellite at its own worst place, or wherever many together give more."""
         x, y, z = position_km.T
         node, along = crossing(self.shell.inclination, np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x))
-        node, along = node[..., None] + self._offsets[0], along[..., None] + self._offsets[1]
+        node, along = node[..., None] + self.offsets[0], along[..., None] + self.offsets[1]
         each = self._each(beams, emission, node, along)
         peak, position_km = each.sum(axis=-1).max(axis=1), position_km.copy()
         # Where a second satellite is near the beam, the worst is with the beam between the two.
@@ -55,11 +55,11 @@ class Walker:
             reach = np.full((2, 2), beam.half_width[0] / 2)
             if crowded[at]:
                 total, *phase = np.broadcast_arrays(*self.every_phase(beam, emission))
-                top = np.argsort(total, axis=None)[-max(1, min(6, 2000 // len(self._offsets[0]))) :]
+                top = np.argsort(total, axis=None)[-max(1, min(6, 2000 // len(self.offsets[0]))) :]
                 starts = [np.r_[start, part.ravel()[top]] for start, part in zip(starts, phase, strict=True)]
                 cell = TURN / total.shape[1] / np.array([[self.planes], [self.slots]])
                 reach = np.c_[reach, np.repeat(cell, len(top), axis=1)]
-                if not beam.pattern and len(self._offsets[0]) <= _MOST_SIFTED:
+                if not beam.pattern and len(self.offsets[0]) <= _MOST_SIFTED:
                     corner = self._sifted(beam, emission, phase[0].ravel(), phase[1].ravel(), cell[:, 0])
                     starts = [np.r_[start, angle] for start, angle in zip(starts, corner, strict=True)]
                     reach = np.c_[reach, cell / 64]
@@ -78,13 +78,13 @@ class Walker:
 
         def totals(dip_deg: float) -> list[FloatArray]:
             """With the horizon where it is, a third of the way down, and all the way down."""
-            leads = node[None, :, None] + self._offsets[0], along[None, :, None] + self._offsets[1]
+            leads = node[None, :, None] + self.offsets[0], along[None, :, None] + self.offsets[1]
             point = beam.local(self.shell.radius_km * directions(self.shell.inclination, *leads))
-            each, elevation_deg = beam.dipped(dip_deg).received(emission, point)[0], beam.look(point)[1][0]
-            return [(each * (elevation_deg >= -dip_deg * part)).sum(axis=-1) for part in (0, 1 / 3, 1)]
+            each, elevation_deg = beam.dipped(own_deg + dip_deg).received(emission, point)[0], beam.look(point)[1][0]
+            return [(each * (elevation_deg >= -own_deg - dip_deg * part)).sum(axis=-1) for part in (0, 1 / 3, 1)]
 
-        kept, steps = int(np.clip(12_000 // len(self._offsets[0]), 8, 400)), np.array([-1, 0, 1]) / 3
-        found = 0.0, 0.0, 0.0
+        kept, steps = int(np.clip(12_000 // len(self.offsets[0]), 8, 400)), np.array([-1, 0, 1]) / 3
+        found, own_deg = (0.0, 0.0, 0.0), beam.rows[0, 5]
         for _ in range(4):
             exact, modest, hopeful = totals(np.degrees(cell.sum()) / 2)
             at = int(exact.argmax())
@@ -101,17 +101,15 @@ class Walker:
     ) -> tuple[float, FloatArray]:
         """Only the satellites that add most are moved in the search; all are counted at its end."""
         beams = beam.take(np.zeros(len(starts[0]), dtype=np.intp))
-        each = self._each(
-            beams, emission, *(at[:, None] + lead for at, lead in zip(starts, self._offsets, strict=True))
-        )
+        each = self._each(beams, emission, *(at[:, None] + lead for at, lead in zip(starts, self.offsets, strict=True)))
         moved = np.argsort(each, axis=1)[:, None, None, -400:]
-        node_lead, along_lead = (lead[moved] for lead in self._offsets)
+        node_lead, along_lead = (lead[moved] for lead in self.offsets)
 
         def total(node: FloatArray, along: FloatArray) -> FloatArray:
             return self._each(beams, emission, node[..., None] + node_lead, along[..., None] + along_lead).sum(axis=-1)
 
         _, node, along = climb(total, (starts[0], starts[1]), (reach[0], reach[1]), 6)
-        node, along = node[:, None] + self._offsets[0], along[:, None] + self._offsets[1]
+        node, along = node[:, None] + self.offsets[0], along[:, None] + self.offsets[1]
         each = self._each(beams, emission, node, along)
         worst = int(each.sum(axis=1).argmax())
         lead = worst, int(each[worst].argmax())

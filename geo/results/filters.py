@@ -81,7 +81,7 @@ class Filter:
         if not (self.statuses or self.decisions):
             return wanted
         levels: tuple[Level, ...] = ("conflict", "violation", "not_assessed", "warning")
-        found = _marked(size, [rows for level in levels for *_, rows in part.causes(level)])
+        found = _marked(size, [rows for level in levels for rows in part.involved(level)])
         found |= _marked(size, [sources for _, sources in part.broken_sums])
         if "clear" in self.statuses and not self.decisions:
             found |= wanted & (whole.status == CLEAR) & were_compared(whole)
@@ -114,10 +114,13 @@ class _Sieve:
     named: BoolArray
 
     def result(self, result: RuleResult, summed: list[int]) -> RuleResult:
-        pairs = {}
+        pairs, named = {}, self.named
+        if result.systems:
+            named = _marked(len(named), [shared := result.fellows(np.flatnonzero(named))])
+            summed = [*summed, *np.intersect1d(shared, result.stations.get(VIOLATION, [])).tolist()]
         for outcome, table in result.pairs.items():
             if self._takes(result.rule.id, outcome[0]):
-                keep = self.named[table.victim] | self.named[table.interferer]
+                keep = self.named[table.victim] | named[table.interferer]
                 keep &= self._decided(result.rule.id, table.victim, table.interferer)
                 if keep.any():
                     pairs[outcome] = table if keep.all() else table.take(keep)

@@ -6,7 +6,7 @@ import numpy as np
 
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.screening import NO_PAIRS
-from geo.engine.verdicts import CONFLICT
+from geo.engine.verdicts import CONFLICT, Level
 from geo.study.model import FindingKey
 
 CHANGES = ("added", "no longer assessed", "changed", "resolved")
@@ -37,8 +37,32 @@ def differences(before: Assessment, after: Assessment) -> list[Difference]:
         ids = key[1]
         return "no longer assessed" if {ids, ids[:1], ids[1:]} & doubtful else "resolved"
 
-    found = [Difference(change(key), old.get(key), new.get(key)) for key in old | new]
+    found = []
+    for key in [key for key in old if key not in new]:
+        if heir := _heir(old[key], before, after, old[key].level):
+            found.append(Difference("changed", old.pop(key), heir))
+            if heir.key not in old:
+                new.pop(heir.key, None)
+        elif _heir(old[key], before, after, "not_assessed"):
+            doubtful.add(key[1])
+    found += [Difference(change(key), old.get(key), new.get(key)) for key in old | new]
     return sorted(found, key=lambda item: CHANGES.index(item.change))
+
+
+def _heir(gone: Finding, before: Assessment, after: Assessment, level: Level) -> Finding | None:
+    """The finding in which another satellite now stands for the same system."""
+    if gone.stations.kind(gone.rows[-1]) != "satellite":
+        return None
+    stations, (*victim, last) = after.study.stations, gone.key[1]
+    ids = set(gone.stations.ids[before.fellows(gone.rule, gone.rows[-1])])
+    if last in stations:
+        ids |= set(stations.ids[after.fellows(gone.rule, stations.row(last))])
+    if victim and victim[0] not in stations:
+        return None
+    now = after.findings(level, stations.row(victim[0]) if victim else None)
+    return next(
+        (it for it in now if it.rule is gone.rule and [*it.key[1][:-1]] == victim and it.key[1][-1] in ids), None
+    )
 
 
 def _unmatched(before: Assessment, after: Assessment) -> tuple[list[Finding], list[Finding]]:

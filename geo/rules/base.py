@@ -118,6 +118,10 @@ class Rule:
     def basis(self, context: Context) -> str:
         return f"{self.clause(context)}, {self.method_used(context)} method"
 
+    def judged_together(self, stations: Stations) -> Sequence[IntArray]:
+        """The rows of each system for which one station stands in a finding."""
+        return ()
+
     def zones(self, station: Group, context: Context) -> Sequence[Zone]:
         """Fixed rings to draw round a station, beside any contour."""
         return ()

@@ -126,7 +126,7 @@ def test_networks_add_within_themselves_only():
 def test_satellites_that_could_meet_in_the_beam_are_not_cleared():
     loose = [POLAR | {"eirp_dbw_mhz": 21, "lon": lon} for lon in range(60)]
     assert "come together" in messages(assessed(receiver(azimuth_deg=0), *loose), "not_assessed")
-    assert not assessed(receiver(azimuth_deg=0), *loose[:2]).count("not_assessed")
+    assert not assessed(receiver(azimuth_deg=0), *loose[::30]).count("not_assessed")
 
 
 def test_a_satellite_with_no_orbit():

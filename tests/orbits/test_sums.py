@@ -242,7 +242,8 @@ def test_a_peak_that_lasts_only_while_one_more_satellite_grazes_the_horizon():
 
 
 @pytest.mark.parametrize(
-    ("pattern", "doubted"), [("30:-20 90:-25", True), ("0:-20 30:-15", True), ("0:0 9:-30", False)]
+    ("pattern", "doubted"),
+    [("30:-20 90:-25", True), ("0:-20 30:-15", True), ("0:0 9:-30 30:-6", True), ("0:0 9:-30", False)],
 )
 def test_a_pattern_is_not_trusted_where_it_says_nothing(pattern, doubted):
     for record in (station("amrs", eirp_dbw_mhz=-9), satellite("srs_gso")):

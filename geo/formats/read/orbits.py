@@ -22,9 +22,9 @@ from geo.study.stations import Stations
 
 _HEAD = 4000
 _LINE = re.compile(r"([12]) +[\dA-Z]\d{0,4}[UCS ] .{20,}")
-_HEADER = re.compile(
-    r'(?im)^(?:[^{\n]*[,;\t])? *"?MEAN[_ ]MOTION"? *[,;\t][^{\n]*|^[^{\n]*[,;\t] *"?MEAN[_ ]MOTION"? *$'
-)
+_TELLING = ("MEAN_MOTION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER")  # Any one marks an OMM, so a lost one is named.
+_ANY = f"(?:{'|'.join(_TELLING).replace('_', '[_ ]')})"
+_HEADER = re.compile(rf'(?im)^(?:[^{{\n]*[,;\t])? *"?{_ANY}"? *[,;\t][^{{\n]*|^[^{{\n]*[,;\t] *"?{_ANY}"? *$')
 _MOST_ABOVE_THE_HEADER = 10
 _KEPT = ("NORAD_CAT_ID", "EPOCH", *elements.OMM_NUMBERS, *elements.OMM_OPTIONAL, *elements.OMM_SETTINGS)
 # What catalogues add. None of it is a station's field, though some of it looks like one.
@@ -47,7 +47,7 @@ def read(text: str, source: Source) -> Table | None:
         return _table(_of_records(_xml(text, source)), "record", source) if is_omm else None
     if head.startswith("CCSDS_OMM_VERS"):
         return _table(_of_records(_keyword_lines(text)), "record", source)
-    if re.match(r'(\[\s*)?\{[^{]*?(?<!\\)"MEAN_MOTION"\s*:', head, re.IGNORECASE):
+    if re.match(rf'(\[\s*)?\{{[^{{]*?(?<!\\)"(?:{"|".join(_TELLING)})"\s*:', head, re.IGNORECASE):
         document, warnings = jsonfile.parse(text, source)
         records = enumerate(document if isinstance(document, list) else [document], 1)
         table = _table(_of_records(records), "record", source)
@@ -117,7 +117,7 @@ def _csv(text: str, separator: str, source: Source) -> Iterator[tuple[int, Any]]
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
     try:
         rows = (row for row in reader if "".join(row).strip() and not row[0].startswith("#"))
-        named = (row for row in rows if "MEAN_MOTION" in map(_keyword, row))
+        named = (row for row in rows if any(_keyword(cell) in _TELLING for cell in row))
         header = [cell.strip() for cell in next(named, [])]
         for row in rows:
             cells = [cell.replace(",", ".") if re.fullmatch(r"[-+\d]*,[-+\dEe]+", cell) else cell for cell in row]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray
+from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.base.text import count, number
 from geo.orbits import passes
 from geo.orbits.motion import EARTH_RADIUS_KM, TURN, directions
@@ -46,8 +46,11 @@ class Reach(NamedTuple):
 def _reach(system: System | None) -> Reach:
     if system is None:
         return Reach(None, (limits.ALTITUDE_KM,), math.radians(limits.INCLINATION_DEG))
-    orbits = [craft.orbit for craft in system.crafts]
-    tilts = [orbit.inclination if orbit else math.radians(limits.INCLINATION_DEG) for orbit in orbits]
+    # One with no inclination at least reaches the place where it stands.
+    tilts = [
+        one.orbit.inclination if one.orbit else math.radians(max(limits.INCLINATION_DEG, abs(one.lat)))
+        for one in system.crafts
+    ]
     low_km = min(craft.lowest_km for craft in system.crafts)
     # From higher up, each station is weaker but more of them are in view.
     high_km = max(one.orbit.extent_km[1] - EARTH_RADIUS_KM if one.orbit else one.altitude_km for one in system.crafts)
@@ -94,6 +97,9 @@ class SatelliteNoiseRule(AggregateRule):
             yield from map(_reach, systems(placed))
         elif not len(placed):
             yield _reach(None)
+
+    def judged_together(self, stations: Stations) -> list[IntArray]:
+        return [system.satellites.rows for system in systems(UPLINK.select(stations))]
 
     def search(self, station: Group, context: Context) -> tuple[Worst, Reach, Group]:
         """For a placed satellite's system, or for HIBLEO-4; with the airport stations, of which there must be one."""

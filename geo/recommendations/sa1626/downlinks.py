@@ -44,13 +44,13 @@ _MOVES = OnStation(
     inside="The non-geostationary mask is not used for a geostationary orbit",
     outside="its orbit is geostationary, whose mask is 2 dB stricter; set its system to srs_gso",
 )
-_SPILLS = OnStation(
+SPILLS = OnStation(
     kind="satellite",
     broken=lambda satellites, _: channel_edges_mhz(satellites)[1] > BAND_MHZ[1] + 1e-6,
     inside="A downlink that ends by 15.35 GHz",
     outside="its channel reaches past 15.35 GHz, into radio astronomy's band, where no rule here judges it",
 )
-_ALWAYS = (*ORBIT, whole_pattern("satellite"), _SPILLS)
+_ALWAYS = (*ORBIT, whole_pattern("satellite"), SPILLS)
 RULES = tuple(
     PfdRule(
         id="sa1626-pfd", title="Space research downlink pfd", reference=mask.reference, mask=mask,

@@ -9,7 +9,7 @@ from geo.base.arrays import BoolArray, FloatArray
 from geo.base.text import number
 from geo.orbits.levels import RARE, share_over
 from geo.orbits.sky import Beams
-from geo.orbits.sources import Held
+from geo.orbits.sources import Held, Way
 from geo.orbits.spread import SHORT_CYCLE_DAYS, Spread
 from geo.radio import link
 from geo.radio.patterns import f1245_gain_dbi
@@ -25,8 +25,10 @@ from geo.rules.space.orbit_conditions import OFF_THE_EQUATOR, off_the_equator
 from geo.rules.space.pfd_rule import PFD_FIELDS
 from geo.rules.space.system_rule import (
     COINCIDENCE,
+    IN_FORMATION,
     NO_ORBIT,
     UNHEARD_DB,
+    Dip,
     Judgement,
     SystemRule,
     how,
@@ -44,7 +46,6 @@ TOLERATED_PERCENT = 10.0
 """Of receivers, that geostationary satellites may put over their limit."""
 POLARIZATION_DB = 3.0
 _ECCENTRIC = "it passes by under 3 dB, and the mean over a very eccentric orbit is not known more closely than that"
-_BELOW = "it passes for satellites above 0°, but it stands high or points down, and would fail for those it sees below"
 _MOST_DIP_DEG = 3.0  # The sea's horizon, from the highest mountain.
 _REFRACTION_DEG = 0.6  # How far the air lifts a satellite on the horizon.
 _POINTING = ("azimuth_deg", "elevation_deg", "gain_dbi")
@@ -62,13 +63,6 @@ def beams_of(receivers: Group) -> Beams:
     return Beams.of(lat=receivers.lat, lon=receivers.lon, **pointed, pattern=f1245_gain_dbi)
 
 
-def _dip_deg(receivers: Group) -> FloatArray:
-    """How far below the horizontal the sky may reach: over smooth ground from its height, or where it points."""
-    height_km = np.nan_to_num(replace(receivers, read=set())["height_m"]) / 1000
-    over_the_ground = np.degrees(np.arccos(link.EARTH_RADIUS_KM / (link.EARTH_RADIUS_KM + height_km)))
-    return np.maximum(over_the_ground, np.minimum(-receivers["elevation_deg"], _MOST_DIP_DEG))
-
-
 def limit_db(system: System) -> float:
     """On I/N at any moment."""
     return GEOSTATIONARY_LIMIT_DB if system.geostationary else PEAK_LIMIT_DB
@@ -79,8 +73,14 @@ class FixedReceiverRule(SystemRule):
     def systems(self, satellites: Group) -> list[System]:
         return systems(satellites, one_arc=True)
 
+    def dip_deg(self, victims: Group) -> FloatArray:
+        """Over smooth ground from its height, or where it points."""
+        height_km = np.nan_to_num(replace(victims, read=set())["height_m"]) / 1000
+        over_the_ground = np.degrees(np.arccos(link.EARTH_RADIUS_KM / (link.EARTH_RADIUS_KM + height_km)))
+        return np.maximum(over_the_ground, np.minimum(-victims["elevation_deg"], _MOST_DIP_DEG))
+
     def exposures(
-        self, victims: Group, system: System, context: Context, cut_db: float = 0.0, dip_deg: FloatArray | float = 0.0
+        self, victims: Group, system: System, context: Context, cut_db: float = 0.0, dip_deg: Dip = 0.0
     ) -> list[Exposure]:
         """I/N as a ratio: on the azimuth with the greatest mean, then on that with the greatest peak."""
         gain_db = pfd_to_i_n_db(victims) - self.channel_db(victims, system, context, cut_db)
@@ -97,10 +97,10 @@ class FixedReceiverRule(SystemRule):
             found.append(Exposure(system, replace(beams, rows=rows), gain_db))
         return found
 
-    def judge(
-        self, victims: Group, system: System, context: Context, cut_db: float = 0.0, *, doubting: bool = True
+    def weigh(
+        self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip = 0.0, doubting: bool = True
     ) -> Judgement:
-        by_mean, by_peak = self.exposures(victims, system, context, cut_db)
+        by_mean, by_peak = self.exposures(victims, system, context, cut_db, dip_deg)
         limit, most_mean = float(link.linear(limit_db(system))), FDP_LIMIT_PERCENT / 100
         # A satellite that may be anywhere is held at its worst, which says nothing of its mean unless that passes.
         placed = by_mean.repeating_mean - by_mean.unplaced
@@ -109,19 +109,22 @@ class FixedReceiverRule(SystemRule):
         peak_margin_db = limit_db(system) - level_db(by_peak.peak)
         margin_db = np.minimum(peak_margin_db, fdp_margin_db)
 
-        together = np.zeros(len(victims), dtype=bool)
+        together, abreast = np.zeros((2, len(victims)), dtype=bool)
         for at in np.flatnonzero(doubting & (margin_db >= 0) & (by_peak.ceiling > limit * (1 + 1e-9))).tolist():
-            together[at] = by_peak.may_exceed(at, limit) and share_over(by_peak.levels(at, fine=False), limit) > RARE
+            if by_peak.may_exceed(at, limit):
+                together[at] = share_over(by_peak.levels(at, Way(fine=False)), limit) > RARE
+            abreast[at] = not together[at] and by_peak.exceeds_abreast(at, limit)
         spread = [part.source for part in system.parts if isinstance(part.source, Spread)]
         short_cycle = np.bool_(
             any(one.cycle and one.track_count and one.cycle[0] <= SHORT_CYCLE_DAYS for one in spread)
         )
         eccentric = any(source.shell.eccentricity > 0.05 for source in spread)
+        way = Way(fine=len(system.parts) < 4)
 
         def share(at: int) -> float:
             if by_peak.peak[at] <= limit:
                 return 0.0
-            return np.nan if by_peak.unplaced[at] else share_over(by_peak.levels(at, fine=len(system.parts) < 4), limit)
+            return np.nan if by_peak.unplaced[at] else share_over(by_peak.levels(at, way), limit)
 
         beams, repeats = by_peak.beams, by_mean.repeating_mean > 1.03 * by_mean.mean
         _, elevation_deg, range_km = beams.look(beams.local(by_peak.position_km))
@@ -134,16 +137,12 @@ class FixedReceiverRule(SystemRule):
             "elevation_deg": np.maximum(elevation_deg, 0),
         }
         doubts = {NO_ORBIT: unknown, COINCIDENCE: together & ~unknown, _ECCENTRIC: eccentric & (fdp_margin_db < 3)}
-        doubts[_BELOW] = np.zeros(len(victims), dtype=bool)
-        dip_deg = _dip_deg(victims)
-        if len(high := np.flatnonzero(doubting & (margin_db >= 0) & ~unknown & (dip_deg > 0))):
-            lower = self.exposures(victims.take(high), system, context, cut_db, dip_deg[high])
-            doubts[_BELOW][high] = (lower[0].repeating_mean > most_mean) | (lower[1].peak > limit)
+        doubts[IN_FORMATION] = abreast & ~unknown
         doubts[OFF_THE_EQUATOR] = np.full(len(victims), off_the_equator(system.crafts).any())
         place = margin_db, range_km, by_peak.position_km, by_peak.rows
         return Judgement(
             *place, by_peak.when, share, how(system), figures, doubts,
-            over_time=lambda at: over_time(by_mean.levels(at, fine=len(system.parts) < 4), by_mean.peak[at]),
+            over_time=lambda at: over_time(by_mean.levels(at, way), by_mean.peak[at]),
         )  # fmt: skip
 
     def round_the_compass(self, victim: Group, system: System, context: Context) -> tuple[FloatArray, Judgement]:
@@ -156,7 +155,7 @@ class FixedReceiverRule(SystemRule):
         azimuth_deg = np.union1d(azimuth_deg, 360 - azimuth_deg if mirrored else [360])
         judged_deg = np.minimum(azimuth_deg, 360 - azimuth_deg).round(3) if mirrored else azimuth_deg
         turned = victim.repeated(len(azimuth_deg)).having(azimuth_deg=judged_deg)
-        return azimuth_deg, self.judge(turned, system, context, doubting=False)
+        return azimuth_deg, self.weigh(turned, system, context, 0.0, doubting=False)
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         solution = super().solve(pairs, context)
@@ -238,7 +237,7 @@ def _bent_into_the_beam(pairs: Pairs, solution: Solution, context: Context) -> B
             low, system = pairs.victim.take(at), RULE.system_of(pairs.interferer.take(at[:1]))
             assert system
             lowered = low.having(elevation_deg=low["elevation_deg"] - _REFRACTION_DEG)
-            peak = RULE.exposures(lowered, system, context, dip_deg=_REFRACTION_DEG)[1].peak
+            peak = RULE.exposures(lowered, system, context, dip_deg=RULE.dip_deg(low) + _REFRACTION_DEG)[1].peak
             bent[at] = level_db(peak) > GEOSTATIONARY_LIMIT_DB
     return bent
 

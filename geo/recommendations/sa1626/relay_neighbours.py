@@ -26,8 +26,10 @@ from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice, rounded_up
 from geo.rules.solution import Solution, Term, first
 from geo.rules.space.satellites import Craft, crafts
-from geo.rules.space.system_rule import beneath, lowered_together
-from geo.rules.space.systems import sources_of, systems
+from geo.rules.space.system_rule import beneath, lowered_together, several_networks
+from geo.rules.space.systems import network_of, sources_of, systems
+
+_ADDS = "it passes alone, but takes over a tenth of the allowance that its system breaks"
 
 
 @lru_cache(maxsize=50_000)
@@ -69,6 +71,12 @@ class NeighbourRule(PairRule):
         earned_db = channels.rejection_db(pairs) * (context.method != "threshold")
         return margin_db(psd_dbw_khz(pairs.interferer), gain_dbi, distance_km) - together_db + earned_db
 
+    def taken(self, relay: Group, network: str, context: Context) -> float:
+        """The share of one relay's allowance that a network's geostationary satellites take."""
+        groups = (item.satellites for item in systems(self.interferer.select(relay.stations)))
+        own = (Pairs.between(relay.repeated(len(group)), group) for group in groups if network_of(group) == network)
+        return sum(float(link.linear(-self._own_margin_db(pairs, context)).sum()) for pairs in own)
+
     def _system(self, satellite: Group) -> Group:
         found = (item.satellites for item in systems(self.interferer.select(satellite.stations)))
         return next(group for group in found if satellite.rows[0] in group.rows)
@@ -76,14 +84,16 @@ class NeighbourRule(PairRule):
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         nearest_km, distance_km, gain_dbi, _, position_km = _cases(pairs.victim, pairs.interferer)
         own_db, counts = self._own_margin_db(pairs, context), np.array([one.count for one in crafts(pairs.interferer)])
-        total_db, counts = own_db.copy(), counts.astype(float)
+        total_db, counts, adds = own_db.copy(), counts.astype(float), np.zeros(len(pairs), dtype=bool)
         for system in systems(self.interferer.select(pairs.interferer.stations)):
             group = system.satellites
             for _, members in pairs.victim.by_station() if len(group) > 1 else ():
                 relay = pairs.victim.take(members[:1]).repeated(len(group))
                 each_db = self._own_margin_db(Pairs.between(relay, group), context)
                 worst = members[pairs.interferer.rows[members] == group.rows[each_db.argmin()]]
-                total_db[worst], counts[worst] = -link.db(link.linear(-each_db).sum()), system.count
+                total = link.linear(-each_db).sum()
+                total_db[worst], counts[worst] = -link.db(total), system.count
+                adds[members] |= np.isin(pairs.interferer.rows[members], group.rows[each_db < 10]) & (total > 1)
         still = [
             one.still and other.still for one, other in zip(*map(crafts, (pairs.victim, pairs.interferer)), strict=True)
         ]
@@ -96,7 +106,10 @@ class NeighbourRule(PairRule):
         terms.append(Term("The rest of its system adds", np.where(counts > 1, own_db - total_db, np.nan), "dB", "sum"))
         required_km = np.maximum(distance_km, 1e-3) * 10 ** (-total_db / 20)
         shown_km = np.where(gain_dbi > 0, distance_km, nearest_km)
-        return Solution(required_km, MODEL, terms, figures, failing=total_db < 0, distance_km=shown_km)
+        solution = Solution(required_km, MODEL, terms, figures, failing=total_db < 0, distance_km=shown_km)
+        solution.warnings |= several_networks(pairs, own_db, total_db < 0)
+        solution.unassessed[_ADDS] = adds
+        return solution
 
     def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice]:
         """Nothing under the threshold, which only a move would clear."""

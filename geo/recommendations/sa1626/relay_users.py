@@ -1,20 +1,20 @@
 """SA.1626 recommends 2: satellites that send to a relay, heard at a space research earth station."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray
 from geo.base.text import number
-from geo.orbits.levels import level_exceeded, share_over
+from geo.orbits.levels import Levels, level_exceeded, share_over
 from geo.orbits.sky import Beams, Emission
-from geo.orbits.sources import Held, Source
-from geo.orbits.spread import Spread
+from geo.orbits.sources import Source, Way
 from geo.radio import link
 from geo.radio.patterns import sa509_gain_dbi
 from geo.radio.pfd import PER_4_KHZ_DB
+from geo.recommendations.sa1626.downlinks import SPILLS
 from geo.recommendations.sa1626.separation import BAND_MHZ, CRITERION_DBW_4KHZ, FREQUENCY_MHZ
 from geo.rules.base import OURS, Context, Party
 from geo.rules.conditions import OnStation
@@ -27,6 +27,7 @@ from geo.rules.space.pfd_rule import PFD_FIELDS
 from geo.rules.space.system_rule import (
     NO_ORBIT,
     UNHEARD_DB,
+    Dip,
     Judgement,
     SystemRule,
     how,
@@ -40,7 +41,7 @@ from geo.rules.space.systems import System
 TIME_PERCENT = 0.1
 NOISE_DBW_4KHZ = link.BOLTZMANN_DBW_K_HZ + float(link.db(150 * 4000))  # Table 3's 150 K
 _PFD_TO_CRITERION_DB = PER_4_KHZ_DB - float(link.square_metre_gain_db(FREQUENCY_MHZ)) - CRITERION_DBW_4KHZ
-_ABOVE_THE_LOWEST_DEG = np.array([0, 4, 10, 20, 35, 55, 90])
+_SHARE = TIME_PERCENT / 100
 _MOST_SEARCHED = 6
 
 
@@ -60,13 +61,11 @@ def _score(heard: Heard, beam: Beams) -> float:
     """Close to the level that is exceeded for the time allowed, and quick: satellites are taken one at a time."""
     levels, shares, mean = [np.zeros(1)], [np.ones(1)], 0.0
     for source, emission, weight, copies in heard:
-        one = source.levels(beam, emission, repeating=True, fine=False)
+        one = source.levels(beam, emission, Way(repeating=True, fine=False, share=_SHARE / copies))
         levels.append(one.level * weight)
         shares.append(one.share * one.count * copies)
         mean += float(np.minimum(levels[-1], np.median(levels[-1])) @ shares[-1])
-    level = np.concatenate(levels)
-    order = np.argsort(-level)
-    return mean + float(np.interp(TIME_PERCENT / 100, np.cumsum(np.concatenate(shares)[order]), level[order]))
+    return mean + Levels(np.concatenate(levels), np.concatenate(shares)).held_for(_SHARE)
 
 
 @lru_cache(maxsize=4096)
@@ -76,53 +75,52 @@ def _worst_pointing(
     """The azimuth and elevation. The row's elevation is the lowest that the antenna uses."""
     lowest_deg, beam = row[3], Beams(np.array([row]), gain_dbi)
 
+    @cache
     def score(at: tuple[float, float]) -> float:
         return _score(heard, beam.pointed(*at))
 
-    elevations_deg = np.unique(np.minimum(lowest_deg + _ABOVE_THE_LOWEST_DEG, 90)).tolist()
-    grid = [(float(azimuth), elevation) for azimuth in range(0, 181, 30) for elevation in elevations_deg]
-    worst = max([*leads, *grid], key=score)
-    for step_deg in (8, 4, 2, 1):
+    worst = max(leads, key=score)
+    for step_deg in (8, 4, 2, 1, 0.5):
         steps = ((0, 0), (2 * step_deg, 0), (-2 * step_deg, 0), (0, step_deg), (0, -step_deg))
         worst = max(((worst[0] + az, min(max(worst[1] + el, lowest_deg), 90)) for az, el in steps), key=score)
     return worst
 
 
-def _leads(system: System, beam: Beams) -> tuple[tuple[float, float], ...]:
-    """Pointings that a grid could miss: where orbits turn back, and where a satellite lingers."""
-    lowest_deg = float(beam.rows[0, 3])
-    leads = [(azimuth, lowest_deg) for azimuth in pointing.leads_deg(system, beam)[0].round(2).tolist()]
-    for part in system.parts[:_MOST_SEARCHED]:
-        lingers = isinstance(part.source, Held) or (isinstance(part.source, Spread) and part.source.shell.eccentricity)
-        for orbit in part.orbits[:1] if lingers else ():
-            path_km = orbit.positions_km(orbit.epoch_s + np.arange(48) * 1800.0)[None, :, 0]
-            azimuth_deg, elevation_deg, _ = (angles[0].round(2).tolist() for angles in beam.look(beam.local(path_km)))
-            leads += [(az, max(el, lowest_deg)) for az, el in zip(azimuth_deg, elevation_deg, strict=True) if el > 0]
-    return tuple(dict.fromkeys(leads))
+def _pointing(system: System, beam: Beams, weights: list[float]) -> tuple[float, float]:
+    """The search starts where the parts that are heard most strongly linger, and where orbits turn back."""
+    row, parts = tuple(beam.rows[0].tolist()), system.parts
+    found = [
+        (level * weight, at, aim)
+        for at, (part, weight) in enumerate(zip(parts, weights, strict=True))
+        for level, aim in pointing.lingering(part, beam, _SHARE)
+    ]
+    found.sort(reverse=True)
+    searched = list(dict.fromkeys(at for _, at, _ in found))[:_MOST_SEARCHED]
+    heard = tuple((parts[at].source, parts[at].emission, weights[at], parts[at].copies) for at in searched)
+    leads = [aim for *_, aim in found[: 2 * _MOST_SEARCHED]]
+    leads += [(azimuth, row[3]) for azimuth in pointing.leads_deg(system, beam)[0].round(2).tolist()]
+    return _worst_pointing(heard, row, tuple(dict.fromkeys(leads)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RelayUserRule(SystemRule):
-    def exposure(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Exposure:
+    def exposure(self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip) -> Exposure:
         """As ratios to the criterion, with each antenna at its worst fixed pointing."""
         gain_db = _PFD_TO_CRITERION_DB - self.channel_db(victims, system, context, cut_db)
         lowest = {"elevation_deg": victims["min_elevation_deg"], "gain_dbi": victims["gain_dbi"]}
-        beams = Beams.of(lat=victims.lat, lon=victims.lon, **lowest, pattern=gain_dbi)
+        beams = Beams.of(lat=victims.lat, lon=victims.lon, **lowest, dip_deg=dip_deg, pattern=gain_dbi)
         rows = beams.rows.copy()
-        for at, row in enumerate(beams.rows.tolist()):
+        for at in range(len(beams)):
             strength_db = gain_db[:, at] + [part.level_db for part in system.parts]
             weights = link.linear((strength_db - strength_db.max()).round(6)).tolist()
-            heard = [(p.source, p.emission, weight, p.copies) for p, weight in zip(system.parts, weights, strict=True)]
-            heard.sort(key=lambda item: -item[2] * item[3] * getattr(item[0], "count", 1))
-            leads = _leads(system, beams.take([at]))
-            rows[at, 2:4] = _worst_pointing(tuple(heard[:_MOST_SEARCHED]), tuple(row), leads)
+            rows[at, 2:4] = _pointing(system, beams.take([at]), weights)
         return Exposure(system, Beams(rows, gain_dbi), gain_db)
 
-    def judge(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Judgement:
-        exposure, size = self.exposure(victims, system, context, cut_db), len(victims)
+    def weigh(self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip = 0.0) -> Judgement:
+        exposure, size = self.exposure(victims, system, context, cut_db, dip_deg), len(victims)
         ways = (False, True) if any(getattr(part.source, "track_count", 0) for part in system.parts) else (False,)
-        levels = [[exposure.levels(at, repeating=way) for way in ways] for at in range(size)]
-        exceeded = np.array([max(level_exceeded(parts, TIME_PERCENT / 100) for parts in both) for both in levels])
+        levels = [[exposure.levels(at, Way(way, share=_SHARE)) for way in ways] for at in range(size)]
+        exceeded = np.array([max(level_exceeded(parts, _SHARE) for parts in both) for both in levels])
         unknown = (exposure.unplaced > 0) & (exceeded > 1)
         beams, over_noise_db = exposure.beams, CRITERION_DBW_4KHZ - NOISE_DBW_4KHZ
         figures = {
@@ -167,7 +165,7 @@ def _no_power(satellites: Group, context: Context) -> BoolArray:
 RULE = RelayUserRule(
     id="sa1626-relay-user", title="Relay user to space research station", reference="ITU-R SA.1626-1 recommends 2",
     calculation="ITU-R SA.1626-1 recommends 2", model="ITU-R SA.1626-1 (2013) recommends 2, SA.509, free space",
-    victim=Party("srs_es", BAND_MHZ, reads=("min_elevation_deg", "gain_dbi")), colour="#b0893b",
+    victim=Party("srs_es", BAND_MHZ, reads=("min_elevation_deg", "gain_dbi", "horizon_deg")), colour="#b0893b",
     interferer=Party("satellite", BAND_MHZ, ("drs_user",), (*PFD_FIELDS, "rejection_db")),
     conditions=(
         OnStation(
@@ -176,5 +174,6 @@ RULE = RelayUserRule(
         ),
         *ORBIT,
         whole_pattern("satellite"),
+        SPILLS,
     ),
 )  # fmt: skip

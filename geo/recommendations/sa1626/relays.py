@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from geo.base.arrays import FloatArray
 from geo.base.text import km, number
 from geo.orbits import passes
 from geo.orbits.levels import RARE, Levels, level_exceeded
-from geo.orbits.motion import GEOSTATIONARY_KM, TURN, directions
+from geo.orbits.separation import Approach
 from geo.orbits.spread import Spread
 from geo.radio import link
 from geo.recommendations.sa1626.relay_budget import (
@@ -21,8 +20,8 @@ from geo.recommendations.sa1626.relay_budget import (
     margin_db,
     nearest,
     psd_dbw_khz,
-    relay_gain_dbi,
 )
+from geo.recommendations.sa1626.relay_crowding import MOST_IN_STEP, Eye, by_chance, in_step, ranges_km
 from geo.recommendations.sa1626.relay_neighbours import NeighbourRule
 from geo.recommendations.sa1626.separation import BAND_MHZ
 from geo.rules.base import OURS, Context, Party
@@ -30,56 +29,56 @@ from geo.rules.conditions import OnPair, OnStation
 from geo.rules.groups import Group, Pairs
 from geo.rules.solution import Solution, Term, first
 from geo.rules.space.orbit_conditions import GEOSTATIONARY, OFF_THE_EQUATOR, ORBIT, off_the_equator
-from geo.rules.space.satellites import ORBIT_FIELDS, crafts
-from geo.rules.space.system_rule import Judgement, SystemRule, how, level_db, subject
-from geo.rules.space.systems import System, by_part
+from geo.rules.space.satellites import ORBIT_FIELDS, Craft, crafts
+from geo.rules.space.system_rule import IN_FORMATION, Dip, Judgement, SystemRule, how, level_db, subject
+from geo.rules.space.systems import System, by_part, network_of
+
+_WITH_THE_ARC = "it passes, and so do its network's geostationary satellites, but together they could fail"
 
 
-@lru_cache(maxsize=256)
-def _seen_from_the_arc(source: Spread) -> tuple[FloatArray, Levels]:
-    """Distances to points spread over an orbit; and the relay's gain toward one while it follows another."""
-    steps = np.arange(500)
-    along = (steps + 0.5) / len(steps) * TURN
-    points_km = source.shell.distance_km(along)[:, None] * directions(
-        source.shell.inclination, steps * math.pi * (3 - math.sqrt(5)), along
-    )
-    rng = np.random.default_rng(0)  # A lattice alone never brings two points as close together as chance does.
-    others_km = source.shell.radius_km * directions(source.shell.inclination, *rng.uniform(0, TURN, (2, len(steps))))
-    sights = [points - [GEOSTATIONARY_KM, 0, 0] for points in (points_km, others_km)]
-    ranges_km = [np.linalg.norm(sight, axis=1) for sight in sights]
-    cosine = np.einsum("ik,jk->ij", *sights) / np.outer(*ranges_km)
-    gain_db = relay_gain_dbi(np.degrees(np.arccos(np.clip(cosine, -1, 1)))) - MAIN_BEAM_DBI
-    gains_db, times = np.unique(np.ceil(gain_db * 10) / 10, return_counts=True)
-    off_centre_km = np.linalg.norm(np.cross(sights[0], [GEOSTATIONARY_KM, 0, 0]), axis=1) / ranges_km[0]
-    hidden = (off_centre_km < link.EARTH_RADIUS_KM) & (ranges_km[0] > GEOSTATIONARY_KM)
-    return np.where(hidden, np.inf, ranges_km[0]), Levels(link.linear(gains_db), times / cosine.size)
+def _eye(relay: Craft, met: Approach) -> Eye:
+    tilt = relay.orbit.inclination if relay.orbit else math.radians(abs(relay.lat)) if relay.still else math.pi / 2
+    return Eye(round(met.radii_km[0]), round(min(tilt, math.pi - tilt), 3))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PassingRule(SystemRule):
     """Table 6's case 3: the relay's main beam is on a satellite at the nearest that its orbit comes."""
 
-    def judge(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Judgement:
-        parts, size = system.parts, len(victims)
-        met = [[nearest(relay, part.source) for relay in crafts(victims)] for part in parts]
+    def dip_deg(self, victims: Group) -> FloatArray:
+        return np.zeros(len(victims))
+
+    def weigh(self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip = 0.0) -> Judgement:
+        parts, size, relays = system.parts, len(victims), crafts(victims)
+        met = [[nearest(relay, part.source) for relay in relays] for part in parts]
         distance_km = np.array([[item.distance_km for item in row] for row in met])
         psd = by_part(system, psd_dbw_khz, size) - self.channel_db(victims, system, context, cut_db)
         each = link.linear(-margin_db(psd, MAIN_BEAM_DBI, distance_km))
         counts = [part.copies * getattr(part.source, "count", 1) for part in parts]
         lead = each.argmax(axis=0)
 
+        at_1_km = link.linear(-margin_db(psd, MAIN_BEAM_DBI, 1.0))
+        eyes = [list(map(_eye, relays, row)) for row in met]
+
         def total(at: int) -> float:
-            """The beam is on the worst one. Others that move are in it as often as chance brings them there."""
-            level, others = float(each[lead[at], at]), []
-            for index, part in enumerate(parts):
-                if not (rest := counts[index] - (index == lead[at])):
-                    continue
-                if isinstance(part.source, Spread):
-                    gains = _seen_from_the_arc(part.source)[1]
-                    others.append(Levels(gains.level * each[index, at], gains.share, rest))
+            """Each at its worst, but for those that move alone: the beam is on one, and holds others by chance."""
+            level, alone = 0.0, dict[int, Spread]()
+            for index, (part, one) in enumerate(zip(parts, each[:, at], strict=True)):
+                if not isinstance(source := part.source, Spread):
+                    level += counts[index] * one
+                elif 1 < source.count <= MOST_IN_STEP:
+                    level += part.copies * max(one, at_1_km[index, at] * in_step(source, eyes[index][at]))
                 else:
-                    level += rest * each[index, at]
-            return level + level_exceeded(others, RARE)
+                    alone[index] = source
+            if not alone:
+                return level
+            worst, others = max(alone, key=lambda index: each[index, at]), []
+            for index, source in alone.items():
+                if rest := counts[index] - (index == worst):
+                    ways = by_chance(source, eyes[index][at])
+                    others.append([Levels(way.level * at_1_km[index, at], way.share, rest) for way in ways])
+            chance = max((level_exceeded(way, RARE) for way in zip(*others, strict=True)), default=0.0)
+            return float(level + each[worst, at] + chance)
 
         def when(at: int) -> tuple[float | None, int]:
             part, rows = parts[lead[at]], system.satellites.rows
@@ -94,17 +93,20 @@ class PassingRule(SystemRule):
             for index, part in enumerate(parts):
                 if not isinstance(part.source, Spread):
                     return np.nan if totals[at] > 1 else 0.0
-                ranges_km, dwell = _seen_from_the_arc(part.source)[0], np.linspace(0, TURN, 500)
-                near = ranges_km < distance_km[index, at] * math.sqrt(each[index, at] * totals[at] / each[:, at].max())
-                never *= (1 - np.average(near, weights=part.source.shell.dwell(dwell))) ** counts[index]
+                reach_km = math.sqrt(at_1_km[index, at] * totals[at] / each[:, at].max())
+                never *= (1 - (ranges_km(part.source, eyes[index][at]) < reach_km).mean()) ** counts[index]
             return 1 - never
 
         totals, columns = np.array([total(at) for at in range(size)]), np.arange(size)
+        abreast = np.array([totals[at] <= 1 < system.abreast(each[:, at]) for at in columns])
+        network = network_of(system.satellites)
+        steady = np.array([NEIGHBOURS.taken(victims.take([at]), network, context) for at in columns])
         return Judgement(
             -level_db(totals), distance_km[lead, columns], np.array([met[lead[at]][at].position_km for at in columns]),
             system.satellites.rows[[part.members[0] for part in parts]][lead], when, share,
             f"{how(system).partition(', with')[0]}, and the relay's main beam on the nearest",
             {"nearest_km": distance_km[lead, columns], "others_db": level_db(totals / each[lead, columns])},
+            {IN_FORMATION: abreast, _WITH_THE_ARC: (steady < 1) & (totals + steady > 1)},
         )  # fmt: skip
 
     def terms(self, pair: Pairs, system: System, figures: dict[str, Any]) -> list[Term]:
@@ -141,10 +143,12 @@ _SHARED: dict[str, Any] = {
     "victim": Party("satellite", BAND_MHZ, ("drs",), ORBIT_FIELDS),
 }  # fmt: skip
 _READS = (*ORBIT_FIELDS, "eirp_dbw_mhz", "gain_dbi", "rejection_db")
-RULES = (
-    NeighbourRule(
-        **_SHARED, interferer=Party("satellite", BAND_MHZ, ("srs_gso",), _READS), threshold_km=12,
-        conditions=(_ON_THE_EQUATOR, *map(_of_the_relay, (*ORBIT, *GEOSTATIONARY))),
-    ),
-    PassingRule(**_SHARED, interferer=Party("satellite", BAND_MHZ, ("srs_ngso",), _READS), model=MODEL),
+NEIGHBOURS = NeighbourRule(
+    **_SHARED, interferer=Party("satellite", BAND_MHZ, ("srs_gso",), _READS), threshold_km=12,
+    conditions=(_ON_THE_EQUATOR, *map(_of_the_relay, (*ORBIT, *GEOSTATIONARY))),
 )  # fmt: skip
+PASSING = PassingRule(
+    **_SHARED, interferer=Party("satellite", BAND_MHZ, ("srs_ngso",), _READS), model=MODEL,
+    conditions=(_ON_THE_EQUATOR,),
+)  # fmt: skip
+RULES = (NEIGHBOURS, PASSING)

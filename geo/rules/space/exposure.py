@@ -11,7 +11,7 @@ from geo.orbits import passes
 from geo.orbits.levels import RARE, Levels
 from geo.orbits.motion import Orbit
 from geo.orbits.sky import Beams, Emission
-from geo.orbits.sources import Anywhere, Source, surveyed
+from geo.orbits.sources import PLAIN, Anywhere, Source, Way, surveyed
 from geo.radio import link
 from geo.rules.space.systems import System
 
@@ -56,11 +56,11 @@ class Exposure:
         """Of the satellite that adds most at each receiver."""
         return self.system.satellites.rows[[part.members[0] for part in self.parts]][self.lead]
 
-    def levels(self, at: int, *, repeating: bool = False, fine: bool = True) -> list[Levels]:
+    def levels(self, at: int, way: Way = PLAIN) -> list[Levels]:
         found = []
         for part, weight, peak in zip(self.parts, self.weights[:, at], self.peaks[:, at], strict=True):
             if peak > 0:
-                one = _levels(part.source, self._key(at), part.emission, repeating, fine)
+                one = _levels(part.source, self._key(at), part.emission, way._replace(share=way.share / part.copies))
                 found.append(replace(one, level=one.level * weight, count=one.count * part.copies))
         return found
 
@@ -70,6 +70,9 @@ class Exposure:
         if self.independent < 2 or self.ceiling[at] <= limit:
             return False
         return not 0 < np.e * mean < room or (np.e * mean / room) ** (room / self.peaks[:, at].max()) > RARE
+
+    def exceeds_abreast(self, at: int, limit: float) -> bool:
+        return bool(self.ceiling[at] > limit and self.steady[at] + self.system.abreast(self.peaks[:, at]) > limit)
 
     def _key(self, at: int) -> tuple[tuple[float, ...], Any]:
         return tuple(self.beams.rows[at].tolist()), self.beams.pattern
@@ -105,8 +108,8 @@ def _beam(key: tuple[tuple[float, ...], Any]) -> Beams:
 
 
 @lru_cache(maxsize=256)
-def _levels(source: Source, key: Any, emission: Emission, repeating: bool, fine: bool) -> Levels:
-    return source.levels(_beam(key), emission, repeating=repeating, fine=fine)
+def _levels(source: Source, key: Any, emission: Emission, way: Way) -> Levels:
+    return source.levels(_beam(key), emission, way)
 
 
 @lru_cache(maxsize=50_000)

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from geo.base.arrays import BoolArray
-from geo.orbits import motion
+from geo.orbits import elements, motion
 from geo.rules.base import Context
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group
-from geo.rules.space.satellites import GEOSTATIONARY_SYSTEMS, Craft, crafts
+from geo.rules.space.satellites import GEOSTATIONARY_SYSTEMS, ON_THE_EQUATOR_DEG, Craft, crafts
 from geo.study.profiles import Profile
+
+_SAME_PLACE_KM = 200.0
 
 
 def _orbits(satellites: Group) -> list[motion.Orbit | None]:
@@ -22,6 +24,31 @@ def _stale(satellites: Group, context: Context) -> BoolArray:
     everyone = Group(satellites.stations, "satellite", satellites.stations.rows_of("satellite"))
     latest_s = max((orbit.epoch_s for orbit in _orbits(everyone) if orbit), default=0)
     return np.array([bool(orbit and latest_s - orbit.epoch_s > motion.FRESH_S) for orbit in _orbits(satellites)])
+
+
+def _repeated(satellites: Group, context: Context) -> BoolArray:
+    """Planned satellites often share a dummy number, so the place must match too, or the name at another epoch."""
+    stations = satellites.stations
+
+    def rows() -> list[int]:
+        everyone = Group(stations, "satellite", stations.rows_of("satellite"))
+        first, found = dict[object, tuple[int, motion.Orbit]](), []
+        for row, orbit in zip(everyone.rows.tolist(), _orbits(everyone), strict=True):
+            if not orbit or not (number := elements.catalogue_number(orbit.elements or "")):
+                continue
+            for key in (number, (number, stations.names[row])):
+                earlier, other = first.setdefault(key, (row, orbit))
+                if earlier != row and _same(orbit, other, named_alike=key != number):
+                    found += [earlier, row]
+        return found
+
+    return np.isin(satellites.rows, stations.gathered("satellite", "repeated", rows))
+
+
+def _same(one: motion.Orbit, other: motion.Orbit, *, named_alike: bool) -> bool:
+    if named_alike and abs(one.epoch_s - other.epoch_s) > 1:
+        return True
+    return bool(np.linalg.norm(one.positions_km(one.epoch_s) - other.positions_km(one.epoch_s)) < _SAME_PLACE_KM)
 
 
 def _falling(satellites: Group, context: Context) -> BoolArray:
@@ -56,7 +83,7 @@ def _out_of_reach(satellites: Group, context: Context) -> BoolArray:
 
 
 def off_the_equator(some: Sequence[Craft]) -> BoolArray:
-    return np.array([craft.still and abs(craft.lat) > 0.001 for craft in some], dtype=bool)
+    return np.array([craft.still and abs(craft.lat) > ON_THE_EQUATOR_DEG for craft in some], dtype=bool)
 
 
 def _leaves_out_its_beam(stations: Group, context: Context) -> BoolArray:
@@ -64,7 +91,8 @@ def _leaves_out_its_beam(stations: Group, context: Context) -> BoolArray:
 
     def doubtful(pattern: Profile) -> bool:
         starts_late, ends_early = pattern.angles_deg[0] > 0, pattern.angles_deg[-1] < 90
-        return (starts_late and pattern.values[0] < 0) or (ends_early and max(pattern.values) < 0)
+        may_rise = max(pattern.values) < 0 or min(pattern.values[-2:]) < pattern.values[-1] < 0
+        return (starts_late and pattern.values[0] < 0) or (ends_early and may_rise)
 
     own = stations.stations.columns.get("pattern_db")
     if own is None or own.dtype != object:
@@ -76,8 +104,18 @@ def whole_pattern(kind: str) -> OnStation:
     return OnStation(
         kind=kind,
         broken=_leaves_out_its_beam,
-        inside="An elevation pattern that starts at 0°, and reaches 0 dB or 90°",
+        inside="An elevation pattern that starts at 0°, and ends at 90°, at 0 dB or on the way down from it",
         outside="its pattern_db leaves out elevations at which it may be stronger; give values at 0° and 90°",
+    )
+
+
+def raised_horizon(kind: str) -> OnStation:
+    return OnStation(
+        kind=kind,
+        broken=lambda stations, _: stations["horizon_deg"] > 0,
+        level="warning",
+        inside="No raised horizon",
+        outside="its horizon_deg is not used where it is above 0°, since no screen counts toward a satellite",
     )
 
 
@@ -98,6 +136,10 @@ ORBIT = (
         outside="its elements are over 30 days older than the study's latest, so its place along its orbit is doubtful",
     ),
     OnStation(
+        kind="satellite", broken=_repeated, level="warning", inside="Each satellite listed once",
+        outside="it is in the study more than once, by its catalogue number, and each copy adds; delete the others",
+    ),
+    OnStation(
         kind="satellite", broken=_falling, inside="An orbit that loses under 5 % of its height in 30 days",
         outside="by its elements it is decaying, and will be lower than the orbit that was judged within 30 days",
     ),
@@ -110,8 +152,8 @@ ORBIT = (
         outside="its inclination_deg is not that of its elements; clear one of them",
     ),
     OnStation(
-        kind="satellite", broken=_fractional, level="warning", inside="Whole numbers of planes and satellites",
-        outside="its planes and satellites_per_plane are rounded up to whole numbers",
+        kind="satellite", broken=_fractional, inside="Whole numbers of planes and satellites",
+        outside="its planes and satellites_per_plane must be whole numbers",
     ),
 )  # fmt: skip
 GEOSTATIONARY = (

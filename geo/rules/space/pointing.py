@@ -1,17 +1,23 @@
 """The worst way for an antenna to point, where that is not stated."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from geo.base.arrays import FloatArray
-from geo.orbits.motion import EARTH_RADIUS_KM
-from geo.orbits.sky import Beams, best
-from geo.orbits.sources import Anywhere, Held
+from geo.orbits.elements import DAY_S
+from geo.orbits.motion import EARTH_RADIUS_KM, TURN, Orbit, directions
+from geo.orbits.shells import Shell
+from geo.orbits.sky import Beams, Emission, Pattern, best
+from geo.orbits.sources import Anywhere, Held, Source
 from geo.orbits.spread import Spread
 from geo.rules.space.exposure import Exposure
-from geo.rules.space.systems import System
+from geo.rules.space.systems import Part, System
 
 _STEP_DEG = 15.0
 _MOST_LEADS = 48
+_CLOUD = 20_000
+_AIMS = 120
 
 
 def worst_azimuths(system: System, beams: Beams, gain_db: FloatArray) -> list[FloatArray]:
@@ -53,3 +59,54 @@ def leads_deg(system: System, beams: Beams) -> FloatArray:
     if found.shape[1] <= _MOST_LEADS or any(isinstance(part.source, Held) for part in system.parts):
         return found
     return np.sort(found, axis=1)[:, np.linspace(0, found.shape[1] - 1, _MOST_LEADS).astype(int)]
+
+
+Lead = tuple[float, tuple[float, float]]
+"""Roughly the pfd times the gain that is exceeded for some share of time; and an azimuth and elevation."""
+
+
+def lingering(part: Part, beam: Beams, share: float) -> list[Lead]:
+    """Where a dish hears most of a part for a share of time, if it points no lower than the beam does."""
+    assert beam.pattern
+    row, orbit = tuple(beam.rows[0].tolist()), next(iter(part.orbits), None)
+    return _lingering(part.source, orbit, part.emission, row, beam.pattern, share / part.copies)
+
+
+@lru_cache(maxsize=4096)
+def _lingering(
+    source: Source, orbit: Orbit | None, emission: Emission, row: tuple[float, ...], pattern: Pattern, share: float
+) -> list[Lead]:
+    if isinstance(source, Anywhere):  # It may stay wherever it is strongest.
+        clouds, share = Spread(Shell(source.radius_km, TURN / 4), source.radius_km).clouds(_CLOUD), 0.0
+    else:
+        clouds = source.clouds(_CLOUD) if isinstance(source, Spread) else []
+        share /= getattr(source, "count", 1)
+    if orbit and (isinstance(source, Held) or (isinstance(source, Spread) and source.track_count)):
+        span_s = DAY_S * (orbit.cycle[0] if orbit.cycle else 1)
+        clouds.append(orbit.member(0).positions_km(orbit.epoch_s + np.linspace(0, span_s, _CLOUD))[:, 0])
+    found = (_densest(points_km, Beams(np.array([row]), pattern), emission, share) for points_km in clouds)
+    return [lead for lead in found if lead]
+
+
+def _densest(points_km: FloatArray, beam: Beams, emission: Emission, share: float) -> Lead | None:
+    """Side lobes fall as 25 lg of the angle, so a point's level goes with its pfd to the 0.8 over the angle squared."""
+    azimuth_deg, elevation_deg, range_km = (part[0] for part in beam.look(beam.local(points_km[None])))
+    if not (seen := elevation_deg >= -beam.rows[0, 5]).any():
+        return None
+    azimuth, elevation, range_km = np.radians(azimuth_deg[seen]), np.radians(elevation_deg[seen]), range_km[seen]
+    pfd = emission.pfd(range_km * np.sin(elevation), range_km)
+    aimed = np.maximum(elevation, np.radians(beam.rows[0, 3]))
+    units, aims = directions(TURN / 4, azimuth, elevation), directions(TURN / 4, azimuth, aimed)
+    # Among a few points, chance would decide which place is densest.
+    wanted = share * len(points_km)
+    rank = min(max(round(wanted), 8) if share else 0, len(pfd) - 1)
+    tried = np.r_[pfd.argmax(), np.arange(0, len(pfd), len(pfd) // _AIMS + 1)]
+    for _ in range(2):
+        apart = np.maximum(1 - aims[tried] @ units.T, 1e-8) / pfd**0.8
+        at = tried[np.partition(apart, rank, axis=1)[:, rank].argmin()]
+        near = np.argsort(-aims @ aims[at])[: len(pfd) // 30 + 1]
+        tried = np.r_[at, near[:: len(near) // _AIMS + 1]]
+    off_axis_deg = np.degrees(np.arccos(np.minimum(units @ aims[at], 1))) * np.sqrt(min(wanted / 8, 1))
+    assert beam.pattern
+    level = np.sort(pfd * 10 ** (beam.pattern(off_axis_deg, beam.rows[0, 4]) / 10))[-1 - rank]
+    return float(level), (round(float(np.degrees(azimuth[at])), 2), round(float(np.degrees(aimed[at])), 2))

@@ -13,6 +13,7 @@ from geo.study.stations import Stations
 
 GEOSTATIONARY_SYSTEMS = ("srs_gso", "drs")
 ORBIT_FIELDS = ("altitude_km", "inclination_deg", "planes", "satellites_per_plane", "elements", "network")
+ON_THE_EQUATOR_DEG = 0.001
 _NEAR_THE_ARC_KM = 1000.0
 MOST_DRAWN = 3000
 
@@ -66,7 +67,7 @@ def _craft(
     near_the_arc = abs(radius_km - motion.GEOSTATIONARY_KM) < _NEAR_THE_ARC_KM
     geostationary = near_the_arc and system in GEOSTATIONARY_SYSTEMS
     planes, slots = math.ceil(planes), math.ceil(slots)
-    if geostationary and math.isnan(inclination_deg) and planes * slots > 1:
+    if geostationary and math.isnan(inclination_deg) and planes * slots > 1 and abs(lat) <= ON_THE_EQUATOR_DEG:
         inclination_deg = 0.0
     if not orbit and not math.isnan(inclination_deg + altitude_km):
         walker = {"planes": planes, "slots": slots, "geostationary": geostationary}

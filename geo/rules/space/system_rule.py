@@ -1,7 +1,7 @@
 """A rule that judges a victim against a whole system of satellites, over time."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,16 +19,22 @@ from geo.rules.solution import Flags, Solution, Term, first
 from geo.rules.space.moments import Moment
 from geo.rules.space.satellites import crafts
 from geo.rules.space.systems import System, by_part, systems
+from geo.study.stations import Stations
 from geo.study.tracks import iso_time
 
 NO_ORBIT = "its share of time cannot be worked out, as a satellite has neither inclination_deg nor elements"
 COINCIDENCE = "it passes, but satellites whose places in orbit are not tied to each other could come together and fail"
+IN_FORMATION = (
+    "it passes, but some of its satellites fly close together, and would fail if heard at their worst at once"
+)
+BELOW = "it passes for satellites above 0°, but it stands high or points down, and would fail for those it sees below"
 _NETWORKS = "it passes, but several networks together could fail; give them one network if they are one system"
 _BATCH = 250
 _MOST_CUT_DB = 50.0
 _MOST_DB = 999.0
 UNHEARD_DB = 800.0
 """A margin over this means that no satellite ever rises."""
+Dip = FloatArray | float
 
 
 @dataclass
@@ -118,8 +124,21 @@ class SystemRule(PairRule):
         return systems(satellites)
 
     def judge(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Judgement:
-        """With every satellite `cut_db` weaker."""
+        """With every satellite `cut_db` weaker. Which bearings have a lowered horizon is not followed."""
+        found, dip_deg = self.weigh(victims, system, context, cut_db), self.dip_deg(replace(victims, read=set()))
+        below = found.clear & (dip_deg > 0)
+        if below.any():
+            below[below] = ~self.weigh(victims.take(below), system, context, cut_db, dip_deg[below]).clear
+        found.doubts[BELOW] = below
+        return found
+
+    def weigh(self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip = 0.0) -> Judgement:
+        """For the satellites that are down to `dip_deg` under the horizontal."""
         raise NotImplementedError
+
+    def dip_deg(self, victims: Group) -> FloatArray:
+        """How far below the horizontal each one's sky may reach."""
+        return np.maximum(-victims.lowest("horizon_deg"), 0)
 
     def terms(self, pair: Pairs, system: System, figures: dict[str, Any]) -> list[Term]:
         raise NotImplementedError
@@ -140,10 +159,15 @@ class SystemRule(PairRule):
 
         return cut_db + by_part(system, earned_db, size)
 
+    def _all(self, stations: Stations) -> list[System]:
+        return stations.gathered("satellite", self.id, lambda: self.systems(self.interferer.select(stations)))
+
+    def judged_together(self, stations: Stations) -> list[IntArray]:
+        return [system.satellites.rows for system in self._all(stations)]
+
     def _heard(self, satellites: Group) -> list[System]:
         """The whole systems of these satellites, less those in which no power is known."""
-        stations = satellites.stations
-        found = stations.gathered("satellite", self.id, lambda: self.systems(self.interferer.select(stations)))
+        found = self._all(satellites.stations)
         return [item for item in found if item.parts and np.isin(item.satellites.rows, satellites.rows).any()]
 
     def system_of(self, satellite: Group) -> System | None:
@@ -194,9 +218,7 @@ class SystemRule(PairRule):
                 if own["margin_db"] > UNHEARD_DB:
                     solution.terms = [Term("Satellites in view", "none, at any time", "", "geometry")]
         if "margin_db" in solution.figures:
-            victims, margin_db = pairs.victim.rows, np.nan_to_num(solution.figures["margin_db"], nan=_MOST_DB)
-            together, any_fails = (np.bincount(victims, part)[victims] for part in (10 ** (-margin_db / 10), failing))
-            solution.warnings[_NETWORKS] = (together > 1 + 1e-9) & (any_fails == 0) & (margin_db < 10)
+            solution.warnings |= several_networks(pairs, solution.figures["margin_db"], failing)
         return solution
 
     def moment(self, victim: Group, interferer: Group, *, context: Context) -> Moment | None:
@@ -228,6 +250,13 @@ class SystemRule(PairRule):
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
         obtained = solution.figures.get("obtained")
         return [] if obtained is None else [f"How it was obtained: {first(obtained)}."]
+
+
+def several_networks(pairs: Pairs, margin_db: FloatArray, failing: BoolArray) -> Flags:
+    """The warning for a victim whose pairs all pass, and whose sum does not."""
+    victims, margin_db = pairs.victim.rows, np.nan_to_num(margin_db, nan=_MOST_DB)
+    together, any_fails = (np.bincount(victims, part)[victims] for part in (10 ** (-margin_db / 10), failing))
+    return {_NETWORKS: (together > 1 + 1e-9) & (any_fails == 0) & (margin_db < 10)}
 
 
 def lowered_together(satellites: Group, cut_db: float) -> Iterator[Advice]:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import FloatArray
+from geo.base.arrays import FloatArray, IntArray
+from geo.orbits import passes
 from geo.orbits.motion import EARTH_RADIUS_KM, TURN, Orbit, directions
 from geo.orbits.sky import Emission
 from geo.orbits.sources import Anywhere, Held, Source
@@ -83,12 +84,25 @@ class System:
                 emission, level_db = Emission(), float(eirp) + (pattern or 0)
             for source, orbit in sources_of(craft) if emission and not np.isnan(craft.altitude_km) else ():
                 assert emission
-                key = (source, emission, level_db, *channel)
+                key = (source, emission, level_db, float(np.nan_to_num(eirp)), *channel)
                 part = found.get(key) or found.setdefault(key, Part(source, emission, level_db))
                 part.members.append(at)
                 part.orbits += [orbit] if orbit else []
                 part.copies += craft.count if craft.anywhere else 1
         return _merged(found) if len(found) > _MOST_APART else list(found.values())
+
+    @cached_property
+    def _companions(self) -> tuple[IntArray, IntArray, IntArray]:
+        moving = [(at, orbit) for at, part in enumerate(self.parts) if part.moves for orbit in part.orbits]
+        return np.array([at for at, _ in moving]), *passes.companions([orbit for _, orbit in moving])
+
+    def abreast(self, peaks: FloatArray) -> float:
+        """The greatest sum over satellites that fly close together, given each part's peak."""
+        if sum(part.copies for part in self.parts if part.moves) < 2:
+            return 0.0
+        part, place, pairs = self._companions
+        own = np.bincount(place, peaks[part])
+        return float((own + np.bincount(pairs.ravel(), own[pairs[:, ::-1].ravel()], len(own))).max())
 
 
 def _merged(parts: dict[tuple[Any, ...], Part]) -> list[Part]:
@@ -111,6 +125,15 @@ def _shaped(pattern: Profile) -> Emission:
     return Emission(pattern.at)
 
 
+def _plain(network: str | None) -> str:
+    return (network or "").strip().casefold()
+
+
+def network_of(satellites: Group) -> str:
+    """The first one's, as it is compared."""
+    return _plain(satellites.own("network"))
+
+
 def systems(satellites: Group, *, one_arc: bool = False, unknown: Emission | None = None) -> list[System]:
     """Satellites of one network are a system, and so are all that name none.
 
@@ -118,7 +141,7 @@ def systems(satellites: Group, *, one_arc: bool = False, unknown: Emission | Non
     """
     each, members = crafts(satellites), dict[Any, list[int]]()
     for at, network in enumerate(satellites.words("network").tolist()):
-        key = None if one_arc and each[at].geostationary else (network or "").strip().casefold()
+        key = None if one_arc and each[at].geostationary else _plain(network)
         members.setdefault(key, []).append(at)
     return [System(satellites.take(places), [each[at] for at in places], unknown) for places in members.values()]
 
