@@ -29,8 +29,9 @@ def doubts(*records):
     [
         (LINK, "srs_ngso", 2, {"eirp_dbw_mhz": 21}),  # Each peaks at +19 dB.
         (RELAY, "srs_ngso", 8, {"eirp_dbw_mhz": 15, "gain_dbi": 18}),  # Each has 8.5 dB to spare.
+        (station("radio_astronomy", (0, 0)), "mss_feeder", 10, {"eirp_dbw_mhz": 0, "rejection_db": 53}),  # 9 dB
     ],
-    ids=["link", "relay"],
+    ids=["link", "relay", "observatory"],
 )
 def test_satellites_in_formation_do_not_meet_by_chance(victim, system, size, fields):
     def fleet(apart_deg):
@@ -48,7 +49,9 @@ def test_a_formation_is_known_by_its_elements():
     assert doubts(LINK, *pair(180)) == ""
 
 
-@pytest.mark.parametrize(("kind", "system", "eirp_dbw_mhz"), [("srs_es", "drs_user", 60)])
+@pytest.mark.parametrize(
+    ("kind", "system", "eirp_dbw_mhz"), [("radio_astronomy", "mss_feeder", 5), ("srs_es", "drs_user", 60)]
+)
 def test_a_horizon_below_the_horizontal(kind, system, eirp_dbw_mhz):
     # From 46° N, this orbit comes no higher than -0.9°.
     low = satellite(system, eirp_dbw_mhz=eirp_dbw_mhz, **walker(1414, 10))

@@ -24,8 +24,8 @@ from geo.rules.solution import Term, first
 from geo.rules.space.moments import Moment
 from geo.rules.space.orbit_conditions import ORBIT
 from geo.rules.space.pfd_rule import footprint
-from geo.rules.space.system_rule import percent, place_text, time_text
 from geo.rules.space.systems import System, systems
+from geo.rules.space.wording import percent, place_text, time_text
 from geo.study.stations import Stations
 from geo.study.tracks import iso_time
 

@@ -17,22 +17,22 @@ from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice
 from geo.rules.solution import Solution, Term, first
 from geo.rules.space.exposure import Exposure
-from geo.rules.space.orbit_conditions import ORBIT, whole_pattern
+from geo.rules.space.orbit_conditions import ORBIT, raised_horizon, whole_pattern
 from geo.rules.space.pfd_rule import PFD_FIELDS, PfdRule
 from geo.rules.space.system_rule import (
     COINCIDENCE,
+    IN_FORMATION,
     UNHEARD_DB,
+    Dip,
     Judgement,
     SystemRule,
     beneath,
-    how,
     level_db,
     lowered_together,
-    over_for,
     over_time,
-    subject,
 )
 from geo.rules.space.systems import System, by_part, systems
+from geo.rules.space.wording import how, over_for, subject
 from geo.study.fields import FIELDS
 
 _PFD = "dB(W/m²) in 1 MHz"
@@ -60,18 +60,19 @@ class RadioAstronomyRule(SystemRule):
     def systems(self, satellites: Group) -> list[System]:
         return systems(satellites, unknown=_UNKNOWN_POWER)
 
-    def exposure(self, victims: Group, system: System, cut_db: float = 0.0) -> Exposure:
+    def exposure(self, victims: Group, system: System, cut_db: float, dip_deg: Dip) -> Exposure:
         """As ratios to the limit."""
         rejection_db = by_part(system, lambda one: one["rejection_db"], len(victims))
-        beams = Beams.of(lat=victims.lat, lon=victims.lon)
+        beams = Beams.of(lat=victims.lat, lon=victims.lon, dip_deg=dip_deg)
         return Exposure(system, beams, -rejection_db - cut_db - RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ)
 
     def levels(self, exposure: Exposure, at: int) -> list[Levels]:
         return [exposure.stepped(at).total] if _is_stepped(exposure) else exposure.levels(at)
 
-    def judge(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Judgement:
-        exposure, obtained = self.exposure(victims, system, cut_db), how(system)
-        peak, position_km, doubt = exposure.peak.copy(), exposure.position_km.copy(), np.zeros(len(victims), dtype=bool)
+    def weigh(self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip = 0.0) -> Judgement:
+        exposure, obtained = self.exposure(victims, system, cut_db, dip_deg), how(system)
+        peak, position_km = exposure.peak.copy(), exposure.position_km.copy()
+        doubt, abreast = np.zeros((2, len(victims)), dtype=bool)
         moments: dict[int, tuple[float | None, int]] = {}
         if _is_stepped(exposure):
             obtained = "the system run through 30 days with SGP4, and each satellite's own peak found by geometry"
@@ -84,6 +85,7 @@ class RadioAstronomyRule(SystemRule):
         elif exposure.independent > 1:
             obtained += ", and with them as close together as chance brings them for a second in ten years"
             peak = np.maximum(peak, [level_exceeded(exposure.levels(at), RARE) for at in range(len(victims))])
+            abreast[:] = [peak[at] <= 1 and exposure.exceeds_abreast(at, 1) for at in range(len(victims))]
 
         margin_db, beams = -level_db(peak), exposure.beams
         elevation_deg = np.maximum(beams.look(beams.local(position_km))[1], 0)
@@ -101,7 +103,7 @@ class RadioAstronomyRule(SystemRule):
                 "elevation_deg": elevation_deg, "rejection_needed_db": np.maximum(stated_db - margin_db, 0),
                 "pfd_dbw_m2_mhz": RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ - margin_db,
             },
-            doubts={COINCIDENCE: doubt},
+            doubts={COINCIDENCE: doubt, IN_FORMATION: abreast},
             over_time=lambda at: over_time(self.levels(exposure, at), peak[at], RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ),
             required_km=np.where(margin_db.round(9) < 0, np.maximum(reach_km, distance_km + 0.001), 0.0),
         )  # fmt: skip
@@ -161,7 +163,8 @@ PFD = PfdRule(
 RADIO_ASTRONOMY = RadioAstronomyRule(
     id="s1341-ras", title="Feeder downlink to observatory", reference="ITU-R S.1341 recommends 7",
     calculation="ITU-R S.1341 recommends 7, Annex 2 §2.4", model="ITU-R S.1341 (1997) Annex 2, free space",
-    victim=Party("radio_astronomy", (15_350, 15_400), reads=()), co_channel=False, colour="#8a7fd6",
+    victim=Party("radio_astronomy", (15_350, 15_400), reads=("horizon_deg",)), co_channel=False, colour="#8a7fd6",
     interferer=Party("satellite", BAND_MHZ, _FEEDER, (*PFD_FIELDS, "rejection_db")),
+    conditions=(raised_horizon("radio_astronomy"),),
 )  # fmt: skip
 RULES = (PFD, RADIO_ASTRONOMY)

@@ -31,13 +31,11 @@ from geo.rules.space.system_rule import (
     Dip,
     Judgement,
     SystemRule,
-    how,
     level_db,
     over_time,
-    percent,
-    subject,
 )
 from geo.rules.space.systems import System, systems
+from geo.rules.space.wording import how, percent, subject
 
 PEAK_LIMIT_DB = 20.0
 FDP_LIMIT_PERCENT = 10.0

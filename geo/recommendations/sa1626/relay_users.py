@@ -24,19 +24,9 @@ from geo.rules.space import pointing
 from geo.rules.space.exposure import Exposure
 from geo.rules.space.orbit_conditions import ORBIT, whole_pattern
 from geo.rules.space.pfd_rule import PFD_FIELDS
-from geo.rules.space.system_rule import (
-    NO_ORBIT,
-    UNHEARD_DB,
-    Dip,
-    Judgement,
-    SystemRule,
-    how,
-    level_db,
-    over_time,
-    percent,
-    subject,
-)
+from geo.rules.space.system_rule import NO_ORBIT, UNHEARD_DB, Dip, Judgement, SystemRule, level_db, over_time
 from geo.rules.space.systems import System
+from geo.rules.space.wording import how, percent, subject
 
 TIME_PERCENT = 0.1
 NOISE_DBW_4KHZ = link.BOLTZMANN_DBW_K_HZ + float(link.db(150 * 4000))  # Table 3's 150 K

@@ -30,8 +30,9 @@ from geo.rules.groups import Group, Pairs
 from geo.rules.solution import Solution, Term, first
 from geo.rules.space.orbit_conditions import GEOSTATIONARY, OFF_THE_EQUATOR, ORBIT, off_the_equator
 from geo.rules.space.satellites import ORBIT_FIELDS, Craft, crafts
-from geo.rules.space.system_rule import IN_FORMATION, Dip, Judgement, SystemRule, how, level_db, subject
+from geo.rules.space.system_rule import IN_FORMATION, Dip, Judgement, SystemRule, level_db
 from geo.rules.space.systems import System, by_part, network_of
+from geo.rules.space.wording import how, subject
 
 _WITH_THE_ARC = "it passes, and so do its network's geostationary satellites, but together they could fail"
 

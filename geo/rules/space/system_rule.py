@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
-from geo.base.text import count, number
+from geo.base.text import number
 from geo.earth import geodesy
 from geo.orbits.levels import Levels, exceedance
 from geo.orbits.motion import EARTH_RADIUS_KM
@@ -17,8 +17,8 @@ from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice, lower_power, rounded_up
 from geo.rules.solution import Flags, Solution, Term, first
 from geo.rules.space.moments import Moment
-from geo.rules.space.satellites import crafts
 from geo.rules.space.systems import System, by_part, systems
+from geo.rules.space.wording import common_terms
 from geo.study.stations import Stations
 from geo.study.tracks import iso_time
 
@@ -77,37 +77,11 @@ def over_time(parts: list[Levels], peak: float, unit_db: float = 0.0) -> tuple[F
     return 100 * shares, level_db(levels) + unit_db
 
 
-def percent(value: float) -> str:
-    return f"{number(value, int(np.clip(2 - np.floor(np.log10(max(value, 1e-9))), 1, 8)))} %"
-
-
-def place_text(lat: float, lon: float) -> str:
-    return f"{number(abs(lat), 2)}° {'S' if lat < 0 else 'N'}, {number(abs(lon), 2)}° {'W' if lon < 0 else 'E'}"
-
-
-def time_text(iso: str) -> str:
-    return f"{iso[:10]} {iso[11:19]} UTC"
-
-
 def beneath(position_km: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Latitude, longitude and altitude in km, over the sphere."""
     x, y, z = position_km.T
     lat, lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
     return lat, lon, np.linalg.norm(position_km, axis=-1) - EARTH_RADIUS_KM
-
-
-def subject(pair: Pairs, solution: Solution) -> str:
-    """What to call the interferer in a sentence."""
-    amount = int(first(solution.figures["satellites"]))
-    if amount == 1:
-        return pair.interferer.name
-    own = crafts(pair.interferer.take([0]))[0].count
-    return f"{pair.interferer.name}{' and its system' * (own < amount)} ({count(amount, 'satellite')})"
-
-
-def over_for(solution: Solution) -> str:
-    share = first(solution.figures["time_over_percent"])
-    return f", for {percent(share)} of the time" if share and np.isfinite(share) else ""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -214,7 +188,7 @@ class SystemRule(PairRule):
                 solution.unassessed.setdefault(text, np.zeros(size, dtype=bool))[at] = mask
             if at[0] == 0:
                 own = {name: first(values) for name, values in figures.items()}
-                solution.terms = [*self.terms(pairs.take([0]), system, own), *_common_terms(own, self.limit_name)]
+                solution.terms = [*self.terms(pairs.take([0]), system, own), *common_terms(own, self.limit_name)]
                 if own["margin_db"] > UNHEARD_DB:
                     solution.terms = [Term("Satellites in view", "none, at any time", "", "geometry")]
         if "margin_db" in solution.figures:
@@ -283,27 +257,3 @@ def _figures(found: Judgement, system: System, detailed: BoolArray) -> dict[str,
         "worst_time": times, "worst_lat": lat.round(4) + 0.0, "worst_lon": lon.round(4) + 0.0,
         "obtained": np.full(size, found.obtained, dtype=object),
     }  # fmt: skip
-
-
-def _common_terms(figures: dict[str, Any], limit_name: str) -> list[Term]:
-    lat, lon, time, share = (figures[name] for name in ("worst_lat", "worst_lon", "worst_time", "time_over_percent"))
-    return [
-        Term("Margin", figures["margin_db"], "dB", "limit less level"),
-        Term(f"Time over {limit_name}", percent(share) if np.isfinite(share) else None, "", "over the orbit"),
-        Term("Satellites summed", number(figures["satellites"], 0), "", "one system"),
-        Term("Worst with a satellite over", place_text(lat, lon), "", "geometry"),
-        Term("Nearest such moment", time and time_text(time), "", "from the orbit's epoch"),
-    ]
-
-
-def how(system: System) -> str:
-    """How the positions of a system's satellites were taken."""
-    ways = []
-    for craft in system.crafts:
-        if craft.orbit is None:
-            ways.append("where it stands" if craft.still else "at the worst position that its altitude allows")
-        elif craft.orbit.synchronous:
-            ways.append("along its daily path and its drift in 30 days")
-        else:
-            ways.append("over its whole orbit, with the peak found by geometry")
-    return f"{'each satellite' if system.count > 1 else 'the satellite'} taken {', or '.join(dict.fromkeys(ways))}"
