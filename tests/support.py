@@ -3,6 +3,7 @@
 from pyproj import Geod
 
 from geo.engine.assessment import assess, context_of
+from geo.results import tables
 from geo.study.model import Study
 from geo.study.stations import Stations
 
@@ -40,6 +41,18 @@ def found(assessment, level="conflict"):
 
 def messages(assessment, level):
     return " | ".join(item.message for item in assessment.findings(level))
+
+
+def conflict_rows(assessment):
+    return tables.Conflicts.of(assessment).table(nested=True).rows()
+
+
+def notice_rows(assessment, level):
+    return (row for table in tables.notices(assessment, level) for row in table.rows())
+
+
+def finding_rows(assessment):
+    return [row for table in tables.findings(assessment) for row in table.rows()]
 
 
 def required_km(victim, interferer, method="calculated", azimuth_deg=90):

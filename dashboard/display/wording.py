@@ -97,7 +97,7 @@ def pairing(finding: Finding) -> str:
 
 def difference_cells(item: Difference) -> dict[str, str]:
     def state(finding: Finding | None) -> str:
-        return "none" if finding is None else line_label(finding) if len(finding.rows) == 2 else "violation"
+        return "no finding" if finding is None else line_label(finding) or "violation"
 
     assert item.finding.rule
     return {

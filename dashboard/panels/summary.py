@@ -23,10 +23,9 @@ def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
     with st.container(key="listed-findings"):
         for index, finding in enumerate(findings):
             assert finding.rule
-            parts = [features.line_label(finding)] if len(finding.rows) == 2 else []
-            parts.append(
-                standing(session.study, finding.key) if finding.key in session.study.decisions else finding.rule.title
-            )
+            decided = finding.key in session.study.decisions
+            state = standing(session.study, finding.key) if decided else finding.rule.title
+            parts = filter(None, [features.line_label(finding), state])
             label = f"**{markup.plain(wording.pairing(finding))}**  \n{markup.plain(' · '.join(parts))}"
             st.button(
                 label,

@@ -98,7 +98,7 @@ def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain
 def _row(assessment: Assessment, index: int, finding: Finding) -> tuple[Any, ...]:
     assert finding.rule
     lengths = (finding.distance_km, finding.required_km, finding.required_km - finding.distance_km)
-    figures = ["", "", line_label(finding) if len(finding.rows) == 2 else ""]
+    figures = ["", "", line_label(finding)]
     if wording.by_distance(finding):
         figures = [f"{number(length, 1 if lengths[2] >= 0.1 else 3)} km" for length in lengths]
     state = wording.standing_with_note(assessment.study, finding.key)

@@ -56,7 +56,7 @@ def _decisions(session: Session) -> None:
         rows.append({
             "Stations": wording.pairing(finding),
             "Rule": finding.rule.title if finding.rule else "",
-            "How close": line_label(finding) if len(finding.rows) == 2 else "",
+            "How close": line_label(finding),
             "State": STATES[decision.state if decision else "open"],
             "Note": decision.note if decision else "",
             "Decided": decision.date if decision else "",

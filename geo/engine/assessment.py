@@ -112,14 +112,12 @@ class Assessment:
     def broken_sums(self) -> list[tuple[Finding, IntArray]]:
         """Each violation of an aggregate rule, with its largest source and any that take a tenth of the allowance."""
         stations, sums = self.study.stations, []
-        for rule, _, rows in self.station_tables("violation"):
-            if not isinstance(rule, AggregateRule):
+        for result in self.results:
+            if not isinstance(result.rule, AggregateRule) or VIOLATION not in result.stations:
                 continue
-            for row in rows.tolist():
-                _case, sources, shares = rule.worst_case(Group.of(stations, row), self.context)
-                sums.append(
-                    (Finding("violation", rule, stations, (row,)), sources.rows[shares >= min(0.1, shares.max())])
-                )
+            for row in result.stations[VIOLATION].tolist():
+                _case, sources, shares = result.rule.worst_case(Group.of(stations, row), self.context)
+                sums.append((self._violation(result, row), sources.rows[shares >= min(0.1, shares.max())]))
         return sums
 
     def ranked(self, limit: int | None = None, row: int | None = None) -> tuple[IntArray, PairTable]:
@@ -144,23 +142,31 @@ class Assessment:
     def conflicts(self, limit: int | None = None, row: int | None = None) -> Iterator[Finding]:
         rules, table = self.ranked(limit, row)
         for at, index in enumerate(rules.tolist()):
-            yield self._conflict(self.results[index].rule, table, at)
+            yield self.conflict(self.results[index].rule, table, at)
 
-    def _conflict(self, rule: Rule, table: PairTable, at: int) -> Finding:
+    def conflict(self, rule: Rule, table: PairTable, at: int) -> Finding:
         rows = int(table.victim[at]), int(table.interferer[at])
         distance_km, required_km = float(table.distance_km[at]), float(table.required_km[at])
         details = {name: table.details[name].item(at) for name in ("flight", "margin_db") if name in table.details}
         return Finding("conflict", rule, self.study.stations, rows, distance_km, required_km, **details)
+
+    def _violation(self, result: RuleResult, row: int) -> Finding:
+        return Finding("violation", result.rule, self.study.stations, (row,), margin_db=result.margin_db(row))
 
     def findings(self, level: Level, row: int | None = None, *, pairs_only: bool = False) -> Iterator[Finding]:
         """Everything of one level, or only what concerns the station in a row."""
         if level == "conflict":
             yield from self.conflicts(row=row)
             return
+        if level == "violation":
+            for result in (result for result in self.results if VIOLATION in result.stations and not pairs_only):
+                rows = result.stations[VIOLATION]
+                rows = rows if row is None else rows[np.isin(rows, result.fellows([row]))]
+                yield from (self._violation(result, member) for member in rows.tolist())
+            return
         stations = self.study.stations
         for owner, text, rows in () if pairs_only else self.station_tables(level):
-            own = rows if row is None else self.fellows(owner if level == "violation" else None, row)
-            for member in (rows if row is None else rows[np.isin(rows, own)]).tolist():
+            for member in (rows if row is None else rows[rows == row]).tolist():
                 yield Finding(level, owner, stations, (member,), message=text)
         for rule, text, table in self.pair_tables(level, row):
             table = table.take(np.lexsort((table.interferer, table.victim, table.distance_km)))
@@ -178,10 +184,10 @@ class Assessment:
         rows = tuple(map(stations.row, ids))
         for result in (result for result in self.results if result.rule.id == rule_id):
             if len(rows) == 1 and rows[0] in result.stations.get(VIOLATION, ()):
-                return Finding("violation", result.rule, stations, rows)
+                return self._violation(result, rows[0])
             table = result.pairs.get(CONFLICT, NO_PAIRS)
             for at in np.flatnonzero((table.victim == rows[0]) & (table.interferer == rows[-1])):
-                return self._conflict(result.rule, table, int(at))
+                return self.conflict(result.rule, table, int(at))
         return None
 
 

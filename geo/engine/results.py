@@ -29,6 +29,12 @@ class RuleResult:
     systems: tuple[IntArray, ...] = ()
     """Rows that are judged together, and share the pairs and violations of the one that stands for them."""
 
+    def margin_db(self, row: int) -> float:
+        """Of a station's violation; NaN under a rule that measures none."""
+        if "margin_db" not in self.figures:
+            return np.nan
+        return float(self.figures["margin_db"][self.stations[VIOLATION] == row][0])
+
     def fellows(self, rows: IntArray | list[int]) -> IntArray:
         """The rows, with the rest of their systems."""
         own = np.asarray(rows, dtype=np.intp)

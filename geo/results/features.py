@@ -55,6 +55,9 @@ def contour_layer(stations: Stations, context: Context, rows: Sequence[int]) -> 
 
 
 def line_label(finding: Finding) -> str:
+    """How close, or how far over. It is empty for a violation that has no size."""
+    if len(finding.rows) == 1:
+        return "" if np.isnan(finding.margin_db) else distances.over(finding.margin_db)
     if isinstance(finding.rule, PairRule) and finding.rule.by_margin and finding.level == "conflict":
         return distances.over(finding.margin_db)
     return " of ".join(km_apart(finding.distance_km, finding.required_km))

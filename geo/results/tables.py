@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -234,18 +233,6 @@ def compared(assessment: Assessment) -> Row:
     spare_km = None if found.spare_km is None else round(found.spare_km, 4)
     counts = {"pairs": found.pairs, "rules": found.rules, "checked": found.checked}
     return counts | {"spare_km": spare_km, "message": found.sentence}
-
-
-def conflict_rows(assessment: Assessment, limit: int | None = None) -> Iterator[Row]:
-    return Conflicts.of(assessment, limit).table(nested=True).rows()
-
-
-def notice_rows(assessment: Assessment, level: Level, limit: int | None = None) -> Iterator[Row]:
-    return islice((row for table in notices(assessment, level) for row in table.rows()), limit)
-
-
-def finding_rows(assessment: Assessment) -> list[Row]:
-    return [row for table in findings(assessment) for row in table.rows()]
 
 
 def flat(row: Row) -> Row:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from geo.base.arrays import BoolArray
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.screening import NO_PAIRS
 from geo.engine.verdicts import CONFLICT, Level
@@ -11,6 +13,7 @@ from geo.study.model import FindingKey
 
 CHANGES = ("added", "no longer assessed", "changed", "resolved")
 _SAME_KM = 0.001
+_SAME_DB = 0.01
 
 
 @dataclass(frozen=True)
@@ -78,17 +81,21 @@ def _unmatched(before: Assessment, after: Assessment) -> tuple[list[Finding], li
         _, here, there = np.intersect1d(old_keys, new.victim * size + new.interferer, return_indices=True)
         same = np.abs(old.distance_km[here] - new.distance_km[there]) < _SAME_KM
         same &= np.abs(old.required_km[here] - new.required_km[there]) < _SAME_KM
+        if "margin_db" in old.details and "margin_db" in new.details:
+            same &= _same_level(old.details["margin_db"][here], new.details["margin_db"][there])
         for side, owner, table, twins in zip(
             sides, (before, after), (old, new), (here[same], there[same]), strict=True
         ):
-            rest = table.take(np.delete(np.arange(len(table.victim)), twins))
-            side += [
-                Finding("conflict", now.rule, owner.study.stations, (victim_row, interferer_row), *distances)
-                for victim_row, interferer_row, *distances in zip(
-                    *(column.tolist() for column in rest[:4]), strict=True
-                )
-            ]
+            rest = np.delete(np.arange(len(table.victim)), twins)
+            side += [owner.conflict(now.rule, table, at) for at in rest.tolist()]
     edited = set(after.study.stations.ids[change.rows])
     for side, owner, other in zip(sides, (before, after), (after, before), strict=True):
-        side += [item for item in owner.findings("violation") if item.key[1][0] in edited or not other.find(item.key)]
+        for item in owner.findings("violation"):
+            twin = other.find(item.key)
+            if not twin or item.key[1][0] in edited or not _same_level(item.margin_db, twin.margin_db):
+                side.append(item)
     return sides
+
+
+def _same_level(before_db: ArrayLike, after_db: ArrayLike) -> BoolArray:
+    return np.isclose(before_db, after_db, rtol=0, atol=_SAME_DB, equal_nan=True)

@@ -59,18 +59,24 @@ class AggregateRule(StationRule):
         return Shares(cases, case[share > 0], source[share > 0], share[share > 0])
 
     def check(self, stations: Group, context: Context) -> Check:
-        return Check(self.overloaded(stations, self.source.select(stations.stations), context))
+        overload = self._overload(stations, self.source.select(stations.stations), context)
+        return Check(overload > 0, figures={"margin_db": -10 * np.log10(np.maximum(overload, 1))})
 
     def overloaded(self, subjects: Group, sources: Group, context: Context) -> BoolArray:
-        failing = np.zeros(len(subjects), dtype=bool)
+        return self._overload(subjects, sources, context) > 0
+
+    def _overload(self, subjects: Group, sources: Group, context: Context) -> FloatArray:
+        """Each subject's largest sum that breaks its allowance, or 0."""
+        by_row = np.zeros(len(subjects.stations))
         for cases in self.cases(subjects):
             shares = self.shares(cases, sources, context)
-            over, largest = shares.totals > 1, np.zeros(len(cases))
+            totals, largest = shares.totals, np.zeros(len(cases))
+            over = totals > 1
             if self.needs_several:
                 np.maximum.at(largest, shares.case, shares.share)
-                over &= shares.totals - largest > _NEGLIGIBLE_SHARE
-            failing |= np.isin(subjects.rows, cases.rows[over])
-        return failing
+                over &= totals - largest > _NEGLIGIBLE_SHARE
+            np.maximum.at(by_row, cases.rows[over], totals[over])
+        return by_row[subjects.rows]
 
     def headroom_db(self, subjects: Group, sources: Group, newcomers: Group, context: Context) -> FloatArray:
         """How much stronger each newcomer, added alone to the sources, could be before an allowance is used up."""

@@ -5,10 +5,9 @@ from hypothesis import strategies as st
 
 from benchmarks import baselines, screening, workloads
 from geo.engine.assessment import assess
-from geo.results import tables
 from geo.rules.base import Context
 from geo.study.model import Study
-from tests.support import GEOD, assessed, away, station, study_of
+from tests.support import GEOD, assessed, away, finding_rows, station, study_of
 
 KINDS = [*workloads.RECEIVERS, *workloads.TRANSMITTERS]
 centres = st.sampled_from([(0, 180), (89.5, 0), (-90, 0), (51.5, 0), (-17.8, 177.4)])
@@ -94,7 +93,7 @@ def test_reassessing_equals_a_full_run(records, method, edits):
     for what, pick, offset in edits:
         study = edited(result.study, what, pick, *away(*offset, (records[0]["lat"], records[0]["lon"])))
         result, fresh = assess(study, context, result), assess(workloads.cold(study), context)
-        assert tables.finding_rows(result) == tables.finding_rows(fresh)
+        assert finding_rows(result) == finding_rows(fresh)
         assert np.array_equal(result.status, fresh.status)
 
 
@@ -108,4 +107,4 @@ def test_the_benchmark_runs_and_checks_itself():
 
 
 def test_an_empty_study():
-    assert tables.finding_rows(assess(Study())) == []
+    assert finding_rows(assess(Study())) == []

@@ -5,7 +5,7 @@ import pytest
 
 import geo
 from geo.results import tables
-from tests.support import GEOD, assessed, away, found, km_between, station, study_of
+from tests.support import GEOD, assessed, away, conflict_rows, found, km_between, station, study_of
 
 DEGREE_KM = 111.319  # along the equator
 
@@ -21,7 +21,7 @@ def test_a_pass_between_two_fixes(lon):
 
     track = flight([wrapped(-10), 0, 9000, "2026-05-01T10:00:00Z"], [wrapped(10), 0, 9000, "2026-05-01T12:00:00Z"])
     site = away(360, 0, (0, lon))
-    (row,) = tables.conflict_rows(assessed(station("feeder_es", site), track))
+    (row,) = conflict_rows(assessed(station("feeder_es", site), track))
     (passage,) = row["passages"]
     assert row["distance_km"] == row["closest"]["distance_km"] == pytest.approx(360, abs=0.001)
     assert row["closest"]["time"] == "2026-05-01T11:00:00Z"
@@ -41,13 +41,13 @@ def test_a_graze(miss_km, rules):
 
 
 def test_a_route_over_the_pole_follows_the_geodesic():
-    (row,) = tables.conflict_rows(assessed(station("feeder_es", (90, 0)), flight([0, 70], [180, 70])))
+    (row,) = conflict_rows(assessed(station("feeder_es", (90, 0)), flight([0, 70], [180, 70])))
     assert row["distance_km"] < 0.01
     assert row["passages"][0]["duration_s"] is None
 
 
 def test_out_and_back_is_two_passages():
-    (row,) = tables.conflict_rows(assessed(station("feeder_es", (0, 0)), flight([0, 0], [10, 0], [0, 1])))
+    (row,) = conflict_rows(assessed(station("feeder_es", (0, 0)), flight([0, 0], [10, 0], [0, 1])))
     assert [round(item["length_km"]) for item in row["passages"]] == [600, pytest.approx(600, abs=5)]
     assert tables.flat(row)["inside_km"] == pytest.approx(1200, abs=5)
 
@@ -55,7 +55,7 @@ def test_out_and_back_is_two_passages():
 def test_the_required_distance_follows_the_altitude():
     # Low when nearest; the conflict is further out, where it has climbed.
     track = flight([3, 0, 100], [4.5, 0, 15_000], [9, 0, 15_000])
-    (row,) = tables.conflict_rows(assessed(station("feeder_es", (0, 0)), track, method="calculated"))
+    (row,) = conflict_rows(assessed(station("feeder_es", (0, 0)), track, method="calculated"))
     assert row["closest"]["distance_km"] == pytest.approx(3 * DEGREE_KM, abs=0.01)
     assert row["passages"][0]["enters"]["lon"] > 3.1
     assert row["passages"][0]["leaves"]["lon"] * DEGREE_KM == pytest.approx(595, abs=0.5)
@@ -64,7 +64,7 @@ def test_the_required_distance_follows_the_altitude():
 def test_a_small_zone_is_not_stepped_over():
     # 76.9 - 30 - 54.8 dB leaves 0.40 km, far less than the step along the track.
     aircraft = flight([-1, 0, 300], [1, 0, 300], kind="arns_air", system="rls2_type1")
-    (row,) = tables.conflict_rows(assessed(aircraft, station("dvbt", (0, 0.0089), erp_dbw=-30)))
+    (row,) = conflict_rows(assessed(aircraft, station("dvbt", (0, 0.0089), erp_dbw=-30)))
     assert row["passages"][0]["length_km"] == pytest.approx(2 * math.pow(10, -7.9 / 20), abs=0.005)
 
 

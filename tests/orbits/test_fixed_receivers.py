@@ -12,13 +12,12 @@ from geo.orbits.spread import Spread
 from geo.radio.patterns import f1245_gain_dbi
 from geo.recommendations.sa1626 import experiment, relay_users
 from geo.recommendations.sa1626.fixed import RULE
-from geo.results import tables
 from geo.rules.base import Context
 from geo.rules.groups import Group
 from geo.rules.space.moments import worst_moment
 from geo.rules.space.system_siting import clear_places
 from tests.orbits.support import advice_that_clears, judged, omm, satellite, walker
-from tests.support import assessed, found, messages, station, study_of
+from tests.support import assessed, conflict_rows, found, messages, station, study_of
 
 POLAR = satellite("srs_ngso", **walker(800, 98))
 
@@ -96,7 +95,7 @@ def test_a_missing_azimuth_is_the_worst():
 
 def test_a_conflict_its_moment_and_its_advice():
     result = assessed(receiver(azimuth_deg=0), POLAR | walker(800, 98, 20, 25) | {"eirp_dbw_mhz": 15})
-    (row,), finding = tables.conflict_rows(result), next(result.conflicts())
+    (row,), finding = conflict_rows(result), next(result.conflicts())
     assert row["fdp_percent"] == pytest.approx(500 * 0.0309 / 10**0.149, rel=0.01)
     assert (row["rule"], row["interferer"], row["worst_time"][:4]) == ("sa1626-fixed", "satellite", "2026")
     moment = worst_moment(finding.rule, finding.stations, finding.rows, result.context)
@@ -144,7 +143,7 @@ def test_geostationary_satellites_add_whatever_their_networks():
     one = satellite("srs_gso", eirp_dbw_mhz=-149 + 162.07 - 1, network="One")
     assert found(assessed(under, one)) == []
     result = assessed(under, aside, aside, aside, one, one | {"network": "Two", "eirp_dbw_mhz": 12.08, "name": "Worst"})
-    (row,) = tables.conflict_rows(result)
+    (row,) = conflict_rows(result)
     assert (row["interferer"], row["receivers_over_percent"]) == ("Worst", 25)
     assert row["peak_in_db"] == pytest.approx(-8, abs=0.1)
 
@@ -181,7 +180,7 @@ def test_the_experiment_of_section_5():
 def test_a_relay_user_against_time_steps():
     site, user = station("srs_es", (48, 0)), satellite("drs_user", eirp_dbw_mhz=10, **walker(700, 52))
     result = assessed(site, user)
-    (row,), positions_km = tables.conflict_rows(result), steps.walker(700, 52)(np.arange(400_000) * 213.7)
+    (row,), positions_km = conflict_rows(result), steps.walker(700, 52)(np.arange(400_000) * 213.7)
 
     def over_percent(azimuth_deg, elevation_deg):
         beam = {"azimuth_deg": azimuth_deg, "elevation_deg": elevation_deg}

@@ -9,10 +9,9 @@ from benchmarks import orbits_stepped as steps
 from geo.engine.assessment import assess
 from geo.orbits import motion
 from geo.recommendations.sa1626 import fixed
-from geo.results import tables
 from geo.rules.groups import Group
 from tests.orbits.support import omm, satellite, walker
-from tests.support import assessed, found, messages, station
+from tests.support import assessed, conflict_rows, found, messages, station
 
 RELAY = satellite("drs")
 LINK = station("fixed_rx", (45, 0), azimuth_deg=90, elevation_deg=1)
@@ -85,7 +84,7 @@ def test_a_pattern_toward_the_ground_does_not_hide_a_power_from_a_relay():
     weak = satellite("srs_ngso", eirp_dbw_mhz=15, gain_dbi=20, **walker(800, 98))
     strong = weak | {"eirp_dbw_mhz": 35, "pattern_db": -20}
     for order in ((weak, strong), (strong, weak)):
-        (row,) = tables.conflict_rows(assessed(RELAY, *order))
+        (row,) = conflict_rows(assessed(RELAY, *order))
         assert row["margin_db"] == pytest.approx(22 - (35 - 20 - 30 + 46.5), abs=0.1)  # Table 6, case 3
 
 

@@ -12,9 +12,8 @@ from geo.orbits.sources import Way
 from geo.orbits.spread import Spread
 from geo.recommendations.sa1626 import relay_users
 from geo.recommendations.sa1626.relays import PASSING
-from geo.results import tables
 from tests.orbits.support import judged, omm, satellite, walker
-from tests.support import assessed, station
+from tests.support import assessed, conflict_rows, station
 
 RELAY_KM = np.array([steps.RADIUS_KM + 35_785, 0, 0])
 DENSITY = {"eirp_dbw_mhz": 15, "gain_dbi": 0}  # -15 dB(W/kHz) at the antenna
@@ -76,7 +75,7 @@ def test_geostationary_satellites_at_a_relay():
     fleet = [satellite("srs_gso", (0, lon), eirp_dbw_mhz=55, gain_dbi=40) for lon in lons]
     places_km = np.concatenate([steps.walker(35_785, 0, lon=lon)(np.zeros(1))[0] for lon in lons])
     total = over_criterion(np.linalg.norm(places_km - RELAY_KM, axis=1), np.array([0, 0, 0, 53.3])).sum()
-    worst = next(tables.conflict_rows(assessed(satellite("drs"), *fleet, method="calculated")))
+    worst = next(conflict_rows(assessed(satellite("drs"), *fleet, method="calculated")))
     assert (worst["margin_db"], worst["satellites"]) == pytest.approx((-10 * np.log10(total), 4), abs=0.02)
 
 

@@ -12,11 +12,10 @@ from geo.orbits.levels import Levels, level_exceeded, share_over
 from geo.recommendations.m1827 import UNPLACED
 from geo.recommendations.m1827.limits import AIRPORT
 from geo.recommendations.s1341.astronomy import RADIO_ASTRONOMY
-from geo.results import tables
 from geo.rules.base import Context
 from geo.rules.groups import Group
 from tests.orbits.support import advice_that_clears, judged, omm, satellite, walker
-from tests.support import assessed, found, messages, station, study_of
+from tests.support import assessed, conflict_rows, found, messages, notice_rows, station, study_of
 
 DISH = station("radio_astronomy", (50.5, 6.9))
 RELAY = satellite("drs", name="Relay")
@@ -28,7 +27,7 @@ def feeder(**fields):
 
 
 def only_row(*records, **settings):
-    (row,) = tables.conflict_rows(assessed(*records, **settings))
+    (row,) = conflict_rows(assessed(*records, **settings))
     return row
 
 
@@ -73,7 +72,7 @@ def test_four_that_each_pass_fail_together():
     one = feeder(rejection_db=44.5)
     assert found(assessed(DISH, one)) == []
     result = assessed(DISH, *[one] * 4)
-    assert next(tables.conflict_rows(result))["pfd_dbw_m2_mhz"] == pytest.approx(-167.5, abs=0.05)
+    assert next(conflict_rows(result))["pfd_dbw_m2_mhz"] == pytest.approx(-167.5, abs=0.05)
     assert len(advice_that_clears(result, "s1341-ras")) == 2
     assert found(assessed(DISH, one | walker(1414, 52), one | walker(1414, 70))) == ["s1341-ras"]
 
@@ -130,7 +129,7 @@ def test_the_mask_is_judged_at_the_perigee():
 def test_a_stated_power_and_gain_are_used_or_refused():
     strong = satellite("srs_gso", power_dbw=20, gain_dbi=55)
     assert "bandwidth_mhz" in messages(assessed(strong), "not_assessed")
-    (row,) = tables.notice_rows(assessed(strong | {"bandwidth_mhz": 200}), "violation")
+    (row,) = notice_rows(assessed(strong | {"bandwidth_mhz": 200}), "violation")
     assert row["margin_db"] == pytest.approx(-14.7, abs=0.1)
 
 
@@ -186,7 +185,7 @@ def airports(size, lat=48, **fields):
 
 
 def violations(*records, **settings):
-    return list(tables.notice_rows(assessed(*records, **settings), "violation"))
+    return list(notice_rows(assessed(*records, **settings), "violation"))
 
 
 def test_airport_stations_are_summed_with_no_satellite_placed():
@@ -213,7 +212,7 @@ def test_a_lower_satellite_lowers_the_limit_for_one_station():
     one = station("amrs", eirp_dbw_mhz=-15)
     result = assessed(one, satellite("hibleo4", altitude_km=707))
     assert found(assessed(one), "violation") == []
-    assert next(tables.notice_rows(result, "violation"))["margin_db"] == pytest.approx(2.4 - 6.02, abs=0.05)
+    assert next(notice_rows(result, "violation"))["margin_db"] == pytest.approx(2.4 - 6.02, abs=0.05)
 
 
 @pytest.mark.parametrize("pattern", [None, "0:0 3:-25 90:-25", "0:-20 30:-20 35:0 40:-20"])

@@ -6,15 +6,14 @@ import pytest
 from geo.engine.contours import contours_of
 from geo.recommendations.m1830.channels import centre_mhz, usable_channels
 from geo.recommendations.m1830.receivers import RECEIVERS
-from geo.results import tables
 from geo.rules.base import Context
-from tests.support import INLAND, assessed, away, found, messages, required_km, station, study_of
+from tests.support import INLAND, assessed, away, conflict_rows, found, messages, required_km, station, study_of
 
 NORTH_SEA = (53.5, 0.1), (53.3, 5.3)
 
 
 def figures(receiver, **transmitter):
-    (row,) = tables.conflict_rows(assessed(receiver, station("dvbt", away(0.5), **{"erp_dbw": 100} | transmitter)))
+    (row,) = conflict_rows(assessed(receiver, station("dvbt", away(0.5), **{"erp_dbw": 100} | transmitter)))
     return row
 
 
@@ -67,7 +66,7 @@ def test_beyond_a_tables_end_its_last_ratio_is_held():
 def test_the_ground_field_is_p1546s():
     # Py1546: 34.7 dB(µV/m) for 1 kW from 200 m at 65 km and 740 MHz.
     pair = station("arns_ground", system="rls2_type2"), station("dvbt", away(65), erp_dbw=33, height_m=200)
-    (row,) = tables.conflict_rows(assessed(*pair))
+    (row,) = conflict_rows(assessed(*pair))
     assert row["field_dbuv_m"] == pytest.approx(37.7, abs=0.75)
     for step_km, rules in ((-0.01, ["m1830"]), (0.01, [])):
         lat, lon = away(row["required_km"] + step_km)
@@ -106,6 +105,7 @@ def test_the_aggregate(masts, broken):
     result = assessed(station("arns_air", system="rls2_type1", height_m=300), *others)
     assert (found(result), found(result, "violation")) == ([], ["m1830-aggregate"] * broken)
     assert set(result.status) == {2 * broken}  # The masts are not shown as clear either.
+    assert [item.margin_db for item in result.findings("violation")] == pytest.approx([59 - 59.7] * broken, abs=0.05)
 
 
 def test_a_sea_path_that_passes_on_land_curves_is_settled_by_p452():
@@ -114,7 +114,7 @@ def test_a_sea_path_that_passes_on_land_curves_is_settled_by_p452():
         return assessed(receiver, station("dvbt", away(345, 92, place), **transmitter))
 
     assert not result(INLAND, erp_dbw=45).status.any()
-    (row,) = tables.conflict_rows(result(NORTH_SEA[0], erp_dbw=45))
+    (row,) = conflict_rows(result(NORTH_SEA[0], erp_dbw=45))
     assert row["margin_db"] == pytest.approx(row["path_margin_db"], abs=0.02)
     assert "P.452" in row["model"]
     assert not result(NORTH_SEA[0], erp_dbw=10).status.any()  # 22 dB over in free space
@@ -122,7 +122,7 @@ def test_a_sea_path_that_passes_on_land_curves_is_settled_by_p452():
 
 def test_a_sum_over_sea_takes_the_fields_of_the_pairs():
     receiver = station("arns_ground", NORTH_SEA[0], system="rls2_type2")
-    (row,) = tables.conflict_rows(assessed(receiver, station("dvbt", NORTH_SEA[1], erp_dbw=70)))
+    (row,) = conflict_rows(assessed(receiver, station("dvbt", NORTH_SEA[1], erp_dbw=70)))
     # Each then gives 23 dB(µV/m): under 24 alone, 27.8 from three and 29 from four, against 28.
     mast = station("dvbt", NORTH_SEA[1], erp_dbw=70 + 23 - row["field_dbuv_m"])
     results = [assessed(receiver, *[mast] * masts) for masts in (3, 4)]

@@ -3,8 +3,7 @@ import math
 import pytest
 
 import geo
-from geo.results import tables
-from tests.support import assessed, away, found, messages, required_km, station
+from tests.support import assessed, away, conflict_rows, found, messages, required_km, station
 
 TABLE_4 = {
     "als": (155, 120, 104, 96, 91, 87),
@@ -93,7 +92,7 @@ def test_the_mask():
 @pytest.mark.parametrize("ground_km", [0, 3500, 15_000])
 def test_a_satellite_at_the_mask_passes_overhead_wherever_it_is_placed(ground_km):
     result = assessed(station("radio_astronomy"), station("satellite", away(ground_km), system="mss_feeder"))
-    assert [row["rejection_needed_db"] for row in tables.conflict_rows(result)] == [62]
+    assert [row["rejection_needed_db"] for row in conflict_rows(result)] == [62]
     assert "not given" in messages(result, "not_assessed")
 
 

@@ -4,9 +4,8 @@ import geo
 from geo.engine.contours import contours_of
 from geo.radio import pfd
 from geo.recommendations import MASKS
-from geo.results import tables
 from geo.rules.base import Context
-from tests.support import assessed, away, found, messages, required_km, station, study_of
+from tests.support import assessed, away, conflict_rows, found, messages, required_km, station, study_of
 
 PSK = {"power_dbw": -5, "bit_rate_mbps": 156, "modulation_states": 8, "gain_dbi": 52}
 
@@ -67,9 +66,7 @@ def test_relay_spacing_is_a_straight_line_in_space(apart_deg, rules, method):
         method=method,
     )
     assert found(result) == rules
-    assert [row["distance_km"] for row in tables.conflict_rows(result)] == pytest.approx(
-        [11.774] * len(rules), abs=0.001
-    )
+    assert [row["distance_km"] for row in conflict_rows(result)] == pytest.approx([11.774] * len(rules), abs=0.001)
 
 
 def test_a_low_satellite_under_a_relay_is_clear_by_22_db():

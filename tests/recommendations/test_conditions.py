@@ -7,8 +7,7 @@ import pytest
 import geo
 from geo.engine import coverage
 from geo.engine.explain import explain, sentence
-from geo.results import tables
-from tests.support import assessed, away, found, messages, required_km, station, study_of
+from tests.support import assessed, away, conflict_rows, found, messages, required_km, station, study_of
 
 WALLOPS, HATTERAS = (37.9249, -75.4765), (35.78, -75.55)
 RADAR = station("arns_ground", system="rls1_type1")
@@ -86,7 +85,7 @@ BEYOND_THE_THRESHOLD = ("a link over sea", "a crewed mission", "a high horizon",
 @pytest.mark.parametrize("case", CONFLICTS)
 def test_it_is_a_conflict_with_these_figures(case):
     *pair, figures = CONFLICTS[case]
-    (row,) = tables.conflict_rows(assessed(*pair, method="calculated"))
+    (row,) = conflict_rows(assessed(*pair, method="calculated"))
     assert {name: row[name] for name in figures} == {
         name: pytest.approx(value, abs=tolerance) for name, (value, tolerance) in figures.items()
     }

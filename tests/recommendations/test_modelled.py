@@ -4,10 +4,9 @@ import pytest
 from geo.earth.terrain import Terrain
 from geo.engine.contours import contours_of
 from geo.engine.explain import explain
-from geo.results import tables
 from geo.rules.base import Context
 from geo.rules.ground import horizons
-from tests.support import assessed, away, found, messages, required_km, station, study_of
+from tests.support import assessed, away, conflict_rows, found, messages, required_km, station, study_of
 
 WALLOPS = (37.92, -75.48)
 TAKLAMAKAN = (40.0, 84.0)  # At the latitude of the cross-check, and far from any water.
@@ -61,7 +60,7 @@ def test_why_names_the_model_and_explains_the_printed_figure():
 def test_p452_takes_over_inside_the_minimum_distance_without_a_jump():
     links = [station("fixed_tx", away(1), gain_dbi=gain / 4) for gain in range(100)]
     result = assessed(station("srs_es"), *links, method="modelled")
-    rows = sorted(tables.conflict_rows(result), key=lambda row: int(row["interferer_id"][1:]))
+    rows = sorted(conflict_rows(result), key=lambda row: int(row["interferer_id"][1:]))
     steps_km = np.diff([row["required_km"] for row in rows])
     assert (steps_km.min() > 0, steps_km.max() < 3) == (True, True)
     assert ("P.452" in rows[0]["model"], "P.452" in rows[-1]["model"]) == (True, False)
@@ -93,7 +92,7 @@ def test_p452_sees_the_ridge(ridge, victim, interferer, distance_km):
     pairs = ((station(victim, system="rsbn"), station(interferer, away(distance_km, way), **weak)) for way in (90, 270))
     east, west = (assessed(*pair, method="modelled", terrain=ridge) for pair in pairs)
     assert found(east) == found(east, "not_assessed") == []
-    (row,) = tables.conflict_rows(west)
+    (row,) = conflict_rows(west)
     assert row["path_margin_db"] < 0 < row["shortfall_km"]
     assert (row["method"], row["model"][:14]) == ("modelled", "ITU-R P.452-18")
 

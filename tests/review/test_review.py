@@ -7,12 +7,13 @@ import shapely
 import geo
 from geo.earth import borders, polygons
 from geo.engine.assessment import assess
-from geo.results import tables
+from geo.results.features import line_label
 from geo.review import siting
 from geo.review.comparison import differences
 from geo.rules.base import Context
 from geo.study.decisions import decide, standing
-from tests.support import INLAND, assessed, away, km_between, station, study_of
+from tests.orbits.support import satellite, walker
+from tests.support import INLAND, assessed, away, conflict_rows, km_between, station, study_of
 
 
 def reached(record, rule, method="threshold"):
@@ -148,8 +149,26 @@ def test_a_decision_is_kept_and_goes_stale_and_never_clears():
     result = assessed(station("feeder_es"), station("als", away(100)), station("rsms", away(999)))
     key = next(result.conflicts()).key
     study = decide(result.study, key, "agreed", "Time-shared.", "Too close.")
-    (row,) = tables.conflict_rows(assess(study))
+    (row,) = conflict_rows(assess(study))
     assert (row["decision"], row["note"]) == ("Agreed", "Time-shared.")
     assert standing(study.update("s3", lat=0).update("s1", name="Renamed", notes="x"), key) == "Agreed"
     for changed in (study.update("s1", height_m=30), study.update("s2", lat=48.1), study.remove("s2")):
         assert standing(changed, key) == "Agreed, needs another look"
+
+
+@pytest.mark.parametrize(
+    ("victims", "eirp_dbw_mhz"), [([station("radio_astronomy")], -20), ([], 40)], ids=["conflict", "violation"]
+)
+def test_what_if_tells_how_far_a_level_fell(victims, eirp_dbw_mhz):
+    before = assessed(satellite("mss_feeder", eirp_dbw_mhz=eirp_dbw_mhz, **walker(1414, 60)), *victims)
+    after = assess(before.study.update("s1", eirp_dbw_mhz=eirp_dbw_mhz - 3))
+    (item,) = differences(before, after)
+    assert (item.change, item.after.margin_db - item.before.margin_db) == ("changed", pytest.approx(3, abs=0.01))
+    assert line_label(item.after) == f"{-item.after.margin_db:.0f} dB over"
+
+
+def test_what_if_lists_a_sum_that_another_station_changed():
+    masts = [station("dvbt", away(100, 45 * index), erp_dbw=17.8) for index in range(8)]
+    before = assessed(station("arns_air", system="rls2_type1", height_m=300), *masts)
+    (item,) = differences(before, assess(before.study.remove("s2")))
+    assert item.after.margin_db - item.before.margin_db == pytest.approx(0.58, abs=0.01)  # 10 log(8/7)
