@@ -15,5 +15,5 @@ def test_a_constellation_s_conflict_is_charted_and_cleared(open_study):
 
     tab.state("map.send({type: 'select', id: 's4'})")
     tab.settle().panel.get_by_text("Sky plot").click()
-    for name in ("Horizon", "Messaging constellation", "Relay", "At its worst"):
+    for name in ("Horizon", "Messaging, 6 h", "Relay", "At its worst"):
         expect(tab.panel.locator(".legendtext", has_text=name).first).to_be_attached()
