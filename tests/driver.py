@@ -47,6 +47,11 @@ _WATCH = """(() => {
     // A message for a part of the page that has gone is never answered.
     window.isWaiting = () => due.size > 0 || performance.now() - askedAt < 3000;
 })()"""
+# An expander slides open whatever motion is asked for, and a button that moves under the mouse is not clicked.
+_STILL = """{
+    const { animate } = Element.prototype;
+    Element.prototype.animate = function (frames) { return animate.call(this, frames, 0); };
+}"""
 expect.set_options(timeout=30_000)
 
 
@@ -132,7 +137,7 @@ class Tab:
         self.outside, self.errors = [], []
         self.context.on("requestfailed", lambda sent: _OUTSIDE.match(sent.url) and self.outside.append(sent.url))
         self.context.on("close", lambda _: self._closed_port.close())
-        self.context.add_init_script(_WATCH)
+        self.context.add_init_script(f"{_WATCH};{_STILL}")
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))

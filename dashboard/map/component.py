@@ -76,6 +76,8 @@ def _link(name: str) -> _Link:
 def is_drawn(name: str) -> bool:
     """Whether this tab has seen the map yet. Ask before `show_map`: if not, the page runs again once it has."""
     link = _link(name)
+    if link.page == "due":  # This run is of the whole page. To start it again would lose a button's click.
+        link.page = "current"
     if not link.drawn and link.page == "current":
         link.page = "behind"
     return link.drawn
