@@ -9,10 +9,12 @@ from geo.base.arrays import FloatArray, floats
 
 HEIGHT_RANGE_M = (10.0, 3000.0)
 DISTANCE_RANGE_KM = (1.0, 1000.0)
+LOWEST_RECEIVER_M = 1.0
 
 _FREE_SPACE_1_KM = 106.9
 _NEAREST_KM = 1e-3
-_LOWEST_RECEIVER_M = 1.0
+_FREE_SPACE_WITHIN_KM = 0.04
+_MAST_ALONE_KM, _EFFECTIVE_FROM_KM = 3.0, 15.0
 _TOP_CURVES_M = (600.0, 1200.0)
 
 
@@ -65,12 +67,19 @@ def _at_height(fit: _Fit, height_m: FloatArray, lg_km: FloatArray) -> FloatArray
     return np.minimum(field + step_db * np.log2(np.maximum(height_m / top_m, 1)), _FREE_SPACE_1_KM - 20 * lg_km)
 
 
+def height_on_path_m(mast_m: ArrayLike, effective_height_m: ArrayLike, distance_km: ArrayLike) -> FloatArray:
+    """h1 (Annex 5 eqs. 4, 5 and 7). An effective height is over the land 3 to 15 km away, and says nothing nearer."""
+    share = np.interp(floats(distance_km), (_MAST_ALONE_KM, _EFFECTIVE_FROM_KM), (1, 0))
+    return floats(effective_height_m) + share * (floats(mast_m) - floats(effective_height_m))
+
+
 def field_dbuv_m(
     frequency_mhz: ArrayLike, effective_height_m: ArrayLike, distance_km: ArrayLike, receiver_height_m: ArrayLike = 10
 ) -> FloatArray:
     """Field strength at a rural receiver, from 600 to 2 000 MHz. It never exceeds that of free space.
 
-    Height and distance are held to their ranges, except inside 1 km, where the field goes on rising as in free space.
+    Height and distance are held to their ranges, except inside 1 km, where the field rises to meet free space at 40 m
+    (Annex 5 eq. 38, without the slope of the path).
     """
     frequency = floats(frequency_mhz)
     height_m = np.clip(floats(effective_height_m), *HEIGHT_RANGE_M)
@@ -78,6 +87,8 @@ def field_dbuv_m(
     lg_held = np.maximum(lg_km, 0.0)
     low, high = _at_height(_LOW, height_m, lg_held), _at_height(_HIGH, height_m, lg_held)
     share = np.log10(frequency / _LOW.frequency_mhz) / np.log10(_HIGH.frequency_mhz / _LOW.frequency_mhz)
-    receiver_m = np.maximum(floats(receiver_height_m), _LOWEST_RECEIVER_M)
+    receiver_m = np.maximum(floats(receiver_height_m), LOWEST_RECEIVER_M)
     field = low + (high - low) * share + (3.2 + 6.2 * np.log10(frequency)) * np.log10(receiver_m / 10)
-    return np.minimum(field + 20 * (lg_held - lg_km), _FREE_SPACE_1_KM - 20 * lg_km)
+    under_free_space_db = np.maximum(_FREE_SPACE_1_KM - 20 * lg_held - field, 0)
+    share = np.clip(1 - lg_km / np.log10(_FREE_SPACE_WITHIN_KM), 0, 1)
+    return _FREE_SPACE_1_KM - 20 * lg_km - share * under_free_space_db

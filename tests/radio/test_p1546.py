@@ -30,8 +30,18 @@ def test_above_the_top_curve_each_doubling_adds_what_the_last_did():
 def test_outside_the_ranges():
     near = p1546.field_dbuv_m(700, 0, [0, 0.1, 1], 0)
     assert np.isfinite(near).all()
-    assert near[1] - near[2] == pytest.approx(20)
     assert p1546.field_dbuv_m(700, 5000, 2000) == p1546.field_dbuv_m(700, 3000, 1000)
+
+
+@pytest.mark.parametrize("mast_m", [10, 30, 75, 300])
+def test_inside_1_km_the_field_meets_free_space_at_40_m(mast_m):
+    """Annex 5 eq. 38, worked here with the slope of the path. Leaving that out errs high under a tall mast."""
+    km = np.geomspace(0.04, 1, 30)
+    lg_slope = np.log10(np.hypot(km, (mast_m - 10) / 1000))
+    ends = 106.9 - 20 * lg_slope[0], p1546.field_dbuv_m(762, mast_m, 1) - 20 * lg_slope[-1]
+    over_db = p1546.field_dbuv_m(762, mast_m, km) - np.interp(lg_slope, lg_slope[[0, -1]], ends)
+    assert over_db.min() > -0.5
+    assert mast_m > 10 or np.abs(over_db).max() < 1e-9
 
 
 def test_receiver_height_correction():

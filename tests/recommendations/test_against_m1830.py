@@ -142,6 +142,24 @@ def test_effective_heights_by_azimuth_are_taken_toward_the_receiver():
         assert required_km(receiver, mast, azimuth_deg=azimuth_deg) == pytest.approx(expected_km, rel=1e-4)
 
 
+@pytest.mark.parametrize(("distance_km", "height_m"), [(2.5, 200), (9, 90), (15, -20)])
+def test_inside_15_km_the_effective_height_gives_way_to_the_masts(distance_km, height_m):
+    """P.1546 Annex 5 eqs. 4, 5 and 7."""
+
+    def field(**heights):
+        mast = station("dvbt", away(distance_km), erp_dbw=60, **heights)
+        (row,) = tables.conflict_rows(assessed(station("arns_ground"), mast))
+        return row["field_dbuv_m"]
+
+    assert field(height_m=200, height_by_azimuth_m="90:150 260:-20 280:-20") == field(height_m=max(height_m, 10))
+
+
+def test_a_height_of_zero_does_not_clear_a_receiver():
+    mast = station("dvbt", away(200))
+    statuses = [assessed(station("arns_ground", height_m=height_m), mast).status[0] for height_m in (10, 0)]
+    assert statuses == [2, 1]
+
+
 def test_a_receiver_above_the_mast_is_as_the_path_turned_round():
     high, low = (
         required_km(station("arns_ground", system="rsbn", height_m=one), station("dvbt", height_m=other))

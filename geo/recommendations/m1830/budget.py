@@ -107,11 +107,15 @@ class Budget:
         self.airborne = pairs.victim.kind == "arns_air"
         self.top_m, self.receiver_m = top_m(transmitter), pairs.victim["height_m"]
         toward_m = transmitter.toward("height_by_azimuth_m", pairs.back_azimuth_deg)
-        self.mast_m = self.top_m if self.airborne else np.where(np.isnan(toward_m), self.top_m, toward_m)
+        self.toward_m = self.top_m if self.airborne else np.where(np.isnan(toward_m), self.top_m, toward_m)
         self.erp_dbw = transmitter.toward("erp_dbw", pairs.back_azimuth_deg)
         self.screen_db = pairs.shielding_db
         self.shielding_db = self.shielding_at(pairs.distance_km, slice(None))
         self.field = self.field_at(pairs.distance_km, slice(None))
+
+    def mast_at(self, distance_km: FloatArray, at: BoolArray | slice) -> FloatArray:
+        """The greatest height stands in for that of the mast above its own ground, which is not given."""
+        return p1546.height_on_path_m(self.top_m[at], self.toward_m[at], distance_km)
 
     def shielding_at(self, distance_km: FloatArray, at: BoolArray | slice) -> FloatArray:
         if not self.airborne or not self.screen_db.any():
@@ -119,7 +123,7 @@ class Budget:
         return self.screen_db[at] * (elevation_deg(self.receiver_m[at], distance_km) < SCREENED_DEG)
 
     def field_at(self, distance_km: FloatArray, at: BoolArray | slice) -> FloatArray:
-        mast_m, receiver_m = self.mast_m[at], self.receiver_m[at]
+        mast_m, receiver_m = self.mast_at(distance_km, at), self.receiver_m[at]
         erp_dbw = self.erp_dbw[at] - self.shielding_at(distance_km, at)
         if self.airborne:
             free = link.free_space_field_dbuv_m(erp_dbw, np.hypot(distance_km, (receiver_m - mast_m) / 1000))

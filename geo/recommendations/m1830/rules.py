@@ -52,6 +52,7 @@ class FieldRule(PairRule):
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         sums = Budget(pairs)
         worst, limit = sums.criterion, sums.criterion.limit_dbuv_m
+        mast_m = sums.mast_at(pairs.distance_km, slice(None))
         path = _IN_THE_AIR if sums.airborne else _ON_LAND
         terms = [
             Term("Receiver", _LABELS[worst.receiver], "", "Table 1"),
@@ -62,7 +63,8 @@ class FieldRule(PairRule):
             Term("Crossed polarization", worst.polarization_db, "dB", "Table 1, note 1"),
             Term("Limit", limit, FIELD_UNIT, "field to protect, less ratio, plus polarization"),
             Term("e.r.p. toward the receiver", sums.erp_dbw, "dBW", "input"),
-            Term("Effective height", sums.mast_m, "m", "input"),
+            Term("Effective height", sums.toward_m, "m", "input"),
+            Term("Height on a path under 15 km", np.where(mast_m > sums.toward_m, mast_m, np.nan), "m", "P.1546 eq. 5"),
             Term("Shielding", sums.shielding_db, "dB", "input"),
             Term("Field on this model", sums.field, FIELD_UNIT, path),
         ]
@@ -161,10 +163,15 @@ _ON_THE_GROUND = (
         outside="its height is under P.1546's 10 m, and is taken as that",
         broken=lambda stations, _: budget.top_m(stations) < p1546.HEIGHT_RANGE_M[0],
     ),
+    OnStation(
+        kind="arns_ground", inside="A receiver at least 1 m high",
+        outside="its height is under the 1 m at which P.1546 ends; state the antenna's, or clear it for Table 1's 10 m",
+        broken=lambda stations, _: stations["height_m"] < p1546.LOWEST_RECEIVER_M,
+    ),
     OnPair(
         inside="A distance of 1 to 1 000 km", level="warning", broken=_outside_the_curves,
-        outside="the distance is outside P.1546's 1 to 1 000 km; nearer, the field rises as in free space, and "
-        "further, it is held",
+        outside="the distance is outside P.1546's 1 to 1 000 km; nearer, the field rises to that of free space, "
+        "and further, it is held",
     ),
     OnPair(
         inside="The sign of the offset does not matter", level="warning", broken=_sign_decides,
