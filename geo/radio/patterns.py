@@ -30,6 +30,12 @@ def sa509_gain_dbi(off_axis_deg: ArrayLike) -> FloatArray:
     return _pieces(phi, (48, 32 - 25 * _lg(phi)), (80, -10), (120, -5), beyond=-10)
 
 
+def main_beam_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike) -> FloatArray:
+    """A dish's main lobe, with D/λ estimated from its gain (F.699)."""
+    peak = floats(max_gain_dbi)
+    return peak - 0.0025 * np.exp((peak - 7.7) / 20 * np.log(100)) * floats(off_axis_deg) ** 2
+
+
 def f699_gain_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike) -> FloatArray:
     """A fixed link's antenna, with D/λ estimated from its gain (F.699, 1 to 70 GHz).
 
@@ -38,18 +44,17 @@ def f699_gain_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike) -> FloatArra
     """
     phi, peak = _off_axis(off_axis_deg), floats(max_gain_dbi)
     lg_size = (peak - 7.7) / 20  # lg(D/λ)
-    main_beam = peak - 0.0025 * np.exp(lg_size * np.log(100)) * phi**2
     first_lobe = np.maximum(2 + 15 * lg_size, -10)
     at_one_degree = 52 - 10 * np.minimum(lg_size, 2)
     side_lobes = np.minimum(at_one_degree - np.minimum(25 * _lg(phi), 42), first_lobe)
-    return np.minimum(np.maximum(main_beam, side_lobes), peak)
+    return np.minimum(np.maximum(main_beam_dbi(phi, peak), side_lobes), peak)
 
 
 def f1245_gain_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike) -> FloatArray:
     """A fixed link's average pattern, for interference from many or moving sources (F.1245, 1 to 70 GHz)."""
     phi, peak = _off_axis(off_axis_deg), floats(max_gain_dbi)
     lg_size = (peak - 7.7) / 20  # lg(D/λ)
-    main_beam, first_lobe = peak - 0.0025 * np.exp(lg_size * np.log(100)) * phi**2, 2 + 15 * lg_size
+    main_beam, first_lobe = main_beam_dbi(phi, peak), 2 + 15 * lg_size
     side_lobes = 39 - 5 * np.minimum(lg_size, 2) - np.where(phi < 48, 25 * _lg(phi), 42)
     return np.where(main_beam > first_lobe, main_beam, np.minimum(side_lobes, first_lobe))
 

@@ -70,10 +70,14 @@ def _reference(stations: Group, *, in_doubt: bool = False) -> tuple[FloatArray, 
     return printed_km[back], p528.loss_db(ALTITUDE_M, printed_km)[back]
 
 
-def _for_the_antenna(stations: Group, azimuth_deg: FloatArray | None) -> tuple[FloatArray, FloatArray]:
-    """The gain and the distance to add for a station that points lower, or stands higher, than the figures assume."""
+def _horizon_gain_dbi(stations: Group, azimuth_deg: FloatArray | None) -> FloatArray:
     above_deg = earth_stations.above_horizon_deg(stations, azimuth_deg)
-    gain_db = 25 * np.log10(np.maximum(ABOVE_HORIZON_DEG / above_deg, 1))  # SA.509
+    return patterns.sa509_gain_dbi(above_deg) + _ANTENNA.wide_beam_db(stations, above_deg)
+
+
+def _for_the_antenna(stations: Group, azimuth_deg: FloatArray | None) -> tuple[FloatArray, FloatArray]:
+    """The gain and the distance to add for a station with more gain at its horizon, or height, than is assumed."""
+    gain_db = np.maximum(_horizon_gain_dbi(stations, azimuth_deg) - patterns.sa509_gain_dbi(ABOVE_HORIZON_DEG), 0)
     height_m = np.maximum(earth_stations.clearance_m(stations, azimuth_deg), STATION_HEIGHT_M)
     return gain_db, link.radio_horizon_km(height_m) - link.radio_horizon_km(STATION_HEIGHT_M)
 
@@ -104,9 +108,7 @@ class AircraftRule(PairRule):
             Term("The site's distance at 17 km", printed_km, "km", "Table 1 (crewed, the default) or Table 2"),
             Term("Loss over that distance", printed_db, "dB", f"P.528-5, 1 % of time; {OURS}"),
             Term("e.i.r.p. density above -50 dBW/Hz", eirp_dbw_mhz - EIRP_DBW_MHZ, "dB", "Annex"),
-            Term(
-                "More gain, within 5° of the horizon", np.where(gain_db > 0, gain_db, np.nan), "dB", f"SA.509; {OURS}"
-            ),
+            Term("More gain than at 5° off the beam", np.where(gain_db > 0, gain_db, np.nan), "dB", f"SA.509; {OURS}"),
             Term("Shielding", shielding_db, "dB", "input"),
             self.rejection_term(rejection_db),
             Term("Loss needed", loss_db, "dB", OURS),
@@ -119,8 +121,7 @@ class AircraftRule(PairRule):
         sight_km = link.radio_horizon_km(altitude_m) + link.radio_horizon_km(STATION_HEIGHT_M) + further_km
         if not len(at := np.flatnonzero(required_km < sight_km)):
             return solution
-        horizon_dbi = patterns.sa509_gain_dbi(earth_stations.above_horizon_deg(station, pairs.azimuth_deg))
-        plain_db = (net_dbw_mhz + horizon_dbi - CRITERION_DBW_MHZ)[at]
+        plain_db = (net_dbw_mhz + _horizon_gain_dbi(station, pairs.azimuth_deg) - CRITERION_DBW_MHZ)[at]
         seen_km = _ANTENNA.in_sight_km(pairs.take(at), plain_db, FREQUENCY_MHZ, altitude_m[at])
         return solution.joined(earth_stations.in_sight(seen_km), at, pairs.distance_km)
 

@@ -194,6 +194,27 @@ def test_a_value_that_is_not_read_is_never_silent(kind, fields, level, words):
     assert result.status.tolist() == [int(level == "not_assessed")]
 
 
+@pytest.mark.parametrize("method", ["calculated", "modelled"])
+@pytest.mark.parametrize(
+    ("kind", "other", "power", "envelope_dbi"),
+    [
+        ("feeder_es", "als", 48.2, 11.526),
+        ("feeder_es", "aircraft_radar", 62, 11.526),
+        ("feeder_es", "rsms", -13.1, 11.526),
+        ("srs_es", "aircraft_mobile", 10, 14.526),
+        ("srs_es", "fixed_tx", 20, 14.526),
+    ],
+)
+def test_a_small_dish_has_its_main_lobe_on_the_horizon(kind, other, power, envelope_dbi, method):
+    # F.699: 27.7 dBi is a dish of 10 wavelengths, which 5° off its beam is 0.0025 (10 * 5)² dB down.
+    more_db = 27.7 - 6.25 - envelope_dbi
+    large = station(kind, min_elevation_deg=5)
+    expected_km = required_km(large, station(other, eirp_dbw_mhz=power + more_db), method)
+    small = large | {"gain_dbi": 27.7}
+    assert required_km(small, station(other, eirp_dbw_mhz=power), method) == pytest.approx(expected_km, abs=0.02)
+    assert assessed(small, at(other, expected_km - 1, eirp_dbw_mhz=power), method=method).status.all()
+
+
 def test_height_alone_clears_nothing():
     # Annex 3 gives 152 km for an antenna at 30 m, and 155 km at 10 m.
     pair = GATEWAY | {"height_m": 30}, at("als", 153)

@@ -9,6 +9,7 @@ from geo.engine.contours import trace
 from geo.engine.verdicts import judge, reach_km
 from geo.recommendations import RULES
 from geo.rules.base import Context, PairRule
+from geo.rules.ground.earth_stations import elevation_deg
 from geo.rules.groups import Group
 from geo.study.fields import fields_of
 from tests.support import GEOD, INLAND, assessed, away, station, study_of
@@ -114,6 +115,10 @@ def test_a_worse_value_never_clears_a_pair(rule, method):
             cleared = ~clear(rule, before, method) & clear(rule, worse, method)
             if name == "height_m" and rule.id in ("sa1626", "m1830"):  # Close by, height does lengthen the path.
                 cleared &= rule.pairs(*groups(rule, before)).distance_km > 60
+            if name == "gain_dbi":  # Just under the beam, a larger dish does have less gain.
+                ends_of = rule.pairs(*groups(rule, before))
+                seen_deg = elevation_deg(ends_of.interferer["height_m"] - 10, ends_of.distance_km)
+                cleared &= np.abs(ends_of.victim["min_elevation_deg"] - seen_deg - 1.5) > 1.5
             assert not culprits(before, cleared), name
 
 

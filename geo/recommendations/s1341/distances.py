@@ -74,7 +74,8 @@ class Annex3Rule(PairRule):
         off_axis_deg = earth_stations.above_horizon_deg(victims)
         off_axis_deg = np.minimum(off_axis_deg, np.maximum(victims["min_elevation_deg"], 1))
         strongest = (interferers["eirp_dbw_mhz"] + self.pulse_db * from_mean_power(interferers)).max()
-        loss_db = self.loss_db(strongest, off_axis_deg, victims["noise_temperature_k"]).max()
+        wide_db = _ANTENNA.wide_beam_db(victims, off_axis_deg)
+        loss_db = self.loss_db(strongest + wide_db, off_axis_deg, victims["noise_temperature_k"]).max()
         heights = self.heights_m(interferers), np.r_[victims["height_m"], earth_stations.clearance_m(victims)]
         # A lower antenna can need the longer distance, so bound it over every line of sight that occurs.
         shortest_km, longest_km = line_of_sight_km(*([side.min(), side.max()] for side in heights))
@@ -112,7 +113,8 @@ class Annex3Rule(PairRule):
             terms.append(Term("Less, outside the ±35° scan", off_scan_db, "dB", f"Annex 1 §2.1; {OURS}"))
         net_dbw_mhz = eirp_dbw_mhz - shielding_db - rejection_db
         off_axis_deg = earth_stations.above_horizon_deg(victim, pairs.azimuth_deg)
-        loss_db = self.loss_db(net_dbw_mhz, off_axis_deg, noise_k)
+        wide_db = _ANTENNA.wide_beam_db(victim, off_axis_deg)
+        loss_db = self.loss_db(net_dbw_mhz + wide_db, off_axis_deg, noise_k)
         height_m, clearance_m = self.heights_m(interferer), earth_stations.clearance_m(victim, pairs.azimuth_deg)
         sight_km = line_of_sight_km(height_m, clearance_m)
         sight_db = link.free_space_loss_db(sight_km, FREQUENCY_MHZ)
@@ -122,6 +124,7 @@ class Annex3Rule(PairRule):
         terms += [
             Term("Angle above the horizon, φ", off_axis_deg, "°", f"elevation less horizon; {OURS}"),
             Term("Earth station gain, G(φ)", side_lobe_gain_dbi(off_axis_deg), "dBi", "§2.2"),
+            earth_stations.wide_beam_term(wide_db),
             Term("Noise temperature", noise_k, "K", "Table 3"),
             Term("Interference to noise, I/N", INTERFERENCE_TO_NOISE_DB, "dB", "Table 3"),
             Term("Shielding", shielding_db, "dB", "§3"),
@@ -141,12 +144,14 @@ class Annex3Rule(PairRule):
         if (higher := sight_km > (low_km := floats(self.low_sight_km)) + 1e-9).any():
             # The distance is convex in the line of sight, so its largest for any lower antenna is at one end.
             level_deg = np.minimum(off_axis_deg, np.maximum(victim["min_elevation_deg"], 1))
-            low_db = self.loss_db(net_dbw_mhz, level_deg, noise_k) if victim.states("horizon_deg").any() else loss_db
+            low_db = loss_db
+            if victim.states("horizon_deg").any():
+                low_db = self.loss_db(net_dbw_mhz + _ANTENNA.wide_beam_db(victim, level_deg), level_deg, noise_k)
             low_km = separation_km(low_db, low_km, low_db - link.free_space_loss_db(low_km, FREQUENCY_MHZ))
             solution.doubt_km = np.where(higher, low_km + self.approach_km - 1e-9, 0)
         if not len(at := np.flatnonzero(self.may_fail_in_sight(pairs, solution, sight_km))):
             return solution
-        plain_db = total_loss_db(net_dbw_mhz, side_lobe_gain_dbi(off_axis_deg), noise_k)[at]
+        plain_db = total_loss_db(net_dbw_mhz, side_lobe_gain_dbi(off_axis_deg) + wide_db, noise_k)[at]
         seen_km = _ANTENNA.in_sight_km(
             pairs.take(at), plain_db, FREQUENCY_MHZ, height_m[at], in_beam_only=self.approach_km > 0
         )

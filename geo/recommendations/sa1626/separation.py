@@ -71,7 +71,7 @@ class SeparationRule(PairRule):
         if self.follows_terrain(context):
             return over_ground.LONGEST_KM
         # SA.509's envelope rises again to -5 dBi behind the dish.
-        receive_dbi = np.maximum(patterns.sa509_gain_dbi(earth_stations.above_horizon_deg(victims)), -5.0)
+        receive_dbi = np.maximum(_ANTENNA.gain_dbi(earth_stations.above_horizon_deg(victims), victims["gain_dbi"]), -5)
         if context.method == "modelled":
             above_deg = victims["min_elevation_deg"] - victims["horizon_deg"]
             receive_dbi = np.maximum(receive_dbi, _ANTENNA.gain_dbi(above_deg, victims["gain_dbi"]))
@@ -97,14 +97,15 @@ class SeparationRule(PairRule):
             )
         transmit_dbi = np.maximum(transmit_dbi, 0)
         above_deg = earth_stations.above_horizon_deg(pairs.victim, pairs.azimuth_deg)
-        receive_dbi = patterns.sa509_gain_dbi(above_deg)
-        loss_db = required_loss_db(psd, transmit_dbi, receive_dbi) - shielding_db - rejection_db
+        receive_dbi, wide_db = patterns.sa509_gain_dbi(above_deg), _ANTENNA.wide_beam_db(pairs.victim, above_deg)
+        loss_db = required_loss_db(psd, transmit_dbi, receive_dbi + wide_db) - shielding_db - rejection_db
         terms = [
             Term("Power density at the antenna", psd, "dBW in 4 kHz", "eq. 1"),
             Term("Angle off the link's beam", off_beam_deg, "°", "geometry"),
             Term("Link's gain toward the station", transmit_dbi, "dBi", f"F.699, at least 0 dBi; {OURS}"),
             Term("Angle above the horizon", above_deg, "°", f"elevation less horizon; {OURS}"),
             Term("Earth station gain", receive_dbi, "dBi", "SA.509"),
+            earth_stations.wide_beam_term(wide_db),
             Term("Protection criterion", CRITERION_DBW_4KHZ, "dBW in 4 kHz", "§6"),
             Term("Shielding", shielding_db, "dB", "input"),
             self.rejection_term(rejection_db),

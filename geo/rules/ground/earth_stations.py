@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from geo.base.arrays import FloatArray, floats
 from geo.earth import geodesy
 from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
-from geo.radio import link
+from geo.radio import link, patterns
 from geo.rules.base import OURS, Context
 from geo.rules.conditions import Condition, OnStation
 from geo.rules.groups import Group, Pairs
@@ -75,17 +75,24 @@ class Antenna:
     """From 1° off the beam."""
 
     def gain_dbi(self, off_axis_deg: FloatArray, main_beam_dbi: FloatArray) -> FloatArray:
-        """Inside 1° the envelope's 25 lg φ runs on up to the main beam."""
+        """Inside 1° the envelope's 25 lg φ runs on up to the main beam. That of a small dish is wider than this."""
         side_dbi = self.side_lobes_dbi(np.maximum(off_axis_deg, SMALLEST_OFF_AXIS_DEG))
         nearer_db = -25 * np.log10(np.clip(off_axis_deg, 1e-9, SMALLEST_OFF_AXIS_DEG))
-        return np.minimum(side_dbi + nearer_db, np.maximum(main_beam_dbi, side_dbi))
+        envelope_dbi = np.minimum(side_dbi + nearer_db, np.maximum(main_beam_dbi, side_dbi))
+        return np.maximum(envelope_dbi, patterns.main_beam_dbi(np.maximum(off_axis_deg, 0), main_beam_dbi))
+
+    def wide_beam_db(self, stations: Group, off_axis_deg: FloatArray) -> FloatArray:
+        """How far a small dish's main lobe stands above the side-lobe envelope, at 1° off the beam or more."""
+        if not stations.states("gain_dbi").any():
+            return np.zeros(len(stations))
+        return self.gain_dbi(off_axis_deg, stations["gain_dbi"]) - self.side_lobes_dbi(off_axis_deg)
 
     def more_gain_db(self, pairs: Pairs, angle_deg: FloatArray) -> FloatArray:
         """How much more gain there is toward an elevation, or a row of them for each pair, than at the horizon."""
         station = pairs.victim
         columns = station["min_elevation_deg"], station["gain_dbi"], above_horizon_deg(station, pairs.azimuth_deg)
         lowest_deg, main_dbi, held_deg = (column.reshape(-1, *[1] * (angle_deg.ndim - 1)) for column in columns)
-        return np.maximum(self.gain_dbi(lowest_deg - angle_deg, main_dbi) - self.side_lobes_dbi(held_deg), 0)
+        return np.maximum(self.gain_dbi(lowest_deg - angle_deg, main_dbi) - self.gain_dbi(held_deg, main_dbi), 0)
 
     def in_sight_km(
         self,
@@ -119,6 +126,11 @@ class Antenna:
             failing = fails(middle_km)
             near_km, far_km = np.where(failing, middle_km, near_km), np.where(failing, far_km, middle_km)
         return np.where(near_km > 0, far_km, 0.0)
+
+
+def wide_beam_term(more_db: FloatArray) -> Term:
+    shown_db = np.where(more_db > 0, more_db, np.nan)
+    return Term("More gain, in a small dish's main lobe", shown_db, "dB", f"F.699; {OURS}")
 
 
 def in_sight(distance_km: FloatArray) -> Solution:
