@@ -24,7 +24,7 @@ def test_an_eirp_density_stands_in_for_the_power():
 
 
 def test_below_table_5_as_free_space_and_above_it_with_a_warning():
-    behind = station("fixed_tx", **PSK, azimuth_deg=90)
+    behind = station("fixed_tx", **PSK, azimuth_deg=90, height_m=10)  # Level with the dish, however near.
     assert required_km(station("srs_es", shielding_db=20), behind) == pytest.approx(
         required_km(station("srs_es"), behind) / 10
     )

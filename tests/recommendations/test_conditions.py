@@ -215,6 +215,15 @@ def test_a_small_dish_has_its_main_lobe_on_the_horizon(kind, other, power, envel
     assert assessed(small, at(other, expected_km - 1, eirp_dbw_mhz=power), method=method).status.all()
 
 
+@pytest.mark.parametrize("method", ["calculated", "modelled"])
+@pytest.mark.parametrize(("distance_km", "rejection_db", "status"), [(0.2, 50, 2), (0.1, 100, 2), (0.3, 50, 0)])
+def test_a_mast_beside_the_dish_is_seen_above_its_horizon(distance_km, rejection_db, status, method):
+    # Table 5's link needs 140.3 dB and the dish's gain, less the rejection. From 100, 200 and 300 m it is seen 11.3°,
+    # 5.7° and 3.8° up, at 67, 16.2 and 12.2 dBi, and free space gives 96, 102 and 105.5 dB.
+    backhaul = at("fixed_tx", distance_km, azimuth_deg=90, rejection_db=rejection_db, **tuned(14_900, 28))
+    assert assessed(DISH | tuned(15_200, 200), backhaul, method=method).status.tolist() == [status] * 2
+
+
 def test_height_alone_clears_nothing():
     # Annex 3 gives 152 km for an antenna at 30 m, and 155 km at 10 m.
     pair = GATEWAY | {"height_m": 30}, at("als", 153)

@@ -78,13 +78,14 @@ class SeparationRule(PairRule):
         strongest = (_psd_dbw_4khz(interferers) + np.maximum(powers.gain_dbi(interferers), 0)).max()
         highest = interferers.take([interferers["height_m"].argmax()])
         budget = _budget(required_loss_db(strongest, 0, receive_dbi), victims, highest, None)
+        sight_km = link.radio_horizon_km(budget.victim_clearance_m) + link.radio_horizon_km(highest["height_m"])
         reaches_km = [
+            sight_km,
             distance_km(budget.required_loss_db),
             by_mode_1.reach_km(budget, victims.lat, victims.lowest("horizon_deg")),
         ]
         if _stands_high(budget).any():
-            sight_km = link.radio_horizon_km(budget.victim_clearance_m) + link.radio_horizon_km(highest["height_m"])
-            reaches_km += [over_ground.reach_km(budget, context), sight_km]
+            reaches_km.append(over_ground.reach_km(budget, context))
         return float(np.max(reaches_km))
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
@@ -122,11 +123,14 @@ class SeparationRule(PairRule):
         return _ANTENNA.more_gain_db(pairs, angle_deg)
 
     def conclude(self, pairs: Pairs, solution: Solution, context: Context) -> Solution:
-        """A link on a mountain is seen above the horizon, nearer the beam."""
+        """A link on a mountain, or a mast close by, is seen above the horizon, nearer the beam."""
         assert solution.budget
         link_m = solution.budget.interferer_height_m
         sight_km = link.radio_horizon_km(link_m) + link.radio_horizon_km(solution.budget.victim_clearance_m)
-        at = np.flatnonzero((link_m > LINK_HEIGHT_M) & (solution.required_km < sight_km))
+        # From its first point up, Table 5 speaks for a link of its own height.
+        untabulated = (link_m > LINK_HEIGHT_M) | (solution.budget.required_loss_db < TABLE_5_DB[0])
+        matters = (pairs.distance_km < sight_km) | pairs.thorough
+        at = np.flatnonzero(untabulated & matters & (solution.required_km < sight_km))
         if not len(at) or self.follows_terrain(context):
             return solution
         seen_km = _ANTENNA.in_sight_km(pairs.take(at), solution.budget.required_loss_db[at], FREQUENCY_MHZ, link_m[at])
