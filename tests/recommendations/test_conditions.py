@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from shapely import Point
 
 import geo
 from geo.engine import coverage
@@ -104,6 +105,17 @@ def test_past_a_threshold_that_does_not_hold_both_distances_are_given(case):
     assert "Loss needed" in " ".join(term.label for term in explain(finding, result.context).terms)
     lat, lon = away(finding.required_km + 2, 181.6 if "sea" in case else 90, (pair[0]["lat"], pair[0]["lon"]))
     assert not assessed(pair[0], pair[1] | {"lat": lat, "lon": lon}).status.any()
+
+
+def test_a_path_along_coastal_land_is_not_table_5s():
+    """SA.1626 §6.2 is for zone A2. North of Perth the path keeps within 50 km of the sea, and eastward it does not."""
+    perth = station("srs_es", (-31.802, 115.885))
+    north, east = (station("fixed_tx", away(205, way, (-31.802, 115.885))) for way in (345, 90))
+    for method, statuses in (("threshold", [1, 0]), ("calculated", [2, 0])):
+        assert [assessed(perth, link, method=method).status[0] for link in (north, east)] == statuses
+    for centre, other in ((perth, north), (north, perth)):
+        drawn = geo.contours(study_of(centre), "calculated")
+        assert drawn[drawn.rule == "sa1626"].contains(Point(other["lon"], other["lat"])).any()
 
 
 def test_a_country_across_the_sea_is_reached():

@@ -190,13 +190,13 @@ def _crewed(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
 def _over_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
     if context.method == "modelled":
         return np.zeros(len(pairs), dtype=bool)
-    return sea_paths.over_sea(pairs, _mode_1_reach_km(pairs, solution)) & ~_is_crewed(pairs.victim)
+    return sea_paths.over_sea(pairs, _mode_1_reach_km(pairs, solution), or_coast=True) & ~_is_crewed(pairs.victim)
 
 
 def _mode_1_at_sea(pairs: Pairs, base: Solution, context: Context) -> Solution:
     solution = by_mode_1.solve(pairs, base, context)
     if pairs.centre:
-        return replace(solution, required_km=sea_paths.last_wet_km(pairs, solution.required_km))
+        return replace(solution, required_km=sea_paths.last_wet_km(pairs, solution.required_km, or_coast=True))
     return solution
 
 
@@ -216,7 +216,10 @@ def _past_table_5(pairs: Pairs, solution: Solution, context: Context) -> BoolArr
 
 _CONDITIONS = (
     Covered(inside="An uncrewed mission", outside="mode (1) at 0.001 % of time", broken=_crewed, model=by_mode_1.solve),
-    Covered(inside="An inland path: at most a tenth sea", outside="mode (1)", broken=_over_sea, model=_mode_1_at_sea),
+    Covered(
+        inside="An inland path: at most a tenth sea, and at least a fifth over 50 km from it", outside="mode (1)",
+        broken=_over_sea, model=_mode_1_at_sea,
+    ),
     Covered(
         inside=f"A link at most {LINK_HEIGHT_M:g} m high, and a station {STATION_HEIGHT_M:g} m above its surroundings",
         outside="P.452 on smooth ground", broken=_high, model=over_ground.on_smooth_ground,

@@ -1,4 +1,4 @@
-"""Which paths have too much sea on them for a figure that was worked out over land."""
+"""Which paths have too much sea, or coast, on them for a figure that was worked out over land, or inland."""
 
 import numpy as np
 
@@ -7,36 +7,53 @@ from geo.earth import geodesy, zones
 from geo.rules.groups import Pairs
 
 MOST_SEA = 0.1
-_MOST_SEA_DRAWN = 0.075  # A contour samples the coast otherwise than a pair does, and must still hold it.
+LEAST_INLAND = 0.2  # Of 200 km that is 40 km, from which mode (1)'s τ is within 5 % of its inland value.
+# A contour samples the coast otherwise than a pair does, and must still hold it.
+_MOST_SEA_DRAWN, _LEAST_INLAND_DRAWN = 0.075, 0.25
 _STEP_KM = 3.0  # Just under a cell of the zones.
+_MIDDLES = (np.arange(32, dtype=np.float32) + 0.5) / 32
 
 
-def wet_at(pairs: Pairs, distance_km: FloatArray) -> BoolArray:
+def wet_at(pairs: Pairs, distance_km: FloatArray, *, or_coast: bool = False) -> BoolArray:
     """For each bearing, whether the path to each of some evenly spaced distances from 0 is a sea path."""
     near, _, azimuth_deg = pairs.outward()
     start, steps = {"lat": near.lat, "lon": near.lon}, len(distance_km) - 1
     to_lat, to_lon = geodesy.destination(**start, azimuth_deg=azimuth_deg, distance_km=distance_km[-1])
     middles = ((np.arange(steps) + 0.5) / steps).astype(np.float32)
     lat, lon = zones.along(**start, to_lat=to_lat, to_lon=to_lon, fractions=middles)
-    wet = np.cumsum(zones.is_water(zones.at(lat=lat, lon=lon)), axis=1) > _MOST_SEA_DRAWN * np.arange(1, steps + 1)
+    crossed, counts = zones.at(lat=lat, lon=lon), np.arange(1, steps + 1)
+    wet = np.cumsum(zones.is_water(crossed), axis=1) > _MOST_SEA_DRAWN * counts
+    if or_coast:
+        wet |= np.cumsum(crossed == zones.Zone.INLAND.value, axis=1) < _LEAST_INLAND_DRAWN * counts
     return np.column_stack([wet[:, 0], wet])
 
 
-def last_wet_km(pairs: Pairs, within_km: FloatArray) -> FloatArray:
+def last_wet_km(pairs: Pairs, within_km: FloatArray, *, or_coast: bool = False) -> FloatArray:
     """On each bearing of a contour, the furthest distance up to `within_km` that ends a sea path; 0 if none does."""
     distance_km = np.arange(0, within_km.max() + 2 * _STEP_KM, _STEP_KM)
-    wet = wet_at(pairs, distance_km) & (distance_km <= within_km[:, None] + _STEP_KM)
+    wet = wet_at(pairs, distance_km, or_coast=or_coast) & (distance_km <= within_km[:, None] + _STEP_KM)
     return np.minimum(((distance_km + _STEP_KM) * wet).max(axis=1), within_km)
 
 
-def over_sea(pairs: Pairs, reach_km: FloatArray) -> BoolArray:
-    """Those that are sea paths. `reach_km` is a distance beyond which a pair passes even so."""
+def _along_the_coast(pairs: Pairs) -> BoolArray:
+    near, far = pairs.victim, pairs.interferer
+    lat, lon = zones.along(lat=near.lat, lon=near.lon, to_lat=far.lat, to_lon=far.lon, fractions=_MIDDLES)
+    return (zones.at(lat=lat, lon=lon) == zones.Zone.INLAND.value).mean(axis=1) < LEAST_INLAND
+
+
+def over_sea(pairs: Pairs, reach_km: FloatArray, *, or_coast: bool = False) -> BoolArray:
+    """Those that are sea paths. `reach_km` is a distance beyond which a pair passes even so.
+
+    With `or_coast`, a path that keeps to coastal land (zone A1) counts as one too.
+    """
     wet = np.zeros(len(pairs), dtype=bool)
     at = np.flatnonzero((pairs.distance_km < reach_km) | (pairs.effort != "verdict"))
     if len(at) and pairs.centre:
         for part in np.array_split(at, len(at) // 720 + 1):
-            wet[part] = last_wet_km(pairs.take(part), reach_km[part]) > 0
+            wet[part] = last_wet_km(pairs.take(part), reach_km[part], or_coast=or_coast) > 0
     elif len(at):
         near, far = pairs.victim.take(at), pairs.interferer.take(at)
         wet[at] = zones.sea_fraction(lat=near.lat, lon=near.lon, to_lat=far.lat, to_lon=far.lon) > MOST_SEA
+        if or_coast and len(dry := at[~wet[at]]):
+            wet[dry] = _along_the_coast(pairs.take(dry))
     return wet
