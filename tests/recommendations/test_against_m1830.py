@@ -108,6 +108,14 @@ def test_the_aggregate(masts, broken):
     assert [item.margin_db for item in result.findings("violation")] == pytest.approx([59 - 59.7] * broken, abs=0.05)
 
 
+@pytest.mark.parametrize(("bandwidth_mhz", "broken"), [(8, False), (6, True)])
+def test_narrow_signals_are_denser_in_the_sum_too(bandwidth_mhz, broken):
+    # Each gives 48.5 dB(µV/m) with its ratio, and ten 58.5 against 59. In 6 MHz the same power is 1.25 dB denser.
+    mast = station("dvbt", away(100), erp_dbw=51.3 - 76.9 + 40, bandwidth_mhz=bandwidth_mhz)
+    result = assessed(station("arns_air", system="rls2_type1", height_m=300), *[mast] * 10)
+    assert found(result, "violation") == ["m1830-aggregate"] * broken
+
+
 def test_a_sea_path_that_passes_on_land_curves_is_settled_by_p452():
     def result(place, **transmitter):
         receiver = station("arns_ground", place, system="rls1_type1")

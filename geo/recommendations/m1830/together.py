@@ -10,7 +10,7 @@ from geo.base.text import count, number
 from geo.radio import link
 from geo.recommendations.m1830 import budget
 from geo.recommendations.m1830.receivers import RECEIVERS, Receiver
-from geo.recommendations.m1830.rules import ANNEX, FIELD_UNIT, SINGLE, TRANSMITTER, FieldRule
+from geo.recommendations.m1830.rules import ANNEX, FIELD_UNIT, SINGLE, TRANSMITTER, FieldRule, denser_db
 from geo.rules import powers
 from geo.rules.aggregate import AggregateRule
 from geo.rules.base import Context, Working
@@ -50,7 +50,7 @@ class FieldSumRule(AggregateRule):
     def share(self, pairs: Pairs, context: Context) -> FloatArray:
         receiver = _receiver(pairs.victim)
         allowance_db = (receiver.aggregate_dbuv_m or np.inf) - receiver.protected_dbuv_m
-        return link.linear(-margin_db(self.single, pairs, context) - allowance_db)
+        return link.linear(denser_db(pairs.interferer) - margin_db(self.single, pairs, context) - allowance_db)
 
     def explain(self, station: Group, context: Context) -> Working:
         case, sources, shares = self.worst_case(station, context)
