@@ -236,6 +236,13 @@ def test_a_mast_beside_the_dish_is_seen_above_its_horizon(distance_km, rejection
     assert assessed(DISH | tuned(15_200, 200), backhaul, method=method).status.tolist() == [status] * 2
 
 
+def test_a_mountain_top_elsewhere_does_not_clear_a_short_path():
+    # 4.5 km of free space is 129.0 dB, and P.452 takes over 2 dB off that for 0.1 % of time.
+    dish, link = DISH | {"min_elevation_deg": 48}, at("fixed_tx", 4.5, height_m=31, shielding_db=51.3)
+    summit = station("srs_es", away(400, 0), horizon_deg=-2)
+    assert [assessed(dish, link, *more, method="calculated").status[0] for more in ((), (summit,))] == [2, 2]
+
+
 def test_height_alone_clears_nothing():
     # Annex 3 gives 152 km for an antenna at 30 m, and 155 km at 10 m.
     pair = GATEWAY | {"height_m": 30}, at("als", 153)

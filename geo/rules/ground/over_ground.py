@@ -26,6 +26,7 @@ _FOCUSING_DB = 12.0  # The most by which P.452 undercuts free space.
 CREST_ALLOWANCE = 1.03  # A near crest falls between samples, and beside the beam a tenth of a degree is many dB.
 _OPEN_OCEAN: dict[str, Any] = {"lat": 2.0, "lon": -145.0, "azimuth_deg": 90.0}
 _AT_ONCE = 2000
+_SLANTED_HEIGHTS = 4  # From so many times its height, an antenna's slant adds under 0.3 dB.
 
 Counts = Callable[[Pairs, FloatArray], BoolArray]
 """For a contour: at which distances on each bearing the model applies."""
@@ -57,7 +58,9 @@ def reach_km(budget: PathBudget, context: Context) -> FloatArray:
         frequency_mhz=float(budget.frequency_mhz.min() // 50 * 50), time_percent=float(budget.time_percent.min()),
         near_height_m=near_m, far_height_m=far_m, delta_n=context.delta_n, n0=context.n0,
     )  # fmt: skip
-    return distance_km[np.minimum(np.searchsorted(loss_db, budget.required_loss_db) + 1, len(distance_km) - 1)]
+    far_km = distance_km[np.minimum(np.searchsorted(loss_db, budget.required_loss_db) + 1, len(distance_km) - 1)]
+    # Close by, the highest antenna's path is slanted, and loses more than a lower one's.
+    return np.maximum(far_km, np.minimum(free_space_reach_km(budget), _SLANTED_HEIGHTS * max(near_m, far_m) / 1000))
 
 
 def free_space_reach_km(budget: PathBudget) -> FloatArray:
