@@ -290,8 +290,16 @@ def test_an_aircraft_of_unknown_altitude_is_not_cleared_by_flying_high():
 
 
 def test_a_landing_system_across_the_sea():
-    pair = station("feeder_es", (35.9, 14.4)), station("als", (35, 16.2))
-    assert "sea path" in messages(assessed(*pair, method="modelled"), "not_assessed")
+    pair = station("feeder_es", (36, 16.5)), station("als", (35, 18.2))
+    (row,) = tables.conflict_rows(assessed(*pair, method="modelled"))
+    over_sea_db = geo.path_loss_db(
+        [row["distance_km"] * step / 2000 for step in range(2001)], 0, "B",
+        frequency_ghz=15.5, time_percent=5, tx_height_m=10, rx_height_m=10, latitude_deg=35.5,
+    )  # fmt: skip
+    assert (row["method"], row["path_margin_db"]) == ("modelled", pytest.approx(over_sea_db - 214.3, abs=0.2))
+    for centre, other in (pair, pair[::-1]):
+        drawn = geo.contours(study_of(centre), "modelled")
+        assert drawn[drawn.rule == "s1341-als"].contains(Point(other["lon"], other["lat"])).all()
     result = assessed(*pair, method="calculated")
     (clear,) = coverage.clear_neighbours(result, 0)
     assert "P.452 would not" in explain(clear, result.context).notes[-1]

@@ -36,7 +36,7 @@ def from_mean_power(radars: Group) -> BoolArray:
     return (radars.states("power_dbw") | radars.states("erp_dbw")) & ~radars.states("eirp_dbw_mhz")
 
 
-def fails_at_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+def _fails_at_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
     """Which of the pairs that Annex 3 alone has passed would fail by P.452, on a sea path."""
     fails = np.zeros(len(pairs), dtype=bool)
     if solution.budget and not pairs.centre:
@@ -165,13 +165,9 @@ class Annex3Rule(PairRule):
     def horizon_gain_db(self, pairs: Pairs, angle_deg: FloatArray) -> FloatArray:
         return _ANTENNA.more_gain_db(pairs, angle_deg)
 
-    def method_used(self, context: Context) -> str:
-        method = super().method_used(context)
-        return "calculated" if method == "modelled" and not self.follows_terrain(context) else method
-
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
         notes = over_ground.notes(solution)
-        if fails_at_sea(pair, solution, context)[0]:
+        if _fails_at_sea(pair, solution, context)[0]:
             notes.append("Annex 3 clears this pair whatever its path, but over this much sea P.452 would not.")
         return notes
 

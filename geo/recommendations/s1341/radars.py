@@ -1,5 +1,7 @@
 """S.1341's three rules for radionavigation transmitters, and the conditions that they rest on."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, floats
@@ -12,13 +14,13 @@ from geo.recommendations.s1341.annex3 import (
     SHORTEST_SIGHT_KM,
     TABLE_2_DB,
 )
-from geo.recommendations.s1341.distances import Annex3Rule, RsmsRule, fails_at_sea, from_mean_power
+from geo.recommendations.s1341.distances import Annex3Rule, RsmsRule, from_mean_power
 from geo.rules.base import Context, Party
-from geo.rules.conditions import OnPair, OnStation, in_doubt
-from geo.rules.ground import earth_stations
+from geo.rules.conditions import Covered, OnPair, OnStation, in_doubt
+from geo.rules.ground import earth_stations, over_ground, sea_paths
 from geo.rules.groups import Pairs
 from geo.rules.remedies import FILTER, FLY_LOWER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
-from geo.rules.solution import Solution
+from geo.rules.solution import PathBudget, Solution
 
 
 def _value(solution: Solution, symbol: str) -> FloatArray:
@@ -41,12 +43,28 @@ def _only_mean_power_clears(pairs: Pairs, solution: Solution, context: Context) 
     return in_doubt(pairs, solution, context) & from_mean_power(pairs.interferer) & (pairs.interferer.kind != "rsms")
 
 
-_AT_SEA = OnPair(
-    inside="Under `modelled`, a path that is at most a tenth sea or on the elevation files",
-    outside="Annex 3 clears it, but P.452 does not on this sea path; elevation files for one end would settle it",
-    broken=lambda pairs, solution, context: (
-        fails_at_sea(pairs, solution, context) if context.method == "modelled" else np.zeros(len(pairs), dtype=bool)
-    ),
+def _as_if_level(pairs: Pairs, solution: Solution) -> PathBudget:
+    """A horizon that dips earns no less gain, so that height does not make a pair safer."""
+    assert solution.budget
+    more_db = ALS.horizon_gain_db(pairs, np.zeros(len(pairs)))
+    return solution.budget._replace(required_loss_db=solution.budget.required_loss_db + more_db)
+
+
+def _over_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    if context.method != "modelled":
+        return np.zeros(len(pairs), dtype=bool)
+    return sea_paths.over_sea(pairs, over_ground.reach_km(_as_if_level(pairs, solution), context))
+
+
+def _p452_at_sea(pairs: Pairs, base: Solution, context: Context) -> Solution:
+    return over_ground.on_smooth_ground(
+        pairs, replace(base, budget=_as_if_level(pairs, base)), context, sea_paths.wet_at
+    )
+
+
+_AT_SEA = Covered(
+    inside="Under `modelled`, a path that is at most a tenth sea", outside="P.452 on smooth ground, for 5 % of time",
+    broken=_over_sea, model=_p452_at_sea,
 )  # fmt: skip
 _PULSED = OnPair(
     inside="An effective e.i.r.p. density, as in Table 3", broken=_only_mean_power_clears,
@@ -76,7 +94,7 @@ _STATION = Party("feeder_es", BAND_MHZ)
 _THRESHOLD = "ITU-R S.1341 recommends 5"
 _REMEDIES = (SHIELD_VICTIM, RAISE_ELEVATION, LOWER_EIRP)
 
-ALS = Annex3Rule(
+ALS: Annex3Rule = Annex3Rule(
     id="s1341-als", title="Landing system to feeder station", reference=_THRESHOLD, calculation=ANNEX,
     victim=_STATION, interferer=Party("als", BAND_MHZ), threshold_km=150, modelled=True, terrain_reach_km=600,
     remedies=(*_REMEDIES, FILTER), colour="#0072b2", pulse_db=48.2 - SYSTEMS["ALS"].mean_eirp_dbw_mhz,
