@@ -156,7 +156,7 @@ def test_inside_15_km_the_effective_height_gives_way_to_the_masts(distance_km, h
 
     def field(**heights):
         mast = station("dvbt", away(distance_km), erp_dbw=60, **heights)
-        (row,) = tables.conflict_rows(assessed(station("arns_ground"), mast))
+        (row,) = conflict_rows(assessed(station("arns_ground"), mast))
         return row["field_dbuv_m"]
 
     assert field(height_m=200, height_by_azimuth_m="90:150 260:-20 280:-20") == field(height_m=max(height_m, 10))

@@ -291,7 +291,7 @@ def test_an_aircraft_of_unknown_altitude_is_not_cleared_by_flying_high():
 
 def test_a_landing_system_across_the_sea():
     pair = station("feeder_es", (36, 16.5)), station("als", (35, 18.2))
-    (row,) = tables.conflict_rows(assessed(*pair, method="modelled"))
+    (row,) = conflict_rows(assessed(*pair, method="modelled"))
     over_sea_db = geo.path_loss_db(
         [row["distance_km"] * step / 2000 for step in range(2001)], 0, "B",
         frequency_ghz=15.5, time_percent=5, tx_height_m=10, rx_height_m=10, latitude_deg=35.5,
