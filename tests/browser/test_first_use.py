@@ -152,6 +152,12 @@ def test_a_station_at_the_pole_is_shown_on_the_globe(open_study):
     assert 0 < y - box["y"] < box["height"]
 
 
+def test_no_station_opens_under_the_legend(open_study):
+    tab = open_study(study_of(station("radio_astronomy", (35, 0)), station("feeder_es", (55, 45))))
+    legend, (x, y) = tab.map.locator(".so-legend").bounding_box(), tab.pixel(35, 0)
+    assert x > legend["x"] + legend["width"] or y < legend["y"]
+
+
 def test_runways_and_a_typed_route_are_added(server, open_study):
     tab = open_study(study_of(station("feeder_es", (44.35, 2.7), name="Gateway")))
     tab.choose("Where?").shows("Nothing to compare: no rule pairs this kind")

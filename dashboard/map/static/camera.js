@@ -1,12 +1,13 @@
 // Where the map looks, flat or as a globe.
 import { frameText } from "./address.js";
 import { clamp, RAD, sphereKm, wrap } from "./geodesy.js";
-import { eastingOf, northingOf, placeAt, WORLD } from "./viewport.js";
+import { eastingOf, FlatViewport, northingOf, placeAt, WORLD } from "./viewport.js";
 
 const WORLD_VIEW = { longitude: 10, latitude: 25, zoom: 0.9 };
 const GLOBE_KM = 10500; // With so many km from top to bottom at the centre's scale, the globe just fits.
 const EDGE_DEG = 85;
 const [MOST_ZOOM, MOST_FITTED_ZOOM] = [17, 12];
+const MOST_KEPT_IN_SIGHT = 400;
 const GLIDE_MS = 600;
 const kmAtZoomZero = (latitude) => (40075 * Math.cos(clamp(latitude, -EDGE_DEG, EDGE_DEG) * RAD)) / WORLD;
 const zoomFor = (km, pixels, latitude) => Math.log2((kmAtZoomZero(latitude) * pixels) / km);
@@ -75,10 +76,28 @@ export class Camera {
   #fit(box) {
     if (this.globe) return this.#fitGlobe(box ?? [-170, -60, 190, 90]);
     if (!box) return WORLD_VIEW;
+    const { legend, ...padding } = this.map.controls.padding(box[2] - box[0] < 200);
+    const view = this.#fitFlat(box, padding);
+    // A ring may run under the legend, but a station may not.
+    return legend && this.#hasStationIn(view, legend) ? this.#fitFlat(box, { ...padding, left: legend.width }) : view;
+  }
+
+  // Whether the map's lower left corner, of that size, would hold one.
+  #hasStationIn(view, corner) {
+    const { width, height } = this.size;
+    const { points } = this.map.scene;
+    const viewport = new FlatViewport({ ...view, width, height });
+    return [...points.receivers, ...points.lit].slice(0, MOST_KEPT_IN_SIGHT).some((row) => {
+      const [lon, lat] = points.place(row);
+      const [x, y] = viewport.project([view.longitude + wrap(lon - view.longitude), lat]);
+      return x > 0 && x < corner.width && y < height && y > height - corner.height;
+    });
+  }
+
+  #fitFlat(box, { left, right, top, bottom }) {
     const { width, height } = this.size;
     const [west, south] = worldOf({ longitude: box[0], latitude: box[1] });
     const [east, north] = worldOf({ longitude: box[2], latitude: box[3] });
-    const { left, right, top, bottom } = this.map.controls.padding(box[2] - box[0] < 200);
     const scales = [
       Math.max(50, width - left - right) / (east - west),
       Math.max(50, height - top - bottom) / (north - south),

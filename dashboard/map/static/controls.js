@@ -60,6 +60,7 @@ export class Controls {
     const { scene, clock, root } = this.map;
     const legend = besideLegend && scene.mode !== "preview" && this.legend.folder.open && root.clientWidth > 800;
     return {
+      legend: legend && { width: 300, height: 210 }, // The most that it takes; it is filled once the view is known.
       left: legend ? 170 : 20,
       right: 45,
       top: 50,
