@@ -27,6 +27,7 @@ TABLE_5_DB = np.array([141, 147.3, 193, 196.3])
 TABLE_5_KM = np.array([18, 30, 190, 200.0])
 LINK_HEIGHT_M, STATION_HEIGHT_M = 30.0, 10.0
 DISH_DBI = 20.0
+_SMALLER_DISHES_DBI = (powers.SMALLEST_DISH_DBI, 42.5, 45.0)  # Table 4
 _ROUNDED_DIP_M = 1.0  # From 10 m a level plain dips by 0.088°, which is written -0.09.
 _ANTENNA = earth_stations.Antenna(patterns.sa509_gain_dbi)
 
@@ -47,6 +48,18 @@ def distance_km(loss_db: ArrayLike) -> FloatArray:
 def _psd_dbw_4khz(links: Group) -> FloatArray:
     """At the antenna's input (eq. 1)."""
     return links["eirp_dbw_mhz"] - powers.gain_dbi(links) + PER_4_KHZ_DB
+
+
+def _gain_off_the_beam_dbi(links: Group, off_beam_deg: FloatArray) -> FloatArray:
+    """A link that states its power and no gain may have any of Table 4's dishes, and a smaller one spills more."""
+    peak_dbi = powers.gain_dbi(links)
+    toward_dbi = patterns.f699_gain_dbi(off_beam_deg * (peak_dbi >= DISH_DBI), peak_dbi)
+    if (
+        unknown := links.states(powers.POWER) & ~links.states("gain_dbi") & (peak_dbi > powers.SMALLEST_DISH_DBI)
+    ).any():
+        spilt_dbi = [patterns.f699_gain_dbi(off_beam_deg, dish_dbi) for dish_dbi in _SMALLER_DISHES_DBI]
+        return np.where(unknown, np.max([toward_dbi, *spilt_dbi], axis=0), toward_dbi)
+    return toward_dbi
 
 
 def _is_crewed(stations: Group) -> BoolArray:
@@ -93,9 +106,7 @@ class SeparationRule(PairRule):
         transmit_dbi, off_beam_deg = powers.gain_dbi(pairs.interferer), pairs.interferer["azimuth_deg"]
         if not np.isnan(off_beam_deg).all():
             off_beam_deg = geodesy.off_axis_deg(pairs.back_azimuth_deg, off_beam_deg)
-            transmit_dbi = patterns.f699_gain_dbi(
-                np.nan_to_num(off_beam_deg) * (transmit_dbi >= DISH_DBI), transmit_dbi
-            )
+            transmit_dbi = _gain_off_the_beam_dbi(pairs.interferer, np.nan_to_num(off_beam_deg))
         transmit_dbi = np.maximum(transmit_dbi, 0)
         above_deg = earth_stations.above_horizon_deg(pairs.victim, pairs.azimuth_deg)
         receive_dbi, wide_db = patterns.sa509_gain_dbi(above_deg), _ANTENNA.wide_beam_db(pairs.victim, above_deg)
