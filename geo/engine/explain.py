@@ -9,7 +9,7 @@ from geo.base.text import km, km_apart
 from geo.engine.advice import advise
 from geo.engine.assessment import Finding
 from geo.engine.encounters import Encounter, encounter
-from geo.engine.verdicts import solve
+from geo.engine.verdicts import judge, solve
 from geo.rules.base import Context, PairRule, StationRule, Working
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group, Pairs
@@ -110,7 +110,9 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         elif finding.level != "clear":
             terms.append(Term("Shortfall", -spare_km, "km", "required less actual"))
     assumptions = [*_defaults(pair.victim), *_defaults(pair.interferer)]
-    warnings = [message for message, mask in solution.warnings.items() if mask[0]]
+    outcomes = judge(rule, pair, context).outcomes if rule.method_used(context) == "threshold" else {}
+    warnings = [text for (level, text), mask in outcomes.items() if level == "warning" and mask[0]]
+    warnings += [message for message, mask in solution.warnings.items() if mask[0]]
     for station in (pair.victim, pair.interferer):
         own = (item for item in rule.conditions if isinstance(item, OnStation) and item.kind == station.kind)
         warnings += [f"{station.name}: {item.outside}" for item in own if item.broken(station, context)[0]]

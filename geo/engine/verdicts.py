@@ -86,7 +86,7 @@ def _past_threshold(rule: PairRule, pairs: Pairs, verdicts: Verdicts, context: C
     printed = km(rule.threshold_km or 0)
     doubt = f"it is beyond the printed {printed}, but its values or its path need more than the reference stations do"
     fails = own.conflict | (pairs.distance_km[passing] < own.needed_km) & (own.needed_km > own.solution.required_km)
-    found = {outcome: mask & ~fails for outcome, mask in own.outcomes.items() if outcome[0] == "not_assessed"}
+    found = {outcome: mask & ~fails for outcome, mask in own.outcomes.items() if outcome != CONFLICT}
     found |= {FAILS_CALCULATION: fails & ~needs_more, ("not_assessed", doubt): fails & needs_more}
     outcomes, needed_km = dict(verdicts.outcomes), verdicts.needed_km.copy()
     for outcome, mask in found.items():

@@ -8,7 +8,7 @@ from shapely import Point
 import geo
 from geo.engine import coverage
 from geo.engine.explain import explain, sentence
-from tests.support import assessed, away, conflict_rows, found, messages, required_km, station, study_of
+from tests.support import INLAND, assessed, away, conflict_rows, found, messages, required_km, station, study_of
 
 WALLOPS, HATTERAS = (37.9249, -75.4765), (35.78, -75.55)
 RADAR = station("arns_ground", system="rls1_type1")
@@ -300,6 +300,22 @@ def test_a_landing_system_across_the_sea():
     for centre, other in (pair, pair[::-1]):
         drawn = geo.contours(study_of(centre), "modelled")
         assert drawn[drawn.rule == "s1341-als"].contains(Point(other["lon"], other["lat"])).all()
-    result = assessed(*pair, method="calculated")
+
+
+@pytest.mark.parametrize("method", ["threshold", "calculated"])
+@pytest.mark.parametrize(
+    ("start", "distance_km", "warned"),
+    [((35.9, 14.5), 160, True), ((35.9, 14.5), 300, True), ((35.9, 14.5), 320, False), (INLAND, 160, False)],
+)
+def test_annex_3_clears_a_path_over_the_sea_with_a_warning(method, start, distance_km, warned):
+    result = assessed(station("feeder_es", start), station("als", away(distance_km, 110, start)), method=method)
     (clear,) = coverage.clear_neighbours(result, 0)
-    assert "P.452 would not" in explain(clear, result.context).notes[-1]
+    told = messages(result, "warning"), " ".join(explain(clear, result.context).warnings)
+    assert [text.count("this much sea") for text in told] == [warned] * 2
+
+
+@pytest.mark.parametrize("off_beam_deg", [0, 0.5, 2, 10, 30, 180])
+def test_a_link_that_states_its_power_is_no_safer_for_leaving_out_its_gain(off_beam_deg):
+    link = station("fixed_tx", power_dbw=-10, azimuth_deg=270 - off_beam_deg)
+    stated_km = [required_km(DISH, link | {"gain_dbi": gain_dbi}) for gain_dbi in (36.5, 42.5, 45, 49)]  # Table 4
+    assert required_km(DISH, link) == pytest.approx(max(stated_km))

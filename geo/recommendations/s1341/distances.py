@@ -21,12 +21,13 @@ from geo.recommendations.s1341.annex3 import (
     total_loss_db,
 )
 from geo.rules.base import OURS, Context, PairRule
-from geo.rules.ground import earth_stations, over_ground, sea_paths
+from geo.rules.ground import earth_stations, over_ground
 from geo.rules.ground.earth_stations import USUAL_HEIGHT_M
 from geo.rules.groups import Group, Pairs
 from geo.rules.solution import PathBudget, Solution, Term
 from geo.study.fields import FIELDS
 
+SEA_REACH = 2.0  # Over open sea P.452 needs about twice Annex 3's distance.
 _ANTENNA = earth_stations.Antenna(side_lobe_gain_dbi)
 _STEPS = np.linspace(0, 1, 100)
 _RSMS_TABLE_3_DB = total_loss_db(-13.1, side_lobe_gain_dbi(5), link.linear(24))
@@ -34,17 +35,6 @@ _RSMS_TABLE_3_DB = total_loss_db(-13.1, side_lobe_gain_dbi(5), link.linear(24))
 
 def from_mean_power(radars: Group) -> BoolArray:
     return (radars.states("power_dbw") | radars.states("erp_dbw")) & ~radars.states("eirp_dbw_mhz")
-
-
-def _fails_at_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    """Which of the pairs that Annex 3 alone has passed would fail by P.452, on a sea path."""
-    fails = np.zeros(len(pairs), dtype=bool)
-    if solution.budget and not pairs.centre:
-        unjudged = ~solution.fails(pairs.distance_km) & np.isnan(solution.figures.get("path_loss_db", np.nan))
-        at = np.flatnonzero(unjudged & sea_paths.over_sea(pairs, over_ground.reach_km(solution.budget, context)))
-        wet = replace(pairs.take(at), effort="margin")
-        fails[at] = over_ground.on_smooth_ground(wet, solution.part(at), context).fails(wet.distance_km)
-    return fails
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -84,7 +74,9 @@ class Annex3Rule(PairRule):
         beyond_db = loss_db - link.free_space_loss_db(sight_km[:-1], FREQUENCY_MHZ)
         reach_km = float(separation_km(loss_db, sight_km[1:], beyond_db).max())
         reach_km = max(reach_km, self.sight_reach_km(victims, interferers, longest_km)) + self.approach_km
-        return max(reach_km, self.terrain_reach_km) if self.modelled and context.method == "modelled" else reach_km
+        if not self.modelled:
+            return reach_km
+        return max(reach_km, self.terrain_reach_km) if context.method == "modelled" else SEA_REACH * reach_km
 
     def sight_reach_km(self, victims: Group, interferers: Group, longest_km: float) -> float:
         return longest_km
@@ -166,10 +158,7 @@ class Annex3Rule(PairRule):
         return _ANTENNA.more_gain_db(pairs, angle_deg)
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
-        notes = over_ground.notes(solution)
-        if _fails_at_sea(pair, solution, context)[0]:
-            notes.append("Annex 3 clears this pair whatever its path, but over this much sea P.452 would not.")
-        return notes
+        return over_ground.notes(solution)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -14,7 +14,7 @@ from geo.recommendations.s1341.annex3 import (
     SHORTEST_SIGHT_KM,
     TABLE_2_DB,
 )
-from geo.recommendations.s1341.distances import Annex3Rule, RsmsRule, from_mean_power
+from geo.recommendations.s1341.distances import SEA_REACH, Annex3Rule, RsmsRule, from_mean_power
 from geo.rules.base import Context, Party
 from geo.rules.conditions import Covered, OnPair, OnStation, in_doubt
 from geo.rules.ground import earth_stations, over_ground, sea_paths
@@ -62,6 +62,18 @@ def _p452_at_sea(pairs: Pairs, base: Solution, context: Context) -> Solution:
     )
 
 
+def _passes_at_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    if context.method == "modelled" or pairs.centre:
+        return np.zeros(len(pairs), dtype=bool)
+    near = pairs.distance_km < SEA_REACH * solution.required_km
+    return sea_paths.mostly_sea(pairs, near & ~solution.fails(pairs.distance_km))
+
+
+_BLIND_TO_SEA = OnPair(
+    inside="Under the other methods, a path that is at most half sea, or twice as long as it need be",
+    outside="it passes as printed, but over this much sea signals carry about twice as far; use the modelled method",
+    level="warning", broken=_passes_at_sea,
+)  # fmt: skip
 _AT_SEA = Covered(
     inside="Under `modelled`, a path that is at most a tenth sea", outside="P.452 on smooth ground, for 5 % of time",
     broken=_over_sea, model=_p452_at_sea,
@@ -99,7 +111,7 @@ ALS: Annex3Rule = Annex3Rule(
     victim=_STATION, interferer=Party("als", BAND_MHZ), threshold_km=150, modelled=True, terrain_reach_km=600,
     remedies=(*_REMEDIES, FILTER), colour="#0072b2", pulse_db=48.2 - SYSTEMS["ALS"].mean_eirp_dbw_mhz,
     # The earth station is told of its own conditions once, here, for all three rules.
-    conditions=(*_CONDITIONS, _PULSED, _AT_SEA, *earth_stations.conditions("feeder_es")),
+    conditions=(*_CONDITIONS, _PULSED, _AT_SEA, _BLIND_TO_SEA, *earth_stations.conditions("feeder_es")),
 )  # fmt: skip
 MPR = Annex3Rule(
     id="s1341-mpr", title="Aircraft radar to feeder station", reference=_THRESHOLD, calculation=ANNEX,

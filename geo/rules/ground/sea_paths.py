@@ -11,7 +11,6 @@ LEAST_INLAND = 0.2  # Of 200 km that is 40 km, from which mode (1)'s τ is withi
 # A contour samples the coast otherwise than a pair does, and must still hold it.
 _MOST_SEA_DRAWN, _LEAST_INLAND_DRAWN = 0.075, 0.25
 _STEP_KM = 3.0  # Just under a cell of the zones.
-_MIDDLES = (np.arange(32, dtype=np.float32) + 0.5) / 32
 
 
 def wet_at(pairs: Pairs, distance_km: FloatArray, *, or_coast: bool = False) -> BoolArray:
@@ -35,10 +34,18 @@ def last_wet_km(pairs: Pairs, within_km: FloatArray, *, or_coast: bool = False) 
     return np.minimum(((distance_km + _STEP_KM) * wet).max(axis=1), within_km)
 
 
-def _along_the_coast(pairs: Pairs) -> BoolArray:
-    near, far = pairs.victim, pairs.interferer
-    lat, lon = zones.along(lat=near.lat, lon=near.lon, to_lat=far.lat, to_lon=far.lon, fractions=_MIDDLES)
-    return (zones.at(lat=lat, lon=lon) == zones.Zone.INLAND.value).mean(axis=1) < LEAST_INLAND
+def _crossed(pairs: Pairs, samples: int) -> zones.ZoneArray:
+    """The zones at even steps along each path."""
+    near, far, middles = pairs.victim, pairs.interferer, (np.arange(samples, dtype=np.float32) + 0.5) / samples
+    lat, lon = zones.along(lat=near.lat, lon=near.lon, to_lat=far.lat, to_lon=far.lon, fractions=middles)
+    return zones.at(lat=lat, lon=lon)
+
+
+def mostly_sea(pairs: Pairs, among: BoolArray) -> BoolArray:
+    wet, at = np.zeros(len(pairs), dtype=bool), np.flatnonzero(among)
+    if len(at):
+        wet[at] = zones.is_water(_crossed(pairs.take(at), 9)).mean(axis=1) > 0.5
+    return wet
 
 
 def over_sea(pairs: Pairs, reach_km: FloatArray, *, or_coast: bool = False) -> BoolArray:
@@ -55,5 +62,5 @@ def over_sea(pairs: Pairs, reach_km: FloatArray, *, or_coast: bool = False) -> B
         near, far = pairs.victim.take(at), pairs.interferer.take(at)
         wet[at] = zones.sea_fraction(lat=near.lat, lon=near.lon, to_lat=far.lat, to_lon=far.lon) > MOST_SEA
         if or_coast and len(dry := at[~wet[at]]):
-            wet[dry] = _along_the_coast(pairs.take(dry))
+            wet[dry] = (_crossed(pairs.take(dry), 32) == zones.Zone.INLAND.value).mean(axis=1) < LEAST_INLAND
     return wet
