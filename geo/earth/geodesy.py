@@ -1,5 +1,10 @@
 """Distances and bearings on the WGS84 ellipsoid. Positions are passed by keyword, so they cannot be swapped."""
 
+import os
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import Geod
@@ -13,6 +18,7 @@ KM_PER_DEG = 111.2
 """On the mean sphere: for sizing grids and drawings, never for a distance."""
 EFFECTIVE_EARTH_RADIUS_KM = 8500.0
 """The 4/3 Earth, over which radio rays run straight."""
+_LEAST_FOR_A_THREAD, _MOST_THREADS = 10_000, 4
 
 
 def _broadcast(*values: ArrayLike) -> tuple[tuple[int, ...], list[FloatArray]]:
@@ -20,12 +26,24 @@ def _broadcast(*values: ArrayLike) -> tuple[tuple[int, ...], list[FloatArray]]:
     return arrays[0].shape, [array.flatten() for array in arrays]
 
 
+def _solved(solve: Callable[..., Any], arrays: list[FloatArray]) -> Sequence[FloatArray]:
+    """pyproj writes its answers over the first three arrays. It lets go of the GIL, so cores can share long ones."""
+    threads = min(len(arrays[0]) // _LEAST_FOR_A_THREAD, os.cpu_count() or 1, _MOST_THREADS)
+    if threads < 2:
+        return tuple(solve(*arrays, inplace=True))
+    from concurrent.futures import ThreadPoolExecutor  # A small study's `check` should not wait for it.
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(partial(solve, inplace=True), *(np.array_split(array, threads) for array in arrays)))
+    return arrays[:3]
+
+
 def inverse(
     *, lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Geodesic distance in km, the bearing out, and the bearing back from the far end (degrees, -180 to 180)."""
     shape, arrays = _broadcast(lon, lat, to_lon, to_lat)
-    out_deg, back_deg, metres = WGS84.inv(arrays[0], arrays[1], arrays[2], arrays[3], inplace=True)
+    out_deg, back_deg, metres = _solved(WGS84.inv, arrays)
     return floats(metres).reshape(shape) / 1000, floats(out_deg).reshape(shape), floats(back_deg).reshape(shape)
 
 
@@ -34,7 +52,7 @@ def destination(
 ) -> tuple[FloatArray, FloatArray]:
     """Latitude and longitude reached along a geodesic."""
     shape, arrays = _broadcast(lon, lat, azimuth_deg, floats(distance_km) * 1000)
-    to_lon, to_lat, _ = WGS84.fwd(arrays[0], arrays[1], arrays[2], arrays[3], inplace=True)
+    to_lon, to_lat, _ = _solved(WGS84.fwd, arrays)
     return floats(to_lat).reshape(shape), floats(to_lon).reshape(shape)
 
 

@@ -54,9 +54,8 @@ def _gain_off_the_beam_dbi(links: Group, off_beam_deg: FloatArray) -> FloatArray
     """A link that states its power and no gain may have any of Table 4's dishes, and a smaller one spills more."""
     peak_dbi = powers.gain_dbi(links)
     toward_dbi = patterns.f699_gain_dbi(off_beam_deg * (peak_dbi >= DISH_DBI), peak_dbi)
-    if (
-        unknown := links.states(powers.POWER) & ~links.states("gain_dbi") & (peak_dbi > powers.SMALLEST_DISH_DBI)
-    ).any():
+    unknown = links.states(powers.POWER) & ~links.states("gain_dbi") & (peak_dbi > powers.SMALLEST_DISH_DBI)
+    if unknown.any():
         spilt_dbi = [patterns.f699_gain_dbi(off_beam_deg, dish_dbi) for dish_dbi in _SMALLER_DISHES_DBI]
         return np.where(unknown, np.max([toward_dbi, *spilt_dbi], axis=0), toward_dbi)
     return toward_dbi
