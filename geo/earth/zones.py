@@ -100,6 +100,13 @@ def along(
     return np.degrees(np.arctan2(z, np.sqrt(x * x + y * y))), np.degrees(np.arctan2(y, x))
 
 
+def crossed(*, lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike, steps: int) -> ZoneArray:
+    """The zone in the middle of each of so many even steps along each path, on a new last axis."""
+    middles = ((np.arange(steps) + 0.5) / steps).astype(np.float32)
+    lats, lons = along(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon, fractions=middles)
+    return at(lat=lats, lon=lons)
+
+
 def sea_fraction(*, lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike) -> FloatArray:
     """The share of each path that is over sea or a large lake, from 64 points along it."""
     ends = np.broadcast_arrays(*map(floats, (lat, lon, to_lat, to_lon)))

@@ -38,16 +38,14 @@ def mode1(
     }
     waiting = np.arange(lats.size)
     for length_km in _LENGTHS_KM:
-        middles = ((np.arange(0, length_km, _STEP_KM) + _STEP_KM / 2) / length_km).astype(np.float32)
         for first in range(0, waiting.size, _BEARINGS_AT_ONCE):
             if progress and waiting.size > _BEARINGS_AT_ONCE:
                 progress(first / waiting.size, "Following bearings with mode (1)")
             at = waiting[first : first + _BEARINGS_AT_ONCE]
             start = {"lat": lats[at], "lon": lons[at]}
             to_lat, to_lon = geodesy.destination(**start, azimuth_deg=azimuth[at], distance_km=length_km)
-            along_lat, along_lon = zones.along(**start, to_lat=to_lat, to_lon=to_lon, fractions=middles)
             result = solve(
-                zones.at(lat=along_lat, lon=along_lon),
+                zones.crossed(**start, to_lat=to_lat, to_lon=to_lon, steps=round(length_km / _STEP_KM)),
                 required_db[at],
                 lat=lats[at],
                 frequency_mhz=frequency_mhz,

@@ -18,9 +18,7 @@ def wet_at(pairs: Pairs, distance_km: FloatArray, *, or_coast: bool = False) -> 
     near, _, azimuth_deg = pairs.outward()
     start, steps = {"lat": near.lat, "lon": near.lon}, len(distance_km) - 1
     to_lat, to_lon = geodesy.destination(**start, azimuth_deg=azimuth_deg, distance_km=distance_km[-1])
-    middles = ((np.arange(steps) + 0.5) / steps).astype(np.float32)
-    lat, lon = zones.along(**start, to_lat=to_lat, to_lon=to_lon, fractions=middles)
-    crossed, counts = zones.at(lat=lat, lon=lon), np.arange(1, steps + 1)
+    crossed, counts = zones.crossed(**start, to_lat=to_lat, to_lon=to_lon, steps=steps), np.arange(1, steps + 1)
     wet = np.cumsum(zones.is_water(crossed), axis=1) > _MOST_SEA_DRAWN * counts
     if or_coast:
         wet |= np.cumsum(crossed == zones.Zone.INLAND.value, axis=1) < _LEAST_INLAND_DRAWN * counts
@@ -34,11 +32,9 @@ def last_wet_km(pairs: Pairs, within_km: FloatArray, *, or_coast: bool = False) 
     return np.minimum(((distance_km + _STEP_KM) * wet).max(axis=1), within_km)
 
 
-def _crossed(pairs: Pairs, samples: int) -> zones.ZoneArray:
-    """The zones at even steps along each path."""
-    near, far, middles = pairs.victim, pairs.interferer, (np.arange(samples, dtype=np.float32) + 0.5) / samples
-    lat, lon = zones.along(lat=near.lat, lon=near.lon, to_lat=far.lat, to_lon=far.lon, fractions=middles)
-    return zones.at(lat=lat, lon=lon)
+def _crossed(pairs: Pairs, steps: int) -> zones.ZoneArray:
+    near, far = pairs.victim, pairs.interferer
+    return zones.crossed(lat=near.lat, lon=near.lon, to_lat=far.lat, to_lon=far.lon, steps=steps)
 
 
 def mostly_sea(pairs: Pairs, among: BoolArray) -> BoolArray:
