@@ -96,7 +96,8 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
     if rule.method_used(context) == "threshold" and finding.required_km != rule.threshold_km:
         # The pair's own figures need more than the threshold, so they are its working.
         terms, context = solve(rule, pair, context).first_terms(), replace(context, method="calculated")
-    solution = solve(rule, pair, context)
+    verdicts = judge(rule, pair, context)
+    solution = verdicts.solution
     terms += solution.first_terms()
     if not rule.by_margin:
         if rule.method_used(context) != "threshold":
@@ -110,9 +111,7 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         elif finding.level != "clear":
             terms.append(Term("Shortfall", -spare_km, "km", "required less actual"))
     assumptions = [*_defaults(pair.victim), *_defaults(pair.interferer)]
-    outcomes = judge(rule, pair, context).outcomes if rule.method_used(context) == "threshold" else {}
-    warnings = [text for (level, text), mask in outcomes.items() if level == "warning" and mask[0]]
-    warnings += [message for message, mask in solution.warnings.items() if mask[0]]
+    warnings = [text for (level, text), mask in verdicts.outcomes.items() if level == "warning" and mask[0]]
     for station in (pair.victim, pair.interferer):
         own = (item for item in rule.conditions if isinstance(item, OnStation) and item.kind == station.kind)
         warnings += [f"{station.name}: {item.outside}" for item in own if item.broken(station, context)[0]]
