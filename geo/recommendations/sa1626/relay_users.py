@@ -12,7 +12,7 @@ from geo.orbits.levels import Levels, level_exceeded, share_over
 from geo.orbits.sky import Beams, Emission
 from geo.orbits.sources import Source, Way
 from geo.radio import link
-from geo.radio.patterns import sa509_gain_dbi
+from geo.radio.patterns import main_beam_dbi, sa509_gain_dbi
 from geo.radio.pfd import PER_4_KHZ_DB
 from geo.recommendations.sa1626.downlinks import SPILLS
 from geo.recommendations.sa1626.separation import BAND_MHZ, CRITERION_DBW_4KHZ, FREQUENCY_MHZ
@@ -38,9 +38,8 @@ _MOST_SEARCHED = 6
 def gain_dbi(off_axis_deg: FloatArray, peak_dbi: FloatArray) -> FloatArray:
     """SA.509's envelope starts at 1°. A satellite comes nearer, so the line goes on up to the main beam's gain."""
     inner_dbi = 32 - 25 * np.log10(np.maximum(off_axis_deg, 1e-9))
-    main_beam_dbi = peak_dbi - 0.0025 * 10 ** ((peak_dbi - 7.7) / 10) * off_axis_deg**2
     envelope_dbi = np.where(off_axis_deg < 1, inner_dbi, sa509_gain_dbi(off_axis_deg))
-    return np.minimum(np.maximum(envelope_dbi, main_beam_dbi), peak_dbi)
+    return np.minimum(np.maximum(envelope_dbi, main_beam_dbi(off_axis_deg, peak_dbi)), peak_dbi)
 
 
 Heard = tuple[tuple[Source, Emission, float, int], ...]

@@ -19,6 +19,8 @@ from geo.rules.ground import earth_stations, over_ground, sea_paths
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import FILTER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
 from geo.rules.solution import PathBudget, Solution, Term, first
+from geo.study.fields import FIELDS
+from geo.study.kinds import FIXED_SYSTEMS
 
 BAND_MHZ = (14_800.0, 15_350.0)
 FREQUENCY_MHZ = by_mode_1.FREQUENCY_MHZ
@@ -27,7 +29,7 @@ TABLE_5_DB = np.array([141, 147.3, 193, 196.3])
 TABLE_5_KM = np.array([18, 30, 190, 200.0])
 LINK_HEIGHT_M, STATION_HEIGHT_M = 30.0, 10.0
 DISH_DBI = 20.0
-_SMALLER_DISHES_DBI = (powers.SMALLEST_DISH_DBI, 42.5, 45.0)  # Table 4
+_TABLE_4_DBI = np.array([FIELDS["gain_dbi"].defaults[system] for system in FIXED_SYSTEMS], dtype=float)
 _ROUNDED_DIP_M = 1.0  # From 10 m a level plain dips by 0.088°, which is written -0.09.
 _ANTENNA = earth_stations.Antenna(patterns.sa509_gain_dbi)
 
@@ -56,8 +58,8 @@ def _gain_off_the_beam_dbi(links: Group, off_beam_deg: FloatArray) -> FloatArray
     toward_dbi = patterns.f699_gain_dbi(off_beam_deg * (peak_dbi >= DISH_DBI), peak_dbi)
     unknown = links.states(powers.POWER) & ~links.states("gain_dbi") & (peak_dbi > powers.SMALLEST_DISH_DBI)
     if unknown.any():
-        spilt_dbi = [patterns.f699_gain_dbi(off_beam_deg, dish_dbi) for dish_dbi in _SMALLER_DISHES_DBI]
-        return np.where(unknown, np.max([toward_dbi, *spilt_dbi], axis=0), toward_dbi)
+        spilt_dbi = [patterns.f699_gain_dbi(off_beam_deg, dish_dbi) for dish_dbi in _TABLE_4_DBI]
+        return np.where(unknown, np.max(spilt_dbi, axis=0), toward_dbi)
     return toward_dbi
 
 
