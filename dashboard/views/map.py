@@ -7,20 +7,10 @@ import streamlit as st
 from dashboard.display import widgets, wording
 from dashboard.map import scene
 from dashboard.map.component import is_drawn, show_map
-from dashboard.panels import (
-    adding,
-    countries,
-    filtering,
-    finding_table,
-    path_profile,
-    siting,
-    station,
-    station_table,
-    summary,
-    toolbar,
-    what_if,
-    why,
-)
+from dashboard.panels.findings import countries, filtering, finding_table, path_profile, summary, what_if, why
+from dashboard.panels.placing import adding, siting
+from dashboard.panels.stations import station, station_table
+from dashboard.panels.study import toolbar
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.engine.coverage import compared

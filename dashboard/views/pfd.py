@@ -9,7 +9,7 @@ from dashboard.charts import plots
 from dashboard.charts.model import ELEVATION, Chart, Series
 from dashboard.charts.space import mask_series, pfd_chart
 from dashboard.display import widgets
-from dashboard.panels import pfd_inputs
+from dashboard.panels.satellites import pfd_inputs
 from dashboard.report.svg_chart import svg_chart
 from dashboard.state.session import Session
 from geo.base.text import count, km, number

@@ -7,8 +7,8 @@ import streamlit as st
 from dashboard import report
 from dashboard.display import widgets, wording
 from dashboard.display.editable import Row, editable_grid
-from dashboard.panels import what_if
-from dashboard.panels.finding_table import MOST_ROWS
+from dashboard.panels.findings import what_if
+from dashboard.panels.findings.finding_table import MOST_ROWS
 from dashboard.state.session import Session
 from geo.base.text import number
 from geo.engine import explain

@@ -27,11 +27,11 @@ _PAGES = {
     "calculators": ("Calculators", "calculate"),
     "verification": ("Verification", "verified"),
 }
-_DIALOGS: dict[str, tuple[str, Literal["small", "medium", "large"]]] = {
-    "studies": ("Studies", "medium"),
-    "importing": ("Import stations", "large"),
-    "exporting": ("Export", "small"),
-    "settings": ("Settings and terrain", "medium"),
+_DIALOGS: dict[str, tuple[str, str, Literal["small", "medium", "large"]]] = {
+    "studies": ("study.studies", "Studies", "medium"),
+    "importing": ("files.importing", "Import stations", "large"),
+    "exporting": ("files.exporting", "Export", "small"),
+    "settings": ("study.settings", "Settings and terrain", "medium"),
 }
 
 
@@ -70,13 +70,14 @@ def run() -> None:
 
 
 def _dialog(session: Session, name: str) -> None:
+    module, title, width = _DIALOGS[name]
+
     def body() -> None:
         try:
-            import_module(f"dashboard.panels.{name}").show(session)
+            import_module(f"dashboard.panels.{module}").show(session)
         except InputError as error:
             st.html(markup.fragment("notice", "bad", str(error)))
 
-    title, width = _DIALOGS[name]
     st.dialog(title, width=width, on_dismiss=lambda: setattr(session, "dialog", None))(body)()
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard.display import widgets
 from dashboard.map import concern, extent
-from dashboard.panels.adding import kind_label
+from dashboard.panels.placing.adding import kind_label
 from dashboard.state import actions, view
 from dashboard.state.session import Session
 from geo.base.text import compass, count, km, number

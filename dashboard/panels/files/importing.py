@@ -13,8 +13,8 @@ import streamlit as st
 from dashboard.display import widgets
 from dashboard.map import extent, scene
 from dashboard.map.component import Scene, show_map
-from dashboard.panels.adding import kind_label
-from dashboard.panels.import_choices import Choices
+from dashboard.panels.files.import_choices import Choices
+from dashboard.panels.placing.adding import kind_label
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, number

@@ -84,7 +84,7 @@ def _horizon(session: Session, station: Group) -> None:
 
 
 def _sky(session: Session, station: Group) -> None:
-    from dashboard.panels import sky
+    from dashboard.panels.satellites import sky
 
     sky.show(session, station)
 

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.display import widgets
-from dashboard.panels.adding import kind_label
+from dashboard.panels.placing.adding import kind_label
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, exact, number

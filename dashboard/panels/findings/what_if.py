@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard.display import widgets, wording
 from dashboard.display.wording import Chip
 from dashboard.map.scene import changes
-from dashboard.panels.finding_table import MOST_ROWS
+from dashboard.panels.findings.finding_table import MOST_ROWS
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import number

@@ -7,9 +7,9 @@ import streamlit as st
 
 from dashboard.display import widgets, wording
 from dashboard.display.editable import Row, editable_grid
-from dashboard.panels import filtering
-from dashboard.panels.adding import kind_label
-from dashboard.panels.station_form import as_text, label_of, parsed
+from dashboard.panels.findings import filtering
+from dashboard.panels.placing.adding import kind_label
+from dashboard.panels.stations.station_form import as_text, label_of, parsed
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.arrays import IntArray

@@ -4,8 +4,8 @@ import streamlit as st
 
 from dashboard.charts.findings import of_finding
 from dashboard.display import markup, widgets, wording
-from dashboard.panels import decision, path_profile
-from dashboard.panels.station import header
+from dashboard.panels.findings import decision, path_profile
+from dashboard.panels.stations.station import header
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.engine import explain

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.display import widgets
-from dashboard.panels.adding import kind_label
+from dashboard.panels.placing.adding import kind_label
 from geo.base.text import count, number
 from geo.formats import receipts
 from geo.formats.reading import TARGETS, Options, Reading, units_of

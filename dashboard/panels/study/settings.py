@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.display import markup, widgets
-from dashboard.panels import own_maps
+from dashboard.panels.study import own_maps
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.earth.raster_folders import SUFFIXES

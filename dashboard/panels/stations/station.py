@@ -3,7 +3,9 @@
 import streamlit as st
 
 from dashboard.display import widgets, wording
-from dashboard.panels import margin_map, siting, station_details, station_form, summary
+from dashboard.panels.findings import summary
+from dashboard.panels.placing import siting
+from dashboard.panels.stations import margin_map, station_details, station_form
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count

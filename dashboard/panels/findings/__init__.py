@@ -1,0 +1,1 @@
+"""List, filter, explain, decide and compare the findings."""

@@ -1,0 +1,1 @@
+"""Add a station, and find where one could go."""

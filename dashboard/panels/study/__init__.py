@@ -1,0 +1,1 @@
+"""The study as a whole: the toolbar, the list of studies, and the settings."""
