@@ -1,1 +1,1 @@
-"""The web dashboard, the report and the command line."""
+"""The web dashboard and the command line."""

@@ -1,1 +1,1 @@
-"""Words, symbols and small widgets that the pages and the report share."""
+"""Small widgets and plots that the pages share."""

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.display import markup
 from geo.base.text import number
+from geo.display import markup
 
 
 def piece(macro: str, *values: Any) -> None:

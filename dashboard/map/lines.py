@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from dashboard.display import wording
+from geo.display import wording
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour
 from geo.results import features

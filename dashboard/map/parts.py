@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dashboard.display import symbols
 from dashboard.map.component import Part
 from geo.base.arrays import BoolArray, Column
 from geo.base.text import km
+from geo.display import symbols
 from geo.earth import geodesy
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.display import wording
-from dashboard.map import answers, basemap, concern, extent, lines, parts
+from dashboard.map import answers, basemap, concern, lines, parts
 from dashboard.map.component import Part, Scene
 from dashboard.state import margins
 from dashboard.state.session import Session
 from geo.base.text import number
+from geo.display import extent, wording
 from geo.engine.contours import Contour, of_rows, rows_around
 from geo.review.comparison import Difference, differences
 from geo.rules.base import PairRule

@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from dashboard.map import extent
 from dashboard.map.component import Event
 from dashboard.map.lines import key_from
 from dashboard.state.session import Session
+from geo.display import extent
 from geo.earth import geodesy
 from geo.engine.assessment import Finding
 from geo.rules.remedies import Advice

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.display import widgets, wording
+from dashboard.display import widgets
 from dashboard.map import scene
 from dashboard.map.component import is_drawn, show_map
 from dashboard.panels.findings import countries, filtering, finding_table, path_profile, summary, what_if, why
@@ -13,6 +13,7 @@ from dashboard.panels.stations import station, station_table
 from dashboard.panels.study import toolbar
 from dashboard.state import actions
 from dashboard.state.session import Session
+from geo.display import wording
 from geo.engine.coverage import compared
 
 

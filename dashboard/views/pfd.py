@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from dashboard.charts import plots
-from dashboard.charts.model import ELEVATION, Chart, Series
-from dashboard.charts.space import mask_series, pfd_chart
-from dashboard.display import widgets
+from dashboard.display import plots, widgets
 from dashboard.panels.satellites import pfd_inputs
-from dashboard.report.svg_chart import svg_chart
 from dashboard.state.session import Session
 from geo.base.text import count, km, number
+from geo.charts.model import ELEVATION, Chart, Series
+from geo.charts.space import mask_series, pfd_chart
+from geo.documents.svg_chart import svg_chart
 from geo.formats.table import unique
 from geo.formats.writing import csv_text
 from geo.radio import pfd

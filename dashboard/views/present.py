@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from dashboard.display import widgets, wording
+from dashboard.display import widgets
 from dashboard.map import scene
 from dashboard.map.component import Event, show_map
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, number
+from geo.display import wording
 from geo.engine import explain
 
 _MOST_STOPS = 1000

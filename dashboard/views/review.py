@@ -4,13 +4,14 @@ from collections import Counter
 
 import streamlit as st
 
-from dashboard import report
-from dashboard.display import widgets, wording
+from dashboard.display import widgets
 from dashboard.display.editable import Row, editable_grid
 from dashboard.panels.findings import what_if
 from dashboard.panels.findings.finding_table import MOST_ROWS
 from dashboard.state.session import Session
 from geo.base.text import number
+from geo.display import wording
+from geo.documents import report
 from geo.engine import explain
 from geo.results.features import line_label
 from geo.storage import workspace

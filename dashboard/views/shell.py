@@ -9,15 +9,15 @@ from typing import Literal
 
 import streamlit as st
 
-from dashboard.display import markup
 from dashboard.state import session as sessions
 from dashboard.state.session import Session
 from dashboard.views import frame
 from geo.base import files
+from geo.display import markup
 from geo.errors import InputError
 
 _HERE = Path(__file__).parents[1]
-_STYLE = "".join((_HERE / "templates" / name).read_text(encoding="utf-8") for name in ("pieces.css", "app.css"))
+_STYLE = markup.render("pieces.css") + (_HERE / "templates" / "app.css").read_text(encoding="utf-8")
 _WATCH_S = 3
 _PAGES = {
     "map": ("Map", "map"),

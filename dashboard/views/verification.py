@@ -5,8 +5,8 @@ from collections import Counter
 import streamlit as st
 
 from dashboard.display import widgets
-from dashboard.display.wording import Chip
 from dashboard.state.session import Session
+from geo.display.wording import Chip
 from geo.review import p452_cases
 from geo.review.verify import HEADER, STATUSES, cells, verification
 

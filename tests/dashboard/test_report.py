@@ -7,9 +7,9 @@ import pytest
 
 import geo
 from benchmarks import workloads
-from dashboard.display.wording import past_decisions
 from dashboard.map.component import deck_folder
-from dashboard.report import render
+from geo.display.wording import past_decisions
+from geo.documents.report import render
 from geo.earth.terrain import Terrain
 from geo.engine.assessment import assess
 from geo.storage import workspace

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import geo
-from dashboard.report import render
+from geo.documents.report import render
 from geo.engine.assessment import assess
 from geo.errors import InputError
 from geo.formats import overlays as files

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from defusedxml.ElementTree import fromstring
 
-from dashboard.charts.ground import profile_chart
-from dashboard.report import render
-from dashboard.report.svg_chart import svg_chart
+from geo.charts.ground import profile_chart
+from geo.documents.report import render
+from geo.documents.svg_chart import svg_chart
 from geo.earth import heights
 from geo.earth.terrain import Terrain
 from geo.engine.explain import explain

@@ -11,13 +11,14 @@ from typing import Any
 import streamlit as st
 
 from dashboard.display import widgets
-from dashboard.map import extent, scene
+from dashboard.map import scene
 from dashboard.map.component import Scene, show_map
 from dashboard.panels.files.import_choices import Choices
 from dashboard.panels.placing.adding import kind_label
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, number
+from geo.display import extent
 from geo.errors import InputError
 from geo.formats import layouts
 from geo.formats.model import Layout

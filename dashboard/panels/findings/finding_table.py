@@ -7,10 +7,11 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.display import widgets, wording
+from dashboard.display import widgets
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import number
+from geo.display import wording
 from geo.engine import explain
 from geo.engine.assessment import Finding
 from geo.engine.verdicts import Level

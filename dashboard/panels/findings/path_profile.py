@@ -20,8 +20,8 @@ _USUAL_MHZ = 15_000.0
 
 
 def _picture(found: PathProfile, key: str) -> None:
-    from dashboard.charts import plots
-    from dashboard.charts.ground import profile_chart
+    from dashboard.display import plots
+    from geo.charts.ground import profile_chart
 
     plots.show(profile_chart(found), key, 330)
     widgets.piece("text", found.sentence)

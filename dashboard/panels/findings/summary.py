@@ -5,10 +5,11 @@ from itertools import islice
 
 import streamlit as st
 
-from dashboard.display import markup, widgets, wording
+from dashboard.display import widgets
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, number
+from geo.display import markup, wording
 from geo.engine.assessment import Finding
 from geo.engine.verdicts import Level
 from geo.results import features, filters

@@ -4,13 +4,14 @@ from collections import Counter
 
 import streamlit as st
 
-from dashboard.display import widgets, wording
-from dashboard.display.wording import Chip
+from dashboard.display import widgets
 from dashboard.map.scene import changes
 from dashboard.panels.findings.finding_table import MOST_ROWS
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import number
+from geo.display import wording
+from geo.display.wording import Chip
 
 _TONES = {"added": "bad", "no longer assessed": "doubt", "changed": "plain", "resolved": "good"}
 

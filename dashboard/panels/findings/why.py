@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from dashboard.charts.findings import of_finding
-from dashboard.display import markup, widgets, wording
+from dashboard.display import widgets
 from dashboard.panels.findings import decision, path_profile
 from dashboard.panels.stations.station import header
 from dashboard.state import actions
 from dashboard.state.session import Session
+from geo.charts.findings import of_finding
+from geo.display import markup, wording
 from geo.engine import explain
 from geo.engine.assessment import Finding
 from geo.results import passages
@@ -37,7 +38,7 @@ def show(session: Session, finding: Finding) -> None:
         st.subheader("Decision", anchor=False)
         decision.show(session, finding, working.sentence)
     for chart_name, chart in of_finding(finding, context):
-        from dashboard.charts import plots
+        from dashboard.display import plots
 
         st.subheader(chart_name, anchor=False)
         plots.show(chart, f"why-{chart_name}", 280)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard.display import widgets
-from dashboard.map import extent
 from dashboard.state import actions, view
 from dashboard.state.session import Session
 from geo.base.text import count, km
+from geo.display import extent
 from geo.earth import airports, geodesy, places
 from geo.errors import InputError
 from geo.rules.solution import first

@@ -7,11 +7,12 @@ import shapely
 import streamlit as st
 
 from dashboard.display import widgets
-from dashboard.map import concern, extent
+from dashboard.map import concern
 from dashboard.panels.placing.adding import kind_label
 from dashboard.state import actions, view
 from dashboard.state.session import Session
 from geo.base.text import compass, count, km, number
+from geo.display import extent
 from geo.earth import borders, polygons
 from geo.formats import writing
 from geo.review import siting

@@ -4,10 +4,11 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from dashboard.charts.model import LIMIT, PALETTE
-from dashboard.display import markup, widgets
+from dashboard.display import widgets
 from dashboard.state.session import Session
 from geo.base.text import number
+from geo.charts.model import LIMIT, PALETTE
+from geo.display import markup
 from geo.review import sky
 from geo.rules.groups import Group
 from geo.rules.solution import first

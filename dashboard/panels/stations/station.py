@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from dashboard.display import widgets, wording
+from dashboard.display import widgets
 from dashboard.panels.findings import summary
 from dashboard.panels.placing import siting
 from dashboard.panels.stations import margin_map, station_details, station_form
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count
+from geo.display import wording
 from geo.engine import coverage
 from geo.engine.assessment import CLEAR, Assessment
 from geo.study.kinds import KINDS, SATELLITE_SYSTEMS

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import streamlit as st
 
-from dashboard.charts.space import of_station
 from dashboard.display import widgets
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, km, number
+from geo.charts.space import of_station
 from geo.engine.contours import contours_of
 from geo.engine.verdicts import solve
 from geo.formats.horizons import read_horizon
@@ -53,7 +53,7 @@ def show(session: Session, row: int) -> None:
 
 
 def _horizon(session: Session, station: Group) -> None:
-    from dashboard.charts import plots
+    from dashboard.display import plots
 
     def compute() -> None:
         assert session.terrain
@@ -112,7 +112,7 @@ def _channels(session: Session, station: Group) -> None:
 
 
 def _pfd(session: Session, station: Group) -> None:
-    from dashboard.charts import plots
+    from dashboard.display import plots
 
     if chart := of_station(station, session.context):
         plots.show(chart, "details-chart", 300)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from dashboard.display import widgets, wording
+from dashboard.display import widgets
 from dashboard.display.editable import Row, editable_grid
 from dashboard.panels.findings import filtering
 from dashboard.panels.placing.adding import kind_label
@@ -14,6 +14,7 @@ from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.arrays import IntArray
 from geo.base.text import count, number
+from geo.display import wording
 from geo.study import bulk
 from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS

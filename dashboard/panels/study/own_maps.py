@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dashboard.display import markup, widgets
+from dashboard.display import widgets
 from dashboard.map import basemap
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count
+from geo.display import markup
 from geo.earth import tile_files
 from geo.errors import InputError
 from geo.formats import overlays as overlay_files

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from dashboard.display import markup, widgets
+from dashboard.display import widgets
 from dashboard.panels.study import own_maps
 from dashboard.state import actions
 from dashboard.state.session import Session
+from geo.display import markup
 from geo.earth.raster_folders import SUFFIXES
 from geo.errors import InputError
 from geo.radio.p452.climate import DEFAULT_DELTA_N, DELTA_N_RANGE, N0_RANGE

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard.display import markup, widgets
+from dashboard.display import widgets
 from dashboard.state import actions, address
 from dashboard.state.session import Session
 from dashboard.web.access import VIEWER
 from geo.base import files
 from geo.base.text import count
+from geo.display import markup
 from geo.errors import InputError
 from geo.formats.reading import read_bytes
 from geo.storage import history, shelf, workspace

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from dashboard.display import markup
 from dashboard.state import actions
 from dashboard.state.session import Session
+from geo.display import markup
 from geo.study.model import METHODS
 
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.charts import plots
-from dashboard.charts.model import Chart, Series
+from dashboard.display import plots
 from dashboard.views.calculators.common import ask, metrics
 from geo.base.text import number
+from geo.charts.model import Chart, Series
 from geo.recommendations.m1827 import EXAMPLES, limits
 from geo.rules.solution import first
 

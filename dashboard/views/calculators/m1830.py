@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from dashboard.charts import plots
-from dashboard.charts.model import Chart, Series
+from dashboard.display import plots
 from dashboard.views.calculators.common import ask, ask_fields, metrics, working
 from geo.base.text import km, number
+from geo.charts.model import Chart, Series
 from geo.recommendations.m1830.receivers import RECEIVERS
 from geo.recommendations.m1830.rules import SINGLE
 from geo.rules.reference_pair import term, worked

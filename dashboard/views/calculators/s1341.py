@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.charts import plots
-from dashboard.charts.model import ELEVATION, Chart, Series
-from dashboard.display import widgets
+from dashboard.display import plots, widgets
 from dashboard.views.calculators.common import ask, ask_fields, metrics, working
 from geo.base.text import km, number
+from geo.charts.model import ELEVATION, Chart, Series
 from geo.radio import link
 from geo.recommendations.s1341 import annex1, annex2, printed
 from geo.rules.reference_pair import worked

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.charts import plots
-from dashboard.charts.model import ELEVATION, Chart, Series
-from dashboard.display import widgets
+from dashboard.display import plots, widgets
 from dashboard.views.calculators.common import ask, ask_fields, metrics, working
 from geo.base.arrays import spans
 from geo.base.text import km, number
+from geo.charts.model import ELEVATION, Chart, Series
 from geo.recommendations.sa1626 import downlinks, experiment, fixed, printed, relay_budget, separation
 from geo.rules.reference_pair import term, worked
 from geo.rules.solution import first

@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.charts import plots
-from dashboard.charts.model import Chart, Series
-from dashboard.display import widgets
+from dashboard.display import plots, widgets
 from dashboard.views.calculators.common import ask_fields, metrics, working
 from geo.base.text import km
+from geo.charts.model import Chart, Series
 from geo.recommendations.sa2078 import RULE, SITES
 from geo.rules.reference_pair import worked
 from geo.rules.solution import first

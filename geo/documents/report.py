@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.charts.findings import of_finding
-from dashboard.charts.model import ELEVATION, Chart
-from dashboard.charts.space import mask_series, of_station
-from dashboard.display import markup, symbols, wording
-from dashboard.report import path_profile
-from dashboard.report.svg_chart import svg_chart
-from dashboard.report.svg_map import svg_map
 from geo.base.text import km, number
+from geo.charts.findings import of_finding
+from geo.charts.model import ELEVATION, Chart
+from geo.charts.space import mask_series, of_station
+from geo.display import markup, symbols, wording
+from geo.documents import path_profile
+from geo.documents.svg_chart import svg_chart
+from geo.documents.svg_map import svg_map
 from geo.earth.terrain import Terrain
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding, assess, context_of

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dashboard.charts.model import LIMIT, Chart
-from dashboard.display import markup
 from geo.base.arrays import FloatArray, floats
 from geo.base.text import number
+from geo.charts.model import LIMIT, Chart
+from geo.display import markup
 
 _WIDTH, _LEFT, _RIGHT = 680, 58, 668
 _PLOT_PX, _FOOT_PX, _ROW_PX = 192, 40, 17

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dashboard.charts.model import PALETTE, Chart, Series
 from geo.base.arrays import spans
+from geo.charts.model import PALETTE, Chart, Series
 from geo.engine.assessment import Finding
 from geo.recommendations.sa1626 import fixed, relay_users, separation
 from geo.rules.base import Context

@@ -13,7 +13,7 @@ from geo.base import text
 @cache
 def _templates() -> Environment:
     environment = Environment(
-        loader=PackageLoader("dashboard"),
+        loader=PackageLoader("geo.display"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dashboard.charts.model import LIMIT, PALETTE, Chart, Series
 from geo.base.arrays import BoolArray, FloatArray
+from geo.charts.model import LIMIT, PALETTE, Chart, Series
 from geo.review.profile import PathProfile
 
 _LAND, _SEA, _UNKNOWN, _MAST, _SIGHT = "#b5a27c", "#5fa8dc", "#b9c0c7", "#6b7785", "#7a5fe0"

@@ -7,12 +7,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from dashboard.display import markup, symbols
-from dashboard.map import extent
-from dashboard.report import svg_ground
-from dashboard.report.svg_chart import round_step
-from dashboard.report.svg_sheet import HEIGHT, WIDTH, Sheet
 from geo.base.text import km, number
+from geo.display import extent, markup, symbols
+from geo.documents import svg_ground
+from geo.documents.svg_chart import round_step
+from geo.documents.svg_sheet import HEIGHT, WIDTH, Sheet
 from geo.earth import polygons
 from geo.earth.geodesy import KM_PER_DEG
 from geo.engine import explain

@@ -6,9 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from dashboard.charts.model import LIMIT, PALETTE, Chart
-from dashboard.display import markup
 from geo.base.arrays import FloatArray
+from geo.charts.model import LIMIT, PALETTE, Chart
+from geo.display import markup
 
 _CONFIG = {
     "displaylogo": False,

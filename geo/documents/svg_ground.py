@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from PIL import Image, ImageChops
 
-from dashboard.report.svg_sheet import Sheet
 from geo.base.arrays import FloatArray
+from geo.documents.svg_sheet import Sheet
 from geo.earth import atlas
 from geo.earth.atlas import Label
 

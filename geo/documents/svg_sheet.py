@@ -8,8 +8,8 @@ import shapely
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
-from dashboard.report.svg_chart import path_data
 from geo.base.arrays import FloatArray
+from geo.documents.svg_chart import path_data
 from geo.earth.geodesy import KM_PER_DEG
 
 WIDTH, HEIGHT = 720, 470

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dashboard.charts import exposure
-from dashboard.charts.model import ELEVATION, Chart, Series
 from geo.base.arrays import spans
+from geo.charts import exposure
+from geo.charts.model import ELEVATION, Chart, Series
 from geo.engine.assessment import Finding
 from geo.radio import pfd
 from geo.recommendations import RULES, m1827

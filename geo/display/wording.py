@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.display import symbols
 from geo.base.arrays import Column
 from geo.base.text import count, km, number
+from geo.display import symbols
 from geo.earth import places
 from geo.engine.assessment import CLEAR, Assessment, Finding
 from geo.engine.contours import Contour

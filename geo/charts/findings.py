@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dashboard.charts import space
-from dashboard.charts.model import Chart, Series
+from geo.charts import space
+from geo.charts.model import Chart, Series
 from geo.engine import explain
 from geo.engine.assessment import Finding
 from geo.engine.encounters import Encounter

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from dashboard.charts.ground import profile_chart
-from dashboard.display import markup
-from dashboard.report.svg_chart import svg_chart
+from geo.charts.ground import profile_chart
+from geo.display import markup
+from geo.documents.svg_chart import svg_chart
 from geo.earth.terrain import Terrain
 from geo.engine.assessment import Finding
 from geo.review import profile

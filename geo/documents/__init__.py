@@ -1,0 +1,1 @@
+"""Documents to hand to someone else: the report, and the map to send."""
