@@ -1,0 +1,1 @@
+from geo.charts.ground import profile_chart as profile_chart

@@ -1,0 +1,1 @@
+from geo.documents.report import render as render
