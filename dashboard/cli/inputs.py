@@ -87,15 +87,10 @@ class Loaded:
     study: Study
     warnings: list[str]
     skipped: list[str]
-    paths: list[Path]
     is_study: bool
     """Whether it is one study file, which can be saved in place."""
     layout: Layout | None
     """The user's layout that the last file was read by."""
-
-    def spare_inputs(self, out: Path) -> None:
-        if out.exists() and any(out.samefile(path) for path in self.paths):
-            raise InputError(f"{out} is a file being read. Give the output another name.")
 
 
 def _read(path: Path, options: Options) -> Reading:
@@ -133,7 +128,7 @@ def load(paths: list[Path], options: Options, horizon: Sequence[str] = ()) -> Lo
 
         station, _, name = ("", "", item) if Path(item).exists() else item.rpartition("=")
         study = with_horizon(study, station, read_horizon(read_bytes(Path(name)), Path(name).name))
-    return Loaded(study, warnings, skipped, paths, len(paths) == 1 and reading.is_study, reading.layout)
+    return Loaded(study, warnings, skipped, len(paths) == 1 and reading.is_study, reading.layout)
 
 
 @dataclass(frozen=True)
@@ -188,4 +183,4 @@ def job(
         for warning in ground.warnings:
             loaded.warnings.append(warning)
             output.tell(f"Warning: {warning}")
-    return Job(study, loaded.warnings, loaded.skipped, files, loaded.is_study, loaded.layout, context, ground)
+    return Job(study, loaded.warnings, loaded.skipped, loaded.is_study, loaded.layout, context, ground)

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from dashboard.cli import output
-from dashboard.cli.inputs import Job
 from geo.base import files
 from geo.base.columns import Cells, Coded, Phrase, Table, names_in, rounded
 from geo.errors import InputError
@@ -36,10 +35,9 @@ class Destination:
     path: Path | None
 
     @classmethod
-    def of(cls, job: Job, shape: str | None, path: Path | None) -> "Destination":
+    def of(cls, shape: str | None, path: Path | None) -> "Destination":
         if path is None:
             return cls(shape or "table", None)
-        job.spare_inputs(path)
         if not (shape := shape or _SHAPES.get(path.suffix.lower())):
             raise InputError(f"{path}: end the name in {', '.join(_SHAPES)}, or pass --format. See also `export`.")
         return cls(shape, path)
@@ -58,8 +56,8 @@ class Destination:
             self.write(text.csv(tables, names), codecs.BOM_UTF8)
             return
         output.warn_of_redirected_csv()
-        blocks = text.csv(tables, names, "\n")  # The stream ends its lines as the platform does.
-        self.write(block.replace("\r\n", "\n").replace("\r", "\n") if "\r" in block else block for block in blocks)
+        # The stream ends its lines as the platform does, and may end on a terminal.
+        self.write(text.csv([table.with_text(output.printable) for table in tables], names, "\n"))
 
     def json(self, value: Any) -> None:
         """A list of tables is written as the list of their rows. Only for a terminal is it indented, or not ASCII."""

@@ -7,12 +7,14 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+# Escape codes, and the Unicode marks that reorder a line or break it.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def printable(text: object) -> str:
-    """A name from a file must not be able to steer the terminal."""
-    return _CONTROL.sub("\ufffd", str(text))
+    """Make text safe to show: a name from a file must not be able to steer the terminal."""
+    words = str(text)
+    return words if words.isprintable() else _CONTROL.sub("\ufffd", words.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def tell(message: str) -> None:
@@ -26,7 +28,8 @@ def line(text: str = "") -> None:
 def as_json(value: Any) -> None:
     """Redirected, it is ASCII, which reads the same in whatever code page PowerShell decodes it."""
     shown = sys.stdout.isatty()
-    print(json.dumps(value, ensure_ascii=not shown, allow_nan=False, indent=1 if shown else None))
+    words = json.dumps(value, ensure_ascii=not shown, allow_nan=False, indent=1 if shown else None)
+    print(_CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", words))
 
 
 def warn_of_redirected_csv() -> None:

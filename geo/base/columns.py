@@ -151,6 +151,18 @@ class Table:
         }
         return Table({**added, **self.columns, **added} if first else {**self.columns, **added}, self.size)
 
+    def with_text(self, change: Callable[[str], str]) -> "Table":
+        """With a change made to every text, and to every part of a phrase."""
+
+        def changed(cells: Cells) -> Any:
+            if isinstance(cells, Phrase):
+                return Phrase(tuple(map(changed, cells.parts)))
+            if isinstance(cells, Coded):
+                return cells.map(lambda value: change(value) if isinstance(value, str) else value)
+            return cells
+
+        return Table({name: changed(cells) for name, cells in self.columns.items()}, self.size)
+
     def cells(self, name: str) -> list[Any]:
         """None where a value is missing."""
         cells = self.columns.get(name)

@@ -9,6 +9,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
@@ -18,6 +19,28 @@ T = TypeVar("T")
 PATIENCE_S = 1.5
 """How long to wait for a file that a virus scanner or a sync client has open. Windows lets nobody replace it."""
 _CLOSE_IT = "Another program may have it open: close it in QGIS or Excel, or pause OneDrive or the virus scanner."
+
+
+Stamp = tuple[int, ...] | None
+_WATCHED: ContextVar[tuple[tuple[str, Stamp], ...]] = ContextVar("watched", default=())
+
+
+def stamp_of(path: Path) -> Stamp:
+    """A value that changes whenever the file is saved. None if there is no such file."""
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_mtime_ns, status.st_size, status.st_ino
+    return None
+
+
+@contextmanager
+def watching(paths: Iterable[Path]) -> Iterator[None]:
+    """During some long work, refuse to replace any of these files if someone else saves it first."""
+    token = _WATCHED.set(tuple((os.path.realpath(path), stamp_of(path)) for path in paths))
+    try:
+        yield
+    finally:
+        _WATCHED.reset(token)
 
 
 def _patiently(action: Callable[[], T], patience_s: float) -> T:
@@ -84,6 +107,8 @@ def replacing(path: Path, patience_s: float | None = None) -> Iterator[BinaryIO]
             stream.flush()
             os.fsync(stream.fileno())
         if target.is_file():
+            if dict(_WATCHED.get()).get(str(target), stamp_of(target)) != stamp_of(target):
+                raise InputError(f"{path} was saved by someone else meanwhile, so it was left as it is. Try again.")
             _copy_rights(target, draft)
         written = not target.is_dir()
         _patiently(lambda: draft.replace(target), patience_s if written else 0)

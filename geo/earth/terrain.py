@@ -60,9 +60,6 @@ class Terrain:
         """Of files that cover the same ground and disagree."""
         return tuple(raster_folders.disagreements(self._files))
 
-    def holds(self, path: Path) -> bool:
-        return path.exists() and any(path.samefile(file.source.path) for file in self._files)
-
     def listing(self, most: int = 12) -> list[str]:
         """Sentences on the files used and skipped."""
         lists = {"used": self.names, "skipped": [f"{name} ({why})" for name, why in self.skipped]}

@@ -29,7 +29,13 @@ STATIONS = "stations"
 STAMPS = ("layer", "method", VERSION)
 
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|['\t\r]")
+SEPARATORS = ";\t\r\n"
+"""A spreadsheet that does not split at commas ignores our quotes, and begins a new cell after any of these."""
+_CELL_START = f"(?:^|(?<=[{SEPARATORS}]))"
+_RISKY_START = r"""(?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠]|')"""
+_SIGN = re.compile("[=+\\-@＝＋－＠'\t\r]").search
+_TO_GUARD = re.compile(f"{_CELL_START}{_RISKY_START}|^(?=[\t\r])")
+_GUARD = re.compile(f"{_CELL_START}'{_RISKY_START}|^'(?=[\t\r])")
 
 
 @dataclass(frozen=True)
@@ -86,12 +92,12 @@ def is_number(value: Any) -> bool:
 
 
 def guarded(text: str) -> str:
-    """With the apostrophe that stops a spreadsheet from running it as a formula."""
-    return f"'{text}" if _FORMULA.match(text) else text
+    """Put an apostrophe wherever a spreadsheet could begin a cell with a formula, whichever separator it uses."""
+    return _TO_GUARD.sub("'", text) if _SIGN(text) else text
 
 
 def _unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
+    return _GUARD.sub("", text) if "'" in text else text
 
 
 def settings_of(study: Study) -> dict[str, Any]:

@@ -136,12 +136,8 @@ class Store:
                 if sweeping:
                     self.notices.append(f"The earlier version could not be kept, so only Undo brings it back. {error}")
 
-    def _stamp_now(self) -> tuple[int, ...] | None:
-        with suppress(OSError):
-            if self.path:
-                status = self.path.stat()
-                return status.st_mtime_ns, status.st_size, status.st_ino
-        return None
+    def _stamp_now(self) -> files.Stamp:
+        return files.stamp_of(self.path) if self.path else None
 
     @contextmanager
     def _exclusive(self, patient: bool) -> Iterator[bool]:

@@ -7,6 +7,7 @@ from typer import Option
 
 from dashboard.cli import output
 from dashboard.cli.commands import ground, importing, masks, results, serving, verification
+from dashboard.cli.overwriting import sparing_inputs
 from geo.version import __version__
 
 app = typer.Typer(
@@ -32,4 +33,4 @@ for _command in (
     serving.serve, results.check, results.contours, results.export, importing.import_, masks.pfd, results.countries,
     results.report, ground.horizon, ground.profile, ground.margins, verification.verify,
 ):  # fmt: skip
-    app.command(_command.__name__.rstrip("_"))(_command)
+    app.command(_command.__name__.rstrip("_"))(sparing_inputs(_command))

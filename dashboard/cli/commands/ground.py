@@ -1,6 +1,6 @@
 """Work with ground heights."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -57,23 +57,37 @@ def horizon(
 
     if not (ground := _open(terrain)):
         raise InputError("Name the elevation files with --terrain PATH.")
-    store, done = Store.open(study), 0
-    stations = store.study.stations
-    for row in horizons.rows_with_horizon(stations):
+    store, progress = Store.open(study), output.Progress()
+    stations, profiles = store.study.stations, {}
+    rows = horizons.rows_with_horizon(stations)
+    for done, row in enumerate(rows):
+        progress(done / len(rows), "Tracing horizons")
         try:
-            changes, warnings = horizons.from_terrain(stations, row, ground)
+            profiles[row], warnings = horizons.from_terrain(stations, row, ground)
         except InputError as error:
-            changes, warnings = {}, [f"left as it was: {error}"]
+            warnings = [f"left as it was: {error}"]
         for warning in warnings:
             output.tell(f"Warning: {stations.names[row]}: {warning}")
-        if changes:
-            stations, done = stations.updated(stations.ids[row], changes), done + 1
-    if not done:
+    if not profiles:
         raise InputError(f"{study}: no earth station stands on these elevation files.")
-    store.commit(lambda latest: replace(latest, stations=stations))
+
+    def merged(latest: Study) -> Study:
+        """Someone may have saved the study meanwhile. A profile holds only for the station as it was read."""
+        for row, changes in list(profiles.items()):
+            key, now = stations.ids[row], latest.stations
+            if key in now and now.fingerprint(now.row(key)) == stations.fingerprint(row):
+                latest = latest.update(key, **changes)
+            else:
+                del profiles[row]
+                output.tell(f"Warning: {stations.names[row]} was changed meanwhile. Run this again for its horizon.")
+        return latest
+
+    store.commit(merged)
+    for notice in store.notices:
+        output.tell(f"Warning: {notice}")
     if store.unsaved:
         raise InputError(store.unsaved)
-    output.tell(f"Saved {count(done, 'horizon profile')} in {study}.")
+    output.tell(f"Saved {count(len(profiles), 'horizon profile')} in {study}.")
 
 
 @takes_reading_options
@@ -95,10 +109,7 @@ def margins(
 
     margin_files.format_of(out.name)
     loaded = inputs.load(paths, options)
-    loaded.spare_inputs(out)
     stations, context = loaded.study.stations, _context(loaded.study, terrain)
-    if context.terrain and context.terrain.holds(out):
-        raise InputError(f"{out} is an elevation file being read. Give the output another name.")
     row = _row(stations, receiver)
     choices = (
         [maps.like(stations, row, _row(stations, transmitter))]

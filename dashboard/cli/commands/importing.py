@@ -30,9 +30,7 @@ def import_(
     if save_layout and save_layout.resolve() == out.resolve():
         raise InputError(f"{out} cannot be both the study and the layout.")
     loaded = inputs.load([file], options, horizon or ())
-    loaded.spare_inputs(out)
     if save_layout:
-        loaded.spare_inputs(save_layout)
         from geo.formats import layouts
 
         files.write_atomically(save_layout, layouts.as_text(options, save_layout.stem, loaded.layout).encode())

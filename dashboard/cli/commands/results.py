@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
 from typer import Option
 
-from dashboard.cli import findings, listing, output
+from dashboard.cli import exits, findings, listing, output
 from dashboard.cli.inputs import Job
 from dashboard.cli.options import Around, Layer, ListFormat, ListOut, Out, reads_stations
 from geo.base import files
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
 @reads_stations
 def check(job: Job, shape: ListFormat = None, out: ListOut = None) -> None:
     """List conflicts and violations. Exit status: 0 none, 1 some, 2 bad input, 3 something could not be assessed."""
-    raise typer.Exit(findings.check(job, listing.Destination.of(job, shape, out)))
+    raise exits.Verdict(findings.check(job, listing.Destination.of(shape, out)))
 
 
 def _write(content: "Export", out: Path, what: str) -> None:
@@ -39,7 +38,6 @@ def contours(job: Job, out: Out, around: Around = Around.all) -> None:
     from geo.formats import writing
     from geo.results import features
 
-    job.spare_inputs(out)
     writing.format_of(out.name)
     stations, context = job.study.stations, job.context
     found = features.contour_layer(stations, context, rows_around(stations, around.value))
@@ -60,7 +58,6 @@ def export(
     from geo.formats import writing
     from geo.results import features
 
-    job.spare_inputs(out)
     writing.format_of(out.name)
     layers = [item.value for item in layer] if layer else features.layers_for(out)
     _write(features.export(job.assessment(), layers, around.value), out, ", ".join(layers))
@@ -71,7 +68,7 @@ def countries(job: Job, shape: ListFormat = None, out: ListOut = None, around: A
     """List the countries that each contour reaches."""
     from geo.review.countries import CREDIT, country_table, remarks
 
-    to = listing.Destination.of(job, shape, out)
+    to = listing.Destination.of(shape, out)
     table = country_table(job.study.stations, job.context, around.value)
     if to.shape == "json":
         to.json([table])

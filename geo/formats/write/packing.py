@@ -6,11 +6,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from geo.errors import InputError
+
+_SPARE_BYTES = 2**20
+
 
 @contextmanager
 def folder() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix="standoff-") as name:
-        yield Path(name)
+    """A temporary folder. If its disk fills up, the error says so, whatever the library that was writing said."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="standoff-") as name:
+            try:
+                yield Path(name)
+            finally:
+                # GDAL reports a full disk as a fault of the format, or not at all.
+                Path(name, ".spare").write_bytes(bytes(_SPARE_BYTES))
+    except OSError as error:
+        raise InputError(
+            f"The export could not be built in the temporary folder {tempfile.tempdir or ''} ({error.strerror}). "
+            "Free some space there, or name another folder in the environment variable TMPDIR."
+        ) from None
 
 
 def blocks_of(path: Path) -> Iterator[bytes]:

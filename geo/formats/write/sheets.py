@@ -3,16 +3,20 @@
 import codecs
 import io
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geo.base.columns import Coded, Table, names_in, plain
 from geo.base.text import exact, number
 from geo.errors import InputError
 from geo.formats import flat
 from geo.formats.export import VERSION, Export
-from geo.formats.write import text
+from geo.formats.write import packing, text
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
 
 FINDING_COLUMNS = (
     "type", "rule", "reference", "method", "victim", "interferer", "station",
@@ -58,6 +62,21 @@ def encode_csv(export: Export) -> Iterator[bytes]:
 
 def encode_xlsx(export: Export) -> bytes:
     from openpyxl import Workbook
+
+    book, stream = Workbook(write_only=True), io.BytesIO()
+    with packing.folder():  # openpyxl keeps each sheet in the temporary folder until the workbook is saved.
+        try:
+            _fill(book, export)
+            book.save(stream)
+        finally:
+            # Closing a half-written sheet fails in turn. Left to the end of the program, that would print a traceback.
+            for sheet in book.worksheets:
+                with suppress(Exception):
+                    sheet.close()
+    return stream.getvalue()
+
+
+def _fill(book: "Workbook", export: Export) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
@@ -72,7 +91,7 @@ def encode_xlsx(export: Export) -> bytes:
     size = sum(map(len, tables))
     if size > _EXCEL_ROWS:
         raise InputError(f"A sheet holds {number(_EXCEL_ROWS, 0)} rows, too few for {number(size, 0)}. Use .csv.")
-    book, bold = Workbook(write_only=True), Font(bold=True)
+    bold = Font(bold=True)
     book.properties.title = _XLSX.text(export.title)
     book.properties.creator = f"Standoff {export.stamp[VERSION]}"
     book.properties.description = _XLSX.text(f"Method: {export.method}. {export.filtered}")
@@ -85,7 +104,7 @@ def encode_xlsx(export: Export) -> bytes:
         result = WriteOnlyCell(sheet, _XLSX.text(value) if isinstance(value, str) else exact(value))
         # Left to itself, openpyxl takes "=1+1" for a formula and drops a number's last digit.
         result.data_type = "s" if isinstance(value, str) else "n"
-        if isinstance(value, str) and flat.guarded(value) != value:
+        if isinstance(value, str) and flat.guarded(value).startswith("'"):
             result.quotePrefix = True
         return result
 
@@ -107,6 +126,3 @@ def encode_xlsx(export: Export) -> bytes:
         hidden.sheet_state = "hidden"
         for start in range(0, len(content), _EXCEL_CELL):
             hidden.append([f"|{content[start : start + _EXCEL_CELL]}|"])  # The bars keep spaces at its ends.
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()

@@ -16,6 +16,9 @@ from geo.base.text import exact
 from geo.formats import flat
 
 _NEEDS_QUOTES = re.compile('[,"\r\n]').search
+_BLANK = re.compile(r'[\s"]*').fullmatch
+_ENDS_A_CELL = re.compile(rf'[{flat.SEPARATORS}][\s"]*\Z').search
+_WIDEST = 100  # characters in a column of a table on a terminal
 
 
 @dataclass(frozen=True)
@@ -97,18 +100,25 @@ def _csv_pieces(cells: Cells | None) -> list[Piece]:
         return [cells.map(_csv_cell)]
     if not isinstance(cells, Phrase):
         return [_Numbers(cells, spelt)]
-    first, *rest = cells.parts
-    if first.where(lambda text: not text.strip()).any():  # Then a formula could begin in a later part.
-        return _csv_pieces(Coded.of(cells.tolist()))
     quoted = np.zeros(len(cells), dtype=bool)
     for part in sorted(cells.parts, key=lambda part: len(part.values)):
         quoted = quoted if quoted.all() else quoted | part.where(_NEEDS_QUOTES)
     quote = _either(quoted, '"')
-    return [
-        quote,
-        *(part.map(lambda text: text.replace('"', '""')) for part in (first.map(flat.guarded), *rest)),
-        quote,
-    ]
+    return [quote, *(part.map(lambda text: text.replace('"', '""')) for part in _guarded(cells.parts)), quote]
+
+
+def _guarded(parts: Sequence[Coded]) -> Iterator[Coded]:
+    """Guard a sentence's parts without joining them. A part's first sign matters only where a cell could begin."""
+    at_start = np.ones(len(parts[0]), dtype=bool)
+    for part in parts:
+        inside = part.map(lambda text: flat.guarded(f".{text}")[1:])
+        if at_start.all():
+            yield part.map(flat.guarded)
+        else:
+            yield inside.unless(at_start, part.map(flat.guarded)) if at_start.any() else inside
+        at_start = at_start & part.where(_BLANK) if at_start.any() else at_start
+        if any(map(_ENDS_A_CELL, part.map(str).values)):
+            at_start = at_start | part.where(_ENDS_A_CELL)
 
 
 def csv(tables: Sequence[Table], names: Sequence[str], ending: str = "\r\n") -> Iterator[str]:
@@ -154,8 +164,8 @@ def json_array(items: Iterable[tuple[list[Piece], int]]) -> Iterator[str]:
 
 
 def aligned(columns: dict[str, Coded], right: Collection[str] = ()) -> Iterator[str]:
-    """Text under headings, for a terminal. The last column is not padded on its right."""
-    from rich.cells import cell_len
+    """Lay out text under headings, for a terminal. Only the last column may run long; the others are cut short."""
+    from rich.cells import cell_len, set_cell_size
 
     def width_of(text: str) -> int:
         return len(text) if text.isascii() else cell_len(text)
@@ -164,7 +174,11 @@ def aligned(columns: dict[str, Coded], right: Collection[str] = ()) -> Iterator[
     rule: list[str] = []
     pieces: list[Piece] = []
     for name, cells in columns.items():
-        widths = cells.map(width_of)
+        if name != list(columns)[-1]:
+            cells = cells.map(
+                lambda text: text if width_of(text) <= _WIDEST else set_cell_size(text, _WIDEST - 1) + "…"
+            )
+        widths = cells.map(lambda text: min(width_of(text), _WIDEST))
         width = int(widths.values.astype(int)[widths.codes].max(initial=width_of(name)))
 
         def pad(text: str, name: str = name, width: int = width) -> str:
