@@ -1,5 +1,70 @@
-"""The one exception that a user's mistake raises."""
+"""What Standoff tells a user about their input: messages with their possible answers, and the error that holds them.
+
+An answer is data. The command line words it as flags, Python as arguments, and the page as a control.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+
+@dataclass(frozen=True)
+class Blank:
+    """A part of an answer that the user must fill in, such as a header or a unit."""
+
+    word: str
+    among: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return self.word
+
+
+@dataclass(frozen=True)
+class Answer:
+    when: str
+    """The start of a sentence, such as "If they are attenuations"."""
+    settings: Mapping[str, Any]
+    """The options to set, by the names of their Python arguments: {"units": {"height_m": "ft"}}."""
+
+    @property
+    def blanks(self) -> list[Blank]:
+        values = (item for at in self.settings.values() for item in (at.values() if isinstance(at, dict) else [at]))
+        return [value for value in values if isinstance(value, Blank)]
+
+
+class Message(str):
+    """Whole sentences that name no flag or control, with the answers that the user may give."""
+
+    answers: tuple[Answer, ...]
+
+    def __new__(cls, text: str, *answers: Answer) -> Self:
+        message = super().__new__(cls, text)
+        message.answers = answers
+        return message
 
 
 class InputError(ValueError):
-    """Bad input. The message is plain text, fit to show as it is: it names the file, row and cause."""
+    """Bad input. Each argument is a line of plain text, or a `Message`, that names the file, row and cause."""
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.args))
+
+
+def answers_of(text: object) -> tuple[Answer, ...]:
+    return text.answers if isinstance(text, Message) else ()
+
+
+def joined(texts: Iterable[str], between: str = "") -> Message:
+    """Join texts into one message, which keeps the answers of all of them."""
+    parts = list(texts)
+    answers = {repr(answer): answer for part in parts for answer in answers_of(part)}
+    return Message(between.join(parts), *answers.values())
+
+
+def worded(text: str, spell: Callable[[Mapping[str, Any]], str]) -> str:
+    """Return a message followed by its answers. `spell` writes an answer's settings as the user would type them."""
+    sentences = [text]
+    for answer in answers_of(text):
+        choices = "".join(f" ({', '.join(blank.among)})" for blank in answer.blanks if blank.among)
+        sentences.append(f"{answer.when}, pass {spell(answer.settings)}{choices}.")
+    return " ".join(sentences)
