@@ -137,14 +137,7 @@ def set_fields(session: Session, label: str, **values: Any) -> None:
 
 
 def pin_baseline(session: Session) -> None:
-    study = session.study
-    set_fields(
-        session,
-        "pinning the baseline",
-        baseline=Study(
-            study.stations, study.title, study.method, study.arns_share_percent, delta_n=study.delta_n, n0=study.n0
-        ),
-    )
+    set_fields(session, "pinning the baseline", baseline=session.study.as_baseline())
 
 
 def travel(session: Session, back: bool) -> None:

@@ -26,6 +26,11 @@ _LOOKS = {
     "arns_air": ("#1f7f7d", _PLANE),
     "radio_astronomy": ("#5b4fb0", "M12 5l2 5 5 .4-3.8 3.4 1.2 5.2-4.4-2.8-4.4 2.8 1.2-5.2L5 10.4 10 10z"),
     "satellite": ("#55607a", "M10 10h4v4h-4zM5.5 8v8M18.5 8v8M5.5 12h4M14 12h4.5"),
+    "earth_station": ("#14708a", f"{_DISH}7-7M13 7.5v3.5h3.5"),
+    "uplink": ("#a8487a", f"{_DISH}7-7M13.5 7H17v3.5"),
+    "base_station": ("#7a5aa6", "M12 9v10M9 19h6M7.5 6v6M16.5 6v6M7.5 9h9"),
+    "transmitter": ("#7d6b2f", "M12 11v8M8 6.5a6 6 0 0 0 0 8M16 6.5a6 6 0 0 1 0 8"),
+    "receiver": ("#46727f", "M12 6v13M7 6l5 6 5-6"),
 }
 _PLAIN = ("#5a6f82", "M12 12v.1")
 _DASHES: tuple[list[int], ...] = ([], [10, 4], [2, 3], [12, 4, 2, 4], [6, 3])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from geo.base.text import number
-from geo.study.kinds import ARNS_SYSTEMS, FIXED_SYSTEMS, KIND_IDS, SATELLITE_SYSTEMS, SYSTEMS
+from geo.study.kinds import ARNS_SYSTEMS, FIXED_SYSTEMS, KIND_IDS, KINDS, SATELLITE_SYSTEMS, SYSTEMS
 
 Default = float | str | None
 
@@ -64,9 +64,20 @@ def _noise_k(noise_dbw_mhz: float) -> float:
     return round(10 ** (noise_dbw_mhz / 10) / 1.380649e-17, 1)
 
 
-_TRANSMITTERS = ("als", "aircraft_radar", "rsms", "aircraft_mobile", "fixed_tx", "amrs", "dvbt", "satellite")
-_EARTH_STATIONS = ("feeder_es", "srs_es")
-_SHIELDED = (*_EARTH_STATIONS, "als", "fixed_tx", "dvbt", "arns_ground", "amrs", "radio_astronomy")
+_ANY_BAND_TX = ("uplink", "base_station", "transmitter")
+_ANY_BAND_RX = ("earth_station", "receiver")
+_ANY_BAND = (*_ANY_BAND_TX, *_ANY_BAND_RX)
+_TRANSMITTERS = (
+    "als", "aircraft_radar", "rsms", "aircraft_mobile", "fixed_tx", "amrs", "dvbt", "satellite", *_ANY_BAND_TX,
+)  # fmt: skip
+_RECEIVERS = tuple(kind.id for kind in KINDS.values() if kind.receives)
+_DISHES = ("earth_station", "uplink")
+_EARTH_STATIONS = ("feeder_es", "srs_es", *_DISHES)
+_POINTED = ("fixed_tx", "fixed_rx", *_ANY_BAND)
+_SHIELDED = (
+    "feeder_es", "srs_es", "als", "fixed_tx", "fixed_rx", "dvbt", "arns_ground", "amrs", "radio_astronomy", *_ANY_BAND,
+)  # fmt: skip
+PATTERN = "antenna_pattern"
 
 _ALL = (
     Field(
@@ -79,7 +90,8 @@ _ALL = (
         {
             "feeder_es": 10, "als": 10, "rsms": 1500, "aircraft_radar": 15_000, "srs_es": 10,
             "aircraft_mobile": 17_000, "fixed_tx": 30, "dvbt": 300, "arns_ground": 10, "arns_air": 10_000,
-            "fixed_rx": None,
+            "fixed_rx": None, "radio_astronomy": 30, "earth_station": 10, "uplink": 10, "base_station": 30,
+            "transmitter": 30, "receiver": 30,
         },
         "m", (0, 50_000), synonyms=("height", "antenna height", "height agl", "agl", "effective height", "heff"),
     ),
@@ -114,7 +126,8 @@ _ALL = (
         {"satellite": None}, synonyms=("tle",), since_format=2,
     ),
     Field(
-        "frequency_mhz", "Frequency", "Centre frequency. Left empty, the station may use any part of its band.",
+        "frequency_mhz", "Frequency",
+        "Centre frequency. Left empty, the station may use any part of its kind's band, if the kind has one.",
         _unknown(*KIND_IDS) | {"sbr": 16_000}, "MHz", (0.001, 3_000_000),
         synonyms=("frequency", "freq", "centre frequency", "center frequency", "assigned frequency"),
     ),
@@ -130,12 +143,34 @@ _ALL = (
     ),
     Field(
         "azimuth_deg", "Azimuth", "Where the antenna points, from true north. Left empty, it may point anywhere.",
-        _unknown("als", "fixed_tx", "fixed_rx"), "°", (-360, 360), synonyms=("azimuth", "bearing", "az"),
+        _unknown("als", *_POINTED), "°", (-360, 360), synonyms=("azimuth", "bearing", "az"),
     ),
     Field(
-        "elevation_deg", "Antenna elevation", "Where the antenna points, above the horizontal.",
-        {"fixed_rx": 0}, "°", (-90, 90), synonyms=("antenna elevation angle", "elevation angle", "tilt"),
-        since_format=2,
+        "elevation_deg", "Antenna elevation",
+        "Where the antenna points, above the horizontal. A base station's downtilt is negative.",
+        dict.fromkeys(_POINTED, 0) | _unknown(*_DISHES), "°", (-90, 90),
+        synonyms=("antenna elevation angle", "elevation angle", "tilt"), since_format=2,
+    ),
+    Field(
+        "satellite_lon_deg", "Satellite longitude",
+        "The geostationary satellite at which the dish points, east positive. It stands for azimuth and elevation.",
+        _unknown(*_DISHES), "°", (-180, 360), synonyms=("satellite longitude", "orbital position", "orbital slot"),
+        since_format=3,
+    ),
+    Field(
+        "beamwidth_deg", "Beamwidth", "A sector's half-power width in azimuth; 360 is omnidirectional.",
+        _unknown("base_station"), "°", (1, 360), synonyms=("beamwidth", "horizontal beamwidth", "azimuth beamwidth"),
+        since_format=3,
+    ),
+    Field(
+        "vertical_beamwidth_deg", "Vertical beamwidth",
+        "The half-power width in elevation. Left empty, it follows from the gain (F.1336).",
+        _unknown("base_station"), "°", (0.5, 180), synonyms=("vertical beamwidth", "elevation beamwidth"),
+        since_format=3,
+    ),
+    Field(
+        PATTERN, "Antenna pattern", "A maker's pattern, attached from a file. It replaces the reference pattern.",
+        _unknown(*(kind for kind in KIND_IDS if kind != "satellite")), since_format=3,
     ),
     Field(
         "hop_km", "Link length", "How far away the link's other end is, on its azimuth. It is drawn as a line.",
@@ -144,7 +179,8 @@ _ALL = (
     ),
     Field(
         "min_elevation_deg", "Minimum elevation", "The lowest angle at which the antenna points.",
-        {"feeder_es": 5, "srs_es": 10}, "°", (0, 90), synonyms=("min elevation", "minimum elevation", "elevation mask"),
+        {"feeder_es": 5, "srs_es": 10, "earth_station": 5, "uplink": 5}, "°", (0, 90),
+        synonyms=("min elevation", "minimum elevation", "elevation mask"),
     ),
     Field(
         "horizon_deg", "Horizon elevation", "One angle, or a profile by azimuth such as 0:1.5 90:0.2 180:0.",
@@ -161,18 +197,50 @@ _ALL = (
     ),
     Field(
         "noise_temperature_k", "Noise temperature", "Of the receiving system; 24 dB(K) is 251 K.",
-        {"feeder_es": 10**2.4} | _by_fixed_system(*map(_noise_k, (-140, -139.8, -139, -139))), "K", (1, 100_000),
-        synonyms=("noise temperature", "system temperature", "tsys"),
+        {"feeder_es": 10**2.4} | _by_fixed_system(*map(_noise_k, (-140, -139.8, -139, -139)))
+        | {"earth_station": None, "receiver": 290},
+        "K", (1, 100_000), synonyms=("noise temperature", "system temperature", "tsys"),
     ),
     Field(
-        "feeder_loss_db", "Feeder loss", "Between the antenna and the receiver.",
-        _by_fixed_system(2, 0, 2, 2), "dB", (0, 100), synonyms=("feeder loss", "rx feeder loss"), since_format=2,
+        "noise_figure_db", "Noise figure", "In place of a noise temperature; 3 dB is 579 K.",
+        _unknown("feeder_es", "fixed_rx", *_ANY_BAND_RX), "dB", (0, 25), since_format=3,
+    ),
+    Field(
+        "criterion_i_n_db", "Permitted I/N", "The long-term interference that it can bear, relative to its noise.",
+        _unknown(*_RECEIVERS), "dB", (-60, 60), synonyms=("permitted i/n", "i/n", "i/n criterion"), since_format=3,
+    ),
+    Field(
+        "criterion_dbw_mhz", "Permitted level", "The long-term interference that it can bear, in place of an I/N.",
+        _unknown(*_RECEIVERS), "dBW/MHz", (-300, 0), synonyms=("permitted level", "permissible interference"),
+        since_format=3,
+    ),
+    Field(
+        "criterion_percent", "Permitted time", "How much of the time the permitted I/N or level may be exceeded.",
+        _unknown(*_RECEIVERS), "%", (0.001, 50), synonyms=("permitted time",), since_format=3,
+    ),
+    Field(
+        "short_term_i_n_db", "Short-term I/N", "The interference that it can bear briefly: a link's fade margin.",
+        _unknown("fixed_rx", *_ANY_BAND_RX), "dB", (-60, 100), synonyms=("short term i/n",), since_format=3,
+    ),
+    Field(
+        "short_term_percent", "Short-term time", "How much of the time the short-term I/N may be exceeded.",
+        _unknown("fixed_rx", *_ANY_BAND_RX), "%", (0.001, 50), synonyms=("short term time",), since_format=3,
+    ),
+    Field(
+        "polarization_loss_db", "Polarization advantage", "How far its polarization lowers the interference received.",
+        dict.fromkeys(("fixed_rx", *_ANY_BAND_RX), 0), "dB", (0, 40),
+        synonyms=("polarization loss", "polarization discrimination"), since_format=3,
+    ),
+    Field(
+        "feeder_loss_db", "Feeder loss", "Between the antenna and the receiver or transmitter.",
+        _by_fixed_system(2, 0, 2, 2) | dict.fromkeys(_ANY_BAND, 0), "dB", (0, 100),
+        synonyms=("feeder loss", "rx feeder loss"), since_format=2,
     ),
     Field(
         "eirp_dbw_mhz", "e.i.r.p. density", "In the main beam; for the 15 GHz radars, toward the horizon.",
         {
             "als": 48.2, "aircraft_radar": 62, "rsms": -13.1, "aircraft_mobile": 10, "fixed_tx": None, "amrs": None,
-            "satellite": None, "srs_ngso": 16.49, "srs_gso": 29.49,
+            "satellite": None, "srs_ngso": 16.49, "srs_gso": 29.49, **_unknown(*_ANY_BAND_TX),
         },
         "dBW/MHz", (-150, 150), synonyms=("eirp density", "eirp spectral density"),
     ),
@@ -182,13 +250,14 @@ _ALL = (
     ),
     Field(
         "power_dbw", "Mean power", "At the antenna's input. With the gain it makes an e.r.p. or an e.i.r.p.",
-        _unknown(*_TRANSMITTERS) | {"fixed_tx": -2}, "dBW", (-100, 100),
+        _unknown(*_TRANSMITTERS) | {"fixed_tx": -2, "base_station": 16}, "dBW", (-100, 100),
         synonyms=("mean power", "tx power", "transmitter power"),
     ),
     Field(
         "gain_dbi", "Antenna gain", "In the main beam.",
         _unknown(*_TRANSMITTERS) | {"fixed_tx": 49, "srs_ngso": 33, "srs_gso": 40, "feeder_es": 60, "srs_es": 67}
-        | _by_fixed_system(49, 45, 36.5, 42.5),
+        | _by_fixed_system(49, 45, 36.5, 42.5)
+        | {"earth_station": 45, "uplink": 50, "base_station": 18, "transmitter": 0, "receiver": 0},
         "dBi", (-10, 80), synonyms=("gain", "antenna gain", "max gain"),
     ),
     Field(
@@ -206,8 +275,13 @@ _ALL = (
     Field(
         "rejection_db", "Out-of-band rejection",
         "How far the emission is down in a receiver's separate channel; a feeder downlink's, in 15.35-15.4 GHz.",
-        _unknown("als", "aircraft_radar", "aircraft_mobile", "fixed_tx") | {"satellite": 0}, "dB", (0, 300),
-        synonyms=("rejection", "out of band rejection"),
+        _unknown("als", "aircraft_radar", "aircraft_mobile", "fixed_tx", *_ANY_BAND_TX) | {"satellite": 0},
+        "dB", (0, 300), synonyms=("rejection", "out of band rejection"),
+    ),
+    Field(
+        "pulse_width_us", "Pulse width", "A radar's shortest pulse, which sets how slowly its spectrum falls away.",
+        _unknown("als", "aircraft_radar", "transmitter"), "µs", (0.001, 100_000),
+        synonyms=("pulse width", "pulse length", "pulse duration"), since_format=3,
     ),
     Field(
         "polarization", "Polarization", "Crossed polarizations earn 16 dB.",
@@ -251,5 +325,5 @@ def own_name(name: str) -> str:
 
 
 def fields_of(kind: str) -> list[Field]:
-    """The fields that the rules read for a kind."""
+    """The fields that a station of this kind may state."""
     return [item for item in _ALL if kind in item.defaults]

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+ANY_BAND = "any band"
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -12,6 +14,11 @@ class Kind:
     synonyms: tuple[str, ...]
     receives: bool = False
     airborne: bool = False
+
+    @property
+    def needs_frequency(self) -> bool:
+        """Whether the kind has no band of its own, so that a station of it must state its frequency."""
+        return self.band == ANY_BAND
 
 
 _ALL = (
@@ -72,6 +79,14 @@ _ALL = (
         ("ras", "radio telescope", "radio observatory"), receives=True,
     ),
     Kind("satellite", "Satellite", "Satellite", "by system", ("space station", "spacecraft")),
+    Kind(
+        "earth_station", "Receiving earth station", "Receiving dish", ANY_BAND,
+        ("receiving dish", "satellite dish", "tvro"), receives=True,
+    ),
+    Kind("uplink", "Transmitting earth station (uplink)", "Uplink", ANY_BAND, ("transmitting earth station",)),
+    Kind("base_station", "Mobile base station", "Base station", ANY_BAND, ("imt base station", "mobile mast")),
+    Kind("transmitter", "Other transmitter", "Transmitter", ANY_BAND, ()),
+    Kind("receiver", "Other receiver", "Receiver", ANY_BAND, (), receives=True),
 )  # fmt: skip
 
 KINDS = {kind.id: kind for kind in _ALL}

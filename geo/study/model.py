@@ -16,6 +16,8 @@ METHODS = {
 STATES = {"open": "Open", "in_coordination": "In coordination", "agreed": "Agreed", "mitigated": "Mitigated"}
 CLIMATE = {"delta_n": (0, 150), "n0": (200, 500)}
 UNTITLED = "Untitled study"
+WORDS = ("title", "author", "reference", "conclusion")
+SETTINGS = (*WORDS, "method", "arns_share_percent", "delta_n", "n0", "only_recommendations")
 
 
 def check_method(method: object) -> str:
@@ -67,13 +69,22 @@ class Study:
     """The user's own polygons and lines, for the map alone."""
     receipts: tuple[Mapping[str, Any], ...] = field(default=(), compare=False)
     """What each import read, and what it did not."""
+    only_recommendations: bool = False
+    """Judge by the five Recommendations alone, without the general budget."""
+    author: str = ""
+    reference: str = ""
+    conclusion: str = ""
+    """These three are the user's words for the report."""
 
     def __post_init__(self) -> None:
         check_method(self.method)
         if not isinstance(self.stations, Stations):
             raise InputError("A study starts empty: write Study(title=...), then add stations or use geo.read.")
-        if not isinstance(self.title, str):
-            raise InputError("The title must be text.")
+        for name in WORDS:
+            if not isinstance(getattr(self, name), str):
+                raise InputError(f"The {name} must be text.")
+        if not isinstance(self.only_recommendations, bool):
+            raise InputError(f"only_recommendations {self.only_recommendations!r} is neither true nor false.")
         share = self.arns_share_percent
         if isinstance(share, str) or to_number(share) is None or not 0 <= share <= 100:
             raise InputError(f"arns_share_percent {share!r} is not a number from 0 to 100.")
@@ -93,6 +104,10 @@ class Study:
 
     def remove(self, *station_ids: str) -> "Study":
         return replace(self, stations=self.stations.without(station_ids))
+
+    def as_baseline(self) -> "Study":
+        """The stations and the settings that decide their findings, to compare later versions with."""
+        return Study(self.stations, **{name: getattr(self, name) for name in SETTINGS})
 
     def joined(self, other: "Study") -> "Study":
         """With another study's stations and decisions, which follow any id that has to change."""

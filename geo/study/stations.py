@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray, Column, IntArray
 from geo.errors import InputError
-from geo.study.fields import FIELDS, KNOWN, LATER, TRACK, own_name
+from geo.study.antenna_patterns import AntennaPattern
+from geo.study.fields import FIELDS, KNOWN, LATER, PATTERN, TRACK, own_name
 from geo.study.kinds import KIND_IDS
 from geo.study.profiles import Profile
 from geo.study.tracks import Track
@@ -106,8 +107,13 @@ class Stations:
         column = self.columns.get(TRACK, np.empty(0))
         return {row: column[row] for row in np.flatnonzero(column.astype(bool)).tolist()}
 
+    def patterns(self) -> list[AntennaPattern]:
+        """The makers' patterns in use, each once."""
+        column = self.columns.get(PATTERN, np.empty(0))
+        return list(dict.fromkeys(column[column.astype(bool)].tolist()))
+
     def records(self, rows: ArrayLike | None = None) -> Iterator[dict[str, Any]]:
-        """The values that each station states, as JSON would hold them."""
+        """The values that each station states, as JSON would hold them. A maker's pattern stays an object."""
         chosen = np.arange(len(self)) if rows is None else np.asarray(rows, dtype=np.intp)
         shadowed = [name for name in sorted(LATER) if own_name(name) in self.columns]
         for start in range(0, len(chosen), _CHUNK):
@@ -133,7 +139,7 @@ class Stations:
         """Changes when anything that a rule could read changes; the name and notes do not count."""
         stated = ((name, self._plain(name, np.array([row]))[0]) for name in _JUDGED & self.columns.keys())
         read = {name: value for name, value in stated if value is not None and value == value}
-        return hashlib.sha256(json.dumps(read, sort_keys=True).encode()).hexdigest()[:16]
+        return hashlib.sha256(json.dumps(read, sort_keys=True, default=str).encode()).hexdigest()[:16]
 
     def _filled(self, name: str) -> Column:
         if name in self.columns:

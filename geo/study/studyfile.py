@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
@@ -12,16 +12,18 @@ import numpy as np
 from geo.base.arrays import Column
 from geo.errors import InputError
 from geo.study import lines, migration
+from geo.study.antenna_patterns import AntennaPattern
+from geo.study.fields import PATTERN
 from geo.study.kinds import KINDS, find_kind
-from geo.study.model import STATES, Decision, Study
+from geo.study.model import SETTINGS, STATES, Decision, Study
 from geo.study.stations import Stations
 from geo.study.validation import Values, columns_of, objects, refusal, validate
 
-FORMAT = 2
+FORMAT = 3
 OPENING = b'{"type":"FeatureCollection",\n"standoff":'
 """How a saved study begins, unless another program has added members to it."""
 _OWN_MEMBERS = ("type", "features", "standoff", "bbox")
-_SETTINGS = ("title", "method", "arns_share_percent", "delta_n", "n0")
+_PATTERNS = "antenna_patterns"
 _LISTS = ("overlays", "receipts")
 _strict_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=str).encode
 
@@ -53,7 +55,11 @@ def _list(items: Iterable[bytes]) -> bytes:
 
 
 def _settings(study: Study) -> dict[str, Any]:
-    return {name: value for name in _SETTINGS if (value := getattr(study, name)) is not None}
+    """The settings that are set, with the makers' patterns that the stations name."""
+    values = {name: getattr(study, name) for name in SETTINGS}
+    values |= {name: values[name] or None for name in ("author", "reference", "conclusion", "only_recommendations")}
+    values[_PATTERNS] = {item.key: item.to_json() for item in study.stations.patterns()} or None
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def header(study: Study) -> dict[str, Any]:
@@ -124,7 +130,7 @@ def as_saved(content: bytes, source: str) -> Study | None:
         own, columns = parts[0]["standoff"], parts[1]
         with suppress(InputError):
             check_format(own, source)
-            return from_header(own, _validated(columns, source, own["format"]), source)
+            return from_header(own, _validated(columns, source, own), source)
     return None
 
 
@@ -133,7 +139,7 @@ def from_document(document: Any, source: str) -> Study:
         raise InputError(f"{source}: a study is a GeoJSON FeatureCollection, and this is not.")
     own = document.get("standoff", {"format": FORMAT})
     check_format(own, source)
-    return from_header(own, _stations(document.get("features"), source, own["format"]), source, document)
+    return from_header(own, _stations(document.get("features"), source, own), source, document)
 
 
 def check_format(own: Any, source: str) -> None:
@@ -152,18 +158,17 @@ def from_header(own: dict[str, Any], stations: Stations, source: str, document: 
     version = own.get("format", FORMAT)
     own = migration.settings(own, version)
     foreign = {key: value for key, value in (document or {}).items() if key not in _OWN_MEMBERS}
-    if unknown := {
-        key: value for key, value in own.items() if key not in {"format", *_SETTINGS, *_LISTS, "decisions", "baseline"}
-    }:
+    known = {"format", *SETTINGS, *_LISTS, _PATTERNS, "decisions", "baseline"}
+    if unknown := {key: value for key, value in own.items() if key not in known}:
         foreign["standoff"] = unknown
     baseline = None
     if isinstance(pinned := own.get("baseline"), dict):
         where = f"{source}, baseline"
-        settings = {key: pinned[key] for key in _SETTINGS if key in migration.settings(pinned, version)}
-        baseline = from_header(settings, _stations(pinned.get("features"), where, version), where)
+        settings = {key: pinned[key] for key in SETTINGS if key in migration.settings(pinned, version)}
+        baseline = from_header(settings, _stations(pinned.get("features"), where, pinned | {"format": version}), where)
     try:
         decisions = {(item.rule, item.station_ids): item for item in _decisions(own.get("decisions", []))}
-        given: dict[str, Any] = {name: own[name] for name in _SETTINGS if name in own}
+        given: dict[str, Any] = {name: own[name] for name in SETTINGS if name in own}
         given |= {name: _objects(own, name) for name in _LISTS}
         return Study(stations, decisions=decisions, baseline=baseline, foreign=foreign, **given)
     except InputError as error:
@@ -215,14 +220,31 @@ def _records(features: list[Any], source: str) -> Iterator[dict[str, Any]]:
                 raise InputError(f"{source}, feature {index}: a station is a Point with a name and a kind.")
 
 
-def _stations(features: Any, source: str, version: float) -> Stations:
+def _stations(features: Any, source: str, own: dict[str, Any]) -> Stations:
     if not isinstance(features, list):
         raise InputError(f'{source}: it has no list of "features".')
-    return _validated(columns_of(list(_records(features, source))), source, version)
+    return _validated(columns_of(list(_records(features, source))), source, own)
 
 
-def _validated(raw: dict[str, Values], source: str, version: float) -> Stations:
-    columns, problems = validate(migration.columns(raw, version))
+def station_columns(raw: Mapping[str, Any], own: Mapping[str, Any], source: str) -> dict[str, Any]:
+    """Migrate a file's columns, and give each station the pattern that it names. `own` is the `standoff` member."""
+    columns = migration.columns(raw, own["format"])
+    saved = migration.settings(own, own["format"]).get(_PATTERNS, {})
+    if not isinstance(saved, dict):
+        raise InputError(f"{source}: its {_PATTERNS} are damaged: they must be an object.")
+    patterns = {}
+    for key, item in saved.items():
+        try:
+            patterns[key] = AntennaPattern.from_json(item)
+        except InputError as error:
+            raise InputError(f"{source}: the antenna pattern {key!r} is damaged: {error}.") from None
+    if patterns and PATTERN in columns:
+        columns[PATTERN] = [patterns.get(cell, cell) if isinstance(cell, str) else cell for cell in columns[PATTERN]]
+    return columns
+
+
+def _validated(raw: dict[str, Values], source: str, own: dict[str, Any]) -> Stations:
+    columns, problems = validate(station_columns(raw, own, source))
     if problems:
         raise refusal([f"{source}, feature {item.index + 1} ({item.name}): {item.cause}." for item in problems])
     return Stations(columns)

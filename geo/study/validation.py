@@ -11,7 +11,8 @@ import numpy as np
 from geo.base.arrays import Column, FloatArray
 from geo.base.text import exact, to_number
 from geo.errors import InputError
-from geo.study.fields import FIELDS, KNOWN, LATER, TRACK, Field, own_name
+from geo.study.antenna_patterns import AntennaPattern
+from geo.study.fields import FIELDS, KNOWN, LATER, PATTERN, TRACK, Field, own_name
 from geo.study.kinds import KIND_IDS, KINDS, find_kind, unknown_kind, word_key
 from geo.study.profiles import parse_profile
 from geo.study.tracks import parse_track
@@ -76,6 +77,8 @@ def is_field(name: str, kind: str, value: Any) -> bool:
     """Whether a value under one of the `LATER` names is meant for that field, or is a property of the user's own."""
     if name == "locked":
         return (_text(value) or "no").strip().casefold() in _YES_OR_NO
+    if name == PATTERN:  # A register may name an antenna's model there, which is no pattern.
+        return value is None or isinstance(value, AntennaPattern)
     return kind in FIELDS[name].defaults
 
 
@@ -100,7 +103,9 @@ class _Check:
         columns["lat"] = self.coordinate("lat", "latitude", 90)
         columns["lon"] = self.coordinate("lon", "longitude", 180)
         for name, values in self.raw.items():
-            if name in FIELDS:
+            if name == PATTERN:
+                columns[name] = objects(value if isinstance(value, AntennaPattern) else None for value in values)
+            elif name in FIELDS:
                 item = FIELDS[name]
                 columns[name] = self.numbers(item, values) if item.limits else self.words(item, values, kinds)
             elif name == TRACK:

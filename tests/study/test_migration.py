@@ -1,4 +1,4 @@
-"""Names that became fields in format 2 were free for users' own properties in format 1."""
+"""Names that became fields in a later format were free for users' own properties in an earlier one."""
 
 import json
 
@@ -49,6 +49,17 @@ def test_the_field_can_be_set_beside_an_own_property():
     assert study.stations.locked().tolist() == [kind == "als" for kind in KINDS]
 
 
+@pytest.mark.parametrize("value", ["steep", 7.5])
+def test_a_field_that_a_kind_gained_in_format_3_was_its_own_before(value):
+    document = json.loads(old_study({}, format=2, only_recommendations="mine"))
+    document["features"][1]["properties"]["elevation_deg"] = 2
+    document["features"][4]["properties"]["elevation_deg"] = value
+    study = studyfile.decode(studyfile.encode(studyfile.decode(json.dumps(document).encode(), "old")), "saved again")
+    receiver, link = study.stations.record(1), study.stations.record(4)
+    assert (receiver["elevation_deg"], link.get("elevation_deg"), link["elevation_deg (own)"]) == (2, None, value)
+    assert (study.only_recommendations, study.foreign["standoff"]) == (False, {"only_recommendations (own)": "mine"})
+
+
 def test_nothing_is_overwritten_when_a_property_steps_aside():
     study = studyfile.decode(old_study({"network": "a", "network (own)": "b"}), "old")
     record = study.stations.record(0)
@@ -58,7 +69,7 @@ def test_nothing_is_overwritten_when_a_property_steps_aside():
 def test_own_settings_step_aside():
     study = studyfile.decode(old_study({}, n0="mine", overlays=7), "old")
     own = json.loads(studyfile.encode(study))["standoff"]
-    assert (study.n0, study.overlays, own["format"], own["n0 (own)"], own["overlays (own)"]) == (None, (), 2, "mine", 7)
+    assert (study.n0, study.overlays, own["format"], own["n0 (own)"], own["overlays (own)"]) == (None, (), 3, "mine", 7)
 
 
 def test_an_old_study_with_a_bad_row_is_migrated_too(tmp_path):

@@ -27,7 +27,24 @@ def test_format_1_opens_whole():
     assert [item.state for item in study.decisions.values()] == ["agreed"]
     assert not any(item.is_stale(study.stations) for item in study.decisions.values())
     assert (len(study.stations), len(study.baseline.stations), study.baseline.method) == (8, 7, "threshold")
-    assert json.loads(studyfile.encode(study)) == json.loads(path.read_bytes().replace(b'"format":1', b'"format":2'))
+    assert json.loads(studyfile.encode(study)) == json.loads(path.read_bytes().replace(b'"format":1', b'"format":3'))
+
+
+def test_format_2_opens_whole():
+    path = FIXTURES / "study-format-2.geojson"
+    study = geo.read(path)
+    assert not any(item.is_stale(study.stations) for item in study.decisions.values())
+    assert json.loads(studyfile.encode(study)) == json.loads(path.read_bytes().replace(b'"format":2', b'"format":3'))
+
+
+def test_format_3_opens_whole():
+    path = FIXTURES / "study-format-3.geojson"
+    study = geo.read(path)
+    assert json.loads(studyfile.encode(study)) == json.loads(path.read_bytes())
+    assert study.only_recommendations
+    assert not any(item.is_stale(study.stations) for item in study.decisions.values())
+    assert [item.name for item in study.stations.patterns()] == ["Invented sector"]
+    assert study.baseline.stations.patterns() == study.stations.patterns()
 
 
 def test_any_gis_opens_a_study(tmp_path):

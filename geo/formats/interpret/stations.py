@@ -20,7 +20,7 @@ from geo.formats.table import Table, cell_text, quoted, unique
 from geo.formats.vocabulary.ends import Ends, find_ends
 from geo.formats.vocabulary.numbers import decimal_mark
 from geo.formats.vocabulary.targets import ALL, FAR_POSITION_TARGETS
-from geo.study import migration, studyfile
+from geo.study import studyfile
 from geo.study.fields import KNOWN, LATER, TRACK, own_name
 from geo.study.model import UNTITLED, Study
 from geo.study.stations import Stations
@@ -38,7 +38,7 @@ def preview(table: Table) -> list[list[str]]:
 def interpret(table: Table, options: Options, source: str) -> tuple[Reading, bool]:
     """The reading, and whether any columns hold a position."""
     if table.study:
-        migrated = migration.columns(table.columns, table.study["standoff"]["format"])
+        migrated = studyfile.station_columns(table.columns, table.study["standoff"], source)
         table.columns, table.kept = migrated, {*table.kept, *(migrated.keys() - table.columns.keys())}
     reading = Reading(Study(title=table.title or UNTITLED), source, headers=list(table.columns), preview=preview(table))
     work, stations = _work(table, options, source), reading.study.stations

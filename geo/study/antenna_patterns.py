@@ -1,0 +1,155 @@
+"""A maker's antenna pattern: the gain in a horizontal and a vertical cut, and between them."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import FloatArray, floats
+from geo.errors import InputError
+
+_WIDEST_DISH_DEG = 20
+_DEEPEST_DB = -200
+_GAIN_LIMITS_DBI = (-10, 80)
+_FINE_DEG = np.arange(-1800, 1800) / 10
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The gain round one plane, in dB relative to the peak. Straight lines join the points, all the way round."""
+
+    angles_deg: tuple[float, ...]
+    """Rising, from -180 to 180."""
+    levels_db: tuple[float, ...]
+
+    @classmethod
+    def of(cls, angles_deg: ArrayLike, levels_db: ArrayLike) -> "Cut":
+        """Build a cut from points in any order. Where an angle is given twice, the higher level holds."""
+        angles, levels = floats(angles_deg), floats(levels_db)
+        if angles.ndim != 1 or angles.shape != levels.shape or not len(angles):
+            raise InputError("a cut needs pairs of angle and level")
+        if not (np.abs(angles) <= 360).all() or not ((levels <= 0) & (levels >= _DEEPEST_DB)).all():
+            raise InputError(f"a cut's angles must be from -360 to 360, and its levels from {_DEEPEST_DB} to 0 dB")
+        unique, at = np.unique(np.round((angles + 180) % 360 - 180, 6) + 0.0, return_inverse=True)
+        highest = np.full(len(unique), -np.inf)
+        np.maximum.at(highest, at, np.round(levels, 4) + 0.0)
+        return cls(tuple(unique.tolist()), tuple(highest.tolist()))
+
+    @cached_property
+    def _table(self) -> tuple[FloatArray, FloatArray]:
+        angles, levels = self.angles_deg, self.levels_db
+        return floats([angles[-1] - 360, *angles, angles[0] + 360]), floats([levels[-1], *levels, levels[0]])
+
+    def at(self, angle_deg: ArrayLike) -> FloatArray:
+        return floats(np.interp((floats(angle_deg) + 180) % 360 - 180, *self._table))
+
+    def either_side(self, angle_deg: FloatArray) -> FloatArray:
+        """The higher of the levels at this angle on the two sides of the axis."""
+        return np.maximum(self.at(angle_deg), self.at(-angle_deg))
+
+    @property
+    def peak_deg(self) -> float:
+        """The angle of the peak. Of several within 1 dB of it, this is the one nearest the axis."""
+        top_db = max(self.levels_db) - 1
+        return min((a for a, level in zip(self.angles_deg, self.levels_db, strict=True) if level >= top_db), key=abs)
+
+    @cached_property
+    def width_deg(self) -> float:
+        """How much of the circle is within 3 dB of the peak."""
+        return float((self.at(_FINE_DEG) >= max(self.levels_db) - 3).sum() / 10)
+
+    def to_json(self) -> list[list[float]]:
+        return [list(pair) for pair in zip(self.angles_deg, self.levels_db, strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class AntennaPattern:
+    """The value of a station's `antenna_pattern`. Stations share one object, and a study file holds it once."""
+
+    name: str
+    gain_dbi: float
+    """At the peak."""
+    horizontal: Cut = field(repr=False)
+    """By azimuth from the axis, clockwise from above."""
+    vertical: Cut | None = field(default=None, repr=False)
+    """By elevation from the axis: 90 is the sky and 180 is behind. It includes any electrical tilt."""
+    band_mhz: tuple[float, float] | None = None
+    """The frequencies for which the maker gives it."""
+
+    def __post_init__(self) -> None:
+        low, high = _GAIN_LIMITS_DBI
+        if not low <= self.gain_dbi <= high:
+            raise InputError(f"its gain of {self.gain_dbi:g} dBi is outside {low} to {high}")
+
+    @cached_property
+    def key(self) -> str:
+        """The name with a checksum of the figures. It stands for the pattern in files and exports."""
+        return f"{self.name} #{hashlib.sha256(json.dumps(self.to_json()).encode()).hexdigest()[:8]}"
+
+    def __str__(self) -> str:
+        return self.key
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, AntennaPattern) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    @property
+    def is_dish(self) -> bool:
+        """Whether the beam is narrow in azimuth and no wider than a dish's in elevation."""
+        return all(cut.width_deg <= _WIDEST_DISH_DEG for cut in (self.horizontal, self.vertical) if cut)
+
+    def relative_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
+        """The gain relative to the peak, for a ray at these angles from the antenna's own axis.
+
+        On either cut this is the maker's figure, but a dish takes the higher of its two sides. Between the cuts a
+        dish goes by the angle from its axis, and any other antenna weights its cuts as F.1336 recommends 3.1.1 does.
+        """
+        azimuth, elevation = np.broadcast_arrays(floats(azimuth_deg), floats(elevation_deg))
+        if self.is_dish:
+            return self._round_the_axis(np.radians(azimuth), np.radians(elevation))
+        across = self.horizontal.at(azimuth)
+        if not self.vertical:
+            return across
+        floor_db = min(*self.horizontal.levels_db, *self.vertical.levels_db, -1e-9)
+        level = across + (1 - across / floor_db) * self.vertical.at(elevation)
+        behind = np.cos(np.radians(azimuth)) < 0
+        return np.where(behind, np.maximum(level, self.vertical.at(180 - elevation)), level)
+
+    def _round_the_axis(self, azimuth: FloatArray, elevation: FloatArray) -> FloatArray:
+        ahead, side, up = np.cos(elevation) * np.cos(azimuth), np.cos(elevation) * np.sin(azimuth), np.sin(elevation)
+        off_axis_deg = np.degrees(np.arctan2(np.hypot(side, up), ahead))
+        level = self.horizontal.either_side(off_axis_deg)
+        if not self.vertical:
+            return level
+        share = up**2 / np.maximum(up**2 + side**2, 1e-18)
+        return floats(level + share * (self.vertical.either_side(off_axis_deg) - level))
+
+    def to_json(self) -> dict[str, Any]:
+        members = {
+            "name": self.name,
+            "gain_dbi": float(self.gain_dbi),
+            "band_mhz": self.band_mhz and [float(edge) for edge in self.band_mhz],
+            "horizontal": self.horizontal.to_json(),
+            "vertical": self.vertical and self.vertical.to_json(),
+        }
+        return {name: value for name, value in members.items() if value is not None}
+
+    @classmethod
+    def from_json(cls, saved: Mapping[str, Any]) -> "AntennaPattern":
+        try:
+            horizontal = Cut.of(*zip(*saved["horizontal"], strict=True))
+            vertical = Cut.of(*zip(*saved["vertical"], strict=True)) if saved.get("vertical") else None
+            low_mhz, high_mhz = saved.get("band_mhz") or (0, 0)
+            band_mhz = (float(low_mhz), float(high_mhz)) if high_mhz else None
+            return cls(str(saved["name"]), float(saved["gain_dbi"]), horizontal, vertical, band_mhz)
+        except InputError:
+            raise
+        except (TypeError, ValueError, KeyError, AttributeError, OverflowError):
+            raise InputError("it needs a name, a gain_dbi and a horizontal list of angles and levels") from None
