@@ -5,6 +5,8 @@ import streamlit as st
 from dashboard.state.session import Session
 from geo.results.filters import CHOICES, Filter
 
+_PARTIES = ("stations", "countries")
+
 
 def read(session: Session) -> None:
     """Take up what the address says, when the tab opens."""
@@ -12,6 +14,7 @@ def read(session: Session) -> None:
     if given.get("study", session.name) != session.name:
         return
     chosen = {name: tuple(key for key in labels if key in given.get_all(name)) for name, labels in CHOICES.items()}
+    chosen |= {name: tuple(given.get_all(name)) for name in _PARTIES}
     session.filter = Filter(**chosen, text=given.get("text", ""))
     if ids := given.get_all("station"):
         if "finding" in given:
@@ -30,5 +33,5 @@ def parameters(session: Session) -> dict[str, list[str]]:
         "finding": [rule] * bool(rule),
         "station": list(ids),
         "text": [session.filter.text] * bool(session.filter.text),
-        **{name: list(getattr(session.filter, name)) for name in CHOICES},
+        **{name: list(getattr(session.filter, name)) for name in (*CHOICES, *_PARTIES)},
     }

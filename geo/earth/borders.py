@@ -84,7 +84,7 @@ def _parts() -> tuple[shapely.STRtree, IntArray]:
     return shapely.STRtree(parts), owner
 
 
-def _indices_at(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.uint8]:
+def indices_at(*, lat: ArrayLike, lon: ArrayLike) -> NDArray[np.uint8]:
     """The index of each point's country, or SEA. Edges count as inside: the poles and 180° lie on them."""
     lats, lons = np.broadcast_arrays(floats(lat), floats(lon))
     y, x = lats.ravel(), lons.ravel()
@@ -106,11 +106,11 @@ def _indices_at(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.uint8]:
 
 
 def on_land(*, lat: ArrayLike, lon: ArrayLike) -> BoolArray:
-    return np.asarray(_indices_at(lat, lon) != SEA)
+    return np.asarray(indices_at(lat=lat, lon=lon) != SEA)
 
 
 def country_at(*, lat: float, lon: float) -> Country | None:
-    index = int(_indices_at(lat, lon))
+    index = int(indices_at(lat=lat, lon=lon))
     return None if index == SEA else countries()[index]
 
 
@@ -126,7 +126,7 @@ def near(*, lat: ArrayLike, lon: ArrayLike, distance_km: ArrayLike) -> tuple[Int
     Returns the index of the point, the index in `countries()`, and the geodesic distance, which is 0 inside.
     """
     lats, lons, limits_km = (each.ravel() for each in np.broadcast_arrays(*map(floats, (lat, lon, distance_km))))
-    home = _indices_at(lats, lons)
+    home = indices_at(lat=lats, lon=lons)
     point, country, km = _outlines().within(lats, lons, limits_km, skipped=home)
     inside = np.flatnonzero((home != SEA) & (limits_km >= 0))
     point, country, km = np.r_[inside, point], np.r_[home[inside], country], np.r_[np.zeros(inside.size), km]

@@ -18,7 +18,9 @@ from geo.engine.encounters import Encounter, Flight
 from geo.formats.export import Export, Layer
 from geo.recommendations import RULES
 from geo.results import distances, tables
+from geo.results.extract import Extract
 from geo.results.filters import Shown
+from geo.results.whereabouts import located
 from geo.rules.base import Context, PairRule
 from geo.rules.space.moments import worst_moment
 from geo.study.stations import Stations
@@ -107,24 +109,25 @@ def layers_for(path: Path) -> tuple[str, ...]:
 def export(
     assessment: Assessment, layers: Collection[str] = LAYERS, around: str = "all", shown: Shown | None = None
 ) -> Export:
-    """The layers named; "findings" is the table for a spreadsheet. `shown` is what a filter left of the assessment."""
-    study, context = assessment.study, assessment.context
-    stations, rows = study.stations, contours.rows_around(study.stations, around)
-    if shown and shown.filter:
-        assessment, rows = shown.assessment, [row for row in rows if shown.stations[row]]
-        # Beside the baseline, the stations left out would seem to have been deleted.
-        part = stations.take(np.flatnonzero(shown.stations))
-        study = replace(study, stations=part, title=f"{study.title} (filtered)", baseline=None)
+    """Gather the layers named, for any writer. "findings" is the table for a spreadsheet.
+
+    With `shown`, they hold only what that filter passes: see `Extract`.
+    """
+    context, extract = assessment.context, Extract.of(shown) if shown else Extract.whole(assessment)
+    assessment = replace(extract.assessment, context=context)
+    stations = assessment.study.stations
+    rows = [row for row in contours.rows_around(stations, around) if extract.chosen[row]]
     outlines = contour_layer(stations, context, rows) if "contours" in layers else None
-    if outlines and shown and shown.filter.rules:
-        outlines = outlines[np.flatnonzero(np.isin(outlines.table.cells("rule"), shown.filter.rules))]
+    if outlines and extract.filter.rules:
+        outlines = outlines[np.flatnonzero(np.isin(outlines.table.cells("rule"), extract.filter.rules))]
     return Export(
         context.method,
-        study=study if "stations" in layers else None,
+        study=extract.study if "stations" in layers else None,
         contours=outlines,
         conflicts=conflict_layer(assessment) if "conflicts" in layers else None,
-        findings=tables.findings(assessment) if "findings" in layers else None,
-        title=study.title,
-        filtered=shown.sentence if shown else "",
+        findings=[located(table, stations) for table in tables.findings(assessment)] if "findings" in layers else None,
+        title=extract.study.title,
+        filtered=extract.sentence,
         progress=context.progress,
+        warnings=list(extract.warnings),
     )

@@ -1,20 +1,23 @@
-"""Narrow what is shown of an assessment, by masks over its columns. A filter never changes a verdict."""
+"""Choose which stations and findings of an assessment are shown. A filter never changes a verdict."""
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, Column, IntArray
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.base.text import count, number
 from geo.engine.assessment import CLEAR, Assessment
 from geo.engine.results import VIOLATION, RuleResult, StationTables
 from geo.engine.verdicts import Level
+from geo.errors import InputError
 from geo.recommendations import RULES
 from geo.rules.base import StationRule
 from geo.study.fields import KNOWN
 from geo.study.kinds import KINDS
+from geo.study.lookup import row_named
 from geo.study.model import STATES, Study
 from geo.study.stations import Stations
 
@@ -26,6 +29,7 @@ CHOICES = {
     "statuses": STATUSES,
     "decisions": DECISIONS,
 }
+_MOST_NAMED = 4
 _SEARCHED = ("name", "network", "site", "notes")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _last_searched: tuple[list[Column], list[str]] = ([], [])
@@ -33,7 +37,7 @@ _last_searched: tuple[list[Column], list[str]] = ([], [])
 
 @dataclass(frozen=True)
 class Filter:
-    """Each part that is given must hold; within a part, any choice will do. The empty filter is false."""
+    """What to show. A station must meet every part that is given, and any one choice within a part."""
 
     kinds: tuple[str, ...] = ()
     rules: tuple[str, ...] = ()
@@ -42,23 +46,64 @@ class Filter:
     decisions: tuple[str, ...] = ()
     text: str = ""
     """Words that must all stand in a station's name, notes or own columns, whatever their case and accents."""
+    stations: tuple[str, ...] = ()
+    """The stations' ids."""
+    countries: tuple[str, ...] = ()
+    """The three-letter codes of the countries that the stations stand in, or fly over."""
+
+    @classmethod
+    def for_party(cls, study: Study, stations: Iterable[str] = (), countries: Iterable[str] = ()) -> "Filter":
+        """Make a filter from names and codes as a user types them. Refuse one that no station passes."""
+        table = study.stations
+        ids = [table.ids[row_named(table, name)] for name in ([stations] if isinstance(stations, str) else stations)]
+        codes = [countries] if isinstance(countries, str) else list(countries)
+        if codes:
+            from geo.earth import nationality  # The borders need Shapely, which is slow to load.
+
+            codes = list(map(nationality.code_of, codes))
+        wanted = cls(stations=tuple(dict.fromkeys(ids)), countries=tuple(dict.fromkeys(codes)))
+        if codes and not wanted._named(table).any():
+            where = cls(countries=wanted.countries).describe(table)
+            raise InputError(f"{'None of the stations named' if ids else 'No station of the study'} is {where}.")
+        return wanted
 
     def __bool__(self) -> bool:
-        return bool(self.kinds or self.rules or self.statuses or self.decisions or self.text.strip())
+        return self.limits_findings or bool(self.kinds or self.text.strip() or self.stations or self.countries)
 
     @property
-    def words(self) -> str:
-        parts = [" or ".join(labels[key] for key in getattr(self, name)) for name, labels in CHOICES.items()]
+    def limits_findings(self) -> bool:
+        """Whether it can hide some findings of a station that it shows."""
+        return bool(self.rules or self.statuses or self.decisions)
+
+    def describe(self, stations: Stations) -> str:
+        """Put the filter into words."""
+        names = [stations.names[stations.row(key)] if key in stations else "a deleted station" for key in self.stations]
+        parts = [" or ".join(names) if len(names) <= _MOST_NAMED else count(len(names), "chosen station")]
+        if self.countries:
+            from geo.earth import nationality
+
+            parts.append("in " + " or ".join(nationality.names().get(code, code) for code in self.countries))
+        parts += [" or ".join(labels[key] for key in getattr(self, name)) for name, labels in CHOICES.items()]
         return "; ".join(filter(None, [*parts, f"“{self.text.strip()}”" if self.text.strip() else ""]))
 
-    def apply(self, whole: Assessment) -> "Shown":
-        """A finding passes if either of its stations has the kind and the text."""
-        stations = whole.study.stations
-        if not self:
-            return Shown(self, whole, whole, np.ones(len(stations), dtype=bool))
+    def _named(self, stations: Stations) -> BoolArray:
+        """Mark the stations that pass the parts of the filter that are about stations, and not about findings."""
         named = _holding(stations, self.text)
         if self.kinds:
             named &= _marked(len(stations), [stations.rows_of(kind) for kind in self.kinds])
+        if self.stations:
+            rows = [stations.row(key) for key in self.stations if key in stations]
+            named &= _marked(len(stations), [np.array(rows, dtype=np.intp)])
+        if self.countries:
+            named &= _in_countries(stations, self.countries)
+        return named
+
+    def apply(self, whole: Assessment) -> "Shown":
+        """Return what passes. A finding passes if either of its stations does."""
+        stations = whole.study.stations
+        if not self:
+            return Shown(self, whole, whole, np.ones(len(stations), dtype=bool))
+        named = self._named(stations)
         sieve = _Sieve(self, whole.study, named)
         sums = [(finding, sources) for finding, sources in whole.broken_sums if named[sources].any()]
         part = replace(
@@ -99,12 +144,13 @@ class Shown:
 
     @property
     def sentence(self) -> str:
-        """For a legend or an exported file; empty when nothing is filtered."""
+        """Say on the page what the filter shows. It is empty when nothing is filtered."""
         if not self.filter:
             return ""
         stations = f"{number(int(self.stations.sum()), 0)} of {count(len(self.stations), 'station')}"
         faults = count(self.whole.fault_count, "conflict or violation", "conflicts and violations")
-        return f"Filtered ({self.filter.words}): {stations}, {number(self.assessment.fault_count, 0)} of {faults}."
+        words = self.filter.describe(self.whole.study.stations)
+        return f"Filtered ({words}): {stations}, {number(self.assessment.fault_count, 0)} of {faults}."
 
 
 @dataclass(frozen=True)
@@ -166,6 +212,20 @@ def _marked(size: int, parts: list[IntArray]) -> BoolArray:
     for rows in parts:
         mask[rows] = True
     return mask
+
+
+def _in_countries(stations: Stations, codes: tuple[str, ...]) -> BoolArray:
+    """Mark the stations that stand in any of the countries, and the flights that pass over one."""
+    from geo.earth import nationality
+
+    def inside(lat: FloatArray, lon: FloatArray) -> BoolArray:
+        return np.array([code in codes for code in nationality.codes_at(lat=lat, lon=lon)], dtype=bool)
+
+    found = inside(stations.lat, stations.lon)
+    for row, track in stations.tracks().items():
+        found[row] = found[row] or inside(*track.locate(track.positions(25))).any()
+    found[stations.rows_of("satellite")] = False
+    return found
 
 
 def _folded(text: str) -> str:

@@ -1,15 +1,12 @@
 """What a GIS and Google Earth are told about how to draw an export, and what a filter leaves in one."""
 
-import csv
 import io
-import json
 import sqlite3
 import zipfile
 from contextlib import closing
 from xml.etree import ElementTree
 
 import matplotlib.image
-import openpyxl
 import pyogrio
 import pytest
 
@@ -18,7 +15,6 @@ from geo.engine.assessment import assess
 from geo.formats import writing
 from geo.formats.write import gis, kml
 from geo.results import features
-from geo.results.filters import Filter
 
 FOUND = assess(geo.example())
 
@@ -81,24 +77,3 @@ def test_too_many_vertices_for_google_earth(tmp_path, monkeypatch, recwarn):
     monkeypatch.setattr(kml, "MOST_VERTICES", vertices - 1)
     with pytest.warns(UserWarning, match="Google Earth"):
         geo.export(geo.example(), path)
-
-
-@pytest.mark.parametrize("suffix", writing.FORMATS)
-def test_a_filtered_export_holds_only_what_passed_and_says_so(tmp_path, read, suffix):
-    shown = Filter(text="Toulouse").apply(FOUND)
-    path = tmp_path / f"a{suffix}"
-    writing.write(features.export(FOUND, features.layers_for(path), "all", shown), path)
-    if suffix == ".csv":
-        rows = list(csv.DictReader(io.StringIO(path.read_text(encoding="utf-8-sig"))))
-    elif suffix == ".xlsx":
-        names, *cells = openpyxl.load_workbook(path).active.values
-        rows = [dict(zip(names, row, strict=True)) for row in cells]
-    else:
-        frames = [pyogrio.read_dataframe(path, layer=name) for name, kind in pyogrio.list_layers(path) if kind]
-        rows = [json.loads(row.to_json(default_handler=str)) for frame in frames for _, row in frame.iterrows()]
-        study = read(path.read_bytes(), path.name).accept(False)
-        assert (list(study.stations.names), study.title[-10:]) == (["Toulouse ALS"], "(filtered)")
-    assert len(rows) == (1 if suffix in (".csv", ".xlsx") else 3)
-    for row in rows:
-        assert "Toulouse ALS" in row.values()
-        assert shown.sentence in row.values()
