@@ -40,7 +40,8 @@ class PathInputs(TypedDict):
     azimuth_deg: ArrayLike
     length_km: ArrayLike
     frequency_mhz: ArrayLike
-    time_percent: ArrayLike
+    time_percent: ArrayLike | tuple[ArrayLike, ...]
+    """A tuple asks for several percentages over the same ground, and puts an axis for them in front of the losses."""
     near_height_m: ArrayLike
     far_height_m: ArrayLike
     near_gain_dbi: NotRequired[ArrayLike]
@@ -92,7 +93,7 @@ class _Paths:
     azimuth_deg: FloatArray
     length_km: FloatArray
     frequency_mhz: FloatArray
-    time_percent: FloatArray
+    time_percent: FloatArray  # [percentages, paths], if several were asked for.
     near_height_m: FloatArray
     far_height_m: FloatArray
     gains_dbi: FloatArray
@@ -103,10 +104,10 @@ class _Paths:
         return [getattr(self, each.name) for each in fields(self)]
 
     def key(self) -> tuple[bytes, ...]:
-        return tuple(each.tobytes() for each in self.values())
+        return tuple(bytes(each.shape[:-1]) + each.tobytes() for each in self.values())
 
     def take(self, rows: IntArray) -> "_Paths":
-        return _Paths(*(each if each.size == 1 else each[rows] for each in self.values()))
+        return _Paths(*(each if each.shape[-1] == 1 else each[..., rows] for each in self.values()))
 
     def ground(self, terrain: Heights | None, steps: int, count: int) -> Ground:
         azimuth_deg = np.broadcast_to(self.azimuth_deg, count)
@@ -119,7 +120,7 @@ class _Paths:
         return self.near_height_m[:, None], self.far_height_m[:, None], median_radius_km(self.delta_n)[:, None]
 
     def link(self) -> Link:
-        return Link(self.frequency_mhz[:, None] / 1000, self.time_percent[:, None], self.gains_dbi[:, None])
+        return Link(self.frequency_mhz[:, None] / 1000, self.time_percent[..., None], self.gains_dbi[:, None])
 
     def climate(self, ground: Ground, each: bool = False) -> Climate:
         ends = np.arange(ground.lat.shape[-1])[slice(None) if each else slice(-1, None)]
@@ -134,13 +135,15 @@ def _paths(path: PathInputs) -> tuple[tuple[int, ...], _Paths]:
     if unknown := path.keys() - PathInputs.__annotations__.keys():
         raise TypeError(f"Unknown keywords: {sorted(unknown)}")
     delta_n, n0 = path.get("delta_n"), path.get("n0")
+    asked = path["time_percent"]
+    percents = np.broadcast_arrays(*map(floats, asked if isinstance(asked, tuple) else (asked,)))
     given = _Paths(
         floats(path["lat"]),
         floats(path["lon"]),
         floats(path["azimuth_deg"]),
         np.maximum(floats(path["length_km"]), _SHORTEST_KM),
         floats(path["frequency_mhz"]),
-        floats(path["time_percent"]),
+        np.stack(percents),
         np.maximum(floats(path["near_height_m"]), LOWEST_ANTENNA_M),
         np.maximum(floats(path["far_height_m"]), LOWEST_ANTENNA_M),
         floats(path.get("near_gain_dbi", 0)) + floats(path.get("far_gain_dbi", 0)),
@@ -158,9 +161,17 @@ def _paths(path: PathInputs) -> tuple[tuple[int, ...], _Paths]:
     for each in fields(given)[:-1]:
         if not np.isfinite(getattr(given, each.name)).all():
             raise InputError(f"P.452 needs a number for {each.name}.")
+    given = replace(given, time_percent=percents[0])
     shape = np.broadcast_shapes(*(each.shape for each in given.values()))
-    flat = (np.broadcast_to(each, shape).ravel() for each in given.values())
-    return shape, _Paths(*(each[:1] if (each == each[:1]).all() or np.isnan(each).all() else each for each in flat))
+
+    def flat(values: FloatArray) -> FloatArray:
+        each = np.broadcast_to(values, shape).ravel()
+        return each[:1] if (each == each[:1]).all() or np.isnan(each).all() else each
+
+    paths = _Paths(*map(flat, given.values()))
+    if isinstance(asked, tuple):
+        paths = replace(paths, time_percent=np.stack(np.broadcast_arrays(*map(flat, percents))))
+    return shape, paths
 
 
 def _batches(steps: IntArray, progress: Progress | None) -> Iterator[tuple[int, IntArray]]:
@@ -197,16 +208,17 @@ def losses(terrain: Heights | None, *, progress: Progress | None = None, **path:
     size = int(np.prod(shape))
 
     def solve() -> tuple[FloatArray, ...]:
-        loss_db, missing_km, sea_km, near_deg, far_deg = np.empty((5, size))
+        loss_db = np.empty((*paths.time_percent.shape[:-1], size))
+        missing_km, sea_km, near_deg, far_deg = np.empty((4, size))
         for steps, rows in _batches(np.broadcast_to(earth.steps(terrain, paths.length_km), size), progress):
             found = _trace(terrain, paths.take(rows), steps, rows.size)
-            loss_db[rows], missing_km[rows] = found.prediction.total_db[:, 0], found.ground.missing_km
+            loss_db[..., rows], missing_km[rows] = found.prediction.total_db[..., 0], found.ground.missing_km
             sea_km[rows] = (found.climate.sea_share * found.shape.length_km)[:, 0]
             near_deg[rows], far_deg[rows] = (each[:, 0] for each in found.shape.horizons_deg())
         return loss_db, missing_km, sea_km, near_deg, far_deg
 
     solved = solve() if terrain is None else OVER_TERRAIN.get(("losses", terrain, size, paths.key()), solve)
-    return Losses(*(each.reshape(shape) for each in solved))
+    return Losses(*(each.reshape((*each.shape[:-1], *shape)) for each in solved))
 
 
 def _along(terrain: Heights | None, paths: _Paths, ground: Ground) -> tuple[FloatArray, ...]:
@@ -235,11 +247,12 @@ def radials(terrain: Heights | None, *, progress: Progress | None = None, **path
     steps = int(earth.steps(terrain, floats(length_km)))
 
     def solve() -> tuple[np.ndarray, ...]:
-        (loss_db, near_deg, far_deg), missing = np.empty((3, size, steps + 1)), np.empty((size, steps + 1), dtype=bool)
+        loss_db = np.empty((*paths.time_percent.shape[:-1], size, steps + 1))
+        (near_deg, far_deg), missing = np.empty((2, size, steps + 1)), np.empty((size, steps + 1), dtype=bool)
         for _, rows in _batches(np.full(size, steps), progress):
             some = paths.take(rows)
             ground = some.ground(terrain, steps, rows.size)
-            loss_db[rows], near_deg[rows], far_deg[rows] = _along(terrain, some, ground)
+            loss_db[..., rows, :], near_deg[rows], far_deg[rows] = _along(terrain, some, ground)
             missing[rows] = ground.missing
         return loss_db, missing, near_deg, far_deg
 

@@ -5,6 +5,9 @@ from numpy.typing import ArrayLike
 
 from geo.base.arrays import FloatArray, floats
 
+USUAL_MHZ = 10_000.0
+"""Stands in where no frequency is given. The envelopes of fixed links are the same from 1 to 70 GHz."""
+
 
 def _off_axis(angle_deg: ArrayLike) -> FloatArray:
     angle = np.abs(floats(angle_deg))
@@ -36,27 +39,86 @@ def main_beam_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike) -> FloatArra
     return peak - 0.0025 * np.exp((peak - 7.7) / 20 * np.log(100)) * floats(off_axis_deg) ** 2
 
 
-def f699_gain_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike) -> FloatArray:
-    """A fixed link's antenna, with D/λ estimated from its gain (F.699, 1 to 70 GHz).
+def sa509_dish_gain_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike, _mhz: ArrayLike = USUAL_MHZ) -> FloatArray:
+    """SA.509's envelope, carried on inside 1° up to the peak gain. A small dish's main lobe is wider than that."""
+    phi, peak = _off_axis(off_axis_deg), floats(max_gain_dbi)
+    side_lobes = sa509_gain_dbi(phi) - 25 * _lg(np.minimum(phi, 1))
+    return np.minimum(np.maximum(main_beam_dbi(phi, peak), side_lobes), peak)
+
+
+def _fall_db(phi: FloatArray, lg_size: FloatArray, frequency_mhz: ArrayLike) -> FloatArray:
+    """25 lg φ, held from where the back lobe starts: 48°, or 120° above 70 GHz, or 144.5 (D/λ)^-0.2 below 1 GHz."""
+    mhz = floats(frequency_mhz)
+    return np.minimum(25 * _lg(phi), np.where(mhz < 1000, 54 - 5 * lg_size, np.where(mhz > 70_000, 52, 42)))
+
+
+def f699_gain_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike, frequency_mhz: ArrayLike = USUAL_MHZ) -> FloatArray:
+    """A fixed link's peak side lobes, with D/λ estimated from its gain (F.699-8 recommends 2.1 to 2.3, 0.1-86 GHz).
 
     Written as the greater of the main beam and the side lobes. That is the Recommendation's piecewise form for a dish,
     and stays continuous for a small antenna, whose breakpoints fall out of order.
     """
     phi, peak = _off_axis(off_axis_deg), floats(max_gain_dbi)
     lg_size = (peak - 7.7) / 20  # lg(D/λ)
-    first_lobe = np.maximum(2 + 15 * lg_size, -10)
-    at_one_degree = 52 - 10 * np.minimum(lg_size, 2)
-    side_lobes = np.minimum(at_one_degree - np.minimum(25 * _lg(phi), 42), first_lobe)
+    first_lobe, held = np.maximum(2 + 15 * lg_size, -10), np.minimum(lg_size, 2)
+    side_lobes = np.minimum(52 - 10 * held - _fall_db(phi, held, frequency_mhz), first_lobe)
     return np.minimum(np.maximum(main_beam_dbi(phi, peak), side_lobes), peak)
 
 
-def f1245_gain_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike) -> FloatArray:
-    """A fixed link's average pattern, for interference from many or moving sources (F.1245, 1 to 70 GHz)."""
+def f1245_gain_dbi(
+    off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike, frequency_mhz: ArrayLike = USUAL_MHZ
+) -> FloatArray:
+    """A fixed link's average pattern, for interference from many or moving sources (F.1245-3, 1 to 86 GHz)."""
     phi, peak = _off_axis(off_axis_deg), floats(max_gain_dbi)
     lg_size = (peak - 7.7) / 20  # lg(D/λ)
     main_beam, first_lobe = main_beam_dbi(phi, peak), 2 + 15 * lg_size
-    side_lobes = 39 - 5 * np.minimum(lg_size, 2) - np.where(phi < 48, 25 * _lg(phi), 42)
+    back_deg, back_db = (np.where(floats(frequency_mhz) > 70_000, *either) for either in ((120, 48), (52, 42)))
+    side_lobes = 39 - 5 * np.minimum(lg_size, 2) - np.where(phi < back_deg, 25 * _lg(phi), back_db)
     return np.where(main_beam > first_lobe, main_beam, np.minimum(side_lobes, first_lobe))
+
+
+def s465_gain_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike, _mhz: ArrayLike = USUAL_MHZ) -> FloatArray:
+    """An earth station's dish (S.465-6 recommends 2), with D/λ estimated from its gain.
+
+    S.465 says nothing inside its least angle. There, and wherever its main lobe is the higher, F.699 is taken.
+    """
+    phi, peak = _off_axis(off_axis_deg), floats(max_gain_dbi)
+    size = 10 ** ((peak - 7.7) / 20)  # D/λ
+    least_deg = np.where(size >= 50, np.maximum(1, 100 / size), np.maximum(2, 114 * size**-1.09))
+    side_lobes = np.where(phi < 48, 32 - 25 * _lg(phi), -10)
+    inner = np.maximum(f699_gain_dbi(phi, peak), 32 - 25 * np.log10(least_deg))
+    return np.minimum(np.where(phi < least_deg, inner, np.maximum(side_lobes, main_beam_dbi(phi, peak))), peak)
+
+
+def f1336_sector_gain_dbi(
+    azimuth_deg: ArrayLike, elevation_deg: ArrayLike, max_gain_dbi: ArrayLike, beamwidth_deg: ArrayLike
+) -> FloatArray:
+    """A sector antenna's peak side lobes, of the improved sort (F.1336-5 recommends 3.1.1, 0.4 to 6 GHz).
+
+    The angles are from the beam's axis, after any tilt. `beamwidth_deg` is the half-power width in azimuth.
+    """
+    kp, kh, kv = 0.7, 0.7, 0.3
+    peak, width_deg = floats(max_gain_dbi), floats(beamwidth_deg)
+    height_deg = np.minimum(31_000 * 10 ** (-peak / 10) / width_deg, 180)
+    floor_db = -12 + 10 * np.log10(1 + 8 * kp) - 15 * np.log10(180 / height_deg)
+
+    def across_db(x: FloatArray) -> FloatArray:
+        return np.maximum(np.where(x <= 0.5, -12 * x**2, -12 * x ** (2 - kh) - 3 * (1 - 0.5**-kh)), floor_db)
+
+    y = np.maximum(np.abs(floats(elevation_deg)) / height_deg, 1e-9)
+    near_db, at_4_db = (-12 + 10 * np.log10(each**-1.5 + kv) for each in (y, 4.0))
+    far_db = at_4_db + (floor_db - at_4_db) * np.log10(y / 4) / np.maximum(np.log10(22.5 / height_deg), 1e-9)
+    upright_db = np.select([y < np.sqrt(1 - 0.36 * kv), y < 4], [-12 * y**2, near_db], far_db)
+    level_db = across_db(_off_axis(azimuth_deg) / width_deg)
+    return peak + level_db + (1 - level_db / across_db(180 / width_deg)) * upright_db
+
+
+def f1336_omni_gain_dbi(elevation_deg: ArrayLike, max_gain_dbi: ArrayLike, frequency_mhz: ArrayLike) -> FloatArray:
+    """An omnidirectional antenna's peak side lobes, by elevation after any tilt (F.1336-5 recommends 2.1)."""
+    peak, k = floats(max_gain_dbi), np.where(floats(frequency_mhz) < 3000, 0.7, 0.0)
+    y = np.abs(floats(elevation_deg)) / (107.6 * 10 ** (-peak / 10))
+    side_lobes_db = -12 + 10 * np.log10(np.maximum(y, 1) ** -1.5 + k)
+    return peak + np.maximum(-12 * y**2, side_lobes_db)
 
 
 def sbr_elevation_dbi(angle_deg: ArrayLike) -> FloatArray:

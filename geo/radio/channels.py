@@ -1,0 +1,113 @@
+"""Channels, and how much of a transmitter's spectrum falls into a receiver's.
+
+The spectrum is flat across its channel. Outside it, it is down by the stated rejection; failing that it follows the
+envelope of its pulse, or else SM.1541's mask for digital links (reconstructed).
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray, floats
+from geo.radio.entries import Entries, Values
+from geo.radio.link import db, linear
+
+SPURIOUS_FROM_WIDTHS = 2.5
+"""From the channel's centre: where the out-of-band domain ends (RR Appendix 3)."""
+SPURIOUS_DBW_MHZ = -43.0
+MOST_REJECTION_DB = 60.0
+"""The most that RR Appendix 3 asks of a radar. A pulse's envelope is followed until it is this far down."""
+
+_MASK = ((0.0, 0.0), (0.55, 0.0), (1.2, 25.0), (1.8, 40.0), (SPURIOUS_FROM_WIDTHS, 40.0))
+"""Widths from the centre, and dB down."""
+_DIGITS = 9  # Channels that touch must not overlap by a rounding error.
+
+
+@dataclass(frozen=True, eq=False)
+class Channel(Entries):
+    centre_mhz: Values
+    """NaN where it is unknown: the channel is then taken to be on the other station's."""
+    width_mhz: Values
+    tuning_mhz: Values = 0.0
+    """The width of a range about the centre, anywhere in which the channel may lie."""
+    rejection_db: Values = np.nan
+    """A transmitter's stated rejection, which is taken as flat outside its channel."""
+    pulse_us: Values = np.nan
+    selectivity_db: Values = np.inf
+    """The most by which a receiver turns down a neighbour that states no rejection."""
+
+    @property
+    def span_mhz(self) -> FloatArray:
+        """The width of all that the channel may cover, wherever it is tuned."""
+        return floats(np.fmax(np.fmax(self.width_mhz, self.tuning_mhz), 0))
+
+    def edges_mhz(self) -> tuple[FloatArray, FloatArray]:
+        return self.centre_mhz - self.span_mhz / 2, self.centre_mhz + self.span_mhz / 2
+
+    @property
+    def skirt_mhz(self) -> FloatArray:
+        """How far beyond either edge a transmitter's out-of-band emission is followed."""
+        width_mhz = np.fmax(self.width_mhz, 0)
+        pulsed_mhz = 10 ** (MOST_REJECTION_DB / 20) / (np.pi * floats(self.pulse_us)) - width_mhz / 2
+        return floats(np.fmax((SPURIOUS_FROM_WIDTHS - 0.5) * width_mhz, pulsed_mhz))
+
+
+def gap_mhz(sent: Channel, heard: Channel) -> FloatArray:
+    """Return the room between two channels: negative where they may overlap, and NaN where either is unknown."""
+    return (np.abs(floats(sent.centre_mhz) - heard.centre_mhz) - (sent.span_mhz + heard.span_mhz) / 2).round(_DIGITS)
+
+
+def neighbours(sent: Channel, heard: Channel) -> BoolArray:
+    """Return where the receiver's channel overlaps the transmitter's or its skirts, or may do so."""
+    return ~(gap_mhz(sent, heard) >= np.maximum(sent.skirt_mhz.round(_DIGITS), 10.0**-_DIGITS))
+
+
+def filled_mhz(sent: Channel, heard: Channel, bandwidth_mhz: Values) -> FloatArray:
+    """Return how much of a reference bandwidth the signal fills: all of it, unless it is narrower and on tune."""
+    return np.where(gap_mhz(sent, heard) >= 0, bandwidth_mhz, np.fmin(bandwidth_mhz, sent.width_mhz))
+
+
+def _under_mask(widths: FloatArray) -> FloatArray:
+    """Integrate the mask from the centre out to an offset of either sign, all in channel widths."""
+    reach, total = np.abs(widths), np.zeros(widths.shape)
+    for (start, start_db), (end, end_db) in pairwise(_MASK):
+        run, decay = np.clip(reach - start, 0, end - start), np.log(10) / 10 * (end_db - start_db) / (end - start)
+        total += 10 ** (-start_db / 10) * (-np.expm1(-decay * run) / decay if decay else run)
+    return np.copysign(total, widths)
+
+
+def _under_pulse_mhz(offset_mhz: FloatArray, width_mhz: FloatArray, pulse_us: Values) -> FloatArray:
+    """As `_under_mask`, for the envelope of a rectangular pulse's spectrum, 1/(π τ f)², outside the channel."""
+    corner_mhz = 1 / (np.pi * floats(pulse_us))
+    reach_mhz, flat_mhz = np.abs(offset_mhz), np.maximum(corner_mhz, width_mhz / 2)
+    skirt_mhz = corner_mhz**2 * (1 / flat_mhz - 1 / np.maximum(reach_mhz, flat_mhz))
+    return np.copysign(np.minimum(reach_mhz, flat_mhz) + skirt_mhz, offset_mhz)
+
+
+def rejection_db(sent: Channel, heard: Channel, bandwidth_mhz: Values) -> FloatArray:
+    """Return how far the signal is down in the worst reference bandwidth of the receiver's channel.
+
+    It is relative to the in-channel density over `filled_mhz`: 0 on tune or where a channel is unknown, and infinite
+    beyond the mask.
+    """
+    width_mhz = floats(sent.width_mhz)
+    play_mhz = (sent.span_mhz - width_mhz + np.maximum(heard.span_mhz - bandwidth_mhz, 0)) / 2
+    offset_mhz = np.maximum(np.abs(floats(sent.centre_mhz) - heard.centre_mhz) - play_mhz, 0)
+    low_mhz, high_mhz = offset_mhz - bandwidth_mhz / 2, offset_mhz + bandwidth_mhz / 2
+    filled = filled_mhz(sent, heard, bandwidth_mhz)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        passed_mhz = width_mhz * (_under_mask(high_mhz / width_mhz) - _under_mask(low_mhz / width_mhz))
+        if (pulsed := ~np.isnan(sent.pulse_us)).any():
+            ends = [_under_pulse_mhz(end_mhz, width_mhz, sent.pulse_us) for end_mhz in (low_mhz, high_mhz)]
+            passed_mhz = np.where(pulsed, ends[1] - ends[0], passed_mhz)
+        leaked_mhz = neighbours(sent, heard) * np.fmin(bandwidth_mhz, width_mhz) * linear(-floats(heard.selectivity_db))
+        passed_mhz = np.maximum(passed_mhz, leaked_mhz)
+        if (stated := ~np.isnan(sent.rejection_db)).any():
+            inside_mhz = np.minimum(high_mhz, width_mhz / 2) - np.maximum(low_mhz, -width_mhz / 2)
+            inside_mhz = np.maximum(inside_mhz.round(_DIGITS), 0)
+            flat_mhz = inside_mhz + (bandwidth_mhz - inside_mhz) * linear(-floats(sent.rejection_db))
+            passed_mhz = np.where(stated, flat_mhz, passed_mhz)
+        # The skirts of a narrow signal do not add to its whole power, unless a flat rejection is stated for them.
+        passed_mhz = np.where(stated, passed_mhz, np.minimum(passed_mhz, width_mhz))
+        return np.fmax(db(filled / passed_mhz).round(_DIGITS), 0)

@@ -1,0 +1,217 @@
+"""The path models behind one interface: the loss of many paths, for several percentages of time at once.
+
+A model never raises for a path outside its range. It says so in `covers`, and gives that path a loss of NaN.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import BoolArray, FloatArray, Progress, floats
+from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
+from geo.earth.terrain import Heights
+from geo.radio import link, p452, p1546, paths
+from geo.radio.entries import Entries, Values
+from geo.radio.p452 import least
+
+FURTHEST_KM = 2400.0
+"""No model's reach is sought beyond this: two aircraft at 20 km lose sight of each other at half of it."""
+_STEPS = 256
+_SEARCHED_KM = np.geomspace(1e-3, FURTHEST_KM, 600)[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Path(Entries):
+    """Paths from a near end, at `lat` and `lon`, along a bearing. Heights are above the ground."""
+
+    lat: FloatArray
+    lon: FloatArray
+    azimuth_deg: FloatArray
+    distance_km: Values
+    frequency_mhz: Values
+    near_height_m: Values
+    far_height_m: Values
+    back_azimuth_deg: Values = np.nan
+    """From the far end toward the near one. NaN where the far end has no place yet, as on a contour."""
+
+    def __len__(self) -> int:
+        return len(self.azimuth_deg)
+
+
+@dataclass(frozen=True, eq=False)
+class Ray(Entries):
+    """The direction in which a path leaves an antenna: to the other one if that is in sight, else to the horizon."""
+
+    azimuth_deg: Values
+    elevation_deg: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Loss(Entries):
+    db: FloatArray
+    """The basic transmission loss that is not exceeded: [percentages, pairs], or [percentages, steps, pairs]."""
+    near: Ray
+    far: Ray
+    distance_km: Values
+    """Along bearings, it is [steps, pairs]."""
+    missing: BoolArray | bool = False
+    """Where the loss rests on land that the elevation files do not cover."""
+
+    def reversed(self) -> "Loss":
+        """Return the same paths as seen from their far ends."""
+        return replace(self, near=self.far, far=self.near)
+
+
+def elevation_deg(rise_m: ArrayLike, distance_km: ArrayLike) -> FloatArray:
+    """Return the elevation of something that much higher than the antenna, over a 4/3 Earth."""
+    km = floats(distance_km)
+    return np.degrees(np.arctan2(floats(rise_m) / 1000 - km**2 / (2 * EFFECTIVE_EARTH_RADIUS_KM), km))
+
+
+def leaving_deg(own_m: Values, other_m: Values, distance_km: Values) -> FloatArray:
+    """Return the elevation at which a path leaves an antenna over a smooth 4/3 Earth."""
+    own_km = link.radio_horizon_km(own_m)
+    hidden = distance_km > own_km + link.radio_horizon_km(other_m)
+    return np.where(hidden, elevation_deg(-floats(own_m), own_km), elevation_deg(floats(other_m) - own_m, distance_km))
+
+
+def slant_km(path: Path) -> FloatArray:
+    return np.hypot(path.distance_km, (floats(path.near_height_m) - path.far_height_m) / 1000)
+
+
+def _within(values: Values, limits: tuple[float, float]) -> BoolArray:
+    return (floats(values) >= limits[0]) & (floats(values) <= limits[1])
+
+
+class Model:
+    """A model of smooth ground needs only `name` and `loss_db`, and the ranges that are narrower than these."""
+
+    name: ClassVar[str]
+    frequency_range_mhz: ClassVar[tuple[float, float]] = (1e-3, np.inf)
+    time_range_percent: ClassVar[tuple[float, float]] = (0.0, 100.0)
+    longest_km: ClassVar[float] = np.inf
+
+    def loss_db(self, path: Path, percent: Values) -> FloatArray:
+        raise NotImplementedError
+
+    def covers(self, path: Path, percents: Sequence[Values]) -> BoolArray:
+        """Return which paths lie inside the model's range, at every one of the percentages."""
+        inside = _within(path.frequency_mhz, self.frequency_range_mhz) & _within(path.distance_km, (0, self.longest_km))
+        for percent in percents:
+            inside = inside & _within(percent, self.time_range_percent)
+        return inside & np.isfinite(floats(path.near_height_m) + path.far_height_m) & np.ones(len(path), dtype=bool)
+
+    def loss(self, path: Path, percents: Sequence[Values]) -> Loss:
+        """Return the loss of each path from end to end."""
+        return self._smooth(path, percents, self.covers(path, percents))
+
+    def along(self, path: Path, percents: Sequence[Values], length_km: float) -> Loss:
+        """Return the loss to a far antenna at each of many even steps along each bearing, from 0 to `length_km`."""
+        covered = self.covers(replace(path, distance_km=length_km), percents)
+        steps_km = np.broadcast_to(np.linspace(0, length_km, _STEPS + 1)[:, None], (_STEPS + 1, len(path)))
+        return self._smooth(replace(path, distance_km=steps_km), percents, covered)
+
+    def reach_km(self, loss_db: Values, path: Path, percent: Values) -> FloatArray:
+        """Return a distance beyond which the loss is above `loss_db` on any bearing, for these antennas."""
+        short = self.loss_db(replace(path, distance_km=_SEARCHED_KM), percent) + np.zeros(len(path)) <= loss_db
+        beyond = len(_SEARCHED_KM) - short[::-1].argmax(axis=0)
+        return np.where(short.any(axis=0), np.append(_SEARCHED_KM, np.inf)[beyond], 0.0)
+
+    def _smooth(self, path: Path, percents: Sequence[Values], covered: BoolArray) -> Loss:
+        near_m, far_m, km = path.near_height_m, path.far_height_m, path.distance_km + np.zeros(len(path))
+        loss_db = np.full((len(percents), *km.shape), np.nan)
+        inside = replace(path, distance_km=km).take(covered)
+        for row, percent in zip(loss_db, percents if covered.any() else (), strict=False):
+            row[..., covered] = self.loss_db(inside, np.broadcast_to(percent, len(path))[covered])
+        near = Ray(path.azimuth_deg, leaving_deg(near_m, far_m, km))
+        return Loss(loss_db, near, Ray(path.back_azimuth_deg, leaving_deg(far_m, near_m, km)), km)
+
+
+@dataclass(frozen=True)
+class FreeSpace(Model):
+    """Free space along the straight line between the antennas, whatever lies between them (P.525)."""
+
+    name = "Free space (ITU-R P.525)"
+
+    def loss_db(self, path: Path, percent: Values) -> FloatArray:
+        return link.free_space_loss_db(slant_km(path), path.frequency_mhz)
+
+    def reach_km(self, loss_db: Values, path: Path, percent: Values) -> FloatArray:
+        return link.free_space_distance_km(loss_db, path.frequency_mhz) + np.zeros(len(path))
+
+
+@dataclass(frozen=True)
+class P1546(Model):
+    """P.1546 for land and 10 % of time. They are also read for the higher antenna, and the lesser loss holds."""
+
+    name = "ITU-R P.1546, land, 10 % of time"
+    frequency_range_mhz = (600.0, 2000.0)
+    time_range_percent = (10.0, 50.0)  # The loss for 10 % is less than that for any longer time.
+
+    def loss_db(self, path: Path, percent: Values) -> FloatArray:
+        near_m, far_m, frequency_mhz = path.near_height_m, path.far_height_m, path.frequency_mhz
+        per_kw = p1546.field_dbuv_m(frequency_mhz, far_m, path.distance_km, near_m)
+        turned = p1546.field_dbuv_m(frequency_mhz, near_m, path.distance_km, far_m)
+        per_kw = np.where(floats(near_m) > far_m, np.maximum(per_kw, turned), per_kw)
+        return 139.3 + 20 * np.log10(frequency_mhz) - per_kw  # Annex 5 eq. 40
+
+
+@dataclass(frozen=True)
+class P452(Model):
+    """P.452 in clear air, with the shipped coast: over elevation files, or on smooth ground without them."""
+
+    terrain: Heights | None = None
+    delta_n: float | None = None
+    n0: float | None = None
+    progress: Progress | None = field(default=None, compare=False)
+
+    name = p452.MODEL
+    frequency_range_mhz = p452.FREQUENCY_RANGE_MHZ
+    time_range_percent = p452.TIME_RANGE_PERCENT
+    longest_km = p452.LONGEST_KM
+
+    def _inputs(self, path: Path, percents: Sequence[Values], covered: BoolArray) -> dict[str, Any]:
+        inside = path.take(covered)
+        return {
+            "lat": inside.lat, "lon": inside.lon, "azimuth_deg": inside.azimuth_deg,
+            "frequency_mhz": inside.frequency_mhz, "near_height_m": inside.near_height_m,
+            "far_height_m": inside.far_height_m, "delta_n": self.delta_n, "n0": self.n0, "progress": self.progress,
+            "time_percent": tuple(np.broadcast_to(percent, len(path))[covered] for percent in percents),
+        }  # fmt: skip
+
+    def _spread(self, path: Path, covered: BoolArray, km: FloatArray, *found: np.ndarray) -> Loss:
+        def whole(values: np.ndarray, rest: float = np.nan) -> np.ndarray:
+            result = np.full((*values.shape[:-1], len(path)), rest, dtype=values.dtype)
+            result[..., covered] = values
+            return result
+
+        loss_db, near_deg, far_deg, missing = found
+        rays = Ray(path.azimuth_deg, whole(near_deg)), Ray(path.back_azimuth_deg, whole(far_deg))
+        return Loss(whole(loss_db), *rays, km, self.terrain is not None and whole(missing, False))
+
+    def loss(self, path: Path, percents: Sequence[Values]) -> Loss:
+        if not (covered := self.covers(path, percents)).any():
+            return super().loss(path, percents)
+        km = path.distance_km + np.zeros(len(path))
+        found = paths.losses(self.terrain, length_km=km[covered], **self._inputs(path, percents, covered))
+        angles_deg = found.near_horizon_deg, found.far_horizon_deg
+        return self._spread(path, covered, km, found.loss_db, *angles_deg, found.missing_km > 0)
+
+    def along(self, path: Path, percents: Sequence[Values], length_km: float) -> Loss:
+        if not (covered := self.covers(replace(path, distance_km=length_km), percents)).any():
+            return super().along(path, percents, length_km)
+        found = paths.radials(self.terrain, length_km=length_km, **self._inputs(path, percents, covered))
+        km = np.broadcast_to(found.distance_km[:, None], (len(found.distance_km), len(path)))
+        by_step = found.loss_db, found.near_horizon_deg, found.far_horizon_deg, np.maximum.accumulate(found.missing, -1)
+        return self._spread(path, covered, km, *(each.swapaxes(-1, -2) for each in by_step))
+
+    def reach_km(self, loss_db: Values, path: Path, percent: Values) -> FloatArray:
+        if self.terrain is not None:  # A hill can put any two stations in sight of each other.
+            return FreeSpace().reach_km(loss_db + least.below_free_space_db(percent), path, percent)
+        given = np.broadcast_arrays(
+            loss_db, path.frequency_mhz, percent, path.near_height_m, path.far_height_m, path.lat
+        )
+        return least.reach_km(*map(floats, given[:-1]), delta_n=self.delta_n, n0=self.n0)
