@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from geo.base.text import number
+from geo.display import glossary
 from geo.radio import paths
 from geo.recommendations import RECOMMENDATIONS
 from geo.review import p452_cases
@@ -65,6 +66,16 @@ def fields_page() -> str:
     )
 
 
+def glossary_page() -> str:
+    sections = (
+        f"## {title}\n\n" + _table(("Term", "Meaning"), ((entry.term, entry.meaning) for entry in entries))
+        for title, entries in glossary.SECTIONS.items()
+    )
+    return _page(
+        "Glossary", "Look up a term that you meet on the page or in a report. **Help** has the same list.", *sections
+    )
+
+
 def verification_page() -> str:
     rows = verification()
     totals = Counter(row["status"] for row in rows)
@@ -101,7 +112,11 @@ def with_valid_ranges(recommendation: Recommendation, name: str) -> str:
     return "\n\n".join([written + _RANGES, _GENERATED, *([table] if rules else []), general]) + "\n"
 
 
-PAGES: dict[str, Callable[[], str]] = {"fields.md": fields_page, "verification.md": verification_page}
+PAGES: dict[str, Callable[[], str]] = {
+    "fields.md": fields_page,
+    "glossary.md": glossary_page,
+    "verification.md": verification_page,
+}
 for _item in RECOMMENDATIONS:
     _name = f"recommendations/{word_key(_item.name)}.md"
     PAGES[_name] = partial(with_valid_ranges, _item, _name)
