@@ -17,7 +17,7 @@ from geo.earth.terrain import Terrain
 from geo.engine import assessment, coverage, explain
 from geo.engine.contours import rows_around
 from geo.errors import InputError
-from geo.formats import layouts, reading, writing
+from geo.formats import layouts, pattern_files, reading, writing
 from geo.radio.path_loss import path_loss_db as path_loss_db
 from geo.recommendations import mask_named
 from geo.results import features, tables
@@ -83,6 +83,18 @@ def read(
     result = reading.read_file(Path(path), options)
     study = result.accept(skip_invalid)
     for message in (*result.warnings, *map(str, result.rejected)):
+        warnings.warn(message, stacklevel=2)
+    return study
+
+
+def attach_pattern(study: Study, path: PathName, station: str = "", *, pattern_axis: str | None = None) -> Study:
+    """Give stations a maker's antenna pattern, from a Planet (.msi) or NSMA (.adf) file.
+
+    `station` is an id, or a name in which * stands for any text. `pattern_axis`, "peak" or "file", is needed only for
+    a pattern whose peak is far from its axis.
+    """
+    study, messages = pattern_files.attach(study, Path(path), station, pattern_axis)
+    for message in messages:
         warnings.warn(message, stacklevel=2)
     return study
 

@@ -42,6 +42,23 @@ Horizons = Annotated[
         rich_help_panel=_PANEL,
     ),
 ]
+Patterns = Annotated[
+    list[str] | None,
+    Option(
+        "--pattern",
+        metavar="[STATION=]FILE",
+        help="A maker's antenna pattern: Planet .msi or NSMA .adf. STATION is an id or a name, which may hold *.",
+        rich_help_panel=_PANEL,
+    ),
+]
+PatternAxis = Annotated[
+    str | None,
+    Option(
+        metavar="peak|file",
+        help="For a pattern whose peak is far from its axis: turn the peak onto the axis, or keep the file's angles.",
+        rich_help_panel=_PANEL,
+    ),
+]
 
 
 def _assignments(flag: str, items: list[str] | None) -> dict[str, str]:
@@ -131,6 +148,19 @@ def load(paths: list[Path], options: Options, horizon: Sequence[str] = ()) -> Lo
     return Loaded(study, warnings, skipped, len(paths) == 1 and reading.is_study, reading.layout)
 
 
+def with_patterns(loaded: Loaded, items: list[str] | None, axis: str | None) -> Loaded:
+    """Attach the patterns given with --pattern, in their order."""
+    for item in items or ():
+        from geo.formats.pattern_files import attach
+
+        station, _, name = ("", "", item) if os.path.exists(item) else item.rpartition("=")
+        study, warnings = attach(loaded.study, Path(name), station, axis)
+        for warning in warnings:
+            output.tell(f"Warning: {warning}")
+        loaded = replace(loaded, study=study, warnings=[*loaded.warnings, *warnings], is_study=False)
+    return loaded
+
+
 @dataclass(frozen=True)
 class Job(Loaded):
     context: Context
@@ -171,9 +201,11 @@ def job(
     method: Annotated[Method | None, Option(help="Default: the study's own, which starts as threshold.")] = None,
     terrain: TerrainPaths = None,
     horizon: Horizons = None,
+    pattern: Patterns = None,
+    pattern_axis: PatternAxis = None,
 ) -> Job:
-    loaded, ground = load(files, options, horizon or ()), open_terrain(terrain)
-    study = loaded.study
+    loaded = with_patterns(load(files, options, horizon or ()), pattern, pattern_axis)
+    study, ground = loaded.study, open_terrain(terrain)
     context = context_of(study, method and method.value, ground, output.Progress())
     if ground and "modelled" not in (context.method, study.baseline and study.baseline.method):
         output.tell("Warning: --terrain is used only by --method modelled.")

@@ -54,14 +54,29 @@ class Cut:
 
     @property
     def peak_deg(self) -> float:
-        """The angle of the peak. Of several within 1 dB of it, this is the one nearest the axis."""
-        top_db = max(self.levels_db) - 1
-        return min((a for a, level in zip(self.angles_deg, self.levels_db, strict=True) if level >= top_db), key=abs)
+        """The angle of the peak; of a flat top, its middle."""
+        top = np.radians(_FINE_DEG[self.at(_FINE_DEG) >= self.at(_FINE_DEG).max() - 1e-6])
+        near = top[np.cos(top - top[0]) > 0]  # Two equal lobes that face opposite ways have no middle.
+        return round(float(np.degrees(np.angle(np.exp(1j * near).sum()))), 1)
 
     @cached_property
-    def width_deg(self) -> float:
-        """How much of the circle is within 3 dB of the peak."""
-        return float((self.at(_FINE_DEG) >= max(self.levels_db) - 3).sum() / 10)
+    def _half_power_deg(self) -> FloatArray:
+        angles = np.union1d(_FINE_DEG, self.angles_deg)
+        return floats(angles[self.at(angles) >= max(self.levels_db) - 3])
+
+    @property
+    def off_axis_deg(self) -> float:
+        """How far the half-power beam lies from the axis; 0 if it holds the axis."""
+        return float(np.abs(self._half_power_deg).min())
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether the half-power beam is no wider than a dish's."""
+        return bool(np.ptp(self._half_power_deg) <= _WIDEST_DISH_DEG)
+
+    def turned(self) -> "Cut":
+        """The same cut with its peak on the axis."""
+        return Cut.of(floats(self.angles_deg) - self.peak_deg, self.levels_db)
 
     def to_json(self) -> list[list[float]]:
         return [list(pair) for pair in zip(self.angles_deg, self.levels_db, strict=True)]
@@ -100,10 +115,10 @@ class AntennaPattern:
     def __hash__(self) -> int:
         return hash(self.key)
 
-    @property
+    @cached_property
     def is_dish(self) -> bool:
-        """Whether the beam is narrow in azimuth and no wider than a dish's in elevation."""
-        return all(cut.width_deg <= _WIDEST_DISH_DEG for cut in (self.horizontal, self.vertical) if cut)
+        """Whether the beam is narrow in both cuts, and on the axis."""
+        return all(cut.is_narrow and not cut.off_axis_deg for cut in (self.horizontal, self.vertical) if cut)
 
     def relative_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
         """The gain relative to the peak, for a ray at these angles from the antenna's own axis.

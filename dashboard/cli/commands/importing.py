@@ -20,6 +20,8 @@ def import_(
     file: Annotated[Path, Argument(help="A table, GIS file, flight log, ITU notice file or orbital elements.")],
     out: Annotated[Path, Option("-o", "--output", metavar="STUDY", help="The study to write.")],
     horizon: inputs.Horizons = None,
+    pattern: inputs.Patterns = None,
+    pattern_axis: inputs.PatternAxis = None,
     save_layout: Annotated[
         Path | None, Option(metavar="FILE", help="Save the reading options given, to use again with --layout.")
     ] = None,
@@ -29,7 +31,7 @@ def import_(
         raise InputError(f"{out}: a study is GeoJSON, so name it .geojson. For other formats, use standoff export.")
     if save_layout and save_layout.resolve() == out.resolve():
         raise InputError(f"{out} cannot be both the study and the layout.")
-    loaded = inputs.load([file], options, horizon or ())
+    loaded = inputs.with_patterns(inputs.load([file], options, horizon or ()), pattern, pattern_axis)
     if save_layout:
         from geo.formats import layouts
 
