@@ -14,7 +14,7 @@ from typing import Any
 from geo.formats.export import VERSION, Export
 from geo.formats.table import Table, cell_text
 from geo.study import studyfile
-from geo.study.fields import KNOWN
+from geo.study.fields import KNOWN, PATTERN
 from geo.study.kinds import KIND_IDS
 from geo.study.model import Study
 from geo.study.profiles import Profile
@@ -101,7 +101,9 @@ def _unguarded(text: str) -> str:
 
 
 def settings_of(study: Study) -> dict[str, Any]:
+    """The study file without its stations, but with the makers' patterns that they name."""
     document: dict[str, Any] = json.loads(studyfile.encode(replace(study, stations=Stations.from_records())))
+    document["standoff"] |= studyfile.saved_patterns(study.stations)
     return document
 
 
@@ -118,6 +120,8 @@ def flatten(export: Export, carrier: Carrier) -> tuple[dict[str, list[Any]], dic
         values = [None if value != value else value for value in column.tolist()]
         if name == "kind":
             values = [KIND_IDS[code] for code in column.tolist()]
+        elif name == PATTERN:
+            values = [value and value.key for value in values]
         elif name in KNOWN:
             if any(isinstance(value, Profile | Track) for value in values):
                 values = [None if value is None else cell_text(value) for value in values]

@@ -58,8 +58,13 @@ def _settings(study: Study) -> dict[str, Any]:
     """The settings that are set, with the makers' patterns that the stations name."""
     values = {name: getattr(study, name) for name in SETTINGS}
     values |= {name: values[name] or None for name in ("author", "reference", "conclusion", "only_recommendations")}
-    values[_PATTERNS] = {item.key: item.to_json() for item in study.stations.patterns()} or None
-    return {name: value for name, value in values.items() if value is not None}
+    return {name: value for name, value in values.items() if value is not None} | saved_patterns(study.stations)
+
+
+def saved_patterns(stations: Stations) -> dict[str, Any]:
+    """The member that holds each of the stations' patterns once, or nothing if they have none."""
+    patterns = {item.key: item.to_json() for item in stations.patterns()}
+    return {_PATTERNS: patterns} if patterns else {}
 
 
 def header(study: Study) -> dict[str, Any]:

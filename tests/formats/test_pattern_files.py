@@ -7,6 +7,7 @@ import pytest
 
 import geo
 from geo.errors import InputError, answers_of
+from geo.formats import writing
 from geo.formats.pattern_files import read_pattern
 from geo.study import studyfile
 from tests.support import station, study_of
@@ -215,10 +216,14 @@ def test_a_damaged_pattern_in_a_study_is_named(panel):
 
 
 @pytest.mark.parametrize("suffix", [".geojson", ".kml", ".gpkg", ".zip"])
-def test_a_study_with_a_pattern_is_exported(panel, tmp_path, suffix):
+def test_a_pattern_comes_back_from_an_export(panel, tmp_path, suffix):
     study = geo.attach_pattern(masts(), panel, "Mast*")
     geo.export(study, tmp_path / f"out{suffix}")
-    if suffix == ".geojson":
-        assert geo.read(tmp_path / "out.geojson").stations.patterns() == study.stations.patterns()
-    elif suffix != ".zip":
-        assert b"Panel 65 #" in (tmp_path / f"out{suffix}").read_bytes()
+    assert geo.read(tmp_path / f"out{suffix}").stations == study.stations
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_a_pattern_comes_back_from_a_table_of_stations(panel, tmp_path, suffix):
+    study = geo.attach_pattern(masts(), panel, "Mast*")
+    writing.write(writing.Export("threshold", study), tmp_path / f"out{suffix}")
+    assert geo.read(tmp_path / f"out{suffix}").stations == study.stations
