@@ -20,18 +20,16 @@ def of_finding(finding: Finding, context: Context) -> Iterator[tuple[str, Chart]
 
 
 def flight_chart(met: Encounter) -> Chart:
-    track = met.track
+    track, samples = met.flight.track, met.samples
 
     def along(positions: ArrayLike) -> np.ndarray:
         return (track.time_s(positions) - track.time_s(0)) / 60 if track.timed else track.along_km(positions)
 
+    distance_km = samples["distance_km"]
     shown = np.union1d(
-        np.arange(0, len(met.positions), len(met.positions) // 600 + 1), [met.closest, len(met.positions) - 1]
+        np.arange(0, len(distance_km), len(distance_km) // 600 + 1), [distance_km.argmin(), len(distance_km) - 1]
     )
-    x = along(met.positions[shown])
-    series = [
-        Series("Distance", x, met.pairs.distance_km[shown]),
-        Series("Required", x, met.verdicts.solution.required_km[shown], "limit"),
-    ]
-    failing = [tuple(along([passage.enters, passage.leaves]).tolist()) for passage in met.passages]
+    x = along(samples["position"][shown])
+    series = [Series("Distance", x, distance_km[shown]), Series("Required", x, samples["required_km"][shown], "limit")]
+    failing = [tuple(along([passage.enters, passage.leaves]).tolist()) for passage in met.flight.passages]
     return Chart("Minutes into the flight" if track.timed else "km along the route", "km", series, failing)

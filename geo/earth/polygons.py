@@ -44,7 +44,7 @@ def ring(*, lat: float, lon: float, radius_km: ArrayLike, azimuth_deg: ArrayLike
         edges = np.sort(np.r_[added - 1, added])
     lats[-1], lons[-1] = lats[0], lons[0]
     decimals = 6 if radius.min() >= 5 else 9
-    return _polygon(lats.round(decimals), np.unwrap(lons, period=360).round(decimals))
+    return clockwise(lat=lats.round(decimals), lon=np.unwrap(lons, period=360).round(decimals))
 
 
 @cache
@@ -79,15 +79,23 @@ def circles(*, lat: ArrayLike, lon: ArrayLike, radius_km: ArrayLike) -> Column:
     return shapes
 
 
-def _polygon(lats: FloatArray, lons: FloatArray) -> BaseGeometry:
-    turn_deg = 360 * round((lons[-1] - lons[0]) / 360)
+def clockwise(*, lat: FloatArray, lon: FloatArray) -> BaseGeometry:
+    """Return the ground inside a closed outline that runs clockwise. Its longitudes run on past 180°."""
+    turn_deg = 360 * round((lon[-1] - lon[0]) / 360)
     if turn_deg:
-        # Rising bearings run clockwise, which is westward round the North Pole. Repeat the outline, then cut it once.
+        # Clockwise is westward round the North Pole. Repeat the outline, then cut it once.
         pole = 90 if turn_deg < 0 else -90
-        x = np.concatenate([lons[:-1] + turn_deg * lap for lap in range(-2, 3)])
-        outline = np.column_stack([np.r_[x, x[-1], x[0]], np.r_[np.tile(lats[:-1], 5), pole, pole]])
+        x = np.concatenate([lon[:-1] + turn_deg * lap for lap in range(-2, 3)])
+        outline = np.column_stack([np.r_[x, x[-1], x[0]], np.r_[np.tile(lat[:-1], 5), pole, pole]])
         return areas_of(shapely.make_valid(shapely.Polygon(outline)).intersection(_WORLD))
-    return areas_of(_cut(shapely.make_valid(shapely.Polygon(np.column_stack([lons, lats])))))
+    return areas_of(_cut(shapely.make_valid(shapely.Polygon(np.column_stack([lon, lat])))))
+
+
+def enclosed(*, lat: FloatArray, lon: FloatArray) -> BaseGeometry:
+    """As `clockwise`, for an outline that runs either way. One that circles the Earth holds the nearer pole."""
+    if (lon[-1] - lon[0]) * lat.mean() > 0:
+        lat, lon = lat[::-1], lon[::-1]
+    return clockwise(lat=lat, lon=lon)
 
 
 def _cut(shape: BaseGeometry) -> BaseGeometry:

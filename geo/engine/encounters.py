@@ -1,95 +1,246 @@
-"""Follow an aircraft along its track past one station."""
+"""Judge aircraft that have a route or an area against other stations, many at a time."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from geo.base.arrays import FloatArray, IntArray, spans
-from geo.engine.verdicts import Verdicts, judge
+from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.engine.outlines import bearings_of_note
+from geo.engine.verdicts import CONFLICT, Outcome, Verdicts, judge, reach_km
+from geo.flights import passes
+from geo.flights.passages import Passage, least_of_each, passages_of
+from geo.flights.sweep import IN_CONFLICT, IN_DOUBT, Pass, Samples, Sites, sweep
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
+from geo.study.fields import TRACK
 from geo.study.tracks import Track
 
-_STEP_KM = 2.0
-_ROUNDS = 3
-_PIECES = 13  # Three rounds of 13 bring a 2 km step down to a metre.
-_MOST_DIPS = 24
-
-
-@dataclass(frozen=True)
-class Passage:
-    """One stay inside the zone, between two positions on the track."""
-
-    enters: float
-    leaves: float
+ACROSS_A_GAP: Outcome = ("not_assessed", "the flight has a gap, and the shortest way across it is not clear")
+ON_A_DETOUR: Outcome = (
+    "not_assessed",
+    "the flight has a gap; the shortest way across it is clear, but a detour of a tenth of its length is not",
+)
 
 
 @dataclass(frozen=True)
 class Flight:
-    """What is kept of an encounter, which is too large to keep whole."""
+    """What is kept of an aircraft's way past a station."""
 
     track: Track
     passages: list[Passage]
+    """Where it is in conflict. An area has none."""
+    unsafe: list[Passage]
+    """Those, with the parts that could not be assessed."""
     closest_at: float
+    closest_place: tuple[float, float]
     closest_km: float
+    largest_km: float
+    """The largest distance that it needs at any place where it is in conflict."""
     worst: Pairs
+
+
+class Worst(NamedTuple):
+    """The pairs that have one outcome, each with its aircraft at the worst place that has it."""
+
+    outcome: Outcome
+    pairs: Pairs
+    verdicts: Verdicts
+    flights: list[Flight]
+    """Only of conflicts."""
 
 
 @dataclass(frozen=True)
 class Encounter:
-    track: Track
-    positions: FloatArray
-    pairs: Pairs
-    verdicts: Verdicts
+    """One aircraft past one station, whatever the verdict."""
 
-    @property
-    def closest(self) -> int:
-        return int(self.pairs.distance_km.argmin())
+    flight: Flight
+    samples: Samples
+    """Along the route or the area's edge, at the highest that the aircraft may be there."""
 
-    @property
-    def worst(self) -> int:
-        """The sample with the largest shortfall, or the smallest margin."""
-        spare_km = self.pairs.distance_km - self.verdicts.needed_km
-        return int(np.where(self.verdicts.conflict | ~self.verdicts.conflict.any(), spare_km, np.inf).argmin())
 
-    @property
-    def flight(self) -> Flight:
-        closest = float(self.positions[self.closest]), float(self.pairs.distance_km[self.closest])
-        return Flight(self.track, self.passages, *closest, self.pairs.take([self.worst]))
-
-    @property
-    def passages(self) -> list[Passage]:
-        return [Passage(*ends) for ends in spans(self.positions, self.verdicts.conflict)]
+def screen_flights(rule: PairRule, victims: Group, interferers: Group, context: Context) -> Iterator[Worst]:
+    """Yield what the rule finds of every pair in which either station has a track."""
+    sides = list(_sides(rule, victims, interferers, context))
+    for done, side in enumerate(sides):
+        for share, batch in side.batches(reach := side.reach_km()):
+            if share < 1 or len(sides) > 1:
+                context.report((done + share) / len(sides), "Checking flights")
+            if samples := side.sweep(batch, reach):
+                yield from side.outcomes(batch, samples)
 
 
 def encounter(rule: PairRule, victim: Group, interferer: Group, context: Context) -> Encounter | None:
-    """None if neither station has a track. Samples close in on each crossing and each near pass, also between fixes."""
-    victim_flies = victim.stations.track(victim.rows[0])
-    track = victim_flies or interferer.stations.track(interferer.rows[0])
-    if not track:
-        return None
-
-    def sample(positions: FloatArray) -> Encounter:
-        size = len(positions)
-        if victim_flies:
-            pairs = rule.pairs(victim.along_track(positions), interferer.repeated(size))
-        else:
-            pairs = rule.pairs(victim.repeated(size), interferer.along_track(positions))
-        return Encounter(track, positions, pairs, judge(rule, pairs, context))
-
-    result = sample(track.positions(_STEP_KM))
-    for _ in range(_ROUNDS):
-        distance_km = result.pairs.distance_km
-        dips = np.r_[_dips(distance_km), _dips(distance_km - result.verdicts.needed_km)]
-        gaps = np.r_[np.flatnonzero(np.diff(result.verdicts.conflict)), dips, dips - 1]
-        gaps = np.unique(gaps[(gaps >= 0) & (gaps < len(distance_km) - 1)])
-        finer = np.linspace(result.positions[gaps], result.positions[gaps + 1], _PIECES + 1)
-        result = sample(np.union1d(result.positions, finer))
-    return result
+    """Follow one pair along the whole flight. Returns None if neither station has a track."""
+    for side in _sides(rule, victim, interferer, context):
+        batch = [item for _, part in side.batches(np.inf) for item in part]
+        samples = side.sweep(batch, np.inf)
+        assert samples
+        flown = ~np.array([item.stretch.is_gap for item in batch])[samples["pass"]]
+        # Across a gap the worst that can be said is "not assessed".
+        rank = np.where(flown, 2 * samples["state"], np.minimum(samples["state"], IN_DOUBT))
+        is_detour = np.array([item.stretch.is_detour for item in batch])[samples["pass"]]
+        rank = np.where(rank == 0, flown - 1.0, rank - is_detour / 2)
+        worst = _worst(samples, rank == rank.max())
+        (flight,) = side.flights(batch, samples, worst, side.pairs_at(samples, worst))
+        shown = (
+            samples["highest"]
+            & ~is_detour
+            & ~np.isnan(samples["position"])
+            & (samples["site"] == samples["site"][worst])
+        )
+        return Encounter(flight, {name: at[shown] for name, at in samples.items()})
+    return None
 
 
-def _dips(values: FloatArray) -> IntArray:
-    """The local minima nearest to zero, where a graze could hide, and the lowest of all."""
-    padded = np.r_[np.inf, values, np.inf]
-    minima = np.flatnonzero((values < padded[:-2]) & (values <= padded[2:]))
-    return np.append(minima[np.argsort(np.abs(values[minima]))[:_MOST_DIPS]], values.argmin())
+def _sides(rule: PairRule, victims: Group, interferers: Group, context: Context) -> Iterator["_Side"]:
+    receiving, sending = victims.states(TRACK), interferers.states(TRACK)
+    if receiving.any() and not sending.all():
+        yield _Side(rule, victims.take(receiving), interferers.take(~sending), True, context)
+    if sending.any() and not receiving.all():
+        yield _Side(rule, interferers.take(sending), victims.take(~receiving), False, context)
+    # Where both fly, each place of the receiver is taken as a station that the transmitter flies past.
+    for sender in (interferers.take([at]) for at in np.flatnonzero(sending).tolist()):
+        for receiver in (victims.take([at]) for at in np.flatnonzero(receiving).tolist()):
+            if sender.rows[0] != receiver.rows[0]:
+                lat, lon, height_m = passes.meeting_points(*_flown(sender)[0], *_flown(receiver)[0])
+                yield _Side(rule, sender, placed(receiver.repeated(len(lat)), lat, lon, height_m), False, context)
+
+
+def placed(aircraft: Group, lat: FloatArray, lon: FloatArray, height_m: FloatArray) -> Group:
+    """Return the aircraft held still, each at one place and altitude."""
+    return aircraft.having(lat=lat, lon=lon, height_m=height_m, track=np.array(None))
+
+
+def _flown(aircraft: Group) -> list[tuple[Track, float]]:
+    """Each one's track, and the altitude that it is taken to cruise at."""
+    tracks = aircraft.stations.columns[TRACK][aircraft.rows].tolist()
+    return list(zip(tracks, aircraft.plain("height_m").tolist(), strict=True))
+
+
+def _worst(samples: Samples, among: BoolArray) -> IntArray:
+    """Return, for each pair that has one of these samples, the one with least to spare: in dB if all give a margin."""
+    at = np.flatnonzero(among)
+    margin_db, pair = samples["margin_db"][at], samples["pair"][at]
+    by_distance = np.isin(pair, pair[np.isnan(margin_db)])
+    spare = np.where(by_distance, samples["distance_km"][at] - samples["needed_km"][at], margin_db)
+    return at[least_of_each(pair, spare)]
+
+
+@dataclass
+class _Side:
+    """The aircraft on one side of a rule, and the stations that stand still on the other."""
+
+    rule: PairRule
+    aircraft: Group
+    others: Group
+    aircraft_receives: bool
+    context: Context
+    noted: dict[Outcome, list[IntArray]] = field(default_factory=lambda: defaultdict(list))
+    """The serial numbers of the samples that have each outcome."""
+    judged: int = 0
+
+    def __post_init__(self) -> None:
+        self.flown, others = _flown(self.aircraft), self.others
+        beam = (np.nan_to_num(others.plain(name)) for name in ("height_m", "elevation_deg"))
+        step_deg = 1.0 if self.context.terrain else 5.0  # The ground gives every station a profile.
+        self.sites = Sites(others.lat, others.lon, next(beam), next(beam), bearings_of_note(others), step_deg)
+
+    def _ordered(self, aircraft: Group, others: Group) -> tuple[Group, Group]:
+        return (aircraft, others) if self.aircraft_receives else (others, aircraft)
+
+    def reach_km(self) -> float:
+        each = np.tile(np.arange(len(self.aircraft)), 2)
+        heights_m = np.r_[np.zeros(len(self.aircraft)), [track.highest_m(cruise_m) for track, cruise_m in self.flown]]
+        extremes = placed(self.aircraft.take(each), self.aircraft.lat[each], self.aircraft.lon[each], heights_m)
+        return reach_km(self.rule, *self._ordered(extremes, self.others), self.context)
+
+    def batches(self, reach: float) -> Iterator[tuple[float, list[Pass]]]:
+        """Yield passes in batches of a bounded size, each with the share of the aircraft that it completes."""
+        batch: list[Pass] = []
+        size, sites_km = 0, self.others.earth_centred_km
+        for at, (track, cruise_m) in enumerate(self.flown):
+            for group in passes.passes_of(at, track, cruise_m, self.sites, sites_km, reach):
+                # The places of a flying receiver are all one station, whose samples must stay together.
+                if size > passes.MOST_SAMPLES and not self.others.overrides:
+                    yield at / len(self.flown), batch
+                    batch, size = [], 0
+                batch += group
+                size += sum(len(item.stretch) * len(item.sites) for item in group)
+        if batch:
+            yield 1.0, batch
+
+    def _pairs(self, aircraft: IntArray, site: IntArray, *place: FloatArray) -> Pairs:
+        return self.rule.pairs(*self._ordered(placed(self.aircraft.take(aircraft), *place), self.others.take(site)))
+
+    def pairs_at(self, samples: Samples, at: IntArray) -> Pairs:
+        return self._pairs(*(samples[name][at] for name in ("aircraft", "site", "lat", "lon", "height_m")))
+
+    def _judge(self, aircraft: IntArray, site: IntArray, *place: FloatArray) -> Samples:
+        pairs = self._pairs(aircraft, site, *place)
+        verdicts, size = judge(self.rule, pairs, self.context), len(pairs)
+        serial, state = np.arange(self.judged, self.judged + size), np.zeros(size, dtype=np.int8)
+        self.judged += size
+        for outcome, mask in verdicts.outcomes.items():
+            self.noted[outcome].append(serial[mask])
+            if outcome[0] == "not_assessed":
+                state[mask] = IN_DOUBT
+        state[verdicts.conflict] = IN_CONFLICT
+        toward_deg, bearing_deg = (pairs.azimuth_deg, pairs.back_azimuth_deg)[:: 1 if self.aircraft_receives else -1]
+        return {
+            "serial": serial, "state": state, "aircraft": aircraft, "distance_km": pairs.distance_km,
+            "bearing_deg": bearing_deg, "toward_deg": toward_deg, "needed_km": verdicts.needed_km,
+            "required_km": verdicts.solution.required_km,
+            "margin_db": verdicts.solution.figures.get("margin_db", np.full(size, np.nan)),
+        }  # fmt: skip
+
+    def sweep(self, batch: list[Pass], reach: float) -> Samples | None:
+        self.noted.clear()
+        self.judged = 0
+        if samples := sweep(batch, self.sites, reach, self._judge):
+            samples["pair"] = samples["aircraft"] * len(self.others.stations) + self.others.rows[samples["site"]]
+        return samples
+
+    def outcomes(self, batch: list[Pass], samples: Samples) -> Iterator[Worst]:
+        kinds = np.array([item.stretch.is_gap + item.stretch.is_detour for item in batch])[samples["pass"]]
+        pair, state = samples["pair"], samples["state"]
+        conflict = (state == IN_CONFLICT) & (kinds == 0)
+        # A flight that conflicts somewhere is a conflict, whatever is said of the places where it passes.
+        passing = ~np.isin(pair, pair[conflict])
+        masks = {}
+        for outcome, serials in self.noted.items():
+            has = np.zeros(self.judged, dtype=bool)
+            has[np.concatenate(serials)] = True
+            masks[outcome] = has[samples["serial"]] & (conflict | passing & (kinds == 0))
+        masks[ACROSS_A_GAP] = passing & (kinds == 1) & (state > 0)
+        masks[ON_A_DETOUR] = passing & (kinds == 2) & (state > 0) & ~np.isin(pair, pair[masks[ACROSS_A_GAP]])
+        for outcome, mask in masks.items():
+            if mask.any():
+                pairs = self.pairs_at(samples, worst := _worst(samples, mask))
+                flights = self.flights(batch, samples, worst, pairs) if outcome == CONFLICT else []
+                yield Worst(outcome, pairs, judge(self.rule, pairs, self.context), flights)
+
+    def flights(self, batch: list[Pass], samples: Samples, worst: IntArray, pairs: Pairs) -> list[Flight]:
+        """Sum up the pairs of some samples, which are the worst of each and in order of their pairs."""
+        wanted, pair = samples["pair"][worst], samples["pair"]
+        flown = ~np.array([item.stretch.is_gap for item in batch])[samples["pass"]]
+        own, conflict = np.isin(pair, wanted), flown & (samples["state"] == IN_CONFLICT)
+        at = np.flatnonzero(own & flown)
+        closest = at[least_of_each(pair[at], samples["distance_km"][at])]
+        largest_km = np.zeros(len(wanted))
+        np.fmax.at(largest_km, np.searchsorted(wanted, pair[own & conflict]), samples["required_km"][own & conflict])
+        stays = passages_of(samples, own & conflict)
+        unsafe = passages_of(samples, own & (samples["state"] > 0))
+        flights = []
+        nearest = (samples[name][closest].tolist() for name in ("aircraft", "position", "lat", "lon", "distance_km"))
+        for number, (key, aircraft, position, lat, lon, closest_km) in enumerate(
+            zip(wanted.tolist(), *nearest, strict=True)
+        ):
+            track = self.flown[aircraft][0]
+            spans = (stays[key], unsafe[key]) if track.is_route else ([], [])
+            overhead = position != position  # Off the edge of an area, which holds the station.
+            facts = position, (lat, lon), 0.0 if overhead else closest_km, float(largest_km[number])
+            flights.append(Flight(track, *spans, *facts, pairs.take([number])))
+        return flights

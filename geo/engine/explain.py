@@ -100,12 +100,13 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
     solution = verdicts.solution
     terms += solution.first_terms()
     if not rule.by_margin:
+        # A flight's own distances are its nearest and its largest, and the working is of one place.
+        here = (first(pair.distance_km), first(solution.required_km)) if finding.flight else None
+        distance_km, required_km = here or (finding.distance_km, finding.required_km)
         if rule.method_used(context) != "threshold":
-            terms.append(Term("Required distance", finding.required_km, "km", rule.calculation))
-        spare_km = finding.distance_km - finding.required_km
-        terms.append(
-            Term("Distance", finding.distance_km, "km", "WGS84 geodesic" if rule.has_contours else "see above")
-        )
+            terms.append(Term("Required distance", required_km, "km", rule.calculation))
+        spare_km = distance_km - required_km
+        terms.append(Term("Distance", distance_km, "km", "WGS84 geodesic" if rule.has_contours else "see above"))
         if spare_km >= 0:
             terms.append(Term("To spare", spare_km, "km", "actual less required"))
         elif finding.level != "clear":

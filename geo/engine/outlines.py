@@ -43,7 +43,7 @@ def effort(rule: PairRule, context: Context, *, clear: bool = False) -> Effort:
     return Effort(3.0, 0, 1) if rule.follows_terrain(context) else Effort(1.0, _ROUGH_ROUNDS, 1)
 
 
-def _bearings_of_note(stations: Group) -> dict[int, list[float]]:
+def bearings_of_note(stations: Group) -> dict[int, list[float]]:
     """Where an antenna points or a profile turns, by place in the group: a narrow beam could fall between steps."""
     noted: dict[int, list[float]] = {}
     for name, column in stations.stations.columns.items():
@@ -77,7 +77,7 @@ class _Solver:
         size, centres = len(owner), self.stations.take(owner)
         radius_km, back_deg = np.zeros(size), azimuth_deg + 180
         # The bearing back from the outline depends on the distance, so a directional partner needs a second look.
-        for look in range(3 if _bearings_of_note(self.partner) else 1):
+        for look in range(3 if bearings_of_note(self.partner) else 1):
             if look:
                 lat, lon = centres.lat, centres.lon
                 far_lat, far_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=radius_km)
@@ -104,7 +104,7 @@ def outlines(
 ) -> Iterator[Outline | None]:
     """For each station, where the partner would be in conflict with it, or not `clear` of it; None if nowhere."""
     solver, (step_deg, rounds, _) = _Solver(rule, centre, stations, partner, context, clear), how
-    even_deg, noted = np.arange(0, 360, step_deg), _bearings_of_note(stations) if step_deg < 360 else {}
+    even_deg, noted = np.arange(0, 360, step_deg), bearings_of_note(stations) if step_deg < 360 else {}
     bearings = [
         np.union1d(even_deg, np.mod(noted[at], 360)) if at in noted else even_deg for at in range(len(stations))
     ]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geo.base.arrays import Column, FloatArray, IntArray
-from geo.engine.encounters import encounter
+from geo.engine.encounters import screen_flights
 from geo.engine.verdicts import CONFLICT, Outcome, Verdicts, judge, reach_km
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
@@ -17,7 +17,6 @@ from geo.study.fields import TRACK
 from geo.study.validation import objects
 
 _CHUNK = 100_000
-_TRACK_STEP_KM = 20.0
 
 
 class PairTable(NamedTuple):
@@ -62,24 +61,31 @@ def collected(found: Found) -> dict[Outcome, PairTable]:
 def screen(rule: PairRule, victims: Group, interferers: Group, context: Context) -> Found:
     if not len(victims) or not len(interferers):
         return
-    if (flying := victims.states(TRACK)).any():
-        for index in np.flatnonzero(flying):
-            yield from _flight(rule, victims.take([index]), interferers, context)
-        yield from screen(rule, victims.take(~flying), interferers, context)
-    elif (flying := interferers.states(TRACK)).any():
-        for index in np.flatnonzero(flying):
-            yield from _flight(rule, interferers.take([index]), victims, context)
-        yield from screen(rule, victims, interferers.take(~flying), context)
-    else:
-        here, there = rule.candidates(victims, interferers, context) or neighbours(
-            victims.earth_centred_km, interferers.earth_centred_km, reach_km(rule, victims, interferers, context)
-        )
-        for start in range(0, len(here), _CHUNK):
-            part = slice(start, start + _CHUNK)
-            pairs = rule.pairs(victims.take(here[part]), interferers.take(there[part]))
-            verdicts = judge(rule, pairs, context)
-            for outcome, mask in verdicts.outcomes.items():
-                yield outcome, _table(rule, pairs, verdicts, outcome, np.flatnonzero(mask))
+    for outcome, pairs, verdicts, flights in screen_flights(rule, victims, interferers, context):
+        table = _table(rule, pairs, verdicts, outcome, np.arange(len(pairs)))
+        if flights:
+            # No one place need be both the nearest and the most demanding, and a pilot must know both.
+            closest_km, largest_km = np.array([(item.closest_km, item.largest_km) for item in flights]).T
+            details = {**table.details, "flight": objects(flights)}
+            table = table._replace(distance_km=closest_km, required_km=largest_km, details=details)
+        yield outcome, table
+    victims, interferers = _standing(victims), _standing(interferers)
+    if not len(victims) or not len(interferers):
+        return
+    here, there = rule.candidates(victims, interferers, context) or neighbours(
+        victims.earth_centred_km, interferers.earth_centred_km, reach_km(rule, victims, interferers, context)
+    )
+    for start in range(0, len(here), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        pairs = rule.pairs(victims.take(here[part]), interferers.take(there[part]))
+        verdicts = judge(rule, pairs, context)
+        for outcome, mask in verdicts.outcomes.items():
+            yield outcome, _table(rule, pairs, verdicts, outcome, np.flatnonzero(mask))
+
+
+def _standing(stations: Group) -> Group:
+    flying = stations.states(TRACK)
+    return stations.take(~flying) if flying.any() else stations
 
 
 def _table(rule: PairRule, pairs: Pairs, verdicts: Verdicts, outcome: Outcome, at: IntArray) -> PairTable:
@@ -91,26 +97,3 @@ def _table(rule: PairRule, pairs: Pairs, verdicts: Verdicts, outcome: Outcome, a
     distance_km = pairs.distance_km if solution.distance_km is None else solution.distance_km
     required_km = solution.required_km if outcome == CONFLICT else verdicts.needed_km
     return PairTable(pairs.victim.rows, pairs.interferer.rows, distance_km, required_km, details).take(at)
-
-
-def _flight(rule: PairRule, aircraft: Group, others: Group, context: Context) -> Found:
-    def sides(flying: Group, fixed: Group) -> tuple[Group, Group]:
-        return (flying, fixed) if flying.kind == rule.victim.kind else (fixed, flying)
-
-    points = aircraft.spread(_TRACK_STEP_KM)[1]
-    reach = reach_km(rule, *sides(points, others), context) + _TRACK_STEP_KM
-    # Fixes may be metres apart; one point for each cube of the step's size is enough to find the stations near by.
-    cubes = np.unique(np.round(points.earth_centred_km / _TRACK_STEP_KM), axis=0)
-    _, near = neighbours(cubes * _TRACK_STEP_KM, others.earth_centred_km, reach + _TRACK_STEP_KM)
-    for index in np.unique(near):
-        met = encounter(rule, *sides(aircraft, others.take([index])), context)
-        assert met
-        spare_km = met.pairs.distance_km - met.verdicts.needed_km
-        for outcome, mask in met.verdicts.outcomes.items():
-            # A flight that conflicts somewhere is a conflict, whatever befalls it where it passes.
-            mask = mask & met.verdicts.conflict if met.verdicts.conflict.any() else mask
-            if mask.any():
-                worst = np.where(mask, spare_km, np.inf).argmin(axis=0, keepdims=True)
-                table = _table(rule, met.pairs, met.verdicts, outcome, worst)
-                flight = {"flight": objects([met.flight])} if outcome == CONFLICT else {}
-                yield outcome, table._replace(details={**table.details, **flight})

@@ -83,6 +83,7 @@ def conflict_line(finding: Finding, context: Context) -> BaseGeometry:
 
 def passage_lines(met: Encounter | Flight) -> Iterator[BaseGeometry]:
     """The parts of a track that are in conflict."""
+    met = met if isinstance(met, Flight) else met.flight
     along = met.track.positions(25)
     for passage in met.passages:
         inside = along[(along > passage.enters) & (along < passage.leaves)]

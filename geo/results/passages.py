@@ -1,48 +1,107 @@
-"""A flight's passage through a zone, as facts that can be listed."""
+"""A flight's passages through a station's zone, as facts, table cells and sentences."""
 
 import math
 from typing import Any
 
+import numpy as np
+
+from geo.base.columns import Row
 from geo.base.text import km, number
-from geo.engine.encounters import Encounter, Flight
-from geo.rules.solution import first
+from geo.engine.encounters import Flight
+from geo.flights.passages import Passage, merged
 from geo.study.tracks import Track, iso_time
 
 
-def moment(track: Track, position: float) -> dict[str, Any]:
-    """Where and when the aircraft is at a position on its track."""
-    lat, lon = map(first, track.locate(position))
-    time_s = first(track.time_s(position))
-    where = {"lat": round(lat, 5), "lon": round(lon, 5), "along_km": round(first(track.along_km(position)), 3)}
-    return where | {"time": None if math.isnan(time_s) else iso_time(round(time_s))}
+def _moments(track: Track, positions: list[float]) -> list[Row]:
+    """Where and when the aircraft is at some positions on its track."""
+    at = np.array(positions)
+    columns = (column.tolist() for column in (*track.locate(at), track.along_km(at), track.time_s(at)))
+    return [
+        {"lat": round(lat, 5), "lon": round(lon, 5), "along_km": round(along_km, 3), "time_s": time_s}
+        for lat, lon, along_km, time_s in zip(*columns, strict=True)
+    ]
+
+
+def _dated(moment: Row) -> Row:
+    time_s = moment["time_s"]
+    place = {name: value for name, value in moment.items() if name != "time_s"}
+    return place | {"time": None if math.isnan(time_s) else iso_time(round(time_s))}
 
 
 def summary(flight: Flight) -> dict[str, Any]:
-    track, passages = flight.track, []
-    for passage in flight.passages:
-        ends = [passage.enters, passage.leaves]
-        (start_s, end_s), (start_km, end_km) = track.time_s(ends).tolist(), track.along_km(ends).tolist()
-        passages.append({
-            "enters": moment(track, passage.enters),
-            "leaves": moment(track, passage.leaves),
-            "length_km": round(end_km - start_km, 3),
-            "duration_s": None if math.isnan(start_s) else round(end_s - start_s),
-        })  # fmt: skip
-    closest = moment(track, flight.closest_at)
-    return {
-        "closest": closest | {"distance_km": round(flight.closest_km, 3)},
-        "passages": passages,
+    """Return the closest approach and each passage, as JSON holds them. An area has no passages."""
+    distance = {"distance_km": round(flight.closest_km, 3)}
+    if not flight.track.is_route:
+        lat, lon = (round(value, 5) for value in flight.closest_place)
+        return {"closest": {"lat": lat, "lon": lon, "along_km": None, "time": None} | distance, "passages": []}
+    ends = [end for item in flight.passages for end in (item.enters, item.leaves)]
+    closest, *moments = _moments(flight.track, [flight.closest_at, *ends])
+    passages = [
+        {
+            "enters": _dated(start),
+            "leaves": _dated(end),
+            "length_km": round(end["along_km"] - start["along_km"], 3),
+            "duration_s": round(end["time_s"] - start["time_s"]) if flight.track.timed else None,
+        }
+        for start, end in zip(moments[::2], moments[1::2], strict=True)
+    ]
+    return {"closest": _dated(closest) | distance, "passages": passages}
+
+
+def cells(facts: Row) -> Row:
+    """Return a summary as the cells of one row. A timed passage is written as an ISO 8601 interval."""
+    closest, passages = facts["closest"], facts["passages"]
+    found = {"closest_km": closest["distance_km"], "closest_time": closest["time"]}
+    if not passages:
+        return found
+    ends = [(item["enters"], item["leaves"]) for item in passages]
+    return found | {
+        "enters_time": ends[0][0]["time"],
+        "leaves_time": ends[-1][1]["time"],
+        "inside_km": round(sum(item["length_km"] for item in passages), 3),
+        "inside_s": sum(item["duration_s"] or 0 for item in passages) or None,
+        "passage_count": len(passages),
+        "passage_times": "; ".join(f"{start['time']}/{end['time']}" for start, end in ends if start["time"]) or None,
+        "passage_along_km": "; ".join(f"{start['along_km']:.1f} to {end['along_km']:.1f}" for start, end in ends),
     }
 
 
-def sentences(met: Encounter | Flight) -> list[str]:
-    def where(item: dict[str, Any]) -> str:
+def sentences(flight: Flight) -> list[str]:
+    def where(item: Row) -> str:
+        place = f"{item['lat']:.3f}, {item['lon']:.3f}"
+        if item["along_km"] is None:
+            return place
         time = f"{item['time'][:10]} {item['time'][11:19]} UTC" if item["time"] else f"{km(item['along_km'])} along"
-        return f"{time} ({item['lat']:.3f}, {item['lon']:.3f})"
+        return f"{time} ({place})"
 
-    facts, lines = summary(met if isinstance(met, Flight) else met.flight), []
+    facts, lines = summary(flight), []
     for passage in facts["passages"]:
         lasting = "" if passage["duration_s"] is None else f"{number(passage['duration_s'] / 60)} minutes and "
         ends = f"from {where(passage['enters'])} to {where(passage['leaves'])}"
         lines.append(f"Inside the zone {ends}: {lasting}{km(passage['length_km'])}.")
+    if not flight.track.is_route and not flight.closest_km:
+        return ["The station lies inside the aircraft's area."]
     return [*lines, f"Closest approach: {km(facts['closest']['distance_km'])}, at {where(facts['closest'])}."]
+
+
+def quiet_spans(track: Track, unsafe: list[Passage]) -> list[tuple[float, float]]:
+    """Return when to keep a transmitter off, in Unix seconds, or in km along a route that has no times.
+
+    Each span is widened to whole minutes or km. One that touches a gap covers all of it, as its timing is unknown.
+    """
+    touched = (gap for gap in track.gaps if any(item.enters < gap + 1 and item.leaves > gap for item in unsafe))
+    ends = np.reshape(
+        [(item.enters, item.leaves) for item in [*unsafe, *(Passage(gap, gap + 1) for gap in touched)]], (-1, 2)
+    )
+    values, unit = (track.time_s(ends), 60) if track.timed else (track.along_km(ends), 1)
+    widened = [Passage(unit * math.floor(start / unit), unit * math.ceil(end / unit)) for start, end in values.tolist()]
+    return [(item.enters, item.leaves) for item in merged(widened)]
+
+
+def quiet_words(track: Track, unsafe: list[Passage]) -> list[str]:
+    """Return each of `quiet_spans` in words, such as "2027-03-04 08:10 to 08:42 UTC"."""
+    spans = quiet_spans(track, unsafe)
+    if not track.timed:
+        return [f"{number(start, 0)} to {number(end, 0)} km along the route" for start, end in spans]
+    moments = [[iso_time(min(end, 253_402_300_799))[:16].split("T") for end in span] for span in spans]
+    return [f"{day} {start} to {'' if day == last else last + ' '}{end} UTC" for (day, start), (last, end) in moments]

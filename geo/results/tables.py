@@ -236,18 +236,10 @@ def compared(assessment: Assessment) -> Row:
 
 
 def flat(row: Row) -> Row:
-    """A conflict with its flight's passages summed up in a few cells."""
+    """Return a conflict with its flight's passages as a few plain cells."""
     if "passages" not in row:
         return row
-    closest, passages = row["closest"], row["passages"]
-    cells = {
-        "closest_km": closest["distance_km"],
-        "closest_time": closest["time"],
-        "enters_time": passages[0]["enters"]["time"],
-        "leaves_time": passages[-1]["leaves"]["time"],
-        "inside_km": round(sum(passage["length_km"] for passage in passages), 3),
-        "inside_s": sum(passage["duration_s"] or 0 for passage in passages) or None,
-    }
+    cells = passages.cells(row)
     return {
         name: value
         for name, value in (row | cells).items()

@@ -1,22 +1,35 @@
-"""An aircraft's path: fixes joined by geodesics."""
+"""An aircraft's route: fixes joined by geodesics, with what is unknown between them taken at its worst."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any
+from itertools import pairwise
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import FloatArray, floats
-from geo.base.text import to_number
+from geo.base.arrays import BoolArray, FloatArray, floats
+from geo.base.text import km, to_number
 from geo.earth import geodesy
 from geo.errors import InputError
 from geo.study.fields import FIELDS
+from geo.study.stretches import Stretch, steps
 
 Fix = tuple[float, float, float | None, float | None]
 """Longitude, latitude, altitude in metres and time in Unix seconds; the last two may be unknown."""
+
+LONGEST_KM = 1_000_000.0
+"""Some sixty of the longest flights. Work and memory grow with a track's length, so a longer one is refused."""
+GAP = "gap"
+"""As a fifth value of a fix, it says that the way to the next fix is unknown."""
+LOW_M, LOW_LEG_KM = 3000.0, 100.0
+"""On a leg this long between two fixes this low, the aircraft may have climbed to cruise."""
+STEP_M, STEP_LEG_KM = 2000.0, 300.0
+"""On a leg this long between fixes this far apart in altitude, it may have spent the leg at the higher one."""
+CLIMB_M_PER_KM = 100.0
+"""About 6°, which is twice an airliner's descent and more than its mean climb."""
 
 _HOW = "a track is a list of at least two [longitude, latitude, altitude in metres, ISO time] fixes"
 _LAST_TIME_S = 253_402_300_799  # the end of the year 9999
@@ -24,9 +37,13 @@ _LAST_TIME_S = 253_402_300_799  # the end of the year 9999
 
 @dataclass(frozen=True)
 class Track:
-    """A place on the track is a `position`: the fix number, with a fraction for the way to the next fix."""
+    """A point on the track is a `position`: the fix's number, with a fraction for the way to the next fix."""
 
     fixes: tuple[Fix, ...]
+    gaps: tuple[int, ...] = ()
+    """The fixes from which the way to the next one is unknown."""
+    is_route: ClassVar[bool] = True
+    """False for an area, whose fixes only trace its edge."""
 
     @cached_property
     def _columns(self) -> FloatArray:
@@ -62,38 +79,109 @@ class Track:
             distance_km=(position - leg) * length_km[leg],
         )
 
-    def along_km(self, position: ArrayLike) -> FloatArray:
-        return self._between_fixes(position, np.r_[0, np.cumsum(self._legs[0])])
+    @cached_property
+    def _along_km(self) -> FloatArray:
+        return np.append(0, np.cumsum(self._legs[0]))
 
-    def height_m(self, position: ArrayLike, default_m: float) -> FloatArray:
-        """A fix without an altitude takes the default, or what its neighbours suggest if that is higher."""
-        heights_m = self._columns[2]
-        known = np.flatnonzero(~np.isnan(heights_m))
-        suggested_m = np.interp(np.arange(len(heights_m)), known, heights_m[known]) if len(known) else 0
-        return self._between_fixes(
-            position, np.where(np.isnan(heights_m), np.maximum(suggested_m, default_m), heights_m)
+    @property
+    def length_km(self) -> float:
+        return float(self._along_km[-1])
+
+    def along_km(self, position: ArrayLike) -> FloatArray:
+        return self._between_fixes(position, self._along_km)
+
+    def altitudes_m(self, cruise_m: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Return rising positions, with the lowest and highest that the aircraft may be there. Both are linear between.
+
+        `cruise_m` is the aircraft's `height_m`. A fix without an altitude takes it, or its neighbours' if higher.
+        """
+        fixes, at_fix_m = floats(np.arange(len(self.fixes))), self._columns[2]
+        if (unknown := np.isnan(at_fix_m)).any():
+            suggested_m = 0 if unknown.all() else np.interp(fixes, fixes[~unknown], at_fix_m[~unknown])
+            at_fix_m = np.where(unknown, np.maximum(suggested_m, cruise_m), at_fix_m)
+        length_km, start_m, end_m = self._legs[0], at_fix_m[:-1], at_fix_m[1:]
+        higher_m = np.maximum(start_m, end_m)
+        may_cruise = (higher_m < LOW_M) & (length_km > LOW_LEG_KM)
+        may_cruise[list(self.gaps)] = True
+        may_cruise &= (higher_m < cruise_m) & (length_km > 0)
+        may_stay_high = (np.abs(end_m - start_m) > STEP_M) & (length_km > STEP_LEG_KM)
+        steep = np.abs(end_m - start_m) >= CLIMB_M_PER_KM * length_km
+        if not len(legs := np.flatnonzero((may_cruise | may_stay_high) & ~steep)):
+            return fixes, at_fix_m, at_fix_m
+        # The aircraft climbs from one fix, levels off if it has room, and descends to the next.
+        room_m = CLIMB_M_PER_KM * length_km[legs]
+        peak_m = (start_m[legs] + end_m[legs] + room_m) / 2
+        top_m = np.minimum(np.where(may_cruise[legs], cruise_m, higher_m[legs]), peak_m)
+        corners = legs + (top_m - start_m[legs]) / room_m, legs + 1 - (top_m - end_m[legs]) / room_m
+        positions, firsts = np.unique(np.concatenate([fixes, *corners]), return_index=True)
+        return positions, self._between_fixes(positions, at_fix_m), np.concatenate([at_fix_m, top_m, top_m])[firsts]
+
+    def height_m(self, position: ArrayLike, cruise_m: float) -> FloatArray:
+        """Return the highest that the aircraft may be at each position."""
+        positions, _, high_m = self.altitudes_m(cruise_m)
+        return floats(np.interp(floats(position), positions, high_m))
+
+    def highest_m(self, cruise_m: float) -> float:
+        return float(self.altitudes_m(cruise_m)[2].max())
+
+    def stretches(self, cruise_m: float) -> list[Stretch]:
+        """Return the parts of the track between its gaps, and the shortest way across each gap."""
+        positions, low_m, high_m = self.altitudes_m(cruise_m)
+        lat, lon = (self.lat, self.lon) if len(positions) == len(self.fixes) else self.locate(positions)
+        cuts = [0, *(gap + end for gap in self.gaps for end in (0, 1)), len(self.fixes) - 1]
+        parts = (slice(start, end + 1) for start, end in pairwise(np.searchsorted(positions, cuts).tolist()))
+        return [
+            Stretch(lat[part], lon[part], positions[part], low_m[part], high_m[part], is_gap=bool(number % 2))
+            for number, part in enumerate(parts)
+        ]
+
+    def holds(self, *, lat: ArrayLike, lon: ArrayLike) -> BoolArray:
+        """Return which places the aircraft may fly over besides those on its stretches. A route has none."""
+        return np.zeros(np.shape(lat), dtype=bool)
+
+    def points(self, step_km: float, cruise_m: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Return latitudes, longitudes and altitudes a step apart. Where the altitude is unknown, both extremes."""
+        nodes = Stretch.joined([part.divided(step_km) for part in self.stretches(cruise_m)])
+        lower = nodes.low_m < nodes.high_m
+        return (
+            np.r_[nodes.lat, nodes.lat[lower]],
+            np.r_[nodes.lon, nodes.lon[lower]],
+            np.r_[nodes.high_m, nodes.low_m[lower]],
         )
+
+    @cached_property
+    def _times_s(self) -> FloatArray:
+        """The time at each fix. One that has none is reached at a steady speed from its neighbours."""
+        times_s = self._columns[3]
+        if not self.timed:
+            return np.full(len(times_s), np.nan)
+        known = ~np.isnan(times_s)
+        return np.where(known, times_s, np.interp(self._along_km, self._along_km[known], times_s[known]))
 
     def time_s(self, position: ArrayLike) -> FloatArray:
         """NaN on a track without times."""
-        if not self.timed:
-            return np.full(np.shape(position), np.nan)
-        known = np.flatnonzero(~np.isnan(self._columns[3]))
-        return floats(np.interp(floats(position), known, self._columns[3][known]))
+        return self._between_fixes(position, self._times_s)
 
     def positions(self, step_km: float) -> FloatArray:
         """Every fix, and enough positions between them that none is more than a step from the next."""
-        pieces = np.maximum(np.ceil(self._legs[0] / step_km), 1).astype(int)
-        return floats(np.interp(np.arange(pieces.sum() + 1), np.r_[0, np.cumsum(pieces)], np.arange(len(self.fixes))))
+        return steps(self._legs[0], step_km)
 
     def moved_to(self, *, lat: float, lon: float) -> "Track":
         """The same path, started elsewhere."""
         lats = np.clip(self.lat - self.lat[0] + lat, -90, 90).round(7).tolist()
         lons = geodesy.wrap_deg(self.lon - self.lon[0] + lon).round(7).tolist()
-        return Track(tuple((x, y, fix[2], fix[3]) for x, y, fix in zip(lons, lats, self.fixes, strict=True)))
+        fixes = tuple((x, y, fix[2], fix[3]) for x, y, fix in zip(lons, lats, self.fixes, strict=True))
+        return replace(self, fixes=fixes)
 
-    def to_json(self) -> list[list[Any]]:
-        return [[lon, lat, height, None if time is None else iso_time(time)] for lon, lat, height, time in self.fixes]
+    def capped(self, ceiling_m: float) -> "Track":
+        """The same path, with no fix above a ceiling."""
+        return replace(self, fixes=tuple((x, y, z and min(z, ceiling_m), t) for x, y, z, t in self.fixes))
+
+    def to_json(self) -> Any:
+        listed = [[lon, lat, height, None if time is None else iso_time(time)] for lon, lat, height, time in self.fixes]
+        for gap in self.gaps:
+            listed[gap].append(GAP)
+        return listed
 
     def __str__(self) -> str:
         return json.dumps(self.to_json(), separators=(",", ":"))
@@ -107,28 +195,44 @@ def iso_time(time_s: float) -> str:
 
 
 def parse_track(source: Any) -> Track:
-    """Check a list of fixes, or its JSON text. A time is ISO 8601 (UTC unless it says otherwise) or Unix seconds."""
+    """Check a list of fixes or a GeoJSON polygon, or the JSON text of either.
+
+    A time is ISO 8601 (UTC unless it says otherwise) or Unix seconds.
+    """
     if isinstance(source, Track):
-        source = source.fixes
+        source = source.to_json() if source.gaps or not source.is_route else source.fixes
     if isinstance(source, str):
         try:
             source = json.loads(source)
         except (ValueError, RecursionError):
             raise InputError(_HOW) from None
+    if isinstance(source := getattr(source, "__geo_interface__", source), dict):
+        from geo.study.areas import parse_area  # Not at the top: it builds on this module, and loads Shapely.
+
+        return _within_limit(parse_area(source))
     if not isinstance(source, list | tuple) or len(source) < 2:
         raise InputError(_HOW)
-    fixes = tuple(_fix(index, raw) for index, raw in enumerate(source, 1))
+    fixes = tuple(parse_fix(index, raw) for index, raw in enumerate(source, 1))
     latest = -np.inf
     for index, (*_, time_s) in enumerate(fixes, 1):
         if time_s is not None:
             if time_s < latest:
                 raise InputError(f"fix {index} is earlier than the one before it")
             latest = time_s
-    return Track(fixes)
+    return _within_limit(Track(fixes, tuple(at for at, raw in enumerate(source[:-1]) if len(raw) == 5)))
 
 
-def _fix(index: int, raw: Any) -> Fix:
-    if not isinstance(raw, list | tuple) or not 2 <= len(raw) <= 4:
+def _within_limit(track: Track) -> Track:
+    if track.length_km > LONGEST_KM:
+        raise InputError(
+            f"it is {km(track.length_km)} long, and the limit is {km(LONGEST_KM)}. "
+            "Are several aircraft joined into one, or are the fixes out of order?"
+        )
+    return track
+
+
+def parse_fix(index: int, raw: Any) -> Fix:
+    if not isinstance(raw, list | tuple) or not (2 <= len(raw) <= 4 or list(raw[4:]) == [GAP]):
         raise InputError(_HOW)
     lon, lat, height, time = (*raw, None, None)[:4]
 

@@ -10,8 +10,9 @@ import pytest
 
 import geo
 from benchmarks import workloads
-from geo.engine import assessment, encounters, explain, screening
+from geo.engine import assessment, encounters
 from geo.engine.verdicts import LEVELS
+from geo.flights import sweep
 from geo.results import features, tables
 from geo.storage import workspace
 from geo.study.decisions import decide
@@ -67,8 +68,7 @@ def test_check_equals_the_slow_way(run, name, method):
 
 def test_a_flights_encounter_is_worked_once(run, monkeypatch):
     calls = []
-    for module in (screening, explain):
-        monkeypatch.setattr(module, "encounter", lambda *given: calls.append(1) or encounters.encounter(*given))
+    monkeypatch.setattr(encounters, "sweep", lambda *given: calls.append(1) or sweep.sweep(*given))
     assessment.assess(geo.example("flight-past-madrid"))
     screened = len(calls)
     assert run("export", workspace.examples()["flight-past-madrid"], "-o", "f.geojson")[0] == 0

@@ -1,0 +1,114 @@
+"""The ground within a changing distance of a route, as a polygon that is cut at 180° and closed over the poles."""
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from geo.base.arrays import FloatArray, IntArray
+from geo.earth import geodesy, polygons
+
+_TOLERANCE = 2e-4
+"""Of the distance: once for leaving out points of the route, and once for drawing edges straight."""
+_LONGEST_LEG_KM = 1500.0
+_LARGEST_KM = 9000.0  # With the longest leg, what is swept along one leg holds one pole at most.
+_SMALLEST_KM = 1e-3
+_WIDEST_EDGE_DEG = 3.0
+_ARC_STEPS = 72
+
+
+def corridor(*, lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> BaseGeometry:
+    """Return the ground swept by a circle that moves along geodesics, its radius changing linearly on each.
+
+    The points must be at most 1 500 km apart.
+    """
+    radius_km = np.clip(radius_km, _SMALLEST_KM, _LARGEST_KM)
+    kept = _corners(lat, lon, radius_km)
+    lat, lon, radius_km = lat[kept], lon[kept], radius_km[kept]
+    length_km, out_deg, _ = geodesy.inverse(lat=lat[:-1], lon=lon[:-1], to_lat=lat[1:], to_lon=lon[1:])
+    growth_km = np.diff(radius_km)
+    # Where the radius changes faster than the circle moves, as in a climb, the larger circle holds the whole leg.
+    swept = np.abs(growth_km) < length_km
+    ended = np.append(swept, False) | np.append(False, swept)
+    held = np.append(~swept & (growth_km > 0), False) | np.append(False, ~swept & (growth_km <= 0))
+    alone = ~ended & ~held
+    pieces = list(polygons.circles(lat=lat[alone], lon=lon[alone], radius_km=radius_km[alone]))
+    if len(legs := np.flatnonzero(swept)):
+        columns = lat[legs], lon[legs], out_deg[legs], length_km[legs], radius_km[legs], growth_km[legs]
+        pieces += _swept(np.array(columns))
+    return polygons.areas_of(shapely.union_all(pieces))
+
+
+def _corners(lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> IntArray:
+    """Return the points that shape the corridor, by Douglas and Peucker's method on position and radius together."""
+    centred_km = geodesy.earth_centred_km(lat=lat, lon=lon)
+    along_km = np.append(0, np.cumsum(np.linalg.norm(np.diff(centred_km, axis=0), axis=1)))
+    kept = np.unique([0, len(lat) - 1])
+    open_ = np.arange(1, len(lat) - 1)
+    while len(open_):
+        leg = np.searchsorted(kept, open_) - 1
+        length_km, out_deg, _ = geodesy.inverse(
+            lat=lat[kept[:-1]], lon=lon[kept[:-1]], to_lat=lat[kept[1:]], to_lon=lon[kept[1:]]
+        )
+        start, end = kept[leg], kept[leg + 1]
+        span_km = along_km[end] - along_km[start]
+        share = (along_km[open_] - along_km[start]) / np.maximum(span_km, 1e-12)
+        on_lat, on_lon = geodesy.destination(
+            lat=lat[start], lon=lon[start], azimuth_deg=out_deg[leg], distance_km=share * length_km[leg]
+        )
+        error_km = np.linalg.norm(geodesy.earth_centred_km(lat=on_lat, lon=on_lon) - centred_km[open_], axis=1)
+        error_km += np.abs(radius_km[start] + share * (radius_km[end] - radius_km[start]) - radius_km[open_])
+        excess = error_km / (_TOLERANCE * radius_km[open_])
+        excess = np.where(span_km > _LONGEST_LEG_KM, 2 - np.abs(share - 0.5), excess)
+        order = np.lexsort((-excess, leg))
+        worst = order[np.append(True, np.diff(leg[order]) > 0)]
+        worst = worst[excess[worst] > 1]
+        kept = np.union1d(kept, open_[worst])
+        open_ = np.setdiff1d(open_[np.isin(leg, leg[worst])], kept)
+    return kept
+
+
+def _edge(legs: FloatArray, turn: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Return points on the edges of what legs sweep, with the radius there.
+
+    `turn` runs clockwise: from 0 to 1 along the left side, then round the far end, back along the right, and to 4.
+    """
+    lat, lon, out_deg, length_km, radius_km, growth_km = legs
+    share = np.interp(turn, range(5), (0, 1, 1, 0, 0))
+    # A side touches each circle where its growth just makes up for its movement.
+    side_deg = np.degrees(np.arccos(-growth_km / length_km))
+    off_deg = side_deg * np.interp(turn, range(5), (-1, -1, 1, 1, -1)) + 360 * np.maximum(turn - 3, 0)
+    centre_lon, centre_lat, back_deg = geodesy.WGS84.fwd(lon, lat, out_deg, 1000 * share * length_km)
+    radius_km = radius_km + share * growth_km
+    edge = geodesy.destination(
+        lat=centre_lat, lon=centre_lon, azimuth_deg=back_deg + 180 + off_deg, distance_km=radius_km
+    )
+    return *edge, radius_km
+
+
+def _swept(legs: FloatArray) -> list[BaseGeometry]:
+    """Return what each leg sweeps. Edges are halved until a line straight on the map stays on the true curve."""
+    arc, side = np.arange(_ARC_STEPS) / _ARC_STEPS, np.arange(3) / 3
+    turns = np.r_[side, 1 + arc, 2 + side, 3 + arc, 4]
+    leg, turn = np.repeat(np.arange(legs.shape[1]), len(turns)), np.tile(turns, legs.shape[1])
+    lat, lon, _ = _edge(legs[:, leg], turn)
+    edges = np.flatnonzero(turn < 4)
+    for _round in range(30):
+        middle = (turn[edges] + turn[edges + 1]) / 2
+        true_lat, true_lon, radius_km = _edge(legs[:, leg[edges]], middle)
+        span_deg = geodesy.wrap_deg(lon[edges + 1] - lon[edges])
+        drawn_km = geodesy.earth_centred_km(lat=(lat[edges] + lat[edges + 1]) / 2, lon=lon[edges] + span_deg / 2)
+        error_km = np.linalg.norm(drawn_km - geodesy.earth_centred_km(lat=true_lat, lon=true_lon), axis=1)
+        split = (error_km > np.maximum(_TOLERANCE * radius_km, 1e-3)) | (np.abs(span_deg) > _WIDEST_EDGE_DEG)
+        if not split.any():
+            break
+        at = edges[split] + 1
+        leg, turn = np.insert(leg, at, leg[at]), np.insert(turn, at, middle[split])
+        lat, lon = np.insert(lat, at, true_lat[split]), np.insert(lon, at, true_lon[split])
+        added = at + np.arange(len(at))
+        edges = np.sort(np.r_[added - 1, added])
+    starts = np.flatnonzero(turn == 0)
+    lat[turn == 4], lon[turn == 4] = lat[starts], lon[starts]
+    return [
+        polygons.clockwise(lat=lats.round(7), lon=np.unwrap(lons, period=360).round(7))
+        for lats, lons in zip(np.split(lat, starts[1:]), np.split(lon, starts[1:]), strict=True)
+    ]

@@ -1,0 +1,50 @@
+"""Sum up the samples of a sweep for each pair of stations."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.flights.sweep import Samples
+
+
+@dataclass(frozen=True)
+class Passage:
+    """One stay inside the zone, between two positions on the track."""
+
+    enters: float
+    leaves: float
+
+
+def least_of_each(pair: IntArray, values: FloatArray) -> IntArray:
+    """Return the index of each pair's least value, in order of the pairs."""
+    order = np.argsort(pair, kind="stable")
+    starts = np.append(True, np.diff(pair[order]) != 0)
+    group, values = np.cumsum(starts) - 1, np.nan_to_num(values[order], nan=np.inf, posinf=np.inf, neginf=-np.inf)
+    least = np.flatnonzero(values == np.minimum.reduceat(values, np.flatnonzero(starts))[group])
+    return order[least[np.append(True, np.diff(group[least]) != 0)]]
+
+
+def passages_of(samples: Samples, inside: BoolArray) -> dict[int, list[Passage]]:
+    """Return, by pair, the parts of the track on which some samples lie, at whichever altitude."""
+    inside = inside & ~np.isnan(samples["position"])
+    stays = inside & samples["joined"] & np.roll(inside, -1)
+    enters, leaves = np.flatnonzero(inside & ~np.roll(stays, 1)), np.flatnonzero(inside & ~stays)
+    columns = samples["pair"][enters], samples["position"][enters], samples["position"][leaves]
+    spans = zip(*(column.tolist() for column in columns), strict=True)
+    found = defaultdict(list)
+    for pair, start, end in spans:
+        found[pair].append(Passage(start, end))
+    return defaultdict(list, {pair: merged(passages) for pair, passages in found.items()})
+
+
+def merged(passages: list[Passage]) -> list[Passage]:
+    """Join the passages that overlap, and put them in order."""
+    joined: list[Passage] = []
+    for item in sorted(passages, key=lambda item: item.enters):
+        if joined and item.enters <= joined[-1].leaves:
+            joined[-1] = Passage(joined[-1].enters, max(joined[-1].leaves, item.leaves))
+        else:
+            joined.append(item)
+    return joined

@@ -1,0 +1,187 @@
+"""Flights against a slow, dense walk along them, and what is unknown of a flight."""
+
+import numpy as np
+import pytest
+import shapely
+
+import geo
+from geo.engine.verdicts import judge
+from geo.errors import InputError
+from geo.results import passages, tables
+from geo.rules.groups import Group
+from tests.support import GEOD, INLAND, assessed, away, conflict_rows, found, messages, station, study_of
+
+
+def flight(*fixes, kind="aircraft_radar", **fields):
+    return station(kind, track=list(fixes), **fields)
+
+
+def fix(distance_km, azimuth_deg, *more):
+    return [*away(distance_km, azimuth_deg)[::-1], *more]
+
+
+def area(*corners, kind="aircraft_radar", **fields):
+    return station(kind, track={"type": "Polygon", "coordinates": [list(corners)]}, **fields)
+
+
+def walked(assessment, rule, step_km=0.2):
+    """The distance and verdict every 200 m along the flight, which is the second station."""
+    stations = assessment.study.stations
+    lon, lat, height_m = np.array(stations.track(1).fixes, dtype=float).T[:3]
+    out_deg, _, metres = GEOD.inv(lon[:-1], lat[:-1], lon[1:], lat[1:])
+    along_km = np.r_[0, np.cumsum(metres) / 1000]
+    at_km = np.arange(0, along_km[-1], step_km)
+    leg = np.searchsorted(along_km, at_km, "right") - 1
+    lons, lats, _ = GEOD.fwd(lon[leg], lat[leg], out_deg[leg], 1000 * (at_km - along_km[leg]))
+    places = {"lat": lats, "lon": lons, "height_m": np.interp(at_km, along_km, height_m), "track": np.array(None)}
+    ends = Group.of(stations, 0).repeated(len(leg)), Group.of(stations, 1).repeated(len(leg)).having(**places)
+    pairs = rule.pairs(*ends)
+    return at_km, pairs.distance_km, judge(rule, pairs, assessment.context)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_passages_agree_with_a_dense_walk(seed):
+    random = np.random.default_rng(seed)
+    kinds = [("feeder_es", "aircraft_radar"), ("srs_es", "aircraft_mobile")][seed % 2]
+    place, fixes = away(200, 60 * seed), []
+    for _ in range(25):
+        fixes.append([place[1], place[0], random.uniform(0, 7000)])
+        place = away(random.uniform(20, 95), 60 * seed + random.uniform(-150, 150), place)
+    horizon = [[angle, random.uniform(0, 4)] for angle in range(0, 360, 3)]
+    result = assessed(station(kinds[0], horizon_deg=horizon), flight(*fixes, kind=kinds[1]), method="calculated")
+    (finding,) = result.conflicts()
+    at_km, distance_km, verdicts = walked(result, finding.rule)
+    inside = np.zeros(len(at_km), dtype=bool)
+    for item in passages.summary(finding.flight)["passages"]:
+        inside |= (at_km >= item["enters"]["along_km"] - 0.002) & (at_km <= item["leaves"]["along_km"] + 0.002)
+    assert not (verdicts.conflict & ~inside).any()
+    assert (inside & ~verdicts.conflict).mean() < 0.01
+    assert distance_km.min() - 0.2 < finding.distance_km <= distance_km.min() + 1e-6
+    assert finding.required_km >= distance_km[verdicts.conflict].max()
+    assert finding.required_km == pytest.approx(verdicts.solution.required_km[verdicts.conflict].max(), rel=0.01)
+
+
+def test_many_flights_at_once_are_judged_as_each_alone(monkeypatch):
+    monkeypatch.setattr("geo.flights.passes.MOST_SAMPLES", 300)
+    random = np.random.default_rng(1)
+    sites = [station("feeder_es", away(500, 90 * at), id=f"g{at}") for at in range(4)]
+    flights = [
+        flight(*(fix(random.uniform(0, 1400), random.uniform(0, 360), 9000) for _ in range(2)), id=f"f{at}")
+        for at in range(6)
+    ]
+
+    def facts(*records):
+        rows = conflict_rows(assessed(*records, method="calculated"))
+        return {(row["victim_id"], row["interferer_id"]): (row["distance_km"], len(row["passages"])) for row in rows}
+
+    alone = {key: value for site in sites for one in flights for key, value in facts(site, one).items()}
+    assert facts(*sites, *flights) == alone
+    assert 4 < len(alone) < 24
+
+
+def test_the_headline_is_safe_to_keep():
+    # Nearest on the ground, and worst at height further out.
+    result = assessed(
+        station("feeder_es"), flight(fix(200, 90, 0), fix(290, 90, 15_000), fix(900, 90, 15_000)), method="calculated"
+    )
+    (row,) = conflict_rows(result)
+    assert (row["distance_km"], row["required_km"]) == pytest.approx((200, 595), abs=0.5)
+    assert "within 200 km" in row["message"]
+    assert "595 km" in row["message"]
+
+
+def test_each_passage_is_in_the_flat_row():
+    times = [f"2026-05-01T{hour}:00:00Z" for hour in (10, 11, 12)]
+    there_and_back = flight(*(fix(km, 90, 9000, time) for km, time in zip((0, 1200, 0), times, strict=True)))
+    result = assessed(station("feeder_es"), there_and_back)
+    row = tables.flat(next(conflict_rows(result)))
+    assert row["passage_times"] == f"{times[0]}/2026-05-01T10:30:00Z; 2026-05-01T11:30:00Z/{times[2]}"
+    assert row["passage_along_km"] == "0.0 to 600.0; 1800.0 to 2400.0"
+    met = next(result.conflicts()).flight
+    assert passages.quiet_words(met.track, met.unsafe) == [
+        "2026-05-01 10:00 to 10:30 UTC",
+        "2026-05-01 11:30 to 12:00 UTC",
+    ]
+
+
+def test_a_long_leg_between_low_fixes_is_taken_at_cruise():
+    ends = fix(800, 300, 600), fix(800, 60, 450)  # It passes 400 km to the north.
+    assert found(assessed(station("feeder_es"), flight(*ends), method="calculated")) == ["s1341-mpr"]
+    assert found(assessed(station("feeder_es"), flight(*ends, height_m=600), method="calculated")) == []
+
+
+def test_a_long_climb_is_not_spread_over_the_whole_leg():
+    start = away(400, 0)
+    ends = [
+        [*away(km, azimuth, start)[::-1], height_m] for km, azimuth, height_m in ((150, 270, 0), (3000, 90, 12_000))
+    ]
+    assert found(assessed(station("feeder_es"), flight(*ends), method="calculated")) == ["s1341-mpr"]
+
+
+def test_a_receiver_on_such_a_leg_is_also_taken_low():
+    aircraft = flight([-1, 0, 300], [1, 0, 300], kind="arns_air", system="rls2_type1")
+    assert found(assessed(aircraft, station("dvbt", (0, 0), erp_dbw=-30))) == ["m1830"]
+
+
+@pytest.mark.parametrize(("miss_km", "words"), [(500, "shortest way across it is not"), (800, "detour"), (1000, "")])
+def test_a_gap_is_not_assessed(miss_km, words):
+    aircraft = flight([-16, 0, 9000], [-15, 0, 9000, None, "gap"], [15, 0, 9000], [16, 0, 9000])
+    result = assessed(station("feeder_es", away(miss_km, 0, (0, 0))), aircraft)
+    assert not found(result)
+    assert result.count("not_assessed") == bool(words)
+    assert words in messages(result, "not_assessed")
+
+
+def test_the_transmitter_stays_off_across_a_gap():
+    times = [f"2026-05-01T{hour}:00:00Z" for hour in (10, 11, 19)]
+    aircraft = flight([0, 0, 9000, times[0]], [1, 0, 9000, times[1], "gap"], [60, 0, 9000, times[2]])
+    met = next(assessed(station("feeder_es", (0, 0)), aircraft).conflicts()).flight
+    assert passages.quiet_words(met.track, met.unsafe) == ["2026-05-01 10:00 to 19:00 UTC"]
+
+
+@pytest.mark.parametrize(("miss_km", "rules"), [(599.99, ["s1341-mpr"]), (600.01, [])])
+@pytest.mark.parametrize("lon", [0, 180])
+def test_an_area_is_judged_at_its_nearest_edge(miss_km, rules, lon):
+    west, east = (lon - 3 + 180) % 360 - 180, (lon + 4 + 180) % 360 - 180
+    aircraft = area([west, 0], [east, 0], [east, -3], [west, -3])
+    assert found(assessed(station("feeder_es", away(miss_km, 0, (0, lon))), aircraft)) == rules
+
+
+def test_a_station_deep_inside_an_area_and_one_in_its_hole():
+    outer, hole = shapely.box(40, 30, 100, 65), shapely.box(55, 40, 80, 56)
+    (row,) = conflict_rows(assessed(station("feeder_es"), station("aircraft_radar", track=outer)))
+    assert (row["distance_km"], row["required_km"], row["passages"]) == (0, 600, [])
+    assert not found(assessed(station("feeder_es"), station("aircraft_radar", track=outer - hole)))
+
+
+def test_an_area_goes_from_the_ground_to_its_ceiling():
+    corners = fix(400, 90), fix(700, 80), fix(700, 100)
+    for ceiling_m, rules in ((12_000, ["s1341-mpr"]), (1000, [])):
+        assert found(assessed(station("feeder_es"), area(*corners, height_m=ceiling_m), method="calculated")) == rules
+    # The mast is heard within 400 m, so only low down.
+    receiver = area([-1, -1], [1, -1], [0, 1], kind="arns_air", system="rls2_type1", height_m=9000)
+    assert found(assessed(receiver, station("dvbt", (0, 0), erp_dbw=-30))) == ["m1830"]
+
+
+def test_areas_and_gaps_are_saved_and_moved(tmp_path):
+    study = study_of(area([179, 1], [-179, 1], [180, 3]), flight([0, 0], [1, 0, None, None, "gap"], [9, 0]))
+    geo.save(study, tmp_path / "s.geojson")
+    assert geo.read(tmp_path / "s.geojson").stations == study.stations
+    moved = study.update("s1", lat=11, lon=10).update("s2", lat=5, lon=5).stations
+    assert moved.track(0).shape.equals(shapely.Polygon([(10, 11), (12, 11), (11, 13)]))
+    assert moved.track(1).gaps == (1,)
+
+
+@pytest.mark.parametrize(
+    ("track", "words"),
+    [
+        ([[170 * (at % 2), 0] for at in range(2000)], "the limit is 1\u00a0000\u00a0000 km"),
+        ({"type": "Polygon", "coordinates": [[[0, 0], [1, 1], [2, 2]]]}, "encloses nothing"),
+        ({"type": "Polygon", "coordinates": [[[0, 0], [1, 95], [2, 2]]]}, "corner 2: latitude 95"),
+        ({"type": "Polygon", "coordinates": [[0, 0]]}, "three corners"),
+        ({"type": "Point", "coordinates": [0, 0]}, "Polygon"),
+    ],
+)
+def test_refusals(track, words):
+    with pytest.raises(InputError, match=words):
+        study_of(station("aircraft_radar", INLAND, track=track))
