@@ -19,6 +19,15 @@ def to_number(value: Any) -> float | None:
     return number if math.isfinite(number) else None
 
 
+def sound(value: Any) -> Any:
+    """Replace half an emoji with "?" in all the text of a JSON value. JSON can spell one, but UTF-8 cannot."""
+    if isinstance(value, str):
+        return value if value.isascii() else value.encode(errors="replace").decode()
+    if isinstance(value, dict):
+        return {sound(key): sound(item) for key, item in value.items()}
+    return type(value)(map(sound, value)) if type(value) in (list, tuple) else value
+
+
 def exact(value: float) -> str:
     """The shortest text that reads back as the same number."""
     return repr(float(value)).removesuffix(".0")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from geo.base.text import to_number
+from geo.base.text import sound, to_number
 from geo.errors import InputError
 from geo.study.stations import Stations, new_id
 
@@ -83,6 +83,7 @@ class Study:
         for name in WORDS:
             if not isinstance(getattr(self, name), str):
                 raise InputError(f"The {name} must be text.")
+            object.__setattr__(self, name, sound(getattr(self, name)))
         if not isinstance(self.only_recommendations, bool):
             raise InputError(f"only_recommendations {self.only_recommendations!r} is neither true nor false.")
         share = self.arns_share_percent

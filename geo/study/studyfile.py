@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from geo.base.arrays import Column
+from geo.base.text import sound
 from geo.errors import InputError
 from geo.study import lines, migration
 from geo.study.antenna_patterns import AntennaPattern
@@ -161,7 +162,7 @@ def check_format(own: Any, source: str) -> None:
 def from_header(own: dict[str, Any], stations: Stations, source: str, document: dict[str, Any] | None = None) -> Study:
     """A study from its `standoff` member, of any format, and its stations."""
     version = own.get("format", FORMAT)
-    own = migration.settings(own, version)
+    own = {key: item if key == "baseline" else sound(item) for key, item in migration.settings(own, version).items()}
     foreign = {key: value for key, value in (document or {}).items() if key not in _OWN_MEMBERS}
     known = {"format", *SETTINGS, *_LISTS, _PATTERNS, "decisions", "baseline"}
     if unknown := {key: value for key, value in own.items() if key not in known}:

@@ -3,13 +3,15 @@
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import orjson
 
 from geo.base.arrays import Column, FloatArray
-from geo.base.text import exact, to_number
+from geo.base.text import exact, sound, to_number
 from geo.errors import InputError
 from geo.study.antenna_patterns import AntennaPattern
 from geo.study.fields import FIELDS, KNOWN, LATER, PATTERN, TRACK, Field, own_name
@@ -68,9 +70,16 @@ def _blank(value: Any) -> bool:
 def _text(value: Any) -> str | None:
     if _blank(value) or (isinstance(value, float) and math.isnan(value)):
         return None
-    # A lone surrogate, which JSON can spell, could not be saved again.
     text = exact(value) if isinstance(value, float) else str(value)
-    return text if text.isascii() else text.encode(errors="replace").decode()
+    return text if text.isascii() else sound(text)
+
+
+def _own(values: Sequence[Any]) -> Column:
+    """A user's own property, as it is but for text that could not be shown."""
+    with suppress(TypeError):  # orjson refuses such text, and is far quicker than looking at each value.
+        orjson.dumps(values)
+        return objects(values)
+    return objects(map(sound, values))
 
 
 def is_field(name: str, kind: str, value: Any) -> bool:
@@ -111,7 +120,7 @@ class _Check:
             elif name == TRACK:
                 columns[name] = self.tracks(values, columns)
             elif name not in KNOWN:
-                columns[name] = objects(values.tolist() if isinstance(values, np.ndarray) else values)
+                columns[sound(name)] = _own(values.tolist() if isinstance(values, np.ndarray) else values)
         return {"id": self.ids(columns)} | columns
 
     def set_own_aside(self, kinds: Column) -> dict[str, Values]:

@@ -21,7 +21,6 @@ PLAIN = studyfile.encode(study_of(station("als", height_m=12.5, mine=7), station
         -(2**63) - 1,
         [10**30],
         1.0000123456789012e-4,
-        "\ud800",
         {"a:b": None},
         {"geometry": {"coordinates": [1, 2]}, "properties": {}},
         'x]},"properties":},\n',

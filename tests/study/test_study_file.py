@@ -155,3 +155,16 @@ def test_a_saved_study_opens_even_past_the_import_limit(tmp_path, monkeypatch):
     assert geo.read(tmp_path / "s.geojson") == geo.example()
     with pytest.raises(geo.InputError, match="MB"):
         geo.read(tmp_path / "other.geojson")
+
+
+def test_half_an_emoji_is_mended_wherever_it_stands():
+    half = "x\ud83d"
+    properties = {"name": half, "kind": "als", "notes": half, half: half, "nested": [{half: half}], "whole": "😀"}
+    features = [{"type": "Feature", "geometry": {"type": "Point", "coordinates": [0, 0]}, "properties": properties}]
+    decision = {"rule": "s1341-als", "station_ids": [half], "state": "open", "note": half}
+    own = {"format": 2, "title": half, "decisions": [decision], "overlays": [{"name": half}], "receipts": [{half: 1}]}
+    document = {"type": "FeatureCollection", "standoff": own | {"baseline": {"features": features}}}
+    study = studyfile.decode(json.dumps(document | {"features": features}).encode(), "s")
+    study = study.add(half, "als", lat=1, lon=1, owner=half)
+    assert b"\\ud83d" not in studyfile.encode(study) + studyfile.encode(geo.Study(title=half))
+    assert [study.stations.record(0)[name] for name in ("x?", "nested", "whole")] == ["x?", [{"x?": "x?"}], "😀"]
