@@ -1,7 +1,7 @@
 """Array types used across the library."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,9 +10,23 @@ FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
 Column = NDArray[Any]
+_T = TypeVar("_T")
 
 Progress = Callable[[float, str], None]
 """Told the fraction done, 0 to 1, and what is being done."""
+
+
+def stage_of(progress: Progress | None, start: float, end: float) -> Progress | None:
+    """Return the progress callback for one stage of some work, which fills the bar from `start` to `end`."""
+    return progress and (lambda fraction, doing: progress(start + fraction * (end - start), doing))
+
+
+def counted(items: Sequence[_T], progress: Progress | None, doing: str) -> Iterator[_T]:
+    """Yield the items, reporting before each what share of them is done."""
+    for done, item in enumerate(items):
+        if progress:
+            progress(done / len(items), doing)
+        yield item
 
 
 def floats(values: ArrayLike) -> FloatArray:

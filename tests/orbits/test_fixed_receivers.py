@@ -4,8 +4,9 @@ from functools import partial
 import numpy as np
 import pytest
 
+import geo
 from benchmarks import orbits_stepped as steps
-from geo.engine.assessment import assess
+from geo.engine.assessment import assess, context_of
 from geo.orbits import motion, sources
 from geo.orbits.sky import Beams, Emission
 from geo.orbits.spread import Spread
@@ -244,3 +245,15 @@ def test_siting_by_parallels_clears_no_place_that_the_rule_fails():
     )
     assert not (quick & ~exact).any()
     assert 50 < exact.sum() - 10 < quick.sum() < 95
+
+
+def test_many_orbits_show_steady_progress():
+    study = geo.Study().add("Link", "fixed_rx", lat=50, lon=10)
+    for n in range(4):
+        study = study.add(
+            "Craft", "satellite", lat=0, lon=0, system="srs_ngso", altitude_km=700 + n, inclination_deg=98
+        )
+    told = []
+    assess(study, context_of(study, None, None, lambda done, doing: told.append((done, doing))))
+    steps = np.diff([0, *(done for done, doing in told if doing == "Following satellites"), 1])
+    assert 0 <= steps.min() <= steps.max() < 0.2

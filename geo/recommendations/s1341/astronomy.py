@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import FloatArray
+from geo.base.arrays import FloatArray, counted
 from geo.base.text import number
 from geo.orbits.levels import RARE, Levels, level_exceeded, share_over
 from geo.orbits.sky import Beams, Emission
@@ -16,7 +16,7 @@ from geo.rules.base import Context, Party
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice
 from geo.rules.solution import Solution, Term, first
-from geo.rules.space.exposure import Exposure
+from geo.rules.space.exposure import FOLLOWING, Exposure
 from geo.rules.space.orbit_conditions import ORBIT, raised_horizon, whole_pattern
 from geo.rules.space.pfd_rule import PFD_FIELDS, PfdRule
 from geo.rules.space.system_rule import (
@@ -74,17 +74,18 @@ class RadioAstronomyRule(SystemRule):
         peak, position_km = exposure.peak.copy(), exposure.position_km.copy()
         doubt, abreast = np.zeros((2, len(victims)), dtype=bool)
         moments: dict[int, tuple[float | None, int]] = {}
+        each_victim = counted(range(len(victims)), context.progress, FOLLOWING)
         if _is_stepped(exposure):
             obtained = "the system run through 30 days with SGP4, and each satellite's own peak found by geometry"
             peak = exposure.steady + exposure.peaks[[part.moves for part in exposure.parts]].max(axis=0)
-            for at in range(len(victims)):
+            for at in each_victim:
                 if (run := exposure.stepped(at)).peak > peak[at]:
                     peak[at], position_km[at] = run.peak, run.position_km
                     moments[at] = run.time_s, int(system.satellites.rows[run.member])
                 doubt[at] = peak[at] <= 1 < exposure.ceiling[at] and share_over(run.formations, 1) > RARE
         elif exposure.independent > 1:
             obtained += ", and with them as close together as chance brings them for a second in ten years"
-            peak = np.maximum(peak, [level_exceeded(exposure.levels(at), RARE) for at in range(len(victims))])
+            peak = np.maximum(peak, [level_exceeded(exposure.levels(at), RARE) for at in each_victim])
             abreast[:] = [peak[at] <= 1 and exposure.exceeds_abreast(at, 1) for at in range(len(victims))]
 
         margin_db, beams = -level_db(peak), exposure.beams

@@ -84,9 +84,9 @@ class FixedReceiverRule(SystemRule):
         gain_db = pfd_to_i_n_db(victims) - self.channel_db(victims, system, context, cut_db)
         beams = beams_of(victims).dipped(dip_deg)
         if not len(free := np.flatnonzero(np.isnan(beams.rows[:, 2]))):
-            return [Exposure(system, beams, gain_db)] * 2
+            return [Exposure(system, beams, gain_db, context.progress)] * 2
         found: list[Exposure] = []
-        for azimuth_deg in pointing.worst_azimuths(system, beams.take(free), gain_db[:, free]):
+        for azimuth_deg in pointing.worst_azimuths(system, beams.take(free), gain_db[:, free], context.progress):
             rows = beams.rows.copy()
             rows[free, 2] = azimuth_deg
             if found:  # Many azimuths share the peak, and one azimuth for both figures is easier to follow.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray
+from geo.base.arrays import BoolArray, FloatArray, counted
 from geo.base.text import number
 from geo.orbits.levels import Levels, level_exceeded, share_over
 from geo.orbits.sky import Beams, Emission
@@ -21,7 +21,7 @@ from geo.rules.conditions import OnStation
 from geo.rules.groups import Group, Pairs
 from geo.rules.solution import Solution, Term, first
 from geo.rules.space import pointing
-from geo.rules.space.exposure import Exposure
+from geo.rules.space.exposure import FOLLOWING, Exposure
 from geo.rules.space.orbit_conditions import ORBIT, whole_pattern
 from geo.rules.space.pfd_rule import PFD_FIELDS
 from geo.rules.space.system_rule import NO_ORBIT, UNHEARD_DB, Dip, Judgement, SystemRule, level_db, over_time
@@ -99,7 +99,7 @@ class RelayUserRule(SystemRule):
         lowest = {"elevation_deg": victims["min_elevation_deg"], "gain_dbi": victims["gain_dbi"]}
         beams = Beams.of(lat=victims.lat, lon=victims.lon, **lowest, dip_deg=dip_deg, pattern=gain_dbi)
         rows = beams.rows.copy()
-        for at in range(len(beams)):
+        for at in counted(range(len(beams)), context.progress, "Finding where the antennas hear most"):
             strength_db = gain_db[:, at] + [part.level_db for part in system.parts]
             weights = link.linear((strength_db - strength_db.max()).round(6)).tolist()
             rows[at, 2:4] = _pointing(system, beams.take([at]), weights)
@@ -108,8 +108,14 @@ class RelayUserRule(SystemRule):
     def weigh(self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip = 0.0) -> Judgement:
         exposure, size = self.exposure(victims, system, context, cut_db, dip_deg), len(victims)
         ways = (False, True) if any(getattr(part.source, "track_count", 0) for part in system.parts) else (False,)
-        levels = [[exposure.levels(at, Way(way, share=_SHARE)) for way in ways] for at in range(size)]
-        exceeded = np.array([max(level_exceeded(parts, _SHARE) for parts in both) for both in levels])
+        each_victim = counted(range(size), context.progress, FOLLOWING)
+        levels = [[exposure.levels(at, Way(way, share=_SHARE)) for way in ways] for at in each_victim]
+        exceeded = np.array(
+            [
+                max(level_exceeded(parts, _SHARE) for parts in both)
+                for both in counted(levels, context.progress, "Adding up the satellites")
+            ]
+        )
         unknown = (exposure.unplaced > 0) & (exceeded > 1)
         beams, over_noise_db = exposure.beams, CRITERION_DBW_4KHZ - NOISE_DBW_4KHZ
         figures = {

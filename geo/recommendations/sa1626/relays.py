@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import FloatArray
+from geo.base.arrays import FloatArray, counted
 from geo.base.text import km, number
 from geo.orbits import passes
 from geo.orbits.levels import RARE, Levels, level_exceeded
@@ -28,6 +28,7 @@ from geo.rules.base import OURS, Context, Party
 from geo.rules.conditions import OnPair, OnStation
 from geo.rules.groups import Group, Pairs
 from geo.rules.solution import Solution, Term, first
+from geo.rules.space.exposure import FOLLOWING
 from geo.rules.space.orbit_conditions import GEOSTATIONARY, OFF_THE_EQUATOR, ORBIT, off_the_equator
 from geo.rules.space.satellites import ORBIT_FIELDS, Craft, crafts
 from geo.rules.space.system_rule import IN_FORMATION, Dip, Judgement, SystemRule, level_db
@@ -98,7 +99,10 @@ class PassingRule(SystemRule):
                 never *= (1 - (ranges_km(part.source, eyes[index][at]) < reach_km).mean()) ** counts[index]
             return 1 - never
 
-        totals, columns = np.array([total(at) for at in range(size)]), np.arange(size)
+        totals, columns = (
+            np.array([total(at) for at in counted(range(size), context.progress, FOLLOWING)]),
+            np.arange(size),
+        )
         abreast = np.array([totals[at] <= 1 < system.abreast(each[:, at]) for at in columns])
         network = network_of(system.satellites)
         steady = np.array([NEIGHBOURS.taken(victims.take([at]), network, context) for at in columns])

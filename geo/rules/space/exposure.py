@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geo.base.arrays import FloatArray, IntArray
+from geo.base.arrays import FloatArray, IntArray, Progress, counted
 from geo.orbits import passes
 from geo.orbits.levels import RARE, Levels
 from geo.orbits.motion import Orbit
@@ -14,6 +14,8 @@ from geo.orbits.sky import Beams, Emission
 from geo.orbits.sources import PLAIN, Anywhere, Source, Way, surveyed
 from geo.radio import link
 from geo.rules.space.systems import System
+
+FOLLOWING = "Following satellites"
 
 
 class Stepped(NamedTuple):
@@ -30,10 +32,10 @@ class Stepped(NamedTuple):
 class Exposure:
     """Levels as ratios to whatever `gain_db` makes the unit. It has a row for each part, and a column a receiver."""
 
-    def __init__(self, system: System, beams: Beams, gain_db: FloatArray) -> None:
+    def __init__(self, system: System, beams: Beams, gain_db: FloatArray, progress: Progress | None = None) -> None:
         self.system, self.parts, self.beams = system, system.parts, beams
         self.weights = link.linear(gain_db + np.array([part.level_db for part in self.parts])[:, None])
-        surveys = [surveyed(part.source, beams, part.emission) for part in self.parts]
+        surveys = [surveyed(part.source, beams, part.emission) for part in counted(self.parts, progress, FOLLOWING)]
         means, repeating, self.peaks = (np.array([item[at] for item in surveys]) * self.weights for at in range(3))
         copies = np.array([part.copies for part in self.parts])[:, None]
         moves = np.array([part.moves for part in self.parts])[:, None]

@@ -1,10 +1,11 @@
 """The worst way for an antenna to point, where that is not stated."""
 
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
-from geo.base.arrays import FloatArray
+from geo.base.arrays import FloatArray, Progress, stage_of
 from geo.orbits.elements import DAY_S
 from geo.orbits.motion import EARTH_RADIUS_KM, TURN, Orbit, directions
 from geo.orbits.shells import Shell
@@ -15,16 +16,19 @@ from geo.rules.space.exposure import Exposure
 from geo.rules.space.systems import Part, System
 
 _STEP_DEG = 15.0
+_REFINING_DEG = (3, 1, 0.4, 0.15, 0.05)
 _MOST_LEADS = 48
 _CLOUD = 20_000
 _AIMS = 120
 
 
-def worst_azimuths(system: System, beams: Beams, gain_db: FloatArray) -> list[FloatArray]:
-    """For each receiver, the azimuth with the greatest mean, and that with the greatest peak."""
+def worst_azimuths(system: System, beams: Beams, gain_db: FloatArray, progress: Progress | None) -> list[FloatArray]:
+    """Find each receiver's azimuth with the greatest mean interference, and that with the greatest peak."""
+    stages = pairwise([0, *np.linspace(0.7, 1, len(_REFINING_DEG) + 1)])  # The first look is most of the work.
 
     def tried(azimuth_deg: FloatArray) -> tuple[FloatArray, FloatArray]:
-        exposure = Exposure(system, beams.pointed(azimuth_deg), np.repeat(gain_db, azimuth_deg.shape[1], axis=1))
+        gains_db = np.repeat(gain_db, azimuth_deg.shape[1], axis=1)
+        exposure = Exposure(system, beams.pointed(azimuth_deg), gains_db, stage_of(progress, *next(stages)))
         return exposure.repeating_mean.reshape(azimuth_deg.shape), exposure.peak.reshape(azimuth_deg.shape)
 
     # What goes all round the Earth looks the same to the east and to the west.
@@ -32,7 +36,7 @@ def worst_azimuths(system: System, beams: Beams, gain_db: FloatArray) -> list[Fl
     even_deg = np.tile(np.arange(0, last_deg, _STEP_DEG), (len(beams), 1))
     azimuth_deg = np.column_stack([leads_deg(system, beams), even_deg]).round(3)
     found = [best(score, azimuth_deg)[1] for score in tried(azimuth_deg)]
-    for reach_deg in (3, 1, 0.4, 0.15, 0.05):
+    for reach_deg in _REFINING_DEG:
         azimuth_deg = np.column_stack([at[:, None] + reach_deg * np.array([0, -1, 1]) for at in found]).round(3)
         found = [best(score, azimuth_deg)[1] for score in tried(azimuth_deg)]
     return found

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, stage_of
 from geo.base.text import number
 from geo.earth import geodesy
 from geo.orbits.levels import Levels, exceedance
@@ -16,6 +16,7 @@ from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice, lower_power, rounded_up
 from geo.rules.solution import Flags, Solution, Term, first
+from geo.rules.space.exposure import FOLLOWING
 from geo.rules.space.moments import Moment
 from geo.rules.space.systems import System, by_part, systems
 from geo.rules.space.wording import common_terms
@@ -160,23 +161,24 @@ class SystemRule(PairRule):
             chosen.append(np.where(worst < 0, places[places >= 0][0], worst))
         return np.tile(np.arange(len(victims)), len(chosen) - 1), np.concatenate(chosen)
 
-    def _batches(self, pairs: Pairs, context: Context) -> Iterator[tuple[System, IntArray]]:
+    def _batches(self, pairs: Pairs, context: Context) -> Iterator[tuple[System, IntArray, Context]]:
+        """Yield each system's pairs a few at a time, with a context that reports their part of the progress."""
         done = 0
         for system in self._heard(pairs.interferer):
             places = np.flatnonzero(np.isin(pairs.interferer.rows, system.satellites.rows))
             for at in np.array_split(places, len(places) // _BATCH + 1):
-                if len(pairs) > _BATCH:
-                    context.report(done / len(pairs), "Following satellites")
+                context.report(done / len(pairs), FOLLOWING)
+                stage = stage_of(context.progress, done / len(pairs), (done + len(at)) / len(pairs))
                 done += len(at)
-                yield system, at
+                yield system, at, replace(context, progress=stage)
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         size = len(pairs)
         failing, distance_km = np.zeros(size, dtype=bool), pairs.distance_km.copy()
         solution = Solution(np.zeros(size), self.model, failing=failing, distance_km=distance_km)
         pairs.interferer.read.update(("eirp_dbw_mhz", "altitude_km"))
-        for system, at in self._batches(pairs, context):
-            found = self.judge(pairs.victim.take(at), system, context)
+        for system, at, stage in self._batches(pairs, context):
+            found = self.judge(pairs.victim.take(at), system, stage)
             failing[at], distance_km[at] = found.margin_db < 0, found.distance_km
             in_free_space_km = np.maximum(found.distance_km, 1e-3) * 10 ** (-found.margin_db / 20)
             solution.required_km[at] = in_free_space_km if found.required_km is None else found.required_km
