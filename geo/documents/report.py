@@ -1,210 +1,217 @@
-"""The report: one HTML file with nothing outside it, laid out for A4."""
+"""The report: one HTML file with nothing outside it, laid out for A4. Its first page can be read alone."""
 
+import html
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from geo.base.text import km, number
+from geo.base.text import number
 from geo.charts.findings import of_finding
-from geo.charts.model import ELEVATION, Chart
-from geo.charts.space import mask_series, of_station
-from geo.display import markup, symbols, wording
-from geo.documents import path_profile
+from geo.display import glossary, markup, symbols, wording
+from geo.documents import path_profile, report_annexes, summary
+from geo.documents.cast import Cast
 from geo.documents.svg_chart import svg_chart
 from geo.documents.svg_map import svg_map
+from geo.earth import nationality
 from geo.earth.terrain import Terrain
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding, assess, context_of
-from geo.engine.contours import Contour, of_rows, rows_around
-from geo.engine.coverage import compared
+from geo.engine.verdicts import Level
 from geo.formats import receipts
-from geo.recommendations import MASKS, RECOMMENDATIONS
 from geo.results import passages
+from geo.results.extract import Extract
 from geo.results.features import line_label
+from geo.results.whereabouts import country_codes
 from geo.review import countries, profile
+from geo.review.candidates import Candidate
 from geo.review.comparison import differences
 from geo.rules.groups import Group
 from geo.study.decisions import standing
-from geo.study.fields import FIELDS, fields_of
 from geo.study.kinds import KIND_IDS, KINDS
-from geo.study.model import METHODS
-from geo.study.profiles import Profile
-from geo.study.stations import Stations
 from geo.version import __version__
 
-MOST_WORKED = 12
+MOST_WORKED = 6
 MOST_DECIDED_WORKED = 100
 MOST_ROWS = 2000
-MOST_RINGED = 200
-MOST_STATIONS = 500
+_MOST_ON_FIRST_PAGE = 4
 _MOST_NAMED = 30
-_MOST_PLOTS = 12
-_UNDER_THE_MASKS = ("satellite", "feeder_es", "radio_astronomy", "fixed_rx")
+_MARKUP = re.compile("<[^>]*>")
 
 
-def render(assessment: Assessment, remarks: Sequence[str] = (), terrain: Terrain | None = None) -> str:
-    """`remarks` are what reading the input files had to say.
+@dataclass(frozen=True)
+class _Entry:
+    """A conflict or a violation, with its number in the report."""
 
-    `terrain` is for the baseline, whose method may use elevation files when the study's own does not.
+    number: int
+    finding: Finding
+    assessment: Assessment
+
+    @property
+    def state(self) -> str:
+        return standing(self.assessment.study, self.finding.key)
+
+
+def render(
+    subject: Assessment | Extract | Sequence[Candidate], remarks: Sequence[str] = (), terrain: Terrain | None = None
+) -> str:
+    """Write the report of a whole study, of one party's extract from it, or of candidate sites side by side.
+
+    `remarks` are the warnings from reading the input files. `terrain` is for the path profiles and the baseline, which
+    may use elevation files when the study's own method does not.
     """
-    study, context = assessment.study, assessment.context
-    terrain = terrain or context.terrain
-    stations = study.stations
-    findings, decided = wording.worst_and_decided(assessment, MOST_ROWS)
-    total = assessment.fault_count
-    in_full = {item.key for item in (*findings[:MOST_WORKED], *decided[:MOST_DECIDED_WORKED])}
-
-    # A study of transmitters alone is shown by their own rings.
-    wanted = [*rows_around(stations, "receivers"), *stations.rows_of("satellite").tolist()] or list(
-        range(len(stations))
-    )
-    wanted = list(dict.fromkeys(wanted))
-    ringed = of_rows(stations, wanted[:MOST_RINGED], context)
-    states = Counter(standing(study, item.key) for item in decided)
-    states["Open"] += total - len(decided)
+    subject = Extract.whole(subject) if isinstance(subject, Assessment) else subject
+    candidates = [] if isinstance(subject, Extract) else list(subject)
+    parts = [subject] if isinstance(subject, Extract) else [item.extract for item in candidates]
+    first = parts[0]
+    study, context, is_whole = first.assessment.study, first.assessment.context, not first.filter
+    terrain, today = terrain or context.terrain, date.today().isoformat()
+    cast, entries = Cast.of(parts), _entries(parts)
+    total = sum(part.assessment.fault_count for part in parts)
+    states = Counter(item.state for item in entries)
+    states["Open"] += total - len(entries)
     baseline = study.baseline and assess(study.baseline, context_of(study.baseline, terrain=terrain))
-    changes = differences(baseline, assessment) if baseline else []
-    return markup.render(
+    changes = differences(baseline, first.assessment) if baseline else []
+    worst = [] if candidates else _varied(entries, _MOST_ON_FIRST_PAGE)
+    places, worked = _places(cast), _to_work(entries, max(MOST_WORKED, len(parts)))
+    compared = [(item.verdict, item.cells()) for item in candidates]
+    map_px = _room_for_map(study.conclusion, len(worst), [cells for _, cells in compared])
+    body = markup.render(
         "report.html",
-        study=study, version=__version__, today=date.today().isoformat(), method=context.method,
-        method_words=METHODS[context.method],
-        terrain=[*context.terrain.listing(), *context.terrain.warnings] if context.terrain else (),
-        chips=wording.headline(assessment), overview=wording.overview(assessment), total=total,
-        coverage=wording.coverage(assessment), compared=compared(assessment),
+        study=study, version=__version__, today=today, method=context.method,
+        method_words=summary.METHODS[context.method], meaning=summary.MEANING, subject=summary.subject(parts),
+        chips=[] if candidates else summary.chips(first),
+        overview=summary.of_candidates(candidates) if candidates else summary.overview(first),
+        candidates=compared, total=total, shares="" if candidates else summary.by_receiver(first),
         states=[f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount],
-        worst=[explain.sentence(item, context) for item in findings[:3]],
-        map=svg_map(assessment, ringed, findings), rings=wording.ring_legend(contour for _, contour in ringed),
-        unringed=max(len(wanted) - MOST_RINGED, 0), statuses=set(np.unique(assessment.status).tolist()),
-        kinds=[symbols.SYMBOLS[kind] for kind in KIND_IDS if len(stations.rows_of(kind))],
-        rows=[_row(assessment, index, item) for index, item in enumerate(findings, 1)],
-        worked=[_worked(assessment, at, item, terrain) for at, item in enumerate(findings, 1) if item.key in in_full],
-        past=wording.past_decisions(assessment), has_baseline=bool(baseline), change_total=len(changes),
+        worst=[(item.number, explain.sentence(item.finding, context)) for item in worst],
+        map=svg_map(cast, [item.finding for item in entries], context, study.overlays, map_px),
+        rings=wording.ring_legend(contour for _, contour in cast.drawn), unringed=cast.unringed,
+        statuses=set(cast.status.tolist()), station_total=len(cast.stations),
+        kinds=[symbols.SYMBOLS[kind] for kind in KIND_IDS if len(cast.stations.rows_of(kind))],
+        rows=[_row(item, places) for item in entries], busiest=list(_busiest(parts)),
+        worked=[_worked(item, terrain, (at / len(worked))) for at, item in enumerate(worked)],
+        past=[row for part in parts for row in wording.past_decisions(part.assessment)],
+        has_baseline=bool(baseline), change_total=len(changes),
         changes=[wording.difference_cells(item) for item in changes[:MOST_ROWS]],
-        countries=list(_countries(assessment, ringed)), credit=countries.CREDIT,
-        unassessed=list(wording.by_cause(assessment, "not_assessed", _MOST_NAMED)),
-        warnings=list(wording.by_cause(assessment, "warning", _MOST_NAMED)),
-        busiest=list(_busiest(assessment)),
-        hints=profile.station_hints(stations, terrain),
-        remarks=remarks, plots=list(islice(_plots(assessment), _MOST_PLOTS)), stations=list(_stations(assessment)),
-        receipts=receipts.saved(study.receipts), receipt_header=receipts.HEADER,
-        defaults=list(_defaults(stations)), recommendations=RECOMMENDATIONS,
+        unassessed=_causes(parts, "not_assessed"), warnings=_causes(parts, "warning"),
+        cautions=list(dict.fromkeys(words for part in parts for words in part.cautions)),
+        alone=summary.names([name for part in parts for name in summary.not_compared(part)], _MOST_NAMED),
+        hints=profile.station_hints(cast.stations, terrain),
+        countries=list(report_annexes.countries_reached(cast, context)), plots=report_annexes.plots(cast, context),
+        stations=list(report_annexes.station_rows(cast)), defaults=list(report_annexes.defaults(cast.stations)),
+        recommendations=report_annexes.recommendations_used(parts),
+        credits=[countries.CREDIT],
+        # The names of files, and what was said of their rows, can tell of the stations that a filter left out.
+        remarks=remarks if is_whole else (), receipts=receipts.saved(study.receipts), receipt_header=receipts.HEADER,
+        terrain=_terrain_words(context.terrain, is_whole),
     )  # fmt: skip
+    terms = glossary.terms_in(html.unescape(_MARKUP.sub(" ", body)))
+    return markup.render(
+        "report_frame.html", body=body, terms=terms, title=study.title, version=__version__, today=today
+    )
 
 
-def _row(assessment: Assessment, index: int, finding: Finding) -> tuple[Any, ...]:
+def _room_for_map(conclusion: str, findings: int, candidates: Sequence[dict[str, list[str]]]) -> int:
+    """Estimate the height, in pixels, that the text of the first page leaves for the map."""
+    lines = len(conclusion) / 95 + conclusion.count("\n") + 4 * bool(conclusion) + 2.2 * findings
+    lines += sum(0.8 * max(len("".join(cell)) / 22 + len(cell) for cell in cells.values()) for cells in candidates)
+    return int(np.clip(680 - 19 * lines, 240, 520))
+
+
+def _terrain_words(terrain: Terrain | None, is_whole: bool) -> list[str]:
+    if not terrain:
+        return []
+    return [*terrain.listing(), *terrain.warnings] if is_whole else ["Heights were taken from elevation files."]
+
+
+def _entries(parts: Sequence[Extract]) -> list[_Entry]:
+    found = (
+        (finding, part.assessment)
+        for part in parts
+        for finding in wording.worst_and_decided(part.assessment, MOST_ROWS // len(parts))[0]
+    )
+    return [_Entry(at, *item) for at, item in enumerate(found, 1)]
+
+
+def _varied(entries: Sequence[_Entry], most: int) -> list[_Entry]:
+    """Choose the worst finding of each candidate, rule and receiver first, and then the next worst."""
+    seen, ranked = Counter[object](), []
+    for item in entries:
+        groups = [(item.assessment, key) for key in (None, item.finding.rule, item.finding.rows[0])]
+        ranked.append((*(seen[group] > 0 for group in groups), seen[groups[0]], item.number))
+        seen.update(groups)
+    numbers = {rank[-1] for rank in sorted(ranked)[:most]}
+    return [item for item in entries if item.number in numbers]
+
+
+def _to_work(entries: Sequence[_Entry], most: int) -> list[_Entry]:
+    decided = (item for item in entries if item.finding.key in item.assessment.study.decisions)
+    numbers = {item.number for item in (*_varied(entries, most), *islice(decided, MOST_DECIDED_WORKED))}
+    return [item for item in entries if item.number in numbers]
+
+
+def _causes(parts: Sequence[Extract], level: Level) -> list[tuple[str, str]]:
+    return list(dict.fromkeys(item for part in parts for item in wording.by_cause(part.assessment, level, _MOST_NAMED)))
+
+
+def _places(cast: Cast) -> dict[str, str]:
+    """Describe each station that has a finding by its position, country and frequency."""
+    stations, rows, names = cast.stations, np.flatnonzero(cast.status), nationality.names()
+    places = {}
+    for row, code in zip(rows.tolist(), country_codes(stations, rows), strict=True):
+        stated = Group.of(stations, row).own("frequency_mhz")
+        frequency = f"{number(stated, 3)} MHz" if stated is not None else ""
+        facts = [report_annexes.position(stations, row), names.get(code), frequency.replace(" ", "\u00a0")]
+        places[stations.ids[row]] = " · ".join(filter(None, facts))
+    return places
+
+
+def _row(entry: _Entry, places: dict[str, str]) -> dict[str, Any]:
+    finding = entry.finding
     assert finding.rule
     lengths = (finding.distance_km, finding.required_km, finding.required_km - finding.distance_km)
     figures = ["", "", line_label(finding)]
     if wording.by_distance(finding):
         figures = [f"{number(length, 1 if lengths[2] >= 0.1 else 3)} km" for length in lengths]
-    state = wording.standing_with_note(assessment.study, finding.key)
-    return (
-        index,
-        wording.pairing(finding),
-        finding.rule.title,
-        *(text.replace(" ", "\u00a0") for text in figures),
-        state,
-    )
-
-
-def _worked(assessment: Assessment, index: int, finding: Finding, terrain: Terrain | None) -> dict[str, Any]:
-    rule, context = finding.rule, assessment.context
-    assert rule
-    working = explain.explain(finding, context)
+    sides = [(name, places.get(key, "")) for name, key in zip(finding.names, finding.key[1], strict=True)]
     return {
-        "index": index, "title": wording.pairing(finding), "working": working,
-        "clause": rule.basis(context),
-        "state": standing(assessment.study, finding.key), "decision": assessment.study.decisions.get(finding.key),
+        "number": entry.number, "sides": sides[::-1], "rule": finding.rule.title,
+        "figures": [text.replace(" ", "\u00a0") for text in figures],
+        "state": wording.standing_with_note(entry.assessment.study, finding.key),
+    }  # fmt: skip
+
+
+def _worked(entry: _Entry, terrain: Terrain | None, fraction_done: float) -> dict[str, Any]:
+    finding, context = entry.finding, entry.assessment.context
+    assert finding.rule
+    context.report(fraction_done, "Writing the report")
+    # A profile of the ground explains only a verdict that rests on the ground, or one that files of heights may change.
+    has_profile = finding.rule.method_used(context) == "modelled" or terrain is not None
+    return {
+        "index": entry.number, "title": wording.pairing(finding), "working": explain.explain(finding, context),
+        "clause": finding.rule.basis(context),
+        "state": entry.state, "decision": entry.assessment.study.decisions.get(finding.key),
         "flight": passages.sentences(finding.flight) if finding.flight else [],
-        "profile": path_profile.html(finding, context, terrain),
+        "profile": path_profile.html(finding, context, terrain) if has_profile else "",
         "charts": [svg_chart(chart) for _, chart in of_finding(finding, context)],
     }  # fmt: skip
 
 
-def _busiest(assessment: Assessment) -> Iterator[tuple[str, str, str]]:
-    stations = assessment.study.stations
-    totals = np.zeros(len(stations), dtype=int)
-    for *_, rows in assessment.causes("conflict"):
-        totals += np.bincount(rows.ravel(), minlength=len(stations))
-    for row in np.argsort(-totals, kind="stable")[:15].tolist():
-        if totals[row]:
-            yield stations.names[row], KINDS[stations.kind(row)].short, number(totals[row], 0)
-
-
-def _countries(assessment: Assessment, ringed: Sequence[tuple[int, Contour]]) -> Iterator[tuple[str, str, str]]:
-    def words(item: dict[str, Any]) -> str:
-        mark = " ‡" if item["beyond_printed"] else " †" * item["uncertain"]
-        return f"{item['country']} ({'own' if item['own'] else km(item['distance_km'])}){mark}"
-
-    stations = assessment.study.stations
-    for row, contour in ringed:
-        if not contour.is_guide:
-            listed = ", ".join(map(words, countries.rows_for(stations, row, contour, assessment.context)))
-            yield stations.names[row], contour.label, listed or "none"
-
-
-def _plots(assessment: Assessment) -> Iterator[tuple[str, str]]:
-    stations, found = assessment.study.stations, False
-    rows = np.r_[stations.rows_of("satellite"), stations.rows_of("amrs")]
-    for row in rows[np.argsort(-assessment.status[rows].astype(int), kind="stable")].tolist():
-        if chart := of_station(Group.of(stations, row), assessment.context):
-            found = True
-            yield stations.names[row], svg_chart(chart)
-    if not found and any(len(stations.rows_of(kind)) for kind in _UNDER_THE_MASKS):
-        series = [mask_series(mask, mask.label) for mask in MASKS.values()]
-        caption = "The limits. No station in this study has a pfd curve of its own."
-        yield caption, svg_chart(Chart(ELEVATION, "Pfd, dB(W/m²) in 1 MHz", series))
-
-
-def _stations(assessment: Assessment) -> Iterator[tuple[str, ...]]:
-    stations, status, verdicts = assessment.study.stations, assessment.status, wording.statuses(assessment)
-    rows = (
-        np.arange(len(stations))
-        if len(stations) <= MOST_STATIONS
-        else np.argsort(-status.astype(int), kind="stable")[:MOST_STATIONS]
-    )
-    for row, record in zip(rows.tolist(), stations.records(rows), strict=True):
-        stated = []
-        for name, item in FIELDS.items():
-            if name in record and name not in ("notes", "locked"):
-                value = stations.columns[name][row]
-                words = (
-                    "given" if name == "elements" else "profile" if isinstance(value, Profile) else item.describe(value)
-                )
-                stated.append(f"{item.inline_label} {words}")
-        stated += ["locked"] * (record.get("locked") == "yes")
-        stated += [f"track of {len(record['track'])} fixes"] if "track" in record else []
-        details = "; ".join([*stated, *filter(None, [record.get("notes", "")[:300]])])
-        position = f"{record['lat']:.4f},\u00a0{record['lon']:.4f}"
-        place = wording.whereabouts(stations, row)
-        yield (
-            record["name"],
-            KINDS[record["kind"]].short,
-            f"{position}\n{place}".strip(),
-            verdicts[row],
-            details,
-        )
-
-
-def _defaults(stations: Stations) -> Iterator[tuple[str, str]]:
-    for kind in KIND_IDS:
-        group = Group(stations, kind, stations.rows_of(kind))
-        for system in (
-            dict.fromkeys(group.words("system")) if kind in ("satellite", "fixed_rx") else [None] * bool(len(group))
-        ):
-            used = (
-                item
-                for item in fields_of(kind)
-                if not (item.informs or item.name == "system" or group.states(item.name).all())
-            )
-            listed = [
-                f"{item.inline_label} {item.describe(value)}"
-                for item in used
-                if (value := item.default(kind, system)) is not None
-            ]
-            if listed:
-                yield KINDS[kind].label + (f": {FIELDS['system'].choices[system]}" if system else ""), "; ".join(listed)
+def _busiest(parts: Sequence[Extract]) -> Iterator[tuple[str, str, str]]:
+    """Yield the stations with the most conflicts."""
+    totals = Counter[tuple[str, str, str]]()
+    for part in parts:
+        stations = part.assessment.study.stations
+        counts = np.zeros(len(stations), dtype=int)
+        for *_, rows in part.assessment.causes("conflict"):
+            counts += np.bincount(rows.ravel(), minlength=len(stations))
+        for row in np.argsort(-counts, kind="stable")[:15].tolist():
+            totals[stations.ids[row], stations.names[row], KINDS[stations.kind(row)].short] += int(counts[row])
+    for (_, name, kind), total in (+totals).most_common(15):
+        yield name, kind, number(total, 0)

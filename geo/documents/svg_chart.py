@@ -1,6 +1,7 @@
 """A chart as a standalone SVG picture, which prints sharply and needs no script."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geo.base.arrays import FloatArray, floats
 from geo.base.text import number
@@ -28,15 +29,25 @@ def path_data(x: FloatArray, y: FloatArray) -> str:
     )
 
 
+def _scaled(values: ArrayLike, is_log: bool) -> FloatArray:
+    """Return values as they are laid along an axis. On a logarithmic one, what is not positive is missing."""
+    values = floats(values)
+    return np.log10(np.where(values > 0, values, np.nan)) if is_log else values
+
+
 def _axis(
-    values: FloatArray, start_px: float, end_px: float, *, pad: bool
+    values: FloatArray, start_px: float, end_px: float, *, pad: bool, is_log: bool
 ) -> tuple[tuple[float, float], list[tuple[float, str]]]:
-    low, high = float(values[np.isfinite(values)].min()), float(values[np.isfinite(values)].max())
-    step = round_step(high - low or 1, 6 if pad else 10)
+    """Return the range that an axis covers, and each tick's place and text."""
+    known = values[np.isfinite(values)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
+    step = max(round_step(high - low or 1, 6 if pad else 10), is_log)
+    pad = pad or (is_log and high - low < 1)
     if pad or low == high:
         low, high = np.floor(low / step - 0.01) * step, np.ceil(high / step + 0.01) * step
     ticks = np.arange(np.ceil(low / step), np.floor(high / step + 1e-9) + 1) * step
-    return (low, high), [(float(np.interp(tick, (low, high), (start_px, end_px))), number(tick, 3)) for tick in ticks]
+    texts = [number(10**tick, 12) if is_log else number(tick, 3) for tick in ticks]
+    return (low, high), list(zip(np.interp(ticks, (low, high), (start_px, end_px)).tolist(), texts, strict=True))
 
 
 def _legend(names: list[str]) -> list[tuple[float, float]]:
@@ -56,10 +67,12 @@ def svg_chart(chart: Chart) -> str:
     keys = _legend(names)
     top = keys[-1][1] + 15
     bottom = top + _PLOT_PX
-    outlines = [chart.outline(index) for index in range(len(chart.series))]
+    outlines = [
+        (_scaled(x, chart.log_x), _scaled(y, chart.log_y)) for x, y in map(chart.outline, range(len(chart.series)))
+    ]
     all_x, all_y = (np.concatenate(values) for values in zip(*outlines, strict=True))
-    x_range, x_ticks = _axis(all_x, _LEFT, _RIGHT, pad=False)
-    y_range, y_ticks = _axis(floats(chart.y_range or all_y), bottom, top, pad=not chart.y_range)
+    x_range, x_ticks = _axis(all_x, _LEFT, _RIGHT, pad=False, is_log=chart.log_x)
+    y_range, y_ticks = _axis(floats(chart.y_range or all_y), bottom, top, pad=not chart.y_range, is_log=chart.log_y)
     lines = []
     for index, (x, y) in enumerate(outlines):
         x_px, y_px = np.interp(x, x_range, (_LEFT, _RIGHT)), np.interp(y, y_range, (bottom, top))
@@ -70,7 +83,9 @@ def svg_chart(chart: Chart) -> str:
         lines.append(
             {"name": names[index], "key": keys[index], "colour": chart.colour(index), "style": style, "path": path}
         )
-    bands = [np.interp(band, x_range, (_LEFT, _RIGHT)).round(1).tolist() for band in chart.failing]
+    bands = [
+        np.interp(_scaled(band, chart.log_x), x_range, (_LEFT, _RIGHT)).round(1).tolist() for band in chart.failing
+    ]
     frame = {"width": _WIDTH, "height": bottom + _FOOT_PX, "left": _LEFT, "right": _RIGHT, "top": top, "bottom": bottom}
     return markup.render(
         "chart.svg", chart=chart, lines=lines, bands=bands, bands_key=keys[-1], x_ticks=x_ticks, y_ticks=y_ticks,

@@ -1,6 +1,6 @@
 """The report's map, as SVG."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,25 @@ from shapely.geometry.base import BaseGeometry
 from geo.base.text import km, number
 from geo.display import extent, markup, symbols
 from geo.documents import svg_ground
+from geo.documents.cast import Cast
 from geo.documents.svg_chart import round_step
-from geo.documents.svg_sheet import HEIGHT, WIDTH, Sheet
+from geo.documents.svg_sheet import WIDTH, Sheet
 from geo.earth import polygons
 from geo.earth.geodesy import KM_PER_DEG
 from geo.engine import explain
-from geo.engine.assessment import IN_CONFLICT, Assessment, Finding
-from geo.engine.contours import Contour
+from geo.engine.assessment import IN_CONFLICT, Finding
 from geo.results import features
+from geo.rules.base import Context
 from geo.study import overlays
-from geo.study.kinds import KINDS
+from geo.study.stations import Stations
 
-_MOST_SYMBOLS = 120
-_MOST_NUMBERED = 30
+MOST_SYMBOLS = 120
+_MOST_NUMBERED = 12
+_MOST_STRESSED = 20
+_MOST_NAMED = 16
+_LONGEST_NAME = 40
+_AROUND = [(0, 17), (1, 0), (-1, 0), (0, -18)]
+_AROUND_SITE = [(0, 21), (0, -22), (1, 0), (-1, 0), (0, 36), (0, -37), (1, 16), (-1, 16), (1, -16), (-1, -16)]
 
 
 def _edge(shape: BaseGeometry) -> BaseGeometry:
@@ -30,28 +36,39 @@ def _edge(shape: BaseGeometry) -> BaseGeometry:
     return shapely.clip_by_rect(shape.boundary, -179.9999, -89.9999, 179.9999, 89.9999)
 
 
-def svg_map(assessment: Assessment, ringed: Sequence[tuple[int, Contour]], findings: Sequence[Finding]) -> str:
-    stations, status, context = assessment.study.stations, assessment.status, assessment.context
-    sheet = Sheet(extent.study_box(stations, ringed) or (-180, -90, 180, 90))
+def svg_map(
+    cast: Cast, findings: Sequence[Finding], context: Context, drawn_over: Sequence[Mapping[str, Any]], height: int
+) -> str:
+    """Draw the stations, their contours, the findings by number, and the user's overlays."""
+    stations, status, ringed = cast.stations, cast.status, cast.drawn
+    sheet = Sheet(extent.study_box(stations, ringed) or (-180, -90, 180, 90), height)
     x, y = sheet.point(stations.lon, stations.lat)
-    receives = np.array([kind.receives for kind in KINDS.values()])[stations.columns["kind"]]
-    order = np.lexsort((-status.astype(int), ~receives))
-    drawn = order if len(order) <= _MOST_SYMBOLS else order[receives[order]][:_MOST_SYMBOLS]
-    small = len(drawn) > 40
+    order = cast.by_importance()
+    drawn = order if len(order) <= MOST_SYMBOLS else order[cast.leading[order]][:MOST_SYMBOLS]
+    few_lead = cast.leading.sum() <= _MOST_STRESSED
+    sizes = np.where(cast.leading & few_lead, 0.75, 0.42 if len(drawn) > 20 else 0.6)
     markers = [
         {
-            "x": round(x[row], 1),
-            "y": round(y[row], 1),
-            "status": status[row],
-            "kind": symbols.SYMBOLS[stations.kind(row)],
+            "x": round(x[row], 1), "y": round(y[row], 1), "size": sizes[row],
+            "status": status[row], "kind": symbols.SYMBOLS[stations.kind(row)],
         }
         for row in drawn[::-1].tolist()
-    ]
-    sheet.taken += [(item["x"] - 9, item["y"] - 9, item["x"] + 9, item["y"] + 9) for item in markers]
-    corner_taken = any(item["x"] < 190 and item["y"] > HEIGHT - 50 for item in markers)
+    ]  # fmt: skip
+    corner_taken = any(item["x"] < 190 and item["y"] > height - 50 for item in markers)
     bar_x = WIDTH - 180 if corner_taken else 14
-    sheet.taken.append((bar_x, HEIGHT - 40, bar_x + 170, HEIGHT))
-    sheet.taken.append((0, HEIGHT - 12, WIDTH, HEIGHT))  # the credit
+    sheet.taken.append((bar_x, height - 40, bar_x + 170, height))
+    sheet.taken.append((0, height - 12, WIDTH, height))  # the credit
+
+    def name(row: int, offsets: Sequence[tuple[float, float]], letter_px: float) -> dict[str, Any] | None:
+        words = stations.names[row]
+        words = words if len(words) <= _LONGEST_NAME else f"{words[: _LONGEST_NAME - 1].rstrip()}…"
+        return sheet.label(words, (x[row], y[row]), offsets, letter_px)
+
+    # The sites that the report is about are named first, even if that covers a lesser station.
+    sites = drawn[cast.leading[drawn] & few_lead].tolist()
+    sheet.taken += [(x[row] - 9, y[row] - 9, x[row] + 9, y[row] + 9) for row in sites]
+    site_names = [name(row, _AROUND_SITE, 7.0) for row in sites]
+    sheet.taken += [(item["x"] - 6, item["y"] - 6, item["x"] + 6, item["y"] + 6) for item in markers]
     rest = np.setdiff1d(order, drawn)
     dots = {
         bad: "".join(
@@ -70,10 +87,14 @@ def svg_map(assessment: Assessment, ringed: Sequence[tuple[int, Contour]], findi
     numbers = [
         sheet.label(str(index), sheet.point(*middle), [(0, 0), (1, 0), (-1, 0), (0, -17)]) for index, middle in middles
     ]
-    names = [
-        sheet.label(stations.names[row][:28], (x[row], y[row]), [(0, 20), (1, 0), (-1, 0), (0, -21)])
-        for row in drawn[:40].tolist()
-    ]
+    # In a crowd only stations with a finding are named, and only one at each spot, such as an airport.
+    others = [row for row in drawn.tolist() if row not in sites and (status[row] or len(drawn) <= 20)]
+    named: list[int] = []
+    names = []
+    for row in others:
+        if len(names) < _MOST_NAMED and all(np.hypot(x[row] - x[at], y[row] - y[at]) > 8 for at in named):
+            named.append(row)
+            names += filter(None, [name(row, _AROUND, 5.4)])
     flown = [
         line for _, item in pairs[:50] if (met := explain.flight(item, context)) for line in features.passage_lines(met)
     ]
@@ -81,9 +102,8 @@ def svg_map(assessment: Assessment, ringed: Sequence[tuple[int, Contour]], findi
     return markup.render(
         "map.svg",
         width=WIDTH,
-        height=HEIGHT,
+        height=height,
         markers=markers,
-        small=small,
         dots=dots,
         bar_x=bar_x,
         contours=[
@@ -95,26 +115,27 @@ def svg_map(assessment: Assessment, ringed: Sequence[tuple[int, Contour]], findi
             }
             for _, item in ringed
         ],
-        routes=[sheet.path(line) for line in _routes(assessment)],
+        routes=[sheet.path(line) for line in _routes(stations)],
         flown=[sheet.path(line) for line in flown],
         lines=[sheet.path(line) for _, line in lines],
         numbers=list(filter(None, numbers)),
-        names=list(filter(None, names)),
-        overlays=list(_overlays(sheet, assessment)),
+        names=names,
+        site_names=list(filter(None, site_names)),
+        overlays=list(_overlays(sheet, drawn_over)),
         ground=svg_ground.ground(sheet),
         bar_px=round(bar_km / KM_PER_DEG * sheet.px_per_deg, 1),
         bar=f"{km(bar_km)} at {number(abs(sheet.true_lat), 0)}° {'S' if sheet.true_lat < 0 else 'N'}",
     )
 
 
-def _routes(assessment: Assessment) -> Iterator[BaseGeometry]:
-    for track in list(assessment.study.stations.tracks().values())[:200]:
+def _routes(stations: Stations) -> Iterator[BaseGeometry]:
+    for track in list(stations.tracks().values())[:200]:
         lat, lon = track.locate(track.positions(25))
         yield polygons.path(lat=lat, lon=lon)
 
 
-def _overlays(sheet: Sheet, assessment: Assessment) -> Iterator[dict[str, Any]]:
-    for overlay in overlays.drawable(assessment.study.overlays)[0]:
+def _overlays(sheet: Sheet, stored: Sequence[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
+    for overlay in overlays.drawable(stored)[0]:
         large = [each for each in overlay.labels() if each.across_km > 40 * sheet.km_per_px][:200]
         names = (sheet.label(each.name, sheet.point(each.lon, each.lat), [(0, 0), (0, 18), (0, -18)]) for each in large)
         path = svg_ground.overlay_path(sheet, overlay.outlines())

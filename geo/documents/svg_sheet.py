@@ -12,28 +12,29 @@ from geo.base.arrays import FloatArray
 from geo.documents.svg_chart import path_data
 from geo.earth.geodesy import KM_PER_DEG
 
-WIDTH, HEIGHT = 720, 470
+WIDTH = 720
 
 
 class Sheet:
     """Longitude and latitude on a plain grid whose scale is true along the middle parallel."""
 
-    def __init__(self, box: Sequence[float]) -> None:
+    def __init__(self, box: Sequence[float], height: int) -> None:
+        self.height = height
         west, south, east, north = box
         self.lon, self.lat = (west + east) / 2, (south + north) / 2
         self.true_lat = float(np.clip(self.lat, -75, 75)) if east - west < 180 else 0.0
         self.squeeze = float(np.cos(np.radians(self.true_lat)))
-        self.px_per_deg = 0.96 * min(WIDTH / ((east - west) * self.squeeze), HEIGHT / (north - south))
+        self.px_per_deg = 0.96 * min(WIDTH / ((east - west) * self.squeeze), self.height / (north - south))
         half_lon, half_lat = (
             min(WIDTH / 2 / self.px_per_deg / self.squeeze, 180) * 1.02,
-            HEIGHT / 2 / self.px_per_deg * 1.02,
+            self.height / 2 / self.px_per_deg * 1.02,
         )
         self.window = (self.lon - half_lon, self.lat - half_lat, self.lon + half_lon, self.lat + half_lat)
         self.km_per_px = KM_PER_DEG / self.px_per_deg
         self.taken: list[tuple[float, ...]] = []
 
     def pixels(self, lon: Any, lat: Any) -> tuple[FloatArray, FloatArray]:
-        return WIDTH / 2 + (lon - self.lon) * self.squeeze * self.px_per_deg, HEIGHT / 2 - (
+        return WIDTH / 2 + (lon - self.lon) * self.squeeze * self.px_per_deg, self.height / 2 - (
             lat - self.lat
         ) * self.px_per_deg
 
@@ -53,7 +54,7 @@ class Sheet:
         return "".join(commands)
 
     def is_free(self, box: tuple[float, ...]) -> bool:
-        inside = box[0] > 0 and box[1] > 0 and box[2] < WIDTH and box[3] < HEIGHT
+        inside = box[0] > 0 and box[1] > 0 and box[2] < WIDTH and box[3] < self.height
         return inside and not any(
             box[0] < b[2] and box[2] > b[0] and box[1] < b[3] and box[3] > b[1] for b in self.taken
         )
@@ -66,7 +67,7 @@ class Sheet:
         letter_px: float = 6.2,
         gap_px: float = 12,
     ) -> dict[str, Any] | None:
-        """At the first offset where it covers nothing; an offset's x is in half-widths of the text."""
+        """Place a label at the first offset where it covers nothing. An offset's x is in half-widths of the text."""
         x, y, half = float(at[0]), float(at[1]), letter_px * len(words) / 2 + 2
         for across, down in offsets:
             at_x, at_y = x + across * (half + gap_px), y + down

@@ -14,7 +14,6 @@ from geo.engine.results import VIOLATION, RuleResult, StationTables
 from geo.engine.verdicts import Level
 from geo.errors import InputError
 from geo.recommendations import RULES
-from geo.rules.base import StationRule
 from geo.study.fields import KNOWN
 from geo.study.kinds import KINDS
 from geo.study.lookup import row_named
@@ -250,12 +249,8 @@ def _holding(stations: Stations, text: str) -> BoolArray:
 
 
 def were_compared(assessment: Assessment) -> BoolArray:
-    """Which stations had a partner, or a limit of their own. Of the others, "clear" would say too much."""
-    tested = (
-        result
-        for result in assessment.results
-        if isinstance(result.rule, StationRule) or all(map(len, result.members.values()))
-    )
+    """Mark the stations that had a partner, or a limit of their own. The others are not called clear."""
+    tested = (result for result in assessment.results if all(map(len, result.members.values())))
     return _marked(len(assessment.study.stations), [rows for item in tested for rows in item.members.values()])
 
 

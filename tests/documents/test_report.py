@@ -8,8 +8,10 @@ import pytest
 import geo
 from benchmarks import workloads
 from dashboard.map.component import deck_folder
+from geo.charts.model import Chart, Series
 from geo.display.wording import past_decisions
 from geo.documents.report import render
+from geo.documents.svg_chart import svg_chart
 from geo.earth.terrain import Terrain
 from geo.engine.assessment import assess
 from geo.storage import workspace
@@ -35,26 +37,28 @@ class Page(HTMLParser):
 @pytest.mark.parametrize("name", workspace.examples())
 def test_it_is_whole_and_self_contained(name):
     page = Page(geo.example(name))
-    for part in (
-        "Summary",
-        "What was not assessed",
-        "Countries affected",
-        "Power flux-density",
-        "Assumptions",
-        "Editions",
-        "Stations",
-    ):
+    for part in ("Summary", "What was not assessed", "Assumptions", "Stations", "Terms used in this report"):
         assert part in page.pieces
-    assert ("Nothing in the study was left unassessed." in page.pieces) == (name != "sa2078-sites")
     assert geo.__version__ in page.text
     assert not page.tags & {"script", "link", "img", "iframe"}
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
     assert not re.search(r"\bnan\b|url\(", page.text)
 
 
-def test_the_masks_are_plotted_only_where_they_matter():
-    assert "The limits." in Page(study_of(station("feeder_es"))).text
-    assert "The limits." not in Page(study_of(station("dvbt"))).text
+def test_what_does_not_apply_is_left_out():
+    ground = Page(study_of(station("feeder_es"), station("als", away(50)), station("dvbt", away(900))))
+    assert {"Countries affected", "Editions"} <= set(ground.pieces)
+    assert "ITU-R S.1341 (1997)." in ground.pieces
+    assert not re.search("Power flux-density|M.1830|SA.2078|Conclusion", ground.text)
+    assert "no station to compare with dvbt" in ground.text
+    assert "Power flux-density" in Page(geo.example("satellites")).pieces
+
+
+def test_a_share_of_time_is_drawn_on_a_logarithmic_axis():
+    drawn = svg_chart(Chart("% of the time", "dB", [Series("Level", [0.01, 1, 100], [3, 2, 1])], log_x=True))
+    left, middle, right = (float(x) for x in re.search(r'"M([\d.]+) [\d.]+L([\d.]+) [\d.]+L([\d.]+) ', drawn).groups())
+    assert middle == pytest.approx((left + right) / 2, abs=0.1)
+    assert ">0.01<" in drawn
 
 
 def test_users_text_stays_text():
@@ -81,7 +85,7 @@ def test_a_thousand_conflicts_are_all_listed_and_few_are_worked():
     total, page = assess(study).count("conflict"), Page(study)
     assert 1000 < total < 2000
     assert page.pieces.count("Open") == total
-    assert page.pieces.count("Decision: Open") == 12
+    assert page.pieces.count("Decision: Open") == 6
 
 
 def test_pydeck_still_ships_the_bundle_that_the_map_loads():

@@ -1,0 +1,78 @@
+"""The stations that a document shows, with their verdicts and their contours."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, Column
+from geo.display import wording
+from geo.engine.assessment import CLEAR
+from geo.engine.contours import Contour, of_rows, rows_around
+from geo.results.extract import Extract
+from geo.study.stations import Stations
+
+MOST_RINGED = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Cast:
+    stations: Stations
+    status: Column
+    verdicts: Column
+    """Each station's status in words. A partner is not called clear, since its other findings are not shown."""
+    leading: BoolArray
+    """Marks the stations that the document is about: those chosen, or else the receivers."""
+    rings: list[tuple[int, Contour]]
+    """Every contour around the leading stations, with the row of its centre."""
+    drawn: list[tuple[int, Contour]]
+    """The contours for a map. Those against a kind of station that the study lacks are left out, if others remain."""
+    unringed: int
+    """How many stations have contours that are left out, because there are too many."""
+
+    @classmethod
+    def of(cls, parts: Sequence[Extract]) -> "Cast":
+        """Gather the stations of one extract, or of one for each candidate site."""
+        tables: list[Stations] = []
+        status: dict[str, int] = {}
+        verdicts: dict[str, str] = {}
+        chosen: set[str] = set()
+        for part in parts:
+            found, rows = part.assessment, np.flatnonzero(part.kept)
+            stations, words = found.study.stations, wording.statuses(found)
+            words = np.where(~part.chosen & (found.status == CLEAR), "", words)
+            tables.append(stations.take([row for row in rows.tolist() if stations.ids[row] not in status]))
+            for key, code, verdict in zip(stations.ids[rows], found.status[rows].tolist(), words[rows], strict=True):
+                if code >= status.get(key, CLEAR):
+                    status[key], verdicts[key] = code, verdict
+            chosen |= set(stations.ids[part.chosen])
+        stations = reduce(Stations.plus, tables)
+        wanted = parts[0].filter
+
+        picked = np.array([key in chosen for key in stations.ids], dtype=bool)
+        leading = picked.copy()
+        if not wanted.stations:
+            leading &= np.isin(
+                np.arange(len(stations)), [*rows_around(stations, "receivers"), *stations.rows_of("satellite")]
+            )
+        # Transmitters alone are shown by their own contours.
+        centres = np.flatnonzero(leading if leading.any() else picked).tolist()
+        rings = of_rows(stations, centres[:MOST_RINGED], parts[0].assessment.context)
+        rings = [(row, ring) for row, ring in rings if not wanted.rules or ring.rule.id in wanted.rules]
+        in_use = {
+            item.rule for part in parts for item in part.assessment.results if all(map(len, item.members.values()))
+        }
+        return cls(
+            stations,
+            np.array([status[key] for key in stations.ids], dtype=np.uint8),
+            np.array([verdicts[key] for key in stations.ids], dtype=object),
+            leading,
+            rings,
+            [(row, ring) for row, ring in rings if ring.rule in in_use] or rings,
+            max(len(centres) - MOST_RINGED, 0),
+        )
+
+    def by_importance(self) -> Column:
+        """Return the rows in the order in which they deserve a label."""
+        return np.lexsort((-self.status.astype(int), ~self.leading))

@@ -1,0 +1,108 @@
+"""The first words of a document: what was found, for a reader who is not an engineer."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geo.base.text import count, number
+from geo.display import wording
+from geo.display.wording import Chip
+from geo.engine.verdicts import LEVELS
+from geo.results import filters
+from geo.results.extract import Extract
+from geo.results.filters import were_compared
+from geo.review.candidates import Candidate
+
+METHODS = {
+    "threshold": "Stations are held to the fixed distances that the ITU-R Recommendations print, where there are any. "
+    "These assume the worst case, so a closer study may clear a conflict.",
+    "calculated": "The distance that each pair needs is worked out from the two stations' power, height and antennas.",
+    "modelled": "The distance that each pair needs is worked out from the two stations' power, height and antennas, "
+    "and from the sea and the hills between them.",
+}
+MEANING = (
+    "A conflict means that a transmitter could disturb a receiver, and a violation that a station exceeds a limit. "
+    "Harm is possible but not certain, so the operators need to agree how to avoid it."
+)
+_MOST_NAMED = 4
+
+
+def names(listed: Sequence[str], most: int = _MOST_NAMED) -> str:
+    """Join names as a sentence does, and count those that there is no room for."""
+    words = (
+        list(listed) if len(listed) <= most else [*listed[: most - 1], count(len(listed) - most + 1, "other station")]
+    )
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def subject(parts: Sequence[Extract]) -> str:
+    """Say whom a filtered document is about. It is empty for a whole study."""
+    if len(parts) > 1:
+        return names([part.scope for part in parts], 8)
+    return parts[0].scope if parts[0].filter else ""
+
+
+def not_compared(extract: Extract) -> list[str]:
+    """Return the names of the chosen stations that had nothing to be compared with."""
+    found = extract.assessment
+    return found.study.stations.names[extract.chosen & ~were_compared(found) & ~found.status.astype(bool)].tolist()
+
+
+def chips(extract: Extract) -> list[Chip]:
+    """Count the findings. The result is green only if nothing was found, hidden or left in doubt."""
+    if not extract.filter:
+        return wording.headline(extract.assessment)
+    conflicts, violations, unassessed, warnings = map(extract.assessment.count, LEVELS)
+    totals = [
+        (conflicts, Chip("bad", count(conflicts, "conflict"))),
+        (violations, Chip("bad", count(violations, "violation"))),
+        (unassessed, Chip("doubt", f"{number(unassessed, 0)} not assessed")),
+    ]
+    found = [chip for total, chip in totals if total]
+    if not found and not _is_clear(extract):
+        found = [Chip("plain", "No findings shown")]
+    return (found or [Chip("good", "No conflicts")]) + [Chip("doubt", count(warnings, "warning"))] * bool(warnings)
+
+
+def _is_clear(extract: Extract) -> bool:
+    found, chosen = extract.assessment, extract.chosen
+    return bool((were_compared(found) & chosen).any() and not found.status[chosen].any() and not extract.cautions)
+
+
+def overview(extract: Extract) -> str:
+    """Say in a few sentences what was found."""
+    found = extract.assessment
+    if not extract.filter:
+        return f"{wording.overview(found)} {wording.coverage(found)}".strip()
+    chosen = found.study.stations.names[extract.chosen].tolist()
+    if not chosen:
+        return "No station passes the filter."
+    if found.fault_count or found.count("not_assessed"):
+        words = wording.overview(found)
+    elif len(not_compared(extract)) == len(chosen):
+        words = f"The study has no station to compare with {names(chosen)}."
+    elif np.any(found.status[extract.chosen]):
+        words = "No finding passes the filter."
+    else:
+        words = f"No conflict was found for {names(chosen)}."
+    return " ".join([words, *extract.cautions])
+
+
+def by_receiver(extract: Extract) -> str:
+    """Say how the conflicts are shared among the receivers, if there are several."""
+    rows, totals = filters.by_receiver(extract.assessment)
+    if len(rows) < 2 or totals[0] < 2:
+        return ""
+    shares = zip(extract.assessment.study.stations.names[rows[:5]], totals, strict=False)
+    listed = names([f"{name} has {number(total, 0)}" for name, total in shares], 5)
+    return f"Of these findings, {listed}."
+
+
+def of_candidates(candidates: Sequence[Candidate]) -> str:
+    """Say which of the candidate sites are clear, without adding up conflicts that could never all arise."""
+    clear = [item.name for item in candidates if item.verdict == "clear"]
+    if clear:
+        outcome = f"{names(clear, 8)} {'has' if len(clear) == 1 else 'have'} no conflict."
+    else:
+        outcome = "None can be called clear as it stands."
+    return f"Each site is judged as if the other candidates were not there. {outcome}"

@@ -1,0 +1,212 @@
+"""Compare candidate sites. Each is judged as if the other candidates were not there."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from geo.base.text import compass, km, number
+from geo.engine import explain
+from geo.engine.assessment import CLEAR, Assessment, Finding, assess
+from geo.engine.contours import of_rows
+from geo.errors import InputError
+from geo.results import tables
+from geo.results.extract import Extract
+from geo.results.filters import Filter, were_compared
+from geo.results.whereabouts import country_codes
+from geo.review import countries, siting
+from geo.rules.remedies import Advice
+from geo.study.fields import FIELDS, TRACK
+from geo.study.lookup import row_named
+
+VERDICTS = {"conflict": "Conflict", "not_assessed": "Not assessed", "clear": "Clear", "not_compared": "Not compared"}
+MOST_CANDIDATES = 50
+_MOST_STEPS = 8
+"""How often one setting is tightened, for the worst conflict that remains, before it is given up."""
+
+
+@dataclass(frozen=True)
+class Worst:
+    """The largest shortfall by one measure, and the station on the other side."""
+
+    amount: float
+    partner: str
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    extract: Extract
+    """Its findings, in the study without the other candidates."""
+    row: int
+    by_distance: Worst | None
+    """In km nearer than required."""
+    by_level: Worst | None
+    """In dB over a limit."""
+    countries: list[str]
+    """The names of the countries that its contours reach."""
+    advice: list[Advice]
+    """Changes to this station alone. Each has been applied, and leaves it with no conflict at all."""
+
+    @property
+    def name(self) -> str:
+        return str(self.extract.assessment.study.stations.names[self.row])
+
+    @property
+    def verdict(self) -> str:
+        """A key of `VERDICTS`."""
+        found = self.extract.assessment
+        if found.status[self.row] == CLEAR:
+            return "clear" if were_compared(found)[self.row] else "not_compared"
+        return "conflict" if found.fault_count else "not_assessed"
+
+    def by_rule(self, attribute: str) -> dict[str, int]:
+        """Count its conflicts and violations by each rule's "id" or "title", the most numerous first."""
+        totals = Counter[str]()
+        for level in ("conflict", "violation"):
+            for rule, _, rows in self.extract.assessment.causes(level):
+                totals[getattr(rule, attribute)] += len(rows)
+        return dict((+totals).most_common())
+
+    @property
+    def doubts(self) -> list[str]:
+        """Say what was not assessed, once for each cause."""
+        causes = Counter[str]()
+        for _, text, rows in self.extract.assessment.causes("not_assessed"):
+            causes[f"{text[0].upper()}{text[1:]}"] += len(rows)
+        own = [f"{text}{f' ({number(total, 0)} cases)' * (total > 1)}." for text, total in (+causes).items()]
+        return own + self.extract.cautions
+
+    def to_json(self) -> dict[str, Any]:
+        found, stations = self.extract.assessment, self.extract.assessment.study.stations
+        distance, level = self.by_distance, self.by_level
+        return {
+            "station": self.name, "station_id": stations.ids[self.row], "kind": stations.kind(self.row),
+            "lat": float(stations.lat[self.row]), "lon": float(stations.lon[self.row]),
+            "country": country_codes(stations, np.array([self.row]))[0],
+            "method": found.context.method, "verdict": self.verdict,
+            "conflicts": found.count("conflict"), "violations": found.count("violation"), "by_rule": self.by_rule("id"),
+            "worst_shortfall_km": distance and round(distance.amount, 4),
+            "worst_margin_db": level and round(-level.amount, 2),
+            "not_assessed": found.count("not_assessed"), "doubts": self.doubts,
+            "countries": self.countries, "advice": [asdict(item) for item in self.advice],
+        }  # fmt: skip
+
+    def cells(self) -> dict[str, list[str]]:
+        """Its row of the table that people read, with a list of lines in each cell."""
+        distance, level = self.by_distance, self.by_level
+        worst = [f"{km(distance.amount)} too close to {distance.partner}"] if distance else []
+        worst += (
+            [f"{number(level.amount)} dB over the limit{level.partner and f', with {level.partner}'}"] if level else []
+        )
+        faults = [f"{title}: {number(total, 0)}" for title, total in self.by_rule("title").items()]
+        none = {"clear": "None", "not_assessed": "None found", "not_compared": "Compared with nothing"}
+        fallback = ["No single change to this site was found."] * bool(faults)
+        return {
+            "Site": [self.name],
+            "Conflicts": faults or [none[self.verdict]],
+            "Worst shortfall": worst,
+            "Not assessed": self.doubts,
+            "Countries reached": [", ".join(self.countries)] * bool(self.countries),
+            "What would clear it": [item.text for item in self.advice] or fallback,
+        }
+
+
+def compare(whole: Assessment, names: Sequence[str]) -> list[Candidate]:
+    """Judge each of the stations named, by name or id, in the study without the others. The order is kept."""
+    stations, context = whole.study.stations, whole.context
+    ids = list(dict.fromkeys(stations.ids[row_named(stations, name)] for name in names))
+    if not 0 < len(ids) <= MOST_CANDIDATES:
+        raise InputError(f"Name the stations to compare, and at most {MOST_CANDIDATES} of them.")
+    found = []
+    for at, station_id in enumerate(ids):
+        doing = f"Judging {stations.names[stations.row(station_id)]}"
+
+        def report(fraction: float, _: str, at: int = at, doing: str = doing) -> None:
+            context.report((at + fraction) / len(ids), doing)
+
+        report(0, doing)
+        others = [key for key in ids if key != station_id]
+        found.append(_judged(assess(whole.study.remove(*others), replace(context, progress=report), whole), station_id))
+    return found
+
+
+def _judged(alone: Assessment, station_id: str) -> Candidate:
+    extract = Extract.of(Filter(stations=(station_id,)).apply(alone))
+    stations, context = extract.assessment.study.stations, alone.context
+    row = stations.row(station_id)
+    reached = countries.table_of(stations, of_rows(stations, [row], context), context).cells("country")
+    advice = [*_settings(alone, station_id), *_move(alone, row)] if extract.assessment.fault_count else []
+    return Candidate(extract, row, *_worst(extract.assessment, row), list(dict.fromkeys(reached)), advice)
+
+
+def _worst(found: Assessment, row: int) -> tuple[Worst | None, Worst | None]:
+    """Return the largest shortfall in km, and the largest in dB among the findings that distance does not decide."""
+    names, conflicts = found.study.stations.names, tables.Conflicts.of(found)
+    pairs = conflicts.pairs
+    partners = names[np.where(pairs.victim == row, pairs.interferer, pairs.victim)].tolist()
+    short_km = (pairs.required_km - pairs.distance_km).tolist()
+    distances = [Worst(short_km[at], name) for at, name in enumerate(partners) if at not in conflicts.excesses]
+    levels = [Worst(-float(pairs.details["margin_db"][at]), partners[at]) for at in conflicts.excesses]
+    levels += [Worst(-item.margin_db, item.names[0] * (item.rows[0] != row)) for item in found.findings("violation")]
+    by_distance, by_level = (
+        max((item for item in side if 0 < item.amount < np.inf), key=lambda item: item.amount, default=None)
+        for side in (distances, levels)
+    )
+    return by_distance, by_level
+
+
+def _own(assessment: Assessment, station_id: str) -> Assessment:
+    return Filter(stations=(station_id,)).apply(assessment).assessment
+
+
+def _adjustments(own: Assessment, station_id: str) -> Iterator[Advice]:
+    """Yield the advice on a station's worst finding that changes its settings, and nothing else."""
+    worst: Finding = next(own.conflicts(1), None) or next(own.findings("violation"))
+    for advice in explain.explain(worst, own.context).advice:
+        if list(advice.changes) == [station_id] and not advice.changes[station_id].keys() & {"lat", "lon", TRACK}:
+            yield advice
+
+
+def _settings(alone: Assessment, station_id: str) -> Iterator[Advice]:
+    """Yield each change of a setting, such as more shielding, that clears all of a station's conflicts at once."""
+    before = _own(alone, station_id)
+    for first in _adjustments(before, station_id):
+        advice: Advice | None = first
+        for _ in range(_MOST_STEPS):
+            if advice is None:
+                break
+            changes = advice.changes[station_id]
+            after = _own(assess(alone.study.update(station_id, **changes), alone.context, alone), station_id)
+            if after.fault_count:
+                same = (
+                    item
+                    for item in _adjustments(after, station_id)
+                    if item.changes[station_id].keys() == changes.keys()
+                )
+                advice = next(same, None)
+                continue
+            # A conflict that can no longer be assessed has not been cleared.
+            if after.count("not_assessed") <= before.count("not_assessed"):
+                yield first if advice is first else Advice(_in_words(changes), advice.changes)
+            break
+
+
+def _in_words(changes: Mapping[str, Any]) -> str:
+    def words(name: str, value: Any) -> str:
+        item = FIELDS[name]
+        plain = isinstance(value, int | float | str)
+        return f"{item.inline_label} to {item.describe(value) if plain else 'stricter values in each direction'}"
+
+    return f"Set its {' and its '.join(words(name, value) for name, value in changes.items())}."
+
+
+def _move(alone: Assessment, row: int) -> Iterator[Advice]:
+    """Yield the move to the nearest clear position, if there is one."""
+    with suppress(InputError):  # It is locked, flies a route, or is at fault wherever it stands.
+        if place := siting.nearest_clear(alone.study, row, alone.context):
+            where = f"{km(place.distance_km)} to the {compass(place.azimuth_deg)}"
+            changes = {alone.study.stations.ids[row]: {"lat": place.lat, "lon": place.lon}}
+            yield Advice(f"Move it {where}, to {place.lat:.5f},\u00a0{place.lon:.5f}.", changes)
