@@ -7,24 +7,22 @@ from dashboard.cli import listing, output
 from dashboard.cli.inputs import Job
 from geo.base.columns import Coded, Table
 from geo.base.text import count, number
-from geo.engine import coverage
+from geo.engine import coverage, explain
 from geo.engine.assessment import Assessment
+from geo.engine.verdicts import Level
 from geo.formats.write.sheets import FINDING_COLUMNS
 from geo.results import passages, tables
+from geo.results.causes import DOUBTS, causes
 from geo.version import __version__
 
-_MOST_WARNINGS, _FIRST_WARNINGS = 20, 5  # of one cause
+_MOST_NAMED = 5  # of one cause
 
 
 def check(job: Job, to: listing.Destination) -> int:
     """Returns the exit status."""
     assessment = job.assessment()
     compared, warnings = coverage.compared(assessment), list(tables.notices(assessment, "warning"))
-    for table in warnings:
-        shown = table if len(table) <= _MOST_WARNINGS else table[:_FIRST_WARNINGS]
-        sys.stderr.writelines(listing.sentences(shown, "Warning: "))
-        if more := len(table) - len(shown):
-            output.tell(f"Warning: the same holds for {number(more, 0)} more. --format json lists them all.")
+    sys.stderr.writelines(_by_cause(assessment, "warning"))
     if to.shape == "json":
         reading = Table.of({"message": message} for message in (*job.warnings, *job.skipped))
         to.json({
@@ -64,9 +62,19 @@ def _in_words(job: Job, assessment: Assessment) -> Iterator[str]:
     for table in tables.notices(assessment, "violation"):
         first = next(table.rows())
         yield from listing.sentences(table, f"Violation ({first['rule']}, {first['reference']}): ")
-    for table in tables.notices(assessment, "not_assessed"):
-        yield from listing.sentences(table, "Not assessed: ")
+    yield from _by_cause(assessment, "not_assessed")
     yield _summary(job, assessment) + "\n"
+
+
+def _by_cause(assessment: Assessment, level: Level) -> Iterator[str]:
+    """Write one line for each cause: the finding's own sentence, or a count and the first few names."""
+    for cause in causes(assessment, level):
+        if len(cause) == 1:
+            words = f": {explain.sentence(next(cause.findings(assessment)), assessment.context)}"
+        else:
+            rest = " --format json lists them all." * (len(cause) > _MOST_NAMED)
+            words = f", {cause.amount}: {cause.heading}: {cause.named(_MOST_NAMED)}.{rest}"
+        yield f"{DOUBTS[level]}{output.printable(words)}\n"
 
 
 def _conflict_lines(conflicts: tables.Conflicts) -> Iterator[str]:

@@ -13,6 +13,7 @@ from dashboard.map.component import Part
 from geo.base.arrays import BoolArray, Column
 from geo.base.text import km
 from geo.display import symbols
+from geo.display.beams import beams
 from geo.earth import geodesy
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour
@@ -76,6 +77,14 @@ def hops(stations: Stations) -> Part:
     ends = np.column_stack([lon, lat, lon + geodesy.wrap_deg(to_lon - lon), to_lat])
     aims = np.column_stack([azimuth_deg, hop_km])
     return Part({"rows": _packed(rows, "<u4"), "ends": _packed(ends, "<f4"), "azimuth_km": _packed(aims, "<f4")})
+
+
+def aims(stations: Stations) -> Part:
+    """Where antennas point: an azimuth and a width in degrees, for the rows that have them."""
+    rows, azimuth_deg, width_deg = beams(stations)
+    if not len(rows):
+        return NOTHING
+    return Part({"rows": _packed(rows, "<u4"), "degrees": _packed(np.column_stack([azimuth_deg, width_deg]), "<f4")})
 
 
 def orbits(stations: Stations) -> Part:

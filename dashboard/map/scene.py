@@ -133,6 +133,7 @@ def _slots(session: Session, selected: list[int], ringed: Ringed, in_part: bool)
         "kinds": parts.KINDS,
         "places": memo("places", (stations.lat, stations.lon, kinds), lambda: parts.places(stations)),
         "hops": memo("hops", (stations,), lambda: parts.hops(stations)),
+        "aims": memo("aims", (stations,), lambda: parts.aims(stations)),
         "orbits": memo("orbits", (stations,), lambda: parts.orbits(stations)),
         "tracks": memo("tracks", (assessment,), lambda: parts.tracks(stations, assessment)),
     }
@@ -198,6 +199,7 @@ def preview(stations: Stations, *, with_kinds: bool = True) -> Scene:
         "places": parts.places(stations),
         "marks": parts.marks(stations, np.zeros(len(stations), dtype=np.uint8), everyone, everyone),
         "hops": parts.hops(stations),
+        "aims": parts.aims(stations),
         "tracks": parts.tracks(stations, None),
     }
     legend: dict[str, Any] = {"rings": [], "notes": [], "cautions": []}

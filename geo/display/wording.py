@@ -15,6 +15,7 @@ from geo.engine.assessment import CLEAR, Assessment, Finding
 from geo.engine.contours import Contour
 from geo.engine.coverage import compared, look_up
 from geo.engine.verdicts import LEVELS, Level
+from geo.results.causes import causes
 from geo.results.features import line_label
 from geo.results.filters import were_compared
 from geo.review.comparison import Difference
@@ -180,11 +181,6 @@ def ring_legend(contours: Iterable[Contour]) -> list[dict[str, Any]]:
 def by_cause(
     assessment: Assessment, level: Level, most_named: int, row: int | None = None
 ) -> Iterator[tuple[str, str]]:
-    """Each cause once, with the first few of its stations; optionally only what concerns the station in a row."""
-    names = assessment.study.stations.names
-    for rule, message, rows in assessment.causes(level):
-        rows = rows if row is None else rows[(rows == row).any(axis=1)]
-        listed = [" → ".join(names[members[::-1]]) for members in rows[:most_named]]
-        listed += [f"and {number(len(rows) - most_named, 0)} more"] * (len(rows) > most_named)
-        if listed:
-            yield f"{message[0].upper()}{message[1:]}{f' ({rule.title})' if rule else ''}", f"{'; '.join(listed)}."
+    """Tell each cause once, with a count and the first few names. `row` keeps only what concerns that station."""
+    for cause in causes(assessment, level, row):
+        yield cause.heading + f", for {cause.amount}" * (len(cause) > 1), f"{cause.named(most_named)}."

@@ -18,6 +18,7 @@ KM_PER_DEG = 111.2
 """On the mean sphere: for sizing grids and drawings, never for a distance."""
 EFFECTIVE_EARTH_RADIUS_KM = 8500.0
 """The 4/3 Earth, over which radio rays run straight."""
+GEOSTATIONARY_ALTITUDE_KM = 35_786.0
 _LEAST_FOR_A_THREAD, _MOST_THREADS = 10_000, 4
 
 
@@ -74,3 +75,15 @@ def wrap_deg(angle_deg: ArrayLike) -> FloatArray:
 def off_axis_deg(azimuth_deg: ArrayLike, axis_deg: ArrayLike) -> FloatArray:
     """The angle between two bearings, 0 to 180."""
     return np.abs(wrap_deg(floats(azimuth_deg) - floats(axis_deg)))
+
+
+def toward_geostationary(
+    *, lat: ArrayLike, lon: ArrayLike, satellite_lon_deg: ArrayLike
+) -> tuple[FloatArray, FloatArray]:
+    """Return the azimuth (0 to 360) and elevation at which a place sees a geostationary satellite, unrefracted."""
+    apart_deg = floats(satellite_lon_deg) - floats(lon)
+    satellite_km = earth_centred_km(lat=0, lon=apart_deg, altitude_km=GEOSTATIONARY_ALTITUDE_KM)
+    outward, east, polar = np.moveaxis(satellite_km - earth_centred_km(lat=lat, lon=0), -1, 0)
+    sin_lat, cos_lat = np.sin(np.radians(floats(lat))), np.cos(np.radians(floats(lat)))
+    north, up = polar * cos_lat - outward * sin_lat, polar * sin_lat + outward * cos_lat
+    return np.degrees(np.arctan2(east, north)) % 360, np.degrees(np.arctan2(up, np.hypot(east, north)))

@@ -92,8 +92,23 @@ def test_check_says_what_it_compared(run, table):
 def test_one_cause_of_many_warnings_is_summed_up(run):
     geo.save(study_of(station("feeder_es"), *(station("als", away(152, way)) for way in range(30))), "s.geojson")
     _, out, err = run("check", "s.geojson", "--format", "json")
-    assert (len(json.loads(out)["warnings"]), len(err.splitlines())) == (30, 6)
-    assert "25 more" in err
+    assert (len(json.loads(out)["warnings"]), len(err.splitlines())) == (30, 1)
+    assert err.startswith("Warning, 30 pairs: ")
+    assert "and 25 more" in err
+
+
+def test_what_is_not_assessed_is_told_once_a_cause_but_keeps_its_rows(run):
+    strays = (station("als", name=f"Stray {at}", frequency_mhz=2) for at in range(40))
+    geo.save(study_of(*strays, station("satellite", name="Odd one")), "s.geojson")
+    status, out, _ = run("check", "s.geojson")
+    odd, many, _summary = out.splitlines()
+    assert (status, odd.startswith("Not assessed: Odd one: its system")) == (3, True)
+    assert many.startswith("Not assessed, 40 stations: Its frequency")
+    assert "Stray 0; Stray 1; Stray 2; Stray 3; Stray 4; and 35 more" in many
+    assert len(json.loads(run("check", "s.geojson", "--format", "json")[1])["not_assessed"]) == 41
+    assert len(run("check", "s.geojson", "--format", "csv")[1].splitlines()) == 42
+    run("report", "s.geojson", "-o", "r.html")
+    assert Path("r.html").read_text(encoding="utf-8").count(", for 40 stations") == 1
 
 
 @pytest.mark.parametrize(("command", "status"), [("check", 1), ("countries", 0)])

@@ -116,6 +116,19 @@ def test_a_hop_ends_where_its_azimuth_and_length_say_also_across_180():
     assert km_between((lat, lon), away(45, 80, start)) < 0.005
 
 
+def test_a_beam_is_drawn_only_for_an_antenna_that_points_one_way():
+    study = study_of(
+        station("earth_station", satellite_lon_deg=68),  # on its own meridian, so due south
+        station("base_station", azimuth_deg=-30, beamwidth_deg=90),
+        station("base_station", azimuth_deg=10, beamwidth_deg=360),
+        station("uplink"),
+        station("dvbt", azimuth_deg=40),  # No rule reads it.
+    )
+    body = parts.aims(study.stations).body
+    assert unpacked(body["rows"], "<u4").tolist() == [0, 1]
+    assert unpacked(body["degrees"], "<f4").tolist() == [180, 16, 330, 90]
+
+
 def test_a_small_shortfall_stays_a_shortfall_in_the_margin_map():
     grid = np.array([[-0.01, 0.09, np.nan, -np.inf]], dtype=np.float32)
     found = SimpleNamespace(margin_db=grid, bounds=(0, 0, 1, 1), title="", note="", edges_db=[0], colours=["", ""])

@@ -9,6 +9,7 @@ import geo
 from geo.errors import InputError, answers_of
 from geo.formats import writing
 from geo.formats.pattern_files import read_pattern
+from geo.radio.antennas import Cuts, Tabulated
 from geo.study import studyfile
 from tests.support import station, study_of
 
@@ -77,13 +78,14 @@ ENDFIL:,EOF
 
 def gains(text, *rays, axis=None):
     pattern = read_pattern(text.encode(), "file").answered(axis)
-    return pytest.approx((pattern.gain_dbi + pattern.relative_db(*np.transpose(rays))).tolist(), abs=0.01)
+    antenna = Tabulated(pattern.gain_dbi, Cuts(*pattern.cuts), azimuth_deg=0.0)
+    return pytest.approx(antenna.gain_dbi(*np.transpose(rays)).tolist(), abs=0.01)
 
 
 def test_planet_is_in_dbd_clockwise_and_positive_downward():
     assert gains(PANEL, (0, -6), (0, 0), (0, 20), (90, -6), (-90, -6)) == [18, 12, -4, 3, -2]
     pattern = read_pattern(PANEL.encode(), "file").pattern
-    assert (pattern.name, pattern.band_mhz, pattern.is_dish) == ("Panel 65", (3400, 3800), False)
+    assert (pattern.name, pattern.band_mhz) == ("Panel 65", (3400, 3800))
 
 
 def test_nsma_takes_the_highest_co_polar_level_on_either_side():

@@ -2,6 +2,7 @@
 import { drawDisc } from "./density.js";
 import { element, fill, swatch } from "./dom.js";
 import { LINE_STYLES } from "./lines.js";
+import { drawBeam } from "./stations.js";
 import { CONFLICT, drawSymbol, NOT_ASSESSED } from "./symbols.js";
 import { tinted } from "./theme.js";
 
@@ -37,6 +38,7 @@ export function legendOf({ scene, theme, overlay, basemap, clock }) {
     [marks.statuses.includes(CONFLICT), "Conflict or violation", symbol(blank, theme, { status: CONFLICT })],
     [marks.statuses.includes(NOT_ASSESSED), "Not assessed", symbol(blank, theme, { status: NOT_ASSESSED })],
     [markers.some(({ row }) => scene.points.locked(row)), "Locked in place", symbol(blank, theme, { locked: true })],
+    [overlay.hasBeams, "Where an antenna points", (pen) => drawBeam(pen, theme.route, 2, 11, 20, 90, 36)],
     [multitude, "Many stations; red is the share in conflict", (pen) => drawDisc(pen, theme, 12, 11, 9, 4, 0)],
     ...legend.rings.map((ring) => [
       inView.some(({ shape }) => shape.colour === ring.colour),

@@ -6,7 +6,7 @@ import { beside, drawLabels } from "./labels.js";
 import { drawContours, drawLines, drawTracks, MOST_SHADED, pathOf } from "./lines.js";
 import { outlines } from "./projection.js";
 import { Sheet } from "./sheet.js";
-import { DOT_PX, drawDensity, drawHops, drawStations, layOut, SELECTED } from "./stations.js";
+import { DOT_PX, drawBeams, drawDensity, drawHops, drawStations, layOut, SELECTED } from "./stations.js";
 import { stampSymbol } from "./symbols.js";
 
 export class Overlay {
@@ -43,6 +43,7 @@ export class Overlay {
     drawContours(sheet, frame, contours);
     drawTracks(sheet, frame);
     if (!layout.multitude) drawHops(sheet, frame);
+    this.hasBeams = drawBeams(sheet, frame, layout);
     drawLines(sheet, frame, lines);
     drawStations(sheet, frame, layout);
     drawSketches(sheet, map, layout.size);

@@ -72,6 +72,40 @@ export function drawDensity(sheet, frame, { dim, lit }) {
   drawDiscs(sheet, lit);
 }
 
+// A wedge from (x, y) toward a bearing on the screen, in degrees clockwise from the top.
+export function drawBeam(pen, colour, x, y, lengthPx, bearing, width) {
+  const [from, to] = [-1, 1].map((side) => ((bearing - 90 + (side * width) / 2) * Math.PI) / 180);
+  pen.beginPath();
+  pen.moveTo(x, y);
+  pen.arc(x, y, lengthPx, from, to);
+  pen.closePath();
+  Object.assign(pen, { fillStyle: colour, strokeStyle: colour, lineWidth: 1 }).stroke();
+  const opacity = pen.globalAlpha;
+  Object.assign(pen, { globalAlpha: 0.35 * opacity }).fill();
+  pen.globalAlpha = opacity;
+}
+
+// Each station that has a symbol shows where its antenna points. Returns whether any did.
+export function drawBeams(sheet, frame, { markers }) {
+  const { scene, projection, pen, theme } = sheet;
+  const { aims, points } = scene;
+  if (!aims.rows) return false;
+  aims.place ??= new Map(Array.from(unpack(aims.rows, Uint32Array), (row, at) => [row, 2 * at]));
+  aims.values ??= unpack(aims.degrees, Float32Array);
+  const aimed = markers.filter(({ row, radius }) => radius > DOT_PX && aims.place.has(row));
+  for (const { row, x, y, size } of aimed) {
+    const [azimuth, width] = aims.values.subarray(aims.place.get(row));
+    const start = frame.places.get(row) ?? points.place(row);
+    // North is not at the top all over the globe.
+    const ahead = projection.globe && projection.pixel(destination(start, azimuth, 5 * projection.kmPerPixel));
+    const bearing = ahead ? (Math.atan2(ahead[0] - x, y - ahead[1]) * 180) / Math.PI : azimuth;
+    const colour = tinted(scene.kinds[points.kind[row]].colour, theme);
+    const lengthPx = size * (width > 30 ? 1.4 : 1.8);
+    sheet.faded(frame.dimmed(row) ? DIMMED : 1, () => drawBeam(pen, colour, x, y, lengthPx, bearing, width));
+  }
+  return aimed.length > 0;
+}
+
 export function drawStations(sheet, frame, { markers, crowded }) {
   const { scene, pen, theme } = sheet;
   for (const { row, x, y, rank, radius, size, follows } of markers) {

@@ -14,8 +14,8 @@ from geo.base.text import number
 from geo.display import wording
 from geo.engine import explain
 from geo.engine.assessment import Finding
-from geo.engine.verdicts import Level
 from geo.results import filters
+from geo.results.causes import DOUBTS, causes
 from geo.rules.base import PairRule
 from geo.study.decisions import standing
 from geo.study.kinds import KINDS
@@ -58,14 +58,19 @@ def _grid(
     widgets.grid(rows, key=key, on_select=changed, selection_mode=["single-row", "single-cell"], column_config=config)
 
 
+def _open(session: Session, finding: Finding) -> None:
+    if wording.opens(finding):
+        actions.show_finding(session, finding.key)
+    else:
+        actions.show_station(session, finding.key[1][0])
+
+
 def selectable(session: Session, key: str, findings: list[Finding], rows: list[dict[str, Any]]) -> None:
     def pick(at: int | None) -> None:
         if at is None:
             session.select()
-        elif wording.opens(findings[at]):
-            actions.show_finding(session, findings[at].key)
         else:
-            actions.show_station(session, findings[at].key[1][0])
+            _open(session, findings[at])
 
     marked = [at for at, finding in enumerate(findings) if session.finding_key and finding.key == session.finding_key]
     # A column of figures that no row has is hidden.
@@ -119,16 +124,31 @@ def _by_receiver(session: Session) -> None:
 
 
 def show_doubts(session: Session) -> None:
+    """List each cause once with its count, and below it the findings of the cause that is chosen."""
     assessment = session.shown.assessment
-    levels: dict[Level, str] = {"not_assessed": "Not assessed", "warning": "Warning"}
-    findings = [finding for level in levels for finding in islice(assessment.findings(level), MOST_ROWS)]
-    if not findings:
+    found = [cause for level in DOUBTS for cause in causes(assessment, level)]
+    if not found:
         widgets.faint("None passes the filter." if session.filter else "Everything was assessed, with no warning.")
         return
+    keys = [(cause.level, cause.heading, cause.rows.shape[1]) for cause in found]
+    marked = [at for at, key in enumerate(keys) if key == st.session_state.get("cause")]
+
+    def pick(at: int | None) -> None:
+        st.session_state["cause"] = None if at is None else keys[at]
+        if at is not None and len(found[at]) == 1:
+            _open(session, next(found[at].findings(assessment)))
+
     rows = [
-        {"Status": levels[item.level], "Station": item.names[0], "Why": explain.sentence(item, assessment.context)}
-        for item in findings
+        {"Status": DOUBTS[cause.level], "Count": len(cause), "Why": cause.heading, "Stations": cause.named(3)}
+        for cause in found
     ]
-    selectable(session, "doubt-table", findings, rows)
-    if (total := sum(map(assessment.count, levels))) > len(rows):
-        widgets.faint(f"{len(rows)} of {number(total, 0)}. An export of the findings holds them all.")
+    _grid("cause-table", rows, marked, {"Count": st.column_config.NumberColumn(width="small")}, pick)
+    if not marked:
+        widgets.faint("Choose a row to list its stations. An export of the findings holds every one.")
+        return
+    cause = found[marked[0]]
+    findings = list(islice(cause.findings(assessment), MOST_ROWS))
+    members = [{"Station": item.names[0], "Why": explain.sentence(item, assessment.context)} for item in findings]
+    selectable(session, f"doubt-table-{marked[0]}", findings, members)
+    if len(cause) > len(findings):
+        widgets.faint(f"{len(findings)} of {cause.amount}. An export of the findings holds them all.")

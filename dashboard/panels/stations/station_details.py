@@ -22,7 +22,7 @@ from geo.rules.ground import horizons
 from geo.rules.groups import Group
 from geo.rules.solution import first
 from geo.rules.space.system_rule import UNHEARD_DB
-from geo.study.fields import FIELDS
+from geo.study.fields import FIELDS, PATTERN
 
 Section = Callable[[Session, Group], None]
 _UNDER_THE_SKY = ("feeder_es", "srs_es", "radio_astronomy", "fixed_rx")
@@ -31,6 +31,8 @@ _UNDER_THE_SKY = ("feeder_es", "srs_es", "radio_astronomy", "fixed_rx")
 def _sections(station: Group) -> Iterator[tuple[str, Section]]:
     if station.kind in FIELDS["horizon_deg"].defaults:
         yield "Horizon profile", _horizon
+    if station.kind in FIELDS[PATTERN].defaults:
+        yield "Antenna pattern", _pattern
     if station.kind in _UNDER_THE_SKY:
         yield "Sky plot", _sky
     if station.kind == "dvbt":
@@ -81,6 +83,12 @@ def _horizon(session: Session, station: Group) -> None:
         "station, so compute it again after a move."
         + ("" if session.terrain else " Elevation files are added under Settings.")
     )
+
+
+def _pattern(session: Session, station: Group) -> None:
+    from dashboard.panels.stations import antenna_pattern
+
+    antenna_pattern.show(session, station)
 
 
 def _sky(session: Session, station: Group) -> None:
