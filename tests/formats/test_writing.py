@@ -126,7 +126,7 @@ def test_kml_is_styled_and_its_balloons_hold_no_markup_of_the_users():
 
 def test_findings_as_csv(tmp_path):
     write(Export("modelled", STUDY, findings=FINDINGS), tmp_path / "a.csv")
-    frame = pyogrio.read_dataframe(tmp_path / "a.csv")
+    frame = pyogrio.read_dataframe(tmp_path / "a.csv", encoding="utf-8")
     assert list(frame.columns[: len(FINDING_COLUMNS)]) == list(FINDING_COLUMNS)
     assert list(frame["victim"][:5]) == ["'=1+1", "<b>x</b>", "'@@=x", "Biržai", "日本語"]
     assert (frame["distance_km"][0], set(frame["method"])) == ("-1.5", {"modelled"})
