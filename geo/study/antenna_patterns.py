@@ -121,10 +121,35 @@ class AntennaPattern:
         return hash(self.key)
 
     @cached_property
-    def cuts(self) -> tuple[tuple[float, ...], ...]:
-        """The angles and levels of each cut from -180 to 180, in the order of `geo.radio.antennas.Cuts`."""
-        closed = [(cut, np.union1d(cut.angles_deg, [-180, 180])) for cut in (self.horizontal, self.vertical) if cut]
-        return tuple(tuple(values.tolist()) for cut, angles in closed for values in (angles, cut.at(angles)))
+    def is_dish(self) -> bool:
+        """Whether the beam is narrow in both cuts, and on the axis."""
+        return all(cut.is_narrow and not cut.off_axis_deg for cut in (self.horizontal, self.vertical) if cut)
+
+    def relative_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
+        """The gain relative to the peak, for a ray at these angles from the antenna's own axis.
+
+        On either cut this is the maker's figure, but a dish takes the higher of its two sides. Between the cuts a
+        dish goes by the angle from its axis, and any other antenna weights its cuts as F.1336 recommends 3.1.1 does.
+        """
+        azimuth, elevation = np.broadcast_arrays(floats(azimuth_deg), floats(elevation_deg))
+        if self.is_dish:
+            return self._round_the_axis(np.radians(azimuth), np.radians(elevation))
+        across = self.horizontal.at(azimuth)
+        if not self.vertical:
+            return across
+        floor_db = min(*self.horizontal.levels_db, *self.vertical.levels_db, -1e-9)
+        level = across + (1 - across / floor_db) * self.vertical.at(elevation)
+        behind = np.cos(np.radians(azimuth)) < 0
+        return np.where(behind, np.maximum(level, self.vertical.at(180 - elevation)), level)
+
+    def _round_the_axis(self, azimuth: FloatArray, elevation: FloatArray) -> FloatArray:
+        ahead, side, up = np.cos(elevation) * np.cos(azimuth), np.cos(elevation) * np.sin(azimuth), np.sin(elevation)
+        off_axis_deg = np.degrees(np.arctan2(np.hypot(side, up), ahead))
+        level = self.horizontal.either_side(off_axis_deg)
+        if not self.vertical:
+            return level
+        share = up**2 / np.maximum(up**2 + side**2, 1e-18)
+        return floats(level + share * (self.vertical.either_side(off_axis_deg) - level))
 
     def to_json(self) -> dict[str, Any]:
         members = {

@@ -9,7 +9,6 @@ import geo
 from geo.errors import InputError, answers_of
 from geo.formats import writing
 from geo.formats.pattern_files import read_pattern
-from geo.radio.antennas import Cuts, Tabulated
 from geo.study import studyfile
 from tests.support import station, study_of
 
@@ -78,8 +77,7 @@ ENDFIL:,EOF
 
 def gains(text, *rays, axis=None):
     pattern = read_pattern(text.encode(), "file").answered(axis)
-    antenna = Tabulated(pattern.gain_dbi, Cuts(*pattern.cuts), azimuth_deg=0.0)
-    return pytest.approx(antenna.gain_dbi(*np.transpose(rays)).tolist(), abs=0.01)
+    return pytest.approx((pattern.gain_dbi + pattern.relative_db(*np.transpose(rays))).tolist(), abs=0.01)
 
 
 def test_planet_is_in_dbd_clockwise_and_positive_downward():
