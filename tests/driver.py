@@ -213,6 +213,12 @@ class Tab:
     def fill(self, label, text):
         self.page.get_by_role("textbox", name=label, exact=True).fill(text)
 
+    def enter(self, label, text):
+        """Type into a field and leave it."""
+        self.fill(label, text)
+        self.page.keyboard.press("Tab")
+        return self.settle()
+
     def go(self, name):
         link = self.page.get_by_role("link", name=name, include_hidden=True).first
         link.click()

@@ -11,6 +11,12 @@ from dashboard.state.session import Session
 Row = dict[str, Any]
 
 
+def _differs(typed: Any, shown: Any) -> bool:
+    """Compare two cells. None, NaN and empty text are all an empty cell, but zero is a value."""
+    typed, shown = (None if value == "" or value != value else value for value in (typed, shown))
+    return bool(typed != shown)
+
+
 def editable_grid(
     session: Session,
     name: str,
@@ -19,10 +25,10 @@ def editable_grid(
     apply: Callable[[dict[int, Row]], bool],
     **options: Any,
 ) -> None:
-    """`apply` gets the changed cells by row, and says whether the table may go on showing them.
+    """Show a table that saves each edit. `apply` gets the changed cells by row, and returns whether it took them.
 
-    The grid lays its past edits over whatever it is given, by position. It is kept, with the keyboard's focus,
-    while only it changes the study; any other change, or another `identity` of its rows, starts a new grid.
+    Streamlit lays a table's past edits over its data, by position. So the table is kept, with the keyboard's focus,
+    only while nothing else changes the study. Any other change, or another `identity` of its rows, starts a new one.
     """
     study, shown, key = st.session_state.get(name, (None, None, ""))
     if study is not session.study or shown != identity:
@@ -31,14 +37,15 @@ def editable_grid(
 
     def changed() -> None:
         edits = {
-            int(at): {
-                column: value for column, value in typed.items() if (value or "") != (rows[int(at)][column] or "")
-            }
+            int(at): {column: value for column, value in typed.items() if _differs(value, rows[int(at)][column])}
             for at, typed in st.session_state[key]["edited_rows"].items()
         }
-        accepted = False
+        accepted, faults = False, len(session.errors)
         with session.reporting():
             accepted = apply({at: typed for at, typed in edits.items() if typed})
+        if len(session.errors) > faults:
+            texts = (value for typed in edits.values() for value in typed.values() if value and isinstance(value, str))
+            session.errors += [f"You typed: {text}" for text in texts if text not in session.errors[faults]]
         merged = session.editor.changed_elsewhere
         st.session_state[name] = (session.study if accepted and not merged else None, identity, key)
 

@@ -14,7 +14,7 @@ def piece(macro: str, *values: Any) -> None:
 
 
 def notices(tone: str, lines: Iterable[str], total: int | None = None) -> None:
-    """`total` is how many there are, where only the first few are given."""
+    """Show a notice for each line. Give the `total` if the lines are only the first few."""
     listed = list(lines)
     if total and total > len(listed):
         listed.append(f"… and {number(total - len(listed), 0)} more.")
@@ -32,14 +32,14 @@ def grid(rows: Sequence[dict[str, Any]], **options: Any) -> None:
 
 
 def lazy_expander(label: str, key: str) -> Any:
-    """Its `open` says whether the content is worth computing."""
+    """Return an expander whose `open` says whether its content needs to be computed."""
     return st.expander(label, key=key, on_change="rerun")
 
 
 def following(name: str, value: Any, apply: Callable[[Any], Any]) -> tuple[str, Callable[[], None]]:
-    """The key and callback of a widget that follows the selection. `apply` returns the value that the user chose.
+    """Return the key and callback for a widget that follows the selection. `apply` returns the user's choice.
 
-    A value set from elsewhere gets a new widget: the old one may yet send its own back, as if it had been clicked.
+    A value set from elsewhere gets a new widget, because the old one may still send its value back as if clicked.
     """
     shown = st.session_state.setdefault(f"{name}-shown", {"number": 0, "value": value})
     number = shown["number"] + (value != shown["value"])
@@ -54,6 +54,12 @@ def following(name: str, value: Any, apply: Callable[[Any], Any]) -> tuple[str, 
 
 
 def hold(key: str, value: Any) -> None:
-    """Make a widget show a value. Setting it on every run would wipe out what is being typed."""
+    """Make a widget show a value. It is set only if it differs, so that what is being typed is not wiped out."""
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
+
+
+def bind(key: str, stored: Any) -> None:
+    """Make a widget show a stored value when that changes, and otherwise leave in it whatever the user entered."""
+    if key not in st.session_state or st.session_state.get(f"{key}-stored") != stored:
+        st.session_state[key] = st.session_state[f"{key}-stored"] = stored

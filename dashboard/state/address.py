@@ -1,6 +1,6 @@
 """The page's address carries the selection and the filter, so that a link shows a colleague the same thing."""
 
-import streamlit as st
+from collections.abc import Mapping
 
 from dashboard.state.session import Session
 from geo.results.filters import CHOICES, Filter
@@ -8,17 +8,16 @@ from geo.results.filters import CHOICES, Filter
 _PARTIES = ("stations", "countries")
 
 
-def read(session: Session) -> None:
-    """Take up what the address says, when the tab opens."""
-    given = st.query_params
-    if given.get("study", session.name) != session.name:
+def read(session: Session, given: Mapping[str, list[str]]) -> None:
+    """Take the filter and the selection from an address's parameters."""
+    if given.get("study", [session.name]) != [session.name]:
         return
-    chosen = {name: tuple(key for key in labels if key in given.get_all(name)) for name, labels in CHOICES.items()}
-    chosen |= {name: tuple(given.get_all(name)) for name in _PARTIES}
-    session.filter = Filter(**chosen, text=given.get("text", ""))
-    if ids := given.get_all("station"):
-        if "finding" in given:
-            session.select(finding_key=(given["finding"], tuple(ids[:2])))
+    chosen = {name: tuple(key for key in labels if key in given.get(name, ())) for name, labels in CHOICES.items()}
+    chosen |= {name: tuple(given.get(name, ())) for name in _PARTIES}
+    session.filter = Filter(**chosen, text="".join(given.get("text", [])[-1:]))
+    if ids := given.get("station"):
+        if rules := given.get("finding"):
+            session.select(finding_key=(rules[-1], tuple(ids[:2])))
         else:
             session.select(ids[0])
         if session.row is None and session.finding is None:
@@ -26,7 +25,7 @@ def read(session: Session) -> None:
 
 
 def parameters(session: Session) -> dict[str, list[str]]:
-    """An empty list takes a parameter out of the address."""
+    """Return the parameters that describe the tab. An empty list takes a parameter out of the address."""
     finding = session.finding
     rule, ids = finding.key if finding else ("", () if session.row is None else (session.station_id or "",))
     return {

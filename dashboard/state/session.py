@@ -1,4 +1,4 @@
-"""What one browser tab knows. Tabs share the stores of the study files, and nothing else."""
+"""The state of one browser tab: its study, selection and messages. Tabs share only the stores of the study files."""
 
 import time
 import uuid
@@ -34,6 +34,9 @@ class Session:
     def __init__(self, launch: Launch) -> None:
         self.launch = launch
         self.errors: list[str] = []
+        """Errors that have not been shown yet."""
+        self.alerts: list[str] = []
+        """Errors on screen. They stay until newer errors, a successful edit, another study or Dismiss."""
         self.toasts: list[str] = []
         self.dialog: str | None = None
         self.load_terrain()
@@ -81,8 +84,11 @@ class Session:
         self.editor = Editor(Store(self._saved()) if self.launch.read_only else store)
         self._followed = self.editor.study
         self.outdated = False
-        """Whether the saved study has moved on while a viewer was trying changes."""
+        """Whether the saved study has changed while a viewer was trying changes."""
+        self.orphaned = False
+        """Whether the study that a viewer is looking at has been deleted."""
         self.notices_seen = len(self.editor.store.notices)
+        self.alerts = []
         self.tool = "Findings"
         self.filter = Filter()
         self.station_id: str | None = None
@@ -105,12 +111,12 @@ class Session:
             self._show(shelf.store_of(choices[name]), name)
 
     def start(self, study: Study) -> None:
-        """As a new file, unless an untouched copy is there already."""
+        """Open a study as a new file, or open the untouched copy of it that is there already."""
         twin = None if self.launch.read_only else workspace.copy_of(study)
         self.open(twin.stem) if twin and twin.stem in self.choices() else self._show(*self._new_store(study))
 
     def save_a_copy(self) -> None:
-        """Go on in a new file in the user's folder, when the study's own cannot be written."""
+        """Continue in a new file in the user's folder, when the study's own file cannot be written."""
         original, study = self.source, self.study
         stem = workspace.file_stem(original.path.stem if original.path else study.title)
         path = shelf.create(study, f"{stem} (copy)")
@@ -121,35 +127,43 @@ class Session:
         self.toasts.append(f"This tab now works on the copy, {path}.")
 
     def leave_deleted(self) -> None:
-        """For the study changed last, or an empty one."""
+        """Leave a deleted study for the one that was changed last, or for an empty one."""
         for name, path in self.choices().items():
             with suppress(InputError):
                 return self._show(shelf.store_of(path), name)
         return self._show(*self._new_store(Study()))
 
     def _saved(self) -> Study:
-        """A server that is read-only as a whole does not even mend a damaged file."""
+        """Return the study as its file holds it. A read-only server never writes, even to mend a damaged file."""
         return self.source.look() if Launch.current().read_only else self.source.latest()
 
-    def is_behind(self) -> bool:
+    def _has_news(self) -> bool:
         if self.source.deleted:
             return not self.launch.read_only
         if self.launch.read_only:
             return self._saved() is not self._followed and (self.study is self._followed or not self.outdated)
         return self.source.latest() is not self.study
 
+    def _has_lost_its_file(self) -> bool:
+        path = self.source.path
+        return self.launch.read_only and bool(self.source.deleted or (path and not path.exists()))
+
+    def is_behind(self) -> bool:
+        """Whether another tab or program has done something that this tab does not show yet."""
+        return self._has_news() or self.orphaned != self._has_lost_its_file()
+
     def catch_up(self) -> None:
         """Take in what other tabs and programs did. A viewer follows the file, unless trying changes of their own."""
-        if not self.is_behind():
+        self.orphaned = self._has_lost_its_file()
+        if not self._has_news():
             return
         if self.source.deleted:
-            self.errors.append(f"“{self.study.title}” was deleted in another tab. Studies can bring it back.")
+            self.errors.append(f"“{self.study.title}” was deleted in another tab. You can bring it back under Studies.")
             self.leave_deleted()
             return
         if self.launch.read_only:
             self.outdated = self.study is not self._followed
             if self.outdated:
-                self.errors.append("The saved study has changed. To see it, undo your changes or reload the page.")
                 return
             self._followed = self.editor.store.study = self.source.study
         self.editor.catch_up()
@@ -168,22 +182,23 @@ class Session:
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
-        """A user's mistake becomes a message at the top of the page."""
+        """Turn an InputError into a message at the top of the page."""
         try:
             yield
         except InputError as error:
             self.errors.append(str(error))
 
     def edit(self, label: str, change: Edit) -> bool:
+        """Apply and save a change as one step of undo. Return False, and report why, if it is refused."""
         with self.reporting():
             self.editor.apply(label, change)
-            self.errors.clear()
+            self.alerts = []
             return True
         return False
 
     @contextmanager
     def working(self, context: Context | None = None, slot: Any = None) -> Iterator[Context]:
-        """A context whose slow work shows a progress bar."""
+        """Give a context whose work shows a progress bar once it has taken half a second."""
         slot, due_s = slot or self.progress_slot or st.empty(), time.monotonic() + _PATIENCE_S
         shown = False
 
@@ -212,7 +227,7 @@ class Session:
 
     @property
     def shown(self) -> Shown:
-        """What the tab's filter lets through."""
+        """The stations and findings that pass the tab's filter."""
         return self.memo("shown", (self.assessment, self.filter), lambda: self.filter.apply(self.assessment))
 
     @property
@@ -221,7 +236,7 @@ class Session:
 
     @property
     def row(self) -> int | None:
-        """Of the selected station."""
+        """The row of the selected station."""
         stations = self.study.stations
         return stations.row(self.station_id) if self.station_id and self.station_id in stations else None
 
@@ -235,7 +250,7 @@ class Session:
         self.path = None
 
     def memo(self, name: str, inputs: tuple[Any, ...], build: Callable[[], T]) -> T:
-        """The last result, while each input is the very same object or an equal plain value."""
+        """Cache one result under a name, while each input is the same object or an equal plain value."""
         old = self._memos.get(name)
         if old is None or not all(map(_same, old[0], inputs)):
             old = self._memos[name] = (inputs, build())
@@ -252,8 +267,8 @@ def _while_connected(_session: Session) -> Session:
     return _session
 
 
-def _is_reconnection() -> bool:
-    """A page that has had a session asks for it again, as the third of its WebSocket's protocols."""
+def is_reconnection() -> bool:
+    """Whether this tab had a session before. If so, it names it as the third of its WebSocket's protocols."""
     return st.context.headers.get("Sec-WebSocket-Protocol", "").count(",") >= 2
 
 
@@ -262,7 +277,7 @@ def _begin() -> Session:
     if launch.access.tokens and st.user.get("role") != EDITOR:
         launch = replace(launch, read_only=True, access=replace(launch.access, tokens={}))
     session = Session(launch)
-    if _is_reconnection():
+    if is_reconnection():
         lost = (
             "Any changes tried in this tab are gone, and it shows the saved study."
             if launch.read_only

@@ -40,7 +40,7 @@ def show(session: Session) -> None:
         with top:
             toolbar.show(session)
         with st.container(key="panel"):
-            _panel(session)
+            panel(session)
     if not drawn:  # The tables load pandas, for which the first map should not wait.
         return
     for tab, table in zip(st.tabs(list(_TABLES), key="tables", on_change="rerun"), _TABLES.values(), strict=True):
@@ -49,7 +49,8 @@ def show(session: Session) -> None:
                 table(session)
 
 
-def _panel(session: Session) -> None:
+def panel(session: Session) -> None:
+    """Draw the side panel: the headline, and then whatever is selected."""
     widgets.piece("chips", wording.headline(session.assessment))
     if len(session.study.stations) or session.filter:
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="headline"):

@@ -1,4 +1,4 @@
-"""Decisions, the comparison with the baseline, and the report."""
+"""The Review page: record decisions, and compare the study with its baseline."""
 
 from collections import Counter
 
@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard.display import widgets
 from dashboard.display.editable import Row, editable_grid
-from dashboard.panels.findings import what_if
+from dashboard.panels.findings import decision, what_if
 from dashboard.panels.findings.finding_table import MOST_ROWS
 from dashboard.state.session import Session
 from geo.base.text import number
@@ -27,7 +27,7 @@ def show(session: Session) -> None:
         widgets.piece("heading", session.study.title, f"{wording.overview(assessment)} {wording.coverage(assessment)}")
         st.download_button(
             "Download the report",
-            lambda: report.render(assessment, terrain=session.terrain).encode(errors="replace"),
+            lambda: report.render(session.assessment, terrain=session.terrain).encode(errors="replace"),
             f"{workspace.file_stem(session.study.title)}.html",
             "text/html",
             type="primary",
@@ -53,24 +53,26 @@ def _decisions(session: Session) -> None:
         return
     rows: list[Row] = []
     for finding in findings:
-        decision = study.decisions.get(finding.key)
+        made = study.decisions.get(finding.key)
         rows.append({
             "Stations": wording.pairing(finding),
             "Rule": finding.rule.title if finding.rule else "",
             "How close": line_label(finding),
-            "State": STATES[decision.state if decision else "open"],
-            "Note": decision.note if decision else "",
-            "Decided": decision.date if decision else "",
-            _STALE: bool(decision and decision.is_stale(study.stations)),
+            "State": STATES[made.state if made else "open"],
+            "Note": made.note if made else "",
+            "Decided": made.date if made else "",
+            _STALE: bool(made and made.is_stale(study.stations)),
         })  # fmt: skip
 
     def record(edits: dict[int, Row]) -> bool:
         def decide(latest: Study) -> Study:
             for at, typed in edits.items():
                 row, sentence = rows[at] | typed, explain.sentence(findings[at], assessment.context)
-                if typed != {_STALE: True}:
+                if "State" in typed or typed.get(_STALE) is False:
                     state = next(name for name, label in STATES.items() if label == row["State"])
-                    latest = decisions.decide(latest, findings[at].key, state, row["Note"] or "", sentence)
+                    latest = decision.decided(latest, findings[at], state, sentence)
+                if "Note" in typed:
+                    latest = decisions.annotate(latest, findings[at].key, row["Note"] or "", sentence)
             return latest
 
         return session.edit("the decision", decide) and not any(_STALE in typed for typed in edits.values())
@@ -80,7 +82,7 @@ def _decisions(session: Session) -> None:
         "Note": st.column_config.TextColumn(width="large"),
         _STALE: st.column_config.CheckboxColumn(help="A station has changed since. Untick to confirm the decision."),
     }
-    fixed = ["Stations", "Rule", "How close", "Decided"]
+    fixed = session.launch.read_only or ["Stations", "Rule", "How close", "Decided"]
     editable_grid(
         session, "decisions", [item.key for item in findings], rows, record, column_config=config, disabled=fixed
     )
@@ -89,6 +91,5 @@ def _decisions(session: Session) -> None:
     states[STATES["open"]] += total - len(rows)
     tally = ", ".join(f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount)
     listed = f" The table has the worst {MOST_ROWS} and all that were decided." if total > len(rows) else ""
-    widgets.faint(
-        f"{tally}. Double-click a state or a note to change it. An agreed conflict is still a conflict.{listed}"
-    )
+    how = decision.LOCKED if session.launch.read_only else "Double-click a state or a note to change it."
+    widgets.faint(f"{tally}. {how} An agreed conflict is still counted as a conflict.{listed}")

@@ -5,10 +5,14 @@ from typing import Any
 import numpy as np
 
 from geo.base.arrays import IntArray
+from geo.base.text import count
 from geo.errors import InputError
 from geo.study.fields import FIELDS, KNOWN
 from geo.study.kinds import KIND_IDS
 from geo.study.stations import Stations
+from geo.study.validation import refusal, validate
+
+_OTHER = "other station"
 
 
 def shared_fields(stations: Stations, rows: IntArray) -> list[str]:
@@ -17,8 +21,22 @@ def shared_fields(stations: Stations, rows: IntArray) -> list[str]:
     return ["kind", *(name for name, item in FIELDS.items() if kinds <= item.defaults.keys())]
 
 
+def _validated(raw: dict[str, Any]) -> Stations:
+    """Validate the edited stations. The error gives each cause once, with the stations that it applies to."""
+    columns, problems = validate(raw)
+    names: dict[str, list[str]] = {}
+    for problem in problems:
+        names.setdefault(problem.cause, []).append(problem.name)
+    if names:
+        raise refusal([
+            f"{first}{f' and {count(len(rest), _OTHER)}' if rest else ''}: {cause}."
+            for cause, (first, *rest) in names.items()
+        ])  # fmt: skip
+    return Stations(columns)
+
+
 def with_value(stations: Stations, rows: IntArray, name: str, value: Any) -> Stations:
-    """None clears the field. If one station refuses the value, none takes it."""
+    """Set a field on several stations. None clears it. If one station refuses the value, none takes it."""
     if name not in shared_fields(stations, rows):
         raise InputError(f"Not all of these stations have the field {name!r}.")
     raw = {key: column[rows] for key, column in stations.columns.items() if key in KNOWN}
@@ -26,7 +44,7 @@ def with_value(stations: Stations, rows: IntArray, name: str, value: Any) -> Sta
     if name == "kind" and "system" in raw:
         raw["system"] = np.where(raw["kind"] == value, raw["system"], np.array(None))
     raw[name] = np.full(len(rows), value, dtype=object)
-    edited, columns = Stations.from_columns(raw), dict(stations.columns)
+    edited, columns = _validated(raw), dict(stations.columns)
     # A change of kind can clear a system, or turn a field into a property of the user's own.
     for key in edited.columns.keys() - {"id", "name", "lat", "lon"} if name == "kind" else [name]:
         new = edited.columns[key]

@@ -8,6 +8,7 @@ from geo.study.model import STATES, Decision, FindingKey, Study
 
 
 def decide(study: Study, key: FindingKey, state: str, note: str, summary: str) -> Study:
+    """Record a decision on a finding, dated today, for its stations as they are now."""
     if state not in STATES:
         raise InputError(f"The state {state!r} is unknown; use {', '.join(STATES)}.")
     rule_id, ids = key
@@ -16,8 +17,15 @@ def decide(study: Study, key: FindingKey, state: str, note: str, summary: str) -
     return replace(study, decisions={**study.decisions, key: decision})
 
 
+def annotate(study: Study, key: FindingKey, note: str, summary: str) -> Study:
+    """Change only the note on a finding. A decision that needs another look still does."""
+    if old := study.decisions.get(key):
+        return replace(study, decisions={**study.decisions, key: replace(old, note=note)})
+    return decide(study, key, "open", note, summary)
+
+
 def standing(study: Study, key: FindingKey) -> str:
-    """The state of a finding in words."""
+    """Return the state of a finding in words."""
     decision = study.decisions.get(key)
     if decision is None:
         return STATES["open"]

@@ -79,15 +79,11 @@ def test_typing_editing_and_bad_input(server, open_study):
     tab.press("Add station")
     assert km_between(server_place(server, "Vilnius International Airport"), (54.634, 25.286)) < 1
 
-    tab.fill("Latitude", "95")
-    tab.press("Apply")
+    tab.enter("Latitude", "95").shows("Not applied")
     expect(tab.page.get_by_role("alert").first).to_contain_text("Vilnius International Airport: latitude")
-    tab.fill("Latitude", "48°00'N")
-    tab.fill("Longitude", "68 E")
-    tab.fill("Height, m", "-5")
-    tab.press("Apply").shows("-5 is negative")
-    tab.fill("Height, m", "25")
-    tab.press("Apply").shows("6 conflicts")
+    tab.enter("Latitude", "48°00'N").enter("Longitude", "68 E")
+    tab.enter("Height, m", "-5").shows("-5 is negative")
+    tab.enter("Height, m", "25").shows("6 conflicts")
     assert server.stations()["Vilnius International Airport"]["height_m"] == 25
     expect(tab.page.get_by_role("alert")).to_have_count(0)
 
@@ -135,11 +131,14 @@ def test_typing_for_one_station_never_lands_on_another(server, open_study):
     tab.click_at(45.7264, 5.0908)
     tab.settle().fill("Shielding, dB", "60")
     tab.click_at(43.6291, 1.3638)
-    tab.settle().fill("Name", "Renamed")
-    tab.press("Apply").page.keyboard.press("Delete")
-    tab.settle()
+    expect(tab.settle().page.get_by_role("textbox", name="Shielding, dB")).to_have_value("")
+    tab.fill("Name", "Renamed")
+    tab.page.keyboard.press("Delete")
+    tab.press("Close")
     assert "Renamed" in server.stations()
-    assert not any("shielding_db" in item for item in server.stations().values())
+    assert {name: item["shielding_db"] for name, item in server.stations().items() if "shielding_db" in item} == {
+        "Lyon ALS": 60
+    }
 
 
 def test_a_station_at_the_pole_is_shown_on_the_globe(open_study):

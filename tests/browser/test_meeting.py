@@ -94,8 +94,7 @@ def test_terrain_from_an_upload(server, open_study, jacksboro):
     tab.settle().press("Compute from the elevation files")
     assert len(server.stations()["srs_es"]["horizon_deg"]) == 72
     expect(tab.panel.locator(".polarlayer .trace")).to_have_count(2)
-    tab.fill("Latitude", str(centre[0] + 0.0001))
-    tab.press("Apply").shows("keeps the horizon of its old position")
+    tab.enter("Latitude", str(centre[0] + 0.0001)).shows("keeps the horizon of its old position")
     tab.press("fixed_tx →").shows("Path profile")
     expect(tab.panel.get_by_text("Indicative: 9 km grid")).to_have_count(0)
 
@@ -114,7 +113,7 @@ def test_every_kind_has_a_form(open_study):
         tab.state(f"map.send({{type: 'select', id: '{row['id']}'}})")
         expect(tab.settle().page.get_by_role("textbox", name="Name")).to_have_value(row["name"])
         # The form's own folds are drawn even when shut.
-        folds = tab.panel.locator("details:not([open], [data-testid=stForm] *) summary")
+        folds = tab.panel.locator("details:not([open], .st-key-station-form *) summary")
         for closed in reversed(folds.all()):
             closed.click()
             tab.settle()

@@ -93,6 +93,80 @@ def test_a_link_neither_loses_an_edit_nor_is_undone_by_one(server, open_study):
     expect(tab.page.get_by_role("link", name="Pfd")).to_have_attribute("aria-current", "page")
 
 
+def cell(tab, x, row=0):
+    tab.page.locator("[data-testid=stDataFrame] .dvn-scroller").first.dblclick(position={"x": x, "y": 50 + 35 * row})
+    return tab.page.locator("#portal textarea")
+
+
+def test_a_form_keeps_what_is_typed_in_the_next_field_and_before_a_click(server, open_study):
+    tab = open_study()
+    tab.click_at(*TOULOUSE)
+    tab.settle().fill("Latitude", "40")
+    tab.page.keyboard.press("Tab")
+    tab.page.keyboard.type("1.")
+    tab.shows("3 conflicts")  # The panel above the form has changed meanwhile.
+    tab.page.keyboard.type("5")
+    tab.press("Close")
+    assert server.stations()["Toulouse ALS"]["coordinates"] == [1.5, 40]
+    tab.press("Undo").press("Undo").click_at(*TOULOUSE)
+    tab.settle().fill("Height, m", "12,5")
+    tab.press("Toulouse ALS →", tab.panel).shows("What would clear it")
+    assert server.stations()["Toulouse ALS"]["height_m"] == 12.5
+
+
+def test_a_cell_outlives_another_tabs_save_and_its_note_is_in_the_report(server, open_study):
+    tab = open_study(size=(1920, 1080)).go("Review")
+    (path,) = (server.home / "studies").glob("*.geojson")
+    cell(tab, 1200).fill("Ask the airport.")
+    geo.save(geo.read(path).add("Near", "als", lat=44.4, lon=2.6), path)
+    tab.page.wait_for_timeout(4000)  # The tab looks at the file every three seconds.
+    expect(tab.page.locator("#portal textarea")).to_have_value("Ask the airport.")
+    assert b"Ask the airport." in tab.download("Download the report")
+    assert "Near" in server.stations()
+    assert [item["note"] for item in server.saved()["standoff"]["decisions"]] == ["Ask the airport."]
+
+
+def test_a_double_click_acts_once(server, open_study):
+    tab = open_study()
+    tab.press("Toulouse ALS →").panel.locator(".st-key-listed-advice button").first.dblclick(delay=60)
+    tab.settle().shows("3 conflicts")
+    assert not server.saved()["standoff"].get("decisions")
+    tab.look_at(-4, 44, 4, 49)
+    tab.press("Landing system", tab.map).page.mouse.dblclick(*tab.pixel(47, -1))
+    tab.settle()
+    assert len(server.stations()) == 10
+
+
+def test_a_stopped_server_is_not_called_saved_and_the_move_is_sent_when_it_returns(serve, visit):
+    server = serve()
+    tab = visit(server)
+    asks = "!dispatchEvent(new Event('beforeunload', { cancelable: true }))"
+    tab.click_at(*LYON)
+    tab.settle().page.reload()
+    tab.settle().click_at(*TOULOUSE)
+    assert not tab.settle().page.evaluate(asks)
+    server.kill()
+    tab.shows("Standoff is not answering")
+    tab.drag(TOULOUSE, (42.5, -1))
+    tab.shows("Not saved. Keep this tab open")
+    expect(tab.page.get_by_text("Saved", exact=True)).to_be_hidden()
+    assert tab.page.evaluate(asks)
+    server.start()
+    tab.shows("3 conflicts")
+    expect(tab.settle().page.get_by_text("Saved", exact=True)).to_be_visible()
+    assert not tab.page.evaluate(asks)
+    assert server.stations()["Toulouse ALS"]["coordinates"][1] == pytest.approx(42.5, abs=0.1)
+
+    tab.click_at(*LYON)
+    tab.settle()
+    server.kill()
+    server.start()
+    tab.page.wait_for_function(
+        "document.querySelector('[data-testid=stApp]').dataset.testConnectionState === 'CONNECTED'"
+    )
+    expect(tab.settle().page.get_by_role("textbox", name="Name")).to_have_value("Lyon ALS")
+
+
 def test_read_only_changes_stay_in_their_tab(serve, visit, tmp_path):
     server = serve(geo.example(), "--read-only")
     before = (tmp_path / "study.geojson").read_bytes()

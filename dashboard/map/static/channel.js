@@ -1,6 +1,7 @@
 // Messages to and from the server.
 
 const RESEND_MS = 700;
+const LOOKING = ["ask", "drawn", "finding", "kind", "profile", "resend", "select", "switch", "view"];
 
 // Streamlit drops a trigger that arrives while a script runs, so events are numbered and resent until acknowledged.
 export class Outbox {
@@ -14,6 +15,11 @@ export class Outbox {
     this.pending.push({ ...event, seq: ++this.#sent });
     this.#flush();
     return this.#sent;
+  }
+
+  // Whether something that changes the study has yet to reach the server.
+  get hasEdits() {
+    return this.pending.some(({ type }) => !LOOKING.includes(type));
   }
 
   acknowledge(ack) {

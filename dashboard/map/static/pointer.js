@@ -6,11 +6,13 @@ import { DOT_PX, SELECTED } from "./stations.js";
 
 const MOUSE = { clickPx: 5, slackPx: 2 };
 const FINGER = { clickPx: 10, slackPx: 10 };
+const DOUBLE_CLICK_MS = 500;
 const STATUS_WORDS = ["No conflict found", "Not assessed", "Conflict or violation"];
 
 export function listenToPointer(map) {
   const { surface, overlay, controls, mover } = map;
   let press = null;
+  let lastUp = null;
   const abandon = () => {
     if (press?.holds) mover.cancel();
     press = null;
@@ -63,11 +65,14 @@ export function listenToPointer(map) {
 
   window.addEventListener(
     "pointerup",
-    () => {
+    (event) => {
       const done = press;
       press = null;
+      // A double click places one station. Its first half may have been on a button that has since gone.
+      const repeats = done && lastUp && isDoubleClick(lastUp, event, done.hand);
+      lastUp = event;
       if (done?.moved && done.holds) mover.drop();
-      else if (done && !done.moved) click(map, done.x, done.y, done.hit);
+      else if (done && !done.moved && !(repeats && map.kind)) click(map, done.x, done.y, done.hit);
       // A finger cannot hover, so a tap shows what the pointer would.
       if (done?.hand === FINGER && !done.moved && !done.hit.disc) hover(map, done.x, done.y);
     },
@@ -80,6 +85,10 @@ export function listenToPointer(map) {
     controls.showCursor(null);
   });
 }
+
+const isDoubleClick = (first, second, { clickPx }) =>
+  second.timeStamp - first.timeStamp < DOUBLE_CLICK_MS &&
+  Math.hypot(second.clientX - first.clientX, second.clientY - first.clientY) <= clickPx;
 
 export function click(map, x, y, { marker, line, disc }) {
   const { scene } = map;

@@ -1,22 +1,35 @@
-"""The state and the note of the selected finding. Both are saved as they change."""
+"""Record the state and the note of a finding. Both are saved as they change."""
 
 import hashlib
 import uuid
-from dataclasses import replace
 
 import streamlit as st
 
 from dashboard.display import widgets
 from dashboard.state.session import Session
 from geo.engine.assessment import Finding
+from geo.errors import InputError
 from geo.study import decisions
 from geo.study.model import STATES, Study
 
+LOCKED = "This tab is read-only, so it cannot record decisions or notes."
 _WRITING = "the note"
 
 
+def decided(study: Study, finding: Finding, state: str, sentence: str) -> Study:
+    """Record a state for the finding that the user saw. It is refused if one of its stations has changed since."""
+    seen, now = finding.stations, study.stations
+    for station_id in finding.key[1]:
+        if station_id not in now or now.fingerprint(now.row(station_id)) != seen.fingerprint(seen.row(station_id)):
+            name = seen.names[seen.row(station_id)]
+            raise InputError(f"{name} has just changed, so the decision was not recorded. Check it and decide again.")
+    old = study.decisions.get(finding.key)
+    return decisions.decide(study, finding.key, state, old.note if old else "", sentence)
+
+
 def show(session: Session, finding: Finding, sentence: str) -> None:
-    key, decision = finding.key, session.study.decisions.get(finding.key)
+    key, decision, locked = finding.key, session.study.decisions.get(finding.key), session.launch.read_only
+    state, note = (decision.state, decision.note) if decision else ("open", "")
     # The browser keeps its draft under this name, which must outlast the server.
     name = f"decision-{hashlib.sha256(ascii((session.name, key)).encode()).hexdigest()[:16]}"
     # The boxes stay, with the keyboard's focus, while only they change the decision. Any other change renews them.
@@ -28,47 +41,45 @@ def show(session: Session, finding: Finding, sentence: str) -> None:
     def keep_boxes() -> None:
         st.session_state["decision-boxes"] = ((name, session.study.decisions.get(key)), prefix)
 
-    def decide(state: str | None = None) -> None:
-        chosen = state or st.session_state[f"{prefix}-state"]
-
-        def decided(study: Study) -> Study:
-            old = study.decisions.get(key)
-            return decisions.decide(study, key, chosen, old.note if old else "", sentence)
-
-        if session.edit("the decision", decided):
+    def record(chosen: str) -> None:
+        if session.edit("the decision", lambda study: decided(study, finding, chosen, sentence)):
             session.toasts.append("Decision recorded.")
             keep_boxes()
+        else:
+            st.session_state.pop("decision-boxes", None)
+
+    def choose() -> None:
+        # Streamlit also calls back for a box that has only been drawn afresh. Nobody decided anything then.
+        now = session.study.decisions.get(key)
+        if (chosen := st.session_state.get(f"{prefix}-state")) and chosen != (now.state if now else "open"):
+            record(chosen)
 
     def write() -> None:
-        note, steps = st.session_state[f"{prefix}-note"], session.editor.undo_steps
-
-        def noted(study: Study) -> Study:
-            # A note alone does not confirm a decision that needs another look.
-            if old := study.decisions.get(key):
-                return replace(study, decisions={**study.decisions, key: replace(old, note=note)})
-            return decisions.decide(study, key, "open", note, sentence)
-
+        typed, steps = st.session_state.get(f"{prefix}-note"), session.editor.undo_steps
+        now = session.study.decisions.get(key)
+        if typed is None or typed == (now.note if now else ""):
+            return
         goes_on = bool(steps) and steps[-1][0] == _WRITING and st.session_state.get("noted") == prefix
-        if not session.edit(_WRITING, noted):
-            session.errors.append(f"The note that you typed: {note}")
+        if not session.edit(_WRITING, lambda study: decisions.annotate(study, key, typed, sentence)):
+            session.errors.append(f"The note that you typed: {typed}")
             return
         if goes_on and len(steps) > 1:
             steps.pop()  # One undo step, however often the writer paused.
-        st.session_state.update({"noted": prefix, "saved-note": (name, note)})
+        st.session_state.update({"noted": prefix, "saved-note": (name, typed)})
         keep_boxes()
 
-    if decision and decision.is_stale(finding.stations):
-        changed = f"A station has changed since {decision.date}, so this needs another look. Then: {decision.summary}"
-        widgets.piece("notice", "doubt", changed)
-        st.button("Confirm the decision", on_click=decide, args=(decision.state,))
-    # The saved values are the defaults: a box that the browser has drawn afresh reports its default as a change.
-    index = list(STATES).index(decision.state if decision else "open")
+    # In a container of its own, so that the boxes below keep their place, and what is typed in them, when it goes.
+    with st.container(key="decision-stale"):
+        if decision and decision.is_stale(finding.stations):
+            changed = f"A station has changed since this was decided on {decision.date}, so it needs another look."
+            widgets.piece("notice", "doubt", f"{changed} At that time: {decision.summary}")
+            st.button("Confirm the decision", key=f"{prefix}-confirm", on_click=record, args=(state,), disabled=locked)
     st.selectbox(
-        "State", list(STATES), index, STATES.__getitem__, f"{prefix}-state", on_change=decide,
-        label_visibility="collapsed",
+        "State", list(STATES), list(STATES).index(state), STATES.__getitem__, f"{prefix}-state", on_change=choose,
+        label_visibility="collapsed", disabled=locked,
     )  # fmt: skip
     with st.container(key="note"):
         st.text_area(
-            "Note", decision.note if decision else "", key=f"{prefix}-note", on_change=write, height="content",
-            placeholder="A note, saved as you type", label_visibility="collapsed",
+            "Note", note, key=f"{prefix}-note", on_change=write, height="content", label_visibility="collapsed",
+            placeholder=LOCKED if locked else "A note, saved as you type", disabled=locked,
         )  # fmt: skip

@@ -22,7 +22,7 @@ _MOST_LISTED = 8
 
 def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
     with st.container(key="listed-findings"):
-        for index, finding in enumerate(findings):
+        for finding in findings:
             assert finding.rule
             decided = finding.key in session.study.decisions
             state = standing(session.study, finding.key) if decided else finding.rule.title
@@ -30,7 +30,7 @@ def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
             label = f"**{markup.plain(wording.pairing(finding))}**  \n{markup.plain(' · '.join(parts))}"
             st.button(
                 label,
-                key=f"finding-{index}",
+                key=f"finding-{hash(finding.key)}",
                 width="stretch",
                 on_click=actions.show_finding,
                 args=(session, finding.key),
@@ -40,11 +40,11 @@ def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
 def pair_buttons(session: Session, findings: Sequence[Finding], key: str, row: int | None) -> None:
     """For pairs that are clear or not assessed: one line each, which opens its working."""
     with st.container(key=f"listed-pairs-{key}"):
-        for index, finding in enumerate(findings):
+        for finding in findings:
             who = wording.pairing(finding) if row is None else finding.names[finding.rows[0] == row]
             verdict = finding.message if finding.level == "clear" else "not assessed"
             st.button(
-                f"**{markup.plain(who)}** · {markup.plain(verdict)}", key=f"{key}-{index}", width="stretch",
+                f"**{markup.plain(who)}** · {markup.plain(verdict)}", key=f"{key}-{hash(finding.key)}", width="stretch",
                 on_click=actions.show_finding, args=(session, finding.key),
             )  # fmt: skip
 

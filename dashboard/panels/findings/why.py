@@ -13,6 +13,7 @@ from geo.engine import explain
 from geo.engine.assessment import Finding
 from geo.results import passages
 from geo.rules.base import Working
+from geo.rules.remedies import Advice
 
 _TONES = {"clear": "good", "not_assessed": "doubt"}
 
@@ -34,7 +35,7 @@ def show(session: Session, finding: Finding) -> None:
             "Go to the worst moment", icon=":material/schedule:", on_click=actions.show_moment, args=(session, finding)
         )
     if wording.is_fault(finding):
-        _advice(session, working)
+        _advice(session, finding, working)
         st.subheader("Decision", anchor=False)
         decision.show(session, finding, working.sentence)
     for chart_name, chart in of_finding(finding, context):
@@ -55,16 +56,21 @@ def show(session: Session, finding: Finding) -> None:
             )
 
 
-def _advice(session: Session, working: Working) -> None:
+def _advice(session: Session, finding: Finding, working: Working) -> None:
+    def follow(advice: Advice) -> None:
+        # Advice holds for the stations that it was worked out for. A second click finds them changed.
+        if session.study.stations is finding.stations:
+            actions.follow(session, advice)
+
     st.subheader("What would clear it", anchor=False)
     with st.container(key="listed-advice"):
-        for index, advice in enumerate(working.advice):
+        for advice in working.advice:
             st.button(
-                markup.plain(advice.text), key=f"advice-{index}", icon=":material/arrow_forward:", width="stretch",
-                on_click=actions.follow, args=(session, advice),
+                markup.plain(advice.text), key=f"advice-{hash((finding.key, advice.text))}", width="stretch",
+                icon=":material/arrow_forward:", on_click=follow, args=(advice,),
             )  # fmt: skip
     widgets.faint(
-        "Click one to try it; Undo takes it back. Each clears this finding alone."
+        "Click one to try it. Undo takes it back. Each clears this finding, and may leave or cause others."
         if working.advice
-        else "No single change within reason clears it."
+        else "No single reasonable change clears it."
     )

@@ -1,5 +1,8 @@
 """The side panel for the selected station: its findings and its form."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from dashboard.display import widgets
@@ -15,6 +18,7 @@ from geo.engine.assessment import CLEAR, Assessment
 from geo.study.kinds import KINDS, SATELLITE_SYSTEMS
 
 _MOST_LISTED = 3
+_ALONE = "It was not compared with any station: no other in this study can disturb it or be disturbed by it."
 
 
 def header(session: Session, title: str, under: str) -> None:
@@ -24,17 +28,30 @@ def header(session: Session, title: str, under: str) -> None:
 
 
 def show(session: Session, row: int) -> None:
-    stations, assessment = session.study.stations, session.assessment
+    stations = session.study.stations
     kind, place = KINDS[stations.kind(row)], wording.whereabouts(stations, row)
     system = SATELLITE_SYSTEMS.get(station_form.as_text(stations, row, "system"), kind.label)
     about = system if kind.id == "satellite" else f"{kind.label}, {kind.band}"
     header(session, stations.names[row], f"{about}\n{place[:1].upper()}{place[1:]}".strip())
+    # Each part has a container of its own, so that the form keeps its place, and what is being typed in it, when an
+    # edit changes the findings above it.
+    with st.container(key="station-findings"):
+        _findings(session, row)
+    _actions(session, row)
+    with st.container(key="station-form"):
+        station_form.show(session, row)
+    margin_map.show(session, row)
+    station_details.show(session, row)
+
+
+def _findings(session: Session, row: int) -> None:
+    assessment = session.assessment
     if assessment.status[row] == CLEAR:
         widgets.piece("notice", *_when_clear(assessment, row))
     findings = wording.worst_findings(assessment, _MOST_LISTED + 1, row)
     summary.finding_buttons(session, findings[:_MOST_LISTED])
     if len(findings) > _MOST_LISTED:
-        widgets.faint("These are its worst. The table under the map has more.")
+        widgets.faint("These are its worst findings. The table under the map lists the others.")
     summary.doubts(session, row)
     siting.nearest(session, row)
     near = session.memo(
@@ -43,24 +60,20 @@ def show(session: Session, row: int) -> None:
     if near:
         widgets.faint("Nearest clear neighbours")
         summary.pair_buttons(session, near, "neighbours", row)
-    _actions(session, row)
-    station_form.show(session, row)
-    margin_map.show(session, row)
-    station_details.show(session, row)
 
 
 def _when_clear(assessment: Assessment, row: int) -> tuple[str, str]:
-    """A tone, and words that claim no more than was checked."""
+    """Return the tone and the words for a station that has no finding. They claim no more than was checked."""
     unknown = len({key for *_, rows in assessment.causes("not_assessed") if rows.shape[1] == 1 for key in rows[:, 0]})
     but = f" But {count(unknown, 'other station')} could not be assessed." if unknown else ""
     if pairs := coverage.partners(assessment, row):
         warned = any(assessment.findings("warning", row, pairs_only=True))
         return (
             "doubt" if unknown or warned else "good",
-            f"No conflict found for this station, in {count(pairs, 'pair')}.{but}",
+            f"No conflict found for this station. It was checked in {count(pairs, 'pair')}.{but}",
         )
-    alone = " It breaks no limit of its own." if coverage.is_checked(assessment, row) else ""
-    return "doubt" if unknown else "plain", f"Compared with nothing: no rule pairs it with a station here.{alone}{but}"
+    alone = " It keeps within its own limits." if coverage.is_checked(assessment, row) else ""
+    return "doubt" if unknown else "plain", f"{_ALONE}{alone}{but}"
 
 
 def _actions(session: Session, row: int) -> None:
@@ -72,7 +85,30 @@ def _actions(session: Session, row: int) -> None:
     def lock() -> None:
         actions.update(session, {station_id: {"locked": "yes" if st.session_state[key] else None}}, "locking")
 
+    def once(act: Callable[[], None]) -> None:
+        """Act on this station only while it is selected. The second of two quick clicks finds that it no longer is."""
+        if session.station_id == station_id and session.row is not None:
+            act()
+
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Duplicate", icon=":material/content_copy:", on_click=actions.duplicate, args=(session,))
-        st.button("Delete", icon=":material/delete:", on_click=actions.delete, args=(session, station_id))
-        st.checkbox("Locked", locked, key=key, on_change=lock, help="It cannot be dragged, and advice never moves it.")
+        st.button(
+            "Duplicate",
+            icon=":material/content_copy:",
+            key=f"duplicate-{station_id}",
+            on_click=once,
+            args=(partial(actions.duplicate, session),),
+        )
+        st.button(
+            "Delete",
+            icon=":material/delete:",
+            key=f"delete-{station_id}",
+            on_click=once,
+            args=(partial(actions.delete, session, station_id),),
+        )
+        st.checkbox(
+            "Locked",
+            locked,
+            key=key,
+            on_change=lock,
+            help="A locked station cannot be dragged, and advice never moves it.",
+        )

@@ -1,6 +1,7 @@
-"""The selected station's form: what matters for its kind or is stated, and the rest folded."""
+"""The selected station's form. A value is applied when its field is left, as one step of undo."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
@@ -13,7 +14,8 @@ from dashboard.state.session import Session
 from geo.base.text import count, exact, number
 from geo.earth.coordinates import parse_coordinate
 from geo.errors import InputError
-from geo.study.fields import CORE, KNOWN, Field, fields_of
+from geo.formats.vocabulary import numbers
+from geo.study.fields import CORE, FIELDS, KNOWN, PATTERN, Field, fields_of
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 
@@ -26,7 +28,7 @@ _LONG_TEXT = ("elements", "notes")
 
 
 def as_text(stations: Stations, row: int, name: str) -> str:
-    """A value as the user would type it."""
+    """Return a station's value as the user would type it."""
     if name == "kind":
         return stations.kind(row)
     value = stations.columns[name][row] if name in stations.columns else None
@@ -35,56 +37,116 @@ def as_text(stations: Stations, row: int, name: str) -> str:
     return exact(value) if isinstance(value, float) else str(value)
 
 
-def parsed(name: str, typed: Mapping[str, Any]) -> dict[str, Any]:
-    """Typed values ready for the study: coordinates in any spelling, and None for an emptied field."""
-    changes = {key: (value.strip() or None) if isinstance(value, str) else value for key, value in typed.items()}
+def parse(name: str, typed: Any) -> Any:
+    """Read what was typed for a field: coordinates in any spelling, numbers such as "12 000" or "12,5", or None."""
+    value = (typed.strip() or None) if isinstance(typed, str) else typed
+    if name in ("lat", "lon"):
+        return parse_coordinate("" if value is None else str(value), name)
+    if name == "name" and value is None:
+        raise InputError("a station needs a name.")
+    if not (isinstance(value, str) and name in FIELDS and FIELDS[name].limits):
+        return value
+    digits, unit = numbers.split_quantity(value) or ("", "")
+    if not digits or unit not in ("", FIELDS[name].unit):
+        return value  # A profile, or a mistake that the study will name.
+    if "," in digits and numbers.is_ambiguous(digits):
+        either = (digits.replace(",", mark) for mark in ("", "."))
+        raise InputError(f"{value} could mean {' or '.join(either)}. Type the one that you mean.")
+    found = numbers.read_number(digits)
+    return value if found is None else found
+
+
+def parsed(station_name: str, typed: Mapping[str, Any]) -> dict[str, Any]:
+    """Read several typed values of one station. An error names the station."""
     try:
-        return changes | {
-            axis: parse_coordinate(str(changes[axis] or ""), axis) for axis in ("lat", "lon") if axis in changes
-        }
+        return {name: parse(name, value) for name, value in typed.items()}
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{station_name}: {error}") from None
 
 
 def label_of(item: Field) -> str:
     return f"{item.label}, {item.unit}" if item.unit else item.label
 
 
+@dataclass
+class _Form:
+    session: Session
+    station_id: str
+    stored: Mapping[str, str]
+    """The station's values as text."""
+
+    @property
+    def refused(self) -> set[str]:
+        """The keys of the fields whose text was not applied."""
+        return self.session.memo("refused", (self.station_id,), set)
+
+    def key(self, name: str) -> str:
+        # A field belongs to one station, so what was typed for another can never be applied here.
+        return f"field-{name}-{hash((self.session.name, self.station_id))}"
+
+    def widget(self, name: str) -> dict[str, Any]:
+        """Return the options that tie a widget to one of the station's values."""
+        widgets.bind(self.key(name), self.stored[name])
+        return {"key": self.key(name), "on_change": self._apply, "args": (name,)}
+
+    def refusal(self, name: str) -> None:
+        """Mark a field whose text is not the station's value."""
+        key = self.key(name)
+        if key in self.refused and st.session_state[key] != self.stored[name]:
+            kept = f"It is still {self.stored[name][:40]}." if self.stored[name] else "It still has no value."
+            widgets.piece("text", f"Not applied. {kept}", "so-refused")
+
+    def _apply(self, name: str) -> None:
+        session, key = self.session, self.key(name)
+        stations, typed = session.study.stations, st.session_state.get(key)
+        if typed is None or self.station_id not in stations:
+            return
+        if typed == as_text(stations, stations.row(self.station_id), name):
+            if key in self.refused:
+                session.alerts = []
+            return
+        with session.reporting():
+            changes = parsed(self.stored["name"], {name: typed})
+            if name == "kind" and "system" in self.stored:
+                changes["system"] = None
+            if actions.update(session, {self.station_id: changes}):
+                self.refused.discard(key)
+                return
+        self.refused.add(key)
+
+
+def _leads(item: Field, stored: Mapping[str, str]) -> bool:
+    """Whether a field is shown at once: it matters for the station's kind, or the station states it."""
+    sets_the_power = item.name in ("power_dbw", "gain_dbi") and item.defaults[stored["kind"]] is not None
+    return item.name in _LEADING or sets_the_power or bool(stored[item.name])
+
+
 def show(session: Session, row: int) -> None:
     stations = session.study.stations
     station_id, kind = stations.ids[row], stations.kind(row)
-    items = [item for item in fields_of(kind) if item.name != "locked"]
-    shown = {name: as_text(stations, row, name) for name in (*CORE[1:], *(item.name for item in items))}
-    # A field belongs to one station and one stored value: what was typed for another can never be applied here.
-    keys = {name: f"field-{hash((session.name, station_id, name, value))}" for name, value in shown.items()}
-
-    def apply() -> None:
-        typed = {name: st.session_state[key] for name, key in keys.items() if st.session_state[key] != shown[name]}
-        with session.reporting():
-            if "kind" in typed and "system" in shown:
-                typed["system"] = None
-            if typed:
-                actions.update(session, {station_id: parsed(shown["name"], typed)})
-
-    def leads(item: Field) -> bool:
-        sets_the_power = item.name in ("power_dbw", "gain_dbi") and item.defaults[kind] is not None
-        return item.name in _LEADING or sets_the_power or bool(shown[item.name])
-
+    items = [item for item in fields_of(kind) if item.name not in ("locked", PATTERN)]
+    stored = {name: as_text(stations, row, name) for name in (*CORE[1:], *(item.name for item in items))}
+    form = _Form(session, station_id, stored)
     orbit = [item for name in _ORBIT for item in items if item.name == name]
     rest = [item for item in items if item not in orbit]
-    with st.form(f"station-{hash((session.name, station_id))}", border=False):
-        st.text_input("Name", shown["name"], key=keys["name"])
-        for column, (name, label) in zip(st.columns(2), {"lat": "Latitude", "lon": "Longitude"}.items(), strict=True):
-            column.text_input(label, shown[name], key=keys[name])
-        _fields(sorted(filter(leads, rest), key=lambda item: _is_wide(item) and item.name != "system"), shown, keys)
-        if orbit:
-            with st.expander("Orbit", expanded=True):
-                widgets.faint("Type a circular orbit, with planes for a Walker constellation, or paste elements.")
-                _fields(orbit, shown, keys)
-        with st.expander("More fields"):
-            st.selectbox("Kind", list(KINDS), list(KINDS).index(kind), format_func=kind_label, key=keys["kind"])
-            _fields(sorted((item for item in rest if not leads(item)), key=_is_wide), shown, keys)
-        st.form_submit_button("Apply", type="primary", on_click=apply, key="apply", width="stretch")
+    # No field changes places while its station stays selected: the user may be typing in the next one.
+    leading = session.memo("form", (station_id, kind), lambda: [item for item in rest if _leads(item, stored)])
+
+    with st.container():
+        st.text_input("Name", **form.widget("name"))
+        form.refusal("name")
+    for column, (name, label) in zip(st.columns(2), {"lat": "Latitude", "lon": "Longitude"}.items(), strict=True):
+        with column:
+            st.text_input(label, **form.widget(name))
+            form.refusal(name)
+    _fields(form, sorted(leading, key=lambda item: _is_wide(item) and item.name != "system"))
+    if orbit:
+        with st.expander("Orbit", expanded=True):
+            widgets.faint("Type a circular orbit, with planes for a Walker constellation, or paste orbital elements.")
+            _fields(form, orbit)
+    with st.expander("More fields"):
+        st.selectbox("Kind", list(KINDS), format_func=kind_label, **form.widget("kind"))
+        _fields(form, sorted((item for item in rest if item not in leading), key=_is_wide))
     if track := stations.track(row):
         widgets.faint(f"Follows a track of {count(len(track.fixes), 'fix', 'fixes')}. The position is its start.")
     if extras := [(name, str(value)[:200]) for name, value in stations.record(row).items() if name not in KNOWN]:
@@ -96,27 +158,27 @@ def _is_wide(item: Field) -> bool:
     return bool(item.varies_with) or item.name in ("system", "network", *_LONG_TEXT)
 
 
-def _fields(items: Sequence[Field], shown: Mapping[str, str], keys: Mapping[str, str]) -> None:
+def _fields(form: _Form, items: Sequence[Field]) -> None:
     for wide, run in groupby(items, _is_wide):
         members, across = list(run), 1 if wide else 2
         for start in range(0, len(members), across):
             for place, item in zip(st.columns(across, vertical_alignment="bottom"), members[start:], strict=False):
-                _field(place, item, shown, keys[item.name])
+                with place:
+                    _field(form, item)
+                    form.refusal(item.name)
 
 
-def _field(place: Any, item: Field, shown: Mapping[str, str], key: str) -> None:
-    kind, label, value = shown["kind"], label_of(item), shown[item.name]
-    default = item.default(kind, shown.get("system"))
+def _field(form: _Form, item: Field) -> None:
+    kind, label, value = form.stored["kind"], label_of(item), form.stored[item.name]
+    default = item.default(kind, form.stored.get("system"))
+    options = form.widget(item.name) | {"help": item.help}
     if choices := item.choices_for(kind):
         unset = f"{choices[default]} (default)" if isinstance(default, str) else "Not given"
         listed = list(dict.fromkeys(["", *choices, value]))
-        place.selectbox(
-            label, listed, listed.index(value), lambda choice: choices.get(choice, choice or unset), key, item.help
-        )
+        st.selectbox(label, listed, format_func=lambda choice: choices.get(choice, choice or unset), **options)
         return
     hint = f"{number(default)} (default)" if isinstance(default, int | float) else "Not given"
     if item.varies_with or item.name in _LONG_TEXT:
-        height = 110 if len(value) > 70 else 68
-        place.text_area(label, value, key=key, placeholder=hint, help=item.help, height=height)
+        st.text_area(label, placeholder=hint, height=110 if len(value) > 70 else 68, **options)
     else:
-        place.text_input(label, value, key=key, placeholder=hint, help=item.help)
+        st.text_input(label, placeholder=hint, **options)

@@ -1,6 +1,7 @@
 """The editable table of stations, whose chosen rows are edited or deleted together."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -9,16 +10,17 @@ from dashboard.display import widgets
 from dashboard.display.editable import Row, editable_grid
 from dashboard.panels.findings import filtering
 from dashboard.panels.placing.adding import kind_label
-from dashboard.panels.stations.station_form import as_text, label_of, parsed
+from dashboard.panels.stations.station_form import as_text, label_of, parse, parsed
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.arrays import IntArray
 from geo.base.text import count, number
 from geo.display import wording
 from geo.study import bulk
-from geo.study.fields import FIELDS
+from geo.study.fields import FIELDS, PATTERN
 from geo.study.kinds import KINDS
 from geo.study.model import Study
+from geo.study.stations import Stations
 
 MOST_ROWS = 300
 
@@ -48,10 +50,12 @@ def show(session: Session) -> None:
     rows = found[:MOST_ROWS].tolist()
     if session.row is not None and session.row not in rows and session.shown.stations[session.row]:
         rows.insert(0, session.row)
-    fields = [name for name in FIELDS if name in stations.columns or name in ("height_m", "frequency_mhz")]
+    fields = [name for name in FIELDS if name in {*stations.columns, "height_m", "frequency_mhz"} - {PATTERN}]
+    # A column is shown as numbers, and so sorted as numbers, unless it holds text or a profile.
+    numeric = {"lat", "lon", *(name for name in fields if _holds_numbers(stations, rows, name))}
     table = [
         {"chosen": stations.ids[row] in chosen, "status": status[row]}
-        | {name: as_text(stations, row, name) for name in ("name", "kind", "lat", "lon", *fields)}
+        | {name: _cell(stations, row, name, name in numeric) for name in ("name", "kind", "lat", "lon", *fields)}
         | {"kind": KINDS[stations.kind(row)].label}
         for row in rows
     ]
@@ -65,7 +69,7 @@ def show(session: Session) -> None:
         }
         return not changes or actions.update(session, changes)
 
-    text = st.column_config.TextColumn
+    text, figure = st.column_config.TextColumn, partial(st.column_config.NumberColumn, format="plain")
     config = {
         "chosen": st.column_config.CheckboxColumn(
             "Choose", width=90, pinned=True, help="To show, edit or delete stations together."
@@ -75,13 +79,26 @@ def show(session: Session) -> None:
         "kind": st.column_config.SelectboxColumn(
             "Kind", options=[kind.label for kind in KINDS.values()], required=True
         ),
-        "lat": text("Latitude"),
-        "lon": text("Longitude"),
-        **{name: text(label_of(FIELDS[name]), help=FIELDS[name].help) for name in fields},
+        "lat": figure("Latitude"),
+        "lon": figure("Longitude"),
+        **{
+            name: (figure if name in numeric else text)(label_of(FIELDS[name]), help=FIELDS[name].help)
+            for name in fields
+        },
     }
     editable_grid(session, "station-table", (rows, st.session_state["choices"]), table, apply, column_config=config)
     shown = f"The first {MOST_ROWS} of {number(len(found), 0)}. " if len(found) > MOST_ROWS else ""
     widgets.faint(f"{shown}Double-click a cell, or press Enter, to edit it. An empty cell takes the default.")
+
+
+def _holds_numbers(stations: Stations, rows: list[int], name: str) -> bool:
+    values = stations.columns[name][rows].tolist() if name in stations.columns else []
+    return bool(FIELDS[name].limits) and all(value is None or isinstance(value, int | float) for value in values)
+
+
+def _cell(stations: Stations, row: int, name: str, numeric: bool) -> str | float:
+    text = as_text(stations, row, name)
+    return float(text or "nan") if numeric else text
 
 
 def _choose(session: Session, ids: set[str]) -> None:
@@ -94,9 +111,8 @@ def _together(session: Session, rows: IntArray) -> None:
     ids, them = stations.ids[rows].tolist(), count(len(rows), "station")
 
     def set_value(name: str) -> None:
-        value = st.session_state[f"together-{name}"].strip() or None
-
         def change(study: Study) -> Study:
+            value = parse(name, st.session_state[f"together-{name}"])
             now = np.array([study.stations.row(key) for key in ids])
             return replace(study, stations=bulk.with_value(study.stations, now, name, value))
 
@@ -111,7 +127,9 @@ def _together(session: Session, rows: IntArray) -> None:
         st.button("Show on the map", icon=":material/my_location:", on_click=actions.show_station, args=(session, *ids))
     with st.popover(f"Edit {them}", icon=":material/edit:"), st.container(width=300):
         labels = {"kind": "Kind"} | {name: label_of(item) for name, item in FIELDS.items()}
-        name = st.selectbox("Field", bulk.shared_fields(stations, rows), 1, labels.__getitem__)
+        name = st.selectbox(
+            "Field", [name for name in bulk.shared_fields(stations, rows) if name != PATTERN], 1, labels.__getitem__
+        )
         choices = (
             {kind: kind_label(kind) for kind in KINDS}
             if name == "kind"

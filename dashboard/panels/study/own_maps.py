@@ -28,7 +28,7 @@ def show(session: Session) -> None:
 
 
 def _uploads(label: str, suffixes: list[str], name: str, hint: str) -> list[tuple[str, bytes]]:
-    """Each upload once: the next run shows a new, empty box."""
+    """Return each uploaded file once. The next run shows a new, empty box."""
     batch = st.session_state.setdefault(f"{name}-batch", 0)
     uploads = st.file_uploader(label, suffixes, True, f"{name}-{batch}", help=hint)
     st.session_state[f"{name}-batch"] += bool(uploads)
@@ -45,10 +45,8 @@ def _overlays(session: Session) -> None:
     hint = "Such as airspace or licence areas: GeoJSON, KML, KMZ, GeoPackage or a zipped Shapefile."
     uploads = _uploads("Add polygons and lines, saved with the study", list(overlay_files.SUFFIXES), "overlays", hint)
     for name, content in uploads:
-        errors = list(session.errors)  # An edit clears them, and the file before may have failed.
         with session.reporting():
             _add_overlay(session, overlay_files.read(content, name, overlays.next_colour(session.study.overlays)))
-        session.errors[:] = dict.fromkeys(errors + session.errors)
     if uploads:
         st.rerun()
 
@@ -89,6 +87,5 @@ def _server(session: Session) -> None:
         if st.form_submit_button("Save the address"):
             with session.reporting():
                 own_maps.set_server(own_maps.TileServer(address, credit.strip(), max_zoom) if address else None)
-                session.errors.clear()
                 session.toasts.append("Saved. Switch it on in the map's Layers menu." if address else "Removed.")
             st.rerun()

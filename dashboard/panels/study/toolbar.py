@@ -28,14 +28,6 @@ def show(session: Session) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
         title = session.study.title or "Untitled study"
         dialog_button(session, "studies", markup.plain(title[:80]), "folder_open")
-        saved = (
-            "Read-only: changes stay in this tab"
-            if session.launch.read_only
-            else "Not saved"
-            if editor.store.unsaved
-            else "Saved"
-        )
-        st.caption(saved, width="content")
         st.space("stretch")
         for back, steps, word in ((True, editor.undo_steps, "Undo"), (False, editor.redo_steps, "Redo")):
             st.button(

@@ -1,0 +1,127 @@
+"""What is typed is kept, and the record says only what people did."""
+
+import math
+
+import numpy as np
+import pytest
+
+import geo
+from dashboard.panels.findings import decision
+from dashboard.panels.stations import station_table
+from dashboard.state import actions, address
+from dashboard.views import map as map_page
+from dashboard.views import review
+from geo.errors import InputError
+from geo.storage import shelf
+from geo.study import bulk, decisions
+from tests.pages import Page
+
+TOULOUSE = ("s1341-als", ("s1", "s2"))
+
+
+def value(page, name, station_id="s2"):
+    stations = page.saved.stations
+    return stations.record(stations.row(station_id)).get(name)
+
+
+@pytest.fixture
+def page():
+    return Page(map_page.panel).select("s2")
+
+
+def test_each_field_is_applied_when_it_is_left_as_one_step_of_undo(page):
+    page.enter("Height", "12 000").enter("Shielding", "12,5").enter("Latitude", "44°30'N")
+    assert [value(page, name) for name in ("height_m", "shielding_db", "lat")] == [12_000, 12.5, 44.5]
+    assert page.widget("text_input", "Latitude").value == "44.5"
+    actions.travel(page.session, back=True)
+    assert page.run().widget("text_input", "Latitude").value == "43.6291"
+    assert (value(page, "shielding_db"), len(page.session.editor.undo_steps)) == (12.5, 2)
+    assert value(page.enter("Height", " "), "height_m") is None
+
+
+@pytest.mark.parametrize(
+    ("label", "typed", "why"),
+    [("Name", " ", "needs a name"), ("Height", "1,200", "1200 or 1.200"), ("Height", "12 ft", "12 ft")],
+)
+def test_a_refused_value_stays_in_its_field_and_is_marked(page, label, typed, why):
+    stored = page.widget("text_input", label).value
+    page.enter(label, typed)
+    assert page.saved == geo.example()
+    assert why in page.text and "Not applied" in page.text
+    assert page.run().widget("text_input", label).value == typed
+    assert page.enter(label, stored).session.alerts == []
+    assert "Not applied" not in page.text
+
+
+def test_errors_replace_each_other_and_leave_with_their_study(page):
+    page.enter("Latitude", "95").enter("Height", "-5")
+    assert ["negative" in line for line in page.session.alerts] == [True]
+    page.session.start(geo.Study())
+    assert page.run().session.alerts == []
+
+
+def test_one_bad_value_for_many_stations_is_told_once():
+    with pytest.raises(InputError, match=r"^Toulouse ALS and 1 other station: [^\n]*negative[^\n]*$"):
+        bulk.with_value(geo.example().stations, np.array([1, 2]), "height_m", -5)
+
+
+def grid_of(monkeypatch, module, study=None, **options):
+    """AppTest cannot type in a table, so this returns what the page gave it."""
+    given = {}
+    monkeypatch.setattr(
+        module, "editable_grid", lambda _, __, keys, rows, apply, **rest: given.update(rest, rows=rows, apply=apply)
+    )
+    return Page(module.show, study, **options), given
+
+
+def test_the_table_holds_numbers_as_numbers(monkeypatch):
+    page, grid = grid_of(monkeypatch, station_table, geo.example().update("s2", height_m=100).update("s3", height_m=20))
+    heights = [row["height_m"] for row in grid["rows"]]
+    assert heights[1:3] == [100, 20] and math.isnan(heights[0])
+    assert grid["apply"]({1: {"height_m": 0, "lat": 44}, 2: {"height_m": None}})
+    assert (value(page, "height_m"), value(page, "lat"), value(page, "height_m", "s3")) == (0, 44, None)
+
+
+def test_a_note_in_review_does_not_confirm_a_decision(monkeypatch):
+    moved = decisions.decide(geo.example(), TOULOUSE, "agreed", "", "").update("s2", lat=43.7)
+    page, grid = grid_of(monkeypatch, review, moved)
+    at = next(at for at, row in enumerate(grid["rows"]) if row["State"] == "Agreed")
+    grid["apply"]({at: {"Note": "Ask again."}})
+    assert page.saved.decisions[TOULOUSE].note == "Ask again."
+    assert decisions.standing(page.saved, TOULOUSE) == "Agreed, needs another look"
+    page.run()
+    grid["apply"]({at: {"Needs another look": False}})
+    assert (decisions.standing(page.saved, TOULOUSE), page.saved.decisions[TOULOUSE].note) == ("Agreed", "Ask again.")
+
+
+def test_a_decision_is_for_the_stations_that_the_user_saw(page):
+    finding = page.select(finding_key=TOULOUSE).session.finding
+    with pytest.raises(InputError, match="Toulouse ALS has just changed"):
+        decision.decided(page.saved.update("s2", lat=43.7), finding, "agreed", "")
+    page.enter("State", "agreed", "selectbox")
+    assert decisions.standing(page.saved, TOULOUSE) == "Agreed"
+
+
+def test_a_viewer_cannot_record_a_decision(monkeypatch):
+    page, grid = grid_of(monkeypatch, review, read_only=True)
+    assert grid["disabled"] is True and "Read-only" in page.text
+    page = Page(map_page.panel, read_only=True).select(finding_key=TOULOUSE)
+    assert page.widget("selectbox", "State").disabled and page.widget("text_area", "Note").disabled
+
+
+def test_a_viewers_notices_last_only_while_they_are_true(page):
+    viewer = Page(map_page.panel, path=page.path, read_only=True).select("s3").enter("Height", "30")
+    page.enter("Name", "Renamed")
+    assert "The saved study has changed" in viewer.run().text
+    actions.travel(viewer.session, back=True)
+    assert "has changed" not in viewer.run().text and "Renamed" in viewer.session.study.stations.names
+    shelf.delete(page.path)
+    assert viewer.session.is_behind() and "has been deleted" in viewer.run().text
+    assert not viewer.session.is_behind()
+
+
+def test_an_address_gives_back_the_selection(page):
+    parameters = address.parameters(page.select(finding_key=TOULOUSE).session)
+    other = Page(map_page.panel, path=page.path).session
+    address.read(other, parameters)
+    assert other.finding.key == TOULOUSE
