@@ -3,6 +3,8 @@
 import sys
 from collections.abc import Iterator
 
+import numpy as np
+
 from dashboard.cli import listing, output
 from dashboard.cli.inputs import Job
 from geo.base.columns import Coded, Table
@@ -82,13 +84,12 @@ def _conflict_lines(conflicts: tables.Conflicts) -> Iterator[str]:
     distance, required, short = (
         listing.fixed(columns[f"{name}_km"], 2) for name in ("distance", "required", "shortfall")
     )
-    if conflicts.excesses:
-        excess = Coded.sparse(conflicts.excesses, size, "")
-        required, short = (
-            required.unless(excess.codes > 0, Coded.same("", size)),
-            short.unless(excess.codes > 0, excess),
-        )
-    numbers = {"Distance km": distance, "Required km": required, "Short by km": short}
+    blank, in_decibels, margins_db = Coded.same("", size), conflicts.in_decibels, conflicts.margins_db
+    numbers = {"Distance km": distance}
+    if not in_decibels.all():
+        numbers |= {"Required km": required.unless(in_decibels, blank), "Short by km": short.unless(in_decibels, blank)}
+    if (has_margin := np.isfinite(margins_db)).any():
+        numbers["Margin dB"] = listing.fixed(np.where(has_margin, margins_db, 0), 1).unless(~has_margin, blank)
     names = {name.capitalize(): columns[name] for name in ("rule", "victim", "interferer")}
     yield from listing.aligned(names | numbers | {"Clause": columns["reference"]}, list(numbers))
     yield "\n"

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
+from geo.base.text import number
 from geo.display import wording
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour
@@ -44,10 +45,11 @@ def _line(finding: Finding, context: Context, style: str, label: str, remark: st
 def _label(finding: Finding) -> str:
     if finding.level == "not_assessed":
         return "Not assessed"
-    if not wording.by_distance(finding):
-        return "Clear" if finding.level == "clear" else "Over the limit"
-    words = features.line_label(finding)
-    return f"Clear: {words.replace(' of ', ', needs ')}" if finding.level == "clear" else words
+    if finding.level != "clear":
+        return features.line_label(finding).replace("over the", "Over the")
+    if wording.by_distance(finding):
+        return f"Clear: {features.line_label(finding)}"
+    return f"Clear by {number(finding.margin_db)} dB" if 0 <= finding.margin_db < 200 else "Clear"
 
 
 def _differs_from_ring(finding: Finding, rings: Mapping[int, Sequence[Contour]], context: Context) -> bool:

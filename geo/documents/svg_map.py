@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from geo.base.text import km, number
 from geo.display import extent, markup, symbols
+from geo.display.beams import beams
 from geo.documents import svg_ground
 from geo.documents.cast import Cast
 from geo.documents.svg_chart import round_step
@@ -36,6 +37,14 @@ def _edge(shape: BaseGeometry) -> BaseGeometry:
     return shapely.clip_by_rect(shape.boundary, -179.9999, -89.9999, 179.9999, 89.9999)
 
 
+def _wedge(azimuth_deg: float, width_deg: float) -> str:
+    """Return the path of an antenna's beam, about its station's symbol."""
+    length = 34 if width_deg > 30 else 44
+    edges = np.radians([azimuth_deg - width_deg / 2, azimuth_deg + width_deg / 2])
+    start, end = (f"{length * np.sin(edge):.1f} {-length * np.cos(edge):.1f}" for edge in edges)
+    return f"M0 0L{start}A{length} {length} 0 {int(width_deg > 180)} 1 {end}z"
+
+
 def svg_map(
     cast: Cast, findings: Sequence[Finding], context: Context, drawn_over: Sequence[Mapping[str, Any]], height: int
 ) -> str:
@@ -47,12 +56,13 @@ def svg_map(
     drawn = order if len(order) <= MOST_SYMBOLS else order[cast.leading[order]][:MOST_SYMBOLS]
     few_lead = cast.leading.sum() <= _MOST_STRESSED
     sizes = np.where(cast.leading & few_lead, 0.75, 0.42 if len(drawn) > 20 else 0.6)
+    aims = {row: _wedge(azimuth, width) for row, azimuth, width in zip(*beams(stations.take(drawn)), strict=True)}
     markers = [
         {
             "x": round(x[row], 1), "y": round(y[row], 1), "size": sizes[row],
-            "status": status[row], "kind": symbols.SYMBOLS[stations.kind(row)],
+            "status": status[row], "kind": symbols.SYMBOLS[stations.kind(row)], "beam": aims.get(at),
         }
-        for row in drawn[::-1].tolist()
+        for at, row in reversed(list(enumerate(drawn.tolist())))
     ]  # fmt: skip
     corner_taken = any(item["x"] < 190 and item["y"] > height - 50 for item in markers)
     bar_x = WIDTH - 180 if corner_taken else 14

@@ -6,6 +6,9 @@ from geo.base.arrays import FloatArray, IntArray
 from geo.base.columns import Coded, rounded
 from geo.base.text import number
 
+APART = "{distance} apart, needs {required}"
+"""The label of a pair that is judged by its distance."""
+
 
 def _decimals(values_km: FloatArray) -> IntArray:
     return np.select([np.abs(values_km) >= 20, np.abs(values_km) >= 1], [0, 1], 3)
@@ -26,8 +29,14 @@ def km_apart(distance_km: FloatArray, required_km: FloatArray) -> tuple[Coded, C
     return distance, required
 
 
+def overs(margins_db: FloatArray) -> Coded:
+    """`over` for a whole column."""
+    decimals = np.where(margins_db <= -10, 0, 1)
+    return Coded.distinct(rounded(np.nan_to_num(margins_db, nan=0, neginf=0), decimals)).map(over)
+
+
 def over(margin_db: float) -> str:
-    """In place of distances, under a rule that goes by a level."""
+    """Say how far a level is over its limit. It labels the findings of a rule that goes by decibels."""
     return (
         f"{number(-margin_db, 0 if margin_db <= -10 else 1)} dB over"
         if -np.inf < margin_db <= -0.05

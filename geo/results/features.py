@@ -62,7 +62,8 @@ def line_label(finding: Finding) -> str:
         return "" if np.isnan(finding.margin_db) else distances.over(finding.margin_db)
     if isinstance(finding.rule, PairRule) and finding.rule.by_margin and finding.level == "conflict":
         return distances.over(finding.margin_db)
-    return " of ".join(km_apart(finding.distance_km, finding.required_km))
+    distance, required = km_apart(finding.distance_km, finding.required_km)
+    return distances.APART.format(distance=distance, required=required)
 
 
 def conflict_ends(finding: Finding, context: Context) -> list[tuple[float, float]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import Column, FloatArray, IntArray
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.base.columns import Cells, Coded, Phrase, Row, Table, plain, rounded, stated
 from geo.engine import coverage, explain
 from geo.engine.assessment import Assessment, Finding
@@ -79,11 +79,17 @@ class Conflicts:
         return {at: flights[at] for at in np.flatnonzero(flights.astype(bool)).tolist()}
 
     @cached_property
-    def excesses(self) -> dict[int, str]:
-        """In words, for the conflicts whose distance says little."""
-        margins_db = self.pairs.details.get("margin_db", np.full(len(self), np.nan))
-        places = [at for rule, members in self._by_rule() if rule.by_margin for at in members.tolist()]
-        return {at: distances.over(margins_db[at]) for at in places}
+    def in_decibels(self) -> BoolArray:
+        """Which conflicts are told by their margin, and not by their distance."""
+        mask = np.zeros(len(self), dtype=bool)
+        for rule, members in self._by_rule():
+            mask[members] = rule.by_margin
+        return mask
+
+    @property
+    def margins_db(self) -> FloatArray:
+        """NaN for a conflict that rests on no budget."""
+        return self.pairs.details.get("margin_db", np.full(len(self), np.nan))
 
     @cached_property
     def _distances(self) -> tuple[Coded, Coded]:
@@ -91,8 +97,12 @@ class Conflicts:
 
     def labels(self) -> Phrase:
         distance, required = self._distances
-        return Phrase.fill("{distance} of {required}", len(self), distance=distance, required=required).but_for(
-            self.excesses
+        apart = Phrase.fill(distances.APART, len(self), distance=distance, required=required)
+        if not self.in_decibels.any():
+            return apart
+        over, nothing = distances.overs(self.margins_db), Coded.same("", len(self))
+        return Phrase(
+            tuple(part.unless(self.in_decibels, nothing if at else over) for at, part in enumerate(apart.parts))
         )
 
     def ends(self) -> tuple[FloatArray, FloatArray]:

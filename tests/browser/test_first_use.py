@@ -30,7 +30,7 @@ def test_a_new_user_places_drags_plots_and_exports(server, open_study):
     tab.press("Done").shows("6 conflicts")
     gateway = server.stations()["Feeder station 1"]["id"]
     assert tab.state(f"map.scene.contours.filter((c) => c.station === '{gateway}').map((c) => c.km)") == [150, 600, 60]
-    assert sum(label.endswith("of 150 km") for label in tab.state("map.scene.lines.map((line) => line.label)")) == 2
+    assert sum(label.endswith("needs 150 km") for label in tab.state("map.scene.lines.map((line) => line.label)")) == 2
 
     tab.drag(places["Landing system"], (53, 25))
     tab.settle().shows("5 conflicts")

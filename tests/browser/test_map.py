@@ -53,8 +53,10 @@ def test_the_verdict_follows_the_hand_and_the_keys(server, open_study):
     assert 0 < shading(tab, away(40, 20)) < 0.1  # Under four fills.
 
     take_hold(tab, INLAND)
-    assert under_the_hand(tab, away(30, 270)) == [[CONFLICT, CONFLICT, CLEAR], [["conflict", "130 km of 150 km"]]]
-    assert under_the_hand(tab, away(70, 270)) == [[UNSETTLED, UNSETTLED, CLEAR], [["near", "170 km, needs 150 km"]]]
+    marks, lines = under_the_hand(tab, away(30, 270))
+    assert (marks, lines) == ([CONFLICT, CONFLICT, CLEAR], [["conflict", "130 km apart, needs 150 km"]])
+    marks, lines = under_the_hand(tab, away(70, 270))
+    assert (marks, lines) == ([UNSETTLED, UNSETTLED, CLEAR], [["near", "170 km apart, needs 150 km"]])
     expect(hint).to_have_text("Provisional: not judged here yet")
     tab.state("(map.scene.trials = true)")
     tab.page.mouse.move(*tab.pixel(*away(75, 270)))
@@ -83,7 +85,7 @@ def test_the_verdict_follows_the_hand_and_the_keys(server, open_study):
     tab.choose("Calculated").look_at(60, 45, 76, 51)
     take_hold(tab, away(100))
     marks, [(style, label)] = under_the_hand(tab, away(50))
-    assert (marks[1], style, label.startswith("50 km of about")) == (LIKELY, "likely", True)
+    assert (marks[1], style, label.startswith("50 km apart, needs about")) == (LIKELY, "likely", True)
     assert under_the_hand(tab, away(500))[0] == [UNSETTLED, UNSETTLED, CLEAR]
     tab.page.mouse.up()
     assert drawn(tab.settle()) == [[CLEAR] * 3, []]

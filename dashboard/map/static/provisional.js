@@ -66,8 +66,8 @@ function lineOf({ requiredKm, sure, exact, bound, rows, ends }) {
   const gap = Math.abs(requiredKm - km);
   const text = (value) => `${grouped(value, gap < 0.1 ? 3 : gap < 1 || value < 20 ? 1 : 0)} km`;
   const required = `${exact ? "" : "about "}${text(requiredKm)}`;
-  if (km >= requiredKm) return { style: "near", label: `${text(km)}, needs ${required}`, rows, ends };
-  return { style: sure ? "conflict" : "likely", label: `${text(km)} of ${required}`, rows, ends };
+  const style = km >= requiredKm ? "near" : sure ? "conflict" : "likely";
+  return { style, label: `${text(km)} apart, needs ${required}`, rows, ends };
 }
 
 // The pairs that are too close or nearly so, the worst first.

@@ -7,6 +7,7 @@ import { CLEAR, CONFLICT, LIKELY, NOT_ASSESSED, stampSymbol } from "./symbols.js
 import { tinted } from "./theme.js";
 
 const MOST_SYMBOLS = 500;
+const MOST_CLEAR_BEAMS = 40; // Up to so many, labels keep off them.
 const MOST_CURVED_HOPS = 200;
 export const DOT_PX = 3;
 export const [STANDS, SELECTED] = [8, 16]; // Ranks: a higher one is drawn on top, and named first.
@@ -102,6 +103,9 @@ export function drawBeams(sheet, frame, { markers }) {
     const colour = tinted(scene.kinds[points.kind[row]].colour, theme);
     const lengthPx = size * (width > 30 ? 1.4 : 1.8);
     sheet.faded(frame.dimmed(row) ? DIMMED : 1, () => drawBeam(pen, colour, x, y, lengthPx, bearing, width));
+    const [tipX, tipY] = [Math.sin, (angle) => -Math.cos(angle)].map((part) => part((bearing * Math.PI) / 180));
+    const [keptX, keptY] = [x + 0.8 * lengthPx * tipX, y + 0.8 * lengthPx * tipY];
+    if (aimed.length <= MOST_CLEAR_BEAMS) sheet.taken.push([keptX - 3, keptY - 3, keptX + 3, keptY + 3]);
   }
   return aimed.length > 0;
 }

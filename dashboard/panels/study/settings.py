@@ -15,11 +15,14 @@ from geo.study.model import METHODS
 
 
 def show(session: Session) -> None:
+    if st.session_state.pop("setting-changed", False):
+        st.rerun()  # A change reruns only the dialog, and the verdicts behind it must follow.
     st.subheader("Methods", anchor=False)
     widgets.piece(
         "table", ("Method", "Required distance"), [(name.capitalize(), words) for name, words in METHODS.items()]
     )
 
+    _scope(session)
     _elevation_files(session)
     own_maps.show(session)
     _climate(session)
@@ -30,6 +33,15 @@ def show(session: Session) -> None:
     if share != old:
         actions.set_fields(session, "the setting", arns_share_percent=share)
         st.rerun()
+
+
+def _scope(session: Session) -> None:
+    key = "only-recommendations"
+    widgets.hold(key, session.study.only_recommendations)
+    st.checkbox(
+        "Only the five Recommendations", key=key, on_change=_set, args=(session, "only_recommendations", key),
+        help="Switches off the general budget, which judges all other pairs. Every result then says so.",
+    )  # fmt: skip
 
 
 def _elevation_files(session: Session) -> None:
@@ -66,8 +78,6 @@ def _elevation_files(session: Session) -> None:
 
 
 def _climate(session: Session) -> None:
-    if st.session_state.pop("climate-changed", False):
-        st.rerun()  # A change reruns only the dialog, and the verdicts behind it must follow.
     st.subheader("Climate (P.452)", anchor=False)
     widgets.faint("Read both from the maps in P.452 for the study's area. Left empty, ΔN is on the side of less loss.")
     boxes = {
@@ -85,4 +95,4 @@ def _climate(session: Session) -> None:
 
 def _set(session: Session, name: str, key: str) -> None:
     actions.set_fields(session, "the setting", **{name: st.session_state[key]})
-    st.session_state["climate-changed"] = True
+    st.session_state["setting-changed"] = True
