@@ -6,7 +6,6 @@ antenna is taken to face the ray, which is the worst that it can do.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +14,7 @@ from geo.base.arrays import FloatArray, IntArray, floats
 from geo.earth.geodesy import wrap_deg
 from geo.radio import patterns
 from geo.radio.entries import Entries, Values
+from geo.study.antenna_patterns import AntennaPattern
 
 Envelope = Callable[[FloatArray, Values, Values], FloatArray]
 """A dish's gain in dBi, from the angle off its axis, its peak gain and the frequency in MHz."""
@@ -23,8 +23,6 @@ F699: Envelope = patterns.f699_gain_dbi
 F1245: Envelope = patterns.f1245_gain_dbi
 S465: Envelope = patterns.s465_gain_dbi
 SA509: Envelope = patterns.sa509_dish_gain_dbi
-
-_PENCIL_BEAM_DEG = 15.0  # A maker's pattern with a narrower beam than this is read as a dish's.
 
 
 class Antenna(Entries):
@@ -118,6 +116,8 @@ class Sector(Antenna):
     tilt_deg: Values = 0.0
     """Electrical tilt, which moves the beam on every bearing. Up is positive."""
     frequency_mhz: Values = patterns.USUAL_MHZ
+    vertical_beamwidth_deg: Values = np.nan
+    """NaN where it follows from the gain."""
 
     def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
         above_deg = floats(elevation_deg) - self.tilt_deg
@@ -128,80 +128,51 @@ class Sector(Antenna):
         turn_deg = _turn_deg(azimuth_deg, self.azimuth_deg)
         return np.where(
             is_sector,
-            patterns.f1336_sector_gain_dbi(turn_deg, tilted_deg, self.peak_dbi, width_deg),
-            patterns.f1336_omni_gain_dbi(tilted_deg, self.peak_dbi, self.frequency_mhz),
+            patterns.f1336_sector_gain_dbi(turn_deg, tilted_deg, self.peak_dbi, width_deg, self.vertical_beamwidth_deg),
+            patterns.f1336_omni_gain_dbi(tilted_deg, self.peak_dbi, self.frequency_mhz, self.vertical_beamwidth_deg),
         )
-
-
-class Cuts(NamedTuple):
-    """A maker's pattern: a horizontal cut and perhaps a vertical one, in dB relative to the peak (0 or less)."""
-
-    azimuth_deg: Sequence[float]
-    """Clockwise from the axis."""
-    azimuth_db: Sequence[float]
-    elevation_deg: Sequence[float] = ()
-    """Up from the axis, rising. Any electrical tilt is already in this cut."""
-    elevation_db: Sequence[float] = ()
-
-    def across_db(self, turn_deg: ArrayLike) -> FloatArray:
-        return floats(np.interp(floats(turn_deg), self.azimuth_deg, self.azimuth_db, period=360))
-
-    def upright_db(self, angle_deg: FloatArray, outside_db: ArrayLike) -> FloatArray:
-        """Return the vertical cut, or `outside_db` at the angles that it does not cover."""
-        if not len(self.elevation_deg):
-            return outside_db + np.zeros(angle_deg.shape)
-        found_db = np.interp(angle_deg, self.elevation_deg, self.elevation_db, left=np.nan, right=np.nan)
-        return np.where(np.isnan(found_db), floats(outside_db), found_db)
-
-    @property
-    def is_pencil_beam(self) -> bool:
-        sides_db = self.across_db(np.arange(_PENCIL_BEAM_DEG / 2, 360 - _PENCIL_BEAM_DEG / 2, 0.5))
-        return bool(sides_db.max() < self.across_db(0.0) - 3)
 
 
 @dataclass(frozen=True, eq=False)
 class Tabulated(Antenna):
-    """An antenna with a maker's pattern. `elevation_deg` raises the whole antenna, as mechanical tilt does.
-
-    Adding the two cuts would overstate the loss off both axes. So a dish is read at the angle from its axis, on the
-    higher of its two sides, and any other antenna's cuts are weighted as F.1336 weights them.
-    """
+    """An antenna with a maker's pattern. `elevation_deg` raises the whole antenna, as mechanical tilt does."""
 
     peak_dbi: Values
-    cuts: Cuts
+    pattern: AntennaPattern
     azimuth_deg: Values = np.nan
     elevation_deg: Values = 0.0
     highest_deg: Values = np.nan
     """As for `Dish`."""
 
     def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
-        cuts, turn_deg = self.cuts, _turn_deg(azimuth_deg, self.azimuth_deg)
+        turn_deg = _turn_deg(azimuth_deg, self.azimuth_deg)
         axis_deg = _nearest_axis_deg(turn_deg, elevation_deg, self.elevation_deg, self.highest_deg)
         ahead, right, above = _in_frame(turn_deg, elevation_deg, axis_deg)
-        turns = np.isnan(self.azimuth_deg + floats(azimuth_deg))
-        if cuts.is_pencil_beam:
-            return self.peak_dbi + self._dish_db(ahead, right, above, turns | ~np.isnan(self.highest_deg))
-        across_db = np.where(turns, max(cuts.azimuth_db), cuts.across_db(np.degrees(np.arctan2(right, ahead))))
-        upright_db = cuts.upright_db(np.degrees(np.arcsin(np.clip(above, -1, 1))), 0.0)
-        upright_db = np.where(np.isnan(self.highest_deg), upright_db, 0.0)
-        floor_db = min(*cuts.azimuth_db, *cuts.elevation_db, -1e-9)
-        return self.peak_dbi + across_db + (1 - across_db / floor_db) * upright_db
+        up_deg = np.degrees(np.arcsin(np.clip(above, -1, 1)))
+        found_db = self.pattern.relative_db(np.degrees(np.arctan2(right, ahead)), up_deg)
+        tracks = ~np.isnan(self.highest_deg)
+        moves = np.isnan(self.azimuth_deg + floats(azimuth_deg)) | tracks
+        if not moves.any():
+            return self.peak_dbi + found_db
+        # An antenna that moves can turn any lobe to the ray, so it earns no null.
+        if self.pattern.is_dish:
+            worst_db = highest_beyond_db(self.pattern, np.degrees(np.arctan2(np.hypot(right, above), ahead)))
+        else:
+            # Turning it sweeps the ray through its frame, from the front's elevation to the back's.
+            swept_deg = up_deg + np.multiply.outer(np.linspace(0, 2, 9), axis_deg + np.zeros(up_deg.shape))
+            upright_db = self.pattern.vertical.at(swept_deg).max(axis=0) if self.pattern.vertical else 0.0
+            worst_db = np.where(tracks, 0.0, upright_db)
+        return self.peak_dbi + np.where(moves, np.maximum(found_db, worst_db), found_db)
 
-    def _dish_db(self, ahead: FloatArray, right: FloatArray, above: FloatArray, moves: Any) -> FloatArray:
-        aside = np.hypot(right, above)
-        angle_deg = np.degrees(np.arctan2(aside, ahead))
-        across_db = np.maximum(self.cuts.across_db(angle_deg), self.cuts.across_db(-angle_deg))
-        upright_db = self.cuts.upright_db(np.copysign(angle_deg, above), across_db)
-        found_db = across_db + (upright_db - across_db) * (above / np.maximum(aside, 1e-12)) ** 2
-        if not np.any(moves):
-            return found_db
-        # A dish that moves may show the ray any lobe from the least angle outward, so it earns no null.
-        angles_deg = np.abs(wrap_deg([*self.cuts.azimuth_deg, *self.cuts.elevation_deg, 180]))
-        order = np.argsort(angles_deg)
-        levels_db = floats([*self.cuts.azimuth_db, *self.cuts.elevation_db, -np.inf])[order]
-        beyond_db = np.maximum.accumulate(levels_db[::-1])[::-1]
-        at = np.minimum(np.searchsorted(angles_deg[order], angle_deg), len(order) - 1)
-        return np.where(moves, np.maximum(np.maximum(across_db, upright_db), beyond_db[at]), found_db)
+
+def highest_beyond_db(pattern: AntennaPattern, angle_deg: FloatArray) -> FloatArray:
+    """Return the highest level of either cut at this angle from the axis, or at any greater one."""
+    cuts = [cut for cut in (pattern.horizontal, pattern.vertical) if cut]
+    angles_deg = np.unique(np.abs([180, *(angle for cut in cuts for angle in cut.angles_deg)]))
+    levels_db = np.max([cut.either_side(angles_deg) for cut in cuts], axis=0)
+    beyond_db = np.maximum.accumulate(levels_db[::-1])[::-1]
+    further_db = beyond_db[np.minimum(angles_deg.searchsorted(angle_deg), len(angles_deg) - 1)]
+    return floats(np.max([further_db, *(cut.either_side(angle_deg) for cut in cuts)], axis=0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,14 +13,15 @@ from numpy.typing import ArrayLike
 from geo.base.arrays import BoolArray, FloatArray, Progress, floats
 from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
 from geo.earth.terrain import Heights
-from geo.radio import link, p452, p1546, paths
+from geo.radio import link, p452, p528_tables, paths
 from geo.radio.entries import Entries, Values
 from geo.radio.p452 import least
 
 FURTHEST_KM = 2400.0
 """No model's reach is sought beyond this: two aircraft at 20 km lose sight of each other at half of it."""
 _STEPS = 256
-_SEARCHED_KM = np.geomspace(1e-3, FURTHEST_KM, 600)[:, None]
+_DIP_DB = 1.0  # The most by which a loss may dip between two of the distances searched.
+_SEARCHED_KM = np.geomspace(1e-3, FURTHEST_KM, 200)[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +117,8 @@ class Model:
 
     def reach_km(self, loss_db: Values, path: Path, percent: Values) -> FloatArray:
         """Return a distance beyond which the loss is above `loss_db` on any bearing, for these antennas."""
-        short = self.loss_db(replace(path, distance_km=_SEARCHED_KM), percent) + np.zeros(len(path)) <= loss_db
+        found_db = self.loss_db(replace(path, distance_km=_SEARCHED_KM), percent) + np.zeros(len(path))
+        short = found_db - _DIP_DB <= loss_db
         beyond = len(_SEARCHED_KM) - short[::-1].argmax(axis=0)
         return np.where(short.any(axis=0), np.append(_SEARCHED_KM, np.inf)[beyond], 0.0)
 
@@ -144,19 +146,14 @@ class FreeSpace(Model):
 
 
 @dataclass(frozen=True)
-class P1546(Model):
-    """P.1546 for land and 10 % of time. They are also read for the higher antenna, and the lesser loss holds."""
+class P528(Model):
+    """P.528 between an aircraft and any other station. A percentage of time under 1 is taken as 1, where it ends."""
 
-    name = "ITU-R P.1546, land, 10 % of time"
-    frequency_range_mhz = (600.0, 2000.0)
-    time_range_percent = (10.0, 50.0)  # The loss for 10 % is less than that for any longer time.
+    name = "ITU-R P.528-5"
+    frequency_range_mhz = p452.FREQUENCY_RANGE_MHZ
 
     def loss_db(self, path: Path, percent: Values) -> FloatArray:
-        near_m, far_m, frequency_mhz = path.near_height_m, path.far_height_m, path.frequency_mhz
-        per_kw = p1546.field_dbuv_m(frequency_mhz, far_m, path.distance_km, near_m)
-        turned = p1546.field_dbuv_m(frequency_mhz, near_m, path.distance_km, far_m)
-        per_kw = np.where(floats(near_m) > far_m, np.maximum(per_kw, turned), per_kw)
-        return 139.3 + 20 * np.log10(frequency_mhz) - per_kw  # Annex 5 eq. 40
+        return p528_tables.loss_db(path.distance_km, path.near_height_m, path.far_height_m, path.frequency_mhz, percent)
 
 
 @dataclass(frozen=True)

@@ -91,15 +91,22 @@ def s465_gain_dbi(off_axis_deg: ArrayLike, max_gain_dbi: ArrayLike, _mhz: ArrayL
 
 
 def f1336_sector_gain_dbi(
-    azimuth_deg: ArrayLike, elevation_deg: ArrayLike, max_gain_dbi: ArrayLike, beamwidth_deg: ArrayLike
+    azimuth_deg: ArrayLike,
+    elevation_deg: ArrayLike,
+    max_gain_dbi: ArrayLike,
+    beamwidth_deg: ArrayLike,
+    vertical_deg: ArrayLike = np.nan,
 ) -> FloatArray:
     """A sector antenna's peak side lobes, of the improved sort (F.1336-5 recommends 3.1.1, 0.4 to 6 GHz).
 
     The angles are from the beam's axis, after any tilt. `beamwidth_deg` is the half-power width in azimuth.
+    That in elevation, `vertical_deg`, follows from the gain where it is NaN.
     """
     kp, kh, kv = 0.7, 0.7, 0.3
     peak, width_deg = floats(max_gain_dbi), floats(beamwidth_deg)
-    height_deg = np.minimum(31_000 * 10 ** (-peak / 10) / width_deg, 180)
+    height_deg = np.where(
+        np.isnan(vertical_deg), np.minimum(31_000 * 10 ** (-peak / 10) / width_deg, 180), vertical_deg
+    )
     floor_db = -12 + 10 * np.log10(1 + 8 * kp) - 15 * np.log10(180 / height_deg)
 
     def across_db(x: FloatArray) -> FloatArray:
@@ -113,10 +120,12 @@ def f1336_sector_gain_dbi(
     return peak + level_db + (1 - level_db / across_db(180 / width_deg)) * upright_db
 
 
-def f1336_omni_gain_dbi(elevation_deg: ArrayLike, max_gain_dbi: ArrayLike, frequency_mhz: ArrayLike) -> FloatArray:
+def f1336_omni_gain_dbi(
+    elevation_deg: ArrayLike, max_gain_dbi: ArrayLike, frequency_mhz: ArrayLike, vertical_deg: ArrayLike = np.nan
+) -> FloatArray:
     """An omnidirectional antenna's peak side lobes, by elevation after any tilt (F.1336-5 recommends 2.1)."""
     peak, k = floats(max_gain_dbi), np.where(floats(frequency_mhz) < 3000, 0.7, 0.0)
-    y = np.abs(floats(elevation_deg)) / (107.6 * 10 ** (-peak / 10))
+    y = np.abs(floats(elevation_deg)) / np.where(np.isnan(vertical_deg), 107.6 * 10 ** (-peak / 10), vertical_deg)
     side_lobes_db = -12 + 10 * np.log10(np.maximum(y, 1) ** -1.5 + k)
     return peak + np.maximum(-12 * y**2, side_lobes_db)
 

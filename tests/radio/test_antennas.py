@@ -1,10 +1,13 @@
 """Antennas against published test values, and against geometry worked another way."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from geo.radio import patterns
-from geo.radio.antennas import F699, F1245, S465, SA509, Cuts, Dish, Isotropic, Mixed, Sector, Tabulated
+from geo.radio.antennas import F699, F1245, S465, SA509, Dish, Isotropic, Mixed, Sector, Tabulated
+from geo.study.antenna_patterns import AntennaPattern, Cut
 
 ANGLES = np.array([1, 3, 10, 30, 90.0])
 
@@ -55,7 +58,10 @@ def test_the_angle_off_axis_is_the_spherical_one():
     assert dish.off_axis_deg(np.degrees(a), np.degrees(e)) == pytest.approx(np.degrees(expected))
 
 
-DISH_CUTS = Cuts((-180, -30, -20, -5, 0, 5, 20, 30), (-60, -35, -50, -30, 0, -25, -50, -45), (-5, 0, 5), (-28, 0, -28))
+DISH_CUTS = AntennaPattern(
+    "Dish", 40, Cut.of((-180, -30, -20, -5, 0, 5, 20, 30), (-60, -35, -50, -30, 0, -25, -50, -45)),
+    Cut.of((-180, -20, -5, 0, 5, 20), (-60, -50, -28, 0, -28, -50)),
+)  # fmt: skip
 
 
 @pytest.mark.parametrize("azimuth", [np.nan, 40.0])
@@ -80,7 +86,10 @@ def test_a_makers_dish_is_read_on_its_higher_side_and_its_cuts_are_not_added():
 def test_a_tabulated_sector_matches_the_formula_that_it_was_sampled_from():
     across, up = np.arange(-180, 180.0), np.arange(-90, 90.5, 0.5)
     sampled = (patterns.f1336_sector_gain_dbi(*angles, 18, 65) - 18 for angles in ((across, 0), (0, up)))
-    antenna = Tabulated(18, Cuts(tuple(across), tuple(next(sampled)), tuple(up), tuple(next(sampled))), 0.0, -6.0)
+    cuts = Cut.of(across, next(sampled)), Cut.of(up, next(sampled))
+    antenna = Tabulated(18, AntennaPattern("Sector", 18, *cuts), 0.0, -6.0)
+    rays = np.random.default_rng(4).uniform([[0], [-30]], [[360], [30]], (2, 500))
+    assert (replace(antenna, azimuth_deg=np.nan).gain_dbi(*rays) >= antenna.gain_dbi(*rays)).all()
     # F.1336's own figures for 6° of mechanical tilt.
     assert antenna.gain_dbi([0, 60, 90, 180], 0) == pytest.approx([10.44, 7.83, 1.55, -6.46], abs=0.05)
 

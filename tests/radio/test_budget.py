@@ -9,7 +9,7 @@ from geo.radio import channels, link, paths
 from geo.radio.antennas import F699, Dish, Isotropic
 from geo.radio.budget import Criterion, Emitter, Receiver, budget
 from geo.radio.channels import Channel
-from geo.radio.models import P452, P1546, FreeSpace, Path
+from geo.radio.models import P452, P528, FreeSpace, Path
 
 
 def test_the_mask_against_a_numerical_integral():
@@ -82,7 +82,7 @@ def test_p452_gives_several_percentages_and_leaves_out_only_what_it_cannot_do():
         assert found.db[row, at] == pytest.approx(alone.loss_db)
 
 
-@pytest.mark.parametrize("model", [FreeSpace(), P452(), P1546()])
+@pytest.mark.parametrize("model", [FreeSpace(), P452(), P528()])
 def test_a_bearing_ends_at_the_loss_of_its_path(model):
     some = path(2, frequency_mhz=np.array([700, 1800.0]), distance_km=90.0)
     whole, stepped = model.loss(some, (10, 20)), model.along(some, (10, 20), 90.0)
@@ -91,12 +91,12 @@ def test_a_bearing_ends_at_the_loss_of_its_path(model):
     assert np.isnan(model.along(path(frequency_mhz=np.nan), (10,), 90.0).db).all()
 
 
-@pytest.mark.parametrize("model", [FreeSpace(), P452(), P1546()])
+@pytest.mark.parametrize("model", [FreeSpace(), P452(), P528()])
 def test_no_path_beyond_the_reach_loses_less(model):
     rng, size = np.random.default_rng(3), 1500
-    frequency = rng.choice([700.0, 1900] if isinstance(model, P1546) else [150.0, 2000, 7500, 23_000, 48_000], size)
-    heights = rng.choice([1.5, 12, 31, 250], (2, size))
+    frequency = rng.choice([150.0, 2000, 7500, 23_000, 48_000], size)
+    heights = rng.choice([1.5, 12, 31, 250, 9000], (2, size))
     place = rng.uniform([[-10], [95], [0]], [[60], [130], [360]], (3, size))
     some = Path(*place, 10 ** rng.uniform(-2, 3, size), frequency, *heights)
-    percent = rng.choice([10.0] if isinstance(model, P1546) else [0.002, 20], size)
+    percent = rng.choice([0.002, 20], size)
     assert (model.reach_km(model.loss(some, (percent,)).db[0], some, percent) >= some.distance_km - 1e-9).all()
