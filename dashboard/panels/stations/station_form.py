@@ -22,8 +22,10 @@ from geo.study.stations import Stations
 _ORBIT = ("altitude_km", "inclination_deg", "planes", "satellites_per_plane", "elements", "network")
 _LEADING = frozenset((
     "system", "height_m", "frequency_mhz", "bandwidth_mhz", "azimuth_deg", "elevation_deg", "min_elevation_deg",
-    "horizon_deg", "shielding_db", "eirp_dbw_mhz", "erp_dbw", "polarization", "site",
+    "horizon_deg", "shielding_db", "eirp_dbw_mhz", "erp_dbw", "polarization", "site", "satellite_lon_deg",
+    "beamwidth_deg",
 ))  # fmt: skip
+_CHANNEL = ("frequency_mhz", "bandwidth_mhz")
 _LONG_TEXT = ("elements", "notes")
 
 
@@ -117,7 +119,9 @@ class _Form:
 
 def _leads(item: Field, stored: Mapping[str, str]) -> bool:
     """Whether a field is shown at once: it matters for the station's kind, or the station states it."""
-    sets_the_power = item.name in ("power_dbw", "gain_dbi") and item.defaults[stored["kind"]] is not None
+    sets_the_power = item.name in ("power_dbw", "gain_dbi") and (
+        item.defaults[stored["kind"]] is not None or KINDS[stored["kind"]].needs_frequency
+    )
     return item.name in _LEADING or sets_the_power or bool(stored[item.name])
 
 
@@ -129,6 +133,9 @@ def show(session: Session, row: int) -> None:
     form = _Form(session, station_id, stored)
     orbit = [item for name in _ORBIT for item in items if item.name == name]
     rest = [item for item in items if item not in orbit]
+    if KINDS[kind].needs_frequency:
+        rest = [item for item in rest if item.name not in _CHANNEL]
+        _channel(form)
     # No field changes places while its station stays selected: the user may be typing in the next one.
     leading = session.memo("form", (station_id, kind), lambda: [item for item in rest if _leads(item, stored)])
 
@@ -152,6 +159,14 @@ def show(session: Session, row: int) -> None:
     if extras := [(name, str(value)[:200]) for name, value in stations.record(row).items() if name not in KNOWN]:
         with st.expander("Other columns of its file"):
             widgets.piece("table", ("Column", "Value"), extras[:40])
+
+
+def _channel(form: _Form) -> None:
+    """Put the channel first for a kind that has no band of its own, and ask for it while it is missing."""
+    with st.container():
+        if not form.stored["frequency_mhz"]:
+            widgets.piece("text", "Which frequency does it use? Give the centre and the width of its channel.")
+    _fields(form, [FIELDS[name] for name in _CHANNEL])
 
 
 def _is_wide(item: Field) -> bool:
