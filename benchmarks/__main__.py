@@ -25,6 +25,7 @@ def _parts(transmitters: int) -> dict[str, tuple[str, tuple[object, ...]]]:
         "europe": ("screening.measures", ("Europe", transmitters)),
         "mode-1": ("exports.mode_1", ()),
         "p452": ("p452.measures", ()),
+        "terrain": ("terrain.measures", ()),
         "orbits": ("orbits.measures", (transmitters // 100,)),
     }
 

@@ -32,7 +32,7 @@ _LINK: dict[str, Any] = {
 _PATHS, _POINTS, _BEARINGS, _RADIUS_KM = 2000, 256, 360, 300.0
 
 
-def _interpreter(folder: Path) -> str:
+def pycraf_python(folder: Path) -> str:
     if given := os.environ.get("STANDOFF_PYCRAF_PYTHON"):
         return given
     venv.create(folder / "pycraf", with_pip=True)
@@ -110,7 +110,7 @@ def _margin_map(python: str, terrain: Terrain | None, folder: Path) -> Measure:
 def measures() -> Iterator[Measure]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        python, terrain = _interpreter(folder), _hills(folder)
+        python, terrain = pycraf_python(folder), _hills(folder)
         yield from _separate(python, terrain, folder)
         yield _margin_map(python, None, folder)
         yield _margin_map(python, terrain, folder)

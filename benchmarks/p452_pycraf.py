@@ -48,11 +48,24 @@ def radials(case: Any) -> list[float]:
     ]
 
 
+def from_tiles(case: Any) -> list[float]:
+    """Let pycraf read the profiles from SRTM tiles, at one point a cell. It downloads nothing."""
+    pathprof.SrtmConf.set(srtm_dir=case["srtm"], download="never")
+    link = {"frequency_ghz": case["frequency_mhz"] / 1000, "tx_height_m": case["near_height_m"]}
+    fixed = _link(case | link | {"rx_height_m": case["far_height_m"]}) | {"hprof_step": 90 * u.m}
+    fixed |= {"delta_N": case["delta_n"] / u.km, "N0": case["n0"] * u.dimensionless_unscaled}
+    ends = zip(*(case[name] * u.deg for name in ("lat", "lon", "to_lat", "to_lon")), strict=True)
+    return [
+        pathprof.loss_complete(pathprof.PathProp(lat_t=lat, lon_t=lon, lat_r=to_lat, lon_r=to_lon, **fixed))[4].value
+        for lat, lon, to_lat, to_lon in ends
+    ]
+
+
 def main(what: str, path: str) -> None:
     with np.load(path) as archive:
         case = {name: values if values.ndim else values.item() for name, values in archive.items()}
-    work = {"separate": separate, "radials": radials}[what]
-    work(case | {"distance_km": case["distance_km"][:1], "height_m": case["height_m"][:1]})  # Loads its tables.
+    work = {"separate": separate, "radials": radials, "from_tiles": from_tiles}[what]
+    work({name: values[:1] if np.ndim(values) else values for name, values in case.items()})  # Loads its tables.
     start = time.perf_counter()
     loss_db = work(case)
     print(json.dumps({"s": time.perf_counter() - start, "loss_db": list(map(float, loss_db)), "version": __version__}))

@@ -8,14 +8,13 @@ from typing import Generic, TypeVar
 import numpy as np
 
 Arrays = TypeVar("Arrays", bound=tuple[np.ndarray, ...])
-_MOST_ENTRIES = 1024
 
 
 class Memo(Generic[Arrays]):
     """The least recently used go first. The arrays are shared between callers, so they become read-only."""
 
-    def __init__(self, largest_bytes: int) -> None:
-        self._largest_bytes, self._bytes = largest_bytes, 0
+    def __init__(self, largest_bytes: int, most_entries: int = 1024) -> None:
+        self._largest_bytes, self._most_entries, self._bytes = largest_bytes, most_entries, 0
         self._kept: OrderedDict[Hashable, Arrays] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -31,7 +30,7 @@ class Memo(Generic[Arrays]):
             if key not in self._kept:
                 self._kept[key] = made
                 self._bytes += sum(array.nbytes for array in made)
-            while self._bytes > self._largest_bytes or len(self._kept) > _MOST_ENTRIES:
+            while self._bytes > self._largest_bytes or len(self._kept) > self._most_entries:
                 self._bytes -= sum(array.nbytes for array in self._kept.popitem(last=False)[1])
         return made
 

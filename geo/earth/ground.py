@@ -1,23 +1,30 @@
-"""The ground along many paths at once: its height and its radio-climatic zone, at even steps."""
+"""Sample the ground along many paths at once: its height, the doubt in that, and its radio-climatic zone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
 from geo.earth import geodesy, zones
-from geo.earth.terrain import Heights, sea_level_m, surface_m
+from geo.earth.rasters import HEIGHT
+from geo.earth.terrain import Heights, sea_level_m, surface
 from geo.earth.zones import Zone, ZoneArray
 
 _STEPS = (64, 2048)
 _STEP_M = (10.0, 250.0)
 _COARSE_STEP_M = 1000.0
 _EXACT_COAST_KM = 30.0  # Under this, one cell of the zones is more than a tenth of the path.
+_KNOTS = 64
+_STRAIGHT_DEG = 0.05  # Between places this close, a line in degrees is within a metre or two of the great circle.
+_RAYS = np.array([0, -0.5, -0.25, 0.25, 0.5])  # Across a sector, in its widths.
+_PIT_RADII_M = np.geomspace(30, 3840, 8)
+_PITS_AT_ONCE = 4096
+_PIT_SLOPE, _WIDEST_PIT_M, _LEAST_VOID_M = 0.25, 1000.0, 50.0
 
 
 @dataclass(frozen=True)
 class Ground:
-    """Arrays [paths, points]. `distance_km` has one row where the paths are equally long."""
+    """Arrays [paths, points] at even steps. `distance_km` has one row where the paths are equally long."""
 
     distance_km: FloatArray
     lat: FloatArray
@@ -26,6 +33,10 @@ class Ground:
     height_m: FloatArray
     missing: BoolArray
     """Land with no elevation data, whose heights were filled in. Without elevation files, that is all land."""
+    lowest_m: FloatArray
+    highest_m: FloatArray
+    """The true ground lies between these two. See `Terrain.sample`."""
+    tilt: FloatArray
 
     @property
     def missing_km(self) -> FloatArray:
@@ -33,7 +44,7 @@ class Ground:
 
 
 def steps(terrain: Heights | None, length_km: FloatArray) -> IntArray:
-    """Two a cell, of the heights or of the zones, rounded up to one of a few counts so that paths can share arrays."""
+    """Return the number of steps for each path: two a cell, rounded up to a few counts so that paths share arrays."""
     step_km = zones.CELL_KM / 2
     if terrain is not None:
         step_km = max(np.clip(terrain.cell_m / 2, *_STEP_M), min(terrain.cell_m / 8, _COARSE_STEP_M)) / 1000
@@ -42,7 +53,7 @@ def steps(terrain: Heights | None, length_km: FloatArray) -> IntArray:
 
 
 def _filled(height_m: FloatArray, missing: BoolArray, level_m: FloatArray) -> FloatArray:
-    """Straight across a gap, level beyond the last height known, and at sea level where none is."""
+    """Fill gaps: straight across, level beyond the last height known, and at sea level where none is known."""
     column = np.arange(missing.shape[-1])
     before = np.maximum.accumulate(np.where(missing, -1, column), axis=-1)
     after = np.minimum.accumulate(np.where(missing, column.size, column)[:, ::-1], axis=-1)[:, ::-1]
@@ -50,6 +61,49 @@ def _filled(height_m: FloatArray, missing: BoolArray, level_m: FloatArray) -> Fl
     before_m, after_m = (np.take_along_axis(height_m, at.clip(0, column.size - 1), -1) for at in (before, after))
     between_m = before_m + (after_m - before_m) * (column - before) / np.maximum(after - before, 1)
     return np.where(np.isnan(between_m), level_m, between_m)
+
+
+def places(
+    *, lat: FloatArray, lon: FloatArray, azimuth_deg: FloatArray, length_km: FloatArray, fractions: np.ndarray
+) -> tuple[FloatArray, FloatArray]:
+    """Return the latitudes and longitudes at even fractions of each path. Close points are interpolated, for speed."""
+    to_lat, to_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=length_km)
+    ends = {"lat": lat, "lon": lon, "to_lat": to_lat, "to_lon": to_lon}
+    if fractions.size > 4 * _KNOTS and fractions.dtype == np.float64:
+        knots = floats(zones.along(**ends, fractions=np.linspace(0, 1, _KNOTS + 1)))
+        if np.abs(rises := np.diff(knots)).max() < _STRAIGHT_DEG:
+            knot = np.minimum((fractions * _KNOTS).astype(np.intp), _KNOTS - 1)
+            lats, lons = knots.take(knot, -1) + rises.take(knot, -1) * (fractions * _KNOTS - knot)
+            return lats, lons
+    lats, lons = map(floats, zones.along(**ends, fractions=fractions))
+    return lats, lons
+
+
+def pit_rim_m(terrain: Heights, *, lat: FloatArray, lon: FloatArray) -> FloatArray:
+    """Return the height of the rim of the pit in which each place lies, or NaN if it lies in none.
+
+    A pit has steep walls on every side, which real ground seldom has. It is most often a void written as a number. One
+    written as 0 is recognised out to 4 km, and any other out to 1 km.
+    """
+    distinct, back = np.unique(lat + 1j * lon, return_inverse=True)  # Many paths share their ends.
+    parts = np.array_split(distinct, distinct.size // _PITS_AT_ONCE + 1)
+    return np.concatenate([_pit_rim_m(terrain, part.real, part.imag) for part in parts])[back]
+
+
+def _pit_rim_m(terrain: Heights, lat: FloatArray, lon: FloatArray) -> FloatArray:
+    floor_m, rim_m = terrain.heights_m(lat=lat, lon=lon), np.full(lat.size, np.nan)
+    at = np.flatnonzero(np.isfinite(floor_m))
+    for count in (2, 16):  # Two bearings rule out nearly every place.
+        bearing = np.radians(np.arange(count) * 360 / count)[:, None]
+        north_deg, east_deg = (way(bearing) * _PIT_RADII_M / 1000 / geodesy.KM_PER_DEG for way in (np.cos, np.sin))
+        lats, lons, low_m = (each[at, None, None] for each in (lat, lon, floor_m))
+        around = {"lat": lats + north_deg, "lon": lons + east_deg / np.maximum(np.cos(np.radians(lats)), 0.01)}
+        rise_m = terrain.heights_m(**around) - low_m
+        steep = (rise_m > _PIT_SLOPE * _PIT_RADII_M) & (_PIT_RADII_M < _WIDEST_PIT_M)
+        wall_m = np.where(steep | ((low_m == 0) & (rise_m > _LEAST_VOID_M)), rise_m, 0).max(axis=2).min(axis=1)
+        at, wall_m = at[wall_m > 0], wall_m[wall_m > 0]
+    rim_m[at] = floor_m[at] + wall_m
+    return rim_m
 
 
 def along(
@@ -60,21 +114,50 @@ def along(
     azimuth_deg: FloatArray,
     length_km: FloatArray,
     steps: int,
+    spans_m: FloatArray | None = None,
 ) -> Ground:
-    """With no terrain the ground is level, and only short paths near water look at the coastline itself."""
+    """Sample paths. With no terrain the ground is level, and only short paths near water look at the coast itself."""
     fractions = np.linspace(0, 1, steps + 1)
-    to_lat, to_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=length_km)
-    places = fractions.astype(np.float32) if terrain is None else fractions
-    lats, lons = map(floats, zones.along(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon, fractions=places))
-    zone = zones.at(lat=lats, lon=lons)
+    wanted = fractions.astype(np.float32) if terrain is None else fractions
+    lats, lons = places(lat=lat, lon=lon, azimuth_deg=azimuth_deg, length_km=length_km, fractions=wanted)
+    zone, distance_km = zones.at(lat=lats, lon=lons), length_km[:, None] * fractions
+    found = None if terrain is None else surface(terrain, lat=lats, lon=lons, zone=zone, spans_m=spans_m)
     exact = (zone != Zone.INLAND.value) & ((length_km < _EXACT_COAST_KM) | (terrain is not None))[:, None]
     if exact.any():
         zone[exact] = zones.exactly_at(lat=lats[exact], lon=lons[exact])
-    if terrain is None:
-        height_m, missing = np.broadcast_to(0.0, zone.shape), ~zones.is_water(zone)
-    else:
-        height_m = surface_m(terrain, lat=lats, lon=lons)
-        missing = np.isnan(height_m)
-        if missing.any():
-            height_m = _filled(height_m, missing, sea_level_m(lat=lats[:, :1], lon=lons[:, :1]))
-    return Ground(length_km[:, None] * fractions, lats, lons, zone, height_m, missing)
+    if found is None:
+        level = np.broadcast_to(0.0, zone.shape)
+        return Ground(distance_km, lats, lons, zone, level, ~zones.is_water(zone), level, level, level)
+    missing, (height_m, lowest_m, highest_m, tilt) = np.isnan(found[HEIGHT]), floats(found)
+    if missing.any():
+        height_m = _filled(height_m, missing, sea_level_m(lat=lats[:, :1], lon=lons[:, :1]))
+        lowest_m, highest_m = (np.where(missing, height_m, each) for each in (lowest_m, highest_m))
+        tilt = np.where(missing, 0, tilt)
+    return Ground(distance_km, lats, lons, zone, height_m, missing, lowest_m, highest_m, tilt)
+
+
+def across(
+    terrain: Heights,
+    *,
+    lat: FloatArray,
+    lon: FloatArray,
+    azimuth_deg: FloatArray,
+    width_deg: FloatArray,
+    length_km: FloatArray,
+    steps: int,
+) -> tuple[Ground, FloatArray]:
+    """Sample sectors: as `along` on the middle bearing, with the lowest and highest ground anywhere across each.
+
+    Also return the greatest of the heights that the files give across the sector, at each step.
+    """
+    step_m = 1000 * length_km[:, None] / steps
+    apart_m = np.radians(width_deg[:, None] / (_RAYS.size - 1)) * step_m * np.arange(steps + 1)
+    spans_m = np.array(np.broadcast_arrays(apart_m, np.hypot(apart_m, step_m)))
+    rays = [
+        along(terrain, lat=lat, lon=lon, azimuth_deg=azimuth_deg + share * width_deg, length_km=length_km, steps=steps,
+              spans_m=spans_m)
+        for share in _RAYS
+    ]  # fmt: skip
+    greatest = {name: np.max([getattr(ray, name) for ray in rays], axis=0) for name in ("missing", "highest_m", "tilt")}
+    lowest_m, crest_m = np.min([ray.lowest_m for ray in rays], axis=0), np.max([ray.height_m for ray in rays], axis=0)
+    return replace(rays[0], lowest_m=lowest_m, **greatest), crest_m

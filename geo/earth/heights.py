@@ -6,9 +6,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geo.base.arrays import FloatArray, floats
+from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.base.resources import data_path
 from geo.earth import geodesy, zones
+from geo.earth.relief import Cells
 from geo.earth.terrain import sea_level_m, some_of
 
 INDICATIVE = "Indicative only: the ground is from the 9 km grid, which never decides a verdict."
@@ -46,6 +47,14 @@ class Grid:
         sea = np.array((zones.at(lat=lat, lon=lon) != zones.Zone.INLAND.value) & (height_m != level_m))
         sea[sea] = ~on_land(lat=lat[sea], lon=lon[sea])
         return np.where(sea, level_m, height_m)
+
+    def sample(self, *, lat: FloatArray, lon: FloatArray, spans_m: FloatArray | None = None) -> Cells:
+        """Return the rows of `Terrain.sample`. The grid clears nothing, so it is taken as it stands, with no doubt."""
+        height_m = self.heights_m(lat=lat, lon=lon)
+        return np.array([height_m, height_m, height_m, np.zeros(height_m.shape)], dtype=np.float32)
+
+    def is_sea(self, *, lat: FloatArray, lon: FloatArray, by_coast: BoolArray) -> BoolArray:
+        return by_coast
 
 
 GRID = Grid()

@@ -1,4 +1,4 @@
-"""Which files of a download hold heights, and whether those that overlap agree.
+"""Choose the files of a download that hold heights, and check that those which overlap agree.
 
 Elevation products come with masks and previews on the same grid. Read as ground, a mask is a plain 1 m high.
 """
@@ -6,14 +6,16 @@ Elevation products come with masks and previews on the same grid. Read as ground
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path, PurePath
 
 import numpy as np
 
 from geo.base.arrays import FloatArray, floats
 from geo.base.text import number
-from geo.earth import geodesy
-from geo.earth.rasters import FORMATS, NotHeightsError, Raster, Source
+from geo.earth import copernicus, geodesy
+from geo.earth.raster_headers import FORMATS, METRES_IN, NotHeightsError, Source
+from geo.earth.rasters import Raster
 from geo.errors import InputError
 
 SUFFIXES = (*FORMATS, ".zip")
@@ -33,7 +35,7 @@ _MOST_PAIRS = 60
 
 
 def not_heights(path: PurePath) -> str | None:
-    """What a file is by its name, if that is not the heights."""
+    """Return what a file is, if its name shows that it is a mask or a preview."""
     ending = next((what for what, words in _ENDINGS.items() if re.search(f"_({words})$", path.stem, re.I)), None)
     return ending or _FOLDERS.get(path.parent.name.lower())
 
@@ -58,9 +60,31 @@ def _files_at(path: Path) -> list[Path]:
     return [path]
 
 
+def path_and_unit(given: Path) -> tuple[Path, str]:
+    """Split a path such as `grid.tif=ft` into the file or folder and the vertical unit stated for it."""
+    path, _, unit = str(given).rpartition("=")
+    if not path or Path(given).exists() or not Path(path).exists():
+        return Path(given), ""
+    if unit.lower() not in METRES_IN:
+        raise InputError(f"{given}: '{unit}' is not a unit of height. Use m, dm, cm, ft or us-ft.")
+    return Path(path), unit.lower()
+
+
+def land_squares(files: Sequence[Raster]) -> frozenset[copernicus.Square]:
+    """Return the squares that have a Copernicus tile, by any list of GLO-90's tiles that lies beside the files."""
+    names = ""
+    for folder in {file.source.path.parent for file in files}:
+        with suppress(OSError):
+            if (path := folder / copernicus.LIST_NAME).is_file():
+                names += path.read_text(encoding="ascii", errors="replace")
+    return frozenset(tile.square for tile in copernicus.tiles_named_in(names) if tile.product is copernicus.GLO_90)
+
+
 def choose(paths: Sequence[Path]) -> tuple[list[Raster], list[tuple[str, str]]]:
-    """The files of heights, and the name of each other raster with the reason. A damaged file is an error."""
-    found = {each.parent.resolve() / each.name for path in paths for each in _files_at(Path(path))}
+    """Return the files of heights, and the name of each other raster with the reason. A damaged file is an error."""
+    # A unit stated for a file holds, though its folder is named too.
+    stated = sorted(map(path_and_unit, paths), key=lambda item: (bool(item[1]), item[0].is_file()))
+    found = {each.parent.resolve() / each.name: unit for path, unit in stated for each in _files_at(path)}
     if not found:
         raise InputError("No elevation files were given.")
     files: list[Raster] = []
@@ -69,14 +93,14 @@ def choose(paths: Sequence[Path]) -> tuple[list[Raster], list[tuple[str, str]]]:
         suffix, why = path.suffix.lower(), not_heights(path)
         sources = [] if why or suffix in _PACKED else _tiles_in(path) if suffix == ".zip" else [Source(path)]
         try:
-            files += map(Raster.open, sources)
+            files += [Raster.open(source._replace(unit=found[path])) for source in sources]
         except NotHeightsError as error:
             skipped.append((path.name, str(error)))
         if not sources:
             skipped.append((path.name, why or "an archive that must be unpacked first"))
     # A mask that has been renamed still gives itself away: one byte a cell, beside a file of real heights.
-    overlaps = _overlaps(files, both_ways=True) if any(file.grid.eight_bit for file in files) else ()
-    masks = {files[a] for a, b, _ in overlaps if files[a].grid.eight_bit > files[b].grid.eight_bit}
+    overlaps = _overlaps(files, both_ways=True) if any(file.header.eight_bit for file in files) else ()
+    masks = {files[a] for a, b, _ in overlaps if files[a].header.eight_bit > files[b].header.eight_bit}
     skipped += [(file.source.name, "8-bit values where another file has heights") for file in files if file in masks]
     if not files:
         name, why = skipped[0]
@@ -86,11 +110,11 @@ def choose(paths: Sequence[Path]) -> tuple[list[Raster], list[tuple[str, str]]]:
 
 
 def _overlaps(files: Sequence[Raster], both_ways: bool = False) -> Iterator[tuple[int, int, FloatArray]]:
-    """Pairs of files, and the box in degrees that they share. The rim that neighbouring tiles share does not count."""
+    """Yield pairs of files with the box that they share, in degrees. The rim between two tiles does not count."""
     if len(files) < 2:
         return
     west, south, east, north = floats([file.bounds for file in files]).T
-    rim_deg = floats([file.grid.cell_m for file in files]) * 0.8 / 111_000  # Each reaches half a cell past its edge.
+    rim_deg = floats([file.header.cell_m for file in files]) * 0.8 / 111_000  # Each reaches half a cell past its edge.
     for a in range(len(files)):
         turns = 360 * np.round(((west + east) - (west[a] + east[a])) / 720)
         lows = np.maximum([west - turns, south], [[west[a]], [south[a]]])
@@ -102,25 +126,26 @@ def _overlaps(files: Sequence[Raster], both_ways: bool = False) -> Iterator[tupl
 
 
 def _samples(low: float, high: float, cell_deg: float) -> FloatArray:
-    """Evenly over a small overlap, and in a few patches over a large one, so that little of the files is read."""
+    """Return places to compare: spread over a small overlap, and in a few patches of a large one, to read little."""
     width = (high - low) / _PATCHES
     offsets = ((np.arange(_PATCH_POINTS) + 0.5) / _PATCH_POINTS - 0.5) * min(width, _PATCH_CELLS * cell_deg)
     return np.add.outer(low + (np.arange(_PATCHES) + 0.5) * width, offsets).ravel()
 
 
 def disagreements(files: Sequence[Raster]) -> Iterator[str]:
-    """For files in the order in which they count. A coarser file is allowed more, as it rounds off the hills."""
-    pairs = list(_overlaps(files))
+    """Warn of files, given finest first, that overlap and disagree. A coarser file is allowed to round off hills."""
+    tiled = [bool(copernicus.tiles_named_in(file.source.name)) for file in files]
+    pairs = [(a, b, box) for a, b, box in _overlaps(files) if not (tiled[a] and tiled[b])]
     for a, b, (west, south, east, north) in pairs[:: len(pairs) // _MOST_PAIRS + 1]:
-        used, other, cell_deg = files[a], files[b], files[a].grid.cell_m / 111_000
+        used, other, cell_deg = files[a], files[b], files[a].header.cell_m / 111_000
         lat, lon = np.meshgrid(_samples(south, north, cell_deg), geodesy.wrap_deg(_samples(west, east, cell_deg)))
-        used_m, other_m = (file.heights_m(*file.project(lat.ravel(), lon.ravel())) for file in (used, other))
+        used_m, other_m = (file.heights_m(lat=lat.ravel(), lon=lon.ravel()) for file in (used, other))
         # One may have the sea bed where the other has the sea.
         apart_m = np.abs(np.maximum(used_m, 0) - np.maximum(other_m, 0))
         if not (apart_m := apart_m[np.isfinite(apart_m)]).size:
             continue
         usual_m, most_m = np.percentile(apart_m, [50, 98])
-        if usual_m > 15 + 0.05 * other.grid.cell_m or most_m > 60 + 0.4 * other.grid.cell_m:
+        if usual_m > 15 + 0.05 * other.header.cell_m or most_m > 60 + 0.4 * other.header.cell_m:
             yield (
                 f"{used.source.name} and {other.source.name} cover the same ground and disagree, by "
                 f"{number(usual_m, 0)} m as a rule and up to {number(apart_m.max(), 0)} m. The first is used. "

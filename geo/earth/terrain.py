@@ -1,50 +1,64 @@
-"""Ground heights from the user's elevation files, and the horizon that they give a station."""
+"""Ground heights from the user's elevation files, read as one surface."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import BoolArray, FloatArray, floats
-from geo.earth import geodesy, raster_folders, zones
-from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
-from geo.earth.rasters import Raster
-from geo.earth.zones import Zone
-from geo.errors import InputError
-
-HORIZON_RANGE_KM = 100.0
+from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
+from geo.earth import copernicus, geodesy, raster_folders, zones
+from geo.earth.copernicus import Square
+from geo.earth.rasters import HEIGHT, HIGHEST, LOWEST, TILT, Raster
+from geo.earth.relief import Cells
+from geo.earth.zones import Zone, ZoneArray
 
 _LOWEST_LAND_M = -500.0
 _LOWEST_POLDER_M = 10.0  # Below sea level.
 _CASPIAN_LEVEL_M = -28.0
+_RUN = 64  # Points that follow each other on a path are near each other, so files are matched to runs of them.
 
 
 class Heights(Hashable, Protocol):
-    """Elevation files, or the shipped grid."""
+    """Elevation files, or the shipped grid. `Terrain` describes the members."""
 
     @property
     def cell_m(self) -> float: ...
 
     def heights_m(self, *, lat: ArrayLike, lon: ArrayLike) -> FloatArray: ...
 
+    def sample(self, *, lat: FloatArray, lon: FloatArray, spans_m: FloatArray | None = None) -> Cells: ...
+
+    def is_sea(self, *, lat: FloatArray, lon: FloatArray, by_coast: BoolArray) -> BoolArray: ...
+
 
 @dataclass(frozen=True)
 class Terrain:
-    """Elevation files read as one. Where they overlap the finest counts. Equal by path, size and time of change."""
+    """Elevation files read as one. Where they overlap, the finest counts. Two are equal if their files are."""
 
     _files: tuple[Raster, ...]
     skipped: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     """The name of each raster that was left out, and why."""
+    land_squares: frozenset[Square] = field(default=frozenset(), repr=False)
+    """The squares that have a Copernicus tile, if the list of them came with the files."""
 
     @classmethod
     def open(cls, paths: Sequence[Path]) -> "Terrain":
-        """Open GeoTIFF, SRTM and DTED files, and folders of them as they were downloaded."""
+        """Open GeoTIFF, SRTM and DTED files, and folders of them. A path may end in a vertical unit: `grid.tif=ft`."""
         files, skipped = raster_folders.choose(paths)
-        return cls(tuple(sorted(files, key=lambda file: round(file.grid.cell_m, 3))), tuple(skipped))
+        files.sort(key=lambda file: round(file.header.cell_m, 3))
+        return cls(tuple(files), tuple(skipped), raster_folders.land_squares(files))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self._files)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -52,41 +66,102 @@ class Terrain:
 
     @property
     def bounds(self) -> tuple[tuple[float, float, float, float], ...]:
-        """Of each file: west, south, east and north. East may pass 180."""
+        """The west, south, east and north edges of each file. East may pass 180."""
         return tuple(file.bounds for file in self._files)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Of files that cover the same ground and disagree."""
-        return tuple(raster_folders.disagreements(self._files))
+        """Sentences on files whose heights may be misread, and on files that cover the same ground and disagree."""
+        cautions = (caution for file in self._files for caution in file.header.cautions)
+        return (*cautions, *raster_folders.disagreements(self._files))
+
+    @cached_property
+    def credits(self) -> tuple[str, ...]:
+        """The words that the files' licences require, whole, on anything made from them."""
+        return copernicus.credits_for(self.names)
 
     def listing(self, most: int = 12) -> list[str]:
-        """Sentences on the files used and skipped."""
-        lists = {"used": self.names, "skipped": [f"{name} ({why})" for name, why in self.skipped]}
+        """Return sentences that name the files used and skipped."""
+        used = [f"{each.name} (in {each.unit})" if each.unit else each.name for each in (f.source for f in self._files)]
+        lists = {"used": used, "skipped": [f"{name} ({why})" for name, why in self.skipped]}
         return [f"Elevation files {fate}: {some_of(names, most)}." for fate, names in lists.items() if names]
 
     @property
     def cell_m(self) -> float:
         """The cell size of the finest file."""
-        return self._files[0].grid.cell_m
+        return self._files[0].header.cell_m
+
+    def as_fine_as(self, cell_m: float) -> "Terrain | None":
+        """Return the files whose cells are no larger than this, or None if there are none."""
+        files = tuple(file for file in self._files if file.header.cell_m <= cell_m)
+        return Terrain(files) if files else None
+
+    @cached_property
+    def _by_system(self) -> list[tuple[list[Raster], FloatArray]]:
+        """Runs of files that share a coordinate system, each with its files' boxes in that system."""
+        runs = [list(run) for _, run in groupby(self._files, lambda file: file.header.crs_wkt)]
+        return [(run, floats([file.header.box for file in run])) for run in runs]
+
+    def _candidates(
+        self, lat: FloatArray, lon: FloatArray
+    ) -> Iterator[tuple[Raster, IntArray, FloatArray, FloatArray]]:
+        """Yield each file that may hold some points, finest first, with their indices and all points' x and y."""
+        starts = np.arange(0, lat.size, _RUN)
+        for files, boxes in self._by_system:
+            x, y = files[0].project(lat, lon)
+            runs = np.array([choose.reduceat(axis, starts) for choose in (np.fmin, np.fmax) for axis in (x, y)])
+            whole = np.r_[np.fmin.reduce(runs[:2], axis=1), np.fmax.reduce(runs[2:], axis=1)]
+            for index in np.flatnonzero(_meet(boxes.T, whole, files[0].header.turn)).tolist():
+                at = (starts[_meet(boxes[index], runs, files[0].header.turn), None] + np.arange(_RUN)).ravel()
+                yield files[index], at[: np.searchsorted(at, lat.size)], x, y
+
+    def sample(self, *, lat: FloatArray, lon: FloatArray, spans_m: FloatArray | None = None) -> Cells:
+        """Return what the files say of the ground at each point, in four rows, or NaN where they say nothing.
+
+        The rows are the `HEIGHT`, the `LOWEST` and the `HIGHEST` that the true ground may be, and the `TILT`: the
+        slope that it may have within a cell, unseen. `spans_m` has two rows, which widen the lowest and the highest to
+        hold for a block of ground of at least that size.
+        """
+        lats, lons = lat.ravel(), lon.ravel()
+        found = np.full((4, lats.size), np.nan, dtype=np.float32)
+        spans_m = None if spans_m is None else np.broadcast_to(spans_m, (2, *lat.shape)).reshape(2, -1)
+        if lats.size and not -180 <= lons.min() <= lons.max() < 180:
+            lons = geodesy.wrap_deg(lons)
+        for file, at, x, y in self._candidates(lats, lons) if lats.size else ():
+            at = at[np.isnan(found[HEIGHT].take(at))]
+            row, column, inside = file.position(x.take(at), y.take(at))
+            if (at := at[inside]).size:
+                some = file.sample(row[inside], column[inside], None if spans_m is None else spans_m[:, at])
+                for plane, values in zip(found, some, strict=True):
+                    plane[at] = values
+        return found.reshape(4, *lat.shape)
 
     def heights_m(self, *, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
-        """Heights as the files give them, and NaN where none does."""
-        lats, lons = np.broadcast_arrays(floats(lat), geodesy.wrap_deg(lon))
-        heights = np.full(lats.size, np.nan)
-        crs_wkt, x, y, box = "", heights, heights, (0.0, 0.0, 0.0, 0.0)
-        wanted = np.arange(lats.size)
-        for file in self._files:
-            if not wanted.size:
-                break
-            if file.grid.crs_wkt != crs_wkt:
-                crs_wkt = file.grid.crs_wkt
-                x, y = file.project(lats.ravel(), lons.ravel())
-                box = np.fmin.reduce(x), np.fmin.reduce(y), np.fmax.reduce(x), np.fmax.reduce(y)
-            if file.meets(*box):
-                heights[wanted] = found = file.heights_m(x[wanted], y[wanted])
-                wanted = wanted[np.isnan(found)]
-        return heights.reshape(lats.shape)
+        """Return the heights as the files give them, and NaN where none does."""
+        lats, lons = np.broadcast_arrays(floats(lat), floats(lon))
+        return floats(self.sample(lat=lats, lon=lons)[HEIGHT])
+
+    @cached_property
+    def _has_tile(self) -> BoolArray:
+        has_tile = np.zeros(180 * 360, dtype=bool)
+        has_tile[[square.code for square in self.land_squares]] = True
+        return has_tile
+
+    def is_sea(self, *, lat: FloatArray, lon: FloatArray, by_coast: BoolArray) -> BoolArray:
+        """Return which points without a height are sea, given which the shipped coastline puts there.
+
+        With the list of tiles, only a square that has no tile is sea: a tile that is absent may hold an island.
+        """
+        if not self.land_squares:
+            return by_coast
+        return by_coast & ~self._has_tile[copernicus.GLO_90.holding(lat=lat, lon=lon)]
+
+
+def _meet(box: FloatArray, other: FloatArray, turn: float | None) -> BoolArray:
+    """Return whether boxes overlap. Each has its least x and y, then its greatest, on the first axis."""
+    shifts = (0, turn, -turn) if turn else (0,)
+    across = np.logical_or.reduce([(other[0] + shift <= box[2]) & (other[2] + shift >= box[0]) for shift in shifts])
+    return across & (other[1] <= box[3]) & (other[3] >= box[1])
 
 
 def some_of(names: Sequence[str], most: int) -> str:
@@ -94,82 +169,37 @@ def some_of(names: Sequence[str], most: int) -> str:
 
 
 def sea_level_m(*, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
-    """0, except about the Caspian Sea, which at 0 would stand as a wall above its shores."""
+    """Return 0, except round the Caspian Sea, which at 0 would stand as a wall above its shores."""
     lats, lons = floats(lat), geodesy.wrap_deg(lon)
     return np.where((lats > 36) & (lats < 48.5) & (lons > 45.5) & (lons < 55.5), _CASPIAN_LEVEL_M, 0.0)
 
 
-def surface_m(terrain: Heights | None, *, lat: FloatArray, lon: FloatArray) -> FloatArray:
-    """The height of the ground or the water, and NaN on land with no data. The sea needs no file."""
+def surface(
+    terrain: Heights | None, *, lat: FloatArray, lon: FloatArray, zone: ZoneArray, spans_m: FloatArray | None = None
+) -> Cells:
+    """Return `Terrain.sample` with water at its surface, not its bed. Land with no data is NaN; the sea needs none."""
     from geo.earth.borders import on_land
 
-    heights = np.full(lat.shape, np.nan) if terrain is None else terrain.heights_m(lat=lat, lon=lon)
-    level_m = sea_level_m(lat=lat, lon=lon)
-    doubtful = ~(heights >= level_m) & (zones.at(lat=lat, lon=lon) != Zone.INLAND.value)
-    low_m, level_m = heights[doubtful], level_m[doubtful]
-    # The coastline is kilometres out in places, so a depth on its landward side is sea bed too.
-    sea = ~on_land(lat=lat[doubtful], lon=lon[doubtful]) | (low_m < level_m - _LOWEST_POLDER_M)
-    heights[doubtful] = np.where(sea, level_m, low_m)
-    heights[heights < _LOWEST_LAND_M] = np.nan
-    return heights
+    found = np.full((4, *lat.shape), np.nan, dtype=np.float32)
+    if terrain is not None:
+        found = terrain.sample(lat=lat, lon=lon, spans_m=spans_m)
+    if (low := ~(found[LOWEST] >= 0) & (zone != Zone.INLAND.value)).any():
+        some, place = found[:, low], {"lat": lat[low], "lon": lon[low]}
+        level_m, sea = sea_level_m(**place), ~on_land(**place)
+        if terrain is not None:
+            sea = np.where(np.isnan(some[HEIGHT]), terrain.is_sea(**place, by_coast=sea), sea)
+        # The coastline is kilometres out in places, so a depth on its landward side is sea bed too.
+        sea = (sea & ~(some[HEIGHT] >= level_m)) | (some[HEIGHT] < level_m - _LOWEST_POLDER_M)
+        some[HEIGHT] = np.where(sea, level_m, some[HEIGHT])
+        some[LOWEST] = np.where(sea, level_m, np.maximum(some[LOWEST], np.minimum(some[HEIGHT], level_m)))
+        some[HIGHEST] = np.where(sea, np.fmax(some[HIGHEST], level_m), some[HIGHEST])
+        some[TILT, sea] = 0
+        found[:, low] = some
+    if (impossible := found[HEIGHT] < _LOWEST_LAND_M).any():
+        found[:, impossible] = np.nan
+    return found
 
 
-@dataclass(frozen=True)
-class Horizon:
-    azimuth_deg: FloatArray
-    elevation_deg: FloatArray
-    distance_km: FloatArray
-    warnings: list[str]
-
-
-def _coverage_warnings(known_km: FloatArray, has_gap: BoolArray) -> list[str]:
-    """From how far each ray's data reaches, and whether it has gaps short of that."""
-    warnings, short = [], known_km < HORIZON_RANGE_KM
-    if short.any():
-        warnings.append(
-            f"The elevation data ends short of {HORIZON_RANGE_KM:g} km on {short.sum()} of {short.size} bearings, at "
-            f"{known_km.min():.1f} km on the shortest. Hills beyond it are not counted."
-        )
-    if has_gap.any():
-        warnings.append(
-            f"The elevation data has gaps on {has_gap.sum()} of {has_gap.size} bearings. Hills in them are not counted."
-        )
-    return warnings
-
-
-def horizon(terrain: Terrain, *, lat: float, lon: float, antenna_height_m: float, step_deg: float = 5) -> Horizon:
-    """The horizon over a 4/3 Earth, out to 100 km.
-
-    Each entry is the lowest of rays at most 1° apart across its sector, so that a notch between two entries is not
-    taken for shielding. For the same reason land without data never raises the horizon.
-    """
-    if not 0.1 <= step_deg <= 90:
-        raise InputError(f"The horizon's step must be from 0.1° to 90°, not {step_deg:g}°.")
-    ground_m = surface_m(terrain, lat=floats([lat]), lon=floats([lon]))[0]
-    if np.isnan(ground_m):
-        raise InputError(f"The elevation files have no height at the station ({lat:.4f}, {lon:.4f}).")
-    sectors = round(360 / step_deg)
-    rays_each = int(np.ceil(360 / sectors)) | 1  # Odd, so that one lies on the sector's own bearing.
-    ray_deg = (np.arange(sectors * rays_each) - rays_each // 2) * 360 / (sectors * rays_each)
-    samples = int(1000 * HORIZON_RANGE_KM / np.clip(terrain.cell_m / 2, 15, 100))  # Two a cell: none is stepped over.
-    km = np.linspace(0, HORIZON_RANGE_KM, samples + 1)[1:]
-
-    def scan(azimuth_deg: FloatArray) -> FloatArray:
-        to_lat, to_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=HORIZON_RANGE_KM)
-        lats, lons = map(floats, zones.along(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon, fractions=km / km[-1]))
-        heights = surface_m(terrain, lat=lats, lon=lons)
-        missing = np.isnan(heights)
-        lowest_m = np.fmin.reduce(heights, axis=1, initial=min(ground_m, 0.0), keepdims=True)
-        rise_km = (np.where(missing, lowest_m, heights) - ground_m - max(antenna_height_m, 0)) / 1000
-        slope = rise_km / km - km / (2 * EFFECTIVE_EARTH_RADIUS_KM)
-        known_km = (km * ~missing).max(axis=1)
-        has_gap = (missing & (km < known_km[:, None])).any(axis=1)
-        return np.stack([np.degrees(np.arctan(slope.max(axis=1))), km[slope.argmax(axis=1)], known_km, has_gap])
-
-    rays = np.concatenate([scan(part) for part in np.array_split(ray_deg, -(-ray_deg.size // 30))], axis=1)
-    elevation_deg, distance_km, known_km, has_gap = rays.reshape(4, sectors, rays_each)
-    lowest = np.arange(sectors), elevation_deg.argmin(axis=1)
-    warnings = _coverage_warnings(known_km.min(axis=1), np.asarray(has_gap.any(axis=1)))
-    if np.isnan(terrain.heights_m(lat=lat, lon=lon)):
-        warnings.append("The elevation files have no height at the station. By the coastline it is at sea level.")
-    return Horizon(np.arange(sectors) * 360 / sectors, elevation_deg[lowest], distance_km[lowest], warnings)
+def surface_m(terrain: Heights | None, *, lat: FloatArray, lon: FloatArray) -> FloatArray:
+    """Return the height of the ground or the water, and NaN on land with no data."""
+    return floats(surface(terrain, lat=lat, lon=lon, zone=zones.at(lat=lat, lon=lon))[HEIGHT])

@@ -21,6 +21,7 @@ from geo.errors import InputError
 SUFFIXES = (".mbtiles", ".pmtiles")
 MOST_ZOOM = 24
 _MOST_BYTES = 2**24  # in a tile, a directory or the metadata
+_LONGEST_CREDIT = 4000  # Far more than any licence asks for.
 _MOST_STEPS = 50_000_000  # of SQLite's machine: `tiles` may be a view, and a view may never end.
 _PICTURES = {
     rb"\x89PNG": "image/png",
@@ -122,8 +123,12 @@ def _opened(path: Path, version: tuple[int, int]) -> TileFile:
     if not all(isinstance(zoom, int) for zoom in zooms) or not 0 <= zooms[0] <= zooms[1] <= MOST_ZOOM:
         raise ValueError
     # Credits are commonly HTML, and only their words are wanted.
-    words = " ".join(html.unescape(re.sub(r"<[^<>]*>", "", credit[:2000])).split()) if isinstance(credit, str) else ""
-    return replace(found, min_zoom=zooms[0], max_zoom=zooms[1], bounds=_box(bounds), credit=words[:120])
+    words = (
+        " ".join(html.unescape(re.sub(r"<[^<>]*>", "", credit[:_LONGEST_CREDIT])).split())
+        if isinstance(credit, str)
+        else ""
+    )
+    return replace(found, min_zoom=zooms[0], max_zoom=zooms[1], bounds=_box(bounds), credit=words)
 
 
 def _about_mbtiles(path: Path) -> tuple[Any, Any, Any]:

@@ -1,7 +1,8 @@
-"""P.452 between places on the map, for many paths at once.
+"""Find the P.452 loss between places on the map, for many paths at once.
 
 `terrain` None means smooth ground and the shipped coast. Antenna heights are above the ground, and at least 1 m is
 used. Losses are between 0 dBi antennas, polarized horizontally, and are not exceeded for the percentage of time.
+Over elevation files a loss is the least that they allow: see `worst_ground`.
 """
 
 from collections.abc import Iterator
@@ -13,11 +14,12 @@ from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray, Progress, floats
 from geo.base.memo import Memo
+from geo.earth import geodesy, zones
 from geo.earth import ground as earth
-from geo.earth import zones
 from geo.earth.ground import Ground
-from geo.earth.terrain import Heights
+from geo.earth.terrain import Heights, Terrain
 from geo.errors import InputError
+from geo.radio import worst_ground
 from geo.radio.p452 import FREQUENCY_RANGE_MHZ, LONGEST_KM, MODEL, TIME_RANGE_PERCENT, bearings, profiles, smooth
 from geo.radio.p452.climate import DEFAULT_DELTA_N, Climate, default_n0, from_zones, median_radius_km
 from geo.radio.p452.shape import Shape
@@ -29,7 +31,7 @@ LOWEST_ANTENNA_M = 1.0
 _SHORTEST_KM = 1e-3
 _POINTS_AT_ONCE = 60_000
 _DOING = "Following paths with P.452"
-OVER_TERRAIN: Memo[tuple[np.ndarray, ...]] = Memo(largest_bytes=48_000_000)
+OVER_TERRAIN: Memo[tuple[np.ndarray, ...]] = Memo(largest_bytes=96_000_000)
 
 
 class PathInputs(TypedDict):
@@ -48,6 +50,14 @@ class PathInputs(TypedDict):
     far_gain_dbi: NotRequired[ArrayLike]
     delta_n: NotRequired[ArrayLike | None]
     n0: NotRequired[ArrayLike | None]
+    near_stated_horizon_deg: NotRequired[ArrayLike]
+    """A horizon that the station states, or NaN. Elevation files give no shelter above it."""
+    far_stated_horizon_deg: NotRequired[ArrayLike]
+    near_height_is_effective: NotRequired[ArrayLike]
+    """Whether the height is above the average terrain, as a broadcast mast's is."""
+    far_height_is_effective: NotRequired[ArrayLike]
+    width_deg: NotRequired[ArrayLike]
+    """For `radials` over elevation files: the losses hold for a whole sector of this width round each bearing."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +69,12 @@ class Losses:
     near_horizon_deg: FloatArray
     """The elevation at which the path leaves the antenna: to its horizon, or to the other antenna if in sight."""
     far_horizon_deg: FloatArray
+    horizon_spans_deg: FloatArray
+    """The lowest and the highest that each horizon may truly be: [near or far, lowest or highest, paths]."""
+    doubt_db: FloatArray
+    """How much less `loss_db` is than the loss over the ground as the files give it."""
+    in_pit: BoolArray
+    """Whether the files put either antenna in a pit with steep walls. It is then taken to stand on the rim."""
 
 
 @dataclass(frozen=True)
@@ -72,11 +88,12 @@ class Radials:
     near_horizon_deg: FloatArray
     """[paths, points], as in `Losses`."""
     far_horizon_deg: FloatArray
+    horizon_spans_deg: FloatArray
 
 
 @dataclass(frozen=True)
 class Trace:
-    """One path in full. Its figures are arrays of one."""
+    """One path in full, over the ground as the files give it. Its figures are arrays of one."""
 
     ground: Ground
     shape: Shape
@@ -86,7 +103,7 @@ class Trace:
 
 @dataclass(frozen=True)
 class _Paths:
-    """An entry a path, or one entry for all, which spares the work that they share."""
+    """The checked inputs. Each has an entry for every path, or one for all, which spares the work that they share."""
 
     lat: FloatArray
     lon: FloatArray
@@ -98,7 +115,12 @@ class _Paths:
     far_height_m: FloatArray
     gains_dbi: FloatArray
     delta_n: FloatArray
+    near_height_is_effective: FloatArray
+    far_height_is_effective: FloatArray
+    width_deg: FloatArray
     n0: FloatArray  # NaN for the default.
+    near_stated_horizon_deg: FloatArray
+    far_stated_horizon_deg: FloatArray
 
     def values(self) -> list[FloatArray]:
         return [getattr(self, each.name) for each in fields(self)]
@@ -118,6 +140,11 @@ class _Paths:
     def antennas(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The two heights and the Earth's radius, as columns."""
         return self.near_height_m[:, None], self.far_height_m[:, None], median_radius_km(self.delta_n)[:, None]
+
+    def ends(self) -> tuple[worst_ground.End, worst_ground.End]:
+        near = self.near_height_m, self.near_stated_horizon_deg, self.near_height_is_effective
+        far = self.far_height_m, self.far_stated_horizon_deg, self.far_height_is_effective
+        return worst_ground.End(*(each[:, None] for each in near)), worst_ground.End(*(each[:, None] for each in far))
 
     def link(self) -> Link:
         return Link(self.frequency_mhz[:, None] / 1000, self.time_percent[..., None], self.gains_dbi[:, None])
@@ -148,7 +175,12 @@ def _paths(path: PathInputs) -> tuple[tuple[int, ...], _Paths]:
         np.maximum(floats(path["far_height_m"]), LOWEST_ANTENNA_M),
         floats(path.get("near_gain_dbi", 0)) + floats(path.get("far_gain_dbi", 0)),
         floats(DEFAULT_DELTA_N if delta_n is None else delta_n),
+        floats(path.get("near_height_is_effective", False)),
+        floats(path.get("far_height_is_effective", False)),
+        floats(path.get("width_deg", 0)),
         floats(np.nan if n0 is None else n0),
+        floats(path.get("near_stated_horizon_deg", np.nan)),
+        floats(path.get("far_stated_horizon_deg", np.nan)),
     )
     for values, (low, high), unit in (
         (given.frequency_mhz, FREQUENCY_RANGE_MHZ, "MHz"),
@@ -158,7 +190,7 @@ def _paths(path: PathInputs) -> tuple[tuple[int, ...], _Paths]:
         if (outside := ~((values >= low) & (values <= high))).any():
             raise InputError(f"P.452 covers {low:g} to {high:g} {unit}, not {values[outside][0]:g}.")
     # A loss of NaN is less than no limit, so it would pass for clear.
-    for each in fields(given)[:-1]:
+    for each in fields(given)[:-3]:
         if not np.isfinite(getattr(given, each.name)).all():
             raise InputError(f"P.452 needs a number for {each.name}.")
     given = replace(given, time_percent=percents[0])
@@ -174,11 +206,14 @@ def _paths(path: PathInputs) -> tuple[tuple[int, ...], _Paths]:
     return shape, paths
 
 
-def _batches(steps: IntArray, progress: Progress | None) -> Iterator[tuple[int, IntArray]]:
-    """Paths with the same number of steps, few enough for their arrays to stay in the processor's cache."""
+def _batches(paths: _Paths, steps: IntArray, progress: Progress | None) -> Iterator[tuple[int, IntArray]]:
+    """Yield paths with the same number of steps, few enough for their arrays to stay in the processor's cache."""
     done, total = 0, int(steps.sum())
+    # Neighbouring paths go together, so that the elevation files' windows are used while they are in memory.
+    keys = paths.azimuth_deg % 360, np.floor(paths.lon), np.floor(paths.lat)
+    order = np.lexsort([np.broadcast_to(key, steps.size) for key in keys])
     for count in np.unique(steps).tolist():
-        rows = np.flatnonzero(steps == count)
+        rows = order[steps[order] == count]
         for part in np.array_split(rows, -(-rows.size * count // _POINTS_AT_ONCE)):
             if progress and total > _POINTS_AT_ONCE:
                 progress(done / total, _DOING)
@@ -191,70 +226,120 @@ def _trace(terrain: Heights | None, paths: _Paths, steps: int, count: int) -> Tr
     if terrain is None:
         shape = smooth.shape(paths.length_km[:, None], *paths.antennas())
     else:
-        shape = profiles.shape(ground.distance_km, ground.height_m, *paths.antennas())
+        shape = profiles.shape(ground.distance_km, ground.height_m, *paths.antennas(), even=True)
     climate = paths.climate(ground)
     return Trace(ground, shape, climate, predict(shape, climate, paths.link()))
 
 
 def trace(terrain: Heights | None, **path: Unpack[PathInputs]) -> Trace:
-    """One path, with everything behind its loss."""
+    """Return one path, with everything behind its loss."""
     _, paths = _paths(path)
     return _trace(terrain, paths, int(earth.steps(terrain, paths.length_km)[0]), 1)
 
 
+def _rims_m(terrain: Heights | None, paths: _Paths, size: int) -> FloatArray:
+    """Return the rim of any pit at each path's near and far end, as two rows."""
+    if not isinstance(terrain, Terrain):
+        return np.broadcast_to(np.nan, (2, size))
+    lat, lon = np.broadcast_arrays(paths.lat, paths.lon)
+    to_lat, to_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=paths.azimuth_deg, distance_km=paths.length_km)
+    rims_m = earth.pit_rim_m(terrain, lat=lat, lon=lon), earth.pit_rim_m(terrain, lat=to_lat, lon=to_lon)
+    return np.array([np.broadcast_to(each, size) for each in rims_m])
+
+
+def _on_rims(ground: Ground, rims_m: FloatArray) -> Ground:
+    if np.isnan(rims_m).all():
+        return ground
+    highest_m = ground.highest_m.copy()
+    highest_m[:, [0, -1]] = np.fmax(highest_m[:, [0, -1]], rims_m.T)
+    return replace(ground, highest_m=highest_m)
+
+
+def _no_spans_deg(near_deg: FloatArray, far_deg: FloatArray) -> FloatArray:
+    return np.array(np.broadcast_arrays(near_deg, near_deg, far_deg, far_deg)).reshape(2, 2, -1, near_deg.shape[-1])
+
+
 def losses(terrain: Heights | None, *, progress: Progress | None = None, **path: Unpack[PathInputs]) -> Losses:
-    """From end to end of each path."""
+    """Return the loss from end to end of each path."""
     shape, paths = _paths(path)
     size = int(np.prod(shape))
 
-    def solve() -> tuple[FloatArray, ...]:
-        loss_db = np.empty((*paths.time_percent.shape[:-1], size))
-        missing_km, sea_km, near_deg, far_deg = np.empty((4, size))
-        for steps, rows in _batches(np.broadcast_to(earth.steps(terrain, paths.length_km), size), progress):
-            found = _trace(terrain, paths.take(rows), steps, rows.size)
-            loss_db[..., rows], missing_km[rows] = found.prediction.total_db[..., 0], found.ground.missing_km
+    def solve() -> tuple[np.ndarray, ...]:
+        plain_db, loss_db = np.empty((2, *paths.time_percent.shape[:-1], size))
+        (missing_km, sea_km, near_deg, far_deg), spans_deg = np.empty((4, size)), np.empty((2, 2, size))
+        rims_m = _rims_m(terrain, paths, size)
+        for steps, rows in _batches(paths, np.broadcast_to(earth.steps(terrain, paths.length_km), size), progress):
+            some = paths.take(rows)
+            found = _trace(terrain, some, steps, rows.size)
+            loss_db[..., rows] = plain_db[..., rows] = found.prediction.total_db[..., 0]
+            missing_km[rows] = found.ground.missing_km
             sea_km[rows] = (found.climate.sea_share * found.shape.length_km)[:, 0]
             near_deg[rows], far_deg[rows] = (each[:, 0] for each in found.shape.horizons_deg())
-        return loss_db, missing_km, sea_km, near_deg, far_deg
+            spans_deg[0][:, rows], spans_deg[1][:, rows] = near_deg[rows], far_deg[rows]
+            if isinstance(terrain, Terrain):
+                against = worst_ground.profile(terrain, _on_rims(found.ground, rims_m[:, rows]), *some.ends())
+                worst = profiles.shape(found.ground.distance_km, *against, found.shape.radius_km, even=True)
+                worst_db = predict(worst, found.climate, some.link()).total_db[..., 0]
+                loss_db[..., rows] = np.minimum(plain_db[..., rows], worst_db)
+                ends = slice(-1, None)
+                spans_deg[..., rows] = worst_ground.horizon_spans_deg(found.ground, found.shape, worst, ends)[..., 0]
+        in_pit = np.isfinite(rims_m[0]) | np.isfinite(rims_m[1])
+        return loss_db, missing_km, sea_km, near_deg, far_deg, spans_deg, plain_db - loss_db, in_pit
 
     solved = solve() if terrain is None else OVER_TERRAIN.get(("losses", terrain, size, paths.key()), solve)
     return Losses(*(each.reshape((*each.shape[:-1], *shape)) for each in solved))
 
 
-def _along(terrain: Heights | None, paths: _Paths, ground: Ground) -> tuple[FloatArray, ...]:
-    """The loss and the two horizons."""
+def _along(terrain: Heights | None, paths: _Paths, steps: int, count: int) -> tuple[np.ndarray, ...]:
+    """Return the arrays of `Radials` for one batch."""
+    crest_m = None
+    if isinstance(terrain, Terrain) and paths.width_deg.any():
+        fan = {"lat": paths.lat, "lon": paths.lon, "azimuth_deg": np.broadcast_to(paths.azimuth_deg, count)}
+        ground, crest_m = earth.across(
+            terrain, **fan, width_deg=paths.width_deg, length_km=paths.length_km, steps=steps
+        )
+    else:
+        ground = paths.ground(terrain, steps, count)
     km, climate, link = np.maximum(ground.distance_km, _SHORTEST_KM), paths.climate(ground, each=True), paths.link()
     if terrain is None:
         shape = smooth.shape(km, *paths.antennas())
-        return predict(shape, climate, link).total_db, *shape.horizons_deg()
-    first = bearings.FIRST_SOLVED
+        horizons_deg = shape.horizons_deg()
+        return predict(shape, climate, link).total_db, ground.missing, *horizons_deg, _no_spans_deg(*horizons_deg)
+    first, step_km = bearings.FIRST_SOLVED, float(ground.distance_km[0, 1])
     columns = {name: value for name, value in vars(climate).items() if np.shape(value)[1:] == km.shape[1:]}
     near, rest = (
         replace(climate, **{name: value[:, part] for name, value in columns.items()})
         for part in (slice(first), slice(first, None))
     )
-    shape = bearings.shape(float(ground.distance_km[0, 1]), ground.height_m, *paths.antennas())
+    shape = bearings.shape(step_km, ground.height_m, *paths.antennas())
+    loss_db, spans_deg = predict(shape, rest, link).total_db, _no_spans_deg(*shape.horizons_deg())
+    if isinstance(terrain, Terrain):
+        ground = _on_rims(ground, _rims_m(terrain, paths, count))
+        height_m, near_m, far_m = worst_ground.profile(terrain, ground, *paths.ends(), each=True)
+        worst = bearings.shape(step_km, height_m, near_m, far_m[:, first:], shape.radius_km)
+        loss_db = np.minimum(loss_db, predict(worst, rest, link).total_db)
+        spans_deg = worst_ground.horizon_spans_deg(ground, shape, worst, slice(first, None), crest_m)
     # No ground is known between the antenna and the first point, so that is taken to be in clear sight.
     near_db = predict(smooth.shape(km[:, :first], *paths.antennas()), near, link).in_sight_db
-    horizons_deg = (np.pad(each, ((0, 0), (first, 0)), "edge") for each in shape.horizons_deg())
-    return np.concatenate([near_db, predict(shape, rest, link).total_db], axis=-1), *horizons_deg
+    near_db = np.broadcast_to(near_db, (*loss_db.shape[:-1], first))
+    angles_deg = (each[..., np.maximum(np.arange(steps + 1) - first, 0)] for each in (*shape.horizons_deg(), spans_deg))
+    return np.concatenate([near_db, loss_db], axis=-1), ground.missing, *angles_deg
 
 
 def radials(terrain: Heights | None, *, progress: Progress | None = None, **path: Unpack[PathInputs]) -> Radials:
-    """To a far antenna at each point along paths of one length. The last point's loss is that of `losses`."""
+    """Return the loss to a far antenna at each point along paths of one length. The last is that of `losses`."""
     shape, paths = _paths(path)
     size, length_km = int(np.prod(shape)), max(floats(path["length_km"]).item(), _SHORTEST_KM)
     steps = int(earth.steps(terrain, floats(length_km)))
 
     def solve() -> tuple[np.ndarray, ...]:
-        loss_db = np.empty((*paths.time_percent.shape[:-1], size, steps + 1))
-        (near_deg, far_deg), missing = np.empty((2, size, steps + 1)), np.empty((size, steps + 1), dtype=bool)
-        for _, rows in _batches(np.full(size, steps), progress):
-            some = paths.take(rows)
-            ground = some.ground(terrain, steps, rows.size)
-            loss_db[..., rows, :], near_deg[rows], far_deg[rows] = _along(terrain, some, ground)
-            missing[rows] = ground.missing
-        return loss_db, missing, near_deg, far_deg
+        each = size, steps + 1
+        loss_db, missing = np.empty((*paths.time_percent.shape[:-1], *each)), np.empty(each, dtype=bool)
+        found: tuple[np.ndarray, ...] = loss_db, missing, *np.empty((2, *each)), np.empty((2, 2, *each), np.float32)
+        for _, rows in _batches(paths, np.full(size, steps), progress):
+            for whole, part in zip(found, _along(terrain, paths.take(rows), steps, rows.size), strict=True):
+                whole[..., rows, :] = part
+        return found
 
     solved = solve() if terrain is None else OVER_TERRAIN.get(("radials", terrain, size, paths.key()), solve)
     return Radials(np.linspace(0, length_km, steps + 1), *solved)

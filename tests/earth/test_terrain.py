@@ -8,7 +8,8 @@ import rasterio.shutil
 from pyproj import Transformer
 from rasterio.warp import Resampling, reproject
 
-from geo.earth.terrain import Terrain, horizon, surface_m
+from geo.earth.horizon import horizon
+from geo.earth.terrain import Terrain, surface_m
 from geo.errors import InputError
 from geo.storage import elevation_files
 

@@ -89,7 +89,8 @@ def test_a_computed_horizon_is_saved_and_used(ridge):
 )
 def test_p452_sees_the_ridge(ridge, victim, interferer, distance_km):
     weak = {"dvbt": {"erp_dbw": 25}, "als": {"eirp_dbw_mhz": 35}}.get(interferer, {})
-    pairs = ((station(victim, system="rsbn"), station(interferer, away(distance_km, way), **weak)) for way in (90, 270))
+    receiver = station(victim, system="rsbn", min_elevation_deg=10)  # At 5° its beam might graze so coarse a ridge.
+    pairs = ((receiver, station(interferer, away(distance_km, way), **weak)) for way in (90, 270))
     east, west = (assessed(*pair, method="modelled", terrain=ridge) for pair in pairs)
     assert found(east) == found(east, "not_assessed") == []
     (row,) = conflict_rows(west)

@@ -81,7 +81,7 @@ def _server(session: Session) -> None:
         now = None
     with st.expander("Your organization's tile server"), st.form("tile-server", border=False):
         address = st.text_input("Tile address", now.address if now else "", placeholder=own_maps.EXAMPLE).strip()
-        credit = st.text_input("Credit to show on the map", now.credit if now else "", max_chars=120)
+        credit = st.text_input("Credit to show on the map", now.credit if now else "", max_chars=1000)
         max_zoom = st.number_input("Finest zoom level", 0, tile_files.MOST_ZOOM, now.max_zoom if now else 18)
         widgets.faint("Nothing is sent to it until you switch it on in Layers. Save an empty address to remove it.")
         if st.form_submit_button("Save the address"):

@@ -5,6 +5,7 @@ import numpy as np
 from geo.base.arrays import FloatArray, IntArray
 from geo.radio.p452.climate import RARE_RADIUS_KM
 from geo.radio.p452.shape import Edges, Shape, Sight, fitted_ends_m, lowering_m, moments, sight
+from geo.radio.p452.smooth import smooth_sight
 
 _BARE_ENDS_KM = 0.05
 
@@ -52,8 +53,13 @@ def shape(
     rx_height_m: FloatArray,
     radius_km: FloatArray,
     cover_m: FloatArray | None = None,
+    *,
+    even: bool = False,
 ) -> Shape:
-    """Antenna heights are above the ground. Cover counts for diffraction alone, and not within 50 m of an end."""
+    """Analyse profiles. Antenna heights are above the ground, and `even` steps allow a quicker way to the same result.
+
+    Cover counts for diffraction alone, and not within 50 m of an end.
+    """
     inner = _Interior(km)
     d, first_m, last_m, ground_m = inner.length_km, height_m[:, :1], height_m[:, -1:], height_m[:, 1:-1]
     tx_m, rx_m = first_m + tx_height_m, last_m + rx_height_m
@@ -69,7 +75,11 @@ def shape(
     )
     tx_diffraction_m = tx_m - np.minimum(fit_tx_m - lower_tx_m, first_m)  # [167, 38]
     rx_diffraction_m = rx_m - np.minimum(fit_rx_m - lower_rx_m, last_m)
-    level_m = -inner.line_m(tx_diffraction_m, rx_diffraction_m)
+
+    def level_depth(radius_km: FloatArray | float) -> FloatArray:
+        if even:
+            return smooth_sight(d, tx_diffraction_m, rx_diffraction_m, radius_km, km[:, 1:2]).depth
+        return inner.sight(-inner.line_m(tx_diffraction_m, rx_diffraction_m), radius_km).depth
 
     duct_tx_m, duct_rx_m = np.minimum(fit_tx_m, first_m), np.minimum(fit_rx_m, last_m)  # [168]
     between = (inner.km >= bare.tx_horizon_km) & (inner.back_km >= bare.rx_horizon_km)
@@ -80,8 +90,8 @@ def shape(
         tx_m,
         rx_m,
         bare=bare,
-        median=Edges(covered.depth, inner.sight(level_m, radius_km).depth),
-        rare=Edges(inner.sight(covered_m, RARE_RADIUS_KM).depth, inner.sight(level_m, RARE_RADIUS_KM).depth),
+        median=Edges(covered.depth, level_depth(radius_km)),
+        rare=Edges(inner.sight(covered_m, RARE_RADIUS_KM).depth, level_depth(RARE_RADIUS_KM)),
         tx_diffraction_m=tx_diffraction_m,
         rx_diffraction_m=rx_diffraction_m,
         tx_ducting_m=tx_m - duct_tx_m,  # [170]

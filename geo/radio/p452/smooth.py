@@ -21,7 +21,7 @@ def smooth_sight(
     tx_m: FloatArray,
     rx_m: FloatArray,
     radius_km: FloatArray | float,
-    step_km: float | None = None,
+    step_km: FloatArray | float | None = None,
 ) -> Sight:
     """With `step_km`, what a level profile of that step gives: the better of the two points about each optimum."""
     d, bulge = length_km, 500 / radius_km

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from geo.earth import terrain
+from geo.earth.horizon import horizon
+from geo.earth.terrain import Terrain
 from geo.rules.groups import Group
 from geo.rules.solution import first
 from geo.study.fields import FIELDS
@@ -15,11 +16,11 @@ def rows_with_horizon(stations: Stations) -> list[int]:
     return sorted(row for kind in FIELDS["horizon_deg"].defaults for row in stations.rows_of(kind).tolist())
 
 
-def from_terrain(stations: Stations, row: int, ground: terrain.Terrain) -> tuple[dict[str, Any], list[str]]:
+def from_terrain(stations: Stations, row: int, ground: Terrain) -> tuple[dict[str, Any], list[str]]:
     """The fields to save in the station, and warnings about the data."""
     station = Group.of(stations, row)
     place = {"lat": first(station.lat), "lon": first(station.lon)}
-    found = terrain.horizon(ground, **place, antenna_height_m=first(station["height_m"]))
+    found = horizon(ground, **place, antenna_height_m=first(station["height_m"]))
     low_deg, high_deg = FIELDS["horizon_deg"].limits or (0, 0)
     profiles = {
         "horizon_deg": np.clip(found.elevation_deg, low_deg, high_deg),

@@ -1,0 +1,92 @@
+"""Heights within one block of an elevation file's cells, and how far the true ground may be from them.
+
+A grid cannot show relief that is smaller than its cells. Where neighbouring cells bend sharply, more relief is hidden
+between them. The constants here were chosen on a real grid thinned to several cell sizes: see docs/terrain.md.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geo.base.arrays import FloatArray, IntArray
+
+Cells = NDArray[np.float32]
+
+_USUAL_CELL_M = 90.0
+_DOUBT_PER_BEND, _DOUBT_GROWTH = 0.15, 0.3
+_TILT_PER_DOUBT, _TILT_GROWTH = 0.5, 1.5
+_SUMMIT_CURVE_M, _STEEPEST_SUMMIT = 16_000.0, 0.2
+
+
+def hidden_summit_m(cell_m: float) -> float:
+    """Return the height of a hill that could stand unseen between the cells: 0.5 m at 90 m, and 62 m at 1 km."""
+    return min(cell_m**2 / _SUMMIT_CURVE_M, _STEEPEST_SUMMIT * cell_m)
+
+
+def tilt_per_m(cell_m: float) -> float:
+    """Return the slope that the ground within one cell may have unseen, for each metre of doubt in its height."""
+    return float(_TILT_PER_DOUBT / cell_m * (cell_m / _USUAL_CELL_M) ** _TILT_GROWTH)
+
+
+def _halved(cells: Cells, choose: np.ufunc) -> Cells:
+    """Return the least or the greatest of each two by two cells."""
+    for _ in range(2):
+        halved = cells[::2].copy()
+        paired = len(cells) // 2
+        choose(halved[:paired], cells[1::2], out=halved[:paired])
+        cells = halved.T
+    return cells
+
+
+def doubt_m(cells: Cells, cell_m: float) -> Cells:
+    """Return how far the ground may be above or below the grid, for each two by two cells.
+
+    It is a share of the greatest second difference among the six by six cells round them. A plain or an even slope has
+    none, since the grid shows it exactly.
+    """
+    bend = np.zeros_like(cells)
+    with np.errstate(invalid="ignore"):
+        np.abs(np.diff(cells, 2, axis=0), out=bend[1:-1])
+        np.fmax(bend[:, 1:-1], np.abs(np.diff(cells, 2, axis=1)), out=bend[:, 1:-1])
+    bend = np.nan_to_num(_halved(bend, np.fmax), copy=False)
+    for _ in range(2):
+        spread = bend.copy(order="K")
+        np.maximum(spread[1:], bend[:-1], out=spread[1:])
+        np.maximum(spread[:-1], bend[1:], out=spread[:-1])
+        bend = spread.T
+    share = np.float32(_DOUBT_PER_BEND * (cell_m / _USUAL_CELL_M) ** _DOUBT_GROWTH)
+    return np.ascontiguousarray(bend * share)
+
+
+def pyramids(cells: Cells, doubts_m: Cells) -> tuple[Cells, Cells, IntArray]:
+    """Return the lowest and the highest that the ground may be, in blocks of 2, 4, 8 and more cells a side.
+
+    The levels lie end to end in two flat arrays. The third gives each level's start and its number of columns.
+    """
+    lows, highs = [_halved(cells, np.fmin) - doubts_m], [_halved(cells, np.fmax) + doubts_m]
+    while lows[-1].size > 1:
+        lows.append(_halved(lows[-1], np.fmin))
+        highs.append(_halved(highs[-1], np.fmax))
+    layout = [np.cumsum([0] + [level.size for level in lows[:-1]]), [level.shape[1] for level in lows]]
+    lowest, highest = (np.concatenate([level.ravel() for level in levels]) for levels in (lows, highs))
+    return lowest, highest, np.array(layout, dtype=np.intp)
+
+
+def in_pyramid(layout: IntArray, row: IntArray, column: IntArray, span_cells: FloatArray) -> IntArray:
+    """Return the place in `pyramids` of the smallest block that holds each cell and is at least `span_cells` wide."""
+    level = np.clip(np.frexp(span_cells)[1] - 1, 0, layout.shape[1] - 1)
+    return layout[0, level] + (row >> level + 1) * layout[1, level] + (column >> level + 1)
+
+
+def between(corners: NDArray[Any], down: Cells, across: Cells) -> Cells:
+    """Interpolate among four cells, leaving out those with no data. A point in such a cell has no height."""
+    upper = corners[0] + (corners[1] - corners[0]) * across
+    heights = upper + (corners[2] + (corners[3] - corners[2]) * across - upper) * down
+    if (at := np.flatnonzero(np.isnan(heights))).size:
+        corners, down, across = corners[:, at], down[at], across[at]
+        weights = np.array([(1 - down) * (1 - across), (1 - down) * across, down * (1 - across), down * across])
+        own = corners[2 * (down >= 0.5) + (across >= 0.5), np.arange(at.size)]
+        total, weight = (np.where(np.isfinite(corners), each, 0).sum(axis=0) for each in (corners * weights, weights))
+        heights[at] = np.where(np.isfinite(own), total / np.maximum(weight, 1e-9), np.nan)
+    return heights

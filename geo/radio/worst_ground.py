@@ -1,0 +1,120 @@
+"""Take what elevation files cannot resolve against a path, so that ground clears a pair only if it surely would.
+
+The ground between the antennas is lowered as far as it may truly lie, and each antenna is raised as high as it may
+truly stand. Heights and horizons that a station states are believed wherever they give less shelter than the files.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geo.base.arrays import FloatArray
+from geo.earth import geodesy
+from geo.earth import ground as earth
+from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
+from geo.earth.ground import Ground
+from geo.earth.terrain import Heights
+from geo.radio.p452.shape import Shape
+
+_AVERAGED_KM = (3.0, 15.0)  # An effective height is above the mean ground over this stretch (P.1546 Annex 5 §3).
+_STEEPEST_DIP_DEG = 2.6  # The sea's horizon from 9 000 m.
+_LOOKS = 16
+_NEAREST_CREST_M = 200.0
+
+
+class End(NamedTuple):
+    """What is stated of the antennas at one end of some paths. Each is a column, with one row for all or for each."""
+
+    height_m: FloatArray
+    horizon_deg: FloatArray
+    """Toward the other end, or NaN if none is stated."""
+    is_effective: FloatArray
+    """1 where the height is above the average terrain, not above the antenna's own ground."""
+
+
+class Profile(NamedTuple):
+    """Ground [paths, points], and the antennas' heights above its first and its last point, or above every point."""
+
+    height_m: FloatArray
+    near_m: FloatArray
+    far_m: FloatArray
+
+
+def _looking_out(terrain: Heights, ground: Ground, at: int, length_km: FloatArray) -> FloatArray:
+    """Return a few heights from one end toward the other, out to a length that does not depend on the path's."""
+    start, beside = {"lat": ground.lat[:, at], "lon": ground.lon[:, at]}, 1 if at == 0 else -2
+    azimuth_deg = geodesy.inverse(**start, to_lat=ground.lat[:, beside], to_lon=ground.lon[:, beside])[1]
+    return earth.along(terrain, **start, azimuth_deg=azimuth_deg, length_km=length_km, steps=_LOOKS - 1).height_m
+
+
+def _stated_m(terrain: Heights, ground: Ground, at: int, end: End) -> FloatArray:
+    """Return the antenna's height above sea level: on the files' ground, or higher if what it states puts it there."""
+    above_sea_m, count = ground.height_m[:, [at]] + end.height_m, len(ground.lat)
+    if end.is_effective.any():
+        heights_m = _looking_out(terrain, ground, at, np.full(count, _AVERAGED_KM[1]))
+        mean_m = heights_m[:, int(_AVERAGED_KM[0]) :].mean(axis=1, keepdims=True)
+        above_sea_m = np.where(end.is_effective, np.maximum(above_sea_m, mean_m + end.height_m), above_sea_m)
+    if (end.horizon_deg < 0).any():
+        # A horizon that dips by ε is r ε away, and r ε²/2 below the antenna.
+        dip = np.radians(np.clip(-np.nan_to_num(end.horizon_deg), 0, _STEEPEST_DIP_DEG)) + np.zeros((count, 1))
+        floor_m = _looking_out(terrain, ground, at, EFFECTIVE_EARTH_RADIUS_KM * dip[:, 0] + 1e-3).min(1, keepdims=True)
+        above_sea_m = np.maximum(above_sea_m, floor_m + 500 * EFFECTIVE_EARTH_RADIUS_KM * dip**2)
+    return above_sea_m
+
+
+def _under_horizon(height_m: FloatArray, km: FloatArray, antenna_m: FloatArray, horizon_deg: FloatArray) -> FloatArray:
+    """Cut off whatever ground would stand above a stated horizon."""
+    if np.isnan(horizon_deg).all():
+        return height_m
+    slope = np.tan(np.radians(np.maximum(horizon_deg, -_STEEPEST_DIP_DEG)))
+    return np.fmin(height_m, antenna_m + 1000 * km * slope + 500 * km**2 / EFFECTIVE_EARTH_RADIUS_KM)
+
+
+def _mean_behind_m(ground: Ground) -> FloatArray:
+    """Return, for every point, the mean height from 3 to 15 km back toward the near end, as far as the path goes."""
+    step_km, column = ground.distance_km[0, 1], np.arange(ground.height_m.shape[1])
+    last, first = (np.maximum(column - round(km / step_km), 0) for km in _AVERAGED_KM)
+    sums_m = np.pad(ground.height_m.cumsum(axis=1), ((0, 0), (1, 0)))
+    return (sums_m[:, last + 1] - sums_m[:, first]) / (last + 1 - first)
+
+
+def profile(terrain: Heights, ground: Ground, near: End, far: End, *, each: bool = False) -> Profile:
+    """Return the least sheltering ground that the files allow. With `each`, a far antenna stands at every point."""
+    km, near_stated_m = ground.distance_km, _stated_m(terrain, ground, 0, near)
+    height_m = _under_horizon(ground.lowest_m, km, near_stated_m, near.horizon_deg)
+    near_m = np.maximum(near_stated_m, ground.highest_m[:, :1] + near.height_m)
+    if each:
+        far_m = ground.highest_m + far.height_m
+        if far.is_effective.any():
+            far_m = np.where(far.is_effective, np.maximum(far_m, _mean_behind_m(ground) + far.height_m), far_m)
+        return Profile(height_m, near_m - height_m[:, :1], far_m - height_m)
+    far_stated_m = _stated_m(terrain, ground, -1, far)
+    height_m = _under_horizon(height_m, km[:, -1:] - km, far_stated_m, far.horizon_deg)
+    far_m = np.maximum(far_stated_m, ground.highest_m[:, -1:] + far.height_m)
+    return Profile(height_m, near_m - height_m[:, :1], far_m - height_m[:, -1:])
+
+
+def horizon_spans_deg(
+    ground: Ground, plain: Shape, worst: Shape, ends: slice, crest_m: FloatArray | None = None
+) -> FloatArray:
+    """Return the lowest and the highest that each horizon may be: [near or far, lowest or highest, paths, ends].
+
+    A lower horizon gives less shelter, but a higher one may stand nearer to a dish's beam. `ends` picks the points of
+    the ground at which the shapes' far antennas stand. For sectors, `crest_m` is the highest ground across each.
+    """
+    step_km, last = ground.distance_km[:, 1:2], np.arange(ground.height_m.shape[1])[ends]
+    doubt_m, spans = ground.height_m - ground.lowest_m, []
+    for angle_deg, worst_deg, horizon_km, start, way in zip(
+        plain.horizons_deg(), worst.horizons_deg(), plain.bare[3:], (last[:1] * 0, last), (1, -1), strict=True
+    ):
+        crest = start + way * np.rint(horizon_km / step_km).astype(np.intp)
+        # Close by, the doubt in a crest is that of the antenna's own ground, which the tilt allows for.
+        rise = np.take_along_axis(doubt_m, crest, -1) / np.maximum(1000 * horizon_km, _NEAREST_CREST_M)
+        highest_deg = np.degrees(np.arctan(np.tan(np.radians(angle_deg)) + rise + ground.tilt[:, start]))
+        spans.append([np.minimum(angle_deg, worst_deg), np.maximum(highest_deg, worst_deg)])
+    if crest_m is not None:
+        km = ground.distance_km[:, 1:]
+        slope = (crest_m[:, 1:] - plain.tx_m) / (1000 * km) - km / (2 * plain.radius_km)
+        slope += doubt_m[:, 1:] / np.maximum(1000 * km, _NEAREST_CREST_M) + ground.tilt[:, :1]
+        spans[0][1] = np.maximum(spans[0][1], np.degrees(np.arctan(np.maximum.accumulate(slope, 1)))[:, last - 1])
+    return np.array(spans)
