@@ -33,7 +33,7 @@ class Place:
 
 
 @cache
-def _airports(code_type: Literal["ICAO", "IATA"]) -> dict[str, Any]:
+def airports(code_type: Literal["ICAO", "IATA"]) -> dict[str, Any]:
     import airportsdata
 
     return dict(airportsdata.load(code_type))
@@ -47,7 +47,7 @@ def locate(text: str) -> tuple[float, float, str | None]:
             "The position is empty. Type coordinates such as 48.35, 11.78, or an airport code such as MUC."
         )
     if re.fullmatch(r"[A-Z0-9]{3,4}", code) and not code.isdigit():
-        if airport := _airports("IATA" if len(code) == 3 else "ICAO").get(code):
+        if airport := airports("IATA" if len(code) == 3 else "ICAO").get(code):
             return airport["lat"], airport["lon"], airport["name"]
         raise InputError(f"No airport has the code {code}. Use its IATA or ICAO code, or type coordinates.")
     return *parse_position(text), None
@@ -134,7 +134,7 @@ def _fields(
 
 def _newer_airport(code: str) -> Iterator[Place]:
     """`locate` knows codes that the map's table lacks."""
-    if airport := _airports("IATA" if len(code) == 3 else "ICAO").get(code):
+    if airport := airports("IATA" if len(code) == 3 else "ICAO").get(code):
         detail = ", ".join(filter(None, (f"Airport {code}", airport["city"], airport["country"])))
         yield Place(airport["name"], detail, "airport", airport["lat"], airport["lon"], 30)
 

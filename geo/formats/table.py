@@ -53,6 +53,8 @@ class Table:
     """The x, y, z and time of each vertex, for rows that are lines."""
     segments: dict[int, list[int]] = field(default_factory=dict)
     """For such rows, the vertices at which the file starts a new segment."""
+    areas: dict[int, list[Any]] = field(default_factory=dict)
+    """The coordinates of a GeoJSON MultiPolygon, for rows that are an aircraft's area."""
     features: Sequence[tuple[bytes | None, dict[str, Any]]] = ()
     """Of a GIS layer: each geometry as well-known binary, with its attributes."""
     crs: str | None = None

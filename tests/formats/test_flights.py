@@ -108,11 +108,13 @@ def gpx(*segments):
 
 def test_a_track_breaks_at_segments(stations):
     north, south = [(58, 10, "01T10:00"), (58, 10.1, "01T10:01")], [(55, 10, "01T11:00"), (55, 10.1, "01T11:01")]
-    rows = stations(gpx(north, south), kind=AIR)
+    (aircraft,) = stations(gpx(north, south), kind=AIR)
+    assert [fix[4:] for fix in aircraft["track"]] == [[], ["gap"], [], []]
+    rows = stations(gpx(north, [(lat, lon, time.replace("01T", "03T")) for lat, lon, time in south]), kind=AIR)
     assert [(row["name"], row["lat"], len(row["track"])) for row in rows] == [("F1", 58, 2), ("F1 (2)", 55, 2)]
     assert lengths(stations(gpx(north + south), kind=AIR)) == [4]
     assert lengths(stations(gpx([(58, 10), (58, 11)], [], [(40, 10), (40, 11)]), kind=AIR)) == [2, 2]
-    first, alone = stations(gpx(north, south[:1]), kind=AIR)
+    first, alone = stations(gpx(north, [(55, 10, "03T11:00")]), kind=AIR)
     assert (alone["lat"], alone["height_m"], "track" in alone, "height_m" in first) == (55, 900, False, False)
 
 
@@ -148,7 +150,7 @@ def test_midnight_keeps_the_order(stations, times):
 
 def test_readsb_traces(stations):
     fixes = [[0, 50, 2, "ground", 0, 0, 0], [60, 50.1, 2, 1000, 0, 0, 0, 0, {"flight": "F1  "}]]
-    fixes += [[1500, 51, 2, None, 0, 0, 2, 0, None, "", 2000], [1560, 51.1, 2, 3000]]
+    fixes += [[1500, 50.11, 2, None, 0, 0, 2, 0, None, "", 2000], [1560, 50.2, 2, 3000]]
     rows = stations(json.dumps({"icao": "abc123", "timestamp": 1777636800.0, "trace": fixes}), kind=AIR)
     assert [(row["name"], [fix[2] for fix in row["track"]]) for row in rows] == [
         ("F1", [0, 304.8]),

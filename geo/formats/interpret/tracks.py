@@ -15,6 +15,7 @@ from geo.formats.interpret.work import Copies, Work
 from geo.formats.table import blank, cell_text, listed, quoted
 from geo.study.fields import TRACK
 from geo.study.kinds import KINDS
+from geo.study.tracks import GAP
 
 AIRBORNE = tuple(kind.id for kind in KINDS.values() if kind.airborne)
 _FASTEST_KM_S = 2.0
@@ -22,6 +23,8 @@ _SLOWEST_KM_S = 150 / 3600
 _PAUSE_S = 15 * 60
 """A segment that starts sooner than this after the last one ended is the same flight."""
 _LONG_GAP_S, _LONGEST_GAP_S = 30 * 60, 6 * 3600
+_SAME_AIRPORT_KM, _SAME_FLIGHT_S = 10.0, 24 * 3600
+"""An aircraft that is next seen further away than this, and sooner, flew there by a way that is unknown."""
 _FAR_FROM_NOWHERE_DEG = 5
 _AT_THE_AIRPORT_DEG = 0.1
 
@@ -72,6 +75,28 @@ def add_lines(work: Work, raw: dict[str, Any]) -> None:
         ends += [fixes[0, :2], fixes[-1, :2]]
     if ends and work.options.kind in AIRBORNE and not work.table.study:
         _leave_out_pins(work, raw, np.array(ends[:1000]))
+    _add_areas(work, raw)
+
+
+def _add_areas(work: Work, raw: dict[str, Any]) -> None:
+    """Give each polygon to its aircraft, in WGS84."""
+
+    def in_degrees(ring: list[Any]) -> list[Any]:
+        if not work.crs:
+            return [corner[:2] for corner in ring]
+        x, y = (np.array([to_number(corner[at]) for corner in ring], dtype=float) for at in range(2))
+        # An edge that is straight in a projection is a curve in degrees.
+        along = np.linspace(0, len(ring) - 1, (len(ring) - 1) * max(200 // len(ring), 1) + 1)
+        lat, lon = to_wgs84(work.crs, x=np.interp(along, range(len(x)), x), y=np.interp(along, range(len(y)), y))
+        return np.column_stack([lon, lat]).round(7).tolist()
+
+    for index, parts in work.table.areas.items():
+        coordinates = [list(map(in_degrees, rings)) for rings in parts]
+        raw.setdefault(TRACK, [None] * work.size)[index] = {"type": "MultiPolygon", "coordinates": coordinates}
+        if not ("height_m" in raw and raw["height_m"][index] >= 0):
+            work.warn(
+                "an area states no ceiling, so its kind's default altitude is used. Give one in a column Altitude."
+            )
 
 
 def _leave_out_pins(work: Work, raw: dict[str, Any], ends: FloatArray) -> None:
@@ -79,7 +104,12 @@ def _leave_out_pins(work: Work, raw: dict[str, Any], ends: FloatArray) -> None:
     table, pins = work.table, []
     stated = [table.columns[name] for name in (work.columns.get("kind"), *work.candidates("time")[:1]) if name]
     for index in range(work.size):
-        if index in table.lines or index in work.faults or not all(blank(cells[index]) for cells in stated):
+        if (
+            index in table.lines
+            or index in table.areas
+            or index in work.faults
+            or not all(blank(cells[index]) for cells in stated)
+        ):
             continue
         is_at_an_end = (np.abs(ends - [raw["lon"][index], raw["lat"][index]]).max(axis=1) < _AT_THE_AIRPORT_DEG).any()
         if is_at_an_end or "height_m" not in raw or not raw["height_m"][index] > 0:
@@ -95,7 +125,10 @@ def _leave_out_pins(work: Work, raw: dict[str, Any], ends: FloatArray) -> None:
 def fly(work: Work, raw: dict[str, Any], index: int, name: str, fixes: FloatArray, starts: Collection[int]) -> None:
     """Give a row the first flight among the fixes (longitude, latitude, altitude, time), and its copies the others."""
     flights = _flights(work, name, fixes, starts)
-    tracks = [[[None if at != at else at for at in fix] for fix in part.tolist()] for part in flights]
+    tracks = [
+        [[*(None if at != at else at for at in fix), *[GAP] * int(gap)] for *fix, gap in part.tolist()]
+        for part in flights
+    ]
     values: dict[str, list[Any]] = {TRACK: [track if len(track) > 1 else None for track in tracks]}
     values |= {"lon": [part[0, 0] for part in flights], "lat": [part[0, 1] for part in flights]}
     if any(len(part) == 1 for part in flights):
@@ -113,6 +146,7 @@ def fly(work: Work, raw: dict[str, Any], index: int, name: str, fixes: FloatArra
 
 
 def _flights(work: Work, name: str, fixes: FloatArray, starts: Collection[int]) -> list[FloatArray]:
+    """Return the fixes of each flight, with a fifth column that is 1 where a gap follows."""
     segment = np.cumsum(np.isin(np.arange(len(fixes)), list(starts)))
     nowhere = (fixes[:, :2] == 0).all(axis=1)
     if nowhere.any() and not nowhere.all() and (np.abs(fixes[~nowhere, :2]).max(axis=1) > _FAR_FROM_NOWHERE_DEG).all():
@@ -126,7 +160,7 @@ def _flights(work: Work, name: str, fixes: FloatArray, starts: Collection[int]) 
     fixes, segment = fixes[order], segment[order]
     lon, lat, _, stamps = fixes.T
     if not ((np.abs(lat) <= 90).all() and (np.abs(lon) <= 360).all()):
-        return [fixes]  # for validation to refuse
+        return [np.column_stack([fixes, np.zeros(len(fixes))])]  # for validation to refuse
     lon[:] = np.where(np.abs(lon) > 180, geodesy.wrap_deg(lon).round(9), lon)
     legs_km, gaps_s = geodesy.inverse(lat=lat[:-1], lon=lon[:-1], to_lat=lat[1:], to_lon=lon[1:])[0], np.diff(stamps)
     jumps = legs_km > _FASTEST_KM_S * (gaps_s + 5)
@@ -135,6 +169,13 @@ def _flights(work: Work, name: str, fixes: FloatArray, starts: Collection[int]) 
     breaks |= (np.diff(segment) != 0) & (jumps | ~(gaps_s <= _PAUSE_S)) & (legs_km > 0)
     if work.table.study:
         breaks[:] = False
+    unknown = breaks & ~jumps & (legs_km > _SAME_AIRPORT_KM) & (gaps_s <= _SAME_FLIGHT_S)
+    breaks &= ~unknown
+    if unknown.any():
+        work.warn(
+            f"{name} has a gap after fix {listed(np.flatnonzero(unknown) + 1)}. "
+            "A station that it could have disturbed on the way across is not assessed."
+        )
     if (jumps & ~breaks).any():
         work.warn(f"{name} moves faster than any aircraft after fix {listed(np.flatnonzero(jumps & ~breaks) + 1)}.")
     if (cuts := np.flatnonzero(breaks) + 1).size:
@@ -142,4 +183,4 @@ def _flights(work: Work, name: str, fixes: FloatArray, starts: Collection[int]) 
             f"{name} was broken into {len(cuts) + 1} flights, at a new segment or a long gap after fix {listed(cuts)}. "
             "The way between them is not judged."
         )
-    return np.split(fixes, cuts)
+    return np.split(np.column_stack([fixes, np.append(unknown, False)]), cuts)

@@ -1,4 +1,4 @@
-"""Gather the features of a GIS format into a table: points are stations, and lines may be flights."""
+"""Gather the features of a GIS format into a table: points are stations, and lines and polygons may be flights."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -9,6 +9,9 @@ from geo.base.text import count, to_number
 from geo.formats import limits
 from geo.formats.export import VERSION
 from geo.formats.table import Source, Table, listed, record_columns, unique
+from geo.study.kinds import KINDS, find_kind
+
+_EARLIEST_TIME_S = 1e8  # 1973. A fourth coordinate that is smaller is a distance along the line.
 
 
 class Shapes:
@@ -34,20 +37,41 @@ class Shapes:
             return
         points: list[Any] = []
         lines: list[Any] = []
-        if not self._gather(geometry, points, lines):
+        areas: list[Any] = []
+        if not self._gather(geometry, points, lines, areas):
             self.fail(number, properties, "its geometry is damaged")
             return
+        if areas and not lines and self._is_aircraft(properties):
+            self._area(number, areas, properties)  # Any point beside it only carries its label.
+            return
+        if areas:
+            self.leave_out("polygon")
         for point in points:
             self._row(number, point, properties)
         if times and len(times) != sum(map(len, lines)):
             self.fail(number, properties, f"it has {len(times)} times for {sum(map(len, lines))} fixes")
             return
         stamps = iter(times)
-        for path in _chained([[[*(*vertex, None)[:3], next(stamps, None)] for vertex in line] for line in lines]):
+        for path in _chained(
+            [[[*(*vertex, None)[:3], next(stamps, _time(vertex))] for vertex in line] for line in lines]
+        ):
             if len(line := list(chain.from_iterable(path))) > 1:
                 self.table.lines[len(self._records)] = line
                 self.table.segments[len(self._records)] = list(accumulate(map(len, path[:-1])))
             self._row(number, line[0][:3], properties)
+
+    def _is_aircraft(self, properties: Mapping[str, Any]) -> bool:
+        kind = find_kind(str(properties.get("kind") or "")) or find_kind(self.source.options.kind or "")
+        return bool(kind and KINDS[kind].airborne)
+
+    def _area(self, number: int, areas: list[Any], properties: Mapping[str, Any]) -> None:
+        """Its ceiling is the highest of its corners, unless a property gives one."""
+        if not all(isinstance(rings, list | tuple) and rings and all(map(_are_vertices, rings)) for rings in areas):
+            self.fail(number, properties, "its geometry is damaged")
+            return
+        top_m = max(to_number((*corner, 0)[2]) or 0 for rings in areas for corner in rings[0])
+        self.table.areas[len(self._records)] = areas
+        self._row(number, [*areas[0][0][0][:2], top_m], properties)
 
     def fail(self, number: int, properties: Mapping[str, Any], cause: str) -> None:
         self.table.faults[len(self._records)] = cause
@@ -63,12 +87,14 @@ class Shapes:
         if len(self._numbers) > limits.MOST_STATIONS:
             limits.check_table(len(self._numbers), 1, self.source.name)
 
-    def _gather(self, geometry: Any, points: list[Any], lines: list[Any]) -> bool:
+    def _gather(self, geometry: Any, points: list[Any], lines: list[Any], areas: list[Any]) -> bool:
         match geometry:
             case {"type": "GeometryCollection", "geometries": [*parts]}:
-                return all(self._gather(part, points, lines) for part in parts)
+                return all(self._gather(part, points, lines, areas) for part in parts)
+            case {"type": "MultiPolygon", "coordinates": [*many]}:
+                areas += many
             case {"type": "Polygon" | "MultiPolygon"}:
-                self.leave_out("polygon")
+                areas.append(geometry.get("coordinates"))
             case {"type": "Point", "coordinates": point} if _are_vertices([point]):
                 points.append(point)
             case {"type": "MultiPoint", "coordinates": many} if _are_vertices(many):
@@ -98,8 +124,30 @@ class Shapes:
             things = listed(
                 count(amount, noun, noun.replace(" or", "s or") + "s") for noun, amount in self._left_out.items()
             )
-            table.warnings.append(f"left out, as a station is a point: {things}.")
+            hint = " A polygon is read only as the area of a kind of aircraft." if "polygon" in self._left_out else ""
+            table.warnings.append(f"left out, as a station is a point: {things}.{hint}")
         return table
+
+
+def geometry_of(shape: Any) -> Any:
+    """Return a Shapely geometry as in GeoJSON. A line's measures become its fourth coordinate, as they may be times."""
+    import shapely
+
+    if shape.is_empty:
+        return None
+    if not shapely.has_m(shape):
+        return shape.__geo_interface__
+    if shape.geom_type.endswith("LineString"):
+        lines = (shapely.get_coordinates(part, include_z=True, include_m=True) for part in shapely.get_parts(shape))
+        return {"type": "MultiLineString", "coordinates": [line.tolist() for line in lines]}
+    return shapely.from_wkb(shapely.to_wkb(shape, output_dimension=3 if shape.has_z else 2)).__geo_interface__
+
+
+def _time(vertex: Sequence[Any]) -> Any:
+    """Trackers and Kepler.gl write a fix's time as its fourth coordinate."""
+    fourth = vertex[3] if len(vertex) > 3 else None
+    value = to_number(fourth)
+    return fourth if (isinstance(fourth, str) if value is None else value > _EARLIEST_TIME_S) else None
 
 
 def _is_drawn_by_us(properties: Mapping[str, Any]) -> bool:

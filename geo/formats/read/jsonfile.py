@@ -13,6 +13,7 @@ from geo.formats.table import Source, Table, quoted, record_columns
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.units import find_unit
 from geo.study import studyfile
+from geo.study.kinds import KINDS, find_kind
 from geo.study.model import Study
 
 _GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
@@ -96,7 +97,19 @@ def tables(document: Any, source: Source) -> list[Table]:
     plain = [_plain(items, source, part if len(found) > 1 else "") for part, items in found]
     for table in plain:
         table.title = _call_sign(document)
-    return plain
+    return _without_airports(plain, source)
+
+
+def _without_airports(tables: list[Table], source: Source) -> list[Table]:
+    """A tracker's record of a flight gives its airports or waypoints too. Unlike its fixes, they have no times."""
+    timed = [table for table in tables if any("time" in headers.meanings(name) for name in table.columns)]
+    kind = find_kind(source.options.kind or "")
+    if not timed or not (KINDS[kind].airborne if kind else timed[0].title):
+        return tables
+    others = [table for table in tables if all(table is not fixes for fixes in timed)]
+    if placed := [table.part for table in others if _names_position(table.columns)]:
+        timed[0].warnings.append(f"left out, as places beside the flight that have no times: {quoted(placed)}.")
+    return timed if any(_names_position(table.columns) for table in timed) else tables
 
 
 def _call_sign(value: Any) -> str:

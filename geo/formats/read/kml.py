@@ -101,7 +101,11 @@ def _geometry(parent: Element, times: list[str], dropped: list[str], inherited: 
             place = [markup.text_of(element, f"Location/{name}") for name in ("longitude", "latitude")]
             parts.append({"type": "Point", "coordinates": place})
         elif element.tag in ("Polygon", "LinearRing"):
-            parts.append({"type": "Polygon"})
+            rings = (_tuples(markup.text_of(ring, "coordinates")) for ring in element.iter("LinearRing"))
+            ignored: list[str] | None = None if void is None else []
+            parts.append(
+                {"type": "Polygon", "coordinates": [[_vertex(at, ignored) for at in ring] for ring in rings] or [[]]}
+            )
         elif element.tag in ("MultiGeometry", "MultiTrack") and (inner := _geometry(element, times, dropped, mode)):
             parts.append(inner)
     return {"type": "GeometryCollection", "geometries": parts} if len(parts) > 1 else parts[0] if parts else None

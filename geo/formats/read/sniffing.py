@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 from geo.errors import InputError
 from geo.formats import flat
 from geo.formats.archive import Archive, gunzip
-from geo.formats.read import decoding, delimited, gpx, jsonfile, kml, markup, notices, orbits
+from geo.formats.read import decoding, delimited, flight_plans, gpx, jsonfile, kml, markup, notices, orbits, wkt
 from geo.formats.table import Source, Table, quoted
 from geo.formats.vocabulary.known import KNOWLEDGE
 from geo.study import studyfile
@@ -18,7 +18,20 @@ from geo.study.model import Study
 
 _ZIP, _GZIP = (b"PK\3\4", b"PK\5\6"), b"\x1f\x8b"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
-_READ_IN_ARCHIVES = (".kml", ".gpx", ".geojson", ".json", ".csv", ".tsv", ".gpkg", ".xls", ".tle", ".3le", ".omm")
+_READ_IN_ARCHIVES = (
+    ".kml",
+    ".gpx",
+    ".geojson",
+    ".json",
+    ".csv",
+    ".tsv",
+    ".gpkg",
+    ".xls",
+    ".tle",
+    ".3le",
+    ".omm",
+    ".fms",
+)
 _UNREAD_IN_ARCHIVES = (".zip", ".kmz", ".xlsx", ".ods", ".gz", ".txt", ".vrt")
 _JSON = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[{\]])')
 
@@ -27,11 +40,12 @@ def open_file(content: bytes, source: Source) -> list[Table] | Study:
     """A whole, sound study file is a study; anything else is tables."""
     if not (source.options.columns or source.options.crs) and (study := studyfile.as_saved(content, source.name)):
         return study
-    if content.startswith(_GZIP):
-        content = gunzip(content, source.name)
-    elif content.startswith(_ZIP):
-        return _archive(content, source)
-    return _unpacked(content, source, may_be_study=True)
+    if content.startswith(_ZIP):
+        found: list[Table] | Study = _archive(content, source)
+    else:
+        unpacked = gunzip(content, source.name) if content.startswith(_GZIP) else content
+        found = _unpacked(unpacked, source, may_be_study=True)
+    return found if isinstance(found, Study) else [wkt.with_shapes(table, source) for table in found]
 
 
 def _unpacked(content: bytes, source: Source, *, may_be_study: bool = False) -> list[Table] | Study:
@@ -55,6 +69,8 @@ def _unpacked(content: bytes, source: Source, *, may_be_study: bool = False) -> 
         raise InputError(f"{source.name} is empty.")
     if elements := orbits.read(text, source):
         tables = [elements]
+    elif start[:1] not in "<{[" and (plans := flight_plans.read(text, source)):
+        tables = [plans]
     elif _JSON.match(text) or (start[:1] in "{[/" and source.name.lower().endswith("json")):
         document, repeats = jsonfile.parse(text, source)
         warnings += repeats

@@ -1,28 +1,16 @@
 """Features whose geometry is well-known binary, as in GeoPackages and from GDAL."""
 
-import re
 import struct
 from typing import Any
 
 import shapely
 
 from geo.formats import limits
-from geo.formats.read.geometries import Shapes
+from geo.formats.read.geometries import Shapes, geometry_of
 from geo.formats.table import Source, Table
 
-# The header of a multi-geometry or collection, in either byte order, and with any dimensions.
-_CODES = [kind + 1000 * dimensions for kind in (4, 5, 6, 7, 9, 10, 11, 12) for dimensions in range(4)]
-_NESTED = re.compile(
-    b"|".join(
-        pattern
-        for code in _CODES
-        for pattern in (
-            b"\\x01" + re.escape(struct.pack("<H", code)) + b"\\x00.",
-            b"\\x00.\\x00" + re.escape(struct.pack(">H", code)),
-        )
-    ),
-    re.DOTALL,
-)
+_POINT, _LINE, _POLYGON, _COLLECTION = 1, 2, 3, 7
+_HAS_Z, _HAS_M, _HAS_SRID = 1 << 31, 1 << 30, 1 << 29  # PostGIS's flags; ISO adds thousands to the type instead.
 
 
 def table_from_wkb(bodies: Any, records: list[dict[str, Any]], source: Source) -> Table:
@@ -44,14 +32,32 @@ def _geometry(body: bytes | None) -> Any:
     if body[:5] == b"\1\1\0\0\0":  # A plain point, which is ten times faster without shapely.
         x, y = struct.unpack_from("<2d", body, 5)
         return {"type": "Point", "coordinates": [x, y]} if x == x else None
-    # GEOS reads collections by recursion, and a deep enough one would end the process.
-    if len(_NESTED.findall(body)) > limits.MOST_DEPTH:
-        raise NotImplementedError
-    shape = shapely.from_wkb(body)
-    if shape.geom_type.endswith("Polygon"):
-        return {"type": "Polygon"}
-    if shapely.has_m(shape):
-        shape = shapely.from_wkb(
-            shapely.to_wkb(shape, output_dimension=3) if shape.has_z else shapely.force_2d(shape).wkb
-        )
-    return None if shape.is_empty else shape.__geo_interface__
+    _check_depth(body)
+    return geometry_of(shapely.from_wkb(body))
+
+
+def _check_depth(body: bytes) -> None:
+    """Refuse curves, and collections nested too deep: GEOS reads those by recursion, which could end the process."""
+    at, waiting = 0, [1]
+    while waiting:
+        if not waiting[-1]:
+            waiting.pop()
+            continue
+        waiting[-1] -= 1
+        number = struct.Struct("<I" if body[at : at + 1] == b"\1" else ">I")
+        (code,) = number.unpack_from(body, at + 1)
+        extra, kind = divmod(code & 0xFFFF, 1000)
+        vertex_bytes = 8 * (2 + (extra in (1, 3) or bool(code & _HAS_Z)) + (extra in (2, 3) or bool(code & _HAS_M)))
+        if body[at] > 1 or not _POINT <= kind <= _COLLECTION or len(waiting) > limits.MOST_DEPTH:
+            raise NotImplementedError
+        at += 9 if code & _HAS_SRID else 5
+        if kind == _POINT:
+            at += vertex_bytes
+        elif kind == _LINE:
+            at += 4 + vertex_bytes * number.unpack_from(body, at)[0]
+        else:
+            (size,), at = number.unpack_from(body, at), at + 4
+            if kind != _POLYGON:
+                waiting.append(size)
+            for _ in range(size if kind == _POLYGON else 0):
+                at += 4 + vertex_bytes * number.unpack_from(body, at)[0]
