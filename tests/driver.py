@@ -196,6 +196,11 @@ class Tab:
         self.page.get_by_role("radio", name=name).or_(self.page.get_by_role("tab", name=name)).first.click()
         return self.settle()
 
+    def place(self, kind):
+        """Choose a kind from the map's whole list, by its label."""
+        self.map.locator(".so-palette summary").click()
+        return self.press(kind, self.map.locator(".so-palette .so-menu"))
+
     def select(self, label, option):
         box = self.page.get_by_role("combobox", name=label).first
         # A list closes when the page scrolls, so the box must not be at its edge.

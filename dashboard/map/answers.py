@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.map import lines
-from dashboard.map.component import Event
+from dashboard.map.protocol import Event
 from dashboard.state.session import Session
 from geo.base.text import count, number
 from geo.earth.coordinates import parse_position

@@ -11,7 +11,7 @@ from typing import Any
 import shapely
 from starlette.responses import Response
 
-from dashboard.map.component import Part
+from dashboard.map.protocol import Part
 from dashboard.state.session import Session
 from dashboard.web import served
 from geo.earth import atlas, hill_shading, tile_files

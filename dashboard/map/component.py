@@ -1,7 +1,6 @@
 """Mount the map, send it only what it lacks, and apply each of its events exactly once."""
 
-import uuid
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import find_spec
@@ -10,29 +9,11 @@ from typing import Any, Literal
 
 import streamlit as st
 
+from dashboard.map import basemap
+from dashboard.map.protocol import Event, Part, Scene
 from dashboard.web import served
 
 _HERE = Path(__file__).parent
-Event = Mapping[str, Any]
-
-
-@dataclass(frozen=True, eq=False)
-class Part:
-    """A piece of a scene. The browser keeps it under its key, so an unchanged part is sent once."""
-
-    body: Any
-    key: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
-
-
-@dataclass
-class Scene:
-    slots: dict[str, Part]
-    contours: Sequence[tuple[Part, str, int]]
-    """Each with its station's id and row."""
-    values: dict[str, Any]
-    """Small things, sent every time."""
-    answerers: Mapping[str, Callable[[Event], Any]] = field(default_factory=dict)
-    """For the questions that the browser may ask. They change nothing, and each answer goes in the slot of its name."""
 
 
 def deck_folder() -> Path:
@@ -43,8 +24,6 @@ def deck_folder() -> Path:
 
 @cache
 def _urls() -> dict[str, str]:
-    from dashboard.map import basemap  # It imports Part from here.
-
     folders = {"code": _HERE / "static", "deck": deck_folder(), **basemap.folders()}
     return {name: served.folder(path) for name, path in folders.items()}
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dashboard.map.component import Part
+from dashboard.map.protocol import Part
 from geo.base.arrays import BoolArray, Column
 from geo.base.text import km
 from geo.display import symbols
@@ -110,8 +110,8 @@ def rules(assessment: Assessment) -> Part:
 
 
 @lru_cache(maxsize=4096)
-def contour(item: Contour) -> Part:
-    """Distances by bearing, not an outline, so that the browser can carry it to another place."""
+def contour(item: Contour, kind: str) -> Part:
+    """Describe a contour round a station of some kind by its distance on each bearing, so that a drag can carry it."""
     size, bearings = km(item.distance_km), {}
     if item.azimuth_deg is not None:
         order = np.argsort(item.azimuth_deg % 360)
@@ -119,7 +119,10 @@ def contour(item: Contour) -> Part:
         size = f"up to {size}"
         bearings = {"azimuths_deg": azimuths_deg.round(5).tolist(), "radii_km": radii_km.round(4).tolist()}
     in_orbit = any(party.kind == "satellite" for party in item.rule.parties)
+    kinds = [party.kind for party in item.rule.parties] if isinstance(item.rule, PairRule) and not in_orbit else []
+    kept_away = [other for other in kinds if other != kind] or kinds
     return Part(bearings | {
+        "title": item.rule.title, "keeps_away": [KIND_IDS.index(other) for other in dict.fromkeys(kept_away)],
         "rule": item.rule.id, "centre": [item.lon, item.lat], "km": item.distance_km, "inner_km": item.inner_km,
         "colour": item.rule.colour, "dash": symbols.dash(item.rule), "tag": item.note if in_orbit else size,
         "guide": item.is_guide, "strong": in_orbit and item.note != "footprint",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.map import answers, basemap, concern, lines, parts
-from dashboard.map.component import Part, Scene
+from dashboard.map.protocol import Part, Scene
 from dashboard.state import margins
 from dashboard.state.session import Session
 from geo.base.text import number
@@ -72,8 +72,8 @@ def _legend(session: Session, ringed: Ringed, unringed: int, slots: dict[str, Pa
     if any(contour.method != "threshold" and isinstance(contour.rule, PairRule) for _, contour in ringed):
         own = any(line["label"].endswith(lines.OWN_DISTANCE) for line in slots["lines"].body)
         notes.append(
-            "Rings assume a reference partner, so a station inside one may be clear."
-            + (" * marks a pair whose own distance differs." if own else "")
+            "Rings are drawn for a typical station. One that is weaker, or points away, may be clear inside them."
+            + (" A * marks a pair that needs another distance than its ring." if own else "")
         )
     notes += dict.fromkeys(f"On some bearings {warning}." for _, contour in ringed for warning in contour.warnings)
     if conflicts > lines.MOST_LINES:
@@ -82,12 +82,14 @@ def _legend(session: Session, ringed: Ringed, unringed: int, slots: dict[str, Pa
         notes.append(f"The rings of {number(unringed, 0)} stations are not drawn; select one to see its own.")
     cautions = [session.shown.sentence] if session.shown.filter else []
     if slots["marks"].body["dimmed"] and session.row is not None:
-        notes.append(f"What is faded does not concern {session.study.stations.names[session.row]}.")
+        notes.append(f"Faded stations do not affect {session.study.stations.names[session.row]}.")
     if (extra := len(session.study.stations.tracks()) - parts.MOST_TRACKS) > 0:
         cautions.append(f"{number(extra, 0)} tracks are not drawn.")
     if extra := slots["orbits"].body["undrawn"]:
         cautions.append(f"{number(extra, 0)} satellites are judged but not moved on the map.")
-    return {"rings": wording.ring_legend(contour for _, contour in ringed), "notes": notes, "cautions": cautions}
+    land = f"Land where {session.shading.whom} would be clear" if session.shading else ""
+    rings = wording.ring_legend(contour for _, contour in ringed)
+    return {"rings": rings, "land": land, "notes": notes, "cautions": cautions}
 
 
 def _ghosts(session: Session) -> Part:
@@ -145,8 +147,8 @@ def _slots(session: Session, selected: list[int], ringed: Ringed, in_part: bool)
     baseline, contours = session.baseline, tuple(contour for _, contour in ringed)
     chosen = (shown, contours, session.station_id, session.finding_key)
     drawn = memo("lines", (*chosen, baseline), lambda: _lines(session, ringed))
-    if session.clear_land and session.clear_land[0].results is assessment.results:
-        land = session.clear_land[2]
+    if session.shading:
+        land = session.shading.land
         slots["areas"] = memo("areas", (land,), lambda: Part(parts.rings_of(land.geometry)))
     if margin_map := margins.shown(session):
         slots["margins"] = memo("margins", (margin_map,), lambda: parts.margins(margin_map))
@@ -177,6 +179,7 @@ def of_study(session: Session, mode: str) -> Scene:
         "partial": in_part,
         "home": extent.study_box(stations, ringed),
         "focus": session.focus,
+        "placing": session.placing,
         "switches": session.switches,
         "wants_view": session.wants_view,
         "profiled": session.path is not None,
@@ -185,7 +188,7 @@ def of_study(session: Session, mode: str) -> Scene:
         "quick_kinds": session.memo("quick", (stations.columns["kind"],), lambda: concern.quick_kinds(stations)),
         "legend": _legend(session, ringed, unringed, slots),
     }
-    contours = [(parts.contour(contour), stations.ids[row], row) for row, contour in ringed]
+    contours = [(parts.contour(contour, stations.kind(row)), stations.ids[row], row) for row, contour in ringed]
     return Scene(slots, contours, values, {"found": answers.found, "trial": partial(answers.trial, session)})
 
 

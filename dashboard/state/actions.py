@@ -6,8 +6,6 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from dashboard.map.component import Event
-from dashboard.map.lines import key_from
 from dashboard.state.session import Session
 from geo.display import extent
 from geo.earth import geodesy
@@ -15,17 +13,24 @@ from geo.engine.assessment import Finding
 from geo.rules.remedies import Advice
 from geo.rules.solution import first
 from geo.rules.space.moments import worst_moment
+from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS
 from geo.study.model import FindingKey, Study
 from geo.study.stations import Stations, new_id
 
 # A satellite cannot be assessed without a system, so a clicked one starts as the Recommendation's example.
 _STARTS_WITH = {"satellite": {"system": "srs_ngso"}}
+_NOT_COPIED = {"locked", "notes", "elements"}
 
 
 def focus(session: Session, box: list[float] | None, **time: float | None) -> None:
     """Take the map to a box, and its slider to a `time_s` or a `fraction` of the way."""
     session.focus = {"id": uuid.uuid4().hex, "box": box, **time}
+
+
+def keep_in_view(session: Session) -> None:
+    """Pan the map to the selected station if it has left the view."""
+    session.focus = {"id": uuid.uuid4().hex, "follow": True}
 
 
 def show_station(session: Session, station_id: str) -> None:
@@ -60,12 +65,20 @@ def show_moment(session: Session, finding: Finding) -> None:
             focus(session, extent.finding_box(finding), fraction=first(track.along_km(at)) / (length_km or 1))
 
 
+def starting_fields(session: Session, kind: str) -> dict[str, Any]:
+    """Return the values that a new station starts with: those of the station that it is to be like, if any."""
+    stations, like = session.study.stations, session.placing_like
+    if like and like in stations and stations.kind(row := stations.row(like)) == kind:
+        return {name: value for name, value in stations.record(row).items() if name in FIELDS.keys() - _NOT_COPIED}
+    return _STARTS_WITH.get(kind, {})
+
+
 def place(session: Session, kind: str, lat: float, lon: float, name: str | None = None, **fields: Any) -> str | None:
-    """The new station's id."""
-    fields = {"id": new_id()} | _STARTS_WITH.get(kind, {}) | fields
+    """Add a station, select it and return its id. Placing the same id again adds nothing."""
+    fields = {"id": new_id()} | starting_fields(session, kind) | fields
 
     def add(study: Study) -> Study:
-        if fields["id"] in study.stations:  # sent again after a restart
+        if fields["id"] in study.stations:  # Clicked twice, or sent again after a restart.
             return study
         taken = set(study.stations.names[study.stations.rows_of(kind)])
         numbered = (f"{KINDS[kind].short} {number}" for number in count(1))
@@ -78,7 +91,7 @@ def place(session: Session, kind: str, lat: float, lon: float, name: str | None 
 
 
 def update(session: Session, changes: Mapping[str, Mapping[str, Any]], label: str = "the edit") -> bool:
-    """New values by station id, as one undo step."""
+    """Change stations' values, given by station id, as one step of undo. Return whether they were accepted."""
 
     def apply(study: Study) -> Study:
         for station_id, values in changes.items():
@@ -96,7 +109,7 @@ def update(session: Session, changes: Mapping[str, Mapping[str, Any]], label: st
 
 
 def move(session: Session, station_id: str, lat: float, lon: float) -> None:
-    """By hand. The lock is checked here too, as another tab may have set it since the map was drawn."""
+    """Move a dragged station. Its lock is checked here too, as another tab may have set it meanwhile."""
     stations = session.study.stations
     if station_id in stations and stations.take([stations.row(station_id)]).locked()[0]:
         session.toasts.append(f"{stations.names[stations.row(station_id)]} is locked, and stays where it is.")
@@ -132,7 +145,7 @@ def delete(session: Session, station_id: str) -> None:
 
 
 def set_fields(session: Session, label: str, **values: Any) -> None:
-    """The study's own fields: title, method, baseline and so on."""
+    """Change the study's own fields, such as its title, method or baseline."""
     session.edit(label, lambda study: replace(study, **values))
 
 
@@ -143,30 +156,3 @@ def pin_baseline(session: Session) -> None:
 def travel(session: Session, back: bool) -> None:
     with session.reporting():
         session.editor.undo() if back else session.editor.redo()
-
-
-def on_map_event(session: Session, event: Event) -> None:
-    match event:
-        case {"type": "place", "id": str(station_id), "kind": str(kind), "lat": lat, "lon": lon} if kind in KINDS:
-            place(session, kind, lat, lon, id=station_id, **({"track": event["track"]} if "track" in event else {}))
-        case {"type": "move", "id": str(station_id), "lat": lat, "lon": lon}:
-            move(session, station_id, lat, lon)
-        case {"type": "select", "id": station_id}:
-            session.select(station_id)
-        case {"type": "finding", "key": str(key), "show": True}:
-            show_finding(session, key_from(key))
-        case {"type": "finding", "key": str(key)}:
-            session.select(finding_key=key_from(key))
-        case {"type": "profile", "ends": [start, end]}:
-            session.select()
-            session.path = (start["lat"], start["lon"]), (end["lat"], end["lon"])
-        case {"type": "profile"}:
-            session.path = None
-        case {"type": "delete"} if session.station_id and session.row is not None:
-            delete(session, session.station_id)
-        case {"type": "undo" | "redo" as way}:
-            travel(session, back=way == "undo")
-        case {"type": "switch", "name": name, "on": bool(on)} if name in session.switches:
-            session.switches[name] = on
-        case {"type": "view", "box": [_, _, _, _] as box}:
-            session.view_box, session.wants_view = list(map(float, box)), None

@@ -4,9 +4,9 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
 
@@ -18,16 +18,30 @@ from geo.engine import coverage
 from geo.engine.assessment import Assessment, Finding, assess, context_of
 from geo.errors import InputError
 from geo.results.filters import Filter, Shown
-from geo.review.siting import ClearLand
 from geo.rules.base import Context
 from geo.storage import elevation_files, shelf, workspace
 from geo.storage.editor import Editor
 from geo.storage.store import Edit, Store
 from geo.study.model import FindingKey, Study
 
+if TYPE_CHECKING:
+    from geo.review.siting import ClearLand
+
 T = TypeVar("T")
 _PATIENCE_S = 0.5
 _UNSAVED = "~"  # Begins the name of a study that has no file.
+
+
+@dataclass(frozen=True)
+class Shading:
+    """The land on which a new station would be clear, and what it was worked out for."""
+
+    land: "ClearLand"
+    assessment: Assessment
+    kind: str
+    like: str | None
+    whom: str
+    region: str
 
 
 class Session:
@@ -36,7 +50,7 @@ class Session:
         self.errors: list[str] = []
         """Errors that have not been shown yet."""
         self.alerts: list[str] = []
-        """Errors on screen. They stay until newer errors, a successful edit, another study or Dismiss."""
+        """Errors on screen. They stay until newer errors, a successful edit, Dismiss, or another page or study."""
         self.toasts: list[str] = []
         self.dialog: str | None = None
         self.load_terrain()
@@ -89,12 +103,15 @@ class Session:
         """Whether the study that a viewer is looking at has been deleted."""
         self.notices_seen = len(self.editor.store.notices)
         self.alerts = []
-        self.tool = "Findings"
+        self.placing: str | None = None
+        """The kind of station that a click on the map places."""
+        self.placing_like: str | None = None
+        """The id of the station whose values a new one takes."""
         self.filter = Filter()
         self.station_id: str | None = None
         self.finding_key: FindingKey | None = None
         self.focus: dict[str, Any] | None = None
-        self.clear_land: tuple[Assessment, str, ClearLand] | None = None
+        self.clear_land: Shading | None = None
         self.path: tuple[tuple[float, float], tuple[float, float]] | None = None
         """The two ends of a path profile."""
         self.margins: Any = None
@@ -248,6 +265,21 @@ class Session:
     def select(self, station_id: str | None = None, finding_key: FindingKey | None = None) -> None:
         self.station_id, self.finding_key = station_id, finding_key
         self.path = None
+
+    def start_placing(self, kind: str | None) -> None:
+        """Choose the kind of station to place, or None to stop placing."""
+        if kind:
+            self.select()
+            if self.clear_land and self.clear_land.kind != kind:
+                self.clear_land = None
+        self.placing, self.placing_like = kind, self.placing_like if kind == self.placing else None
+
+    @property
+    def shading(self) -> Shading | None:
+        """The clear land, while it is true of the study and of the station that is being placed."""
+        found = self.clear_land
+        same_station = found and (found.kind, found.like) == (self.placing, self.placing_like)
+        return found if found and same_station and found.assessment.results is self.assessment.results else None
 
     def memo(self, name: str, inputs: tuple[Any, ...], build: Callable[[], T]) -> T:
         """Cache one result under a name, while each input is the same object or an equal plain value."""

@@ -1,5 +1,7 @@
 """Tell the user, on every page, whether their work is saved and what went wrong."""
 
+import re
+
 import streamlit as st
 
 from dashboard.display import widgets
@@ -7,8 +9,11 @@ from dashboard.state.session import Session
 from geo.base import files
 from geo.display import markup
 from geo.errors import InputError
+from geo.study.fields import FIELDS
 
 _MOST_LINES = 6
+# An error gives a field's label and then its name in files, such as "height (height_m)". The page shows only labels.
+_FIELD_NAME = re.compile(rf" \((?:{'|'.join(FIELDS)})\)")
 
 
 def saving_status(session: Session) -> None:
@@ -22,7 +27,7 @@ def saving_status(session: Session) -> None:
 
 def new_errors(session: Session) -> list[str]:
     """Return the errors that have not been shown yet, each once, and mark them as shown."""
-    lines = list(dict.fromkeys(session.errors))
+    lines = list(dict.fromkeys(_FIELD_NAME.sub("", line) for line in session.errors))
     session.errors.clear()
     return lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], f"… and {len(lines) - _MOST_LINES} more."]
 

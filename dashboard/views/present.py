@@ -3,8 +3,9 @@
 import streamlit as st
 
 from dashboard.display import widgets
-from dashboard.map import scene
-from dashboard.map.component import Event, show_map
+from dashboard.map import events, scene
+from dashboard.map.component import show_map
+from dashboard.map.protocol import Event
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, number
@@ -35,7 +36,7 @@ def show(session: Session) -> None:
 
     def on_event(event: Event) -> None:
         if event["type"] in ("finding", "switch"):
-            actions.on_map_event(session, event)
+            events.apply(session, event)
 
     with st.container(key="stage", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

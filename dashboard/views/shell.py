@@ -16,12 +16,17 @@ from geo.display import markup
 _HERE = Path(__file__).parents[1]
 _STYLE = markup.render("pieces.css") + (_HERE / "templates" / "app.css").read_text(encoding="utf-8")
 _PAGES = {
-    "map": ("Map", "map"),
-    "review": ("Review", "fact_check"),
-    "present": ("Present", "present_to_all"),
-    "pfd": ("Pfd", "show_chart"),
-    "calculators": ("Calculators", "calculate"),
-    "verification": ("Verification", "verified"),
+    "map": ("Map", "map", "Place stations, and see which of them conflict."),
+    "review": ("Review", "fact_check", "Record decisions, and compare the study with a baseline."),
+    "present": ("Present", "present_to_all", "Show the findings one by one in a meeting."),
+    "pfd": (
+        "Satellite pfd",
+        "show_chart",
+        "Check a satellite's power on the ground (power flux-density) against a limit.",
+    ),
+    "calculators": ("Calculators", "calculate", "Try each Recommendation's equations with your own figures."),
+    "help": ("Help", "help", "A short guide, the glossary, and how the results were verified."),
+    "verification": ("Verification", "verified", None),  # A part of Help, which keeps its own address.
 }
 _DIALOGS: dict[str, tuple[str, str, Literal["small", "medium", "large"]]] = {
     "studies": ("study.studies", "Studies", "medium"),
@@ -43,15 +48,18 @@ def run() -> None:
     session = sessions.current()
     session.catch_up()
     frame.before(session)
-    page = st.navigation(
-        [
-            st.Page(_page(name, session), title=title, icon=f":material/{icon}:", url_path=name, default=name == "map")
-            for name, (title, icon) in _PAGES.items()
-        ],
-        position="top",
-    )
+    pages = [
+        st.Page(
+            _page(name, session), title=title, icon=f":material/{icon}:", url_path=name, default=name == "map",
+            help=about, visibility="visible" if about else "hidden",
+        )
+        for name, (title, icon, about) in _PAGES.items()
+    ]  # fmt: skip
+    page = st.navigation(pages, position="top")
     if st.query_params.get("study") != session.name:
         st.query_params["study"] = session.name
+    if st.session_state.setdefault("page-shown", page.url_path) != page.url_path:
+        st.session_state["page-shown"], session.alerts = page.url_path, []
     # Both float over the page, so that the map never jumps under the pointer.
     floating, status = st.container(key="messages"), st.container(key="saving")
     session.progress_slot = floating.empty()

@@ -1,4 +1,4 @@
-"""The figures printed in the Recommendations, beside Standoff's own."""
+"""Compare Standoff's results with the figures printed in the Recommendations."""
 
 from collections import Counter
 
@@ -16,7 +16,7 @@ _TONES = {"reproduced": "good", "tabulated": "plain", "differs": "doubt"}
 def show(session: Session) -> None:
     rows = st.cache_data(show_spinner="Recomputing")(verification)()
     totals = Counter(row["status"] for row in rows)
-    st.header("Against the printed figures", anchor=False)
+    st.header("Standoff's results beside the Recommendations' printed figures", anchor=False)
     widgets.piece("chips", [Chip(_TONES[status], f"{status.capitalize()}: {totals[status]}") for status in STATUSES])
     widgets.faint(" ".join(f"{status.capitalize()}: {meaning}" for status, meaning in STATUSES.items()))
     with st.container(horizontal=True):

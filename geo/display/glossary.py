@@ -12,8 +12,13 @@ class Entry:
     spellings: str = ""
     """A regular expression for the term in running text, where it is not just the term or its plural."""
 
+    @property
+    def pattern(self) -> str:
+        """A regular expression for the term as a whole word, to be used without regard to case."""
+        return rf"(?<!\w)(?:{self.spellings or re.escape(self.term)})s?(?!\w)"
+
     def appears_in(self, text: str) -> bool:
-        return bool(re.search(rf"(?<!\w)(?:{self.spellings or re.escape(self.term)})s?(?!\w)", text, re.IGNORECASE))
+        return bool(re.search(self.pattern, text, re.IGNORECASE))
 
 
 SECTIONS: dict[str, tuple[Entry, ...]] = {

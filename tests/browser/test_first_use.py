@@ -75,7 +75,7 @@ def test_typing_editing_and_bad_input(server, open_study):
     tab = open_study(
         study_of(*(station("als", away(30 + 15 * at, 50 * at), name=name) for at, name in enumerate(AWKWARD_NAMES)))
     )
-    tab.choose("Add").fill("Position or airport code", "VNO")
+    tab.place("Feeder-link").fill("Position, town or airport code", "VNO")
     tab.press("Add station")
     assert km_between(server_place(server, "Vilnius International Airport"), (54.634, 25.286)) < 1
 
@@ -88,7 +88,7 @@ def test_typing_editing_and_bad_input(server, open_study):
     expect(tab.page.get_by_role("alert")).to_have_count(0)
 
     tab.press("Duplicate").shows("12 conflicts")
-    tab.press("Delete").choose("Findings").shows("6 conflicts")
+    tab.press("Delete").shows("6 conflicts")
     shown = tab.panel.inner_text().replace("\u2060", "")
     assert all(name in shown for name in AWKWARD_NAMES)
     assert not tab.panel.locator("a, b, em, .katex").count()
@@ -143,7 +143,7 @@ def test_typing_for_one_station_never_lands_on_another(server, open_study):
 
 def test_a_station_at_the_pole_is_shown_on_the_globe(open_study):
     tab = open_study(geo.Study())
-    tab.choose("Add").fill("Position or airport code", "-90, 0")
+    tab.place("Feeder-link").fill("Position, town or airport code", "-90, 0")
     tab.press("Add station")
     box, (x, y) = tab.map.bounding_box(), tab.pixel(-90, 0)
     assert tab.state("map.globe")
@@ -159,10 +159,11 @@ def test_no_station_opens_under_the_legend(open_study):
 
 def test_runways_and_a_typed_route_are_added(server, open_study):
     tab = open_study(study_of(station("feeder_es", (44.35, 2.7), name="Gateway")))
-    tab.choose("Where?").shows("Nothing to compare: no rule pairs this kind")
-    tab.choose("Add").press("Add landing systems at the runways near here").shows("illustrative landing systems")
+    tab.place("Aircraft landing").press("Add landing systems at the runways near here").shows(
+        "illustrative landing systems"
+    )
     (runway, *_) = (item for name, item in server.stations().items() if name.startswith("LFCR"))
     assert runway["azimuth_deg"] % 180 == pytest.approx(128, abs=5)  # Rodez has runway 13/31.
-    tab.select("Kind", "Aircraft with radar").fill("Position or airport code", "TLS > LYS")
+    tab.place("Aircraft with radar").fill("Position, town or airport code", "TLS > LYS")
     tab.press("Add station").shows("Follows a track of 2 fixes")
     expect(tab.panel).to_contain_text(re.compile("Starts .* of Toulouse"))

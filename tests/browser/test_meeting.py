@@ -18,8 +18,8 @@ def test_a_meeting_from_the_study_to_the_report(server, open_study, tmp_path):
     tab.press("Next").shows("Nuremberg ALS is 56 km from Proposed gateway")
     tab.press("Previous").shows("4 of 4")
 
-    tab.go("Map").choose("What if").press("Pin as baseline").choose("Calculated").shows("1 resolved")
-    tab.choose("Findings").press("Hospital helipad").select("State", "Agreed").fill(
+    tab.go("Review").press("Pin as baseline").go("Map").choose("Calculated").shows("1 resolved")
+    tab.press("Close").press("Hospital helipad").select("State", "Agreed").fill(
         "Note", "The helipad will use <b>one</b> approach."
     )
     tab.shows("3 conflicts")
@@ -34,12 +34,11 @@ def test_a_meeting_from_the_study_to_the_report(server, open_study, tmp_path):
         "Ask the airport.",
     ]
 
-    tab.go("Map").choose("Where?").select("Where", "Germany").press("Shade the clear land").shows(
-        "clear land in Germany"
-    )
+    tab.go("Map").place("Feeder-link").select("Search in", "Germany").press("Shade the clear land")
+    tab.shows("of the land in Germany")
     assert json.loads(tab.download("Download"))["features"][0]["properties"]["area_km2"] > 100_000
-    tab.select("Where", "The current view").press("Shade the clear land").shows("clear land in the current view")
-    tab.click_at(49.45, 10.3)
+    tab.select("Search in", "The current view").press("Shade the clear land").shows("land in the current view")
+    tab.press("Done").click_at(49.45, 10.3)
     tab.settle().press("Move to the nearest clear position").shows("No conflicts")
     assert tab.state("map.scene.lines.map((line) => line.style)") == ["resolved"] * 4
 

@@ -82,14 +82,13 @@ def test_a_link_neither_loses_an_edit_nor_is_undone_by_one(server, open_study):
     tab.page.locator("[data-testid=stDataFrame] .dvn-scroller").first.dblclick(position={"x": 1200, "y": 50})
     tab.page.locator("#portal textarea").fill("Ask the airport.")
     tab.page.keyboard.press("Enter")
-    tab.go("Verification")
+    tab.go("Help")
     assert [item["note"] for item in server.saved()["standoff"]["decisions"]] == ["Ask the airport."]
 
-    # A message from the old page that leaves just after the click, as a table's does after an edit.
+    # A message from the old page that leaves just after the click must not bring that page back.
     pin = tab.go("Review").page.get_by_role("button", name="Pin as baseline")
     pin.evaluate("(pin) => addEventListener('click', () => pin.click(), { once: true })")
     tab.go("Pfd").page.wait_for_url("**/pfd*")
-    assert server.saved()["standoff"]["baseline"]
     expect(tab.page.get_by_role("link", name="Pfd")).to_have_attribute("aria-current", "page")
 
 

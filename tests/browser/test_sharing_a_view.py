@@ -54,7 +54,7 @@ def test_a_pair_that_was_not_assessed_opens_its_working(open_study):
     expect(tab.panel.locator(".so-terms").first).to_contain_text("Required distance")
     expect(tab.panel.get_by_text("Decision")).to_have_count(0)
     tab.state("map.send({type: 'select', id: 's3'})")
-    tab.shows("Compared with nothing")
+    tab.shows("It was not compared with any station")
 
 
 def test_a_note_is_never_lost_and_a_link_shows_a_phone_the_same(server, open_study):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import geo
-from dashboard.map import concern, parts, scene
+from dashboard.map import concern, events, parts, scene
 from dashboard.state import actions
 from dashboard.state.launch import Launch
 from dashboard.state.session import Session
@@ -69,7 +69,7 @@ def test_a_trial_never_calls_clear_what_was_not_judged():
 def test_a_locked_station_refuses_a_move_from_a_map_that_is_behind():
     session = session_of(study_of(station("srs_es", id="madrid", name="Madrid", locked="yes")))
     study = session.study
-    actions.on_map_event(session, {"type": "move", "id": "madrid", "lat": 10, "lon": 10})
+    events.apply(session, {"type": "move", "id": "madrid", "lat": 10, "lon": 10})
     assert session.study is study
     assert session.toasts == ["Madrid is locked, and stays where it is."]
     session.select("madrid")

@@ -212,6 +212,7 @@ export class Controls {
     if (!lines) return;
     tip.replaceChildren(element("b", {}, lines[0]), ...lines.slice(1).map((line) => element("div", {}, line)));
     tip.style.left = `${Math.max(4, Math.min(x + 16, map.root.clientWidth - tip.offsetWidth - 4))}px`;
-    tip.style.top = `${Math.min(y + 16, map.root.clientHeight - tip.offsetHeight - 4)}px`;
+    // A tooltip about rings stands further off, so that it does not hide a small one.
+    tip.style.top = `${Math.min(y + (map.pointed?.shapes.length ? 56 : 16), map.root.clientHeight - tip.offsetHeight - 4)}px`;
   }
 }

@@ -28,7 +28,6 @@ export function legendOf({ scene, theme, overlay, basemap, clock }) {
   const inView = overlay.contours.filter(
     ({ row, shape }) => !overlay.frame.dimmed(row) && shape.km > SMALLEST_RING_PX * overlay.sheet.projection.kmPerPixel,
   );
-  const byDistance = overlay.lines.some((line) => line.required_km);
   const { marks, legend } = scene;
   const blank = { colour: theme.place, glyph: "" };
   const styles = new Set(
@@ -45,15 +44,11 @@ export function legendOf({ scene, theme, overlay, basemap, clock }) {
       ring.words,
       stroke(tinted(ring.colour, theme), ring.dash),
     ]),
-    ...[...styles].map(({ words, colour, dash }) => [
-      true,
-      byDistance ? words : words.split(":")[0],
-      stroke(theme[colour], dash, 2.6),
-    ]),
+    ...[...styles].map(({ words, colour, dash }) => [true, words, stroke(theme[colour], dash, 2.6)]),
     [clock.orbits.length, "Ground track; a thin ring is a footprint", stroke(theme.route, [], 1.5)],
     [scene.ghosts.length, "Position in the baseline", stroke(theme.route, [3, 3], 1.5)],
     [scene.reached.length, "Country that a contour reaches", stroke(`${theme.reached}80`, [], 12)],
-    [scene.areas.length, "Land with no conflict", stroke(`${theme.clear}70`, [], 12)],
+    [scene.areas.length, legend.land, stroke(`${theme.clear}70`, [], 12)],
     ...basemap.legend().map((item) => [true, item.words, stroke(item.colour, item.dash ?? [])]),
   ];
   return {

@@ -4,7 +4,7 @@ import { DIMMED } from "./sheet.js";
 import { tinted } from "./theme.js";
 
 export const MOST_SHADED = 60; // With more contours than this, they are thin and bare, but for the selection's.
-const CONFLICT = { colour: "conflict", dash: [], words: "Conflict: km apart, of km required" };
+const CONFLICT = { colour: "conflict", dash: [], words: "Two stations in conflict" };
 export const LINE_STYLES = {
   near: { colour: "route", dash: [2, 4], width: 1.2 },
   clear: { colour: "clear", dash: [], words: "Clear pair" },

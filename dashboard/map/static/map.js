@@ -10,7 +10,7 @@ import { listenToGestures } from "./gestures.js";
 import { listenToKeys } from "./keys.js";
 import { Mover, rounded } from "./mover.js";
 import { Overlay } from "./overlay.js";
-import { hover, listenToPointer } from "./pointer.js";
+import { hover, hoverAgain, listenToPointer, stopHovering } from "./pointer.js";
 import { Projection } from "./projection.js";
 import { Ruler } from "./ruler.js";
 import { sceneOf } from "./scene.js";
@@ -19,6 +19,7 @@ import { THEMES } from "./theme.js";
 
 const SERVER_SWITCHES = ["all_rings", "reached"];
 const NOTICE_MS = 4000;
+const EDGE_PX = 60;
 const maps = (window.standoffMaps = {});
 
 export function show(component, urls) {
@@ -34,6 +35,7 @@ class LiveMap {
   routing = false;
   route = [];
   pin = null; // The place last found.
+  pointed = null; // The rings and stations that stand out, for what is under the pointer.
   notice = null;
   #timers = {};
   #frame = 0;
@@ -100,7 +102,8 @@ class LiveMap {
     const scene = (this.scene = sceneOf(data, parts, before));
     const opened = before?.study !== scene.study;
     if (!outbox.pending.some(({ type }) => type === "switch")) Object.assign(this.switches, scene.switches);
-    if (scene.mode !== "edit" || opened) [this.kind, this.routing, this.route] = [null, false, []];
+    const placing = scene.mode === "edit" ? scene.placing : null;
+    if (placing !== this.kind && !outbox.pending.some(({ type }) => type === "kind")) this.#hold(placing);
     this.#followTheme();
     this.clock.follow(scene);
     if (opened) this.#open();
@@ -108,6 +111,7 @@ class LiveMap {
     const answered = !outbox.pending.length;
     this.refresh();
     this.paint();
+    if (scene.points !== before?.points) hoverAgain(this);
     if (answered) this.root.dispatchEvent(new CustomEvent("standoff:updated", { bubbles: true }));
   }
 
@@ -121,10 +125,18 @@ class LiveMap {
     if (Number.isFinite(linked?.timeS)) this.clock.goTo(linked.timeS);
   }
 
-  #focus({ box, time_s: timeS, fraction }) {
+  #focus({ box, time_s: timeS, fraction, follow }) {
+    if (follow) return this.#keepInView(this.scene.selected_place);
     if (Number.isFinite(timeS)) this.clock.goTo(timeS);
     else if (Number.isFinite(fraction)) this.clock.goToFraction(fraction);
     this.fly(box);
+  }
+
+  #keepInView(place) {
+    if (!place || !this.projection) return;
+    const { width, height } = this.projection;
+    const [x, y] = this.projection.pixel(place) ?? [-1, -1];
+    if (Math.min(x, y, width - x, height - y) < EDGE_PX) this.camera.centreOn(place);
   }
 
   fly(box) {
@@ -154,7 +166,7 @@ class LiveMap {
 
   viewChanged() {
     this.refresh();
-    this.controls.showTip(null);
+    stopHovering(this);
     this.#later("rested", 150, () => {
       this.#writeAddress();
       const { projection, surface } = this;
@@ -172,11 +184,16 @@ class LiveMap {
   choose(kind, routing = false) {
     if (this.ruler.on && this.scene.profiled) this.send({ type: "profile", ends: null });
     this.ruler.set(false);
-    Object.assign(this, { kind, routing, route: [] });
-    this.surface.dataset.cursor = kind ? "place" : "";
+    if (kind !== this.kind) this.send({ type: "kind", kind });
+    this.#hold(kind, routing);
     this.controls.closeMenus();
     if (this.root.contains(document.activeElement)) this.surface.focus({ preventScroll: true });
     this.refresh();
+  }
+
+  #hold(kind, routing = false) {
+    Object.assign(this, { kind, routing, route: [] });
+    this.surface.dataset.cursor = kind ? "place" : "";
   }
 
   measure(on) {

@@ -4,6 +4,7 @@ import { frameOf } from "./frame.js";
 import { unwrapped } from "./geodesy.js";
 import { beside, drawLabels } from "./labels.js";
 import { drawContours, drawLines, drawTracks, MOST_SHADED, pathOf } from "./lines.js";
+import { drawPointed } from "./pointing.js";
 import { outlines } from "./projection.js";
 import { Sheet } from "./sheet.js";
 import { DOT_PX, drawBeams, drawDensity, drawHops, drawStations, layOut, SELECTED } from "./stations.js";
@@ -41,6 +42,7 @@ export class Overlay {
     drawDensity(sheet, frame, layout);
     sheet.stroke(outlines(scene.areas), theme.clear, 1);
     drawContours(sheet, frame, contours);
+    if (map.pointed) drawPointed(sheet, map.pointed, contours, layout.markers);
     drawTracks(sheet, frame);
     if (!layout.multitude) drawHops(sheet, frame);
     this.hasBeams = drawBeams(sheet, frame, layout);

@@ -2,12 +2,14 @@
 import { grouped } from "./geodesy.js";
 import { pixelOf } from "./gestures.js";
 import { marginText } from "./ground.js";
+import { aboutRing, ringAt, ringsOfStation } from "./pointing.js";
 import { DOT_PX, SELECTED } from "./stations.js";
 
 const MOUSE = { clickPx: 5, slackPx: 2 };
 const FINGER = { clickPx: 10, slackPx: 10 };
 const DOUBLE_CLICK_MS = 500;
 const STATUS_WORDS = ["No conflict found", "Not assessed", "Conflict or violation"];
+const hoveredAt = new WeakMap();
 
 export function listenToPointer(map) {
   const { surface, overlay, controls, mover } = map;
@@ -50,7 +52,7 @@ export function listenToPointer(map) {
     if (!map.projection || !event.isPrimary) return;
     const [x, y] = pixelOf(surface, event);
     if (!press) return hover(map, x, y);
-    controls.showTip(null);
+    stopHovering(map);
     if (!press.moved && Math.hypot(x - press.x, y - press.y) > press.hand.clickPx) {
       press.moved = true;
       if (press.refusal) map.tell(press.refusal);
@@ -81,9 +83,10 @@ export function listenToPointer(map) {
   window.addEventListener("pointercancel", abandon);
   surface.addEventListener("pointerleave", (event) => {
     if (event.pointerType === "touch") return;
-    controls.showTip(null);
+    stopHovering(map);
     controls.showCursor(null);
   });
+  surface.addEventListener("blur", () => stopHovering(map));
 }
 
 const isDoubleClick = (first, second, { clickPx }) =>
@@ -117,8 +120,30 @@ export function hover(map, x, y) {
   map.ruler.point(place);
   surface.dataset.cursor = map.kind || map.ruler.on ? "place" : marker || line || disc ? "point" : "";
   const margin = place && scene.margins && marginText(scene.margins, place);
-  const tip = marker ? aboutStation(scene, marker.row) : disc ? aboutPatch(scene, disc.patch) : line?.tip;
-  controls.showTip(tip ?? (margin && [margin, scene.margins.note].filter(Boolean)), x, y);
+  const ring = !(marker || line || disc || margin) && ringAt(map, x, y);
+  const pointed = marker ? ringsOfStation(map, marker.row) : ring ? aboutRing(map, ring) : null;
+  const about = marker ? aboutStation(scene, marker.row) : disc ? aboutPatch(scene, disc.patch) : line?.tip;
+  const tip = [...(about ?? []), ...(pointed?.lines ?? [])];
+  hoveredAt.set(map, [x, y]);
+  bringOut(map, pointed);
+  controls.showTip(tip.length ? tip : margin && [margin, scene.margins.note].filter(Boolean), x, y);
+}
+
+// The scene has changed under a pointer that has not moved.
+export function hoverAgain(map) {
+  if (hoveredAt.has(map) && map.projection) hover(map, ...hoveredAt.get(map));
+}
+
+export function stopHovering(map) {
+  hoveredAt.delete(map);
+  map.controls.showTip(null);
+  bringOut(map, null);
+}
+
+function bringOut(map, pointed) {
+  const [before, now] = [map.pointed, pointed].map((item) => [...(item?.shapes ?? []), ...(item?.rows ?? [])]);
+  map.pointed = pointed;
+  if (before.length !== now.length || before.some((item, at) => item !== now[at])) map.redraw();
 }
 
 export function aboutStation({ labels, kinds, points, mode }, row) {

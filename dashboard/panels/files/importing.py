@@ -12,7 +12,8 @@ import streamlit as st
 
 from dashboard.display import widgets
 from dashboard.map import scene
-from dashboard.map.component import Scene, show_map
+from dashboard.map.component import show_map
+from dashboard.map.protocol import Scene
 from dashboard.panels.files.import_choices import Choices
 from dashboard.panels.placing.adding import kind_label
 from dashboard.state import actions

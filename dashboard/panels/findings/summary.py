@@ -1,4 +1,4 @@
-"""The side panel while nothing is selected."""
+"""The side panel while nothing is selected: the worst findings, and how to read the map."""
 
 from collections.abc import Sequence
 from itertools import islice
@@ -6,16 +6,16 @@ from itertools import islice
 import streamlit as st
 
 from dashboard.display import widgets
+from dashboard.panels.findings import guide
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, number
-from geo.display import markup, wording
+from geo.display import glossary, markup, wording
 from geo.engine.assessment import Finding
 from geo.engine.verdicts import Level
 from geo.results import features, filters
 from geo.study.decisions import standing
 from geo.study.kinds import KINDS
-from geo.study.model import METHODS
 
 _MOST_LISTED = 8
 
@@ -38,7 +38,7 @@ def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
 
 
 def pair_buttons(session: Session, findings: Sequence[Finding], key: str, row: int | None) -> None:
-    """For pairs that are clear or not assessed: one line each, which opens its working."""
+    """List pairs that are clear or not assessed, each as a button that opens its working."""
     with st.container(key=f"listed-pairs-{key}"):
         for finding in findings:
             who = wording.pairing(finding) if row is None else finding.names[finding.rows[0] == row]
@@ -50,7 +50,7 @@ def pair_buttons(session: Session, findings: Sequence[Finding], key: str, row: i
 
 
 def _receivers(session: Session) -> None:
-    """Too many findings to list are counted by the station that suffers them."""
+    """List the affected stations with their numbers of findings, when the findings are too many to list."""
     stations, assessment = session.study.stations, session.shown.assessment
     rows, totals = session.memo("receivers", (assessment,), lambda: filters.by_receiver(assessment))
     with st.container(key="listed-receivers"):
@@ -65,7 +65,7 @@ def _receivers(session: Session) -> None:
 
 
 def doubts(session: Session, row: int | None = None) -> None:
-    """What was not assessed, and warnings."""
+    """Show what was not assessed, and the warnings, for the study or for one station."""
     assessment = session.shown.assessment if row is None else session.assessment
     levels: dict[Level, str] = {"not_assessed": "Not assessed", "warning": "Warning"}
     for level, prefix in levels.items():
@@ -80,10 +80,7 @@ def doubts(session: Session, row: int | None = None) -> None:
 def show(session: Session) -> None:
     assessment, method = session.shown.assessment, session.study.method
     if not len(session.study.stations):
-        widgets.piece(
-            "text",
-            "Choose a kind on the map, then click where it stands. Or type a position under Add, or import a file.",
-        )
+        widgets.piece("text", "To add a station, choose its kind under Place on the map. Import adds a whole file.")
         return
     findings = wording.worst_findings(assessment, _MOST_LISTED)
     if assessment.fault_count > len(findings):
@@ -91,10 +88,11 @@ def show(session: Session) -> None:
     else:
         finding_buttons(session, findings)
     doubts(session)
-    about = [f"{method.capitalize()} method: {METHODS[method][0].lower()}{METHODS[method][1:]}."]
+    guide.show(dismissible=True)
+    meaning = glossary.meaning(method).removeprefix("The method that ")
+    about = [f"The {method} method {meaning}"]
     if any(finding.rule and finding.rule.method_used(assessment.context) != method for finding in findings):
-        about.append(f"A rule that has no such {'figure' if method == 'threshold' else 'model'} is calculated instead.")
+        about.append(f"A rule that has no such {'distance' if method == 'threshold' else 'model'} is calculated.")
     if method == "modelled" and not session.terrain:
         about.append("Terrain is not in use: add elevation files under Settings.")
     widgets.faint(" ".join(about))
-    widgets.faint("Click a station to edit it, drag it to move it, or click a conflict to see why.")

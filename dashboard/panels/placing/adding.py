@@ -1,4 +1,4 @@
-"""Add a station by typing its position, or landing systems at real runways."""
+"""Add a station at a typed position, or landing systems at real runways."""
 
 from dataclasses import replace
 
@@ -12,8 +12,8 @@ from geo.display import extent
 from geo.earth import airports, geodesy, places
 from geo.errors import InputError
 from geo.rules.solution import first
-from geo.study.kinds import KINDS
-from geo.study.stations import Stations
+from geo.study.kinds import KINDS, word_key
+from geo.study.stations import Stations, new_id
 
 _RUNWAYS_KM = 150
 _MOST_SYSTEMS = 40
@@ -23,34 +23,57 @@ def kind_label(kind: str) -> str:
     return KINDS[kind].label
 
 
-def show(session: Session) -> None:
+def _locate(text: str) -> tuple[float, float, str | None]:
+    """Return the position, and any name, of some coordinates, an airport's code, or a town or airport by name."""
+    try:
+        return places.locate(text)
+    except InputError:
+        if any(map(str.isdigit, text)) or not text.strip():
+            raise
+    # Only the very name will do: a near miss would put the station in another country.
+    wanted = word_key(text.partition(",")[0])
+    found = places.search(text, 5)
+    if place := next((item for item in found if word_key(item.name) == wanted), None):
+        return place.lat, place.lon, place.name
+    nearest = f" Did you mean {found[0].name}?" if found else " Type coordinates such as 48.35, 11.78."
+    raise InputError(f"No town or airport is called {text.strip()}.{nearest}")
+
+
+def by_typing(session: Session, kind: str) -> None:
+    station_id = new_id()  # Made before the click, so that a second click adds nothing.
+
     def add() -> None:
-        state = st.session_state
-        name, kind = state["add-name"].strip(), state["add-kind"]
+        name, position = (st.session_state.get(f"add-{part}", "").strip() for part in ("name", "position"))
+        if session.placing != kind:
+            return
         try:
-            (lat, lon, place), *onward = map(places.locate, state["add-position"].split(">"))
+            (lat, lon, place), *onward = map(_locate, position.split(">"))
         except InputError as error:
             session.errors.append(f"{name or 'The new station'}: {error}")
             return
         route = {"track": [[lon, lat], *([east, north] for north, east, _ in onward)]} if onward else {}
-        if station_id := actions.place(session, kind, lat, lon, name or (None if onward else place), **route):
+        if actions.place(session, kind, lat, lon, name or (None if onward else place), id=station_id, **route):
+            session.start_placing(None)
             actions.show_station(session, station_id)
 
     with st.form("add", border=False):
-        st.selectbox("Kind", list(KINDS), format_func=kind_label, key="add-kind", persist_state="session")
         st.text_input(
-            "Position or airport code", key="add-position", placeholder="48.35, 11.78   48°21'N 11°47'E   MUC",
-            help="For an aircraft's route, put > between its points: LIS > MAD > 41.3, 2.1",
+            "Position, town or airport code", key="add-position", placeholder="48.35, 11.78    Toulouse    MUC",
+            help="For a route, put > between its points: LIS > MAD > 41.3, 2.1" if KINDS[kind].airborne else None,
         )  # fmt: skip
-        st.text_input("Name", key="add-name", placeholder="Optional")
-        st.form_submit_button("Add station", type="primary", on_click=add)
+        with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
+            st.text_input("Name", key="add-name", placeholder="Optional")
+            st.form_submit_button("Add station", type="primary", on_click=add)
+
+
+def at_runways(session: Session) -> None:
     st.button(
         "Add landing systems at the runways near here", icon=":material/flight_land:", width="stretch",
         on_click=view.ask, args=(session, "runways"),
     )  # fmt: skip
     widgets.faint(
-        f"Within {km(_RUNWAYS_KM)} of the feeder station in view, or else of the middle of the map. "
-        "The runways are real; the equipment is illustrative."
+        f"This looks within {km(_RUNWAYS_KM)} of the feeder station in view, or else of the middle of the map. "
+        "The runways are real, but the equipment is invented."
     )
     if box := view.answer(session, "runways"):
         _add_runways(session, *_here(session.study.stations, *box))
@@ -58,7 +81,7 @@ def show(session: Session) -> None:
 
 
 def _here(stations: Stations, west: float, south: float, east: float, north: float) -> tuple[float, float, str]:
-    """The feeder station nearest to the middle of a view, or the middle itself."""
+    """Return the feeder station nearest to the middle of a view, or the middle itself."""
     lat, lon = (south + north) / 2, first(geodesy.wrap_deg((west + east) / 2))
     rows = stations.rows_of("feeder_es")
     up, across = abs(stations.lat[rows] - lat), abs(geodesy.wrap_deg(stations.lon[rows] - lon))

@@ -1,4 +1,4 @@
-"""Where a station could go."""
+"""Find where a station could go: the nearest clear position, or all the clear land."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,17 +7,14 @@ import shapely
 import streamlit as st
 
 from dashboard.display import widgets
-from dashboard.map import concern
-from dashboard.panels.placing.adding import kind_label
 from dashboard.state import actions, view
-from dashboard.state.session import Session
+from dashboard.state.session import Session, Shading
 from geo.base.text import compass, count, km, number
 from geo.display import extent
 from geo.earth import borders, polygons
 from geo.formats import writing
 from geo.review import siting
 from geo.storage import workspace
-from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS
 
 _VIEW = "The current view"
@@ -49,38 +46,27 @@ def nearest(session: Session, row: int) -> None:
     st.rerun()
 
 
-def show(session: Session) -> None:
-    kinds = [kind for kind in KINDS if kind != "satellite"]
-    stations = session.study.stations
-    usual = session.memo("quick", (stations.columns["kind"],), lambda: concern.quick_kinds(stations))
-    start = kinds.index(next(kind for kind in usual if kind in kinds))
-    kind = st.selectbox("Kind of station", kinds, start, kind_label, key=f"siting-kind-{session.name}")
-    like = st.selectbox(
-        "With the parameters of", [None, *stations.ids[stations.rows_of(kind)[:200]]], key="siting-like",
-        format_func=lambda key: stations.names[stations.row(key)] if key else "The reference station",
-        placeholder="The reference station",
-    )  # fmt: skip
-    record = stations.record(stations.row(like)) if like else {}
+def show(session: Session, kind: str) -> None:
     search = siting.Search.for_new(
-        stations, kind, session.context, {key: record[key] for key in record if key in FIELDS}
+        session.study.stations, kind, session.context, actions.starting_fields(session, kind)
     )
     if not search.is_compared:
-        widgets.piece("notice", "plain", "Nothing to compare: no rule pairs this kind with a station of the study.")
-        if session.clear_land:
-            _result(session)
+        widgets.faint("Anywhere, as far as this study knows: none of its stations is compared with this one.")
         return
     region = st.selectbox(
-        "Where", [_VIEW, *sorted(country.name for country in borders.countries())], key="siting-region"
+        "Search in", [_VIEW, *sorted(country.name for country in borders.countries())], key="siting-region"
     )
 
     if region == _VIEW:
-        st.button("Shade the clear land", type="primary", on_click=view.ask, args=(session, "siting"))
-    if view.answer(session, "siting") if region == _VIEW else st.button("Shade the clear land", type="primary"):
+        st.button("Shade the clear land", on_click=view.ask, args=(session, "siting"))
+    if view.answer(session, "siting") if region == _VIEW else st.button("Shade the clear land"):
         with session.reporting():
             _search(session, search, region)
         st.rerun()
-    if session.clear_land:
-        _result(session)
+    if session.shading:
+        _result(session, session.shading)
+    elif session.clear_land:
+        widgets.faint("The shading was taken off, because the study or the station's values changed. Shade it again.")
 
 
 def _search(session: Session, search: siting.Search, region: str) -> None:
@@ -91,33 +77,39 @@ def _search(session: Session, search: siting.Search, region: str) -> None:
         land = next(country.geometry for country in borders.countries() if country.name == region)
     with session.working() as context:
         found = siting.clear_land(replace(search, context=context), land)
-    label = f"{KINDS[search.station.kind].label}: clear land in {region.lower() if region == _VIEW else region}"
     if region != _VIEW:
         # The mainland, unless all that is clear lies elsewhere.
         shown = max(shapely.get_parts(land), key=lambda part: part.area)
         if found.area_km2 and not shown.intersects(found.geometry):
             shown = max(shapely.get_parts(found.geometry), key=lambda part: part.area).buffer(1)
         actions.focus(session, list(shown.bounds))
-    session.clear_land = (session.assessment, label, found)
+    stations, kind, like = session.study.stations, search.station.kind, session.placing_like
+    whom = f"a station like {stations.names[stations.row(like)]}" if like else f"a typical {_inline(KINDS[kind].short)}"
+    where = region.lower() if region == _VIEW else region
+    session.clear_land = Shading(found, session.assessment, kind, like, whom, where)
 
 
-def _result(session: Session) -> None:
-    assert session.clear_land
-    assessment, label, land = session.clear_land
-    if assessment.results is not session.assessment.results:
-        widgets.piece("notice", "plain", "The study has changed, so the shading was taken off. Shade it again.")
-        return
+def _inline(label: str) -> str:
+    return label if label[1].isupper() else label[0].lower() + label[1:]
+
+
+def _result(session: Session, shading: Shading) -> None:
+    assessment, land = shading.assessment, shading.land
+    label = f"Clear land in {shading.region} for {shading.whom}"
     if not land.searched_km2:
         widgets.piece("notice", "plain", "There is no land in this view.")
         return
     share = number(100 * land.area_km2 / land.searched_km2)
-    words = f"{label}: {number(land.area_km2, 0)} km², or {share} % of {number(land.searched_km2, 0)} km²."
+    who, area = shading.whom[0].upper() + shading.whom[1:], f"{number(land.area_km2, 0)} km²"
+    words = f"{who} would be clear on {share} % of the land in {shading.region} ({area}, shaded green)."
     widgets.piece("notice", "good" if land.area_km2 else "bad", words)
     if land.unassessed:
         widgets.piece(
-            "notice", "doubt", f"{count(land.unassessed, 'station')} could not be assessed, and not allowed for."
+            "notice",
+            "doubt",
+            f"{count(land.unassessed, 'station')} could not be assessed, so the shading ignores them.",
         )
-    widgets.faint("Only this study's stations count. Each position is confirmed when you place a station there.")
+    widgets.faint("Only this study's stations count. Click the green land to place the station, and have it checked.")
     properties: dict[str, Any] = {
         "label": label,
         "area_km2": round(land.area_km2, 1),

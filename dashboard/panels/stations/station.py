@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.display import widgets
+from dashboard.display import terms, widgets
 from dashboard.panels.findings import summary
 from dashboard.panels.placing import siting
 from dashboard.panels.stations import margin_map, station_details, station_form
@@ -23,7 +23,7 @@ _ALONE = "It was not compared with any station: no other in this study can distu
 
 def header(session: Session, title: str, under: str) -> None:
     with st.container(horizontal=True, wrap=False):
-        widgets.piece("heading", title, under)
+        terms.heading(title, under)
         st.button("Close", icon=":material/close:", type="tertiary", on_click=session.select, key="close")
 
 

@@ -91,12 +91,14 @@ class _Form:
         widgets.bind(self.key(name), self.stored[name])
         return {"key": self.key(name), "on_change": self._apply, "args": (name,)}
 
-    def refusal(self, name: str) -> None:
-        """Mark a field whose text is not the station's value."""
-        key = self.key(name)
-        if key in self.refused and st.session_state[key] != self.stored[name]:
-            kept = f"It is still {self.stored[name][:40]}." if self.stored[name] else "It still has no value."
-            widgets.piece("text", f"Not applied. {kept}", "so-refused")
+    def refusals(self, labels: Mapping[str, str]) -> None:
+        """Under a row of fields, given by name and label, mark each whose text is not the station's value."""
+        with st.container(key=f"refused-{next(iter(labels))}"):
+            for name, label in labels.items():
+                key, value = self.key(name), self.stored[name]
+                if key in self.refused and st.session_state[key] != value:
+                    words = f"Not applied. {label} is still {value[:40] or 'empty'}."
+                    widgets.piece("text", words, "so-refused")
 
     def _apply(self, name: str) -> None:
         session, key = self.session, self.key(name)
@@ -113,6 +115,8 @@ class _Form:
                 changes["system"] = None
             if actions.update(session, {self.station_id: changes}):
                 self.refused.discard(key)
+                if name in ("lat", "lon") and session.station_id == self.station_id:
+                    actions.keep_in_view(session)
                 return
         self.refused.add(key)
 
@@ -139,13 +143,12 @@ def show(session: Session, row: int) -> None:
     # No field changes places while its station stays selected: the user may be typing in the next one.
     leading = session.memo("form", (station_id, kind), lambda: [item for item in rest if _leads(item, stored)])
 
-    with st.container():
-        st.text_input("Name", **form.widget("name"))
-        form.refusal("name")
-    for column, (name, label) in zip(st.columns(2), {"lat": "Latitude", "lon": "Longitude"}.items(), strict=True):
-        with column:
-            st.text_input(label, **form.widget(name))
-            form.refusal(name)
+    st.text_input("Name", **form.widget("name"))
+    form.refusals({"name": "The name"})
+    position = {"lat": "Latitude", "lon": "Longitude"}
+    for column, (name, label) in zip(st.columns(2), position.items(), strict=True):
+        column.text_input(label, **form.widget(name))
+    form.refusals(position)
     _fields(form, sorted(leading, key=lambda item: _is_wide(item) and item.name != "system"))
     if orbit:
         with st.expander("Orbit", expanded=True):
@@ -180,7 +183,7 @@ def _fields(form: _Form, items: Sequence[Field]) -> None:
             for place, item in zip(st.columns(across, vertical_alignment="bottom"), members[start:], strict=False):
                 with place:
                     _field(form, item)
-                    form.refusal(item.name)
+            form.refusals({item.name: item.label for item in members[start : start + across]})
 
 
 def _field(form: _Form, item: Field) -> None:

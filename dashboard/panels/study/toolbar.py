@@ -1,11 +1,16 @@
 """The row above the map."""
 
+from html import escape
+
 import streamlit as st
 
 from dashboard.state import actions
 from dashboard.state.session import Session
-from geo.display import markup
+from geo.display import glossary, markup
 from geo.study.model import METHODS
+
+_METHOD_TIP = "\n\n".join(f"{name.capitalize()}. {glossary.meaning(name)}" for name in METHODS)
+_METHOD_LABEL = f'<abbr class="so-faint" title="{escape(_METHOD_TIP)}">Method</abbr>'
 
 
 def dialog_button(session: Session, name: str, label: str, icon: str, **options: str) -> None:
@@ -38,7 +43,7 @@ def show(session: Session) -> None:
                 on_click=actions.travel,
                 args=(session, back),
             )
-        st.container(key="method-label", width="content").caption("Method", width="content")
+        st.container(key="method-label", width="content").html(_METHOD_LABEL, width="content")
         method_switch(session)
         dialog_button(session, "importing", "Import", "upload")
         dialog_button(session, "exporting", "Export", "download")
