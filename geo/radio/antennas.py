@@ -38,6 +38,18 @@ class Antenna(Entries):
         """Return a gain that no ray exceeds."""
         return floats(self.peak_dbi)
 
+    @property
+    def beam_deg(self) -> Values:
+        """The elevation of the main beam, or the lowest through which it tracks."""
+        return getattr(self, "elevation_deg", getattr(self, "tilt_deg", 0.0))
+
+    def greatest_between_dbi(
+        self, azimuth_deg: ArrayLike, lowest_deg: FloatArray, highest_deg: FloatArray
+    ) -> FloatArray:
+        """Return the greatest gain along a ray whose elevation is known only to lie between two angles."""
+        tried_deg = lowest_deg, highest_deg, np.clip(self.beam_deg, lowest_deg, highest_deg)
+        return floats(np.max([self.gain_dbi(azimuth_deg, each) for each in tried_deg], axis=0))
+
 
 @dataclass(frozen=True, eq=False)
 class Isotropic(Antenna):
@@ -192,6 +204,14 @@ class Mixed(Antenna):
         for number, (at, part) in enumerate(parts):
             peak_dbi[at], which[at], place[at] = part.greatest_dbi(), number, np.arange(len(at))
         return cls(peak_dbi, [part for _, part in parts], which, place)
+
+    @property
+    def beam_deg(self) -> Values:
+        beam_deg = np.zeros(np.shape(self.which))
+        for number, part in enumerate(self.parts):
+            own, part_deg = self.which == number, floats(part.beam_deg)
+            beam_deg[own] = part_deg[self.place[own]] if part_deg.size > 1 else part_deg
+        return beam_deg
 
     def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
         azimuth, elevation, _ = np.broadcast_arrays(floats(azimuth_deg), floats(elevation_deg), self.which)

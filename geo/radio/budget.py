@@ -147,8 +147,8 @@ def budget(emitter: Emitter, receiver: Receiver, loss: Loss, rejection_db: Value
     lines = (
         by_criterion(list(powers)),
         by_criterion(list(rejections)) if rejection_db is None else rejection_db,
-        emitter.antenna.gain_dbi(loss.far.azimuth_deg, loss.far.elevation_deg),
-        receiver.antenna.gain_dbi(loss.near.azimuth_deg, loss.near.elevation_deg),
+        loss.far.gain_dbi(emitter.antenna),
+        loss.near.gain_dbi(receiver.antenna),
         floats(emitter.loss_db) + receiver.loss_db,
         loss.db,
         by_criterion([each.limit_dbw for each in receiver.criteria]),

@@ -14,6 +14,7 @@ from geo.base.arrays import BoolArray, FloatArray, Progress, floats
 from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
 from geo.earth.terrain import Heights
 from geo.radio import link, p452, p528_tables, paths
+from geo.radio.antennas import Antenna
 from geo.radio.entries import Entries, Values
 from geo.radio.p452 import least
 
@@ -37,6 +38,14 @@ class Path(Entries):
     far_height_m: Values
     back_azimuth_deg: Values = np.nan
     """From the far end toward the near one. NaN where the far end has no place yet, as on a contour."""
+    near_horizon_deg: Values = np.nan
+    """The horizon that the station states toward the other, or NaN. Elevation files give no shelter above it."""
+    far_horizon_deg: Values = np.nan
+    near_is_effective: BoolArray | bool = False
+    """Whether the height is above the average terrain, as a broadcast mast's is. It matters over elevation files."""
+    far_is_effective: BoolArray | bool = False
+    width_deg: Values = 0.0
+    """Along bearings over elevation files, the loss holds for a whole sector of this width."""
 
     def __len__(self) -> int:
         return len(self.azimuth_deg)
@@ -48,6 +57,14 @@ class Ray(Entries):
 
     azimuth_deg: Values
     elevation_deg: FloatArray
+    span_deg: FloatArray | None = None
+    """Over elevation files: the lowest and the highest that the elevation may truly be, on a first axis."""
+
+    def gain_dbi(self, antenna: Antenna) -> FloatArray:
+        """Return an antenna's gain along the ray, or the greatest that it may be where the elevation is in doubt."""
+        if self.span_deg is None:
+            return antenna.gain_dbi(self.azimuth_deg, self.elevation_deg)
+        return antenna.greatest_between_dbi(self.azimuth_deg, *self.span_deg)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +77,10 @@ class Loss(Entries):
     """Along bearings, it is [steps, pairs]."""
     missing: BoolArray | bool = False
     """Where the loss rests on land that the elevation files do not cover."""
+    doubt_db: Values = 0.0
+    """From end to end: how much was taken off `db` for what the elevation files cannot resolve."""
+    in_pit: BoolArray | bool = False
+    """From end to end: whether the elevation files put an antenna in a pit, so that it was lifted to the rim."""
 
     def reversed(self) -> "Loss":
         """Return the same paths as seen from their far ends."""
@@ -177,6 +198,9 @@ class P452(Model):
             "frequency_mhz": inside.frequency_mhz, "near_height_m": inside.near_height_m,
             "far_height_m": inside.far_height_m, "delta_n": self.delta_n, "n0": self.n0, "progress": self.progress,
             "time_percent": tuple(np.broadcast_to(percent, len(path))[covered] for percent in percents),
+            "near_stated_horizon_deg": inside.near_horizon_deg, "far_stated_horizon_deg": inside.far_horizon_deg,
+            "near_height_is_effective": inside.near_is_effective, "far_height_is_effective": inside.far_is_effective,
+            "width_deg": inside.width_deg,
         }  # fmt: skip
 
     def _spread(self, path: Path, covered: BoolArray, km: FloatArray, *found: np.ndarray) -> Loss:
@@ -185,24 +209,31 @@ class P452(Model):
             result[..., covered] = values
             return result
 
-        loss_db, near_deg, far_deg, missing = found
-        rays = Ray(path.azimuth_deg, whole(near_deg)), Ray(path.back_azimuth_deg, whole(far_deg))
-        return Loss(whole(loss_db), *rays, km, self.terrain is not None and whole(missing, False))
+        loss_db, near_deg, far_deg, spans_deg, missing, *doubts = found
+        near, far = Ray(path.azimuth_deg, whole(near_deg)), Ray(path.back_azimuth_deg, whole(far_deg))
+        if self.terrain is None:
+            return Loss(whole(loss_db), near, far, km)
+        near, far = (
+            replace(ray, span_deg=floats(whole(span))) for ray, span in zip((near, far), spans_deg, strict=True)
+        )
+        return Loss(whole(loss_db), near, far, km, *(whole(each, False) for each in (missing, *doubts)))
 
     def loss(self, path: Path, percents: Sequence[Values]) -> Loss:
         if not (covered := self.covers(path, percents)).any():
             return super().loss(path, percents)
         km = path.distance_km + np.zeros(len(path))
         found = paths.losses(self.terrain, length_km=km[covered], **self._inputs(path, percents, covered))
-        angles_deg = found.near_horizon_deg, found.far_horizon_deg
-        return self._spread(path, covered, km, found.loss_db, *angles_deg, found.missing_km > 0)
+        angles_deg = found.near_horizon_deg, found.far_horizon_deg, found.horizon_spans_deg
+        doubts = found.missing_km > 0, found.doubt_db, found.in_pit
+        return self._spread(path, covered, km, found.loss_db, *angles_deg, *doubts)
 
     def along(self, path: Path, percents: Sequence[Values], length_km: float) -> Loss:
         if not (covered := self.covers(replace(path, distance_km=length_km), percents)).any():
             return super().along(path, percents, length_km)
         found = paths.radials(self.terrain, length_km=length_km, **self._inputs(path, percents, covered))
         km = np.broadcast_to(found.distance_km[:, None], (len(found.distance_km), len(path)))
-        by_step = found.loss_db, found.near_horizon_deg, found.far_horizon_deg, np.maximum.accumulate(found.missing, -1)
+        angles_deg = found.near_horizon_deg, found.far_horizon_deg, found.horizon_spans_deg
+        by_step = found.loss_db, *angles_deg, np.maximum.accumulate(found.missing, -1)
         return self._spread(path, covered, km, *(each.swapaxes(-1, -2) for each in by_step))
 
     def reach_km(self, loss_db: Values, path: Path, percent: Values) -> FloatArray:
