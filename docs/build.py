@@ -11,7 +11,8 @@ from geo.radio import paths
 from geo.recommendations import RECOMMENDATIONS
 from geo.review import p452_cases
 from geo.review.verify import HEADER, STATUSES, cells, verification
-from geo.rules.conditions import Condition, Covered
+from geo.rules.budget_rule import Use
+from geo.rules.conditions import Condition
 from geo.rules.recommendation import Recommendation
 from geo.study.fields import FIELDS, Field
 from geo.study.kinds import KINDS, SATELLITE_SYSTEMS, word_key
@@ -94,8 +95,8 @@ def verification_page() -> str:
     return _page("Verification", *blocks)
 
 
-def _outcome(condition: Condition) -> str:
-    if isinstance(condition, Covered):
+def _outcome(condition: Condition | Use) -> str:
+    if isinstance(condition, Use):
         return f"Judged by {condition.outside} too; the stricter holds"
     return f"{'Warning' if condition.level == 'warning' else 'Not assessed'}: {condition.outside}"
 
@@ -104,7 +105,7 @@ def with_valid_ranges(recommendation: Recommendation, name: str) -> str:
     """The page as it is written, ending in the conditions that its rules declare."""
     rules: dict[tuple[str, str], dict[str, None]] = {}
     for rule in recommendation.rules:
-        for condition in rule.conditions:
+        for condition in (*getattr(rule, "fallbacks", ()), *rule.conditions):
             rules.setdefault((condition.inside, _outcome(condition)), {})[f"`{rule.id}`"] = None
     written = (_FOLDER / name).read_text(encoding="utf-8").partition(_RANGES)[0]
     table = _table(("Rule", "Holds for", "Otherwise"), ((", ".join(ids), *words) for words, ids in rules.items()))

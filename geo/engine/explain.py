@@ -115,7 +115,11 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
     warnings = [text for (level, text), mask in verdicts.outcomes.items() if level == "warning" and mask[0]]
     for station in (pair.victim, pair.interferer):
         own = (item for item in rule.conditions if isinstance(item, OnStation) and item.kind == station.kind)
-        warnings += [f"{station.name}: {item.outside}" for item in own if item.broken(station, context)[0]]
+        warnings += [
+            f"{station.name}: {item.outside}"
+            for item in own
+            if context.method in item.methods and item.broken(station, context)[0]
+        ]
     words = rule.sentence(pair, solution) if in_conflict or (rule.by_margin and finding.level == "clear") else None
     advice = rule.advice(pair, solution, context) if with_advice and in_conflict else []
     return Working(

@@ -10,7 +10,7 @@ from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.earth import geodesy
 from geo.engine.verdicts import clear_beyond, solve
 from geo.rules.base import Context, PairRule
-from geo.rules.groups import Group, Pairs, Side
+from geo.rules.groups import Bearings, Group, Side
 from geo.study.profiles import Profile
 
 
@@ -82,9 +82,7 @@ class _Solver:
                 lat, lon = centres.lat, centres.lon
                 far_lat, far_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=radius_km)
                 back_deg = geodesy.inverse(lat=far_lat, lon=far_lon, to_lat=lat, to_lon=lon)[1]
-            ends = [(centres, azimuth_deg), (self.partner.repeated(size), back_deg)]
-            (victim, out_deg), (interferer, in_deg) = ends if self.centre == "victim" else ends[::-1]
-            pairs = Pairs(victim, interferer, np.zeros(size), out_deg, in_deg, self.centre)
+            pairs = Bearings.round(self.centre, centres, self.partner.repeated(size), azimuth_deg, back_deg)
             solution = (clear_beyond if self.clear else solve)(self.rule, pairs, self.context)
             radius_km = solution.required_km
         models = np.ravel(solution.model)

@@ -55,7 +55,7 @@ def run_rule(
     singles: dict[Outcome, list[IntArray]] = {}
     for group in filter(len, groups.values()):
         for item in rule.conditions:
-            if isinstance(item, OnStation) and item.kind == group.kind:
+            if isinstance(item, OnStation) and item.kind == group.kind and context.method in item.methods:
                 singles.setdefault((item.level, item.outside), []).append(group.rows[item.broken(group, context)])
 
     figures: dict[str, Column] = {}

@@ -9,7 +9,7 @@ import numpy as np
 from geo.base.arrays import BoolArray, FloatArray
 from geo.base.text import km
 from geo.rules.base import Context, PairRule
-from geo.rules.enforcing import enforced
+from geo.rules.conditions import OnPair, OnPath
 from geo.rules.groups import Group, Pairs
 from geo.rules.reference_pair import worked
 from geo.rules.solution import Solution, Term, first
@@ -42,11 +42,17 @@ def reach_km(rule: PairRule, victims: Group, interferers: Group, context: Contex
 
 
 def solve(rule: PairRule, pairs: Pairs, context: Context) -> Solution:
-    """The required distance by the context's method."""
+    """Return the required distances by the context's method, and flag the pairs that break the rule's conditions."""
     if rule.threshold_km and rule.method_used(context) == "threshold":
         term = Term("Threshold distance", rule.threshold_km, "km", rule.reference)
         return Solution(np.full(len(pairs), float(rule.threshold_km)), rule.reference, [term])
-    return enforced(rule, pairs, context)
+    solution = rule.solve(pairs, context)
+    for item in rule.conditions:
+        tested = context.method in item.methods and (pairs.placed or not isinstance(item, OnPath))
+        if isinstance(item, OnPair) and tested and (broken := item.broken(pairs, solution, context)).any():
+            flags = solution.warnings if item.level == "warning" else solution.unassessed
+            flags[item.outside] = broken | flags.get(item.outside, False)
+    return solution
 
 
 @cache

@@ -26,13 +26,14 @@ def mode1(
     horizon_distance_km: ArrayLike,
     frequency_mhz: float,
     time_percent: ArrayLike,
+    own_km: ArrayLike = 0,
     fixed_service: bool = True,
     progress: Progress | None = None,
 ) -> Mode1Result:
     """The coordination distance from an earth station on each bearing. A horizon of NaN is taken as level."""
-    inputs = (lat, lon, azimuth_deg, required_loss_db, horizon_deg, horizon_distance_km, time_percent)
+    inputs = (lat, lon, azimuth_deg, required_loss_db, horizon_deg, horizon_distance_km, time_percent, own_km)
     given = np.broadcast_arrays(*map(floats, inputs))
-    lats, lons, azimuth, required_db, angle_deg, horizon_km, percent = (each.ravel() for each in given)
+    lats, lons, azimuth, required_db, angle_deg, horizon_km, percent, apart_km = (each.ravel() for each in given)
     found = {
         item.name: np.zeros(lats.size, dtype=bool if "_at_" in item.name else float) for item in fields(Mode1Result)
     }
@@ -47,6 +48,7 @@ def mode1(
             result = solve(
                 zones.crossed(**start, to_lat=to_lat, to_lon=to_lon, steps=round(length_km / _STEP_KM)),
                 required_db[at],
+                apart_km[at],
                 lat=lats[at],
                 frequency_mhz=frequency_mhz,
                 time_percent=percent[at],
@@ -56,7 +58,8 @@ def mode1(
                 coast_margin_km=zones.CELL_KM + _STEP_KM / 2,
                 step_km=_STEP_KM,
             )
+            unsolved = (found["distance_km"][at] == 0) | (found["distance_km"][at] >= _LENGTHS_KM[0])
             for name, column in found.items():
-                column[at] = getattr(result, name)
-        waiting = waiting[found["distance_km"][waiting] >= length_km]
+                column[at] = np.where(unsolved | (name == "own_loss_db"), getattr(result, name), column[at])
+        waiting = waiting[np.maximum(found["distance_km"], apart_km)[waiting] >= length_km]
     return Mode1Result(**{name: column.reshape(given[0].shape) for name, column in found.items()})

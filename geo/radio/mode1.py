@@ -49,6 +49,8 @@ class Mode1Result:
     horizon_loss_db: FloatArray
     correction_db: FloatArray
     minimum_km: FloatArray
+    own_loss_db: FloatArray
+    """The lesser loss at the distance asked about, or at dmin if that is further."""
 
 
 def longest_run(inside: BoolArray) -> NDArray[np.int16]:
@@ -207,7 +209,7 @@ def losses(zones: ZoneArray, **site: Unpack[Site]) -> Losses:
     return _Bearings(zones, site).at(np.broadcast_to(np.arange(1, zones.shape[-1] + 1), zones.shape))
 
 
-def solve(zones: ZoneArray, required_loss_db: ArrayLike, **site: Unpack[Site]) -> Mode1Result:
+def solve(zones: ZoneArray, required_loss_db: ArrayLike, own_km: ArrayLike = 0, **site: Unpack[Site]) -> Mode1Result:
     """On each bearing, the distance from dmin at which the lesser loss reaches the required one.
 
     It is at most dmax, and at most the length of `zones`.
@@ -241,6 +243,7 @@ def solve(zones: ZoneArray, required_loss_db: ArrayLike, **site: Unpack[Site]) -
         horizon_loss_db=bearings.horizon_db[:, 0],
         correction_db=np.maximum(found.correction_db, 0),
         minimum_km=nearest_km,
+        own_loss_db=bearings.between(np.maximum(own_km, nearest_km)).least_db,
     )
 
 

@@ -92,3 +92,8 @@ def field_dbuv_m(
     under_free_space_db = np.maximum(_FREE_SPACE_1_KM - 20 * lg_held - field, 0)
     share = np.clip(1 - lg_km / np.log10(_FREE_SPACE_WITHIN_KM), 0, 1)
     return _FREE_SPACE_1_KM - 20 * lg_km - share * under_free_space_db
+
+
+def loss_db(per_kw_dbuv_m: ArrayLike, frequency_mhz: ArrayLike) -> FloatArray:
+    """The basic transmission loss that gives this field for 1 kW e.r.p. (Annex 5 eq. 40)."""
+    return 139.3 + 20 * np.log10(floats(frequency_mhz)) - floats(per_kw_dbuv_m)

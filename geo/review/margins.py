@@ -12,13 +12,14 @@ from geo.base.text import km, number
 from geo.earth import geodesy, heights
 from geo.earth.terrain import Heights
 from geo.errors import InputError
-from geo.radio import paths
+from geo.radio.models import P452
 from geo.recommendations import RULES
-from geo.review.profile import on_ground, source_for, within_model
+from geo.review.profile import on_ground, source_for
 from geo.rules.base import Context, PairRule
-from geo.rules.ground.over_ground import CREST_ALLOWANCE, ridge_gain_db
-from geo.rules.groups import Group, Pairs
-from geo.rules.solution import PathBudget, first
+from geo.rules.ends import Ends
+from geo.rules.ground.over_ground import over_crests
+from geo.rules.groups import Bearings, Group
+from geo.rules.solution import first
 from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS
 from geo.study.profiles import Profile
@@ -95,18 +96,17 @@ class MarginMap:
         return [heights.INDICATIVE] * self.indicative + [blank] * (self.unknown_share > 0)
 
 
-def _fan(receiver: Group, partner: Group, out_deg: FloatArray, back_deg: FloatArray) -> Pairs:
+def _fan(rule: PairRule, receiver: Group, partner: Group, out_deg: FloatArray, back_deg: FloatArray) -> Ends | None:
+    """Return the budget on some bearings from the receiver; None unless P.452 can judge it."""
     out_deg, back_deg = np.broadcast_arrays(out_deg, back_deg)
     size = out_deg.size
-    return Pairs(receiver.repeated(size), partner.repeated(size), np.zeros(size), out_deg, back_deg, "victim")
-
-
-def _budget(
-    rule: PairRule, receiver: Group, partner: Group, out_deg: FloatArray, back_deg: FloatArray, context: Context
-) -> PathBudget | None:
-    budget = rule.path_budget(_fan(receiver, partner, out_deg, back_deg), replace(context, terrain=None, progress=None))
-    usable = budget and within_model(budget.frequency_mhz, budget.time_percent) and np.isfinite(budget[:5]).all()
-    return budget if usable else None
+    ends = rule.over_ground(
+        Bearings.round("victim", receiver.repeated(size), partner.repeated(size), out_deg, back_deg)
+    )
+    usable = (
+        ends and (P452().covers(ends.path(smooth=False), ends.receiver.percents) & np.isfinite(ends.needed_db)).all()
+    )
+    return ends if usable else None
 
 
 def _rules_for(receiver: Group) -> Iterator[PairRule]:
@@ -127,7 +127,7 @@ def references(stations: Stations, row: int, context: Context) -> list[Transmitt
         for note, values in rule.partners(stations, "victim"):
             label = note.removeprefix("for ") or f"a reference {KINDS[rule.interferer.kind].short.lower()}"
             one = Transmitter(rule, label, dict(values))
-            if _budget(rule, receiver, one.group, floats([0]), floats([180]), context):
+            if _fan(rule, receiver, one.group, floats([0]), floats([180])):
                 found.append(one)
     return found
 
@@ -154,34 +154,31 @@ def like(stations: Stations, row: int, transmitter_row: int) -> Transmitter:
     )
 
 
-def _required(receiver: Group, transmitter: Transmitter, context: Context) -> PathBudget:
-    """At every fine bearing, with the transmitter turned so as to do its worst."""
+def _required(receiver: Group, transmitter: Transmitter, *fans_deg: FloatArray) -> list[Ends]:
+    """Return the budget on each fan of bearings, with the transmitter turned so as to do its worst."""
     partner = transmitter.group
     shaped = (partner.own(name) for name in transmitter.fields)
     turns = [angle for value in shaped if isinstance(value, Profile) and value.by_azimuth for angle in value.angles_deg]
     back_deg = np.r_[np.arange(360.0), turns, partner.own("azimuth_deg") or 0]
-    if turned := _budget(transmitter.rule, receiver, partner, floats([0]), back_deg, context):
-        worst_deg = back_deg[[turned.required_loss_db.argmax()]]
-        if budget := _budget(transmitter.rule, receiver, partner, np.arange(0, 360, _FINE_DEG), worst_deg, context):
-            return budget._replace(interferer_height_m=np.array([turned.interferer_height_m.max()]))
+    if turned := _fan(transmitter.rule, receiver, partner, floats([0]), back_deg):
+        worst_deg = back_deg[[turned.needed_db.argmax()]]
+        fans = [ends for out_deg in fans_deg if (ends := _fan(transmitter.rule, receiver, partner, out_deg, worst_deg))]
+        if len(fans) == len(fans_deg):
+            return fans
     raise InputError(
         f"{receiver.name}: the loss needed from {transmitter.label} is not known, or their channels are apart."
     )
 
 
-def _usual_radius_km(source: Heights, path: paths.PathInputs, required_db: float) -> float:
-    """A little beyond where smooth ground would be clear, or as far as the elevation files go."""
-    lowest, highest = _USUAL_RADIUS_KM
-    fan = path.copy()
-    fan["azimuth_deg"], fan["length_km"] = np.arange(0, 360, 10), highest
-    smooth = paths.radials(None, **fan)
-    short = (smooth.loss_db < required_db).any(axis=0)
-    radius_km = np.clip(1.15 * smooth.distance_km[short].max(initial=0), lowest, highest)
+def _usual_radius_km(source: Heights, model: P452, fan: Ends, required_db: FloatArray) -> float:
+    """Choose a radius a little beyond where smooth ground would be clear, or as far as the elevation files go."""
+    (lowest, highest), path = _USUAL_RADIUS_KM, fan.path(smooth=False)
+    smooth = replace(model, terrain=None, progress=None).along(path, fan.receiver.percents, highest)
+    short = (smooth.db < required_db[:, None, None]).any(axis=0)
+    radius_km = np.clip(1.15 * floats(smooth.distance_km)[short].max(initial=0), lowest, highest)
     if source is not heights.GRID:
         steps_km = np.geomspace(0.5, radius_km, 100)[:, None]
-        lat, lon = geodesy.destination(
-            lat=path["lat"], lon=path["lon"], azimuth_deg=fan["azimuth_deg"], distance_km=steps_km
-        )
+        lat, lon = geodesy.destination(lat=path.lat, lon=path.lon, azimuth_deg=path.azimuth_deg, distance_km=steps_km)
         radius_km = max(steps_km[np.isfinite(source.heights_m(lat=lat, lon=lon)).any(axis=1)].max(initial=0), 1)
     step_km = 10.0 if radius_km > 50 else 1.0
     return float(np.ceil(radius_km / step_km) * step_km)
@@ -234,28 +231,30 @@ def margin_map(
         raise InputError(f"The radius must be from {' to '.join(map(km, RADIUS_RANGE_KM))}, not {radius_km:g}.")
     receiver = Group.of(stations, row)
     lat, lon = first(receiver.lat), first(receiver.lon)
-    budget, source = _required(receiver, transmitter, context), source_for(context.terrain, lat=[lat], lon=[lon])
-    path = paths.PathInputs(
-        lat=lat, lon=lon, azimuth_deg=np.arange(bearings) * 360 / bearings, length_km=0,
-        frequency_mhz=first(budget.frequency_mhz), time_percent=first(budget.time_percent),
-        near_height_m=first(budget.victim_height_m), far_height_m=first(budget.interferer_height_m),
-        delta_n=context.delta_n, n0=context.n0,
-    )  # fmt: skip
-    path["length_km"] = radius_km = radius_km or _usual_radius_km(
-        source, path, np.percentile(budget.required_loss_db, 90)
+    fans_deg = (np.arange(size) * 360 / size for size in (36, bearings, round(360 / _FINE_DEG)))
+    (coarse, fan, fine), source = (
+        _required(receiver, transmitter, *fans_deg),
+        source_for(context.terrain, lat=[lat], lon=[lon]),
     )
-    along = paths.radials(source, progress=context.progress, **path)
-    loss_db = np.where(np.logical_or.accumulate(along.missing, axis=1), np.nan, along.loss_db)
-    fan = _fan(receiver, transmitter.group, floats(path["azimuth_deg"]), floats([0]))
-    # Allowed for twice, as these rays sample a crest otherwise than a pair's own path does.
-    loss_db -= ridge_gain_db(transmitter.rule, fan, along.near_horizon_deg * CREST_ALLOWANCE)
+    model, required_db = P452(source, context.delta_n, context.n0, context.progress), fine.at_horizon.required_loss_db
+    radius_km = radius_km or _usual_radius_km(
+        source, model, coarse, np.percentile(required_db, 90, axis=1, method="lower")
+    )
+    along = model.along(fan.path(smooth=False), fan.receiver.percents, radius_km)
+    # Crests are allowed for twice, as these rays sample one otherwise than a pair's own path does.
+    level, flat = fan.budget(over_crests(over_crests(along))), fan.at_horizon
+    more_db = np.maximum(level.sent_dbi + level.heard_dbi - (flat.sent_dbi + flat.heard_dbi)[:, None], 0)
+    loss_db, steps_km = np.where(along.missing, np.nan, along.db - more_db), floats(along.distance_km)[:, 0]
 
     bounds = _bounds(lat, lon, radius_km)
     distance_km, azimuth_deg = _polar(lat, lon, bounds)
-    margin_db = _least_about(loss_db, azimuth_deg * bearings / 360, distance_km / along.distance_km[1])
-    margin_db += _least_about(-budget.required_loss_db, azimuth_deg / _FINE_DEG)
-    margin_db[distance_km > radius_km] = np.nan
-    unknown_share = float(np.average(np.isnan(loss_db).mean(axis=0), weights=along.distance_km))
+    margins_db = [
+        _least_about(lost_db.T, azimuth_deg * bearings / 360, distance_km / steps_km[1])
+        + _least_about(-needed_db, azimuth_deg / _FINE_DEG)
+        for lost_db, needed_db in zip(loss_db, required_db, strict=True)
+    ]
+    margin_db = np.where(distance_km > radius_km, np.nan, np.min(margins_db, axis=0))
+    unknown_share = float(np.average(np.isnan(loss_db[0]).mean(axis=1), weights=steps_km))
     return MarginMap(
         margin_db.astype(np.float32), bounds, receiver.name, transmitter.label, transmitter.rule.calculation,
         radius_km, source is heights.GRID, unknown_share,

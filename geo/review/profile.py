@@ -14,11 +14,12 @@ from geo.earth.terrain import Heights, Terrain
 from geo.engine.assessment import Finding
 from geo.errors import InputError
 from geo.radio import paths
-from geo.radio.p452 import FREQUENCY_RANGE_MHZ, LONGEST_KM, TIME_RANGE_PERCENT
+from geo.radio.models import P452
+from geo.radio.p452 import LONGEST_KM
 from geo.radio.p452.diffraction import wavelength_m
 from geo.recommendations import RULES
 from geo.rules.base import Context, PairRule
-from geo.rules.ground.over_ground import ridge_gain_db
+from geo.rules.ground.over_ground import over_crests
 from geo.rules.groups import Group
 from geo.rules.solution import Term, first
 from geo.study.kinds import KINDS
@@ -203,11 +204,6 @@ def on_ground(kind: str) -> bool:
     return kind != "satellite" and not KINDS[kind].airborne
 
 
-def within_model(frequency_mhz: FloatArray, time_percent: FloatArray) -> bool:
-    ranges = (frequency_mhz, FREQUENCY_RANGE_MHZ), (time_percent, TIME_RANGE_PERCENT)
-    return all(((values >= low) & (values <= high)).all() for values, (low, high) in ranges)
-
-
 def of_finding(finding: Finding, context: Context) -> PathProfile | None:
     """From the receiver to the transmitter. None unless the rule is about the loss between two ground stations."""
     if not isinstance(finding.rule, PairRule) or len(finding.rows) != 2:
@@ -247,18 +243,22 @@ def _under(rule: PairRule, sides: list[Group], context: Context) -> PathProfile 
     if not all(on_ground(side.kind) for side in sides):
         return None
     pair = rule.pairs(*sides)
-    budget = rule.path_budget(pair, context)
-    if budget is None or not within_model(budget.frequency_mhz, budget.time_percent):
+    if not (ends := rule.over_ground(pair)) or pair.distance_km[0] < 0.001:
         return None
-    heights_m = first(budget.victim_height_m), first(budget.interferer_height_m)
-    if not (0.001 <= pair.distance_km[0] <= LONGEST_KM and np.isfinite(heights_m).all()):
-        return None
+    heights_m = first(ends.heard_m), first(ends.sent_m)
     near, far = (End(side.name, first(side.lat), first(side.lon), m) for side, m in zip(sides, heights_m, strict=True))
-    required_db = first(budget.required_loss_db)
-    link = {"frequency_mhz": first(budget.frequency_mhz), "time_percent": first(budget.time_percent)}
-    found = between(near, far, context, **link)
-    required_db += first(ridge_gain_db(rule, pair, found.trace.shape.horizons_deg()[0][0]))
-    return replace(found, rule=rule, required_loss_db=required_db if np.isfinite(required_db) else None)
+    model = P452(
+        source_for(context.terrain, lat=[near.lat, far.lat], lon=[near.lon, far.lon]), context.delta_n, context.n0
+    )
+    if not model.covers(path := ends.path(smooth=False), ends.receiver.percents)[0]:
+        return None
+    level = ends.budget(over_crests(model.loss(path, ends.receiver.percents)))
+    required_db = first(level.decided(level.required_loss_db))
+    found = between(
+        near, far, context, frequency_mhz=first(ends.frequency_mhz), time_percent=first(ends.deciding_percent(level)),
+        required_loss_db=required_db if np.isfinite(required_db) else None,
+    )  # fmt: skip
+    return replace(found, rule=rule)
 
 
 def _stands_high(name: str, lat: float, lon: float) -> str | None:

@@ -1,40 +1,24 @@
-"""What a rule is. The engine, the map and the exports know rules only through these classes."""
+"""The classes of rule. The engine, the map and the exports know rules only through them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, Progress
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.base.text import number
-from geo.earth.terrain import Terrain
 from geo.rules import channels
 from geo.rules.channels import channel_edges_mhz
 from geo.rules.conditions import Condition
+from geo.rules.context import Context as Context
+from geo.rules.ends import Ends
 from geo.rules.groups import Group, Pairs, Side
-from geo.rules.remedies import (
-    Advice,
-    Remedy,
-)
-from geo.rules.solution import Flags, PathBudget, Solution, Term
+from geo.rules.remedies import Advice, Remedy
+from geo.rules.solution import Flags, Solution, Term
 from geo.study.stations import Stations
 
 OURS = "Standoff's choice"
-
-
-@dataclass(frozen=True)
-class Context:
-    method: str = "threshold"
-    arns_share_percent: float = 3.0
-    terrain: Terrain | None = None
-    progress: Progress | None = field(default=None, compare=False)
-    delta_n: float | None = None
-    n0: float | None = None
-
-    def report(self, fraction: float, doing: str) -> None:
-        if self.progress:
-            self.progress(fraction, doing)
 
 
 @dataclass(frozen=True)
@@ -81,7 +65,7 @@ class Working:
     model: str = ""
 
     def to_json(self) -> dict[str, Any]:
-        listed = {"terms": [asdict(term) for term in self.terms], "advice": [asdict(item) for item in self.advice]}
+        listed = {"terms": [term.to_json() for term in self.terms], "advice": [asdict(item) for item in self.advice]}
         return vars(self) | listed
 
 
@@ -119,7 +103,7 @@ class Rule:
         return f"{self.clause(context)}, {self.method_used(context)} method"
 
     def judged_together(self, stations: Stations) -> Sequence[IntArray]:
-        """The rows of each system for which one station stands in a finding."""
+        """Group the satellites that are reported as one finding."""
         return ()
 
     def zones(self, station: Group, context: Context) -> Sequence[Zone]:
@@ -145,10 +129,6 @@ class PairRule(Rule):
     """Whether a pair is shown by its "margin_db", not its distance. `sentence` then words a clear one too."""
     summed: bool = False
     """Whether a pair's verdict depends on other stations too, so that any change means judging all of them again."""
-    modelled: bool = False
-    """Whether the `modelled` method differs from `calculated`."""
-    terrain_reach_km: float = 1200.0
-    """How far a bearing is followed over terrain."""
     remedies: tuple[Remedy, ...] = ()
 
     @property
@@ -156,20 +136,20 @@ class PairRule(Rule):
         return (self.victim, self.interferer)
 
     def method_used(self, context: Context) -> str:
+        """Resolve the study's method to the one by which this rule judges."""
         if context.method == "threshold" and self.threshold_km:
             return "threshold"
-        return "modelled" if context.method == "modelled" and self.modelled else "calculated"
+        return "modelled" if self.is_modelled(context) else "calculated"
+
+    def is_modelled(self, context: Context) -> bool:
+        return False
 
     def clause(self, context: Context) -> str:
         return self.reference if self.method_used(context) == "threshold" else self.calculation
 
     def follows_terrain(self, context: Context) -> bool:
         """Whether P.452 over the elevation files judges the paths that they cover."""
-        return self.modelled and context.method == "modelled" and context.terrain is not None
-
-    def horizon_gain_db(self, pairs: Pairs, angle_deg: FloatArray) -> FloatArray:
-        """How much more loss is needed if the path reaches the victim from this elevation, and not from its horizon."""
-        return np.zeros(angle_deg.shape)
+        return context.terrain is not None and self.is_modelled(context)
 
     def pairs(self, victim: Group, interferer: Group) -> Pairs:
         return Pairs.between(victim, interferer)
@@ -186,21 +166,17 @@ class PairRule(Rule):
         """The calculated or modelled distance. The engine applies `threshold_km` itself."""
         raise NotImplementedError
 
-    def conclude(self, pairs: Pairs, solution: Solution, context: Context) -> Solution:
-        """The last word, once other models have covered what `solve` does not."""
-        return solution
+    def as_printed(self, pairs: Pairs, context: Context) -> Solution:
+        """Solve by the Recommendation's own model, with no fallback for what lies outside its range."""
+        return self.solve(pairs, context)
 
-    def path_budget(self, pairs: Pairs, context: Context) -> PathBudget | None:
-        """None unless the rule is about the loss on a path between two ground stations."""
-        return self.solve(pairs, replace(context, method="calculated")).budget
+    def over_ground(self, pairs: Pairs) -> Ends | None:
+        """Return the budget, if the rule is about the loss on a path that terrain could change."""
+        return None
 
     def rejection_db(self, pairs: Pairs) -> FloatArray:
         """What separate channels take off the loss needed."""
         return channels.rejection_db(pairs) if self.co_channel else np.zeros(len(pairs))
-
-    def rejection_term(self, rejection_db: FloatArray) -> Term:
-        shown_db = np.where(rejection_db > 0, rejection_db, np.nan)
-        return Term("Less, for a separate channel", shown_db, "dB", f"as stated, or RR Appendix 3; {OURS}")
 
     def partners(self, stations: Stations, centre: Side) -> Iterator[tuple[str, Mapping[str, Any]]]:
         """The reference stations for which contours are drawn: a note for the label, and their fields."""

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from geo.base.arrays import BoolArray
+from geo.rules.context import Context
 from geo.rules.groups import Group, Pairs
-
-if TYPE_CHECKING:
-    from geo.rules.base import Context
-    from geo.rules.solution import Solution
+from geo.rules.solution import Solution
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,30 +18,28 @@ class Condition:
     """What a station or pair that breaks it is told, in lower case: "its height is above ..."."""
     level: Literal["not_assessed", "warning"] = "not_assessed"
     """A warning is only for what errs on the safe side, or rests on a printed figure."""
+    methods: tuple[str, ...] = ("threshold", "calculated", "modelled")
+    """The methods under which it is tested."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class OnStation(Condition):
     kind: str
-    broken: Callable[[Group, "Context"], BoolArray]
+    broken: Callable[[Group, Context], BoolArray]
 
 
 @dataclass(frozen=True, kw_only=True)
 class OnPair(Condition):
-    """It is tested once every `Covered` condition and the terrain have had their say."""
+    """A condition on a pair, or on a bearing of a contour. It is tested after every model has run."""
 
-    broken: Callable[[Pairs, "Solution", "Context"], BoolArray]
+    broken: Callable[[Pairs, Solution, Context], BoolArray]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Covered(Condition):
-    """Pairs that break it are judged by another model too, and the stricter holds. `outside` names that model."""
-
-    broken: Callable[[Pairs, "Solution", "Context"], BoolArray]
-    model: Callable[[Pairs, "Solution", "Context"], "Solution"]
-    """Given just those pairs, and their part of the rule's own solution."""
+class OnPath(OnPair):
+    """A condition on the path between two stations. A contour has no such path, so it is not tested there."""
 
 
-def in_doubt(pairs: Pairs, solution: "Solution", context: "Context") -> BoolArray:
+def in_doubt(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
     """The test for a condition whose reach the rule gives as `Solution.doubt_km`."""
     return pairs.distance_km < (0 if solution.doubt_km is None else solution.doubt_km)

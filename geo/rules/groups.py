@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, floats
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.earth import geodesy
 from geo.rules import powers
 from geo.study.fields import FIELDS, TRACK
@@ -77,6 +77,10 @@ class Group:
     @property
     def earth_centred_km(self) -> FloatArray:
         return self._remembered("position", lambda: geodesy.earth_centred_km(lat=self.lat, lon=self.lon))
+
+    @property
+    def shielding_db(self) -> FloatArray:
+        return self["shielding_db"] if self.kind in FIELDS["shielding_db"].defaults else np.zeros(len(self))
 
     def _remembered(self, name: str, gather: Callable[[], FloatArray]) -> FloatArray:
         whole_kind = self.rows is self.stations.rows_of(self.kind) and not self.overrides
@@ -183,10 +187,10 @@ class Pairs:
     azimuth_deg: FloatArray
     """From the victim toward the interferer."""
     back_azimuth_deg: FloatArray
-    centre: str | None = None
-    """For a contour, the side that stands still: "victim" or "interferer". The other has no position yet."""
     effort: Literal["verdict", "margin", "full"] = "verdict"
     """What must be right for a pair that passes: only that it passes, its margin in dB, or its distance too."""
+    placed: ClassVar[bool] = True
+    """Whether both stations have a position, as they do except on a contour."""
 
     @classmethod
     def between(cls, victim: Group, interferer: Group) -> "Pairs":
@@ -196,21 +200,53 @@ class Pairs:
     def __len__(self) -> int:
         return len(self.victim)
 
-    def take(self, index: Any) -> "Pairs":
-        geometry = (self.distance_km[index], self.azimuth_deg[index], self.back_azimuth_deg[index])
-        return Pairs(self.victim.take(index), self.interferer.take(index), *geometry, self.centre, self.effort)
+    def take(self, index: Any) -> Self:
+        ends = {"victim": self.victim.take(index), "interferer": self.interferer.take(index)}
+        geometry = {name: getattr(self, name)[index] for name in ("distance_km", "azimuth_deg", "back_azimuth_deg")}
+        return replace(self, **ends, **geometry)  # type: ignore[arg-type]
 
-    def outward(self) -> tuple[Group, Group, FloatArray]:
-        """The end that a path starts from, the far end, and the bearing."""
-        if self.centre == "interferer":
-            return self.interferer, self.victim, self.back_azimuth_deg
-        return self.victim, self.interferer, self.azimuth_deg
+    @property
+    def from_victim(self) -> bool:
+        """Whether a path is followed outward from the victim."""
+        return True
+
+    def outward(self) -> tuple[Group, Group, FloatArray, FloatArray]:
+        """Return the end that a path starts from, the far end, and the bearings out and back."""
+        if self.from_victim:
+            return self.victim, self.interferer, self.azimuth_deg, self.back_azimuth_deg
+        return self.interferer, self.victim, self.back_azimuth_deg, self.azimuth_deg
+
+    @property
+    def bearing_deg(self) -> FloatArray | None:
+        """The bearing from the victim, or None where the worst bearing is asked for."""
+        return None if np.isnan(self.azimuth_deg[:1]).any() else self.azimuth_deg
+
+    def within(self, reach_km: FloatArray) -> BoolArray:
+        """Return the pairs that a model must judge: those in its reach, or all if more than a verdict is wanted."""
+        return (self.distance_km < reach_km) | (self.effort != "verdict")
+
+    def wants_distance(self, failing: BoolArray) -> BoolArray:
+        """Return the pairs whose required distance must be searched for."""
+        return (failing & (self.effort != "margin")) | (self.effort == "full")
 
     @property
     def shielding_db(self) -> FloatArray:
-        shielded = [side for side in (self.victim, self.interferer) if side.kind in FIELDS["shielding_db"].defaults]
-        return floats(sum((side["shielding_db"] for side in shielded), np.zeros(len(self))))
+        return self.victim.shielding_db + self.interferer.shielding_db
+
+
+@dataclass(frozen=True, eq=False)
+class Bearings(Pairs):
+    """The bearings of a contour. The station at the centre stands still, and the other has no position yet."""
+
+    centre: Side = "victim"
+    placed = False
+
+    @classmethod
+    def round(cls, centre: Side, stations: Group, partners: Group, out_deg: FloatArray, back_deg: FloatArray) -> Self:
+        ends = [(stations, out_deg), (partners, back_deg)]
+        (victim, out_deg), (interferer, back_deg) = ends if centre == "victim" else ends[::-1]
+        return cls(victim, interferer, np.zeros(len(stations)), out_deg, back_deg, "full", centre)
 
     @property
-    def thorough(self) -> bool:
-        return self.effort == "full" or self.centre is not None
+    def from_victim(self) -> bool:
+        return self.centre == "victim"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from geo.rules.base import Context, PairRule
-from geo.rules.groups import Group, Pairs
+from geo.rules.groups import Bearings, Group
 from geo.rules.solution import Solution, first
 
 
@@ -25,10 +25,10 @@ def worked(
         .having(**{name: np.asarray(value, dtype=float) for name, value in values.items() if np.ndim(value)})
         for kind, values in sides
     ]
-    pairs = Pairs(groups[0], groups[1], np.zeros(size), np.zeros(size), np.full(size, 180.0), "victim")
-    return rule.solve(pairs, Context(method))
+    north = Bearings.round("victim", groups[0], groups[1], np.zeros(size), np.full(size, 180.0))
+    return rule.as_printed(north, Context(method))
 
 
-def term(solution: Solution, label_part: str) -> float:
-    """The first value of the term whose label holds this text."""
-    return float(first(next(item.value for item in solution.terms if label_part in item.label)))
+def term(solution: Solution, key: str) -> float:
+    """Return the first pair's value of the term with this key."""
+    return float(first(solution.value(key)))

@@ -1,12 +1,13 @@
 """A rule's answer for an array of pairs."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
+from geo.rules.ends import Ends
 
 Flags = dict[str, BoolArray]
 """A message, and the stations or pairs of which it is true."""
@@ -25,25 +26,11 @@ class Term:
     value: Any
     unit: str
     clause: str
+    key: str = ""
+    """The name by which code finds this term, so that its label can be reworded freely."""
 
-
-class PathBudget(NamedTuple):
-    """What a path between two ground stations must lose, for a propagation model to judge. One value a pair."""
-
-    required_loss_db: FloatArray
-    frequency_mhz: FloatArray
-    time_percent: FloatArray
-    victim_height_m: FloatArray
-    interferer_height_m: FloatArray
-    victim_clearance_m: FloatArray
-    """The victim's height above smooth ground, which is greater than its own where its horizon dips."""
-
-    @classmethod
-    def of(cls, *values: ArrayLike) -> "PathBudget":
-        return cls(*np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values)))
-
-    def take(self, index: Any) -> "PathBudget":
-        return PathBudget._make(column[index] for column in self)
+    def to_json(self) -> dict[str, Any]:
+        return {"label": self.label, "value": self.value, "unit": self.unit, "clause": self.clause}
 
 
 @dataclass
@@ -58,13 +45,26 @@ class Solution:
     unassessed: Flags = field(default_factory=dict)
     failing: BoolArray | None = None
     """Given where loss does not rise steadily with distance, so that the required distance alone cannot decide."""
-    budget: PathBudget | None = None
+    ends: Ends | None = None
+    """The budget behind the answer, if it rests on one."""
     distance_km: FloatArray | None = None
     """For stations that move, their distance at the worst moment."""
     doubt_km: FloatArray | None = None
     """Where it is given, a pair that passes but is nearer than this is one that the rule leaves not assessed."""
     rough: BoolArray | bool = False
     """Whether the distance rests on a map of coasts or heights, so that a contour need not follow its every wiggle."""
+
+    @classmethod
+    def unjudged(cls, size: int) -> "Solution":
+        return cls(np.zeros(size), "", figures={"margin_db": np.full(size, np.inf)})
+
+    def value(self, key: str) -> Any:
+        """Return the value of the term with this key."""
+        return next(term.value for term in self.terms if term.key == key)
+
+    def figure(self, name: str) -> Column:
+        """Return a figure for each pair; NaN where no model gave it."""
+        return self.figures[name] if name in self.figures else np.full(len(self.required_km), np.nan)
 
     @property
     def clear_km(self) -> FloatArray:
@@ -78,18 +78,13 @@ class Solution:
         terms = (replace(term, value=first(term.value)) for term in self.terms)
         return [t for t in terms if isinstance(t.value, str) or (t.value is not None and np.isfinite(t.value))]
 
-    def part(self, index: IntArray) -> "Solution":
-        """What another model needs to know of some of the pairs."""
-        figures = {name: values[index] for name, values in self.figures.items()}
-        return Solution(self.required_km[index], "", figures=figures, budget=self.budget and self.budget.take(index))
-
     def joined(
         self, other: "Solution", index: IntArray, distance_km: FloatArray, alone: BoolArray | bool = False
     ) -> "Solution":
-        """With another model's answer for the pairs at `index`. The stricter holds, or that model's where `alone`."""
+        """Add another model's answer for the pairs at `index`. The stricter holds, or that model's where `alone`."""
         size = len(distance_km)
-        if not len(index):
-            return self
+        if len(index) == size and isinstance(self.model, str) and not self.model:
+            return replace(other, figures=self.figures | other.figures)
 
         def spread(values: Any, rest: Any) -> Any:
             whole = np.array(np.broadcast_to(rest, size), dtype=np.result_type(np.asarray(values), np.asarray(rest)))
@@ -100,7 +95,7 @@ class Solution:
         fails = other.fails(distance_km[index])
         decides = alone | (other.required_km > own_km) | (fails & ~own_fails[index])
         models = np.broadcast_to(np.asarray(self.model, dtype=object), size).copy()
-        models[index] = np.where(decides, np.asarray(other.model, dtype=object), models[index])
+        models[index] = np.where(decides | (models[index] == ""), np.asarray(other.model, dtype=object), models[index])
         replaced = spread(alone, False)
 
         def flags(own: Flags, new: Flags) -> Flags:
@@ -108,17 +103,20 @@ class Solution:
             return kept | {text: spread(mask, False) | kept.get(text, False) for text, mask in new.items()}
 
         # A model's terms make way for a later answer of the same model.
-        again = {(term.label, term.clause) for term in other.terms}
-        terms = [replace(t, value=spread(np.nan, t.value)) if (t.label, t.clause) in again else t for t in self.terms]
+        again = {term.key for term in other.terms if term.key}
+        terms = [replace(t, value=spread(np.nan, t.value)) if t.key in again else t for t in self.terms]
+        new_db = other.figure("margin_db")
+        figures = other.figures | {
+            "margin_db": np.where(alone, new_db, np.fmin(self.figure("margin_db")[index], new_db))
+        }
         return Solution(
             spread(np.where(alone, other.required_km, np.maximum(own_km, other.required_km)), self.required_km),
             models,
             [*terms, *(replace(term, value=spread(term.value, np.nan)) for term in other.terms)],
-            self.figures | {name: spread(new, self.figures.get(name, np.nan)) for name, new in other.figures.items()},
+            self.figures | {name: spread(new, self.figures.get(name, np.nan)) for name, new in figures.items()},
             flags(self.warnings, other.warnings),
             flags(self.unassessed, other.unassessed),
             spread(fails | (own_fails[index] & ~replaced[index]), own_fails),
-            self.budget,
             doubt_km=None if self.doubt_km is None else np.where(replaced, 0, self.doubt_km),
             rough=spread(other.rough, False) | self.rough,
         )

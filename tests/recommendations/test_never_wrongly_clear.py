@@ -7,9 +7,9 @@ import pytest
 
 from geo.engine.contours import trace
 from geo.engine.verdicts import judge, reach_km
+from geo.radio.models import elevation_deg
 from geo.recommendations import RULES
 from geo.rules.base import Context, PairRule
-from geo.rules.ground.earth_stations import elevation_deg
 from geo.rules.groups import Group
 from geo.study.fields import fields_of
 from tests.support import GEOD, INLAND, assessed, away, station, study_of

@@ -1,6 +1,5 @@
 """Work with ground heights."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -158,7 +157,7 @@ def profile(
         figures = {"loss_db": found.loss_db, "margin_db": found.margin_db, "indicative": found.indicative}
         points = {"distance_km": found.distance_km, "height_m": found.trace.ground.height_m[0], "sea": found.sea}
         listed = {name: values.tolist() for name, values in points.items()}
-        output.as_json(figures | {"terms": list(map(asdict, found.terms())), "notes": notes} | listed)
+        output.as_json(figures | {"terms": [term.to_json() for term in found.terms()], "notes": notes} | listed)
         return
     cells = (
         (term.label, term.value if isinstance(term.value, str) else f"{term.value:.1f}", term.clause)

@@ -12,7 +12,6 @@ from geo.rules.reference_pair import term, worked
 from geo.rules.solution import first
 from geo.study.fields import FIELDS
 
-_AT_A_DISTANCE = ("Field at the receiver", "Field on this model", "Margin")
 _FAR_INLAND = {"lat": 15, "lon": 20}  # so that no path meets the sea
 
 
@@ -33,8 +32,8 @@ def _ratio(inputs: Any, results: Any) -> None:
     series = [Series(f"{label} mask", *curve) for label, curve in zip(masks.values(), receiver.curves, strict=True)]
     with results:
         metrics({
-            "Protection ratio": f"{number(term(solution, 'Protection ratio'), 2)} dB",
-            "Limit, dB(µV/m)": number(term(solution, "Limit"), 2),
+            "Protection ratio": f"{number(term(solution, 'ratio'), 2)} dB",
+            "Limit, dB(µV/m)": number(term(solution, "limit"), 2),
             "Required distance" + " over land" * (receiver.kind == "arns_ground"): km(first(solution.required_km)),
         })  # fmt: skip
         either = series[0].y == series[1].y
@@ -42,7 +41,7 @@ def _ratio(inputs: Any, results: Any) -> None:
             "Offset, MHz", "Protection ratio, dB", [Series("Either mask", *receiver.curves[0])] if either else series
         )
         plots.show(chart, "calculator-plot")
-        solution.terms = [item for item in solution.terms if item.label not in _AT_A_DISTANCE]
+        solution.terms = [item for item in solution.terms if item.key not in ("field", "margin")]
         working(solution)
 
 

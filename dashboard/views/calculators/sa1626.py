@@ -94,8 +94,8 @@ def _separation(inputs: Any, results: Any) -> None:
     ]
     with results:
         metrics({
-            "Density in 4 kHz": f"{number(term(solution, 'Power density'))} dBW",
-            "Loss needed": f"{number(term(solution, 'Loss needed'))} dB", "Distance": km(first(solution.required_km)),
+            "Density in 4 kHz": f"{number(term(solution, 'density'))} dBW",
+            "Loss needed": f"{number(term(solution, 'needed'))} dB", "Distance": km(first(solution.required_km)),
         })  # fmt: skip
         plots.show(Chart("Loss needed, dB", "Distance, km", series), "calculator-plot")
         working(solution)

@@ -1,27 +1,35 @@
-"""The field that a DVB-T transmitter lays down at a receiver, and the most that the receiver can bear."""
+"""M.1830's budget: what a DVB-T transmitter sends, the most that a receiver can bear, and the curves between them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.base.arrays import FloatArray, IntArray
 from geo.radio import link, p528_uhf, p1546
+from geo.radio.antennas import Isotropic
+from geo.radio.budget import Criterion, Emitter, Receiver
+from geo.radio.channels import Channel
+from geo.radio.models import elevation_deg
 from geo.recommendations.m1830.receivers import CROSS_POLARIZATION_DB, RECEIVERS
-from geo.rules.ground.earth_stations import elevation_deg
+from geo.rules.base import OURS, Context
+from geo.rules.budget_rule import PathModel, furthest_failing_km
+from geo.rules.ends import Ends
 from geo.rules.ground.over_ground import LONGEST_KM
 from geo.rules.groups import Group, Pairs
-from geo.rules.solution import PathBudget
+from geo.rules.powers import DIPOLE_DBI
+from geo.rules.solution import Solution, Term
 
 TIME_PERCENT = 10.0
 DVBT_BANDWIDTH_MHZ = 8.0
 SCREENED_DEG = 5.0
 """A screen at the mast hides no aircraft that is seen higher than this."""
-_HALVINGS = 30
+_TO_DENSITY_DB = -float(link.db(DVBT_BANDWIDTH_MHZ))
 
 
-@dataclass
-class Criterion:
-    """For each pair, the receiver and frequency that bear least."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Protection(Criterion):
+    """For each pair, the receiver and frequency that bear least, with their figures from Annex 2."""
 
     receiver: IntArray
     receive_mhz: FloatArray
@@ -29,29 +37,21 @@ class Criterion:
     protected_dbuv_m: FloatArray
     ratio_db: FloatArray
     polarization_db: FloatArray
-
-    @property
-    def limit_dbuv_m(self) -> FloatArray:
-        return self.protected_dbuv_m - self.ratio_db + self.polarization_db
-
-    @property
-    def transmit_mhz(self) -> FloatArray:
-        return self.receive_mhz + self.offset_mhz
+    limit_dbuv_m: FloatArray
 
 
 def _latitude_mhz(stations: Group, usual_bandwidth_mhz: float) -> FloatArray:
-    """How far either way the channel's centre may be. A bandwidth wider than the tables' own is taken for a range."""
+    """Return how far either way the channel's centre may be. A bandwidth wider than the tables' own is a range."""
     if not (stations.states("bandwidth_mhz") | stations.states("tuning_range_mhz")).any():
         return np.zeros(len(stations))
     width_mhz = np.nan_to_num(stations["bandwidth_mhz"])
     return np.fmax(np.clip(width_mhz - usual_bandwidth_mhz, 0, width_mhz / 2), stations["tuning_range_mhz"] / 2)
 
 
-def criterion(pairs: Pairs, offset_sign: int = 1) -> Criterion:
-    """What is not given is taken at its worst: any system, any of its frequencies, and DVB-T on that frequency."""
+def protection(pairs: Pairs, offset_sign: int = 1) -> Protection:
+    """Look up each pair's limit. A system or a frequency that is not given is taken at its worst."""
     size, victim, transmitter = len(pairs), pairs.victim, pairs.interferer
-    worst = Criterion(np.zeros(size, np.intp), *np.zeros((5, size)))
-    worst.protected_dbuv_m[:] = np.inf
+    worst = np.full((7, size), np.inf)
     systems, any_system = victim.words("system"), ~victim.states("system")
     stated_mhz, sent_mhz = victim["frequency_mhz"], transmitter["frequency_mhz"]
     sent_latitude_mhz = _latitude_mhz(transmitter, DVBT_BANDWIDTH_MHZ)
@@ -72,15 +72,40 @@ def criterion(pairs: Pairs, offset_sign: int = 1) -> Criterion:
             gap_mhz -= receive_mhz - centre_mhz
             offset_mhz = gap_mhz - np.clip(gap_mhz, -sent_latitude_mhz[at], sent_latitude_mhz[at])
             ratio_db = receiver.protection_ratio_db(offset_sign * offset_mhz, sensitive[at])
-            values = (index, receive_mhz, offset_mhz, receiver.protected_dbuv_m, ratio_db, polarization_db)
-            stricter = receiver.protected_dbuv_m - ratio_db + polarization_db < worst.limit_dbuv_m[at]
-            for column, value in zip(vars(worst).values(), values, strict=True):
-                column[at[stricter]] = np.full(len(at), value)[stricter]
-    return worst
+            limit_dbuv_m = receiver.protected_dbuv_m - ratio_db + polarization_db
+            values = index, receive_mhz, offset_mhz, receiver.protected_dbuv_m, ratio_db, polarization_db, limit_dbuv_m
+            if (stricter := limit_dbuv_m < worst[-1, at]).any():
+                worst[:, at[stricter]] = [np.broadcast_to(value, len(at))[stricter] for value in values]
+    which, receive_mhz, offset_mhz, protected_dbuv_m, ratio_db, polarization_db, limit_dbuv_m = worst
+    limit_dbw = limit_dbuv_m + 30 + DIPOLE_DBI - p1546.loss_db(0.0, receive_mhz + offset_mhz)
+    return Protection(
+        limit_dbw, DVBT_BANDWIDTH_MHZ, TIME_PERCENT, "Annex 2", receiver=which.astype(np.intp), receive_mhz=receive_mhz,
+        offset_mhz=offset_mhz, protected_dbuv_m=protected_dbuv_m, ratio_db=ratio_db, polarization_db=polarization_db,
+        limit_dbuv_m=limit_dbuv_m,
+    )  # fmt: skip
+
+
+def ends_of(pairs: Pairs) -> Ends:
+    """The protection ratio allows for the offset, so the two ends are put on one channel."""
+    victim, mast, limit = pairs.victim, pairs.interferer, protection(pairs)
+    channel, density_dbw_mhz = Channel(np.nan, DVBT_BANDWIDTH_MHZ), erp_dbw(pairs) + _TO_DENSITY_DB
+    emitter = Emitter(top_m(mast), density_dbw_mhz, channel, Isotropic(DIPOLE_DBI), mast.shielding_db)
+    receiver = Receiver(victim["height_m"], channel, Isotropic(0.0), (limit,), victim.shielding_db)
+    return Ends.of(pairs, emitter, receiver, limit.receive_mhz + limit.offset_mhz)
+
+
+def limit_of(ends: Ends) -> Protection:
+    limit = ends.receiver.criteria[0]
+    assert isinstance(limit, Protection)
+    return limit
+
+
+def erp_dbw(pairs: Pairs) -> FloatArray:
+    return pairs.interferer.toward("erp_dbw", pairs.back_azimuth_deg)
 
 
 def top_m(transmitters: Group) -> FloatArray:
-    """The mast's greatest effective height, which is taken toward aircraft and as its height over sea and terrain."""
+    """Return the mast's greatest effective height, which is taken toward aircraft, over sea and over terrain."""
     by_azimuth_m = transmitters["height_by_azimuth_m"]
     own_m = np.where(transmitters.states("height_m") | np.isnan(by_azimuth_m), transmitters["height_m"], 0)
     return np.fmax(own_m, by_azimuth_m)
@@ -91,67 +116,72 @@ def horizon_km(height_m: FloatArray, other_height_m: FloatArray) -> FloatArray:
     return link.radio_horizon_km(np.maximum(height_m, 1)) + link.radio_horizon_km(np.maximum(other_height_m, 1))
 
 
-def reach_km(receivers: Group, transmitters: Group) -> float:
-    """Beyond this a transmitter adds nothing to a sum."""
-    if receivers.kind != "arns_air":
-        return LONGEST_KM
-    return float(horizon_km(receivers["height_m"].max(), top_m(transmitters).max())) + p528_uhf.FURTHEST_BEYOND_KM
+class Curves(PathModel):
+    """A loss that is read from curves, and rises with distance."""
+
+    clause: str
+    longest_km: float
+
+    def curves(self, ends: Ends) -> tuple[Callable[[FloatArray], FloatArray], list[Term]]:
+        """Return the field of 1 kW e.r.p. as a function of distance, and the working at the pairs' own distances."""
+        raise NotImplementedError
+
+    def solve(self, ends: Ends, context: Context) -> Solution:
+        def margins(ends: Ends) -> Callable[[FloatArray], FloatArray]:
+            most_dbuv_m, (per_kw, _) = p1546.loss_db(0.0, ends.frequency_mhz) - ends.needed_db, self.curves(ends)
+            return lambda distance_km: most_dbuv_m - per_kw(distance_km)
+
+        apart_km, limit_dbuv_m, required_km = ends.pairs.distance_km, limit_of(ends).limit_dbuv_m, np.zeros(len(ends))
+        margin_db = margins(ends)(apart_km)
+        if len(at := np.flatnonzero(ends.pairs.wants_distance(fails := margin_db < 0))):
+            required_km[at] = furthest_failing_km(margins(ends.take(at)), np.full(len(at), self.longest_km))
+        required_km = np.where(fails, np.maximum(required_km, apart_km + 1e-6), np.minimum(required_km, apart_km))
+        figures = {"field_dbuv_m": limit_dbuv_m - margin_db, "limit_dbuv_m": limit_dbuv_m, "margin_db": margin_db}
+        return Solution(required_km, f"ITU-R M.1830 (2007), {self.clause}", self.curves(ends)[1], figures)
 
 
-class Budget:
-    """One array of pairs. Fields are in dB(µV/m), after shielding."""
+class OnLand(Curves):
+    clause = "P.1546-6 land curves, 10 % of time"
+    longest_km = LONGEST_KM
 
-    def __init__(self, pairs: Pairs) -> None:
-        self.pairs, transmitter = pairs, pairs.interferer
-        self.criterion = criterion(pairs)
-        self.airborne = pairs.victim.kind == "arns_air"
-        self.top_m, self.receiver_m = top_m(transmitter), pairs.victim["height_m"]
-        toward_m = transmitter.toward("height_by_azimuth_m", pairs.back_azimuth_deg)
-        self.toward_m = self.top_m if self.airborne else np.where(np.isnan(toward_m), self.top_m, toward_m)
-        self.erp_dbw = transmitter.toward("erp_dbw", pairs.back_azimuth_deg)
-        self.screen_db = pairs.shielding_db
-        self.shielding_db = self.shielding_at(pairs.distance_km, slice(None))
-        self.field = self.field_at(pairs.distance_km, slice(None))
+    def curves(self, ends: Ends) -> tuple[Callable[[FloatArray], FloatArray], list[Term]]:
+        pairs, top_m, receiver_m = ends.pairs, ends.sent_m, ends.heard_m
+        toward_m = pairs.interferer.toward("height_by_azimuth_m", pairs.back_azimuth_deg)
+        toward_m = np.where(np.isnan(toward_m), top_m, toward_m)
 
-    def mast_at(self, distance_km: FloatArray, at: BoolArray | slice) -> FloatArray:
-        """The greatest height stands in for that of the mast above its own ground, which is not given."""
-        return p1546.height_on_path_m(self.top_m[at], self.toward_m[at], distance_km)
+        def per_kw(distance_km: FloatArray) -> FloatArray:
+            # The greatest height stands in for that of the mast above its own ground, which is not given.
+            mast_m = p1546.height_on_path_m(top_m, toward_m, distance_km)
+            field = p1546.field_dbuv_m(ends.frequency_mhz, mast_m, distance_km, receiver_m)
+            if (receiver_m > np.maximum(mast_m, 10)).any():  # The curves are for the higher end, whichever sends.
+                turned = p1546.field_dbuv_m(ends.frequency_mhz, receiver_m, distance_km, mast_m)
+                field = np.where(receiver_m > mast_m, np.maximum(field, turned), field)
+            return field
 
-    def shielding_at(self, distance_km: FloatArray, at: BoolArray | slice) -> FloatArray:
-        if not self.airborne or not self.screen_db.any():
-            return self.screen_db[at]
-        return self.screen_db[at] * (elevation_deg(self.receiver_m[at], distance_km) < SCREENED_DEG)
+        mast_m = p1546.height_on_path_m(top_m, toward_m, pairs.distance_km)
+        return per_kw, [
+            Term("Effective height", toward_m, "m", "input"),
+            Term("Height on a path under 15 km", np.where(mast_m > toward_m, mast_m, np.nan), "m", "P.1546 eq. 5"),
+            Term("Shielding", pairs.shielding_db, "dB", "input"),
+        ]
 
-    def field_at(self, distance_km: FloatArray, at: BoolArray | slice) -> FloatArray:
-        mast_m, receiver_m = self.mast_at(distance_km, at), self.receiver_m[at]
-        erp_dbw = self.erp_dbw[at] - self.shielding_at(distance_km, at)
-        if self.airborne:
-            free = link.free_space_field_dbuv_m(erp_dbw, np.hypot(distance_km, (receiver_m - mast_m) / 1000))
-            return free - p528_uhf.excess_db(mast_m, receiver_m, distance_km - horizon_km(mast_m, receiver_m))
-        frequency_mhz = self.criterion.transmit_mhz[at]
-        per_kw = p1546.field_dbuv_m(frequency_mhz, mast_m, distance_km, receiver_m)
-        if (receiver_m > np.maximum(mast_m, 10)).any():  # The curves are for the higher end, whichever sends.
-            turned = p1546.field_dbuv_m(frequency_mhz, receiver_m, distance_km, mast_m)
-            per_kw = np.where(receiver_m > mast_m, np.maximum(per_kw, turned), per_kw)
-        return per_kw + erp_dbw - 30
 
-    def required_km(self) -> FloatArray:
-        """The search is slow, so unless the distance is wanted, pairs that pass get 0."""
-        pairs, limit = self.pairs, self.criterion.limit_dbuv_m
-        fails = self.field > limit
-        at = (fails & (pairs.effort != "margin")) | pairs.thorough
-        required_km = np.zeros(len(pairs))
-        if at.any():
-            far_km, ratio = np.full(at.sum(), 2 * LONGEST_KM if self.airborne else LONGEST_KM), 2e3 * LONGEST_KM
-            for _ in range(_HALVINGS):  # Bisection in lg d, closing in from the far side.
-                ratio **= 0.5
-                far_km = np.where(self.field_at(far_km / ratio, at) <= limit[at], far_km / ratio, far_km)
-            required_km[at] = np.where(self.field_at(np.zeros_like(far_km), at) > limit[at], far_km, 0)
-        nearest_km = np.where(fails, pairs.distance_km + 1e-6, 0)
-        return np.clip(required_km, nearest_km, np.where(fails, np.inf, pairs.distance_km))
+class InTheAir(Curves):
+    clause = f"free space to the radio horizon, then P.528-5 for 1 % of time ({OURS})"
+    longest_km = 2 * LONGEST_KM
 
-    def path_budget(self) -> PathBudget:
-        """The basic transmission loss that keeps the field to the limit (P.1546 eq. 40)."""
-        worst = self.criterion
-        loss_db = 139.3 + 20 * np.log10(worst.transmit_mhz) + self.erp_dbw - self.shielding_db - 30 - worst.limit_dbuv_m
-        return PathBudget.of(loss_db, worst.transmit_mhz, TIME_PERCENT, self.receiver_m, self.top_m, self.receiver_m)
+    def curves(self, ends: Ends) -> tuple[Callable[[FloatArray], FloatArray], list[Term]]:
+        mast_m, aircraft_m, screen_db = ends.sent_m, ends.heard_m, ends.pairs.shielding_db
+
+        def over_the_screen_db(distance_km: FloatArray) -> FloatArray:
+            return (
+                screen_db * (elevation_deg(aircraft_m, distance_km) >= SCREENED_DEG) if screen_db.any() else screen_db
+            )
+
+        def per_kw(distance_km: FloatArray) -> FloatArray:
+            free = link.free_space_field_dbuv_m(30, np.hypot(distance_km, (aircraft_m - mast_m) / 1000))
+            excess_db = p528_uhf.excess_db(mast_m, aircraft_m, distance_km - horizon_km(mast_m, aircraft_m))
+            return free - excess_db + over_the_screen_db(distance_km)
+
+        shielding_db = screen_db - over_the_screen_db(ends.pairs.distance_km)
+        return per_kw, [Term("Effective height", mast_m, "m", "input"), Term("Shielding", shielding_db, "dB", "input")]

@@ -9,7 +9,7 @@ import numpy as np
 from geo.base.arrays import Column, FloatArray
 from geo.recommendations.m1830 import budget
 from geo.recommendations.m1830.rules import SINGLE, TRANSMITTER, denser_db
-from geo.recommendations.m1830.together import AGGREGATES, TRACK_STEP_KM, margin_db
+from geo.recommendations.m1830.together import AGGREGATES, TRACK_STEP_KM
 from geo.rules.base import Context
 from geo.rules.groups import Group, Pairs
 from geo.rules.neighbours import neighbours
@@ -52,12 +52,14 @@ def _headrooms_db(site: Group, context: Context) -> Iterator[tuple[FloatArray, C
     stations, one = site.stations, site.take([0])
     for rule in SINGLE:
         for receivers in filter(len, rule.victim.select(stations).spread(TRACK_STEP_KM / 4)):
-            near, _ = neighbours(receivers.earth_centred_km, one.earth_centred_km, budget.reach_km(receivers, one))
+            near, _ = neighbours(
+                receivers.earth_centred_km, one.earth_centred_km, rule.reach_km(receivers, one, context)
+            )
             if not len(near):
                 continue
             channel, receiver = np.indices((len(site), len(near))).reshape(2, -1)
             pairs = Pairs.between(receivers.take(near[receiver]), site.take(channel))
-            margins_db = (margin_db(rule, pairs, context) - denser_db(pairs.interferer)).reshape(len(site), -1)
+            margins_db = (rule.margin_db(pairs, context) - denser_db(pairs.interferer)).reshape(len(site), -1)
             yield margins_db.min(axis=1), stations.names[receivers.rows[near[margins_db.argmin(axis=1)]]]
     others = TRANSMITTER.select(stations)
     others = others.take(others.rows != site.rows[0])

@@ -8,13 +8,16 @@ import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray
 from geo.base.text import km, number
-from geo.radio import link, p1546
+from geo.radio import link, p528_uhf, p1546
 from geo.recommendations.m1830 import budget
-from geo.recommendations.m1830.budget import DVBT_BANDWIDTH_MHZ, Budget
+from geo.recommendations.m1830.budget import DVBT_BANDWIDTH_MHZ, InTheAir, OnLand
 from geo.recommendations.m1830.receivers import RECEIVERS
-from geo.rules.base import OURS, Context, PairRule, Party
-from geo.rules.conditions import Covered, OnPair, OnStation, in_doubt
-from geo.rules.ground import over_ground, sea_paths
+from geo.rules.base import OURS, Context, Party
+from geo.rules.budget_rule import BudgetRule, Use
+from geo.rules.conditions import OnPair, OnPath, OnStation, in_doubt
+from geo.rules.ends import Ends
+from geo.rules.ground.over_ground import LONGEST_KM, ByLoss, OverTerrain
+from geo.rules.ground.sea_paths import Sea
 from geo.rules.groups import Group, Pairs, Side
 from geo.rules.remedies import LOWER_EIRP, SHIELD_VICTIM
 from geo.rules.solution import Solution, Term, first
@@ -25,9 +28,7 @@ BAND_MHZ = (645.0, 862.0)
 ANNEX = "ITU-R M.1830 Annex 2"
 FIELD_UNIT = "dB(µV/m)"
 _LABELS = np.array([f"{receiver.label}, Table {receiver.table}" for receiver in RECEIVERS], dtype=object)
-_IN_THE_AIR = f"free space to the radio horizon, then P.528-5 for 1 % of time ({OURS})"
 _SLANT_MATTERS_KM = 20.0  # Further out, flying at 10 km lengthens the path by under 1 dB.
-_ON_LAND = "P.1546-6 land curves, 10 % of time"
 
 
 def _altitude_unknown(aircraft: Group) -> BoolArray:
@@ -42,51 +43,50 @@ def _altitude_unknown(aircraft: Group) -> BoolArray:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class FieldRule(PairRule):
+class FieldRule(BudgetRule):
+    def ends(self, pairs: Pairs, context: Context) -> Ends:
+        return budget.ends_of(pairs)
+
+    @property
+    def airborne(self) -> bool:
+        return self.victim.kind == "arns_air"
+
     def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
-        return budget.reach_km(victims, interferers)
+        """Beyond this a transmitter adds nothing even to a sum."""
+        if not self.airborne:
+            return LONGEST_KM
+        sight_km = budget.horizon_km(victims["height_m"].max(), budget.top_m(interferers).max())
+        return float(sight_km) + p528_uhf.FURTHEST_BEYOND_KM
 
-    def method_used(self, context: Context) -> str:
-        return "modelled" if self.follows_terrain(context) else "calculated"
-
-    def solve(self, pairs: Pairs, context: Context) -> Solution:
-        sums = Budget(pairs)
-        worst, limit = sums.criterion, sums.criterion.limit_dbuv_m
-        mast_m = sums.mast_at(pairs.distance_km, slice(None))
-        path = _IN_THE_AIR if sums.airborne else _ON_LAND
-        terms = [
+    def terms(self, ends: Ends) -> list[Term]:
+        worst = budget.limit_of(ends)
+        return [
             Term("Receiver", _LABELS[worst.receiver], "", "Table 1"),
             Term("Receiving frequency", worst.receive_mhz, "MHz", "Table 1"),
             Term("Offset, DVB-T less receiver", worst.offset_mhz, "MHz", OURS),
             Term("Field to protect", worst.protected_dbuv_m, FIELD_UNIT, "Annex 2"),
-            Term("Protection ratio", worst.ratio_db, "dB", "Annex 2"),
+            Term("Protection ratio", worst.ratio_db, "dB", "Annex 2", "ratio"),
             Term("Crossed polarization", worst.polarization_db, "dB", "Table 1, note 1"),
-            Term("Limit", limit, FIELD_UNIT, "field to protect, less ratio, plus polarization"),
-            Term("e.r.p. toward the receiver", sums.erp_dbw, "dBW", "input"),
-            Term("Effective height", sums.toward_m, "m", "input"),
-            Term("Height on a path under 15 km", np.where(mast_m > sums.toward_m, mast_m, np.nan), "m", "P.1546 eq. 5"),
-            Term("Shielding", sums.shielding_db, "dB", "input"),
-            Term("Field on this model", sums.field, FIELD_UNIT, path),
+            Term("Limit", worst.limit_dbuv_m, FIELD_UNIT, "field to protect, less ratio, plus polarization", "limit"),
+            Term("e.r.p. toward the receiver", budget.erp_dbw(ends.pairs), "dBW", "input"),
         ]
-        figures = {"field_dbuv_m": sums.field, "limit_dbuv_m": limit, "margin_db": limit - sums.field}
-        solution = Solution(sums.required_km(), f"ITU-R M.1830 (2007), {path}", terms, figures)
-        if not sums.airborne:
-            return replace(solution, budget=sums.path_budget())
-        level_km = np.minimum(link.field_distance_km(sums.erp_dbw, limit), _SLANT_MATTERS_KM)
-        return replace(solution, doubt_km=level_km * _altitude_unknown(pairs.victim))
 
-    def conclude(self, pairs: Pairs, solution: Solution, context: Context) -> Solution:
+    def solve(self, pairs: Pairs, context: Context) -> Solution:
         """The field is that of whichever model decided."""
-        figures, own = solution.figures, next(term for term in solution.terms if term.label == "Field on this model")
-        field = figures["limit_dbuv_m"] - figures["margin_db"]
-        other = np.abs(field - own.value) > 1e-9
-        terms = [replace(own, value=np.where(other, own.value, np.nan)) if t is own else t for t in solution.terms]
-        terms += [
-            Term("Field at the receiver", np.where(other, np.nan, field), FIELD_UNIT, own.clause),
+        solution, clause = super().solve(pairs, context), (InTheAir if self.airborne else OnLand).clause
+        own, limit, margin_db = (solution.figures[name] for name in ("field_dbuv_m", "limit_dbuv_m", "margin_db"))
+        field = solution.figures["field_dbuv_m"] = limit - margin_db
+        other = np.abs(field - own) > 1e-5
+        solution.terms += [
+            Term("Field on this model", np.where(other, own, np.nan), FIELD_UNIT, clause),
+            Term("Field at the receiver", np.where(other, np.nan, field), FIELD_UNIT, clause, "field"),
             Term("Field at the receiver, by P.452", np.where(other, field, np.nan), FIELD_UNIT, "P.1546 eq. 40"),
-            Term("Margin", figures["margin_db"], "dB", "limit less field"),
+            Term("Margin", margin_db, "dB", "limit less field", "margin"),
         ]
-        return replace(solution, terms=terms, figures=figures | {"field_dbuv_m": field})
+        if self.airborne:
+            level_km = np.minimum(link.field_distance_km(budget.erp_dbw(pairs), limit), _SLANT_MATTERS_KM)
+            solution.doubt_km = level_km * _altitude_unknown(pairs.victim)
+        return solution
 
     def partners(self, stations: Stations, centre: Side) -> Iterator[tuple[str, Mapping[str, Any]]]:
         if centre == "victim":
@@ -105,34 +105,26 @@ class FieldRule(PairRule):
         )
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
-        notes = over_ground.notes(solution)
-        if solution.budget and not notes and not solution.fails(pair.distance_km)[0]:
-            free_db = link.free_space_loss_db(pair.distance_km, solution.budget.frequency_mhz)
-            if first(free_db < solution.budget.required_loss_db):
-                notes.append("Free space alone would not clear this pair. P.1546's curves, which M.1830 names, do.")
+        notes, ends = super().notes(pair, solution, context), solution.ends
+        passes = not self.airborne and not notes and not solution.fails(pair.distance_km)[0]
+        if ends and passes and first(link.free_space_loss_db(pair.distance_km, ends.frequency_mhz) < ends.needed_db):
+            notes.append("Free space alone would not clear this pair. P.1546's curves, which M.1830 names, do.")
         return notes
 
 
-def _over_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    assert solution.budget
-    return sea_paths.over_sea(pairs, over_ground.reach_km(solution.budget, context))
+def _too_near(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    return (pairs.distance_km < p1546.DISTANCE_RANGE_KM[0]) & solution.fails(pairs.distance_km)
 
 
-def _p452_at_sea(pairs: Pairs, base: Solution, context: Context) -> Solution:
-    return over_ground.on_smooth_ground(pairs, base, context, sea_paths.wet_at)
-
-
-def _outside_the_curves(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    near_km, far_km = p1546.DISTANCE_RANGE_KM
-    outside = ((pairs.distance_km < near_km) & (pairs.centre is None)) | (solution.required_km >= far_km)
-    return outside & solution.fails(pairs.distance_km)
+def _too_far(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    return (solution.required_km >= p1546.DISTANCE_RANGE_KM[1]) & solution.fails(pairs.distance_km)
 
 
 def _sign_decides(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    if pairs.centre or not pairs.interferer.states("frequency_mhz").any():
+    if not pairs.interferer.states("frequency_mhz").any():
         return np.zeros(len(pairs), dtype=bool)
     field, limit = solution.figures["field_dbuv_m"], solution.figures["limit_dbuv_m"]
-    return (field > budget.criterion(pairs, -1).limit_dbuv_m) != (field > limit)
+    return (field > budget.protection(pairs, -1).limit_dbuv_m) != (field > limit)
 
 
 def denser_db(transmitters: Group) -> FloatArray:
@@ -148,11 +140,19 @@ _NARROW = OnPair(
     inside="A DVB-T signal 8 MHz wide", broken=_too_narrow,
     outside="the signal is narrower than the tables' 8 MHz, and so denser by more than the pair's margin",
 )  # fmt: skip
-_ON_THE_GROUND = (
-    Covered(
-        inside="A land path: at most a tenth sea", outside="P.452 on smooth ground, for 10 % of time",
-        broken=_over_sea, model=_p452_at_sea,
+_OUTSIDE = (
+    "the distance is outside P.1546's 1 to 1 000 km; nearer, the field rises to that of free space, and further, it "
+    "is held"
+)
+_ON_LAND = (
+    Use(OnLand()),
+    Use(
+        ByLoss(over=Sea()),
+        inside="A land path: at most a tenth sea",
+        outside="P.452 on smooth ground, for 10 % of time",
     ),
+)
+_ON_THE_GROUND = (
     OnStation(
         kind="dvbt", inside="An effective height of at most 3 000 m",
         outside="its effective height is over the 3 000 m at which P.1546 ends",
@@ -168,12 +168,9 @@ _ON_THE_GROUND = (
         outside="its height is under the 1 m at which P.1546 ends; state the antenna's, or clear it for Table 1's 10 m",
         broken=lambda stations, _: stations["height_m"] < p1546.LOWEST_RECEIVER_M,
     ),
-    OnPair(
-        inside="A distance of 1 to 1 000 km", level="warning", broken=_outside_the_curves,
-        outside="the distance is outside P.1546's 1 to 1 000 km; nearer, the field rises to that of free space, "
-        "and further, it is held",
-    ),
-    OnPair(
+    OnPath(inside="A distance of at least 1 km", level="warning", broken=_too_near, outside=_OUTSIDE),
+    OnPair(inside="A distance of at most 1 000 km", level="warning", broken=_too_far, outside=_OUTSIDE),
+    OnPath(
         inside="The sign of the offset does not matter", level="warning", broken=_sign_decides,
         outside="M.1830 does not define the sign of the offset, and the other sign would change this verdict",
     ),
@@ -197,13 +194,15 @@ def _receivers(kind: str) -> Party:
 TRANSMITTER = Party("dvbt", BAND_MHZ)
 _GROUND = FieldRule(
     id="m1830", title="TV transmitter to ground receiver", reference=ANNEX, calculation=ANNEX, colour="#a0653a",
-    victim=_receivers("arns_ground"), interferer=TRANSMITTER, co_channel=False, modelled=True,
+    victim=_receivers("arns_ground"), interferer=TRANSMITTER, co_channel=False,
+    models={"calculated": _ON_LAND, "modelled": (*_ON_LAND, Use(OverTerrain()))},
     remedies=(LOWER_EIRP, SHIELD_VICTIM), conditions=_ON_THE_GROUND,
 )  # fmt: skip
 SINGLE = (
     _GROUND,
     replace(
-        _GROUND, title="TV transmitter to airborne receiver", victim=_receivers("arns_air"), modelled=False,
+        _GROUND, title="TV transmitter to airborne receiver", victim=_receivers("arns_air"),
+        models={"calculated": (Use(InTheAir()),)},
         remedies=(LOWER_EIRP,), colour="#2a9d9a", conditions=(_ALOFT, _LOWER, _NARROW),
     ),
 )  # fmt: skip

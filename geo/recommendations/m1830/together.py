@@ -1,30 +1,23 @@
 """M.1830's limit for all DVB-T transmitters together."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from geo.base.arrays import FloatArray
 from geo.base.text import count, number
 from geo.radio import link
-from geo.recommendations.m1830 import budget
 from geo.recommendations.m1830.receivers import RECEIVERS, Receiver
 from geo.recommendations.m1830.rules import ANNEX, FIELD_UNIT, SINGLE, TRANSMITTER, FieldRule, denser_db
 from geo.rules import powers
 from geo.rules.aggregate import AggregateRule
 from geo.rules.base import Context, Working
-from geo.rules.enforcing import enforced
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import MOST_SHIELDING_DB, Advice, rounded_up
 from geo.rules.solution import Term, first
 
 TRACK_STEP_KM = 1.0
-
-
-def margin_db(rule: FieldRule, pairs: Pairs, context: Context) -> FloatArray:
-    """Under the limit for one transmitter, by the models that judge the pair."""
-    return enforced(rule, replace(pairs, effort="margin"), context).figures["margin_db"]
 
 
 def _receiver(case: Group) -> Receiver:
@@ -45,12 +38,12 @@ class FieldSumRule(AggregateRule):
                 )
 
     def reach_km(self, subjects: Group, sources: Group) -> float:
-        return budget.reach_km(subjects, sources)
+        return self.single.reach_km(subjects, sources, Context())
 
     def share(self, pairs: Pairs, context: Context) -> FloatArray:
         receiver = _receiver(pairs.victim)
         allowance_db = (receiver.aggregate_dbuv_m or np.inf) - receiver.protected_dbuv_m
-        return link.linear(denser_db(pairs.interferer) - margin_db(self.single, pairs, context) - allowance_db)
+        return link.linear(denser_db(pairs.interferer) - self.single.margin_db(pairs, context) - allowance_db)
 
     def explain(self, station: Group, context: Context) -> Working:
         case, sources, shares = self.worst_case(station, context)

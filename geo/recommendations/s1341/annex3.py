@@ -13,6 +13,7 @@ INTERFERENCE_TO_NOISE_DB = -10.0
 TIME_PERCENT = 5.0  # Table 2 is P.528's curve for 5 % of time.
 TABLE_2_DB = np.array([0, 24, 45, 57, 64, 69, 74, 78, 82, 86, 90, 94, 98, 101, 104, 107, 110, 113, 116, 118, 120.0])
 TABLE_2_KM = np.arange(len(TABLE_2_DB)) * 25.0
+_KM_PER_DB = (TABLE_2_KM[-1] - TABLE_2_KM[-2]) / (TABLE_2_DB[-1] - TABLE_2_DB[-2])
 RSMS_TABLE_4_KM = {5: 65, 10: 54, 15: 47}
 RSMS_APPROACH_KM = 40.0
 RSMS_HEIGHT_M = 1500.0
@@ -24,9 +25,14 @@ def side_lobe_gain_dbi(off_axis_deg: ArrayLike) -> FloatArray:
     return np.maximum(29 - 25 * np.log10(floats(off_axis_deg)), -10.0)
 
 
+def permitted_dbw_mhz(noise_temperature_k: ArrayLike) -> FloatArray:
+    """The interference that the earth station can bear: kT in 1 MHz, with eq. 5's constant, and I/N."""
+    return link.db(noise_temperature_k) - 168.6 + INTERFERENCE_TO_NOISE_DB
+
+
 def total_loss_db(eirp_dbw_mhz: ArrayLike, gain_dbi: ArrayLike, noise_temperature_k: ArrayLike) -> FloatArray:
     """Lfsl + Loth (eq. 5)."""
-    return floats(eirp_dbw_mhz) + 168.6 + floats(gain_dbi) - link.db(noise_temperature_k) - INTERFERENCE_TO_NOISE_DB
+    return floats(eirp_dbw_mhz) + floats(gain_dbi) - permitted_dbw_mhz(noise_temperature_k)
 
 
 def line_of_sight_km(height_m: ArrayLike, other_height_m: ArrayLike) -> FloatArray:
@@ -36,10 +42,17 @@ def line_of_sight_km(height_m: ArrayLike, other_height_m: ArrayLike) -> FloatArr
 
 def beyond_horizon_km(loss_db: ArrayLike) -> FloatArray:
     """Doth for Loth (Table 2 and eq. 6), with the last slope extended."""
-    slope = (TABLE_2_KM[-1] - TABLE_2_KM[-2]) / (TABLE_2_DB[-1] - TABLE_2_DB[-2])
-    return np.interp(floats(loss_db), TABLE_2_DB, TABLE_2_KM) + slope * np.maximum(floats(loss_db) - TABLE_2_DB[-1], 0)
+    loss = floats(loss_db)
+    return np.interp(loss, TABLE_2_DB, TABLE_2_KM) + _KM_PER_DB * np.maximum(loss - TABLE_2_DB[-1], 0)
 
 
 def separation_km(loss_db: ArrayLike, sight_km: FloatArray, beyond_db: FloatArray) -> FloatArray:
     """Dfsl + Doth (eq. 3), or the free-space distance where the loss is reached within sight."""
     return np.minimum(link.free_space_distance_km(loss_db, FREQUENCY_MHZ), sight_km) + beyond_horizon_km(beyond_db)
+
+
+def loss_over_db(distance_km: FloatArray, sight_km: FloatArray) -> FloatArray:
+    """Lfsl + Loth over a distance: the inverse of `separation_km`."""
+    beyond_km = np.maximum(distance_km - sight_km, 0)
+    beyond_db = np.interp(beyond_km, TABLE_2_KM, TABLE_2_DB) + np.maximum(beyond_km - TABLE_2_KM[-1], 0) / _KM_PER_DB
+    return link.free_space_loss_db(np.minimum(distance_km, sight_km), FREQUENCY_MHZ) + beyond_db

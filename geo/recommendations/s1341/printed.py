@@ -1,9 +1,11 @@
 """The figures printed in S.1341."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from geo.base.text import number
-from geo.recommendations.s1341 import annex1, annex2, annex3, distances, radars
+from geo.recommendations.s1341 import annex1, annex2, distances, radars
+from geo.rules.budget_rule import Use
 from geo.rules.recommendation import Printed
 from geo.rules.reference_pair import term, worked
 
@@ -26,7 +28,7 @@ _MPR_LOTH = (
 def figures() -> Iterator[Printed]:
     for name, printed in zip(RULES, ("150", "600", "60"), strict=True):
         yield Printed(f"Recommends 5: {name} threshold", printed, RULES[name].threshold_km, "km", tabulated=True)
-    yield Printed("Recommends 5: gain at the horizon", "11.5", term(worked(radars.ALS), "G(φ)"), "dBi")
+    yield Printed("Recommends 5: gain at the horizon", "11.5", term(worked(radars.ALS), "G"), "dBi")
     for angle, limit, rejection in ((0, "-127", "46"), (90, "-111", "62")):
         pfd = annex2.MASK.limit_dbw_m2_mhz(angle)
         yield Printed(f"Annex 2 §2.4: mask at {angle}°", limit, pfd, _PFD, tabulated=True)
@@ -52,19 +54,18 @@ def figures() -> Iterator[Printed]:
             yield Printed(f"Table 1: dish at {level}, margin {margin_db} dB", printed, diameter_m, "m")
     for name, row in _TABLE_3.items():
         solution = worked(RULES[name])
-        labels = {"Dfsl": "sight, Dfsl", "Lfsl": "it, Lfsl", "Loth": "horizon, Loth", "Doth": "horizon, Doth"}
-        for (symbol, label), printed in zip(labels.items(), row, strict=True):
+        for symbol, printed in zip(("Dfsl", "Lfsl", "Loth", "Doth"), row, strict=True):
             unit = "km" if symbol[0] == "D" else "dB"
             reason = _MPR_LOTH if (name, symbol) == ("MPR", "Loth") else _ROUNDED
-            yield Printed(f"Table 3: {name} {symbol}", printed, term(solution, label), unit, reason=reason)
+            yield Printed(f"Table 3: {name} {symbol}", printed, term(solution, symbol), unit, reason=reason)
     for name, column in TABLE_4.items():
         for angle, printed in zip(range(5, 31, 5), column.split(), strict=False):
             distance_km = worked(RULES[name], {"min_elevation_deg": angle}).required_km
             yield Printed(f"Table 4: {name} at {angle}°", printed, distance_km, "km", 1, tabulated=name == "RSMS")
-    by_equations = distances.Annex3Rule(**vars(radars.RSMS))
+    by_equations = replace(radars.RSMS, models={"calculated": (Use(distances.Annex3()),)})
     reason = (
         "Eq. 5 needs this much free space. Table 3's footnote bases its figure on an arrival angle of 3.2°, which is "
         "about where an aircraft at 1.5 km is seen from 25 km. Table 4's figures are applied instead, as printed."
     )
-    free_km = worked(by_equations).required_km - annex3.RSMS_APPROACH_KM
+    free_km = worked(by_equations).required_km
     yield Printed("Table 3: RSMS free-space distance, by the equations", "25", free_km, "km", reason=reason)

@@ -1,38 +1,114 @@
 """S.1341's three rules for radionavigation transmitters, and the conditions that they rest on."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray, FloatArray, floats
-from geo.recommendations.s1341.annex1 import SYSTEMS
-from geo.recommendations.s1341.annex3 import (
-    ANNEX,
-    BAND_MHZ,
-    RSMS_APPROACH_KM,
-    RSMS_HEIGHT_M,
-    SHORTEST_SIGHT_KM,
-    TABLE_2_DB,
-)
-from geo.recommendations.s1341.distances import SEA_REACH, Annex3Rule, RsmsRule, from_mean_power
-from geo.rules.base import Context, Party
-from geo.rules.conditions import Covered, OnPair, OnStation, in_doubt
-from geo.rules.ground import earth_stations, over_ground, sea_paths
-from geo.rules.groups import Pairs
+from geo.earth import geodesy
+from geo.radio.antennas import Antenna, Isotropic
+from geo.radio.budget import Criterion, Emitter, Receiver
+from geo.radio.channels import Channel
+from geo.recommendations.s1341 import annex3
+from geo.recommendations.s1341.annex1 import SYSTEMS, als_discrimination_db
+from geo.recommendations.s1341.annex2 import FREQUENCY_MHZ
+from geo.recommendations.s1341.annex3 import ANNEX, BAND_MHZ, RSMS_APPROACH_KM, RSMS_HEIGHT_M
+from geo.recommendations.s1341.distances import Annex3, Table4
+from geo.rules.base import OURS, Context, Party
+from geo.rules.budget_rule import Use, rejection_term
+from geo.rules.conditions import OnPair, OnPath, OnStation, in_doubt
+from geo.rules.ends import Ends
+from geo.rules.ground import earth_stations, sea_paths
+from geo.rules.ground.earth_stations import USUAL_HEIGHT_M, EarthStationRule, InSight, Tracking
+from geo.rules.ground.over_ground import ByLoss, OverTerrain
+from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import FILTER, FLY_LOWER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
-from geo.rules.solution import PathBudget, Solution
+from geo.rules.solution import Solution, Term
+
+SEA_REACH = 2.0  # Over open sea P.452 needs about twice Annex 3's distance.
+_CHANNEL = Channel(FREQUENCY_MHZ, 1.0)
 
 
-def _value(solution: Solution, symbol: str) -> FloatArray:
-    return floats(next(term.value for term in solution.terms if term.label.endswith(symbol)))
+@dataclass(frozen=True, eq=False)
+class _Scanning(Antenna):
+    """A landing system's antennas, relative to their peak, which Table 3's e.i.r.p. already includes."""
+
+    azimuth_deg: FloatArray
+    peak_dbi: float = 0.0
+
+    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
+        return -als_discrimination_db(np.nan_to_num(geodesy.off_axis_deg(azimuth_deg, self.azimuth_deg)))
+
+
+def from_mean_power(radars: Group) -> BoolArray:
+    return (radars.states("power_dbw") | radars.states("erp_dbw")) & ~radars.states("eirp_dbw_mhz")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RadarRule(EarthStationRule):
+    pulse_db: float = 0.0
+    """How far Table 3's effective density is above that of Annex 1's mean power, as the radar is pulsed."""
+
+    def emitter(self, stations: Group) -> Emitter:
+        height_m, antenna = stations["height_m"], Isotropic(0.0)
+        if stations.kind == "rsms":  # The aircraft over a landing surface works up to 1 500 m whatever is stated.
+            height_m = np.maximum(height_m, RSMS_HEIGHT_M)
+        emitter = Emitter(height_m, stations["eirp_dbw_mhz"], _CHANNEL, antenna, stations.shielding_db)
+        scans = stations.kind == "als" and not np.isnan(stations["azimuth_deg"]).all()
+        return replace(emitter, antenna=_Scanning(stations["azimuth_deg"])) if scans else emitter
+
+    def receiver(self, stations: Group) -> Receiver:
+        limit = Criterion(annex3.permitted_dbw_mhz(stations["noise_temperature_k"]), 1.0, annex3.TIME_PERCENT, "eq. 5")
+        antenna = Tracking.of(stations, annex3.side_lobe_gain_dbi)
+        return Receiver(stations["height_m"], _CHANNEL, antenna, (limit,), stations.shielding_db)
+
+    def terms(self, ends: Ends) -> list[Term]:
+        off_axis_deg, scans = earth_stations.above_horizon_deg(ends), isinstance(ends.emitter.antenna, _Scanning)
+        gain_dbi, off_scan_db = annex3.side_lobe_gain_dbi(off_axis_deg), -ends.at_horizon.sent_dbi[0]
+        return [
+            Term("e.i.r.p. density at the horizon", ends.emitter.density_dbw_mhz, "dBW/MHz", "Table 3"),
+            Term("Less, outside the ±35° scan", off_scan_db if scans else np.nan, "dB", f"Annex 1 §2.1; {OURS}"),
+            Term("Angle above the horizon, φ", off_axis_deg, "°", f"elevation less horizon; {OURS}"),
+            Term("Earth station gain, G(φ)", gain_dbi, "dBi", "§2.2", "G"),
+            earth_stations.wide_beam_term(ends, gain_dbi),
+            Term("Noise temperature", ends.pairs.victim["noise_temperature_k"], "K", "Table 3"),
+            Term("Interference to noise, I/N", annex3.INTERFERENCE_TO_NOISE_DB, "dB", "Table 3"),
+            Term("Shielding", ends.at_horizon.other_loss_db[0], "dB", "§3"),
+            rejection_term(ends),
+        ]
+
+    def _if_pulsed(self, radars: Group) -> Group:
+        return radars.having(eirp_dbw_mhz=radars["eirp_dbw_mhz"] + self.pulse_db * from_mean_power(radars))
+
+    def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
+        pulsed = self._if_pulsed(interferers) if from_mean_power(interferers).any() else interferers
+        return super().reach_km(victims, pulsed, context)
+
+    def solve(self, pairs: Pairs, context: Context) -> Solution:
+        """A radar that states only its mean power is clear only if it would pass when pulsed."""
+        solution = super().solve(pairs, context)
+        if self.pulse_db and len(at := np.flatnonzero(from_mean_power(pairs.interferer))):
+            some, solution.doubt_km = pairs.take(at), solution.clear_km * (solution.doubt_km is not None)
+            solution.doubt_km[at] = (
+                super().solve(replace(some, interferer=self._if_pulsed(some.interferer)), context).clear_km
+            )
+        return solution
+
+
+def _seen_above(ends: Ends) -> BoolArray:
+    """Annex 3 takes the gain at the horizon, which holds only while both antennas are low."""
+    low_km = annex3.line_of_sight_km(USUAL_HEIGHT_M, USUAL_HEIGHT_M)
+    higher = annex3.line_of_sight_km(ends.sent_m, ends.clearance_m) > low_km + 1e-9
+    return higher | (ends.sent_m > np.minimum(ends.heard_m, USUAL_HEIGHT_M))
 
 
 def _past_table_2(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    return solution.fails(pairs.distance_km) & (_value(solution, "horizon, Loth") > TABLE_2_DB[-1])
+    return solution.fails(pairs.distance_km) & (floats(solution.value("Loth")) > annex3.TABLE_2_DB[-1])
 
 
 def _on_the_ground(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    return solution.fails(pairs.distance_km) & (_value(solution, "sight, Dfsl") == SHORTEST_SIGHT_KM)
+    return solution.fails(pairs.distance_km) & (floats(solution.value("Dfsl")) == annex3.SHORTEST_SIGHT_KM)
 
 
 def _only_height_clears(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
@@ -43,40 +119,21 @@ def _only_mean_power_clears(pairs: Pairs, solution: Solution, context: Context) 
     return in_doubt(pairs, solution, context) & from_mean_power(pairs.interferer) & (pairs.interferer.kind != "rsms")
 
 
-def _as_if_level(pairs: Pairs, solution: Solution) -> PathBudget:
-    """A horizon that dips earns no less gain, so that height does not make a pair safer."""
-    assert solution.budget
-    more_db = ALS.horizon_gain_db(pairs, np.zeros(len(pairs)))
-    return solution.budget._replace(required_loss_db=solution.budget.required_loss_db + more_db)
-
-
-def _over_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    if context.method != "modelled":
-        return np.zeros(len(pairs), dtype=bool)
-    return sea_paths.over_sea(pairs, over_ground.reach_km(_as_if_level(pairs, solution), context))
-
-
-def _p452_at_sea(pairs: Pairs, base: Solution, context: Context) -> Solution:
-    return over_ground.on_smooth_ground(
-        pairs, replace(base, budget=_as_if_level(pairs, base)), context, sea_paths.wet_at
-    )
-
-
 def _passes_at_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    if context.method == "modelled" or pairs.centre:
-        return np.zeros(len(pairs), dtype=bool)
     near = pairs.distance_km < SEA_REACH * solution.required_km
     return sea_paths.mostly_sea(pairs, near & ~solution.fails(pairs.distance_km))
 
 
-_BLIND_TO_SEA = OnPair(
+_IN_SIGHT = Use(InSight(), _seen_above)
+_ALS_MODELS = (Use(Annex3(sea_reach=SEA_REACH)), _IN_SIGHT)
+_AT_SEA = Use(
+    ByLoss(arrival_deg=0, over=sea_paths.Sea()),  # A horizon that dips earns no less gain than a level one.
+    inside="Under `modelled`, a path that is at most a tenth sea", outside="P.452 on smooth ground, for 5 % of time",
+)  # fmt: skip
+_BLIND_TO_SEA = OnPath(
     inside="Under the other methods, a path that is at most half sea, or twice as long as it need be",
     outside="it passes as printed, but over this much sea signals carry about twice as far; use the modelled method",
-    level="warning", broken=_passes_at_sea,
-)  # fmt: skip
-_AT_SEA = Covered(
-    inside="Under `modelled`, a path that is at most a tenth sea", outside="P.452 on smooth ground, for 5 % of time",
-    broken=_over_sea, model=_p452_at_sea,
+    level="warning", methods=("threshold", "calculated"), broken=_passes_at_sea,
 )  # fmt: skip
 _PULSED = OnPair(
     inside="An effective e.i.r.p. density, as in Table 3", broken=_only_mean_power_clears,
@@ -106,23 +163,25 @@ _STATION = Party("feeder_es", BAND_MHZ)
 _THRESHOLD = "ITU-R S.1341 recommends 5"
 _REMEDIES = (SHIELD_VICTIM, RAISE_ELEVATION, LOWER_EIRP)
 
-ALS: Annex3Rule = Annex3Rule(
+ALS = RadarRule(
     id="s1341-als", title="Landing system to feeder station", reference=_THRESHOLD, calculation=ANNEX,
-    victim=_STATION, interferer=Party("als", BAND_MHZ), threshold_km=150, modelled=True, terrain_reach_km=600,
+    victim=_STATION, interferer=Party("als", BAND_MHZ), threshold_km=150,
+    models={"calculated": _ALS_MODELS, "modelled": (*_ALS_MODELS, _AT_SEA, Use(OverTerrain(longest_km=600)))},
     remedies=(*_REMEDIES, FILTER), colour="#0072b2", pulse_db=48.2 - SYSTEMS["ALS"].mean_eirp_dbw_mhz,
     # The earth station is told of its own conditions once, here, for all three rules.
-    conditions=(*_CONDITIONS, _PULSED, _AT_SEA, _BLIND_TO_SEA, *earth_stations.conditions("feeder_es")),
+    conditions=(*_CONDITIONS, _PULSED, _BLIND_TO_SEA, *earth_stations.conditions("feeder_es")),
 )  # fmt: skip
-MPR = Annex3Rule(
+MPR = RadarRule(
     id="s1341-mpr", title="Aircraft radar to feeder station", reference=_THRESHOLD, calculation=ANNEX,
     victim=_STATION, interferer=Party("aircraft_radar", BAND_MHZ), threshold_km=600,
     remedies=(*_REMEDIES, FILTER, FLY_LOWER), colour="#56b4e9", conditions=(*_CONDITIONS, _PULSED),
-    pulse_db=62 - SYSTEMS["MPR"].mean_eirp_dbw_mhz,
+    pulse_db=62 - SYSTEMS["MPR"].mean_eirp_dbw_mhz, models={"calculated": (Use(Annex3()), _IN_SIGHT)},
 )  # fmt: skip
-RSMS = RsmsRule(
+RSMS = RadarRule(
     id="s1341-rsms", title="Landing surface to feeder station", reference=_THRESHOLD, calculation=f"{ANNEX}, Table 4",
-    victim=_STATION, interferer=Party("rsms", BAND_MHZ), threshold_km=60, approach_km=RSMS_APPROACH_KM,
-    co_channel=False, remedies=_REMEDIES, colour="#009e73", low_height_m=RSMS_HEIGHT_M,
-    conditions=(*_CONDITIONS[::2], _LOW_RSMS),
+    victim=_STATION, interferer=Party("rsms", BAND_MHZ), threshold_km=60,
+    # Table 4 allows for the aircraft's elevation, but scaling it down must not let the aircraft into the beam.
+    models={"calculated": (Use(Table4(RSMS_APPROACH_KM, RSMS_HEIGHT_M)), Use(InSight(True, RSMS_APPROACH_KM)))},
+    co_channel=False, remedies=_REMEDIES, colour="#009e73", conditions=(*_CONDITIONS[::2], _LOW_RSMS),
 )  # fmt: skip
 RULES = (ALS, MPR, RSMS)

@@ -159,7 +159,7 @@ class FixedReceiverRule(SystemRule):
         solution = super().solve(pairs, context)
         if solution.figures:
             on_the_arc = solution.figures["limit_in_db"] == GEOSTATIONARY_LIMIT_DB
-            wanted = on_the_arc & (solution.fails(pairs.distance_km) | pairs.thorough)
+            wanted = on_the_arc & np.isfinite(solution.figures["time_over_percent"])
             share = (
                 self._share_of_receivers(pairs.take(np.flatnonzero(wanted)[:1]), context) if wanted.any() else np.nan
             )

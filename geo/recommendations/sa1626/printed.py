@@ -56,13 +56,13 @@ def figures() -> Iterator[Printed]:
                 yield Printed(f"Table 3: {label} at {name}", printed, value, unit, reason=reason)
     for name, printed in zip(downlinks.TABLE_4, TABLE_4, strict=True):
         yield Printed(f"Table 4: single-entry pfd, system {name}", printed, _single_entry_pfd(name), _PFD)
-    yield Printed("§6.2: earth station gain at 10°", "7", term(worked(separation.RULE), "Earth station gain"), "dBi")
+    yield Printed("§6.2: earth station gain at 10°", "7", term(worked(separation.RULE), "gain"), "dBi")
     for name, (psd, away, facing) in _TABLE_5.items():
         solution = worked(separation.RULE, interferer=LINKS[name])
-        yield Printed(f"Table 5: {name} density", psd, term(solution, "Power density"), "dBW in 4 kHz")
+        yield Printed(f"Table 5: {name} density", psd, term(solution, "density"), "dBW in 4 kHz")
         for case, (loss, distance), gain in (("away", away, {"gain_dbi": 0}), ("main beam", facing, {})):
             solution = worked(separation.RULE, interferer=LINKS[name] | gain)
-            yield Printed(f"Table 5: {name} loss, {case}", loss, term(solution, "Loss needed"), "dB")
+            yield Printed(f"Table 5: {name} loss, {case}", loss, term(solution, "needed"), "dB")
             yield Printed(f"Table 5: {name} distance, {case}", distance, solution.required_km, "km", tabulated=True)
     # The plain of Kazakhstan at 48° N is more than 375 km from any sea: an all-inland path.
     modelled = worked(separation.RULE, {"lat": 48, "lon": 68}, method="modelled").required_km
@@ -73,8 +73,8 @@ def figures() -> Iterator[Printed]:
     ):
         solution = _relay_case(psd_dbw_khz, range_km, in_low_orbit=name.startswith("Case 3"))
         # Across the orbit the rule takes the main beam, so the side lobe's figure is its margin without that gain.
-        margin_db = solution.figures["margin_db"] + (term(solution, "Relay's gain") if not gain_dbi else 0)
-        yield Printed(f"Table 6: loss, {name}", loss, term(solution, "Path loss"), "dB")
+        margin_db = solution.figures["margin_db"] + (term(solution, "relay_gain") if not gain_dbi else 0)
+        yield Printed(f"Table 6: loss, {name}", loss, term(solution, "path_loss"), "dB")
         yield Printed(f"Table 6: margin, {name}", margin, margin_db, "dB", reason=_ROUNDED)
     yield Printed("Recommends 1: spacing from a relay", "12", _relay_case(-40.5, 11.9).required_km, "km")
 

@@ -58,8 +58,8 @@ def budget_terms(psd: Any, gain_dbi: Any, distance_km: Any, rejection_db: Any) -
     return [
         Term("Power density at the antenna", psd, "dB(W/kHz)", "Table 6"),
         Term("Gain toward the relay", 0.0, "dBi", "Table 6"),
-        Term("Relay's gain", gain_dbi, "dBi", f"Table 6, by geometry; {OURS}"),
-        Term("Path loss", link.free_space_loss_db(distance_km, FREQUENCY_MHZ), "dB", "free space"),
+        Term("Relay's gain", gain_dbi, "dBi", f"Table 6, by geometry; {OURS}", "relay_gain"),
+        Term("Path loss", link.free_space_loss_db(distance_km, FREQUENCY_MHZ), "dB", "free space", "path_loss"),
         Term("Separate channels", np.where(rejection_db, rejection_db, np.nan), "dB", OURS),
         Term("Protection criterion", CRITERION_DBW_KHZ, "dB(W/kHz)", "Table 6"),
     ]

@@ -1,6 +1,6 @@
 """SA.1626 §6: the distance between a fixed transmitter and a space research earth station."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,236 +9,177 @@ from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.base.text import km
 from geo.earth import geodesy
 from geo.radio import link, patterns
-from geo.radio.pfd import PER_4_KHZ_DB
-from geo.recommendations.sa1626 import by_mode_1
+from geo.radio.antennas import Antenna
+from geo.radio.budget import Criterion, Emitter, Receiver
+from geo.radio.channels import Channel
 from geo.rules import powers
-from geo.rules.base import OURS, Context, PairRule, Party, Zone
+from geo.rules.base import OURS, Context, Party, Zone
+from geo.rules.budget_rule import PathModel, Use, rejection_term
 from geo.rules.channels import channel_edges_mhz
-from geo.rules.conditions import Covered, OnPair, OnStation
-from geo.rules.ground import earth_stations, over_ground, sea_paths
+from geo.rules.conditions import OnPair, OnStation
+from geo.rules.ends import Ends
+from geo.rules.ground import earth_stations
+from geo.rules.ground.mode_1 import Mode1
+from geo.rules.ground.over_ground import ByLoss, OverTerrain
+from geo.rules.ground.sea_paths import Sea
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import FILTER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
-from geo.rules.solution import PathBudget, Solution, Term, first
+from geo.rules.solution import Solution, Term, first
 from geo.study.fields import FIELDS
 from geo.study.kinds import FIXED_SYSTEMS
 
 BAND_MHZ = (14_800.0, 15_350.0)
-FREQUENCY_MHZ = by_mode_1.FREQUENCY_MHZ
+FREQUENCY_MHZ = 15_000.0
 CRITERION_DBW_4KHZ = -180.0
+CREWED_PERCENT, UNCREWED_PERCENT = 0.001, 0.1
+THRESHOLD_KM = 200
 TABLE_5_DB = np.array([141, 147.3, 193, 196.3])
 TABLE_5_KM = np.array([18, 30, 190, 200.0])
 LINK_HEIGHT_M, STATION_HEIGHT_M = 30.0, 10.0
 DISH_DBI = 20.0
 _TABLE_4_DBI = np.array([FIELDS["gain_dbi"].defaults[system] for system in FIXED_SYSTEMS], dtype=float)
 _ROUNDED_DIP_M = 1.0  # From 10 m a level plain dips by 0.088°, which is written -0.09.
-_ANTENNA = earth_stations.Antenna(patterns.sa509_gain_dbi)
-
-
-def required_loss_db(psd: ArrayLike, transmit_gain_dbi: ArrayLike, receive_gain_dbi: ArrayLike) -> FloatArray:
-    """Eq. 2."""
-    return floats(psd) + floats(transmit_gain_dbi) + floats(receive_gain_dbi) - CRITERION_DBW_4KHZ
+_KM_PER_DB = (TABLE_5_KM[-1] - TABLE_5_KM[-2]) / (TABLE_5_DB[-1] - TABLE_5_DB[-2])
+_CHANNEL = Channel(FREQUENCY_MHZ, 1.0)
 
 
 def distance_km(loss_db: ArrayLike) -> FloatArray:
     """Table 5's four points joined by straight lines; as free space below them, and the last slope above."""
     loss = floats(loss_db)
-    slope = (TABLE_5_KM[-1] - TABLE_5_KM[-2]) / (TABLE_5_DB[-1] - TABLE_5_DB[-2])
-    joined_km = np.interp(loss, TABLE_5_DB, TABLE_5_KM) + slope * np.maximum(loss - TABLE_5_DB[-1], 0)
+    joined_km = np.interp(loss, TABLE_5_DB, TABLE_5_KM) + _KM_PER_DB * np.maximum(loss - TABLE_5_DB[-1], 0)
     return joined_km * 10 ** (np.minimum(loss - TABLE_5_DB[0], 0) / 20)
 
 
-def _psd_dbw_4khz(links: Group) -> FloatArray:
-    """At the antenna's input (eq. 1)."""
-    return links["eirp_dbw_mhz"] - powers.gain_dbi(links) + PER_4_KHZ_DB
+def loss_db(apart_km: FloatArray) -> FloatArray:
+    """Inverse of `distance_km`."""
+    joined_db = np.interp(apart_km, TABLE_5_KM, TABLE_5_DB) + np.maximum(apart_km - TABLE_5_KM[-1], 0) / _KM_PER_DB
+    return joined_db + 20 * np.log10(np.clip(apart_km / TABLE_5_KM[0], 1e-9, 1))
 
 
-def _gain_off_the_beam_dbi(links: Group, off_beam_deg: FloatArray) -> FloatArray:
+class Table5(PathModel):
+    name = f"ITU-R SA.1626-1 (2013) Table 5, interpolated ({OURS})"
+
+    def solve(self, ends: Ends, context: Context) -> Solution:
+        figures = {"margin_db": loss_db(ends.pairs.distance_km) - ends.needed_db}
+        return Solution(distance_km(ends.needed_db), self.name, [], figures)
+
+
+@dataclass(frozen=True, eq=False)
+class _LinkDish(Antenna):
+    """F.699 in azimuth, and at least 0 dBi."""
+
+    peak_dbi: FloatArray
+    azimuth_deg: FloatArray
+    any_dish: BoolArray
     """A link that states its power and no gain may have any of Table 4's dishes, and a smaller one spills more."""
-    peak_dbi = powers.gain_dbi(links)
-    toward_dbi = patterns.f699_gain_dbi(off_beam_deg * (peak_dbi >= DISH_DBI), peak_dbi)
-    unknown = links.states(powers.POWER) & ~links.states("gain_dbi") & (peak_dbi > powers.SMALLEST_DISH_DBI)
-    if unknown.any():
-        spilt_dbi = [patterns.f699_gain_dbi(off_beam_deg, dish_dbi) for dish_dbi in _TABLE_4_DBI]
-        return np.where(unknown, np.max(spilt_dbi, axis=0), toward_dbi)
-    return toward_dbi
 
+    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
+        if np.isnan(self.azimuth_deg).all():
+            return self.greatest_dbi()
+        off_beam_deg = np.nan_to_num(geodesy.off_axis_deg(azimuth_deg, self.azimuth_deg))
+        gain_dbi = patterns.f699_gain_dbi(off_beam_deg * (self.peak_dbi >= DISH_DBI), self.peak_dbi)
+        if self.any_dish.any():
+            spilt_dbi = np.max([patterns.f699_gain_dbi(off_beam_deg, dish_dbi) for dish_dbi in _TABLE_4_DBI], axis=0)
+            gain_dbi = np.where(self.any_dish, spilt_dbi, gain_dbi)
+        return np.maximum(gain_dbi, 0)
 
-def _is_crewed(stations: Group) -> BoolArray:
-    stations.read.add("mission")
-    return stations.words("mission") == "crewed" if stations.states("mission").any() else stations.states("mission")
-
-
-def _budget(loss_db: ArrayLike, stations: Group, links: Group, azimuth_deg: FloatArray | None) -> PathBudget:
-    time_percent = np.where(_is_crewed(stations), 0.001, 0.1)
-    clearance_m = earth_stations.clearance_m(stations, azimuth_deg)
-    return PathBudget.of(loss_db, FREQUENCY_MHZ, time_percent, stations["height_m"], links["height_m"], clearance_m)
-
-
-def _stands_high(budget: PathBudget) -> BoolArray:
-    station_m = np.maximum(budget.victim_height_m, budget.victim_clearance_m - _ROUNDED_DIP_M)
-    return (budget.interferer_height_m > LINK_HEIGHT_M) | (station_m > STATION_HEIGHT_M)
+    def greatest_dbi(self) -> FloatArray:
+        return np.maximum(self.peak_dbi, 0)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SeparationRule(PairRule):
-    def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
-        if self.follows_terrain(context):
-            return over_ground.LONGEST_KM
-        # SA.509's envelope rises again to -5 dBi behind the dish.
-        receive_dbi = np.maximum(_ANTENNA.gain_dbi(earth_stations.above_horizon_deg(victims), victims["gain_dbi"]), -5)
-        if context.method == "modelled":
-            above_deg = victims["min_elevation_deg"] - victims["horizon_deg"]
-            receive_dbi = np.maximum(receive_dbi, _ANTENNA.gain_dbi(above_deg, victims["gain_dbi"]))
-        strongest = (_psd_dbw_4khz(interferers) + np.maximum(powers.gain_dbi(interferers), 0)).max()
-        highest = interferers.take([interferers["height_m"].argmax()])
-        budget = _budget(required_loss_db(strongest, 0, receive_dbi), victims, highest, None)
-        sight_km = link.radio_horizon_km(budget.victim_clearance_m) + link.radio_horizon_km(highest["height_m"])
-        reaches_km = [
-            sight_km,
-            distance_km(budget.required_loss_db),
-            by_mode_1.reach_km(budget, victims.lat, victims.lowest("horizon_deg")),
-        ]
-        if _stands_high(budget).any():
-            reaches_km.append(over_ground.reach_km(budget, context))
-        return float(np.max(reaches_km))
+class SeparationRule(earth_stations.EarthStationRule):
+    def emitter(self, stations: Group) -> Emitter:
+        peak_dbi = powers.gain_dbi(stations)
+        any_dish = stations.states(powers.POWER) & ~stations.states("gain_dbi") & (peak_dbi > powers.SMALLEST_DISH_DBI)
+        dish, density_dbw_mhz = (
+            _LinkDish(peak_dbi, stations["azimuth_deg"], any_dish),
+            stations["eirp_dbw_mhz"] - peak_dbi,
+        )
+        return Emitter(stations["height_m"], density_dbw_mhz, _CHANNEL, dish, stations.shielding_db)
 
-    def solve(self, pairs: Pairs, context: Context) -> Solution:
-        psd, shielding_db, rejection_db = _psd_dbw_4khz(pairs.interferer), pairs.shielding_db, self.rejection_db(pairs)
-        transmit_dbi, off_beam_deg = powers.gain_dbi(pairs.interferer), pairs.interferer["azimuth_deg"]
-        if not np.isnan(off_beam_deg).all():
-            off_beam_deg = geodesy.off_axis_deg(pairs.back_azimuth_deg, off_beam_deg)
-            transmit_dbi = _gain_off_the_beam_dbi(pairs.interferer, np.nan_to_num(off_beam_deg))
-        transmit_dbi = np.maximum(transmit_dbi, 0)
-        above_deg = earth_stations.above_horizon_deg(pairs.victim, pairs.azimuth_deg)
-        receive_dbi, wide_db = patterns.sa509_gain_dbi(above_deg), _ANTENNA.wide_beam_db(pairs.victim, above_deg)
-        loss_db = required_loss_db(psd, transmit_dbi, receive_dbi + wide_db) - shielding_db - rejection_db
-        terms = [
-            Term("Power density at the antenna", psd, "dBW in 4 kHz", "eq. 1"),
+    def receiver(self, stations: Group) -> Receiver:
+        stations.read.add("mission")
+        crewed = stations.states("mission").any() and stations.words("mission") == "crewed"
+        limit = Criterion(CRITERION_DBW_4KHZ, 0.004, np.where(crewed, CREWED_PERCENT, UNCREWED_PERCENT), "§6")
+        antenna = earth_stations.Tracking.of(stations, patterns.sa509_gain_dbi)
+        return Receiver(stations["height_m"], _CHANNEL, antenna, (limit,), stations.shielding_db)
+
+    def terms(self, ends: Ends) -> list[Term]:
+        level, above_deg = ends.at_horizon, earth_stations.above_horizon_deg(ends)
+        off_beam_deg = geodesy.off_axis_deg(ends.pairs.back_azimuth_deg, ends.pairs.interferer["azimuth_deg"])
+        receive_dbi = patterns.sa509_gain_dbi(above_deg)
+        return [
+            Term("Power density at the antenna", level.power_dbw[0], "dBW in 4 kHz", "eq. 1", "density"),
             Term("Angle off the link's beam", off_beam_deg, "°", "geometry"),
-            Term("Link's gain toward the station", transmit_dbi, "dBi", f"F.699, at least 0 dBi; {OURS}"),
+            Term("Link's gain toward the station", level.sent_dbi[0], "dBi", f"F.699, at least 0 dBi; {OURS}"),
             Term("Angle above the horizon", above_deg, "°", f"elevation less horizon; {OURS}"),
-            Term("Earth station gain", receive_dbi, "dBi", "SA.509"),
-            earth_stations.wide_beam_term(wide_db),
+            Term("Earth station gain", receive_dbi, "dBi", "SA.509", "gain"),
+            earth_stations.wide_beam_term(ends, receive_dbi),
             Term("Protection criterion", CRITERION_DBW_4KHZ, "dBW in 4 kHz", "§6"),
-            Term("Shielding", shielding_db, "dB", "input"),
-            self.rejection_term(rejection_db),
-            Term("Loss needed", loss_db, "dB", "eq. 2"),
+            Term("Shielding", level.other_loss_db[0], "dB", "input"),
+            rejection_term(ends),
+            Term("Loss needed", ends.needed_db, "dB", "eq. 2", "needed"),
         ]
-        budget = _budget(loss_db, pairs.victim, pairs.interferer, pairs.azimuth_deg)
-        if context.method != "modelled":
-            model = f"ITU-R SA.1626-1 (2013) Table 5, interpolated ({OURS})"
-            return Solution(distance_km(loss_db), model, terms, budget=budget)
-        nothing = Solution(np.zeros(len(pairs)), by_mode_1.MODEL, terms, budget=budget)
-        return _with_mode_1(pairs, nothing, context)
-
-    def horizon_gain_db(self, pairs: Pairs, angle_deg: FloatArray) -> FloatArray:
-        return _ANTENNA.more_gain_db(pairs, angle_deg)
-
-    def conclude(self, pairs: Pairs, solution: Solution, context: Context) -> Solution:
-        """A link on a mountain, or a mast close by, is seen above the horizon, nearer the beam."""
-        assert solution.budget
-        link_m = solution.budget.interferer_height_m
-        sight_km = link.radio_horizon_km(link_m) + link.radio_horizon_km(solution.budget.victim_clearance_m)
-        # From its first point up, Table 5 speaks for a link of its own height.
-        untabulated = (link_m > LINK_HEIGHT_M) | (solution.budget.required_loss_db < TABLE_5_DB[0])
-        matters = (pairs.distance_km < sight_km) | pairs.thorough
-        at = np.flatnonzero(untabulated & matters & (solution.required_km < sight_km))
-        if not len(at) or self.follows_terrain(context):
-            return solution
-        seen_km = _ANTENNA.in_sight_km(pairs.take(at), solution.budget.required_loss_db[at], FREQUENCY_MHZ, link_m[at])
-        return solution.joined(earth_stations.in_sight(seen_km), at, pairs.distance_km)
 
     def zones(self, station: Group, context: Context) -> list[Zone]:
         rings = [Zone("even pointing away", ring_km, method="threshold") for ring_km in self.inner_rings_km]
-        if context.method == "modelled" and self.threshold_km:
-            return [Zone("printed figure", self.threshold_km, method="threshold")]
-        return rings if context.method == "threshold" else []
+        printed = [Zone("printed figure", THRESHOLD_KM, method="threshold")]
+        return {"threshold": rings, "modelled": printed}.get(self.method_used(context), [])
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
-        notes, apart_km, required_km = over_ground.notes(solution), first(pair.distance_km), first(solution.required_km)
+        notes, apart_km = super().notes(pair, solution, context), first(pair.distance_km)
         if inside := [ring for ring in self.inner_rings_km if apart_km < ring]:
             notes.append(f"Within {km(min(inside))}, even a link of Table 5 that points away interferes.")
-        if not (budget := solution.budget):
+        if not solution.ends:
             return notes
-        table_km = first(distance_km(budget.required_loss_db))
-        if "Table 5" not in first(solution.model):
+        needed_db = first(solution.ends.needed_db)
+        if first(solution.model) != Table5.name:
             notes.append(
-                f"The model gives {km(required_km)} on this bearing. The printed threshold is 200 km, "
-                f"and Table 5 gives {km(table_km)} for this pair. On flat inland ground mode (1) and P.452 both reach "
-                "well beyond the printed figure, which mode (1) matches only behind a horizon of about 0.25°. Sea "
-                "lengthens the distance and a raised horizon shortens it. Nothing has been tuned to match."
+                f"The model gives {km(first(solution.required_km))} on this bearing. The printed threshold is 200 km, "
+                f"and Table 5 gives {km(first(distance_km(needed_db)))} for this pair. On flat inland ground mode (1) "
+                "and P.452 both reach well beyond the printed figure, which mode (1) matches only behind a horizon of "
+                "about 0.25°. Sea lengthens the distance and a raised horizon shortens it. Nothing has been tuned to "
+                "match."
             )
-        elif first(link.free_space_loss_db(apart_km, FREQUENCY_MHZ) < budget.required_loss_db) and apart_km >= table_km:
+        elif link.free_space_loss_db(apart_km, FREQUENCY_MHZ) < needed_db and apart_km >= distance_km(needed_db):
             notes.append("Free space alone would not clear this pair. Table 5's printed distances do.")
         return notes
 
 
-def _with_mode_1(pairs: Pairs, base: Solution, context: Context) -> Solution:
-    """Mode (1) credits a raised horizon, so the gain toward it is not held at 1° off the beam."""
-    assert base.budget
-    more_db = _ANTENNA.more_gain_db(pairs, pairs.victim.toward("horizon_deg", pairs.azimuth_deg))
-    base.terms.append(Term("More gain, within 1° of the beam", np.where(more_db > 0, more_db, np.nan), "dB", OURS))
-    raised = replace(base, budget=base.budget._replace(required_loss_db=base.budget.required_loss_db + more_db))
-    at = np.flatnonzero(_within_mode_1(pairs, raised))
-    return base.joined(by_mode_1.solve(pairs.take(at), raised.part(at), context), at, pairs.distance_km)
+def _crewed(ends: Ends) -> BoolArray:
+    return np.broadcast_to(ends.receiver.percents[0] == CREWED_PERCENT, len(ends))
 
 
-def _mode_1_reach_km(pairs: Pairs, solution: Solution) -> FloatArray:
-    assert solution.budget
-    return by_mode_1.reach_km(
-        solution.budget, pairs.outward()[0].lat, pairs.victim.toward("horizon_deg", pairs.azimuth_deg)
-    )
-
-
-def _within_mode_1(pairs: Pairs, solution: Solution) -> BoolArray:
-    return (pairs.distance_km < _mode_1_reach_km(pairs, solution)) | pairs.thorough
-
-
-def _crewed(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    crewed = _is_crewed(pairs.victim) & (context.method != "modelled")
-    return crewed & _within_mode_1(pairs, solution) if crewed.any() else crewed
-
-
-def _over_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    if context.method == "modelled":
-        return np.zeros(len(pairs), dtype=bool)
-    return sea_paths.over_sea(pairs, _mode_1_reach_km(pairs, solution), or_coast=True) & ~_is_crewed(pairs.victim)
-
-
-def _mode_1_at_sea(pairs: Pairs, base: Solution, context: Context) -> Solution:
-    solution = by_mode_1.solve(pairs, base, context)
-    if pairs.centre:
-        return replace(solution, required_km=sea_paths.last_wet_km(pairs, solution.required_km, or_coast=True))
-    return solution
-
-
-def _high(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    assert solution.budget
-    high = _stands_high(solution.budget)
-    if not high.any() or pairs.thorough:
-        return high
-    return high & (pairs.distance_km < over_ground.reach_km(solution.budget, context))
+def _stands_high(ends: Ends) -> BoolArray:
+    station_m = np.maximum(ends.heard_m, ends.clearance_m - _ROUNDED_DIP_M)
+    return (ends.sent_m > LINK_HEIGHT_M) | (station_m > STATION_HEIGHT_M)
 
 
 def _past_table_5(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    assert solution.budget
-    past = (solution.budget.required_loss_db > TABLE_5_DB[-1] + 0.05) & (context.method != "modelled")
-    return past & solution.fails(pairs.distance_km)
+    return (floats(solution.value("needed")) > TABLE_5_DB[-1] + 0.05) & solution.fails(pairs.distance_km)
 
 
+_CREWED = Use(Mode1(), _crewed, "An uncrewed mission", "mode (1) at 0.001 % of time")
+_COASTAL = Use(
+    Mode1(over=Sea(or_coast=True)), lambda ends: ~_crewed(ends),
+    "An inland path: at most a tenth sea, and at least a fifth over 50 km from it", "mode (1)",
+)  # fmt: skip
+_HIGH = Use(
+    ByLoss(arrival_deg=-90), _stands_high,
+    f"A link at most {LINK_HEIGHT_M:g} m high, and a station {STATION_HEIGHT_M:g} m above its surroundings",
+    "P.452 on smooth ground",
+)  # fmt: skip
+_IN_SIGHT = Use(
+    earth_stations.InSight(), lambda ends: (ends.sent_m > LINK_HEIGHT_M) | (ends.needed_db < TABLE_5_DB[0]),
+    f"In sight, a link at most {LINK_HEIGHT_M:g} m high and a loss needed of at least {TABLE_5_DB[0]:g} dB",
+    "free space with the gain at the link's elevation",
+)  # fmt: skip
 _CONDITIONS = (
-    Covered(inside="An uncrewed mission", outside="mode (1) at 0.001 % of time", broken=_crewed, model=by_mode_1.solve),
-    Covered(
-        inside="An inland path: at most a tenth sea, and at least a fifth over 50 km from it", outside="mode (1)",
-        broken=_over_sea, model=_mode_1_at_sea,
-    ),
-    Covered(
-        inside=f"A link at most {LINK_HEIGHT_M:g} m high, and a station {STATION_HEIGHT_M:g} m above its surroundings",
-        outside="P.452 on smooth ground", broken=_high, model=over_ground.on_smooth_ground,
-    ),
     OnPair(
         inside=f"A loss needed of at most {TABLE_5_DB[-1]:g} dB", level="warning", broken=_past_table_5,
         outside="the loss is past the last point of Table 5, whose slope was extended",
+        methods=("threshold", "calculated"),
     ),
     OnStation(
         kind="fixed_tx", inside=f"With an azimuth, a dish of at least {DISH_DBI:g} dBi", level="warning",
@@ -256,6 +197,10 @@ RULE = SeparationRule(
     id="sa1626", title="Fixed link to space research station", reference="ITU-R SA.1626-1 considering d), §6.2",
     calculation="ITU-R SA.1626-1 Annex 1 §6", interferer=Party("fixed_tx", BAND_MHZ),
     victim=Party("srs_es", BAND_MHZ, reads=(*earth_stations.READS, "horizon_distance_km", "mission")),
-    threshold_km=200, inner_rings_km=(18, 30), modelled=True, colour="#e69f00", conditions=_CONDITIONS,
+    threshold_km=THRESHOLD_KM, inner_rings_km=(18, 30), colour="#e69f00", conditions=_CONDITIONS,
     remedies=(SHIELD_VICTIM, RAISE_ELEVATION, LOWER_EIRP, FILTER),
+    models={
+        "calculated": (Use(Table5()), _CREWED, _COASTAL, _HIGH, _IN_SIGHT),
+        "modelled": (Use(Mode1()), _HIGH, _IN_SIGHT, Use(OverTerrain())),
+    },
 )  # fmt: skip

@@ -1,17 +1,22 @@
-"""How an earth station's antenna stands to its horizon, and to what it sees above it."""
+"""The budget of an earth station that tracks satellites: its antenna, its horizon, and what it sees above that."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import FloatArray, floats
+from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.earth import geodesy
 from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
 from geo.radio import link, patterns
-from geo.rules.base import OURS, Context
+from geo.radio.antennas import Antenna
+from geo.radio.models import elevation_deg
+from geo.rules.base import OURS
+from geo.rules.budget_rule import BudgetRule, PathModel, furthest_failing_km
 from geo.rules.conditions import Condition, OnStation
+from geo.rules.context import Context
+from geo.rules.ends import Ends
 from geo.rules.groups import Group, Pairs
 from geo.rules.solution import Solution, Term
 
@@ -21,18 +26,10 @@ USUAL_HEIGHT_M = 10.0
 _HIGHEST_GROUND_M = 9000.0
 _LEAST_HILL_M = 20.0
 _LOOK_OUT_KM = np.geomspace(0.5, 250, 40)
-_HALVINGS = 32
-
-
-def above_horizon_deg(stations: Group, azimuth_deg: FloatArray | None = None) -> FloatArray:
-    """The angle from the lowest pointing down to the horizon on a bearing, or to its highest part."""
-    return np.maximum(
-        stations["min_elevation_deg"] - stations.toward("horizon_deg", azimuth_deg), SMALLEST_OFF_AXIS_DEG
-    )
 
 
 def clearance_m(stations: Group, azimuth_deg: FloatArray | None = None) -> FloatArray:
-    """Height above the surroundings, on a bearing or at most: a horizon that dips by ε is seen from r ε²/2."""
+    """Return the height above the surroundings, on a bearing or at most. A dip of ε is seen from r ε²/2."""
     if not stations.states("horizon_deg").any():
         return stations["height_m"]
     horizon_deg = stations.lowest("horizon_deg") if azimuth_deg is None else stations.toward("horizon_deg", azimuth_deg)
@@ -45,7 +42,7 @@ def _dip_deg(height_m: FloatArray) -> FloatArray:
 
 
 def on_the_files(stations: Group, azimuth_deg: FloatArray | None, context: Context) -> Group:
-    """One that states no horizon takes its dip from the elevation files: on a bearing, or the most that it could be."""
+    """Give a station that states no horizon the dip that the elevation files show, on a bearing or at most."""
     if not context.terrain or not (wanting := ~stations.states("horizon_deg")).any():
         return stations
     top_m = context.terrain.heights_m(lat=stations.lat, lon=stations.lon) + stations["height_m"]
@@ -61,81 +58,109 @@ def on_the_files(stations: Group, azimuth_deg: FloatArray | None, context: Conte
     return stations.having(horizon_deg=np.where(stands_high, dip_deg, stations.toward("horizon_deg", azimuth_deg)))
 
 
-def elevation_deg(rise_m: ArrayLike, distance_km: ArrayLike) -> FloatArray:
-    """Of something that much higher than the antenna, over a 4/3 Earth."""
-    km = floats(distance_km)
-    return np.degrees(np.arctan2(floats(rise_m) / 1000 - km**2 / (2 * EFFECTIVE_EARTH_RADIUS_KM), km))
-
-
-@dataclass(frozen=True)
-class Antenna:
-    """An earth station's antenna, which may point anywhere from its minimum elevation up."""
+@dataclass(frozen=True, eq=False)
+class Tracking(Antenna):
+    """A dish that may point anywhere from its minimum elevation up."""
 
     side_lobes_dbi: Callable[[FloatArray], FloatArray]
-    """From 1° off the beam."""
+    """The Recommendation's envelope, from 1° off the beam."""
+    peak_dbi: FloatArray
+    lowest_deg: FloatArray
 
-    def gain_dbi(self, off_axis_deg: FloatArray, main_beam_dbi: FloatArray) -> FloatArray:
+    @classmethod
+    def of(cls, stations: Group, side_lobes_dbi: Callable[[FloatArray], FloatArray]) -> "Tracking":
+        return cls(side_lobes_dbi, stations["gain_dbi"], stations["min_elevation_deg"])
+
+    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
         """Inside 1° the envelope's 25 lg φ runs on up to the main beam. That of a small dish is wider than this."""
-        side_dbi = self.side_lobes_dbi(np.maximum(off_axis_deg, SMALLEST_OFF_AXIS_DEG))
-        nearer_db = -25 * np.log10(np.clip(off_axis_deg, 1e-9, SMALLEST_OFF_AXIS_DEG))
-        envelope_dbi = np.minimum(side_dbi + nearer_db, np.maximum(main_beam_dbi, side_dbi))
-        return np.maximum(envelope_dbi, patterns.main_beam_dbi(np.maximum(off_axis_deg, 0), main_beam_dbi))
+        off_axis_deg = np.maximum(self.lowest_deg - floats(elevation_deg), 1e-9)
+        gain_dbi = self.side_lobes_dbi(np.maximum(off_axis_deg, SMALLEST_OFF_AXIS_DEG))
+        if (off_axis_deg < SMALLEST_OFF_AXIS_DEG).any():
+            nearer_db = -25 * np.log10(np.minimum(off_axis_deg, SMALLEST_OFF_AXIS_DEG))
+            gain_dbi = np.minimum(gain_dbi + nearer_db, np.maximum(self.peak_dbi, gain_dbi))
+        if np.isnan(azimuth_deg).any():  # On the worst bearing: SA.509 rises again at right angles to the beam.
+            gain_dbi = np.maximum(gain_dbi, self.side_lobes_dbi(floats(90)))
+        return np.maximum(gain_dbi, patterns.main_beam_dbi(off_axis_deg, self.peak_dbi))
 
-    def wide_beam_db(self, stations: Group, off_axis_deg: FloatArray) -> FloatArray:
-        """How far a small dish's main lobe stands above the side-lobe envelope, at 1° off the beam or more."""
-        if not stations.states("gain_dbi").any():
-            return np.zeros(len(stations))
-        return self.gain_dbi(off_axis_deg, stations["gain_dbi"]) - self.side_lobes_dbi(off_axis_deg)
-
-    def more_gain_db(self, pairs: Pairs, angle_deg: FloatArray) -> FloatArray:
-        """How much more gain there is toward an elevation, or a row of them for each pair, than at the horizon."""
-        station = pairs.victim
-        columns = station["min_elevation_deg"], station["gain_dbi"], above_horizon_deg(station, pairs.azimuth_deg)
-        lowest_deg, main_dbi, held_deg = (column.reshape(-1, *[1] * (angle_deg.ndim - 1)) for column in columns)
-        return np.maximum(self.gain_dbi(lowest_deg - angle_deg, main_dbi) - self.gain_dbi(held_deg, main_dbi), 0)
-
-    def in_sight_km(
-        self,
-        pairs: Pairs,
-        loss_db: FloatArray,
-        frequency_mhz: float,
-        height_m: FloatArray,
-        *,
-        in_beam_only: bool = False,
-    ) -> FloatArray:
-        """The furthest distance at which a transmitter in sight, at its own elevation, fails in free space.
-
-        `loss_db` is the loss needed at the horizon, after shielding. No screen covers the sky that the antenna uses.
-        """
-        station, shielding_db = pairs.victim, pairs.shielding_db
-        horizon_deg, lowest_deg = station.toward("horizon_deg", pairs.azimuth_deg), station["min_elevation_deg"]
-        station_m = clearance_m(station, pairs.azimuth_deg)
-        # The station's own height and the slant of the path are left out, so that height never clears a pair.
-        rise_m = height_m - np.minimum(station["height_m"], USUAL_HEIGHT_M)
-
-        def fails(distance_km: FloatArray) -> np.ndarray:
-            angle_deg = elevation_deg(rise_m, distance_km)
-            seen, in_beam = angle_deg > horizon_deg, angle_deg >= np.maximum(lowest_deg, horizon_deg)
-            needed_db = loss_db + seen * self.more_gain_db(pairs, angle_deg) + in_beam * shielding_db
-            short = link.free_space_loss_db(distance_km, frequency_mhz) < needed_db
-            return short & in_beam if in_beam_only else short
-
-        near_km, far_km = np.zeros(len(pairs)), link.radio_horizon_km(height_m) + link.radio_horizon_km(station_m)
-        for _ in range(_HALVINGS):  # Gain falls and loss rises with distance, so there is one crossing.
-            middle_km = (near_km + far_km) / 2
-            failing = fails(middle_km)
-            near_km, far_km = np.where(failing, middle_km, near_km), np.where(failing, far_km, middle_km)
-        return np.where(near_km > 0, far_km, 0.0)
+    def greatest_dbi(self) -> FloatArray:
+        return np.maximum(self.peak_dbi, self.side_lobes_dbi(floats(SMALLEST_OFF_AXIS_DEG)))
 
 
-def wide_beam_term(more_db: FloatArray) -> Term:
-    shown_db = np.where(more_db > 0, more_db, np.nan)
+@dataclass(frozen=True, kw_only=True, eq=False)
+class EarthStationRule(BudgetRule):
+    """The victim's gain is taken toward its horizon, but no nearer than 1° to its beam."""
+
+    def ends(self, pairs: Pairs, context: Context) -> Ends:
+        if not self.follows_terrain(context):
+            pairs = replace(pairs, victim=on_the_files(pairs.victim, pairs.bearing_deg, context))
+        station, azimuth_deg = pairs.victim, pairs.bearing_deg
+        highest_deg = station["min_elevation_deg"] - SMALLEST_OFF_AXIS_DEG
+        horizon_deg = np.minimum(station.toward("horizon_deg", azimuth_deg), highest_deg)
+        return replace(
+            super().ends(pairs, context), horizon_deg=horizon_deg, clearance_m=clearance_m(station, azimuth_deg)
+        )
+
+
+def above_horizon_deg(ends: Ends) -> FloatArray:
+    """Return the angle from the victim's lowest pointing down to its horizon."""
+    return ends.pairs.victim["min_elevation_deg"] - ends.horizon_deg
+
+
+def wide_beam_term(ends: Ends, side_lobe_dbi: FloatArray) -> Term:
+    more_db = ends.at_horizon.heard_dbi[0] - side_lobe_dbi
+    shown_db = np.where(more_db > 1e-9, more_db, np.nan)
     return Term("More gain, in a small dish's main lobe", shown_db, "dB", f"F.699; {OURS}")
 
 
-def in_sight(distance_km: FloatArray) -> Solution:
-    term = Term("Furthest in sight that fails, at its own elevation", distance_km, "km", f"free space; {OURS}")
-    return Solution(distance_km, f"Free space, with the gain at the transmitter's elevation ({OURS})", [term])
+@dataclass(frozen=True)
+class InSight(PathModel):
+    """Free space for a transmitter in sight, which may be seen above the horizon and so nearer to the beam.
+
+    No screen covers the sky that the antenna uses, so shielding does not count there.
+    """
+
+    in_beam_only: bool = False
+    """Whether the Recommendation's own figure already allows for lower elevations."""
+    approach_km: float = 0.0
+    """How far from its station the transmitter may be."""
+
+    def _sight_km(self, ends: Ends) -> FloatArray:
+        sight_km = link.radio_horizon_km(ends.sent_m) + link.radio_horizon_km(ends.clearance_m)
+        if not self.in_beam_only:
+            return sight_km
+        lowest_deg = np.maximum(ends.pairs.victim["min_elevation_deg"], 0.1)
+        return np.minimum(ends.sent_m / 1000 / np.tan(np.radians(lowest_deg)), sight_km)  # A flat Earth errs long.
+
+    def reach_km(self, ends: Ends, context: Context) -> FloatArray:
+        return self._sight_km(ends) + self.approach_km
+
+    def _margins(self, ends: Ends) -> Callable[[FloatArray], FloatArray]:
+        station, shielding_db = ends.pairs.victim, ends.pairs.shielding_db
+        horizon_deg, lowest_deg = station.toward("horizon_deg", ends.pairs.azimuth_deg), station["min_elevation_deg"]
+        # The station's own height and the slant of the path are left out, so that height never clears a pair.
+        rise_m = ends.sent_m - np.minimum(ends.heard_m, USUAL_HEIGHT_M)
+
+        def margin_db(distance_km: FloatArray) -> FloatArray:
+            angle_deg = elevation_deg(rise_m, distance_km)
+            seen, in_beam = angle_deg > horizon_deg, angle_deg >= np.maximum(lowest_deg, horizon_deg)
+            needed_db = ends.needed_db + seen * ends.more_gain_db(angle_deg) + in_beam * shielding_db
+            spare_db = link.free_space_loss_db(distance_km, ends.frequency_mhz) - needed_db
+            return np.where(in_beam, spare_db, np.inf) if self.in_beam_only else spare_db
+
+        return margin_db
+
+    def judge(self, ends: Ends, among: BoolArray, so_far: Solution, context: Context) -> Solution:
+        pairs, reach_km = ends.pairs, self.reach_km(ends, context)
+        if pairs.placed and len(at := np.flatnonzero(among & (pairs.distance_km < reach_km))):
+            own_db = self._margins(ends.take(at))(np.maximum(pairs.distance_km[at] - self.approach_km, 0))
+            so_far.figures["margin_db"][at] = np.minimum(so_far.figures["margin_db"][at], own_db)
+        return super().judge(ends, among & (so_far.required_km < reach_km) & pairs.within(reach_km), so_far, context)
+
+    def solve(self, ends: Ends, context: Context) -> Solution:
+        found_km = furthest_failing_km(self._margins(ends), self._sight_km(ends)) + self.approach_km
+        term = Term("Furthest in sight that fails, at its own elevation", found_km, "km", f"free space; {OURS}")
+        name = f"Free space, with the gain at the transmitter's elevation ({OURS})"
+        return Solution(found_km, name, [term])
 
 
 def conditions(kind: str) -> tuple[Condition, ...]:

@@ -182,7 +182,7 @@ class SystemRule(PairRule):
             failing[at], distance_km[at] = found.margin_db < 0, found.distance_km
             in_free_space_km = np.maximum(found.distance_km, 1e-3) * 10 ** (-found.margin_db / 20)
             solution.required_km[at] = in_free_space_km if found.required_km is None else found.required_km
-            figures = _figures(found, system, failing[at] | pairs.thorough)
+            figures = _figures(found, system, pairs.wants_distance(failing)[at])
             for name, values in figures.items():
                 blank = np.full(size, None) if values.dtype == object else np.full(size, np.nan)
                 solution.figures.setdefault(name, blank)[at] = values

@@ -1,0 +1,20 @@
+"""The settings under which a study is judged."""
+
+from dataclasses import dataclass, field
+
+from geo.base.arrays import Progress
+from geo.earth.terrain import Terrain
+
+
+@dataclass(frozen=True)
+class Context:
+    method: str = "threshold"
+    arns_share_percent: float = 3.0
+    terrain: Terrain | None = None
+    progress: Progress | None = field(default=None, compare=False)
+    delta_n: float | None = None
+    n0: float | None = None
+
+    def report(self, fraction: float, doing: str) -> None:
+        if self.progress:
+            self.progress(fraction, doing)

@@ -1,0 +1,112 @@
+"""The interference budget of some pairs, with everything but the loss on the path."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import FloatArray, floats
+from geo.radio.budget import Budget, Emitter, Receiver, budget
+from geo.radio.models import Loss, Path, Ray
+from geo.rules.groups import Pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Ends:
+    """What each pair's interferer sends, and what its victim can bear. Every array has one entry a pair."""
+
+    pairs: Pairs
+    emitter: Emitter
+    receiver: Receiver
+    frequency_mhz: FloatArray
+    horizon_deg: FloatArray
+    """The lowest elevation at which a path may reach the victim, or NaN. Printed formulas take the gain there."""
+    clearance_m: FloatArray
+    """The victim's height above smooth ground, which is greater than its own where its horizon dips."""
+    rejection_db: FloatArray | None = None
+    """What separate channels take off the level, if the rule says so itself. Otherwise the channels' masks decide."""
+
+    @classmethod
+    def of(
+        cls,
+        pairs: Pairs,
+        emitter: Emitter,
+        receiver: Receiver,
+        frequency_mhz: ArrayLike,
+        rejection_db: FloatArray | None = None,
+        horizon_deg: ArrayLike = np.nan,
+        clearance_m: ArrayLike | None = None,
+    ) -> "Ends":
+        """A single value stands for every pair."""
+        given = frequency_mhz, horizon_deg, receiver.height_m if clearance_m is None else clearance_m
+        return cls(
+            pairs, emitter, receiver, *(np.broadcast_to(floats(each), len(pairs)) for each in given), rejection_db
+        )
+
+    def __len__(self) -> int:
+        return len(self.pairs)
+
+    def take(self, index: Any) -> "Ends":
+        columns = self.frequency_mhz, self.horizon_deg, self.clearance_m
+        ends = self.pairs.take(index), self.emitter.take(index), self.receiver.take(index)
+        return Ends(
+            *ends,
+            *(column[index] for column in columns),
+            None if self.rejection_db is None else self.rejection_db[index],
+        )
+
+    @property
+    def sent_m(self) -> FloatArray:
+        return np.broadcast_to(floats(self.emitter.height_m), len(self))
+
+    @property
+    def heard_m(self) -> FloatArray:
+        return np.broadcast_to(floats(self.receiver.height_m), len(self))
+
+    def path(self, *, smooth: bool) -> Path:
+        """From the victim to the interferer, or outward from the centre of a contour."""
+        near, _, azimuth_deg, back_deg = self.pairs.outward()
+        heights_m = self.clearance_m if smooth else self.heard_m, self.sent_m
+        near_m, far_m = heights_m if self.pairs.from_victim else heights_m[::-1]
+        return Path(
+            near.lat, near.lon, azimuth_deg, self.pairs.distance_km, self.frequency_mhz, near_m, far_m, back_deg
+        )
+
+    def budget(self, loss: Loss) -> Budget:
+        """The budget over a path whose near end is the victim."""
+        near = Ray(loss.near.azimuth_deg, np.fmax(loss.near.elevation_deg, self.horizon_deg))
+        return budget(self.emitter, self.receiver, replace(loss, near=near), self.rejection_db)
+
+    def arriving_at(self, elevation_deg: ArrayLike) -> Budget:
+        """The budget with no path loss, for a signal that leaves level and reaches the victim at this elevation."""
+        pairs = self.pairs
+        near, far = Ray(pairs.azimuth_deg, floats(elevation_deg)), Ray(pairs.back_azimuth_deg, floats(0.0))
+        shape = len(self.receiver.criteria), *np.broadcast_shapes(np.shape(elevation_deg), (len(self),))
+        return self.budget(Loss(np.broadcast_to(0.0, shape), near, far, pairs.distance_km))
+
+    @cached_property
+    def at_horizon(self) -> Budget:
+        return self.arriving_at(np.where(np.isnan(self.horizon_deg), 0, self.horizon_deg))
+
+    @cached_property
+    def needed_db(self) -> FloatArray:
+        """The basic transmission loss that protects the victim from a signal that arrives along its horizon."""
+        return -self.at_horizon.margin_db
+
+    def more_gain_db(self, elevation_deg: ArrayLike) -> FloatArray:
+        """How much more gain the victim has toward an elevation than toward its horizon."""
+        gain_dbi = self.receiver.antenna.gain_dbi(self.pairs.azimuth_deg, np.fmax(elevation_deg, self.horizon_deg))
+        return np.maximum(gain_dbi - self.at_horizon.heard_dbi[0], 0)
+
+    @property
+    def most_needed_db(self) -> FloatArray:
+        """The loss needed if the path met both antennas in their main beams."""
+        level = self.at_horizon
+        most_dbi = self.emitter.antenna.greatest_dbi() + self.receiver.antenna.greatest_dbi()
+        return self.needed_db + np.maximum(most_dbi - level.sent_dbi[0] - level.heard_dbi[0], 0)
+
+    def deciding_percent(self, level: Budget | None = None) -> FloatArray:
+        """Return the percentage of time of the criterion that decides a budget; by default, that at the horizon."""
+        return (level or self.at_horizon).decided([np.broadcast_to(p, len(self)) for p in self.receiver.percents])

@@ -1,0 +1,129 @@
+"""Judge pairs by Appendix 7's propagation mode (1), and by P.452 inside mode (1)'s minimum distance."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray, floats
+from geo.radio import coordination, mode1
+from geo.radio.models import Path
+from geo.rules.base import OURS
+from geo.rules.budget_rule import PathModel
+from geo.rules.context import Context
+from geo.rules.ends import Ends
+from geo.rules.ground import over_ground
+from geo.rules.ground.sea_paths import Sea
+from geo.rules.solution import Solution, Term, first
+
+HELD = "the distance is held to mode (1)'s maximum for the zones crossed"
+
+_SHORE_DB = 6.0  # Ac, on the shore itself.
+_PAST_MINIMUM_KM = 120.0
+_TERMS = {
+    "sea_km": ("Sea on this bearing, within the distance", "km"),
+    "horizon_loss_db": ("Horizon shielding, Ah", "dB"),
+    "correction_db": ("Correction factor, C", "dB"),
+    "duct_loss_db": ("Ducting loss at the distance", "dB"),
+    "tropo_loss_db": ("Scatter loss at the distance", "dB"),
+}
+
+
+@dataclass(frozen=True)
+class Mode1(PathModel):
+    """Round a transmitter the path is followed outward from it, by reciprocity. All pairs share one frequency."""
+
+    over: Sea | None = None
+    """Given if it judges only the paths that cross this."""
+
+    def _more_gain_db(self, ends: Ends) -> FloatArray:
+        """Mode (1) credits a raised horizon, so the gain toward it is not held at 1° off the beam."""
+        return ends.more_gain_db(ends.pairs.victim.toward("horizon_deg", ends.pairs.bearing_deg))
+
+    def reach_km(self, ends: Ends, context: Context) -> FloatArray:
+        station, bearing_deg, needed_db = ends.pairs.victim, ends.pairs.bearing_deg, ends.needed_db
+        horizon_deg = (
+            station.lowest("horizon_deg") if bearing_deg is None else station.toward("horizon_deg", bearing_deg)
+        )
+        needed_db = needed_db + self._more_gain_db(ends)
+        far_km = mode1.furthest_km(
+            needed_db, lat=ends.pairs.outward()[0].lat, horizon_deg=horizon_deg,
+            frequency_mhz=first(ends.frequency_mhz), time_percent=float(np.min(ends.receiver.percents[0])),
+        )  # fmt: skip
+        near_km = over_ground.free_space_reach_km(needed_db, ends.frequency_mhz)
+        return np.maximum(far_km, np.clip(near_km, 0.01, _PAST_MINIMUM_KM))
+
+    def concerns(self, ends: Ends, context: Context) -> BoolArray:
+        reach_km = self.reach_km(ends, context)
+        return self.over.crossed(ends.pairs, reach_km) if self.over else ends.pairs.within(reach_km)
+
+    def solve(self, ends: Ends, context: Context) -> Solution:
+        pairs, path, percent, more_db = (
+            ends.pairs,
+            ends.path(smooth=True),
+            ends.deciding_percent(),
+            self._more_gain_db(ends),
+        )
+        horizon_deg, horizon_km = (
+            pairs.victim.toward(name, pairs.azimuth_deg) for name in ("horizon_deg", "horizon_distance_km")
+        )
+
+        def follow(loss_db: FloatArray) -> mode1.Mode1Result:
+            return coordination.mode1(
+                lat=path.lat, lon=path.lon, azimuth_deg=path.azimuth_deg, required_loss_db=loss_db,
+                horizon_deg=horizon_deg, horizon_distance_km=horizon_km, frequency_mhz=first(ends.frequency_mhz),
+                time_percent=percent, own_km=pairs.distance_km, progress=context.progress,
+            )  # fmt: skip
+
+        needed_db = ends.needed_db + more_db
+        if not pairs.from_victim:  # The earth station may stand anywhere, and on a shore it loses less.
+            needed_db = needed_db + _SHORE_DB * (follow(needed_db + _SHORE_DB).sea_km > 0)
+        found = follow(needed_db)
+        required_km, loss_db = found.distance_km.copy(), found.own_loss_db.copy()
+        models = np.full(len(pairs), coordination.MODEL, dtype=object)
+        if len(at := np.flatnonzero(found.met_at_minimum)):
+            inside = _Inside(path.take(at), percent[at], found.minimum_km[at], context)
+            at_minimum_db = np.minimum(found.duct_loss_db, found.tropo_loss_db)[at]
+            required_km[at] = inside.distance_km(at_minimum_db, needed_db[at])
+            models[at] = f"{over_ground.SMOOTH}, inside mode (1)'s minimum distance"
+        if pairs.placed and len(at := np.flatnonzero(pairs.distance_km < found.minimum_km)):
+            loss_db[at] = _Inside(path.take(at), percent[at], found.minimum_km[at], context).loss_db(loss_db[at])
+        if self.over and not pairs.placed:
+            required_km = self.over.last_km(pairs, required_km)
+        terms = [
+            Term("More gain, within 1° of the beam", np.where(more_db > 0, more_db, np.nan), "dB", OURS),
+            Term("Time percentage", percent, "%", "§6"),
+            Term("Horizon elevation", horizon_deg, "°", "input"),
+            *(
+                Term(label, np.where(found.met_at_minimum, np.nan, getattr(found, name)), unit, "mode (1)")
+                for name, (label, unit) in _TERMS.items()
+            ),
+        ]
+        figures = {"sea_km": found.sea_km, "margin_db": loss_db - needed_db}
+        held = found.held_at_maximum & (pairs.distance_km < found.distance_km)
+        return Solution(required_km, models, terms, figures, {HELD: held}, rough=True)
+
+
+@dataclass(frozen=True)
+class _Inside:
+    """P.452's loss inside the minimum distance, tilted down to meet mode (1)'s there so that nothing jumps."""
+
+    path: Path
+    percent: FloatArray
+    minimum_km: FloatArray
+    context: Context
+
+    def loss_db(self, at_minimum_db: FloatArray) -> FloatArray:
+        model, km = over_ground.smooth_p452(self.context), self.path.distance_km
+        own_db, far_db = (
+            model.loss(replace(self.path, distance_km=d), [self.percent]).db[0] for d in (km, self.minimum_km)
+        )
+        return own_db - np.maximum(far_db - at_minimum_db, 0) * km / self.minimum_km
+
+    def distance_km(self, at_minimum_db: FloatArray, needed_db: FloatArray) -> FloatArray:
+        along = over_ground.smooth_p452(self.context).along(self.path, [self.percent], _PAST_MINIMUM_KM)
+        steps_km, loss_db = floats(along.distance_km), along.db[0]
+        place, each = self.minimum_km / steps_km[1], np.arange(len(needed_db))
+        step = place.astype(np.intp)
+        far_db = loss_db[step, each] + (place - step) * (loss_db[step + 1, each] - loss_db[step, each])
+        margin_db = loss_db - np.maximum(far_db - at_minimum_db, 0) * steps_km / self.minimum_km - needed_db
+        return np.clip(over_ground.furthest_km(steps_km[:, 0], margin_db), 0.001, self.minimum_km)
