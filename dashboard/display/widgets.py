@@ -36,6 +36,25 @@ def lazy_expander(label: str, key: str) -> Any:
     return st.expander(label, key=key, on_change="rerun")
 
 
+def kept_upload(label: str, key: str) -> tuple[str, bytes] | None:
+    """Ask for a file, and return its name and content. Unlike Streamlit's own, it outlives a visit to another page."""
+
+    def keep() -> None:
+        if upload := st.session_state[f"{key}-box"]:
+            st.session_state[key] = upload.name, upload.getvalue()
+
+    kept: tuple[str, bytes] | None = st.session_state.get(key)
+    if not kept:
+        st.file_uploader(label, key=f"{key}-box", on_change=keep)
+        return None
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        piece("text", kept[0])
+        st.button(
+            "Remove", key=f"{key}-remove", icon=":material/close:", on_click=st.session_state.pop, args=(key, None)
+        )
+    return kept
+
+
 def following(name: str, value: Any, apply: Callable[[Any], Any]) -> tuple[str, Callable[[], None]]:
     """Return the key and callback for a widget that follows the selection. `apply` returns the user's choice.
 

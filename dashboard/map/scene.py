@@ -123,7 +123,10 @@ def _selection(session: Session, selected: list[int]) -> dict[str, Any]:
         "selected_place": [float(column[selected[0]]) for column in (stations.lon, stations.lat)] if selected else None,
         "finding": lines.key_text(finding.key) if finding else None,
         "selection_box": box,
-        "moment": asdict(worst) | {"name": "At its worst", "place": [worst.lon, worst.lat]} if worst else None,
+        "moment": asdict(worst)
+        | {"name": f"{stations.names[worst.row]}, at its worst", "place": [worst.lon, worst.lat]}
+        if worst
+        else None,
     }
 
 

@@ -1,11 +1,11 @@
-"""Satellites' pfd against a mask."""
+"""The page that checks satellites' power flux-density on the ground against a mask."""
 
 from dataclasses import replace
 
 import numpy as np
 import streamlit as st
 
-from dashboard.display import plots, widgets
+from dashboard.display import plots, terms, widgets
 from dashboard.panels.satellites import pfd_inputs
 from dashboard.state.session import Session
 from geo.base.text import count, km, number
@@ -25,7 +25,7 @@ Curves = dict[str, tuple[float, pfd.Comparison]]
 def show(session: Session) -> None:
     inputs, results = st.columns([1, 3], gap="medium")
     with inputs:
-        st.header("Pfd at the ground", anchor=False)
+        terms.heading("Satellite power on the ground", "Checks a satellite's power flux-density (pfd) against a mask.")
         mask, bandwidth = pfd_inputs.mask()
         satellites = pfd_inputs.satellites(session, mask, bandwidth) if mask else []
     shift_db = pfd_inputs.shift_db(bandwidth)

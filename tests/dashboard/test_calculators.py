@@ -58,5 +58,5 @@ def test_the_pfd_page_with_other_masks_and_more_satellites():
     assert page.metric[2].label.endswith("4 kHz")
     page.selectbox(key="pfd-mask").set_value("own").run()
     page.text_area(key="pfd-own-mask").set_value("0:-114").run()
-    assert page.metric[0].value == "0.05 dB"  # 15 dBW at 800 km, overhead
+    assert page.metric[0].value == "-1.44 dB"  # 16.49 dBW at 800 km, overhead
     assert not page.text_area(key="pfd-own-mask").set_value("0:x").run().metric

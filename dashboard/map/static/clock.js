@@ -24,6 +24,11 @@ export class Clock {
     this.map = map;
     this.range = element("input", { type: "range", min: 0, max: 1, step: 0.001, value: 0 });
     this.range.addEventListener("input", () => this.set(this.span[0] + Number(this.range.value) * this.#lengthS));
+    // In a presentation the arrow keys change the slide, and a slider that was clicked must not keep them.
+    this.range.addEventListener(
+      "pointerup",
+      () => map.scene.mode === "present" && setTimeout(() => map.surface.focus()),
+    );
     this.toggle = button([], () => this.play(!this.playing), { class: "so-square" });
     this.speed = button("", () => this.#faster(), { title: "Change the speed" });
     this.readout = element("span");

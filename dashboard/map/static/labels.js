@@ -14,6 +14,8 @@ export function drawLabels(sheet, frame, { markers, crowded, multitude }, lines,
   const least = multitude ? SELECTED : crowded ? STANDS : -Infinity;
   const named = markers
     .filter(({ row, rank, follows }) => switches.names && rank >= least && !follows && !(crowded && frame.dimmed(row)))
+    // A finding's satellite is named at its mark. Another constellation's name would be taken for it.
+    .filter(({ row }) => !(scene.moment && scene.kinds[scene.points.kind[row]].id === "satellite"))
     .slice(-400)
     .reverse();
   const sites = bySite(scene, named).slice(0, 120);

@@ -23,8 +23,15 @@ export class Ruler {
   click(place) {
     this.ends = this.ends.length === 1 ? [this.ends[0], place] : [place];
     this.#pointer = null;
-    if (this.ends.length === 2) this.map.announce(this.hint[0]);
+    if (this.ends.length === 2) {
+      this.map.announce(this.hint[0]);
+      if (this.map.scene.profiled) this.#profile(); // An open profile follows the measurement.
+    }
     this.map.refresh();
+  }
+
+  #profile() {
+    this.map.send({ type: "profile", ends: this.ends.map(rounded) });
   }
 
   point(place) {
@@ -45,8 +52,7 @@ export class Ruler {
     const words = rough
       ? `About ${grouped(Math.round(km / 100) * 100)} km: nearly opposite points have no one bearing`
       : `${kmText(km)}, bearing ${bearingText(bearingDeg)} (back ${bearingText(backDeg)})`;
-    const profile = () => map.send({ type: "profile", ends: this.ends.map(rounded) });
-    return [words, km > 0 && map.scene.mode === "edit" && button("Path profile", profile), done];
+    return [words, km > 0 && map.scene.mode === "edit" && button("Path profile", () => this.#profile()), done];
   }
 
   draw(sheet) {

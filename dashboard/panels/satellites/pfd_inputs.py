@@ -8,6 +8,7 @@ import streamlit as st
 from dashboard.display import widgets
 from dashboard.state.session import Session
 from geo.base.text import to_number
+from geo.display import glossary
 from geo.errors import InputError
 from geo.formats.curves import read_curve, read_curves
 from geo.formats.table import quoted
@@ -31,7 +32,7 @@ class Satellite(NamedTuple):
 
 
 def _kept(name: str) -> dict[str, Any]:
-    """For an input that should still be there after a visit to another page."""
+    """Return the options of an input that outlives a visit to another page."""
     return {"key": f"pfd-{name}", "persist_state": "session"}
 
 
@@ -40,7 +41,7 @@ def shift_db(bandwidth: str) -> float:
 
 
 def mask() -> tuple[pfd.Mask | None, str]:
-    """With the bandwidth in which levels are shown and typed."""
+    """Ask for the mask, and for the bandwidth in which levels are shown and typed."""
     labels = {name: item.label for name, item in ALL_MASKS.items()} | {_OWN: "My own mask"}
 
     def follow() -> None:
@@ -48,7 +49,15 @@ def mask() -> tuple[pfd.Mask | None, str]:
             st.session_state["pfd-bandwidth"] = "4 kHz" if chosen.per_4_khz else "1 MHz"
 
     start = list(labels).index("sa1626-ngso")
-    name = st.selectbox("Mask", list(labels), start, labels.__getitem__, on_change=follow, **_kept("mask"))
+    name = st.selectbox(
+        "Mask",
+        list(labels),
+        start,
+        labels.__getitem__,
+        on_change=follow,
+        help=glossary.meaning("mask"),
+        **_kept("mask"),
+    )
     found = _own_mask() if name == _OWN else ALL_MASKS[name]
     st.session_state.setdefault("pfd-bandwidth", "1 MHz")
     return found, st.segmented_control("Reference bandwidth", ["1 MHz", "4 kHz"], required=True, **_kept("bandwidth"))
@@ -56,13 +65,13 @@ def mask() -> tuple[pfd.Mask | None, str]:
 
 def _own_mask() -> pfd.Mask | None:
     per = st.radio("Its limits are dB(W/m²) in", ["1 MHz", "4 kHz"], horizontal=True, **_kept("own-bandwidth"))
-    place, upload = st.container(), st.file_uploader("Or a table of the two", key="pfd-own-table")
+    place, upload = st.container(), widgets.kept_upload("Or upload a table of elevation and limit", "pfd-own-table")
     start = "0:-126 5:-126 25:-116 90:-116"
     typed = place.text_area("Elevation and limit", start, height=68, disabled=bool(upload), **_kept("own-mask"))
     try:
         if upload:
-            profile = read_curve(upload.getvalue(), upload.name, 0.004 if shift_db(per) else 1.0)
-            widgets.faint(f"The mask is that of {upload.name}, in {per} unless its header names another bandwidth.")
+            profile = read_curve(upload[1], upload[0], 0.004 if shift_db(per) else 1.0)
+            widgets.faint(f"The mask is that of {upload[0]}, in {per} unless its header names another bandwidth.")
             return pfd.own_mask(_whole(profile))
         return pfd.own_mask(_whole(pfd.parse_mask(typed).shifted(-shift_db(per)))) if typed.strip() else None
     except InputError as error:
@@ -79,13 +88,15 @@ def _whole(profile: Profile, name: str = "The mask") -> Profile:
 
 
 def satellites(session: Session | None, mask: pfd.Mask, bandwidth: str) -> list[Satellite]:
-    example_km = float(mask.example_altitude_km)
-    altitude_km = st.number_input("Altitude, km", 100.0, 2e6, example_km, 100.0, "%.0f", **_kept(f"altitude-{mask.id}"))
+    """Ask for the satellites. The first starts as the mask's example, and stays as it is when the mask changes."""
+    st.session_state.setdefault("pfd-altitude", float(mask.example_altitude_km))
+    altitude_km = st.number_input("Altitude, km", 100.0, 2e6, step=100.0, format="%.0f", **_kept("altitude"))
     source = st.selectbox("The satellite radiates", _SOURCES, **_kept("source"))
     is_pfd = source.endswith("pfd")
     unit = f"{'dB(W/m²)' if is_pfd else 'dBW'} in {bandwidth}"
     if source.startswith("Constant"):
         found = [Satellite("Satellite", altitude_km, _constant(mask, is_pfd, unit, bandwidth), is_pfd)]
+        st.button("Use this mask's example", type="tertiary", icon=":material/undo:", on_click=_example, args=(mask,))
     else:
         found = list(_table(altitude_km, is_pfd, unit, bandwidth))
     with st.expander("More satellites"):
@@ -94,14 +105,20 @@ def satellites(session: Session | None, mask: pfd.Mask, bandwidth: str) -> list[
     return found
 
 
+def _example(mask: pfd.Mask) -> None:
+    st.session_state["pfd-altitude"] = float(mask.example_altitude_km)
+    for is_pfd in (True, False):
+        st.session_state.pop(f"level-{is_pfd}", None)
+
+
 def _constant(mask: pfd.Mask, is_pfd: bool, unit: str, bandwidth: str) -> float:
-    """Kept in 1 MHz, so that switching the bandwidth shows the same satellite."""
+    """Ask for one level. It is kept in 1 MHz, so that switching the bandwidth shows the same satellite."""
     start = float(mask.limit_dbw_m2_mhz(0)) + 2 if is_pfd else mask.example_eirp_dbw_mhz
-    kept = f"level-{mask.id}-{is_pfd}"
+    kept = f"level-{is_pfd}"
     label, shown = f"{'Pfd' if is_pfd else 'e.i.r.p. density'}, {unit}", f"{kept}-{bandwidth}"
     st.session_state[shown] = round(st.session_state.setdefault(kept, float(start)) + shift_db(bandwidth), 6)
     st.number_input(
-        label, -400.0, 400.0, step=0.5, key=shown,
+        label, -400.0, 400.0, step=0.5, key=shown, help=glossary.meaning("pfd" if is_pfd else "e.i.r.p."),
         on_change=lambda: st.session_state.update({kept: st.session_state[shown] - shift_db(bandwidth)}),
     )  # fmt: skip
     return float(st.session_state[kept])
@@ -109,17 +126,17 @@ def _constant(mask: pfd.Mask, is_pfd: bool, unit: str, bandwidth: str) -> float:
 
 def _table(altitude_km: float, is_pfd: bool, unit: str, bandwidth: str) -> Iterator[Satellite]:
     label = f"Elevation in degrees, and a column for each satellite: {unit} unless its header says otherwise"
-    if not (upload := st.file_uploader(label, key="pfd-table")):
+    if not (upload := widgets.kept_upload(label, "pfd-table")):
         return
     try:
-        curves, left_out = read_curves(upload.getvalue(), upload.name, 0.004 if shift_db(bandwidth) else 1.0)
+        curves, left_out = read_curves(upload[1], upload[0], 0.004 if shift_db(bandwidth) else 1.0)
     except InputError as error:
         widgets.piece("notice", "bad", str(error))
         return
     if len(curves) > 1:
         start = [at for at, curve in enumerate(curves) if not curve.is_limit]
-        key = f"pfd-columns-{upload.file_id}"
-        chosen = st.multiselect("Columns to plot", range(len(curves)), start, lambda at: curves[at].name, key=key)
+        kept = _kept(f"columns-{hash(upload)}")
+        chosen = st.multiselect("Columns to plot", range(len(curves)), start, lambda at: curves[at].name, **kept)
         curves = [curves[at] for at in chosen]
     if left_out:
         widgets.faint(f"Not read: {quoted(left_out)}.")
