@@ -5,7 +5,8 @@ antenna is taken to face the ray, which is the worst that it can do.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +24,34 @@ F699: Envelope = patterns.f699_gain_dbi
 F1245: Envelope = patterns.f1245_gain_dbi
 S465: Envelope = patterns.s465_gain_dbi
 SA509: Envelope = patterns.sa509_dish_gain_dbi
+
+_BOUNDED_DEG = np.r_[0, np.geomspace(0.01, 90, 200)]
+
+
+@dataclass(frozen=True, eq=False)
+class Lobes(Entries):
+    """A quick upper bound on an antenna's gain, whatever the ray's elevation.
+
+    At an angle Δ in azimuth from the axis it is `side_dbi` - 25 lg sin Δ, held between `back_dbi` and `peak_dbi`.
+    Beyond 90° it is as at 90°.
+    """
+
+    azimuth_deg: Values
+    peak_dbi: Values
+    side_dbi: Values
+    back_dbi: Values
+
+    @classmethod
+    def round(cls, antenna: "Dish | Tabulated", falling_dbi: FloatArray, which: Any) -> "Lobes":
+        """Bound a dish from the most that it has at or beyond each of `_BOUNDED_DEG`, with a column for each sort."""
+        back_dbi, sines = falling_dbi[-1], np.sin(np.radians(_BOUNDED_DEG[1:, None]))
+        above_dbi = np.where(falling_dbi[:-1] > back_dbi, falling_dbi[:-1], -np.inf)
+        side_dbi = np.maximum((above_dbi + 25 * np.log10(sines)).max(axis=0), -200)[which]
+        # A ray Δ from a raised dish's azimuth is at least asin(cos(elevation) sin Δ) from its axis.
+        side_dbi = side_dbi - 25 * np.log10(np.maximum(np.cos(np.radians(antenna.elevation_deg)), 1e-9))
+        still = np.isnan(antenna.highest_deg) & ~np.isnan(antenna.azimuth_deg)
+        peak_dbi = antenna.greatest_dbi()
+        return cls(np.nan_to_num(antenna.azimuth_deg), peak_dbi, side_dbi, np.where(still, back_dbi[which], peak_dbi))
 
 
 class Antenna(Entries):
@@ -49,6 +78,10 @@ class Antenna(Entries):
         """Return the greatest gain along a ray whose elevation is known only to lie between two angles."""
         tried_deg = lowest_deg, highest_deg, np.clip(self.beam_deg, lowest_deg, highest_deg)
         return floats(np.max([self.gain_dbi(azimuth_deg, each) for each in tried_deg], axis=0))
+
+    def lobes(self) -> Lobes:
+        """Return a bound on the gain by azimuth, for screening. Unless overridden, it is the greatest all round."""
+        return Lobes(0.0, self.greatest_dbi(), 0.0, self.greatest_dbi())
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +150,13 @@ class Dish(Antenna):
         spill_dbi = self.envelope(np.maximum(angle_deg, 90), self.peak_dbi, self.frequency_mhz)
         return np.where(moves, np.maximum(gain_dbi, spill_dbi), gain_dbi)
 
+    def lobes(self) -> Lobes:
+        # The envelopes tell frequencies apart only as below 1 GHz, above 70 GHz or between. The lowest is the worst.
+        sorts, which = np.unique(self.peak_dbi + 1j * (floats(self.frequency_mhz) < 1000), return_inverse=True)
+        angles_deg = np.r_[_BOUNDED_DEG, 180][:, None]
+        gain_dbi = self.envelope(angles_deg, sorts.real, np.where(sorts.imag, 100.0, patterns.USUAL_MHZ))
+        return Lobes.round(self, np.maximum.accumulate(gain_dbi[::-1], axis=0)[:0:-1], which)
+
 
 @dataclass(frozen=True, eq=False)
 class Sector(Antenna):
@@ -176,6 +216,12 @@ class Tabulated(Antenna):
             worst_db = np.where(tracks, 0.0, upright_db)
         return self.peak_dbi + np.where(moves, np.maximum(found_db, worst_db), found_db)
 
+    def lobes(self) -> Lobes:
+        if not self.pattern.is_dish:
+            return super().lobes()
+        sorts, which = np.unique(self.peak_dbi, return_inverse=True)
+        return Lobes.round(self, sorts + highest_beyond_db(self.pattern, _BOUNDED_DEG)[:, None], which)
+
 
 def highest_beyond_db(pattern: AntennaPattern, angle_deg: FloatArray) -> FloatArray:
     """Return the highest level of either cut at this angle from the axis, or at any greater one."""
@@ -221,3 +267,11 @@ class Mixed(Antenna):
             at = np.flatnonzero(which == number)
             gain_dbi[..., at] = self.parts[number].take(place[at]).gain_dbi(azimuth[..., at], elevation[..., at])
         return gain_dbi
+
+    def lobes(self) -> Lobes:
+        found = np.empty((len(fields(Lobes)), len(self.which)))
+        for number in np.flatnonzero(np.bincount(self.which)).tolist():
+            at = np.flatnonzero(self.which == number)
+            for row, values in zip(found, vars(self.parts[number].take(self.place[at]).lobes()).values(), strict=True):
+                row[at] = values
+        return Lobes(*found)

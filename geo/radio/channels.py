@@ -36,6 +36,8 @@ class Channel(Entries):
     pulse_us: Values = np.nan
     selectivity_db: Values = np.inf
     """The most by which a receiver turns down a neighbour that states no rejection."""
+    spurious_db: Values = np.inf
+    """How far down a transmitter's spurious emission is taken to be, at any offset, unless it states a rejection."""
 
     @property
     def span_mhz(self) -> FloatArray:
@@ -102,12 +104,11 @@ def rejection_db(sent: Channel, heard: Channel, bandwidth_mhz: Values) -> FloatA
             ends = [_under_pulse_mhz(end_mhz, width_mhz, sent.pulse_us) for end_mhz in (low_mhz, high_mhz)]
             passed_mhz = np.where(pulsed, ends[1] - ends[0], passed_mhz)
         leaked_mhz = neighbours(sent, heard) * np.fmin(bandwidth_mhz, width_mhz) * linear(-floats(heard.selectivity_db))
-        passed_mhz = np.maximum(passed_mhz, leaked_mhz)
+        passed_mhz = np.minimum(np.maximum(passed_mhz, leaked_mhz), width_mhz)  # No more than the whole power.
+        passed_mhz = np.maximum(passed_mhz, bandwidth_mhz * linear(-floats(sent.spurious_db)))
         if (stated := ~np.isnan(sent.rejection_db)).any():
             inside_mhz = np.minimum(high_mhz, width_mhz / 2) - np.maximum(low_mhz, -width_mhz / 2)
             inside_mhz = np.maximum(inside_mhz.round(_DIGITS), 0)
             flat_mhz = inside_mhz + (bandwidth_mhz - inside_mhz) * linear(-floats(sent.rejection_db))
             passed_mhz = np.where(stated, flat_mhz, passed_mhz)
-        # The skirts of a narrow signal do not add to its whole power, unless a flat rejection is stated for them.
-        passed_mhz = np.where(stated, passed_mhz, np.minimum(passed_mhz, width_mhz))
         return np.fmax(db(filled / passed_mhz).round(_DIGITS), 0)

@@ -21,6 +21,8 @@ from geo.radio.p452 import least
 FURTHEST_KM = 2400.0
 """No model's reach is sought beyond this: two aircraft at 20 km lose sight of each other at half of it."""
 _STEPS = 256
+# P.528's tables undercut free space by no more than this, and climb at least so fast once past the horizon.
+_MOST_ENHANCED_DB, _SURELY_HIDDEN, _HIDDEN_DB_KM, _LONGEST_HIDDEN_KM = 14.0, 1.1, 0.06, 500.0
 _DIP_DB = 1.0  # The most by which a loss may dip between two of the distances searched.
 _SEARCHED_KM = np.geomspace(1e-3, FURTHEST_KM, 200)[:, None]
 
@@ -143,6 +145,14 @@ class Model:
         beyond = len(_SEARCHED_KM) - short[::-1].argmax(axis=0)
         return np.where(short.any(axis=0), np.append(_SEARCHED_KM, np.inf)[beyond], 0.0)
 
+    def least_db(self, frequency_mhz: tuple[float, float], percent: float, roots: FloatArray) -> FloatArray:
+        """Return less than the loss of any path at or beyond each of `least.DISTANCES_KM`, as [roots, distances].
+
+        It holds over a range of frequencies, for antennas whose heights in metres have square roots that add up to
+        no more than each of `roots`.
+        """
+        return np.tile(link.free_space_loss_db(least.DISTANCES_KM, frequency_mhz[0]), (len(roots), 1))
+
     def _smooth(self, path: Path, percents: Sequence[Values], covered: BoolArray) -> Loss:
         near_m, far_m, km = path.near_height_m, path.far_height_m, path.distance_km + np.zeros(len(path))
         loss_db = np.full((len(percents), *km.shape), np.nan)
@@ -175,6 +185,11 @@ class P528(Model):
 
     def loss_db(self, path: Path, percent: Values) -> FloatArray:
         return p528_tables.loss_db(path.distance_km, path.near_height_m, path.far_height_m, path.frequency_mhz, percent)
+
+    def least_db(self, frequency_mhz: tuple[float, float], percent: float, roots: FloatArray) -> FloatArray:
+        near_km = _SURELY_HIDDEN * link.radio_horizon_km(roots[:, None] ** 2)
+        hidden_db = np.clip(least.DISTANCES_KM - near_km, 0, _LONGEST_HIDDEN_KM) * _HIDDEN_DB_KM
+        return super().least_db(frequency_mhz, percent, roots) - _MOST_ENHANCED_DB + hidden_db
 
 
 @dataclass(frozen=True)
@@ -243,3 +258,10 @@ class P452(Model):
             loss_db, path.frequency_mhz, percent, path.near_height_m, path.far_height_m, path.lat
         )
         return least.reach_km(*map(floats, given[:-1]), delta_n=self.delta_n, n0=self.n0)
+
+    def least_db(self, frequency_mhz: tuple[float, float], percent: float, roots: FloatArray) -> FloatArray:
+        if self.terrain is not None:
+            return super().least_db(frequency_mhz, percent, roots) - least.below_free_space_db(percent)
+        low, high = least.band_of(frequency_mhz).astype(int).tolist()
+        bands = range(low, high + 1)
+        return np.min([least.loss_db(band, percent, roots, self.delta_n, self.n0) for band in bands], axis=0)

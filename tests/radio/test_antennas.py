@@ -100,3 +100,16 @@ def test_mixed_antennas_keep_their_places():
     assert mixed.take([2, 2, 1, 0]).gain_dbi([[10], [90]], 0) == pytest.approx(
         np.array([[10.9, 10.9, 3, 7], [-6.1, -6.1, 3, -10]]), abs=0.06
     )
+
+
+@pytest.mark.parametrize("envelope", [F699, S465, SA509, None])
+def test_no_ray_has_more_gain_than_the_lobes_allow(envelope):
+    rng, size = np.random.default_rng(6), 20_000
+    aim = rng.uniform(0, 360, size), rng.choice([0, 0, -3, 5, 33, 89.0], size)
+    peak, mhz = rng.integers(0, 70, size).astype(float), rng.choice([400, 7500.0], size)
+    antenna = Dish(envelope, peak, *aim, frequency_mhz=mhz) if envelope else Tabulated(peak, DISH_CUTS, *aim)
+    turn, up = (rng.choice([-1, 1], size) * 10 ** rng.uniform(-2, top, size) for top in (2.25, 1.9))
+    lobes = antenna.lobes()
+    sine = np.sin(np.radians(np.minimum(np.abs(turn), 90)))
+    bound = np.clip(lobes.side_dbi - 25 * np.log10(sine), lobes.back_dbi, lobes.peak_dbi)
+    assert (antenna.gain_dbi(aim[0] + turn, np.clip(aim[1] + up, -90, 90)) <= bound + 1e-9).all()

@@ -10,6 +10,7 @@ from geo.radio.antennas import F699, Dish, Isotropic
 from geo.radio.budget import Criterion, Emitter, Receiver, budget
 from geo.radio.channels import Channel
 from geo.radio.models import P452, P528, FreeSpace, Path
+from geo.radio.p452 import least
 
 
 def test_the_mask_against_a_numerical_integral():
@@ -100,3 +101,15 @@ def test_no_path_beyond_the_reach_loses_less(model):
     some = Path(*place, 10 ** rng.uniform(-2, 3, size), frequency, *heights)
     percent = rng.choice([0.002, 20], size)
     assert (model.reach_km(model.loss(some, (percent,)).db[0], some, percent) >= some.distance_km - 1e-9).all()
+
+
+@pytest.mark.parametrize("model", [P452(), P452(delta_n=120, n0=400), P528()])
+def test_no_path_loses_less_than_the_bound(model):
+    rng, size = np.random.default_rng(5), 1500
+    for mhz, percent in ((110, 0.001), (900, 20), (7500, 0.0025), (7500, 20), (22_500, 2), (49_000, 50)):
+        heights = 10 ** rng.uniform(0, rng.choice([2, 4.3], size), (2, size))
+        place = rng.uniform([[-10], [95], [0]], [[40], [130], [360]], (3, size))
+        some = Path(*place, 10 ** rng.uniform(-0.5, 3.1, size), mhz * rng.uniform(0.95, 1, size), *heights)
+        table_db = model.least_db((0.95 * mhz, mhz), percent, np.sqrt(heights).sum(axis=0))
+        bound_db = table_db[np.arange(size), least.DISTANCES_KM.searchsorted(some.distance_km) - 1]
+        assert (model.loss(some, (percent,)).db[0] - bound_db).min() > 0

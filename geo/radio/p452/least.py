@@ -1,39 +1,31 @@
 """The least loss that P.452 can give on smooth ground, whatever the coast. Screening rests on it.
 
-The loss is worked out for the climates at the extremes, and for antennas at several heights up to those asked for.
-The least of them all, less an allowance for what falls between, is made to rise with distance.
+On smooth ground the antennas matter mostly by the sum of their horizons, and so by the sum of the square roots of their
+heights. For a ladder of such sums the loss is worked out in the extreme climates, with the height shared between the
+ends in several ways. The least of them all, less an allowance, is made to rise with distance and fall with height.
 """
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import FloatArray, floats
+from geo.base.arrays import FloatArray, IntArray, floats
 from geo.radio import link
 from geo.radio.p452 import FREQUENCY_RANGE_MHZ, LONGEST_KM, TIME_RANGE_PERCENT, smooth
 from geo.radio.p452.climate import DEFAULT_DELTA_N, NO_COAST_KM, Climate, default_n0, median_radius_km
 from geo.radio.p452.total import Link, predict
 
-NEAREST_KM = 1e-3
-DISTANCES_KM = np.geomspace(NEAREST_KM, LONGEST_KM, 7 * 48 + 1)
+NEAREST_KM, STEPS_A_DECADE = 1e-3, 48
+DISTANCES_KM = np.geomspace(NEAREST_KM, LONGEST_KM, 7 * STEPS_A_DECADE + 1)
+_WORKED = slice(3 * STEPS_A_DECADE, -STEPS_A_DECADE // 2)  # Nearer than 1 km the bound is free space's.
+_ROOTS = 2 * 1.1 ** np.arange(64)
+_RUNGS_AT_ONCE = 8
+_HEIGHT_SHARES = floats([0.5, 0.3, 0.12, 0.04, 0])
+_SEA_SHARES = floats([0, 0.75, 1])
 _ALLOWANCE_DB = 1.0
-_HEIGHT_SHARES = floats([1, 0.5, 0.2, 0.05, 0])
-_SEA_SHARES = floats([0, 0.5, 0.75, 1])
-_STEPS_AN_OCTAVE = 8
-
-
-class Setting(NamedTuple):
-    """What a bound holds for: a range of frequencies, percentages from this up, and antennas up to these heights."""
-
-    low_mhz: float
-    high_mhz: float
-    time_percent: float
-    near_height_m: float
-    far_height_m: float
-    delta_n: float | None = None
-    n0: float | None = None
+_BANDS_AN_OCTAVE = 8
+_CLEAR_DB = 1000.0
 
 
 def below_free_space_db(time_percent: ArrayLike) -> FloatArray:
@@ -41,26 +33,53 @@ def below_free_space_db(time_percent: ArrayLike) -> FloatArray:
     return 2.6 * np.log10(50 / np.minimum(floats(time_percent), 50)) + 1.6
 
 
-@lru_cache(maxsize=1024)
-def loss_db(setting: Setting) -> FloatArray:
-    """Return, for each of `DISTANCES_KM`, less than the loss of any smooth path that is at least so long."""
-    # The axes are frequency, climate, near height, far height and distance.
-    frequency_ghz = np.unique([setting.low_mhz, setting.high_mhz]).reshape(-1, 1, 1, 1, 1) / 1000
-    near_m = np.maximum(setting.near_height_m * _HEIGHT_SHARES, 1)[:, None, None]
-    far_m = np.maximum(setting.far_height_m * _HEIGHT_SHARES, 1)[:, None]
-    radius_km = median_radius_km(DEFAULT_DELTA_N if setting.delta_n is None else setting.delta_n)
-    shape = smooth.shape(DISTANCES_KM, near_m, far_m, radius_km)
-    # Ducts are commonest over equatorial sea, and air is driest over land: each share of sea is given both.
+def band_of(frequency_mhz: ArrayLike) -> FloatArray:
+    """Number the narrow bands for which the bound is worked out."""
+    return np.floor(_BANDS_AN_OCTAVE * np.log2(np.clip(floats(frequency_mhz), *FREQUENCY_RANGE_MHZ)))
+
+
+@lru_cache(maxsize=4096)
+def _rungs_db(band: float, time_percent: float, first: int, delta_n: float | None, n0: float | None) -> FloatArray:
+    # The axes are frequency, climate, share of height, rung and distance.
+    edges_mhz = 2 ** (floats([band, band + 1]) / _BANDS_AN_OCTAVE)
+    roots, shares = _ROOTS[first : first + _RUNGS_AT_ONCE, None], _HEIGHT_SHARES[:, None, None]
+    low_m = np.maximum(roots * shares, 1) ** 2
+    high_m, km = (roots - np.sqrt(low_m)) ** 2, DISTANCES_KM[_WORKED]
+    shape = smooth.shape(km, low_m, high_m, median_radius_km(DEFAULT_DELTA_N if delta_n is None else delta_n))
+    # Ducts are commonest over equatorial sea, and air is driest over land: every share of sea is given those ducts.
     sea, nothing = _SEA_SHARES[:, None, None, None], np.zeros(1)
     coast_km = np.where(sea > 0, 0.0, NO_COAST_KM)
-    n0 = default_n0(2.0) if setting.n0 is None else floats(setting.n0)
-    climate = Climate(sea, nothing, nothing, coast_km, coast_km, nothing, n0)
-    found_db = predict(shape, climate, Link(frequency_ghz, floats(setting.time_percent), nothing)).total_db
-    # Antennas at different heights are further apart than their masts; lower ones need not be.
-    slant_db = 20 * np.log10(np.hypot(1, (near_m - far_m) / 1000 / DISTANCES_KM))
-    least_db = (found_db - slant_db).min(axis=(0, 1, 2, 3)) - _ALLOWANCE_DB
-    floor_db = link.free_space_loss_db(DISTANCES_KM, setting.low_mhz) - below_free_space_db(setting.time_percent)
-    return np.minimum.accumulate(np.maximum(least_db, floor_db)[::-1])[::-1]
+    climate = Climate(sea, nothing, nothing, coast_km, coast_km, nothing, default_n0(2) if n0 is None else floats(n0))
+    found = predict(shape, climate, Link(edges_mhz.reshape(2, 1, 1, 1, 1) / 1000, floats(time_percent), nothing))
+    slant_db = 20 * np.log10(np.hypot(1, (high_m - low_m) / 1000 / km))
+    least_db = np.zeros((len(roots), len(DISTANCES_KM)))
+    least_db[:, _WORKED] = (found.total_db - slant_db).min(axis=(0, 1, 2)) - _ALLOWANCE_DB
+    least_db[:, _WORKED.stop :] = least_db[:, _WORKED.stop - 1, None]
+    least_db = np.maximum(
+        least_db, link.free_space_loss_db(DISTANCES_KM, edges_mhz[0]) - below_free_space_db(time_percent)
+    )
+    return np.minimum.accumulate(least_db[:, ::-1], axis=1)[:, ::-1]
+
+
+def _ladder_db(band: float, time_percent: float, top: int, delta_n: float | None, n0: float | None) -> FloatArray:
+    percent = float(np.clip(time_percent, *TIME_RANGE_PERCENT))
+    parts = [_rungs_db(band, percent, first, delta_n, n0) for first in range(0, top + 1, _RUNGS_AT_ONCE)]
+    return np.minimum.accumulate(np.concatenate(parts), axis=0)
+
+
+def _rung(roots: FloatArray) -> IntArray:
+    return np.minimum(_ROOTS.searchsorted(roots), len(_ROOTS) - 1)
+
+
+def loss_db(
+    band: float, time_percent: float, roots: FloatArray, delta_n: float | None = None, n0: float | None = None
+) -> FloatArray:
+    """Return less than the loss of any smooth path at or beyond each of `DISTANCES_KM`, as [roots, distances].
+
+    Each of `roots` is the most that the square roots of the two heights in metres add up to, counting 1 m at least.
+    """
+    rung = _rung(roots)
+    return _ladder_db(band, time_percent, int(rung.max()), delta_n, n0)[rung]
 
 
 def reach_km(
@@ -74,14 +93,17 @@ def reach_km(
     n0: float | None = None,
 ) -> FloatArray:
     """Return, for each entry, a distance beyond which every smooth path loses more than `needed_db`."""
-    band = np.floor(_STEPS_AN_OCTAVE * np.log2(np.clip(frequency_mhz, *FREQUENCY_RANGE_MHZ)))
-    heights = (np.ceil(np.log2(np.maximum(height_m, 32))) for height_m in (near_height_m, far_height_m))
-    keys = np.column_stack([band, np.clip(time_percent, *TIME_RANGE_PERCENT), *heights])
-    known, found_km = np.isfinite(keys).all(axis=1), np.full(len(keys), np.inf)
-    distinct, which = np.unique(keys[known], axis=0, return_inverse=True)
-    for number, (step, percent, near, far) in enumerate(distinct.tolist()):
-        edges_mhz = 2 ** (step / _STEPS_AN_OCTAVE), 2 ** ((step + 1) / _STEPS_AN_OCTAVE)
-        least_db = loss_db(Setting(*edges_mhz, percent, 2**near, 2**far, delta_n, n0))
-        at = np.flatnonzero(known)[which.ravel() == number]
-        found_km[at] = np.append(DISTANCES_KM, LONGEST_KM)[np.searchsorted(least_db, needed_db[at], side="right")]
+    band, found_km = band_of(frequency_mhz), np.full(len(needed_db), np.inf)
+    rung = _rung(np.sqrt(np.maximum(near_height_m, 1)) + np.sqrt(np.maximum(far_height_m, 1)))
+    waiting = np.isfinite(band + time_percent)
+    while waiting.any():
+        one = waiting.argmax()
+        at = np.flatnonzero(waiting & (band == band[one]) & (time_percent == time_percent[one]))
+        ladder_db = _ladder_db(float(band[one]), float(time_percent[one]), int(rung[at].max()), delta_n, n0)
+        # Each rung is lifted clear of the one before, so that one search serves them all.
+        lifts_db = _CLEAR_DB * np.arange(len(ladder_db))
+        sought_db = np.clip(np.nan_to_num(needed_db[at], nan=np.inf), 0, _CLEAR_DB - 1) + lifts_db[rung[at]]
+        lifted_db = np.clip(ladder_db, 0, _CLEAR_DB - 1) + lifts_db[:, None]
+        step = lifted_db.ravel().searchsorted(sought_db, side="right") - rung[at] * len(DISTANCES_KM)
+        found_km[at], waiting[at] = np.append(DISTANCES_KM, LONGEST_KM)[step], False
     return found_km
