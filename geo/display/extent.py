@@ -44,9 +44,10 @@ def study_box(stations: Stations, ringed: Sequence[tuple[int, Contour]]) -> list
     margin_km = np.full(len(stations), 50.0)
     for row, contour in ringed:
         margin_km[row] = max(margin_km[row], min(contour.distance_km, 4000))
-    tracks = stations.tracks().values()
-    lat, lon = (np.concatenate([getattr(item, name) for item in (stations, *tracks)]) for name in ("lat", "lon"))
-    return box_round(lat, lon, np.r_[margin_km, np.full(len(lat) - len(stations), 50.0)])
+    tracks = stations.tracks()
+    lat, lon = (np.concatenate([getattr(at, name) for at in (stations, *tracks.values())]) for name in ("lat", "lon"))
+    along_km = np.repeat(margin_km[list(tracks)], [len(track.fixes) for track in tracks.values()])
+    return box_round(lat, lon, np.r_[margin_km, along_km])
 
 
 def finding_box(finding: Finding, worst: Moment | None = None) -> list[float] | None:

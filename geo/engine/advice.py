@@ -10,11 +10,15 @@ import numpy as np
 from geo.base.text import compass, km, number
 from geo.earth import geodesy
 from geo.engine.screening import collected, screen
+from geo.flights import detours
+from geo.flights.levels import LEVEL_M, level_name
 from geo.rules import powers
 from geo.rules.base import Context, PairRule
+from geo.rules.channels import channel_edges_mhz
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import (
     FILTER,
+    FLY_LOWER,
     LOWER_EIRP,
     MOST_CUT_DB,
     RAISE_ELEVATION,
@@ -32,6 +36,7 @@ from geo.study.tracks import Track
 
 Changes = dict[str, Any]
 _WEAKEST_DBW = -100.0  # The foot of the fields' range.
+_THOUSAND_FEET_M = 10 * LEVEL_M
 
 
 def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) -> list[Advice]:
@@ -67,6 +72,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         from geo.earth import borders  # Not at the top: `check` gives no advice, and should not load Shapely.
 
         station = Group.of(station.stations, station.rows[0])  # A flight moves by its first fix.
+        track = station.stations.track(station.rows[0])
 
         def changes_at(steps: int) -> Changes:
             lat, lon = geodesy.destination(
@@ -76,7 +82,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
 
         if steps := least(station, math.ceil((2 * required_km + 10) / step_km), changes_at):
             changes = changes_at(steps)
-            what = f"the route of {station.name}" if station.states(TRACK)[0] else station.name
+            what = f"the {'route' if track.is_route else 'area'} of {station.name}" if track else station.name
             text = f"Move {what} {km(steps * step_km)} further away, to the {compass(away_deg)}"
             on_ground = not KINDS[station.kind].airborne
             if on_ground and not borders.on_land(**changes) and borders.on_land(lat=station.lat, lon=station.lon)[0]:
@@ -95,9 +101,8 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
 
     def adjust(remedy: Remedy) -> Iterator[Advice]:
         station: Group = getattr(pair, remedy.side)
-        track = station.stations.track(station.rows[0]) if remedy.field == "height_m" else None
         whole = Group.of(station.stations, station.rows[0])
-        now = first(whole.highest_m() if track else whole[remedy.field])
+        now = first(whole[remedy.field])
         now = 0.0 if remedy is FILTER and math.isnan(now) else now
         if math.isnan(now) or (remedy in (SHIELD_VICTIM, RAISE_ELEVATION, FILTER) and now >= remedy.limit):
             return
@@ -106,9 +111,6 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
 
         def changes_at(steps: int) -> Changes:
             value = round(now + steps * step, 6)
-            if track:
-                capped = tuple((x, y, min(z, value) if z is not None else value, t) for x, y, z, t in track.fixes)
-                return {TRACK: Track(capped).to_json()} | ({} if stated is None else {"height_m": min(stated, value)})
             return {remedy.field: stated.shifted(steps * step).to_json() if isinstance(stated, Profile) else value}
 
         # A profile moves as a whole, so its weakest direction reaches the limit first.
@@ -117,11 +119,77 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
             words = {"name": station.name, "value": number(now + steps * step), "change": number(steps * remedy.step)}
             yield Advice(remedy.text.format(**words), {station.id: changes_at(steps)})
 
-    advice: list[Advice] = []
-    for station, toward_deg in ((pair.interferer, pair.back_azimuth_deg), (pair.victim, pair.azimuth_deg)):
-        if station.kind != "satellite" and not table.locked()[station.rows[0]]:
-            advice += move(station, first(toward_deg) + 180)
-    if rule.method_used(context) != "threshold":
-        for remedy in rule.remedies:
-            advice += weaken(pair.interferer) if remedy is LOWER_EIRP else adjust(remedy)
-    return advice
+    def retune(aircraft: Group) -> Iterator[Advice]:
+        """Offer the nearest channel in the rule's band that is clear, on either side of the receiver's."""
+        now_mhz, width_mhz = first(aircraft["frequency_mhz"]), first(aircraft["bandwidth_mhz"])
+        if np.isnan([now_mhz, width_mhz, *np.ravel(channel_edges_mhz(pair.victim))]).any():
+            return
+        # A rule for any band knows no allocation, so only channels near by are tried.
+        low_mhz, high_mhz = rule.interferer.band_mhz or (0.95 * now_mhz, 1.05 * now_mhz)
+        found, spacing_mhz = [], min(width_mhz, 1.0)
+        for edge_mhz, step_mhz in ((low_mhz + width_mhz / 2, -spacing_mhz), (high_mhz - width_mhz / 2, spacing_mhz)):
+
+            def tuned(steps: int, step_mhz: float = step_mhz) -> Changes:
+                return {"frequency_mhz": round(now_mhz + steps * step_mhz, 6), "tuning_range_mhz": None}
+
+            if steps := least(aircraft, int((edge_mhz - now_mhz) / step_mhz), tuned):
+                found.append((steps, tuned(steps)))
+        if found:
+            changes = min(found, key=lambda item: item[0])[1]
+            yield Advice(
+                f"Retune {aircraft.name} to {number(changes['frequency_mhz'], 3)} MHz.", {aircraft.id: changes}
+            )
+
+    def descend(aircraft: Group) -> Iterator[Advice]:
+        """Offer the highest whole thousand feet at which the flight is clear."""
+        track, cruise_m = aircraft.stations.track(aircraft.rows[0]), _cruise_m(aircraft)
+        above = math.ceil((track.highest_m(cruise_m) if track else cruise_m) / _THOUSAND_FEET_M - 1e-6)
+
+        def changes_at(steps: int) -> Changes:
+            ceiling_m = round((above - steps) * _THOUSAND_FEET_M, 1)
+            route = {TRACK: track.capped(ceiling_m).to_json()} if track and track.is_route else {}
+            # The height is also the most that is assumed wherever a route's altitude is unknown.
+            return route | {"height_m": min(ceiling_m, cruise_m)}
+
+        if steps := least(aircraft, above - 1, changes_at):
+            ceiling_m = (above - steps) * _THOUSAND_FEET_M
+            text = f"Fly {aircraft.name} at {level_name(ceiling_m)} ({number(ceiling_m, 0)} m) or lower."
+            yield Advice(text, {aircraft.id: changes_at(steps)})
+
+    def reroute(aircraft: Group, other: Group) -> Iterator[Advice]:
+        track, centre = table.columns[TRACK][aircraft.rows[0]], {"lat": first(other.lat), "lon": first(other.lon)}
+
+        def bent(radius_km: int) -> Track:
+            return detours.round_about(track, _cruise_m(aircraft), **centre, radius_km=radius_km)
+
+        room_km = min(detours.room_km(track, **centre), 2 * required_km + 10)
+        if radius_km := least(aircraft, int(room_km), lambda steps: {TRACK: bent(steps).to_json()}):
+            route = bent(radius_km)
+            yield Advice(
+                f"Route {aircraft.name} round {other.name}, at least {km(radius_km)} from it. The flight is then "
+                f"{km(route.length_km)} long instead of {km(track.length_km)}, and starts and ends where it did.",
+                {aircraft.id: {TRACK: route.to_json()}},
+            )
+
+    ends = ((pair.interferer, pair.victim, pair.back_azimuth_deg), (pair.victim, pair.interferer, pair.azimuth_deg))
+    flying = [station for station, *_ in ends if KINDS[station.kind].airborne]
+    moves: list[Advice] = []
+    for station, other, toward_deg in ends:
+        if station.kind == "satellite" or table.locked()[station.rows[0]]:
+            continue
+        track = table.track(station.rows[0])
+        detour = list(reroute(station, other)) if track and track.is_route else []
+        moves += detour or ([] if track and detours.has_airports(track) else move(station, first(toward_deg) + 180))
+    if rule.method_used(context) == "threshold":
+        return moves
+    others = list(retune(pair.interferer)) if KINDS[pair.interferer.kind].airborne else []
+    others += [item for aircraft in flying for item in descend(aircraft)]
+    for remedy in (item for item in rule.remedies if item is not FLY_LOWER):
+        others += weaken(pair.interferer) if remedy is LOWER_EIRP else adjust(remedy)
+    # A flight is planned round its task, so its route is the last thing to change.
+    return others + moves if flying else moves + others
+
+
+def _cruise_m(aircraft: Group) -> float:
+    """Return the aircraft's own `height_m`, and not its altitude at one place of its track."""
+    return float(Group.of(aircraft.stations, aircraft.rows[0])["height_m"][0])

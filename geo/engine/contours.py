@@ -1,4 +1,4 @@
-"""Contours: the required distance on every bearing round a station. They never decide a conflict."""
+"""Contours: the required distance round a station, or along a flight. They never decide a conflict."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,8 +12,9 @@ from shapely.geometry.base import BaseGeometry
 from geo.base.arrays import Column, FloatArray, IntArray
 from geo.base.text import km
 from geo.earth import geodesy, polygons
-from geo.engine.outlines import Effort, effort, outlines
+from geo.engine.outlines import Effort, Outline, bearings_of_note, effort, outlines
 from geo.errors import InputError
+from geo.flights.corridors import Corridor
 from geo.recommendations import RULES
 from geo.rules.base import Context, PairRule, Rule, Zone
 from geo.rules.groups import Group, Side
@@ -24,7 +25,7 @@ from geo.study.stations import Stations
 AROUND = ("receivers", "transmitters", "all")
 _MOST_REMEMBERED = 4096
 _km = lru_cache(km)  # A register's circles have few sizes.
-_SHAPING = ("kind", "lat", "lon", *(name for name in FIELDS if name != "notes"))
+_SHAPING = ("kind", "lat", "lon", TRACK, *(name for name in FIELDS if name != "notes"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,13 @@ class Contour:
     is_guide: bool = False
     """A ring drawn for comparison, beside the contour proper."""
     warnings: tuple[str, ...] = ()
+    corridor: Corridor | None = field(default=None, repr=False)
+    """The shape of a flight's contour. Its centre is then the first fix, and its radius the largest on the way."""
+
+    @property
+    def varies(self) -> bool:
+        """Whether its distance differs from one bearing, or one part of a flight, to another."""
+        return self.corridor.range_km[0] < self.distance_km if self.corridor else self.azimuth_deg is not None
 
     @property
     def distance_km(self) -> float:
@@ -51,7 +59,7 @@ class Contour:
 
     @property
     def label(self) -> str:
-        size = _km(self.distance_km) if self.azimuth_deg is None else f"up to {km(self.distance_km)}"
+        size = f"up to {km(self.distance_km)}" if self.varies else _km(self.distance_km)
         return f"{self.rule.title}{f', {self.note}' if self.note else ''}: {size}"
 
     def toward_km(self, *, lat: float, lon: float) -> float:
@@ -63,7 +71,7 @@ class Contour:
 
     @property
     def is_circle(self) -> bool:
-        return self.azimuth_deg is None and not self.inner_km
+        return self.azimuth_deg is None and not self.inner_km and not self.corridor
 
     @cached_property
     def geometry(self) -> BaseGeometry:
@@ -101,7 +109,7 @@ def of_rows(stations: Stations, rows: Sequence[int], context: Context) -> list[t
             if len(chosen) > 1:
                 context.report(len(found) / len(chosen), "Drawing contours")
             batch = of_kind[start : start + size]
-            centres = centres_of(stations, kind, batch)
+            centres = centres_of(stations, batch)
             slots: list[list[list[Contour]]] = [[] for _ in batch]
             if len(chosen) <= _MOST_REMEMBERED // 2:
                 slots = [_remembered(stated, partners, bare) for stated in _stated(centres)]
@@ -113,13 +121,10 @@ def of_rows(stations: Stations, rows: Sequence[int], context: Context) -> list[t
     return [(row, contour) for row in rows for contour in found[row]]
 
 
-def centres_of(stations: Stations, kind: str, rows: IntArray) -> Stations:
-    """With only what shapes a contour. An aircraft stands at the start of its track, at the top of its climb."""
-    columns = {name: stations.columns[name][rows] for name in ("id", "name", *_SHAPING) if name in stations.columns}
-    group = Group(stations, kind, rows)
-    if (flying := group.states(TRACK)).any():
-        columns["height_m"] = np.where(flying, group.highest_m(), columns.get("height_m", np.nan))
-    return Stations(columns)
+def centres_of(stations: Stations, rows: IntArray) -> Stations:
+    """Return some stations with only the values that shape a contour."""
+    names = ("id", "name", *_SHAPING)
+    return Stations({name: stations.columns[name][rows] for name in names if name in stations.columns})
 
 
 def _stated(centres: Stations) -> Iterator[tuple[tuple[str, Any], ...]]:
@@ -137,6 +142,9 @@ def geometries(contours: Sequence[Contour]) -> Column:
     shapes[plain] = polygons.circles(lat=lat, lon=lon, radius_km=radius_km)
     for at in np.flatnonzero(~plain).tolist():
         item = contours[at]
+        if item.corridor:
+            shapes[at] = item.corridor.geometry()
+            continue
         bearings = {} if item.azimuth_deg is None else {"azimuth_deg": item.azimuth_deg}
         shapes[at] = polygons.ring(lat=item.lat, lon=item.lon, radius_km=item.radius_km, **bearings)
         if item.inner_km:
@@ -198,8 +206,35 @@ def traced(
     rule: PairRule, centre: Side, stations: Group, partner: Group, context: Context, how: Effort, *, clear: bool = False
 ) -> Iterator[Contour | None]:
     basis = rule, rule.method_used(context), rule.clause(context)
-    found = outlines(rule, centre, stations, partner, context, how, clear=clear)
-    for lat, lon, item in zip(stations.lat.tolist(), stations.lon.tolist(), found, strict=True):
+    flying = stations.states(TRACK)
+    found = outlines(rule, centre, stations.take(~flying), partner, context, how, clear=clear)
+    for at, (lat, lon) in enumerate(zip(stations.lat.tolist(), stations.lon.tolist(), strict=True)):
+        corridor = None
+        if flying[at]:
+            item, corridor = _along(rule, centre, stations.take([at]), partner, context, clear=clear)
+        else:
+            item = next(found)
         yield item and Contour(
-            *basis, "; ".join(item.models), "", lat, lon, item.radius_km, item.azimuth_deg, warnings=item.warnings
+            *(*basis, "; ".join(item.models), "", lat, lon, item.radius_km, item.azimuth_deg),
+            warnings=item.warnings,
+            corridor=corridor,
         )
+
+
+def _along(
+    rule: PairRule, centre: Side, aircraft: Group, partner: Group, context: Context, *, clear: bool
+) -> tuple[Outline | None, Corridor]:
+    """Return a flight's corridor, and its widest circle. At each altitude the most demanding bearing counts."""
+    how = Effort(90.0 if bearings_of_note(aircraft) or bearings_of_note(partner) else 360.0, 0, 1)
+    met: set[tuple[tuple[str, ...], tuple[str, ...]]] = set()
+
+    def needed_km(altitudes_m: FloatArray) -> FloatArray:
+        held = aircraft.repeated(len(altitudes_m)).having(height_m=altitudes_m, track=np.array(None))
+        found = list(outlines(rule, centre, held, partner, context, how, clear=clear))
+        met.update((item.models, item.warnings) for item in found if item)
+        return np.array([item.radius_km.max() if item else 0.0 for item in found])
+
+    track = aircraft.stations.columns[TRACK][aircraft.rows[0]]
+    corridor = Corridor.along(track, float(aircraft.plain("height_m")[0]), needed_km)
+    models, warnings = (tuple(sorted({text for texts in met for text in texts[part]})) for part in (0, 1))
+    return Outline(np.array(corridor.range_km[1:]), None, models, warnings) if met else None, corridor

@@ -37,7 +37,7 @@ def wider(stations: Stations, found: Sequence[tuple[int, Contour]], context: Con
         for start in range(0, len(places), SKETCH.batch):
             context.report(start / len(places), "Checking the printed distances")
             batch = places[start : start + SKETCH.batch]
-            centres = Group(centres_of(stations, kind, group.rows[batch]), kind, np.arange(len(batch)))
+            centres = Group(centres_of(stations, group.rows[batch]), kind, np.arange(len(batch)))
             sketches = traced(rule, side, centres, partner, replace(context, progress=None), SKETCH, clear=True)
             for place, sketch in zip(batch.tolist(), sketches, strict=True):
                 contour = found[members[place]][1]

@@ -106,12 +106,7 @@ def _sides(rule: PairRule, victims: Group, interferers: Group, context: Context)
         for receiver in (victims.take([at]) for at in np.flatnonzero(receiving).tolist()):
             if sender.rows[0] != receiver.rows[0]:
                 lat, lon, height_m = passes.meeting_points(*_flown(sender)[0], *_flown(receiver)[0])
-                yield _Side(rule, sender, placed(receiver.repeated(len(lat)), lat, lon, height_m), False, context)
-
-
-def placed(aircraft: Group, lat: FloatArray, lon: FloatArray, height_m: FloatArray) -> Group:
-    """Return the aircraft held still, each at one place and altitude."""
-    return aircraft.having(lat=lat, lon=lon, height_m=height_m, track=np.array(None))
+                yield _Side(rule, sender, receiver.repeated(len(lat)).held_at(lat, lon, height_m), False, context)
 
 
 def _flown(aircraft: Group) -> list[tuple[Track, float]]:
@@ -153,8 +148,8 @@ class _Side:
 
     def reach_km(self) -> float:
         each = np.tile(np.arange(len(self.aircraft)), 2)
-        heights_m = np.r_[np.zeros(len(self.aircraft)), [track.highest_m(cruise_m) for track, cruise_m in self.flown]]
-        extremes = placed(self.aircraft.take(each), self.aircraft.lat[each], self.aircraft.lon[each], heights_m)
+        heights_m = np.r_[np.zeros(len(self.aircraft)), self.aircraft.highest_m()]
+        extremes = self.aircraft.take(each).held_at(self.aircraft.lat[each], self.aircraft.lon[each], heights_m)
         return reach_km(self.rule, *self._ordered(extremes, self.others), self.context)
 
     def batches(self, reach: float) -> Iterator[tuple[float, list[Pass]]]:
@@ -173,7 +168,7 @@ class _Side:
             yield 1.0, batch
 
     def _pairs(self, aircraft: IntArray, site: IntArray, *place: FloatArray) -> Pairs:
-        return self.rule.pairs(*self._ordered(placed(self.aircraft.take(aircraft), *place), self.others.take(site)))
+        return self.rule.pairs(*self._ordered(self.aircraft.take(aircraft).held_at(*place), self.others.take(site)))
 
     def pairs_at(self, samples: Samples, at: IntArray) -> Pairs:
         return self._pairs(*(samples[name][at] for name in ("aircraft", "site", "lat", "lon", "height_m")))
@@ -239,8 +234,8 @@ class _Side:
             zip(wanted.tolist(), *nearest, strict=True)
         ):
             track = self.flown[aircraft][0]
-            spans = (stays[key], unsafe[key]) if track.is_route else ([], [])
+            inside, in_doubt = (stays[key], unsafe[key]) if track.is_route else ([], [])
             overhead = position != position  # Off the edge of an area, which holds the station.
             facts = position, (lat, lon), 0.0 if overhead else closest_km, float(largest_km[number])
-            flights.append(Flight(track, *spans, *facts, pairs.take([number])))
+            flights.append(Flight(track, inside, in_doubt, *facts, pairs.take([number])))
         return flights

@@ -9,12 +9,10 @@ from geo.base.arrays import FloatArray, IntArray
 from geo.earth import geodesy
 from geo.flights.sweep import STEP_KM, Pass, Sites, chords_km
 from geo.study.stretches import Stretch
-from geo.study.tracks import Track
+from geo.study.tracks import OVERHEAD_KM, Track
 
 DETOUR_SHARE = 0.1
 """How far to one side of a gap an aircraft may have flown, as a share of the gap's length."""
-OVERHEAD_KM = 0.01
-"""An aircraft whose area holds a station is judged this far from it, on every bearing."""
 MOST_SAMPLES = 150_000
 """Of the first look, in one batch."""
 

@@ -13,17 +13,19 @@ from geo.base.columns import Cells, Coded, Table, rounded
 from geo.earth import borders
 from geo.engine import doubts
 from geo.engine.contours import Contour, of_rows, rows_around
+from geo.flights.corridors import Corridor
 from geo.rules.base import Context
 from geo.study.stations import Stations
 
 CREDIT = borders.CREDIT
+_FLIGHT_STEP_KM = 10.0
 
 
 @dataclass(frozen=True)
 class Reach:
     country: borders.Country
     distance_km: float
-    """From the station to the country's nearest point."""
+    """From the station, or the nearest part of its flight, to the country's nearest point."""
     own: bool
     reached: bool
     """False for a country that the contour misses by less than the borders' accuracy."""
@@ -43,6 +45,37 @@ class _Reaches(NamedTuple):
 
 
 def _reaches(contours: Sequence[Contour]) -> _Reaches:
+    standing = np.flatnonzero([not item.corridor for item in contours])
+    rings = _of_rings([contours[at] for at in standing.tolist()])
+    parts = [rings._replace(contour=standing[rings.contour])]
+    parts += [_of_corridor(at, item.corridor) for at, item in enumerate(contours) if item.corridor]
+    joined = _Reaches._make(map(np.concatenate, zip(*parts, strict=True)))
+    order = np.argsort(joined.contour, kind="stable")
+    return _Reaches._make(column[order] for column in joined)
+
+
+def _of_corridor(number: int, corridor: Corridor) -> _Reaches:
+    """A flight's own country is the one in which it starts."""
+    slack_km, size = borders.ACCURACY_KM, len(borders.countries())
+    lat, lon, radius_km = corridor.points(_FLIGHT_STEP_KM)
+    point, near, apart_km = borders.near(lat=lat, lon=lon, distance_km=radius_km + slack_km)
+    distance_km, beyond_km = np.full((2, size), np.inf)
+    np.minimum.at(distance_km, near, apart_km)
+    np.minimum.at(beyond_km, near, apart_km - radius_km[point])
+    if corridor.inside is not None:
+        under = borders.meets(np.arange(size), corridor.inside)
+        distance_km[under], beyond_km[under] = 0, -np.inf
+    country = np.argsort(distance_km, kind="stable")[: np.isfinite(distance_km).sum()]
+    distance_km, beyond_km = distance_km[country], beyond_km[country]
+    reached = beyond_km <= 0
+    if (between_points := ~reached & (beyond_km < _FLIGHT_STEP_KM)).any():
+        reached[between_points] = borders.meets(country[between_points], corridor.geometry())
+    own = np.isin(country, near[(point == 0) & (apart_km <= slack_km)][:1])
+    uncertain = (beyond_km > -slack_km) & (distance_km > 0)
+    return _Reaches(np.full(len(country), number), country, distance_km, own, reached, uncertain)
+
+
+def _of_rings(contours: Sequence[Contour]) -> _Reaches:
     slack_km = borders.ACCURACY_KM
     lat, lon, radius_km = np.reshape([(item.lat, item.lon, item.distance_km) for item in contours], (-1, 3)).T
     contour, country, distance_km = borders.near(lat=lat, lon=lon, distance_km=radius_km + slack_km)

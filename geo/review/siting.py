@@ -12,6 +12,7 @@ from geo.base.arrays import BoolArray, FloatArray
 from geo.earth import borders, geodesy, polygons
 from geo.engine.assessment import CLEAR, assess
 from geo.engine.contours import trace
+from geo.engine.outlines import bearings_of_note
 from geo.engine.screening import screen
 from geo.engine.verdicts import reach_km
 from geo.errors import InputError
@@ -93,10 +94,8 @@ class Search:
             return Group(trials, self.station.kind, np.flatnonzero(clear))
 
         quiet = replace(self.context, progress=None)
-        spread = (
-            (rule, side, group) for rule, side, others in self.partners() for group in others.spread(_TRACK_STEP_KM)
-        )
-        for rule, side, others in spread:
+        parts = ((rule, side, part) for rule, side, others in self.partners() for part in _flights_apart(others))
+        for rule, side, others in parts:
             if isinstance(rule, SystemRule):
                 places = left()
                 clear[places.rows] = system_siting.clear_places(rule, places, others, quiet)
@@ -146,7 +145,9 @@ def clear_land(search: Search, land: BaseGeometry) -> ClearLand:
     clear = land
     for rule, side, others in search.partners():
         if rule.has_contours:
-            for group in filter(len, others.spread(_TRACK_STEP_KM)):
+            # A corridor takes the worst bearing all round, which would rule out too much for an antenna that points.
+            groups = others.spread(_TRACK_STEP_KM) if bearings_of_note(search.station) else _flights_apart(others)
+            for group in filter(len, groups):
                 clear = _less_contours(clear, search, rule, side, group)
     if not clear.is_empty:
         clear = _less_failing_cells(clear, search)
@@ -155,10 +156,21 @@ def clear_land(search: Search, land: BaseGeometry) -> ClearLand:
     return ClearLand(clear, polygons.area_km2(clear), polygons.area_km2(land), unassessed)
 
 
+def _flights_apart(stations: Group) -> list[Group]:
+    """Return the stations that stand still as one group, and then each flight alone."""
+    flying = stations.states(TRACK)
+    return [stations.take(~flying), *(stations.take([at]) for at in np.flatnonzero(flying).tolist())]
+
+
 def _less_contours(clear: BaseGeometry, search: Search, rule: PairRule, side: Side, others: Group) -> BaseGeometry:
+    quiet = replace(search.context, progress=None)
+    if others.states(TRACK)[0]:
+        search.context.report(0.5, "Taking corridors off the land")
+        flown = trace(rule, side, others, search.station, quiet, clear=True)
+        corridor = flown and flown.corridor
+        return polygons.areas_of(clear.difference(corridor.scaled(1.001).geometry())) if corridor else clear
     ends = (others, search.station) if side == "victim" else (search.station, others)
     reach = reach_km(rule, ends[0], ends[1], search.context)
-    quiet = replace(search.context, progress=None)
     gap_km = _TRACK_STEP_KM / 2 if others.stations.track(others.rows[0]) else 0
     waiting = others.take(np.random.default_rng(0).permutation(len(others)))
     while len(waiting) and not clear.is_empty:

@@ -155,28 +155,26 @@ class Group:
         rows, starts = np.unique(self.rows[order], return_index=True)
         return list(zip(rows.tolist(), np.split(order, starts[1:]), strict=False))
 
-    def along_track(self, positions: FloatArray) -> "Group":
-        """The first station, an aircraft, once for each position on its track."""
-        track = self.stations.track(self.rows[0])
-        assert track
-        lat, lon = track.locate(positions)
-        height_m = track.height_m(positions, float(replace(self, read=set())["height_m"][0]))
-        return self.repeated(len(positions)).having(lat=lat, lon=lon, height_m=height_m, track=np.array(None))
+    def held_at(self, lat: FloatArray, lon: FloatArray, height_m: FloatArray) -> "Group":
+        """Return the aircraft held still, each at one place and altitude."""
+        return self.having(lat=lat, lon=lon, height_m=height_m, track=np.array(None))
 
     def highest_m(self) -> FloatArray:
-        """`height_m`, or for an aircraft with a track the top of its climb."""
+        """Return `height_m`, or for an aircraft with a track the highest that it may fly."""
         heights_m = self["height_m"].copy()
         for at in np.flatnonzero(self.states(TRACK)).tolist():
-            track = self.stations.track(self.rows[at])
-            assert track
-            heights_m[at] = track.height_m(np.arange(len(track.fixes)), heights_m[at]).max()
+            heights_m[at] = self.stations.columns[TRACK][self.rows[at]].highest_m(heights_m[at])
         return heights_m
 
     def spread(self, step_km: float) -> list["Group"]:
-        """The fixed stations as one group, then each aircraft with a track as a group of points along it."""
+        """Return the fixed stations as one group, then each aircraft with a track as a group of its places."""
         tracked = self.states(TRACK)
-        flights = [(self.take([at]), self.stations.track(self.rows[at])) for at in np.flatnonzero(tracked).tolist()]
-        return [self.take(~tracked), *(one.along_track(track.positions(step_km)) for one, track in flights if track)]
+        groups = [self.take(~tracked)]
+        for one in (self.take([at]) for at in np.flatnonzero(tracked).tolist()):
+            track, cruise_m = self.stations.columns[TRACK][one.rows[0]], replace(one, read=set())["height_m"][0]
+            points = track.points(step_km, float(cruise_m), lat=self.stations.lat, lon=self.stations.lon)
+            groups.append(one.repeated(len(points[0])).held_at(*points))
+        return groups
 
 
 @dataclass(frozen=True, eq=False)

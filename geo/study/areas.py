@@ -13,7 +13,7 @@ from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.earth import geodesy, polygons
 from geo.errors import InputError
 from geo.study.stretches import Stretch, steps
-from geo.study.tracks import Fix, Track, parse_fix
+from geo.study.tracks import OVERHEAD_KM, Fix, Points, Track, parse_fix
 
 Ring = tuple[tuple[float, float], ...]
 """Longitudes and latitudes, with the first repeated at the end."""
@@ -72,19 +72,21 @@ class Area(Track):
     def holds(self, *, lat: ArrayLike, lon: ArrayLike) -> BoolArray:
         return np.asarray(shapely.intersects_xy(self.shape, lon, lat))
 
-    def points(self, step_km: float, cruise_m: float) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Return points on the edge, and a grid over the inside, which is coarser than the step in a large area."""
+    def points(self, step_km: float, cruise_m: float, *, lat: ArrayLike = (), lon: ArrayLike = ()) -> Points:
+        """Return places on the edge, beside each station inside, and on a grid, which is coarser in a large area."""
         edge_lat, edge_lon, edge_m = super().points(step_km, cruise_m)
-        lat, lon = [edge_lat], [edge_lon]
+        held = self.holds(lat=lat, lon=lon)
+        places = [
+            geodesy.destination(lat=floats(lat)[held], lon=floats(lon)[held], azimuth_deg=0, distance_km=OVERHEAD_KM)
+        ]
         for west, south, east, north in shapely.bounds(shapely.get_parts(self.shape)).tolist():
             size = int(min(max(east - west, north - south) * geodesy.KM_PER_DEG / step_km + 2, _GRID))
             x, y = np.meshgrid(np.linspace(west, east, size), np.linspace(south, north, size))
             inside = self.holds(lat=y, lon=x)
-            lat.append(y[inside])
-            lon.append(x[inside])
-        size = sum(map(len, lat[1:]))
-        heights_m = np.r_[edge_m, np.full(size, cruise_m), np.zeros(size)]
-        return np.concatenate(lat + lat[1:]), np.concatenate(lon + lon[1:]), heights_m
+            places.append((y[inside], x[inside]))
+        lats, lons = map(np.concatenate, zip(*places, strict=True))
+        heights_m = np.r_[edge_m, np.full(len(lats), cruise_m), np.zeros(len(lats))]
+        return np.r_[edge_lat, lats, lats], np.r_[edge_lon, lons, lons], heights_m
 
     def moved_to(self, *, lat: float, lon: float) -> "Area":
         east_deg, north_deg = lon - self.lon[0], lat - self.lat[0]

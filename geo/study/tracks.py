@@ -19,7 +19,11 @@ from geo.study.stretches import Stretch, steps
 
 Fix = tuple[float, float, float | None, float | None]
 """Longitude, latitude, altitude in metres and time in Unix seconds; the last two may be unknown."""
+Points = tuple[FloatArray, FloatArray, FloatArray]
+"""Latitudes, longitudes and altitudes."""
 
+OVERHEAD_KM = 0.01
+"""An aircraft whose area holds a station is judged this far from it."""
 LONGEST_KM = 1_000_000.0
 """Some sixty of the longest flights. Work and memory grow with a track's length, so a longer one is refused."""
 GAP = "gap"
@@ -139,8 +143,11 @@ class Track:
         """Return which places the aircraft may fly over besides those on its stretches. A route has none."""
         return np.zeros(np.shape(lat), dtype=bool)
 
-    def points(self, step_km: float, cruise_m: float) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Return latitudes, longitudes and altitudes a step apart. Where the altitude is unknown, both extremes."""
+    def points(self, step_km: float, cruise_m: float, *, lat: ArrayLike = (), lon: ArrayLike = ()) -> Points:
+        """Return places a step apart, at both extremes where the altitude is unknown.
+
+        `lat` and `lon` are stations, beside which an aircraft is also put if they are in its area.
+        """
         nodes = Stretch.joined([part.divided(step_km) for part in self.stretches(cruise_m)])
         lower = nodes.low_m < nodes.high_m
         return (

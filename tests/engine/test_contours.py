@@ -168,7 +168,7 @@ def test_contours_traced_together_are_those_traced_alone(method):
     together = facts(contours.of_rows(study.stations, rows, context))
     contours._remembered.cache_clear()
     assert together == facts((row, item) for row in rows for item in contours_of(study.stations, row, context))
-    climbing, level = ([item[1:] for item in together if item[0] == row] for row in (7, 8))
+    climbing, level = ([item[2:] for item in together if item[0] == row] for row in (7, 8))
     assert climbing == level != []
 
 

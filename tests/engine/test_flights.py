@@ -5,6 +5,8 @@ import pytest
 import shapely
 
 import geo
+from geo.engine.assessment import assess
+from geo.engine.explain import explain
 from geo.engine.verdicts import judge
 from geo.errors import InputError
 from geo.results import passages, tables
@@ -185,3 +187,43 @@ def test_areas_and_gaps_are_saved_and_moved(tmp_path):
 def test_refusals(track, words):
     with pytest.raises(InputError, match=words):
         study_of(station("aircraft_radar", INLAND, track=track))
+
+
+def advised(*records, method="calculated"):
+    """Each piece of advice with the study that follows it, which must be clear."""
+    result = assessed(*records, method=method)
+    for item in explain(next(result.conflicts()), result.context).advice:
+        ((key, changes),) = item.changes.items()
+        study = result.study.update(key, **changes)
+        assert not assess(study, result.context).status.any(), item.text
+        yield item.text, study
+
+
+def test_advice_changes_the_route_last_and_leaves_its_airports():
+    times = [f"2026-05-01T{hour}:00:00Z" for hour in (10, 11, 12, 13)]
+    places = (1100, 305, 0), (900, 315, 11_000), (900, 45, 11_000), (1100, 55, 0)
+    route = [fix(*place, time) for place, time in zip(places, times, strict=True)]
+    channel = {"frequency_mhz": 2270, "bandwidth_mhz": 10}
+    aircraft = flight(*route, kind="aircraft_mobile", power_dbw=10, gain_dbi=2, **channel)
+    advice = list(advised(station("srs_es", **channel), aircraft))
+    verbs = [text.split()[0] for text, _ in advice]
+    assert verbs[:3] == ["Retune", "Fly", "Lower"]
+    assert verbs[-2:] == ["Route", "Move"]
+    for _, study in advice:
+        flown = study.stations.record(1)["track"]
+        assert (flown[0], flown[-1][:3]) == (route[0], route[-1][:3])
+    assert advice[-2][1].stations.record(1)["track"][-1][3] > times[-1]
+
+
+def test_a_route_from_an_airport_in_the_zone_is_not_moved():
+    texts = [
+        text
+        for text, _ in advised(station("feeder_es"), flight(fix(300, 90, 0), fix(900, 90, 9000)), method="threshold")
+    ]
+    assert [text.split()[:2] for text in texts] == [["Move", "feeder_es"]]
+
+
+def test_advice_lowers_a_ceiling_and_a_long_leg():
+    for aircraft in (area(fix(400, 90), fix(700, 80), fix(700, 100)), flight(fix(800, 300, 600), fix(800, 60, 450))):
+        text, _ = next(advised(station("feeder_es"), aircraft))
+        assert text.startswith("Fly aircraft_radar at FL1")

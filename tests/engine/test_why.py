@@ -84,7 +84,7 @@ def test_advice_says_when_it_leads_to_sea_and_can_move_a_route():
     assert len(explain(next(result.conflicts()), result.context).advice) == 1  # Madrid is locked.
     result = assess(study.update(study.stations.ids[study.stations.locked()][0], locked=None))
     route, site = (item.text for item in explain(next(result.conflicts()), result.context).advice)
-    assert route.startswith("Move the route of Telemetry flight")
+    assert route.startswith("Route Telemetry flight round Madrid")
     assert site.endswith("though that is at sea.")
 
 
