@@ -5,11 +5,13 @@ import io
 import math
 
 from geo.engine import explain
+from geo.engine.assessment import assess
 from geo.engine.verdicts import solve
 from geo.results import passages
 from geo.rules.groups import Group
 from geo.rules.solution import first
 from geo.study.decisions import standing
+from geo.study.model import Study
 
 
 def _figures(figures):
@@ -26,6 +28,18 @@ def _decision(assessment, finding):
     return {"decision": standing(assessment.study, finding.key), "note": decision.note} if decision else {}
 
 
+def _calculated(assessment, finding):
+    """Assess the two stations alone by the calculated method."""
+    alone = Study(finding.stations.take(finding.rows), method="calculated")
+    found = assess(alone)
+    doubts = list(found.findings("not_assessed"))
+    row = {"clear_if_calculated": not doubts and not found.find(finding.key)}
+    if not finding.flight and all(len(item.rows) == 1 for item in doubts):
+        required_km = solve(finding.rule, explain.pair_of(finding, found.context), found.context).required_km
+        row |= _figures({"calculated_km": required_km})
+    return row
+
+
 def conflict(assessment, finding):
     rule, (_, ids), names, context = finding.rule, finding.key, finding.names, assessment.context
     solution = solve(rule, explain.pair_of(finding, context), context)
@@ -36,6 +50,7 @@ def conflict(assessment, finding):
         "distance_km": round(finding.distance_km, 4), "required_km": round(finding.required_km, 4),
         "shortfall_km": round(finding.required_km - finding.distance_km, 4),
         "message": explain.sentence(finding, context), **_figures(solution.figures), "model": first(solution.model),
+        **(_calculated(assessment, finding) if rule.method_used(context) == "threshold" else {}),
         **(passages.summary(met.flight) if met else {}), **_decision(assessment, finding),
     }  # fmt: skip
 

@@ -24,6 +24,8 @@ from geo.study.decisions import standing
 from geo.study.model import FindingKey, Study
 from geo.study.stations import Stations
 
+WOULD_CLEAR = "clear on its own figures"
+"""The remark on a threshold conflict that the calculated method would clear."""
 _STATUSES = np.array(["Clear", "Not assessed", "Conflict"], dtype=object)
 
 
@@ -110,6 +112,17 @@ def difference_cells(item: Difference) -> dict[str, str]:
     }
 
 
+def own_figures(assessment: Assessment) -> str:
+    """Say how many threshold conflicts the stations' own figures would clear; empty if none."""
+    clearing, total = assessment.would_clear_count, assessment.count("conflict")
+    if not clearing:
+        return ""
+    if clearing == total:
+        return f"{'It' if total == 1 else 'All of them'} would be clear on the stations' own figures."
+    others = "The other is" if total - clearing == 1 else f"The other {number(total - clearing, 0)} are"
+    return f"{number(clearing, 0)} of them would be clear on the stations' own figures. {others} listed first."
+
+
 def overview(assessment: Assessment) -> str:
     """For people who are not engineers."""
     conflicts, violations, unassessed, _ = map(assessment.count, LEVELS)
@@ -118,6 +131,7 @@ def overview(assessment: Assessment) -> str:
         close = not any(isinstance(rule, PairRule) and rule.by_margin for rule, *_ in assessment.causes("conflict"))
         pairs = count(conflicts, "pair of stations is", "pairs of stations are")
         parts.append(f"{pairs} {'too close together' if close else 'in conflict'}.")
+        parts += filter(None, [own_figures(assessment)])
     if violations:
         parts.append(f"A limit is broken in {count(violations, 'case')}.")
     if unassessed:

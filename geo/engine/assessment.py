@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from geo.base.arrays import Column, IntArray, Progress
+from geo.base.arrays import BoolArray, Column, IntArray, Progress
 from geo.earth.terrain import Terrain
 from geo.engine.encounters import Flight
 from geo.engine.results import VIOLATION, RuleResult, StationTables, run_rule
-from geo.engine.screening import NO_PAIRS, PairTable
+from geo.engine.screening import CLEARS, NO_PAIRS, PairTable
 from geo.engine.unread import left_out
 from geo.engine.verdicts import CONFLICT, Level
 from geo.recommendations import RULES
@@ -38,6 +38,8 @@ class Finding:
     """Of a conflict with an aircraft that has a track."""
     margin_db: float = field(default=np.nan, compare=False)
     """Where the rule gives one. Negative is over the limit."""
+    would_clear: bool = field(default=False, compare=False)
+    """Whether it is a threshold conflict that the stations' own figures would clear."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -120,15 +122,42 @@ class Assessment:
                 sums.append((self._violation(result, row), sources.rows[shares >= min(0.1, shares.max())]))
         return sums
 
+    @cached_property
+    def _in_doubt(self) -> BoolArray:
+        """Which stations could not themselves be assessed."""
+        mask = np.zeros(len(self.study.stations), dtype=bool)
+        for *_, rows in self.station_tables("not_assessed"):
+            mask[rows] = True
+        return mask
+
+    def would_clear(self, table: PairTable) -> BoolArray:
+        """Which of these threshold conflicts the calculated method would find clear, on their stations' own figures."""
+        if CLEARS not in table.details:
+            return np.zeros(len(table.victim), dtype=bool)
+        return (
+            np.asarray(table.details[CLEARS] == 1) & ~self._in_doubt[table.victim] & ~self._in_doubt[table.interferer]
+        )
+
+    @cached_property
+    def would_clear_count(self) -> int:
+        return sum(int(self.would_clear(table).sum()) for *_, table in self.pair_tables("conflict"))
+
     def ranked(self, limit: int | None = None, row: int | None = None) -> tuple[IntArray, PairTable]:
-        """Conflicts and their rules' indices, worst first: inside an inner ring, then by distance/required."""
+        """Return the conflicts, worst first, with the index of each one's rule.
+
+        Threshold conflicts that the calculation would clear come last. Otherwise those inside an inner ring lead, and
+        the rest go by distance over required distance. A margin in dB counts as the ratio that gives it in free space.
+        """
         tables, indices, scores = [NO_PAIRS], [NO_PAIRS.victim], [NO_PAIRS.distance_km]
         for index, result in enumerate(self.results):
             if isinstance(result.rule, PairRule) and (table := result.pairs.get(CONFLICT)):
                 table = result.concerning(table, row)
                 score = table.distance_km / np.maximum(table.required_km, 1e-9)
+                if result.rule.by_margin:
+                    score = 10 ** (np.nan_to_num(table.details["margin_db"], nan=-np.inf) / 20)
                 for ring_km in result.rule.inner_rings_km:
                     score -= table.distance_km < ring_km
+                score += (1 + len(result.rule.inner_rings_km)) * self.would_clear(table)
                 if limit is not None and len(score) > limit:
                     worst = score <= np.partition(score, limit)[limit]
                     table, score = table.take(worst), score[worst]
@@ -148,6 +177,7 @@ class Assessment:
         rows = int(table.victim[at]), int(table.interferer[at])
         distance_km, required_km = float(table.distance_km[at]), float(table.required_km[at])
         details = {name: table.details[name].item(at) for name in ("flight", "margin_db") if name in table.details}
+        details["would_clear"] = CLEARS in table.details and bool(self.would_clear(table.take([at]))[0])
         return Finding("conflict", rule, self.study.stations, rows, distance_km, required_km, **details)
 
     def _violation(self, result: RuleResult, row: int) -> Finding:

@@ -128,16 +128,17 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         advise(rule, pair, finding.required_km, context) if advice is None else advice,
         assumptions,
         [f"{text[0].upper()}{text[1:]}." for text in warnings],
-        [*_comparison(rule, pair, context), *rule.notes(pair, solution, context)],
+        [*_comparison(finding, rule, pair, context), *rule.notes(pair, solution, context)],
         first(solution.model),
     )
 
 
-def _comparison(rule: PairRule, pair: Pairs, context: Context) -> Iterator[str]:
+def _comparison(finding: Finding, rule: PairRule, pair: Pairs, context: Context) -> Iterator[str]:
     if rule.method_used(context) != "threshold":
         return
     calculated_km = first(solve(rule, pair, replace(context, method="calculated")).required_km)
-    yield f"The threshold goes by band alone. Calculated with its own parameters, this pair needs {km(calculated_km)}."
+    needs = f"this pair needs {km(calculated_km)}{', and is clear' * finding.would_clear}"
+    yield f"The threshold goes by band alone. Calculated with its own parameters, {needs}."
 
 
 def _defaults(station: Group) -> Iterator[str]:

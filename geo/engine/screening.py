@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -17,6 +18,10 @@ from geo.study.fields import TRACK
 from geo.study.validation import objects
 
 _CHUNK = 100_000
+OWN_KM = "calculated_km"
+"""A detail of a threshold conflict: what its stations' own figures need. NaN if they could not be assessed."""
+CLEARS = "clear_if_calculated"
+"""A detail of a threshold conflict: 1 if the calculated method finds the pair clear, and otherwise 0."""
 
 
 class PairTable(NamedTuple):
@@ -68,6 +73,8 @@ def screen(rule: PairRule, victims: Group, interferers: Group, context: Context)
             closest_km, largest_km = np.array([(item.closest_km, item.largest_km) for item in flights]).T
             details = {**table.details, "flight": objects(flights)}
             table = table._replace(distance_km=closest_km, required_km=largest_km, details=details)
+            if rule.method_used(context) == "threshold":
+                table = table._replace(details=details | _flights_calculated(rule, pairs, context))
         yield outcome, table
     victims, interferers = _standing(victims), _standing(interferers)
     if not len(victims) or not len(interferers):
@@ -80,7 +87,31 @@ def screen(rule: PairRule, victims: Group, interferers: Group, context: Context)
         pairs = rule.pairs(victims.take(here[part]), interferers.take(there[part]))
         verdicts = judge(rule, pairs, context)
         for outcome, mask in verdicts.outcomes.items():
-            yield outcome, _table(rule, pairs, verdicts, outcome, np.flatnonzero(mask))
+            table = _table(rule, pairs, verdicts, outcome, at := np.flatnonzero(mask))
+            if outcome == CONFLICT and len(at) and rule.method_used(context) == "threshold":
+                table = table._replace(details={**table.details, **_calculated(rule, pairs.take(at), context)})
+            yield outcome, table
+
+
+def _calculated(rule: PairRule, pairs: Pairs, context: Context) -> dict[str, Column]:
+    """Judge threshold conflicts on their stations' own figures, to tell the real ones from the formal ones."""
+    own = judge(rule, pairs, replace(context, method="calculated", progress=None))
+    doubts = [mask for (level, _), mask in own.outcomes.items() if level == "not_assessed"]
+    in_doubt = np.logical_or.reduce([np.zeros(len(pairs), dtype=bool), *doubts])
+    return {OWN_KM: np.where(in_doubt, np.nan, own.solution.required_km), CLEARS: 1.0 - (own.conflict | in_doubt)}
+
+
+def _flights_calculated(rule: PairRule, pairs: Pairs, context: Context) -> dict[str, Column]:
+    """As `_calculated`, for aircraft: the whole flight must be clear, and not only the place that was worst."""
+    stations, context = pairs.victim.stations, replace(context, method="calculated", progress=None)
+    sides = (Group(stations, side.kind, np.unique(side.rows)) for side in (pairs.victim, pairs.interferer))
+    failing = [
+        found.pairs.victim.rows * len(stations) + found.pairs.interferer.rows
+        for found in screen_flights(rule, next(sides), next(sides), context)
+        if found.outcome[0] != "warning"
+    ]
+    keys = pairs.victim.rows * len(stations) + pairs.interferer.rows
+    return {CLEARS: 1.0 - np.isin(keys, np.concatenate([keys[:0], *failing]))}
 
 
 def _standing(stations: Group) -> Group:

@@ -13,7 +13,7 @@ from geo.engine import coverage, explain
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.encounters import Flight
 from geo.engine.results import VIOLATION, RuleResult
-from geo.engine.screening import PairTable
+from geo.engine.screening import CLEARS, PairTable
 from geo.engine.verdicts import LEVELS, Level
 from geo.results import distances, passages
 from geo.rules.base import PairRule, Rule
@@ -124,6 +124,13 @@ class Conflicts:
         models = Coded.distinct(self.pairs.details["model"])
         return models.unless(~stated(models), references)
 
+    def _calculated(self) -> dict[str, Cells]:
+        """Whether the calculated method would clear each threshold conflict; nothing for any other."""
+        if CLEARS not in self.pairs.details:
+            return {}
+        codes = np.isfinite(self.pairs.details[CLEARS]).astype(np.intp) + self.assessment.would_clear(self.pairs)
+        return {CLEARS: Coded.of([None, False, True], codes)}
+
     def _own_sentences(self, figures: Mapping[str, Column]) -> dict[int, str]:
         """Of the rules that word their own. They are given the figures that screening found."""
         sentences = {}
@@ -156,7 +163,7 @@ class Conflicts:
         context, pairs, size = self.assessment.context, self.pairs, len(self)
         rules = [result.rule for result in self.assessment.results]
         names = _named("victim", self.stations, pairs.victim) | _named("interferer", self.stations, pairs.interferer)
-        figures = {name: values for name, values in pairs.details.items() if name not in ("model", "flight")}
+        figures = {name: values for name, values in pairs.details.items() if name not in ("model", "flight", CLEARS)}
         flying = np.zeros(size, dtype=np.intp)
         flying[list(self.flights)] = 1
         cases = zip(*explain.VERBS.values(), strict=True)
@@ -176,6 +183,7 @@ class Conflicts:
             "shortfall_km": rounded(pairs.required_km - pairs.distance_km, 4),
             "message": message.but_for(self._own_sentences(figures)),
             **{name: _figures(name, values) for name, values in figures.items()},
+            **self._calculated(),
             "model": self._models(),
             **_sparse(flights if nested else {}, size),
             **_sparse(self._decisions(), size),

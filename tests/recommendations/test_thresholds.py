@@ -1,5 +1,6 @@
 import pytest
 
+from geo.display import wording
 from tests.support import assessed, away, found, messages, station
 
 THRESHOLDS = [
@@ -97,3 +98,25 @@ def test_conflicts_inside_the_inner_rings_rank_worst():
 @pytest.mark.parametrize("record", [station("satellite"), station("arns_air", system="rsbn"), station("amrs")])
 def test_what_lacks_the_input_that_decides_is_never_clear(record):
     assert assessed(record).status.tolist() == [1]
+
+
+def test_threshold_conflicts_that_their_own_figures_clear_are_marked_and_come_last():
+    def flying(name, eirp_dbw_mhz):
+        route = [away(300, way)[::-1] for way in (10, 80)]
+        return station("aircraft_radar", away(300, 10), name=name, track=route, eirp_dbw_mhz=eirp_dbw_mhz)
+
+    records = [
+        station("feeder_es"),
+        station("als", away(90), name="Near but weak", eirp_dbw_mhz=-60),
+        station("als", away(140, 200), name="Far but strong"),
+        station("als", away(95, 300), name="Weak, in doubt", eirp_dbw_mhz=-60, horizon_deg=-1),
+        flying("Faint flight", -60),
+        flying("Loud flight", 62),
+    ]
+    assessment = assessed(*records)
+    marks = [(item.names[1], item.would_clear) for item in assessment.conflicts()]
+    assert {name for name, clears in marks if clears} == {"Near but weak", "Faint flight"}
+    assert [clears for _, clears in marks] == [False, False, False, True, True]
+    calculated = assessed(*records, method="calculated")
+    assert [bool(status) for status in calculated.status[1:]] == [False, True, True, False, True]
+    assert "2 of them would be clear on the stations' own figures" in wording.overview(assessment)

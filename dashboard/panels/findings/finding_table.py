@@ -37,7 +37,8 @@ def cells(session: Session, finding: Finding) -> dict[str, Any]:
         "Distance, km": finding.distance_km,
         "Required, km": required_km,
         "Short by, km": required_km - finding.distance_km,
-        "Over by, dB": math.nan if wording.by_distance(finding) else -finding.margin_db,
+        "Margin, dB": finding.margin_db if math.isfinite(finding.margin_db) else math.nan,
+        "If calculated": "Clear" if finding.would_clear else None,
         "Clause": rule.clause(context),
         "Method": rule.method_used(context),
         "Decision": standing(session.study, finding.key),
@@ -76,6 +77,7 @@ def selectable(session: Session, key: str, findings: list[Finding], rows: list[d
     # A column of figures that no row has is hidden.
     figures = (name for name in rows[0] if name.endswith(("km", "dB")))
     config = {name: None if all(math.isnan(row[name]) for row in rows) else _FIGURE for name in figures}
+    config |= {name: None for name in ["If calculated"] if not any(row.get(name) for row in rows)}
     _grid(key, rows, marked[:1], config, pick)
 
 

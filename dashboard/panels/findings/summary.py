@@ -26,7 +26,7 @@ def finding_buttons(session: Session, findings: Sequence[Finding]) -> None:
             assert finding.rule
             decided = finding.key in session.study.decisions
             state = standing(session.study, finding.key) if decided else finding.rule.title
-            parts = filter(None, [features.line_label(finding), state])
+            parts = filter(None, [features.line_label(finding), state, wording.WOULD_CLEAR * finding.would_clear])
             label = f"**{markup.plain(wording.pairing(finding))}**  \n{markup.plain(' · '.join(parts))}"
             st.button(
                 label,
@@ -87,6 +87,9 @@ def show(session: Session) -> None:
         _receivers(session)
     else:
         finding_buttons(session, findings)
+    if assessment.would_clear_count and assessment.fault_count > len(findings):
+        conflicts = count(assessment.count("conflict"), "conflict")
+        widgets.faint(f"There are {conflicts}. {wording.own_figures(assessment)}")
     doubts(session)
     guide.show(dismissible=True)
     meaning = glossary.meaning(method).removeprefix("The method that ")
