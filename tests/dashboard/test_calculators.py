@@ -19,14 +19,47 @@ OPENING = {
 }
 
 
+def calculator(module, part):
+    """The part is left out of a run while `away` is set, as on a visit to another page."""
+    script = f"""import streamlit as st
+from {module.__name__} import PARTS, Inputs
+if not st.session_state.get("away"):
+    PARTS[{part!r}](Inputs(st.container(), "part"), st.container())"""
+    return AppTest.from_string(script, default_timeout=60).run()
+
+
+def test_inputs_outlive_a_visit_and_another_example_refills_them_all():
+    page = calculator(sa2078, "Distance")
+    typed_km = page.number_input[0].set_value(4000).run().metric[0].value
+    assert typed_km != "880 km"
+    for away in (True, False):
+        page.session_state.away = away
+        page.run()
+    assert (page.number_input[0].value, page.metric[0].value) == (4000, typed_km)
+    assert page.selectbox[0].set_value("Goldstone").run().metric[0].value == "817 km"  # Table 1
+    assert page.radio[0].set_value("uncrewed").run().metric[0].value == "763 km"  # Table 2
+    assert "crewed mission" not in str([item.proto.body for item in page.get("html")])
+    assert page.selectbox[0].set_value("Perth").run().metric[0].value == "698 km"
+    assert "the figure for a crewed mission" in str([item.proto.body for item in page.get("html")])
+
+
+def test_a_typed_satellite_stays_when_the_mask_changes():
+    page = AppTest.from_string("from dashboard.views import pfd\npfd.show(None)", default_timeout=60).run()
+    page.number_input[0].set_value(500.0)
+    page.number_input[1].set_value(40.0).run()
+    page.selectbox(key="pfd-mask").set_value("own").run()
+    assert [field.value for field in page.number_input] == [500, 40]
+    assert page.metric[0].value.startswith("-")
+    assert [field.value for field in page.button[0].click().run().number_input] == [800, 15]
+
+
 def test_every_part_is_listed():
     assert set(OPENING) == {(module, part) for module in (s1341, sa2078, sa1626, m1827, m1830) for part in module.PARTS}
 
 
 @pytest.mark.parametrize(("module", "part"), OPENING, ids=lambda value: getattr(value, "__name__", value)[-12:])
 def test_opens_on_the_printed_example_and_survives_every_choice_and_limit(module, part):
-    script = f"import streamlit as st\nfrom {module.__name__} import PARTS\nPARTS[{part!r}](*st.columns(2))"
-    page = AppTest.from_string(script, default_timeout=60).run()
+    page = calculator(module, part)
     assert [metric.value for metric in page.metric][: len(OPENING[module, part])] == OPENING[module, part]
     assert page.get("plotly_chart")
     for end in ("min", "max"):

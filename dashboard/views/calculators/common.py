@@ -1,5 +1,6 @@
 """What the calculators share. Each part is given a narrow column for inputs and a wide one for results."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import streamlit as st
@@ -9,23 +10,58 @@ from geo.rules.solution import Solution
 from geo.study.fields import FIELDS
 
 
-def ask(place: Any, label: str, value: float, low: float, high: float, step: float = 1.0, key: str = "") -> float:
-    """The example is part of the key, so that choosing another example refills the field."""
-    limits = float(low), float(high), float(value), float(step)
-    return float(place.number_input(label, *limits, "%g", key=f"calc-{key}-{label}-{value}"))
+class Inputs:
+    """The column of one part's inputs. What is entered in it outlives a visit to another part or page."""
+
+    def __init__(self, column: Any, part: str) -> None:
+        self.column, self._part = column, f"calc-{part}"
+
+    def _kept(self, name: str) -> dict[str, Any]:
+        return {"key": f"{self._part}-{name}", "persist_state": "session"}
+
+    def _refill(self) -> None:
+        st.session_state[f"{self._part}-filling"] = self._filling + 1
+
+    @property
+    def _filling(self) -> int:
+        """How often the numbers have been put back to the example. Each time they get new widgets."""
+        return int(st.session_state.get(f"{self._part}-filling", 0))
+
+    def choice(self, label: str, options: Iterable[Any], *, radio: bool = False, **more: Any) -> Any:
+        """Ask for a choice that leaves the numbers as they are."""
+        widget = self.column.radio if radio else self.column.selectbox
+        return widget(label, list(options), **self._kept(label), **more)
+
+    def example(self, label: str, options: Iterable[Any], **more: Any) -> Any:
+        """Ask for a printed example. Choosing one refills every number, so that its printed result comes out."""
+        return self.choice(label, options, on_change=self._refill, **more)
+
+    def number(self, label: str, value: float, low: float, high: float, step: float, key: str) -> float:
+        limits = float(low), float(high), float(value), float(step)
+        return float(self.column.number_input(label, *limits, "%g", **self._kept(f"{self._filling}-{key}-{label}")))
+
+    def reset_button(self) -> None:
+        self.column.button(
+            "Back to the printed example", type="tertiary", icon=":material/undo:", on_click=self._refill
+        )
+
+
+def ask(inputs: Inputs, label: str, value: float, low: float, high: float, step: float = 1.0, key: str = "") -> float:
+    """Ask for a number, which starts as the example's."""
+    return inputs.number(label, value, low, high, step, key)
 
 
 def ask_fields(
-    place: Any, kind: str, *names: str, start: dict[str, Any] | None = None, prefix: str = ""
+    inputs: Inputs, kind: str, *names: str, start: dict[str, Any] | None = None, prefix: str = ""
 ) -> dict[str, float]:
-    """Station fields, with the limits and defaults of the table of fields."""
+    """Ask for station fields, with the limits and defaults of the table of fields."""
     values = {}
     for name in names:
         item = FIELDS[name]
         assert item.limits
         label = ", ".join(filter(None, [prefix + (item.inline_label if prefix else item.label), item.unit]))
         default = (start or {}).get(name, item.default(kind))
-        values[name] = ask(place, label, round(float(default or 0), 4), *item.limits, key=kind)
+        values[name] = ask(inputs, label, round(float(default or 0), 4), *item.limits, key=kind)
     return values
 
 

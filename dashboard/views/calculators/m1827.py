@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.display import plots
-from dashboard.views.calculators.common import ask, metrics
+from dashboard.views.calculators.common import Inputs, ask, metrics
 from geo.base.text import number
 from geo.charts.model import Chart, Series
 from geo.recommendations.m1827 import EXAMPLES, limits
@@ -14,8 +14,10 @@ from geo.rules.solution import first
 _CASES = {"1: radionavigation takes 3 %": 3, "2: there is none": 0, "3: it takes more than 3 %": 4}
 
 
-def _allowance(inputs: Any, results: Any) -> None:
-    share = ask(inputs, "ΔT/T taken by radionavigation, %", _CASES[inputs.radio("Case", list(_CASES))], 0, 100, 0.5)
+def _allowance(inputs: Inputs, results: Any) -> None:
+    share = ask(
+        inputs, "ΔT/T taken by radionavigation, %", _CASES[inputs.example("Case", _CASES, radio=True)], 0, 100, 0.5
+    )
     stations = ask(inputs, "Stations in view", limits.STATIONS_IN_VIEW, 1, 1e6, 10)
     limit, shares = first(limits.pfd_limit_dbw_m2(share, stations)), np.arange(0, 6.01, 0.05)
     series = [

@@ -3,7 +3,7 @@
 from typing import Any
 
 from dashboard.display import plots
-from dashboard.views.calculators.common import ask, ask_fields, metrics, working
+from dashboard.views.calculators.common import Inputs, ask, ask_fields, metrics, working
 from geo.base.text import km, number
 from geo.charts.model import Chart, Series
 from geo.recommendations.m1830.receivers import RECEIVERS
@@ -15,12 +15,10 @@ from geo.study.fields import FIELDS
 _FAR_INLAND = {"lat": 15, "lon": 20}  # so that no path meets the sea
 
 
-def _ratio(inputs: Any, results: Any) -> None:
-    receiver = RECEIVERS[
-        inputs.selectbox("Receiver", range(len(RECEIVERS)), format_func=lambda at: RECEIVERS[at].label)
-    ]
+def _ratio(inputs: Inputs, results: Any) -> None:
+    receiver = RECEIVERS[inputs.example("Receiver", range(len(RECEIVERS)), format_func=lambda at: RECEIVERS[at].label)]
     masks = FIELDS["dvbt_mask"].choices
-    mask = inputs.radio("DVB-T mask", list(masks), format_func=masks.__getitem__, horizontal=True)
+    mask = inputs.choice("DVB-T mask", masks, radio=True, format_func=masks.__getitem__, horizontal=True)
     offset_mhz = ask(inputs, "Offset, DVB-T less receiver, MHz", 0, -20, 20, 0.5)
     tuned_mhz = receiver.frequencies_mhz[0]
     transmitter = ask_fields(inputs, "dvbt", "erp_dbw", "height_m") | {

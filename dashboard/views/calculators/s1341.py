@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.display import plots, widgets
-from dashboard.views.calculators.common import ask, ask_fields, metrics, working
+from dashboard.views.calculators.common import Inputs, ask, ask_fields, metrics, working
 from geo.base.text import km, number
 from geo.charts.model import ELEVATION, Chart, Series
 from geo.radio import link
@@ -14,13 +14,11 @@ from geo.rules.reference_pair import worked
 from geo.rules.solution import first
 
 
-def _system(inputs: Any, names: Any) -> str:
-    return str(
-        inputs.selectbox("System", list(names), format_func=lambda name: f"{annex1.SYSTEMS[name].label} ({name})")
-    )
+def _system(inputs: Inputs, names: Any) -> str:
+    return str(inputs.example("System", list(names), format_func=lambda name: f"{annex1.SYSTEMS[name].label} ({name})"))
 
 
-def _distance(inputs: Any, results: Any) -> None:
+def _distance(inputs: Inputs, results: Any) -> None:
     name = _system(inputs, printed.RULES)
     rule = printed.RULES[name]
     radar = ask_fields(inputs, rule.interferer.kind, "eirp_dbw_mhz", "height_m")
@@ -38,7 +36,7 @@ def _distance(inputs: Any, results: Any) -> None:
         working(solution)
 
 
-def _equation_1(inputs: Any, results: Any) -> None:
+def _equation_1(inputs: Inputs, results: Any) -> None:
     name = _system(inputs, annex1.SYSTEMS)
     system = annex1.SYSTEMS[name]
     gain_dbi = ask(inputs, "Receiver gain, dBi", system.receive_gain_dbi, -20, 80, key=name)
@@ -58,7 +56,7 @@ def _equation_1(inputs: Any, results: Any) -> None:
         )
 
 
-def _equation_2(inputs: Any, results: Any) -> None:
+def _equation_2(inputs: Inputs, results: Any) -> None:
     level = ask(inputs, "Pfd, dB(W/m²) in 1 MHz", -127, -200, -80)
     margin_db = ask(inputs, "Margin, dB", 7, 0, 60)
     rest = (
@@ -75,7 +73,7 @@ def _equation_2(inputs: Any, results: Any) -> None:
         plots.show(Chart("Margin, dB", "Diameter, m", series, log_y=True), "calculator-plot")
 
 
-def _systems(inputs: Any, results: Any) -> None:
+def _systems(inputs: Inputs, results: Any) -> None:
     system = annex1.SYSTEMS[_system(inputs, annex1.SYSTEMS)]
     rows = [
         ("Peak e.i.r.p.", system.peak_eirp_dbw, "dBW"),
@@ -85,7 +83,7 @@ def _systems(inputs: Any, results: Any) -> None:
         ("Receiver gain", system.receive_gain_dbi, "dBi"),
         ("Noise figure", system.noise_figure_db, "dB"),
     ]
-    with inputs:
+    with inputs.column:
         widgets.piece(
             "table", ("Annex 1", ""), [(label, f"{number(value, 3)} {unit}") for label, value, unit in rows], (1,)
         )

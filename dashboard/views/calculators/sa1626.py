@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.display import plots, widgets
-from dashboard.views.calculators.common import ask, ask_fields, metrics, working
+from dashboard.views.calculators.common import Inputs, ask, ask_fields, metrics, working
 from geo.base.arrays import spans
 from geo.base.text import km, number
 from geo.charts.model import ELEVATION, Chart, Series
@@ -16,8 +16,8 @@ from geo.rules.solution import first
 from geo.study.kinds import FIXED_SYSTEMS
 
 
-def _link_budget(inputs: Any, results: Any) -> None:
-    example = downlinks.TABLE_3[inputs.selectbox("Example", list(downlinks.TABLE_3))]
+def _link_budget(inputs: Inputs, results: Any) -> None:
+    example = downlinks.TABLE_3[inputs.example("Example", list(downlinks.TABLE_3))]
     budget = replace(
         example,
         altitude_km=ask(inputs, "Altitude, km", example.altitude_km, 100, 2e6, 100),
@@ -38,8 +38,8 @@ def _link_budget(inputs: Any, results: Any) -> None:
         widgets.faint(f"QPSK at 15 GHz and 150 K, less {budget.edge_loss_db:g} dB at the beam's edge, against 11.5 dB.")
 
 
-def _fixed_receiver(inputs: Any, results: Any) -> None:
-    name = inputs.selectbox("System", list(downlinks.TABLE_4))
+def _fixed_receiver(inputs: Inputs, results: Any) -> None:
+    name = inputs.example("System", list(downlinks.TABLE_4))
     example = downlinks.TABLE_4[name]
     receiver = downlinks.FixedReceiver(
         ask(inputs, "Interference allowed, dB(W/MHz)", example.interference_dbw_mhz, -200, -100),
@@ -56,8 +56,8 @@ def _fixed_receiver(inputs: Any, results: Any) -> None:
         widgets.faint("This is the pfd on the antenna's axis that gives an I/N of -10 dB.")
 
 
-def _experiment(inputs: Any, results: Any) -> None:
-    system = inputs.selectbox("Receivers", list(FIXED_SYSTEMS), format_func=FIXED_SYSTEMS.__getitem__)
+def _experiment(inputs: Inputs, results: Any) -> None:
+    system = inputs.choice("Receivers", list(FIXED_SYSTEMS), format_func=FIXED_SYSTEMS.__getitem__)
     outcome = experiment.run(
         system,
         round(ask(inputs, "Geostationary satellites", 24, 1, 180)),
@@ -83,8 +83,8 @@ def _experiment(inputs: Any, results: Any) -> None:
         )
 
 
-def _separation(inputs: Any, results: Any) -> None:
-    start = printed.LINKS[inputs.selectbox("Example", list(printed.LINKS))]
+def _separation(inputs: Inputs, results: Any) -> None:
+    start = printed.LINKS[inputs.example("Example", list(printed.LINKS))]
     link = ask_fields(inputs, "fixed_tx", *start, start=start)
     solution = worked(separation.RULE, ask_fields(inputs, "srs_es", "min_elevation_deg", prefix="Earth station "), link)
     losses = np.arange(125, 205.1, 0.1)
@@ -101,8 +101,8 @@ def _separation(inputs: Any, results: Any) -> None:
         working(solution)
 
 
-def _relay(inputs: Any, results: Any) -> None:
-    psd, gain_dbi, range_km = relay_budget.TABLE_6[inputs.selectbox("Example", list(relay_budget.TABLE_6))]
+def _relay(inputs: Inputs, results: Any) -> None:
+    psd, gain_dbi, range_km = relay_budget.TABLE_6[inputs.example("Example", list(relay_budget.TABLE_6))]
     psd = ask(inputs, "Power density, dB(W/kHz)", psd, -120, 20)
     gain_dbi = ask(inputs, "Relay's gain, dBi", gain_dbi, -10, 70)
     range_km = ask(inputs, "Range, km", range_km, 0.01, 1e6)
