@@ -12,13 +12,18 @@ if TYPE_CHECKING:
         Study,
         assess,
         attach_pattern,
+        compare,
         contours,
         countries,
+        deck,
         example,
         export,
         path_loss_db,
         pfd_limit,
+        plot_pfd,
+        plot_profile,
         read,
+        report,
         save,
         station_table,
     )
@@ -30,13 +35,18 @@ __all__ = [
     "__version__",
     "assess",
     "attach_pattern",
+    "compare",
     "contours",
     "countries",
+    "deck",
     "example",
     "export",
     "path_loss_db",
     "pfd_limit",
+    "plot_pfd",
+    "plot_profile",
     "read",
+    "report",
     "save",
     "station_table",
 ]
@@ -47,3 +57,7 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         return getattr(import_module("geo.api"), name)
     raise AttributeError(f"module 'geo' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

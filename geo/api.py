@@ -1,9 +1,10 @@
-"""The public functions. Everything that they return is a study, a pandas table or a number."""
+"""The public functions. They return studies, pandas tables, Plotly figures, pydeck maps and numbers."""
 
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 from geo.base import files
 from geo.base.arrays import FloatArray
 from geo.base.columns import Table, names_in
+from geo.documents import sending
 from geo.earth.terrain import Terrain
 from geo.engine import assessment, coverage, explain
 from geo.engine.contours import rows_around
@@ -21,16 +23,23 @@ from geo.formats import layouts, pattern_files, reading, writing
 from geo.radio.path_loss import path_loss_db as path_loss_db
 from geo.recommendations import mask_named
 from geo.results import features, tables
+from geo.results.extract import Extract
+from geo.results.filters import Filter
+from geo.results.whereabouts import located
 from geo.review.countries import country_table
 from geo.rules.base import Context
+from geo.rules.groups import Group
 from geo.storage.workspace import example as example
 from geo.study import studyfile
+from geo.study.lookup import row_named
 from geo.study.model import Study
 from geo.study.stations import Stations
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from pandas import DataFrame
+    from plotly.graph_objects import Figure
+    from pydeck import Deck
 
 PathName = str | os.PathLike[str]
 _CONFLICT = ("rule", "reference", "method", "victim", "victim_id", "interferer", "interferer_id")
@@ -110,11 +119,20 @@ def station_table(study: Study) -> "GeoDataFrame":
     return _frame([Table.of(stations.records())], _points(stations, slice(None)), ("id", "name", "kind"))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Results:
     """What `assess` found. Each table is built when it is asked for."""
 
     _assessment: assessment.Assessment
+
+    def __repr__(self) -> str:
+        from geo.display import wording
+
+        found = self._assessment
+        counts = ", ".join(chip.words.lower() for chip in wording.headline(found))
+        worst = [explain.sentence(item, found.context)[:250] for item in wording.worst_findings(found, 3)]
+        lines = [f"<Results of {found.study.title[:80]!r} by the {found.context.method} method: {counts}>", *worst]
+        return "\n  ".join(lines + ["See .conflicts and .violations for the rest."] * (found.fault_count > len(worst)))
 
     @property
     def clear(self) -> bool:
@@ -130,7 +148,8 @@ class Results:
     def conflicts(self) -> "GeoDataFrame":
         """One geodesic line a conflict, worst first."""
         columns = (*_CONFLICT, "distance_km", "required_km", "shortfall_km", "message")
-        return _layer_frame(features.conflict_layer(self._assessment), columns)
+        layer = features.conflict_layer(self._assessment)
+        return _layer_frame(replace(layer, table=located(layer.table, self._assessment.study.stations)), columns)
 
     @property
     def violations(self) -> "GeoDataFrame":
@@ -147,7 +166,7 @@ class Results:
     def _notices(self, level: Any) -> "GeoDataFrame":
         stations, parts = self._assessment.study.stations, list(tables.notices(self._assessment, level))
         rows = [stations.row(key) for part in parts for key in part.cells("station_id")]
-        return _frame(parts, _points(stations, rows), _NOTICE)
+        return _frame([located(part, stations) for part in parts], _points(stations, rows), _NOTICE)
 
     def why(self, rule: str, *station_ids: str) -> dict[str, Any]:
         """The working of a finding or of a clear pair, named by its rule and its stations' ids, the victim first."""
@@ -194,13 +213,117 @@ def countries(study: Study, method: str | None = None, *, terrain: Sequence[Path
     return DataFrame({name: table.cells(name) for name in table.columns})
 
 
-def export(study: Study, path: PathName, method: str | None = None, *, terrain: Sequence[PathName] = ()) -> None:
-    """Write stations, contours and conflict lines in the format of the extension; for .csv and .xlsx, the findings."""
-    assessed = assessment.assess(study, _context(study, method, terrain))
-    content = features.export(assessed, features.layers_for(Path(path)))
-    writing.write(content, Path(path))
-    for message in content.warnings:
-        warnings.warn(message, stacklevel=2)
+def compare(
+    study: Study, stations: Sequence[str], method: str | None = None, *, terrain: Sequence[PathName] = ()
+) -> "DataFrame":
+    """Compare candidate sites, given by name or id. Each is judged as if the others were not there, and has one row."""
+    from pandas import DataFrame
+
+    from geo.review import candidates
+
+    whole = assessment.assess(study, _context(study, method, terrain))
+    found = candidates.compare(whole, [stations] if isinstance(stations, str) else list(stations))
+    return DataFrame([item.to_json() for item in found]).astype({"worst_shortfall_km": float, "worst_margin_db": float})
+
+
+def _warn(messages: Sequence[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
+
+
+def export(
+    study: Study,
+    path: PathName,
+    method: str | None = None,
+    *,
+    terrain: Sequence[PathName] = (),
+    stations: Sequence[str] = (),
+    countries: Sequence[str] = (),
+) -> None:
+    """Write a map to send (.html), the findings (.csv, .xlsx), or the stations, contours and conflicts for a GIS.
+
+    With `stations` or `countries`, the file holds only those stations, their findings and their partners in them.
+    """
+    sending.check_export(Path(path))
+    wanted = Filter.for_party(study, stations, countries)
+    _warn(sending.export(assessment.assess(study, _context(study, method, terrain)), wanted, Path(path)))
+
+
+def report(
+    study: Study,
+    path: PathName | None = None,
+    method: str | None = None,
+    *,
+    terrain: Sequence[PathName] = (),
+    stations: Sequence[str] = (),
+    countries: Sequence[str] = (),
+    compare: bool = False,
+) -> str | None:
+    """Write the report to an .html file or, with no path, return its HTML.
+
+    `stations` and `countries` limit it as they do an export. With `compare`, it opens with those stations side by side.
+    """
+    wanted = Filter.for_party(study, stations, countries)
+    sending.check_report(None if path is None else Path(path), wanted, compare)
+    page, messages = sending.report(assessment.assess(study, _context(study, method, terrain)), wanted, compare)
+    _warn(messages)
+    if path is None:
+        return page
+    files.write_atomically(Path(path), page.encode(errors="replace"))
+    return None
+
+
+def deck(
+    study: Study,
+    method: str | None = None,
+    *,
+    around: str | None = None,
+    terrain: Sequence[PathName] = (),
+    stations: Sequence[str] = (),
+    countries: Sequence[str] = (),
+) -> "Deck":
+    """Return a pydeck map of the stations, contours and conflicts, on the base map that Standoff ships."""
+    from geo.documents.deck import MOST_FINDINGS, deck_of
+
+    wanted = Filter.for_party(study, stations, countries)
+    extract = Extract.of(wanted.apply(assessment.assess(study, _context(study, method, terrain))))
+    if (total := extract.assessment.fault_count) > MOST_FINDINGS:
+        _warn(
+            [f"The map draws the worst {MOST_FINDINGS} of {total} findings. Pass stations or countries to see fewer."]
+        )
+    return deck_of(extract, around)
+
+
+def plot_pfd(subject: Study | str, station: str | None = None) -> "Figure":
+    """Plot power flux-density against elevation: a station's own against its limit, or a mask alone.
+
+    Call it as `plot_pfd(study, "Satellite 1")`, or with a mask as `pfd_limit` takes one: `plot_pfd("s1341")`.
+    """
+    from geo.charts import space
+    from geo.charts.figures import figure_of
+
+    if not isinstance(subject, Study):
+        return figure_of(space.mask_chart(mask_named(subject)))
+    table, context = subject.stations, assessment.context_of(subject)
+    rows = [row_named(table, station)] if station is not None else [*table.rows_of("satellite"), *table.rows_of("amrs")]
+    charts = list(islice(filter(None, (space.of_station(Group.of(table, row), context) for row in rows)), 2))
+    if not charts:
+        raise InputError(
+            f"{station or 'This study'} has no pfd curve. It needs a satellite or an airport transmitter with a power."
+        )
+    if len(charts) > 1:
+        raise InputError("Several stations have a pfd curve. Name one, as in plot_pfd(study, name).")
+    return figure_of(charts[0])
+
+
+def plot_profile(study: Study, receiver: str, transmitter: str, *, terrain: Sequence[PathName] = ()) -> "Figure":
+    """Plot the ground between two stations, given by name or id, with the radio path over it."""
+    from geo.charts.figures import figure_of
+    from geo.charts.ground import profile_chart
+    from geo.review.profile import of_stations
+
+    rows = [row_named(study.stations, name) for name in (receiver, transmitter)]
+    return figure_of(profile_chart(of_stations(study.stations, rows[0], rows[1], _context(study, "modelled", terrain))))
 
 
 def pfd_limit(mask: str, elevation_deg: ArrayLike) -> FloatArray:

@@ -15,6 +15,7 @@ from geo.engine.verdicts import Level
 from geo.formats.write.sheets import FINDING_COLUMNS
 from geo.results import passages, tables
 from geo.results.causes import DOUBTS, causes
+from geo.results.whereabouts import located
 from geo.version import __version__
 
 _MOST_NAMED = 5  # of one cause
@@ -37,7 +38,8 @@ def check(job: Job, to: listing.Destination) -> int:
         })  # fmt: skip
     elif to.shape == "csv":
         found = tables.findings(assessment, ("conflict", "violation", "not_assessed"))
-        to.csv([table.having({"standoff_version": __version__}) for table in found], FINDING_COLUMNS)
+        stamped = (table.having({"standoff_version": __version__}) for table in found)
+        to.csv([located(table, job.study.stations) for table in stamped], FINDING_COLUMNS)
     else:
         to.write(_in_words(job, assessment))
     if to.path:

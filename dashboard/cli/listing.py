@@ -29,6 +29,13 @@ class Texts:
 
 
 @dataclass(frozen=True)
+class Plain:
+    """A list that is written to JSON as it is, with its nulls and nested values."""
+
+    items: list[Any]
+
+
+@dataclass(frozen=True)
 class Destination:
     shape: str
     """"table", "json" or "csv"."""
@@ -68,6 +75,8 @@ class Destination:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Plain):
+        return value.items
     if isinstance(value, Texts):
         return [cell for table in value.tables for cell in table.cells(value.name)]
     if isinstance(value, list):
@@ -87,7 +96,7 @@ def _json(value: Any) -> Iterator[str]:
             yield from _json(item)
         yield "}"
     else:
-        yield json.dumps(value, allow_nan=False)
+        yield json.dumps(_plain(value), allow_nan=False)
 
 
 def fixed(numbers: Cells, decimals: int) -> Coded:

@@ -21,5 +21,24 @@ TableOrJson = Annotated[PlainFormat, Option("--format")]
 Out = Annotated[
     Path, Option("-o", "--output", metavar="OUT", help="The file to write; its extension picks the format.")
 ]
+_FOR_ONE_PARTY = "For one party"
+OnlyStations = Annotated[
+    list[str] | None,
+    Option(
+        "--station",
+        metavar="NAME",
+        help="Keep only this station, its findings and its partners in them. It can be given several times.",
+        rich_help_panel=_FOR_ONE_PARTY,
+    ),
+]
+OnlyCountries = Annotated[
+    list[str] | None,
+    Option(
+        "--country",
+        metavar="CODE",
+        help="The same for every station in a country, given as ESP or ES. It can be given several times.",
+        rich_help_panel=_FOR_ONE_PARTY,
+    ),
+]
 reads_stations = fills("job", inputs.job)
 takes_reading_options = fills("options", inputs.reading_options)

@@ -20,6 +20,10 @@ def mask_series(mask: pfd.Mask, name: str, style: str = "line", shift_db: float 
     return Series(name, angles, mask.limit_dbw_m2_mhz(angles) + shift_db, style)
 
 
+def mask_chart(mask: pfd.Mask) -> Chart:
+    return Chart(ELEVATION, "Pfd, dB(W/m²) in 1 MHz", [mask_series(mask, mask.label, "limit")])
+
+
 def pfd_chart(curve: pfd.Comparison, name: str = "Satellite", per_4_khz: bool = False) -> Chart:
     shift_db = pfd.PER_4_KHZ_DB if per_4_khz else 0.0
     shown = np.union1d(np.arange(0, len(curve.elevation_deg), 10), [curve.worst, len(curve.elevation_deg) - 1])

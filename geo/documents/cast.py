@@ -32,8 +32,8 @@ class Cast:
     """How many stations have contours that are left out, because there are too many."""
 
     @classmethod
-    def of(cls, parts: Sequence[Extract]) -> "Cast":
-        """Gather the stations of one extract, or of one for each candidate site."""
+    def of(cls, parts: Sequence[Extract], around: str | None = None) -> "Cast":
+        """Gather the stations of one extract, or of one for each candidate. `around` says whose contours to draw."""
         tables: list[Stations] = []
         status: dict[str, int] = {}
         verdicts: dict[str, str] = {}
@@ -58,6 +58,8 @@ class Cast:
             )
         # Transmitters alone are shown by their own contours.
         centres = np.flatnonzero(leading if leading.any() else picked).tolist()
+        if around:
+            centres = [row for row in rows_around(stations, around) if picked[row]]
         rings = of_rows(stations, centres[:MOST_RINGED], parts[0].assessment.context)
         rings = [(row, ring) for row, ring in rings if not wanted.rules or ring.rule.id in wanted.rules]
         in_use = {

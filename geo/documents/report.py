@@ -13,11 +13,11 @@ import numpy as np
 
 from geo.base.text import number
 from geo.charts.findings import of_finding
-from geo.display import glossary, markup, symbols, wording
+from geo.display import glossary, markup, wording
 from geo.documents import path_profile, report_annexes, summary
 from geo.documents.cast import Cast
 from geo.documents.svg_chart import svg_chart
-from geo.documents.svg_map import svg_map
+from geo.documents.svg_map import legend, svg_map
 from geo.earth import nationality
 from geo.earth.terrain import Terrain
 from geo.engine import explain
@@ -33,7 +33,7 @@ from geo.review.candidates import Candidate
 from geo.review.comparison import differences
 from geo.rules.groups import Group
 from geo.study.decisions import standing
-from geo.study.kinds import KIND_IDS, KINDS
+from geo.study.kinds import KINDS
 from geo.version import __version__
 
 MOST_WORKED = 6
@@ -91,9 +91,8 @@ def render(
         states=[f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount],
         worst=[(item.number, explain.sentence(item.finding, context)) for item in worst],
         map=svg_map(cast, [item.finding for item in entries], context, study.overlays, map_px),
-        rings=wording.ring_legend(contour for _, contour in cast.drawn), unringed=cast.unringed,
-        statuses=set(cast.status.tolist()), station_total=len(cast.stations),
-        kinds=[symbols.SYMBOLS[kind] for kind in KIND_IDS if len(cast.stations.rows_of(kind))],
+        legend=legend(cast, cast.drawn), rings=bool(cast.drawn), unringed=cast.unringed,
+        station_total=len(cast.stations),
         rows=[_row(item, places) for item in entries], busiest=list(_busiest(parts)),
         worked=[_worked(item, terrain, (at / len(worked))) for at, item in enumerate(worked)],
         past=[row for part in parts for row in wording.past_decisions(part.assessment)],
@@ -106,7 +105,7 @@ def render(
         countries=list(report_annexes.countries_reached(cast, context)), plots=report_annexes.plots(cast, context),
         stations=list(report_annexes.station_rows(cast)), defaults=list(report_annexes.defaults(cast.stations)),
         recommendations=report_annexes.recommendations_used(parts),
-        credits=[countries.CREDIT],
+        credits=[countries.CREDIT, *(terrain.credits if terrain else ())],
         # The names of files, and what was said of their rows, can tell of the stations that a filter left out.
         remarks=remarks if is_whole else (), receipts=receipts.saved(study.receipts), receipt_header=receipts.HEADER,
         terrain=_terrain_words(context.terrain, is_whole),

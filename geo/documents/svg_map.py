@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from geo.base.text import km, number
-from geo.display import extent, markup, symbols
+from geo.display import extent, markup, symbols, wording
 from geo.display.beams import beams
 from geo.documents import svg_ground
 from geo.documents.cast import Cast
@@ -18,9 +18,11 @@ from geo.earth import polygons
 from geo.earth.geodesy import KM_PER_DEG
 from geo.engine import explain
 from geo.engine.assessment import IN_CONFLICT, Finding
+from geo.engine.contours import Contour
 from geo.results import features
 from geo.rules.base import Context
 from geo.study import overlays
+from geo.study.kinds import KIND_IDS
 from geo.study.stations import Stations
 
 MOST_SYMBOLS = 120
@@ -32,7 +34,7 @@ _AROUND = [(0, 17), (1, 0), (-1, 0), (0, -18)]
 _AROUND_SITE = [(0, 21), (0, -22), (1, 0), (-1, 0), (0, 36), (0, -37), (1, 16), (-1, 16), (1, -16), (-1, -16)]
 
 
-def _edge(shape: BaseGeometry) -> BaseGeometry:
+def edge(shape: BaseGeometry) -> BaseGeometry:
     """The outline, less the cuts at 180° and at the poles."""
     return shapely.clip_by_rect(shape.boundary, -179.9999, -89.9999, 179.9999, 89.9999)
 
@@ -41,8 +43,14 @@ def _wedge(azimuth_deg: float, width_deg: float) -> str:
     """Return the path of an antenna's beam, about its station's symbol."""
     length = 34 if width_deg > 30 else 44
     edges = np.radians([azimuth_deg - width_deg / 2, azimuth_deg + width_deg / 2])
-    start, end = (f"{length * np.sin(edge):.1f} {-length * np.cos(edge):.1f}" for edge in edges)
+    start, end = (f"{length * np.sin(side):.1f} {-length * np.cos(side):.1f}" for side in edges)
     return f"M0 0L{start}A{length} {length} 0 {int(width_deg > 180)} 1 {end}z"
+
+
+def legend(cast: Cast, rings: Sequence[tuple[int, Contour]]) -> str:
+    kinds = [symbols.SYMBOLS[kind] for kind in KIND_IDS if len(cast.stations.rows_of(kind))]
+    entries = wording.ring_legend(contour for _, contour in rings)
+    return markup.render("legend.html", kinds=kinds, statuses=set(cast.status.tolist()), rings=entries)
 
 
 def svg_map(
@@ -119,13 +127,13 @@ def svg_map(
         contours=[
             {
                 "area": sheet.path(item.geometry),
-                "edge": sheet.path(_edge(item.geometry)),
+                "edge": sheet.path(edge(item.geometry)),
                 "item": item,
                 "dash": symbols.dash(item.rule),
             }
             for _, item in ringed
         ],
-        routes=[sheet.path(line) for line in _routes(stations)],
+        routes=[sheet.path(line) for line in routes(stations)],
         flown=[sheet.path(line) for line in flown],
         lines=[sheet.path(line) for _, line in lines],
         numbers=list(filter(None, numbers)),
@@ -138,7 +146,7 @@ def svg_map(
     )
 
 
-def _routes(stations: Stations) -> Iterator[BaseGeometry]:
+def routes(stations: Stations) -> Iterator[BaseGeometry]:
     for track in list(stations.tracks().values())[:200]:
         lat, lon = track.locate(track.positions(25))
         yield polygons.path(lat=lat, lon=lon)

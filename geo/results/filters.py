@@ -14,6 +14,7 @@ from geo.engine.results import VIOLATION, RuleResult, StationTables
 from geo.engine.verdicts import Level
 from geo.errors import InputError
 from geo.recommendations import RULES
+from geo.rules.base import StationRule
 from geo.study.fields import KNOWN
 from geo.study.kinds import KINDS
 from geo.study.lookup import row_named
@@ -250,8 +251,11 @@ def _holding(stations: Stations, text: str) -> BoolArray:
 
 def were_compared(assessment: Assessment) -> BoolArray:
     """Mark the stations that had a partner, or a limit of their own. The others are not called clear."""
-    tested = (result for result in assessment.results if all(map(len, result.members.values())))
-    return _marked(len(assessment.study.stations), [rows for item in tested for rows in item.members.values()])
+    tested = [
+        rows for item in assessment.results if all(map(len, item.members.values())) for rows in item.members.values()
+    ]
+    tested += [item.members[item.rule.subject] for item in assessment.results if isinstance(item.rule, StationRule)]
+    return _marked(len(assessment.study.stations), tested)
 
 
 def by_receiver(assessment: Assessment) -> tuple[IntArray, IntArray]:

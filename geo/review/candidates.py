@@ -94,6 +94,15 @@ class Candidate:
             "countries": self.countries, "advice": [asdict(item) for item in self.advice],
         }  # fmt: skip
 
+    def to_row(self) -> dict[str, Any]:
+        """The same as `to_json`, with its lists as text, for a spreadsheet."""
+        return self.to_json() | {
+            "by_rule": "; ".join(f"{rule}: {total}" for rule, total in self.by_rule("id").items()),
+            "doubts": " ".join(self.doubts),
+            "countries": "; ".join(self.countries),
+            "advice": " Or: ".join(item.text for item in self.advice),
+        }
+
     def cells(self) -> dict[str, list[str]]:
         """Its row of the table that people read, with a list of lines in each cell."""
         distance, level = self.by_distance, self.by_level
@@ -143,13 +152,13 @@ def _judged(alone: Assessment, station_id: str) -> Candidate:
 
 
 def _worst(found: Assessment, row: int) -> tuple[Worst | None, Worst | None]:
-    """Return the largest shortfall in km, and the largest in dB among the findings that distance does not decide."""
+    """Return the largest shortfall in km, and the largest in dB."""
     names, conflicts = found.study.stations.names, tables.Conflicts.of(found)
     pairs = conflicts.pairs
     partners = names[np.where(pairs.victim == row, pairs.interferer, pairs.victim)].tolist()
     short_km = (pairs.required_km - pairs.distance_km).tolist()
-    distances = [Worst(short_km[at], name) for at, name in enumerate(partners) if at not in conflicts.excesses]
-    levels = [Worst(-float(pairs.details["margin_db"][at]), partners[at]) for at in conflicts.excesses]
+    distances = [Worst(short_km[at], partners[at]) for at in np.flatnonzero(~conflicts.in_decibels).tolist()]
+    levels = [Worst(-margin_db, name) for margin_db, name in zip(conflicts.margins_db.tolist(), partners, strict=True)]
     levels += [Worst(-item.margin_db, item.names[0] * (item.rows[0] != row)) for item in found.findings("violation")]
     by_distance, by_level = (
         max((item for item in side if 0 < item.amount < np.inf), key=lambda item: item.amount, default=None)

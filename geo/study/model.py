@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from geo.base.text import sound, to_number
+from geo.base.text import count, sound, to_number
 from geo.errors import InputError
+from geo.study.kinds import KIND_IDS
 from geo.study.stations import Stations, new_id
 
 METHODS = {
@@ -126,4 +127,7 @@ class Study:
         return replace(self, stations=stations, decisions=decisions, overlays=overlays, receipts=receipts)
 
     def __repr__(self) -> str:
-        return f"<Study {self.title!r}: {len(self.stations)} stations>"
+        counts = {kind: len(self.stations.rows_of(kind)) for kind in KIND_IDS}
+        kinds = ", ".join(f"{total} {kind}" for kind, total in counts.items() if total)
+        stations = count(len(self.stations), "station") + f" ({kinds})" * bool(kinds)
+        return f"<Study {self.title[:80]!r}: {stations}, {self.method} method>"

@@ -10,6 +10,7 @@ import pytest
 
 import geo
 from benchmarks import workloads
+from geo.earth import borders
 from geo.engine import assessment, encounters
 from geo.engine.verdicts import LEVELS
 from geo.flights import sweep
@@ -60,10 +61,25 @@ def test_check_equals_the_slow_way(run, name, method):
     rows = [{"type": level} | tables.flat(row) | stamp for level in LEVELS[:3] for row in slow[level]]
     out = run("check", "s.geojson", "--method", method, "--format", "csv")[1]
     names = next(csv.reader(io.StringIO(out)))
+    rows = [row | whereabouts(row, study.stations) for row in rows]
     assert out == reference.csv_text(rows, names).replace("\r\n", "\n")
     assert not rows or set(names) == {name for row in rows for name in row}
     labels = tables.Conflicts.of(found).labels().tolist()
     assert labels == [features.line_label(item) for item in found.conflicts()]
+
+
+def whereabouts(row, stations):
+    facts = {}
+    for side in ("victim", "station", "interferer"):
+        if f"{side}_id" in row:
+            record = stations.record(stations.row(row[f"{side}_id"]))
+            _, near, _ = borders.near(lat=record["lat"], lon=record["lon"], distance_km=borders.ACCURACY_KM)
+            if len(near) and record["kind"] != "satellite":
+                facts[f"{side}_country"] = borders.countries()[near[0]].iso_a3
+            facts |= {
+                f"{side}_{key}": round(record[key], 6) for key in ("lat", "lon", "frequency_mhz") if key in record
+            }
+    return facts
 
 
 def test_a_flights_encounter_is_worked_once(run, monkeypatch):

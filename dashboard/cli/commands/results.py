@@ -1,19 +1,17 @@
 """List and write the results of a study."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from dashboard.cli import exits, findings, listing, output
 from dashboard.cli.inputs import Job
-from dashboard.cli.options import Around, Layer, ListFormat, ListOut, Out, reads_stations
+from dashboard.cli.options import Around, Layer, ListFormat, ListOut, OnlyCountries, OnlyStations, Out, reads_stations
 from geo.base import files
 from geo.base.text import count
-from geo.errors import InputError
-
-if TYPE_CHECKING:
-    from geo.formats.export import Export
 
 
 @reads_stations
@@ -22,11 +20,8 @@ def check(job: Job, shape: ListFormat = None, out: ListOut = None) -> None:
     raise exits.Verdict(findings.check(job, listing.Destination.of(shape, out)))
 
 
-def _write(content: "Export", out: Path, what: str) -> None:
-    from geo.formats import writing
-
-    writing.write(content, out)
-    for message in content.warnings:
+def _wrote(what: str, out: Path, warnings: Sequence[str]) -> None:
+    for message in warnings:
         output.tell(f"Warning: {message}")
     output.tell(f"Wrote {what} to {out}.")
 
@@ -42,7 +37,8 @@ def contours(job: Job, out: Out, around: Around = Around.all) -> None:
     stations, context = job.study.stations, job.context
     found = features.contour_layer(stations, context, rows_around(stations, around.value))
     content = writing.Export(context.method, contours=found, title=job.study.title, progress=context.progress)
-    _write(content, out, count(len(found), "contour"))
+    writing.write(content, out)
+    _wrote(count(len(found), "contour"), out, content.warnings)
 
 
 @reads_stations
@@ -52,15 +48,20 @@ def export(
     layer: Annotated[
         list[Layer] | None, Option(help="Default: all that the format holds; findings for a sheet.")
     ] = None,
-    around: Around = Around.all,
+    around: Annotated[Around | None, Option(help="Whose contours to draw. Default: all; receivers on a map.")] = None,
+    station: OnlyStations = None,
+    country: OnlyCountries = None,
 ) -> None:
-    """Write stations, contours and conflict lines for a GIS, or the findings as CSV or XLSX."""
-    from geo.formats import writing
+    """Write a map to send (.html), the stations, contours and conflicts for a GIS, or the findings as CSV or XLSX."""
+    from geo.documents import sending
     from geo.results import features
+    from geo.results.filters import Filter
 
-    writing.format_of(out.name)
-    layers = [item.value for item in layer] if layer else features.layers_for(out)
-    _write(features.export(job.assessment(), layers, around.value), out, ", ".join(layers))
+    layers = [item.value for item in layer or ()]
+    sending.check_export(out, layers)
+    wanted = Filter.for_party(job.study, station or (), country or ())
+    warnings = sending.export(job.assessment(), wanted, out, layers, around and around.value)
+    _wrote("the map" if sending.is_web_page(out) else ", ".join(layers or features.layers_for(out)), out, warnings)
 
 
 @reads_stations
@@ -82,14 +83,26 @@ def countries(job: Job, shape: ListFormat = None, out: ListOut = None, around: A
 
 
 @reads_stations
-def report(job: Job, out: Annotated[Path, Option("-o", "--output", metavar="OUT.html")]) -> None:
+def report(
+    job: Job,
+    out: Annotated[Path, Option("-o", "--output", metavar="OUT.html")],
+    station: OnlyStations = None,
+    country: OnlyCountries = None,
+    compare: Annotated[
+        bool, Option("--compare", help="Treat the stations named as candidates, and open with their comparison.")
+    ] = False,
+    author: Annotated[str | None, Option(help="Default: the study's own.")] = None,
+    reference: Annotated[str | None, Option(help="Your file or case number. Default: the study's own.")] = None,
+    conclusion: Annotated[str | None, Option(help="It opens the report. Default: the study's own.")] = None,
+) -> None:
     """Write the study's report as one self-contained HTML file."""
-    from dashboard.report import render
+    from geo.documents import sending
+    from geo.results.filters import Filter
 
-    if out.suffix.lower() not in (".html", ".htm"):
-        raise InputError(
-            f"{out}: the report is HTML, so its name must end in .html. Print it from a browser for a PDF."
-        )
-    remarks = [*job.warnings, *job.skipped]
-    files.write_atomically(out, render(job.assessment(), remarks, job.terrain).encode(errors="replace"))
-    output.tell(f"Wrote the report to {out}.")
+    wanted = Filter.for_party(job.study, station or (), country or ())
+    sending.check_report(out, wanted, compare)
+    words: dict[str, Any] = {"author": author, "reference": reference, "conclusion": conclusion}
+    job = replace(job, study=replace(job.study, **{name: text for name, text in words.items() if text is not None}))
+    page, warnings = sending.report(job.assessment(), wanted, compare, [*job.warnings, *job.skipped], job.terrain)
+    files.write_atomically(out, page.encode(errors="replace"))
+    _wrote("the report", out, warnings)

@@ -1,0 +1,144 @@
+"""The shipped base map as pydeck layers, so that a map needs no tiles and no network."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from pydeck import Layer
+
+from geo.base.arrays import Column
+from geo.earth import atlas
+
+SEA, LAND = "#d7e6f1", "#f4f2ea"
+KM_PER_PX_AT_ZOOM_0 = 40_075 / 512
+WORLD = (-180.0, -85.0, 180.0, 85.0)
+_LINES = {
+    "regions": ("#d8d2c8", 0.7),
+    "rivers": ("#a3c4de", 0.8),
+    "shores": ("#9db6c9", 0.8),
+    "borders": ("#857c8b", 1),
+    "runways": ("#77717f", 2.5),
+}
+_MOST_VERTICES = 60_000
+_MOST_PLACES = 1200
+
+
+@dataclass(frozen=True)
+class Place:
+    name: str
+    lon: float
+    lat: float
+    min_zoom: float
+    is_country: bool
+
+
+def rgba(colour: str, alpha: int = 255) -> list[int]:
+    return [*bytes.fromhex(colour[1:]), alpha]
+
+
+def paths(shapes: Any, decimals: int = 4) -> list[list[list[float]]]:
+    """Return the vertices of each line, or of each ring of a polygon."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    lines = [*parts[shapely.get_dimensions(parts) == 1], *shapely.get_rings(parts)]
+    return [shapely.get_coordinates(line).round(decimals).tolist() for line in lines if not line.is_empty]
+
+
+def polygons(shapes: Any, decimals: int = 4) -> list[list[list[list[float]]]]:
+    """Return each polygon as its rings, the outer one first."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    return [paths(part, decimals) for part in parts if part.area]
+
+
+def surroundings(box: Sequence[float]) -> tuple[float, ...]:
+    """Return the area that is drawn in detail: a study's box, with room to pan on every side."""
+    west, south, east, north = box
+    if (margin := max((east - west) / 2, north - south, 1.5)) > 45:
+        return WORLD
+    return west - 1.5 * margin, max(south - margin / 1.5, -85), east + 1.5 * margin, min(north + margin / 1.5, 85)
+
+
+def _areas(rings: Iterable[list[tuple[int, Any]]]) -> Column:
+    outlines = (np.concatenate([run for _, run in ring]) for ring in rings)
+    shapes = np.array([shapely.Polygon(each) for each in outlines if len(each) > 3], dtype=object)
+    return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+
+
+def _shapes(cells: Sequence[atlas.Cell], box: Sequence[float], km_per_px: float) -> dict[str, Column]:
+    """Return each layer's geometries inside a box, simplified until there are few enough to send."""
+    land, lakes = ([ring for cell in cells for ring in cell.rings(layer)] for layer in ("countries", "lakes"))
+    runs = [run for ring in land + lakes for run in ring]
+    lines = {
+        name: [line for cell in cells for line in cell.lines(name, km_per_px)]
+        for name in ("regions", "rivers", "runways")
+    }
+    lines |= {
+        name: [line for kind, line in runs if kind == wanted]
+        for name, wanted in (("shores", atlas.SHORE), ("borders", atlas.BORDER))
+    }
+    found = {name: np.array(list(map(shapely.LineString, each)), dtype=object) for name, each in lines.items()}
+    water = _areas(lakes)
+    # A ring inside a lake is an island.
+    islands = np.isin(np.arange(len(water)), shapely.STRtree(water).query(water, "contains_properly")[1])
+    found |= {"land": _areas(land), "lakes": water[~islands], "islands": water[islands]}
+    found = {name: shapely.clip_by_rect(shapes, *box) for name, shapes in found.items()}
+    tolerance_deg = 0.002
+    while sum(map(shapely.count_coordinates, found.values())) > _MOST_VERTICES:
+        found = {
+            name: shapely.simplify(
+                shapes[shapely.length(shapes) > 8 * tolerance_deg], tolerance_deg, preserve_topology=False
+            )
+            for name, shapes in found.items()
+        }
+        tolerance_deg *= 1.6
+    return found
+
+
+def _layers(prefix: str, shapes: dict[str, Column], box: Sequence[float]) -> list[Layer]:
+    fills = [
+        (np.array([shapely.box(*box)]), SEA),
+        (shapes["land"], LAND),
+        (shapes["lakes"], SEA),
+        (shapes["islands"], LAND),
+    ]
+    areas = [{"polygon": rings, "colour": rgba(colour)} for each, colour in fills for rings in polygons(each, 3)]
+    lines = [
+        {"path": path, "colour": rgba(colour), "width": width}
+        for name, (colour, width) in _LINES.items()
+        for path in paths(shapes[name], 4 if name == "runways" else 3)
+    ]
+    return [
+        Layer(
+            "SolidPolygonLayer", areas, f"{prefix}-land", get_polygon="polygon", get_fill_color="colour", material=False
+        ),
+        Layer(
+            "PathLayer",
+            lines,
+            f"{prefix}-lines",
+            get_path="path",
+            get_color="colour",
+            get_width="width",
+            width_units="'pixels'",
+        ),
+    ]
+
+
+def ground(box: Sequence[float]) -> tuple[list[Layer], list[Place]]:
+    """Return the layers of a coarse world with the box's surroundings in detail, and the names to write on them."""
+    near = surroundings(box)
+    layers = _layers("world", _shapes(cells := atlas.cells(WORLD, np.inf), WORLD, 20), WORLD)
+    km_per_px = 20.0
+    if near != WORLD:
+        km_per_px = (near[3] - near[1]) / 20  # Sharp when zoomed in a few times from the first view.
+        cells = atlas.cells(near, km_per_px)
+        layers += _layers("area", _shapes(cells, near, km_per_px), near)
+    found = sorted((label for cell in cells for label in cell.labels(near, km_per_px / 8)), key=lambda item: -item[0])
+    places = [
+        Place(
+            name, lon, lat, np.log2(KM_PER_PX_AT_ZOOM_0 * np.cos(np.radians(lat)) / limit), kind == atlas.Label.COUNTRY
+        )
+        for limit, kind, name, lon, lat in found
+        if kind != atlas.Label.AIRPORT
+    ]
+    return layers, places[:_MOST_PLACES]
