@@ -93,8 +93,14 @@ def _conflict_lines(conflicts: tables.Conflicts) -> Iterator[str]:
     if (has_margin := np.isfinite(margins_db)).any():
         numbers["Margin dB"] = listing.fixed(np.where(has_margin, margins_db, 0), 1).unless(~has_margin, blank)
     names = {name.capitalize(): columns[name] for name in ("rule", "victim", "interferer")}
-    yield from listing.aligned(names | numbers | {"Clause": columns["reference"]}, list(numbers))
+    assessment, words = conflicts.assessment, {"Clause": columns["reference"]}
+    if assessment.would_clear_count:
+        words = {"If calculated": Coded.of(["", "clear"], assessment.would_clear(conflicts.pairs).astype(int))} | words
+    yield from listing.aligned(names | numbers | words, list(numbers))
     yield "\n"
+    if assessment.would_clear_count:
+        clearing = f"{number(assessment.would_clear_count, 0)} of {count(size, 'conflict')}"
+        yield f"{clearing} would be clear on the stations' own figures, with --method calculated.\n"
     for at, flight in conflicts.flights.items():
         pair = " and ".join(conflicts.stations.names[[conflicts.pairs.interferer[at], conflicts.pairs.victim[at]]])
         for passage in passages.summary(flight)["passages"]:

@@ -180,7 +180,8 @@ def _row(entry: _Entry, places: dict[str, str]) -> dict[str, Any]:
         figures = [f"{number(length, 1 if lengths[2] >= 0.1 else 3)} km" for length in lengths]
     sides = [(name, places.get(key, "")) for name, key in zip(finding.names, finding.key[1], strict=True)]
     return {
-        "number": entry.number, "sides": sides[::-1], "rule": finding.rule.title,
+        "number": entry.number, "sides": sides[::-1],
+        "rule": finding.rule.title + f" ({wording.WOULD_CLEAR})" * finding.would_clear,
         "figures": [text.replace(" ", "\u00a0") for text in figures],
         "state": wording.standing_with_note(entry.assessment.study, finding.key),
     }  # fmt: skip
