@@ -18,7 +18,7 @@ def explained(words: str) -> str:
         entry = next(item for item in _ENTRIES if re.fullmatch(item.pattern, found[0], re.IGNORECASE))
         if entry not in seen:
             seen.add(entry)
-            tip = escape(f"{entry.term}. {entry.meaning}")
+            tip = escape(f"{entry.term}: {entry.meaning}")
             pieces += [escape(words[end : found.start()]), f'<abbr title="{tip}">{escape(found[0])}</abbr>']
             end = found.end()
     return "".join([*pieces, escape(words[end:])])

@@ -53,11 +53,11 @@ def _glossary(session: Session) -> None:
         widgets.faint("The glossary has no such term.")
 
 
-_PARTS = {"Guide": _guide, "Glossary": _glossary, "Verification": verification.show}
+PARTS = {"Guide": _guide, "Glossary": _glossary, "Verification": verification.show}
 
 
 def show(session: Session) -> None:
-    for tab, part in zip(st.tabs(list(_PARTS), key="help", on_change="rerun"), _PARTS.values(), strict=True):
+    for tab, part in zip(st.tabs(list(PARTS), key="help", on_change="rerun"), PARTS.values(), strict=True):
         if tab.open:
             with tab:
                 part(session)

@@ -3,10 +3,10 @@
 import streamlit as st
 
 _POINTS = (
-    "A <b>square</b> is a station that receives. The other symbols transmit.",
-    "Each <b>ring</b> keeps one kind of station away, and other kinds may stand inside it. Point at a ring or a "
-    "station to see which.",
-    "A <b>red line</b> is a conflict. Click it to see why, or drag a station to try another site.",
+    "A <strong>square</strong> is a station that receives. The other symbols transmit.",
+    "Each <strong>ring</strong> keeps one kind of station away, and other kinds may stand inside it. "
+    "Point at a ring or a station to see which.",
+    "A <strong>red line</strong> is a conflict. Click it to see why, or drag a station to try another site.",
 )
 
 
