@@ -12,9 +12,9 @@ from geo.earth import geodesy
 from geo.engine.screening import collected, screen
 from geo.flights import detours
 from geo.flights.levels import LEVEL_M, level_name
+from geo.radio.searches import fewest_steps
 from geo.rules import powers
 from geo.rules.base import Context, PairRule
-from geo.rules.channels import channel_edges_mhz
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import (
     FILTER,
@@ -57,15 +57,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         return all(level == "warning" for level, _ in collected(screen(rule, victim, interferer, context)))
 
     def least(station: Group, most_steps: int, changes_at: Callable[[int], Changes]) -> int | None:
-        """The fewest steps that clear the pair, by bisection; None if even the most do not."""
-        failing, clear = 0, most_steps
-        if clear < 1 or not clears(station, changes_at(clear)):
-            return None
-        while clear - failing > 1:
-            middle = (failing + clear) // 2
-            cleared = clears(station, changes_at(middle))
-            failing, clear = (failing, middle) if cleared else (middle, clear)
-        return clear
+        return fewest_steps(most_steps, lambda steps: clears(station, changes_at(steps)))
 
     def move(station: Group, away_deg: float) -> Iterator[Advice]:
         step_km = 1.0 if required_km >= 20 else 0.1
@@ -122,7 +114,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
     def retune(aircraft: Group) -> Iterator[Advice]:
         """Offer the nearest channel in the rule's band that is clear, on either side of the receiver's."""
         now_mhz, width_mhz = first(aircraft["frequency_mhz"]), first(aircraft["bandwidth_mhz"])
-        if np.isnan([now_mhz, width_mhz, *np.ravel(channel_edges_mhz(pair.victim))]).any():
+        if np.isnan([now_mhz, width_mhz, *np.ravel(pair.victim.channel.edges_mhz())]).any():
             return
         # A rule for any band knows no allocation, so only channels near by are tried.
         low_mhz, high_mhz = rule.interferer.band_mhz or (0.95 * now_mhz, 1.05 * now_mhz)

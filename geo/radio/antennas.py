@@ -54,6 +54,9 @@ class Lobes(Entries):
         return cls(np.nan_to_num(antenna.azimuth_deg), peak_dbi, side_dbi, np.where(still, back_dbi[which], peak_dbi))
 
 
+SMALLEST_OFF_AXIS_DEG = 1.0  # The side-lobe envelopes do not hold nearer the beam.
+
+
 class Antenna(Entries):
     """The base of the antennas, each of which is a dataclass with a field for its peak gain."""
 
@@ -156,6 +159,30 @@ class Dish(Antenna):
         angles_deg = np.r_[_BOUNDED_DEG, 180][:, None]
         gain_dbi = self.envelope(angles_deg, sorts.real, np.where(sorts.imag, 100.0, patterns.USUAL_MHZ))
         return Lobes.round(self, np.maximum.accumulate(gain_dbi[::-1], axis=0)[:0:-1], which)
+
+
+@dataclass(frozen=True, eq=False)
+class Tracking(Antenna):
+    """An earth station's dish as the Recommendations take it: facing the ray, at its minimum elevation."""
+
+    side_lobes_dbi: Callable[[FloatArray], FloatArray]
+    """The Recommendation's envelope, from 1° off the beam."""
+    peak_dbi: FloatArray
+    lowest_deg: FloatArray
+
+    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
+        """Inside 1° the envelope's 25 lg φ runs on up to the main beam. That of a small dish is wider than this."""
+        off_axis_deg = np.maximum(self.lowest_deg - floats(elevation_deg), 1e-9)
+        gain_dbi = self.side_lobes_dbi(np.maximum(off_axis_deg, SMALLEST_OFF_AXIS_DEG))
+        if (off_axis_deg < SMALLEST_OFF_AXIS_DEG).any():
+            nearer_db = -25 * np.log10(np.minimum(off_axis_deg, SMALLEST_OFF_AXIS_DEG))
+            gain_dbi = np.minimum(gain_dbi + nearer_db, np.maximum(self.peak_dbi, gain_dbi))
+        if np.isnan(azimuth_deg).any():  # On the worst bearing: SA.509 rises again at right angles to the beam.
+            gain_dbi = np.maximum(gain_dbi, self.side_lobes_dbi(floats(90)))
+        return np.maximum(gain_dbi, patterns.main_beam_dbi(off_axis_deg, self.peak_dbi))
+
+    def greatest_dbi(self) -> FloatArray:
+        return np.maximum(self.peak_dbi, self.side_lobes_dbi(floats(SMALLEST_OFF_AXIS_DEG)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -112,3 +112,16 @@ def rejection_db(sent: Channel, heard: Channel, bandwidth_mhz: Values) -> FloatA
             flat_mhz = inside_mhz + (bandwidth_mhz - inside_mhz) * linear(-floats(sent.rejection_db))
             passed_mhz = np.where(stated, flat_mhz, passed_mhz)
         return np.fmax(db(filled / passed_mhz).round(_DIGITS), 0)
+
+
+def step_db(sent: Channel, heard: Channel, input_dbw_mhz: Values) -> FloatArray:
+    """Return the rejection that the five Recommendations' rules credit, which needs both channels to be known.
+
+    Channels that overlap earn nothing. Separate ones earn the stated rejection, or else nothing until the spurious
+    domain, and there what RR Appendix 3 asks of this density at the antenna's input.
+    """
+    room_mhz, width_mhz = gap_mhz(sent, heard), floats(sent.width_mhz)
+    down_db = np.nan_to_num(np.clip(input_dbw_mhz - SPURIOUS_DBW_MHZ, 0, MOST_REJECTION_DB))
+    down_db = down_db * (room_mhz > (SPURIOUS_FROM_WIDTHS - 0.5) * width_mhz)
+    apart = (room_mhz >= 0) & ~np.isnan(width_mhz + heard.width_mhz)
+    return np.where(apart, np.where(np.isnan(sent.rejection_db), down_db, sent.rejection_db), 0.0)

@@ -1,15 +1,18 @@
 """Propagation mode (1) about real places: the model, fed with zones from the shipped coastline."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import Progress, floats
+from geo.base.arrays import FloatArray, Progress, floats
 from geo.earth import geodesy, zones
 from geo.radio.mode1 import MAX_DISTANCE_KM, Mode1Result, solve
+from geo.radio.models import P452, Path
+from geo.radio.searches import furthest_km
 
 MODEL = "Propagation mode (1) of ITU-R SM.1448 and RR Appendix 7 (reconstructed, edition unverified)"
+PAST_MINIMUM_KM = 120.0
 
 _LENGTHS_KM = (440, int(MAX_DISTANCE_KM))  # Few bearings need the second.
 _STEP_KM = 2  # Finer than the zones.
@@ -63,3 +66,31 @@ def mode1(
                 column[at] = np.where(unsolved | (name == "own_loss_db"), getattr(result, name), column[at])
         waiting = waiting[np.maximum(found["distance_km"], apart_km)[waiting] >= length_km]
     return Mode1Result(**{name: column.reshape(given[0].shape) for name, column in found.items()})
+
+
+def joined_to_p452(
+    path: Path, needed_db: FloatArray, percent: FloatArray, horizon_deg: FloatArray, horizon_km: FloatArray, p452: P452
+) -> Mode1Result:
+    """Solve mode (1) on paths of one frequency, and use P.452 inside its minimum distance.
+
+    There P.452's loss is tilted down, where need be, to meet mode (1)'s, so that the distance does not jump.
+    """
+    apart_km = path.distance_km + np.zeros(len(path))
+    found = mode1(
+        lat=path.lat, lon=path.lon, azimuth_deg=path.azimuth_deg, required_loss_db=needed_db, horizon_deg=horizon_deg,
+        horizon_distance_km=horizon_km, frequency_mhz=float(np.ravel(path.frequency_mhz)[0]), time_percent=percent,
+        own_km=apart_km, progress=p452.progress,
+    )  # fmt: skip
+    if len(at := np.flatnonzero(found.met_at_minimum)):
+        along, least_km = p452.along(path.take(at), [percent[at]], PAST_MINIMUM_KM), found.minimum_km[at]
+        steps_km, loss_db, each = floats(along.distance_km), along.db[0], np.arange(len(at))
+        share, step = np.modf(least_km / steps_km[1])
+        before_db, after_db = loss_db[step.astype(np.intp), each], loss_db[step.astype(np.intp) + 1, each]
+        excess_db = before_db + share * (after_db - before_db) - np.minimum(found.duct_loss_db, found.tropo_loss_db)[at]
+        margin_db = loss_db - np.maximum(excess_db, 0) * steps_km / least_km - needed_db[at]
+        found.distance_km[at] = np.clip(furthest_km(steps_km[:, 0], margin_db), 0.001, least_km)
+    if len(at := np.flatnonzero((apart_km < found.minimum_km) & apart_km.any())):  # A contour's paths have no length.
+        km, least_km = apart_km[at], found.minimum_km[at]
+        own_db, far_db = (p452.loss(replace(path.take(at), distance_km=d), [percent[at]]).db[0] for d in (km, least_km))
+        found.own_loss_db[at] = own_db - np.maximum(far_db - found.own_loss_db[at], 0) * km / least_km
+    return found

@@ -94,6 +94,17 @@ def field_dbuv_m(
     return _FREE_SPACE_1_KM - 20 * lg_km - share * under_free_space_db
 
 
+def either_way_dbuv_m(
+    frequency_mhz: FloatArray, mast_m: FloatArray, distance_km: FloatArray, receiver_m: FloatArray
+) -> FloatArray:
+    """As `field_dbuv_m`. The curves are for the higher end, so a receiver above the mast is also taken to send."""
+    field = field_dbuv_m(frequency_mhz, mast_m, distance_km, receiver_m)
+    if (receiver_m > np.maximum(mast_m, 10)).any():
+        turned = field_dbuv_m(frequency_mhz, receiver_m, distance_km, mast_m)
+        return np.where(receiver_m > mast_m, np.maximum(field, turned), field)
+    return field
+
+
 def loss_db(per_kw_dbuv_m: ArrayLike, frequency_mhz: ArrayLike) -> FloatArray:
     """The basic transmission loss that gives this field for 1 kW e.r.p. (Annex 5 eq. 40)."""
     return 139.3 + 20 * np.log10(floats(frequency_mhz)) - floats(per_kw_dbuv_m)

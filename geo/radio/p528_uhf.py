@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from geo.base.arrays import FloatArray, IntArray, floats
 from geo.base.resources import data_path
+from geo.radio import link
 
 FURTHEST_BEYOND_KM = 400.0
 """The end of the table, whose last value is held."""
@@ -44,3 +45,14 @@ def excess_db(height_m: ArrayLike, other_height_m: ArrayLike, beyond_km: ArrayLi
     steps = _corners(floats(beyond_km), distances_km)
     found_db = sum(cube[i, j, k] * (a * b * c) for i, a in one for j, b in other for k, c in steps)
     return np.maximum(found_db - _ALLOWANCE_DB, 0)
+
+
+def horizon_km(height_m: FloatArray, other_height_m: FloatArray) -> FloatArray:
+    # At least a metre each, so that two antennas on the ground at one spot still see each other.
+    return link.radio_horizon_km(np.maximum(height_m, 1)) + link.radio_horizon_km(np.maximum(other_height_m, 1))
+
+
+def field_dbuv_m(mast_m: FloatArray, aircraft_m: FloatArray, distance_km: FloatArray) -> FloatArray:
+    """The field of 1 kW e.r.p. at an aircraft: free space, less the excess loss beyond the radio horizon."""
+    free = link.free_space_field_dbuv_m(30, np.hypot(distance_km, (aircraft_m - mast_m) / 1000))
+    return free - excess_db(mast_m, aircraft_m, distance_km - horizon_km(mast_m, aircraft_m))

@@ -10,8 +10,7 @@ from geo.base.arrays import BoolArray, FloatArray
 from geo.earth import geodesy
 from geo.radio import link, p528, patterns
 from geo.radio.antennas import Isotropic
-from geo.radio.budget import Criterion, Emitter, Receiver
-from geo.radio.channels import Channel
+from geo.radio.budget import Criterion, Emitter
 from geo.rules.base import OURS, Context, Party
 from geo.rules.budget_rule import PathModel, Use, rejection_term
 from geo.rules.conditions import OnPair, OnStation, in_doubt
@@ -33,7 +32,6 @@ FREQUENCY_MHZ = 2245.0
 # The text gives neither. These are the P.528 table's antenna, and SA.609's lowest pointing.
 STATION_HEIGHT_M, ABOVE_HORIZON_DEG = 15.0, 5.0
 NEAR_SITE_KM = 100.0
-_CHANNEL = Channel(FREQUENCY_MHZ, 1.0)
 _SCALED = ("calculated", "modelled")
 
 
@@ -79,12 +77,10 @@ def _reference(stations: Group, *, in_doubt: bool = False) -> tuple[FloatArray, 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AircraftRule(earth_stations.EarthStationRule):
     def emitter(self, stations: Group) -> Emitter:
-        return Emitter(stations["height_m"], stations["eirp_dbw_mhz"], _CHANNEL, Isotropic(0.0))
+        return Emitter(stations["height_m"], stations["eirp_dbw_mhz"], self.channel, Isotropic(0.0))
 
-    def receiver(self, stations: Group) -> Receiver:
-        antenna = earth_stations.Tracking.of(stations, patterns.sa509_gain_dbi)
-        limit = Criterion(CRITERION_DBW_MHZ, 1.0, 1.0, "SA.609")
-        return Receiver(stations["height_m"], _CHANNEL, antenna, (limit,), stations.shielding_db)
+    def criterion(self, stations: Group) -> Criterion:
+        return Criterion(CRITERION_DBW_MHZ, 1.0, 1.0, "SA.609")
 
 
 class ScaledTables(PathModel):
@@ -172,6 +168,8 @@ RULE = AircraftRule(
     victim=Party("srs_es", BAND_MHZ, reads=(*earth_stations.READS, "mission", "site")),
     interferer=Party("aircraft_mobile", BAND_MHZ),
     threshold_km=880,
+    frequency_mhz=FREQUENCY_MHZ,
+    side_lobes_dbi=patterns.sa509_gain_dbi,
     models={"calculated": (Use(ScaledTables()), Use(earth_stations.InSight()))},
     remedies=(FLY_LOWER, LOWER_EIRP, FILTER, SHIELD_VICTIM),
     colour="#cc79a7",

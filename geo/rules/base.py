@@ -8,8 +8,6 @@ import numpy as np
 
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.base.text import number
-from geo.rules import channels
-from geo.rules.channels import channel_edges_mhz
 from geo.rules.conditions import Condition
 from geo.rules.context import Context as Context
 from geo.rules.ends import Ends
@@ -43,7 +41,7 @@ class Party:
         if self.systems and len(group):
             group = group.take(np.array([system in self.systems for system in group.words("system")]))
         if self.band_mhz and len(group) and "frequency_mhz" in group.stations.columns:
-            low_mhz, high_mhz = channel_edges_mhz(group)
+            low_mhz, high_mhz = group.channel.edges_mhz()
             group = group.take(~((high_mhz < self.band_mhz[0]) | (low_mhz > self.band_mhz[1])))
         return Group(group.stations, group.kind, group.rows, group.overrides)
 
@@ -88,6 +86,11 @@ class Rule:
     colour: str = "#767676"
     conditions: tuple[Condition, ...] = ()
     """What its figures rest on. The engine enforces them, and the docs list them."""
+    has_contours: bool = False
+    by_margin: bool = False
+    """Whether a pair is shown by its "margin_db", not its distance. `sentence` then words a clear one too."""
+    inner_rings_km: tuple[float, ...] = ()
+    """Conflicts inside these distances rank worst."""
 
     @property
     def parties(self) -> tuple[Party, ...]:
@@ -120,13 +123,9 @@ class PairRule(Rule):
     calculation: str
     """The clause behind `solve`."""
     threshold_km: float | None = None
-    inner_rings_km: tuple[float, ...] = ()
-    """Conflicts inside these distances rank worst."""
     co_channel: bool = True
     """Whether separate channels earn anything: see `rejection_db`."""
     has_contours: bool = True
-    by_margin: bool = False
-    """Whether a pair is shown by its "margin_db", not its distance. `sentence` then words a clear one too."""
     summed: bool = False
     """Whether a pair's verdict depends on other stations too, so that any change means judging all of them again."""
     remedies: tuple[Remedy, ...] = ()
@@ -176,7 +175,7 @@ class PairRule(Rule):
 
     def rejection_db(self, pairs: Pairs) -> FloatArray:
         """What separate channels take off the loss needed."""
-        return channels.rejection_db(pairs) if self.co_channel else np.zeros(len(pairs))
+        return pairs.rejection_db if self.co_channel else np.zeros(len(pairs))
 
     def partners(self, stations: Stations, centre: Side) -> Iterator[tuple[str, Mapping[str, Any]]]:
         """The reference stations for which contours are drawn: a note for the label, and their fields."""

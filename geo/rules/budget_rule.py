@@ -137,12 +137,3 @@ class BudgetRule(PairRule):
 def rejection_term(ends: Ends) -> Term:
     shown_db = np.where(ends.at_horizon.rejection_db[0] > 0, ends.at_horizon.rejection_db[0], np.nan)
     return Term("Less, for a separate channel", shown_db, "dB", f"as stated, or RR Appendix 3; {OURS}")
-
-
-def furthest_failing_km(margin_db: Callable[[FloatArray], FloatArray], far_km: FloatArray) -> FloatArray:
-    """Find where a margin that rises with distance reaches zero, from the safe side; 0 where it is never short."""
-    ratio = np.maximum(far_km, 1e-3) / 5e-4
-    for _ in range(30):  # Bisection in lg d.
-        ratio = np.sqrt(ratio)
-        far_km = np.where(margin_db(far_km / ratio) >= 0, far_km / ratio, far_km)
-    return np.where(margin_db(far_km / ratio) < 0, far_km, 0.0)

@@ -1,17 +1,18 @@
-"""What a rule reads: stations of one kind, and pairs of them, as arrays with the defaults filled in."""
+"""What a rule reads: stations of one kind, and pairs of them."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
+from geo.base.arrays import BoolArray, FloatArray
 from geo.earth import geodesy
+from geo.radio import channels
 from geo.rules import powers
+from geo.rules.stated import Stated
 from geo.study.fields import FIELDS, TRACK
-from geo.study.kinds import SYSTEMS
 from geo.study.profiles import Profile
 from geo.study.stations import Stations
 
@@ -19,30 +20,15 @@ Side = Literal["victim", "interferer"]
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
-    stations: Stations
-    kind: str
-    rows: IntArray
-    overrides: Mapping[str, Column] = field(default_factory=dict)
-    """Values that stand in for the table's, as for an aircraft along its track."""
-    read: set[str] = field(default_factory=set)
-    """The fields that were looked at, so that the working can list the defaults it relied on."""
-
+class Group(Stated):
     @classmethod
     def of(cls, stations: Stations, row: int) -> "Group":
         return cls(stations, stations.kind(row), np.array([row]))
 
     @classmethod
     def reference(cls, kind: str, **values: Any) -> "Group":
-        """One station that has the default for everything but the values given."""
+        """Make one station that has the default for everything but the values given."""
         return cls.of(Stations.from_records([{"name": "Reference", "kind": kind, "lat": 0, "lon": 0} | values]), 0)
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def take(self, index: Any) -> "Group":
-        overrides = {name: column[index] for name, column in self.overrides.items()}
-        return Group(self.stations, self.kind, self.rows[index], overrides, self.read)
 
     def repeated(self, times: int) -> "Group":
         return self.take(np.zeros(times, dtype=np.intp))
@@ -50,12 +36,6 @@ class Group:
     def having(self, **values: ArrayLike) -> "Group":
         columns = {name: np.broadcast_to(value, len(self)) for name, value in values.items()}
         return replace(self, overrides={**self.overrides, **columns})
-
-    def _stated(self, name: str) -> Column | None:
-        if name in self.overrides:
-            return self.overrides[name]
-        column = self.stations.columns.get(name)
-        return None if column is None else column[self.rows]
 
     @property
     def name(self) -> str:
@@ -82,49 +62,26 @@ class Group:
     def shielding_db(self) -> FloatArray:
         return self["shielding_db"] if self.kind in FIELDS["shielding_db"].defaults else np.zeros(len(self))
 
+    @property
+    def channel(self) -> channels.Channel:
+        """The channels as stated: NaN for a centre or a width that is unknown."""
+        tuning_mhz = self["tuning_range_mhz"] if self.states("tuning_range_mhz").any() else 0.0
+        return channels.Channel(self["frequency_mhz"], self["bandwidth_mhz"], tuning_mhz)
+
     def _remembered(self, name: str, gather: Callable[[], FloatArray]) -> FloatArray:
         whole_kind = self.rows is self.stations.rows_of(self.kind) and not self.overrides
         return self.stations.gathered(self.kind, name, gather) if whole_kind else gather()
 
-    def states(self, name: str) -> BoolArray:
-        """Which stations give a value of their own."""
-        values = self._stated(name)
-        if values is None:
-            return np.zeros(len(self), dtype=bool)
-        return np.asarray(values == values) & (np.not_equal(values, np.array(None)) if values.dtype == object else True)
-
-    def own(self, name: str) -> Any:
-        """What the first station states, a profile left whole; None if it states nothing."""
-        values = self.take([0])._stated(name)
-        return values[0] if values is not None and values[0] == values[0] else None
-
-    def words(self, name: str) -> Column:
-        """A text field; None where it is unknown."""
-        self.read.add(name)
-        values = self._stated(name)
-        default = np.full(len(self), FIELDS[name].default(self.kind), dtype=object)
-        return default if values is None else np.where(self.states(name), values, default)
-
     def __getitem__(self, name: str) -> FloatArray:
-        """A numeric field; NaN where it is unknown, and the largest value of a profile."""
+        """Return a numeric field; NaN where it is unknown, and the largest value of a profile."""
         self.read.add(name)
         return self._remembered(name, lambda: self.toward(name, None))
 
     def toward(self, name: str, angle_deg: FloatArray | None) -> FloatArray:
-        """A numeric field that may be a profile, at one angle for each station. A power is worked out."""
+        """Return a field that may be a profile, at one angle for each station. A power is derived."""
         if name in (powers.EIRP, powers.ERP) and name == powers.needed_by(self.kind):
             return powers.radiated(self, angle_deg)
         return self.plain(name, angle_deg)
-
-    def plain(self, name: str, angle_deg: FloatArray | None = None) -> FloatArray:
-        """As stated, or the default."""
-        self.read.add(name)
-        values = self._stated(name)
-        if values is None:
-            return np.full(len(self), self.default(name))
-        if values.dtype == object:
-            values = self._from_profiles(values, angle_deg)
-        return np.where(np.isnan(values), self.default(name), values)
 
     def lowest(self, name: str) -> FloatArray:
         """As `self[name]`, but with the least value of a profile."""
@@ -132,28 +89,6 @@ class Group:
         if values is None or values.dtype != object:
             return self[name]
         return np.fmin([min(v.values) if isinstance(v, Profile) else np.nan for v in values], self[name])
-
-    def default(self, name: str) -> FloatArray:
-        if FIELDS[name].defaults.keys() & SYSTEMS.get(self.kind, {}).keys():
-            systems = self.words("system").tolist()
-            by_system = {system: FIELDS[name].default(self.kind, system) for system in set(systems)}
-            return np.array([by_system[system] for system in systems], dtype=float)
-        return np.array(FIELDS[name].default(self.kind), dtype=float)
-
-    def _from_profiles(self, values: Column, angle_deg: FloatArray | None) -> FloatArray:
-        result = np.empty(len(self))
-        for _, members in self.by_station():
-            value = values[members[0]]
-            if isinstance(value, Profile):
-                value = max(value.values) if angle_deg is None else value.at(angle_deg[members])
-            result[members] = value
-        return result
-
-    def by_station(self) -> list[tuple[int, IntArray]]:
-        """Each distinct row, with the places in the group where it stands."""
-        order = np.argsort(self.rows, kind="stable")
-        rows, starts = np.unique(self.rows[order], return_index=True)
-        return list(zip(rows.tolist(), np.split(order, starts[1:]), strict=False))
 
     def held_at(self, lat: FloatArray, lon: FloatArray, height_m: FloatArray) -> "Group":
         """Return the aircraft held still, each at one place and altitude."""
@@ -218,6 +153,23 @@ class Pairs:
     def bearing_deg(self) -> FloatArray | None:
         """The bearing from the victim, or None where the worst bearing is asked for."""
         return None if np.isnan(self.azimuth_deg[:1]).any() else self.azimuth_deg
+
+    def places(self, index: Any) -> dict[str, FloatArray]:
+        """Return the two ends of some pairs, as the keywords that `geo.earth` takes."""
+        near, far = self.victim.take(index), self.interferer.take(index)
+        return {"lat": near.lat, "lon": near.lon, "to_lat": far.lat, "to_lon": far.lon}
+
+    @property
+    def rejection_db(self) -> FloatArray:
+        """How far each interferer is down in its victim's channel; 0 unless both state frequency and bandwidth."""
+        victim, sender = self.victim, self.interferer
+        if not all(side.states(name).any() for side in (victim, sender) for name in ("frequency_mhz", "bandwidth_mhz")):
+            return np.zeros(len(self))
+        if not (channels.gap_mhz(sender.channel, victim.channel) >= 0).any():
+            return np.zeros(len(self))
+        stated_db = np.where(sender.states("rejection_db"), sender.plain("rejection_db"), np.nan)
+        sent = replace(sender.channel, rejection_db=stated_db)
+        return channels.step_db(sent, victim.channel, powers.at_input_dbw_mhz(sender))
 
     def within(self, reach_km: FloatArray) -> BoolArray:
         """Return the pairs that a model must judge: those in its reach, or all if more than a verdict is wanted."""

@@ -3,17 +3,15 @@
 Where its values disagree the strongest holds, so that none is passed over.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray
 from geo.radio import link
+from geo.rules.stated import Stated
 from geo.study.fields import FIELDS
 from geo.study.profiles import Profile
-
-if TYPE_CHECKING:
-    from geo.rules.groups import Group
 
 EIRP, ERP, POWER = POWERS = ("eirp_dbw_mhz", "erp_dbw", "power_dbw")
 DIPOLE_DBI = 2.15
@@ -24,16 +22,16 @@ _REFERENCE_GAIN_DBI = {"als": 33.0, "aircraft_radar": 30.0, "rsms": 13.0, "aircr
 
 
 def needed_by(kind: str) -> str | None:
-    """The field in which the rules take a kind's power; None for a kind that they do not hear."""
+    """Return the field in which the rules take a kind's power, or None if it does not transmit."""
     return next((name for name in (ERP, EIRP) if kind in FIELDS[name].defaults), None)
 
 
-def _stated(group: "Group", name: str) -> FloatArray:
+def _stated(group: Stated, name: str) -> FloatArray:
     return np.where(group.states(name), group.plain(name), np.nan)
 
 
-def _width_mhz(group: "Group") -> FloatArray:
-    """What a total power is spread over; NaN where that is unknown. A tuning range is no such width."""
+def _width_mhz(group: Stated) -> FloatArray:
+    """Return the width over which a total power is spread, or NaN. A tuning range is no such width."""
     stated_mhz = width_mhz = group.plain("bandwidth_mhz")
     if group.states("tuning_range_mhz").any():
         range_mhz = group.plain("tuning_range_mhz")
@@ -47,21 +45,21 @@ def _width_mhz(group: "Group") -> FloatArray:
     return np.maximum(np.where(own, width_mhz, symbol_rate_mhz), _NARROWEST_LINK_MHZ)
 
 
-def gain_dbi(group: "Group") -> FloatArray:
-    """A link that states what it radiates, and no gain, has the dish that discriminates least."""
+def gain_dbi(group: Stated) -> FloatArray:
+    """Return the peak gain. A link that states what it radiates, but no gain, is given the smallest dish."""
     gain = group.plain("gain_dbi")
     if group.kind != "fixed_tx":
         return gain
     return np.where((group.states(EIRP) | group.states(ERP)) & ~group.states("gain_dbi"), SMALLEST_DISH_DBI, gain)
 
 
-def reference_gain_dbi(group: "Group") -> FloatArray:
-    """The gain behind the kind's default e.i.r.p. density; NaN where there is none."""
+def reference_gain_dbi(group: Stated) -> FloatArray:
+    """Return the gain behind the kind's default e.i.r.p. density; NaN where there is none."""
     return np.fmax(group.default("gain_dbi"), np.full(len(group), _REFERENCE_GAIN_DBI.get(group.kind, np.nan)))
 
 
-def readings(group: "Group") -> dict[str, FloatArray]:
-    """The needed field, in the main beam, as each stated power gives it; NaN where one cannot be turned into it."""
+def readings(group: Stated) -> dict[str, FloatArray]:
+    """Convert each stated power to the e.i.r.p. density or e.r.p. that the rules use; NaN where that fails."""
     found = {name: _stated(group, name) for name in POWERS if group.states(name).any()}
     if POWER in found:
         found[POWER] = found[POWER] + gain_dbi(group)
@@ -74,8 +72,8 @@ def readings(group: "Group") -> dict[str, FloatArray]:
     return {name: level if name == EIRP else level - link.db(_width_mhz(group)) for name, level in found.items()}
 
 
-def radiated(group: "Group", angle_deg: FloatArray | None) -> FloatArray:
-    """The needed field. With nothing stated that gives it, the default."""
+def radiated(group: Stated, angle_deg: FloatArray | None) -> FloatArray:
+    """Return the e.i.r.p. density, or a DVB-T mast's e.r.p., from the strongest value stated or else the default."""
     name = needed_by(group.kind)
     assert name
     if group.kind == "fixed_tx":
@@ -93,14 +91,14 @@ def radiated(group: "Group", angle_deg: FloatArray | None) -> FloatArray:
     return np.where(np.isnan(strongest), own, strongest)
 
 
-def at_input_dbw_mhz(group: "Group") -> FloatArray:
-    """The density at the antenna's input. Where the gain is not stated it is the reference antenna's."""
+def at_input_dbw_mhz(group: Stated) -> FloatArray:
+    """Return the density at the antenna's input. Where the gain is not stated it is the reference antenna's."""
     gain = np.where(group.states("gain_dbi"), group.plain("gain_dbi"), reference_gain_dbi(group))
-    return group[EIRP] - gain
+    return radiated(group, None) - gain
 
 
-def faults(group: "Group") -> tuple[dict[str, BoolArray], dict[str, BoolArray]]:
-    """Stated values that leave the power unknown, and those that merely go unused."""
+def faults(group: Stated) -> tuple[dict[str, BoolArray], dict[str, BoolArray]]:
+    """Flag the stated values that leave the power unknown, and those that merely go unused."""
     found, name = readings(group), needed_by(group.kind)
     strongest = np.fmax.reduce([np.full(len(group), np.nan), *found.values()])
     known, unknown, unused = ~np.isnan(strongest), {}, {}
@@ -122,8 +120,8 @@ def faults(group: "Group") -> tuple[dict[str, BoolArray], dict[str, BoolArray]]:
     return unknown, unused
 
 
-def lowered(station: "Group", cut_db: float) -> dict[str, Any]:
-    """The changes that make the first station radiate that much less: to every power that it states."""
+def lowered(station: Stated, cut_db: float) -> dict[str, Any]:
+    """Return the edit that lowers every power that the first station states by this much."""
     one = station.take([0])
     names = [name for name in POWERS if one.states(name)[0]]
     changes: dict[str, Any] = {}

@@ -12,7 +12,6 @@ from geo.orbits.sky import climb
 from geo.radio import link
 from geo.recommendations.m1827 import limits
 from geo.recommendations.m1827.limits import BAND_MHZ, BANDWIDTH_MHZ
-from geo.rules.channels import channel_edges_mhz
 from geo.rules.groups import Group
 from geo.study.profiles import Profile
 
@@ -183,7 +182,7 @@ def _channels(stations: Group) -> tuple[IntArray, FloatArray, FloatArray]:
     A station that does not state both frequency and bandwidth may be anywhere in the band. A channel narrower than
     1.23 MHz counts in full.
     """
-    edges = np.column_stack(channel_edges_mhz(stations))
+    edges = np.column_stack(stations.channel.edges_mhz())
     edges[np.isnan(edges[:, 0]) | ~stations.states("bandwidth_mhz")] = BAND_MHZ[0] - 2, BAND_MHZ[1] + 2
     width_mhz = np.minimum(np.nan_to_num(stations["bandwidth_mhz"], nan=BANDWIDTH_MHZ), BANDWIDTH_MHZ)
     distinct, channel = np.unique(np.c_[edges, width_mhz].round(6), axis=0, return_inverse=True)

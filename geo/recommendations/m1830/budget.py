@@ -11,9 +11,10 @@ from geo.radio.antennas import Isotropic
 from geo.radio.budget import Criterion, Emitter, Receiver
 from geo.radio.channels import Channel
 from geo.radio.models import elevation_deg
+from geo.radio.searches import Margins, crossing_km
 from geo.recommendations.m1830.receivers import CROSS_POLARIZATION_DB, RECEIVERS
 from geo.rules.base import OURS, Context
-from geo.rules.budget_rule import PathModel, furthest_failing_km
+from geo.rules.budget_rule import PathModel
 from geo.rules.ends import Ends
 from geo.rules.ground.over_ground import LONGEST_KM
 from geo.rules.groups import Group, Pairs
@@ -111,11 +112,6 @@ def top_m(transmitters: Group) -> FloatArray:
     return np.fmax(own_m, by_azimuth_m)
 
 
-def horizon_km(height_m: FloatArray, other_height_m: FloatArray) -> FloatArray:
-    # At least a metre each, so that two antennas on the ground at one spot still see each other.
-    return link.radio_horizon_km(np.maximum(height_m, 1)) + link.radio_horizon_km(np.maximum(other_height_m, 1))
-
-
 class Curves(PathModel):
     """A loss that is read from curves, and rises with distance."""
 
@@ -127,14 +123,14 @@ class Curves(PathModel):
         raise NotImplementedError
 
     def solve(self, ends: Ends, context: Context) -> Solution:
-        def margins(ends: Ends) -> Callable[[FloatArray], FloatArray]:
+        def margins(ends: Ends) -> Margins:
             most_dbuv_m, (per_kw, _) = p1546.loss_db(0.0, ends.frequency_mhz) - ends.needed_db, self.curves(ends)
             return lambda distance_km: most_dbuv_m - per_kw(distance_km)
 
         apart_km, limit_dbuv_m, required_km = ends.pairs.distance_km, limit_of(ends).limit_dbuv_m, np.zeros(len(ends))
         margin_db = margins(ends)(apart_km)
         if len(at := np.flatnonzero(ends.pairs.wants_distance(fails := margin_db < 0))):
-            required_km[at] = furthest_failing_km(margins(ends.take(at)), np.full(len(at), self.longest_km))
+            required_km[at] = crossing_km(lambda some: margins(ends.take(at[some])), np.full(len(at), self.longest_km))
         required_km = np.where(fails, np.maximum(required_km, apart_km + 1e-6), np.minimum(required_km, apart_km))
         figures = {"field_dbuv_m": limit_dbuv_m - margin_db, "limit_dbuv_m": limit_dbuv_m, "margin_db": margin_db}
         return Solution(required_km, f"ITU-R M.1830 (2007), {self.clause}", self.curves(ends)[1], figures)
@@ -152,11 +148,7 @@ class OnLand(Curves):
         def per_kw(distance_km: FloatArray) -> FloatArray:
             # The greatest height stands in for that of the mast above its own ground, which is not given.
             mast_m = p1546.height_on_path_m(top_m, toward_m, distance_km)
-            field = p1546.field_dbuv_m(ends.frequency_mhz, mast_m, distance_km, receiver_m)
-            if (receiver_m > np.maximum(mast_m, 10)).any():  # The curves are for the higher end, whichever sends.
-                turned = p1546.field_dbuv_m(ends.frequency_mhz, receiver_m, distance_km, mast_m)
-                field = np.where(receiver_m > mast_m, np.maximum(field, turned), field)
-            return field
+            return p1546.either_way_dbuv_m(ends.frequency_mhz, mast_m, distance_km, receiver_m)
 
         mast_m = p1546.height_on_path_m(top_m, toward_m, pairs.distance_km)
         return per_kw, [
@@ -179,9 +171,7 @@ class InTheAir(Curves):
             )
 
         def per_kw(distance_km: FloatArray) -> FloatArray:
-            free = link.free_space_field_dbuv_m(30, np.hypot(distance_km, (aircraft_m - mast_m) / 1000))
-            excess_db = p528_uhf.excess_db(mast_m, aircraft_m, distance_km - horizon_km(mast_m, aircraft_m))
-            return free - excess_db + over_the_screen_db(distance_km)
+            return p528_uhf.field_dbuv_m(mast_m, aircraft_m, distance_km) + over_the_screen_db(distance_km)
 
         shielding_db = screen_db - over_the_screen_db(ends.pairs.distance_km)
         return per_kw, [Term("Effective height", mast_m, "m", "input"), Term("Shielding", shielding_db, "dB", "input")]

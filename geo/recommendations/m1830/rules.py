@@ -9,6 +9,7 @@ import numpy as np
 from geo.base.arrays import BoolArray, FloatArray
 from geo.base.text import km, number
 from geo.radio import link, p528_uhf, p1546
+from geo.radio.sea_paths import Sea
 from geo.recommendations.m1830 import budget
 from geo.recommendations.m1830.budget import DVBT_BANDWIDTH_MHZ, InTheAir, OnLand
 from geo.recommendations.m1830.receivers import RECEIVERS
@@ -17,7 +18,6 @@ from geo.rules.budget_rule import BudgetRule, Use
 from geo.rules.conditions import OnPair, OnPath, OnStation, in_doubt
 from geo.rules.ends import Ends
 from geo.rules.ground.over_ground import LONGEST_KM, ByLoss, OverTerrain
-from geo.rules.ground.sea_paths import Sea
 from geo.rules.groups import Group, Pairs, Side
 from geo.rules.remedies import LOWER_EIRP, SHIELD_VICTIM
 from geo.rules.solution import Solution, Term, first
@@ -55,7 +55,7 @@ class FieldRule(BudgetRule):
         """Beyond this a transmitter adds nothing even to a sum."""
         if not self.airborne:
             return LONGEST_KM
-        sight_km = budget.horizon_km(victims["height_m"].max(), budget.top_m(interferers).max())
+        sight_km = p528_uhf.horizon_km(victims["height_m"].max(), budget.top_m(interferers).max())
         return float(sight_km) + p528_uhf.FURTHEST_BEYOND_KM
 
     def terms(self, ends: Ends) -> list[Term]:

@@ -7,7 +7,6 @@ import numpy as np
 from geo.base.text import number
 from geo.recommendations.s1341.annex3 import BAND_MHZ
 from geo.rules.base import Check, Context, Party, StationRule, Working, band_text
-from geo.rules.channels import channel_edges_mhz
 from geo.rules.groups import Group
 from geo.rules.remedies import Advice
 from geo.rules.solution import Term, first
@@ -17,7 +16,7 @@ LOWEST_ELEVATION_DEG = 5.0
 
 
 def _channel(station: Group, clause: str) -> tuple[str, list[Term]]:
-    low_mhz, high_mhz = map(first, channel_edges_mhz(station))
+    low_mhz, high_mhz = map(first, station.channel.edges_mhz())
     text = band_text((low_mhz, high_mhz)) if high_mhz > low_mhz else f"{number(low_mhz)} MHz"
     return text, [Term("Channel", text, "", "input"), Term("Feeder-link band", band_text(FEEDER_BAND_MHZ), "", clause)]
 
@@ -25,7 +24,7 @@ def _channel(station: Group, clause: str) -> tuple[str, list[Term]]:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BandRule(StationRule):
     def check(self, stations: Group, context: Context) -> Check:
-        low_mhz, high_mhz = channel_edges_mhz(stations)
+        low_mhz, high_mhz = stations.channel.edges_mhz()
         return Check((low_mhz < FEEDER_BAND_MHZ[0]) | (high_mhz > FEEDER_BAND_MHZ[1]))
 
     def explain(self, station: Group, context: Context) -> Working:
@@ -44,7 +43,7 @@ class BandRule(StationRule):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SurfaceRadarRule(StationRule):
     def check(self, stations: Group, context: Context) -> Check:
-        low_mhz, high_mhz = channel_edges_mhz(stations)
+        low_mhz, high_mhz = stations.channel.edges_mhz()
         return Check((high_mhz > FEEDER_BAND_MHZ[0]) & (low_mhz < FEEDER_BAND_MHZ[1]))
 
     def explain(self, station: Group, context: Context) -> Working:

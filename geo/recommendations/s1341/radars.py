@@ -1,5 +1,6 @@
 """S.1341's three rules for radionavigation transmitters, and the conditions that they rest on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.earth import geodesy
+from geo.radio import sea_paths
 from geo.radio.antennas import Antenna, Isotropic
-from geo.radio.budget import Criterion, Emitter, Receiver
-from geo.radio.channels import Channel
+from geo.radio.budget import Criterion, Emitter
 from geo.recommendations.s1341 import annex3
 from geo.recommendations.s1341.annex1 import SYSTEMS, als_discrimination_db
 from geo.recommendations.s1341.annex2 import FREQUENCY_MHZ
@@ -19,15 +20,14 @@ from geo.rules.base import OURS, Context, Party
 from geo.rules.budget_rule import Use, rejection_term
 from geo.rules.conditions import OnPair, OnPath, OnStation, in_doubt
 from geo.rules.ends import Ends
-from geo.rules.ground import earth_stations, sea_paths
-from geo.rules.ground.earth_stations import USUAL_HEIGHT_M, EarthStationRule, InSight, Tracking
+from geo.rules.ground import earth_stations
+from geo.rules.ground.earth_stations import USUAL_HEIGHT_M, EarthStationRule, InSight
 from geo.rules.ground.over_ground import ByLoss, OverTerrain
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import FILTER, FLY_LOWER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
 from geo.rules.solution import Solution, Term
 
 SEA_REACH = 2.0  # Over open sea P.452 needs about twice Annex 3's distance.
-_CHANNEL = Channel(FREQUENCY_MHZ, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +47,8 @@ def from_mean_power(radars: Group) -> BoolArray:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RadarRule(EarthStationRule):
+    frequency_mhz: float = FREQUENCY_MHZ
+    side_lobes_dbi: Callable[[FloatArray], FloatArray] = annex3.side_lobe_gain_dbi
     pulse_db: float = 0.0
     """How far Table 3's effective density is above that of Annex 1's mean power, as the radar is pulsed."""
 
@@ -54,14 +56,12 @@ class RadarRule(EarthStationRule):
         height_m, antenna = stations["height_m"], Isotropic(0.0)
         if stations.kind == "rsms":  # The aircraft over a landing surface works up to 1 500 m whatever is stated.
             height_m = np.maximum(height_m, RSMS_HEIGHT_M)
-        emitter = Emitter(height_m, stations["eirp_dbw_mhz"], _CHANNEL, antenna, stations.shielding_db)
+        emitter = Emitter(height_m, stations["eirp_dbw_mhz"], self.channel, antenna, stations.shielding_db)
         scans = stations.kind == "als" and not np.isnan(stations["azimuth_deg"]).all()
         return replace(emitter, antenna=_Scanning(stations["azimuth_deg"])) if scans else emitter
 
-    def receiver(self, stations: Group) -> Receiver:
-        limit = Criterion(annex3.permitted_dbw_mhz(stations["noise_temperature_k"]), 1.0, annex3.TIME_PERCENT, "eq. 5")
-        antenna = Tracking.of(stations, annex3.side_lobe_gain_dbi)
-        return Receiver(stations["height_m"], _CHANNEL, antenna, (limit,), stations.shielding_db)
+    def criterion(self, stations: Group) -> Criterion:
+        return Criterion(annex3.permitted_dbw_mhz(stations["noise_temperature_k"]), 1.0, annex3.TIME_PERCENT, "eq. 5")
 
     def terms(self, ends: Ends) -> list[Term]:
         off_axis_deg, scans = earth_stations.above_horizon_deg(ends), isinstance(ends.emitter.antenna, _Scanning)
@@ -120,8 +120,9 @@ def _only_mean_power_clears(pairs: Pairs, solution: Solution, context: Context) 
 
 
 def _passes_at_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    near = pairs.distance_km < SEA_REACH * solution.required_km
-    return sea_paths.mostly_sea(pairs, near & ~solution.fails(pairs.distance_km))
+    near = (pairs.distance_km < SEA_REACH * solution.required_km) & ~solution.fails(pairs.distance_km)
+    near[near] = sea_paths.mostly_sea(**pairs.places(near)) if near.any() else False
+    return near
 
 
 _IN_SIGHT = Use(InSight(), _seen_above)

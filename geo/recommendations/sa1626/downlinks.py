@@ -10,7 +10,6 @@ from geo.radio import link
 from geo.radio.pfd import PER_4_KHZ_DB, Mask
 from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
 from geo.rules.base import Party
-from geo.rules.channels import channel_edges_mhz
 from geo.rules.conditions import OnStation
 from geo.rules.space.orbit_conditions import GEOSTATIONARY, ORBIT, whole_pattern
 from geo.rules.space.pfd_rule import PFD_FIELDS, PfdRule
@@ -46,7 +45,7 @@ _MOVES = OnStation(
 )
 SPILLS = OnStation(
     kind="satellite",
-    broken=lambda satellites, _: channel_edges_mhz(satellites)[1] > BAND_MHZ[1] + 1e-6,
+    broken=lambda satellites, _: satellites.channel.edges_mhz()[1] > BAND_MHZ[1] + 1e-6,
     inside="A downlink that ends by 15.35 GHz",
     outside="its channel reaches past 15.35 GHz, into radio astronomy's band, where no rule here judges it",
 )

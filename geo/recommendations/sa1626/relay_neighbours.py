@@ -20,7 +20,6 @@ from geo.recommendations.sa1626.relay_budget import (
     psd_dbw_khz,
     relay_gain_dbi,
 )
-from geo.rules import channels
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice, rounded_up
@@ -68,7 +67,7 @@ class NeighbourRule(PairRule):
 
     def _own_margin_db(self, pairs: Pairs, context: Context) -> FloatArray:
         _, distance_km, gain_dbi, together_db, _ = _cases(pairs.victim, pairs.interferer)
-        earned_db = channels.rejection_db(pairs) * (context.method != "threshold")
+        earned_db = pairs.rejection_db * (self.method_used(context) != "threshold")
         return margin_db(psd_dbw_khz(pairs.interferer), gain_dbi, distance_km) - together_db + earned_db
 
     def taken(self, relay: Group, network: str, context: Context) -> float:
@@ -102,7 +101,7 @@ class NeighbourRule(PairRule):
             "margin_db": total_db, "satellites": counts, "worst_lat": lat, "worst_lon": lon,
             "time_over_percent": np.where(still, 100.0 * (total_db < 0), np.nan),
         }  # fmt: skip
-        terms = budget_terms(psd_dbw_khz(pairs.interferer), gain_dbi, distance_km, channels.rejection_db(pairs))
+        terms = budget_terms(psd_dbw_khz(pairs.interferer), gain_dbi, distance_km, pairs.rejection_db)
         terms.append(Term("The rest of its system adds", np.where(counts > 1, own_db - total_db, np.nan), "dB", "sum"))
         required_km = np.maximum(distance_km, 1e-3) * 10 ** (-total_db / 20)
         shown_km = np.where(gain_dbi > 0, distance_km, nearest_km)
@@ -129,5 +128,5 @@ class NeighbourRule(PairRule):
 def _lowered(satellites: Group, cut_db: float, pair: Pairs) -> list[Advice]:
     """A channel's spurious level is a fixed one, which a lower power need not lower."""
     relay = pair.victim.repeated(len(satellites))
-    is_spurious = (channels.rejection_db(Pairs.between(relay, satellites)) > 0) & ~satellites.states("rejection_db")
+    is_spurious = (Pairs.between(relay, satellites).rejection_db > 0) & ~satellites.states("rejection_db")
     return [] if is_spurious.any() else list(lowered_together(satellites, cut_db))

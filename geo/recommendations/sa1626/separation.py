@@ -10,18 +10,16 @@ from geo.base.text import km
 from geo.earth import geodesy
 from geo.radio import link, patterns
 from geo.radio.antennas import Antenna
-from geo.radio.budget import Criterion, Emitter, Receiver
-from geo.radio.channels import Channel
+from geo.radio.budget import Criterion, Emitter
+from geo.radio.sea_paths import Sea
 from geo.rules import powers
 from geo.rules.base import OURS, Context, Party, Zone
 from geo.rules.budget_rule import PathModel, Use, rejection_term
-from geo.rules.channels import channel_edges_mhz
 from geo.rules.conditions import OnPair, OnStation
 from geo.rules.ends import Ends
 from geo.rules.ground import earth_stations
 from geo.rules.ground.mode_1 import Mode1
 from geo.rules.ground.over_ground import ByLoss, OverTerrain
-from geo.rules.ground.sea_paths import Sea
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import FILTER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
 from geo.rules.solution import Solution, Term, first
@@ -40,7 +38,6 @@ DISH_DBI = 20.0
 _TABLE_4_DBI = np.array([FIELDS["gain_dbi"].defaults[system] for system in FIXED_SYSTEMS], dtype=float)
 _ROUNDED_DIP_M = 1.0  # From 10 m a level plain dips by 0.088°, which is written -0.09.
 _KM_PER_DB = (TABLE_5_KM[-1] - TABLE_5_KM[-2]) / (TABLE_5_DB[-1] - TABLE_5_DB[-2])
-_CHANNEL = Channel(FREQUENCY_MHZ, 1.0)
 
 
 def distance_km(loss_db: ArrayLike) -> FloatArray:
@@ -96,14 +93,12 @@ class SeparationRule(earth_stations.EarthStationRule):
             _LinkDish(peak_dbi, stations["azimuth_deg"], any_dish),
             stations["eirp_dbw_mhz"] - peak_dbi,
         )
-        return Emitter(stations["height_m"], density_dbw_mhz, _CHANNEL, dish, stations.shielding_db)
+        return Emitter(stations["height_m"], density_dbw_mhz, self.channel, dish, stations.shielding_db)
 
-    def receiver(self, stations: Group) -> Receiver:
+    def criterion(self, stations: Group) -> Criterion:
         stations.read.add("mission")
         crewed = stations.states("mission").any() and stations.words("mission") == "crewed"
-        limit = Criterion(CRITERION_DBW_4KHZ, 0.004, np.where(crewed, CREWED_PERCENT, UNCREWED_PERCENT), "§6")
-        antenna = earth_stations.Tracking.of(stations, patterns.sa509_gain_dbi)
-        return Receiver(stations["height_m"], _CHANNEL, antenna, (limit,), stations.shielding_db)
+        return Criterion(CRITERION_DBW_4KHZ, 0.004, np.where(crewed, CREWED_PERCENT, UNCREWED_PERCENT), "§6")
 
     def terms(self, ends: Ends) -> list[Term]:
         level, above_deg = ends.at_horizon, earth_stations.above_horizon_deg(ends)
@@ -189,7 +184,7 @@ _CONDITIONS = (
     OnStation(
         kind="fixed_tx", inside="A channel that ends by 15 350 MHz", level="warning",
         outside="its channel reaches above 15 350 MHz, into radio astronomy's band, where no rule here judges it",
-        broken=lambda links, _: channel_edges_mhz(links)[1] > BAND_MHZ[1],
+        broken=lambda links, _: links.channel.edges_mhz()[1] > BAND_MHZ[1],
     ),
     *earth_stations.conditions("srs_es"),
 )  # fmt: skip
@@ -199,6 +194,7 @@ RULE = SeparationRule(
     victim=Party("srs_es", BAND_MHZ, reads=(*earth_stations.READS, "horizon_distance_km", "mission")),
     threshold_km=THRESHOLD_KM, inner_rings_km=(18, 30), colour="#e69f00", conditions=_CONDITIONS,
     remedies=(SHIELD_VICTIM, RAISE_ELEVATION, LOWER_EIRP, FILTER),
+    frequency_mhz=FREQUENCY_MHZ, side_lobes_dbi=patterns.sa509_gain_dbi,
     models={
         "calculated": (Use(Table5()), _CREWED, _COASTAL, _HIGH, _IN_SIGHT),
         "modelled": (Use(Mode1()), _HIGH, _IN_SIGHT, Use(OverTerrain())),

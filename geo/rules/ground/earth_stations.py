@@ -4,23 +4,24 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from geo.base.arrays import BoolArray, FloatArray, floats
+from geo.base.arrays import BoolArray, FloatArray
 from geo.earth import geodesy
 from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
-from geo.radio import link, patterns
-from geo.radio.antennas import Antenna
+from geo.radio import link
+from geo.radio.antennas import SMALLEST_OFF_AXIS_DEG, Tracking
+from geo.radio.budget import Criterion, Receiver
+from geo.radio.channels import Channel
 from geo.radio.models import elevation_deg
+from geo.radio.searches import Margins, crossing_km
 from geo.rules.base import OURS
-from geo.rules.budget_rule import BudgetRule, PathModel, furthest_failing_km
+from geo.rules.budget_rule import BudgetRule, PathModel
 from geo.rules.conditions import Condition, OnStation
 from geo.rules.context import Context
 from geo.rules.ends import Ends
 from geo.rules.groups import Group, Pairs
 from geo.rules.solution import Solution, Term
 
-SMALLEST_OFF_AXIS_DEG = 1.0  # The side-lobe envelopes do not hold nearer the beam.
 READS = ("height_m", "min_elevation_deg", "horizon_deg", "shielding_db", "gain_dbi")
 USUAL_HEIGHT_M = 10.0
 _HIGHEST_GROUND_M = 9000.0
@@ -58,37 +59,24 @@ def on_the_files(stations: Group, azimuth_deg: FloatArray | None, context: Conte
     return stations.having(horizon_deg=np.where(stands_high, dip_deg, stations.toward("horizon_deg", azimuth_deg)))
 
 
-@dataclass(frozen=True, eq=False)
-class Tracking(Antenna):
-    """A dish that may point anywhere from its minimum elevation up."""
-
-    side_lobes_dbi: Callable[[FloatArray], FloatArray]
-    """The Recommendation's envelope, from 1° off the beam."""
-    peak_dbi: FloatArray
-    lowest_deg: FloatArray
-
-    @classmethod
-    def of(cls, stations: Group, side_lobes_dbi: Callable[[FloatArray], FloatArray]) -> "Tracking":
-        return cls(side_lobes_dbi, stations["gain_dbi"], stations["min_elevation_deg"])
-
-    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
-        """Inside 1° the envelope's 25 lg φ runs on up to the main beam. That of a small dish is wider than this."""
-        off_axis_deg = np.maximum(self.lowest_deg - floats(elevation_deg), 1e-9)
-        gain_dbi = self.side_lobes_dbi(np.maximum(off_axis_deg, SMALLEST_OFF_AXIS_DEG))
-        if (off_axis_deg < SMALLEST_OFF_AXIS_DEG).any():
-            nearer_db = -25 * np.log10(np.minimum(off_axis_deg, SMALLEST_OFF_AXIS_DEG))
-            gain_dbi = np.minimum(gain_dbi + nearer_db, np.maximum(self.peak_dbi, gain_dbi))
-        if np.isnan(azimuth_deg).any():  # On the worst bearing: SA.509 rises again at right angles to the beam.
-            gain_dbi = np.maximum(gain_dbi, self.side_lobes_dbi(floats(90)))
-        return np.maximum(gain_dbi, patterns.main_beam_dbi(off_axis_deg, self.peak_dbi))
-
-    def greatest_dbi(self) -> FloatArray:
-        return np.maximum(self.peak_dbi, self.side_lobes_dbi(floats(SMALLEST_OFF_AXIS_DEG)))
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class EarthStationRule(BudgetRule):
     """The victim's gain is taken toward its horizon, but no nearer than 1° to its beam."""
+
+    frequency_mhz: float
+    """At which the Recommendation works, whatever the stations' own."""
+    side_lobes_dbi: Callable[[FloatArray], FloatArray]
+
+    @property
+    def channel(self) -> Channel:
+        return Channel(self.frequency_mhz, 1.0)
+
+    def criterion(self, stations: Group) -> Criterion:
+        raise NotImplementedError
+
+    def receiver(self, stations: Group) -> Receiver:
+        antenna = Tracking(self.side_lobes_dbi, stations["gain_dbi"], stations["min_elevation_deg"])
+        return Receiver(stations["height_m"], self.channel, antenna, (self.criterion(stations),), stations.shielding_db)
 
     def ends(self, pairs: Pairs, context: Context) -> Ends:
         if not self.follows_terrain(context):
@@ -134,7 +122,7 @@ class InSight(PathModel):
     def reach_km(self, ends: Ends, context: Context) -> FloatArray:
         return self._sight_km(ends) + self.approach_km
 
-    def _margins(self, ends: Ends) -> Callable[[FloatArray], FloatArray]:
+    def _margins(self, ends: Ends) -> Margins:
         station, shielding_db = ends.pairs.victim, ends.pairs.shielding_db
         horizon_deg, lowest_deg = station.toward("horizon_deg", ends.pairs.azimuth_deg), station["min_elevation_deg"]
         # The station's own height and the slant of the path are left out, so that height never clears a pair.
@@ -157,7 +145,7 @@ class InSight(PathModel):
         return super().judge(ends, among & (so_far.required_km < reach_km) & pairs.within(reach_km), so_far, context)
 
     def solve(self, ends: Ends, context: Context) -> Solution:
-        found_km = furthest_failing_km(self._margins(ends), self._sight_km(ends)) + self.approach_km
+        found_km = crossing_km(lambda at: self._margins(ends.take(at)), self._sight_km(ends)) + self.approach_km
         term = Term("Furthest in sight that fails, at its own elevation", found_km, "km", f"free space; {OURS}")
         name = f"Free space, with the gain at the transmitter's elevation ({OURS})"
         return Solution(found_km, name, [term])

@@ -1,24 +1,23 @@
 """Judge pairs by Appendix 7's propagation mode (1), and by P.452 inside mode (1)'s minimum distance."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray, floats
+from geo.base.arrays import BoolArray, FloatArray
 from geo.radio import coordination, mode1
-from geo.radio.models import Path
+from geo.radio.sea_paths import Sea
 from geo.rules.base import OURS
 from geo.rules.budget_rule import PathModel
 from geo.rules.context import Context
 from geo.rules.ends import Ends
 from geo.rules.ground import over_ground
-from geo.rules.ground.sea_paths import Sea
 from geo.rules.solution import Solution, Term, first
 
 HELD = "the distance is held to mode (1)'s maximum for the zones crossed"
 
 _SHORE_DB = 6.0  # Ac, on the shore itself.
-_PAST_MINIMUM_KM = 120.0
+_MODELS = np.array([coordination.MODEL, f"{over_ground.SMOOTH}, inside mode (1)'s minimum distance"], dtype=object)
 _TERMS = {
     "sea_km": ("Sea on this bearing, within the distance", "km"),
     "horizon_loss_db": ("Horizon shielding, Ah", "dB"),
@@ -50,11 +49,10 @@ class Mode1(PathModel):
             frequency_mhz=first(ends.frequency_mhz), time_percent=float(np.min(ends.receiver.percents[0])),
         )  # fmt: skip
         near_km = over_ground.free_space_reach_km(needed_db, ends.frequency_mhz)
-        return np.maximum(far_km, np.clip(near_km, 0.01, _PAST_MINIMUM_KM))
+        return np.maximum(far_km, np.clip(near_km, 0.01, coordination.PAST_MINIMUM_KM))
 
     def concerns(self, ends: Ends, context: Context) -> BoolArray:
-        reach_km = self.reach_km(ends, context)
-        return self.over.crossed(ends.pairs, reach_km) if self.over else ends.pairs.within(reach_km)
+        return over_ground.concerned(ends, self.reach_km(ends, context), self.over)
 
     def solve(self, ends: Ends, context: Context) -> Solution:
         pairs, path, percent, more_db = (
@@ -67,28 +65,16 @@ class Mode1(PathModel):
             pairs.victim.toward(name, pairs.azimuth_deg) for name in ("horizon_deg", "horizon_distance_km")
         )
 
-        def follow(loss_db: FloatArray) -> mode1.Mode1Result:
-            return coordination.mode1(
-                lat=path.lat, lon=path.lon, azimuth_deg=path.azimuth_deg, required_loss_db=loss_db,
-                horizon_deg=horizon_deg, horizon_distance_km=horizon_km, frequency_mhz=first(ends.frequency_mhz),
-                time_percent=percent, own_km=pairs.distance_km, progress=context.progress,
-            )  # fmt: skip
+        def follow(needed_db: FloatArray) -> mode1.Mode1Result:
+            return coordination.joined_to_p452(path, needed_db, percent, horizon_deg, horizon_km, p452)
 
-        needed_db = ends.needed_db + more_db
+        needed_db, p452 = ends.needed_db + more_db, over_ground.smooth_p452(context)
         if not pairs.from_victim:  # The earth station may stand anywhere, and on a shore it loses less.
             needed_db = needed_db + _SHORE_DB * (follow(needed_db + _SHORE_DB).sea_km > 0)
         found = follow(needed_db)
-        required_km, loss_db = found.distance_km.copy(), found.own_loss_db.copy()
-        models = np.full(len(pairs), coordination.MODEL, dtype=object)
-        if len(at := np.flatnonzero(found.met_at_minimum)):
-            inside = _Inside(path.take(at), percent[at], found.minimum_km[at], context)
-            at_minimum_db = np.minimum(found.duct_loss_db, found.tropo_loss_db)[at]
-            required_km[at] = inside.distance_km(at_minimum_db, needed_db[at])
-            models[at] = f"{over_ground.SMOOTH}, inside mode (1)'s minimum distance"
-        if pairs.placed and len(at := np.flatnonzero(pairs.distance_km < found.minimum_km)):
-            loss_db[at] = _Inside(path.take(at), percent[at], found.minimum_km[at], context).loss_db(loss_db[at])
+        required_km, models = found.distance_km, _MODELS[found.met_at_minimum.astype(np.intp)]
         if self.over and not pairs.placed:
-            required_km = self.over.last_km(pairs, required_km)
+            required_km = self.over.last_km(path, required_km)
         terms = [
             Term("More gain, within 1° of the beam", np.where(more_db > 0, more_db, np.nan), "dB", OURS),
             Term("Time percentage", percent, "%", "§6"),
@@ -98,32 +84,6 @@ class Mode1(PathModel):
                 for name, (label, unit) in _TERMS.items()
             ),
         ]
-        figures = {"sea_km": found.sea_km, "margin_db": loss_db - needed_db}
+        figures = {"sea_km": found.sea_km, "margin_db": found.own_loss_db - needed_db}
         held = found.held_at_maximum & (pairs.distance_km < found.distance_km)
         return Solution(required_km, models, terms, figures, {HELD: held}, rough=True)
-
-
-@dataclass(frozen=True)
-class _Inside:
-    """P.452's loss inside the minimum distance, tilted down to meet mode (1)'s there so that nothing jumps."""
-
-    path: Path
-    percent: FloatArray
-    minimum_km: FloatArray
-    context: Context
-
-    def loss_db(self, at_minimum_db: FloatArray) -> FloatArray:
-        model, km = over_ground.smooth_p452(self.context), self.path.distance_km
-        own_db, far_db = (
-            model.loss(replace(self.path, distance_km=d), [self.percent]).db[0] for d in (km, self.minimum_km)
-        )
-        return own_db - np.maximum(far_db - at_minimum_db, 0) * km / self.minimum_km
-
-    def distance_km(self, at_minimum_db: FloatArray, needed_db: FloatArray) -> FloatArray:
-        along = over_ground.smooth_p452(self.context).along(self.path, [self.percent], _PAST_MINIMUM_KM)
-        steps_km, loss_db = floats(along.distance_km), along.db[0]
-        place, each = self.minimum_km / steps_km[1], np.arange(len(needed_db))
-        step = place.astype(np.intp)
-        far_db = loss_db[step, each] + (place - step) * (loss_db[step + 1, each] - loss_db[step, each])
-        margin_db = loss_db - np.maximum(far_db - at_minimum_db, 0) * steps_km / self.minimum_km - needed_db
-        return np.clip(over_ground.furthest_km(steps_km[:, 0], margin_db), 0.001, self.minimum_km)

@@ -11,10 +11,11 @@ from geo.base.text import number
 from geo.radio import link, paths
 from geo.radio.budget import Budget
 from geo.radio.models import P452, Loss, Model, Ray
+from geo.radio.sea_paths import Sea
+from geo.radio.searches import furthest_km
 from geo.rules.budget_rule import PathModel
 from geo.rules.context import Context
 from geo.rules.ends import Ends
-from geo.rules.ground.sea_paths import Sea
 from geo.rules.solution import Solution, Term, first
 
 LONGEST_KM = 1200.0  # Appendix 7's longest distance, over warm sea.
@@ -30,7 +31,7 @@ _FOCUSING_DB = 12.0  # The most by which P.452 undercuts free space.
 _AT_ONCE = 2000
 
 
-def smooth_p452(context: Context) -> Model:
+def smooth_p452(context: Context) -> P452:
     return P452(None, context.delta_n, context.n0, context.progress)
 
 
@@ -39,16 +40,12 @@ def free_space_reach_km(needed_db: FloatArray, frequency_mhz: FloatArray) -> Flo
     return link.free_space_distance_km(needed_db + _FOCUSING_DB, frequency_mhz)
 
 
-def furthest_km(distance_km: FloatArray, margin_db: FloatArray, counts: BoolArray | bool = True) -> FloatArray:
-    """Return where each bearing's margin [steps, bearings] last rises through zero; 0 if it is nowhere short."""
-    short = (margin_db < 0) & counts
-    each, last = np.arange(short.shape[1]), len(short) - 1 - short[::-1].argmax(axis=0)
-    following = np.minimum(last + 1, len(short) - 1)
-    before_db, after_db = margin_db[last, each], margin_db[following, each]
-    share = np.where(after_db >= 0, before_db / np.minimum(before_db - after_db, -1e-12), 1)
-    # In lg d, as free space runs: the first step starts at the antenna.
-    near_km, far_km = np.maximum(distance_km[last], 1e-3), distance_km[following]
-    return np.where(short.any(axis=0), near_km * (far_km / near_km) ** np.clip(share, 0, 1), 0.0)
+def concerned(ends: Ends, reach_km: FloatArray, over: Sea | None) -> BoolArray:
+    """Return the pairs that a model must judge: those within its reach, and over the sea if one is given."""
+    chosen = ends.pairs.within(reach_km)
+    if over and ends.pairs.placed:
+        chosen[chosen] = over.between(**ends.pairs.places(chosen)) if chosen.any() else False
+    return over.last_km(ends.path(smooth=True), reach_km) > 0 if over and not ends.pairs.placed else chosen
 
 
 @dataclass(frozen=True)
@@ -80,8 +77,7 @@ class ByLoss(PathModel):
         return self.model(context).reach_km(needed_db, ends.path(smooth=True), min(map(np.min, ends.receiver.percents)))
 
     def concerns(self, ends: Ends, context: Context) -> BoolArray:
-        reach_km = self.reach_km(ends, context)
-        return self.over.crossed(ends.pairs, reach_km) if self.over else ends.pairs.within(reach_km)
+        return concerned(ends, self.reach_km(ends, context), self.over)
 
     def furthest_km(self, ends: Ends, context: Context) -> FloatArray:
         """Follow each bearing only as far as it needs to be."""
@@ -93,7 +89,7 @@ class ByLoss(PathModel):
                 context.report(start / len(due), "Following bearings")
                 loss, margin_db = self._along(ends.take(at), length_km, replace(context, progress=None))
                 steps_km = floats(loss.distance_km)[:, 0]
-                counts = self.over.along(pairs.take(at), steps_km).T if self.over and not pairs.placed else True
+                counts = pairs.placed or not self.over or self.over.along(ends.path(smooth=True).take(at), steps_km).T
                 found_km[at], waiting[at] = furthest_km(steps_km, margin_db, counts), margin_db[-1] < _RECOVERY_DB
         return found_km
 

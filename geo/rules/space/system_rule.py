@@ -11,7 +11,8 @@ from geo.base.text import number
 from geo.earth import geodesy
 from geo.orbits.levels import Levels, exceedance
 from geo.orbits.motion import EARTH_RADIUS_KM
-from geo.rules import channels, powers
+from geo.radio.searches import fewest_steps
+from geo.rules import powers
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice, lower_power, rounded_up
@@ -130,7 +131,7 @@ class SystemRule(PairRule):
 
         def earned_db(one: Group) -> FloatArray:
             weaker = one.having(**powers.lowered(one, cut_db)).repeated(size)
-            return channels.rejection_db(Pairs(victims, weaker, nowhere, nowhere, nowhere))
+            return Pairs(victims, weaker, nowhere, nowhere, nowhere).rejection_db
 
         return cut_db + by_part(system, earned_db, size)
 
@@ -206,17 +207,14 @@ class SystemRule(PairRule):
         return Moment(time_s, lat, lon, altitude_km, row) if found.margin_db[0] < UNHEARD_DB else None
 
     def least_cut_db(self, victim: Group, system: System, context: Context) -> float:
-        """That clears the pair and leaves no doubt, to 0.1 dB."""
+        """Return the least cut in power that clears the pair and leaves no doubt, to 0.1 dB."""
         least_db = rounded_up(-first(self.judge(victim, system, context).margin_db))
 
         def clears(tenths: int) -> bool:
             return bool(self.judge(victim, system, context, least_db + tenths / 10).clear[0])
 
-        failing, clear = -1, 0 if clears(0) else 1000
-        while clear - failing > 1:
-            middle = (failing + clear) // 2
-            failing, clear = (failing, middle) if clears(middle) else (middle, clear)
-        return round(least_db + clear / 10, 1)
+        tenths = 0 if clears(0) else fewest_steps(1000, clears) or 1000
+        return round(least_db + tenths / 10, 1)
 
     def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice]:
         system = self.system_of(pair.interferer)

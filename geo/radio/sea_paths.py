@@ -1,0 +1,53 @@
+"""Find the paths that have too much sea, or coast, on them for a figure that was worked out inland."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray
+from geo.earth import geodesy, zones
+from geo.radio.models import Path
+
+MOST_SEA = 0.1
+LEAST_INLAND = 0.2  # Of 200 km that is 40 km, from which mode (1)'s τ is within 5 % of its inland value.
+# A contour samples the coast otherwise than a pair does, and must still hold it.
+_MOST_SEA_DRAWN, _LEAST_INLAND_DRAWN = 0.075, 0.25
+_STEP_KM = 3.0  # Just under a cell of the zones.
+
+
+@dataclass(frozen=True)
+class Sea:
+    or_coast: bool = False
+    """Whether a path that keeps to coastal land (zone A1) counts as a sea path too."""
+
+    def along(self, path: Path, distance_km: FloatArray) -> BoolArray:
+        """Return for each bearing whether the path to each of some evenly spaced distances from 0 is a sea path."""
+        start, steps = {"lat": path.lat, "lon": path.lon}, len(distance_km) - 1
+        to_lat, to_lon = geodesy.destination(**start, azimuth_deg=path.azimuth_deg, distance_km=distance_km[-1])
+        crossed, counts = zones.crossed(**start, to_lat=to_lat, to_lon=to_lon, steps=steps), np.arange(1, steps + 1)
+        wet = np.cumsum(zones.is_water(crossed), axis=1) > _MOST_SEA_DRAWN * counts
+        if self.or_coast:
+            wet |= np.cumsum(crossed == zones.Zone.INLAND.value, axis=1) < _LEAST_INLAND_DRAWN * counts
+        return np.column_stack([wet[:, 0], wet])
+
+    def last_km(self, path: Path, within_km: FloatArray) -> FloatArray:
+        """Return on each bearing the furthest distance up to `within_km` that ends a sea path; 0 if none does."""
+        found_km = np.empty(len(path))
+        for at in np.array_split(np.arange(len(path)), len(path) // 720 + 1):
+            distance_km = np.arange(0, within_km[at].max(initial=0) + 2 * _STEP_KM, _STEP_KM)
+            wet = self.along(path.take(at), distance_km) & (distance_km <= within_km[at, None] + _STEP_KM)
+            found_km[at] = ((distance_km + _STEP_KM) * wet).max(axis=1)
+        return np.minimum(found_km, within_km)
+
+    def between(self, **places: FloatArray) -> BoolArray:
+        """Return which paths, from `lat` and `lon` to `to_lat` and `to_lon`, are sea paths."""
+        wet = zones.sea_fraction(**places) > MOST_SEA
+        if self.or_coast and not wet.all():
+            crossed = zones.crossed(**{name: values[~wet] for name, values in places.items()}, steps=32)
+            wet[~wet] = (crossed == zones.Zone.INLAND.value).mean(axis=1) < LEAST_INLAND
+        return wet
+
+
+def mostly_sea(**places: FloatArray) -> BoolArray:
+    """Return which paths are over half sea, judged from a few points on each."""
+    return np.asarray(zones.is_water(zones.crossed(**places, steps=9)).mean(axis=1) > 0.5)

@@ -1,0 +1,88 @@
+"""What some stations of one kind state, as arrays with the defaults filled in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
+from geo.study.fields import FIELDS
+from geo.study.kinds import SYSTEMS
+from geo.study.profiles import Profile
+from geo.study.stations import Stations
+
+
+@dataclass(frozen=True, eq=False)
+class Stated:
+    stations: Stations
+    kind: str
+    rows: IntArray
+    overrides: Mapping[str, Column] = field(default_factory=dict)
+    """Values that stand in for the table's, as for an aircraft along its track."""
+    read: set[str] = field(default_factory=set)
+    """The fields that were looked at, so that the working can list the defaults it relied on."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, index: Any) -> Self:
+        overrides = {name: column[index] for name, column in self.overrides.items()}
+        return type(self)(self.stations, self.kind, self.rows[index], overrides, self.read)
+
+    def _stated(self, name: str) -> Column | None:
+        if name in self.overrides:
+            return self.overrides[name]
+        column = self.stations.columns.get(name)
+        return None if column is None else column[self.rows]
+
+    def states(self, name: str) -> BoolArray:
+        """Return which stations give a value of their own."""
+        values = self._stated(name)
+        if values is None:
+            return np.zeros(len(self), dtype=bool)
+        return np.asarray(values == values) & (np.not_equal(values, np.array(None)) if values.dtype == object else True)
+
+    def own(self, name: str) -> Any:
+        """Return what the first station states, with a profile left whole; None if it states nothing."""
+        values = self.take([0])._stated(name)
+        return values[0] if values is not None and values[0] == values[0] else None
+
+    def words(self, name: str) -> Column:
+        """Return a text field; None where it is unknown."""
+        self.read.add(name)
+        values = self._stated(name)
+        default = np.full(len(self), FIELDS[name].default(self.kind), dtype=object)
+        return default if values is None else np.where(self.states(name), values, default)
+
+    def plain(self, name: str, angle_deg: FloatArray | None = None) -> FloatArray:
+        """Return a numeric field as it is stated, or its default."""
+        self.read.add(name)
+        values = self._stated(name)
+        if values is None:
+            return np.full(len(self), self.default(name))
+        if values.dtype == object:
+            values = self._from_profiles(values, angle_deg)
+        return np.where(np.isnan(values), self.default(name), values)
+
+    def default(self, name: str) -> FloatArray:
+        if FIELDS[name].defaults.keys() & SYSTEMS.get(self.kind, {}).keys():
+            systems = self.words("system").tolist()
+            by_system = {system: FIELDS[name].default(self.kind, system) for system in set(systems)}
+            return np.array([by_system[system] for system in systems], dtype=float)
+        return np.array(FIELDS[name].default(self.kind), dtype=float)
+
+    def _from_profiles(self, values: Column, angle_deg: FloatArray | None) -> FloatArray:
+        result = np.empty(len(self))
+        for _, members in self.by_station():
+            value = values[members[0]]
+            if isinstance(value, Profile):
+                value = max(value.values) if angle_deg is None else value.at(angle_deg[members])
+            result[members] = value
+        return result
+
+    def by_station(self) -> list[tuple[int, IntArray]]:
+        """Return each distinct row, with the places in the group where it stands."""
+        order = np.argsort(self.rows, kind="stable")
+        rows, starts = np.unique(self.rows[order], return_index=True)
+        return list(zip(rows.tolist(), np.split(order, starts[1:]), strict=False))
