@@ -17,8 +17,10 @@ from geo.display.beams import beams
 from geo.earth import geodesy
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour
+from geo.flights.levels import level_name
 from geo.rules.base import PairRule
 from geo.rules.space import satellites
+from geo.study.areas import Area
 from geo.study.kinds import KIND_IDS
 from geo.study.stations import Stations
 
@@ -112,11 +114,16 @@ def rules(assessment: Assessment) -> Part:
 @lru_cache(maxsize=4096)
 def contour(item: Contour, kind: str) -> Part:
     """Describe a contour round a station of some kind by its distance on each bearing, so that a drag can carry it."""
-    size, bearings = km(item.distance_km), {}
+    size = f"up to {km(item.distance_km)}" if item.varies else km(item.distance_km)
+    bearings: dict[str, Any] = {}
+    if item.altitude_m is not None:
+        size = f"{level_name(item.altitude_m)}: {size}"
+    if item.corridor:
+        # Short edges follow a cut at 180° round the globe.
+        bearings = {"polygons": rings_of(item.geometry.simplify(item.distance_km * 1e-6).segmentize(2))}
     if item.azimuth_deg is not None:
         order = np.argsort(item.azimuth_deg % 360)
         azimuths_deg, radii_km = item.azimuth_deg[order] % 360, item.radius_km[order]
-        size = f"up to {size}"
         bearings = {"azimuths_deg": azimuths_deg.round(5).tolist(), "radii_km": radii_km.round(4).tolist()}
     in_orbit = any(party.kind == "satellite" for party in item.rule.parties)
     kinds = [party.kind for party in item.rule.parties] if isinstance(item.rule, PairRule) and not in_orbit else []
@@ -155,6 +162,12 @@ def _line(lat: Column, lon: Column) -> list[float]:
     return list(np.column_stack([np.unwrap(lon, period=360), lat]).round(5).ravel().tolist())
 
 
+def _thinned(*columns: Column) -> list[Column]:
+    """Return at most about 3 000 values of each, with the last."""
+    kept = np.union1d(np.arange(0, size := len(columns[0]), size // 3000 + 1), size - 1)
+    return [column[kept] for column in columns]
+
+
 def tracks(stations: Stations, assessment: Assessment | None) -> Part:
     rows = islice(stations.tracks(), MOST_TRACKS)
     return Part([_track(stations, row, assessment.conflicts(20, row) if assessment else ()) for row in rows])
@@ -163,8 +176,11 @@ def tracks(stations: Stations, assessment: Assessment | None) -> Part:
 def _track(stations: Stations, row: int, findings: Iterable[Finding]) -> dict[str, Any]:
     track = stations.track(row)
     assert track
-    positions = track.positions(25)
-    positions = np.union1d(positions[:: len(positions) // 3000 + 1], positions[-1:])
+    lines = {
+        name: [_line(*_thinned(part.lat, part.lon)) for part in track.lines(25) if part.is_gap == is_gap]
+        for name, is_gap in (("lines", False), ("gaps", True))
+    }
+    (positions,) = _thinned(track.positions(25))
     lat, lon = track.locate(positions)
     mark = track.time_s if track.timed else track.along_km
     stays = [(item.enters, item.leaves) for finding in findings if finding.flight for item in finding.flight.passages]
@@ -174,7 +190,8 @@ def _track(stations: Stations, row: int, findings: Iterable[Finding]) -> dict[st
         "timed": track.timed,
         "samples": np.column_stack([lon, lat]).round(5).tolist(),
         "marks": mark(positions).tolist(),
-        "lines": [_line(lat, lon)],
+        **lines,
+        "area": rings_of(track.shape.segmentize(2)) if isinstance(track, Area) else None,
         "conflicts": [_line(*track.locate(stretch)) for stretch in inside],
         "spans": [mark(list(stay)).tolist() for stay in stays],
     }

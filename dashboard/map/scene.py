@@ -14,6 +14,7 @@ from geo.base.text import number
 from geo.display import extent, wording
 from geo.engine.contours import Contour, of_rows, rows_around
 from geo.review.comparison import Difference, differences
+from geo.review.flight_levels import Approach
 from geo.rules.base import PairRule
 from geo.rules.space.moments import worst_moment
 from geo.study.kinds import KINDS
@@ -48,7 +49,11 @@ def _ringed(session: Session, selected: list[int]) -> tuple[Ringed, int]:
     # The ring round a conflict's interferer would only repeat the victim's.
     rows = list(dict.fromkeys([*selected[:1], *wanted[:MOST_RINGED]]))
     with session.working() as context:
-        return of_rows(stations, rows, context), max(len(wanted) - MOST_RINGED, 0)
+        ringed = of_rows(stations, rows, context)
+        if (finding := session.finding) and (approach := Approach.of(finding)):
+            levels = session.memo("levels", (session.assessment.results, finding.key), lambda: approach.rings(context))
+            ringed += [(int(approach.station.rows[0]), ring) for ring in levels]
+    return ringed, max(len(wanted) - MOST_RINGED, 0)
 
 
 def _lines(session: Session, ringed: Ringed) -> Part:
@@ -76,6 +81,8 @@ def _legend(session: Session, ringed: Ringed, unringed: int, slots: dict[str, Pa
             + (" A * marks a pair that needs another distance than its ring." if own else "")
         )
     notes += dict.fromkeys(f"On some bearings {warning}." for _, contour in ringed for warning in contour.warnings)
+    if any(contour.altitude_m is not None for _, contour in ringed):
+        notes.append("The selected aircraft is clear outside the dotted ring of its flight level (FL, in 100 ft).")
     if conflicts > lines.MOST_LINES:
         notes.append(f"Of {number(conflicts, 0)} conflicts, only the worst have a line.")
     if unringed:

@@ -48,7 +48,8 @@ def show_finding(session: Session, key: FindingKey) -> None:
 
 def has_moment(session: Session, finding: Finding) -> bool:
     """Whether something in the finding moves, so that `show_moment` has somewhere to go."""
-    return bool(finding.flight or worst_moment(finding.rule, finding.stations, finding.rows, session.context))
+    on_a_route = finding.flight and finding.flight.track.is_route
+    return bool(on_a_route or worst_moment(finding.rule, finding.stations, finding.rows, session.context))
 
 
 def show_moment(session: Session, finding: Finding) -> None:
@@ -61,8 +62,7 @@ def show_moment(session: Session, finding: Finding) -> None:
         if track.timed:
             focus(session, extent.finding_box(finding), time_s=first(track.time_s(at)))
         else:
-            length_km = first(track.along_km(track.positions(25)[-1:]))
-            focus(session, extent.finding_box(finding), fraction=first(track.along_km(at)) / (length_km or 1))
+            focus(session, extent.finding_box(finding), fraction=first(track.along_km(at)) / (track.length_km or 1))
 
 
 def starting_fields(session: Session, kind: str) -> dict[str, Any]:

@@ -69,7 +69,7 @@ def station_rows(cast: Cast) -> Iterator[tuple[str, ...]]:
                 plain = isinstance(value, str | float) and name != "elements"
                 words = item.describe(value) if plain else "by direction" if isinstance(value, Profile) else "given"
                 stated.append(f"{item.inline_label} {words}")
-        stated += [f"a route of {len(record['track'])} points"] if "track" in record else []
+        stated += [_flown(record["track"])] if "track" in record else []
         details = "; ".join([*stated, *filter(None, [record.get("notes", "")[:300]])])
         place = f"{position(stations, row)}\n{wording.whereabouts(stations, row)}".strip()
         yield record["name"], KINDS[record["kind"]].short, place, cast.verdicts[row], details
@@ -106,3 +106,7 @@ def recommendations_used(parts: Sequence[Extract]) -> list[Recommendation]:
             if all(map(len, members)) and any(part.chosen[rows].any() for rows in members):
                 used.add(result.rule)
     return [item for item in RECOMMENDATIONS if used.intersection(item.rules)]
+
+
+def _flown(track: object) -> str:
+    return f"a route of {len(track)} points" if isinstance(track, list) else "anywhere in an area"

@@ -47,6 +47,8 @@ class Contour:
     warnings: tuple[str, ...] = ()
     corridor: Corridor | None = field(default=None, repr=False)
     """The shape of a flight's contour. Its centre is then the first fix, and its radius the largest on the way."""
+    altitude_m: float | None = None
+    """For a ring by flight level, the altitude of the aircraft that it is drawn for."""
 
     @property
     def varies(self) -> bool:

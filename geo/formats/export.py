@@ -57,6 +57,8 @@ class Export:
     conflicts: Layer | Sequence[Feature] | None = None
     areas: Layer | Sequence[Feature] | None = None
     findings: Sequence[Table] | None = None
+    passages: Table | None = None
+    """Each passage of a flight, for a workbook's second sheet."""
     title: str = "Standoff"
     filtered: str = ""
     """What a filter left out, in words."""

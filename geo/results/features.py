@@ -17,7 +17,7 @@ from geo.engine.assessment import Assessment, Finding
 from geo.engine.encounters import Encounter, Flight
 from geo.formats.export import Export, Layer
 from geo.recommendations import RULES
-from geo.results import distances, tables
+from geo.results import distances, passages, tables
 from geo.results.extract import Extract
 from geo.results.filters import Shown
 from geo.results.whereabouts import located
@@ -103,6 +103,21 @@ def conflict_layer(assessment: Assessment) -> Layer:
     return Layer(table, lines, _LEGEND)
 
 
+def passage_table(assessment: Assessment) -> Table:
+    """Return one row for each passage of a flight through a station's zone, worst conflict first."""
+    conflicts, names = tables.Conflicts.of(assessment), assessment.study.stations.names
+    return Table.of(
+        {
+            "rule": assessment.results[conflicts.rule_at[at]].rule.id,
+            "victim": names[conflicts.pairs.victim[at]],
+            "interferer": names[conflicts.pairs.interferer[at]],
+        }
+        | row
+        for at, flight in conflicts.flights.items()
+        for row in passages.rows(flight)
+    )
+
+
 def layers_for(path: Path) -> tuple[str, ...]:
     """What a file holds when nothing else is asked for."""
     return ("findings",) if path.suffix.lower() in (".csv", ".xlsx") else LAYERS
@@ -128,6 +143,7 @@ def export(
         contours=outlines,
         conflicts=conflict_layer(assessment) if "conflicts" in layers else None,
         findings=[located(table, stations) for table in tables.findings(assessment)] if "findings" in layers else None,
+        passages=passage_table(assessment) if "findings" in layers and stations.tracks() else None,
         title=extract.study.title,
         filtered=extract.sentence,
         progress=context.progress,

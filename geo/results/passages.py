@@ -1,6 +1,7 @@
 """A flight's passages through a station's zone, as facts, table cells and sentences."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,8 @@ def summary(flight: Flight) -> dict[str, Any]:
         }
         for start, end in zip(moments[::2], moments[1::2], strict=True)
     ]
-    return {"closest": _dated(closest) | distance, "passages": passages}
+    off = "; ".join(quiet_words(flight.track, flight.unsafe))
+    return {"closest": _dated(closest) | distance, "passages": passages, "transmitter_off": off}
 
 
 def cells(facts: Row) -> Row:
@@ -60,10 +62,18 @@ def cells(facts: Row) -> Row:
         "leaves_time": ends[-1][1]["time"],
         "inside_km": round(sum(item["length_km"] for item in passages), 3),
         "inside_s": sum(item["duration_s"] or 0 for item in passages) or None,
+        "transmitter_off": facts["transmitter_off"],
         "passage_count": len(passages),
         "passage_times": "; ".join(f"{start['time']}/{end['time']}" for start, end in ends if start["time"]) or None,
         "passage_along_km": "; ".join(f"{start['along_km']:.1f} to {end['along_km']:.1f}" for start, end in ends),
     }
+
+
+def rows(flight: Flight) -> Iterator[Row]:
+    """Yield one flat row for each passage."""
+    for number_, passage in enumerate(summary(flight)["passages"], 1):
+        ends = {f"{end}_{name}": value for end in ("enters", "leaves") for name, value in passage[end].items()}
+        yield {"passage": number_, **ends, "length_km": passage["length_km"], "duration_s": passage["duration_s"]}
 
 
 def sentences(flight: Flight) -> list[str]:
@@ -81,7 +91,8 @@ def sentences(flight: Flight) -> list[str]:
         lines.append(f"Inside the zone {ends}: {lasting}{km(passage['length_km'])}.")
     if not flight.track.is_route and not flight.closest_km:
         return ["The station lies inside the aircraft's area."]
-    return [*lines, f"Closest approach: {km(facts['closest']['distance_km'])}, at {where(facts['closest'])}."]
+    lines.append(f"Closest approach: {km(facts['closest']['distance_km'])}, at {where(facts['closest'])}.")
+    return [f"Keep the transmitter off: {facts['transmitter_off']}.", *lines] if flight.unsafe else lines
 
 
 def quiet_spans(track: Track, unsafe: list[Passage]) -> list[tuple[float, float]]:
@@ -89,6 +100,8 @@ def quiet_spans(track: Track, unsafe: list[Passage]) -> list[tuple[float, float]
 
     Each span is widened to whole minutes or km. One that touches a gap covers all of it, as its timing is unknown.
     """
+    if not unsafe:
+        return []
     touched = (gap for gap in track.gaps if any(item.enters < gap + 1 and item.leaves > gap for item in unsafe))
     ends = np.reshape(
         [(item.enters, item.leaves) for item in [*unsafe, *(Passage(gap, gap + 1) for gap in touched)]], (-1, 2)

@@ -139,6 +139,10 @@ class Track:
             for number, part in enumerate(parts)
         ]
 
+    def lines(self, step_km: float) -> list[Stretch]:
+        """Return what to draw of it, with nodes at most a step apart."""
+        return [part.divided(step_km) for part in self.stretches(0) if len(part) > 1]
+
     def holds(self, *, lat: ArrayLike, lon: ArrayLike) -> BoolArray:
         """Return which places the aircraft may fly over besides those on its stretches. A route has none."""
         return np.zeros(np.shape(lat), dtype=bool)

@@ -58,7 +58,7 @@ export class Clock {
     this.home = dated ?? [0, 1];
     if (this.#home !== `${scene.study} ${this.home}`) [this.span, this.now] = [this.home, this.home[0]];
     this.#home = `${scene.study} ${this.home}`;
-    this.shown = scene.mode !== "preview" && scene.tracks.length + this.orbits.length > 0;
+    this.shown = scene.mode !== "preview" && (scene.tracks.some(({ area }) => !area) || this.orbits.length > 0);
     this.node.hidden = !this.shown;
     this.range.ariaLabel = this.orbits.length ? "Time" : "Time along the flight";
     if (!this.shown) this.play(false);

@@ -189,15 +189,16 @@ export class Controls {
     if (!kind) return [];
     if (map.routing) {
       return [
-        `Click each point of the route (${map.route.length} so far).`,
-        map.route.length > 1 && button("Finish route", () => map.finishRoute()),
+        `Click each ${map.routing === "area" ? "corner" : "point"} of the ${map.routing} (${map.route.length} so far).`,
+        map.routeIsWhole && button(`Finish ${map.routing}`, () => map.finishRoute()),
         button("Cancel", () => map.choose(null)),
       ];
     }
     return [
       `Click the map to place: ${kind.label}`,
       map.pin && button("At the place found", () => map.place(map.pin.place)),
-      kind.airborne && button("Draw a route", () => map.choose(kind.id, true)),
+      kind.airborne && button("Draw a route", () => map.choose(kind.id, "route")),
+      kind.airborne && button("Draw an area", () => map.choose(kind.id, "area")),
       button("Done", () => map.choose(null)),
     ];
   }

@@ -3,7 +3,7 @@ import { RAD } from "./geodesy.js";
 import { tinted } from "./theme.js";
 
 const OPACITY = 0.06;
-const STRONG_OPACITY = 0.24; // Where a satellite breaks a limit.
+const STRONG_OPACITY = 0.24; // Where a satellite breaks a limit, or an aircraft may be.
 
 // `rings` have a `shape` and `edges`. They go first on a cleared canvas, opaque, and the whole is then faded.
 export function drawFills(sheet, rings) {

@@ -11,6 +11,10 @@ export function flightSpan(tracks) {
 export function placeAircraft(tracks, nowS, fraction) {
   for (const track of tracks) {
     const { marks, samples } = track;
+    if (track.area) {
+      track.now = samples[0];
+      continue;
+    }
     const mark = clamp(track.timed ? nowS : fraction * marks.at(-1), marks[0], marks.at(-1));
     const next = Math.max(
       1,

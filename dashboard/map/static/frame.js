@@ -1,7 +1,6 @@
 // What one frame shows: the scene, as time and the user's hand have changed it.
-import { clamp } from "./geodesy.js";
 import { groundTrack } from "./orbits.js";
-import { ringOf } from "./rings.js";
+import { ringOf, shifted } from "./rings.js";
 import { CLEAR, CONFLICT, UNSETTLED } from "./symbols.js";
 
 const MOST_FOOTPRINTS = 80;
@@ -29,8 +28,9 @@ export function frameOf({ scene, clock, mover }) {
   const partners = new Set(verdict?.lines.flatMap((line) => line.rows));
   const dimmed = (row) => points.dimmed(row) && !moves.length;
   const centreOf = ({ row, shape }) => {
-    const flown = scene.tracks.length && scene.tracks.find((track) => track.row === row);
-    return moved.get(row)?.at ?? (flown ? flown.now : shape.centre);
+    const move = moved.get(row);
+    if (!move) return shape.centre;
+    return shape.polygons ? shape.centre.map((value, at) => value + move.shift[at]) : move.at;
   };
   return {
     verdict,
@@ -40,7 +40,7 @@ export function frameOf({ scene, clock, mover }) {
     dimmed,
     status: (row) => statuses.get(row) ?? points.status[row],
     lines: [...(verdict?.lines ?? []), ...standing],
-    tracks: scene.tracks.filter(({ row }) => !points.hidden(row)).map((track) => shifted(track, moved.get(track.row))),
+    tracks: scene.tracks.filter(({ row }) => !points.hidden(row)).map((track) => dragged(track, moved.get(track.row))),
     // Made when asked for, as a crowded map draws few of them.
     contours: scene.contours.map((contour) => {
       const centre = centreOf(contour);
@@ -50,11 +50,10 @@ export function frameOf({ scene, clock, mover }) {
   };
 }
 
-function shifted(track, move) {
+function dragged(track, move) {
   if (!move) return track;
-  const [east, north] = move.shift;
-  const shift = (line) => line.map((value, at) => (at % 2 ? clamp(value + north, -90, 90) : value + east));
-  return { ...track, lines: track.lines.map(shift), conflicts: [] };
+  const [lines, gaps] = [track.lines, track.gaps].map((paths) => paths.map((line) => shifted(line, move.shift)));
+  return { ...track, lines, gaps, conflicts: [], shift: move.shift };
 }
 
 // Where satellites are many, only the selection's footprints and tracks are drawn, or only each constellation's first.

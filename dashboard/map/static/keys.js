@@ -52,7 +52,7 @@ function onMap(map, { key, shiftKey, ctrlKey, metaKey }) {
     else map.mover.nudge(row, right * NUDGE_PX, down * NUDGE_PX);
   } else if (command) return false;
   else if (["+", "=", "-", "_"].includes(key)) camera.zoomBy("+=".includes(key) ? 1 : -1);
-  else if (key === "Enter" && map.route.length > 1 && map.surface.dataset.keys !== "true") map.finishRoute();
+  else if (key === "Enter" && map.routeIsWhole && map.surface.dataset.keys !== "true") map.finishRoute();
   else if (key === "Enter" || key === " ") {
     map.surface.dataset.keys = true;
     click(map, ...middle, map.overlay.pick(...middle, PAN_PX / 2));

@@ -1,7 +1,7 @@
 // What the map's signs mean. The same entries go on the page and in the saved picture.
 import { drawDisc } from "./density.js";
 import { element, fill, swatch } from "./dom.js";
-import { LINE_STYLES } from "./lines.js";
+import { GAP_DASH, LINE_STYLES } from "./lines.js";
 import { drawBeam } from "./stations.js";
 import { CONFLICT, drawSymbol, NOT_ASSESSED } from "./symbols.js";
 import { tinted } from "./theme.js";
@@ -46,6 +46,7 @@ export function legendOf({ scene, theme, overlay, basemap, clock }) {
     ]),
     ...[...styles].map(({ words, colour, dash }) => [true, words, stroke(theme[colour], dash, 2.6)]),
     [clock.orbits.length, "Ground track; a thin ring is a footprint", stroke(theme.route, [], 1.5)],
+    [scene.tracks.some(({ gaps }) => gaps.length), "Gap in a flight's track", stroke(theme.route, GAP_DASH)],
     [scene.ghosts.length, "Position in the baseline", stroke(theme.route, [3, 3], 1.5)],
     [scene.reached.length, "Country that a contour reaches", stroke(`${theme.reached}80`, [], 12)],
     [scene.areas.length, legend.land, stroke(`${theme.clear}70`, [], 12)],

@@ -4,6 +4,7 @@ import { DIMMED } from "./sheet.js";
 import { tinted } from "./theme.js";
 
 export const MOST_SHADED = 60; // With more contours than this, they are thin and bare, but for the selection's.
+export const GAP_DASH = [2, 5];
 const CONFLICT = { colour: "conflict", dash: [], words: "Two stations in conflict" };
 export const LINE_STYLES = {
   near: { colour: "route", dash: [2, 4], width: 1.2 },
@@ -44,6 +45,7 @@ export function drawTracks(sheet, frame) {
   for (const track of frame.tracks) {
     sheet.faded(frame.dimmed(track.row) ? DIMMED : 1, () => {
       sheet.stroke(track.lines, theme.route, 1.8);
+      sheet.stroke(track.gaps, theme.route, 1.8, GAP_DASH);
       sheet.stroke(track.conflicts, theme.conflict, 5);
     });
   }

@@ -180,7 +180,7 @@ class LiveMap {
     SERVER_SWITCHES.includes(name) ? this.send({ type: "switch", name, on }) : this.refresh();
   }
 
-  // Starts placing a kind, or with null puts down whatever tool is in hand.
+  // Starts placing a kind, or with null puts down whatever tool is in hand. `routing` is "route" or "area".
   choose(kind, routing = false) {
     if (this.ruler.on && this.scene.profiled) this.send({ type: "profile", ends: null });
     this.ruler.set(false);
@@ -209,9 +209,14 @@ class LiveMap {
     this.refresh();
   }
 
+  get routeIsWhole() {
+    return this.route.length > (this.routing === "area" ? 2 : 1);
+  }
+
   finishRoute() {
     const [lon, lat] = this.route[0];
-    this.send({ type: "place", id: newId(), kind: this.kind, lon, lat, track: this.route });
+    const track = this.routing === "area" ? { type: "Polygon", coordinates: [this.route] } : this.route;
+    this.send({ type: "place", id: newId(), kind: this.kind, lon, lat, track });
     this.choose(null);
   }
 

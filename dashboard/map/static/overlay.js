@@ -6,6 +6,7 @@ import { beside, drawLabels } from "./labels.js";
 import { drawContours, drawLines, drawTracks, MOST_SHADED, pathOf } from "./lines.js";
 import { drawPointed } from "./pointing.js";
 import { outlines } from "./projection.js";
+import { carried } from "./rings.js";
 import { Sheet } from "./sheet.js";
 import { DOT_PX, drawBeams, drawDensity, drawHops, drawStations, layOut, SELECTED } from "./stations.js";
 import { stampSymbol } from "./symbols.js";
@@ -28,7 +29,8 @@ export class Overlay {
     const layout = (this.layout = layOut(sheet, frame));
     // Over a multitude, only what belongs to the selection is drawn.
     const mine = (row) => !layout.multitude || scene.selected[0] === row || frame.moved.has(row);
-    const wanted = ({ row, shape, centre }) => switches.contours && mine(row) && projection.reaches(centre, shape.km);
+    const wanted = ({ row, shape, centre }) =>
+      switches.contours && mine(row) && (shape.polygons || projection.reaches(centre, shape.km));
     const contours = (this.contours = frame.contours.filter(wanted));
     const isMine = (line) => !layout.multitude || (scene.finding ? line.key === scene.finding : line.rows?.some(mine));
     const lines = (this.lines = switches.lines ? frame.lines.filter(isMine) : []);
@@ -37,7 +39,13 @@ export class Overlay {
       .filter(({ shape, row }) => !shape.guide && !frame.dimmed(row))
       .filter(({ row }) => contours.length <= MOST_SHADED || row === scene.selected[0])
       .map(({ shape, ring }) => ({ shape, ...ring() }));
-    drawFills(sheet, scene.margins ? [] : [...shaded, ...frame.footprints]);
+    const areas = frame.tracks
+      .filter(({ area, row }) => area && !frame.dimmed(row))
+      .map(({ area, row, shift }) => ({
+        shape: { km: 0, strong: true, colour: scene.kinds[scene.points.kind[row]].colour },
+        ...carried(area, shift),
+      }));
+    drawFills(sheet, scene.margins ? [] : [...shaded, ...frame.footprints, ...areas]);
     basemap.draw(sheet);
     drawDensity(sheet, frame, layout);
     sheet.stroke(outlines(scene.areas), theme.clear, 1);
@@ -79,9 +87,9 @@ export class Overlay {
 }
 
 // What is not in the study yet, or never will be: a route being drawn, stations being placed, and marked places.
-function drawSketches(sheet, { route, outbox, pin }, size) {
+function drawSketches(sheet, { route, routing, outbox, pin }, size) {
   const { scene, theme } = sheet;
-  const degrees = unwrapped(route);
+  const degrees = unwrapped(routing === "area" && route.length > 2 ? [...route, route[0]] : route);
   if (route.length) sheet.stroke([degrees], theme.selected, 2.5, [6, 5]);
   for (const [x, y] of sheet.pixels(degrees)) sheet.circle(x, y, 4, theme.selected, 2.5);
   for (const event of outbox.pending.filter(({ type }) => type === "place")) {

@@ -1,5 +1,6 @@
 // A contour's outline round any centre, from its distance on each bearing: so it can follow a drag or an orbit.
-import { destination, sphereBearingDeg, sphereKm, unwrapped } from "./geodesy.js";
+import { clamp, destination, sphereBearingDeg, sphereKm, unwrapped, wrap } from "./geodesy.js";
+import { outlines } from "./projection.js";
 
 const last = new WeakMap();
 
@@ -27,10 +28,46 @@ function edge(shape, centre, steps) {
   };
 }
 
+function encloses(ring, [lon, lat]) {
+  const x = wrap(lon);
+  const crossed = ring.filter(([x1, y1], at) => {
+    const [x0, y0] = ring.at(at - 1);
+    return y0 > lat !== y1 > lat && x < x0 + ((lat - y0) * (x1 - x0)) / (y1 - y0);
+  });
+  return crossed.length % 2 === 1;
+}
+
+export const shifted = (line, [east, north]) =>
+  line.map((value, at) => (at % 2 ? clamp(value + north, -90, 90) : value + east));
+
+// A flight's corridor or area comes as polygons. A drag slides them, until the engine draws them for the new place.
+export function carried(polygons, shift = [0, 0]) {
+  const edges = polygons.flat().map((ring) => ({
+    line: shifted(ring.flat(), shift),
+    holds: (place) => encloses(ring, [place[0] - shift[0], place[1] - shift[1]]),
+  }));
+  const lines = outlines(polygons).map((line) => shifted(line, shift));
+  const corners = polygons.flatMap(([outer]) => outer);
+  const top = corners.reduce((best, corner) => (corner[1] > best[1] ? corner : best), corners[0]);
+  const others = corners.filter((_, at) => at % Math.ceil(corners.length / 8) === 0);
+  return { edges, lines, anchors: shifted([top, ...others].flat(), shift) };
+}
+
 // The outer edge and, for a band, the inner one; and where the distance may be written.
 export function ringOf(shape, centre, steps = 360) {
   const old = last.get(shape);
   if (old?.centre[0] === centre[0] && old.centre[1] === centre[1] && old.steps >= steps) return old;
+  if (shape.polygons) {
+    last.set(shape, {
+      centre,
+      steps,
+      ...carried(
+        shape.polygons,
+        [0, 1].map((at) => centre[at] - shape.centre[at]),
+      ),
+    });
+    return last.get(shape);
+  }
   const edges = [shape, ...(shape.inner_km ? [{ km: shape.inner_km }] : [])].map((item) => edge(item, centre, steps));
   const bearings = shape.azimuths_deg
     ? [shape.azimuths_deg[shape.radii_km.indexOf(Math.max(...shape.radii_km))]]

@@ -12,6 +12,7 @@ from geo.display import markup, wording
 from geo.engine import explain
 from geo.engine.assessment import Finding
 from geo.results import passages
+from geo.review.flight_levels import Approach
 from geo.rules.base import Working
 from geo.rules.remedies import Advice
 
@@ -38,13 +39,20 @@ def show(session: Session, finding: Finding) -> None:
         _advice(session, finding, working)
         st.subheader("Decision", anchor=False)
         decision.show(session, finding, working.sentence)
-    for chart_name, chart in of_finding(finding, context):
+    charts = session.memo(
+        "charts", (session.assessment.results, finding.key), lambda: list(of_finding(finding, context))
+    )
+    for chart_name, chart in charts:
         from dashboard.display import plots
 
         st.subheader(chart_name, anchor=False)
         plots.show(chart, f"why-{chart_name}", 280)
     if finding.flight:
         widgets.notices("plain", passages.sentences(finding.flight))
+    if (approach := Approach.of(finding)) and not approach.goes_by_altitude(context):
+        widgets.faint(
+            "The printed distance is the same at every altitude. Choose Calculated for rings by flight level."
+        )
     st.subheader("Working", anchor=False)
     widgets.piece("terms", working.terms)
     widgets.piece("remarks", working)

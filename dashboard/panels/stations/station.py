@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.display import terms, widgets
 from dashboard.panels.findings import summary
 from dashboard.panels.placing import siting
-from dashboard.panels.stations import margin_map, station_details, station_form
+from dashboard.panels.stations import flight, margin_map, station_details, station_form
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count
@@ -53,6 +53,7 @@ def _findings(session: Session, row: int) -> None:
     if len(findings) > _MOST_LISTED:
         widgets.faint("These are its worst findings. The table under the map lists the others.")
     summary.doubts(session, row)
+    flight.show(session, row)
     siting.nearest(session, row)
     near = session.memo(
         "neighbours", (assessment, row), lambda: coverage.clear_neighbours(assessment, row, _MOST_LISTED)

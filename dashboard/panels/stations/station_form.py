@@ -157,7 +157,9 @@ def show(session: Session, row: int) -> None:
     with st.expander("More fields"):
         st.selectbox("Kind", list(KINDS), format_func=kind_label, **form.widget("kind"))
         _fields(form, sorted((item for item in rest if item not in leading), key=_is_wide))
-    if track := stations.track(row):
+    if (track := stations.track(row)) and not track.is_route:
+        widgets.faint("Flies anywhere in its area, from the ground up to its height. The position is the first corner.")
+    elif track:
         widgets.faint(f"Follows a track of {count(len(track.fixes), 'fix', 'fixes')}. The position is its start.")
     if extras := [(name, str(value)[:200]) for name, value in stations.record(row).items() if name not in KNOWN]:
         with st.expander("Other columns of its file"):

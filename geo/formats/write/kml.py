@@ -18,8 +18,10 @@ from geo.formats.export import STYLE_KEYS, VERSION, Export, Layer
 from geo.formats.table import cell_text
 from geo.formats.write import packing, styles
 from geo.formats.write.text import spelt
+from geo.study.areas import Area
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
+from geo.study.tracks import Track
 
 _KML = flat.Carrier(reserved=("description",))
 MOST_VERTICES = 250_000
@@ -99,6 +101,10 @@ def _geometry(shape: Any) -> str:
     return f"<Point>{_coordinates(points)}</Point>" if shape.geom_type == "Point" else _line(points)
 
 
+def _flown(track: Track) -> str:
+    return _geometry(track.shape) if isinstance(track, Area) else _line([fix[:2] for fix in track.fixes])
+
+
 def _style(name: str, look: styles.Look, icon: str) -> str:
     line = _colour(look.line)
     return (
@@ -133,7 +139,7 @@ class _Document:
     def tracks(self, stations: Stations) -> Iterator[str]:
         for row, track in stations.tracks().items():
             self.vertices += len(track.fixes)
-            style, path = self.style_ids[styles.of_kind(stations.kind(row))], _line([fix[:2] for fix in track.fixes])
+            style, path = self.style_ids[styles.of_kind(stations.kind(row))], _flown(track)
             yield _placemark(stations.names[row], style, self.export.stamp, path)
 
     def lines(self, icon: str) -> Iterator[str]:

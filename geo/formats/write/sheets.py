@@ -77,10 +77,6 @@ def encode_xlsx(export: Export) -> bytes:
 
 
 def _fill(book: "Workbook", export: Export) -> None:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
     manifest = None
     if export.findings is not None or not export.study:
         tables, names = _findings(export)
@@ -88,14 +84,28 @@ def _fill(book: "Workbook", export: Export) -> None:
         columns, manifest = flat.flatten(export, _XLSX)
         tables = [Table({name: Coded.of(cells) for name, cells in columns.items()}, len(export.study.stations))]
         names = list(columns)
-    size = sum(map(len, tables))
-    if size > _EXCEL_ROWS:
-        raise InputError(f"A sheet holds {number(_EXCEL_ROWS, 0)} rows, too few for {number(size, 0)}. Use .csv.")
-    bold = Font(bold=True)
     book.properties.title = _XLSX.text(export.title)
     book.properties.creator = f"Standoff {export.stamp[VERSION]}"
     book.properties.description = _XLSX.text(f"Method: {export.method}. {export.filtered}")
-    sheet = book.create_sheet("Stations" if manifest else "Findings")
+    _sheet(book, "Stations" if manifest else "Findings", tables, names, export)
+    if export.passages:
+        _sheet(book, "Passages", [export.passages], list(export.passages.columns), export)
+    if manifest:
+        hidden, content = book.create_sheet(flat.MANIFEST), flat.manifest_text(manifest)
+        hidden.sheet_state = "hidden"
+        for start in range(0, len(content), _EXCEL_CELL):
+            hidden.append([f"|{content[start : start + _EXCEL_CELL]}|"])  # The bars keep spaces at its ends.
+
+
+def _sheet(book: "Workbook", title: str, tables: list[Table], names: list[str], export: Export) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    size = sum(map(len, tables))
+    if size > _EXCEL_ROWS:
+        raise InputError(f"A sheet holds {number(_EXCEL_ROWS, 0)} rows, too few for {number(size, 0)}. Use .csv.")
+    sheet, bold = book.create_sheet(title), Font(bold=True)
 
     def cell(value: Any) -> Any:
         value = _scalar(value)
@@ -121,8 +131,3 @@ def _fill(book: "Workbook", export: Export) -> None:
         if export.progress and not done % 2000:
             export.progress(done / size, "Writing the sheet")
         sheet.append([cell(row.get(name)) for name in names])
-    if manifest:
-        hidden, content = book.create_sheet(flat.MANIFEST), flat.manifest_text(manifest)
-        hidden.sheet_state = "hidden"
-        for start in range(0, len(content), _EXCEL_CELL):
-            hidden.append([f"|{content[start : start + _EXCEL_CELL]}|"])  # The bars keep spaces at its ends.

@@ -1,0 +1,107 @@
+"""What a flight planner needs of a finding: the distance to keep at each level, and the highest level that is clear."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray
+from geo.engine import explain
+from geo.engine.assessment import Assessment, Finding
+from geo.engine.contours import Contour, trace
+from geo.engine.verdicts import judge, solve
+from geo.flights.levels import LEVEL_M, level_name
+from geo.flights.passages import Passage, merged
+from geo.rules.base import Context, PairRule
+from geo.rules.groups import Group, Pairs, Side
+from geo.study.kinds import KINDS
+
+RING_LEVELS = (50, 100, 200, 300, 400, 500)
+_LEAST_APART_M = 30 * LEVEL_M
+_TRIED_LEVELS, _HALVINGS = 24, 7
+
+
+@dataclass(frozen=True)
+class Approach:
+    """An aircraft, and a station on the ground that one rule compares it with."""
+
+    rule: PairRule
+    aircraft: Group
+    station: Group
+    station_side: Side
+
+    @classmethod
+    def of(cls, finding: Finding) -> Self | None:
+        """Return None for a finding of any other sort."""
+        rule, stations = finding.rule, finding.stations
+        flying = [KINDS[stations.kind(row)].airborne for row in finding.rows]
+        if not isinstance(rule, PairRule) or not rule.has_contours or sorted(flying) != [False, True]:
+            return None
+        aircraft, station = (Group.of(stations, finding.rows[flying.index(flies)]) for flies in (True, False))
+        return cls(rule, aircraft, station, "interferer" if flying[0] else "victim")
+
+    def goes_by_altitude(self, context: Context) -> bool:
+        """False under a printed threshold, which is the same at every altitude."""
+        return self.rule.method_used(context) != "threshold"
+
+    @property
+    def top_m(self) -> float:
+        return float(self.aircraft.highest_m()[0])
+
+    def rings(self, context: Context) -> list[Contour]:
+        """Return the outlines beyond which this aircraft is clear of the station, at round levels and at its top."""
+        if not self.goes_by_altitude(context):
+            return []
+        lower_m = [level * LEVEL_M for level in RING_LEVELS if level * LEVEL_M < self.top_m - _LEAST_APART_M]
+        rings = []
+        for altitude_m in (*lower_m, self.top_m):
+            held = self.aircraft.held_at(self.station.lat, self.station.lon, np.array([altitude_m]))
+            if ring := trace(self.rule, self.station_side, self.station, held, context, clear=True):
+                note = f"{self.aircraft.name} at {level_name(altitude_m)}"
+                rings.append(replace(ring, note=note, is_guide=True, altitude_m=altitude_m))
+        return rings
+
+    def highest_clear_m(self, lat: FloatArray, lon: FloatArray, most_m: float, context: Context) -> FloatArray:
+        """Return the altitude up to which it is clear at each place: 0 if it never is, and at most `most_m`."""
+        tried_m = most_m * np.linspace(0, 1, _TRIED_LEVELS + 1) ** 2  # A horizon grows with the root of the altitude.
+        everywhere = np.repeat(lat, len(tried_m)), np.repeat(lon, len(tried_m)), np.tile(tried_m, len(lat))
+        fails = self._fails(*everywhere, context).reshape(len(lat), -1)
+        first = fails.argmax(axis=1)
+        clear_m = np.where(fails.any(axis=1), tried_m[np.maximum(first - 1, 0)], most_m)
+        if len(at := np.flatnonzero(first > 0)):
+            failing_m = tried_m[first[at]]
+            for _ in range(_HALVINGS):
+                middle_m = (clear_m[at] + failing_m) / 2
+                failed = self._fails(lat[at], lon[at], middle_m, context)
+                clear_m[at], failing_m = np.where(failed, clear_m[at], middle_m), np.where(failed, middle_m, failing_m)
+        return clear_m
+
+    def distances_km(
+        self, lat: FloatArray, lon: FloatArray, altitude_m: FloatArray, context: Context
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return how far the aircraft is from the station at some places, and how far it must be."""
+        pairs = replace(self._pairs(lat, lon, altitude_m), effort="full")
+        return pairs.distance_km, solve(self.rule, pairs, context).required_km
+
+    def _pairs(self, lat: FloatArray, lon: FloatArray, altitude_m: FloatArray) -> Pairs:
+        ends = self.station.repeated(len(lat)), self.aircraft.repeated(len(lat)).held_at(lat, lon, altitude_m)
+        return self.rule.pairs(*(ends if self.station_side == "victim" else ends[::-1]))
+
+    def _fails(self, lat: FloatArray, lon: FloatArray, altitude_m: FloatArray, context: Context) -> BoolArray:
+        outcomes = judge(self.rule, self._pairs(lat, lon, altitude_m), context).outcomes
+        return np.asarray(np.any([mask for (level, _), mask in outcomes.items() if level != "warning"], axis=0))
+
+
+def faults_of(assessment: Assessment, row: int) -> list[Finding]:
+    """Return the pairs of one aircraft that are in conflict or not assessed, each once."""
+    doubts = assessment.findings("not_assessed", row, pairs_only=True)
+    return list({item.key: item for item in (*doubts, *assessment.conflicts(row=row))}.values())
+
+
+def unsafe_parts(assessment: Assessment, row: int) -> list[Passage]:
+    """Return the parts of an aircraft's route on which its transmitter could disturb any station of the study."""
+    context, parts = replace(assessment.context, progress=None), []
+    for finding in (item for item in faults_of(assessment, row) if item.rows[1] == row):
+        flight = finding.flight or ((met := explain.flight(finding, context)) and met.flight)
+        parts += flight.unsafe if flight else []
+    return merged(parts)
