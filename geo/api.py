@@ -15,7 +15,6 @@ from geo.base import files
 from geo.base.arrays import FloatArray
 from geo.base.columns import Table, names_in
 from geo.documents import sending
-from geo.earth.terrain import Terrain
 from geo.engine import assessment, coverage, explain
 from geo.engine.contours import rows_around
 from geo.errors import InputError
@@ -29,6 +28,7 @@ from geo.results.whereabouts import located
 from geo.review.countries import country_table
 from geo.rules.base import Context
 from geo.rules.groups import Group
+from geo.storage import elevation_files
 from geo.storage.workspace import example as example
 from geo.study import studyfile
 from geo.study.lookup import row_named
@@ -69,7 +69,8 @@ def _points(stations: Stations, rows: Any) -> Any:
 
 def _context(study: Study, method: str | None, terrain: Sequence[PathName]) -> Context:
     paths = [terrain] if isinstance(terrain, str | os.PathLike) else terrain
-    opened = Terrain.open(list(map(Path, paths))) if paths else None
+    modelled = (study.method if method is None else method) == "modelled"
+    opened = elevation_files.with_tiles(list(map(Path, paths))) if paths or modelled else None
     for message in opened.warnings if opened else ():
         warnings.warn(message, stacklevel=3)
     return assessment.context_of(study, method, opened)
@@ -324,6 +325,26 @@ def plot_profile(study: Study, receiver: str, transmitter: str, *, terrain: Sequ
 
     rows = [row_named(study.stations, name) for name in (receiver, transmitter)]
     return figure_of(profile_chart(of_stations(study.stations, rows[0], rows[1], _context(study, "modelled", terrain))))
+
+
+def fetch_terrain(
+    study: Study, folder: PathName | None = None, *, resolution_m: int = 90, source: str | None = None
+) -> Path:
+    """Fetch the Copernicus elevation tiles that a study needs, and return their folder. This uses the network.
+
+    Tiles in the default folder are used by every study. Pass any other folder as `terrain`.
+    """
+    from geo.earth.copernicus import PRODUCTS
+    from geo.review import needed_tiles
+    from geo.storage import tile_downloads
+
+    if resolution_m not in PRODUCTS:
+        raise InputError(f"Copernicus tiles come at 90 m and at 30 m, not at {resolution_m}.")
+    product, target = PRODUCTS[resolution_m], Path(folder or elevation_files.tile_folder())
+    plan = tile_downloads.plan(needed_tiles.squares(study, product), target, product, source)
+    if faults := tile_downloads.fetch(plan).faults:
+        raise InputError(*faults)
+    return target
 
 
 def pfd_limit(mask: str, elevation_deg: ArrayLike) -> FloatArray:

@@ -51,6 +51,7 @@ def shared():
 @pytest.fixture(autouse=True)
 def _own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("STANDOFF_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("STANDOFF_TERRAIN_SOURCE", str(tmp_path))  # So that no test can ask the real buckets for tiles.
 
 
 @pytest.fixture

@@ -30,7 +30,8 @@ TerrainPaths = Annotated[
     Option(
         "--terrain",
         metavar="PATH",
-        help="A GeoTIFF, SRTM (.hgt, .hgt.zip) or DTED file, or a folder of them, for the modelled method.",
+        help="A GeoTIFF, SRTM (.hgt, .hgt.zip) or DTED file, or a folder of them, for the modelled method. "
+        "To state its vertical unit, write PATH=ft or PATH=m.",
     ),
 ]
 Horizons = Annotated[
@@ -172,7 +173,10 @@ class Job(Loaded):
 
 
 def open_terrain(paths: list[Path] | None) -> Terrain | None:
-    return Terrain.open(paths) if paths else None
+    """Open the files that --terrain names, with the tiles that `standoff terrain` has fetched."""
+    from geo.storage import elevation_files
+
+    return elevation_files.with_tiles(paths or ())
 
 
 def fills(name: str, make: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -205,12 +209,14 @@ def job(
     pattern_axis: PatternAxis = None,
 ) -> Job:
     loaded = with_patterns(load(files, options, horizon or ()), pattern, pattern_axis)
-    study, ground = loaded.study, open_terrain(terrain)
+    study = loaded.study
+    modelled = "modelled" in (method.value if method else study.method, study.baseline and study.baseline.method)
+    ground = open_terrain(terrain) if terrain or modelled else None
     context = context_of(study, method and method.value, ground, output.Progress())
-    if ground and "modelled" not in (context.method, study.baseline and study.baseline.method):
+    if ground and not modelled:
         output.tell("Warning: --terrain is used only by --method modelled.")
     elif ground:
-        for line in ground.listing():
+        for line in (*ground.listing(), *ground.credits):
             output.tell(line)
         for warning in ground.warnings:
             loaded.warnings.append(warning)

@@ -37,6 +37,8 @@ def _named(value: Any) -> Iterator[Path]:
             yield from _named(item)
     elif isinstance(value, Path):
         yield value
+        if not value.exists() and "=" in value.name:  # Such as --terrain FILE=ft.
+            yield Path(str(value).rpartition("=")[0])
     elif type(value) is str:  # Such as --horizon STATION=FILE. Either part may itself hold "=".
         tails = [value, *(value[at + 1 :] for at, letter in enumerate(value) if letter == "=")]
         yield from (Path(tail) for tail in tails if os.path.isfile(tail))

@@ -119,9 +119,10 @@ def drawable(session: Session) -> tuple[list[overlays.Overlay], list[str]]:
 
 def part(session: Session) -> Part:
     (tiles, tile_faults), shapes = sources(session), drawable(session)
+    credits = session.terrain.credits if session.terrain else ()
 
     def build() -> Part:
         drawn = [_drawn(overlay, number) for number, overlay in enumerate(shapes[0])]
-        return Part({"sources": tiles, "overlays": drawn, "faults": tile_faults + shapes[1]})
+        return Part({"sources": tiles, "overlays": drawn, "faults": tile_faults + shapes[1], "credits": credits})
 
     return session.memo("base", (json.dumps([tiles, tile_faults]), shapes), build)

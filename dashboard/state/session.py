@@ -61,9 +61,9 @@ class Session:
 
     def load_terrain(self) -> None:
         self.terrain: Terrain | None = None
+        self._tiles = elevation_files.fetched()
         with self.reporting():
-            if paths := [*map(Path, self.launch.terrain), *elevation_files.listed()]:
-                self.terrain = Terrain.open(paths)
+            self.terrain = elevation_files.with_tiles([*map(Path, self.launch.terrain), *elevation_files.uploaded()])
 
     def _first_store(self) -> tuple[Store, str]:
         choices = self.choices()
@@ -172,6 +172,8 @@ class Session:
     def catch_up(self) -> None:
         """Take in what other tabs and programs did. A viewer follows the file, unless trying changes of their own."""
         self.orphaned = self._has_lost_its_file()
+        if self._tiles != elevation_files.fetched():
+            self.load_terrain()
         if not self._has_news():
             return
         if self.source.deleted:

@@ -32,6 +32,7 @@ _DIALOGS: dict[str, tuple[str, str, Literal["small", "medium", "large"]]] = {
     "studies": ("study.studies", "Studies", "medium"),
     "importing": ("files.importing", "Import stations", "large"),
     "exporting": ("files.exporting", "Export", "small"),
+    "terrain": ("study.terrain", "Get terrain", "small"),
     "settings": ("study.settings", "Settings and terrain", "medium"),
 }
 

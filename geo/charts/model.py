@@ -35,6 +35,8 @@ class Chart:
     y_range: tuple[float, float] | None = None
     stamp: str = ""
     """A few words inside the frame, which stay with a copy of the picture."""
+    credit: str = ""
+    """What the data's licence requires under a picture that stands alone."""
 
     def colour(self, index: int) -> str:
         series = self.series[index]

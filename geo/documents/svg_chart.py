@@ -1,5 +1,7 @@
 """A chart as a standalone SVG picture, which prints sharply and needs no script."""
 
+import textwrap
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -89,5 +91,5 @@ def svg_chart(chart: Chart) -> str:
     frame = {"width": _WIDTH, "height": bottom + _FOOT_PX, "left": _LEFT, "right": _RIGHT, "top": top, "bottom": bottom}
     return markup.render(
         "chart.svg", chart=chart, lines=lines, bands=bands, bands_key=keys[-1], x_ticks=x_ticks, y_ticks=y_ticks,
-        limit=LIMIT, ring=_RING, **frame,
+        credit=textwrap.wrap(chart.credit, 150, break_on_hyphens=False), limit=LIMIT, ring=_RING, **frame,
     )  # fmt: skip

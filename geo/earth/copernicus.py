@@ -66,6 +66,7 @@ class Product:
 
 GLO_90 = Product(90, 1200, 5.0, "Copernicus WorldDEM™-90")
 GLO_30 = Product(30, 3600, 40.0, "Copernicus WorldDEM-30")
+PRODUCTS = {product.cell_m: product for product in (GLO_90, GLO_30)}
 
 
 class Tile(NamedTuple):
@@ -98,4 +99,4 @@ def tiles_named_in(text: str) -> set[Tile]:
 def credits_for(file_names: Iterable[str]) -> tuple[str, ...]:
     """Return the licence's words for each product that these files belong to, going by their names."""
     used = {tile.product for tile in tiles_named_in(" ".join(file_names))}
-    return tuple(product.credit for product in (GLO_90, GLO_30) if product in used)
+    return tuple(product.credit for product in PRODUCTS.values() if product in used)

@@ -29,6 +29,7 @@ def _codes() -> NDArray[np.uint8]:
 @dataclass(frozen=True)
 class Grid:
     cell_m: float = 111_200 / _CELLS_PER_DEG
+    credits: tuple[str, ...] = ()
 
     def heights_m(self, *, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
         """Bilinear, with the sea level wherever the shipped coast has sea."""

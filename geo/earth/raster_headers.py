@@ -35,7 +35,7 @@ METRES_IN = {
 }
 COMMON_NO_DATA = -9999
 POSSIBLE_M = (-11_100.0, 9000.0)
-STATE_THE_UNIT = "State its unit when you add it, as in --terrain {name}=ft or {name}=m."
+STATE_THE_UNIT = "State the unit under Settings as you add it, or give its path as {name}=ft or {name}=m."
 
 # GDAL would otherwise follow the files beside this one, and those can name any file or address.
 _THIS_FILE_ONLY = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}

@@ -29,6 +29,9 @@ class Heights(Hashable, Protocol):
     @property
     def cell_m(self) -> float: ...
 
+    @property
+    def credits(self) -> tuple[str, ...]: ...
+
     def heights_m(self, *, lat: ArrayLike, lon: ArrayLike) -> FloatArray: ...
 
     def sample(self, *, lat: FloatArray, lon: FloatArray, spans_m: FloatArray | None = None) -> Cells: ...
@@ -90,11 +93,6 @@ class Terrain:
     def cell_m(self) -> float:
         """The cell size of the finest file."""
         return self._files[0].header.cell_m
-
-    def as_fine_as(self, cell_m: float) -> "Terrain | None":
-        """Return the files whose cells are no larger than this, or None if there are none."""
-        files = tuple(file for file in self._files if file.header.cell_m <= cell_m)
-        return Terrain(files) if files else None
 
     @cached_property
     def _by_system(self) -> list[tuple[list[Raster], FloatArray]]:

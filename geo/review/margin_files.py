@@ -39,7 +39,7 @@ def _about(found: MarginMap) -> dict[str, Any]:
         "model": MODEL,
         "indicative": found.indicative,
         "ground": heights.INDICATIVE if found.indicative else "Elevation files",
-    }
+    } | ({"credit": " ".join(found.credits)} if found.credits else {})
 
 
 def _transform(found: MarginMap) -> Any:

@@ -69,6 +69,7 @@ class MarginMap:
     indicative: bool
     unknown_share: float
     """Of the circle: places whose path crosses land with no elevation data."""
+    credits: tuple[str, ...] = ()
     edges_db: tuple[float, ...] = EDGES_DB
     colours: tuple[str, ...] = COLOURS
 
@@ -257,5 +258,5 @@ def margin_map(
     unknown_share = float(np.average(np.isnan(loss_db[0]).mean(axis=1), weights=steps_km))
     return MarginMap(
         margin_db.astype(np.float32), bounds, receiver.name, transmitter.label, transmitter.rule.calculation,
-        radius_km, source is heights.GRID, unknown_share,
+        radius_km, source is heights.GRID, unknown_share, source.credits,
     )  # fmt: skip

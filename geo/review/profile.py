@@ -25,9 +25,11 @@ from geo.rules.solution import Term, first
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 
+DOUBT = "Less, for what the elevation files cannot resolve"
 STANDS_HIGH_M = 100.0
 USUAL_HEIGHT_M, USUAL_TIME_PERCENT = 10.0, 1.0
 """For a path that no rule is about."""
+_GET_THEM = "Get terrain, beside that method, fetches them, as does `standoff terrain`."
 _HELPS_DB = 3.0
 _NEGLIGIBLE_DB = 400.0
 
@@ -50,6 +52,8 @@ class PathProfile:
     source: Heights
     trace: paths.Trace
     smooth_loss_db: float
+    loss_db: float
+    """The least loss that the elevation files allow, by which a pair is judged."""
     rule: PairRule | None = None
 
     @property
@@ -96,10 +100,6 @@ class PathProfile:
         return 1 + int(((self.ground_m - self.sight_m)[1:-1] / self.fresnel_m[1:-1]).argmax())
 
     @property
-    def loss_db(self) -> float:
-        return float(first(self.trace.prediction.total_db))
-
-    @property
     def margin_db(self) -> float | None:
         return None if self.required_loss_db is None else self.loss_db - self.required_loss_db
 
@@ -131,7 +131,10 @@ class PathProfile:
         for name, loss_db in ways.items():
             shown = loss_db if loss_db < _NEGLIGIBLE_DB else f"over {_NEGLIGIBLE_DB:g} dB"
             terms.append(Term(name, shown, "dB", "the strongest" if loss_db == min(ways.values()) else "if alone"))
-        terms.append(Term(f"Loss over this ground{label}", self.loss_db, "dB", when))
+        drawn_db = first(self.trace.prediction.total_db)
+        terms.append(Term(f"Loss over this ground{label}", drawn_db, "dB", when))
+        if drawn_db - self.loss_db >= 0.05:
+            terms.append(Term(DOUBT, drawn_db - self.loss_db, "dB", "the ground taken against the pair"))
         terms.append(Term("Loss over smooth ground", self.smooth_loss_db, "dB", "for comparison"))
         if self.required_loss_db is not None:
             terms.append(
@@ -151,7 +154,7 @@ class PathProfile:
             return [heights.INDICATIVE]
         tiles = self._tiles(self.missing)
         gap = f"{km(self.trace.ground.missing_km[0])} of land has no elevation data, and is drawn straight."
-        return [f"{gap} It lies in {heights.tiles_text(tiles)}."] if tiles else []
+        return [f"{gap} It lies in {heights.tiles_text(tiles)}."] * bool(tiles) + list(self.source.credits)
 
     def hint(self, verdict: str, method: str) -> str | None:
         """What elevation files could change about a verdict, such as "conflict" or "clear", and which to get."""
@@ -167,7 +170,7 @@ class PathProfile:
             said.append(f"The 9 km grid suggests that this path loses {number(-margin_db, 0)} dB less than is needed.")
         said += filter(None, (_stands_high(end.name, end.lat, end.lon) for end in (self.near, self.far)))
         if said and (tiles := self._tiles(np.ones(self.sea.size, dtype=bool))):
-            said.append(f"To settle it, use the modelled method with {heights.tiles_text(tiles)}.")
+            said.append(f"To settle it, use the modelled method with {heights.tiles_text(tiles)}. {_GET_THEM}")
         return " ".join(said) or None
 
 
@@ -196,8 +199,9 @@ def between(
         n0=context.n0,
     )  # fmt: skip
     source = source_for(context.terrain, lat=[near.lat, far.lat], lon=[near.lon, far.lon])
-    traced, smooth_db = paths.trace(source, **path), float(paths.losses(None, **path).loss_db)
-    return PathProfile(near, far, frequency_mhz, time_percent, required_loss_db, source, traced, smooth_db)
+    traced = paths.trace(source, **path)
+    smooth_db, loss_db = (float(paths.losses(ground, **path).loss_db) for ground in (None, source))
+    return PathProfile(near, far, frequency_mhz, time_percent, required_loss_db, source, traced, smooth_db, loss_db)
 
 
 def on_ground(kind: str) -> bool:
@@ -258,7 +262,7 @@ def _under(rule: PairRule, sides: list[Group], context: Context) -> PathProfile 
         near, far, context, frequency_mhz=first(ends.frequency_mhz), time_percent=first(ends.deciding_percent(level)),
         required_loss_db=required_db if np.isfinite(required_db) else None,
     )  # fmt: skip
-    return replace(found, rule=rule)
+    return replace(found, rule=rule, loss_db=first(level.decided(level.path_loss_db)))
 
 
 def _stands_high(name: str, lat: float, lon: float) -> str | None:

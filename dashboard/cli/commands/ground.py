@@ -1,5 +1,6 @@
 """Work with ground heights."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -55,7 +56,9 @@ def horizon(
     from geo.storage.store import Store
 
     if not (ground := _open(terrain)):
-        raise InputError("Name the elevation files with --terrain PATH.")
+        raise InputError(
+            "Name the elevation files with --terrain PATH, or fetch them with `standoff terrain`."
+        )
     store, progress = Store.open(study), output.Progress()
     stations, profiles = store.study.stations, {}
     rows = horizons.rows_with_horizon(stations)
@@ -121,7 +124,7 @@ def margins(
     files.write_atomically(out, margin_files.encode(found, out.name))
     if context.terrain and found.indicative:
         output.tell(f"Warning: the elevation files do not cover {found.receiver}, so they were not used.")
-    for line in (found.sentence, *found.cautions, f"Wrote the margin map to {out}."):
+    for line in (found.sentence, *found.cautions, *found.credits, f"Wrote the margin map to {out}."):
         output.tell(line)
 
 
@@ -152,7 +155,8 @@ def profile(
         verdict = "conflict" if judge(found.rule, pair, judged).conflict[0] else "clear"
         notes += filter(None, [found.hint(verdict, judged.method)])
     if out:
-        files.write_atomically(out, svg_chart(profile_chart(found)).encode(errors="replace"))
+        chart = replace(profile_chart(found), credit=" ".join(found.source.credits))
+        files.write_atomically(out, svg_chart(chart).encode(errors="replace"))
     if shape == "json":
         figures = {"loss_db": found.loss_db, "margin_db": found.margin_db, "indicative": found.indicative}
         points = {"distance_km": found.distance_km, "height_m": found.trace.ground.height_m[0], "sea": found.sea}

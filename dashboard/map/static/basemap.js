@@ -68,7 +68,8 @@ export class Basemap {
 
   credits() {
     const own = [...this.#tiles.values()].map(({ source }) => ({ text: source.credit, href: source.credit_address }));
-    return [...own.filter(({ text }) => text), ...CREDITS];
+    const terrain = (this.#base.credits ?? []).map((text) => ({ text }));
+    return [...own.filter(({ text }) => text), ...CREDITS, ...terrain];
   }
 
   legend() {

@@ -97,5 +97,5 @@ def show(session: Session) -> None:
     if any(finding.rule and finding.rule.method_used(assessment.context) != method for finding in findings):
         about.append(f"A rule that has no such {'distance' if method == 'threshold' else 'model'} is calculated.")
     if method == "modelled" and not session.terrain:
-        about.append("Terrain is not in use: add elevation files under Settings.")
+        about.append("Terrain is not in use yet, so the ground is taken as level.")
     widgets.faint(" ".join(about))

@@ -54,22 +54,26 @@ def _elevation_files(session: Session) -> None:
         for line in session.terrain.listing(30):
             widgets.piece("text", line)
         widgets.notices("doubt", session.terrain.warnings[:5], len(session.terrain.warnings))
+        for credit in session.terrain.credits:
+            widgets.faint(credit)
     if session.launch.read_only:
         return
     with st.container(horizontal=True):
         for path in elevation_files.listed():
-            if st.button(f"Remove {markup.plain(path.name)}", key=f"remove-{path.name}"):
+            if st.button(f"Remove {markup.plain(path.name)}", key=f"remove-{path.parent.name}-{path.name}"):
                 path.unlink(missing_ok=True)
                 session.load_terrain()
                 st.rerun()
     batch, refused = st.session_state.setdefault("terrain-batch", 0), st.session_state.pop("terrain-refused", [])
     widgets.notices("doubt", refused[:5], len(refused))
+    units = dict(zip(elevation_files.UNITS, ("As the file says", "Metres", "Feet"), strict=True))
+    unit = st.radio("Heights in the next files added", list(units), format_func=units.__getitem__, horizontal=True)
     if uploads := st.file_uploader("Add elevation files", SUFFIXES, True, f"terrain-{batch}"):
         # A download's masks are often picked with its heights, and must not hold those up.
         st.session_state["terrain-refused"] = refused = []
         for upload in uploads:
             try:
-                elevation_files.add(upload.name, upload.getvalue())
+                elevation_files.add(upload.name, upload.getvalue(), unit)
             except InputError as error:
                 refused.append(f"Not added. {error}")
         session.load_terrain()

@@ -45,6 +45,8 @@ def show(session: Session) -> None:
             )
         st.container(key="method-label", width="content").html(_METHOD_LABEL, width="content")
         method_switch(session)
+        if session.study.method == "modelled" and not session.launch.read_only:
+            dialog_button(session, "terrain", "Get terrain", "landscape")
         dialog_button(session, "importing", "Import", "upload")
         dialog_button(session, "exporting", "Export", "download")
         dialog_button(session, "settings", "Settings", "settings")
