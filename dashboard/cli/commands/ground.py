@@ -56,9 +56,7 @@ def horizon(
     from geo.storage.store import Store
 
     if not (ground := _open(terrain)):
-        raise InputError(
-            "Name the elevation files with --terrain PATH, or fetch them with `standoff terrain`."
-        )
+        raise InputError("Name the elevation files with --terrain PATH, or fetch them with `standoff terrain`.")
     store, progress = Store.open(study), output.Progress()
     stations, profiles = store.study.stations, {}
     rows = horizons.rows_with_horizon(stations)
