@@ -29,7 +29,7 @@ def bracketed(host: str) -> str:
 
 
 def public_address(given: str) -> str:
-    """As a browser spells it, with no closing slash."""
+    """Check the address given with --public-url, and spell it as a browser does, with no closing slash."""
     with suppress(ValueError):
         parts = urlsplit(given)
         path = parts.path.rstrip("/")
@@ -43,7 +43,7 @@ def public_address(given: str) -> str:
 
 
 def tokens_for(study: str | None) -> dict[str, str]:
-    """By role. They last from one start to the next, but a link to one study does not open another."""
+    """Return the access token for each role. They survive a restart, and differ from one study to another."""
     path = workspace.data_folder() / "access-key"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -73,7 +73,7 @@ class Access:
         return f"http://{bracketed(host)}:{self.port}"
 
     def for_others(self, address: str) -> str:
-        """An address that works here, as one that works for colleagues too."""
+        """Turn an address that works on this machine into one that colleagues can open."""
         parts = urlsplit(address)
         if self.host in ("0.0.0.0", "::") and is_loopback(parts.hostname or ""):
             return self.public_url or f"{parts.scheme}://{socket.gethostname()}:{self.port}"

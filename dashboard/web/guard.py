@@ -1,4 +1,4 @@
-"""Every request passes here first, whatever Streamlit's settings say: its host, its origin, its token."""
+"""Check every request's host, origin and token, whatever Streamlit's settings say."""
 
 from contextlib import suppress
 from urllib.parse import quote, urlsplit
@@ -42,7 +42,7 @@ class Guard:
         return None
 
     def _answer(self, request: HTTPConnection, role: str | None) -> Response | None:
-        """The guard's own, if the request is to go no further."""
+        """Return a refusal or a redirect if the request must go no further, and None if it may pass."""
         if not self._knows_host(request.headers.get("host", "")):
             return HTMLResponse(_PAGE.format(_OTHER_HOST), 403)
         if not self._knows_origin(request):
@@ -56,7 +56,7 @@ class Guard:
         return None
 
     def _knows_host(self, header: str) -> bool:
-        """On the loopback, a web page could otherwise reach the dashboard under a name of its own."""
+        """Whether a Host header is one of our names. This stops a website from reaching us by DNS rebinding."""
         if not is_loopback(self.access.host):
             return True
         with suppress(ValueError):
@@ -70,7 +70,7 @@ class Guard:
         return origin in (None, f"http://{host}", f"https://{host}", *public)
 
     def _admit(self, request: HTTPConnection) -> Response:
-        """The token moves to a cookie before any page loads, so that no copied address holds it."""
+        """Move the token from the address into a cookie before any page loads, so that no copied address holds it."""
         token = request.query_params["token"]
         if not self.access.role_of(token):
             return HTMLResponse(_PAGE.format(_NO_TOKEN), 403)
@@ -90,14 +90,14 @@ class Guard:
         return bool(self.public.path) and f"{request.scope['path']}/".startswith(f"{self.public.path}/")
 
     def _base(self, request: HTTPConnection) -> str:
-        """As the browser sees it. Some proxies pass the base path on, and some take it off."""
+        """Return the base path as the browser sees it. Some proxies pass it on, and some strip it."""
         return self.public.path if self._has_base(request) or self._is_proxied(request) else ""
 
     def _path(self, request: HTTPConnection) -> str:
         return str(request.scope["path"]).removeprefix(self.public.path if self._has_base(request) else "")
 
     def _again(self, request: HTTPConnection) -> str:
-        """The same address without its token. One leading slash only, as two would name another site."""
+        """Return the same address without its token, with one leading slash, since two would name another site."""
         parts = request.scope["query_string"].decode("latin-1").split("&")
         query = "&".join(part for part in parts if next(iter(QueryParams(part)), "token") != "token")
         return f"{self._base(request)}/{quote(self._path(request).lstrip('/'))}{'?' if query else ''}{query}"

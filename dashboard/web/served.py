@@ -1,4 +1,4 @@
-"""What the pages fetch besides Streamlit's own files. It all lies behind the guard, and under the base path."""
+"""Serve the files and tiles that the pages need. All of them lie behind the guard, under the base path."""
 
 import hashlib
 from collections.abc import Callable
@@ -17,14 +17,14 @@ _TYPES = {".js": "text/javascript", ".css": "text/css", ".json": "application/js
 
 
 def offer(name: str, handler: Handler) -> str:
-    """The handler's address, relative to the page's folder."""
+    """Register a request handler, and return its address relative to the page's folder."""
     _handlers[name] = handler
     return f"served/{name}/"
 
 
 @cache
 def folder(path: Path) -> str:
-    """The address of a folder of Standoff's own files. It changes with them, so a browser may keep them for ever."""
+    """Serve a folder of Standoff's own files. Its address changes with them, so a browser may cache them for ever."""
     found = {item.relative_to(path).as_posix(): item for item in sorted(path.rglob("*")) if item.is_file()}
     stamps = [(name, item.stat().st_mtime_ns) for name, item in found.items()]
 

@@ -24,7 +24,7 @@ def pinned() -> dict[str, Any]:
 
 
 def check() -> None:
-    """Under `streamlit run`, a flag or a STREAMLIT_ variable outranks the file."""
+    """Refuse to start if a flag or a STREAMLIT_ variable has overridden one of our settings."""
     import streamlit as st
 
     for name, wanted in pinned().items():

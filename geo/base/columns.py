@@ -19,7 +19,7 @@ _FEW = 2000
 
 @dataclass(frozen=True, eq=False)
 class Coded:
-    """For each row, a place in a list of values. None is a missing value."""
+    """A column held as a list of values and an index into it for each row. None is a missing value."""
 
     values: Column
     codes: IntArray
@@ -41,7 +41,7 @@ class Coded:
 
     @classmethod
     def distinct(cls, values: Column) -> "Coded":
-        """Of a column in which few values differ."""
+        """Encode a column in which few values differ."""
         if values.dtype != object:
             distinct, codes = np.unique(values, return_inverse=True)
             return cls(distinct.astype(object), codes)
@@ -58,7 +58,7 @@ class Coded:
         return self.values[self.codes].tolist()
 
     def map(self, change: Callable[[Any], Any]) -> "Coded":
-        """`change` is called once a row or once for each value in use, whichever is fewer."""
+        """Apply a function to the column, calling it once a row or once for each value in use, whichever is fewer."""
         if len(self.codes) < len(self.values):
             return Coded.of(map(change, self.tolist()))
         used = np.ones(len(self.values), dtype=bool)
@@ -72,7 +72,7 @@ class Coded:
         return tested.values.astype(bool)[tested.codes]
 
     def unless(self, mask: BoolArray, other: "Coded") -> "Coded":
-        """With the other's values in the masked rows."""
+        """Replace the masked rows with another column's values."""
         return Coded(np.r_[self.values, other.values], np.where(mask, other.codes + len(self.values), self.codes))
 
 
@@ -84,7 +84,7 @@ class Phrase:
 
     @classmethod
     def fill(cls, template: str, size: int, **fields: Coded | str) -> "Phrase":
-        """As `template.format(**fields)` for each row."""
+        """Fill a template for each row, as `template.format(**fields)` would."""
         parts: list[Coded | str] = []
         for words, name, *_ in string.Formatter().parse(template):
             parts += [words, fields[name] if name else ""]
@@ -100,7 +100,7 @@ class Phrase:
         return list(map("".join, zip(*(part.tolist() for part in self.parts), strict=True)))
 
     def but_for(self, by_row: Mapping[int, str]) -> "Phrase":
-        """With other text in some rows."""
+        """Replace the whole text of some rows."""
         if not by_row:
             return self
         other, nothing = Coded.sparse(by_row, len(self), ""), Coded.same("", len(self))
@@ -119,7 +119,7 @@ def stated(cells: Cells) -> BoolArray:
 
 
 def plain(value: Any) -> Any:
-    """A value as JSON would hold it."""
+    """Convert a NumPy value to a Python one, and NaN or infinity to None, as JSON needs."""
     value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
@@ -131,7 +131,7 @@ class Table:
 
     @classmethod
     def of(cls, rows: Iterable[Mapping[str, Any]]) -> "Table":
-        """From rows whose keys may differ."""
+        """Build a table from rows, whose keys may differ."""
         listed = list(rows)
         names = dict.fromkeys(name for row in listed for name in row)
         return cls({name: column_of([row.get(name) for row in listed]) for name in names}, len(listed))
@@ -144,7 +144,7 @@ class Table:
         return Table({name: cells[index] for name, cells in self.columns.items()}, size)
 
     def having(self, columns: Mapping[str, Any], *, first: bool = False) -> "Table":
-        """With further columns. A single value stands for every row."""
+        """Return the table with further columns. A single value stands for every row."""
         added = {
             name: cells if isinstance(cells, Coded | Phrase | np.ndarray) else Coded.same(cells, self.size)
             for name, cells in columns.items()
@@ -152,7 +152,7 @@ class Table:
         return Table({**added, **self.columns, **added} if first else {**self.columns, **added}, self.size)
 
     def with_text(self, change: Callable[[str], str]) -> "Table":
-        """With a change made to every text, and to every part of a phrase."""
+        """Apply a function to every text in the table, and to every part of a phrase."""
 
         def changed(cells: Cells) -> Any:
             if isinstance(cells, Phrase):
@@ -164,14 +164,14 @@ class Table:
         return Table({name: changed(cells) for name, cells in self.columns.items()}, self.size)
 
     def cells(self, name: str) -> list[Any]:
-        """None where a value is missing."""
+        """Return a column as a list, with None for each missing value."""
         cells = self.columns.get(name)
         if isinstance(cells, np.ndarray):
             return np.where(np.isfinite(cells), cells, np.array(None)).tolist()
         return [None] * self.size if cells is None else cells.tolist()
 
     def rows(self) -> Iterator[Row]:
-        """Each with only the values that it has."""
+        """Yield each row as a dict, leaving out its missing values."""
         for start in range(0, self.size, BLOCK):
             block = self[start : start + BLOCK]
             for values in zip(*map(block.cells, self.columns), strict=True):
@@ -196,7 +196,7 @@ def names_in(tables: Iterable[Table], first: Sequence[str] = ()) -> list[str]:
 
 
 def rounded(values: FloatArray, decimals: ArrayLike) -> FloatArray:
-    """As Python's `round`. NumPy's scales first, and so can take a near tie the other way."""
+    """Round exactly as Python's `round` does. NumPy's scales first, and so can take a near tie the other way."""
     places = np.broadcast_to(decimals, values.shape)
     scale = (10.0 ** np.arange(16))[decimals]  # type: ignore[index]
     scaled = values * scale

@@ -62,7 +62,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def is_read_only(path: Path) -> bool:
-    """By its flag as well as by our rights: replacing a file asks for neither, and root has every right."""
+    """Whether a file is read-only, by its flag or by our rights. Replacing a file would ignore both."""
     try:
         return not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
     except OSError:
@@ -122,7 +122,7 @@ def replacing(path: Path, patience_s: float | None = None) -> Iterator[BinaryIO]
 
 
 def _copy_rights(source: Path, target: Path) -> None:
-    """The group too, or one colleague's save would shut the others out. Some shared drives keep neither."""
+    """Copy a file's permissions and group where the drive allows, so that one person's save locks no colleague out."""
     with suppress(OSError):
         if sys.platform != "win32":
             os.chown(target, -1, source.stat().st_gid)

@@ -11,7 +11,7 @@ Arrays = TypeVar("Arrays", bound=tuple[np.ndarray, ...])
 
 
 class Memo(Generic[Arrays]):
-    """The least recently used go first. The arrays are shared between callers, so they become read-only."""
+    """A cache that drops the least recently used arrays when it is full. Callers share them, so they are read-only."""
 
     def __init__(self, largest_bytes: int, most_entries: int = 1024) -> None:
         self._largest_bytes, self._most_entries, self._bytes = largest_bytes, most_entries, 0

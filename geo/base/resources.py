@@ -6,6 +6,6 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def data_path(*parts: str) -> Path:
-    """A file of `data/`, which a wheel carries inside this package and a checkout beside it."""
+    """Return the path of a shipped data file, in an installed wheel or in a checkout."""
     packaged = _PACKAGE / "_data"
     return (packaged if packaged.is_dir() else _PACKAGE.parent / "data").joinpath(*parts)

@@ -34,7 +34,7 @@ def exact(value: float) -> str:
 
 
 def number(value: float, decimals: int = 1) -> str:
-    """For reading: no trailing zeros, and thousands parted by a no-break space."""
+    """Format a number for reading, with no trailing zeros and a no-break space between thousands."""
     text = f"{round(float(value), decimals) + 0.0:,.{decimals}f}".replace(",", "\u00a0")
     return text.rstrip("0").rstrip(".") if decimals else text
 
@@ -45,7 +45,7 @@ def km(value: float) -> str:
 
 
 def km_apart(distance_km: float, required_km: float) -> tuple[str, str]:
-    """Two distances, with enough decimals to tell them apart: never "150 km of 150 km"."""
+    """Format two distances with enough decimals to tell them apart."""
     gap_km = abs(required_km - distance_km)
     if gap_km >= 1:
         return km(distance_km), km(required_km)

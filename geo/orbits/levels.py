@@ -14,7 +14,7 @@ _BINS = 1024
 
 @dataclass(frozen=True)
 class Levels:
-    """Levels as ratios, with their shares of time. For the rest of the time there is nothing."""
+    """A distribution of interference: levels as ratios, each with its share of time. The rest of the time is silent."""
 
     level: FloatArray
     share: FloatArray
@@ -26,7 +26,7 @@ class Levels:
         return self.count * float(self.level @ self.share)
 
     def held_for(self, share: float) -> float:
-        """The level that is exceeded for a share of time, were the satellites never heard together."""
+        """Return the level exceeded for a share of time, assuming that no two satellites are received at once."""
         order = np.argsort(-self.level)
         return float(np.interp(share, self.count * np.cumsum(self.share[order]), self.level[order], right=0))
 
@@ -49,7 +49,10 @@ def share_over(parts: Sequence[Levels], limit: float) -> float:
 
 
 def level_exceeded(parts: Sequence[Levels], share: float) -> float:
-    """The level that the sum is over for no more than a share of time, to 0.01 dB; 0 if it is mostly nothing."""
+    """Find the level that the sum exceeds for at most a share of time, to 0.01 dB.
+
+    It is 0 if the sum is silent for all the rest of the time.
+    """
     high = sum(part.count * float(part.level.max(initial=0)) for part in parts)
     low = high * 1e-12
     if not high or share_over(parts, low) <= share:
@@ -81,5 +84,5 @@ def _binned(part: Levels, limit: float) -> FloatArray:
 
 
 def _added(one: FloatArray, other: FloatArray) -> FloatArray:
-    """Whatever goes over the limit is dropped, so what is missing from 1 is the share of time over it."""
+    """Convolve two distributions. Sums over the limit are dropped, so the missing share is the time spent over it."""
     return np.fft.irfft(np.fft.rfft(one, 2 * _BINS) * np.fft.rfft(other, 2 * _BINS))[:_BINS]

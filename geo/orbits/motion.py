@@ -53,7 +53,7 @@ class Orbit:
 
     @property
     def rate(self) -> float:
-        """Of the argument of latitude, on average."""
+        """The mean rate of change of the argument of latitude, in radians a second."""
         return self.anomaly_rate + self.perigee_rate
 
     @property
@@ -62,7 +62,7 @@ class Orbit:
 
     @property
     def drift(self) -> float:
-        """How fast the satellite gains on the ground beneath it, eastward."""
+        """How fast the satellite moves east relative to the ground, in radians a second."""
         return self.rate + self.node_rate
 
     @property
@@ -82,7 +82,7 @@ class Orbit:
 
     @cached_property
     def falling(self) -> bool:
-        """Whether drag takes a twentieth of its least height while its elements hold."""
+        """Whether drag takes 5 % of the perigee's height within the 30 days for which elements are trusted."""
         if not self.elements:
             return False
         satellite = tle.parse(self.elements)
@@ -113,7 +113,7 @@ class Orbit:
         return replace(self, node=self.node + node, anomaly=self.anomaly + anomaly, planes=1, slots=1)
 
     def positions_km(self, time_s: ArrayLike) -> FloatArray:
-        """By time, satellite and axis. NaN once a satellite has decayed."""
+        """Return Earth-fixed positions, indexed by time, satellite and axis. They are NaN after a satellite decays."""
         times_s = np.atleast_1d(floats(time_s))
         if self.elements:
             return _by_sgp4(self.elements, times_s)[:, None]
@@ -161,7 +161,9 @@ def circular(
     slots: int = 1,
     geostationary: bool = False,
 ) -> Orbit:
-    """It starts northbound over the place, or as near as it comes, and turns as the Earth's bulge (J2) makes it.
+    """Build a circular orbit that starts northbound over a place, or as near to it as the inclination allows.
+
+    Its plane precesses with the Earth's oblateness (J2).
 
     A geostationary one is kept on station: its figure of eight is centred on the longitude.
     """
@@ -180,7 +182,7 @@ def circular(
 
 @lru_cache(maxsize=50_000)
 def from_elements(text: str) -> Orbit:
-    """Raises InputError, with the cause alone, if they are damaged or the satellite has decayed."""
+    """Build an orbit from a TLE or OMM record. Raises InputError if it is damaged or the satellite has decayed."""
     satellite = tle.parse(text)
     epoch_s = tle.epoch_s(satellite)
     return Orbit(

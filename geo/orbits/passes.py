@@ -1,4 +1,4 @@
-"""When things happen: the pass that comes nearest to a place, and a run through time of satellites with elements."""
+"""Find when a satellite passes nearest to a place, and step satellites with elements through time."""
 
 import math
 from collections.abc import Sequence
@@ -84,7 +84,10 @@ def positions_km(orbits: Sequence[Orbit], times_s: FloatArray) -> FloatArray:
 
 
 def companions(orbits: Sequence[Orbit]) -> tuple[IntArray, IntArray]:
-    """A number for each satellite's place, and the pairs of places that stay close together all round the orbit."""
+    """Find the satellites that fly in formation.
+
+    Returns a number for each satellite's place in orbit, and the pairs of places that stay close together.
+    """
     from scipy.spatial import KDTree
 
     period_s = np.median([orbit.period_s for orbit in orbits])
@@ -95,7 +98,7 @@ def companions(orbits: Sequence[Orbit]) -> tuple[IntArray, IntArray]:
 
 
 def formations(orbits: Sequence[Orbit]) -> IntArray:
-    """A number for each satellite, shared by those that keep their places relative to each other."""
+    """Number the formations: satellites that keep their places relative to each other get the same number."""
     rates = np.array([orbit.rate for orbit in orbits])
     tilts = np.round(np.degrees([orbit.inclination for orbit in orbits]))
     order = np.lexsort((rates, tilts))

@@ -58,7 +58,7 @@ class Approach(NamedTuple):
 
 
 def approach(one: Box, other: Box) -> Approach:
-    """The distance is never more than the true one, and is exact for two that stand still."""
+    """Find how close two satellites can come. The distance is a lower bound, and is exact for two that stand still."""
     low_km, high_km, south, north = one.low_km.min(), one.high_km.max(), one.south.min(), one.north.max()
     there_lat = np.clip((south + north) / 2, other.south, other.north)
     east = math.remainder(other.lon - one.lon, TURN)

@@ -30,7 +30,7 @@ class Shell:
     perigee: float = 0.0
 
     def mirrored(self) -> "Shell":
-        """The southbound half."""
+        """Return the shell of the orbit's southbound half."""
         return Shell(self.radius_km, self.inclination, self.eccentricity, math.pi - self.perigee)
 
     def distance_km(self, along: FloatArray) -> FloatArray:
@@ -50,7 +50,7 @@ class Shell:
         return from_axis_km * np.cos(east), from_axis_km * np.sin(east), z
 
     def along_at(self, lat: FloatArray) -> FloatArray:
-        """Where it comes nearest to a latitude."""
+        """Return the argument of latitude at which the orbit comes nearest to a latitude."""
         sin_lat = np.sin(np.clip(lat, -_QUARTER, _QUARTER))
         return np.arcsin(np.clip(sin_lat / max(math.sin(self.inclination), 1e-12), -1, 1))
 
@@ -70,7 +70,7 @@ def _graded(low: FloatArray, high: FloatArray, centre: FloatArray, scale: FloatA
 
 
 class View:
-    """A shell as some receivers see it."""
+    """The part of an orbital shell that each of some receivers sees, divided into cells for integration."""
 
     def __init__(self, shell: Shell, beams: Beams, emission: Emission) -> None:
         self.shell, self.beams, self.emission = shell, beams, emission
@@ -96,7 +96,7 @@ class View:
         return np.arccos(np.clip(least, -1, 1))
 
     def _in_view(self, along: FloatArray, east: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The nearest point above the horizon, so that a search can slide along that."""
+        """Move a point to the nearest place above the horizon, so that a search can slide along the horizon."""
         low, high = (edge.reshape(-1, *[1] * (along.ndim - 1)) for edge in (self.low, self.high))
         along = np.clip(along, low, high)
         half = self._half_span(along)
@@ -124,7 +124,7 @@ class View:
         return self.beams.received(self.emission, self.shell.point(along, east))
 
     def cells(self, size: int) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-        """For each receiver, a square of cells: the level, the share of time, and where each is."""
+        """Divide each receiver's view into a grid. Returns each cell's level, share of time and two coordinates."""
         along, length = _graded(self.low, self.high, self.along, self.along_scale, size)
         half, centre = self._half_span(along), self.east[:, None]
         middle = np.where(half == math.pi, centre, 0.0)  # A ring that never sets has no ends.
@@ -133,7 +133,7 @@ class View:
         return self._level(along[..., None], east), share, along[..., None], east
 
     def peak(self, level: FloatArray, along: FloatArray, east: FloatArray) -> tuple[FloatArray, Point]:
-        """The greatest level and its place, climbed to from the best of some cells."""
+        """Find the greatest level and its place, by hill climbing from the best cell."""
         score, along, east = best(level, along, east)
         on_axis = self._level(self.along, self.east) >= score
         start = np.where(on_axis, self.along, along), np.where(on_axis, self.east, east)

@@ -1,4 +1,4 @@
-"""What receivers on a spherical Earth take from a satellite: free space, no refraction, above the horizon only."""
+"""Work out the power that receivers get from a satellite above their horizon, in free space over a spherical Earth."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -29,7 +29,9 @@ class Emission:
     is_pfd: bool = False
 
     def pfd(self, up_km: FloatArray, range_km: FloatArray) -> FloatArray:
-        """In W/m² in 1 MHz."""
+        """Return the pfd at a receiver, in W/m² in 1 MHz, from the satellite's height above its horizon plane and
+        range.
+        """
         level = np.ones_like(range_km) if self.is_pfd else 1 / (4e6 * np.pi * range_km**2)
         if self.shape_db:
             level = level * np.exp(_DB * self.shape_db(np.degrees(np.arcsin(np.clip(up_km / range_km, 0, 1)))))
@@ -66,7 +68,7 @@ class Beams:
         return Beams(self.rows[index], self.pattern)
 
     def pointed(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike | None = None) -> "Beams":
-        """Each receiver once for each of its pointings, which lie along the last axis."""
+        """Repeat each receiver once for each of its pointings, which lie along the last axis."""
         elevations = self.rows[:, 3, None] if elevation_deg is None else elevation_deg
         azimuths, elevations, _ = np.broadcast_arrays(azimuth_deg, elevations, self.rows[:, :1])
         rows = np.repeat(self.rows, azimuths.shape[1], axis=0)
@@ -75,7 +77,7 @@ class Beams:
 
     @property
     def lat(self) -> FloatArray:
-        """In radians, like `lon`."""
+        """The receivers' latitudes, in radians."""
         return np.radians(self.rows[:, 0])
 
     @property
@@ -98,7 +100,7 @@ class Beams:
 
     @property
     def half_width(self) -> FloatArray:
-        """Of the main beam at 3 dB, in radians."""
+        """Half the width of each main beam at 3 dB, in radians."""
         return np.minimum(np.radians(35) * 10 ** ((7.7 - self.rows[:, 4]) / 20), 0.3)
 
     @cached_property
@@ -111,19 +113,22 @@ class Beams:
         return self._frame.reshape(6, -1, *[1] * (like.ndim - 1))
 
     def local(self, position_km: FloatArray) -> Point:
-        """Earth-fixed positions, with x, y and z on the last axis and the receiver (or one for all) on the first."""
+        """Turn Earth-fixed positions so that x lies under each receiver's meridian.
+
+        The first axis is the receiver (or one for all), and the last holds x, y and z.
+        """
         x, y, z = np.moveaxis(position_km, -1, 0)
         lon = self.lon.reshape(-1, *[1] * (x.ndim - 1))
         cos, sin = np.cos(lon), np.sin(lon)
         return cos * x + sin * y, cos * y - sin * x, z
 
     def earth_fixed_km(self, point: Point) -> FloatArray:
-        """Inverse of `local`, for one point a receiver."""
+        """Undo `local`, for one point at each receiver."""
         (x, y, z), cos, sin = point, np.cos(self.lon), np.sin(self.lon)
         return np.column_stack([cos * x - sin * y, cos * y + sin * x, z])
 
     def along_axis(self, radius_km: float | FloatArray) -> Point:
-        """Where each axis, raised to the horizon if need be, meets a sphere."""
+        """Find where each beam's axis meets a sphere. An axis below the horizon is raised to it."""
         sin_lat, cos_lat, east, north, up, _ = self._frame
         up = np.maximum(up, -np.sin(self.dip))
         level = np.sqrt(1 - up**2) / np.maximum(np.hypot(east, north), 1e-30)
@@ -144,7 +149,7 @@ class Beams:
         return (east * east_km + north * north_km + up * up_km) / range_km
 
     def look(self, point: Point) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Azimuth and elevation in degrees, and the range in km."""
+        """Return a point's azimuth and elevation in degrees, and its range in km, from each receiver."""
         east_km, north_km, up_km, range_km = self._sight(point)
         elevation = np.arcsin(np.clip(up_km / range_km, -1, 1))
         return np.degrees(np.arctan2(east_km, north_km)) % 360, np.degrees(elevation), range_km
@@ -153,12 +158,15 @@ class Beams:
         return np.degrees(np.arccos(np.clip(self._cosine(*self._sight(point)), -1, 1)))
 
     def alignment(self, point: Point) -> FloatArray:
-        """The cosine of the angle off the axis; under -1 below the horizon, and rising toward it."""
+        """Score how near a point is to each beam's axis, for a search.
+
+        Above the horizon it is the cosine of the off-axis angle. Below, it is under -1 and rises toward the horizon.
+        """
         sight = self._sight(point)
         return np.where(self._rises(*sight[2:]), self._cosine(*sight), sight[2] / sight[3] - 2)
 
     def received(self, emission: Emission, point: Point) -> FloatArray:
-        """Pfd times gain, as a ratio."""
+        """Return the pfd from a satellite at a point times each antenna's gain toward it, in linear units."""
         sight = self._sight(point)
         seen = self._rises(*sight[2:])
         level, parts = np.zeros(seen.shape), [sight[2], sight[3]]

@@ -1,4 +1,4 @@
-"""The ways in which satellites fill a receiver's sky, each with its mean level, its peak and its distribution."""
+"""Describe the interference from each type of orbit by its mean, its peak and its distribution over time."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ MOST_POINTS = 200_000
 
 
 class Survey(NamedTuple):
-    """For each receiver."""
+    """The mean and peak interference from one source, with an entry for each receiver."""
 
     mean: FloatArray
     repeating_mean: FloatArray
@@ -29,7 +29,7 @@ class Survey(NamedTuple):
 
 
 class Way(NamedTuple):
-    """How levels are taken."""
+    """Options for working out a distribution of levels."""
 
     repeating: bool = False
     """With a repeating track laid through the beam."""
@@ -52,7 +52,7 @@ class Source:
         raise NotImplementedError
 
     def levels(self, beam: Beams, emission: Emission, way: Way = PLAIN) -> Levels:
-        """At one receiver."""
+        """Return the distribution of this source's level over time at one receiver."""
         raise NotImplementedError
 
 
@@ -78,7 +78,7 @@ def peak_of(view: View) -> tuple[FloatArray, Point]:
 
 @dataclass(frozen=True)
 class Held(Source):
-    """A satellite that keeps to one part of the sky: its daily path, anywhere within its drift."""
+    """A geostationary or geosynchronous satellite, which may be anywhere along its daily path and within its drift."""
 
     orbit: Orbit | None
     place: tuple[float, float, float] = (0, 0, 0)
@@ -109,7 +109,7 @@ class Held(Source):
         return np.stack(np.broadcast_arrays(cos * x - sin * y, cos * y + sin * x, z), axis=-1)
 
     def _day(self, beams: Beams, emission: Emission) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """The levels through a day at the worst of the drift, the peak, and its place."""
+        """Return the levels through a day at the worst point of the drift, the peak level, and the peak's place."""
         steps = np.arange(len(self.path_km), dtype=float)
         if len(steps) == 1 and not self.slack:
             level = beams.received(emission, beams.local(self.path_km[None]))
@@ -146,12 +146,12 @@ _surveys: dict[tuple[object, ...], dict[bytes, bytes]] = {}
 
 
 def remembered() -> int:
-    """How many surveys of one source at one receiver are held."""
+    """Count the surveys in the cache, each of one source at one receiver."""
     return sum(map(len, list(_surveys.values())))
 
 
 def surveyed(source: Source, beams: Beams, emission: Emission) -> Survey:
-    """`source.survey`, a few receivers at a time, and remembered for each receiver."""
+    """Survey a source from many receivers, in batches, and cache each receiver's result."""
     if remembered() > _MOST_REMEMBERED:
         _surveys.clear()
     known = _surveys.setdefault((source, emission, beams.pattern), {})

@@ -37,7 +37,10 @@ class Spread(Source):
 
     @classmethod
     def of(cls, orbit: Orbit) -> "Spread":
-        """Elements are rounded, by much less than a beam's width, so that like satellites share the work."""
+        """Describe an orbit by its shell.
+
+        Elements are rounded by much less than a beam's width, so that similar satellites share the work.
+        """
         if not orbit.elements:
             shell = Shell(orbit.radius_km, orbit.inclination)
             return cls(shell, orbit.radius_km, planes=orbit.planes, slots=orbit.slots, cycle=orbit.cycle)
@@ -54,7 +57,10 @@ class Spread(Source):
         return cls(shell, orbit.extent_km[0], abs(orbit.perigee_rate) > _TURNING_PERIGEE, cycle=orbit.cycle)
 
     def coarser(self) -> "Spread":
-        """For one of many that each add little. Its least height can only fall, and a short cycle is kept."""
+        """Round the shell further, for a satellite that adds little to a large sum.
+
+        Its least height can only fall, and a short repeat cycle is kept.
+        """
         shell, cycle = self.shell, self.cycle if self.cycle and self.cycle[0] <= SHORT_CYCLE_DAYS else None
         if shell.eccentricity > 0.01 or cycle:
             return self
@@ -94,7 +100,7 @@ class Spread(Source):
         return [[half, half.mirrored()] for half in halves]
 
     def clouds(self, size: int) -> list[FloatArray]:
-        """Earth-fixed places at which one satellite spends equal times, for each place of the perigee that is tried."""
+        """Sample the orbit at Earth-fixed places that take equal shares of time, for each perigee that is tried."""
         steps, edges, found = np.arange(size), np.linspace(0, TURN, 2001), []
         for shell, *_ in self._orbits():
             elapsed = np.r_[0, np.cumsum(shell.dwell((edges[1:] + edges[:-1]) / 2))]
@@ -106,7 +112,7 @@ class Spread(Source):
         return 2 * cells if self.shell.eccentricity else cells
 
     def _tracks(self, views: list[View], size: int) -> list[tuple[FloatArray, FloatArray]]:
-        """Northbound, then southbound."""
+        """Return the levels and shares of time along the repeating tracks: northbound, then southbound."""
         assert self.cycle
         both = [view.tracks(self.track_count, -self.cycle[0] / self.cycle[1], size) for view in views]
         return [(level[:, way], share[:, way]) for way, (level, share) in enumerate((both[0], both[-1]))]
@@ -136,7 +142,7 @@ class Spread(Source):
         return Survey(mean, repeating_mean, peak, position_km)
 
     def _anywhere_on_the_axis(self, beams: Beams, emission: Emission) -> tuple[FloatArray, Point]:
-        """As its perigee turns, an orbit fills all the space between its lowest and highest points."""
+        """Find the peak along the beam's axis at every height that the orbit reaches as its perigee turns."""
         highest_km = self.shell.radius_km * (1 + self.shell.eccentricity)
         radii_km = EARTH_RADIUS_KM + np.geomspace(self.lowest_km - EARTH_RADIUS_KM, highest_km - EARTH_RADIUS_KM, 500)
         x, y, z = (part.T for part in beams.along_axis(radii_km[:, None]))

@@ -17,7 +17,7 @@ _MOST_SIFTED = 1000  # Among more, one satellite on the horizon makes no differe
 
 @dataclass(frozen=True)
 class Walker:
-    """Two angles settle where all its satellites are: the first one's node, and its argument of latitude."""
+    """A Walker constellation. Its phase, the first satellite's node and argument of latitude, places all the others."""
 
     shell: Shell
     planes: int
@@ -32,7 +32,7 @@ class Walker:
         return beams.received(emission, beams.local(position_km))
 
     def every_phase(self, beam: Beams, emission: Emission) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """The sum at one receiver over a grid of every distinct way in which the constellation can stand."""
+        """Return the summed level at one receiver over a grid of all the constellation's distinct phases."""
         side = int(np.clip(math.sqrt(MOST_POINTS / (8 if beam.pattern else 1) / len(self.offsets[0])), 1, 256))
         steps = (np.arange(side) + 0.5) / side * TURN
         node, along = beam.lon[:, None, None] + steps[:, None] / self.planes, steps[None, None] / self.slots
@@ -71,13 +71,13 @@ class Walker:
     def _sifted(
         self, beam: Beams, emission: Emission, node: FloatArray, along: FloatArray, cell: FloatArray
     ) -> tuple[float, float]:
-        """The best phase, where that is a sliver in which one more satellite is just over the horizon.
+        """Search for a worst phase that the grid may miss: a narrow one in which one more satellite has just risen.
 
         Cells are ranked with the horizon lowered by their own size, so that such a satellite counts before it is hit.
         """
 
         def totals(dip_deg: float) -> list[FloatArray]:
-            """With the horizon where it is, a third of the way down, and all the way down."""
+            """Return the sums with the horizon at its true place, lowered by a third of the dip, and lowered fully."""
             leads = node[None, :, None] + self.offsets[0], along[None, :, None] + self.offsets[1]
             point = beam.local(self.shell.radius_km * directions(self.shell.inclination, *leads))
             each, elevation_deg = beam.dipped(own_deg + dip_deg).received(emission, point)[0], beam.look(point)[1][0]
@@ -99,7 +99,10 @@ class Walker:
     def _climbed(
         self, beam: Beams, emission: Emission, starts: list[FloatArray], reach: FloatArray
     ) -> tuple[float, FloatArray]:
-        """Only the satellites that add most are moved in the search; all are counted at its end."""
+        """Refine the worst phase by hill climbing.
+
+        Only the strongest satellites steer the search, but all count at its end.
+        """
         beams = beam.take(np.zeros(len(starts[0]), dtype=np.intp))
         each = self._each(beams, emission, *(at[:, None] + lead for at, lead in zip(starts, self.offsets, strict=True)))
         moved = np.argsort(each, axis=1)[:, None, None, -400:]

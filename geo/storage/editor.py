@@ -1,4 +1,4 @@
-"""One tab's hold on a study: its undo history, and the check that it overwrites nobody."""
+"""Edit a study from one browser tab, with undo, and without overwriting anyone else's edits."""
 
 from collections import deque
 from dataclasses import fields
@@ -34,7 +34,10 @@ class Editor:
             self.study, self.changed_elsewhere = latest, True
 
     def apply(self, label: str, edit: Edit, *, keep: bool = False) -> None:
-        """One undo step. Edits from two tabs are merged, unless they touch the same thing."""
+        """Apply an edit as one step of undo.
+
+        It is merged with another tab's edits, unless both touch the same thing.
+        """
         before = self._commit(edit, label, keep)
         if self.study is not before:
             self.undo_steps.append((label, before))

@@ -42,13 +42,13 @@ def folder_of(path: Path) -> Path:
 
 
 def versions(path: Path) -> list[Version]:
-    """The newest first."""
+    """List a study's earlier versions, the newest first."""
     named = ((item, _NAME.fullmatch(item.name)) for item in sorted(folder_of(path).glob("*.geojson"), reverse=True))
     return [Version(item, int(at[1]) / 1e9, at[2] == "sweeping", int(at[3]), at[4], at[5]) for item, at in named if at]
 
 
 def is_sweeping(old: Study, new: Study) -> bool:
-    """Whether an edit takes away more than a hand could put back."""
+    """Whether an edit changes or removes too much to redo by hand, so that the version before it should be kept."""
     change = new.stations.changes_since(old.stations)
     deleted = 0 if change.new_row is None else int((change.new_row < 0).sum())
     return (
@@ -85,7 +85,7 @@ def keep(path: Path, content: bytes, stations: int, before: str, *, sweeping: bo
 
 
 def move(source: Path, target: Path) -> None:
-    """A study's file, and its versions with it: the next study of that name must not inherit them."""
+    """Move a study's file together with its versions, so that a new study of the same name does not inherit them."""
     earlier = versions(source)
     files.move(source, target)
     with suppress(InputError, OSError):

@@ -23,7 +23,7 @@ def folder() -> Path:
 
 
 def files_at(path: Path) -> list[Path]:
-    """A file itself, or the tile files in a folder."""
+    """List the tile files in a folder, or return the one file that is named."""
     if not path.is_dir():
         return [path]
     return sorted(each for each in path.glob("[!.]*") if each.suffix.lower() in tile_files.SUFFIXES)

@@ -1,4 +1,4 @@
-"""The studies that this process has open, one store to a file; and deleting one, and bringing it back."""
+"""Open, create, delete and restore studies. This process holds one store for each open file."""
 
 import os
 import threading
@@ -23,7 +23,7 @@ def store_of(path: Path) -> Store:
 
 
 def create(study: Study, stem: str | None = None) -> Path:
-    """A new file in the user's folder, which need not be read again."""
+    """Save a study as a new file in the user's folder, and keep it open."""
     with _lock:
         path = workspace.create(study, stem)
         _stores[path.resolve()] = Store(study, path.resolve())
@@ -31,7 +31,7 @@ def create(study: Study, stem: str | None = None) -> Path:
 
 
 def may_delete(path: Path) -> bool:
-    """Only Standoff's own files: one that the user named on the command line stays where it is."""
+    """Whether the page may delete a study. It never deletes a file that the user named on the command line."""
     return path.resolve().parent == (workspace.data_folder() / "studies").resolve()
 
 
@@ -48,7 +48,7 @@ def delete(path: Path) -> None:
 
 
 def deleted() -> dict[str, Path]:
-    """By name, the latest first."""
+    """List the deleted studies by name, the latest first."""
     return {path.stem: path for path in workspace.studies("deleted")}
 
 
@@ -62,7 +62,7 @@ def bring_back(name: str) -> Path:
 
 
 def rescue() -> list[str]:
-    """Before the process ends, give what could not be saved a file of its own. Says what became of each."""
+    """Before the process ends, write each study that could not be saved to a new file. Returns a sentence on each."""
     remarks = []
     for path, store in list(_stores.items()):
         if store.unsaved:

@@ -23,7 +23,7 @@ _EMPTY_LOCK_LIFE_S = 1
 
 
 def _file_lock(path: Path, wait_s: float) -> SoftFileLock:
-    """A file beside the study during a save: the one lock that every user and system honours on a shared drive.
+    """Lock a study for a save, with a marker file: the only lock that every system honours on a shared drive.
 
     The library breaks that of a dead process on this machine, unless the process died before it wrote its name there.
     """
@@ -60,7 +60,7 @@ class Store:
         return store
 
     def get_ready(self) -> None:
-        """Work that makes the first edit as quick as the rest, and that the first map need not wait for."""
+        """Prepare for the first save, so that it is as quick as the rest. The first map need not wait for this."""
         with self._lock:
             if self.path and not self.ready:
                 self.ready = True
@@ -68,13 +68,13 @@ class Store:
                 self._encoder.encode(self.study)
 
     def latest(self) -> Study:
-        """Takes in what another process wrote, and tries again to save what could not be saved."""
+        """Return the current study, after reading any other process's changes and retrying a save that failed."""
         if not self.deleted and (self.unsaved or self._stamp != self._stamp_now()):
             return self.commit(lambda study: study, patient=False)
         return self.study
 
     def look(self) -> Study:
-        """As `latest`, for a viewer: nothing is written, and a file that cannot be read is passed over."""
+        """Return the current study for a viewer. Nothing is written, and a file that cannot be read is ignored."""
         if self.path and self._stamp != self._stamp_now():
             with self._lock, suppress(InputError):
                 if not self.unsaved and (stamp := self._stamp_now()) != self._stamp:
@@ -117,7 +117,7 @@ class Store:
             self.deleted = True
 
     def abandon_unsaved(self) -> None:
-        """Back to what the file holds, once the unsaved changes have a file of their own."""
+        """Go back to what the file holds. Call this once the unsaved changes have been copied elsewhere."""
         assert self.path
         with self._lock, suppress(InputError):
             stamp = self._stamp_now()
@@ -141,7 +141,7 @@ class Store:
 
     @contextmanager
     def _exclusive(self, patient: bool) -> Iterator[bool]:
-        """False if another process would not let go."""
+        """Hold the study's locks. Yields False if another process would not release the file's."""
         with self._lock, ExitStack() as stack:
             locked = True
             try:
@@ -155,7 +155,7 @@ class Store:
             yield locked
 
     def _take_in_changes(self) -> bool:
-        """Whether the file may now be written without losing anything."""
+        """Read any changes that others made to the file. Returns whether it can now be written without loss."""
         stamp = self._stamp_now()
         if not self.path or stamp == self._stamp:
             return True

@@ -24,13 +24,13 @@ def data_folder() -> Path:
 
 
 def studies(folder: str = "studies") -> list[Path]:
-    """The most recently changed first."""
+    """List the study files in a folder, the most recently changed first."""
     found = (data_folder() / folder).glob("*.geojson")
     return sorted((path for path in found if path.is_file()), key=lambda path: -path.stat().st_mtime_ns)
 
 
 def title_of(path: Path) -> str:
-    """From the start of the file, so that listing large studies is quick."""
+    """Read a study's title from the start of its file, so that listing large studies is quick."""
     with suppress(OSError, ValueError), path.open("rb") as stream:
         if found := _TITLE.search(stream.read(8192)):
             return str(json.loads(found[1]))

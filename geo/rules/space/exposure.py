@@ -1,4 +1,4 @@
-"""What a system of satellites puts into receivers over time."""
+"""Sum the interference from a system of satellites at some receivers, over time."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -19,7 +19,7 @@ FOLLOWING = "Following satellites"
 
 
 class Stepped(NamedTuple):
-    """What a run through time found at one receiver."""
+    """The result of stepping a system through time at one receiver."""
 
     peak: float
     time_s: float
@@ -30,7 +30,10 @@ class Stepped(NamedTuple):
 
 
 class Exposure:
-    """Levels as ratios to whatever `gain_db` makes the unit. It has a row for each part, and a column a receiver."""
+    """The mean and peak interference from a system at each receiver.
+
+    Levels are ratios, scaled by `gain_db`, which has a row for each part of the system and a column for each receiver.
+    """
 
     def __init__(self, system: System, beams: Beams, gain_db: FloatArray, progress: Progress | None = None) -> None:
         self.system, self.parts, self.beams = system, system.parts, beams
@@ -55,7 +58,7 @@ class Exposure:
 
     @property
     def rows(self) -> IntArray:
-        """Of the satellite that adds most at each receiver."""
+        """The study's row of the strongest satellite at each receiver."""
         return self.system.satellites.rows[[part.members[0] for part in self.parts]][self.lead]
 
     def levels(self, at: int, way: Way = PLAIN) -> list[Levels]:
@@ -67,7 +70,7 @@ class Exposure:
         return found
 
     def may_exceed(self, at: int, limit: float) -> bool:
-        """False where chance cannot bring the sum over a limit, by Chernoff's bound from the mean and the peak."""
+        """Whether a coincidence of satellites could exceed a limit, by Chernoff's bound from the mean and the peak."""
         room, mean = limit - self.steady[at], self.mean[at] - self.steady[at]
         if self.independent < 2 or self.ceiling[at] <= limit:
             return False
@@ -88,7 +91,7 @@ class Exposure:
         return found.time_s, int(self.system.satellites.rows[part.members[found.orbit]])
 
     def stepped(self, at: int) -> Stepped:
-        """The moving satellites, which must all have elements, run through time. The rest stay at their worst."""
+        """Step the moving satellites, which must all have elements, through time. The others stay at their worst."""
         moving = [(part, weight) for part, weight in zip(self.parts, self.weights[:, at], strict=True) if part.moves]
         unit = max(weight for _, weight in moving)
         orbits = tuple(orbit for part, _ in moving for orbit in part.orbits)
@@ -129,7 +132,7 @@ def _stepped(orbits: tuple[Orbit, ...], shapes: tuple[tuple[Emission, float, int
     beam, ends = _beam(key), np.cumsum([count for *_, count in shapes])
 
     def each(positions_km: FloatArray) -> FloatArray:
-        """By time and satellite."""
+        """Return the received levels, indexed by time and satellite."""
         blocks = zip(shapes, np.split(positions_km, ends[:-1], axis=1), strict=True)
         heard = [
             weight * beam.received(emission, beam.local(block[None]))[0] for (emission, weight, _), block in blocks

@@ -19,6 +19,6 @@ class Moment:
 
 
 def worst_moment(rule: Rule | None, stations: Stations, rows: tuple[int, ...], context: Context) -> Moment | None:
-    """Of a finding; None under a rule in which nothing orbits."""
+    """Find the time and place at which a finding is worst. Returns None for a rule with no satellites."""
     find = getattr(rule, "moment", None)
     return find(*(Group.of(stations, row) for row in rows), context=context) if find else None

@@ -1,4 +1,4 @@
-"""What every rule about a satellite rests on."""
+"""The conditions that a satellite must meet before any rule can call it clear."""
 
 from collections.abc import Sequence
 
@@ -20,14 +20,17 @@ def _orbits(satellites: Group) -> list[motion.Orbit | None]:
 
 
 def _stale(satellites: Group, context: Context) -> BoolArray:
-    """The map's clock starts at the study's latest elements, so these are the ones that would be shown too late."""
+    """Flag the satellites whose elements are much older than the study's latest, where the map's clock starts."""
     everyone = Group(satellites.stations, "satellite", satellites.stations.rows_of("satellite"))
     latest_s = max((orbit.epoch_s for orbit in _orbits(everyone) if orbit), default=0)
     return np.array([bool(orbit and latest_s - orbit.epoch_s > motion.FRESH_S) for orbit in _orbits(satellites)])
 
 
 def _repeated(satellites: Group, context: Context) -> BoolArray:
-    """Planned satellites often share a dummy number, so the place must match too, or the name at another epoch."""
+    """Flag the satellites that are listed twice.
+
+    Planned ones often share a dummy catalogue number, so the place must match too, or the name at another epoch.
+    """
     stations = satellites.stations
 
     def rows() -> list[int]:
@@ -87,7 +90,10 @@ def off_the_equator(some: Sequence[Craft]) -> BoolArray:
 
 
 def _leaves_out_its_beam(stations: Group, context: Context) -> BoolArray:
-    """A profile's ends are held, which is safe only on the way down from the main beam toward the zenith."""
+    """Flag elevation patterns that omit the main beam.
+
+    A profile's end values are held beyond it, which is safe only between the main beam and the zenith.
+    """
 
     def doubtful(pattern: Profile) -> bool:
         starts_late, ends_early = pattern.angles_deg[0] > 0, pattern.angles_deg[-1] < 90

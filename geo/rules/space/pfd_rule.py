@@ -20,7 +20,7 @@ PFD_FIELDS = (*ORBIT_FIELDS, "eirp_dbw_mhz", "pattern_db")
 
 
 def footprint(satellite: Group) -> list[Zone]:
-    """None for one with an orbit, whose footprint is not in any one place."""
+    """Return the zones on the ground that a satellite sees. One that has an orbit has no fixed footprint."""
     if crafts(satellite)[0].orbit:
         return []
     return [Zone("footprint", first(link.ground_range_km(satellite["altitude_km"], 0)))]
@@ -32,7 +32,7 @@ def _least_margin_db(mask: pfd.Mask, altitude_km: float, eirp_dbw_mhz: float | P
 
 
 def radiating(satellites: Group) -> Iterator[tuple[float, float | Profile] | None]:
-    """Each one's least altitude, where its pfd is greatest, and its e.i.r.p. density; None if that is not known."""
+    """Yield each satellite's least altitude, where its pfd is greatest, and its e.i.r.p. density; None if unknown."""
     satellites.read.add("pattern_db")
     stated = satellites.states("pattern_db")
     for at, (craft, eirp_dbw_mhz) in enumerate(
@@ -49,7 +49,7 @@ class PfdRule(StationRule):
     mask: pfd.Mask
 
     def comparison(self, satellite: Group) -> pfd.Comparison | None:
-        """None where the e.i.r.p. density is not known."""
+        """Compare a satellite's pfd with the mask at each elevation. Returns None if its power is unknown."""
         found = next(radiating(satellite))
         return found and pfd.compare(self.mask, found[0], eirp_dbw_mhz=found[1])
 

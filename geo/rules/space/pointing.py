@@ -1,4 +1,4 @@
-"""The worst way for an antenna to point, where that is not stated."""
+"""Find the worst direction for an antenna whose pointing is not stated."""
 
 from functools import lru_cache
 from itertools import pairwise
@@ -43,7 +43,9 @@ def worst_azimuths(system: System, beams: Beams, gain_db: FloatArray, progress: 
 
 
 def leads_deg(system: System, beams: Beams) -> FloatArray:
-    """Azimuths that even steps could miss: toward a satellite that stays put, and where orbits turn back."""
+    """List the azimuths that even steps could miss: toward a geostationary satellite, and toward the highest latitude
+    of each orbit.
+    """
     lat, elevation = beams.lat, np.radians(np.maximum(beams.rows[:, 3], 0))
     leads = [np.zeros(len(beams))]
     for source in dict.fromkeys(part.source for part in system.parts):
@@ -70,7 +72,7 @@ Lead = tuple[float, tuple[float, float]]
 
 
 def lingering(part: Part, beam: Beams, share: float) -> list[Lead]:
-    """Where a dish hears most of a part for a share of time, if it points no lower than the beam does."""
+    """Find the pointings, no lower than the beam, at which a dish receives most for a given share of time."""
     assert beam.pattern
     row, orbit = tuple(beam.rows[0].tolist()), next(iter(part.orbits), None)
     return _lingering(part.source, orbit, part.emission, row, beam.pattern, share / part.copies)
@@ -93,7 +95,10 @@ def _lingering(
 
 
 def _densest(points_km: FloatArray, beam: Beams, emission: Emission, share: float) -> Lead | None:
-    """Side lobes fall as 25 lg of the angle, so a point's level goes with its pfd to the 0.8 over the angle squared."""
+    """Find the pointing that receives most from a cloud of satellite positions.
+
+    Side lobes fall as 25 lg of the angle, so points rank by their pfd to the power 0.8 over the angle squared.
+    """
     azimuth_deg, elevation_deg, range_km = (part[0] for part in beam.look(beam.local(points_km[None])))
     if not (seen := elevation_deg >= -beam.rows[0, 5]).any():
         return None

@@ -1,4 +1,4 @@
-"""What a study's satellites say of their orbits, and which of them make one system."""
+"""Read the orbits of a study's satellites from their fields."""
 
 import math
 from dataclasses import dataclass, replace

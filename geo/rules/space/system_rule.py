@@ -41,7 +41,7 @@ Dip = FloatArray | float
 
 @dataclass
 class Judgement:
-    """Of some victims against one system."""
+    """The result of judging some receivers against one system of satellites."""
 
     margin_db: FloatArray
     distance_km: FloatArray
@@ -70,7 +70,7 @@ class Judgement:
 
 
 def level_db(ratio: FloatArray | float) -> FloatArray:
-    """Nothing at all is a very low level, so that it can be compared and written."""
+    """Convert a ratio to decibels. Zero becomes a very low finite level, which can be compared and written."""
     return 10 * np.log10(np.maximum(ratio, 10 ** (-_MOST_DB / 10)))
 
 
@@ -80,7 +80,7 @@ def over_time(parts: list[Levels], peak: float, unit_db: float = 0.0) -> tuple[F
 
 
 def beneath(position_km: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Latitude, longitude and altitude in km, over the sphere."""
+    """Convert Earth-fixed positions to latitude, longitude and altitude in km, over the sphere."""
     x, y, z = position_km.T
     lat, lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
     return lat, lon, np.linalg.norm(position_km, axis=-1) - EARTH_RADIUS_KM
@@ -88,7 +88,7 @@ def beneath(position_km: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SystemRule(PairRule):
-    """One satellite stands for its system in a pair."""
+    """A rule that sums a whole system of satellites. Each pair names one satellite on behalf of its system."""
 
     by_margin: bool = True
     summed: bool = True
@@ -100,7 +100,10 @@ class SystemRule(PairRule):
         return systems(satellites)
 
     def judge(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Judgement:
-        """With every satellite `cut_db` weaker. Which bearings have a lowered horizon is not followed."""
+        """Judge receivers against a system whose satellites are all `cut_db` weaker.
+
+        A horizon that is low on any bearing is tried that low on all of them.
+        """
         found, dip_deg = self.weigh(victims, system, context, cut_db), self.dip_deg(replace(victims, read=set()))
         below = found.clear & (dip_deg > 0)
         if below.any():
@@ -109,11 +112,11 @@ class SystemRule(PairRule):
         return found
 
     def weigh(self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip = 0.0) -> Judgement:
-        """For the satellites that are down to `dip_deg` under the horizontal."""
+        """Work out the margins, counting satellites down to `dip_deg` below the horizontal."""
         raise NotImplementedError
 
     def dip_deg(self, victims: Group) -> FloatArray:
-        """How far below the horizontal each one's sky may reach."""
+        """Return how far below the horizontal each receiver may see."""
         return np.maximum(-victims.lowest("horizon_deg"), 0)
 
     def terms(self, pair: Pairs, system: System, figures: dict[str, Any]) -> list[Term]:
@@ -123,7 +126,10 @@ class SystemRule(PairRule):
         return geodesy.HALF_WORLD_KM
 
     def channel_db(self, victims: Group, system: System, context: Context, cut_db: float) -> FloatArray:
-        """The cut, and what separate channels earn, by part and victim. The `threshold` method goes by band alone."""
+        """Return the power cut plus the off-channel rejection, by part and receiver.
+
+        The `threshold` method allows no rejection within a band.
+        """
         size = len(victims)
         if context.method == "threshold" or not victims.states("bandwidth_mhz").any():
             return np.full((len(system.parts), size), cut_db)
@@ -142,7 +148,7 @@ class SystemRule(PairRule):
         return [system.satellites.rows for system in self._all(stations)]
 
     def _heard(self, satellites: Group) -> list[System]:
-        """The whole systems of these satellites, less those in which no power is known."""
+        """Return the whole systems to which these satellites belong, except those with no known power."""
         found = self._all(satellites.stations)
         return [item for item in found if item.parts and np.isin(item.satellites.rows, satellites.rows).any()]
 
@@ -150,7 +156,7 @@ class SystemRule(PairRule):
         return next(iter(self._heard(satellite)), None)
 
     def candidates(self, victims: Group, interferers: Group, context: Context) -> tuple[IntArray, IntArray]:
-        """Among geostationary satellites the one that adds most stands for the rest; otherwise the first does."""
+        """Pair each receiver with one satellite of each system: the strongest if geostationary, otherwise the first."""
         place = np.full(len(interferers.stations), -1)
         place[interferers.rows] = np.arange(len(interferers))
         chosen = [np.empty(0, dtype=np.intp)]
@@ -207,7 +213,7 @@ class SystemRule(PairRule):
         return Moment(time_s, lat, lon, altitude_km, row) if found.margin_db[0] < UNHEARD_DB else None
 
     def least_cut_db(self, victim: Group, system: System, context: Context) -> float:
-        """Return the least cut in power that clears the pair and leaves no doubt, to 0.1 dB."""
+        """Find the smallest cut in the system's power, to 0.1 dB, that makes the pair clear."""
         least_db = rounded_up(-first(self.judge(victim, system, context).margin_db))
 
         def clears(tenths: int) -> bool:
@@ -227,14 +233,14 @@ class SystemRule(PairRule):
 
 
 def several_networks(pairs: Pairs, margin_db: FloatArray, failing: BoolArray) -> Flags:
-    """The warning for a victim whose pairs all pass, and whose sum does not."""
+    """Warn of a receiver that passes against each network alone, but not against their sum."""
     victims, margin_db = pairs.victim.rows, np.nan_to_num(margin_db, nan=_MOST_DB)
     together, any_fails = (np.bincount(victims, part)[victims] for part in (10 ** (-margin_db / 10), failing))
     return {_NETWORKS: (together > 1 + 1e-9) & (any_fails == 0) & (margin_db < 10)}
 
 
 def lowered_together(satellites: Group, cut_db: float) -> Iterator[Advice]:
-    """Nothing if a power is unknown, or if so little would be left that it amounts to switching off."""
+    """Advise cutting a whole system's power, unless a power is unknown or the cut amounts to switching off."""
     if np.isnan(satellites["eirp_dbw_mhz"]).any() or cut_db > _MOST_CUT_DB:
         return
     if len(satellites) == 1:

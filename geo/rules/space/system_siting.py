@@ -23,7 +23,10 @@ def is_slow(rule: SystemRule, station: Group, satellites: Group) -> bool:
 
 
 def clear_places(rule: SystemRule, places: Group, satellites: Group, context: Context) -> BoolArray:
-    """The places are one station's. A system that goes all round the Earth is judged on the parallels either side."""
+    """Find which candidate places for one station are clear of the satellites.
+
+    A system that goes all round the Earth is judged only on the parallels either side of each place.
+    """
     clear = np.ones(len(places), dtype=bool)
     for system in (system for system in rule.systems(satellites) if system.parts):
         if not len(left := np.flatnonzero(clear)):

@@ -1,4 +1,4 @@
-"""Which satellites make one system, and which of those are alike."""
+"""Group satellites into systems, and each system's satellites into parts that are alike."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -106,7 +106,7 @@ class System:
 
 
 def _merged(parts: dict[tuple[Any, ...], Part]) -> list[Part]:
-    """A catalogue has many satellites on their way up or down. Those that each add under 1 % share wider shells."""
+    """Merge the satellites that each add under 1 % into wider shells. A catalogue has many that are changing orbit."""
     total = sum(part.copies * 10 ** (part.level_db / 10) for part in parts.values())
     merged: dict[tuple[Any, ...], Part] = {}
     for (source, *rest), part in parts.items():
@@ -121,7 +121,7 @@ def _merged(parts: dict[tuple[Any, ...], Part]) -> list[Part]:
 
 @lru_cache(maxsize=4096)
 def _shaped(pattern: Profile) -> Emission:
-    """One object for each pattern, since surveys are remembered by it."""
+    """Return the emission for an elevation pattern, always as the same object, because surveys are cached by it."""
     return Emission(pattern.at)
 
 
@@ -130,12 +130,12 @@ def _plain(network: str | None) -> str:
 
 
 def network_of(satellites: Group) -> str:
-    """The first one's, as it is compared."""
+    """Return the first satellite's network, in the form in which names are compared."""
     return _plain(satellites.own("network"))
 
 
 def systems(satellites: Group, *, one_arc: bool = False, unknown: Emission | None = None) -> list[System]:
-    """Satellites of one network are a system, and so are all that name none.
+    """Group satellites into systems by their network. All those that name none form one system.
 
     With `one_arc`, the geostationary ones make a system of their own, whatever their networks.
     """
@@ -147,6 +147,6 @@ def systems(satellites: Group, *, one_arc: bool = False, unknown: Emission | Non
 
 
 def by_part(system: System, value: Callable[[Group], Iterable[float] | float], size: int) -> FloatArray:
-    """A value for each part and receiver, from one satellite of the part."""
+    """Evaluate a function for one satellite of each part, giving a row for each part and a column for each receiver."""
     ones = (system.satellites.take(part.members[:1]) for part in system.parts)
     return np.array([np.broadcast_to(np.asarray(value(one), dtype=float), size) for one in ones])

@@ -38,7 +38,7 @@ def over_for(solution: Solution) -> str:
 
 
 def how(system: System) -> str:
-    """How the positions of a system's satellites were taken."""
+    """Say in words how the positions of a system's satellites were obtained."""
     ways = []
     for craft in system.crafts:
         if craft.orbit is None:
