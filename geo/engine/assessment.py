@@ -46,6 +46,11 @@ class Finding:
         return tuple(self.stations.names[row] for row in self.rows)
 
     @property
+    def pair_rule(self) -> PairRule | None:
+        """The rule, if the finding is about a pair of stations."""
+        return self.rule if isinstance(self.rule, PairRule) and len(self.rows) == 2 else None
+
+    @property
     def key(self) -> FindingKey:
         return self.rule.id if self.rule else "", tuple(self.stations.ids[row] for row in self.rows)
 
@@ -56,6 +61,12 @@ class Assessment:
     context: Context
     results: tuple[RuleResult, ...]
     by_kind: dict[str, StationTables]
+
+    @property
+    def compared(self) -> list[tuple[PairRule, RuleResult]]:
+        """The rules that had a pair of stations to compare, with their results."""
+        paired = ((result.rule, result) for result in self.results if isinstance(result.rule, PairRule))
+        return [(rule, result) for rule, result in paired if all(map(len, result.members.values()))]
 
     def pair_tables(self, level: Level, row: int | None = None) -> Iterator[tuple[Rule, str, PairTable]]:
         for result in self.results:
@@ -150,7 +161,7 @@ class Assessment:
         """
         tables, indices, scores = [NO_PAIRS], [NO_PAIRS.victim], [NO_PAIRS.distance_km]
         for index, result in enumerate(self.results):
-            if isinstance(result.rule, PairRule) and (table := result.pairs.get(CONFLICT)):
+            if table := result.pairs.get(CONFLICT):
                 table = result.concerning(table, row)
                 score = table.distance_km / np.maximum(table.required_km, 1e-9)
                 if result.rule.by_margin:

@@ -1,5 +1,6 @@
 """What an assessment compared, and how narrowly its clear pairs pass."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
@@ -12,7 +13,7 @@ from geo.engine.assessment import Assessment, Finding
 from geo.engine.encounters import encounter
 from geo.engine.results import RuleResult
 from geo.engine.verdicts import FAILS_CALCULATION, judge, reach_km
-from geo.rules.base import PairRule, StationRule
+from geo.rules.base import PairRule
 from geo.rules.groups import Group
 from geo.rules.neighbours import nearest, neighbours
 from geo.rules.solution import first
@@ -53,49 +54,40 @@ class Coverage:
 
 def compared(assessment: Assessment) -> Coverage:
     if assessment not in _remembered:
-        sizes: dict[str, int] = {}
+        sizes: Counter[str] = Counter()
         checked = np.zeros(len(assessment.study.stations), dtype=bool)
+        for rule, result in assessment.compared:
+            sizes[rule.id] += len(result.members[rule.victim]) * len(result.members[rule.interferer])
         for result in assessment.results:
-            rule = result.rule
-            sizes[rule.id] = sizes.get(rule.id, 0)
-            if isinstance(rule, PairRule):
-                sizes[rule.id] += len(result.members[rule.victim]) * len(result.members[rule.interferer])
-            elif isinstance(rule, StationRule):
-                checked[result.members[rule.subject]] = True
+            checked[result.checked] = True
         spare_km = None
         if not assessment.status.any():
-            close = (item for result in assessment.results for item in _closest(assessment, result, None))
+            close = (item for each in assessment.compared for item in _closest(assessment, *each, None))
             spare_km = min((spare(item) for item in close if spare(item) > 0), default=None)
-        coverage = Coverage(sum(sizes.values()), sum(map(bool, sizes.values())), int(checked.sum()), spare_km)
+        coverage = Coverage(sum(sizes.values()), len(sizes), int(checked.sum()), spare_km)
         _remembered[assessment] = coverage
     return _remembered[assessment]
 
 
 def partners(assessment: Assessment, row: int) -> int:
-    """How many pairs the station in a row was compared in."""
-    total = 0
-    for result in assessment.results:
-        if isinstance(rule := result.rule, PairRule):
-            victims, interferers = result.members[rule.victim], result.members[rule.interferer]
-            total += len(interferers) * (row in victims) + len(victims) * (row in interferers)
-    return total
+    """Count the pairs that the station in a row was compared in."""
+    sides = ((result.members[rule.victim], result.members[rule.interferer]) for rule, result in assessment.compared)
+    return sum(len(those) * (row in these) + len(these) * (row in those) for these, those in sides)
 
 
 def is_checked(assessment: Assessment, row: int) -> bool:
     """Whether the station in a row was held to a limit of its own."""
-    alone = (result for result in assessment.results if isinstance(result.rule, StationRule))
-    return any(row in rows for result in alone for rows in result.members.values())
+    return any(row in rows for result in assessment.results if len(result.checked) for rows in result.members.values())
 
 
 def spare(finding: Finding) -> float:
-    """In km. Nothing, for a pair whose distance does not decide."""
-    assert isinstance(finding.rule, PairRule)
-    return 0 if finding.rule.by_margin else max(finding.distance_km - finding.required_km, 0)
+    """Return the km by which a pair is further apart than it need be; 0 where distance does not decide."""
+    return 0 if finding.rule and finding.rule.by_margin else max(finding.distance_km - finding.required_km, 0)
 
 
 def clear_neighbours(assessment: Assessment, row: int, limit: int = 5) -> list[Finding]:
-    """The clear pairs of one station that have least to spare. Each one's `message` gives its margin."""
-    found = [item for result in assessment.results for item in _closest(assessment, result, row)]
+    """Return the clear pairs of one station that have least to spare. Each one's `message` gives its margin."""
+    found = [item for each in assessment.compared for item in _closest(assessment, *each, row)]
     return sorted(found, key=lambda item: (spare(item), item.distance_km))[:limit]
 
 
@@ -105,11 +97,12 @@ def look_up(assessment: Assessment, key: FindingKey) -> Finding | None:
     if (standing := assessment.find(key)) or len(key[1]) != 2 or not all(item in stations for item in key[1]):
         return standing
     victim, interferer = map(stations.row, key[1])
-    for result in assessment.results:
-        rule = result.rule
-        if rule.id != key[0] or not isinstance(rule, PairRule):
-            continue
-        if victim in result.members[rule.victim] and interferer in result.members[rule.interferer]:
+    for rule, result in assessment.compared:
+        if (
+            rule.id == key[0]
+            and victim in result.members[rule.victim]
+            and interferer in result.members[rule.interferer]
+        ):
             return _judged(assessment, rule, victim, interferer)
     return None
 
@@ -140,17 +133,15 @@ def _judged(assessment: Assessment, rule: PairRule, *rows: int) -> Finding:
     return replace(finding, message=words, margin_db=first(figures.get("margin_db", np.nan)))
 
 
-def _closest(assessment: Assessment, result: RuleResult, row: int | None) -> Iterator[Finding]:
-    rule, stations = result.rule, assessment.study.stations
-    if not isinstance(rule, PairRule) or (rule.by_margin and row is None):
+def _closest(assessment: Assessment, rule: PairRule, result: RuleResult, row: int | None) -> Iterator[Finding]:
+    stations = assessment.study.stations
+    if rule.by_margin and row is None:
         return
     victims, interferers = result.members[rule.victim], result.members[rule.interferer]
     if row is not None:
         victims, interferers = (np.array([row]), interferers) if row in victims else (victims, np.array([row]))
         if row not in result.members[rule.victim] and row not in result.members[rule.interferer]:
             return
-    if not len(victims) or not len(interferers):
-        return
     sides = Group(stations, rule.victim.kind, victims), Group(stations, rule.interferer.kind, interferers)
     for victim, interferer in _shortlist(assessment, result, rule, *sides).tolist():
         if (finding := _judged(assessment, rule, victim, interferer)).level == "clear":
@@ -160,7 +151,7 @@ def _closest(assessment: Assessment, result: RuleResult, row: int | None) -> Ite
 def _shortlist(
     assessment: Assessment, result: RuleResult, rule: PairRule, victims: Group, interferers: Group
 ) -> IntArray:
-    """The rows of the pairs with no finding that look tightest, by distance or by level."""
+    """Return the rows of the pairs with no finding that look tightest, by distance or by level."""
     context, size = replace(assessment.context, progress=None), len(victims.stations)
     standing = [
         table.victim * size + table.interferer for (level, _), table in result.pairs.items() if level != "warning"

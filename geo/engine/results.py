@@ -29,6 +29,11 @@ class RuleResult:
     systems: tuple[IntArray, ...] = ()
     """Rows that are judged together, and share the pairs and violations of the one that stands for them."""
 
+    @property
+    def checked(self) -> IntArray:
+        """The rows that were held to a limit of their own."""
+        return self.members[self.rule.subject] if isinstance(self.rule, StationRule) else np.empty(0, dtype=np.intp)
+
     def margin_db(self, row: int) -> float:
         """Of a station's violation; NaN under a rule that measures none."""
         if "margin_db" not in self.figures:
