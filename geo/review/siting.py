@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from geo.base.arrays import BoolArray, FloatArray
+from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.earth import borders, geodesy, polygons
 from geo.engine.assessment import CLEAR, assess
 from geo.engine.contours import trace
@@ -100,8 +100,9 @@ class Search:
                 places = left()
                 clear[places.rows] = system_siting.clear_places(rule, places, others, quiet)
                 continue
-            # In batches: where stations are dense, the first few rule out most places.
-            for batch in np.array_split(np.random.default_rng(0).permutation(len(others)), len(others) // _BATCH + 1):
+            for batch in self._batches(others):
+                if not clear.any():
+                    return clear
                 ends = (others.take(batch), left()) if side == "victim" else (left(), others.take(batch))
                 for (level, _), table in screen(rule, ends[0], ends[1], quiet):
                     if level != "warning":
@@ -113,6 +114,13 @@ class Search:
             if total.source.kind == self.station.kind and len(mine := total.source.among(left())):
                 clear[mine.rows[total.headroom_db(total.subject.select(self.others), sources, mine, quiet) < 0]] = False
         return clear
+
+    def _batches(self, others: Group) -> list[IntArray]:
+        """Order the others so that the first few rule out most places: the nearest, and then the rest at random."""
+        apart_km = np.linalg.norm(others.earth_centred_km - self.station.earth_centred_km, axis=1)
+        *nearest, rest = np.split(np.argsort(apart_km), [1, 3, 8, 20, 50])
+        spread = np.array_split(np.random.default_rng(0).permutation(rest), len(rest) // _BATCH + 1)
+        return [batch for batch in (*nearest, *spread) if len(batch)]
 
     def check_placeable(self) -> None:
         """Refuse a station that is at fault wherever it stands."""
