@@ -39,7 +39,7 @@ def _walk(tab: Tab) -> None:
     tab.click_at(49.45, 10.3)
     tab.settle().press("Move to the nearest clear position").press("to spare")
     shoot("clear")
-    report = tab.go("Review").download("Download the report").decode()
+    report = tab.go("Review").press("Export the report").download("Download the report").decode()
     page = tab.context.new_page()
     page.set_viewport_size({"width": 800, "height": 1130})
     page.set_content(report)

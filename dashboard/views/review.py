@@ -6,15 +6,14 @@ import streamlit as st
 
 from dashboard.display import widgets
 from dashboard.display.editable import Row, editable_grid
-from dashboard.panels.findings import decision, what_if
+from dashboard.panels.files import exporting
+from dashboard.panels.findings import comparing, decision, what_if
 from dashboard.panels.findings.finding_table import MOST_ROWS
 from dashboard.state.session import Session
 from geo.base.text import number
 from geo.display import wording
-from geo.documents import report
 from geo.engine import explain
 from geo.results.features import line_label
-from geo.storage import workspace
 from geo.study import decisions
 from geo.study.model import STATES, Study
 
@@ -25,15 +24,11 @@ def show(session: Session) -> None:
     assessment = session.assessment
     with st.container(horizontal=True, vertical_alignment="center"):
         widgets.piece("heading", session.study.title, f"{wording.overview(assessment)} {wording.coverage(assessment)}")
-        st.download_button(
-            "Download the report",
-            lambda: report.render(session.assessment, terrain=session.terrain).encode(errors="replace"),
-            f"{workspace.file_stem(session.study.title)}.html",
-            "text/html",
-            type="primary",
-            icon=":material/description:",
-            on_click="ignore",
-        )
+        st.button("Compare sites", icon=":material/compare_arrows:", on_click=comparing.start, args=(session,))
+        st.button(
+            "Export the report", type="primary", icon=":material/description:", on_click=exporting.start,
+            args=(session, "report"),
+        )  # fmt: skip
     widgets.piece("chips", wording.headline(assessment))
     st.subheader("Decisions", anchor=False)
     _decisions(session)

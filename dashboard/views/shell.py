@@ -33,6 +33,7 @@ _DIALOGS: dict[str, tuple[str, str, Literal["small", "medium", "large"]]] = {
     "importing": ("files.importing", "Import stations", "large"),
     "exporting": ("files.exporting", "Export", "small"),
     "terrain": ("study.terrain", "Get terrain", "small"),
+    "comparing": ("findings.comparing", "Compare sites", "large"),
     "settings": ("study.settings", "Settings and terrain", "medium"),
 }
 

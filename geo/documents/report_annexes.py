@@ -38,7 +38,7 @@ def position(stations: Stations, row: int) -> str:
 def countries_reached(cast: Cast, context: Context) -> Iterator[tuple[str, str, str]]:
     def words(item: dict[str, Any]) -> str:
         mark = " ‡" if item["beyond_printed"] else " †" * item["uncertain"]
-        return f"{item['country']} ({'its own' if item['own'] else km(item['distance_km'])}){mark}"
+        return f"{item['country']} ({'own' if item['own'] else km(item['distance_km'])}){mark}"
 
     for row, contour in cast.rings:
         if not contour.is_guide:

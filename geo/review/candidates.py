@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from geo.review import countries, siting
 from geo.rules.remedies import Advice
 from geo.study.fields import FIELDS, TRACK
 from geo.study.lookup import row_named
+from geo.study.model import Study
 
 VERDICTS = {"conflict": "Conflict", "not_assessed": "Not assessed", "clear": "Clear", "not_compared": "Not compared"}
 MOST_CANDIDATES = 50
@@ -38,8 +40,8 @@ class Worst:
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    extract: Extract
-    """Its findings, in the study without the other candidates."""
+    alone: Assessment
+    """Of the study without the other candidates."""
     row: int
     by_distance: Worst | None
     """In km nearer than required."""
@@ -49,6 +51,11 @@ class Candidate:
     """The names of the countries that its contours reach."""
     advice: list[Advice]
     """Changes to this station alone. Each has been applied, and leaves it with no conflict at all."""
+
+    @cached_property
+    def extract(self) -> Extract:
+        """Its own findings, and its partners in them."""
+        return Extract.of(Filter(stations=(self.alone.study.stations.ids[self.row],)).apply(self.alone))
 
     @property
     def name(self) -> str:
@@ -61,6 +68,11 @@ class Candidate:
         if found.status[self.row] == CLEAR:
             return "clear" if were_compared(found)[self.row] else "not_compared"
         return "conflict" if found.fault_count else "not_assessed"
+
+    def in_study(self, study: Study) -> "Candidate":
+        """Return it with the words and decisions of a later version of the study, whose stations are unchanged."""
+        study, quiet = replace(study, stations=self.alone.study.stations), replace(self.alone.context, progress=None)
+        return replace(self, alone=replace(self.alone, study=study, context=quiet))
 
     def by_rule(self, attribute: str) -> dict[str, int]:
         """Count its conflicts and violations by each rule's "id" or "title", the most numerous first."""
@@ -143,12 +155,11 @@ def compare(whole: Assessment, names: Sequence[str]) -> list[Candidate]:
 
 
 def _judged(alone: Assessment, station_id: str) -> Candidate:
-    extract = Extract.of(Filter(stations=(station_id,)).apply(alone))
-    stations, context = extract.assessment.study.stations, alone.context
+    own, stations, context = _own(alone, station_id), alone.study.stations, alone.context
     row = stations.row(station_id)
     reached = countries.table_of(stations, of_rows(stations, [row], context), context).cells("country")
-    advice = [*_settings(alone, station_id), *_move(alone, row)] if extract.assessment.fault_count else []
-    return Candidate(extract, row, *_worst(extract.assessment, row), list(dict.fromkeys(reached)), advice)
+    advice = [*_settings(alone, station_id), *_move(alone, row)] if own.fault_count else []
+    return Candidate(alone, row, *_worst(own, row), list(dict.fromkeys(reached)), advice)
 
 
 def _worst(found: Assessment, row: int) -> tuple[Worst | None, Worst | None]:

@@ -43,7 +43,7 @@ def test_a_meeting_from_the_study_to_the_report(server, open_study, tmp_path):
     assert tab.state("map.scene.lines.map((line) => line.style)") == ["resolved"] * 4
 
     tab.go("Review").shows("4 resolved")
-    (tmp_path / "report.html").write_bytes(tab.download("Download the report"))
+    (tmp_path / "report.html").write_bytes(tab.press("Export the report").download("Download the report"))
     page = tab.context.new_page()
     page.set_content((tmp_path / "report.html").read_text(encoding="utf-8"))
     for words in ("The helipad will use <b>one</b> approach.", "Agreed, needs another look", "Germany (own)"):

@@ -87,6 +87,22 @@ def test_no_format_holds_what_was_filtered_out(study, suffix, layers):
         assert all(words in content for words in (b"our gateway", b"their airport", b"agreed with us", b"filtered ("))
 
 
+@pytest.mark.parametrize(
+    "command",
+    [("report",), ("report", "--compare"), ("export",)],
+    ids=["report", "comparison", "map"],
+)
+def test_no_document_holds_what_was_filtered_out(run, tmp_path, study, command):
+    geo.save(study.update("ours", locked="yes").update("mast", locked="yes"), f"{SECRET}.geojson")
+    names = ("--station", "Our gateway", "--station", "mast")
+    assert run(*command, f"{SECRET}.geojson", *names, "-o", "out.html")[0] == 0
+    content = unpacked((tmp_path / "out.html").read_bytes())
+    assert SECRET.encode() not in content
+    assert all(
+        words in content for words in (b"our gateway", b"their airport", b"agreed with us", b"(another station)")
+    )
+
+
 @pytest.mark.filterwarnings("ignore:.*left out")
 def test_the_export_imports_as_the_stations_and_their_partners(study, tmp_path):
     (tmp_path / "a.geojson").write_bytes(exported(study, Filter(stations=("ours",)), ".geojson", features.LAYERS))

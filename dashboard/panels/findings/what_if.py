@@ -49,14 +49,9 @@ def controls(session: Session) -> None:
         widgets.faint(f"The baseline was pinned with the {baseline.method} method.")
 
 
-def table(session: Session, *, narrow: bool = False) -> None:
+def table(session: Session) -> None:
     found = changes(session)
-    rows = [wording.difference_cells(item) for item in found[: 30 if narrow else MOST_ROWS]]
-    if rows and narrow:
-        widgets.piece(
-            "table", ("Change", "Stations", "Now"), [(row["Change"], row["Stations"], row["Now"]) for row in rows]
-        )
-    elif rows:
+    if rows := [wording.difference_cells(item) for item in found[:MOST_ROWS]]:
         widgets.grid(rows)
     if len(found) > len(rows):
         widgets.faint(f"The first {len(rows)} of {number(len(found), 0)}.")

@@ -23,6 +23,7 @@ from geo.study.model import Study
 from geo.study.stations import Stations
 
 MOST_ROWS = 300
+_MOST_COMPARED = 50
 
 
 def show(session: Session) -> None:
@@ -106,6 +107,12 @@ def _choose(session: Session, ids: set[str]) -> None:
     st.session_state["choices"] = st.session_state.get("choices", 0) + 1
 
 
+def _compare(session: Session, ids: list[str]) -> None:
+    from dashboard.panels.findings import comparing  # The first map should not wait for the report's libraries.
+
+    comparing.start(session, ids)
+
+
 def _together(session: Session, rows: IntArray) -> None:
     stations = session.study.stations
     ids, them = stations.ids[rows].tolist(), count(len(rows), "station")
@@ -125,6 +132,8 @@ def _together(session: Session, rows: IntArray) -> None:
 
     if len(rows) == 1:
         st.button("Show on the map", icon=":material/my_location:", on_click=actions.show_station, args=(session, *ids))
+    elif len(rows) <= _MOST_COMPARED:
+        st.button("Compare as sites", icon=":material/compare_arrows:", on_click=_compare, args=(session, ids))
     with st.popover(f"Edit {them}", icon=":material/edit:"), st.container(width=300):
         labels = {"kind": "Kind"} | {name: label_of(item) for name, item in FIELDS.items()}
         name = st.selectbox(
