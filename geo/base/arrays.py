@@ -37,3 +37,18 @@ def spans(values: FloatArray, mask: BoolArray) -> list[tuple[float, float]]:
     """The first and the last value of each unbroken run where the mask holds."""
     edges = np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
     return [(float(values[start]), float(values[end - 1])) for start, end in edges]
+
+
+def distinct(*columns: Column) -> tuple[IntArray, IntArray]:
+    """Return the place of one of each distinct row of some columns, and for every row which of those it equals."""
+    codes = np.zeros(len(columns[0]), dtype=np.intp)
+    for column in (column for column in columns if (column != column[:1]).any()):
+        if column.dtype == object:
+            places: dict[Any, int] = {}
+            column = np.array([places.setdefault(value, len(places)) for value in column.tolist()])
+        if not np.isnan(column).all():
+            own = np.unique(column, return_inverse=True)[1]
+            codes = np.unique(codes * len(own) + own, return_inverse=True)[1] if codes.any() else own
+    firsts = np.empty(codes.max(initial=-1) + 1, dtype=np.intp)
+    firsts[codes] = np.arange(len(codes))
+    return firsts, codes

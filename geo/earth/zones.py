@@ -17,6 +17,8 @@ BANDS = 36
 
 _SAMPLES = (np.arange(64) + 0.5) / 64
 _PATHS_AT_ONCE = 1024
+_DRY_WITHIN_KM = 40.0  # Inland is 50 km from any shore, less the size of a cell at either end.
+_COARSE_STEPS = 8
 _SHORT_PATH_KM = 30.0  # Under this, one cell is more than a tenth of the path.
 
 
@@ -107,13 +109,25 @@ def crossed(*, lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayL
     return at(lat=lats, lon=lons)
 
 
+def _far_from_water(lat: FloatArray, lon: FloatArray, to_lat: FloatArray, to_lon: FloatArray) -> BoolArray:
+    """Return paths that are sure to be dry, as every point of them is near one that is inland."""
+    most_km = KM_PER_DEG * (np.abs(to_lat - lat) + np.abs(to_lon - lon))
+    inland = (at(lat=lat, lon=lon) == Zone.INLAND.value) & (at(lat=to_lat, lon=to_lon) == Zone.INLAND.value)
+    dry = inland & (most_km < 2 * _DRY_WITHIN_KM)
+    longer = np.flatnonzero(inland & ~dry & (most_km < 2 * _DRY_WITHIN_KM * _COARSE_STEPS))
+    for part in np.array_split(longer, len(longer) // (4 * _PATHS_AT_ONCE) + 1):
+        found = crossed(lat=lat[part], lon=lon[part], to_lat=to_lat[part], to_lon=to_lon[part], steps=_COARSE_STEPS)
+        dry[part] = (found == Zone.INLAND.value).all(axis=1)
+    return dry
+
+
 def sea_fraction(*, lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike) -> FloatArray:
     """The share of each path that is over sea or a large lake, from 64 points along it."""
     ends = np.broadcast_arrays(*map(floats, (lat, lon, to_lat, to_lon)))
     flat = [each.ravel() for each in ends]
-    fraction = np.empty(ends[0].size)
-    for first in range(0, fraction.size, _PATHS_AT_ONCE):
-        part = slice(first, first + _PATHS_AT_ONCE)
+    fraction, coastal = np.zeros(ends[0].size), np.flatnonzero(~_far_from_water(*flat))
+    for first in range(0, coastal.size, _PATHS_AT_ONCE):
+        part = coastal[first : first + _PATHS_AT_ONCE]
         a_lat, a_lon, b_lat, b_lon = (each[part] for each in flat)
         lats, lons = along(lat=a_lat, lon=a_lon, to_lat=b_lat, to_lon=b_lon, fractions=_SAMPLES.astype(np.float32))
         found = at(lat=lats, lon=lons)

@@ -67,3 +67,14 @@ def test_coincident_ends_are_land_or_sea_as_the_coastline_has_it():
 def test_sea_fraction_across_180_and_of_nothing():
     assert zones.sea_fraction(lat=[0, 67.6], lon=179, to_lat=[0, 67.6], to_lon=-179).tolist() == [1, 0]
     assert zones.sea_fraction(lat=[], lon=[], to_lat=[], to_lon=[]).shape == (0,)
+
+
+def test_no_path_that_meets_water_is_taken_for_dry():
+    rng = np.random.default_rng(3)
+    lat, lon = rng.uniform(36, 62, 6000), rng.uniform(-8, 36, 6000)
+    step_deg = rng.normal(0, 1, (2, 6000)) * rng.choice([0.3, 2], 6000)
+    places = {"lat": lat, "lon": lon, "to_lat": lat + step_deg[0], "to_lon": lon + step_deg[1]}
+    sampled = zones.is_water(zones.crossed(**places, steps=64)).mean(axis=1)
+    long = np.abs(step_deg[0]) > 0.3  # A shorter path is followed on the coastline itself.
+    assert 0.2 < (sampled[long] > 0).mean() < 0.8
+    assert zones.sea_fraction(**places)[long] == pytest.approx(sampled[long])

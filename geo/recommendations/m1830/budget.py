@@ -1,11 +1,10 @@
 """M.1830's budget: what a DVB-T transmitter sends, the most that a receiver can bear, and the curves between them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from geo.base.arrays import FloatArray, IntArray
+from geo.base.arrays import Column, FloatArray, IntArray, distinct
 from geo.radio import link, p528_uhf, p1546
 from geo.radio.antennas import Isotropic
 from geo.radio.budget import Criterion, Emitter, Receiver
@@ -25,6 +24,7 @@ TIME_PERCENT = 10.0
 DVBT_BANDWIDTH_MHZ = 8.0
 SCREENED_DEG = 5.0
 """A screen at the mast hides no aircraft that is seen higher than this."""
+_LOOKED_UP = ("system", "frequency_mhz", "bandwidth_mhz", "tuning_range_mhz", "polarization", "dvbt_mask")
 _TO_DENSITY_DB = -float(link.db(DVBT_BANDWIDTH_MHZ))
 
 
@@ -49,8 +49,23 @@ def _latitude_mhz(stations: Group, usual_bandwidth_mhz: float) -> FloatArray:
     return np.fmax(np.clip(width_mhz - usual_bandwidth_mhz, 0, width_mhz / 2), stations["tuning_range_mhz"] / 2)
 
 
+def _alike(stations: Group) -> list[Column]:
+    """Return columns that are equal for stations whose limits are looked up alike."""
+    rows, back = np.unique(stations.rows, return_inverse=True)
+    stated = [stations.stations.columns[name][rows] for name in _LOOKED_UP if name in stations.stations.columns]
+    return [
+        distinct(rows * 0, *stated)[1][back],
+        *(own for name, own in stations.overrides.items() if name in _LOOKED_UP),
+    ]
+
+
 def protection(pairs: Pairs, offset_sign: int = 1) -> Protection:
     """Look up each pair's limit. A system or a frequency that is not given is taken at its worst."""
+    firsts, back = distinct(*_alike(pairs.victim), *_alike(pairs.interferer))
+    return _looked_up(pairs.take(firsts), offset_sign).take(back)
+
+
+def _looked_up(pairs: Pairs, offset_sign: int) -> Protection:
     size, victim, transmitter = len(pairs), pairs.victim, pairs.interferer
     worst = np.full((7, size), np.inf)
     systems, any_system = victim.words("system"), ~victim.states("system")
@@ -118,43 +133,53 @@ class Curves(PathModel):
     clause: str
     longest_km: float
 
-    def curves(self, ends: Ends) -> tuple[Callable[[FloatArray], FloatArray], list[Term]]:
-        """Return the field of 1 kW e.r.p. as a function of distance, and the working at the pairs' own distances."""
+    def inputs(self, ends: Ends) -> tuple[FloatArray, ...]:
+        raise NotImplementedError
+
+    def per_kw(self, distance_km: FloatArray, *inputs: FloatArray) -> FloatArray:
+        """Return the field of 1 kW e.r.p."""
+        raise NotImplementedError
+
+    def terms(self, ends: Ends, *inputs: FloatArray) -> list[Term]:
         raise NotImplementedError
 
     def solve(self, ends: Ends, context: Context) -> Solution:
-        def margins(ends: Ends) -> Margins:
-            most_dbuv_m, (per_kw, _) = p1546.loss_db(0.0, ends.frequency_mhz) - ends.needed_db, self.curves(ends)
-            return lambda distance_km: most_dbuv_m - per_kw(distance_km)
+        def margins(at: IntArray) -> Margins:
+            most, *some = (column[at] for column in (most_dbuv_m, *inputs))
+            return lambda distance_km: most - self.per_kw(distance_km, *some)
 
         apart_km, limit_dbuv_m, required_km = ends.pairs.distance_km, limit_of(ends).limit_dbuv_m, np.zeros(len(ends))
-        margin_db = margins(ends)(apart_km)
+        most_dbuv_m, inputs = p1546.loss_db(0.0, ends.frequency_mhz) - ends.needed_db, self.inputs(ends)
+        margin_db = most_dbuv_m - self.per_kw(apart_km, *inputs)
         if len(at := np.flatnonzero(ends.pairs.wants_distance(fails := margin_db < 0))):
-            required_km[at] = crossing_km(lambda some: margins(ends.take(at[some])), np.full(len(at), self.longest_km))
+            firsts, back = distinct(*(column[at] for column in (most_dbuv_m, *inputs)))
+            far_km = np.full(len(firsts), self.longest_km)
+            required_km[at] = crossing_km(lambda some: margins(at[firsts[some]]), far_km)[back]
         required_km = np.where(fails, np.maximum(required_km, apart_km + 1e-6), np.minimum(required_km, apart_km))
         figures = {"field_dbuv_m": limit_dbuv_m - margin_db, "limit_dbuv_m": limit_dbuv_m, "margin_db": margin_db}
-        return Solution(required_km, f"ITU-R M.1830 (2007), {self.clause}", self.curves(ends)[1], figures)
+        return Solution(required_km, f"ITU-R M.1830 (2007), {self.clause}", self.terms(ends, *inputs), figures)
 
 
 class OnLand(Curves):
     clause = "P.1546-6 land curves, 10 % of time"
     longest_km = LONGEST_KM
 
-    def curves(self, ends: Ends) -> tuple[Callable[[FloatArray], FloatArray], list[Term]]:
-        pairs, top_m, receiver_m = ends.pairs, ends.sent_m, ends.heard_m
-        toward_m = pairs.interferer.toward("height_by_azimuth_m", pairs.back_azimuth_deg)
-        toward_m = np.where(np.isnan(toward_m), top_m, toward_m)
+    def inputs(self, ends: Ends) -> tuple[FloatArray, ...]:
+        """The greatest height stands in for that of the mast above its own ground, which is not given."""
+        toward_m = ends.pairs.interferer.toward("height_by_azimuth_m", ends.pairs.back_azimuth_deg)
+        return ends.sent_m, np.where(np.isnan(toward_m), ends.sent_m, toward_m), ends.frequency_mhz, ends.heard_m
 
-        def per_kw(distance_km: FloatArray) -> FloatArray:
-            # The greatest height stands in for that of the mast above its own ground, which is not given.
-            mast_m = p1546.height_on_path_m(top_m, toward_m, distance_km)
-            return p1546.either_way_dbuv_m(ends.frequency_mhz, mast_m, distance_km, receiver_m)
+    def per_kw(self, distance_km: FloatArray, *inputs: FloatArray) -> FloatArray:
+        top_m, toward_m, frequency_mhz, receiver_m = inputs
+        mast_m = p1546.height_on_path_m(top_m, toward_m, distance_km)
+        return p1546.either_way_dbuv_m(frequency_mhz, mast_m, distance_km, receiver_m)
 
-        mast_m = p1546.height_on_path_m(top_m, toward_m, pairs.distance_km)
-        return per_kw, [
+    def terms(self, ends: Ends, *inputs: FloatArray) -> list[Term]:
+        mast_m = p1546.height_on_path_m(inputs[0], toward_m := inputs[1], ends.pairs.distance_km)
+        return [
             Term("Effective height", toward_m, "m", "input"),
             Term("Height on a path under 15 km", np.where(mast_m > toward_m, mast_m, np.nan), "m", "P.1546 eq. 5"),
-            Term("Shielding", pairs.shielding_db, "dB", "input"),
+            Term("Shielding", ends.pairs.shielding_db, "dB", "input"),
         ]
 
 
@@ -162,16 +187,14 @@ class InTheAir(Curves):
     clause = f"free space to the radio horizon, then P.528-5 for 1 % of time ({OURS})"
     longest_km = 2 * LONGEST_KM
 
-    def curves(self, ends: Ends) -> tuple[Callable[[FloatArray], FloatArray], list[Term]]:
-        mast_m, aircraft_m, screen_db = ends.sent_m, ends.heard_m, ends.pairs.shielding_db
+    def inputs(self, ends: Ends) -> tuple[FloatArray, ...]:
+        return ends.sent_m, ends.heard_m, ends.pairs.shielding_db
 
-        def over_the_screen_db(distance_km: FloatArray) -> FloatArray:
-            return (
-                screen_db * (elevation_deg(aircraft_m, distance_km) >= SCREENED_DEG) if screen_db.any() else screen_db
-            )
+    def per_kw(self, distance_km: FloatArray, *inputs: FloatArray) -> FloatArray:
+        mast_m, aircraft_m, screen_db = inputs
+        over_the_screen = screen_db.any() and elevation_deg(aircraft_m, distance_km) >= SCREENED_DEG
+        return p528_uhf.field_dbuv_m(mast_m, aircraft_m, distance_km) + screen_db * over_the_screen
 
-        def per_kw(distance_km: FloatArray) -> FloatArray:
-            return p528_uhf.field_dbuv_m(mast_m, aircraft_m, distance_km) + over_the_screen_db(distance_km)
-
-        shielding_db = screen_db - over_the_screen_db(ends.pairs.distance_km)
-        return per_kw, [Term("Effective height", mast_m, "m", "input"), Term("Shielding", shielding_db, "dB", "input")]
+    def terms(self, ends: Ends, *inputs: FloatArray) -> list[Term]:
+        shielding_db = inputs[2] * (elevation_deg(ends.heard_m, ends.pairs.distance_km) < SCREENED_DEG)
+        return [Term("Effective height", ends.sent_m, "m", "input"), Term("Shielding", shielding_db, "dB", "input")]
