@@ -25,6 +25,7 @@ from geo.results import features, tables
 from geo.results.extract import Extract
 from geo.results.filters import Filter
 from geo.results.whereabouts import located
+from geo.review import flight_levels
 from geo.review.countries import country_table
 from geo.rules.base import Context
 from geo.rules.groups import Group
@@ -163,6 +164,29 @@ class Results:
     @property
     def warnings(self) -> "GeoDataFrame":
         return self._notices("warning")
+
+    @property
+    def passages(self) -> "DataFrame":
+        """One row for each passage of a flight through a station's zone."""
+        from pandas import DataFrame
+
+        return DataFrame(features.passage_table(self._assessment).rows(), columns=features.PASSAGE_COLUMNS)
+
+    @property
+    def transmitter_off(self) -> "DataFrame":
+        """One row for each time that an aircraft must keep its transmitter off, for all stations together."""
+        from pandas import DataFrame
+
+        table = flight_levels.quiet_table(
+            self._assessment, flight_levels.aircraft_rows(self._assessment.study.stations)
+        )
+        return DataFrame(table.rows(), columns=flight_levels.QUIET_COLUMNS)
+
+    @property
+    def flight_levels(self) -> "GeoDataFrame":
+        """The rings by flight level round each station with which an aircraft is not clear."""
+        rows = flight_levels.aircraft_rows(self._assessment.study.stations)
+        return _layer_frame(flight_levels.ring_layer(self._assessment, rows), flight_levels.RING_COLUMNS)
 
     def _notices(self, level: Any) -> "GeoDataFrame":
         stations, parts = self._assessment.study.stations, list(tables.notices(self._assessment, level))

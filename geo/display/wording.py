@@ -91,7 +91,9 @@ def whereabouts(stations: Stations, row: int) -> str:
     if stations.kind(row) == "satellite":
         return ""
     place = places.describe(lat=float(stations.lat[row]), lon=float(stations.lon[row]))
-    return f"starts {place}" if stations.track(row) else place
+    if not (track := stations.track(row)):
+        return place
+    return f"starts {place}" if track.is_route else f"an area with a corner {place}"
 
 
 def pairing(finding: Finding) -> str:

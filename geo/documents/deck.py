@@ -20,7 +20,6 @@ from geo.documents.cast import Cast
 from geo.documents.deck_ground import paths, rgba
 from geo.documents.svg_map import edge, routes
 from geo.earth import atlas
-from geo.engine import explain
 from geo.engine.assessment import Finding
 from geo.results import features
 from geo.results.extract import Extract
@@ -165,8 +164,10 @@ def _conflicts(findings: Sequence[Finding], context: Context) -> Iterator[dict[s
             facts = {"colour": rgba(features.CONFLICT_COLOUR), "finding": number, "tip": tip}
             line = shapely.simplify(features.conflict_line(finding, context), 0.002)
             yield from (facts | {"path": path, "width": width} for path in paths(line))
-            if finding.flight and (met := explain.flight(finding, context)):
-                yield from (facts | {"path": path, "width": 5} for path in paths(list(features.passage_lines(met))))
+            if finding.flight:
+                yield from (
+                    facts | {"path": path, "width": 5} for path in paths(list(features.passage_lines(finding.flight)))
+                )
 
 
 def _stations(cast: Cast) -> Layer:

@@ -16,7 +16,6 @@ from geo.documents.svg_chart import round_step
 from geo.documents.svg_sheet import WIDTH, Sheet
 from geo.earth import polygons
 from geo.earth.geodesy import KM_PER_DEG
-from geo.engine import explain
 from geo.engine.assessment import IN_CONFLICT, Finding
 from geo.engine.contours import Contour
 from geo.results import features
@@ -113,9 +112,7 @@ def svg_map(
         if len(names) < _MOST_NAMED and all(np.hypot(x[row] - x[at], y[row] - y[at]) > 8 for at in named):
             named.append(row)
             names += filter(None, [name(row, _AROUND, 5.4)])
-    flown = [
-        line for _, item in pairs[:50] if (met := explain.flight(item, context)) for line in features.passage_lines(met)
-    ]
+    flown = [line for _, item in pairs[:50] if item.flight for line in features.passage_lines(item.flight)]
     bar_km = round_step(130 / sheet.px_per_deg * KM_PER_DEG, 2)
     return markup.render(
         "map.svg",
@@ -148,8 +145,7 @@ def svg_map(
 
 def routes(stations: Stations) -> Iterator[BaseGeometry]:
     for track in list(stations.tracks().values())[:200]:
-        lat, lon = track.locate(track.positions(25))
-        yield polygons.path(lat=lat, lon=lon)
+        yield from (polygons.path(lat=line.lat, lon=line.lon) for line in track.lines(25))
 
 
 def _overlays(sheet: Sheet, stored: Sequence[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:

@@ -35,7 +35,8 @@ class Flight:
     unsafe: list[Passage]
     """Those, with the parts that could not be assessed."""
     closest_at: float
-    closest_place: tuple[float, float]
+    closest_ends: tuple[tuple[float, float], ...]
+    """The latitude and longitude of the victim and of the interferer, at the closest approach."""
     closest_km: float
     largest_km: float
     """The largest distance that it needs at any place where it is in conflict."""
@@ -228,14 +229,15 @@ class _Side:
         np.fmax.at(largest_km, np.searchsorted(wanted, pair[own & conflict]), samples["required_km"][own & conflict])
         stays = passages_of(samples, own & conflict)
         unsafe = passages_of(samples, own & (samples["state"] > 0))
+        nearest = self.pairs_at(samples, closest)
+        ends = np.array([[side.lat, side.lon] for side in (nearest.victim, nearest.interferer)]).transpose(2, 0, 1)
+        # A place that is on no edge of an area is beside a station inside it.
+        positions = samples["position"][closest]
+        closest_km = np.where(np.isnan(positions), 0.0, nearest.distance_km)
         flights = []
-        nearest = (samples[name][closest].tolist() for name in ("aircraft", "position", "lat", "lon", "distance_km"))
-        for number, (key, aircraft, position, lat, lon, closest_km) in enumerate(
-            zip(wanted.tolist(), *nearest, strict=True)
-        ):
-            track = self.flown[aircraft][0]
+        for at, key in enumerate(wanted.tolist()):
+            track = self.flown[samples["aircraft"][closest[at]]][0]
             inside, in_doubt = (stays[key], unsafe[key]) if track.is_route else ([], [])
-            overhead = position != position  # Off the edge of an area, which holds the station.
-            facts = position, (lat, lon), 0.0 if overhead else closest_km, float(largest_km[number])
-            flights.append(Flight(track, inside, in_doubt, *facts, pairs.take([number])))
+            facts = float(positions[at]), tuple(map(tuple, ends[at].tolist())), float(closest_km[at])
+            flights.append(Flight(track, inside, in_doubt, *facts, float(largest_km[at]), pairs.take([at])))
         return flights

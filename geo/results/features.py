@@ -14,7 +14,7 @@ from geo.base.text import km_apart
 from geo.earth import polygons
 from geo.engine import contours, doubts, explain
 from geo.engine.assessment import Assessment, Finding
-from geo.engine.encounters import Encounter, Flight
+from geo.engine.encounters import Flight
 from geo.formats.export import Export, Layer
 from geo.recommendations import RULES
 from geo.results import distances, passages, tables
@@ -28,12 +28,21 @@ from geo.study.validation import objects
 
 LAYERS = ("stations", "contours", "conflicts")
 CONFLICT_COLOUR = "#d1361f"
+PASSAGE_COLUMNS = (
+    "rule", "victim", "interferer", "passage",
+    *(f"{end}_{name}" for end in ("enters", "leaves") for name in ("lat", "lon", "along_km", "time")),
+    "length_km", "duration_s",
+)  # fmt: skip
 _LEGEND = {rule.id: rule.title for rule in RULES}
 
 
 def contour_layer(stations: Stations, context: Context, rows: Sequence[int]) -> Layer:
     """The contours round some stations."""
-    found = contours.of_rows(stations, rows, context)
+    return layer_of(stations, contours.of_rows(stations, rows, context), context)
+
+
+def layer_of(stations: Stations, found: Sequence[tuple[int, contours.Contour]], context: Context) -> Layer:
+    """Return contours as a layer, given each with the row of its station."""
     drawn, centres = objects(item for _, item in found), np.array([row for row, _ in found], dtype=np.intp)
 
     for at, sketch in doubts.wider(stations, found, context).items():
@@ -67,7 +76,9 @@ def line_label(finding: Finding) -> str:
 
 
 def conflict_ends(finding: Finding, context: Context) -> list[tuple[float, float]]:
-    """Latitude and longitude of the victim and the interferer; what moves is taken where it is worst."""
+    """Return where the victim and the interferer are: a flight at its closest, and a satellite at its worst."""
+    if finding.flight:
+        return list(finding.flight.closest_ends)
     if any(map(finding.stations.track, finding.rows)):
         pair = explain.pair_of(finding, context)
         return [(float(side.lat[0]), float(side.lon[0])) for side in (pair.victim, pair.interferer)]
@@ -82,13 +93,12 @@ def conflict_line(finding: Finding, context: Context) -> BaseGeometry:
     return polygons.geodesic(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon)
 
 
-def passage_lines(met: Encounter | Flight) -> Iterator[BaseGeometry]:
-    """The parts of a track that are in conflict."""
-    met = met if isinstance(met, Flight) else met.flight
-    along = met.track.positions(25)
-    for passage in met.passages:
+def passage_lines(flight: Flight) -> Iterator[BaseGeometry]:
+    """Yield the parts of a track that are in conflict."""
+    along = flight.track.positions(25)
+    for passage in flight.passages:
         inside = along[(along > passage.enters) & (along < passage.leaves)]
-        lat, lon = met.track.locate(np.r_[passage.enters, inside, passage.leaves])
+        lat, lon = flight.track.locate(np.r_[passage.enters, inside, passage.leaves])
         yield polygons.path(lat=lat, lon=lon)
 
 

@@ -223,7 +223,7 @@ def _in_countries(stations: Stations, codes: tuple[str, ...]) -> BoolArray:
 
     found = inside(stations.lat, stations.lon)
     for row, track in stations.tracks().items():
-        found[row] = found[row] or inside(*track.locate(track.positions(25))).any()
+        found[row] = found[row] or inside(*track.points(25, 0)[:2]).any()
     found[stations.rows_of("satellite")] = False
     return found
 

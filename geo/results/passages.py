@@ -33,7 +33,10 @@ def summary(flight: Flight) -> dict[str, Any]:
     """Return the closest approach and each passage, as JSON holds them. An area has no passages."""
     distance = {"distance_km": round(flight.closest_km, 3)}
     if not flight.track.is_route:
-        lat, lon = (round(value, 5) for value in flight.closest_place)
+        # Where the interferer has a track, the flight is always that one's.
+        sender = flight.worst.interferer
+        place = flight.closest_ends[bool(sender.stations.track(sender.rows[0]))]
+        lat, lon = (round(value, 5) for value in place)
         return {"closest": {"lat": lat, "lon": lon, "along_km": None, "time": None} | distance, "passages": []}
     ends = [end for item in flight.passages for end in (item.enters, item.leaves)]
     closest, *moments = _moments(flight.track, [flight.closest_at, *ends])

@@ -1,22 +1,30 @@
 """What a flight planner needs of a finding: the distance to keep at each level, and the highest level that is clear."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray
+from geo.base.columns import Coded, Table
 from geo.engine import explain
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour, trace
 from geo.engine.verdicts import judge, solve
 from geo.flights.levels import LEVEL_M, level_name
 from geo.flights.passages import Passage, merged
+from geo.formats.export import Layer
+from geo.results import features, passages
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs, Side
 from geo.study.kinds import KINDS
+from geo.study.stations import Stations
+from geo.study.tracks import iso_time
 
 RING_LEVELS = (50, 100, 200, 300, 400, 500)
+RING_COLUMNS = ("aircraft", "aircraft_id", "station", "station_id", "rule", "flight_level", "altitude_m", "distance_km")
+QUIET_COLUMNS = ("aircraft", "aircraft_id", "from_time", "until_time", "from_km", "until_km", "words")
 _LEAST_APART_M = 30 * LEVEL_M
 _TRIED_LEVELS, _HALVINGS = 24, 7
 
@@ -105,3 +113,41 @@ def unsafe_parts(assessment: Assessment, row: int) -> list[Passage]:
         flight = finding.flight or ((met := explain.flight(finding, context)) and met.flight)
         parts += flight.unsafe if flight else []
     return merged(parts)
+
+
+def aircraft_rows(stations: Stations) -> list[int]:
+    return sorted(row for kind in KINDS.values() if kind.airborne for row in stations.rows_of(kind.id).tolist())
+
+
+def quiet_table(assessment: Assessment, rows: Sequence[int]) -> Table:
+    """Return a row for each time that an aircraft must keep its transmitter off, or for each such part of its route."""
+    stations, found = assessment.study.stations, []
+    for done, row in enumerate(rows):
+        assessment.context.report(done / len(rows), "Listing the times to keep off")
+        if not (track := stations.track(row)):
+            continue
+        unsafe, unit = unsafe_parts(assessment, row), "time" if track.timed else "km"
+        for span, words in zip(passages.quiet_spans(track, unsafe), passages.quiet_words(track, unsafe), strict=True):
+            start, end = map(iso_time, span) if track.timed else span
+            names = {"aircraft": stations.names[row], "aircraft_id": stations.ids[row]}
+            found.append(names | {f"from_{unit}": start, f"until_{unit}": end, "words": words})
+    return Table.of(found)
+
+
+def ring_layer(assessment: Assessment, rows: Sequence[int]) -> Layer:
+    """Return the rings by flight level round each station with which one of these aircraft is not clear."""
+    stations, context = assessment.study.stations, replace(assessment.context, progress=None)
+    found, owners = [], []
+    for done, row in enumerate(rows):
+        assessment.context.report(done / len(rows), "Drawing rings by flight level")
+        for approach in filter(None, map(Approach.of, faults_of(assessment, row))):
+            rings = approach.rings(context)
+            found += [(int(approach.station.rows[0]), ring) for ring in rings]
+            owners += [row] * len(rings)
+    layer, flown_by = features.layer_of(stations, found, context), np.array(owners, dtype=np.intp)
+    altitudes_m = np.array([ring.altitude_m for _, ring in found], dtype=float)
+    columns = {
+        "aircraft": Coded(stations.names, flown_by), "aircraft_id": Coded(stations.ids, flown_by),
+        "flight_level": Coded.of(map(level_name, altitudes_m.tolist())), "altitude_m": altitudes_m.round(1),
+    }  # fmt: skip
+    return replace(layer, table=layer.table.having(columns))

@@ -1,5 +1,8 @@
 """Rings by flight level, the highest clear altitude and the times to keep off, each against the verdicts."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import openpyxl
 import pytest
@@ -82,3 +85,23 @@ def test_the_workbook_lists_each_passage(result, tmp_path):
     first, second = (dict(zip(header, row, strict=True)) for row in rows)
     assert (first["passage"], first["enters_time"], second["leaves_time"]) == (1, TIMES[0], TIMES[2])
     assert first["leaves_time"] < TIMES[1] < second["enters_time"]
+
+
+def test_the_tables_of_the_api(result):
+    results = geo.assess(result.study)
+    assert (len(results.passages), len(results.flight_levels)) == (2, 0)
+    assert results.transmitter_off.from_time[0] == TIMES[0]
+    rings = geo.assess(result.study, "calculated").flight_levels
+    assert rings.distance_km.is_monotonic_increasing
+    assert list(rings.flight_level[:2]) == ["FL050", "FL100"]
+    nothing = geo.assess(geo.Study())
+    assert [len(table) for table in (nothing.passages, nothing.transmitter_off, nothing.flight_levels)] == [0, 0, 0]
+
+
+def test_the_manuals_example(run):
+    page = (Path(__file__).parents[2] / "docs" / "flights.md").read_text(encoding="utf-8")
+    command, plan, dishes, answer = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+    Path("plan.txt").write_text(plan)
+    Path("dishes.csv").write_text(dishes)
+    assert run(*command.split()[1:])[:2] == (0, answer)
+    assert "not an aircraft" in run(*command.split()[1:], "--aircraft", "Madrid")[2]

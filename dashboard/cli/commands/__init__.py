@@ -6,7 +6,17 @@ import typer
 from typer import Option
 
 from dashboard.cli import output
-from dashboard.cli.commands import explaining, ground, importing, masks, results, serving, terrain, verification
+from dashboard.cli.commands import (
+    explaining,
+    flights,
+    ground,
+    importing,
+    masks,
+    results,
+    serving,
+    terrain,
+    verification,
+)
 from dashboard.cli.overwriting import sparing_inputs
 from geo.version import __version__
 
@@ -31,7 +41,7 @@ def _top(version: Annotated[bool, Option("--version", callback=_version, help="S
 
 for _command in (
     serving.serve, results.check, explaining.why, explaining.compare,
-    results.contours, results.export, importing.import_, masks.pfd, results.countries,
+    results.contours, results.export, importing.import_, masks.pfd, results.countries, flights.flights,
     results.report, terrain.terrain, ground.horizon, ground.profile, ground.margins, verification.verify,
 ):  # fmt: skip
     app.command(_command.__name__.rstrip("_"))(sparing_inputs(_command))

@@ -1,7 +1,8 @@
 """The selected station's form. A value is applied when its field is left, as one step of undo."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -14,6 +15,7 @@ from dashboard.state.session import Session
 from geo.base.text import count, exact, number
 from geo.earth.coordinates import parse_coordinate
 from geo.errors import InputError
+from geo.flights.levels import LEVEL_M
 from geo.formats.vocabulary import numbers
 from geo.study.fields import CORE, FIELDS, KNOWN, PATTERN, Field, fields_of
 from geo.study.kinds import KINDS
@@ -27,6 +29,11 @@ _LEADING = frozenset((
 ))  # fmt: skip
 _CHANNEL = ("frequency_mhz", "bandwidth_mhz")
 _LONG_TEXT = ("elements", "notes")
+_HEIGHT_OF: dict[bool, dict[str, Any]] = {
+    True: {"label": "Cruise", "help": "Used wherever the route's own altitude is unknown. Type metres, or FL350."},
+    False: {"label": "Ceiling", "help": "The highest that it flies in its area. Type metres, or FL410."},
+}
+"""What an aircraft's height means, by whether it has a route or an area."""
 
 
 def as_text(stations: Stations, row: int, name: str) -> str:
@@ -40,7 +47,10 @@ def as_text(stations: Stations, row: int, name: str) -> str:
 
 
 def parse(name: str, typed: Any) -> Any:
-    """Read what was typed for a field: coordinates in any spelling, numbers such as "12 000" or "12,5", or None."""
+    """Read what was typed for a field: coordinates in any spelling, numbers such as "12 000" or "12,5", or None.
+
+    A height may be a flight level, such as FL410.
+    """
     value = (typed.strip() or None) if isinstance(typed, str) else typed
     if name in ("lat", "lon"):
         return parse_coordinate("" if value is None else str(value), name)
@@ -48,6 +58,8 @@ def parse(name: str, typed: Any) -> Any:
         raise InputError("a station needs a name.")
     if not (isinstance(value, str) and name in FIELDS and FIELDS[name].limits):
         return value
+    if name == "height_m" and (level := re.fullmatch(r"(?i)FL ?(\d{1,3})", value)):
+        return round(int(level[1]) * LEVEL_M, 1)
     digits, unit = numbers.split_quantity(value) or ("", "")
     if not digits or unit not in ("", FIELDS[name].unit):
         return value  # A profile, or a mistake that the study will name.
@@ -133,6 +145,8 @@ def show(session: Session, row: int) -> None:
     stations = session.study.stations
     station_id, kind = stations.ids[row], stations.kind(row)
     items = [item for item in fields_of(kind) if item.name not in ("locked", PATTERN)]
+    if track := stations.track(row):
+        items = [replace(item, **_HEIGHT_OF[track.is_route]) if item.name == "height_m" else item for item in items]
     stored = {name: as_text(stations, row, name) for name in (*CORE[1:], *(item.name for item in items))}
     form = _Form(session, station_id, stored)
     orbit = [item for name in _ORBIT for item in items if item.name == name]
@@ -157,8 +171,10 @@ def show(session: Session, row: int) -> None:
     with st.expander("More fields"):
         st.selectbox("Kind", list(KINDS), format_func=kind_label, **form.widget("kind"))
         _fields(form, sorted((item for item in rest if item not in leading), key=_is_wide))
-    if (track := stations.track(row)) and not track.is_route:
-        widgets.faint("Flies anywhere in its area, from the ground up to its height. The position is the first corner.")
+    if track and not track.is_route:
+        widgets.faint(
+            "Flies anywhere in its area, from the ground up to its ceiling. The position is the first corner."
+        )
     elif track:
         widgets.faint(f"Follows a track of {count(len(track.fixes), 'fix', 'fixes')}. The position is its start.")
     if extras := [(name, str(value)[:200]) for name, value in stations.record(row).items() if name not in KNOWN]:
