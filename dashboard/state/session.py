@@ -95,6 +95,7 @@ class Session:
     def _show(self, store: Store, name: str) -> None:
         self.source, self.name = store, name
         """The store of the study's file. A viewer's edits go to one of their own, which has no file."""
+        self._path = store.path
         self.editor = Editor(Store(self._saved()) if self.launch.read_only else store)
         self._followed = self.editor.study
         self.outdated = False
@@ -140,7 +141,7 @@ class Session:
         if original.path and original.study is study:
             original.abandon_unsaved()
         self.source = self.editor.store = shelf.store_of(path)
-        self.name, self.notices_seen = path.stem, 0
+        self.name, self._path, self.notices_seen = path.stem, self.source.path, 0
         self.toasts.append(f"This tab now works on the copy, {path}.")
 
     def leave_deleted(self) -> None:
@@ -171,6 +172,8 @@ class Session:
 
     def catch_up(self) -> None:
         """Take in what other tabs and programs did. A viewer follows the file, unless trying changes of their own."""
+        if self.source.path and self.source.path != self._path:  # The file has been named after its title.
+            self.name, self._path = self.source.path.stem, self.source.path
         self.orphaned = self._has_lost_its_file()
         if self._tiles != elevation_files.fetched():
             self.load_terrain()
@@ -227,9 +230,11 @@ class Session:
                 due_s, shown = time.monotonic() + 0.2, True
                 slot.progress(min(max(fraction, 0.0), 1.0), doing)
 
-        yield replace(context or self.context, progress=report)
-        if shown:
-            slot.empty()
+        try:
+            yield replace(context or self.context, progress=report)
+        finally:
+            if shown:
+                slot.empty()
 
     def _assess(self, role: str, study: Study) -> Assessment:
         earlier = self._assessed.get(role) or opening.assessment_of(study)

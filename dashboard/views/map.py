@@ -24,17 +24,18 @@ _TABLES = {
 
 
 def show(session: Session) -> None:
-    top, drawn = st.container(), is_drawn("main")
+    top, drawn = st.container(key="top"), is_drawn("main")
     with st.container(horizontal=True, wrap=False, key="workspace"):
         # The map goes first: nothing else on the page may hold up a drop.
         with st.container():
             show_map("main", partial(scene.of_study, session, "edit"), partial(events.apply, session))
-        with top:
-            toolbar.show(session)
-        with st.container(key="panel"):
-            panel(session)
-    if not drawn:  # The tables load pandas, for which the first map should not wait.
+        side = st.container(key="panel")
+    if not drawn:  # The first map should not wait while the browser draws widgets and the server loads pandas.
         return
+    with top:
+        toolbar.show(session)
+    with side:
+        panel(session)
     for tab, table in zip(st.tabs(list(_TABLES), key="tables", on_change="rerun"), _TABLES.values(), strict=True):
         if tab.open:
             with tab:

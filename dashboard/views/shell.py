@@ -65,11 +65,11 @@ def run() -> None:
     # Both float over the page, so that the map never jumps under the pointer.
     floating, status = st.container(key="messages"), st.container(key="saving")
     session.progress_slot = floating.empty()
+    with status:
+        messages.saving_status(session)
     with st.container(key="page"), session.reporting():
         page.run()
     frame.after(session, page.url_path)
-    with status:
-        messages.saving_status(session)
     with floating:
         messages.show(session)
     if session.dialog:

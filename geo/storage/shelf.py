@@ -1,6 +1,7 @@
 """Open, create, delete and restore studies. This process holds one store for each open file."""
 
 import os
+import re
 import threading
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 from geo.errors import InputError
 from geo.storage import history, workspace
 from geo.storage.store import Store
-from geo.study.model import Study
+from geo.study.model import UNTITLED, Study
 
 _stores: dict[Path, Store] = {}
 _lock = threading.RLock()
@@ -28,6 +29,18 @@ def create(study: Study, stem: str | None = None) -> Path:
         path = workspace.create(study, stem)
         _stores[path.resolve()] = Store(study, path.resolve())
     return path
+
+
+def name_after_title(store: Store) -> None:
+    """Rename a file that is still called "Untitled study", once its study has a title.
+
+    Any other file keeps its name, because links to the study hold that name.
+    """
+    old, stem = store.path, workspace.file_stem(store.study.title)
+    if old and may_delete(old) and re.fullmatch(rf"{UNTITLED}( \d+)?", old.stem) and stem != UNTITLED:
+        with _lock, suppress(InputError):  # The study is saved all the same.
+            store.move(workspace.unused_path(old.parent, stem))
+            _stores[store.path or old] = _stores.pop(old, store)
 
 
 def may_delete(path: Path) -> bool:

@@ -116,6 +116,15 @@ class Store:
             history.move(self.path, target)
             self.deleted = True
 
+    def move(self, target: Path) -> None:
+        """Give the file another name, and go on saving there."""
+        assert self.path
+        with self._exclusive(patient=True):
+            if self._take_in_changes() and not self.unsaved:
+                history.move(self.path, target)
+                self.path = target
+                self._stamp = self._stamp_now()
+
     def abandon_unsaved(self) -> None:
         """Go back to what the file holds. Call this once the unsaved changes have been copied elsewhere."""
         assert self.path

@@ -8,11 +8,12 @@ import pytest
 import geo
 from dashboard.panels.findings import decision
 from dashboard.panels.stations import station_table
+from dashboard.panels.study import studies
 from dashboard.state import actions, address
 from dashboard.views import map as map_page
 from dashboard.views import review
 from geo.errors import InputError
-from geo.storage import shelf
+from geo.storage import shelf, workspace
 from geo.study import bulk, decisions
 from tests.pages import Page
 
@@ -125,3 +126,17 @@ def test_an_address_gives_back_the_selection(page):
     other = Page(map_page.panel, path=page.path).session
     address.read(other, parameters)
     assert other.finding.key == TOULOUSE
+
+
+def test_a_study_begun_empty_has_its_file_named_after_its_title():
+    page = Page(studies.show)
+    page.session.start(geo.Study())
+    other = Page(studies.show)
+    other.session.open("Untitled study")
+    for title in ("Gateway: plan A", "Plan B"):
+        page.run().widget("text_input", "This study").set_value(title)
+        page.press("Rename")
+    names = [path.stem for path in workspace.studies()]
+    assert "Untitled study" not in names and "Gateway- plan A" in names
+    assert page.session.name == other.run().session.name == "Gateway- plan A"
+    assert geo.read(page.session.source.path).title == "Plan B"

@@ -1,5 +1,5 @@
 // The buttons, menus, hint and scale bar on the map.
-import { button, element, fill, iconButton, menu, swatch } from "./dom.js";
+import { button, element, fill, iconButton, lazyMenu, menu, swatch } from "./dom.js";
 import { placeText } from "./geodesy.js";
 import { KEYS } from "./keys.js";
 import { Legend, scaleBar, symbol } from "./legend.js";
@@ -117,7 +117,8 @@ export class Controls {
       });
     const { kinds, quick_kinds: quick } = map.scene;
     const near = kinds.filter((kind) => quick.includes(kind.id) || kind.id === map.kind);
-    const all = kinds.map((kind) => choice(kind, element("span", {}, kind.label, element("small", {}, kind.band))));
+    const all = () =>
+      kinds.map((kind) => choice(kind, element("span", {}, kind.label, element("small", {}, kind.band))));
     const words = [
       element("span", { class: "so-wide" }, "All kinds"),
       element("span", { class: "so-narrow" }, "Place"),
@@ -125,7 +126,7 @@ export class Controls {
     return [
       element("b", { class: "so-wide" }, "Place"),
       ...near.map((kind) => choice(kind, kind.short)),
-      menu(words, ...all),
+      lazyMenu(words, all),
     ];
   }
 

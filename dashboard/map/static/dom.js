@@ -40,6 +40,13 @@ export function menu(label, ...items) {
   return element("details", { class: "so-menu" }, summary, element("div", { class: "so-card" }, ...items));
 }
 
+// A menu whose items are made when it is first opened.
+export function lazyMenu(label, build) {
+  const node = menu(label);
+  node.firstChild.addEventListener("click", () => node.lastChild.append(...build()), { once: true });
+  return node;
+}
+
 const filledFor = new WeakMap();
 
 // Rebuilds a node only when what it shows has changed, so that an open menu stays open. The focus stays in it too.

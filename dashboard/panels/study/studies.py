@@ -1,4 +1,4 @@
-"""New, open, rename, upload, download and delete; earlier versions; the link for viewers."""
+"""The Studies dialog: open, rename, download or delete a study, restore a version, or copy the viewers' link."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -44,11 +44,18 @@ def _entry(words: str, under: str, action: str, key: str) -> bool:
         return st.button(action, key=key)
 
 
+def _rename(session: Session, title: str) -> None:
+    actions.set_fields(session, "renaming", title=title)
+    store = session.editor.store
+    if str(store.path) != session.launch.study:
+        shelf.name_after_title(store)
+
+
 def _delete(session: Session, path: Path) -> None:
     title = session.study.title
     shelf.delete(path)
     session.leave_deleted()
-    session.toasts.append(f"Deleted “{title}”. Studies can bring it back.")
+    session.toasts.append(f"Deleted “{title}”. You can bring it back under Studies.")
 
 
 def _restore(session: Session, version: history.Version) -> None:
@@ -94,7 +101,7 @@ def show(session: Session) -> None:
     with st.form("rename", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         title = st.text_input("This study", study.title, max_chars=200).strip()
         if st.form_submit_button("Rename") and title:
-            _close_after(session, lambda: actions.set_fields(session, "renaming", title=title))
+            _close_after(session, lambda: _rename(session, title))
     if path:
         widgets.faint(f"{path} is read-only." if files.is_read_only(path) else f"Every edit is saved in {path}")
     with st.container(horizontal=True):
