@@ -153,8 +153,10 @@ class _Paths:
         ends = np.arange(ground.lat.shape[-1])[slice(None) if each else slice(-1, None)]
         middle_lat = (ground.lat[:, ends // 2] + ground.lat[:, (ends + 1) // 2]) / 2
         n0 = np.where(np.isnan(self.n0)[:, None], default_n0(middle_lat), self.n0[:, None])
-        # As for mode (1), the coast may be nearer than it is drawn.
-        zoned = from_zones(ground.distance_km, ground.zone, each=each, coast_margin_km=zones.CELL_KM)
+        # As for mode (1), the coast may be nearer than it is drawn. A bearing samples it otherwise than a pair's own
+        # path does, by up to a step, and must not find it further off.
+        margin_km = zones.CELL_KM * (1.5 if each else 1)
+        zoned = from_zones(ground.distance_km, ground.zone, each=each, coast_margin_km=margin_km)
         return Climate(**zoned, middle_lat=middle_lat, n0=n0)  # type: ignore[arg-type]
 
 
