@@ -122,7 +122,7 @@ class ScaledTables(PathModel):
         return solution
 
 
-def _only_scaling_clears(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+def _passes_inside(pairs: Pairs, solution: Solution) -> BoolArray:
     return ~solution.fails(pairs.distance_km) & (pairs.distance_km < solution.value("printed_km"))
 
 
@@ -133,9 +133,15 @@ def _past_the_table(pairs: Pairs, solution: Solution, context: Context) -> BoolA
 _UNSTUDIED = "its altitude is outside the 4 to 17 km that SA.2078 studied"
 _CONDITIONS = (
     OnPair(
-        inside="An aircraft at 17 km, radiating -50 dBW/Hz", level="warning", broken=_only_scaling_clears,
+        inside="An aircraft at 17 km, radiating -50 dBW/Hz", level="warning",
+        broken=lambda pairs, solution, _: _passes_inside(pairs, solution) & (pairs.rejection_db == 0),
         outside="it is inside the site's printed distance, and only Standoff's scaling for power and altitude clears "
         "it; considering d) and e) put interference out to 830 km",
+    ),
+    OnPair(
+        inside="The two stations on one channel", level="warning",
+        broken=lambda pairs, solution, _: _passes_inside(pairs, solution) & (pairs.rejection_db > 0),
+        outside="it is inside the site's printed distance, and passes with what its separate channel earns",
     ),
     OnStation(
         kind="aircraft_mobile", inside="An altitude of at most 17 km", level="warning", outside=_UNSTUDIED,

@@ -158,6 +158,7 @@ def test_every_shared_case(shared):
 def test_separate_channels_earn_decibels(sender, rejection_db):
     as_weak = station("als", eirp_dbw_mhz=sender.get("eirp_dbw_mhz", 48.2) - rejection_db)
     expected_km = required_km(GATEWAY, as_weak)
+    sender = sender | {"pulse_width_us": 1000}  # So long a pulse that its envelope is below the spurious limit.
     assert required_km(GATEWAY | tuned(15_500, 20), station("als", **sender)) == pytest.approx(expected_km)
 
 

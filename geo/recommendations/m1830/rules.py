@@ -106,6 +106,12 @@ class FieldRule(BudgetRule):
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
         notes, ends = super().notes(pair, solution, context), solution.ends
+        if np.isfinite(first(solution.figure("path_loss_db"))):
+            notes.append(
+                "M.1830 names P.1546. Standoff has only its curves for flat land, so P.452 stands in for them over sea "
+                "and over elevation files. Over sea the two can differ by 10 dB or more either way, so check a pair "
+                "that is near its limit against P.1546's own sea curves."
+            )
         passes = not self.airborne and not notes and not solution.fails(pair.distance_km)[0]
         if ends and passes and first(link.free_space_loss_db(pair.distance_km, ends.frequency_mhz) < ends.needed_db):
             notes.append("Free space alone would not clear this pair. P.1546's curves, which M.1830 names, do.")
@@ -173,6 +179,11 @@ _ON_THE_GROUND = (
     OnPath(
         inside="The sign of the offset does not matter", level="warning", broken=_sign_decides,
         outside="M.1830 does not define the sign of the offset, and the other sign would change this verdict",
+    ),
+    OnPath(
+        inside="At least 10 dB to spare where P.452 stands in for P.1546", level="warning",
+        outside="it passes by under 10 dB with P.452, which stands in for P.1546 here and can differ by that much",
+        broken=lambda pairs, solution, _: (solution.figure("path_margin_db") < 10) & ~solution.fails(pairs.distance_km),
     ),
     _NARROW,
 )  # fmt: skip

@@ -12,6 +12,7 @@ from geo.rules.remedies import Advice
 from geo.rules.solution import Term, first
 
 FEEDER_BAND_MHZ = (15_430.0, 15_630.0)
+SURFACE_RADAR_BAND_MHZ = (15_650.0, 16_700.0)
 LOWEST_ELEVATION_DEG = 5.0
 
 
@@ -19,6 +20,17 @@ def _channel(station: Group, clause: str) -> tuple[str, list[Term]]:
     low_mhz, high_mhz = map(first, station.channel.edges_mhz())
     text = band_text((low_mhz, high_mhz)) if high_mhz > low_mhz else f"{number(low_mhz)} MHz"
     return text, [Term("Channel", text, "", "input"), Term("Feeder-link band", band_text(FEEDER_BAND_MHZ), "", clause)]
+
+
+def _retuned(station: Group, band_mhz: tuple[float, float]) -> Advice:
+    """Move the channel, with its whole tuning range, into a band. What is wider than the band is narrowed."""
+    (low_mhz, high_mhz), span_mhz = band_mhz, min(first(station.channel.span_mhz), np.ptp(band_mhz).item())
+    centre_mhz = float(np.clip(first(station["frequency_mhz"]), low_mhz + span_mhz / 2, high_mhz - span_mhz / 2))
+    changes, text = {"frequency_mhz": centre_mhz}, f"Retune {station.name} to {number(centre_mhz, 3)} MHz"
+    for name, words in (("bandwidth_mhz", "{} MHz wide"), ("tuning_range_mhz", "with a tuning range of {} MHz")):
+        if first(station[name]) > span_mhz:
+            changes[name], text = span_mhz, f"{text}, {words.format(number(span_mhz))}"
+    return Advice(f"{text}.", {station.id: changes})
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -29,15 +41,8 @@ class BandRule(StationRule):
 
     def explain(self, station: Group, context: Context) -> Working:
         channel, terms = _channel(station, self.reference)
-        low_mhz, high_mhz = FEEDER_BAND_MHZ
-        stated_mhz = np.nan_to_num(first(station["bandwidth_mhz"]))
-        width_mhz = min(stated_mhz, high_mhz - low_mhz)
-        centre_mhz = float(np.clip(first(station["frequency_mhz"]), low_mhz + width_mhz / 2, high_mhz - width_mhz / 2))
-        changes, text = {"frequency_mhz": centre_mhz}, f"Retune {station.name} to {number(centre_mhz, 3)} MHz"
-        if width_mhz < stated_mhz:
-            changes["bandwidth_mhz"], text = width_mhz, f"{text}, {number(width_mhz)} MHz wide"
         sentence = f"{station.name} uses {channel}, but feeder links must stay within {band_text(FEEDER_BAND_MHZ)}."
-        return Working(sentence, terms, [Advice(f"{text}.", {station.id: changes})])
+        return Working(sentence, terms, [_retuned(station, FEEDER_BAND_MHZ)])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,16 +53,8 @@ class SurfaceRadarRule(StationRule):
 
     def explain(self, station: Group, context: Context) -> Working:
         channel, terms = _channel(station, self.reference)
-        centre_mhz = float(np.ceil(15_650 + first(station["bandwidth_mhz"]) / 2))
-        return Working(
-            f"{station.name} uses {channel}, but surface radars must stay out of {band_text(FEEDER_BAND_MHZ)}.",
-            terms,
-            [
-                Advice(
-                    f"Retune {station.name} to {number(centre_mhz)} MHz.", {station.id: {"frequency_mhz": centre_mhz}}
-                )
-            ],
-        )
+        sentence = f"{station.name} uses {channel}, but surface radars must stay out of {band_text(FEEDER_BAND_MHZ)}."
+        return Working(sentence, terms, [_retuned(station, SURFACE_RADAR_BAND_MHZ)])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

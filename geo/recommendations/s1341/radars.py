@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.earth import geodesy
-from geo.radio import sea_paths
+from geo.radio import channels, sea_paths
 from geo.radio.antennas import Antenna, Isotropic
 from geo.radio.budget import Criterion, Emitter
 from geo.recommendations.s1341 import annex3
@@ -49,6 +49,7 @@ def from_mean_power(radars: Group) -> BoolArray:
 class RadarRule(EarthStationRule):
     frequency_mhz: float = FREQUENCY_MHZ
     side_lobes_dbi: Callable[[FloatArray], FloatArray] = annex3.side_lobe_gain_dbi
+    pulse_us: float = np.nan
     pulse_db: float = 0.0
     """How far Table 3's effective density is above that of Annex 1's mean power, as the radar is pulsed."""
 
@@ -75,8 +76,19 @@ class RadarRule(EarthStationRule):
             Term("Noise temperature", ends.pairs.victim["noise_temperature_k"], "K", "Table 3"),
             Term("Interference to noise, I/N", annex3.INTERFERENCE_TO_NOISE_DB, "dB", "Table 3"),
             Term("Shielding", ends.at_horizon.other_loss_db[0], "dB", "§3"),
-            rejection_term(ends),
+            replace(rejection_term(ends), clause=f"as stated, or the envelope of its pulse; {OURS}"),
         ]
+
+    def rejection_db(self, pairs: Pairs) -> FloatArray:
+        """A pulse's spectrum falls slowly, so a separate channel earns no more than its envelope in the worst MHz."""
+        radars, earned_db = pairs.interferer, super().rejection_db(pairs)
+        if not (assumed := (earned_db > 0) & ~radars.states("rejection_db")).any():
+            return earned_db
+        # A channel that is wider than Annex 1's means a shorter pulse.
+        usual_us = np.fmin(self.pulse_us, 1 / radars["bandwidth_mhz"])
+        pulse_us = np.where(radars.states("pulse_width_us"), radars["pulse_width_us"], usual_us)
+        envelope_db = channels.rejection_db(replace(radars.channel, pulse_us=pulse_us), pairs.victim.channel, 1.0)
+        return np.where(assumed, np.minimum(earned_db, envelope_db), earned_db)
 
     def _if_pulsed(self, radars: Group) -> Group:
         return radars.having(eirp_dbw_mhz=radars["eirp_dbw_mhz"] + self.pulse_db * from_mean_power(radars))
@@ -169,6 +181,7 @@ ALS = RadarRule(
     victim=_STATION, interferer=Party("als", BAND_MHZ), threshold_km=150,
     models={"calculated": _ALS_MODELS, "modelled": (*_ALS_MODELS, _AT_SEA, Use(OverTerrain(longest_km=600)))},
     remedies=(*_REMEDIES, FILTER), colour="#0072b2", pulse_db=48.2 - SYSTEMS["ALS"].mean_eirp_dbw_mhz,
+    pulse_us=SYSTEMS["ALS"].pulse_width_us,
     # The earth station is told of its own conditions once, here, for all three rules.
     conditions=(*_CONDITIONS, _PULSED, _BLIND_TO_SEA, *earth_stations.conditions("feeder_es")),
 )  # fmt: skip
@@ -177,6 +190,7 @@ MPR = RadarRule(
     victim=_STATION, interferer=Party("aircraft_radar", BAND_MHZ), threshold_km=600,
     remedies=(*_REMEDIES, FILTER, FLY_LOWER), colour="#56b4e9", conditions=(*_CONDITIONS, _PULSED),
     pulse_db=62 - SYSTEMS["MPR"].mean_eirp_dbw_mhz, models={"calculated": (Use(Annex3()), _IN_SIGHT)},
+    pulse_us=SYSTEMS["MPR"].pulse_width_us,
 )  # fmt: skip
 RSMS = RadarRule(
     id="s1341-rsms", title="Landing surface to feeder station", reference=_THRESHOLD, calculation=f"{ANNEX}, Table 4",
