@@ -8,6 +8,12 @@ from tests.support import station, study_of
 
 DISH, BEHIND_THE_ALPS, ON_THE_PLAIN = (45.0, 8.6), (46.5, 7.6), (45.2, 9.2)
 
+COLOUR_AT = """(map, [x, y]) => {
+    const canvas = map.querySelector('canvas');
+    const { left, top } = canvas.getBoundingClientRect();
+    return [...canvas.getContext('2d').getImageData(x - left, y - top, 1, 1).data];
+}"""
+
 pytestmark = pytest.mark.browser
 
 
@@ -33,6 +39,10 @@ def test_the_ground_round_a_receiver(server, open_study):
     for place, words in ((ON_THE_PLAIN, "dB short"), ((46.9, 9.9), "dB to spare")):
         tab.page.mouse.move(*tab.pixel(*place))
         expect(tab.map.get_by_text(re.compile(rf"\d {words}")).first).to_be_visible()
+    # The colours are on the plain canvas, where the figures say that they are, and deck.gl was never fetched.
+    short, spare = (tab.map.evaluate(COLOUR_AT, tab.pixel(*place)) for place in (ON_THE_PLAIN, (46.9, 9.9)))
+    assert short[0] - short[2] > 40 and spare[2] > spare[0]
+    assert not tab.page.evaluate("'deck' in window")
     assert len(json.loads(tab.download("GeoJSON bands"))["features"]) == 6
 
     tab.map.get_by_role("button", name="Measure").click()

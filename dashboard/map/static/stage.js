@@ -1,11 +1,11 @@
 // The ground under the overlay. On the flat map it is one picture on a plain canvas. deck.gl, which takes seconds to
-// start without a GPU, is fetched only for the globe, for tiles and for results that colour the ground.
+// start without a GPU, is fetched only for the globe and for tiles.
 import { element } from "./dom.js";
-import { groundLayers } from "./ground.js";
+import { groundLayers, plainGroundLayers } from "./ground.js";
 import { reset } from "./symbols.js";
 import { FlatViewport } from "./viewport.js";
 
-const NO_WEBGL = "The globe, tiles and coloured results need WebGL, which this browser has switched off.";
+const NO_WEBGL = "The globe and map tiles need WebGL, which this browser has switched off.";
 const sameItems = (these, those) => these.length === those?.length && these.every((item, at) => item === those[at]);
 let script;
 
@@ -26,7 +26,7 @@ export class Stage {
   update() {
     const { map } = this;
     const { scene, theme, switches, camera, basemap } = map;
-    const layered = Boolean(scene.margins) || scene.areas.length > 0 || basemap.needsDeck({ scene, switches });
+    const layered = basemap.needsDeck({ scene, switches });
     if ((camera.globe || layered) && this.state === "absent") this.#start();
     if (this.state === "loading") return false;
     if (this.state === "failed") {
@@ -40,12 +40,8 @@ export class Stage {
       ? this.views[1].makeViewport({ ...size, viewState: view })
       : new FlatViewport({ ...view, ...size });
     const layers = basemap.layers({ scene, theme, switches, globe, view, viewport, withDeck });
-    this.#show(
-      [...layers, ...(withDeck ? groundLayers(scene, theme, globe) : [])].filter(Boolean),
-      viewport,
-      view,
-      globe,
-    );
+    const results = withDeck ? groundLayers(scene, theme, globe) : plainGroundLayers(scene, theme);
+    this.#show([...layers, ...results].filter(Boolean), viewport, view, globe);
     return true;
   }
 
@@ -121,18 +117,29 @@ export class Stage {
     for (const each of [this.plain, this.webgl]) each.style.visibility = each === canvas ? "" : "hidden";
   }
 
-  // Each layer is a picture in Mercator's projection, drawn in every copy of the world that is in view.
+  // Each layer is a picture in Mercator's projection, or polygons. It is drawn in every copy of the world that is in view.
   #paint(layers) {
     const { viewport } = this;
     const pen = reset(this.plain, { width: viewport.width, height: viewport.height, ratio: 1 });
     const [viewWest, , viewEast] = viewport.getBounds();
-    for (const { image, bounds } of layers.map(({ props }) => props)) {
+    for (const { image, data, colour, bounds = [-180, -90, 180, 90], ...look } of layers.map(({ props }) => props)) {
       const [west, south, east, north] = bounds;
+      Object.assign(pen, { globalAlpha: look.opacity ?? 1, imageSmoothingEnabled: !look.sharp });
       for (let shift = 360 * Math.ceil((viewWest - east) / 360); west + shift < viewEast; shift += 360) {
-        // On whole pixels, which is quicker, and leaves no seam between two copies.
-        const [left, top] = viewport.project([west + shift, north]).map(Math.round);
-        const [right, bottom] = viewport.project([east + shift, south]).map(Math.round);
-        pen.drawImage(image, left, top, right - left, bottom - top);
+        const pixel = ([lon, lat]) => viewport.project([lon + shift, lat]);
+        if (image) {
+          // On whole pixels, which is quicker, and leaves no seam between two copies.
+          const [left, top, right, bottom] = [...pixel([west, north]), ...pixel([east, south])].map(Math.round);
+          pen.drawImage(image, left, top, right - left, bottom - top);
+        } else {
+          pen.beginPath();
+          for (const ring of data.flat()) {
+            pen.moveTo(...pixel(ring[0]));
+            for (const place of ring) pen.lineTo(...pixel(place));
+          }
+          pen.fillStyle = colour;
+          pen.fill("evenodd");
+        }
       }
     }
   }
