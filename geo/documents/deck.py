@@ -15,10 +15,11 @@ from pydeck.bindings.json_tools import default_serialize
 
 from geo.base.arrays import FloatArray
 from geo.display import extent, markup, symbols, wording
+from geo.display.beams import beams
 from geo.documents import deck_ground
 from geo.documents.cast import Cast
 from geo.documents.deck_ground import paths, rgba
-from geo.documents.svg_map import edge, routes
+from geo.documents.svg_map import edge, routes, wedge
 from geo.earth import atlas
 from geo.engine.assessment import Finding
 from geo.results import features
@@ -140,6 +141,7 @@ def draw(study: Study, cast: Cast, findings: Sequence[Finding], context: Context
         Layer("PathLayer", outlines, "contours", pickable=True, **lines, **dashed),
         Layer("PathLayer", flown, "routes", **lines),
         Layer("PathLayer", list(_conflicts(findings, context)), "conflicts", pickable=True, **lines),
+        _beams(cast),
         _stations(cast),
         _labels(cast, places, view["zoom"]),
     ]
@@ -170,6 +172,36 @@ def _conflicts(findings: Sequence[Finding], context: Context) -> Iterator[dict[s
                 )
 
 
+def _picture(template: str, **values: Any) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(markup.render(template, **values).strip().encode()).decode()}"
+
+
+def _icon_layer(name: str, data: list[dict[str, Any]], icons: Sequence[str], picture: str, **options: Any) -> Layer:
+    """`picture` has the icons side by side."""
+    side = {"y": 0, "width": _ICON_PX, "height": _ICON_PX}
+    mapping = {icon: side | {"x": at * _ICON_PX} for at, icon in enumerate(icons)}
+    layer = Layer("IconLayer", data, name, get_position="position", get_icon="icon", icon_mapping=mapping, **options)
+    layer.icon_atlas = picture
+    return layer
+
+
+def _beams(cast: Cast) -> Layer:
+    """Show where each antenna points, unless there are too many to tell apart."""
+    stations = cast.stations
+    data = [
+        {
+            "position": [round(stations.lon[row], 5), round(stations.lat[row], 5)], "angle": round(-azimuth_deg, 1),
+            "icon": f"{symbols.SYMBOLS[stations.kind(row)]['colour']} {20 * max(round(width_deg / 20), 1)}",
+        }
+        for row, azimuth_deg, width_deg in zip(*beams(stations), strict=True)
+        if len(stations) <= _MOST_NAMED
+    ]  # fmt: skip
+    icons = sorted({item["icon"] for item in data})
+    wedges = [(colour, wedge(0, float(width))) for colour, width in map(str.split, icons)]
+    picture = _picture("icons.svg", looks=[], wedges=wedges, size=_ICON_PX)
+    return _icon_layer("beams", data, icons, picture, get_angle="angle", get_size=70)
+
+
 def _stations(cast: Cast) -> Layer:
     stations, crowded = cast.stations, len(cast.stations) > 30
     stressed = cast.leading & (cast.leading.sum() <= 30)
@@ -185,16 +217,8 @@ def _stations(cast: Cast) -> Layer:
     ]  # fmt: skip
     icons = sorted({item["icon"] for item in data})
     looks = [(symbols.SYMBOLS[name[:-2]], int(name[-1])) for name in icons]
-    picture = markup.render("icons.svg", looks=looks, size=_ICON_PX).strip()
-    mapping = {
-        name: {"x": at * _ICON_PX, "y": 0, "width": _ICON_PX, "height": _ICON_PX} for at, name in enumerate(icons)
-    }
-    layer = Layer(
-        "IconLayer", data, "stations", get_position="position", get_icon="icon", get_size="size", icon_mapping=mapping,
-        pickable=True,
-    )  # fmt: skip
-    layer.icon_atlas = f"data:image/svg+xml;base64,{base64.b64encode(picture.encode()).decode()}"
-    return layer
+    picture = _picture("icons.svg", looks=looks, wedges=[], size=_ICON_PX)
+    return _icon_layer("stations", data, icons, picture, get_size="size", pickable=True)
 
 
 def _labels(cast: Cast, places: Sequence[deck_ground.Place], zoom: float) -> Layer:
@@ -204,7 +228,7 @@ def _labels(cast: Cast, places: Sequence[deck_ground.Place], zoom: float) -> Lay
         {
             "text": stations.names[row] if len(stations.names[row]) <= 40 else f"{stations.names[row][:39]}…",
             "position": [stations.lon[row], stations.lat[row]], "size": 14 if cast.leading[row] else 11.5,
-            "down": 25 if cast.leading[row] else 19, "colour": rgba(_INK),
+            "down": 25 if cast.leading[row] else 19, "colour": rgba(_INK), "row": row,
             "min_zoom": zoom + 1.5 if len(stations) > 30 and not (cast.leading[row] or cast.status[row]) else -9,
         }
         for row in rows
@@ -231,6 +255,7 @@ def _labels(cast: Cast, places: Sequence[deck_ground.Place], zoom: float) -> Lay
     return Layer(
         "TextLayer", labels, "labels", get_position="position", get_text="text", get_color="colour",
         get_size=f"min_zoom <= {zoom} ? size : 0", get_pixel_offset="[0, down]", character_set="'auto'",
-        font_family=_FONT, font_weight=600, font_settings={"sdf": True, "fontSize": 48, "buffer": 6, "radius": 12},
+        font_family=_FONT, font_weight=600,
+        font_settings={"sdf": True, "fontSize": 48, "buffer": 6, "radius": 12, "smoothing": 0.22},
         outline_width=4, outline_color=[255, 255, 255, 230],
     )  # fmt: skip

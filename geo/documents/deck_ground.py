@@ -21,7 +21,7 @@ _LINES = {
     "borders": ("#857c8b", 1),
     "runways": ("#77717f", 2.5),
 }
-_MOST_VERTICES = 60_000
+_WORLD_VERTICES, _AREA_VERTICES = 9_000, 45_000
 _MOST_PLACES = 1200
 
 
@@ -65,7 +65,7 @@ def _areas(rings: Iterable[list[tuple[int, Any]]]) -> Column:
     return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
 
 
-def _shapes(cells: Sequence[atlas.Cell], box: Sequence[float], km_per_px: float) -> dict[str, Column]:
+def _shapes(cells: Sequence[atlas.Cell], box: Sequence[float], km_per_px: float, most: int) -> dict[str, Column]:
     """Return each layer's geometries inside a box, simplified until there are few enough to send."""
     land, lakes = ([ring for cell in cells for ring in cell.rings(layer)] for layer in ("countries", "lakes"))
     runs = [run for ring in land + lakes for run in ring]
@@ -84,7 +84,7 @@ def _shapes(cells: Sequence[atlas.Cell], box: Sequence[float], km_per_px: float)
     found |= {"land": _areas(land), "lakes": water[~islands], "islands": water[islands]}
     found = {name: shapely.clip_by_rect(shapes, *box) for name, shapes in found.items()}
     tolerance_deg = 0.002
-    while sum(map(shapely.count_coordinates, found.values())) > _MOST_VERTICES:
+    while sum(map(shapely.count_coordinates, found.values())) > most:
         found = {
             name: shapely.simplify(
                 shapes[shapely.length(shapes) > 8 * tolerance_deg], tolerance_deg, preserve_topology=False
@@ -95,44 +95,34 @@ def _shapes(cells: Sequence[atlas.Cell], box: Sequence[float], km_per_px: float)
     return found
 
 
-def _layers(prefix: str, shapes: dict[str, Column], box: Sequence[float]) -> list[Layer]:
-    fills = [
-        (np.array([shapely.box(*box)]), SEA),
-        (shapes["land"], LAND),
-        (shapes["lakes"], SEA),
-        (shapes["islands"], LAND),
+def _layer(name: str, shapes: dict[str, Column], box: Sequence[float], decimals: int) -> Layer:
+    """Each colour is one feature, which takes far less room than a record for each line."""
+
+    def feature(kind: str, coordinates: Any, colour: str, width: float) -> dict[str, Any]:
+        geometry = {"type": kind, "coordinates": coordinates}
+        return {"type": "Feature", "geometry": geometry, "properties": {"colour": rgba(colour), "width": width}}
+
+    fills = [([shapely.box(*box)], SEA), (shapes["land"], LAND), (shapes["lakes"], SEA), (shapes["islands"], LAND)]
+    features = [feature("MultiPolygon", polygons(each, decimals), colour, 0) for each, colour in fills]
+    features += [
+        feature("MultiLineString", paths(shapes[kind], decimals + (kind == "runways")), *look)
+        for kind, look in _LINES.items()
     ]
-    areas = [{"polygon": rings, "colour": rgba(colour)} for each, colour in fills for rings in polygons(each, 3)]
-    lines = [
-        {"path": path, "colour": rgba(colour), "width": width}
-        for name, (colour, width) in _LINES.items()
-        for path in paths(shapes[name], 4 if name == "runways" else 3)
-    ]
-    return [
-        Layer(
-            "SolidPolygonLayer", areas, f"{prefix}-land", get_polygon="polygon", get_fill_color="colour", material=False
-        ),
-        Layer(
-            "PathLayer",
-            lines,
-            f"{prefix}-lines",
-            get_path="path",
-            get_color="colour",
-            get_width="width",
-            width_units="'pixels'",
-        ),
-    ]
+    return Layer(
+        "GeoJsonLayer", [item for item in features if item["geometry"]["coordinates"]], name, stroked=False,
+        get_fill_color="properties.colour", get_line_color="properties.colour", get_line_width="properties.width",
+        line_width_units="'pixels'", material=False,
+    )  # fmt: skip
 
 
 def ground(box: Sequence[float]) -> tuple[list[Layer], list[Place]]:
     """Return the layers of a coarse world with the box's surroundings in detail, and the names to write on them."""
     near = surroundings(box)
-    layers = _layers("world", _shapes(cells := atlas.cells(WORLD, np.inf), WORLD, 20), WORLD)
-    km_per_px = 20.0
+    km_per_px = max((near[3] - near[1]) / 20, (near[2] - near[0]) / 40)  # Sharp at a few times the first view's scale.
+    cells = atlas.cells(near, km_per_px)
+    layers = [_layer("base-map", _shapes(cells, near, km_per_px, _AREA_VERTICES), near, 3)]
     if near != WORLD:
-        km_per_px = (near[3] - near[1]) / 20  # Sharp when zoomed in a few times from the first view.
-        cells = atlas.cells(near, km_per_px)
-        layers += _layers("area", _shapes(cells, near, km_per_px), near)
+        layers.insert(0, _layer("world", _shapes(atlas.cells(WORLD, np.inf), WORLD, np.inf, _WORLD_VERTICES), WORLD, 1))
     found = sorted((label for cell in cells for label in cell.labels(near, km_per_px / 8)), key=lambda item: -item[0])
     places = [
         Place(

@@ -9,12 +9,14 @@ function start() {
   const map = window.createDeck({ container, jsonInput });
   const state = { layers: map.props.layers, view: jsonInput.initialViewState, zoomStep: null, finding: null };
 
-  // Names appear as the zoom makes room for them, and the open finding's line stands out.
+  // Names appear as the zoom makes room for them, and the open finding's line and stations stand out.
   function restyle() {
     const { zoomStep, finding } = state;
     const dim = (line) => [...line.colour.slice(0, 3), finding && line.finding !== finding ? 70 : 255];
+    const rows = finding ? numbers(findings[finding - 1].dataset.rows).slice(0, 6) : null;
+    const shows = (label) => (rows && "row" in label ? rows.includes(label.row) : label.min_zoom <= zoomStep);
     const changes = {
-      labels: ({ data }) => ({ data: data.filter((label) => label.min_zoom <= zoomStep), getSize: (it) => it.size }),
+      labels: ({ data }) => ({ data: data.filter(shows), getSize: (it) => it.size }),
       conflicts: () => ({ getColor: dim, updateTriggers: { getColor: finding } }),
     };
     map.setProps({ layers: state.layers.map((layer) => layer.clone(changes[layer.id]?.(layer.props) ?? {})) });

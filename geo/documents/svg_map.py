@@ -38,7 +38,7 @@ def edge(shape: BaseGeometry) -> BaseGeometry:
     return shapely.clip_by_rect(shape.boundary, -179.9999, -89.9999, 179.9999, 89.9999)
 
 
-def _wedge(azimuth_deg: float, width_deg: float) -> str:
+def wedge(azimuth_deg: float, width_deg: float) -> str:
     """Return the path of an antenna's beam, about its station's symbol."""
     length = 34 if width_deg > 30 else 44
     edges = np.radians([azimuth_deg - width_deg / 2, azimuth_deg + width_deg / 2])
@@ -63,7 +63,7 @@ def svg_map(
     drawn = order if len(order) <= MOST_SYMBOLS else order[cast.leading[order]][:MOST_SYMBOLS]
     few_lead = cast.leading.sum() <= _MOST_STRESSED
     sizes = np.where(cast.leading & few_lead, 0.75, 0.42 if len(drawn) > 20 else 0.6)
-    aims = {row: _wedge(azimuth, width) for row, azimuth, width in zip(*beams(stations.take(drawn)), strict=True)}
+    aims = {row: wedge(azimuth, width) for row, azimuth, width in zip(*beams(stations.take(drawn)), strict=True)}
     markers = [
         {
             "x": round(x[row], 1), "y": round(y[row], 1), "size": sizes[row],

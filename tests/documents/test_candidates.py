@@ -48,8 +48,8 @@ def test_a_setting_is_tightened_until_the_last_conflict_goes():
     # The stronger airport ranks worst by distance, but the nearer one needs more shielding.
     study = study_of(
         station("feeder_es", id="G", locked="yes"),
-        station("als", away(73), eirp_dbw_mhz=35),
-        station("als", away(240, 0), eirp_dbw_mhz=78),
+        station("als", away(59), eirp_dbw_mhz=25),
+        station("als", away(250, 0), eirp_dbw_mhz=78),
         method="calculated",
     )
     advice = next(item for item in geo.compare(study, ["G"]).advice[0] if "shielding" in item["text"])
