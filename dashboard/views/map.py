@@ -24,13 +24,17 @@ _TABLES = {
 
 
 def show(session: Session) -> None:
-    top, drawn = st.container(key="top"), is_drawn("main")
+    top, drawn = st.container(), is_drawn("main")
     with st.container(horizontal=True, wrap=False, key="workspace"):
         # The map goes first: nothing else on the page may hold up a drop.
         with st.container():
             show_map("main", partial(scene.of_study, session, "edit"), partial(events.apply, session))
         side = st.container(key="panel")
     if not drawn:  # The first map should not wait while the browser draws widgets and the server loads pandas.
+        # Streamlit leaves an empty container out, and the map would then open in another place and size.
+        top.html('<div class="so-room"></div>')
+        with side:
+            widgets.piece("chips", wording.headline(session.assessment))
         return
     with top:
         toolbar.show(session)

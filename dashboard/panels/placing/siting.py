@@ -50,8 +50,14 @@ def show(session: Session, kind: str) -> None:
     search = siting.Search.for_new(
         session.study.stations, kind, session.context, actions.starting_fields(session, kind)
     )
+    if KINDS[kind].needs_frequency and "frequency_mhz" not in actions.starting_fields(session, kind):
+        widgets.faint(
+            "That depends on its channel. Place one station and give it a frequency. Then come back here, and choose "
+            "it under “With the values of”."
+        )
+        return
     if not search.is_compared:
-        widgets.faint("Anywhere, as far as this study knows: none of its stations is compared with this one.")
+        widgets.faint("There is nothing to shade: no station in this study is compared with this one.")
         return
     region = st.selectbox(
         "Search in", [_VIEW, *sorted(country.name for country in borders.countries())], key="siting-region"
