@@ -7,7 +7,7 @@ OPENING = {
     (s1341, "Distance"): ["155 km", "150 km"],
     (s1341, "Pfd limit (eq. 1)"): ["-145.5", "-146"],
     (s1341, "Dish size (eq. 2)"): ["1.7 m"],
-    (s1341, "Systems"): [],
+    (s1341, "Systems"): ["86 dBW", "0.04 µs", "43 dBi"],  # Annex 1's surface radar, in a table.
     (sa2078, "Distance"): ["880 km", "880 km"],
     (sa1626, "Link (Table 3)"): ["183.5 dB", "-146", "18.9 dB", "7.4 dB"],
     (sa1626, "Fixed receivers (4)"): ["-149"],
@@ -60,7 +60,11 @@ def test_every_part_is_listed():
 @pytest.mark.parametrize(("module", "part"), OPENING, ids=lambda value: getattr(value, "__name__", value)[-12:])
 def test_opens_on_the_printed_example_and_survives_every_choice_and_limit(module, part):
     page = calculator(module, part)
-    assert [metric.value for metric in page.metric][: len(OPENING[module, part])] == OPENING[module, part]
+    if page.metric:
+        assert [metric.value for metric in page.metric][: len(OPENING[module, part])] == OPENING[module, part]
+    else:
+        shown = " ".join(item.proto.body for item in page.get("html"))
+        assert [text for text in OPENING[module, part] if text in shown] == OPENING[module, part] != []
     assert page.get("plotly_chart")
     for end in ("min", "max"):
         for field in page.number_input:

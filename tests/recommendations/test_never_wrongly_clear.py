@@ -11,7 +11,7 @@ from geo.radio.models import elevation_deg
 from geo.recommendations import RULES
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group
-from geo.study.fields import fields_of
+from geo.study.fields import FIELDS, fields_of
 from tests.support import GEOD, INLAND, assessed, away, station, study_of
 
 METHODS = ["threshold", "calculated", "modelled"]
@@ -132,14 +132,27 @@ HAVE_THEIR_OWN = {
 @every_rule
 @every_method
 def test_a_blank_is_never_better(rule, method):
-    pairs = draw(rule, 60, 3)
-    pairs += at_the_edge(rule, pairs, method)
+    random = np.random.default_rng(5)
+    values = {
+        "frequency_mhz": lambda party: np.mean(party.band_mhz) + random.uniform(-30, 30),
+        "bandwidth_mhz": lambda _: 8,
+        "azimuth_deg": lambda _: random.uniform(0, 360),
+        "polarization": lambda _: random.choice(["h", "v"]),
+    }
+    pairs, fields = draw(rule, 40, 3), []
     for side, party in enumerate(rule.parties):
-        for name in ("frequency_mhz", "bandwidth_mhz", "azimuth_deg", "polarization"):
-            if (party.kind, name) in HAVE_THEIR_OWN:
-                continue
-            blank = changed(pairs, side, lambda _, n=name: {n: None})
-            assert not culprits(pairs, ~clear(rule, pairs, method) & clear(rule, blank, method)), name
+        for name in (name for name in values if party.kind in FIELDS[name].defaults):
+            pairs = changed(pairs, side, lambda _, n=name, p=party: {n: values[n](p)})
+            fields += [] if (party.kind, name) in HAVE_THEIR_OWN else [(side, name)]
+    pairs += at_the_edge(rule, pairs, method)
+    failing = ~clear(rule, pairs, method)
+    assert fields and failing.sum() >= 30
+    for side, name in fields:
+        assert all(pair[side][name] is not None for pair in pairs)
+        outcomes = verdicts(rule, changed(pairs, side, lambda _, n=name: {n: None}), method).outcomes
+        # A blank M.1830 receiver has its system's polarization, and a pair that passes only on that is told so.
+        told = [mask for (level, text), mask in outcomes.items() if level != "warning" or "polarization" in text]
+        assert not culprits(pairs, failing & ~np.logical_or.reduce(told)), name
 
 
 @every_rule

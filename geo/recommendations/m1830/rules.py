@@ -142,6 +142,21 @@ def _too_narrow(pairs: Pairs, solution: Solution, context: Context) -> BoolArray
     return solution.figures["margin_db"] < denser_db(pairs.interferer)
 
 
+def _crossed_by_default(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
+    assert solution.ends
+    assumed = (budget.limit_of(solution.ends).polarization_db > 0) | ~pairs.victim.states("system")
+    assumed &= pairs.interferer.states("polarization") & ~pairs.victim.states("polarization")
+    if len(at := np.flatnonzero(assumed := assumed & ~solution.fails(pairs.distance_km))):
+        some, rule = pairs.take(at), next(rule for rule in SINGLE if rule.victim.kind == pairs.victim.kind)
+        parallel = rule.solve(replace(some, interferer=some.interferer.having(polarization=np.array(None))), context)
+        assumed[at] = parallel.fails(some.distance_km) | in_doubt(some, parallel, context)
+    return assumed
+
+
+_CROSSED = OnPath(
+    inside="A receiver with the polarization of its system in Table 1", level="warning", broken=_crossed_by_default,
+    outside="it passes only because the receiver is taken to have Table 1's polarization, which crosses the mast's",
+)  # fmt: skip
 _NARROW = OnPair(
     inside="A DVB-T signal 8 MHz wide", broken=_too_narrow,
     outside="the signal is narrower than the tables' 8 MHz, and so denser by more than the pair's margin",
@@ -185,6 +200,7 @@ _ON_THE_GROUND = (
         outside="it passes by under 10 dB with P.452, which stands in for P.1546 here and can differ by that much",
         broken=lambda pairs, solution, _: (solution.figure("path_margin_db") < 10) & ~solution.fails(pairs.distance_km),
     ),
+    _CROSSED,
     _NARROW,
 )  # fmt: skip
 _LOWER = OnPair(
@@ -209,11 +225,11 @@ _GROUND = FieldRule(
     models={"calculated": _ON_LAND, "modelled": (*_ON_LAND, Use(OverTerrain()))},
     remedies=(LOWER_EIRP, SHIELD_VICTIM), conditions=_ON_THE_GROUND,
 )  # fmt: skip
-SINGLE = (
+SINGLE: tuple[FieldRule, ...] = (
     _GROUND,
     replace(
         _GROUND, title="TV transmitter to airborne receiver", victim=_receivers("arns_air"),
         models={"calculated": (Use(InTheAir()),)},
-        remedies=(LOWER_EIRP,), colour="#2a9d9a", conditions=(_ALOFT, _LOWER, _NARROW),
+        remedies=(LOWER_EIRP,), colour="#2a9d9a", conditions=(_ALOFT, _LOWER, _CROSSED, _NARROW),
     ),
 )  # fmt: skip
