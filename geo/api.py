@@ -2,7 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -17,8 +18,8 @@ from geo.base.columns import Table, names_in
 from geo.documents import sending
 from geo.engine import assessment, coverage, explain
 from geo.engine.contours import rows_around
-from geo.errors import InputError
-from geo.formats import layouts, pattern_files, reading, writing
+from geo.errors import InputError, Message, answers_of, worded
+from geo.formats import layouts, pattern_files, reading, sides, writing
 from geo.radio.path_loss import path_loss_db as path_loss_db
 from geo.recommendations import mask_named
 from geo.results import features, tables
@@ -78,24 +79,58 @@ def _context(study: Study, method: str | None, terrain: Sequence[PathName]) -> C
 
 
 def read(
-    path: PathName,
+    path: "PathName | DataFrame",
     *,
     kind: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     units: Mapping[str, str] | None = None,
+    words: Mapping[str, Mapping[str, str]] | None = None,
+    keep: Sequence[str] = (),
     crs: str | None = None,
+    encoding: str | None = None,
+    decimal_mark: str | None = None,
+    sheet: str | None = None,
+    join: Sequence[str] = (),
+    directions: str | None = None,
     skip_invalid: bool = False,
     system: str | None = None,
     layout: PathName | None = None,
+    horizon: PathName | Mapping[str, PathName] | None = None,
 ) -> Study:
-    """Read a study, or any file of stations. What was guessed or skipped is reported with `warnings.warn`."""
-    saved = layouts.load(Path(layout)) if layout else ()
-    options = reading.Options(kind, columns or {}, units or {}, crs, skip_invalid, system=system, layouts=saved)
-    result = reading.read_file(Path(path), options)
-    study = result.accept(skip_invalid)
-    for message in (*result.warnings, *map(str, result.rejected)):
-        warnings.warn(message, stacklevel=2)
+    """Read a study, any file of stations, or a pandas table. What was guessed or skipped is told by `warnings.warn`."""
+    with _answers_as_arguments():
+        options = reading.Options(
+            kind, columns or {}, units or {}, crs, skip_invalid, encoding, sheet, system, words or {},
+            _listed(keep), _listed(join), decimal_mark, directions, layouts.load(Path(layout)) if layout else (),
+        )  # fmt: skip
+        is_file = isinstance(path, str | os.PathLike)
+        result = reading.read_file(Path(path), options) if is_file else reading.read_frame(path, options)
+        study, messages = result.accept(skip_invalid), [*result.warnings, *(item.message for item in result.rejected)]
+        for station, file in horizon.items() if isinstance(horizon, Mapping) else [("", horizon)] if horizon else ():
+            found = sides.read_horizon(files.read_bytes(Path(file)), Path(file).name, options)
+            study, messages = sides.with_horizon(study, station, found), [*messages, *found.side.warnings]
+    for message in messages:
+        warnings.warn(worded(message, _arguments), stacklevel=2)
     return study
+
+
+def _listed(headers: Sequence[str]) -> tuple[str, ...]:
+    return (headers,) if isinstance(headers, str) else tuple(headers)
+
+
+def _arguments(settings: Mapping[str, Any]) -> str:
+    calls = {"pattern": "it to attach_pattern", "terrain": "it to assess, as terrain"}
+    return ", ".join(calls.get(name) or f"{name}={value!r}" for name, value in settings.items())
+
+
+@contextmanager
+def _answers_as_arguments() -> Iterator[None]:
+    """Add to an error's text the arguments that would answer it."""
+    try:
+        yield
+    except InputError as error:
+        error.args = tuple(Message(worded(line, _arguments), *answers_of(line)) for line in error.args)
+        raise
 
 
 def attach_pattern(study: Study, path: PathName, station: str = "", *, pattern_axis: str | None = None) -> Study:
@@ -104,9 +139,10 @@ def attach_pattern(study: Study, path: PathName, station: str = "", *, pattern_a
     `station` is an id, or a name in which * stands for any text. `pattern_axis`, "peak" or "file", is needed only for
     a pattern whose peak is far from its axis.
     """
-    study, messages = pattern_files.attach(study, Path(path), station, pattern_axis)
+    with _answers_as_arguments():
+        study, messages = pattern_files.attach(study, Path(path), station, pattern_axis)
     for message in messages:
-        warnings.warn(message, stacklevel=2)
+        warnings.warn(worded(message, _arguments), stacklevel=2)
     return study
 
 

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Blank:
     """A part of an answer that the user must fill in, such as a header or a unit."""
 
     word: str
     among: tuple[str, ...] = ()
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return self.word
 
 
@@ -28,8 +28,11 @@ class Answer:
 
     @property
     def blanks(self) -> list[Blank]:
-        values = (item for at in self.settings.values() for item in (at.values() if isinstance(at, dict) else [at]))
-        return [value for value in values if isinstance(value, Blank)]
+        def within(value: Any) -> list[Blank]:
+            parts = value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else ()
+            return [value] if isinstance(value, Blank) else [blank for part in parts for blank in within(part)]
+
+        return within(self.settings)
 
 
 class Message(str):

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 from dashboard.cli import output
+from dashboard.cli.flags import with_flags
 from geo.errors import InputError
 
 CLEAR, CONFLICT, REFUSED, NOT_ASSESSED = 0, 1, 2, 3
@@ -34,7 +35,7 @@ def status_of(command: Callable[[], None]) -> int:
     except BrokenPipeError:
         return _failed(_PIPE_CLOSED)
     except InputError as error:
-        return _failed(REFUSED, f"Error: {error}")
+        return _failed(REFUSED, f"Error: {with_flags(error)}")
     except OSError as error:
         what = f"{error.filename}: cannot be used" if error.filename else "The output could not be written"
         return _failed(REFUSED, f"Error: {what} ({error.strerror or error}).")

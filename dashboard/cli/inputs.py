@@ -13,12 +13,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from dashboard.cli import output
+from dashboard.cli.flags import with_flags
 from geo.base.files import read_bytes
 from geo.earth.terrain import Terrain
 from geo.engine.assessment import Assessment, assess, context_of
 from geo.errors import InputError
 from geo.formats import receipts
-from geo.formats.model import Layout, Options, Reading
+from geo.formats.model import Reading
+from geo.formats.options import Layout, Options
 from geo.rules.base import Context
 from geo.study import studyfile
 from geo.study.model import METHODS, Study
@@ -62,37 +64,51 @@ PatternAxis = Annotated[
 ]
 
 
-def _assignments(flag: str, items: list[str] | None) -> dict[str, str]:
+def _assignments(flag: str, form: str, items: list[str] | None) -> list[tuple[str, str]]:
     for item in items or ():
-        if "=" not in item:
-            raise InputError(f"{flag} {item!r} needs the form FIELD=VALUE, such as --column lat=Latitude.")
-    return {name.strip(): value for name, _, value in (item.partition("=") for item in items or ())}
+        if "=" not in item or (flag == "--word" and ":" not in item.rpartition("=")[0]):
+            raise InputError(f"{flag} {item!r} needs the form {form}.")
+    split = str.rpartition if flag == "--word" else str.partition
+    return [(name.strip(), value) for name, _, value in (split(item, "=") for item in items or ())]
+
+
+def _reading(about: str, metavar: str | None = None) -> Any:
+    return Option(help=about, metavar=metavar, rich_help_panel=_PANEL)
 
 
 def reading_options(
-    kind: Annotated[str | None, Option(help="The kind of the rows that state none.", rich_help_panel=_PANEL)] = None,
+    kind: Annotated[str | None, _reading("The kind of the rows that state none.")] = None,
     column: Annotated[
-        list[str] | None, Option(metavar="FIELD=HEADER", help="The column that holds a field.", rich_help_panel=_PANEL)
+        list[str] | None, _reading("The column that holds a field. FIELD+=HEADER adds another.", "FIELD=HEADER")
     ] = None,
-    unit: Annotated[
-        list[str] | None,
-        Option(metavar="FIELD=UNIT", help="A field's unit, as in height_m=ft.", rich_help_panel=_PANEL),
+    unit: Annotated[list[str] | None, _reading("A field's unit, as in height_m=ft.", "FIELD=UNIT")] = None,
+    word: Annotated[
+        list[str] | None, _reading("What a cell means, as in kind:PtP=fixed_tx.", "FIELD:CELL=MEANING")
     ] = None,
-    crs: Annotated[str | None, Option(help="The coordinates' system, as in EPSG:3346.", rich_help_panel=_PANEL)] = None,
-    encoding: Annotated[str | None, Option(help="The text's code page, as in cp1257.", rich_help_panel=_PANEL)] = None,
-    sheet: Annotated[str | None, Option(help="The one sheet or layer to read.", rich_help_panel=_PANEL)] = None,
+    keep: Annotated[list[str] | None, _reading("A column that has no bearing on any verdict.", "HEADER")] = None,
+    crs: Annotated[str | None, _reading("The coordinates' system, as in EPSG:3346.")] = None,
+    encoding: Annotated[str | None, _reading("The text's code page, as in cp1257.")] = None,
+    decimal_mark: Annotated[str | None, _reading("Where the numbers leave it in doubt.", ".|,")] = None,
+    sheet: Annotated[str | None, _reading("The one sheet or layer to read.")] = None,
+    join: Annotated[list[str] | None, _reading("A column that the file's tables share.", "HEADER")] = None,
+    directions: Annotated[str | None, _reading("Whether a link's row gives its way back too.", "one|both")] = None,
     skip_invalid: Annotated[
         bool, Option("--skip-invalid", help="List bad rows and go on without them.", rich_help_panel=_PANEL)
     ] = False,
-    system: Annotated[
-        str | None, Option(help="The system of the rows that state none.", rich_help_panel=_PANEL)
-    ] = None,
-    layout: Annotated[
-        Path | None, Option(metavar="FILE", help="Saved choices of columns and units.", rich_help_panel=_PANEL)
-    ] = None,
+    system: Annotated[str | None, _reading("The system of the rows that state none.")] = None,
+    layout: Annotated[Path | None, _reading("Saved choices of columns and units.", "FILE")] = None,
 ) -> Options:
-    columns, units = _assignments("--column", column), _assignments("--unit", unit)
-    options = Options(kind, columns, units, crs, skip_invalid, encoding, sheet, system)
+    columns, words = dict[str, tuple[str, ...]](), dict[str, dict[str, str]]()
+    for name, header in _assignments("--column", "FIELD=HEADER, such as lat=Latitude", column):
+        columns[name.rstrip("+")] = (*(columns.get(name[:-1], ()) if name.endswith("+") else ()), header)
+    for key, meaning in _assignments("--word", "FIELD:CELL=MEANING, such as kind:PtP=fixed_tx", word):
+        name, _, cell = key.partition(":")
+        words.setdefault(name, {})[cell] = meaning
+    units = dict(_assignments("--unit", "FIELD=UNIT, such as height_m=ft", unit))
+    options = Options(
+        kind, columns, units, crs, skip_invalid, encoding, sheet, system, words,
+        tuple(keep or ()), tuple(join or ()), decimal_mark, directions,
+    )  # fmt: skip
     if layout:
         from geo.formats import layouts
 
@@ -123,15 +139,15 @@ def _read(path: Path, options: Options) -> Reading:
 
 
 def load(paths: list[Path], options: Options, horizon: Sequence[str] = ()) -> Loaded:
-    """The files as one study, which has the settings of the first."""
-    studies, warnings, skipped = [], [], []
+    """Read the files as one study, which has the settings of the first."""
+    studies, warnings, skipped = [], list[str](), []
     for path in paths:
         reading = _read(path, options)
         studies.append(reading.accept(options.skip_invalid))
         for receipt in receipts.saved(reading.receipts):
             output.tell("\n".join(receipt.lines()))
-        warnings += reading.warnings
-        skipped += [f"Skipped: {item}" for item in reading.rejected]
+        warnings += map(with_flags, reading.warnings)
+        skipped += [f"Skipped: {with_flags(item.message)}" for item in reading.rejected]
         if reading.has_settings and studies[-1].method != studies[0].method:
             warnings.append(f"{path}: its method, {studies[-1].method}, is not used unless given with --method.")
     for message in (*(f"Warning: {warning}" for warning in warnings), *skipped):
@@ -142,10 +158,13 @@ def load(paths: list[Path], options: Options, horizon: Sequence[str] = ()) -> Lo
         studies = list(orbits.together(studies, [path.name for path in paths]))
     study = functools.reduce(Study.joined, studies)
     for item in horizon:
-        from geo.formats.horizons import read_horizon, with_horizon
+        from geo.formats.sides import read_horizon, with_horizon
 
-        station, _, name = ("", "", item) if Path(item).exists() else item.rpartition("=")
-        study = with_horizon(study, station, read_horizon(read_bytes(Path(name)), Path(name).name))
+        station, _, name = ("", "", item) if os.path.exists(item) else item.rpartition("=")
+        found = read_horizon(read_bytes(Path(name)), Path(name).name, options)
+        study = with_horizon(study, station, found)
+        warnings += (doubts := [with_flags(text) for text in found.side.warnings])
+        output.tell("\n".join([*found.side.receipt.lines(), *(f"Warning: {text}" for text in doubts)]))
     return Loaded(study, warnings, skipped, len(paths) == 1 and reading.is_study, reading.layout)
 
 
@@ -156,6 +175,7 @@ def with_patterns(loaded: Loaded, items: list[str] | None, axis: str | None) -> 
 
         station, _, name = ("", "", item) if os.path.exists(item) else item.rpartition("=")
         study, warnings = attach(loaded.study, Path(name), station, axis)
+        warnings = list(map(with_flags, warnings))
         for warning in warnings:
             output.tell(f"Warning: {warning}")
         loaded = replace(loaded, study=study, warnings=[*loaded.warnings, *warnings], is_study=False)

@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from geo.errors import InputError
-from geo.formats import limits
-from geo.formats.model import Options
-from geo.formats.read.sniffing import open_file
-from geo.formats.table import Source, blank, cell_text, quoted
+from geo.formats.decide.sides import angle_or_number
+from geo.formats.decide.survey import begin
+from geo.formats.options import Options
+from geo.formats.sides import read_side, table_of_numbers
+from geo.formats.table import blank, cell_text, quoted
 from geo.formats.vocabulary import numbers
-from geo.study.model import Study
 from geo.study.profiles import Profile
 
 _LARGEST_DB = 400
 _MOST_CURVES = 50
-_ANGLE = re.compile("elev|angle|deg|°", re.IGNORECASE)
+_ANGLE = re.compile("elev|angle|deg|°|zenith", re.IGNORECASE)
 _OTHER_ANGLE = re.compile("azim|nadir|off.?axis", re.IGNORECASE)
 _LEVEL = re.compile(r"e\.?i\.?r\.?p|pfd|db", re.IGNORECASE)
 _NO_LEVEL = re.compile(
@@ -38,13 +38,23 @@ class Curve(NamedTuple):
 
 
 def read_curves(content: bytes, name: str, reference_mhz: float = 1.0) -> tuple[list[Curve], list[str]]:
-    """From CSV or XLSX: a curve for each column of decibels, and the headers that were left out.
+    """Return a curve for each column of decibels in a table, and the headers that were left out.
 
     A column of names may part the rows among satellites. The levels are in `reference_mhz`, unless their header names
     another bandwidth.
     """
-    rows, columns = _columns(content, name)
+    table = table_of_numbers(content, name)
+    rows, columns = table.rows, {header: cells for header, cells in table.columns.items() if table.sample(header)}
+    if len(columns) < 2:
+        raise InputError(
+            f"{name}: it needs two columns, elevation in degrees and a level in dB; it has {len(columns)}."
+        )
     angles = min(columns, key=lambda header: _unlikeness_to_elevation(header, columns[header]))
+    if _OTHER_ANGLE.search(angles):
+        raise InputError(f"{name}: {quoted([angles])} is not the elevation at the ground, which a curve needs.")
+    survey = begin(table, Options())
+    plan = survey.plus(angle_or_number(survey, "curve_elevation", angles)).plan
+    columns[angles] = read_side(table, name, plan).columns["curve_elevation"].round(3).tolist()
     others = [header for header in columns if header != angles]
     levels = [
         header
@@ -75,29 +85,12 @@ def read_curves(content: bytes, name: str, reference_mhz: float = 1.0) -> tuple[
 
 
 def read_curve(content: bytes, name: str, reference_mhz: float = 1.0) -> Profile:
-    """The table's only curve, or the only one that is called a limit or a mask."""
+    """Return the table's only curve, or the only one that is called a limit or a mask."""
     curves, _ = read_curves(content, name, reference_mhz)
     if len(chosen := [curve for curve in curves if curve.is_limit] or curves) != 1:
         found = quoted(curve.name for curve in chosen)
         raise InputError(f"{name}: which of {found} is meant? Keep two columns, or call one of them “limit”.")
     return chosen[0].profile
-
-
-def _columns(content: bytes, name: str) -> tuple[list[int], dict[str, list[Any]]]:
-    limits.check_size(len(content), name)
-    # With no station's headers to go by, a comma is taken for the separator only where nothing else could be.
-    marks = [] if content.startswith(b"PK") else [mark for mark in "\t;," if content.count(mark.encode()) > 1]
-    found = open_file(content, Source(name, Options(), separator=next(iter(marks), "")))
-    table = None if isinstance(found, Study) or not found else found[0]
-    columns = {header: cells for header, cells in table.columns.items() if not all(map(blank, cells))} if table else {}
-    if not table or len(columns) < 2:
-        raise InputError(
-            f"{name}: it needs two columns, elevation in degrees and a level in dB; it has {len(columns)}."
-        )
-    if all(numbers.as_number(header.partition(" #")[0]) is not None for header in columns):  # The first row is data.
-        cells = ([header.partition(" #")[0], *cells] for header, cells in columns.items())
-        return [table.rows[0] - 1, *table.rows], {f"Column {at}": part for at, part in enumerate(cells, 1)}
-    return list(table.rows), columns
 
 
 def _is_numeric(cells: list[Any]) -> bool:

@@ -1,31 +1,32 @@
-"""Registers that come as several tables: one of assignments, and others of sites or antennas that it refers to."""
+"""Join the tables of a register that has several: one of assignments, and others of the sites that it refers to."""
 
+from geo.errors import Answer, Message
 from geo.formats import layouts
-from geo.formats.model import Options
+from geo.formats.options import Options
 from geo.formats.read import grid
 from geo.formats.table import Table, plain_text, quoted, unique
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import mostly
+from geo.formats.vocabulary.known import word_set
+from geo.formats.vocabulary.targets import MEASURES
 
-_OF_AN_ASSIGNMENT = {"frequency_mhz", "lower_frequency", "channel", "erp_dbw", "total_eirp", "power_dbw"}
-_OF_A_KEY = {"id", "key", "code", "no", "nr", "number", "ref"}
 
-
-def joined(tables: list[Table], options: Options) -> list[Table]:
-    """With each table of assignments given the columns of those that it refers to, which are then left out."""
+def with_lookups(tables: list[Table], options: Options) -> list[Table]:
+    """Give each table of assignments the columns of the tables that it refers to, and leave those out."""
     if len(tables) < 2 or any(table.study for table in tables):
         return tables
     consumed: set[int] = set()
-    for table in tables:
-        found = [item for item in options.layouts if item.join and layouts.fits(item, table)]
-        keys = next((item.join for item in (*found, layouts.recognised(table)) if item and item.join), ())
+    for table in sorted(tables, key=_has_position):
+        found = (layouts.fitting(listed, table) for listed in (options.layouts, layouts.shipped()))
+        keys = options.join or next((item.options.join for item in found if item and item.options.join), ())
         for other in tables:
-            if other is table or consumed & {id(other), id(table)} or not table.rows:
+            is_apart = options.sheet and options.sheet.casefold() == other.part.casefold()
+            if other is table or consumed & {id(other), id(table)} or not table.rows or is_apart:
                 continue
-            if keys:
-                shared = [(layouts.find_header(key, table), layouts.find_header(key, other)) for key in keys]
-            else:
-                shared = _site_keys(table, other)
+            shared = [
+                (layouts.find_header(key, table), layouts.find_header(key, other))
+                for key in keys or _keys(table, other)
+            ]
             if any(here and there and _look_up(table, here, other, there) for here, there in shared):
                 consumed.add(id(other))
     return [table for table in tables if id(table) not in consumed]
@@ -35,16 +36,22 @@ def _has_position(table: Table) -> bool:
     return bool(table.geometry or grid.header_score([name for name in table.columns if table.sample(name)])[0] == 2)
 
 
-def _site_keys(table: Table, sites: Table) -> list[tuple[str | None, str | None]]:
-    """The one column by which assignments without a position could name their sites."""
-    if not any(_OF_AN_ASSIGNMENT & headers.meanings(name).keys() for name in table.columns):
+def _keys(table: Table, sites: Table) -> list[str]:
+    """List the columns by which assignments without a position could name their sites, the likeliest first."""
+    meant = {name: headers.meanings(name).keys() for name in table.columns}
+    if (
+        _has_position(table)
+        or not _has_position(sites)
+        or not any(at & {*MEASURES, "channel"} for at in meant.values())
+    ):
         return []
-    if _has_position(table) or not _has_position(sites):
-        return []
-    # Two tables may each number their rows under a bare "ID".
-    keys = [name for name in table.columns if _OF_A_KEY & set(headers.words(name)) and len(headers.words(name)) > 1]
-    shared = [(name, found) for name in keys if (found := layouts.find_header(name, sites))]
-    return [*shared] if len(shared) == 1 else []
+    shared = {name: at for name in table.columns if not name.isdigit() and (at := layouts.find_header(name, sites))}
+    keys = [name for name in shared if word_set("key") & set(headers.words(name))]
+    keys += [name for name in shared if name not in keys and "name" in meant[name]]
+    counted = [str(at + 1) for at in range(min(len(table.rows), len(sites.rows), 100))]
+    # Two tables may each number their own rows under a bare "ID".
+    is_count = {at: len(headers.words(at)) == 1 and table.sample(at)[: len(counted)] == counted for at in keys}
+    return sorted((name for name in keys if not is_count[name]), key=lambda name: -len(headers.words(name)))
 
 
 def _look_up(table: Table, here: str, other: Table, there: str) -> bool:
@@ -55,12 +62,14 @@ def _look_up(table: Table, here: str, other: Table, there: str) -> bool:
     if not is_unique or not mostly([key in index for key in table.sample(here)]):
         return False
     names = {name: unique(name, table.columns) for name in other.columns if name != there}
-    for name, new in names.items():
-        cells = other.columns[name]
-        table.columns[new] = ["" if at is None else cells[at] for at in rows]
+    table.columns |= {
+        new: ["" if at is None else other.columns[name][at] for at in rows] for name, new in names.items()
+    }
+    table.borrowed.update(names.values())
     if other.geometry:
         table.geometry, table.crs = (names[other.geometry[0]], names[other.geometry[1]]), other.crs
     spare = len(other.rows) - len(set(rows) - {None})
     unused = f" Its rows that none refers to were left out: {spare}." if spare else ""
-    table.warnings += [*other.warnings, f"{quoted([other.part])} was joined to it on {quoted([here])}.{unused}"]
+    text = f"{quoted([other.part])} was joined to it on {quoted([here])}.{unused}"
+    table.warnings += [*other.warnings, Message(text, Answer("To read that table alone", {"sheet": other.part}))]
     return True

@@ -1,6 +1,7 @@
-"""Layouts: what a register's columns mean, as data. Ours are in data/layouts.toml, and users save their own."""
+"""Layouts: options saved in a TOML file. Those of known registers are in data/layouts.toml."""
 
 import json
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,21 +11,21 @@ from typing import Any
 
 from geo.base import files
 from geo.errors import InputError
-from geo.formats.model import Layout, Options
-from geo.formats.table import Table, quoted
+from geo.formats.options import LISTS, SETTINGS, Layout, Options
+from geo.formats.table import Table, cell_text, quoted
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.known import KNOWLEDGE
 from geo.formats.vocabulary.targets import ALL, units_of
 from geo.formats.vocabulary.units import find_unit
 from geo.study.kinds import SYSTEMS, find_kind, unknown_kind, word_key
 
-_SETTINGS = ("kind", "system", "crs", "encoding", "sheet")
-_TEXTS = ("name", *_SETTINGS, "decimal_mark")
-_KEYS = (*_TEXTS, "recognise", "join", "columns", "units")
+_TEXTS = ("name", "first_row", *SETTINGS)
+_KEYS = (*_TEXTS, "recognise", *LISTS, "columns", "units", "words")
+_ALLOWED = {"decimal_mark": (".", ","), "directions": ("one", "both")}
 
 
 def find_header(wanted: str, table: Table) -> str | None:
-    """By its text, however cased or spaced, or by its number from 1."""
+    """Find a column by its header, however cased or spaced, or by its number from 1."""
     if wanted in table.columns:
         return wanted
     names = list(table.columns)
@@ -36,24 +37,29 @@ def find_header(wanted: str, table: Table) -> str | None:
 
 
 def checked(options: Options) -> Options:
-    """With the kind, fields and units in their one spelling."""
+    """Return the options with kinds, fields and units in their one spelling. Raises InputError for unknown ones."""
     kind = find_kind(options.kind) if options.kind else None
     if options.kind and not kind:
-        raise InputError(f"--kind: the {unknown_kind(options.kind)}.")
-    columns = {_field(name, "--column"): header for name, header in options.columns.items()}
-    units = {_field(name, "--unit"): unit for name, unit in options.units.items() if unit}
-    units = {name: _unit(name, unit) for name, unit in units.items()}
-    return replace(options, kind=kind, system=options.system and _system(options.system), columns=columns, units=units)
+        raise InputError(f"The {unknown_kind(options.kind)}.")
+    for name, allowed in _ALLOWED.items():
+        if (word := getattr(options, name)) and word not in allowed:
+            raise InputError(f"The setting {name} is “{allowed[0]}” or “{allowed[1]}”, not {quoted([word])}.")
+    return replace(
+        options, kind=kind, system=options.system and _system(options.system),
+        columns={_field(name): options.headers(name) for name in options.columns},
+        units={_field(name): _unit(_field(name), unit) for name, unit in options.units.items() if unit},
+        words={_field(name): words for name, words in options.words.items()},
+    )  # fmt: skip
 
 
-def _field(name: str, flag: str) -> str:
+def _field(name: str) -> str:
     if name in ALL:
         return name
     if found := headers.meanings(name):
         return min(found.values(), key=lambda match: match.rank).target
     if (axis := headers.coordinate(name)) and not axis.qualifier[1:]:
         return {"x": "lon", "y": "lat"}.get(axis.axis, axis.axis)
-    raise InputError(f"{flag}: there is no field {name!r}; use one of {', '.join(ALL)}.")
+    raise InputError(f"There is no field {name!r}; use one of {', '.join(ALL)}.")
 
 
 def _unit(field: str, word: str) -> str:
@@ -63,8 +69,9 @@ def _unit(field: str, word: str) -> str:
     for name in known:
         if name.casefold() == word.casefold().replace(" ", ""):
             return name
-    advice = f"use {', '.join(known)}" if known else "it has none"
-    raise InputError(f"--unit: {quoted([word])} is no unit of {field}; {advice}.")
+    raise InputError(
+        f"{quoted([word])} is no unit of {field}; {'use ' + ', '.join(known) if known else 'it has none'}."
+    )
 
 
 def _system(word: str) -> str:
@@ -72,7 +79,7 @@ def _system(word: str) -> str:
     for key, label in known.items():
         if word_key(word) in (word_key(key), word_key(label)):
             return key
-    raise InputError(f"--system: {quoted([word])} is unknown; use one of {', '.join(known)}.")
+    raise InputError(f"The system {quoted([word])} is unknown; use one of {', '.join(known)}.")
 
 
 @cache
@@ -80,20 +87,21 @@ def shipped() -> tuple[Layout, ...]:
     return tuple(_layout(item, "layouts.toml") for item in KNOWLEDGE["layout"])
 
 
-def recognised(table: Table) -> Layout | None:
-    """The shipped layout that a table has. An export of ours has none, whatever columns it has kept."""
-    keys = set() if table.study else set(map(headers.key, table.columns))
-    return next((item for item in shipped() if keys.issuperset(map(headers.key, item.recognise))), None)
-
-
-def fits(layout: Layout, table: Table) -> bool:
-    """Whether a user's layout is meant for a table, among the several that one command may read."""
-    if table.study:
-        return False
-    if layout.recognise:
-        return all(find_header(header, table) for header in layout.recognise)
-    named = [header for listed in layout.columns.values() for header in listed if header]
-    return not named or any(find_header(header, table) for header in named)
+def fitting(layouts: tuple[Layout, ...], table: Table) -> Layout | None:
+    """Return the first layout that is meant for a table. An export of ours has none, whatever columns it has kept."""
+    keys = set(map(headers.key, table.columns))
+    for item in () if table.study else layouts:
+        named = [header for field in item.options.columns for header in item.options.headers(field)]
+        if item.first_row:
+            row = ",".join(cell_text(cell) for cells in table.columns.values() for cell in cells[:1])
+            if not table.has_header and re.fullmatch(item.first_row, row[:1000]):
+                return item
+        elif item.recognise:
+            if keys.issuperset(map(headers.key, item.recognise)):
+                return item
+        elif not named or any(find_header(header, table) for header in named):
+            return item
+    return None
 
 
 def load(path: Path) -> tuple[Layout, ...]:
@@ -110,7 +118,7 @@ def parse(content: bytes, name: str) -> tuple[Layout, ...]:
         raise InputError(f"{name} is not a layout, which is written in TOML: {error}.") from None
     items = [items] if isinstance(items, dict) else items
     if not isinstance(items, list) or not items or not all(isinstance(item, dict) for item in items):
-        raise InputError(f"{name} holds no [[layout]]. Save one with standoff import --save-layout.")
+        raise InputError(f"{name} holds no [[layout]]. An import can save its choices as one.")
     return tuple(_layout(item, name) for item in items)
 
 
@@ -121,47 +129,43 @@ def _layout(item: Mapping[str, Any], source: str) -> Layout:
             raise InputError(f"{key} must be text in quotation marks.")
         return tuple(listed)
 
+    def section(value: Any) -> dict[str, tuple[str, ...]]:
+        if not isinstance(value, dict):
+            raise InputError('columns, units and words hold lines such as height_m = "Mast".')
+        return {key: texts(key, at) for key, at in value.items()}
+
+    def single(value: Any) -> dict[str, str]:
+        return {key: "".join(listed) for key, listed in section(value).items()}
+
     try:
         if strange := item.keys() - set(_KEYS):
             raise InputError(f"a layout has no {quoted(sorted(strange))}; use {', '.join(_KEYS)}.")
-        columns, units = item.get("columns", {}), item.get("units", {})
-        if not isinstance(columns, dict) or not isinstance(units, dict):
-            raise InputError('columns and units hold lines such as height_m = "Mast".')
-        words = {key: "".join(texts(key, item[key])) for key in _TEXTS if key in item}
-        if words.get("decimal_mark", ".") not in (".", ","):
-            raise InputError('decimal_mark is "." or ",".')
-        units = {key: "".join(texts(key, unit)) for key, unit in units.items()}
-        settings: dict[str, Any] = {key: words.get(key) for key in _SETTINGS}
-        return Layout(
-            words.get("name", source),
-            texts("recognise", item.get("recognise", [])),
-            {_field(key, "columns"): texts(key, listed) or ("",) for key, listed in columns.items()},
-            checked(Options(units=units, **settings)),
-            texts("join", item.get("join", [])),
-            words.get("decimal_mark"),
-        )
-    except InputError as error:
-        raise InputError(f"{source}: {str(error).removeprefix('--')}") from None
-
-
-def under(options: Options, layout: Layout) -> Options:
-    """The options, with the layout's settings wherever they have none."""
-    return replace(options, **{key: getattr(options, key) or getattr(layout.options, key) for key in _SETTINGS})
+        said: dict[str, Any] = single({key: item[key] for key in _TEXTS if key in item})
+        said |= section({key: item.get(key, []) for key in ("recognise", *LISTS)})
+        words = item.get("words", {})
+        said["words"] = {key: single(at) for key, at in words.items()} if isinstance(words, dict) else section(words)
+        name, recognise, first_row = said.pop("name", source), said.pop("recognise"), said.pop("first_row", "")
+        options = Options(columns=section(item.get("columns", {})), units=single(item.get("units", {})), **said)
+        return Layout(name, checked(options), recognise, re.compile(first_row).pattern)
+    except (InputError, re.error) as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def as_text(options: Options, name: str, base: Layout | None = None) -> str:
-    """The user's choices as a layout file, over those of the layout that they started from."""
+    """Write the user's choices as a layout file, over those of the layout that they started from."""
 
-    def value(texts: tuple[str, ...]) -> str:
-        return json.dumps(texts[0] if len(texts) == 1 else texts, ensure_ascii=False).replace("\x7f", "\\u007f")
+    def line(key: str, value: Any) -> str:
+        value = value if isinstance(value, str) else value[0] if len(value) == 1 else list(value) or ""
+        texts = (key if re.fullmatch("[a-z_]+", key) else json.dumps(key, ensure_ascii=False)), value
+        return f"{texts[0]} = {json.dumps(texts[1], ensure_ascii=False)}".replace("\x7f", "\\u007f")
 
-    options, base = checked(options), base or Layout(name)
-    columns = {**base.columns, **{field: (header,) for field, header in options.columns.items()}}
-    units = {field: unit for field, unit in base.options.units.items() if columns.get(field) == base.columns.get(field)}
-    settings = {key: getattr(under(options, base), key) for key in _SETTINGS} | {"decimal_mark": base.decimal_mark}
-    lines = ["# Use it with: standoff check FILE --layout THIS_FILE", "[[layout]]", f"name = {value((name,))}"]
-    lines += [f"{key} = {value((text,))}" for key, text in settings.items() if text]
-    lines += [f"{key} = {value(texts)}" for key, texts in (("recognise", base.recognise), ("join", base.join)) if texts]
-    lines += ["", "[layout.columns]", *(f"{field} = {value(listed)}" for field, listed in columns.items())]
-    lines += ["", "[layout.units]", *(f"{key} = {value((unit,))}" for key, unit in (units | {**options.units}).items())]
+    base = base or Layout(name)
+    options = checked(options).over(base.options)
+    top = {"name": name, "recognise": base.recognise, "first_row": base.first_row}
+    top |= {key: getattr(options, key) for key in (*SETTINGS, *LISTS)}
+    sections: dict[str, Mapping[str, Any]] = {"columns": options.columns, "units": options.units}
+    sections |= {f"words.{field}": words for field, words in options.words.items()}
+    lines = ["[[layout]]", *(line(key, value) for key, value in top.items() if value)]
+    for title, members in sections.items():
+        lines += ["", f"[layout.{title}]", *(line(*member) for member in members.items())]
     return "\n".join(lines) + "\n"

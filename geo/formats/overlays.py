@@ -15,7 +15,7 @@ from geo.earth.offline import no_downloads
 from geo.errors import InputError
 from geo.formats import limits
 from geo.formats.archive import Archive
-from geo.formats.model import Options
+from geo.formats.options import Options
 from geo.formats.read import decoding, geopackage, markup, shapefile
 from geo.formats.table import Source, Table
 from geo.study import overlays

@@ -12,7 +12,7 @@ from geo.base import files
 from geo.base.arrays import FloatArray, IntArray, floats
 from geo.base.text import count, number, to_number
 from geo.errors import Answer, InputError, Message
-from geo.formats.model import Options
+from geo.formats.options import Options
 from geo.formats.read import decoding
 from geo.formats.table import Source
 from geo.study import bulk

@@ -1,16 +1,17 @@
 """A file's rows under its own headers: what every format is read into, before any column has a meaning."""
 
 import json
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import chain, islice
-from typing import Any
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice, product
+from typing import Any, TypeVar
 
 from geo.base.arrays import Progress
 from geo.base.text import exact
 from geo.formats import limits
-from geo.formats.model import Options
+from geo.formats.options import Options
 
+_T = TypeVar("_T")
 _SAMPLE = 200
 _MOST_NAMED = 5
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}
@@ -23,8 +24,8 @@ class Source:
     name: str
     options: Options
     progress: Progress | None = None
-    separator: str = ""
-    """Of delimited text, where the caller knows it."""
+    of_numbers: bool = False
+    """Whether it holds numbers by angle, as a horizon does, rather than stations."""
 
     def report(self, fraction: float) -> None:
         """Parsing is the first half of the work."""
@@ -64,13 +65,40 @@ class Table:
     """The study file that the rows came from, less its stations."""
     faults: dict[int, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    borrowed: set[str] = field(default_factory=set)
+    """Columns that were looked up in another table. The table's own columns come before them."""
+    _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def remembered(self, key: Hashable, make: Callable[[], _T]) -> _T:
+        """Work something out from the cells once. They must not change afterwards."""
+        if key not in self._memo:
+            self._memo[key] = make()
+        result: _T = self._memo[key]
+        return result
 
     def sample(self, header: str) -> list[str]:
-        """Filled cells from the top and from all the way down."""
+        """Return the texts of filled cells from the top of a column, and from all the way down."""
         cells = self.columns[header]
         spread = cells[_SAMPLE :: max(len(cells) // _SAMPLE, 1)]
         top = islice((cell for cell in cells if not blank(cell)), _SAMPLE)
-        return [plain_text(cell) for cell in chain(top, spread) if not blank(cell)]
+        return self.remembered(
+            ("sample", header), lambda: [plain_text(at) for at in chain(top, spread) if not blank(at)]
+        )
+
+    def distinct(self, header: str) -> list[str]:
+        """Return each text that a column holds, once."""
+        cells = self.columns[header]
+        texts = map(plain_text, dict.fromkeys(cells) if self.separator and not self.study else cells)
+        return self.remembered(("distinct", header), lambda: list(dict.fromkeys(texts)))
+
+    def emptied(self, indices: Collection[int]) -> "Table":
+        """Return the table with these rows' cells empty."""
+        columns = {name: list(cells) for name, cells in self.columns.items()}
+        for cells, index in product(columns.values(), indices):
+            cells[index] = ""
+        table = replace(self, columns=columns)
+        table._memo |= {key: at for key, at in self._memo.items() if isinstance(key, frozenset)}  # the positions
+        return table
 
     def where(self, indices: Iterable[int]) -> str:
         return numbered(self.noun, list(dict.fromkeys(self.rows[index] for index in indices)))

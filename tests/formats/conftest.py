@@ -3,6 +3,7 @@ import zipfile
 
 import pytest
 
+from geo.errors import answers_of
 from geo.formats.reading import Options, read_bytes
 
 
@@ -40,3 +41,14 @@ def zipped():
         return stream.getvalue()
 
     return archive
+
+
+@pytest.fixture(scope="session")
+def offered():
+    """The settings of the first answer, among a reading's messages, that starts with these words."""
+
+    def settings(reading, when):
+        said = [*reading.questions, *(item.message for item in reading.rejected), *reading.warnings]
+        return next(answer.settings for text in said for answer in answers_of(text) if answer.when.startswith(when))
+
+    return settings

@@ -86,7 +86,7 @@ def test_parts_join_only_where_they_meet(stations):
 
 
 def test_a_line_is_no_ground_station(read):
-    assert "--kind" in read(GX_TRACK, kind=None).questions[0]
+    assert "what kind" in read(GX_TRACK, kind=None).questions[0]
     reading = read(GX_TRACK)
     assert not len(reading.study.stations)
     assert "1 line left out" in reading.warnings[0]

@@ -129,7 +129,7 @@ def test_zipped_shapefile(tmp_path, read, places, stations, zipped):
     assert places(without()) == [(54.5, 25.25)]
     assert stations(without())[0]["name"] == "Biržai"
     assert stations(without("CPG"), encoding="cp1257")[0]["name"] == "Biržai"
-    assert "--crs" in read(without("PRJ")).questions[0]
+    assert "too large for degrees" in read(without("PRJ")).questions[0]
     assert places(without("PRJ"), crs="3857") == [(54.5, 25.25)]
     with pytest.raises(InputError, match="dbf file is missing"):
         read(without("DBF"))

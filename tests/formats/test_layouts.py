@@ -121,7 +121,7 @@ def test_a_file_without_a_header_says_what_it_did_not_read(read):
     reading = read(
         "TX,14935,28M0D7WET,41.2,HILL,45.512345,-75.523456\nRX,15215,28M0D7WET,,DALE,45.6123,-75.3234", kind="fixed_tx"
     )
-    assert "not read: frequency, power, height" in told(reading)
+    assert "frequency, power or height in it was not read" in told(reading)
     assert [(row["name"], row["kind"]) for row in reading.study.stations.records()] == [
         ("HILL", "fixed_tx"),
         ("DALE", "fixed_rx"),

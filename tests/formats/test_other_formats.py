@@ -4,7 +4,7 @@ import pytest
 
 import geo
 from geo.errors import InputError
-from geo.formats.horizons import read_horizon, with_horizon
+from geo.formats.sides import read_horizon, with_horizon
 
 
 def told(reading):
@@ -112,7 +112,7 @@ def test_xls_and_ods(read, stations, zipped):
         (b"\0\1\0\0Standard Jet DB\0", "Access.*CSV"), (b"PAR1\x15\4", "Parquet.*CSV"), (b"fgb\3fgb\0", "FlatGeobuf"),
         (b"  0\r\nSECTION\r\n  2\r\nHEADER", "CAD.*GeoPackage"), (b'Version 300\nCharset "Neutral"', "MapInfo"),
         (b'<?xml version="1.0"?>\n<wfs:FeatureCollection xmlns:wfs="x">', "GML.*GeoPackage"),
-        (b"\3\x7e\1\2\5\0\0\0\x41\0", "dBASE"), (b"stk.v.11.0\nBEGIN AzElMask\n", "--horizon"),
+        (b"\3\x7e\1\2\5\0\0\0\x41\0", "dBASE"), (b"stk.v.11.0\nBEGIN AzElMask\n", "horizon mask"),
         (b'<?xml version="1.0"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet">', "Excel 2003.*XLSX"),
     ],
 )  # fmt: skip

@@ -66,7 +66,7 @@ def test_stated_units_convert_without_a_warning(one, headers, cells, kind, expec
         ("Frequency", "15.5", "als", {"frequency_mhz": 15500}, "GHz"),
         ("Frequency (MHz)", '"3,700"', "als", {"frequency_mhz": 3700}, "read as 3700"),
         ("Frequency (MHz),Frequency (MHz)", "2250,15000", "srs_es", {"frequency_mhz": None}, "Neither"),
-        ("Tx frequency (MHz)", "7190", "srs_es", {"frequency_mhz": None}, "not used"),
+        ("Tx frequency (MHz)", "7190", "srs_es", {"frequency_mhz": None}, "not read"),
         ("Bandwidth", "25", "als", {"bandwidth_mhz": None, "Bandwidth": "25"}, "not read"),
         ("EIRP (dBW)", "40", "fixed_tx", {"eirp_dbw_mhz": 40}, "1 MHz"),
         ("Channel", "K48", "dvbt", {"frequency_mhz": 690, "bandwidth_mhz": 8}, "European"),

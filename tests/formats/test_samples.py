@@ -16,7 +16,7 @@ from geo.formats.reading import Options, read_file
         ("radio_observatories.json", 40, 43.826167, 41.586683),
     ],
 )
-@pytest.mark.parametrize("kind", ["feeder_es", "dvbt", "aircraft_radar"])
+@pytest.mark.parametrize("kind", ["feeder_es", "dvbt", "base_station"])
 def test_imports_given_only_a_kind(shared, name, count, lat, lon, kind):
     stations = read_file(shared / "samples" / name, Options(kind)).accept(False).stations
     assert (len(stations), stations.lat[0], stations.lon[0]) == pytest.approx((count, lat, lon), abs=1e-6)

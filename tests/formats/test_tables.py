@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geo.errors import InputError
-from geo.formats.reading import TARGETS, Options, read_bytes, read_file, units_of
+from geo.formats.reading import Options, read_bytes, read_file
 
 BOTH = [(54.5, 25.25), (-33.75, -70.5)]
 
@@ -25,8 +25,9 @@ def test_our_own_columns_read_without_a_word(read):
     }  # fmt: skip
     assert reading.study.title == "sites"
     assert reading.preview == [["A", "als", "54", "25", "12", "15500", "NA", "007"]]
-    assert reading.columns.keys() <= TARGETS.keys()
-    assert all(unit in units_of(field) for field, unit in reading.units.items())
+    assert [(use.header, use.field, use.unit) for use in reading.plan.uses if "m" in use.header[-3:]] == [
+        ("name", "name", ""), ("height_m", "height_m", "m"), ("frequency_mhz", "frequency_mhz", "MHz"),
+    ]  # fmt: skip
 
 
 @pytest.mark.parametrize(
@@ -95,7 +96,7 @@ def test_encodings(stations, encoding, name):
 
 def test_a_guessed_encoding_is_reported_and_can_be_corrected(read, stations):
     content = "name,lat,lon\nBiržai,54,25\n".encode("cp1257")
-    assert "--encoding" in read(content).warnings[0]
+    assert "encoding" in read(content).warnings[0].answers[0].settings
     assert stations(content, encoding="cp1257")[0]["name"] == "Biržai"
     with pytest.raises(InputError, match="line 2: the text is not utf-8"):
         read(content, encoding="utf-8")
@@ -115,7 +116,7 @@ def test_every_bad_row_is_listed_by_its_own_number(read):
         (5, "Vilnius"), (7, "Nowhere"), (8, "C"), (9, "D"), (10, "E"), (11, "Total Energies"),
     ]  # fmt: skip
     assert str(reading.rejected[0]).startswith("sites.csv, row 5 (Vilnius): latitude 254.7 is outside -90 to 90. ")
-    with pytest.raises(InputError, match=r"(?s)row 8.*5 cells.*--skip-invalid"):
+    with pytest.raises(InputError, match=r"(?s)row 8.*5 cells.*6 rows could not"):
         reading.accept(False)
     assert list(reading.accept(True).stations.names) == ["A"]
 
@@ -162,7 +163,6 @@ def test_swapped_columns_are_not_half_imported(read, places):
     text = "lat,lon\n-118,34\n-122,37\n-77,38"
     with pytest.raises(InputError, match="look swapped"):
         read(text).accept(True)
-    assert not read(text).columns.keys() & {"lat", "lon"}
     assert places(text, columns={"lat": "lon"}) == [(34, -118), (37, -122), (38, -77)]
     assert not read(text, columns={"lat": "lon"}).warnings
 
@@ -179,7 +179,7 @@ def test_a_header_that_is_not_there_is_a_question(read):
         ("Latitude (ED50),Longitude (ED50)\n34.5,18.5", "not WGS84", (34.5, 18.5)),
         ("A,54,25", "no header", (54, 25)),
         ("A,-118.5,34.5", "no header", (34.5, -118.5)),
-        ('Position,name\n"34.5,18.5",A', "other way round", (34.5, 18.5)),
+        ('Position,name\n"34.5,18.5",A', "latitude, then longitude", (34.5, 18.5)),
         ("Lat deg,Lat min,Lon deg,Lon min\n51,30,-0,30", None, (51.5, -0.5)),
         ("lat,lon,Datum\n34.5,18.5,01.02.2024", None, (34.5, 18.5)),
     ],
@@ -192,7 +192,7 @@ def test_assumptions_about_positions_are_told(read, places, text, warning, place
 def test_grid_metres(read, places):
     # On a transverse Mercator grid's central meridian (24° for EPSG:3346) the easting is 500 000 m.
     text = "name,Easting,Northing\nA,500000,6 100 000"
-    assert "--crs" in read(text).questions[0]
+    assert "crs" in read(text).questions[0].answers[0].settings
     ((lat, lon),) = places(text, crs="EPSG:3346")
     assert (round(lat), lon) == (55, 24)
     assert places("name,X,Y\nA,6100000,500000", crs="3346") == [(lat, lon)]
@@ -203,7 +203,9 @@ def test_grid_metres(read, places):
 def test_the_guessed_columns_can_be_given_back(read):
     text = "Site,Type,Lat D,Lat M,Lon D,Lon M,Height,ERP (kW),Kanal\nA,TV,54,30,25,15,30,10,48"
     guessed = read(text)
-    given = read(text, columns=guessed.columns, units=guessed.units).accept(False).stations
+    uses = [use for use in guessed.plan.uses if use.field]
+    columns, units = {use.field: use.header for use in uses}, {use.field: use.unit for use in uses}
+    given = read(text, columns=columns, units=units).accept(False).stations
     assert given.fingerprint(0) == guessed.accept(False).stations.fingerprint(0)
 
 
@@ -211,11 +213,11 @@ def test_kinds(read, stations):
     text = "name,Type,lat,lon\nA,ALS,1,1\nB,Feeder-link earth station,2,2\nC,,3,3"
     assert [row["kind"] for row in stations(text, kind="DVB-T transmitter")] == ["als", "feeder_es", "dvbt"]
     register = "name,Type,lat,lon\nA,Parabolic,1,1"
-    assert "--kind" in read(register, kind=None).questions[0]
+    assert "what kind" in read(register, kind=None).questions[0]
     assert "Parabolic" in read(register).warnings[0]
     assert stations(register)[0].items() >= {"kind": "als", "Type": "Parabolic"}.items()
     assert "'feedr' is unknown" in read("kind,lat,lon\nfeedr,1,1").rejected[0].reason
-    with pytest.raises(InputError, match="--kind"):
+    with pytest.raises(InputError, match="'toaster' is unknown"):
         read(text, kind="toaster")
 
 

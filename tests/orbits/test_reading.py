@@ -62,7 +62,7 @@ def test_every_form_gives_the_same_satellites(form):
 
 
 def test_the_user_must_say_what_they_are():
-    with pytest.raises(geo.InputError, match=r"demo.txt: which system\?.*--system"):
+    with pytest.raises(geo.InputError, match=r"demo.txt: which system\?"):
         read(THREE_LINES, system=None).accept()
 
 

@@ -15,7 +15,7 @@ from geo.earth.terrain import Terrain, some_of
 from geo.engine.assessment import context_of
 from geo.engine.verdicts import judge
 from geo.errors import InputError
-from geo.formats.model import Options
+from geo.formats.options import Options
 from geo.rules.base import Context
 from geo.rules.groups import Group
 from geo.study.model import Study

@@ -10,7 +10,7 @@ from dashboard.cli.options import takes_reading_options
 from geo.base import files
 from geo.base.text import count
 from geo.errors import InputError
-from geo.formats.model import Options
+from geo.formats.options import Options
 from geo.study import studyfile
 
 

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from dashboard.cli import inputs
 from dashboard.cli.inputs import TerrainPaths
 from dashboard.cli.options import takes_reading_options
-from geo.formats.model import Options
+from geo.formats.options import Options
 
 
 @takes_reading_options

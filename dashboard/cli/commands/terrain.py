@@ -10,7 +10,7 @@ from dashboard.cli import inputs, output
 from dashboard.cli.options import takes_reading_options
 from geo.base.text import count
 from geo.errors import InputError
-from geo.formats.model import Options
+from geo.formats.options import Options
 
 Resolution = StrEnum("Resolution", {"glo_90": "90", "glo_30": "30"})
 

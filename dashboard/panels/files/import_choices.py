@@ -1,5 +1,6 @@
-"""The boxes that correct what an import guessed, and its receipt, in which a default is one click from a column."""
+"""The import dialog's view of a plan: a box for each setting, and for each column what it is read as."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,151 +8,149 @@ import streamlit as st
 
 from dashboard.display import widgets
 from dashboard.panels.placing.adding import kind_label
-from geo.base.text import count, number
-from geo.formats import receipts
-from geo.formats.reading import TARGETS, Options, Reading, units_of
-from geo.formats.table import quoted
+from geo.display.markup import plain
+from geo.errors import answers_of
+from geo.formats.plan import Use
+from geo.formats.reading import Options, Reading
+from geo.formats.vocabulary.targets import IN_HEADERS, units_of
 from geo.study.kinds import KINDS, SYSTEMS
 
-_ALWAYS_SHOWN = ("name", "kind", "lat", "lon")
-_NONE = "(not read)"
-_CARD_PX, _UNIT_PX = 274, 96
+OPTIONS = "import-options"
+_KEEP = "keep"
+_FIELDS = {_KEEP: "Only keep it"} | {name: target.label for name, target in IN_HEADERS.items()}
+_SYSTEMS = {key: label for systems in SYSTEMS.values() for key, label in systems.items()}
+_DIRECTIONS = {"one": "One direction", "both": "Both directions"}
+_CARD_PX, _UNIT_PX, _MOST_CARDS = 284, 112, 40
+
+
+def settle(settings: Mapping[str, Any]) -> None:
+    st.session_state[OPTIONS] = st.session_state[OPTIONS].answered(settings)
 
 
 @dataclass(frozen=True)
 class Choices:
     reading: Reading
-    options: Options
     identity: str
 
     @property
-    def _receipts(self) -> list[receipts.Receipt]:
-        return receipts.saved(self.reading.receipts)
+    def options(self) -> Options:
+        """The user's own choices, over those of their layout."""
+        own: Options = st.session_state[OPTIONS]
+        return own.over(self.reading.layout.options) if self.reading.layout else own
 
-    @property
-    def _entries(self) -> dict[str, receipts.Entry]:
-        """Of the first table, whose columns the boxes offer."""
-        found = {item.field: item for receipt in self._receipts[:1] for item in receipt.entries}
-        found.pop("position", None)
-        return {field: item for field, item in found.items() if field not in self.reading.asked}
-
-    def _control(
-        self, widget: Any, label: str, name: str, field: str | None, value: Any, *args: Any, **more: Any
-    ) -> None:
-        """A widget that shows what the reader used, and overrides it when changed."""
-        state, key = st.session_state, f"import-{name}-{field}-{self.identity}"
-
-        def change() -> None:
-            chosen, old = "" if state[key] == _NONE else state[key], state["import-options"]
-            settings = {name: chosen or None}
-            if field:  # Another column has another unit.
-                settings = {"units": {other: unit for other, unit in old.units.items() if other != field}}
-                kept = {other: item for other, item in getattr(old, name).items() if other != field}
-                settings[name] = kept if chosen is None else kept | {field: chosen}
-            state["import-options"] = replace(old, **settings)
-
+    def _box(self, widget: Any, label: str, value: Any, change: Callable[[Options, Any], Options], **more: Any) -> None:
+        """Draw a widget that shows what the plan holds, and that changes the options when the user changes it."""
+        state, key = st.session_state, f"import-{label}-{self.identity}"
         state[key] = value
-        if field and value is None:  # Only an empty box needs to be clearable.
-            more["index"] = None
-        widget(label, *args, key=key, on_change=change, **more)
+        widget(
+            plain(label), key=key, on_change=lambda: state.update({OPTIONS: change(state[OPTIONS], state[key])}), **more
+        )
 
-    def _setting(self, place: Any, label: str, name: str, listed: Any, **more: Any) -> None:
-        self._control(place.selectbox, label, name, None, getattr(self.options, name), list(listed), index=None, **more)
+    def _setting(self, widget: Any, label: str, name: str, empty: Any = None, **more: Any) -> None:
+        more |= {"index": None} if empty is None else {}
+        value = getattr(self.options, name) or empty
+        self._box(
+            widget, label, value, lambda old, new: replace(old, **{name: new or getattr(Options(), name)}), **more
+        )
 
     def settings(self) -> None:
-        reading, options, top = self.reading, self.options, st.columns([3, 2, 2])
-        self._setting(top[0], "Kind, for rows that state none", "kind", KINDS, format_func=kind_label)
-        crs, encoding = options.crs or "", options.encoding or ""
-        self._control(top[1].text_input, "Coordinate system", "crs", None, crs, placeholder="As the file says")
-        if reading.sheets:
-            self._setting(top[2], "Sheet or layer", "sheet", reading.sheets, placeholder="All")
-        else:
-            self._control(top[2].text_input, "Encoding", "encoding", None, encoding, placeholder="Detected")
-        if reading.is_study:
-            return
-        more = f"import-more-{self.identity}"
-        fields = (*_ALWAYS_SHOWN, *reading.asked, *reading.columns, *options.columns, *st.session_state.get(more, []))
-        # A density is seldom what a register states, so the total is offered beside it.
-        on_receipt = {*self._entries, *(["total_eirp"] if "eirp_dbw_mhz" in self._entries else [])}
-        with st.container(horizontal=True, gap="xsmall"):
-            for field in dict.fromkeys(fields):
-                is_detail = field.startswith("far_") or field in ("link", "emission", "power_type")
-                if field in TARGETS and field not in on_receipt and not (is_detail and self._is_settled(field, more)):
-                    self._column(field, 150, None if field in reading.asked else _NONE)
-            self._system()
-            st.multiselect(
-                "Also read",
-                list(TARGETS),
-                format_func=TARGETS.__getitem__,
-                key=more,
-                width=200,
-                placeholder="Another field",
-            )
+        self._setting(
+            st.selectbox, "Kind, for rows that state none", "kind", options=list(KINDS), format_func=kind_label
+        )
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+            self._setting(st.text_input, "Coordinate system", "crs", "", placeholder="As the file says")
+            if sheets := self.reading.sheets:
+                self._setting(st.selectbox, "Sheet or layer", "sheet", options=sheets, placeholder="All")
+            with st.popover("More"):
+                self._setting(st.text_input, "Encoding", "encoding", "", placeholder="Detected")
+                self._setting(
+                    st.selectbox,
+                    "System, for rows that state none",
+                    "system",
+                    options=list(_SYSTEMS),
+                    format_func=_SYSTEMS.get,
+                )
+                self._setting(st.selectbox, "Decimal mark", "decimal_mark", options=[".", ","], placeholder="Detected")
+                self._setting(
+                    st.selectbox,
+                    "Each link gives",
+                    "directions",
+                    options=list(_DIRECTIONS),
+                    format_func=_DIRECTIONS.get,
+                    placeholder="Detected",
+                )
+                shared = list(dict.fromkeys([*self.options.join, *self.reading.headers]))
+                self._setting(
+                    st.multiselect, "Join the file's tables on", "join", [], options=shared, placeholder="Detected"
+                )
+                self._words()
 
-    def _system(self) -> None:
-        kinds = [kind for kind in SYSTEMS if len(self.reading.study.stations.rows_of(kind))]
-        systems = {key: label for kind in kinds for key, label in SYSTEMS[kind].items()}
-        if "system" in self._entries and (self._entries["system"].defaulted or self.options.system in systems):
-            chosen = self.options.system if self.options.system in systems else None
-            label = "System, for rows that state none"
-            self._control(
-                st.selectbox,
-                label,
-                "system",
-                None,
-                chosen,
-                list(systems),
-                index=None,
-                format_func=systems.get,
-                width=308,
-            )
+    def _words(self) -> None:
+        def parse(old: Options, text: str) -> Options:
+            lines = (line.partition(":") for line in text.splitlines() if ":" in line and "=" in line)
+            said = [(name.strip(), *map(str.strip, rest.rpartition("=")[::2])) for name, _, rest in lines]
+            return replace(old, words={name: {at[1]: at[2] for at in said if at[0] == name} for name, *_ in said})
 
-    def _is_settled(self, field: str, more: str) -> bool:
-        """Whether the receipt names its column, and the user has no wish to change it."""
-        wanted = (*self.reading.asked, *self.options.columns, *st.session_state.get(more, []))
-        return bool(self._entries) and field not in wanted
+        text = "\n".join(
+            f"{name}: {word} = {meaning}" for name, at in self.options.words.items() for word, meaning in at.items()
+        )
+        self._box(
+            st.text_area, "What particular cells mean", text, parse, placeholder="kind: PtP = fixed link\nheight: 1 ="
+        )
 
-    def _column(self, field: str, width: int, unset: str | None, placeholder: str = "Choose") -> None:
-        reading = self.reading
-        header, unit = reading.columns.get(field), reading.units.get(field)
-        unread = [item for receipt in self._receipts[:1] for item in receipt.unread]
-        headers = sorted(reading.headers, key=lambda name: quoted([name]) not in unread)
-        label = f"{TARGETS[field]} column" if field in ("kind", "system") else TARGETS[field]
-        units = units_of(field) if header else ()
-        if len(units) < 2 or (field in ("lat", "lon") and unit == "degrees"):
-            units = ()
-        width -= (_UNIT_PX + 8) * bool(units and width == _CARD_PX)
-        listed = list(dict.fromkeys(filter(None, [*headers, header, _NONE])))
-        chosen = header or (_NONE if self.options.columns.get(field) == "" else unset)
-        self._control(st.selectbox, label, "columns", field, chosen, listed, placeholder=placeholder, width=width)
-        if units:
-            listed = list(dict.fromkeys(filter(None, [*units, unit])))
-            looks = {"placeholder": "Unit", "width": _UNIT_PX, "label_visibility": "hidden"}
-            self._control(st.selectbox, f"{label} in", "units", field, unit, listed, **looks)
-
-    def receipt(self) -> None:
-        first, *others = self._receipts
-        widgets.faint(f"{first.title}. {first.unread_sentence}")
+    def columns(self) -> None:
+        """Draw a card for each column. In a wide file, those that are only kept wait in a list."""
+        assert self.reading.plan
+        order = {header: at for at, header in enumerate(self.reading.headers)}
+        cards: dict[str, Use] = {}
+        for use in sorted(self.reading.plan.uses, key=lambda use: (order[use.header], not use.field)):
+            cards.setdefault(use.series or use.header, use)
+        spare = [name for name, use in cards.items() if not use.field and not use.reason] * (len(cards) > _MOST_CARDS)
+        wanted = (
+            st.multiselect("Other columns, which are only kept", spare, key=f"import-more-{self.identity}")
+            if spare
+            else []
+        )
         with st.container(horizontal=True, gap="small"):
-            for field, entry in self._entries.items():
-                for target in ("total_eirp", field) if field == "eirp_dbw_mhz" else (field,):
+            for name, use in cards.items():
+                if name not in spare or name in wanted:
                     with st.container(width=_CARD_PX, gap=None):
-                        with st.container(horizontal=True, gap="xsmall"):
-                            self._column(target, _CARD_PX, None, "Worked out" if entry.read else "Choose a column")
-                        if target == field:
-                            widgets.faint(_outcome(entry, self.reading.columns.get(field)))
-        for other in others:
-            widgets.faint(f"{other.title}. {other.unread_sentence}")
-            widgets.piece("table", receipts.HEADER, other.rows, (2,))
+                        self._card(name, use)
 
-
-def _outcome(entry: receipts.Entry, header: str | None) -> str:
-    is_plain = [column[0] for column in entry.columns] in ([], [header])
-    read = f"Read for {number(entry.read, 0)}{'' if is_plain else f' from {entry.origin}'}." if entry.read else ""
-    stations = count(entry.defaulted, "station")
-    lacking = (
-        f"Not stated for {stations}."
-        if entry.default == receipts.NOT_STATED
-        else f"⚠ {entry.default} assumed for {stations}."
-    )
-    return f"{read} {lacking if entry.defaulted else ''}".strip()
+    def _card(self, name: str, use: Use) -> None:
+        units = units_of(use.field) if len(units_of(use.field)) > 1 else ()
+        chosen = use.field or (_KEEP if use.header in self.options.keep else None)
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+            self._box(
+                st.selectbox,
+                name,
+                chosen,
+                lambda old, new: old.with_column(use.header, "" if new == _KEEP else new),
+                options=list(_FIELDS),
+                format_func=_FIELDS.get,
+                placeholder="Kept, not read",
+                **({} if chosen else {"index": None}),
+            )
+            if units:
+                asked = {
+                    at
+                    for text in self.reading.questions
+                    for answer in answers_of(text)
+                    for at in answer.settings.get("units", ())
+                }
+                unit = use.unit if use.unit in units and use.field not in asked else None
+                self._box(
+                    st.selectbox,
+                    f"Unit of {name}",
+                    unit,
+                    lambda old, new: old.answered({"units": {use.field: new or ""}}),
+                    options=units,
+                    placeholder="Unit" if use.field in asked else use.unit or "By row",
+                    width=_UNIT_PX,
+                    label_visibility="collapsed",
+                    **({} if unit else {"index": None}),
+                )
+        at = self.reading.headers.index(use.header)
+        cells = " · ".join([row[at][:24] for row in self.reading.preview if row[at]][:2])
+        reason = f"By {use.reason}." if use.reason.startswith(("its", "your", "the")) else f"{use.reason.capitalize()}."
+        widgets.faint(f"{cells or 'Empty'}. {reason if use.reason else ''}")

@@ -1,7 +1,6 @@
 """Preview a file of stations, correct what was guessed, and add it to the study."""
 
 import hashlib
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,37 +9,31 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.display import widgets
+from dashboard.display import answers, widgets
 from dashboard.map import scene
 from dashboard.map.component import show_map
 from dashboard.map.protocol import Scene
-from dashboard.panels.files.import_choices import Choices
+from dashboard.panels.files.import_choices import OPTIONS, Choices, settle
 from dashboard.panels.placing.adding import kind_label
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, number
 from geo.display import extent
 from geo.errors import InputError
-from geo.formats import layouts
-from geo.formats.model import Layout
+from geo.formats import layouts, receipts
+from geo.formats.options import Layout
 from geo.formats.reading import Options, Reading, read_bytes
 from geo.study.kinds import KIND_IDS
 from geo.study.model import UNTITLED, Study
 
-_FLAGS = {name: name for name in ("kind", "column", "unit", "sheet", "encoding", "system")} | {
-    "crs": "coordinate system"
-}
-
 
 def _source(top: Any) -> tuple[str, str, bytes] | None:
-    """An identity for the input, its name and its content."""
+    """Ask for a file or pasted text. Return an identity for it, its name and its content."""
     way = top.segmented_control(
         "From", ["A file", "Pasted text"], default="A file", required=True, label_visibility="collapsed"
     )
     if way == "A file":
-        formats = (
-            "CSV, XLSX, XLS, ODS, GeoJSON, JSON, KML, KMZ, GPX, GeoPackage, zipped Shapefile, ITU notices, TLE, OMM"
-        )
+        formats = "CSV, a spreadsheet, GeoJSON, KML, GPX, GeoPackage, zipped Shapefile, ITU notices, flight plan, TLE"
         upload = st.file_uploader(formats, key="import-upload")
         return (upload.file_id, upload.name, upload.getvalue()) if upload else None
     text = st.text_area("Rows copied from a spreadsheet or a document (Ctrl+Enter reads them)", key="import-text")
@@ -55,46 +48,32 @@ def show(session: Session) -> None:
     identity, name, content = source
     state = st.session_state
     if state.get("import-of") != identity:
-        state["import-of"], state["import-options"] = identity, Options(asks_units=True)
+        state["import-of"], state[OPTIONS] = identity, Options(asks_units=True)
     saved, saving = _layouts(top)
-    if state["import-options"].layouts != saved:
-        state["import-options"] = replace(state["import-options"], layouts=saved)
-    options: Options = state["import-options"]
+    if state[OPTIONS].layouts != saved:
+        state[OPTIONS] = replace(state[OPTIONS], layouts=saved)
+    options: Options = state[OPTIONS]
     with session.working(slot=st.empty()) as context:
-        read = partial(read_bytes, content, name, progress=context.progress)
+        read = partial(_read, content, name, context.progress)
         reading = session.memo("import", (identity, options), lambda: read(options))
         preview = session.memo("preview", (reading,), lambda: _preview(reading, read, options))
 
-    stations = reading.study.stations
-    left, right = st.columns([3, 2])
-    choices = Choices(reading, layouts.under(options, reading.layout) if reading.layout else options, identity)
+    choices, (left, right) = Choices(reading, identity), st.columns([3, 2])
     with left:
         choices.settings()
     with right:
         show_map("preview", lambda: preview)
-    widgets.notices("bad", (_in_page_words(item, name) for item in reading.questions))
-    widgets.notices("doubt", (_in_page_words(item, name) for item in reading.warnings))
-    if reading.rejected and not len(stations) and not reading.questions:
-        widgets.notices("bad", map(str, reading.rejected[:2]), len(reading.rejected))
-    rejected_label = f"Rejected rows ({number(len(reading.rejected), 0)})"
-    labels = ["The file", f"Stations read ({number(len(stations), 0)})", rejected_label]
-    with st.container(key=f"import-tabs-{bool(reading.receipts)}"):  # A new key opens the first tab.
-        tabs = st.tabs(["Receipt", *labels] if reading.receipts else labels)
-    if reading.receipts:
-        with tabs[0]:
-            choices.receipt()
-    with tabs[-3]:
-        widgets.grid([dict(zip(reading.headers, row, strict=False)) for row in reading.preview], height=180)
-    with tabs[-2]:
-        first = stations.records(range(min(len(stations), 100)))
-        widgets.grid(
-            [{key: str(value)[:80] for key, value in row.items()} | {"kind": kind_label(row["kind"])} for row in first],
-            height=180,
-        )
-    with tabs[-1]:
-        widgets.grid(
-            [{"Row": item.row, "Name": item.name, "Reason": item.reason} for item in reading.rejected], height=180
-        )
+    answers.show("bad", reading.questions, name, settle, reading.headers)
+    answers.show("doubt", reading.warnings, name, settle, reading.headers)
+    if not reading.questions:  # Each way to mend rejected rows is offered once.
+        mendable = {repr(item.message.answers): item.message for item in reading.rejected[::-1] if item.message.answers}
+        shown = [
+            *mendable.values(),
+            *(item.message for item in reading.rejected[: 2 * (not len(reading.study.stations))]),
+        ]
+        answers.show("bad", shown, "", settle, reading.headers, key="rows")
+    if reading.headers:
+        _tabs(reading, choices)
     stem = PurePath(name).stem
     saving.download_button(
         "Save these choices",
@@ -106,24 +85,48 @@ def show(session: Session) -> None:
     _finish(session, reading, top)
 
 
-def _in_page_words(message: str, source: str) -> str:
-    """The reader's messages name the file and the command line's flags; here the boxes stand for those."""
-    sentences = re.split(r"(?<=[.?]) (?=[A-Z])", message.removeprefix(f"{source}: "))
-    named = [words for flag, words in _FLAGS.items() if f"--{flag}" in message]
-    kept = [sentences[0], *(sentence for sentence in sentences[1:] if "--" not in sentence)]
-    text = " ".join([*kept, f"See the {' or '.join(named)} setting."] if named else kept)
-    return text[0].upper() + text[1:]
+def _read(content: bytes, name: str, progress: Any, options: Options) -> Reading:
+    """Read the file. A refusal is shown like a question, so that the settings which caused it stay within reach."""
+    try:
+        return read_bytes(content, name, options, progress)
+    except InputError as error:
+        return Reading(Study(), name, questions=list(error.args))
+
+
+def _tabs(reading: Reading, choices: Choices) -> None:
+    stations = reading.study.stations
+    counts = f"Stations read ({number(len(stations), 0)})", f"Rejected rows ({number(len(reading.rejected), 0)})"
+    tabs = st.tabs([*(["Columns", "Receipt"] if reading.plan else []), "The file", *counts])
+    if reading.plan:
+        with tabs[0]:
+            choices.columns()
+        with tabs[1]:
+            for receipt in receipts.saved(reading.receipts):
+                widgets.faint(f"{receipt.title}. {receipt.unread_sentence}")
+                widgets.piece("table", receipts.HEADER, receipt.rows, (2,))
+    with tabs[-3]:
+        widgets.grid([dict(zip(reading.headers, row, strict=False)) for row in reading.preview], height=180)
+    with tabs[-2]:
+        first = stations.records(range(min(len(stations), 100)))
+        widgets.grid(
+            [{key: str(value)[:80] for key, value in row.items()} | {"kind": kind_label(row["kind"])} for row in first],
+            height=180,
+        )
+    with tabs[-1]:
+        widgets.grid(
+            [{"Row": item.row, "Name": item.name, "Reason": str(item.reason)} for item in reading.rejected], height=180
+        )
 
 
 def _preview(reading: Reading, read: Callable[[Options], Reading], options: Options) -> Scene:
-    """Positions can be checked before the kind is known."""
+    """Draw the stations. Their positions are shown even before their kind is known."""
     if len(reading.study.stations) or options.kind:
         return scene.preview(reading.study.stations)
     return scene.preview(read(replace(options, kind=KIND_IDS[0])).study.stations, with_kinds=False)
 
 
 def _layouts(top: Any) -> tuple[tuple[Layout, ...], Any]:
-    """The layout that the user has loaded, and the place for the button that saves one."""
+    """Return the layout that the user has loaded, and the place for the button that saves one."""
     place = top.popover("Layout", icon=":material/view_column:")
     with place:
         widgets.faint("A layout keeps your choices of kind, columns and units for the next file of this form.")

@@ -1,19 +1,21 @@
 """What else there is to know about the selected station. Each part is computed only when it is opened."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from dashboard.display import widgets
+from dashboard.display import answers, widgets
 from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count, km, number
 from geo.charts.space import of_station
 from geo.engine.contours import contours_of
 from geo.engine.verdicts import solve
-from geo.formats.horizons import read_horizon
+from geo.errors import InputError
+from geo.formats.options import Options
 from geo.recommendations import m1827
 from geo.recommendations.m1830 import channels
 from geo.recommendations.s1341.astronomy import RADIO_ASTRONOMY
@@ -64,11 +66,26 @@ def _horizon(session: Session, station: Group) -> None:
             actions.update(session, {station.id: changes}, "computing the horizon")
             st.session_state["horizon-warnings"] = (station.id, warnings)
 
-    def load() -> None:
+    def load(settings: Mapping[str, Any] | None = None) -> None:
+        """Read the file afresh, or again with the answer to a question about it."""
+        from geo.formats.sides import read_horizon
+
+        options = st.session_state[f"{upload_key}-options"].answered(settings) if settings else Options()
+        st.session_state[f"{upload_key}-options"], st.session_state["horizon-warnings"] = options, (None, [])
         if upload := st.session_state[upload_key]:
-            with session.reporting():
-                profile = read_horizon(upload.getvalue(), upload.name)
-                actions.update(session, {station.id: {"horizon_deg": profile}}, "loading the horizon")
+            try:
+                horizon = read_horizon(upload.getvalue(), upload.name, options)
+            except InputError as error:
+                st.session_state["horizon-warnings"] = (station.id, [*error.args, "The horizon was not changed."])
+                return
+            actions.update(session, {station.id: horizon.changes(station.kind)}, "loading the horizon")
+            said = "; ".join(
+                f"“{at['header']}” as the {at['field'].partition('_')[2]}{at['unit'] and ' in ' + at['unit']}"
+                for at in horizon.side.receipt.columns
+                if at["field"]
+            )
+            st.session_state["horizon-warnings"] = (station.id, [*horizon.side.warnings])
+            session.toasts.append(f"Read {said}.")
 
     upload_key, azimuth_deg = f"horizon-file-{station.id}", np.arange(361.0)
     horizon_deg = station.repeated(len(azimuth_deg)).toward("horizon_deg", azimuth_deg)
@@ -77,7 +94,7 @@ def _horizon(session: Session, station: Group) -> None:
     upload_label = "Or load an STK .aem mask, or two columns of azimuth and elevation"
     st.file_uploader(upload_label, key=upload_key, on_change=load)
     owner, warnings = st.session_state.get("horizon-warnings", (None, []))
-    widgets.notices("doubt", warnings if owner == station.id else [])
+    answers.show("doubt", warnings if owner == station.id else [], "", load, key="horizon")
     widgets.faint(
         "Type a profile into Horizon elevation above, or paste two columns from a spreadsheet. It stays with the "
         "station, so compute it again after a move."

@@ -4,7 +4,8 @@ import codecs
 import re
 from itertools import islice
 
-from geo.errors import InputError
+from geo.base.text import sound
+from geo.errors import Answer, Blank, InputError, Message
 from geo.formats.table import Source
 
 _MARKS = (
@@ -25,6 +26,7 @@ _ALPHABETS = (
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
 _HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
 _USUAL_ENDINGS = (0, 1, 4, 8, 16, 17, 21)  # of a Korean syllable: none, k, n, l, m, p, ng
+ANOTHER = Answer("To name its encoding", {"encoding": Blank("ENCODING")})
 _HEAD = 4096
 _EVIDENCE = 100_000
 
@@ -69,14 +71,12 @@ def _marked(content: bytes) -> str | None:
 
 def _strictly(content: bytes, encoding: str, name: str) -> str:
     try:
-        return content.decode(encoding)
+        return str(sound(content.decode(encoding)))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{name}, line {line}: the text is not {encoding}. Name its encoding with --encoding."
-        ) from None
+        raise InputError(Message(f"{name}, line {line}: the text is not {encoding}.", ANOTHER)) from None
     except (LookupError, ValueError):
-        raise InputError(f"--encoding: {encoding!r} is unknown; use a name such as utf-8, cp1252 or cp1257.") from None
+        raise InputError(f"The encoding {encoding!r} is unknown; use a name such as utf-8, cp1252 or cp1257.") from None
 
 
 def _try(content: bytes, encoding: str) -> str | None:
@@ -104,7 +104,7 @@ def _legacy(content: bytes) -> tuple[str, list[str]]:
     text = content.decode(encoding, "replace")
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", sample.decode(encoding, "replace"))
     shown = f", which gives “{example[0]}”" if example else ""
-    return text, [f"the text is not UTF-8 and was read as {encoding}{shown}. If that is wrong, pass --encoding."]
+    return text, [Message(f"the text is not UTF-8 and was read as {encoding}{shown}.", ANOTHER)]
 
 
 def _code_page(sample: bytes) -> str:
@@ -163,4 +163,4 @@ def guess(content: bytes) -> tuple[str, list[str]]:
         return "utf-8", []
     telling = islice((word for word in content[: 200 * _EVIDENCE].split() if not word.isascii()), 2000)
     encoding = _code_page(b" ".join(telling))
-    return encoding, [f"its text was read as {encoding}. If names look wrong, pass --encoding."]
+    return encoding, [Message(f"its text was read as {encoding}, so check the names.", ANOTHER)]

@@ -13,9 +13,13 @@ from geo.formats.table import Source, Table, numbered
 from geo.formats.vocabulary.content import has_position, mostly
 
 # Where spaces part the columns, they may also part the words of a name.
-_ALIGNED, _BEFORE_NUMBERS = "  ", "   "
-_SPLITS = {_ALIGNED: re.compile(r"\s{2,}"), _BEFORE_NUMBERS: re.compile(r"(?<!\s)\s+(?=[+-]?[0-9]+[.,][0-9])")}
-_SEPARATORS = ("\t", ";", "|", ",", "，", _ALIGNED, " ", _BEFORE_NUMBERS)  # In a tie, the first.
+_ALIGNED, _BEFORE_NUMBERS, _NOT_BEFORE_UNITS = "  ", "   ", "    "
+_SPLITS = {
+    _ALIGNED: re.compile(r"\s{2,}"),
+    _BEFORE_NUMBERS: re.compile(r"(?<!\s)\s+(?=[+-]?[0-9]+[.,][0-9])"),
+    _NOT_BEFORE_UNITS: re.compile(r"(?<![#*\s])\s+(?=[^(\[\s])"),
+}
+_SEPARATORS = ("\t", ";", "|", ",", "，", _ALIGNED, " ", _BEFORE_NUMBERS, _NOT_BEFORE_UNITS)  # In a tie, the first.
 _SAMPLE = 200_000
 
 csv.field_size_limit(limits.MOST_BYTES)  # A whole track may be one cell.
@@ -26,7 +30,8 @@ def read(text: str, source: Source) -> Table:
     if hint := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's own
         separator, text = hint[1].replace('"', ","), text[hint.end() :]
     else:
-        separator = source.separator or max(_SEPARATORS, key=lambda candidate: _score(text[:_SAMPLE], candidate))
+        score = _rows_of_numbers if source.of_numbers else _score
+        separator = max(_SEPARATORS, key=lambda candidate: score(text[:_SAMPLE], candidate))
     limits.check_values(text.count(separator), source.name)
     swallowed: list[int] = []
     table = grid.table_of(_lines(text, separator, swallowed, source), source, separator=separator)
@@ -46,6 +51,12 @@ def _unwrapped(text: str) -> str:
     if grid.header_score(names)[0] < 2:
         return text
     return re.sub(r'(?m)^"(.*)"(?=\r?$)', lambda line: line[1].replace('""', '"'), text)
+
+
+def _rows_of_numbers(sample: str, separator: str) -> tuple[int, bool, float]:
+    rows = [cells for _, cells in islice(_lines(sample, separator, []), grid.HEAD_LINES)]
+    widths = Counter(len(cells) for cells in rows if grid.count_numbers(cells) > 1) or Counter([0])
+    return widths.total() - widths[0], False, sum(len(cells) == widths.most_common(1)[0][0] for cells in rows)
 
 
 def _score(sample: str, separator: str) -> tuple[int, bool, float]:

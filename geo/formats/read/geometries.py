@@ -41,7 +41,7 @@ class Shapes:
         if not self._gather(geometry, points, lines, areas):
             self.fail(number, properties, "its geometry is damaged")
             return
-        if areas and not lines and self._is_aircraft(properties):
+        if areas and not lines and self.is_aircraft(properties):
             self._area(number, areas, properties)  # Any point beside it only carries its label.
             return
         if areas:
@@ -60,7 +60,7 @@ class Shapes:
                 self.table.segments[len(self._records)] = list(accumulate(map(len, path[:-1])))
             self._row(number, line[0][:3], properties)
 
-    def _is_aircraft(self, properties: Mapping[str, Any]) -> bool:
+    def is_aircraft(self, properties: Mapping[str, Any]) -> bool:
         kind = find_kind(str(properties.get("kind") or "")) or find_kind(self.source.options.kind or "")
         return bool(kind and KINDS[kind].airborne)
 

@@ -83,8 +83,10 @@ def _layers(database: sqlite3.Connection, source: Source) -> list[Table]:
 def _crs(system: dict[str, Any]) -> str | None:
     if str(system.get("organization")).upper() == "EPSG":
         return f"EPSG:{system.get('organization_coordsys_id')}"
-    definition = str(system.get("definition", ""))
-    return definition if definition.startswith(("PROJ", "GEOG", "GEOD", "COMP", "BOUND")) else None
+    definitions = (str(system.get(name) or "").strip() for name in ("definition_12_063", "definition"))  # WKT2, WKT1
+    return next(
+        (text for text in definitions if re.match(r"(?i)(PROJ|GEO[GDC]|COMP|BOUND|DERIVED)\w*\s*[\[(]", text)), None
+    )
 
 
 def _table(records: list[dict[str, Any]], geometry_column: Any, keys: list[str], source: Source) -> Table:

@@ -7,8 +7,9 @@ from datetime import timedelta
 from itertools import chain, islice
 from typing import Any
 
+from geo.errors import Answer, Blank, Message
 from geo.formats import layouts, limits
-from geo.formats.model import Layout
+from geo.formats.options import Layout
 from geo.formats.table import Source, Table, blank, cell_text, numbered, quoted, unique
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import has_position
@@ -45,12 +46,22 @@ def header_score(cells: Sequence[str]) -> tuple[int, int]:
     return surety, named
 
 
+def count_numbers(cells: Sequence[str]) -> int:
+    return sum(as_number(cell.rstrip("° ")) is not None for cell in cells[:_MOST_SCANNED])
+
+
 def _find_header(head: list[list[str]], source: Source) -> tuple[int, bool]:
-    """The index of the header, or of the first station if there is none."""
+    """Return the index of the header and True, or else the index of the first station and False."""
+    if source.of_numbers and (at := next((at for at, cells in enumerate(head) if count_numbers(cells) > 1), -1)) >= 0:
+        named = [above for above in range(max(at - 2, 0), at) if sum(map(bool, head[above])) >= count_numbers(head[at])]
+        is_units = len(named) == 2 and all(map(headers.is_subheading, head[at - 1]))
+        return (named[-1 - is_units], True) if named else (at, False)
     scores = [header_score(cells) for cells in head]
     first_station = next((at for at, cells in enumerate(head) if has_position(cells[:_MOST_SCANNED])), None)
     best = scores.index(max(scores))
-    wanted = {word_key(header) for header in source.options.columns.values() if not header.isdigit()} - {""}
+    wanted = {
+        word_key(at) for name in source.options.columns for at in source.options.headers(name) if not at.isdigit()
+    }
     filled = [sum(map(bool, cells)) for cells in head]
     usual = Counter(filled).most_common(1)[0][0]
     if scores[best][0] == 2 or (scores[best][0] and filled[best] > usual / 2):
@@ -58,7 +69,7 @@ def _find_header(head: list[list[str]], source: Source) -> tuple[int, bool]:
     known = [set(map(word_key, _names(item))) for item in (*layouts.shipped(), *source.options.layouts)]
     for at, cells in enumerate(head):
         keys = set(map(word_key, cells))
-        if wanted & keys or any(names and names <= keys for names in known):
+        if wanted & keys - {""} or any(names and names <= keys for names in known):
             return at, True
     if first_station is None:
         at = next(at for at, amount in enumerate(filled) if amount >= usual)
@@ -71,7 +82,7 @@ def _find_header(head: list[list[str]], source: Source) -> tuple[int, bool]:
 
 def _names(layout: Layout) -> list[str]:
     """Headers that mark a layout's header line, and that no cell of a station would hold."""
-    named = layout.recognise or [header for listed in layout.columns.values() for header in listed]
+    named = layout.recognise or [header for name in layout.options.columns for header in layout.options.headers(name)]
     return [header for header in named if len(header) > 3 and not header.isdigit()]
 
 
@@ -107,7 +118,7 @@ def _headings(head: list[list[str]], at: int) -> tuple[list[str], int, int]:
 def table_of(lines: Iterable[Line], source: Source, *, separator: str = "") -> Table:
     """`separator` is given for delimited text, whose cells are all text and may have slipped sideways."""
     is_filled = (lambda cells: "".join(cells).strip()) if separator else (lambda cells: not all(map(blank, cells)))
-    filled = (line for line in lines if is_filled(line[1]))
+    filled: Iterator[Line] = (line for line in lines if is_filled(line[1]))
     first = list(islice(filled, HEAD_LINES))
     table = Table({}, [], is_grid=True, separator=separator)
     if not first:
@@ -120,16 +131,24 @@ def table_of(lines: Iterable[Line], source: Source, *, separator: str = "") -> T
     else:
         names, start, end = [""] * Counter(map(len, head[at:])).most_common(1)[0][0], at, at
 
-    stations_above = [index for index in range(start) if has_position(head[index][:_MOST_SCANNED])]
+    stations_above = [at for at in range(start) if has_position(head[at][:_MOST_SCANNED]) and not source.of_numbers]
     if titles := [index for index in range(start) if index not in stations_above]:
         texts = [" ".join(filter(None, head[index])) for index in titles]
         table.preamble = "\n".join(texts)
         where = numbered("row", [first[index][0] for index in titles])
         table.warnings.append(f"left out as a title: {where} ({quoted(texts[:1])}).")
+    if source.of_numbers:  # Notes below the numbers may say how the angles are counted.
+        first, filled = [*first, *filled], iter(())
+        while len(first) > end and not count_numbers(list(map(cell_text, first[-1][1][:2]))):
+            table.preamble += "\n" + " ".join(map(cell_text, first.pop()[1]))
     table.faults = dict.fromkeys(range(len(stations_above)), "it stands above the header")
     cells = _fill(table, chain([first[index] for index in stations_above], first[end:], filled), len(names), source)
     for position, column in enumerate(cells):
-        name = " ".join(names[position].split()) if position < len(names) else ""
+        name = (
+            " ".join(names[position].lstrip("#*%"[: 3 * (len(names[position]) > 1 > position)]).split())
+            if position < len(names)
+            else ""
+        )
         if name or not all(map(blank, column)):
             table.columns[unique(name or f"Column {position + 1}", table.columns)] = column
     return table
@@ -167,6 +186,10 @@ def _fill(table: Table, lines: Iterator[Line], width: int, source: Source) -> li
             "Check that no value has slipped into the wrong column."
         )
     return columns
+
+
+def hidden_sheets(names: Sequence[str]) -> Message:
+    return Message(f"hidden sheets were left out: {quoted(names)}.", Answer("To read one", {"sheet": Blank("SHEET")}))
 
 
 def as_degrees(value: timedelta) -> str:

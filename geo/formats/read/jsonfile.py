@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from geo.errors import InputError
+from geo.base.text import sound
+from geo.errors import Answer, Blank, InputError, Message
 from geo.formats import flat, limits
 from geo.formats.read import grid, traces
 from geo.formats.read.geometries import Shapes
@@ -57,6 +58,8 @@ def parse(text: str, source: Source) -> tuple[Any, list[str]]:
         ]
     if level:
         raise limits.too_deep(source.name)
+    if re.search(r"\\u[dD][89a-fA-F]", text):  # JSON can spell half an emoji, which UTF-8 cannot.
+        documents, repeated = sound(documents), sound(repeated)
     warnings = [f"{quoted(repeated)} is given twice in one object; the last value was used."] if repeated else []
     return documents[0] if len(documents) == 1 else documents, warnings
 
@@ -166,7 +169,8 @@ def _features(document: dict[str, Any], source: Source) -> Table:
         }:
             table.crs = {"102100": "3857"}.get(str(number), str(number))
         case {"crs": dict()}:
-            table.warnings.append("its coordinate system is given by a link, which is not followed. See --crs.")
+            answer = Answer("To name it", {"crs": Blank("EPSG:CODE")})
+            table.warnings.append(Message("its coordinate system is given by a link, which is not followed.", answer))
     if isinstance(title := document.get("name") or document.get("title"), str):
         table.title = title
     if "standoff" in document:

@@ -29,8 +29,12 @@ def read(text: str, source: Source) -> Table:
             times: list[str] = []
             properties = _properties(element, "" if folder is None else folder_names[folder])
             dropped: list[str] = []
-            shapes.add(number, _geometry(element, times, dropped), properties, times)
-            if any(map(to_number, dropped)) and VERSION not in properties:
+            geometry, is_ours = _geometry(element, times, dropped), VERSION in properties
+            is_raised = markup.text_of(element, "Point/altitudeMode").lower().startswith("relative")
+            if is_raised and any(map(to_number, dropped)) and not is_ours and not shapes.is_aircraft(properties):
+                properties[unique("height above ground (m)", properties)] = dropped.pop()
+            shapes.add(number, geometry, properties, times)
+            if any(map(to_number, dropped)) and not is_ours:
                 clamped.append(number)
         elif element.tag == "Document":
             title, manifest = markup.text_of(element, "name"), _data(element).get(flat.MANIFEST) or manifest
@@ -42,8 +46,8 @@ def read(text: str, source: Source) -> Table:
     table.title = re.sub(r"(?i)\.km[lz]$", "", title)
     if clamped:
         table.warnings.append(
-            f"the altitudes of {numbered('placemark', clamped)} were not used: in KML a place is on the ground unless "
-            "its altitudeMode is absolute or relativeToGround."
+            f"the altitudes of {numbered('placemark', clamped)} were not used: in KML they are above sea level only "
+            "if the altitudeMode is absolute."
         )
     if links:
         table.warnings.append(f"{count(links, 'network link')} not followed. Import what a link leads to by itself.")
@@ -80,11 +84,11 @@ def _properties(placemark: Element, folder: str) -> dict[str, Any]:
 
 
 def _geometry(parent: Element, times: list[str], dropped: list[str], inherited: str = "") -> dict[str, Any] | None:
-    """Adds to `times` those of its fixes, and to `dropped` the altitudes that its altitude mode makes void."""
+    """Return a GeoJSON geometry. Its times are added to `times`, and altitudes not from sea level to `dropped`."""
     parts: list[Any] = []
     for element in parent:
         mode = markup.text_of(element, "altitudeMode") or inherited
-        void = None if mode.lower().startswith(("absolute", "relative")) else dropped
+        void = None if mode.lower().startswith("absolute") else dropped
         if element.tag in ("Point", "LineString"):
             vertices = [_vertex(words, void) for words in _tuples(markup.text_of(element, "coordinates"))]
             is_point = element.tag == "Point" and len(vertices) == 1

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from geo.base.text import count
-from geo.errors import InputError
+from geo.errors import Answer, Blank, InputError
 from geo.formats import limits
+from geo.formats.plan import Question
 from geo.formats.read import jsonfile, markup
 from geo.formats.table import Source, Table, blank, cell_text, quoted, record_columns
 from geo.orbits import elements, motion
@@ -41,7 +42,7 @@ Entry = tuple[int, dict[str, Any]]
 def read(text: str, source: Source) -> Table | None:
     """None if the text holds neither TLEs nor OMM records."""
     head = text[:_HEAD].lstrip()
-    lines = [line.strip() for line in head.splitlines() if line.strip() and not line.startswith("#")][:3]
+    lines = [line.strip() for line in head.splitlines() if line.strip() and not line.startswith("#")]
     if head.startswith("<"):
         is_omm = markup.root_name(text) in ("ndm", "omm")
         return _table(_of_records(_xml(text, source)), "record", source) if is_omm else None
@@ -55,13 +56,20 @@ def read(text: str, source: Source) -> Table | None:
         return table
     if found := _HEADER.search("\n".join(head.splitlines()[:_MOST_ABOVE_THE_HEADER])):
         return _table(_of_records(_csv(text, max(",;\t", key=found[0].count), source)), "row", source)
-    if any(_LINE.fullmatch(line) and len(line.split()) > 6 for line in lines) and not re.search('[,;\t]"', head):
-        return _table(_tles(text), "line", source)
+    marks = "".join(line[0] if _LINE.fullmatch(line) and len(line.split()) > 6 else " " for line in lines)
+    if (marks[:3].strip() and not re.search('[,;\t]"', head)) or "12" in marks:
+        entries = list(_tles(text))
+        # Lines of prose stand before the first elements and after the last. A bare name between them has lost its own.
+        filled = [index for index, (_, entry) in enumerate(entries) if entry["elements"]]
+        table = _table(iter(entries[filled[0] : filled[-1] + 1]), "line", source)
+        if prose := [entry["name"] for _, entry in entries[: filled[0]] + entries[filled[-1] + 1 :]]:
+            table.warnings.append(f"left out as notes, as no elements follow them: {quoted(prose)}.")
+        return table
     return None
 
 
-def questions(stations: Stations, name: str) -> list[str]:
-    """Elements do not say what a satellite transmits, and no rule applies until that is known."""
+def questions(stations: Stations) -> list[str]:
+    """Ask for the system of satellites that state none, as their elements do not say what they transmit."""
     if "elements" not in stations.columns:
         return []
     unknown = stations.columns["elements"].astype(bool)
@@ -69,8 +77,8 @@ def questions(stations: Stations, name: str) -> list[str]:
         unknown &= ~stations.columns["system"].astype(bool)
     if not unknown.any():
         return []
-    satellites, choices = count(int(unknown.sum()), "satellite"), ", ".join(SATELLITE_SYSTEMS)
-    return [f"{name}: which system? It is not stated for {satellites}. Pass --system with one of {choices}."]
+    answer = Answer("To say", {"system": Blank("SYSTEM", tuple(SATELLITE_SYSTEMS))})
+    return [Question(f"which system? It is not stated for {count(int(unknown.sum()), 'satellite')}.", answer)]
 
 
 def together(studies: Sequence[Study], names: Sequence[str]) -> list[Study]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from pyogrio import errors, raw
 
-from geo.errors import InputError
+from geo.errors import Answer, Blank, InputError, Message
 from geo.formats import flat, limits
 from geo.formats.archive import Archive
 from geo.formats.read import decoding
@@ -46,7 +46,7 @@ def _layer(archive: Archive, path: str, source: Source) -> Table:
         try:
             about, _, bodies, columns = raw.read(Path(folder, "layer.shp"), encoding=encoding, datetime_as_string=True)
         except (errors.DataSourceError, errors.DataLayerError, ValueError, LookupError):
-            raise InputError(f"{where}: the Shapefile is damaged, or its text needs another --encoding.") from None
+            raise InputError(Message(f"{where}: it is damaged, or in another encoding.", decoding.ANOTHER)) from None
     cells = [_cells(column, kind) for column, kind in zip(columns, about["dtypes"], strict=True)]
     records = [dict(zip(about["fields"], row, strict=True)) for row in zip(*cells, strict=True)]
     if bodies is None:
@@ -57,7 +57,8 @@ def _layer(archive: Archive, path: str, source: Source) -> Table:
     if projection and projection.strip():
         table.crs = projection.decode("utf-8-sig", errors="replace")
     elif not source.options.crs:
-        table.warnings.append("it has no .prj file, so degrees were taken as WGS84. If they are not, pass --crs.")
+        answer = Answer("If they are not", {"crs": Blank("EPSG:CODE")})
+        table.warnings.append(Message("it has no .prj file, so degrees were taken as WGS84.", answer))
     return table
 
 

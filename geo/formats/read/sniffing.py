@@ -7,7 +7,7 @@ import re
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-from geo.errors import InputError
+from geo.errors import Answer, Blank, InputError, Message
 from geo.formats import flat
 from geo.formats.archive import Archive, gunzip
 from geo.formats.read import decoding, delimited, flight_plans, gpx, jsonfile, kml, markup, notices, orbits, wkt
@@ -37,7 +37,7 @@ _JSON = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[{\]])')
 
 
 def open_file(content: bytes, source: Source) -> list[Table] | Study:
-    """A whole, sound study file is a study; anything else is tables."""
+    """Return the study in a sound study file, or else the file's tables."""
     if not (source.options.columns or source.options.crs) and (study := studyfile.as_saved(content, source.name)):
         return study
     if content.startswith(_ZIP):
@@ -54,7 +54,9 @@ def _unpacked(content: bytes, source: Source, *, may_be_study: bool = False) -> 
     head = content[:4096].decode("latin-1")
     for pattern, advice in KNOWLEDGE["refused"].items():
         if re.match(pattern, head):
-            raise InputError(f"{source.name} is {advice}.")
+            what, *options = advice if isinstance(advice, list) else [advice]
+            answers = (Answer("To use it with a file of stations", {option: Blank("FILE")}) for option in options)
+            raise InputError(Message(f"{source.name} is {what}.", *answers))
     if content.startswith(_OLD_OFFICE):
         from geo.formats.read import spreadsheets
 

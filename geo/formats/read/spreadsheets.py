@@ -12,7 +12,7 @@ from geo.errors import InputError
 from geo.formats import limits
 from geo.formats.archive import Archive
 from geo.formats.read import grid
-from geo.formats.table import Source, Table, quoted
+from geo.formats.table import Source, Table
 
 
 def read(content: bytes, source: Source, spans: list[list[Any]] | None = None) -> list[Table]:
@@ -39,7 +39,7 @@ def read(content: bytes, source: Source, spans: list[list[Any]] | None = None) -
         tables.append(grid.table_of(_lines(rows, merged or spanned.get(name, ())), source))
         tables[-1].part = name
     if tables and hidden:
-        tables[0].warnings.append(f"hidden sheets were left out: {quoted(hidden)}. To read one, pass --sheet.")
+        tables[0].warnings.append(grid.hidden_sheets(hidden))
     return tables
 
 

@@ -18,7 +18,7 @@ from geo.errors import InputError
 from geo.formats import flat, limits
 from geo.formats.archive import Archive
 from geo.formats.read import grid
-from geo.formats.table import Source, Table, quoted
+from geo.formats.table import Source, Table
 
 _UNCALCULATED = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
@@ -59,7 +59,7 @@ def _tables(content: bytes, archive: Archive, source: Source, *, has_blanks: boo
             tables.append(grid.table_of(lines, source))
             tables[-1].part = sheet.title
     if tables and hidden:
-        tables[0].warnings.append(f"hidden sheets were left out: {quoted(hidden)}. To read one, pass --sheet.")
+        tables[0].warnings.append(grid.hidden_sheets(hidden))
     if tables and manifest:
         flat.restore_among(tables, manifest, source.name)
     return tables

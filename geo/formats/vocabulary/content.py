@@ -1,4 +1,4 @@
-"""Recognise coordinates by how they look, where no header says."""
+"""Recognise coordinates and numbers by how their cells look, where no header says."""
 
 import re
 import unicodedata
@@ -6,12 +6,16 @@ from collections.abc import Sequence
 
 from geo.earth.coordinates import AXES, hemisphere, parse_coordinate, parse_position
 from geo.errors import InputError
+from geo.formats.vocabulary.numbers import EMISSION, MISSING, as_number, split_quantity
+from geo.formats.vocabulary.units import UNIT_WORDS
+from geo.study.kinds import word_key
 
+_SEVERAL = re.compile(r"(?i)vector |-?[\d.]+ ?- ?[\d.]+( ?\w?Hz)?$|\d+:-?[\d.]+ ")
 _TELLING = re.compile(r"[0-9][.,][0-9]|[°º]|[0-9] [0-9]+ [0-9]|[0-9]:[0-9]+:[0-9]+\.")
 
 
 def axes_of(text: str) -> str:
-    """ "lat", "lon" or "lat lon" for what the text could be. A whole number is too common to count."""
+    """Return "lat", "lon" or "lat lon" for what the text could be. A whole number is too common to count."""
     text = text if text.isascii() else unicodedata.normalize("NFKC", text.replace("º", "°"))
     if len(re.findall("[0-9]", text[:60])) < 2 or not (_TELLING.search(text) or hemisphere(text)):
         return ""
@@ -45,3 +49,13 @@ def has_position(cells: Sequence[str]) -> bool:
 
 def mostly(flags: Sequence[object]) -> bool:
     return sum(map(bool, flags)) > len(flags) / 2
+
+
+def holds_numbers(cells: Sequence[str]) -> bool:
+    """Test whether most cells are numbers, with or without a unit, or ranges or profiles of them."""
+
+    def is_number(cell: str) -> bool:
+        is_measured = as_number(cell) is not None or word_key((split_quantity(cell) or ("", ""))[1]) in UNIT_WORDS
+        return bool(is_measured or EMISSION.fullmatch(cell) or re.match(_SEVERAL, cell))
+
+    return mostly([is_number(cell) for cell in cells[::4] if cell.casefold() not in MISSING])

@@ -6,18 +6,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from geo.formats.vocabulary.targets import ALL
+from geo.formats.vocabulary.known import KNOWLEDGE, word_set
+from geo.formats.vocabulary.targets import ALL, GREATER_IS_SAFE, IN_HEADERS
 from geo.formats.vocabulary.units import UNIT_WORDS, Unit, find_unit
 
 _LONGEST = 100
 _DOUBTFUL = 100
-_FILLERS = {"in", "en", "of", "the", "de", "du", "la", "d", "l", "da", "der", "per"}
+_FILLERS = word_set("fillers")
 # "Antenna gain" is the gain, but "Antenna type" is not the station's type.
-_FILLERS_OF_A_MEASURE = _FILLERS | {"tx", "transmit", "max", "maximum", "value", "nominal", "antenna"}
-_FILLERS_OF_A_MEASURE |= {"ant", "antena", "antenne", "aerial"}
+_FILLERS_OF_A_MEASURE = _FILLERS | word_set("fillers_of_a_measure")
+# "Maximum power" is the power to judge, but "Maximum horizon" is not the horizon to rely on.
+_FILLERS_OF_A_PEAK = _FILLERS_OF_A_MEASURE | word_set("fillers_of_a_peak")
+_PEAKS = (*GREATER_IS_SAFE, "frequency_mhz", "bandwidth_mhz", "azimuth_deg", "bit_rate_mbps", "modulation_states")
+_IN_FULL = {short: word for word, shorts in KNOWLEDGE["abbreviations"].items() for short in shorts.split()}
 # Headers are cut short, by people and by Shapefiles. Only for these fields is a wrong guess harmless or unlikely.
 _MAY_BE_CUT = ("frequency_mhz", "bandwidth_mhz", "azimuth_deg", "polarization", "height_m", "gain_dbi", "power_dbw")
 _SHORTEST_CUT = 5
+_NOT_ITS_OWN = {"rx", "receiver", "clutter", "building", "tree", "trees", "obstacle", "minimum", "min"}
 _ABOVE_GROUND = re.compile(r"\b(agl|above ground)\b")
 
 
@@ -37,6 +42,11 @@ def key(header: str) -> str:
     return "".join(words(header))
 
 
+def spelt(header: str) -> str:
+    """Return a header's words with spaces between them and abbreviations in full, for matching by pattern."""
+    return " ".join(_IN_FULL.get(word, word) for word in words(header))
+
+
 @dataclass(frozen=True)
 class Match:
     target: str
@@ -48,9 +58,9 @@ class Match:
 @cache
 def _synonyms() -> dict[str, dict[str, int]]:
     index: dict[str, dict[str, int]] = {}
-    for name, target in ALL.items():
+    for name, target in IN_HEADERS.items():
         for rank, synonym in enumerate((name, *target.synonyms, target.label)):
-            for spelling in (key(synonym), "".join(sorted(words(synonym)))):
+            for spelling in (key(synonym), *("".join(sorted(at)) for at in (words(synonym), spelt(synonym).split()))):
                 index.setdefault(spelling, {}).setdefault(name, rank)
     return index
 
@@ -68,11 +78,11 @@ def _cut_short() -> dict[str, str]:
 
 
 def _named(parts: Sequence[str]) -> Iterator[tuple[str, int]]:
-    for doubt, fillers in enumerate(((), _FILLERS, _FILLERS_OF_A_MEASURE)):
+    for doubt, fillers in enumerate(((), _FILLERS, _FILLERS_OF_A_MEASURE, _FILLERS_OF_A_PEAK)):
         plain = [part for part in parts if part not in fillers]
-        for spelling in ("".join(plain), "".join(sorted(plain))):
+        for spelling in ("".join(plain), "".join(sorted(plain)), "".join(sorted(map(_IN_FULL.get, plain, plain)))):
             for name, rank in _synonyms().get(spelling, {}).items():
-                if fillers is not _FILLERS_OF_A_MEASURE or ALL[name].family:
+                if doubt < 2 or (ALL[name].family if doubt == 2 else name in _PEAKS):
                     yield name, rank + doubt
     if cut := _cut_short().get("".join(parts)):
         yield cut, _DOUBTFUL
@@ -107,7 +117,7 @@ def meanings(header: str) -> dict[str, Match]:
                 found[name] = Match(name, unit, rank + 1)
     if parts[:1] == ("f",) and (unit := find_unit("".join(parts[1:]), "MHz")):
         found["frequency_mhz"] = Match("frequency_mhz", unit, _DOUBTFUL)
-    if not found and _ABOVE_GROUND.search(" ".join(parts)) and not {"rx", "receiver", "clutter"} & set(parts):
+    if not found and _ABOVE_GROUND.search(" ".join(parts)) and not _NOT_ITS_OWN & set(parts):
         found["height_m"] = Match("height_m", unit_in(header, "m"), _DOUBTFUL)
     if key(header) in ("fl", "flightlevel"):
         found["altitude"] = Match("altitude", find_unit("FL", "m"), 1)
@@ -121,42 +131,14 @@ def unit_in(header: str, family: str) -> Unit | None:
     return next(filter(None, (find_unit(word, family, header) for word, _ in _unit_words(words(header)))), None)
 
 
-def _set(text: str) -> frozenset[str]:
-    return frozenset(map(key, text.split()))
+def _set(name: str) -> frozenset[str]:
+    return frozenset(map(key, word_set(name)))
 
 
-# These also mean width and length, so "Länge (m)" is no longitude.
-_SIZES = {
-    "lat": _set("breite szerokość šířka šírka širina bredde"),
-    "lon": _set("länge długość délka dĺžka dužina lengde"),
-}
-_AXES = {
-    "lat": _SIZES["lat"]
-    | _set(
-        "lat latitude latitud latitudine lattitude breitengrad breedte breedtegraad breddegrad platuma platums laius"
-        " leveysaste szélesség enlem широта ширина πλάτος 緯度 纬度 北緯 위도 العرض φ"
-    ),
-    "lon": _SIZES["lon"]
-    | _set(
-        "lon lng long longitude longitud longitudine longtitude laenge längengrad laengengrad lengte lengtegraad"
-        " lengdegrad længdegrad ilguma garums pikkus pituusaste hosszúság boylam долгота довгота дължина μήκος"
-        " 経度 经度 經度 東経 경도 الطول λ"
-    ),
-    "y": _set("y northing northings north nord hochwert nordwert ycoord coordy"),
-    "x": _set("x easting eastings east ost rechtswert ostwert xcoord coordx"),
-}
-_POSITION = _set(
-    "position pos coordinates coordinate coords coord location geolocation geopoint point gps wkt geometry geom"
-    " koordinaten coordonnées coordenadas coordinaten koordinatės współrzędne souřadnice координаты 座標 坐标"
-)
-PARTS = {
-    "degrees": _set("d dg deg degs degree degrees grad grados graus degrés gradi laipsniai stopnie град градусы 度"),
-    "minutes": _set("m mm mn min mins minute minutes minuten minutos minuti minutės minuty мин минуты 分"),
-    "seconds": _set(
-        "ss sc sec secs second seconds sek sekunden secondes seg segundos secondi sekundės sekundy сек секунды 秒"
-    ),
-    "hemisphere": _set("h hem hemi hemisphere dir direction ns ew sign ref"),
-}
+_SIZES = {"lat": _set("lat_or_width"), "lon": _set("lon_or_length")}  # "Länge (m)" is no longitude.
+_AXES = {"lat": _SIZES["lat"] | _set("lat"), "lon": _SIZES["lon"] | _set("lon"), "y": _set("y"), "x": _set("x")}
+_POSITION = _set("position")
+PARTS = {part: _set(part) for part in ("degrees", "minutes", "seconds", "hemisphere")}
 _GLUED = re.compile(
     r"(.*?)(latitude|longitude)(?!s$)(.*)|(.*?)(緯度|纬度|経度|经度|經度)(.*)"
     r"|(site|stn|sta|tx|rx|dec|geo|gps|sat|dd|ant|d)?(lat|long|lon|lng)(dd|deg|dec|dms|min|sec|dir|hem|ns|ew|wgs|[dms])?"
@@ -207,4 +189,4 @@ def is_subheading(cell: str) -> bool:
     return key(cell) in UNIT_WORDS or _SUBHEADINGS.issuperset(words(cell))
 
 
-_SUBHEADINGS = _set("n s e w dd dms decimal wgs 84 agl").union(UNIT_WORDS, *PARTS.values())
+_SUBHEADINGS = _set("subheadings").union(UNIT_WORDS, *PARTS.values())

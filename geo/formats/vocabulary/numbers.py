@@ -9,28 +9,10 @@ import numpy as np
 
 from geo.base.arrays import FloatArray
 from geo.base.text import to_number
+from geo.formats.vocabulary.known import word_set
 
-MISSING = frozenset(
-    (
-        "-",
-        "--",
-        "–",
-        "—",
-        "?",
-        "n/a",
-        "#n/a",
-        "na",
-        "n.a.",
-        "n/s",
-        "nan",
-        "null",
-        "none",
-        "nil",
-        "unknown",
-        "tbd",
-        "\\n",
-    )
-)
+MISSING = word_set("missing")
+PLACEHOLDERS = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99_999, -999_999, -32_767, -32_768)
 _QUANTITY = re.compile(r"(FL)? ?([+-]?[.,]?[0-9][0-9.,' ]*(?:[eE][+-]?[0-9]+)?)([^0-9.,].*)?", re.IGNORECASE)
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([.,' ])(?:[0-9]{2,3}\2)*[0-9]{3})(?:(?!\2)[.,]([0-9]*))?")

@@ -1,22 +1,24 @@
-"""Which columns may hold a position. A pair maps position targets (lat, lat_minutes, position...) to headers."""
+"""Find the columns that may hold a position. A pair maps fields such as lat and lat_minutes to headers."""
 
 import re
 from collections import defaultdict
 from itertools import pairwise
 
 from geo.earth.coordinates import AXES, Axis, hemisphere
-from geo.formats.interpret.work import Work, flag
+from geo.formats.apply.positions import POINT
+from geo.formats.decide.survey import Survey
 from geo.formats.table import quoted
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import axes_of, is_position, mostly
+from geo.formats.vocabulary.known import word_set
 from geo.formats.vocabulary.numbers import as_number
-from geo.formats.vocabulary.targets import FAR_POSITION_TARGETS, POSITION_TARGETS
+from geo.formats.vocabulary.targets import POSITION_TARGETS
 
 Pair = dict[str, str]
 
 _LETTERS = {"lat": ("N", "S"), "lon": ("E", "W")}
 _UNNAMED = re.compile(r"Column \d+|Unnamed: \d+")
-_COMPASS = {"n", "e", "w", "north", "south", "east", "west"}
+_COMPASS = {word: letter for letter in "NSEW" for word in word_set(letter)}
 _OF_A_SATELLITE = re.compile(r"\b(sat|satellite?|satelite|orbit\w*|gso|slot|nominal|boresight|beam|space)\b")
 
 
@@ -24,34 +26,30 @@ def describe(pair: Pair) -> str:
     return " and ".join(quoted([pair[name]]) for name in ("position", "lat", "lon") if name in pair)
 
 
-def flags(pair: Pair) -> str:
-    return next(flag(name, pair[name]) for name in ("position", "lat") if name in pair)
-
-
-def find_pairs(work: Work) -> list[Pair]:
-    """Every pair that the headers name, or failing that, the one that the cells suggest."""
-    table, pairs = work.table, list[Pair]()
+def named(survey: Survey) -> list[Pair]:
+    """List every pair that the headers name."""
+    table, pairs = survey.table, list[Pair]()
     if table.geometry:
         pairs.append(dict(zip(AXES, table.geometry, strict=True)))
-    hidden = {*work.reserved, *(table.geometry or ())}
-    hidden |= {header for field, header in work.given.items() if field not in POSITION_TARGETS + FAR_POSITION_TARGETS}
-    named = {name: found for name in table.columns if name not in hidden and (found := headers.coordinate(name))}
+    hidden = {*survey.reserved, *(table.geometry or ())}
+    hidden |= {header for field, header in survey.given.items() if field.removeprefix("far_") not in POSITION_TARGETS}
+    said = {name: found for name in table.columns if name not in hidden and (found := headers.coordinate(name))}
     for y, x in (("lat", "lon"), ("y", "x")):
-        pairs += _matched(work, _sides(work, named, y, "lat"), _sides(work, named, x, "lon"), warn=y == "lat")
+        pairs += _matched(survey, _sides(survey, said, y, "lat"), _sides(survey, said, x, "lon"), loosely=y == "lat")
     pairs += [
         {"position": name}
-        for name, found in named.items()
+        for name, found in said.items()
         if found.axis == "position" and any(map(_may_be_position, table.sample(name)[:20]))
     ]
     return pairs
 
 
 def _may_be_position(text: str) -> bool:
-    return is_position(text) or bool(re.match(r"(SRID=\d+;)?POINT ?Z? ?\(", text, re.IGNORECASE))
+    return is_position(text) or bool(POINT.fullmatch(text))
 
 
-def _sides(work: Work, named: dict[str, headers.Coordinate], word: str, axis: Axis) -> dict[str, list[Pair]]:
-    """One axis's columns, by the words that qualify them."""
+def _sides(survey: Survey, named: dict[str, headers.Coordinate], word: str, axis: Axis) -> dict[str, list[Pair]]:
+    """Group one axis's columns by the words that qualify them."""
     sides: dict[str, list[Pair]] = defaultdict(list)
     own = {name: found for name, found in named.items() if found.axis == word}
     is_split = any(found.part == "minutes" for found in own.values())
@@ -59,8 +57,8 @@ def _sides(work: Work, named: dict[str, headers.Coordinate], word: str, axis: Ax
     leaders = []
     for name, found in own.items():
         part = "seconds" if is_split and not found.part and "s" in found.qualifier else found.part
-        qualifier = " ".join(item for item in found.qualifier if item not in _COMPASS and item != "s")
-        cells = work.table.sample(name)
+        qualifier = " ".join(item for item in found.qualifier if item not in _COMPASS)
+        cells = survey.table.sample(name)
         if _is_hemispheres(cells, axis):
             part = "hemisphere"
         elif part == "hemisphere" and any(re.search("[0-9]", cell) for cell in cells):  # Latitude (N+/S-)
@@ -75,7 +73,7 @@ def _sides(work: Work, named: dict[str, headers.Coordinate], word: str, axis: Ax
         side = {axis: name} | ({} if is_spare else parts[qualifier])
         if is_spare and (letters := parts[qualifier].get(f"{axis}_hemisphere")):
             side[f"{axis}_hemisphere"] = letters
-        sides[f"{qualifier} decimal" if is_spare else qualifier].append(with_neighbours(work, side, axis))
+        sides[f"{qualifier} decimal" if is_spare else qualifier].append(with_neighbours(survey, side, axis))
     return sides
 
 
@@ -85,82 +83,111 @@ def _is_hemispheres(cells: list[str], axis: Axis) -> bool:
 
 
 def _letter(cell: str) -> str:
-    return (
-        cell.upper() if len(cell) == 1 and cell.isascii() else (headers.key(cell) in _SPELT and hemisphere(cell)) or ""
-    )
+    return cell.upper() if len(cell) == 1 and cell.isascii() else _COMPASS.get(headers.key(cell), "")
 
 
-_SPELT = {"north", "south", "east", "west", "nord", "sud", "est", "ost", "ouest", "norte", "sur", "este", "oeste"}
-_SPELT |= {"с", "ю", "в", "з", "сш", "юш", "вд", "зд"}
-
-
-def with_neighbours(work: Work, side: Pair, axis: Axis) -> Pair:
-    """With the minutes, seconds and hemisphere that stand beside the degrees under headers of their own, or none."""
-    names, side = list(work.table.columns), dict(side)
+def with_neighbours(survey: Survey, side: Pair, axis: Axis) -> Pair:
+    """Add the minutes, seconds and hemisphere that stand beside the degrees, under their own headers or none."""
+    names, side = list(survey.table.columns), dict(side)
     start = names.index(side[axis])
     after = max(names.index(name) for name in side.values()) + 1
     for part in ("minutes", "seconds"):
-        if f"{axis}_{part}" in side or after >= len(names) or names[after] in work.table.kept:
+        if f"{axis}_{part}" in side or after >= len(names) or names[after] in survey.table.kept:
             continue
         said = headers.key(names[after]) in headers.PARTS[part] | {part[0]}
-        if not (said or _continues(work, names, start, after)):
+        if not (said or _continues(survey, names, start, after)):
             break
         side[f"{axis}_{part}"], after = names[after], after + 1
     for at in (after, start - 1):
-        if 0 <= at < len(names) and names[at] not in work.table.kept and _says_hemisphere(work, names[at], axis):
+        if 0 <= at < len(names) and names[at] not in survey.table.kept and _says_hemisphere(survey, names[at], axis):
             side.setdefault(f"{axis}_hemisphere", names[at])
     return side
 
 
-def split_from(work: Work, pair: Pair) -> Pair:
-    """The pair, if the sixtieths and the letter that follow each of its columns are its parts."""
-    names, whole = list(work.table.columns), Pair()
+def split_from(survey: Survey, pair: Pair) -> Pair:
+    """Extend a pair with the columns that follow each coordinate, if they could be its minutes and seconds."""
+    names, whole = list(survey.table.columns), Pair()
     for axis in AXES:
         side: Pair = {axis: pair[axis]}
         for part, name in zip(("minutes", "seconds"), names[names.index(pair[axis]) + 1 :], strict=False):
-            numbers = [as_number(cell) for cell in work.table.sample(name)]
-            if name not in work.free() or not mostly([number is not None and 0 <= number < 60 for number in numbers]):
+            numbers = [as_number(cell) for cell in survey.table.sample(name)]
+            if (
+                name in pair.values()
+                or name not in survey.free
+                or headers.meanings(name)
+                or not mostly([number is not None and 0 <= number < 60 for number in numbers])
+            ):
                 break
             side[f"{axis}_{part}"] = name
-        whole |= with_neighbours(work, side, axis)
+        whole |= with_neighbours(survey, side, axis)
     has_seconds = all(f"{axis}_seconds" in whole for axis in AXES)
     return {name: header for name, header in whole.items() if has_seconds or not name.endswith("seconds")}
 
 
-def stray_hemispheres(work: Work, axis: Axis, pairs: list[Pair]) -> list[str]:
-    """Columns outside every pair that put some row south or west, and whose header may mean that."""
+def completed(survey: Survey, given: Pair, pairs: list[Pair]) -> Pair | None:
+    """Complete the user's columns from the pair that they belong to."""
+    axes: Pair = {axis: given[axis] for axis in AXES if given.get(axis)}
+    if given.get("position") and len(axes) < 2:
+        return {"position": given["position"]}
+    if len(axes) == 1 and len(pairs) == 1 and pairs[0].keys() == set(AXES):
+        swapped = {"lat": pairs[0]["lon"], "lon": pairs[0]["lat"]}
+        axes = swapped if axes.items() <= swapped.items() else axes
+    chosen: Pair = {}
+    for axis in AXES:
+        owners = [pair for pair in pairs if pair.get(axis) == axes[axis]] if axis in axes else []
+        if axis not in axes:
+            owners = [pair for pair in pairs if axes.items() <= pair.items()] or pairs[: len(pairs) == 1]
+            owners = [pair for pair in owners if axis in pair and pair[axis] not in axes.values()]
+        if owners:
+            chosen |= {name: header for name, header in owners[0].items() if name.startswith(axis)}
+        elif axis in axes:
+            chosen |= with_neighbours(survey, {axis: axes[axis]}, axis)
+        else:
+            return None
+    chosen = {name: header for name, header in (balanced(chosen) | given).items() if header and name != "position"}
+    if not chosen.keys() >= set(AXES):
+        return None
+    for axis in AXES:  # The letter may stand beside minutes and seconds that only the user could name.
+        field, side = f"{axis}_hemisphere", {name: header for name, header in chosen.items() if name.startswith(axis)}
+        if field not in given and (letters := with_neighbours(survey, side, axis).get(field)):
+            chosen[field] = letters
+    return chosen
+
+
+def stray_hemispheres(survey: Survey, axis: Axis, pairs: list[Pair]) -> list[str]:
+    """List the columns outside every pair that seem to put some row south or west."""
     paired = {header for pair in pairs for header in pair.values()}
     telling = {"ns", "ew", "we", "hem", "hemi", "hemisphere", axis}
     return [
         name
-        for name in work.free()
+        for name in survey.free
         if name not in paired
         and telling.intersection((*headers.words(name), headers.key(name)))
-        and _is_hemispheres(cells := work.table.sample(name), axis)
+        and _is_hemispheres(cells := survey.table.sample(name), axis)
         and _LETTERS[axis][1] in map(_letter, cells)
     ]
 
 
 def balanced(pair: Pair) -> Pair:
-    """An unnamed column holds minutes only if both coordinates have them, and it is not the other coordinate."""
+    """Drop unnamed columns of minutes, unless both coordinates have them."""
     minutes = [pair.get(f"{axis}_minutes") for axis in AXES]
     if all(minutes) and len(set(pair.values())) == len(pair):
         return pair
     return {name: at for name, at in pair.items() if not (name.endswith(("minutes", "seconds")) and _UNNAMED.match(at))}
 
 
-def _says_hemisphere(work: Work, name: str, axis: Axis) -> bool:
-    """A column of N under "Licensed" means no."""
-    cells = work.table.sample(name)
+def _says_hemisphere(survey: Survey, name: str, axis: Axis) -> bool:
+    """Test for a column of hemisphere letters. An N under "Licensed" means no."""
+    cells = survey.table.sample(name)
     heading = set(headers.words(name)) - {"column", "n", "s", "e", "w", "o"} - headers.PARTS["hemisphere"]
     is_unnamed = all(map(str.isdigit, heading))
     return _is_hemispheres(cells, axis) and (is_unnamed or ("Y" not in cells and not heading & {"unit", "units"}))
 
 
-def _continues(work: Work, names: list[str], start: int, at: int) -> bool:
-    """Whether a column that says nothing holds sixtieths, after whole degrees."""
-    table = work.table
-    if not _UNNAMED.fullmatch(names[at]) or names[at] in work.given.values():
+def _continues(survey: Survey, names: list[str], start: int, at: int) -> bool:
+    """Test whether an unnamed column holds minutes or seconds, after whole degrees."""
+    table = survey.table
+    if not _UNNAMED.fullmatch(names[at]) or names[at] in survey.given.values():
         return False
     whole = all(re.fullmatch(r"[+-]?\d{1,3}°?", cell) for cell in table.sample(names[start])[:20])
     return whole and mostly(
@@ -168,8 +195,8 @@ def _continues(work: Work, names: list[str], start: int, at: int) -> bool:
     )
 
 
-def _matched(work: Work, lats: dict[str, list[Pair]], lons: dict[str, list[Pair]], *, warn: bool) -> list[Pair]:
-    order = {name: at for at, name in enumerate(work.table.columns)}
+def _matched(survey: Survey, lats: dict[str, list[Pair]], lons: dict[str, list[Pair]], *, loosely: bool) -> list[Pair]:
+    order = {name: at for at, name in enumerate(survey.table.columns)}
     pairs = []
     for skip_satellites in (True, False):
         ys, xs = (
@@ -177,7 +204,7 @@ def _matched(work: Work, lats: dict[str, list[Pair]], lons: dict[str, list[Pair]
             for sides in (lats, lons)
         )
         groups = [(ys[words], xs[words]) for words in ys if words in xs]
-        if not groups and warn:
+        if not groups and loosely:
             groups = [([side for found in ys.values() for side in found], [s for found in xs.values() for s in found])]
         for some_lats, some_lons in groups:
             if len(some_lats) == len(some_lons):
@@ -188,17 +215,12 @@ def _matched(work: Work, lats: dict[str, list[Pair]], lons: dict[str, list[Pair]
                 pairs += [pair for pair, gap in zip(every, gaps, strict=True) if gap == min(gaps)]
         if pairs:
             break
-    paired = {name for pair in pairs for name in pair.values()} | set(work.given.values())
-    sides = [side for found in (*lats.values(), *lons.values()) for side in found]
-    lone = [name for side in sides for axis, name in side.items() if axis in AXES and name not in paired]
-    if warn and pairs and lone:
-        work.warn(f"{quoted(lone)} is not taken for the station's own position. To use it, pass --column.")
     return list(map(balanced, pairs))
 
 
-def by_content(work: Work) -> Pair | None:
-    """For a file without a header, or whose cells carry N, S, E and W."""
-    table, free = work.table, work.free()
+def by_content(survey: Survey, free: list[str]) -> Pair | None:
+    """Find a pair by its cells, in a file that has no header or whose cells carry N, S, E and W."""
+    table = survey.table
     samples = {name: table.sample(name)[:40] for name in free}
     axes = {name: [axes_of(cell) for cell in cells] for name, cells in samples.items()}
     lettered = {
@@ -216,7 +238,7 @@ def by_content(work: Work) -> Pair | None:
         return {"position": both[0]}
     if table.has_header:
         return None
-    if split := _split_by_content(work, samples):
+    if split := _split_by_content(survey, samples):
         return split
 
     def precision(name: str) -> int:
@@ -231,11 +253,11 @@ def by_content(work: Work) -> Pair | None:
     lat, lon = max(neighbours, key=lambda pair: min(map(precision, pair)))
     if "lon" in axes[lat] and "lon" not in axes[lon]:
         lat, lon = lon, lat
-    return balanced(with_neighbours(work, {"lat": lat}, "lat") | with_neighbours(work, {"lon": lon}, "lon"))
+    return balanced(with_neighbours(survey, {"lat": lat}, "lat") | with_neighbours(survey, {"lon": lon}, "lon"))
 
 
-def _split_by_content(work: Work, samples: dict[str, list[str]]) -> Pair | None:
-    """Degrees, perhaps minutes and seconds, then a letter; and the same again."""
+def _split_by_content(survey: Survey, samples: dict[str, list[str]]) -> Pair | None:
+    """Find two runs of degrees, perhaps minutes and seconds, and a hemisphere letter."""
     names = list(samples)
     ends = {axis: [at for at, name in enumerate(names) if _is_hemispheres(samples[name], axis)] for axis in AXES}
     if any(len(found) != 1 for found in ends.values()):

@@ -1,4 +1,4 @@
-"""Fixes to tracks: put in order, cleared of placeholders, and broken where the aircraft did not fly on."""
+"""Make tracks from fixes: put them in order, drop placeholders, and break them where the aircraft landed."""
 
 from collections.abc import Collection
 from typing import Any
@@ -8,16 +8,15 @@ import numpy as np
 from geo.base.arrays import FloatArray
 from geo.base.text import count, to_number
 from geo.earth import geodesy
-from geo.formats.interpret.crs import to_wgs84
-from geo.formats.interpret.quantities import LOWEST_GROUND_M
-from geo.formats.interpret.times import read_times
-from geo.formats.interpret.work import Copies, Work
+from geo.errors import Answer, Blank, Message
+from geo.formats.apply.batch import Batch, Copies
+from geo.formats.apply.crs import parse_crs, to_wgs84
+from geo.formats.apply.derived import AIRBORNE, LOWEST_GROUND_M
+from geo.formats.apply.times import read_times
 from geo.formats.table import blank, cell_text, listed, quoted
 from geo.study.fields import TRACK
-from geo.study.kinds import KINDS
 from geo.study.tracks import GAP
 
-AIRBORNE = tuple(kind.id for kind in KINDS.values() if kind.airborne)
 _FASTEST_KM_S = 2.0
 _SLOWEST_KM_S = 150 / 3600
 _PAUSE_S = 15 * 60
@@ -29,85 +28,71 @@ _FAR_FROM_NOWHERE_DEG = 5
 _AT_THE_AIRPORT_DEG = 0.1
 
 
-def wrap_starts(work: Work) -> None:
-    """Web maps count on past 180°, and a line's row stands at its first vertex."""
-    table = work.table
-    if table.geometry and not (work.options.crs or table.crs):
-        cells = table.columns[table.geometry[1]]
-        for index in table.lines:
-            if 180 < abs(lon := to_number(cells[index]) or 0) <= 360:
-                cells[index] = round(float(geodesy.wrap_deg(lon)), 9)
-
-
-def add_lines(work: Work, raw: dict[str, Any]) -> None:
-    """A line is a flight if its kind is an aircraft's; otherwise it is a road or a border drawn beside the sites."""
-    lines, kinds = work.table.lines, work.kinds
-    grounded = [index for index in lines if kinds[index] == work.options.kind and kinds[index] not in AIRBORNE]
-    if grounded and work.options.kind:
-        work.skipped.update(grounded)
-        work.warn(
-            f"{count(len(grounded), 'line')} left out ({work.where(grounded)}). "
-            f"To read lines as flights, pass --kind with one of {', '.join(AIRBORNE)}."
-        )
+def add_lines(batch: Batch, raw: dict[str, Any]) -> None:
+    """Turn lines into flights. A line of a kind that does not fly is a road or a border, and is left out."""
+    lines, kinds, crs = batch.table.lines, batch.kinds, parse_crs(batch.plan.options.crs)
+    grounded = [index for index in lines if kinds[index] == batch.plan.options.kind and kinds[index] not in AIRBORNE]
+    if grounded and batch.plan.options.kind:
+        batch.skipped.update(grounded)
+        text = f"{count(len(grounded), 'line')} left out ({batch.table.where(grounded)})."
+        batch.warn(Message(text, Answer("To read lines as flights", {"kind": Blank("KIND", AIRBORNE)})))
     ends = []
     for index, vertices in lines.items():
-        if index in work.skipped or index in work.faults:
+        if index in batch.skipped or index in batch.faults:
             continue
         x, y, heights = (np.array([to_number(vertex[at]) for vertex in vertices], dtype=float) for at in range(3))
-        lat, lon = to_wgs84(work.crs, x=x, y=y) if work.crs else (y, x)
+        lat, lon = to_wgs84(crs, x=x, y=y) if crs else (y, x)
         texts = [cell_text(vertex[3]) for vertex in vertices]
         times, assumed = read_times(texts)
-        name = work.where([index])
+        name = batch.table.where([index])
         if strange := [text for text, time in zip(texts, times, strict=True) if text and time is None]:
-            work.fail(index, f"its time {quoted(strange[:1])} is not like 2026-05-01T12:00:00Z")
+            batch.fail(index, f"its time {quoted(strange[:1])} is not like 2026-05-01T12:00:00Z")
         elif assumed:
-            work.warn(f"the times of {name} {assumed}.")
+            batch.warn(f"the times of {name} {assumed}.")
         if not np.nan_to_num(heights).any():  # drawn on the ground, not flown there
             heights[:] = raw["height_m"][index] if "height_m" in raw else np.nan
-        else:
-            work.origins.setdefault("height_m", []).append(("geometry z", "m"))
         heights[np.isin(heights, (-999, -9999))] = np.nan
         if (low := (heights < 0) & (heights >= LOWEST_GROUND_M)).any():
             heights[low] = 0
-            work.warn(f"{count(int(low.sum()), 'altitude')} below zero in {name} read as 0 m.")
+            batch.warn(f"{count(int(low.sum()), 'altitude')} below zero in {name} read as 0 m.")
         fixes = np.column_stack([lon, lat, heights, np.array(times, dtype=float)])
-        fly(work, raw, index, name, fixes, work.table.segments.get(index, ()))
+        fly(batch, raw, index, name, fixes, batch.table.segments.get(index, ()))
         ends += [fixes[0, :2], fixes[-1, :2]]
-    if ends and work.options.kind in AIRBORNE and not work.table.study:
-        _leave_out_pins(work, raw, np.array(ends[:1000]))
-    _add_areas(work, raw)
+    if ends and batch.plan.options.kind in AIRBORNE and not batch.table.study:
+        _leave_out_pins(batch, raw, np.array(ends[:1000]))
+    _add_areas(batch, raw)
 
 
-def _add_areas(work: Work, raw: dict[str, Any]) -> None:
+def _add_areas(batch: Batch, raw: dict[str, Any]) -> None:
     """Give each polygon to its aircraft, in WGS84."""
 
     def in_degrees(ring: list[Any]) -> list[Any]:
-        if not work.crs:
+        if not (crs := parse_crs(batch.plan.options.crs)):
             return [corner[:2] for corner in ring]
         x, y = (np.array([to_number(corner[at]) for corner in ring], dtype=float) for at in range(2))
         # An edge that is straight in a projection is a curve in degrees.
         along = np.linspace(0, len(ring) - 1, (len(ring) - 1) * max(200 // len(ring), 1) + 1)
-        lat, lon = to_wgs84(work.crs, x=np.interp(along, range(len(x)), x), y=np.interp(along, range(len(y)), y))
+        lat, lon = to_wgs84(crs, x=np.interp(along, range(len(x)), x), y=np.interp(along, range(len(y)), y))
         return np.column_stack([lon, lat]).round(7).tolist()
 
-    for index, parts in work.table.areas.items():
+    for index, parts in batch.table.areas.items():
         coordinates = [list(map(in_degrees, rings)) for rings in parts]
-        raw.setdefault(TRACK, [None] * work.size)[index] = {"type": "MultiPolygon", "coordinates": coordinates}
+        raw.setdefault(TRACK, [None] * batch.size)[index] = {"type": "MultiPolygon", "coordinates": coordinates}
         if not ("height_m" in raw and raw["height_m"][index] >= 0):
-            work.warn(
+            batch.warn(
                 "an area states no ceiling, so its kind's default altitude is used. Give one in a column Altitude."
             )
 
 
-def _leave_out_pins(work: Work, raw: dict[str, Any], ends: FloatArray) -> None:
-    """Flight trackers mark the airports beside a track, and planners the waypoints."""
-    table, pins = work.table, []
-    stated = [table.columns[name] for name in (work.columns.get("kind"), *work.candidates("time")[:1]) if name]
-    for index in range(work.size):
+def _leave_out_pins(batch: Batch, raw: dict[str, Any], ends: FloatArray) -> None:
+    """Leave out the points with which trackers mark a flight's airports, and planners its waypoints."""
+    table, pins = batch.table, []
+    stated = [table.columns[use.header] for use in (*batch.plan.of("kind"), *batch.plan.of("time"))]
+    for index in range(batch.size):
         if (
             index in table.lines
             or index in table.areas
-            or index in work.faults
+            or index in batch.faults
             or not all(blank(cells[index]) for cells in stated)
         ):
             continue
@@ -115,16 +100,16 @@ def _leave_out_pins(work: Work, raw: dict[str, Any], ends: FloatArray) -> None:
         if is_at_an_end or "height_m" not in raw or not raw["height_m"][index] > 0:
             pins.append(index)
     if pins:
-        work.skipped.update(pins)
-        work.warn(
-            f"{count(len(pins), 'point')} beside the tracks left out, as being on the ground ({work.where(pins)}). "
+        batch.skipped.update(pins)
+        batch.warn(
+            f"{count(len(pins), 'point')} on the ground beside the tracks left out ({batch.table.where(pins)}). "
             "A point that states its kind is kept."
         )
 
 
-def fly(work: Work, raw: dict[str, Any], index: int, name: str, fixes: FloatArray, starts: Collection[int]) -> None:
+def fly(batch: Batch, raw: dict[str, Any], index: int, name: str, fixes: FloatArray, starts: Collection[int]) -> None:
     """Give a row the first flight among the fixes (longitude, latitude, altitude, time), and its copies the others."""
-    flights = _flights(work, name, fixes, starts)
+    flights = _flights(batch, name, fixes, starts)
     tracks = [
         [[*(None if at != at else at for at in fix), *[GAP] * int(gap)] for *fix, gap in part.tolist()]
         for part in flights
@@ -132,31 +117,31 @@ def fly(work: Work, raw: dict[str, Any], index: int, name: str, fixes: FloatArra
     values: dict[str, list[Any]] = {TRACK: [track if len(track) > 1 else None for track in tracks]}
     values |= {"lon": [part[0, 0] for part in flights], "lat": [part[0, 1] for part in flights]}
     if any(len(part) == 1 for part in flights):
-        usual = raw.setdefault("height_m", np.full(work.size, np.nan))[index]
+        usual = raw.setdefault("height_m", np.full(batch.size, np.nan))[index]
         values["height_m"] = [part[0, 2] if len(part) == 1 else usual for part in flights]
-    raw.setdefault(TRACK, [None] * work.size)
+    raw.setdefault(TRACK, [None] * batch.size)
     for key, cells in values.items():
         raw[key][index] = cells[0]
     if len(flights) > 1:
-        stem = raw.setdefault("name", [None] * work.size)[index] or work.table.title
+        stem = raw.setdefault("name", [None] * batch.size)[index] or batch.table.title
         names = {"name": [f"{stem} ({number})" for number in range(2, len(flights) + 1)]}
-        work.copies.append(
+        batch.copies.append(
             Copies([index] * (len(flights) - 1), {key: at[1:] for key, at in values.items()} | names, ["id"])
         )
 
 
-def _flights(work: Work, name: str, fixes: FloatArray, starts: Collection[int]) -> list[FloatArray]:
+def _flights(batch: Batch, name: str, fixes: FloatArray, starts: Collection[int]) -> list[FloatArray]:
     """Return the fixes of each flight, with a fifth column that is 1 where a gap follows."""
     segment = np.cumsum(np.isin(np.arange(len(fixes)), list(starts)))
     nowhere = (fixes[:, :2] == 0).all(axis=1)
     if nowhere.any() and not nowhere.all() and (np.abs(fixes[~nowhere, :2]).max(axis=1) > _FAR_FROM_NOWHERE_DEG).all():
-        work.warn(f"0° N 0° E is no position, so {count(int(nowhere.sum()), 'fix', 'fixes')} of {name} left out.")
+        batch.warn(f"0° N 0° E is no position, so {count(int(nowhere.sum()), 'fix', 'fixes')} of {name} left out.")
         fixes, segment = fixes[~nowhere], segment[~nowhere]
     # A fix without a time stays behind the fix before it.
     previous = np.maximum.accumulate(np.where(np.isnan(fixes[:, 3]), 0, np.arange(len(fixes))))
     order = np.argsort(np.nan_to_num(fixes[previous, 3]), kind="stable")
     if (np.diff(order) < 0).any():
-        work.warn(f"the fixes of {name} were not in order of time, and were sorted.")
+        batch.warn(f"the fixes of {name} were not in order of time, and were sorted.")
     fixes, segment = fixes[order], segment[order]
     lon, lat, _, stamps = fixes.T
     if not ((np.abs(lat) <= 90).all() and (np.abs(lon) <= 360).all()):
@@ -167,19 +152,19 @@ def _flights(work: Work, name: str, fixes: FloatArray, starts: Collection[int]) 
     # Over an ocean no receiver hears an aircraft for hours, so a gap that it could have flown is still flown.
     breaks = (gaps_s > _LONGEST_GAP_S) | ((gaps_s > _LONG_GAP_S) & (legs_km < _SLOWEST_KM_S * gaps_s))
     breaks |= (np.diff(segment) != 0) & (jumps | ~(gaps_s <= _PAUSE_S)) & (legs_km > 0)
-    if work.table.study:
+    if batch.table.study:
         breaks[:] = False
     unknown = breaks & ~jumps & (legs_km > _SAME_AIRPORT_KM) & (gaps_s <= _SAME_FLIGHT_S)
     breaks &= ~unknown
     if unknown.any():
-        work.warn(
+        batch.warn(
             f"{name} has a gap after fix {listed(np.flatnonzero(unknown) + 1)}. "
             "A station that it could have disturbed on the way across is not assessed."
         )
     if (jumps & ~breaks).any():
-        work.warn(f"{name} moves faster than any aircraft after fix {listed(np.flatnonzero(jumps & ~breaks) + 1)}.")
+        batch.warn(f"{name} moves faster than any aircraft after fix {listed(np.flatnonzero(jumps & ~breaks) + 1)}.")
     if (cuts := np.flatnonzero(breaks) + 1).size:
-        work.warn(
+        batch.warn(
             f"{name} was broken into {len(cuts) + 1} flights, at a new segment or a long gap after fix {listed(cuts)}. "
             "The way between them is not judged."
         )

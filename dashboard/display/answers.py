@@ -1,0 +1,76 @@
+"""Show a reader's questions and warnings, each with its answers as buttons or boxes."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from dashboard.display import widgets
+from geo.display.markup import plain
+from geo.errors import Answer, Blank, answers_of
+from geo.study.kinds import KIND_IDS, KINDS, SATELLITE_SYSTEMS
+
+Settle = Callable[[Mapping[str, Any]], None]
+_LABELS = {name: kind.label for name, kind in KINDS.items()} | SATELLITE_SYSTEMS
+_ELSEWHERE = {
+    "horizon": "load it under an earth station's Horizon profile",
+    "pattern": "load it under a station's Antenna pattern",
+    "terrain": "add it under Settings, as an elevation file",
+}
+_HAVE_A_BOX = {"kind", "crs", "encoding", "sheet", "join"}
+
+
+def show(
+    tone: str, messages: Iterable[str], source: str, settle: Settle, headers: Sequence[str] = (), key: str = ""
+) -> None:
+    """`settle` is given the settings of the answer that the user chooses."""
+    unanswerable = []
+    for number, message in enumerate(dict.fromkeys(messages)):
+        text = message.removeprefix(f"{source}: ")
+        text = text[:1].upper() + text[1:] if text != message else text
+        answers = answers_of(message)
+        text += "".join(
+            f" {at.when}, {_ELSEWHERE[name]}." for at in answers for name in at.settings if name in _ELSEWHERE
+        )
+        answers = tuple(at for at in answers if not (at.blanks and at.settings.keys() & {*_ELSEWHERE, *_HAVE_A_BOX}))
+        if not answers:
+            unanswerable.append(text)
+            continue
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            with st.container(width="stretch"):
+                widgets.notices(tone, [text])
+            for at, answer in enumerate(answers):
+                _control(answer, f"answer-{key}{tone}-{number}-{at}-{hash(message)}", settle, headers)
+    widgets.notices(tone, unanswerable)
+
+
+def _control(answer: Answer, key: str, settle: Settle, headers: Sequence[str]) -> None:
+    words = answer.when.removeprefix("If ").removeprefix("To ")
+    label, blanks = plain(words[0].upper() + words[1:]), answer.blanks
+    if stated := {name: at for name, at in answer.settings.items() if not Answer("", {name: at}).blanks}:
+        st.button(label, key=key, on_click=settle, args=(stated,))  # What is still missing is asked next.
+        return
+    for at, blank in enumerate(blanks):
+
+        def choose(box: str = f"{key}-{at}", blank: int = at) -> None:
+            if (chosen := st.session_state[box]) is not None:
+                settle(_filled(answer.settings, iter([chosen if each == blank else None for each in range(9)])))
+
+        choices = blank.among or (KIND_IDS if blank.word == "KIND" else headers)
+        fields = list(answer.settings.get("columns", ()))
+        hint = words[0].upper() + words[1:] + (f": {fields[at]}" if len(blanks) > 1 else "")
+        looks: dict[str, Any] = {"placeholder": hint, "label_visibility": "collapsed", "width": 200, "index": None}
+        st.selectbox(plain(hint), choices, key=f"{key}-{at}", on_change=choose, format_func=_label, **looks)
+
+
+def _label(choice: str) -> str:
+    return _LABELS.get(choice, choice)
+
+
+def _filled(settings: Mapping[str, Any], values: Any) -> dict[str, Any]:
+    """Put a value in each blank in turn. A blank whose value is None is left out."""
+    filled = {
+        name: _filled(at, values) if isinstance(at, Mapping) else next(values) if isinstance(at, Blank) else at
+        for name, at in settings.items()
+    }
+    return {name: at for name, at in filled.items() if at is not None}

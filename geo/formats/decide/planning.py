@@ -1,0 +1,111 @@
+"""Make a table's plan, in steps that each see what the earlier ones found."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from geo.errors import Answer, Blank, Message
+from geo.formats.apply import positions as located
+from geo.formats.decide import labels, positions, quantities
+from geo.formats.decide.survey import Finding, Survey, begin
+from geo.formats.decide.sweeps import find_sweeps, unread_sweep
+from geo.formats.options import Options
+from geo.formats.plan import Plan, Use, reading_as
+from geo.formats.read import grid
+from geo.formats.table import Table, cell_text, quoted
+from geo.formats.vocabulary import headers
+from geo.formats.vocabulary.content import holds_numbers
+from geo.formats.vocabulary.known import says
+from geo.formats.vocabulary.lookalikes import Lookalike, resembled
+from geo.formats.vocabulary.targets import ALL, POWERS, units_of
+from geo.study.kinds import KINDS
+
+
+def decide(table: Table, options: Options) -> tuple[Table, Plan]:
+    """Return the table with its footnotes emptied, and its plan. Every column is in the plan."""
+    survey = begin(table, options)
+    if table.rows:
+        survey = replace(survey, ends=labels.link_ends(survey.plus(labels.kinds(survey))))
+        survey = _without_notes(survey.plus(positions.decide(survey)))
+        for step in (labels.kinds, labels.directions, labels.names, labels.choices, labels.fixes, *quantities.STEPS):
+            survey = survey.plus(step(survey))
+        for step in (labels.links, _doubts, _kept):
+            survey = survey.plus(step(survey))
+    return survey.table, survey.plan
+
+
+def _without_notes(survey: Survey) -> Survey:
+    table, found = survey.table, located.planned(survey.table, survey.plan)
+    if not found or not table.is_grid:
+        return survey
+    unplaced = np.flatnonzero(np.isnan(found.lat) & np.isnan(found.lon)).tolist()
+    totals = [] if table.study else grid.totals(table)
+    if not (notes := sorted({*totals, *grid.notes_among(table, sorted({*unplaced, *totals}))})):
+        return survey
+    texts = [" ".join(cell_text(cells[index]) for cells in table.columns.values()) for index in notes]
+    survey = replace(survey, table=table.emptied(notes), plan=replace(survey.plan, note_rows=tuple(notes)))
+    return survey.plus([f"left out as notes: {table.where(notes)} ({quoted(texts)})."])
+
+
+def _doubts(survey: Survey) -> Iterator[Finding]:
+    """Warn of unread columns that seem to matter, and set aside those of the fields that the user wants unread."""
+    table, read = survey.table, {use.field for use in survey.plan.uses}
+    free = [name for name in survey.free if name not in {use.header for use in survey.plan.uses}]
+    for sweep in find_sweeps(survey):
+        if sweep.first in free and 0 in sweep.angles_deg.values():
+            yield from unread_sweep(survey, sweep)
+            free = [name for name in free if name not in sweep.angles_deg]
+    blanked = {name for name, header in survey.given.items() if not header}
+    blanked |= set(POWERS) if blanked.intersection(POWERS) else {"height_m"} if "altitude" in blanked else set()
+    yield {"keep": [name for name in table.columns if any(blanked.intersection(at.fields) for at in resembled(name))
+                    and (name in free or name not in {use.header for use in survey.plan.uses})]}  # fmt: skip
+    numeric = [name for name in free if holds_numbers(table.sample(name))]
+    if numeric and not table.has_header and not read & {"frequency_mhz", "height_m", *POWERS}:
+        text = "the file has no header, so any frequency, power or height in it was not read."
+        yield Message(text, reading_as("To name a column by its number", frequency_mhz=Blank("NUMBER")))
+    for header in free:
+        for item in resembled(header):
+            kinds = [kind for kind in sorted(survey.present) if item.field_for(kind)]
+            cells = table.sample(header)
+            if kinds and not (read | blanked) & {*item.fields, *item.also} and item.fits(cells):
+                is_risk = any(
+                    item.could_worsen(header, kind, cell) for kind in kinds for cell in table.distinct(header)
+                )
+                yield from _unread(header, item, kinds[0], is_risk=is_risk)
+                break
+        else:
+            if (
+                (axis := headers.coordinate(header))
+                and axis.axis in ("lat", "lon")
+                and header in numeric
+                and "lat" in read
+            ):
+                text = f"{quoted([header])} is not taken for the station's own position."
+                yield Message(text, reading_as("To use it", **{axis.axis: header}))
+    is_grounded = not any(KINDS[kind].airborne or kind == "satellite" for kind in survey.present)
+    sites = [name for name in numeric if says("above_the_sea", headers.spelt(name)) and not resembled(name)]
+    sites += [name for name in numeric if headers.spelt(name) in ("elevation", "altitude") and name not in sites]
+    if sites and is_grounded and "height_m" not in read | blanked:
+        yield f"kept but not used: {quoted(sites)}. A height above sea level is not an antenna's height."
+
+
+def _unread(header: str, item: Lookalike, kind: str, *, is_risk: bool) -> Iterator[Finding]:
+    answers = []
+    for name in item.fields if set(POWERS) & set(item.fields) else [item.field_for(kind) or ""]:
+        family = ALL[name].family
+        is_stated = family in ("", "°") or headers.unit_in(header, family)
+        unit = {} if is_stated else {"units": {name: Blank("UNIT", units_of(name))}}
+        if not (name == "eirp_dbw_mhz" and headers.unit_in(header, "dBW") and not headers.unit_in(header, family)):
+            answers.append(Answer(f"If it is the {ALL[name].inline_label}", {"columns": {name: header}} | unit))
+    risk = " It could make matters worse, so its stations will not be assessed." * is_risk
+    answers += [Answer("If it has no bearing on interference", {"keep": [header]})] * is_risk
+    yield Use(header, reason=f"it looks like the {item.noun}, and is not read")
+    yield Message(f"{quoted([header])} looks like the {item.noun}, but was not read.{risk}", *answers)
+
+
+def _kept(survey: Survey) -> Iterator[Finding]:
+    used = {header for use in survey.plan.uses for header in (use.header, use.unit_header)}
+    for header in survey.table.columns:
+        if header not in used:
+            yield Use(header, reason="your choice" if header in survey.options.keep else "")

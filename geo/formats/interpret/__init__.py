@@ -1,1 +1,0 @@
-"""The second stage of an import: a table to stations."""
