@@ -1,7 +1,7 @@
-"""The required distance on every bearing, round many stations at once."""
+"""Find the required distance on every bearing, round many stations at once."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,8 @@ class Effort(NamedTuple):
 
 SKETCH = Effort(5.0, 0, 256)
 _ROUGH_ROUNDS = 2
+_SECTOR_DEG, _SECTOR_ROUNDS, _MOST_HALVED = 4.0, 3, 14
+_UNEVEN = 1.1
 
 
 def effort(rule: PairRule, context: Context, *, clear: bool = False) -> Effort:
@@ -40,11 +42,11 @@ def effort(rule: PairRule, context: Context, *, clear: bool = False) -> Effort:
         return Effort(360.0, 0, 1024)
     if method != "modelled":
         return Effort(1.0, 9, 32)
-    return Effort(3.0, 0, 1) if rule.follows_terrain(context) else Effort(1.0, _ROUGH_ROUNDS, 1)
+    return Effort(1.0, _ROUGH_ROUNDS, 1)
 
 
 def bearings_of_note(stations: Group) -> dict[int, list[float]]:
-    """Where an antenna points or a profile turns, by place in the group: a narrow beam could fall between steps."""
+    """Return where each station's antenna points or a profile turns, as a narrow beam could fall between steps."""
     noted: dict[int, list[float]] = {}
     for name, column in stations.stations.columns.items():
         if name == "azimuth_deg" or column.dtype == object:
@@ -72,8 +74,10 @@ class _Solver:
     def _note(self, met: dict[str, BoolArray], text: str, owner: IntArray) -> None:
         met.setdefault(text, np.zeros(len(self.stations), dtype=bool))[owner] = True
 
-    def radius_km(self, owner: IntArray, azimuth_deg: FloatArray) -> tuple[FloatArray, BoolArray]:
-        """And whether it rests on a map of coasts or heights."""
+    def radius_km(
+        self, owner: IntArray, azimuth_deg: FloatArray, sectors_deg: FloatArray | None = None
+    ) -> tuple[FloatArray, BoolArray]:
+        """Return the distance on each bearing, and whether it rests on a map of coasts or heights."""
         size, centres = len(owner), self.stations.take(owner)
         radius_km, back_deg = np.zeros(size), azimuth_deg + 180
         # The bearing back from the outline depends on the distance, so a directional partner needs a second look.
@@ -83,6 +87,7 @@ class _Solver:
                 far_lat, far_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=radius_km)
                 back_deg = geodesy.inverse(lat=far_lat, lon=far_lon, to_lat=lat, to_lon=lon)[1]
             pairs = Bearings.round(self.centre, centres, self.partner.repeated(size), azimuth_deg, back_deg)
+            pairs = replace(pairs, sectors_deg=sectors_deg)
             solution = (clear_beyond if self.clear else solve)(self.rule, pairs, self.context)
             radius_km = solution.required_km
         models = np.ravel(solution.model)
@@ -97,10 +102,47 @@ class _Solver:
         return tuple(models), tuple([text for text, met in self.warnings.items() if met[at]])
 
 
+def _over_terrain(solver: _Solver) -> Outline | None:
+    """Outline one station by sectors, each of which reaches as far as any place in it could conflict.
+
+    No pass or summit can fall between two bearings. A wide sector reaches further than it need, so those that stand
+    out from their neighbours are halved.
+    """
+    noted = bearings_of_note(solver.stations).get(0, [])
+    edges_deg = np.union1d(np.arange(0, 360, _SECTOR_DEG), np.mod(noted, 360))
+
+    def radii_km(start_deg: FloatArray, end_deg: FloatArray) -> FloatArray:
+        # An antenna or a stated profile is at its worst on one edge of a sector, as it turns only at an edge.
+        tried_deg = (start_deg, end_deg) if noted else ((start_deg + end_deg) / 2,)
+        owner, sectors_deg = np.zeros(len(start_deg), dtype=np.intp), np.array([start_deg, end_deg])
+        return np.max([solver.radius_km(owner, each, sectors_deg)[0] for each in tried_deg], axis=0)
+
+    radius_km = radii_km(edges_deg, np.r_[edges_deg[1:], 360])
+    for _ in range(_SECTOR_ROUNDS):
+        end_deg, least_km = np.r_[edges_deg[1:], 360], np.minimum(np.roll(radius_km, 1), np.roll(radius_km, -1))
+        to_gain = (radius_km**2 - (_UNEVEN * least_km) ** 2) * (end_deg - edges_deg)  # An area.
+        if not (at := np.sort(np.argsort(-to_gain)[: min((to_gain > 0).sum(), _MOST_HALVED)])).size:
+            break
+        middle_deg = (edges_deg[at] + end_deg[at]) / 2
+        halves_km = radii_km(np.r_[edges_deg[at], middle_deg], np.r_[middle_deg, end_deg[at]])
+        radius_km[at], second_km = halves_km.reshape(2, -1)
+        edges_deg, radius_km = np.insert(edges_deg, at + 1, middle_deg), np.insert(radius_km, at + 1, second_km)
+    # Each sector keeps its radius almost to its edges, and the longer of two neighbours holds at the edge itself.
+    inset_deg = np.diff(edges_deg, append=360) / 8
+    azimuth_deg = np.column_stack([edges_deg, edges_deg + inset_deg, edges_deg + 7 * inset_deg]).ravel()
+    drawn_km = np.column_stack([np.maximum(radius_km, np.roll(radius_km, 1)), radius_km, radius_km]).ravel()
+    return Outline(drawn_km, azimuth_deg, *solver.met_by(0)) if radius_km.any() else None
+
+
 def outlines(
     rule: PairRule, centre: Side, stations: Group, partner: Group, context: Context, how: Effort, *, clear: bool
 ) -> Iterator[Outline | None]:
-    """For each station, where the partner would be in conflict with it, or not `clear` of it; None if nowhere."""
+    """Yield where the partner would conflict with each station, or not be `clear` of it; None if nowhere."""
+    place = {"lat": stations.lat, "lon": stations.lon}
+    if context.terrain and rule.follows_terrain(context) and np.isfinite(context.terrain.heights_m(**place)).any():
+        for at in range(len(stations)):
+            yield _over_terrain(_Solver(rule, centre, stations.take([at]), partner, context, clear))
+        return
     solver, (step_deg, rounds, _) = _Solver(rule, centre, stations, partner, context, clear), how
     even_deg, noted = np.arange(0, 360, step_deg), bearings_of_note(stations) if step_deg < 360 else {}
     bearings = [

@@ -20,6 +20,7 @@ _AVERAGED_KM = (3.0, 15.0)  # An effective height is above the mean ground over 
 _STEEPEST_DIP_DEG = 2.6  # The sea's horizon from 9 000 m.
 _LOOKS = 16
 _NEAREST_CREST_M = 200.0
+_CREST_ALLOWANCE = 1.03  # A near crest falls between samples, and beside the beam a tenth of a degree is many dB.
 
 
 class End(NamedTuple):
@@ -94,6 +95,10 @@ def profile(terrain: Heights, ground: Ground, near: End, far: End, *, each: bool
     return Profile(height_m, near_m - height_m[:, :1], far_m - height_m[:, -1:])
 
 
+def _raised_deg(slope: FloatArray, more: FloatArray) -> FloatArray:
+    return np.degrees(np.arctan(np.maximum(slope, slope * _CREST_ALLOWANCE) + more))
+
+
 def horizon_spans_deg(
     ground: Ground, plain: Shape, worst: Shape, ends: slice, crest_m: FloatArray | None = None
 ) -> FloatArray:
@@ -110,11 +115,11 @@ def horizon_spans_deg(
         crest = start + way * np.rint(horizon_km / step_km).astype(np.intp)
         # Close by, the doubt in a crest is that of the antenna's own ground, which the tilt allows for.
         rise = np.take_along_axis(doubt_m, crest, -1) / np.maximum(1000 * horizon_km, _NEAREST_CREST_M)
-        highest_deg = np.degrees(np.arctan(np.tan(np.radians(angle_deg)) + rise + ground.tilt[:, start]))
+        highest_deg = _raised_deg(np.tan(np.radians(angle_deg)), rise + ground.tilt[:, start])
         spans.append([np.minimum(angle_deg, worst_deg), np.maximum(highest_deg, worst_deg)])
     if crest_m is not None:
         km = ground.distance_km[:, 1:]
         slope = (crest_m[:, 1:] - plain.tx_m) / (1000 * km) - km / (2 * plain.radius_km)
-        slope += doubt_m[:, 1:] / np.maximum(1000 * km, _NEAREST_CREST_M) + ground.tilt[:, :1]
-        spans[0][1] = np.maximum(spans[0][1], np.degrees(np.arctan(np.maximum.accumulate(slope, 1)))[:, last - 1])
+        highest_deg = _raised_deg(slope, doubt_m[:, 1:] / np.maximum(1000 * km, _NEAREST_CREST_M) + ground.tilt[:, :1])
+        spans[0][1] = np.maximum(spans[0][1], np.maximum.accumulate(highest_deg, 1)[:, last - 1])
     return np.array(spans)

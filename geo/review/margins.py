@@ -17,7 +17,6 @@ from geo.recommendations import RULES
 from geo.review.profile import on_ground, source_for
 from geo.rules.base import Context, PairRule
 from geo.rules.ends import Ends
-from geo.rules.ground.over_ground import over_crests
 from geo.rules.groups import Bearings, Group
 from geo.rules.solution import first
 from geo.study.fields import FIELDS
@@ -242,8 +241,7 @@ def margin_map(
         source, model, coarse, np.percentile(required_db, 90, axis=1, method="lower")
     )
     along = model.along(fan.path(smooth=False), fan.receiver.percents, radius_km)
-    # Crests are allowed for twice, as these rays sample one otherwise than a pair's own path does.
-    level, flat = fan.budget(over_crests(over_crests(along))), fan.at_horizon
+    level, flat = fan.budget(along), fan.at_horizon
     more_db = np.maximum(level.sent_dbi + level.heard_dbi - (flat.sent_dbi + flat.heard_dbi)[:, None], 0)
     loss_db, steps_km = np.where(along.missing, np.nan, along.db - more_db), floats(along.distance_km)[:, 0]
 

@@ -19,13 +19,12 @@ from geo.radio.p452 import LONGEST_KM
 from geo.radio.p452.diffraction import wavelength_m
 from geo.recommendations import RULES
 from geo.rules.base import Context, PairRule
-from geo.rules.ground.over_ground import over_crests
+from geo.rules.ground.over_ground import DOUBT
 from geo.rules.groups import Group
 from geo.rules.solution import Term, first
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 
-DOUBT = "Less, for what the elevation files cannot resolve"
 STANDS_HIGH_M = 100.0
 USUAL_HEIGHT_M, USUAL_TIME_PERCENT = 10.0, 1.0
 """For a path that no rule is about."""
@@ -256,7 +255,7 @@ def _under(rule: PairRule, sides: list[Group], context: Context) -> PathProfile 
     )
     if not model.covers(path := ends.path(smooth=False), ends.receiver.percents)[0]:
         return None
-    level = ends.budget(over_crests(model.loss(path, ends.receiver.percents)))
+    level = ends.budget(model.loss(path, ends.receiver.percents))
     required_db = first(level.decided(level.required_loss_db))
     found = between(
         near, far, context, frequency_mhz=first(ends.frequency_mhz), time_percent=first(ends.deciding_percent(level)),

@@ -10,7 +10,16 @@ from numpy.typing import ArrayLike
 from geo.base.arrays import FloatArray, floats
 from geo.radio.budget import Budget, Emitter, Receiver, budget
 from geo.radio.models import Loss, Path, Ray
-from geo.rules.groups import Pairs
+from geo.rules.groups import Group, Pairs
+from geo.study.fields import FIELDS
+
+
+def _stated(end: str, stations: Group, azimuth_deg: FloatArray) -> dict[str, Any]:
+    """Return the fields of a `Path` for what the stations at one end state of their surroundings."""
+    found: dict[str, Any] = {f"{end}_is_effective": stations.kind in FIELDS["height_by_azimuth_m"].defaults}
+    if stations.kind in FIELDS["horizon_deg"].defaults and (states := stations.states("horizon_deg")).any():
+        found[f"{end}_horizon_deg"] = np.where(states, stations.toward("horizon_deg", azimuth_deg), np.nan)
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,16 +76,18 @@ class Ends:
 
     def path(self, *, smooth: bool) -> Path:
         """From the victim to the interferer, or outward from the centre of a contour."""
-        near, _, azimuth_deg, back_deg = self.pairs.outward()
+        near, far, azimuth_deg, back_deg = self.pairs.outward()
         heights_m = self.clearance_m if smooth else self.heard_m, self.sent_m
         near_m, far_m = heights_m if self.pairs.from_victim else heights_m[::-1]
-        return Path(
+        path = Path(
             near.lat, near.lon, azimuth_deg, self.pairs.distance_km, self.frequency_mhz, near_m, far_m, back_deg
         )
+        return path if smooth else replace(path, **_stated("near", near, azimuth_deg), **_stated("far", far, back_deg))
 
     def budget(self, loss: Loss) -> Budget:
         """The budget over a path whose near end is the victim."""
-        near = Ray(loss.near.azimuth_deg, np.fmax(loss.near.elevation_deg, self.horizon_deg))
+        span_deg = None if loss.near.span_deg is None else np.fmax(loss.near.span_deg, self.horizon_deg)
+        near = Ray(loss.near.azimuth_deg, np.fmax(loss.near.elevation_deg, self.horizon_deg), span_deg)
         return budget(self.emitter, self.receiver, replace(loss, near=near), self.rejection_db)
 
     def arriving_at(self, elevation_deg: ArrayLike) -> Budget:

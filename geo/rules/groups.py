@@ -189,7 +189,14 @@ class Bearings(Pairs):
     """The bearings of a contour. The station at the centre stands still, and the other has no position yet."""
 
     centre: Side = "victim"
+    sectors_deg: FloatArray | None = None
+    """Two rows: the start and the end of a sector at each bearing. Over terrain, the result holds for all of it."""
     placed = False
+
+    def take(self, index: Any) -> Self:
+        return replace(
+            super().take(index), sectors_deg=None if self.sectors_deg is None else self.sectors_deg[:, index]
+        )
 
     @classmethod
     def round(cls, centre: Side, stations: Group, partners: Group, out_deg: FloatArray, back_deg: FloatArray) -> Self:

@@ -30,6 +30,12 @@ class Profile:
             np.interp(floats(angle_deg), self.angles_deg, self.values, period=360 if self.by_azimuth else None)
         )
 
+    @property
+    def is_partial(self) -> bool:
+        """Whether it was given for part of the compass only: one gap is over 90°, and twice as wide as most others."""
+        gaps_deg = np.sort(np.diff(self.angles_deg, append=self.angles_deg[0] + 360))
+        return bool(self.by_azimuth and gaps_deg[-1] > max(90, 1.99 * gaps_deg[(len(gaps_deg) - 1) // 2]))
+
     def shifted(self, change: float) -> "Profile":
         return Profile(self.angles_deg, tuple(round(value + change, 9) for value in self.values), self.by_azimuth)
 

@@ -13,6 +13,7 @@ from geo.radio.budget import Budget
 from geo.radio.models import P452, Loss, Model, Ray
 from geo.radio.sea_paths import Sea
 from geo.radio.searches import furthest_km
+from geo.rules.base import OURS
 from geo.rules.budget_rule import PathModel
 from geo.rules.context import Context
 from geo.rules.ends import Ends
@@ -22,13 +23,14 @@ LONGEST_KM = 1200.0  # Appendix 7's longest distance, over warm sea.
 SMOOTH = f"{paths.MODEL} on smooth ground"
 GAPS = "some land has no elevation data, so the stricter of P.452 and the rule's own model holds"
 NO_DATA = "the elevation files cover neither station, so terrain was not used"
-CREST_ALLOWANCE = 1.03  # A near crest falls between samples, and beside the beam a tenth of a degree is many dB.
+IN_PIT = "the elevation files put a station in a steep pit, which is likely a void, so it is taken to stand on the rim"
+DOUBT = "Less, for what the elevation files cannot resolve"
 
 _LENGTHS_KM = (20.0, 120.0, 450.0, LONGEST_KM)
 _FINE_KM = 60.0
 _RECOVERY_DB = 6.0  # Loss can fall again with distance, as where a duct couples to a station on a shore.
 _FOCUSING_DB = 12.0  # The most by which P.452 undercuts free space.
-_AT_ONCE = 2000
+_AT_ONCE, _BEARINGS_AT_ONCE = 2000, 28
 
 
 def smooth_p452(context: Context) -> P452:
@@ -100,12 +102,12 @@ class ByLoss(PathModel):
             found_km[at] = self.furthest_km(ends.take(at), context)
         return self._answer(ends, level, found_km)
 
-    def _own_path(self, ends: Ends, context: Context) -> tuple[Budget, BoolArray]:
-        """The budget on each pair's own path, and whether that crosses land with no elevation data."""
+    def _own_path(self, ends: Ends, context: Context) -> tuple[Budget, Loss | None]:
+        """Return the budget on each pair's own path, and that path's loss. A contour's bearings have no such path."""
         if not ends.pairs.placed:
-            return ends.at_horizon, np.zeros(len(ends), dtype=bool)
+            return ends.at_horizon, None
         loss = self.model(context).loss(ends.path(smooth=self.smooth), ends.receiver.percents)
-        return ends.budget(self._arriving(loss)), np.broadcast_to(loss.missing, len(ends))
+        return ends.budget(self._arriving(loss)), loss
 
     def _answer(self, ends: Ends, level: Budget, found_km: FloatArray) -> Solution:
         pairs = ends.pairs
@@ -134,11 +136,6 @@ class ByLoss(PathModel):
         ]
 
 
-def over_crests(loss: Loss) -> Loss:
-    """Allow for the victim's horizon being a little higher than it was sampled, and so nearer to its beam."""
-    return replace(loss, near=Ray(loss.near.azimuth_deg, loss.near.elevation_deg * CREST_ALLOWANCE))
-
-
 def _p452_over_terrain(context: Context) -> Model:
     return P452(context.terrain, context.delta_n, context.n0, context.progress)
 
@@ -159,9 +156,6 @@ class OverTerrain(ByLoss):
     def is_available(self, context: Context) -> bool:
         return context.terrain is not None
 
-    def _arriving(self, loss: Loss) -> Loss:
-        return over_crests(loss)
-
     def reach_km(self, ends: Ends, context: Context) -> FloatArray:
         return np.full(len(ends), self.longest_km)
 
@@ -172,18 +166,46 @@ class OverTerrain(ByLoss):
             covered |= ~np.isnan(context.terrain.heights_m(lat=end.lat, lon=end.lon))
         matters = pairs.within(free_space_reach_km(ends.most_needed_db, ends.frequency_mhz))
         if len(at := np.flatnonzero(among & covered & matters & (pairs.distance_km <= LONGEST_KM))):
-            found = self._on_terrain(ends.take(at), so_far.required_km[at], context)
-            so_far = so_far.joined(found, at, pairs.distance_km, alone=~found.warnings[GAPS])
+            found, gaps = self._on_terrain(ends.take(at), so_far.required_km[at], context)
+            so_far = so_far.joined(found, at, pairs.distance_km, alone=~gaps)
         so_far.warnings[NO_DATA] = among & ~covered & (pairs.distance_km < 2 * so_far.required_km)
         return so_far
 
-    def _on_terrain(self, ends: Ends, otherwise_km: FloatArray, context: Context) -> Solution:
-        (level, gaps), found_km = self._own_path(ends, context), np.zeros(len(ends))
-        if len(at := np.flatnonzero(ends.pairs.wants_distance(level.margin_db < 0))):
+    def _margins_along(self, ends: Ends, length_km: float, context: Context) -> tuple[Loss, FloatArray]:
+        """Return the loss and the margin at every step. On a contour, they hold across each bearing's sector."""
+        if (sectors_deg := getattr(ends.pairs, "sectors_deg", None)) is None:
+            return self._along(ends, length_km, context)
+        path, (start_deg, end_deg) = ends.path(smooth=False), sectors_deg
+        wide = replace(path, azimuth_deg=(start_deg + end_deg) / 2, width_deg=end_deg - start_deg)
+        loss = self.model(context).along(wide, ends.receiver.percents, length_km)
+        loss = replace(loss, near=replace(loss.near, azimuth_deg=path.azimuth_deg))
+        margin_db = ends.budget(loss if ends.pairs.from_victim else loss.reversed()).margin_db
+        # A step stands for the ground on both sides of it, so the next one is short too.
+        return loss, np.minimum(margin_db, np.vstack([margin_db[:1], margin_db[:-1]]))
+
+    def _on_terrain(self, ends: Ends, otherwise_km: FloatArray, context: Context) -> tuple[Solution, BoolArray]:
+        """Return the answer over the files, and which paths cross land that they do not cover."""
+        (level, own), found_km = self._own_path(ends, context), np.zeros(len(ends))
+        gaps = np.array(np.broadcast_to(own.missing if own else False, len(ends)))
+        wanted = np.flatnonzero(ends.pairs.wants_distance(level.margin_db < 0))
+        for start in range(0, len(wanted), _BEARINGS_AT_ONCE):
+            at = wanted[start : start + _BEARINGS_AT_ONCE]
+            context.report(start / len(wanted), "Following bearings over the terrain")
             # A long radial samples hills coarsely, so the first stretch has a finer one of its own.
-            radials = [self._along(ends.take(at), km, context) for km in (_FINE_KM, self.longest_km)]
-            found_km[at] = np.max([furthest_km(floats(loss.distance_km)[:, 0], db) for loss, db in radials], axis=0)
-            for loss, _ in () if ends.pairs.placed else radials:
-                within = loss.distance_km <= np.maximum(found_km, otherwise_km)
-                gaps = gaps | (loss.missing & within).any(axis=0)
-        return replace(self._answer(ends, level, found_km), warnings={GAPS: gaps})
+            (near, near_db), (far, far_db) = (
+                self._margins_along(ends.take(at), km, replace(context, progress=None))
+                for km in (_FINE_KM, self.longest_km)
+            )
+            near_km, far_km = (floats(loss.distance_km)[:, 0] for loss in (near, far))
+            beyond = (far_km > _FINE_KM - far_km[1])[:, None]
+            found_km[at] = np.maximum(furthest_km(near_km, near_db), furthest_km(far_km, far_db, beyond))
+            for loss in () if own else (near, far):
+                gaps[at] |= (loss.missing & (loss.distance_km <= np.maximum(found_km, otherwise_km)[at])).any(axis=0)
+        answer = self._answer(ends, level, found_km)
+        # Far beyond the distance needed, unknown ground changes nothing, and a warning for each pair would be noise.
+        answer.warnings[GAPS] = gaps & (ends.pairs.distance_km <= 1.5 * np.maximum(answer.required_km, otherwise_km))
+        if own:
+            doubt_db = np.where((doubt_db := level.decided(own.doubt_db)) >= 0.05, doubt_db, np.nan)
+            answer.terms.insert(-1, Term(DOUBT, doubt_db, "dB", f"already taken off the loss; {OURS}", "path_doubt"))
+            answer.warnings[IN_PIT] = np.broadcast_to(own.in_pit, len(ends)) & answer.fails(ends.pairs.distance_km)
+        return answer, gaps
