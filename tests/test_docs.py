@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import re
 import shutil
@@ -11,8 +12,11 @@ import pytest
 
 import geo
 from docs.build import PAGES
+from geo.engine.results import run_rule
 from geo.recommendations import RULES
 from geo.review.verify import verification
+from geo.rules.base import Context
+from tests.support import away, station, study_of
 
 TOP = Path(__file__).parents[1]
 DOCUMENTS = [TOP / "README.md", *(TOP / "docs").rglob("*.md"), *(TOP / "data").rglob("*.md")]
@@ -22,9 +26,8 @@ def text(name):
     return (TOP / name).read_text(encoding="utf-8")
 
 
-def block(page, language):
-    (found,) = re.findall(rf"```{language}\n(.*?)```", text(f"docs/{page}"), re.DOTALL)
-    return found
+def block(page, language, number=0):
+    return re.findall(rf"```{language}\n(.*?)```", text(f"docs/{page}"), re.DOTALL)[number]
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -102,3 +105,15 @@ def test_a_sixth_recommendation_is_one_module_and_one_line(tmp_path):
     run("report", "s.csv", "-o", "r.html")
     report = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert all(words in report for words in ("50 km: Fixed link to observatory", "Move Link 39 km", "X.1 (invented)"))
+
+
+def test_a_budget_rule_gets_its_margins_and_distances_from_the_engine():
+    exec(block("architecture.md", "python", 1), names := {})
+    link = {"kind": "fixed_tx", "eirp_dbw_mhz": 30, "gain_dbi": 40}
+    stations = study_of(station("radio_astronomy"), *(station(place=away(km), **link) for km in (2, 300))).stations
+    (table,) = run_rule(names["RULE"], stations, Context("calculated")).pairs.values()
+    # 30 dBW/MHz less the filter, in 50 MHz, against -202 dBW. Over 2 km P.452 is within a decibel of free space.
+    free_space_db = 32.45 + 20 * math.log10(2 * 15_375)
+    assert table.interferer.tolist() == [1]
+    assert table.details["margin_db"][0] == pytest.approx(free_space_db - (30 - 60 + 17 + 202), abs=1)
+    assert 40 < table.required_km[0] < 300

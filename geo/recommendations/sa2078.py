@@ -114,7 +114,8 @@ class ScaledTables(PathModel):
             Term("Aircraft altitude", altitude_m, "m", "input"),
             Term("Further, for a station above 15 m", np.where(further_km > 0, further_km, np.nan), "km", OURS),
         ]
-        figures = {"margin_db": p528.loss_db(altitude_m, ends.pairs.distance_km - further_km) - loss_db}
+        apart_km = np.maximum(ends.pairs.distance_km - further_km, np.minimum(ends.pairs.distance_km, 1))
+        figures = {"margin_db": p528.loss_db(altitude_m, apart_km) - loss_db}
         required_km = p528.distance_km(altitude_m, loss_db).round(6) + further_km
         solution = Solution(required_km, "ITU-R SA.2078-0 (2015), scaled with P.528-5", terms, figures)
         if station.states("site").any() and (more_db := _reference(station, in_doubt=True)[1] - printed_db).any():
