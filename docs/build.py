@@ -8,7 +8,7 @@ from pathlib import Path
 from geo.base.text import number
 from geo.display import glossary
 from geo.radio import paths
-from geo.recommendations import RECOMMENDATIONS
+from geo.recommendations import RECOMMENDATIONS, general
 from geo.review import p452_cases
 from geo.review.verify import HEADER, STATUSES, cells, verification
 from geo.rules.budget_rule import Use
@@ -89,6 +89,12 @@ def verification_page() -> str:
     for item in RECOMMENDATIONS:
         own = (cells(row)[1:] for row in rows if row["recommendation"] == item.name)
         blocks += [f"## {item.edition}", _table(HEADER[1:], own)]
+    own = (cells(row)[1:] for row in rows if row["recommendation"] == general.NAME)
+    sources = (
+        "The patterns' figures are not printed by ITU-R. They were worked from its formulas by other code. "
+        "RA.769's are recomputed from its noise temperatures. See [any two stations](budget.md)."
+    )
+    blocks += [f"## {general.NAME}", sources, _table(HEADER[1:], own)]
     own = (cells(row)[1:] for row in rows if row["recommendation"] == p452_cases.NAME)
     whole_set = "These are the cases that need no profile file. For the whole set, see [propagation](propagation.md)."
     blocks += [f"## {paths.MODEL}", f"{p452_cases.CREDIT} {whole_set}", _table(HEADER[1:], own)]

@@ -8,7 +8,7 @@ from geo.base.arrays import BoolArray
 from geo.earth import geodesy
 from geo.engine.assessment import Assessment
 from geo.engine.contours import Contour
-from geo.recommendations import RULES
+from geo.recommendations import RECOMMENDED, RULES
 from geo.rules.base import PairRule
 from geo.study.kinds import KIND_IDS, KINDS
 from geo.study.stations import Stations
@@ -54,7 +54,9 @@ def quick_kinds(stations: Stations) -> list[str]:
     )
 
     def partners(kind: str) -> list[str]:
-        sides = ([party.kind for party in rule.parties] for rule in RULES)
+        # The general budget pairs any two kinds, so a Recommendation's partners are the likelier ones.
+        rules = RULES if KINDS[kind].needs_frequency else RECOMMENDED
+        sides = ([party.kind for party in rule.parties] for rule in rules)
         return sorted({other for kinds in sides if kind in kinds for other in kinds}, key=KIND_IDS.index)
 
     closest = [kind for first in present[:1] for kind in (first, *partners(first)) if kind in present]

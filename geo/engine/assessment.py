@@ -1,8 +1,9 @@
 """The findings of a study, held in columns and put into words only when asked."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from geo.engine.results import VIOLATION, RuleResult, StationTables, run_rule
 from geo.engine.screening import CLEARS, NO_PAIRS, PairTable
 from geo.engine.unread import left_out
 from geo.engine.verdicts import CONFLICT, Level
-from geo.recommendations import RULES
-from geo.rules.aggregate import AggregateRule
+from geo.recommendations import RECOMMENDED, RULES
+from geo.rules.aggregate import SOURCES, AggregateRule, Sources
 from geo.rules.base import Context, PairRule, Rule
 from geo.rules.groups import Group
 from geo.study.kinds import KIND_IDS
@@ -38,6 +39,8 @@ class Finding:
     """Of a conflict with an aircraft that has a track."""
     margin_db: float = field(default=np.nan, compare=False)
     """Where the rule gives one. Negative is over the limit."""
+    figures: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """Of a violation: what its rule's check gave."""
     would_clear: bool = field(default=False, compare=False)
     """Whether it is a threshold conflict that the stations' own figures would clear."""
 
@@ -62,11 +65,19 @@ class Assessment:
     results: tuple[RuleResult, ...]
     by_kind: dict[str, StationTables]
 
-    @property
+    @cached_property
     def compared(self) -> list[tuple[PairRule, RuleResult]]:
         """The rules that had a pair of stations to compare, with their results."""
         paired = ((result.rule, result) for result in self.results if isinstance(result.rule, PairRule))
-        return [(rule, result) for rule, result in paired if all(map(len, result.members.values()))]
+        return [(rule, result) for rule, result in paired if self.pair_count(rule, result)]
+
+    def pair_count(self, rule: PairRule, result: RuleResult, row: int | None = None) -> int:
+        """Count the pairs that a rule compared: all of them, or those of the station in a row."""
+        sides = [Group(self.study.stations, party.kind, result.members[party]) for party in rule.parties]
+        if row is None:
+            return rule.pair_count(*sides) if all(map(len, sides)) else 0
+        own = [side.take(side.rows == row) for side in sides]
+        return sum(rule.pair_count(*two) for two in ((own[0], sides[1]), (sides[0], own[1])) if all(map(len, two)))
 
     def pair_tables(self, level: Level, row: int | None = None) -> Iterator[tuple[Rule, str, PairTable]]:
         for result in self.results:
@@ -128,9 +139,11 @@ class Assessment:
         for result in self.results:
             if not isinstance(result.rule, AggregateRule) or VIOLATION not in result.stations:
                 continue
-            for row in result.stations[VIOLATION].tolist():
-                _case, sources, shares = result.rule.worst_case(Group.of(stations, row), self.context)
-                sums.append((self._violation(result, row), sources.rows[shares >= min(0.1, shares.max())]))
+            for finding in self.violations(result):
+                if not (sources := finding.figures.get(SOURCES)):
+                    _case, group, shares = result.rule.worst_case(Group.of(stations, finding.rows[0]), self.context)
+                    sources = Sources.of(group.rows, shares)
+                sums.append((finding, sources.main))
         return sums
 
     @cached_property
@@ -191,8 +204,13 @@ class Assessment:
         details["would_clear"] = CLEARS in table.details and bool(self.would_clear(table.take([at]))[0])
         return Finding("conflict", rule, self.study.stations, rows, distance_km, required_km, **details)
 
-    def _violation(self, result: RuleResult, row: int) -> Finding:
-        return Finding("violation", result.rule, self.study.stations, (row,), margin_db=result.margin_db(row))
+    def violations(self, result: RuleResult, among: IntArray | None = None) -> Iterator[Finding]:
+        """Yield one rule's violations: all of them, or those of the stations in some rows."""
+        rows = result.stations.get(VIOLATION, np.empty(0, dtype=np.intp))
+        for at in range(len(rows)) if among is None else np.flatnonzero(np.isin(rows, among)).tolist():
+            figures = {name: column.item(at) for name, column in result.figures.items()}
+            margin_db, station = figures.get("margin_db", np.nan), (int(rows[at]),)
+            yield Finding("violation", result.rule, self.study.stations, station, margin_db=margin_db, figures=figures)
 
     def findings(self, level: Level, row: int | None = None, *, pairs_only: bool = False) -> Iterator[Finding]:
         """Everything of one level, or only what concerns the station in a row."""
@@ -201,9 +219,7 @@ class Assessment:
             return
         if level == "violation":
             for result in (result for result in self.results if VIOLATION in result.stations and not pairs_only):
-                rows = result.stations[VIOLATION]
-                rows = rows if row is None else rows[np.isin(rows, result.fellows([row]))]
-                yield from (self._violation(result, member) for member in rows.tolist())
+                yield from self.violations(result, None if row is None else result.fellows([row]))
             return
         stations = self.study.stations
         for owner, text, rows in () if pairs_only else self.station_tables(level):
@@ -225,7 +241,7 @@ class Assessment:
         rows = tuple(map(stations.row, ids))
         for result in (result for result in self.results if result.rule.id == rule_id):
             if len(rows) == 1 and rows[0] in result.stations.get(VIOLATION, ()):
-                return self._violation(result, rows[0])
+                return next(self.violations(result, np.array(rows)))
             table = result.pairs.get(CONFLICT, NO_PAIRS)
             for at in np.flatnonzero((table.victim == rows[0]) & (table.interferer == rows[-1])):
                 return self.conflict(result.rule, table, int(at))
@@ -237,7 +253,9 @@ def context_of(
 ) -> Context:
     method = check_method(study.method if method is None else method)
     terrain = terrain if method == "modelled" else None
-    return Context(method, study.arns_share_percent, terrain, progress, study.delta_n, study.n0)
+    return Context(
+        method, study.arns_share_percent, terrain, progress, study.delta_n, study.n0, study.only_recommendations
+    )
 
 
 def _left_out(kinds: Iterable[str], stations: Stations, results: Sequence[RuleResult]) -> dict[str, StationTables]:
@@ -250,7 +268,8 @@ def assess(study: Study, context: Context | None = None, earlier: Assessment | N
     context = context or context_of(study)
     stations = study.stations
     if earlier is None or earlier.context != context:
-        results = tuple(run_rule(rule, stations, context) for rule in RULES)
+        rules = RECOMMENDED if context.only_recommendations else RULES
+        results = tuple(run_rule(rule, stations, context) for rule in rules)
         return Assessment(study, context, results, _left_out(KIND_IDS, stations, results))
 
     before = earlier.study.stations
@@ -261,7 +280,7 @@ def assess(study: Study, context: Context | None = None, earlier: Assessment | N
     if change.new_row is None:
         touched = stations.kinds_at(change.rows) | before.kinds_at(change.rows)
     results = tuple(
-        run_rule(result.rule, stations, context, (result, change))
+        run_rule(result.rule, stations, context, (result, change, before))
         if any(party.kind in touched for party in result.rule.parties)
         else result
         for result in earlier.results

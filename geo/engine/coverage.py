@@ -57,7 +57,7 @@ def compared(assessment: Assessment) -> Coverage:
         sizes: Counter[str] = Counter()
         checked = np.zeros(len(assessment.study.stations), dtype=bool)
         for rule, result in assessment.compared:
-            sizes[rule.id] += len(result.members[rule.victim]) * len(result.members[rule.interferer])
+            sizes[rule.id] += assessment.pair_count(rule, result)
         for result in assessment.results:
             checked[result.checked] = True
         spare_km = None
@@ -71,8 +71,7 @@ def compared(assessment: Assessment) -> Coverage:
 
 def partners(assessment: Assessment, row: int) -> int:
     """Count the pairs that the station in a row was compared in."""
-    sides = ((result.members[rule.victim], result.members[rule.interferer]) for rule, result in assessment.compared)
-    return sum(len(those) * (row in these) + len(these) * (row in those) for these, those in sides)
+    return sum(assessment.pair_count(*each, row) for each in assessment.compared)
 
 
 def is_checked(assessment: Assessment, row: int) -> bool:
@@ -88,7 +87,7 @@ def spare(finding: Finding) -> float:
 def clear_neighbours(assessment: Assessment, row: int, limit: int = 5) -> list[Finding]:
     """Return the clear pairs of one station that have least to spare. Each one's `message` gives its margin."""
     found = [item for each in assessment.compared for item in _closest(assessment, *each, row)]
-    return sorted(found, key=lambda item: (spare(item), item.distance_km))[:limit]
+    return sorted(found, key=lambda item: (spare(item), np.nan_to_num(item.margin_db), item.distance_km))[:limit]
 
 
 def look_up(assessment: Assessment, key: FindingKey) -> Finding | None:
@@ -103,7 +102,8 @@ def look_up(assessment: Assessment, key: FindingKey) -> Finding | None:
             and victim in result.members[rule.victim]
             and interferer in result.members[rule.interferer]
         ):
-            return _judged(assessment, rule, victim, interferer)
+            is_compared = rule.pair_count(Group.of(stations, victim), Group.of(stations, interferer))
+            return _judged(assessment, rule, victim, interferer) if is_compared else None
     return None
 
 

@@ -10,6 +10,7 @@ from geo.engine.advice import advise
 from geo.engine.assessment import Finding
 from geo.engine.encounters import Encounter, encounter
 from geo.engine.verdicts import judge, solve
+from geo.recommendations import RULES
 from geo.rules.base import Context, PairRule, StationRule, Working
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group, Pairs
@@ -63,7 +64,7 @@ def sentence(finding: Finding, context: Context) -> str:
     """The finding in plain words."""
     rule = finding.rule
     if finding.level == "violation" and isinstance(rule, StationRule):
-        return rule.explain(Group.of(finding.stations, finding.rows[0]), context).sentence
+        return rule.sentence(Group.of(finding.stations, finding.rows[0]), finding.figures, context)
     if finding.level == "conflict" and isinstance(rule, PairRule):
         if type(rule).sentence is PairRule.sentence:
             return distance_sentence(finding)
@@ -111,7 +112,7 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
             terms.append(Term("To spare", spare_km, "km", "actual less required"))
         elif finding.level != "clear":
             terms.append(Term("Shortfall", -spare_km, "km", "required less actual"))
-    assumptions = [*_defaults(pair.victim), *_defaults(pair.interferer)]
+    assumptions = [*_defaults(pair.victim), *_defaults(pair.interferer), *rule.assumptions(pair, solution)]
     warnings = [text for (level, text), mask in verdicts.outcomes.items() if level == "warning" and mask[0]]
     for station in (pair.victim, pair.interferer):
         own = (item for item in rule.conditions if isinstance(item, OnStation) and item.kind == station.kind)
@@ -128,7 +129,11 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         advise(rule, pair, finding.required_km, context) if advice is None else advice,
         assumptions,
         [f"{text[0].upper()}{text[1:]}." for text in warnings],
-        [*_comparison(finding, rule, pair, context), *rule.notes(pair, solution, context)],
+        [
+            *_comparison(finding, rule, pair, context),
+            *rule.notes(pair, solution, context),
+            *_beside(rule, pair, context),
+        ],
         first(solution.model),
     )
 
@@ -139,6 +144,11 @@ def _comparison(finding: Finding, rule: PairRule, pair: Pairs, context: Context)
     calculated_km = first(solve(rule, pair, replace(context, method="calculated")).required_km)
     needs = f"this pair needs {km(calculated_km)}{', and is clear' * finding.would_clear}"
     yield f"The threshold goes by band alone. Calculated with its own parameters, {needs}."
+
+
+def _beside(rule: PairRule, pair: Pairs, context: Context) -> Iterator[str]:
+    """Give the general budget of a pair that a Recommendation judges."""
+    return (note for other in RULES if (note := other.beside(rule, pair, context)))
 
 
 def _defaults(station: Group) -> Iterator[str]:

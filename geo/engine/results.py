@@ -1,13 +1,14 @@
 """Run the rules over a study, redoing only what an edit can have changed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geo.base.arrays import Column, IntArray
 from geo.engine.screening import Found, PairTable, collected, screen
 from geo.engine.verdicts import Outcome
-from geo.rules.base import Context, PairRule, Party, Rule, StationRule
+from geo.rules.aggregate import SOURCES
+from geo.rules.base import Check, Context, PairRule, Party, Rule, StationRule
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group
 from geo.study.stations import Change, Stations
@@ -32,13 +33,12 @@ class RuleResult:
     @property
     def checked(self) -> IntArray:
         """The rows that were held to a limit of their own."""
-        return self.members[self.rule.subject] if isinstance(self.rule, StationRule) else np.empty(0, dtype=np.intp)
-
-    def margin_db(self, row: int) -> float:
-        """Of a station's violation; NaN under a rule that measures none."""
-        if "margin_db" not in self.figures:
-            return np.nan
-        return float(self.figures["margin_db"][self.stations[VIOLATION] == row][0])
+        rule = self.rule
+        return (
+            self.members[rule.subject]
+            if isinstance(rule, StationRule) and rule.is_alone
+            else np.empty(0, dtype=np.intp)
+        )
 
     def fellows(self, rows: IntArray | list[int]) -> IntArray:
         """The rows, with the rest of their systems."""
@@ -53,9 +53,11 @@ class RuleResult:
         return table.take((table.victim == row) | np.isin(table.interferer, self.fellows([row])))
 
 
-def run_rule(
-    rule: Rule, stations: Stations, context: Context, earlier: tuple[RuleResult, Change] | None = None
-) -> RuleResult:
+Earlier = tuple[RuleResult, Change, Stations]
+"""A rule's last result, what has changed since, and the stations as they then were."""
+
+
+def run_rule(rule: Rule, stations: Stations, context: Context, earlier: Earlier | None = None) -> RuleResult:
     groups = {party: party.select(stations) for party in rule.parties}
     singles: dict[Outcome, list[IntArray]] = {}
     for group in filter(len, groups.values()):
@@ -68,11 +70,11 @@ def run_rule(
     if isinstance(rule, PairRule):
         victims, interferers = groups[rule.victim], groups[rule.interferer]
         if earlier and not rule.summed:
-            pairs = collected(_rescreen(rule, victims, interferers, context, *earlier))
+            pairs = collected(_rescreen(rule, victims, interferers, context, *earlier[:2]))
         else:
             pairs = collected(screen(rule, victims, interferers, context))
     elif isinstance(rule, StationRule) and len(subjects := groups[rule.subject]):
-        check = rule.check(subjects, context)
+        check = _recheck(rule, subjects, context, *earlier) if earlier else rule.check(subjects, context)
         singles[VIOLATION] = [subjects.rows[check.failing]]
         figures = {name: values[check.failing] for name, values in check.figures.items()}
         singles |= {("not_assessed", message): [subjects.rows[mask]] for message, mask in check.unassessed.items()}
@@ -80,6 +82,31 @@ def run_rule(
     members = {party: group.rows for party, group in groups.items()}
     found = rule.judged_together(stations) if VIOLATION in tables or pairs else ()
     return RuleResult(rule, pairs, tables, members, figures, tuple(rows for rows in found if len(rows) > 1))
+
+
+def _recheck(
+    rule: StationRule, subjects: Group, context: Context, earlier: RuleResult, change: Change, before: Stations
+) -> Check:
+    """Check again only the stations that an edit touches, and keep the other violations as they were."""
+    new_row = np.arange(len(before)) if change.new_row is None else change.new_row
+    changed = np.zeros(len(subjects.stations) + 1, dtype=bool)  # As in `_rescreen`, -1 reads as changed.
+    changed[change.rows] = changed[-1] = True
+    edited = Group(before, subjects.kind, np.flatnonzero(changed[new_row])), replace(subjects, rows=change.rows)
+    touched = rule.touched(subjects, edited, context) | changed[subjects.rows]
+    if touched.all():
+        return rule.check(subjects, context)
+    places = np.full(len(changed), -1)
+    places[subjects.rows[~touched]] = np.flatnonzero(~touched)
+    was_at = places[new_row[earlier.stations.get(VIOLATION, np.empty(0, dtype=np.intp))]]
+    again, kept = rule.check(subjects.take(touched), context), was_at >= 0
+    whole = Check(np.zeros(len(subjects), dtype=bool))
+    whole.failing[touched], whole.failing[was_at[kept]] = again.failing, True
+    for name, values in again.figures.items():
+        column = whole.figures[name] = np.empty(len(subjects), dtype=values.dtype)
+        column[touched], column[was_at[kept]] = values, earlier.figures.get(name, values[:0])[kept]
+        if name == SOURCES and change.new_row is not None:
+            column[was_at[kept]] = [each.renumbered(new_row) for each in column[was_at[kept]]]
+    return whole
 
 
 def _rescreen(

@@ -56,8 +56,13 @@ def _outside_every_rule(group: Group, parties: Members) -> Notes:
     for system in dict.fromkeys(systems[missed]):
         fitting = (party for party, _ in parties if not party.systems or system in party.systems)
         if bands := sorted({party.band_mhz for party in fitting if party.band_mhz}):
-            why = f"its frequency is outside {' and '.join(map(band_text, bands))}, so no rule here applies"
+            widest = [
+                band for band in bands if not any(o != band and o[0] <= band[0] <= band[1] <= o[1] for o in bands)
+            ]
+            why = f"its frequency is outside {' and '.join(map(band_text, widest))}, so no rule here applies"
             why += " (was it typed in GHz?)" if (group["frequency_mhz"][missed] < 20).all() else ""
+        elif not parties:
+            why = "the study applies only the five Recommendations, and none of them covers this kind of station"
         elif system:
             why = f"no rule covers the system {system} for this kind of station ({KINDS[kind].label.lower()})"
         else:
@@ -70,7 +75,8 @@ def _stated_in_vain(group: Group, parties: Members) -> Notes:
     needed = powers.needed_by(group.kind)
     heard = judged & (_taking_part(group, parties, needed) if needed else False)
     if heard.any():
-        unknown, unused = powers.faults(group)
+        # The general budget spreads a power over a channel of its own where no bandwidth is stated.
+        unknown, unused = ({}, {}) if KINDS[group.kind].needs_frequency else powers.faults(group)
         yield from ((("not_assessed", text), mask & heard) for text, mask in unknown.items())
         yield from ((("warning", text), mask & heard) for text, mask in unused.items())
         for name in (name for name in columns if name not in FIELDS and _OWN_POWER.fullmatch(name)):

@@ -7,6 +7,7 @@ from typing import Any
 from geo.errors import InputError
 from geo.radio import table_21_4
 from geo.radio.pfd import Mask, own_mask, parse_mask
+from geo.recommendations import general
 from geo.rules.recommendation import Recommendation
 
 _MODULES = ("s1341", "sa2078", "sa1626", "m1827", "m1830")
@@ -14,7 +15,9 @@ _MODULES = ("s1341", "sa2078", "sa1626", "m1827", "m1830")
 RECOMMENDATIONS: tuple[Recommendation, ...] = tuple(
     import_module(f"{__name__}.{name}").RECOMMENDATION for name in _MODULES
 )
-RULES = tuple(rule for item in RECOMMENDATIONS for rule in item.rules)
+RECOMMENDED = tuple(rule for item in RECOMMENDATIONS for rule in item.rules)
+RULES = (*RECOMMENDED, *general.rules(RECOMMENDED))
+"""The Recommendations' rules, and then the general budget for whatever pairs they leave."""
 MASKS = {mask.id: mask for item in RECOMMENDATIONS for mask in item.masks}
 """Those that rules apply."""
 ALL_MASKS = MASKS | {mask.id: mask for mask in table_21_4.MASKS}

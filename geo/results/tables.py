@@ -10,12 +10,13 @@ import numpy as np
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.base.columns import Cells, Coded, Phrase, Row, Table, plain, rounded, stated
 from geo.engine import coverage, explain
-from geo.engine.assessment import Assessment, Finding
+from geo.engine.assessment import Assessment
 from geo.engine.encounters import Flight
 from geo.engine.results import VIOLATION, RuleResult
 from geo.engine.screening import CLEARS, PairTable
 from geo.engine.verdicts import LEVELS, Level
 from geo.results import distances, passages
+from geo.rules.aggregate import SOURCES
 from geo.rules.base import PairRule, Rule
 from geo.rules.groups import Group
 from geo.rules.solution import Solution
@@ -200,11 +201,11 @@ def _basis(assessment: Assessment, rule: Rule | None) -> Row:
 
 def _violations(assessment: Assessment, result: RuleResult) -> Table:
     stations, rows = assessment.study.stations, result.stations[VIOLATION]
-    found = [Finding("violation", result.rule, stations, (row,)) for row in rows.tolist()]
+    found = list(assessment.violations(result))
     columns: dict[str, Cells] = {
         **_named("station", stations, rows),
         "message": Coded.of(explain.sentence(finding, assessment.context) for finding in found),
-        **{name: _figures(name, values) for name, values in result.figures.items()},
+        **{name: _figures(name, values) for name, values in result.figures.items() if name != SOURCES},
         **_sparse({at: _decision(assessment, finding.key) for at, finding in enumerate(found)}, len(rows)),
     }
     return Table(columns, len(rows)).having(_basis(assessment, result.rule), first=True)

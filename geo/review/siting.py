@@ -111,7 +111,7 @@ class Search:
             sources = total.source.select(self.others)
             if total.subject.kind == self.station.kind and len(mine := total.subject.among(left())):
                 clear[mine.rows[total.overloaded(mine, sources, quiet)]] = False
-            if total.source.kind == self.station.kind and len(mine := total.source.among(left())):
+            if total.source.holds(self.station) and len(mine := total.source.among(left())):
                 clear[mine.rows[total.headroom_db(total.subject.select(self.others), sources, mine, quiet) < 0]] = False
         return clear
 

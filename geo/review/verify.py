@@ -3,7 +3,7 @@
 from typing import Any
 
 from geo.base.text import number
-from geo.recommendations import RECOMMENDATIONS
+from geo.recommendations import RECOMMENDATIONS, general
 from geo.review import p452_cases
 
 HEADER = ("Text", "Item", "Printed", "Computed", "Unit", "Status", "Reason")
@@ -19,6 +19,7 @@ def verification() -> list[dict[str, Any]]:
     rows = []
     for name, printed in (
         *((item.name, item.printed) for item in RECOMMENDATIONS),
+        (general.NAME, general.printed),
         (p452_cases.NAME, p452_cases.printed),
     ):
         for figure in printed():

@@ -10,7 +10,10 @@ from geo.rules.base import Check, Context, Party, StationRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.neighbours import neighbours
 
+SOURCES = "sources"
+"""The figure of a violation that holds its `Sources`, where the rule keeps them."""
 _NEGLIGIBLE_SHARE = 1e-3
+_MOST_KEPT = 1000
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,30 @@ class Shares:
     @property
     def totals(self) -> FloatArray:
         return np.bincount(self.case, self.share, minlength=len(self.cases)).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """The largest sources of a sum that is broken, largest first, with their shares of the allowance."""
+
+    rows: IntArray
+    shares: FloatArray
+    total: float
+
+    @classmethod
+    def of(cls, rows: IntArray, shares: FloatArray) -> "Sources":
+        order = np.argsort(-shares, kind="stable")[:_MOST_KEPT]
+        return cls(rows[order], shares[order], float(shares.sum()))
+
+    def renumbered(self, new_row: IntArray) -> "Sources":
+        """Follow the stations to their rows in a later table, less any that were deleted."""
+        kept = new_row[self.rows] >= 0
+        return Sources(new_row[self.rows[kept]], self.shares[kept], self.total)
+
+    @property
+    def main(self) -> IntArray:
+        """The rows of the largest source, and of any that takes a tenth of the allowance."""
+        return self.rows[self.shares >= min(0.1, self.shares[0])]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -109,6 +109,10 @@ class Rule:
         """Group the satellites that are reported as one finding."""
         return ()
 
+    def beside(self, other: "Rule", pair: Pairs, context: Context) -> str | None:
+        """Return a remark for the working of a pair that another rule judges."""
+        return None
+
     def zones(self, station: Group, context: Context) -> Sequence[Zone]:
         """Fixed rings to draw round a station, beside any contour."""
         return ()
@@ -161,6 +165,10 @@ class PairRule(Rule):
         """The pairs to judge, as places in the two groups. None means all within `reach_km`."""
         return None
 
+    def pair_count(self, victims: Group, interferers: Group) -> int:
+        """Count the pairs of these stations that the rule compares."""
+        return len(victims) * len(interferers)
+
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         """The calculated or modelled distance. The engine applies `threshold_km` itself."""
         raise NotImplementedError
@@ -189,6 +197,10 @@ class PairRule(Rule):
         """What would clear a conflict. None leaves the engine to try moves and `remedies`."""
         return None
 
+    def assumptions(self, pair: Pairs, solution: Solution) -> list[str]:
+        """Say what was assumed for the two stations, beyond the defaults of their fields."""
+        return []
+
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
         return []
 
@@ -208,6 +220,8 @@ class StationRule(Rule):
     """A condition on one station."""
 
     subject: Party
+    is_alone: ClassVar[bool] = True
+    """Whether a station counts as checked even where the study holds no other."""
 
     @property
     def parties(self) -> tuple[Party, ...]:
@@ -215,6 +229,17 @@ class StationRule(Rule):
 
     def check(self, stations: Group, context: Context) -> Check:
         raise NotImplementedError
+
+    def touched(self, stations: Group, edited: Sequence[Group], context: Context) -> BoolArray:
+        """Return the stations whose verdicts may change with an edit to others, given as they were and as they are.
+
+        A rule that leaves any station out must leave none not assessed.
+        """
+        return np.ones(len(stations), dtype=bool)
+
+    def sentence(self, station: Group, figures: Mapping[str, Any], context: Context) -> str:
+        """Word a violation. A rule whose working is slow does so from the figures that its check gave."""
+        return self.explain(station, context).sentence
 
     def explain(self, station: Group, context: Context) -> Working:
         raise NotImplementedError

@@ -14,6 +14,8 @@ class Context:
     progress: Progress | None = field(default=None, compare=False)
     delta_n: float | None = None
     n0: float | None = None
+    only_recommendations: bool = False
+    """Whether the general budget is switched off."""
 
     def report(self, fraction: float, doing: str) -> None:
         if self.progress:

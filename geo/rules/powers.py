@@ -125,7 +125,7 @@ def lowered(station: Stated, cut_db: float) -> dict[str, Any]:
     one = station.take([0])
     names = [name for name in POWERS if one.states(name)[0]]
     changes: dict[str, Any] = {}
-    for name in names or [POWER if one.kind == "fixed_tx" else needed_by(one.kind) or EIRP]:
+    for name in names or [POWER if FIELDS[POWER].default(one.kind) is not None else needed_by(one.kind) or EIRP]:
         own = one.own(name)
         changes[name] = (
             own.shifted(-cut_db).to_json() if isinstance(own, Profile) else round(float(one.plain(name)[0]) - cut_db, 6)

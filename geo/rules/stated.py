@@ -65,6 +65,13 @@ class Stated:
             values = self._from_profiles(values, angle_deg)
         return np.where(np.isnan(values), self.default(name), values)
 
+    def given(self, name: str) -> FloatArray:
+        """Return a numeric field as it is stated, with a profile's largest value; NaN where nothing is."""
+        values = self._stated(name)
+        if values is None:
+            return np.full(len(self), np.nan)
+        return self._from_profiles(values, None) if values.dtype == object else np.array(values, dtype=float)
+
     def default(self, name: str) -> FloatArray:
         if FIELDS[name].defaults.keys() & SYSTEMS.get(self.kind, {}).keys():
             systems = self.words("system").tolist()

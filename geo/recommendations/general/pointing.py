@@ -1,0 +1,143 @@
+"""Each kind's antenna: its pattern, its gain and where it points."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, floats
+from geo.earth import geodesy
+from geo.radio.antennas import F699, S465, SA509, Antenna, Dish, Isotropic, Mixed, Sector, Tabulated
+from geo.radio.entries import Values
+from geo.recommendations.general.tuning import RADARS
+from geo.recommendations.s1341.annex1 import als_discrimination_db
+from geo.rules import powers
+from geo.rules.groups import Group
+from geo.study.antenna_patterns import AntennaPattern
+from geo.study.fields import FIELDS, PATTERN
+from geo.study.profiles import Profile
+
+LEAST_DISH_DBI = 20.0
+USUAL_SECTOR_DEG = 65.0
+_TRACKING = ("feeder_es", "srs_es", "radio_astronomy")
+_TELESCOPE_FROM_DEG = 5.0
+_PROFILES = {"dvbt": "erp_dbw", "amrs": "pattern_db"}
+Aim = tuple[Values, Values, Values]
+"""The azimuth, the elevation or the lowest one, and for an antenna that tracks the highest."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Landing(Antenna):
+    """A landing system's two antennas, with S.1341's discrimination outside their scan."""
+
+    peak_dbi: Values
+    azimuth_deg: Values
+
+    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
+        off_deg = np.nan_to_num(geodesy.off_axis_deg(azimuth_deg, self.azimuth_deg)) + np.zeros(np.shape(elevation_deg))
+        return self.peak_dbi - als_discrimination_db(off_deg)
+
+
+@dataclass(frozen=True, eq=False)
+class _Profiled(Antenna):
+    """A power that is stated by azimuth or by elevation, as a pattern below its greatest value."""
+
+    peak_dbi: Values
+    profile: Profile
+
+    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
+        azimuth, elevation = np.broadcast_arrays(floats(azimuth_deg), floats(elevation_deg))
+        below_db = self.profile.at(azimuth if self.profile.by_azimuth else elevation) - max(self.profile.values)
+        return self.peak_dbi + np.nan_to_num(below_db)
+
+
+def _objects(stations: Group, name: str, sort: type) -> Iterator[tuple[Any, IntArray]]:
+    """Yield each distinct pattern or profile in a field, with the places of the stations that have it."""
+    values: Column | None = stations.overrides.get(name)
+    if values is None and (column := stations.stations.columns.get(name)) is not None:
+        values = column[stations.rows]
+    if values is None or values.dtype != object:
+        return
+    identities = np.fromiter(map(id, values), np.int64, len(values))
+    order = np.argsort(identities, kind="stable")
+    for at in np.split(order, np.flatnonzero(np.diff(identities[order])) + 1) if len(order) else ():
+        if isinstance(values[at[0]], sort):
+            yield values[at[0]], at
+
+
+def peak_dbi(stations: Group) -> FloatArray:
+    """Return the main beam's gain: as stated, or that of a maker's pattern, or the kind's."""
+    gain_dbi = stations.given("gain_dbi")
+    for pattern, at in _objects(stations, PATTERN, AntennaPattern):
+        gain_dbi[at] = np.where(np.isnan(gain_dbi[at]), pattern.gain_dbi, gain_dbi[at])
+    if not (wanting := np.isnan(gain_dbi)).any():
+        return gain_dbi
+    if stations.kind in RADARS:
+        usual_dbi: Values = np.fmax(powers.reference_gain_dbi(stations), RADARS[stations.kind].receive_gain_dbi)
+    elif FIELDS["gain_dbi"].default(stations.kind) is None:
+        usual_dbi = 0.0
+    else:
+        usual_dbi = powers.gain_dbi(stations)
+    return np.where(wanting, usual_dbi, gain_dbi)
+
+
+def toward_satellite(dishes: Group) -> tuple[FloatArray, FloatArray]:
+    return geodesy.toward_geostationary(
+        lat=dishes.lat, lon=dishes.lon, satellite_lon_deg=dishes.given("satellite_lon_deg")
+    )
+
+
+def aim(stations: Group) -> Aim:
+    if stations.kind == "radio_astronomy":
+        return np.nan, _TELESCOPE_FROM_DEG, 90.0
+    if stations.kind in _TRACKING:
+        return np.nan, stations["min_elevation_deg"], 90.0
+    if stations.kind not in FIELDS["satellite_lon_deg"].defaults:
+        return stations["azimuth_deg"], np.nan_to_num(stations["elevation_deg"]), np.nan
+    azimuth_deg, elevation_deg = stations.given("azimuth_deg"), stations.given("elevation_deg")
+    if (fixed := stations.states("satellite_lon_deg")).any():
+        azimuth_deg, elevation_deg = np.where(fixed, toward_satellite(stations), (azimuth_deg, elevation_deg))
+    if not (tracks := np.isnan(elevation_deg)).any():
+        return azimuth_deg, elevation_deg, np.nan
+    return azimuth_deg, np.where(tracks, stations["min_elevation_deg"], elevation_deg), np.where(tracks, 90.0, np.nan)
+
+
+def sectors_all_round(masts: Group) -> BoolArray:
+    """Return the masts that state no beamwidth and may not be omnidirectional, whose beam would be far thinner."""
+    return ~masts.states("beamwidth_deg") & (masts.states("azimuth_deg") | ~masts.states("gain_dbi"))
+
+
+def _reference(stations: Group, gain_dbi: FloatArray, pointed: Aim, mhz: Values) -> list[tuple[IntArray, Antenna]]:
+    kind, everyone, (azimuth_deg, elevation_deg, _) = stations.kind, np.arange(len(stations)), pointed
+    if kind == "base_station":
+        all_round = sectors_all_round(stations)
+        width_deg = np.where(all_round, USUAL_SECTOR_DEG, stations.given("beamwidth_deg"))
+        facing_deg, upright_deg = np.where(all_round, np.nan, azimuth_deg), stations.given("vertical_beamwidth_deg")
+        return [(everyone, Sector(gain_dbi, width_deg, facing_deg, elevation_deg, mhz, upright_deg))]
+    if kind in ("fixed_tx", "fixed_rx", "earth_station", "uplink", "feeder_es", "srs_es"):
+        envelope = F699 if kind.startswith("fixed") else SA509 if kind == "srs_es" else S465
+        return [(everyone, Dish(envelope, gain_dbi, *pointed, mhz))]
+    if kind == "als":
+        return [(everyone, _Landing(gain_dbi, azimuth_deg))]
+    # RA.769's limits are for side lobes of 0 dBi, whatever the telescope's own gain.
+    parts: list[tuple[IntArray, Antenna]] = [(everyone, Isotropic(0.0 if kind == "radio_astronomy" else gain_dbi))]
+    if kind in ("transmitter", "receiver"):
+        at = np.flatnonzero(~np.isnan(azimuth_deg) & (gain_dbi >= LEAST_DISH_DBI))
+        parts.append((at, Dish(F699, gain_dbi, *pointed, mhz).take(at)))
+    profiles = _objects(stations, _PROFILES.get(kind, ""), Profile)
+    return parts + [(at, _Profiled(gain_dbi[at], profile)) for profile, at in profiles]
+
+
+def antenna(stations: Group, frequency_mhz: Values) -> Antenna:
+    """Return each station's antenna: with a maker's pattern if it has one, and otherwise its kind's."""
+    gain_dbi, pointed = peak_dbi(stations), aim(stations)
+    parts = _reference(stations, gain_dbi, pointed, frequency_mhz)
+    for pattern, at in _objects(stations, PATTERN, AntennaPattern):
+        azimuth_deg, elevation_deg, highest_deg = pointed
+        if stations.kind == "base_station" and pattern.vertical:
+            # A stated tilt is the beam's, and the maker's vertical cut already holds a part of it.
+            elevation_deg = np.nan_to_num(stations.given("elevation_deg") - pattern.vertical.peak_deg)
+        parts.append((at, Tabulated(gain_dbi, pattern, azimuth_deg, elevation_deg, highest_deg).take(at)))
+    return parts[0][1] if len(parts) == 1 else Mixed.of(len(stations), parts)

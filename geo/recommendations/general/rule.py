@@ -1,0 +1,280 @@
+"""The rule `budget`: one transmitter against one receiver, of any kinds and in any band."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.radio import channels
+from geo.radio.antennas import Antenna, Isotropic, Mixed
+from geo.radio.budget import Emitter, Receiver
+from geo.radio.models import FURTHEST_KM, P452, P528, Model, elevation_deg
+from geo.recommendations.general import criteria, hops, stations, tuning, working
+from geo.recommendations.general.screening import SAME_SITE_KM, Block, Screen, Sites
+from geo.rules.base import PairRule, Party, Rule
+from geo.rules.budget_rule import BudgetRule, Use
+from geo.rules.context import Context
+from geo.rules.ends import Ends
+from geo.rules.ground.over_ground import ByLoss, OverTerrain
+from geo.rules.groups import Group, Pairs, Side
+from geo.rules.solution import Solution
+from geo.study.fields import PATTERN
+from geo.study.kinds import KINDS
+from geo.study.stations import Stations
+
+OWN_SITE = "they are one station's own transmitter and receiver, which are not compared"
+SCREENED_DEG = 5.0
+"""Shielding on the ground hides no aircraft that is seen higher than this."""
+TYPICAL: dict[str, dict[str, float]] = {
+    "fixed_tx": {"power_dbw": 0, "gain_dbi": 38, "bandwidth_mhz": 28},
+    "base_station": {"bandwidth_mhz": 20, "elevation_deg": -3},
+    "fixed_rx": {"gain_dbi": 38, "bandwidth_mhz": 28, "height_m": 30},
+    "earth_station": {"bandwidth_mhz": 36},
+}
+"""The partners for which contours are drawn."""
+
+_ANYWHERE = {"frequency_mhz": sum(tuning.BAND_MHZ) / 2, "tuning_range_mhz": tuning.BAND_MHZ[1] - tuning.BAND_MHZ[0]}
+_FEW_PAIRS = 64  # Judging so few is quicker than working out the bounds.
+_LONG_PAIRS = 1_000_000
+_STEP_DB = 5  # A rejection that is asked for is rounded up to this, so that its findings group into a few causes.
+
+
+def _judged(ends: Ends) -> BoolArray:
+    return np.isfinite(ends.emitter.density_dbw_mhz) & np.ones(len(ends), dtype=bool)
+
+
+_SMOOTH = Use(ByLoss(), _judged)
+ON_THE_GROUND = {"calculated": (_SMOOTH,), "modelled": (_SMOOTH, Use(OverTerrain(), _judged))}
+ALOFT = {"calculated": (Use(ByLoss(lambda _: P528(), P528.name, P528.name), _judged),)}
+
+
+def _among(party: Party, group: Group) -> BoolArray:
+    """Return which entries of a group take a side of a rule. A station may stand in the group many times."""
+    numbered = group.having(place=np.arange(len(group)))
+    inside = np.zeros(len(group), dtype=bool)
+    inside[party.among(numbered).overrides["place"]] = True
+    return inside
+
+
+def _facing(antenna: Antenna, size: int, at: IntArray) -> Antenna:
+    """Give some entries their greatest gain: within one site there is no bearing to go by."""
+    return Mixed.of(size, [(np.arange(size), antenna), (at, Isotropic(antenna.take(at).greatest_dbi()))])
+
+
+def _says_more(stations: Group) -> BoolArray:
+    """Return the stations that state something which only the general budget reads."""
+    return np.logical_or.reduce([stations.states(name) for name in (*criteria.OWN_FIELDS, PATTERN)])
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GeneralRule(BudgetRule):
+    recommended: PairRule | None = None
+    """A Recommendation's rule for these two kinds. Its verdict stands for the pairs that it covers."""
+    drawn: tuple[Party, ...] = ()
+    """The stations round which a Recommendation already draws a contour."""
+    summed_only: bool = False
+    """Whether only the criterion that sources add up against is applied, for the sum's shares."""
+
+    @property
+    def is_aloft(self) -> bool:
+        return self.models is ALOFT
+
+    def emitter(self, transmitters: Group) -> Emitter:
+        return stations.emitter(transmitters)
+
+    def receiver(self, receivers: Group, near_mhz: FloatArray | float = np.nan) -> Receiver:
+        found = stations.receiver(receivers, near_mhz)
+        return replace(found, criteria=found.criteria[:1]) if self.summed_only else found
+
+    def _left_to_them(self, stations: Group) -> BoolArray:
+        """Return the stations that a Recommendation takes. A pair of two such is left to it."""
+        if not self.recommended:
+            return np.zeros(len(stations), dtype=bool)
+        party = self.recommended.victim if stations.kind == self.victim.kind else self.recommended.interferer
+        return _among(party, stations) & ~_says_more(stations)
+
+    def _tuned(self, pairs: Pairs) -> tuple[Pairs, BoolArray | bool]:
+        """Put a contour's typical partner on the channel of the station at its centre. Say where none is drawn."""
+        centre, partner, *_ = pairs.outward()
+        if pairs.placed or not (partner.given("tuning_range_mhz") >= _ANYWHERE["tuning_range_mhz"]).all():
+            return pairs, False
+        own = (tuning.heard if pairs.from_victim else tuning.sent)(centre)
+        partner = partner.having(frequency_mhz=own.centre_mhz, tuning_range_mhz=np.nan)
+        has_one = np.any([_among(party, centre) for party in self.drawn if party.kind == centre.kind], axis=0)
+        return replace(pairs, **{"interferer" if pairs.from_victim else "victim": partner}), has_one  # type: ignore[arg-type]
+
+    def ends(self, pairs: Pairs, context: Context) -> Ends:
+        """A pair that this rule does not judge is given no power."""
+        pairs, left_out = self._tuned(pairs)
+        covered = self._left_to_them(pairs.victim) & self._left_to_them(pairs.interferer)
+        left_out = left_out | covered | hops.one_hop(pairs) | hops.one_station(pairs)
+        victim, interferer = pairs.victim, pairs.interferer
+        back_deg = None if np.isnan(pairs.back_azimuth_deg[:1]).any() else pairs.back_azimuth_deg
+        emitter = self.emitter(interferer)
+        receiver = self.receiver(victim, emitter.channel.centre_mhz)
+        judged = tuning.related(emitter.channel, receiver.channel, victim.kind) & ~left_out
+        emitter = replace(
+            emitter,
+            height_m=stations.above_surroundings_m(interferer, back_deg),
+            density_dbw_mhz=np.where(judged & (not context.only_recommendations), emitter.density_dbw_mhz, -np.inf),
+            antenna=stations.over_its_horizon(emitter.antenna, interferer, back_deg),
+            loss_db=emitter.loss_db + self._shielding_db(pairs, emitter, receiver),
+        )
+        if pairs.placed and len(together := np.flatnonzero(pairs.distance_km < SAME_SITE_KM)):
+            emitter, receiver = (
+                replace(end, antenna=_facing(end.antenna, len(pairs), together)) for end in (emitter, receiver)
+            )  # type: ignore[assignment]
+        horizon_deg = stations.horizon_deg(victim, pairs.bearing_deg)
+        clearance_m = stations.above_surroundings_m(victim, pairs.bearing_deg)
+        frequency_mhz = np.nan_to_num(tuning.path_mhz(emitter.channel, receiver.channel), nan=tuning.BAND_MHZ[0])
+        return Ends.of(pairs, emitter, receiver, frequency_mhz, horizon_deg=horizon_deg, clearance_m=clearance_m)
+
+    def _shielding_db(self, pairs: Pairs, emitter: Emitter, receiver: Receiver) -> FloatArray:
+        shielding_db = np.nansum([side.given("shielding_db") for side in (pairs.victim, pairs.interferer)], axis=0)
+        if not self.is_aloft:
+            return shielding_db
+        rise_m = np.abs(np.subtract(emitter.height_m, receiver.height_m))
+        return shielding_db * (elevation_deg(rise_m, pairs.distance_km) < SCREENED_DEG)
+
+    def over_ground(self, pairs: Pairs) -> Ends | None:
+        ends = super().over_ground(pairs)
+        return ends if ends and _judged(ends).all() else None
+
+    def solve(self, pairs: Pairs, context: Context) -> Solution:
+        solution = super().solve(pairs, context)
+        ends = solution.ends
+        assert ends
+        if pairs.placed and (own := hops.one_station(pairs)).any() and not context.only_recommendations:
+            solution.warnings[OWN_SITE] = own & tuning.related(
+                ends.emitter.channel, ends.receiver.channel, self.victim.kind
+            )
+        if pairs.placed and self.victim.kind == "radio_astronomy" and not self.summed_only:
+            self._ask_for_rejection(solution, context)
+        if pairs.placed and pairs.effort == "full" and len(pairs) == 1:
+            solution.terms = working.terms(solution, self.uses(context), context)
+        return solution
+
+    def _ask_for_rejection(self, solution: Solution, context: Context) -> None:
+        """Work out the rejection that a transmitter needs in a telescope's band, if its own channel is outside that.
+
+        One that passes on its mask, states no rejection and would fail at its spurious limit is not assessed.
+        """
+        ends = solution.ends
+        assert ends
+        apart = _judged(ends) & (channels.gap_mhz(ends.emitter.channel, ends.receiver.channel) >= 0)
+        if not len(at := np.flatnonzero(apart)):
+            return
+        some, found = ends.take(at), Solution.unjudged(len(at))
+        unfiltered = replace(some.emitter, channel=replace(some.emitter.channel, rejection_db=0.0))
+        bare = replace(some, pairs=replace(some.pairs, effort="margin"), emitter=unfiltered)
+        for use in self.uses(context):
+            found = use.model.judge(bare, np.ones(len(at), dtype=bool), found, context)
+        needed_db = solution.figures[working.REJECTION_NEEDED] = np.full(len(ends), np.nan)
+        needed_db[at] = -found.figures["margin_db"]
+        spare_db = at_spurious_limit(ends.emitter).channel.spurious_db - needed_db
+        rests_on_it = apart & np.isnan(ends.emitter.channel.rejection_db) & ~solution.fails(ends.pairs.distance_km)
+        margin_db = np.where(spare_db < 0, np.nan, np.minimum(solution.figures["margin_db"], spare_db))
+        solution.figures["margin_db"] = np.where(rests_on_it, margin_db, solution.figures["margin_db"])
+        asked_db = np.where(rests_on_it & (spare_db < 0), _STEP_DB * np.ceil(needed_db / _STEP_DB), 0)
+        for each_db in np.unique(asked_db[asked_db > 0]).tolist():
+            why = f"its spurious emission could disturb the telescope; it needs a rejection_db of {each_db:g} there"
+            solution.unassessed[why] = asked_db == each_db
+
+    def path_model(self, context: Context) -> Model:
+        return P528() if self.is_aloft else P452(context.terrain, context.delta_n, context.n0)
+
+    def _parts(self, victims: Group, interferers: Group) -> Iterator[tuple[IntArray, float, IntArray]]:
+        """Yield the places of receivers, a frequency in their band, and the transmitters that may be near that band."""
+        theirs, bands_mhz = self._left_to_them(victims), tuning.OWN_BANDS_MHZ.get(victims.kind, ((np.nan,),))
+        stated = victims.states("frequency_mhz")
+        for is_theirs, (number, band_mhz) in product((False, True), enumerate(bands_mhz)):
+            if len(here := np.flatnonzero((theirs == is_theirs) & ~(stated & bool(number)))):
+                there = np.flatnonzero(~self._left_to_them(interferers)) if is_theirs else np.arange(len(interferers))
+                senders = interferers.take(there) if is_theirs else interferers
+                heard = tuning.spanning(tuning.heard(victims.take(here), band_mhz[0]))
+                if len(there) and len(there := there[tuning.may_reach(tuning.sent(senders), heard, victims.kind)]):
+                    yield here, band_mhz[0], there
+
+    def pair_count(self, victims: Group, interferers: Group) -> int:
+        total = 0
+        for here, mhz, there in self._parts(victims, interferers):
+            total += tuning.count_related(
+                tuning.sent(interferers.take(there)), tuning.heard(victims.take(here), mhz), victims.kind
+            )
+        return total
+
+    def _screens(
+        self, victims: Group, interferers: Group, context: Context
+    ) -> Iterator[tuple[IntArray, IntArray, Screen]]:
+        for here, mhz, there in () if context.only_recommendations else self._parts(victims, interferers):
+            hearers, senders = victims.take(here), interferers.take(there)
+            receiver, emitter = self.receiver(hearers, mhz), self.emitter(senders)
+            emitter = at_spurious_limit(emitter) if victims.kind == "radio_astronomy" else emitter
+            sites = [
+                Sites.of(group, antenna.lobes(), stations.above_surroundings_m(group))
+                for group, antenna in ((hearers, receiver.antenna), (senders, emitter.antenna))
+            ]
+            yield here, there, Screen(receiver, sites[0], emitter, sites[1], victims.kind, self.path_model(context))
+
+    def bounds(
+        self, victims: Group, interferers: Group, floor_db: float, context: Context, doing: str
+    ) -> Iterator[Block]:
+        """Yield blocks that hold every pair whose level could be over a limit plus `floor_db`."""
+        for here, there, screen in self._screens(victims, interferers, context):
+            for done, block in screen.blocks(floor_db):
+                if len(here) * len(there) > _LONG_PAIRS:
+                    context.report(done, doing)
+                yield Block(here[block.here], there[block.there], block.excess_db)
+
+    def candidates(self, victims: Group, interferers: Group, context: Context) -> tuple[IntArray, IntArray]:
+        size, keys = len(interferers), [np.empty(0, dtype=np.intp)]
+        if len(victims) * size <= _FEW_PAIRS:
+            keys += [(here[:, None] * size + there).ravel() for here, _, there in self._parts(victims, interferers)]
+        else:
+            for block in self.bounds(victims, interferers, 0.0, context, "Screening pairs"):
+                here, there = np.divmod(np.flatnonzero(block.excess_db >= 0), len(block.there))
+                keys.append(block.here[here] * size + block.there[there])
+        return np.divmod(np.unique(np.concatenate(keys)), size)
+
+    def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
+        reaches_km = (screen.reach_km() for *_, screen in self._screens(victims, interferers, context))
+        return min(max(reaches_km, default=0.0), FURTHEST_KM)
+
+    def partners(self, table: Stations, centre: Side) -> Iterator[tuple[str, Mapping[str, Any]]]:
+        """Draw for each typical kind that the study holds; with none, for a link, unless all is in its own band."""
+        own, other = (self.victim, self.interferer) if centre == "victim" else (self.interferer, self.victim)
+        if other.kind not in TYPICAL:
+            return
+        if not len(table.rows_of(other.kind)):
+            rivals = (kind for kind in TYPICAL if KINDS[kind].receives == KINDS[other.kind].receives)
+            if not other.kind.startswith("fixed") or any(len(table.rows_of(kind)) for kind in rivals):
+                return
+            if not tuning.away_from_home(Group(table, own.kind, table.rows_of(own.kind))).any():
+                return
+        yield f"for a typical {KINDS[other.kind].short.lower()} on its channel", TYPICAL[other.kind] | _ANYWHERE
+
+    def beside(self, other: Rule, pair: Pairs, context: Context) -> str | None:
+        if other is not self.recommended:
+            return None
+        solution = replace(self, recommended=None).solve(replace(pair, effort="margin"), context)
+        return working.beside(solution, working.terms(solution, self.uses(context), context))
+
+    def sentence(self, pair: Pairs, solution: Solution) -> str | None:
+        return working.sentence(pair, solution)
+
+    def assumptions(self, pair: Pairs, solution: Solution) -> list[str]:
+        return working.assumptions(solution)
+
+    def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
+        return working.notes(solution, self.is_aloft)
+
+
+def at_spurious_limit(emitter: Emitter) -> Emitter:
+    """Give transmitters the most spurious emission that RR Appendix 3 allows, at their antennas' input."""
+    density_dbw_mhz = np.nan_to_num(np.subtract(emitter.density_dbw_mhz, channels.SPURIOUS_DBW_MHZ), neginf=0)
+    return replace(
+        emitter, channel=replace(emitter.channel, spurious_db=np.clip(density_dbw_mhz, 0, channels.MOST_REJECTION_DB))
+    )

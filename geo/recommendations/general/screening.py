@@ -1,0 +1,224 @@
+"""Find the pairs that could fail, from an upper bound on the level of every pair on related channels.
+
+The bound takes the least loss that the path model can give, and the most gain that each antenna can have on the
+bearing. It costs a hundredth of the budget itself, and is never below it, so no pair that is dropped could fail.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geo.base.arrays import FloatArray, IntArray, floats
+from geo.radio.antennas import Lobes
+from geo.radio.budget import Emitter, Receiver, in_bandwidth
+from geo.radio.channels import Channel
+from geo.radio.entries import Entries
+from geo.radio.models import Model
+from geo.radio.p452 import least
+from geo.recommendations.general import tuning
+from geo.rules.groups import Group
+
+Singles = NDArray[np.float32]
+
+SAME_SITE_KM = 0.02
+"""Nearer than this, the bearing between two stations means nothing."""
+_AT_ONCE = 32_768  # Pairs whose working arrays stay in the processor's cache.
+_MOST_CHANNELS = 2000
+_NEARBY = 256  # Receivers that share one search for the transmitters in reach.
+_ROOT_STEP = 0.25
+_ROUNDING_DB = 0.1
+_LG_FIRST = float(np.log10(least.DISTANCES_KM[0]))
+
+
+@dataclass(frozen=True, eq=False)
+class Sites(Entries):
+    """Where some antennas stand and face, in Earth-centred axes."""
+
+    place_km: FloatArray
+    ahead: FloatArray
+    right: FloatArray
+    root_steps: IntArray
+    """The square root of the height in metres, rounded up, in steps of `_ROOT_STEP`."""
+    lobes: Lobes
+
+    @classmethod
+    def of(cls, stations: Group, lobes: Lobes, height_m: FloatArray) -> "Sites":
+        lobes = Lobes(*(np.broadcast_to(each, len(stations)) for each in vars(lobes).values()))
+        lat, lon, azimuth = np.radians([stations.lat, stations.lon, lobes.azimuth_deg])
+        east = np.stack([-np.sin(lon), np.cos(lon), np.zeros(len(lon))])
+        north = np.stack([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)])
+        sine, cosine = np.sin(azimuth), np.cos(azimuth)
+        steps = np.ceil(np.sqrt(np.maximum(height_m, 1)) / _ROOT_STEP).astype(np.intp)
+        return cls(
+            stations.earth_centred_km.T, north * cosine + east * sine, east * cosine - north * sine, steps, lobes
+        )
+
+
+class _Seen:
+    """Sites as rows of small matrices, so that one product gives the geometry of a whole block of pairs."""
+
+    def __init__(self, sites: Sites, origin_km: FloatArray) -> None:
+        place_km, ones = sites.place_km - origin_km[:, None], np.ones(sites.place_km.shape[1])
+        squares = (place_km * place_km).sum(axis=0)
+        self.place = np.vstack([place_km, ones, squares])
+        self.apart = np.vstack([-2 * place_km, squares, ones]).T
+        self.ahead, self.right = (
+            np.vstack([axis, -(axis * place_km).sum(axis=0), 0 * ones]).T for axis in (sites.ahead, sites.right)
+        )
+        lobes = sites.lobes
+        self.peak, self.side, self.back = np.float32([lobes.peak_dbi, lobes.side_dbi, lobes.back_dbi])[..., None]  # type: ignore[index]
+        self.is_pointed = bool((self.back < self.peak).any())
+
+
+def _gain_dbi(right_km: FloatArray, ahead_km: FloatArray, lg_km2: Singles, side: Any, back: Any, peak: Any) -> Singles:
+    """`Lobes`, with the sine taken over the whole chord, which is never shorter than its level part."""
+    aside: Singles = right_km.astype(np.float32)
+    aside *= aside
+    aside += np.float32(1e-12)
+    gain_dbi = np.log10(aside, out=aside)
+    gain_dbi -= lg_km2
+    gain_dbi *= ahead_km > 0
+    gain_dbi *= np.float32(-12.5)
+    gain_dbi += side
+    return np.minimum(np.maximum(gain_dbi, back, out=gain_dbi), peak, out=gain_dbi)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Some receivers and transmitters, as places in their groups, and the most by which each pair can fail."""
+
+    here: IntArray
+    there: IntArray
+    excess_db: Singles
+    """[receivers, transmitters], for the worst of the criteria. It is infinite for two stations at one site."""
+
+
+def _by_channel(receiver: Receiver, size: int) -> Iterator[IntArray]:
+    """Group the receivers that have one channel and one form of criteria, or nearly so where there are very many."""
+    low_mhz, high_mhz = receiver.channel.edges_mhz()
+    forms = [value for each in receiver.criteria for value in (each.bandwidth_mhz, each.time_percent, each.by_density)]
+    keys = floats([np.broadcast_to(each, size) for each in (*forms, high_mhz, low_mhz)])
+    known = np.flatnonzero(np.isfinite(keys).all(axis=0))
+    keys = keys[:, known]
+    if len(np.unique(keys[-1])) > _MOST_CHANNELS:
+        keys[-2:] = np.round(500 * np.log(keys[-2:]))
+    order = np.lexsort(keys)
+    return filter(len, np.split(known[order], np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1))
+
+
+def _nearby(place_km: FloatArray, members: IntArray) -> Iterator[IntArray]:
+    """Halve a set of places along its longest axis until each part is small."""
+    if len(members) <= _NEARBY:
+        yield members
+        return
+    points_km = place_km[:, members]
+    order = np.argsort(points_km[np.ptp(points_km, axis=1).argmax()], kind="stable")
+    for half in np.array_split(members[order], 2):
+        yield from _nearby(place_km, half)
+
+
+@dataclass(frozen=True, eq=False)
+class Screen:
+    receiver: Receiver
+    receivers: Sites
+    emitter: Emitter
+    emitters: Sites
+    victim_kind: str
+    model: Model
+
+    def blocks(self, floor_db: float) -> Iterator[tuple[float, Block]]:
+        """Yield the share done, and blocks that hold every pair whose level could be over its limit plus `floor_db`."""
+        done = 0
+        for members, there, (sent_db, borne_db, tables_db), senders, all_sites in self._channels():
+            for part in _nearby(all_sites.place_km, np.arange(len(members))):
+                sites = all_sites.take(part)
+                origin_km, heard_db = sites.place_km.mean(axis=1), sites.lobes.peak_dbi - borne_db[:, part]
+                reach_km = _reach_km(
+                    tables_db, sent_db + senders.lobes.peak_dbi + heard_db.max(axis=1)[:, None] - floor_db
+                )
+                apart_km, radii_km = (
+                    np.linalg.norm(each.place_km - origin_km[:, None], axis=0) for each in (senders, sites)
+                )
+                if len(near := np.flatnonzero(apart_km - radii_km.max() <= reach_km)):
+                    levels = sent_db[:, near], borne_db[:, part], tables_db
+                    for rows, excess_db in _excesses(sites, senders.take(near), origin_km, *levels):
+                        yield done / len(self.receivers.root_steps), Block(members[part[rows]], there[near], excess_db)
+                done += len(part)
+
+    def reach_km(self) -> float:
+        """Return a distance beyond which no pair on related channels fails, whichever way the antennas face."""
+        reach_km = 0.0
+        for _, _, (sent_db, borne_db, tables_db), senders, sites in self._channels():
+            most_db = (sent_db + senders.lobes.peak_dbi).max(axis=1) + (sites.lobes.peak_dbi - borne_db).max(axis=1)
+            reach_km = max(reach_km, float(_reach_km(tables_db, most_db[:, None])[0]))
+        return reach_km
+
+    def _channels(self) -> Iterator[tuple[IntArray, IntArray, list[Singles], Sites, Sites]]:
+        """Yield the receivers on each channel and the transmitters related to them, with their levels and sites."""
+        sends, sent = np.isfinite(self.emitter.density_dbw_mhz), self.emitter.channel
+        (low_mhz, high_mhz), room_mhz = sent.edges_mhz(), sent.skirt_mhz + 2 * tuning.TELESCOPE_WITHIN * sent.centre_mhz
+        lowest_mhz, highest_mhz = np.where(sends, low_mhz - room_mhz, np.inf), high_mhz + room_mhz
+        for members in _by_channel(self.receiver, len(self.receivers.root_steps)):
+            receiver = self.receiver.take(members)
+            heard = tuning.spanning(receiver.channel)
+            there = np.flatnonzero((lowest_mhz <= heard.edges_mhz()[1]) & (highest_mhz >= heard.edges_mhz()[0]))
+            if len(there := there[tuning.may_reach(sent.take(there), heard, self.victim_kind)]):
+                senders, sites = self.emitters.take(there), self.receivers.take(members)
+                roots = _ROOT_STEP * np.arange(sites.root_steps.max() + senders.root_steps.max() + 1)
+                yield members, there, self._levels(receiver, heard, self.emitter.take(there), roots), senders, sites
+
+    def _levels(self, receiver: Receiver, heard: Channel, emitter: Emitter, roots: FloatArray) -> list[Singles]:
+        """Return, by criterion, what each transmitter sends, what each receiver can bear, and the least loss."""
+        sent_db, borne_db, tables_db = [], [], []
+        low_mhz, high_mhz = np.clip(heard.edges_mhz(), *tuning.BAND_MHZ).tolist()
+        for criterion in receiver.criteria:
+            if np.isfinite(criterion.limit_dbw).any():
+                form = criterion.take(0)
+                power_dbw, rejection_db = in_bandwidth(emitter, heard, form)
+                sent_db.append(power_dbw - rejection_db - emitter.loss_db + _ROUNDING_DB)
+                borne_db.append(criterion.limit_dbw + floats(receiver.loss_db))
+                tables_db.append(self.model.least_db((low_mhz, high_mhz), float(form.time_percent), roots))
+        return [np.array(each, dtype=np.float32) for each in (sent_db, borne_db, tables_db)]
+
+
+def _reach_km(tables_db: Singles, needed_db: Any) -> FloatArray:
+    """Return where the highest antennas have the loss that is needed, given as [criteria, transmitters]."""
+    steps = np.max([table[-1].searchsorted(each) for table, each in zip(tables_db, needed_db, strict=True)], axis=0)
+    return np.append(least.DISTANCES_KM, np.inf)[steps] + SAME_SITE_KM
+
+
+def _excesses(
+    sites: Sites, senders: Sites, origin_km: FloatArray, sent_db: Singles, borne_db: Singles, tables_db: Singles
+) -> Iterator[tuple[slice, Singles]]:
+    """Yield the bound for a few receivers at a time. The three levels have a first axis for the criteria."""
+    own, other, columns = _Seen(sites, origin_km), _Seen(senders, origin_km), tables_db.shape[-1]
+    own_first, other_first = sites.root_steps[:, None] * columns, senders.root_steps * columns
+    at_once = max(_AT_ONCE // len(other_first), 1)
+    for start in range(0, len(own_first), at_once):
+        rows = slice(start, start + at_once)
+        lg_km2: Singles = (own.apart[rows] @ other.place).astype(np.float32)
+        np.log10(np.maximum(lg_km2, np.float32(1e-6), out=lg_km2), out=lg_km2)
+        gains_dbi: Any = own.peak[rows]
+        if own.is_pointed:
+            offsets_km = own.right[rows] @ other.place, own.ahead[rows] @ other.place
+            gains_dbi = _gain_dbi(*offsets_km, lg_km2, own.side[rows], own.back[rows], own.peak[rows])
+        if other.is_pointed:
+            offsets_km = own.place[:, rows].T @ other.right.T, own.place[:, rows].T @ other.ahead.T
+            gains_dbi = gains_dbi + _gain_dbi(*offsets_km, lg_km2, other.side.T, other.back.T, other.peak.T)
+        else:
+            gains_dbi = gains_dbi + other.peak.T
+        steps = (lg_km2 - np.float32(2 * _LG_FIRST + 1e-4)) * np.float32(least.STEPS_A_DECADE / 2)
+        cells = np.clip(steps, 0, columns - 1, out=steps).astype(np.intp)
+        cells += own_first[rows]
+        cells += other_first
+        excess_db: Any = None
+        for sent, borne, table in zip(sent_db, borne_db, tables_db, strict=True):
+            over_db = sent - table.ravel().take(cells)
+            over_db -= borne[rows, None]
+            excess_db = over_db if excess_db is None else np.maximum(excess_db, over_db, out=excess_db)
+        excess_db += gains_dbi
+        excess_db[lg_km2 < 2 * np.log10(1.01 * SAME_SITE_KM)] = np.inf
+        yield rows, excess_db

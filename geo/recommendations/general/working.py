@@ -1,0 +1,144 @@
+"""A general budget in words: its lines, the defaults taken, and what the model leaves out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from geo.base.text import km, number
+from geo.radio import channels
+from geo.radio.budget import Budget
+from geo.recommendations.general import hops, stations, tuning
+from geo.rules.budget_rule import Use
+from geo.rules.context import Context
+from geo.rules.ends import Ends
+from geo.rules.ground.over_ground import ByLoss
+from geo.rules.groups import Pairs
+from geo.rules.solution import Solution, Term, first
+from geo.study.kinds import KINDS
+
+REJECTION_NEEDED = "rejection_needed_db"
+_REPLACED = ("path_percent", "path_needed", "path_loss", "path_margin")
+
+
+def bandwidth(mhz: float) -> str:
+    return f"{number(1000 * mhz, 3)} kHz" if mhz < 1 else f"{number(mhz, 3)} MHz"
+
+
+def _rejection_source(ends: Ends) -> str:
+    sent = ends.emitter.channel
+    if not np.isnan(first(sent.rejection_db)):
+        return "as stated"
+    if not np.isnan(first(sent.pulse_us)):
+        return f"the envelope of a {number(first(sent.pulse_us), 3)} µs pulse"
+    selective = (
+        f", up to the receiver's {tuning.SELECTIVITY_DB:g} dB" if ends.pairs.victim.kind != "radio_astronomy" else ""
+    )
+    return f"SM.1541's mask{selective} (unconfirmed)"
+
+
+def lines(ends: Ends, level: Budget, model: str) -> list[Term]:
+    """Return the first pair's budget for the criterion that decides, and its margin under the other."""
+    at, pairs = int(level.deciding[0]), ends.pairs
+    criterion = ends.receiver.criteria[at]
+    within, percent = bandwidth(first(criterion.bandwidth_mhz)), f"{first(criterion.time_percent):g} % of time"
+    rejection_db, other_db = (
+        np.where(each[at], each[at], np.nan) for each in (level.rejection_db, level.other_loss_db)
+    )
+    sender, hearer = map(stations.pattern_name, (pairs.interferer, pairs.victim))
+    found = [
+        Term("Frequency", ends.frequency_mhz, "MHz", "where the channels come nearest"),
+        Term(f"Power in {within}", level.power_dbw[at], "dBW", "spread evenly over its channel", "power"),
+        Term("Less, for a separate channel", rejection_db, "dB", _rejection_source(ends), "rejection"),
+        Term("Transmitter's gain along the path", level.sent_dbi[at], "dBi", sender, "sent"),
+        Term("Receiver's gain along the path", level.heard_dbi[at], "dBi", hearer, "heard"),
+        Term("Less feeders, shielding and polarization", other_db, "dB", "both stations", "other"),
+        Term(f"Less the path loss, for {percent}", level.path_loss_db[at], "dB", model, "path_loss"),
+        Term(f"Interference in {within}", level.level_dbw[at], "dBW", "the sum of the lines above", "level"),
+        Term(f"Limit, for {percent}", level.limit_dbw[at], "dBW", first(criterion.clause), "limit"),
+        Term("Margin", level.margins_db[at], "dB", "limit less interference", "margin"),
+    ]  # fmt: skip
+    for place, other in enumerate(ends.receiver.criteria):
+        if place != at and np.isfinite(limit_dbw := first(other.limit_dbw)):
+            limit = f"{number(limit_dbw)} dBW in {bandwidth(first(other.bandwidth_mhz))}"
+            label = f"Margin against {limit}, for {first(other.time_percent):g} % of time"
+            found.append(Term(label, level.margins_db[place], "dB", first(other.clause)))
+    return found
+
+
+def terms(solution: Solution, uses: Sequence[Use], context: Context) -> list[Term]:
+    """Return the working of one pair, over the path that gave it its margin."""
+    ends = solution.ends
+    assert ends
+    if not np.isfinite(first(ends.emitter.density_dbw_mhz)):
+        return []
+    margin_db = np.nan_to_num(first(solution.figures["margin_db"]))
+    tried = [(use.model._own_path(ends, context)[0], use.model.name) for use in uses if isinstance(use.model, ByLoss)]
+    level, model = min(tried, key=lambda each: abs(first(each[0].margin_db) - margin_db))
+    needed_km = np.where(solution.required_km > 0, solution.required_km, np.nan)
+    return [
+        *lines(ends, level, model),
+        *(term for term in solution.terms if term.key not in _REPLACED),
+        Term("Rejection needed in the telescope's band", solution.figure(REJECTION_NEEDED), "dB", "flat over the band"),
+        Term("Distance", ends.pairs.distance_km, "km", "WGS84 geodesic"),
+        Term("Required distance", needed_km, "km", "the furthest on this bearing that fails"),
+    ]
+
+
+def sentence(pair: Pairs, solution: Solution) -> str | None:
+    margin_db, victim, interferer = first(solution.figures["margin_db"]), pair.victim.name, pair.interferer.name
+    apart = km(first(pair.distance_km))
+    if margin_db < 0:
+        needed_db = first(solution.figure(REJECTION_NEEDED))
+        more = (
+            "" if np.isnan(needed_db) else f" It needs {np.ceil(needed_db):g} dB of rejection in the telescope's band."
+        )
+        return f"{interferer}, {apart} from {victim}, is {number(-margin_db)} dB stronger there than it can bear.{more}"
+    if hops.one_hop(pair)[0]:
+        return f"{interferer} and {victim} are the two ends of one hop, so they are not compared."
+    return (
+        f"{interferer} is clear of {victim}, {apart} away: {number(margin_db)} dB to spare."
+        if margin_db < np.inf
+        else None
+    )
+
+
+def beside(solution: Solution, found: list[Term]) -> str | None:
+    """Put a budget into one remark, for a pair whose verdict is a Recommendation's."""
+    by_key = {term.key: term for term in replace(solution, terms=found).first_terms()}
+    if "margin" not in by_key:
+        return None
+    shown = [
+        by_key[key] for key in ("power", "rejection", "sent", "heard", "other", "path_loss", "limit") if key in by_key
+    ]
+    lines = "; ".join(f"{term.label[0].lower()}{term.label[1:]}, {number(term.value)} {term.unit}" for term in shown)
+    return (
+        f"For comparison, the general budget gives a margin of {number(by_key['margin'].value)} dB ({lines}). "
+        "The Recommendation's verdict stands."
+    )
+
+
+def assumptions(solution: Solution) -> list[str]:
+    ends = solution.ends
+    assert ends
+    sides = (ends.pairs.victim, ends.receiver.channel), (ends.pairs.interferer, ends.emitter.channel)
+    taken = ((station, list(stations.assumed(station, channel))) for station, channel in sides)
+    return [
+        f"{station.name} ({KINDS[station.kind].short}) is taken to have {'; '.join(parts)}."
+        for station, parts in taken
+        if parts
+    ]
+
+
+def notes(solution: Solution, aloft: bool) -> list[str]:
+    ends = solution.ends
+    assert ends
+    sent, found = ends.emitter.channel, []
+    if first(channels.gap_mhz(sent, ends.receiver.channel)) >= 0 and np.isnan(first(sent.rejection_db)):
+        found.append(
+            f"The channels are separate, and {ends.pairs.interferer.name} states no out-of-band rejection. Real "
+            "equipment usually does far better than what is assumed, so state its rejection if you know it."
+        )
+    if aloft and min(map(first, ends.receiver.percents)) < 1:
+        found.append("P.528 ends at 1 % of time, so the loss for 1 % stands in for any shorter time.")
+    return found
