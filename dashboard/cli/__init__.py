@@ -24,6 +24,7 @@ def main() -> None:
 
 def _run(words: list[str]) -> None:
     from dashboard.cli import wildcards
-    from dashboard.cli.commands import app
+    from dashboard.cli.commands import application
 
+    app = application(words[0])
     app(wildcards.expanded(app, words), prog_name="standoff")

@@ -8,22 +8,23 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from dashboard.cli import output
 from dashboard.cli.flags import with_flags
 from geo.base.files import read_bytes
-from geo.earth.terrain import Terrain
-from geo.engine.assessment import Assessment, assess, context_of
 from geo.errors import InputError
-from geo.formats import receipts
-from geo.formats.model import Reading
 from geo.formats.options import Layout, Options
-from geo.rules.base import Context
 from geo.study import studyfile
 from geo.study.model import METHODS, Study
+
+if TYPE_CHECKING:  # `serve` starts listening before these are loaded.
+    from geo.earth.terrain import Terrain
+    from geo.engine.assessment import Assessment
+    from geo.formats.model import Reading
+    from geo.rules.base import Context
 
 Method = StrEnum("Method", list(METHODS))  # type: ignore[misc]
 _PANEL = "Reading files"
@@ -127,8 +128,10 @@ class Loaded:
     """The user's layout that the last file was read by."""
 
 
-def _read(path: Path, options: Options) -> Reading:
+def _read(path: Path, options: Options) -> "Reading":
     """A saved study needs none of the importers, which take longer to load than a small study does to check."""
+    from geo.formats.model import Reading
+
     if options == Options() and os.path.isfile(path):
         with suppress(OSError), path.open("rb") as stream:
             if stream.peek().startswith(studyfile.OPENING) and (study := studyfile.as_saved(stream.read(), path.name)):
@@ -140,6 +143,8 @@ def _read(path: Path, options: Options) -> Reading:
 
 def load(paths: list[Path], options: Options, horizon: Sequence[str] = ()) -> Loaded:
     """Read the files as one study, which has the settings of the first."""
+    from geo.formats import receipts
+
     studies, warnings, skipped = [], list[str](), []
     for path in paths:
         reading = _read(path, options)
@@ -184,15 +189,17 @@ def with_patterns(loaded: Loaded, items: list[str] | None, axis: str | None) -> 
 
 @dataclass(frozen=True)
 class Job(Loaded):
-    context: Context
-    terrain: Terrain | None
+    context: "Context"
+    terrain: "Terrain | None"
     """What --terrain opened, whatever the method."""
 
-    def assessment(self) -> Assessment:
+    def assessment(self) -> "Assessment":
+        from geo.engine.assessment import assess
+
         return assess(self.study, self.context)
 
 
-def open_terrain(paths: list[Path] | None) -> Terrain | None:
+def open_terrain(paths: list[Path] | None) -> "Terrain | None":
     """Open the files that --terrain names, with the tiles that `standoff terrain` has fetched."""
     from geo.storage import elevation_files
 
@@ -228,6 +235,8 @@ def job(
     pattern: Patterns = None,
     pattern_axis: PatternAxis = None,
 ) -> Job:
+    from geo.engine.assessment import context_of
+
     loaded = with_patterns(load(files, options, horizon or ()), pattern, pattern_axis)
     study = loaded.study
     modelled = "modelled" in (method.value if method else study.method, study.baseline and study.baseline.method)

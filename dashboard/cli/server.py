@@ -15,7 +15,7 @@ from dashboard.state.launch import Launch
 from dashboard.web import settings
 from geo.base import files
 from geo.errors import InputError
-from geo.formats.reading import Options
+from geo.formats.options import Options
 from geo.storage import shelf, workspace
 from geo.study import studyfile
 from geo.study.model import Study

@@ -1,43 +1,75 @@
-"""Work for the first map, done while the browser is still loading the page."""
+"""Load the engine and assess the first study in the background, while the browser is still loading the page."""
 
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from dashboard.state.launch import Launch
-from geo.engine.assessment import Assessment, assess, context_of
 from geo.errors import InputError
-from geo.storage import elevation_files, shelf
+from geo.storage import shelf
 from geo.study.model import Study
 
-_assessed: list[Assessment] = []
-_lock = threading.Lock()
+if TYPE_CHECKING:
+    from geo.engine.assessment import Assessment
+
+
+class _Opening:
+    def __init__(self) -> None:
+        self.loading = threading.Lock()
+        self.done = threading.Event()
+        self.study: Study | None = None
+        self.assessment: Assessment | None = None
+        self.progress = (0.0, "Assessing the study")
+
+    def work(self, launch: Launch) -> None:
+        try:
+            with suppress(InputError):  # The tab meets any error again, and reports it.
+                with self.loading:
+                    self.study = _load(launch)
+                if self.study:
+                    self.assessment = self._assess(self.study)
+        finally:
+            self.done.set()
+
+    def _assess(self, study: Study) -> "Assessment":
+        from geo.engine.assessment import assess, context_of
+
+        return assess(study, context_of(study, progress=lambda *now: setattr(self, "progress", now)))
+
+
+def _load(launch: Launch) -> Study | None:
+    """Import the first page, and return the first study unless its assessment depends on the tab's terrain."""
+    from geo.storage import elevation_files
+
+    for module in ("dashboard.views.shell", "dashboard.views.map"):
+        import_module(module)
+    for path in list(launch.choices().values())[:1]:
+        study = shelf.store_of(path).study
+        if study.method != "modelled" and not (launch.terrain or elevation_files.listed()):
+            return study
+    return None
+
+
+_opening = _Opening()
 
 
 def begin(launch: Launch) -> None:
-    threading.Thread(target=_work, args=[launch], daemon=True).start()
-
-
-def _work(launch: Launch) -> None:
-    # The tab meets any error again, and reports it.
-    with _lock, suppress(InputError):
-        for module in ("dashboard.views.shell", "dashboard.views.map"):
-            import_module(module)
-        for path in list(launch.choices().values())[:1]:
-            study = shelf.store_of(path).study
-            # The modelled method may be slow, and then the tab should show its progress.
-            if study.method != "modelled" and not (launch.terrain or elevation_files.listed()):
-                _assessed.append(assess(study, context_of(study)))
+    threading.Thread(target=_opening.work, args=[launch], daemon=True).start()
 
 
 def wait() -> None:
-    """Two threads that import the same modules can meet half-made ones."""
-    with _lock:
+    """Wait for the imports. Two threads that import the same modules can meet half-made ones."""
+    with _opening.loading:
         pass
 
 
-def assessment_of(study: Study) -> Assessment | None:
-    """Given once, to the first tab."""
-    with _lock:
-        found = _assessed.pop() if _assessed else None
-    return found if found and found.study is study else None
+def assessment_of(study: Study, report: Callable[[float, str], None]) -> "Assessment | None":
+    """Return the assessment made in the background, once, if it is of this study. Report progress while waiting."""
+    if _opening.study is not study:
+        return None
+    while not _opening.done.wait(0.1):
+        report(*_opening.progress)
+    found, _opening.assessment, _opening.study = _opening.assessment, None, None
+    return found

@@ -237,11 +237,14 @@ class Session:
                 slot.empty()
 
     def _assess(self, role: str, study: Study) -> Assessment:
-        earlier = self._assessed.get(role) or opening.assessment_of(study)
-        context = context_of(study, terrain=self.terrain)
+        earlier, context = self._assessed.get(role), context_of(study, terrain=self.terrain)
         if not earlier or earlier.study is not study or earlier.context != context:
             with self.working(context) as reporting:
-                earlier = replace(assess(study, reporting, earlier or self._assessed.get("now")), context=context)
+                assert reporting.progress
+                ready = opening.assessment_of(study, reporting.progress)
+                if not ready or ready.context != context:
+                    ready = assess(study, reporting, earlier or self._assessed.get("now"))
+            earlier = replace(ready, context=context)
         self._assessed[role] = earlier
         return earlier
 

@@ -111,7 +111,6 @@ def test_every_kind_has_a_form(open_study):
     for row in firsts.values():
         tab.state(f"map.send({{type: 'select', id: '{row['id']}'}})")
         expect(tab.settle().page.get_by_role("textbox", name="Name")).to_have_value(row["name"])
-        # The form's own folds are drawn even when shut.
         folds = tab.panel.locator("details:not([open], .st-key-station-form *) summary")
         for closed in reversed(folds.all()):
             closed.click()

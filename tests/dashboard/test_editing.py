@@ -7,7 +7,7 @@ import pytest
 
 import geo
 from dashboard.panels.findings import decision
-from dashboard.panels.stations import station_table
+from dashboard.panels.stations import station_form, station_table
 from dashboard.panels.study import studies
 from dashboard.state import actions, address
 from dashboard.views import map as map_page
@@ -15,6 +15,8 @@ from dashboard.views import review
 from geo.errors import InputError
 from geo.storage import shelf, workspace
 from geo.study import bulk, decisions
+from geo.study.fields import PATTERN, fields_of
+from geo.study.kinds import KINDS
 from tests.pages import Page
 
 TOULOUSE = ("s1341-als", ("s1", "s2"))
@@ -140,3 +142,17 @@ def test_a_study_begun_empty_has_its_file_named_after_its_title():
     assert "Untitled study" not in names and "Gateway- plan A" in names
     assert page.session.name == other.run().session.name == "Gateway- plan A"
     assert geo.read(page.session.source.path).title == "Plan B"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_form_shows_what_matters_and_folds_every_other_field(kind):
+    page = Page(lambda session: station_form.show(session, 0), geo.Study().add("One", kind, lat=1, lon=1))
+
+    def labels():
+        return [item.label for sort in ("text_input", "text_area", "selectbox") for item in getattr(page.app, sort)]
+
+    assert 5 <= len(labels()) <= 14 and "Notes" not in labels()
+    page.app.session_state["more-fields"] = True
+    page.run()
+    typed = [station_form.label_of(item) for item in fields_of(kind) if item.name not in ("locked", PATTERN)]
+    assert sorted(labels()) == sorted(["Name", "Latitude", "Longitude", "Kind", *typed])

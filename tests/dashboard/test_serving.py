@@ -16,7 +16,7 @@ from websockets.sync.client import connect
 
 import geo
 from dashboard.cli import main, server, wildcards
-from dashboard.cli.commands import app
+from dashboard.cli.commands import application
 from dashboard.web import access
 from geo.storage import shelf, workspace
 from geo.study import studyfile
@@ -142,9 +142,9 @@ def test_wildcards_are_expanded_in_files_to_read_and_json_survives_any_code_page
     assert run("check", "*.kml")[:3] == (2, "", "Error: *.kml: no file matches.\n")
     for name in ("x.mbtiles", "y.mbtiles"):
         (tmp_path / name).touch()
-    words = wildcards.expanded(app, ["serve", "--tiles=*.mbtiles"])
+    words = wildcards.expanded(application(), ["serve", "--tiles=*.mbtiles"])
     assert words == ["serve", "--tiles", "x.mbtiles", "--tiles", "y.mbtiles"]
-    assert wildcards.expanded(app, ["export", "b.csv", "-o", "*.csv"])[-1] == "*.csv"
+    assert wildcards.expanded(application(), ["export", "b.csv", "-o", "*.csv"])[-1] == "*.csv"
 
 
 def spare_port():

@@ -8,7 +8,7 @@ from shapely.geometry import shape
 from typer.testing import CliRunner
 
 import geo
-from dashboard.cli.commands import app
+from dashboard.cli.commands import application
 from geo.earth.terrain import Terrain
 from geo.errors import InputError
 from geo.review import margin_files, margins, profile
@@ -104,7 +104,7 @@ def test_the_commands(jacksboro, tmp_path):
     )
 
     def run(command, *words):
-        return CliRunner().invoke(app, [command, str(study), *map(str, words)], catch_exceptions=False)
+        return CliRunner().invoke(application(), [command, str(study), *map(str, words)], catch_exceptions=False)
 
     said = run("margins", "--receiver", "dish", "--terrain", jacksboro[0], "--radius-km", 10, "-o", tmp_path / "m.tif")
     assert "Elevation files used: jacksboro.tif" in said.stderr

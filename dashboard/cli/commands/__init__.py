@@ -1,31 +1,23 @@
-"""The commands. Heavy libraries are imported by the command that needs them, so that `check` starts fast."""
+"""The commands. Each is imported only when it is needed, so that none waits for another's libraries."""
 
+from importlib import import_module
+from keyword import iskeyword
 from typing import Annotated
 
 import typer
 from typer import Option
 
 from dashboard.cli import output
-from dashboard.cli.commands import (
-    explaining,
-    flights,
-    ground,
-    importing,
-    masks,
-    results,
-    serving,
-    terrain,
-    verification,
-)
 from dashboard.cli.overwriting import sparing_inputs
 from geo.version import __version__
 
-app = typer.Typer(
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-    help="Coordination contours and conflicts under five ITU-R Recommendations. With no command, opens the dashboard.",
-)
+_MODULES = {
+    "serve": "serving", "check": "results", "why": "explaining", "compare": "explaining", "contours": "results",
+    "export": "results", "import": "importing", "pfd": "masks", "countries": "results", "flights": "flights",
+    "report": "results", "terrain": "terrain", "horizon": "ground", "profile": "ground", "margins": "ground",
+    "verify": "verification",
+}  # fmt: skip
+"""The module that holds each command, in the order of the help."""
 
 
 def _version(wanted: bool) -> None:
@@ -34,14 +26,21 @@ def _version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _top(version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False) -> None:
     pass
 
 
-for _command in (
-    serving.serve, results.check, explaining.why, explaining.compare,
-    results.contours, results.export, importing.import_, masks.pfd, results.countries, flights.flights,
-    results.report, terrain.terrain, ground.horizon, ground.profile, ground.margins, verification.verify,
-):  # fmt: skip
-    app.command(_command.__name__.rstrip("_"))(sparing_inputs(_command))
+def application(wanted: str = "") -> typer.Typer:
+    """Return the program with the one command that is wanted, or with all of them if that names none."""
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        help="Coordination contours and conflicts under five ITU-R Recommendations. "
+        "With no command, opens the dashboard.",
+    )
+    app.callback()(_top)
+    for name in [wanted] if wanted in _MODULES else _MODULES:
+        module = import_module(f"{__name__}.{_MODULES[name]}")
+        app.command(name)(sparing_inputs(getattr(module, name + "_" * iskeyword(name))))
+    return app

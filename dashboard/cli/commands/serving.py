@@ -39,7 +39,8 @@ def serve(
     from dashboard.web import access
 
     address = None if public_url is None else access.public_address(public_url)
-    inputs.open_terrain(terrain)
+    if terrain:  # A bad file should fail in the terminal.
+        inputs.open_terrain(terrain)
     study = str(server.study_path(file, options, read_only).resolve()) if file else None
     tokens = access.tokens_for(str(file.resolve()) if file else None) if token else {}
     place = access.Access(host, server.free_port(host, port), address, tokens)

@@ -27,6 +27,7 @@ _LEADING = frozenset((
     "horizon_deg", "shielding_db", "eirp_dbw_mhz", "erp_dbw", "polarization", "site", "satellite_lon_deg",
     "beamwidth_deg",
 ))  # fmt: skip
+_OF_THE_SITE = ("min_elevation_deg", "horizon_deg", "shielding_db")
 _CHANNEL = ("frequency_mhz", "bandwidth_mhz")
 _LONG_TEXT = ("elements", "notes")
 _HEIGHT_OF: dict[bool, dict[str, Any]] = {
@@ -135,10 +136,13 @@ class _Form:
 
 def _leads(item: Field, stored: Mapping[str, str]) -> bool:
     """Whether a field is shown at once: it matters for the station's kind, or the station states it."""
-    sets_the_power = item.name in ("power_dbw", "gain_dbi") and (
-        item.defaults[stored["kind"]] is not None or KINDS[stored["kind"]].needs_frequency
-    )
-    return item.name in _LEADING or sets_the_power or bool(stored[item.name])
+    kind = KINDS[stored["kind"]]
+    if stored[item.name]:
+        return True
+    if item.name in ("power_dbw", "gain_dbi"):
+        return kind.needs_frequency or item.defaults[kind.id] is not None
+    # A budget turns on the channel, the power and the pointing. What the site adds can wait.
+    return item.name in _LEADING and not (kind.needs_frequency and item.name in _OF_THE_SITE)
 
 
 def show(session: Session, row: int) -> None:
@@ -168,9 +172,10 @@ def show(session: Session, row: int) -> None:
         with st.expander("Orbit", expanded=True):
             widgets.faint("Type a circular orbit, with planes for a Walker constellation, or paste orbital elements.")
             _fields(form, orbit)
-    with st.expander("More fields"):
-        st.selectbox("Kind", list(KINDS), format_func=kind_label, **form.widget("kind"))
-        _fields(form, sorted((item for item in rest if item not in leading), key=_is_wide))
+    if (more := widgets.lazy_expander("More fields", "more-fields")).open:
+        with more:
+            st.selectbox("Kind", list(KINDS), format_func=kind_label, **form.widget("kind"))
+            _fields(form, sorted((item for item in rest if item not in leading), key=_is_wide))
     if track and not track.is_route:
         widgets.faint(
             "Flies anywhere in its area, from the ground up to its ceiling. The position is the first corner."

@@ -40,6 +40,11 @@ function closeDialog({ key, target }) {
   if (key === "Escape" && target === document.body) document.querySelector(DIALOG_CLOSE)?.click();
 }
 
+// Escape closes a dialog at once, and a field sends its text only when it is left.
+function leaveField({ key, target }) {
+  if (key === "Escape" && target.matches?.("[role=dialog] :is(input:not([role=combobox]), textarea)")) target.blur();
+}
+
 // Beside the map the panel scrolls by itself; under it, the page does.
 function showTop(panel) {
   if (!panel) return;
@@ -72,6 +77,7 @@ function rememberGuide() {
 }
 
 function start() {
+  addEventListener("keydown", leaveField, true);
   addEventListener("keydown", closeDialog);
   ignoreSecondClicks();
   rememberGuide();
