@@ -12,6 +12,7 @@ from dashboard.state.session import Session
 from geo.base.text import number
 from geo.display import wording
 from geo.display.wording import Chip
+from geo.study.model import SETTINGS, WORDS
 
 _TONES = {"added": "bad", "no longer assessed": "doubt", "changed": "plain", "resolved": "good"}
 
@@ -39,7 +40,7 @@ def controls(session: Session) -> None:
             args=(session,),
         )
         if baseline:
-            judged = ("stations", "method", "arns_share_percent", "delta_n", "n0")
+            judged = ("stations", *(name for name in SETTINGS if name not in WORDS))
             back = {name: getattr(baseline, name) for name in judged}
             st.button(
                 "Go back to it", on_click=actions.set_fields, args=(session, "going back to the baseline"), kwargs=back
