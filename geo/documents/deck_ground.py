@@ -1,6 +1,6 @@
 """The shipped base map as pydeck layers, so that a map needs no tiles and no network."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,17 +11,13 @@ from pydeck import Layer
 from geo.base.arrays import Column
 from geo.earth import atlas
 
-SEA, LAND = "#d7e6f1", "#f4f2ea"
+SEA, LAND = "#c9deee", "#f6f4ec"
 KM_PER_PX_AT_ZOOM_0 = 40_075 / 512
 WORLD = (-180.0, -85.0, 180.0, 85.0)
-_LINES = {
-    "regions": ("#d8d2c8", 0.7),
-    "rivers": ("#a3c4de", 0.8),
-    "shores": ("#9db6c9", 0.8),
-    "borders": ("#857c8b", 1),
-    "runways": ("#77717f", 2.5),
-}
-_WORLD_VERTICES, _AREA_VERTICES = 9_000, 45_000
+_LINES = {"rivers": ("#b5d0e6", 1), "borders": ("#857c8b", 1), "runways": ("#77717f", 2.5)}
+# The most vertices of each layer. Without a GPU a line costs far more to draw than an area, so coasts have no outline.
+_DETAILED = {"land": 40_000, "lakes": 6000, "islands": 1000, "borders": 3000, "rivers": 700, "runways": 300}
+_COARSE = {"land": 9000, "lakes": 500}
 _MOST_PLACES = 1200
 
 
@@ -65,34 +61,34 @@ def _areas(rings: Iterable[list[tuple[int, Any]]]) -> Column:
     return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
 
 
-def _shapes(cells: Sequence[atlas.Cell], box: Sequence[float], km_per_px: float, most: int) -> dict[str, Column]:
-    """Return each layer's geometries inside a box, simplified until there are few enough to send."""
+def _thinned(shapes: Column, most_vertices: int) -> Column:
+    """Simplify geometries, and drop the smallest, until they have few enough vertices."""
+    tolerance_deg = 0.002
+    while shapely.count_coordinates(shapes) > most_vertices:
+        shapes = shapely.simplify(
+            shapes[shapely.length(shapes) > 4 * tolerance_deg], tolerance_deg, preserve_topology=False
+        )
+        tolerance_deg *= 1.3
+    return shapes
+
+
+def _shapes(
+    cells: Sequence[atlas.Cell], box: Sequence[float], km_per_px: float, most: Mapping[str, int]
+) -> dict[str, Column]:
+    """Return each layer's geometries inside a box."""
     land, lakes = ([ring for cell in cells for ring in cell.rings(layer)] for layer in ("countries", "lakes"))
-    runs = [run for ring in land + lakes for run in ring]
-    lines = {
-        name: [line for cell in cells for line in cell.lines(name, km_per_px)]
-        for name in ("regions", "rivers", "runways")
-    }
-    lines |= {
-        name: [line for kind, line in runs if kind == wanted]
-        for name, wanted in (("shores", atlas.SHORE), ("borders", atlas.BORDER))
-    }
+    lines = {name: [line for cell in cells for line in cell.lines(name, km_per_px)] for name in ("rivers", "runways")}
+    lines["borders"] = [line for ring in land for kind, line in ring if kind == atlas.BORDER]
     found = {name: np.array(list(map(shapely.LineString, each)), dtype=object) for name, each in lines.items()}
     water = _areas(lakes)
     # A ring inside a lake is an island.
     islands = np.isin(np.arange(len(water)), shapely.STRtree(water).query(water, "contains_properly")[1])
     found |= {"land": _areas(land), "lakes": water[~islands], "islands": water[islands]}
     found = {name: shapely.clip_by_rect(shapes, *box) for name, shapes in found.items()}
-    tolerance_deg = 0.002
-    while sum(map(shapely.count_coordinates, found.values())) > most:
-        found = {
-            name: shapely.simplify(
-                shapes[shapely.length(shapes) > 8 * tolerance_deg], tolerance_deg, preserve_topology=False
-            )
-            for name, shapes in found.items()
-        }
-        tolerance_deg *= 1.6
-    return found
+    # Joined first, so that thinning opens no gap between two countries and draws no border twice.
+    found["land"] = shapely.get_parts(shapely.union_all(shapely.make_valid(found["land"])))
+    found["borders"] = shapely.get_parts(shapely.line_merge(shapely.union_all(found["borders"])))
+    return {name: _thinned(shapes, most[name]) if name in most else shapes[:0] for name, shapes in found.items()}
 
 
 def _layer(name: str, shapes: dict[str, Column], box: Sequence[float], decimals: int) -> Layer:
@@ -120,9 +116,9 @@ def ground(box: Sequence[float]) -> tuple[list[Layer], list[Place]]:
     near = surroundings(box)
     km_per_px = max((near[3] - near[1]) / 20, (near[2] - near[0]) / 40)  # Sharp at a few times the first view's scale.
     cells = atlas.cells(near, km_per_px)
-    layers = [_layer("base-map", _shapes(cells, near, km_per_px, _AREA_VERTICES), near, 3)]
+    layers = [_layer("base-map", _shapes(cells, near, km_per_px, _DETAILED), near, 3)]
     if near != WORLD:
-        layers.insert(0, _layer("world", _shapes(atlas.cells(WORLD, np.inf), WORLD, np.inf, _WORLD_VERTICES), WORLD, 1))
+        layers.insert(0, _layer("world", _shapes(atlas.cells(WORLD, np.inf), WORLD, np.inf, _COARSE), WORLD, 1))
     found = sorted((label for cell in cells for label in cell.labels(near, km_per_px / 8)), key=lambda item: -item[0])
     places = [
         Place(

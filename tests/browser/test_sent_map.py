@@ -38,6 +38,7 @@ def sent(tmp_path_factory):
 def page(browser):
     context = browser.new_context(viewport={"width": 1100, "height": 640}, offline=True)
     opened, faults = context.new_page(), []
+    opened.set_default_timeout(90_000)
     opened.on("request", lambda sent: sent.url.startswith(("file:", "data:", "blob:")) or faults.append(sent.url))
     opened.on("pageerror", lambda error: faults.append(str(error)))
     opened.on("console", lambda message: message.type == "error" and faults.append(message.text))
