@@ -65,6 +65,12 @@ def _conditions(kind: str) -> Iterator[Condition]:
             kind=kind, inside="A power, for a kind that has no usual one",
             outside="it states no power; state power_dbw or eirp_dbw_mhz", broken=_has_no_power,
         )  # fmt: skip
+    if kind in ("als", "rsms"):
+        yield OnStation(
+            kind=kind, inside="A power, for a landing system outside its own band", broken=_has_no_power,
+            outside="its frequency is outside its kind's band, for which alone its usual power holds; correct the "
+            "frequency, or state its eirp_dbw_mhz",
+        )  # fmt: skip
     if kind in FIELDS["satellite_lon_deg"].defaults:
         yield OnStation(
             kind=kind, inside="A satellite above the horizon",

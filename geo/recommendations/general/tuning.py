@@ -81,10 +81,12 @@ def symbol_rate_mhz(links: Group) -> FloatArray:
 
 
 def away_from_home(stations: Group) -> BoolArray:
-    """Return the stations that state a frequency outside every band of their kind."""
-    mhz = stations.given("frequency_mhz")
-    bands_mhz = OWN_BANDS_MHZ.get(stations.kind, ((15_400, 16_700),) if stations.kind == "sbr" else ())
-    return np.logical_and.reduce([~np.isnan(mhz), *((mhz < low) | (mhz > high) for low, high in bands_mhz)])
+    """Return the stations that state a channel wholly outside every band of their kind."""
+    low_mhz, high_mhz = stations.channel.edges_mhz()
+    bands_mhz = ((15_400, 16_700),) if stations.kind in ("sbr", "rsms") else OWN_BANDS_MHZ.get(stations.kind, ())
+    return np.logical_and.reduce(
+        [~np.isnan(low_mhz), *((high_mhz < low) | (low_mhz > high) for low, high in bands_mhz)]
+    )
 
 
 def related(sent: Channel, heard: Channel, victim_kind: str) -> BoolArray:
