@@ -27,6 +27,7 @@ from geo.results.extract import Extract
 from geo.results.filters import Filter
 from geo.results.whereabouts import located
 from geo.review import flight_levels
+from geo.review.channels import search
 from geo.review.countries import country_table
 from geo.rules.base import Context
 from geo.rules.groups import Group
@@ -264,6 +265,25 @@ def contours(
         study.stations, _context(study, method, terrain), rows_around(study.stations, around)
     )
     return _layer_frame(found, ("station", "station_id", "rule", "method", "distance_km", "reference"))
+
+
+def channels(
+    study: Study,
+    station: str,
+    method: str | None = None,
+    *,
+    low_mhz: float | None = None,
+    high_mhz: float | None = None,
+    step_mhz: float | None = None,
+    terrain: Sequence[PathName] = (),
+) -> "DataFrame":
+    """Try a station, given by its name or id, on each channel of a band. Return its margin on each."""
+    from pandas import DataFrame
+
+    row = row_named(study.stations, station)
+    found = assessment.assess(study, _context(study, method, terrain))
+    table = search(found, row, low_mhz, high_mhz, step_mhz).table()
+    return DataFrame({name: table.cells(name) for name in table.columns})
 
 
 def countries(study: Study, method: str | None = None, *, terrain: Sequence[PathName] = ()) -> "DataFrame":

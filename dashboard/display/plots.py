@@ -1,5 +1,8 @@
 """Charts on the page, with Plotly."""
 
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
 import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
@@ -7,6 +10,9 @@ import streamlit as st
 from geo.base.arrays import FloatArray
 from geo.charts.figures import figure_of
 from geo.charts.model import LIMIT, PALETTE, Chart
+
+if TYPE_CHECKING:
+    from geo.review.channels import Spectrum
 
 _CONFIG = {
     "displaylogo": False,
@@ -21,6 +27,19 @@ def _show(figure: go.Figure, key: str, height: int) -> None:
 
 def show(chart: Chart, key: str, height: int = 400) -> None:
     _show(figure_of(chart), key, height)
+
+
+def show_spectrum(spectrum: "Spectrum", key: str, choose: Callable[[int], None]) -> None:
+    """Show a station's margin on each channel. A click calls `choose` with the channel's place."""
+    from geo.charts.channels import spectrum_figure
+
+    def clicked() -> None:
+        for point in st.session_state[key].selection.points[:1]:
+            choose(int(np.abs(spectrum.frequency_mhz - point["x"]).argmin()))
+
+    config = _CONFIG | {"displayModeBar": False}
+    figure = spectrum_figure(spectrum)
+    st.plotly_chart(figure, key=key, config=config, height=320, on_select=clicked, selection_mode="points")
 
 
 def show_horizon(azimuth_deg: FloatArray, horizon_deg: FloatArray, lowest_pointing_deg: float, key: str) -> None:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from geo import save
+from geo.earth.geodesy import inverse
 from geo.earth.places import locate
 from geo.recommendations.sa2078 import SITES
 from geo.study.model import Study
@@ -27,6 +28,29 @@ def site(name: str) -> Record:
     note = "A site of SA.2078. The position is from NASA's and JAXA's directories."
     place = {"lat": SITES[name].lat, "lon": SITES[name].lon}
     return {"name": name, "kind": "srs_es", **place, "site": name, "locked": "yes", "notes": note}
+
+
+def hop(name: str, start: tuple[float, float], end: tuple[float, float], frequency_mhz: float) -> list[Record]:
+    """The two ends of a one-way link, which face each other."""
+    length_km, out_deg, back_deg = map(float, inverse(lat=start[0], lon=start[1], to_lat=end[0], to_lon=end[1]))
+    both = {"frequency_mhz": frequency_mhz, "bandwidth_mhz": 28, "gain_dbi": 39, "height_m": 45}
+    both["hop_km"] = round(length_km, 2)
+    return [
+        invented(f"{name} link", "fixed_tx", *start, azimuth_deg=round(out_deg % 360, 1), power_dbw=-3, **both),
+        invented(f"{name} link receiver", "fixed_rx", *end, azimuth_deg=round(back_deg % 360, 1), **both),
+    ]
+
+
+def mast(name: str, lat: float, lon: float, azimuth_deg: float, frequency_mhz: float) -> Record:
+    sector = {"azimuth_deg": azimuth_deg, "elevation_deg": -6, "beamwidth_deg": 65, "height_m": 25}
+    channel = {"frequency_mhz": frequency_mhz, "bandwidth_mhz": 80, "rejection_db": 60}
+    return invented(f"{name} mast", "base_station", lat, lon, **sector, **channel)
+
+
+def dish(name: str, kind: str, lon: float, frequency_mhz: float, **fields: Any) -> Record:
+    return invented(
+        name, kind, 48.2, lon, frequency_mhz=frequency_mhz, bandwidth_mhz=36, satellite_lon_deg=-5, **fields
+    )
 
 
 _FLIGHT = [
@@ -75,6 +99,17 @@ EXAMPLES: dict[str, tuple[str, list[Record]]] = {
         invented("Hrodna radar", "arns_ground", 53.6, 24.05, system="rls2_type2"),
         invented("Lida beacon", "arns_ground", 53.88, 25.38, system="rsbn"),
         invented("Patrol aircraft", "arns_air", 53.0, 26.0, system="rls2_type1", height_m=6000),
+    ]),
+    "teleport": ("A teleport among links and masts (illustrative)", [
+        dish("Teleport C-band dish", "earth_station", 1.62, 3780, gain_dbi=49),
+        dish("Teleport uplink", "uplink", 1.70, 6210, gain_dbi=53, power_dbw=20),
+        mast("Chartres", 48.43, 1.52, 170, 3760),
+        mast("Châteaudun", 48.08, 1.34, 60, 3670),
+        mast("Étampes", 48.42, 2.14, 240, 3530),
+        mast("Orléans", 47.94, 1.90, 330, 3450),
+        *hop("Voves", (48.10, 1.82), (48.36, 1.50), 6212),
+        *hop("Toury", (48.19, 1.95), (48.39, 2.06), 6268),
+        *hop("Brou", (48.21, 1.17), (48.03, 1.48), 6156),
     ]),
     "satellites": ("Satellites and observatories (illustrative)", [
         invented("Science satellite", "satellite", 12.0, -38.0, system="srs_ngso"),

@@ -54,9 +54,12 @@ class Cut:
 
     @property
     def peak_deg(self) -> float:
-        """The angle of the peak; of a flat top, its middle."""
-        top = np.radians(_FINE_DEG[self.at(_FINE_DEG) >= self.at(_FINE_DEG).max() - 1e-6])
-        near = top[np.cos(top - top[0]) > 0]  # Two equal lobes that face opposite ways have no middle.
+        """The angle of the peak; of a flat top, its middle. An omnidirectional antenna's is that of its front lobe."""
+        levels_db, ahead = self.at(_FINE_DEG), np.abs(_FINE_DEG) <= 90
+        if levels_db[ahead].max() >= levels_db.max() - 3:
+            levels_db = np.where(ahead, levels_db, -np.inf)
+        top = np.radians(_FINE_DEG[levels_db >= levels_db.max() - 1e-6])
+        near = top[np.cos(top - top[np.abs(top).argmin()]) >= 0]  # Two lobes that face opposite ways have no middle.
         return round(float(np.degrees(np.angle(np.exp(1j * near).sum()))), 1)
 
     @cached_property

@@ -1,8 +1,10 @@
 """The page for stations in any band: their frequency, their makers' patterns and their channels."""
 
 import geo
+from dashboard.panels.stations import channel_search
 from dashboard.state import actions
 from dashboard.views import map as map_page
+from geo.rules.groups import Group
 from tests.pages import Page
 
 
@@ -15,3 +17,17 @@ def test_a_kind_with_no_band_asks_for_its_frequency_as_it_is_placed():
     assert page.saved.stations.record(0)["frequency_mhz"] == 6200
     actions.place(page.session, "feeder_es", 48, 69)
     assert "Which frequency" not in page.run().text
+
+
+def test_find_me_a_channel_retunes_both_ends_of_a_hop_as_one_step():
+    page = Page(
+        lambda session: channel_search.show(session, Group.of(session.study.stations, 6)), geo.example("teleport")
+    )
+    assert "channels tried are clear" in page.text
+    page.press("Retune to")
+    assert "Its own is one" in page.text
+    tuned = page.saved.stations.columns["frequency_mhz"]
+    assert tuned[6] == tuned[7] != 6212
+    assert not list(page.session.assessment.conflicts(row=7))
+    assert len(page.session.editor.undo_steps) == 1
+    assert "lower edge first" in page.enter("To, MHz", 100, "number_input").text

@@ -137,6 +137,11 @@ def test_between_its_cuts_a_sector_follows_f1336():
     assert gains(text, *rays) == [18 + across(a) + (1 - across(a) / across(180)) * up(e) for a, e in rays]
 
 
+def test_an_omnidirectional_antennas_tilt_is_read_from_its_front_lobe():
+    text = "GAIN 9 dBi\nHORIZONTAL 1\n0 0\nVERTICAL 4\n5 0.3\n90 30\n175 0\n270 30\n"
+    assert read_pattern(text.encode(), "omni").answered(None).vertical.peak_deg == -5
+
+
 def test_a_peak_far_from_the_axis_is_questioned():
     skyward = PANEL.partition("VERTICAL")[0] + "VERTICAL 6\n0 53\n90 30\n180 53\n265 3\n270 0\n275 3\n"
     with pytest.raises(InputError, match="vertical cut peaks 90° from the axis, and is 53 dB down") as refusal:

@@ -15,7 +15,7 @@ _MODULES = {
     "serve": "serving", "check": "results", "why": "explaining", "compare": "explaining", "contours": "results",
     "export": "results", "import": "importing", "pfd": "masks", "countries": "results", "flights": "flights",
     "report": "results", "terrain": "terrain", "horizon": "ground", "profile": "ground", "margins": "ground",
-    "verify": "verification",
+    "channels": "tuning", "verify": "verification",
 }  # fmt: skip
 """The module that holds each command, in the order of the help."""
 

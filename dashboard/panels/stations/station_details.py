@@ -20,6 +20,7 @@ from geo.recommendations import m1827
 from geo.recommendations.m1830 import channels
 from geo.recommendations.s1341.astronomy import RADIO_ASTRONOMY
 from geo.review import countries
+from geo.review.channels import can_be_retuned
 from geo.rules.ground import horizons
 from geo.rules.groups import Group
 from geo.rules.solution import first
@@ -31,6 +32,8 @@ _UNDER_THE_SKY = ("feeder_es", "srs_es", "radio_astronomy", "fixed_rx")
 
 
 def _sections(station: Group) -> Iterator[tuple[str, Section]]:
+    if station.kind != "dvbt" and can_be_retuned(station.kind):
+        yield "Find me a channel", _free_channels
     if station.kind in FIELDS["horizon_deg"].defaults:
         yield "Horizon profile", _horizon
     if station.kind in FIELDS[PATTERN].defaults:
@@ -100,6 +103,12 @@ def _horizon(session: Session, station: Group) -> None:
         "station, so compute it again after a move."
         + ("" if session.terrain else " Elevation files are added under Settings.")
     )
+
+
+def _free_channels(session: Session, station: Group) -> None:
+    from dashboard.panels.stations import channel_search
+
+    channel_search.show(session, station)
 
 
 def _pattern(session: Session, station: Group) -> None:
