@@ -24,7 +24,7 @@ from geo.formats import layouts, receipts
 from geo.formats.options import Layout
 from geo.formats.reading import Options, Reading, read_bytes
 from geo.study.kinds import KIND_IDS
-from geo.study.model import UNTITLED, Study
+from geo.study.model import SETTINGS, UNTITLED, WORDS, Study
 
 
 def _source(top: Any) -> tuple[str, str, bytes] | None:
@@ -139,6 +139,14 @@ def _layouts(top: Any) -> tuple[tuple[Layout, ...], Any]:
         return (), saving
 
 
+def _with_settings(study: Study, reading: Reading) -> Study:
+    """Let a study with no stations take the file's settings. Words that the user has already typed are kept."""
+    theirs = reading.study
+    names = SETTINGS if reading.has_settings and not len(study.stations) else ("title",)
+    taken = [name for name in names if name not in WORDS or getattr(study, name) in ("", UNTITLED)]
+    return replace(study, **{name: getattr(theirs, name) for name in taken})
+
+
 def _finish(session: Session, reading: Reading, top: Any) -> None:
     found = reading.study.stations
     with top:  # where it is in view however long the preview
@@ -151,13 +159,16 @@ def _finish(session: Session, reading: Reading, top: Any) -> None:
             return
 
     def merge(study: Study) -> Study:
-        title = reading.study.title if study.title == UNTITLED else study.title
         # New stations may reuse the old ones' ids, so decisions on the old ones go with them.
         kept = replace(study, stations=Study().stations, decisions={}, receipts=()) if replacing else study
-        return replace(kept.joined(reading.study), title=title)
+        new_overlays = tuple(item for item in reading.study.overlays if item not in study.overlays)
+        return _with_settings(kept, reading).joined(replace(reading.study, overlays=new_overlays))
 
     if session.edit("the import", merge):
         session.toasts.append(f"Imported {count(len(found), 'station')}. Undo takes them all back.")
+        if reading.has_settings and reading.study.method != session.study.method:
+            methods = f"the {reading.study.method} method, but this study keeps its own, {session.study.method}"
+            session.toasts.append(f"The file was saved with {methods}.")
         actions.focus(session, extent.station_box(found, None, 200))
     session.dialog = None
     session.memo("import", (None, None), lambda: None)  # lets go of the file
