@@ -1,4 +1,4 @@
-"""What changed between a baseline and the study as it is now."""
+"""Compare the study as it is now with its baseline."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from geo.engine.screening import NO_PAIRS
 from geo.engine.verdicts import CONFLICT, Level
 from geo.study.model import FindingKey
 
-CHANGES = ("added", "no longer assessed", "changed", "resolved")
+CHANGES = ("added", "no longer assessed", "changed", "station deleted", "resolved")
 _SAME_KM = 0.001
 _SAME_DB = 0.01
 
@@ -30,7 +30,10 @@ class Difference:
 
 
 def differences(before: Assessment, after: Assessment) -> list[Difference]:
-    """Conflicts and violations, matched by rule and station ids. One that cannot be assessed now is not resolved."""
+    """List the conflicts and violations that differ, matched by their rule and their stations' ids.
+
+    A finding is not called resolved if it can no longer be assessed, or if one of its stations was deleted.
+    """
     old, new = ({finding.key: finding for finding in side} for side in _unmatched(before, after))
     doubtful = {finding.key[1] for finding in after.findings("not_assessed")}
 
@@ -38,7 +41,9 @@ def differences(before: Assessment, after: Assessment) -> list[Difference]:
         if key in new:
             return "changed" if key in old else "added"
         ids = key[1]
-        return "no longer assessed" if {ids, ids[:1], ids[1:]} & doubtful else "resolved"
+        if {ids, ids[:1], ids[1:]} & doubtful:
+            return "no longer assessed"
+        return "resolved" if all(station_id in after.study.stations for station_id in ids) else "station deleted"
 
     found = []
     for key in [key for key in old if key not in new]:

@@ -53,7 +53,7 @@ def test_a_conflict_is_not_resolved_by_another_standing_for_it():
 
     fewer = before.study.remove("s2")
     assert changes(fewer) == changes(before.study.update("s2", network="Other")) == ["changed"]
-    assert changes(fewer.remove("s3")) == ["resolved"]
+    assert changes(fewer.remove("s3")) == ["station deleted"]
     unplaced = fewer.remove("s3").update("s4", inclination_deg=None, planes=None, satellites_per_plane=None)
     assert changes(unplaced) == ["no longer assessed"]
 

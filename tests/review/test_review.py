@@ -139,7 +139,7 @@ def test_what_if():
         study = study.update(name, lat=away(km)[0], lon=away(km)[1])
     changes = {item.finding.names[-1]: item.change for item in differences(before, assess(study))}
     assert changes == {
-        "goes": "resolved", "deleted": "resolved", "shifts": "changed", "comes": "added",
+        "goes": "resolved", "deleted": "station deleted", "shifts": "changed", "comes": "added",
         "retuned": "no longer assessed", "feeder_es": "added",
     }  # fmt: skip
     assert differences(before, assess(replace(before.study, title="Renamed"))) == []

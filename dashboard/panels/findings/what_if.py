@@ -14,14 +14,21 @@ from geo.display import wording
 from geo.display.wording import Chip
 from geo.study.model import SETTINGS, WORDS
 
-_TONES = {"added": "bad", "no longer assessed": "doubt", "changed": "plain", "resolved": "good"}
+_TONES = {
+    "added": "bad",
+    "no longer assessed": "doubt",
+    "changed": "plain",
+    "station deleted": "plain",
+    "resolved": "good",
+}
+_CHIPS = {"station deleted": "gone with a deleted station"}
 
 
 def chips(session: Session) -> list[Chip]:
     totals = Counter(item.change for item in changes(session))
-    return [Chip(_TONES[change], f"{number(total, 0)} {change}") for change, total in totals.items()] or [
-        Chip("plain", "No change")
-    ]
+    return [
+        Chip(_TONES[change], f"{number(total, 0)} {_CHIPS.get(change, change)}") for change, total in totals.items()
+    ] or [Chip("plain", "No change")]
 
 
 def controls(session: Session) -> None:
