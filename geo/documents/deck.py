@@ -33,6 +33,7 @@ MOST_FINDINGS = 2000
 _MOST_NAMED = 1500
 _FRAME_PX = (860, 520)
 _ICON_PX = 80
+_ALWAYS = ("contours", "conflicts", "stations", "labels")
 _INK = "#1b2733"
 _FONT = "'Segoe UI, Helvetica Neue, Arial, sans-serif'"
 _PIXELS = "'pixels'"  # pydeck takes text for the name of a column, unless it is quoted.
@@ -146,7 +147,7 @@ def draw(study: Study, cast: Cast, findings: Sequence[Finding], context: Context
         _labels(cast, places, view["zoom"]),
     ]
     return OfflineDeck(
-        layers,
+        [layer for layer in layers if layer.data or layer.id in _ALWAYS],
         views=[pydeck.View("MapView", controller={"dragRotate": False, "touchRotate": False}, repeat=True)],
         initial_view_state=pydeck.ViewState(**view),
         map_provider=None,

@@ -47,12 +47,14 @@ function start() {
     getTooltip: ({ object }) => object?.tip && { text: object.tip, style: { color: "#fff", borderRadius: "4px" } },
     getCursor: ({ isHovering, isDragging }) => (isDragging ? "grabbing" : isHovering ? "pointer" : "grab"),
     onViewStateChange: ({ viewState }) => look(viewState),
-    onAfterRender: () => (container.dataset.drawn = map.props.layers.every((layer) => layer.isLoaded)),
+    onAfterRender: () => {
+      container.dataset.drawn = map.props.layers.every((layer) => layer.isLoaded);
+      if (byId("still")) byId("still").hidden = true;
+    },
   });
   if (!container.dataset.box) return look(state.view);
 
   fit(container.dataset.box);
-  byId("still").hidden = true;
   byId("zoom").hidden = byId("scale").hidden = false;
   byId("zoom").onclick = ({ target: { value } }) => {
     if (value === "0") fit(container.dataset.box);
@@ -96,5 +98,15 @@ function pick(object) {
   (isStation ? byId("picked") : chosen)?.scrollIntoView();
 }
 
-if (document.createElement("canvas").getContext("webgl2")) start();
-else if (!container.dataset.box) container.textContent = "This map needs WebGL, which the browser has switched off.";
+function begin() {
+  const note = byId("still-note") ?? container;
+  if (!document.createElement("canvas").getContext("webgl2")) {
+    note.textContent = "To pan and zoom, open this map in a browser that has WebGL switched on.";
+    return;
+  }
+  if (note !== container) note.textContent = "Loading the map…";
+  start();
+}
+
+// Without a GPU deck.gl takes seconds to start, so the list and the still picture are shown first.
+addEventListener("load", () => setTimeout(begin, 50));

@@ -17,7 +17,7 @@ from geo.study.kinds import KINDS
 from geo.version import __version__
 
 MOST_LISTED = 300
-MOST_ADVISED = 50
+MOST_ADVISED = 15
 _MOST_NAMED = 30
 
 
@@ -45,6 +45,7 @@ def render(extract: Extract, around: str | None = None) -> str:
 def _explained(found: Assessment, cast: Cast, findings: Sequence[Finding]) -> Iterator[dict[str, Any]]:
     context, stations = found.context, cast.stations
     sources = {finding.key: found.study.stations.ids[rows].tolist() for finding, rows in found.broken_sums}
+    advised = set(summary.most_telling(findings, MOST_ADVISED))  # Advice can take a second for each finding.
     for at, finding in enumerate(findings):
         assert finding.rule
         context.report(at / len(findings), "Explaining the findings")
@@ -57,7 +58,7 @@ def _explained(found: Assessment, cast: Cast, findings: Sequence[Finding]) -> It
         yield {
             "title": wording.pairing(finding), "rule": finding.rule.title, "label": features.line_label(finding),
             "clause": finding.rule.basis(context), "rows": [*rows, *related], "box": box,
-            "working": explain.explain(finding, context, with_advice=at < MOST_ADVISED),
+            "working": explain.explain(finding, context, with_advice=at in advised), "advised": at in advised,
             "flight": passages.sentences(finding.flight) if finding.flight else [],
             "state": standing(found.study, finding.key), "decision": found.study.decisions.get(finding.key),
             "places": [

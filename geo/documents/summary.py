@@ -1,5 +1,6 @@
 """The first words of a document: what was found, for a reader who is not an engineer."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from geo.base.text import count, number
 from geo.display import wording
 from geo.display.wording import Chip
+from geo.engine.assessment import Finding
 from geo.engine.verdicts import LEVELS
 from geo.results import filters
 from geo.results.extract import Extract
@@ -33,6 +35,20 @@ def names(listed: Sequence[str], most: int = _MOST_NAMED) -> str:
         list(listed) if len(listed) <= most else [*listed[: most - 1], count(len(listed) - most + 1, "other station")]
     )
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def most_telling(findings: Sequence[Finding], most: int) -> list[int]:
+    """Choose a few of some ranked findings, so that one cause does not fill the list, and return their places in order.
+
+    The worst of each candidate comes first, then of each rule and each receiver, and then the rules take turns.
+    """
+    seen, ranked = Counter[object](), []
+    for at, item in enumerate(findings):
+        # Each candidate's findings have a table of stations of their own.
+        groups = [(id(item.stations), key) for key in (None, item.rule, item.rows[0])]
+        ranked.append((*(seen[group] > 0 for group in groups), seen[groups[1]], at))
+        seen.update(groups)
+    return sorted(rank[-1] for rank in sorted(ranked)[:most])
 
 
 def subject(parts: Sequence[Extract]) -> str:

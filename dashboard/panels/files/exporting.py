@@ -59,8 +59,9 @@ def show(session: Session) -> None:
         return page.encode(errors="replace"), ()
 
     shown = session.shown
-    is_slow = session.context.method == "modelled" or shown.stations.sum() > _MANY
-    is_slow |= kind == "map" and shown.assessment.fault_count > _MANY_IN_A_DOCUMENT
+    in_use = (item.rule for item in shown.assessment.results if all(map(len, item.members.values())))
+    is_slow = any(rule.by_margin for rule in in_use) or session.context.method == "modelled"
+    is_slow |= shown.stations.sum() > _MANY or (kind == "map" and shown.assessment.fault_count > _MANY_IN_A_DOCUMENT)
     name = f"{stem}{'-map' * (kind == 'map')}.html"
     _offer(session, f"Download the {kind}", make, name, f"Prepare the {kind}" * bool(is_slow))
 
