@@ -26,6 +26,7 @@ def _parts(transmitters: int) -> dict[str, tuple[str, tuple[object, ...]]]:
         "mode-1": ("exports.mode_1", ()),
         "p452": ("p452.measures", ()),
         "terrain": ("terrain.measures", ()),
+        "thinning": ("thinning.measures", ()),
         "flights": ("flights.measures", (transmitters // 100,)),
         "orbits": ("orbits.measures", (transmitters // 100,)),
     }

@@ -16,6 +16,7 @@ from geo.formats.write.sheets import FINDING_COLUMNS
 from geo.results import passages, tables
 from geo.results.causes import DOUBTS, causes
 from geo.results.whereabouts import located
+from geo.review import summits
 from geo.version import __version__
 
 _MOST_NAMED = 5  # of one cause
@@ -26,8 +27,10 @@ def check(job: Job, to: listing.Destination) -> int:
     assessment = job.assessment()
     compared, warnings = coverage.compared(assessment), list(tables.notices(assessment, "warning"))
     sys.stderr.writelines(_by_cause(assessment, "warning"))
+    for message in (from_summits := summits.warnings(assessment)):
+        output.tell(f"Warning: {message}")
     if to.shape == "json":
-        reading = Table.of({"message": message} for message in (*job.warnings, *job.skipped))
+        reading = Table.of({"message": message} for message in (*job.warnings, *job.skipped, *from_summits))
         to.json({
             "method": job.context.method, "standoff_version": __version__,
             "conflicts": [tables.Conflicts.of(assessment).table(nested=True)],

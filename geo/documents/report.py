@@ -28,7 +28,7 @@ from geo.results import passages
 from geo.results.extract import Extract
 from geo.results.features import line_label
 from geo.results.whereabouts import country_codes
-from geo.review import countries, profile
+from geo.review import countries, profile, summits
 from geo.review.candidates import Candidate
 from geo.review.comparison import differences
 from geo.rules.groups import Group
@@ -101,7 +101,7 @@ def render(
         unassessed=_causes(parts, "not_assessed"), warnings=_causes(parts, "warning"),
         cautions=list(dict.fromkeys(words for part in parts for words in part.cautions)),
         alone=summary.names([name for part in parts for name in summary.not_compared(part)], _MOST_NAMED),
-        hints=profile.station_hints(cast.stations, terrain),
+        hints=(summits.warnings(first.assessment) if is_whole else []) + profile.station_hints(cast.stations, terrain),
         countries=list(report_annexes.countries_reached(cast, context)), plots=report_annexes.plots(cast, context),
         stations=list(report_annexes.station_rows(cast)), defaults=list(report_annexes.defaults(cast.stations)),
         recommendations=report_annexes.recommendations_used(parts),

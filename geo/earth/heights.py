@@ -32,7 +32,7 @@ class Grid:
     credits: tuple[str, ...] = ()
 
     def heights_m(self, *, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
-        """Bilinear, with the sea level wherever the shipped coast has sea."""
+        """Interpolate the heights, with the sea level wherever the shipped coast has sea."""
         from geo.earth.borders import on_land
 
         codes, (lat, lon) = _codes(), np.broadcast_arrays(floats(lat), geodesy.wrap_deg(lon))
@@ -61,8 +61,15 @@ class Grid:
 GRID = Grid()
 
 
+def cell_height_m(*, lat: FloatArray, lon: FloatArray) -> FloatArray:
+    """Return the height of the cell that holds each point. It is rougher than `GRID`, and needs no coastline."""
+    rows, columns = _codes().shape
+    row = np.minimum((90 - lat) * _CELLS_PER_DEG, rows - 1).astype(np.intp)
+    return _METRES[_codes()[row, np.floor((lon + 180) * _CELLS_PER_DEG).astype(np.intp) % columns]]
+
+
 def above_surroundings_m(*, lat: float, lon: float) -> float:
-    """How far a place stands over the lowest quarter of the compass, from 10 to 40 km out."""
+    """Return how far a place stands over the lowest quarter of the compass, from 10 to 40 km out."""
     lats, lons = geodesy.destination(
         lat=lat, lon=lon, azimuth_deg=np.arange(0, 360, 15)[:, None], distance_km=_SURROUNDINGS_KM
     )
@@ -71,7 +78,7 @@ def above_surroundings_m(*, lat: float, lon: float) -> float:
 
 
 def tiles(*, lat: FloatArray, lon: FloatArray) -> list[str]:
-    """The one-degree tiles that hold these points, in their order, named by the south-west corner as SRTM does."""
+    """Name the one-degree tiles that hold these points, in their order, by the south-west corner as SRTM does."""
     souths, wests = np.floor(np.minimum(lat, 89.9)).astype(int), np.floor(geodesy.wrap_deg(lon)).astype(int)
     return [
         f"{'NS'[south < 0]}{abs(south):02}{'EW'[west < 0]}{abs(west):03}"
@@ -80,6 +87,6 @@ def tiles(*, lat: FloatArray, lon: FloatArray) -> list[str]:
 
 
 def tiles_text(names: list[str], most: int = 16) -> str:
-    """Such as "the SRTM or Copernicus tiles N49E020, N50E020". SRTM ends at 56° S and 60° N."""
+    """Word a list, as in "the SRTM or Copernicus tiles N49E020, N50E020". SRTM ends at 56° S and 60° N."""
     in_srtm = all(int(name[1:3]) * (-1 if name[0] == "S" else 1) in _SRTM_LATITUDES for name in names)
     return f"the {'SRTM or ' * in_srtm}Copernicus tile{'s' * (len(names) > 1)} {some_of(names, most)}"

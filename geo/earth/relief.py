@@ -14,8 +14,8 @@ from geo.base.arrays import FloatArray, IntArray
 Cells = NDArray[np.float32]
 
 _USUAL_CELL_M = 90.0
-_DOUBT_PER_BEND, _DOUBT_GROWTH = 0.15, 0.3
-_TILT_PER_DOUBT, _TILT_GROWTH = 0.5, 1.5
+# Shares of the bend: at 90 m and finer, the power of the cell size by which they grow, and the most that they reach.
+_HEIGHT, _TILT = (0.1, 1.2, 0.5), (0.04, 3.0, 1.5)
 _SUMMIT_CURVE_M, _STEEPEST_SUMMIT = 16_000.0, 0.2
 
 
@@ -24,9 +24,14 @@ def hidden_summit_m(cell_m: float) -> float:
     return min(cell_m**2 / _SUMMIT_CURVE_M, _STEEPEST_SUMMIT * cell_m)
 
 
+def _share(rule: tuple[float, float, float], cell_m: float) -> float:
+    usual, growth, most = rule
+    return float(min(usual * max(cell_m / _USUAL_CELL_M, 1) ** growth, most))
+
+
 def tilt_per_m(cell_m: float) -> float:
     """Return the slope that the ground within one cell may have unseen, for each metre of doubt in its height."""
-    return float(_TILT_PER_DOUBT / cell_m * (cell_m / _USUAL_CELL_M) ** _TILT_GROWTH)
+    return _share(_TILT, cell_m) / _share(_HEIGHT, cell_m) / cell_m
 
 
 def _halved(cells: Cells, choose: np.ufunc) -> Cells:
@@ -55,8 +60,7 @@ def doubt_m(cells: Cells, cell_m: float) -> Cells:
         np.maximum(spread[1:], bend[:-1], out=spread[1:])
         np.maximum(spread[:-1], bend[1:], out=spread[:-1])
         bend = spread.T
-    share = np.float32(_DOUBT_PER_BEND * (cell_m / _USUAL_CELL_M) ** _DOUBT_GROWTH)
-    return np.ascontiguousarray(bend * share)
+    return np.ascontiguousarray(bend * np.float32(_share(_HEIGHT, cell_m)))
 
 
 def pyramids(cells: Cells, doubts_m: Cells) -> tuple[Cells, Cells, IntArray]:

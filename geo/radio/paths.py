@@ -281,8 +281,9 @@ def losses(terrain: Heights | None, *, progress: Progress | None = None, **path:
             if isinstance(terrain, Terrain):
                 against = worst_ground.profile(terrain, _on_rims(found.ground, rims_m[:, rows]), *some.ends())
                 worst = profiles.shape(found.ground.distance_km, *against, found.shape.radius_km, even=True)
-                worst_db = predict(worst, found.climate, some.link()).total_db[..., 0]
-                loss_db[..., rows] = np.minimum(plain_db[..., rows], worst_db)
+                worst_db = predict(worst, found.climate, some.link()).total_db
+                least_db = worst_ground.least_db(found.shape, found.prediction.total_db, worst, worst_db)
+                loss_db[..., rows] = least_db[..., 0]
                 ends = slice(-1, None)
                 spans_deg[..., rows] = worst_ground.horizon_spans_deg(found.ground, found.shape, worst, ends)[..., 0]
         in_pit = np.isfinite(rims_m[0]) | np.isfinite(rims_m[1])
@@ -319,7 +320,7 @@ def _along(terrain: Heights | None, paths: _Paths, steps: int, count: int) -> tu
         ground = _on_rims(ground, _rims_m(terrain, paths, count))
         height_m, near_m, far_m = worst_ground.profile(terrain, ground, *paths.ends(), each=True)
         worst = bearings.shape(step_km, height_m, near_m, far_m[:, first:], shape.radius_km)
-        loss_db = np.minimum(loss_db, predict(worst, rest, link).total_db)
+        loss_db = worst_ground.least_db(shape, loss_db, worst, predict(worst, rest, link).total_db)
         spans_deg = worst_ground.horizon_spans_deg(ground, shape, worst, slice(first, None), crest_m)
     # No ground is known between the antenna and the first point, so that is taken to be in clear sight.
     near_db = predict(smooth.shape(km[:, :first], *paths.antennas()), near, link).in_sight_db

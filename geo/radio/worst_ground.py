@@ -95,6 +95,14 @@ def profile(terrain: Heights, ground: Ground, near: End, far: End, *, each: bool
     return Profile(height_m, near_m - height_m[:, :1], far_m - height_m[:, -1:])
 
 
+def least_db(plain: Shape, plain_db: FloatArray, worst: Shape, worst_db: FloatArray) -> FloatArray:
+    """Return the lesser of the losses over the two grounds, each with the shortest slant that the antennas may have."""
+    doubt_m = worst.tx_m - plain.tx_m + worst.rx_m - plain.rx_m
+    least_km = np.hypot(plain.length_km, np.maximum(np.abs(plain.tx_m - plain.rx_m) - doubt_m, 0) / 1000)
+    plain_km, worst_km = (np.hypot(each.length_km, (each.tx_m - each.rx_m) / 1000) for each in (plain, worst))
+    return np.minimum(plain_db + 20 * np.log10(least_km / plain_km), worst_db + 20 * np.log10(least_km / worst_km))
+
+
 def _raised_deg(slope: FloatArray, more: FloatArray) -> FloatArray:
     return np.degrees(np.arctan(np.maximum(slope, slope * _CREST_ALLOWANCE) + more))
 

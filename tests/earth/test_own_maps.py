@@ -21,10 +21,10 @@ TILES = {(3, 4, 2): picture("red"), (3, 4, 5): picture("blue"), (4, 8, 5): pictu
 
 @pytest.mark.parametrize("write", [mbtiles, pmtiles])
 def test_tiles_come_back_by_their_web_numbers(tmp_path, write):
-    credit = '<a href="javascript:x">&copy; Survey</a>'
+    credit = '<a href="javascript:x">&copy; Survey</a>' + ", and others" * 30
     name = "a map#%.bin" if sys.platform == "win32" else "a map?#%.bin"  # Signs that mean something in a URI.
     file = tile_files.open_file(write(tmp_path / name, TILES, attribution=credit))
-    assert (file.min_zoom, file.max_zoom, file.credit) == (3, 4, "© Survey")
+    assert (file.min_zoom, file.max_zoom, file.credit) == (3, 4, "© Survey" + ", and others" * 30)
     assert {index: file.tile(*index) for index in TILES} == TILES
     assert [file.tile(*index) for index in [(3, 4, 3), (3, 8, 2), (3, -1, 2), (99, 0, 0)]] == [None] * 4
 

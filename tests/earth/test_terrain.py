@@ -127,6 +127,55 @@ def test_files_beside_a_grid_are_ignored(write_grid, tmp_path):
     with rasterio.open(path) as file:
         assert file.scales == (3,) and not file.read_masks(1).any()
     assert height(path) == pytest.approx(100)
+    assert "grid.tif.aux.xml gives a scale of 3, which is not applied" in Terrain.open([path]).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("band", "said"),
+    [
+        ("<NoDataValue>0.00000000000000E+00</NoDataValue>", "a no-data value of 0"),
+        ("<Offset>-500</Offset><UnitType>ft</UnitType>", "an offset of -500 and heights in ft"),
+        ("<NoDataValue>-32768</NoDataValue><Scale>1</Scale><Histograms/>", None),
+    ],
+)
+def test_a_sidecar_is_warned_of_only_if_it_would_change_the_heights(write_grid, tmp_path, band, said):
+    path = write_grid(FLAT, 20, 50, 0.25)
+    (tmp_path / "grid.tif.aux.xml").write_text(f"<PAMDataset><PAMRasterBand>{band}</PAMRasterBand></PAMDataset>")
+    assert [said in warning for warning in Terrain.open([path]).warnings] == [True] * bool(said)
+
+
+@pytest.mark.parametrize(
+    ("crs", "expected_m", "said"),
+    [("EPSG:4979", 100, "above the ellipsoid"), ("EPSG:4326+5715", -100, "depths"), ("EPSG:4326+3855", 100, None)],
+)
+def test_ellipsoidal_heights_and_depths_are_warned_of(write_grid, crs, expected_m, said):
+    path = write_grid(FLAT, 20, 50, 0.25, crs=crs)
+    assert height(path) == pytest.approx(expected_m)
+    assert [said in warning for warning in Terrain.open([path]).warnings] == [True] * bool(said)
+
+
+def test_a_grid_in_feet_that_names_no_vertical_unit(write_grid, run, tmp_path):
+    x, y = Transformer.from_crs(4326, 2276, always_xy=True).transform(-98, 33)
+    path = write_grid(FLAT, x - 2000, y + 2000, 1000, crs="EPSG:2276")
+    assert "names no unit for its heights" in Terrain.open([path]).warnings[0]
+    elevation_files.add(path.name, path.read_bytes())
+    elevation_files.add(path.name, path.read_bytes(), "ft")
+    for given in ([f"{path}=ft"], [path, f"{path}=FEET"], elevation_files.uploaded()):
+        stated = Terrain.open(given)
+        assert (stated.heights_m(lat=33, lon=-98), stated.warnings) == (pytest.approx(30.48), ())
+    with pytest.raises(InputError, match="'yards' is not a unit"):
+        Terrain.open([f"{path}=yards"])
+    (tmp_path / "s.csv").write_text("name,kind,lat,lon\nDish,srs_es,33,-98\n")
+    said = run("margins", "s.csv", "--receiver", "Dish", "--terrain", "grid.tif=ft", "-o", "grid.tif")[2]
+    assert "is a file being read" in said
+
+
+def test_heights_run_on_across_the_windows_of_a_large_file(write_grid):
+    rows, columns = np.indices((1400, 1500))
+    terrain = Terrain.open([write_grid((rows + 2 * columns).astype("int16"), 20, 50, 0.001)])
+    row, column = np.random.default_rng(1).uniform(0, 1399, (2, 20_000))
+    found_m = terrain.heights_m(lat=50 - (row + 0.5) / 1000, lon=20 + (column + 0.5) / 1000)
+    np.testing.assert_allclose(found_m, row + 2 * column, atol=0.01)
 
 
 def test_water_is_read_at_its_surface(write_grid):

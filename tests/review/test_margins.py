@@ -37,7 +37,7 @@ def own_margin_db(receiver, transmitter, terrain=None):
 
 def test_the_map_tells_what_a_station_there_would_find(jacksboro):
     terrain, receiver, random = Terrain.open([jacksboro[0]]), station("srs_es", VALLEY), np.random.default_rng(5)
-    transmitter = station("fixed_tx", away(5, 0, VALLEY), eirp_dbw_mhz=-10, height_m=20)
+    transmitter = station("fixed_tx", away(5, 0, VALLEY), eirp_dbw_mhz=-20, height_m=20)
     found = drawn(receiver, transmitter, terrain=terrain, radius_km=17, bearings=720)
     places = [
         away(km, deg, VALLEY) for km, deg in zip(random.uniform(1, 12, 60), random.uniform(0, 360, 60), strict=True)

@@ -102,6 +102,10 @@ def test_fetched_tiles_serve_every_command(run, mirror, behind_the_ridge, tmp_pa
     assert max(profile["height_m"]) == pytest.approx(800, abs=1) and CREDIT in " ".join(profile["notes"])
     run("margins", "s.geojson", *pair, "--radius-km", "2", "-o", "m.geojson")
     assert CREDIT in (tmp_path / "m.geojson").read_text(encoding="utf-8")
+    for command, out in (("export", "e.geojson"), ("export", "e.kml"), ("export", "e.csv"), ("report", "r.html")):
+        around = ("--layer", "conflicts") if out in ("e.geojson", "e.kml") else ()
+        assert run(command, "s.geojson", *around, "-o", out)[0] == 0
+        assert CREDIT in (tmp_path / out).read_text(encoding="utf-8"), out
     assert "already has the 2 tiles" in run("terrain", "s.geojson", "--source", mirror.url)[2]
     assert len(mirror.asked) == 3
 

@@ -14,6 +14,7 @@ from geo.display import glossary, markup, wording
 from geo.engine.assessment import Finding
 from geo.engine.verdicts import Level
 from geo.results import features, filters
+from geo.review import summits
 from geo.study.decisions import standing
 from geo.study.kinds import KINDS
 
@@ -91,6 +92,7 @@ def show(session: Session) -> None:
         conflicts = count(assessment.count("conflict"), "conflict")
         widgets.faint(f"There are {conflicts}. {wording.own_figures(assessment)}")
     doubts(session)
+    widgets.notices("doubt", session.memo("summits", (assessment,), lambda: summits.warnings(assessment)))
     guide.show(dismissible=True)
     meaning = glossary.meaning(method).removeprefix("The method that ")
     about = [f"The {method} method {meaning}"]
