@@ -87,7 +87,9 @@ def measures(count: int = 2000, seed: int = 7) -> Iterator[Measure]:
         yield Measure("Median margin given up to doubt at 90 m", float(np.median(true_db - judged_db)), " dB", detail)
         for factor in FACTORS:
             grids = [hills.thinned(factor, averaged=averaged) for averaged in (True, False)]
-            given_db, doubted_db = (np.array([hills.margins_db(way(each)) for each in grids]) for way in (AsGiven, _same))
+            given_db, doubted_db = (
+                np.array([hills.margins_db(way(each)) for each in grids]) for way in (AsGiven, _same)
+            )
             over_db = given_db - true_db
             detail = (
                 f"Against the fine grid's own verdicts: {(doubted_db > judged_db + SAME_DB).sum()}. With no doubt: "

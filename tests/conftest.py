@@ -26,6 +26,7 @@ def attempts():
         record = Path(folder, "attempts")
         record.touch()
         patch.setenv("STANDOFF_TEST_ATTEMPTS", str(record))
+        patch.setenv("STANDOFF_TERRAIN_SOURCE", folder)  # So that no test asks the real buckets for tiles.
         patch.setenv("PYTHONPATH", str(guard), prepend=os.pathsep)
         import_module("tests.offline.sitecustomize")
         yield record
@@ -51,7 +52,6 @@ def shared():
 @pytest.fixture(autouse=True)
 def _own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("STANDOFF_HOME", str(tmp_path / "home"))
-    monkeypatch.setenv("STANDOFF_TERRAIN_SOURCE", str(tmp_path))  # So that no test can ask the real buckets for tiles.
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from geo.base.text import count, number
 from geo.engine import coverage, explain
 from geo.engine.assessment import Assessment
 from geo.engine.verdicts import Level
+from geo.formats.export import CREDIT
 from geo.formats.write.sheets import FINDING_COLUMNS
 from geo.results import passages, tables
 from geo.results.causes import DOUBTS, causes
@@ -29,6 +30,7 @@ def check(job: Job, to: listing.Destination) -> int:
     sys.stderr.writelines(_by_cause(assessment, "warning"))
     for message in (from_summits := summits.warnings(assessment)):
         output.tell(f"Warning: {message}")
+    credit = {CREDIT: job.context.credit} if job.context.credit else {}
     if to.shape == "json":
         reading = Table.of({"message": message} for message in (*job.warnings, *job.skipped, *from_summits))
         to.json({
@@ -37,11 +39,11 @@ def check(job: Job, to: listing.Destination) -> int:
             "violations": list(tables.notices(assessment, "violation")),
             "not_assessed": list(tables.notices(assessment, "not_assessed")),
             "warnings": listing.Texts([reading, *warnings], "message"),
-            "compared": tables.compared(assessment),
+            "compared": tables.compared(assessment), **credit,
         })  # fmt: skip
     elif to.shape == "csv":
         found = tables.findings(assessment, ("conflict", "violation", "not_assessed"))
-        stamped = (table.having({"standoff_version": __version__}) for table in found)
+        stamped = (table.having({"standoff_version": __version__} | credit) for table in found)
         to.csv([located(table, job.study.stations) for table in stamped], FINDING_COLUMNS)
     else:
         to.write(_in_words(job, assessment))

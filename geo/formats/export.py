@@ -17,6 +17,7 @@ Feature = tuple[Any, dict[str, Any]]
 
 VERSION = "standoff_version"
 FILTER = "standoff_filter"
+CREDIT = "terrain_credit"
 STYLE_KEYS = ("stroke", "stroke-width", "stroke-opacity", "fill", "fill-opacity")
 """The properties that say how a feature is drawn, as simplestyle names them."""
 
@@ -62,6 +63,8 @@ class Export:
     title: str = "Standoff"
     filtered: str = ""
     """What a filter left out, in words."""
+    credit: str = ""
+    """What the licence of the elevation files requires. It is written once for the file, or in each row of a table."""
     progress: Progress | None = None
     warnings: list[str] = field(default_factory=list)
     """The writer adds to these."""
@@ -69,6 +72,11 @@ class Export:
     @property
     def stamp(self) -> dict[str, str]:
         return {"method": self.method, VERSION: __version__} | ({FILTER: self.filtered} if self.filtered else {})
+
+    @property
+    def about(self) -> dict[str, str]:
+        """The stamp with the credit, for the file as a whole."""
+        return self.stamp | ({CREDIT: self.credit} if self.credit else {})
 
     def stamped(self, table: Table) -> Table:
         """A finding's or a contour's own method is kept: it may differ from the study's."""

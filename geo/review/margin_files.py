@@ -8,6 +8,7 @@ import numpy as np
 from geo.earth import heights, polygons
 from geo.errors import InputError
 from geo.formats import writing
+from geo.formats.export import CREDIT
 from geo.radio.paths import MODEL
 from geo.review.margins import MarginMap
 from geo.version import __version__
@@ -39,7 +40,7 @@ def _about(found: MarginMap) -> dict[str, Any]:
         "model": MODEL,
         "indicative": found.indicative,
         "ground": heights.INDICATIVE if found.indicative else "Elevation files",
-    } | ({"credit": " ".join(found.credits)} if found.credits else {})
+    } | ({CREDIT: " ".join(found.credits)} if found.credits else {})
 
 
 def _transform(found: MarginMap) -> Any:

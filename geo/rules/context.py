@@ -17,6 +17,11 @@ class Context:
     only_recommendations: bool = False
     """Whether the general budget is switched off."""
 
+    @property
+    def credit(self) -> str:
+        """The words that the elevation files' licence requires on anything made from these results, if any."""
+        return " ".join(self.terrain.credits) if self.terrain else ""
+
     def report(self, fraction: float, doing: str) -> None:
         if self.progress:
             self.progress(fraction, doing)

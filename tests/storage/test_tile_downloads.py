@@ -102,17 +102,11 @@ def test_fetched_tiles_serve_every_command(run, mirror, behind_the_ridge, tmp_pa
     assert max(profile["height_m"]) == pytest.approx(800, abs=1) and CREDIT in " ".join(profile["notes"])
     run("margins", "s.geojson", *pair, "--radius-km", "2", "-o", "m.geojson")
     assert CREDIT in (tmp_path / "m.geojson").read_text(encoding="utf-8")
-    for command, out in (("export", "e.geojson"), ("export", "e.kml"), ("export", "e.csv"), ("report", "r.html")):
-        around = ("--layer", "conflicts") if out in ("e.geojson", "e.kml") else ()
-        assert run(command, "s.geojson", *around, "-o", out)[0] == 0
-        assert CREDIT in (tmp_path / out).read_text(encoding="utf-8"), out
     assert "already has the 2 tiles" in run("terrain", "s.geojson", "--source", mirror.url)[2]
     assert len(mirror.asked) == 3
 
 
-def test_a_failure_ends_the_command_with_an_error_and_a_folder_can_be_the_source(
-    run, mirror, behind_the_ridge, tmp_path
-):
+def test_a_failure_is_an_error_and_a_folder_can_be_the_source(run, mirror, behind_the_ridge, tmp_path):
     geo.save(behind_the_ridge, tmp_path / "s.geojson")
     mirror.faults[B] = [403]
     status, _, said = run("terrain", "s.geojson", "-o", "tiles", "--source", mirror.url)

@@ -41,7 +41,9 @@ def flights(
     assessment = job.assessment()
     quiet, rings = flight_levels.quiet_table(assessment, rows), flight_levels.ring_layer(assessment, rows)
     if out:
-        writing.write(writing.Export(job.context.method, contours=rings, title=job.study.title), out)
+        writing.write(
+            writing.Export(job.context.method, contours=rings, title=job.study.title, credit=job.context.credit), out
+        )
         output.tell(f"Wrote {count(len(rings), 'ring')} to {out}.")
     to = listing.Destination.of(shape, None)
     if shape == PlainFormat.json:

@@ -36,7 +36,9 @@ def contours(job: Job, out: Out, around: Around = Around.all) -> None:
     writing.format_of(out.name)
     stations, context = job.study.stations, job.context
     found = features.contour_layer(stations, context, rows_around(stations, around.value))
-    content = writing.Export(context.method, contours=found, title=job.study.title, progress=context.progress)
+    content = writing.Export(
+        context.method, contours=found, title=job.study.title, credit=context.credit, progress=context.progress
+    )
     writing.write(content, out)
     _wrote(count(len(found), "contour"), out, content.warnings)
 

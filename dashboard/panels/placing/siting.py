@@ -122,7 +122,8 @@ def _result(session: Session, shading: Shading) -> None:
         "stroke": "#0a7d5a",
         "fill": "#0a7d5a",
     }
-    export = writing.Export(assessment.context.method, areas=[(land.geometry, properties | {"fill-opacity": 0.4})])
+    areas = [(land.geometry, properties | {"fill-opacity": 0.4})]
+    export = writing.Export(assessment.context.method, areas=areas, credit=assessment.context.credit)
     export = replace(export, title=label)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         suffix = st.selectbox("Format", _FORMATS, format_func=writing.FORMATS.__getitem__, key="siting-format")

@@ -47,7 +47,7 @@ def encode(export: Export) -> Iterator[bytes]:
     if study and not layers:
         yield studyfile.encode(replace(study, foreign={**study.foreign, flat.EXPORT_MEMBER: export.stamp}))
         return
-    members: dict[str, Any] = {"type": "FeatureCollection", "title": export.title, flat.EXPORT_MEMBER: export.stamp}
+    members: dict[str, Any] = {"type": "FeatureCollection", "title": export.title, flat.EXPORT_MEMBER: export.about}
     names: dict[str, str] = {}
     if study:
         names = {name: f"{name}_of_station" if name in flat.STAMPS else name for name in study.stations.columns}
@@ -56,7 +56,7 @@ def encode(export: Export) -> Iterator[bytes]:
             for name, column in study.stations.columns.items()
             if column.dtype == object and len(rows := np.flatnonzero(column == ""))
         }
-        manifest = export.stamp | {"columns": {short: name for name, short in names.items()}, "originals": blanks}
+        manifest = export.about | {"columns": {short: name for name, short in names.items()}, "originals": blanks}
         members = flat.settings_of(study) | {flat.EXPORT_MEMBER: manifest}
         del members["features"]
 

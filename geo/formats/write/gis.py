@@ -118,7 +118,7 @@ def encode_geopackage(export: Export) -> Iterator[bytes]:
     manifest: dict[str, Any] = {}
     with packing.folder() as folder:
         path, style_rows = folder / "export.gpkg", []
-        about = {name: _GEOPACKAGE.text(value) for name, value in ({"TITLE": export.title} | export.stamp).items()}
+        about = {name: _GEOPACKAGE.text(value) for name, value in ({"TITLE": export.title} | export.about).items()}
         # Version 1.2 opens without complaint in older QGIS and ArcGIS.
         options = {"driver": "GPKG", "dataset_options": {"VERSION": "1.2"}, "dataset_metadata": about}
         for layer in _layers(export, _GEOPACKAGE, manifest):
@@ -132,7 +132,7 @@ def encode_geopackage(export: Export) -> Iterator[bytes]:
 
 
 def encode_shapefiles(export: Export) -> Iterator[bytes]:
-    manifest: dict[str, Any] = {"title": export.title} | export.stamp
+    manifest: dict[str, Any] = {"title": export.title} | export.about
     with packing.folder() as folder:
         for layer in _layers(export, _SHAPEFILE, manifest):
             _write(folder / f"{layer.name}.shp", layer, _SHAPEFILE, driver="ESRI Shapefile", encoding="UTF-8")

@@ -151,7 +151,9 @@ class _Document:
             if export.study.stations.tracks():
                 folders["Tracks"] = self.tracks(export.study.stations)
         folders |= {name.capitalize(): self.drawn(name, layer) for name, layer in self.layers.items()}
-        about = html.escape(f"Standoff {data[VERSION]}, method {export.method}. {export.filtered}")
+        about = html.escape(
+            f"Standoff {data[VERSION]}, method {export.method}. {export.filtered} {export.credit}".strip()
+        )
         yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
         yield f"<name>{_text(export.title)}</name>\n<description>{_text(about)}</description>"
         yield from (_style(name, look, icon) for look, name in self.style_ids.items())

@@ -12,7 +12,7 @@ from geo.base.columns import Coded, Table, names_in, plain
 from geo.base.text import exact, number
 from geo.errors import InputError
 from geo.formats import flat
-from geo.formats.export import VERSION, Export
+from geo.formats.export import CREDIT, VERSION, Export
 from geo.formats.write import packing, text
 
 if TYPE_CHECKING:
@@ -31,8 +31,9 @@ def _findings(export: Export) -> tuple[list[Table], list[str]]:
         raise InputError(
             "A table holds findings or stations, not contours. Use .geojson, .kml, .gpkg or .zip for those."
         )
-    tables = list(map(export.stamped, export.findings))
-    return tables, list(dict.fromkeys([*names_in(tables, FINDING_COLUMNS), *export.stamp]))
+    credit = {CREDIT: export.credit} if export.credit else {}
+    tables = [export.stamped(table).having(credit) for table in export.findings]
+    return tables, list(dict.fromkeys([*names_in(tables, FINDING_COLUMNS), *export.about]))
 
 
 def _scalar(value: Any) -> Any:
@@ -86,7 +87,7 @@ def _fill(book: "Workbook", export: Export) -> None:
         names = list(columns)
     book.properties.title = _XLSX.text(export.title)
     book.properties.creator = f"Standoff {export.stamp[VERSION]}"
-    book.properties.description = _XLSX.text(f"Method: {export.method}. {export.filtered}")
+    book.properties.description = _XLSX.text(f"Method: {export.method}. {export.filtered} {export.credit}".strip())
     _sheet(book, "Stations" if manifest else "Findings", tables, names, export)
     if export.passages:
         _sheet(book, "Passages", [export.passages], list(export.passages.columns), export)
