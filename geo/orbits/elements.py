@@ -93,7 +93,12 @@ def _of_tle(text: str) -> Satrec:
         raise InputError(f"the two lines are of different satellites, {lines[0][2:7]} and {lines[1][2:7]}")
     if lines[0][62] not in (" ", *OMM_SETTINGS["EPHEMERIS_TYPE"]):
         raise InputError(f"they are of ephemeris type {lines[0][62]}, which SGP4 cannot follow")
-    satellite = Satrec.twoline2rv(*lines)
+    # Some sources pad the digits of the drag terms with spaces, which SGP4 would read as no number.
+    first = [
+        "0" if mark == " " and (44 < at < 50 or 53 < at < 59) else "+" if mark == " " and at in (50, 59) else mark
+        for at, mark in enumerate(lines[0])
+    ]
+    satellite = Satrec.twoline2rv("".join(first), lines[1])
     if satellite.inclo > math.pi + 1e-9 or not 1 <= satellite.epochdays < 367:
         raise InputError("the TLE is damaged: its inclination or its day of the year is out of range")
     return satellite
