@@ -29,7 +29,7 @@ _EDGES = ("lower_frequency", "upper_frequency")
 # The other columns from which a field may be worked out.
 _SOURCES = {
     "position": ("lat", "lon", "z"),
-    "height_m": ("altitude", "height_by_azimuth_m", "site_height_m"),
+    "height_m": ("altitude", "height_by_azimuth_m", "site_height_m", "height_amsl", "ground_amsl"),
     "frequency_mhz": ("rx_frequency", *_EDGES, "channel"),
     "bandwidth_mhz": ("emission", *_EDGES, "channel"),
     "tuning_range_mhz": _EDGES,

@@ -100,7 +100,7 @@ def _quantity(text: str, target: str, mark: str) -> tuple[float, float | None, U
         if low is not None and high is not None and low <= high and found[2] in (None, found[4]):
             return low, high, find_unit(found[4] or "", family)
     digits, word = split_quantity(text) or ("", "")
-    word = "" if word == "°" == family else word  # The sign does not say from where the angle is counted.
+    word = "" if (word, family) in (("°", "°"), ("dB", "dBi")) else word  # These do not say from what they count.
     value, unit = read_number(digits, mark[0]), find_unit(word, family)
     return None if value is None or (word and not unit) else (value, None, unit)
 

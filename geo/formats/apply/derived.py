@@ -59,8 +59,10 @@ def _is_exact(batch: Batch, name: str) -> bool:
 
 
 def _heights(batch: Batch, read: Read) -> Found:
-    """A DVB-T mast's height is that above the land round it, which registers give by azimuth."""
+    """Return the heights. A DVB-T mast's is that above the land round it, which registers give by azimuth."""
     height_m, masts = _first(read("height_m").values, read("altitude").values), batch.rows(["dvbt"])
+    over_ground_m = read("height_amsl").values - read("ground_amsl").values
+    height_m = _first(height_m, _only(over_ground_m > 0, over_ground_m))
     if not _is_exact(batch, "height_by_azimuth_m"):
         height_m = np.fmax(height_m, np.maximum(read("height_by_azimuth_m").highest(), 0))
     height_m = height_m + np.fmax(read("site_height_m").values, 0) * masts

@@ -14,8 +14,8 @@ from geo.formats.apply.derived import RECEIVERS, numeric_fields
 from geo.formats.apply.measures import measure
 from geo.formats.apply.positions import Located
 from geo.formats.plan import FIXED, PARTNERS, RECEIVES, RECEIVES_OR_RELAYS, TRANSMITS, Use
-from geo.formats.table import blank, plain_text
-from geo.formats.vocabulary.targets import FAR_FIELDS, POWERS
+from geo.formats.table import plain_text
+from geo.formats.vocabulary.targets import FAR_FIELDS, MEASURES, POWERS
 from geo.study.fields import FIELDS, KNOWN
 
 _EDGES = ("lower_frequency", "upper_frequency")
@@ -57,12 +57,12 @@ def _add(batch: Batch, uses: Sequence[Use], kind: str, rows: IntArray, given: di
     found = numeric_fields(replace(batch, plan=replace(batch.plan, uses=tuple(uses)), kinds=kinds))
     found = {name: cells for name, cells in found.items() if kind in FIELDS[name].defaults} | given | {"kind": kinds}
     values = {name: [cells[at] for at in rows.tolist()] for name, cells in found.items()}
-    batch.copies.append(Copies(rows.tolist(), values, _NOT_SHARED))
+    of_the_row = {use.header for use in batch.plan.uses if use.field.removeprefix("far_") in MEASURES}
+    batch.copies.append(Copies(rows.tolist(), values, _NOT_SHARED | of_the_row))
 
 
-def _named(batch: Batch, ending: str, *columns: Any) -> list[str]:
-    stems = zip(*filter(None, columns), (f"Link {at + 1}" for at in range(batch.size)), strict=False)
-    return [f"{next(name for name in names if not blank(name))}{ending}" for names in stems]
+def _named(batch: Batch, ending: str, names: list[Any] | None) -> list[str]:
+    return [f"{name or f'Link {at}'}{ending}" for at, name in enumerate(names or [""] * batch.size, 1)]
 
 
 def add_far_ends(batch: Batch, raw: dict[str, Any], far: Located, far_names: list[Any] | None) -> None:
@@ -73,36 +73,20 @@ def add_far_ends(batch: Batch, raw: dict[str, Any], far: Located, far_names: lis
     batch.warn("the far end is missing, or is not 1 m to 1 000 km away, so it was left out", lost)
     here = {name: raw[name] for name in ("lat", "lon", "azimuth_deg", "hop_km")}
     there = here | {"lat": far.lat, "lon": far.lon, "azimuth_deg": back_deg}
-    back = rows[:0]
+    back, far_names = rows[:0], far_names or [""] * batch.size
     if batch.plan.options.directions == "both":
         paths = list(zip(*(end[axis][rows].tolist() for end in (here, there) for axis in ("lat", "lon")), strict=True))
         listed = set(paths)
         back = rows[np.array([(*path[2:], *path[:2]) not in listed for path in paths], dtype=bool)]
         if returning := batch.plan.of("rx_frequency"):  # A link that states no frequency in return runs one way.
             back = back[measure(batch, [replace(use, kinds=()) for use in returning]).stated[back]]
-        names = [
-            own or made
-            for own, made in zip(
-                far_names or [""] * batch.size, _named(batch, " (far end)", raw.get("name")), strict=True
-            )
-        ]
-        _add(
-            batch,
-            [use for use in _turned(uses) if use.field != "rx_frequency"],
-            "fixed_tx",
-            back,
-            there | {"name": names},
-        )
-    outward = _received(_turned(_turned(uses)) if back.size else uses)
-    outward += [replace(use, kinds=()) for use in uses if back.size and use.field in _EDGES]
-    _add(batch, outward, "fixed_rx", rows, there | {"name": _named(batch, " (receiver)", far_names, raw.get("name"))})
-    _add(
-        batch,
-        _received(_turned(uses)),
-        "fixed_rx",
-        back,
-        here | {"name": _named(batch, " (receiver)", raw.get("name"))},
-    )
+    near_names = _named(batch, "", raw.get("name"))
+    far_names = [own or name + ", far end" * bool(back.size) for own, name in zip(far_names, near_names, strict=True)]
+    sent_back = [use for use in _turned(uses) if use.field != "rx_frequency"]
+    outward = [*_turned(_turned(uses)), *(use for use in uses if use.field in _EDGES)] if back.size else uses
+    _add(batch, sent_back, "fixed_tx", back, there | {"name": far_names})
+    _add(batch, _received(outward), "fixed_rx", rows, there | {"name": _named(batch, " (receiver)", far_names)})
+    _add(batch, _received(sent_back), "fixed_rx", back, here | {"name": _named(batch, " (receiver)", near_names)})
 
 
 def add_other_sides(batch: Batch, raw: dict[str, Any]) -> None:

@@ -15,7 +15,7 @@ from geo.formats.plan import BOTH, FIXED, PARTNERS, RECEIVES, RECEIVES_OR_RELAYS
 from geo.formats.table import cell_text, listed, plain_text, quoted
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import holds_numbers, mostly
-from geo.formats.vocabulary.ends import SIDES, Ends, find_ends
+from geo.formats.vocabulary.ends import Ends, find_ends
 from geo.formats.vocabulary.known import KNOWLEDGE, word_set
 from geo.formats.vocabulary.numbers import MISSING
 from geo.formats.vocabulary.targets import NAME_STAND_INS, POWERS
@@ -133,7 +133,7 @@ def directions(survey: Survey) -> Iterator[Finding]:
     if survey.options.directions or table.study or not paired:
         return
     sent, heard = (survey.candidates(name) + [at for at in survey.candidates("lower_frequency") if side(at)]
-                   for name, side in (("frequency_mhz", SIDES.is_near), ("rx_frequency", SIDES.is_far)))  # fmt: skip
+                   for name, side in (("frequency_mhz", survey.sends), ("rx_frequency", survey.hears)))  # fmt: skip
     is_duplex = bool(sent and heard) and table.sample(sent[0]) != table.sample(heard[0])
     radiates = any(at != name for name in POWERS for at in survey.candidates(name))
     if survey.ends and not survey.ends.directed and not survey.given.keys() & {"far_lat", "far_position"}:

@@ -14,8 +14,7 @@ from geo.formats.plan import FIXED, reading_as
 from geo.formats.table import quoted
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import mostly
-from geo.formats.vocabulary.ends import SIDES
-from geo.formats.vocabulary.known import word_set
+from geo.formats.vocabulary.known import says, word_set
 from geo.formats.vocabulary.numbers import EMISSION, as_number, split_quantity
 from geo.formats.vocabulary.targets import ALL, FAR_FIELDS, GREATER_IS_SAFE, MEASURES, POWERS, units_of
 from geo.formats.vocabulary.units import find_unit
@@ -24,6 +23,7 @@ from geo.study.kinds import KIND_IDS
 
 _SENDERS = tuple(kind for kind in KIND_IDS if kind not in RECEIVERS)
 _DISHES = ("earth_station", "uplink")
+_ABOVE_THE_SEA = ("height_amsl", "ground_amsl")
 _EDGES = ("lower_frequency", "upper_frequency")
 _KINDS = {name: tuple(FIELDS[name].defaults) for name in (*LATER, "power_dbw", "modulation_states")} | {
     "altitude": AIRBORNE, "attenuation": ("dvbt",), "site_height_m": ("dvbt",), "total_eirp": _SENDERS,
@@ -32,6 +32,7 @@ _KINDS = {name: tuple(FIELDS[name].defaults) for name in (*LATER, "power_dbw", "
 }  # fmt: skip
 """The kinds for which a column is read. For any other kind it is the user's own property."""
 _PROFILE = re.compile(r"(?i)vector|\d ?[:=] ?-?\d|\[|(\S+[ ;]+){3}")
+_SPAN = re.compile(r"[\d.,]+ ?(-|–|to) ?[\d.,]+( ?[kMG]Hz)?")
 _MAST = re.compile("(?!.*eff).*(ant|agl|ground|mast|tower|aerial|aeht).*")
 _ALL_ROUND = re.compile(r"(?i)\s*(omni|non.?directional|nd\s*$)")
 _POINTING = re.compile(r"angle|angul|winkel|угол|仰角|tilt|zenith|pointing|\b(deg|degrees|rad|beam)\b")
@@ -42,6 +43,8 @@ def _field(name: str, survey: Survey) -> Iterator[Finding]:
     if name in sweeps.TARGETS:
         found = [at for at in found if not any(at in sweep.angles_deg for sweep in sweeps.find_sweeps(survey))]
     own = [header for header in found if header not in survey.table.borrowed]
+    if base == "height_m" and "dvbt" not in survey.present:  # An antenna's own height comes before its tower's.
+        own = [header for header in own if not says("structure", headers.spelt(header))] or own
     for header in found:
         kinds = _kinds_for(survey, name, header, found)
         if kinds and survey.present.isdisjoint(kinds):
@@ -81,8 +84,8 @@ def _kinds_for(survey: Survey, name: str, header: str, siblings: list[str]) -> t
         kinds = _SENDERS if name in POWERS else tuple(FIELDS[name].defaults)
     if survey.ends or survey.reasons.get(name) == CHOSEN or survey.present.isdisjoint(RECEIVERS):
         return kinds
-    is_sent = SIDES.is_near(header) and (name in ("frequency_mhz", *_EDGES) or any(map(SIDES.is_far, siblings)))
-    side = RECEIVERS if SIDES.is_far(header) else _SENDERS if is_sent else ()
+    is_sent = survey.sends(header) and (name in ("frequency_mhz", *_EDGES) or any(map(survey.hears, siblings)))
+    side = RECEIVERS if survey.hears(header) else _SENDERS if is_sent else ()
     return tuple(kind for kind in side if kind in kinds or not kinds) or kinds
 
 
@@ -103,15 +106,22 @@ def _columns(survey: Survey, name: str) -> list[str]:
         found = [header for header in survey.free if headers.words(header)[:1] in (("ele",), ("elevation",))]
     elif name == "site_height_m":
         found = []
+    elif base in _ABOVE_THE_SEA:  # Their difference is the antenna's height, where the table does not state it.
+        end = name.removesuffix(base)
+        is_whole = all(survey.candidates(end + at) or survey.plan.of(end + at) for at in _ABOVE_THE_SEA)
+        found = found if is_whole and not survey.plan.of(f"{end}height_m") and not survey.plan.of("altitude") else []
     elif name == "frequency_mhz":
         found = [header for header in found if "upper_frequency" not in survey.meanings(header)]
+        bands = [at for at in survey.free if re.search("frequency|band$|band [kmg]hz", headers.spelt(at))]
+        bands = [at for at in bands if not survey.meanings(at)]
+        found = found or [at for at in bands if mostly([_SPAN.fullmatch(cell) for cell in table.sample(at)])]
     elif name in _EDGES:
         found += [header for header in survey.free if header not in found and _is_edge(survey, name, header)]
     elif base == "elevation_deg":
         found += [at for at in survey.free if name == base and headers.spelt(at) in ("elevation", "elevation deg")]
         found = [header for header in dict.fromkeys(found) if _is_pointing(survey, header)]
     elif base in POWERS:  # A receiver's power is the level that arrives.
-        found = [header for header in found if survey.ends or not SIDES.is_far(header)]
+        found = [header for header in found if survey.ends or not survey.hears(header)]
     # A column of words, such as "Ku", is about something else.
     telling = {header: "(?i)QAM|PSK" if headers.key(header) == "modulation" else "[0-9]" for header in found}
     return [header for header in telling if any(re.search(telling[header], cell) for cell in table.sample(header))]
@@ -204,6 +214,11 @@ def _cautions(survey: Survey) -> Iterator[Finding]:
             unit = {} if headers.unit_in(use.header, "dBW") else {"units": {name: Blank("UNIT", units_of(name))}}
             answer = Answer(f"If it is the {ALL[name].inline_label}", {"columns": {name: use.header}} | unit)
             yield Message(f"{quoted([use.header])} was read as the power into the antenna.", answer)
+    for header in survey.free if heights else ():
+        if "height" in headers.words(header) and {"amsl", "msl", "asl"} & set(
+            map(headers.key, survey.table.sample(header))
+        ):
+            yield f"by {quoted([header])} some heights are above sea level. All were read as above the ground."
     for use in plan.of("azimuth_deg"):
         if "magnetic" in headers.words(use.header):
             yield f"{quoted([use.header])} was read as from true north. Add the magnetic declination to it first."

@@ -69,6 +69,7 @@ def plan_side(table: Table, options: Options, names: tuple[str, ...]) -> Plan:
 def _column(survey: Survey, name: str, names: tuple[str, ...]) -> Iterator[Finding]:
     table, label = survey.table, ALL[name].label.partition("'s ")[2]
     numeric = [header for header in survey.free if holds_numbers(table.sample(header))]
+    numeric = [header for header in numeric if not says("no_angle", headers.spelt(header))]
     found, reason = survey.candidates(name) or [at for at in _named(table, name) if at in survey.free], BY_HEADER
     unnamed = [
         at for at in numeric if not any(at in _named(table, other) for other in SIDE_TARGETS if other[:5] != "curve")

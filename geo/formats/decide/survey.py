@@ -12,7 +12,7 @@ from geo.formats.options import Options
 from geo.formats.plan import PARTNERS, Plan, Question, Use, reading_as
 from geo.formats.table import Table, quoted
 from geo.formats.vocabulary import headers
-from geo.formats.vocabulary.ends import SIDES, Ends
+from geo.formats.vocabulary.ends import SIDES, Ends, as_sides
 from geo.formats.vocabulary.lookalikes import KEPT
 from geo.formats.vocabulary.targets import PACKED
 from geo.study.fields import own_name
@@ -76,8 +76,15 @@ class Survey:
     def meanings(self, header: str) -> dict[str, headers.Match]:
         if self.ends:
             return self.ends.meanings(header)
+        header = as_sides(header, self.present)
         is_heard = SIDES.is_far(header) and any(KINDS[kind].receives for kind in self.present)
         return headers.meanings(header) or (headers.meanings(SIDES.bare(header)) if is_heard else {})
+
+    def sends(self, header: str) -> bool:
+        return SIDES.is_near(as_sides(header, self.present))
+
+    def hears(self, header: str) -> bool:
+        return SIDES.is_far(as_sides(header, self.present))
 
     @cached_property
     def _by_field(self) -> dict[str, list[tuple[bool, int, str]]]:

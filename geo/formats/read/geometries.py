@@ -6,8 +6,10 @@ from itertools import accumulate, chain
 from typing import Any
 
 from geo.base.text import count, to_number
+from geo.errors import Answer, Blank
 from geo.formats import limits
 from geo.formats.export import VERSION
+from geo.formats.plan import Question
 from geo.formats.table import Source, Table, listed, record_columns, unique
 from geo.study.kinds import KINDS, find_kind
 
@@ -120,7 +122,10 @@ class Shapes:
                 heights[index] = None
             if any(heights):
                 table.columns[z] = heights
-        if self._left_out:
+        if "polygon" in self._left_out and not self._records and not self.source.options.kind:
+            answer = Answer("To say", {"kind": Blank("KIND", tuple(at for at in KINDS if KINDS[at].airborne))})
+            table.warnings.append(Question("it holds only polygons. What kind of aircraft flies in them?", answer))
+        elif self._left_out:
             things = listed(
                 count(amount, noun, noun.replace(" or", "s or") + "s") for noun, amount in self._left_out.items()
             )

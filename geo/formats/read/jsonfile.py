@@ -222,8 +222,8 @@ def _flattened(record: dict[str, Any]) -> dict[str, Any]:
         elif units := [name for name in value if find_unit(name, "m") and "altitude" in headers.meanings(key)]:
             unit = min(units, key=lambda name: not name.startswith("m"))  # one height, in feet and in metres
             result[f"{key} ({unit})"] = value[unit]
-        elif any(headers.coordinate(name) or headers.meanings(name) for name in value):
-            result |= {f"{key}.{name}" if name in record or name in result else name: at for name, at in value.items()}
+        elif (inner := _flattened(value)) and any(headers.coordinate(at) or headers.meanings(at) for at in inner):
+            result |= {f"{key}.{name}" if name in record or name in result else name: at for name, at in inner.items()}
         else:
             result[key] = value
     return result

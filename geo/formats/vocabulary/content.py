@@ -55,7 +55,9 @@ def holds_numbers(cells: Sequence[str]) -> bool:
     """Test whether most cells are numbers, with or without a unit, or ranges or profiles of them."""
 
     def is_number(cell: str) -> bool:
-        is_measured = as_number(cell) is not None or word_key((split_quantity(cell) or ("", ""))[1]) in UNIT_WORDS
+        is_measured = (
+            as_number(cell.rstrip("°")) is not None or word_key((split_quantity(cell) or ("", ""))[1]) in UNIT_WORDS
+        )
         return bool(is_measured or EMISSION.fullmatch(cell) or re.match(_SEVERAL, cell))
 
     return mostly([is_number(cell) for cell in cells[::4] if cell.casefold() not in MISSING])

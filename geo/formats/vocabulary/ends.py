@@ -49,6 +49,12 @@ SIDES = _ALL[0]
 """The words for transmitting and for receiving."""
 
 
+def as_sides(header: str, kinds: Iterable[str]) -> str:
+    """Put Tx or Rx for "uplink" and "downlink". A mast or a satellite sends on the downlink, and a dish hears it."""
+    down, up = ("Tx", "Rx") if {"base_station", "satellite"}.intersection(kinds) else ("Rx", "Tx")
+    return re.sub(r"(?i)(?<![a-z])(?:(down ?link|dl)|up ?link|ul)(?![a-z])", lambda at: down if at[1] else up, header)
+
+
 def find_ends(names: Iterable[str]) -> Ends | None:
     """Find the words of a table that has a position for each end."""
     axes = {name: found.axis for name in names if (found := headers.coordinate(name))}

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from geo.formats.vocabulary.known import KNOWLEDGE, word_set
+from geo.formats.vocabulary.known import KNOWLEDGE, says, word_set
 from geo.formats.vocabulary.targets import ALL, GREATER_IS_SAFE, IN_HEADERS
 from geo.formats.vocabulary.units import UNIT_WORDS, Unit, find_unit
 
@@ -22,13 +22,12 @@ _IN_FULL = {short: word for word, shorts in KNOWLEDGE["abbreviations"].items() f
 # Headers are cut short, by people and by Shapefiles. Only for these fields is a wrong guess harmless or unlikely.
 _MAY_BE_CUT = ("frequency_mhz", "bandwidth_mhz", "azimuth_deg", "polarization", "height_m", "gain_dbi", "power_dbw")
 _SHORTEST_CUT = 5
-_NOT_ITS_OWN = {"rx", "receiver", "clutter", "building", "tree", "trees", "obstacle", "minimum", "min"}
-_ABOVE_GROUND = re.compile(r"\b(agl|above ground)\b")
+_SYMBOLS = {word: name for name, listed in KNOWLEDGE["symbols"].items() for word in listed.split()}
 
 
 @lru_cache(maxsize=8192)
 def words(header: str) -> tuple[str, ...]:
-    """Its words and numbers, without case or accents."""
+    """Split a header into its words and numbers, without case or accents."""
     text = re.sub(r" #\d+$", "", header[:_LONGEST])
     text = re.sub("[！-～]+", lambda found: unicodedata.normalize("NFKC", found[0]), text)
     text = re.sub(r"(?:(?<=[a-z]{2})|(?<=[TR]x))(?=[A-Z])", " ", re.sub("[°º]", " deg ", text))
@@ -67,7 +66,7 @@ def _synonyms() -> dict[str, dict[str, int]]:
 
 @cache
 def _cut_short() -> dict[str, str]:
-    """Each beginning of a synonym that ends well inside its last word."""
+    """Index each beginning of a synonym that ends well inside its last word."""
     found: dict[str, str] = {}
     for name in _MAY_BE_CUT:
         for synonym in (*ALL[name].synonyms, ALL[name].label):
@@ -89,7 +88,7 @@ def _named(parts: Sequence[str]) -> Iterator[tuple[str, int]]:
 
 
 def _unit_words(parts: tuple[str, ...]) -> Iterator[tuple[str, tuple[str, ...]]]:
-    """Each run of words that may be a unit, the longest first, with the words that remain."""
+    """Yield each run of words that may be a unit, the longest first, with the words that remain."""
     for length in range(min(len(parts), 5), 0, -1):
         for start in range(len(parts) - length, -1, -1):
             run = "".join(part for part in parts[start : start + length] if part != "per")
@@ -99,7 +98,7 @@ def _unit_words(parts: tuple[str, ...]) -> Iterator[tuple[str, tuple[str, ...]]]
 
 @lru_cache(maxsize=8192)
 def meanings(header: str) -> dict[str, Match]:
-    """Every target that the header could name."""
+    """Return every field that the header could name."""
     parts, found = words(header), dict[str, Match]()
     glued = [
         (parts[-1][cut:], (*parts[:-1], parts[-1][:cut]))
@@ -115,9 +114,11 @@ def meanings(header: str) -> dict[str, Match]:
                 name = "eirp_dbw_mhz"
             if (unit := find_unit(word, ALL[name].family, header)) and (name not in found or not found[name].unit):
                 found[name] = Match(name, unit, rank + 1)
-    if parts[:1] == ("f",) and (unit := find_unit("".join(parts[1:]), "MHz")):
-        found["frequency_mhz"] = Match("frequency_mhz", unit, _DOUBTFUL)
-    if not found and _ABOVE_GROUND.search(" ".join(parts)) and not _NOT_ITS_OWN & set(parts):
+            elif word == "db" and name == "gain_dbi":  # It does not say over what.
+                found.setdefault(name, Match(name, None, rank + 1))
+        if (name := _SYMBOLS.get("".join(rest), "")) and (unit := find_unit(word, ALL[name].family, header)):
+            found.setdefault(name, Match(name, unit, _DOUBTFUL))
+    if not found and says("above_the_ground", " ".join(parts)) and not says("not_its_own", " ".join(parts)):
         found["height_m"] = Match("height_m", unit_in(header, "m"), _DOUBTFUL)
     if key(header) in ("fl", "flightlevel"):
         found["altitude"] = Match("altitude", find_unit("FL", "m"), 1)
@@ -127,7 +128,7 @@ def meanings(header: str) -> dict[str, Match]:
 
 
 def unit_in(header: str, family: str) -> Unit | None:
-    """The unit named in a header whose other words need not be known."""
+    """Find a unit in a header, whose other words need not be known."""
     return next(filter(None, (find_unit(word, family, header) for word, _ in _unit_words(words(header)))), None)
 
 
@@ -185,7 +186,7 @@ def coordinate(header: str) -> Coordinate | None:
 
 
 def is_subheading(cell: str) -> bool:
-    """Whether a cell under a header only adds a unit or a part of a coordinate."""
+    """Test whether a cell under a header only adds a unit or a part of a coordinate."""
     return key(cell) in UNIT_WORDS or _SUBHEADINGS.issuperset(words(cell))
 
 

@@ -11,12 +11,12 @@ from typing import Any
 
 from geo.formats.table import plain_text
 from geo.formats.vocabulary import headers
-from geo.formats.vocabulary.ends import SIDES
+from geo.formats.vocabulary.ends import SIDES, as_sides
 from geo.formats.vocabulary.known import KNOWLEDGE
 from geo.formats.vocabulary.numbers import EMISSION, PLACEHOLDERS, read_number, split_quantity
 from geo.formats.vocabulary.units import find_unit
 from geo.study.fields import FIELDS, own_name
-from geo.study.kinds import KINDS
+from geo.study.kinds import KIND_IDS, KINDS
 
 KEPT = " (kept)"
 """Ends the name of a property that the user has said is only to be kept."""
@@ -36,9 +36,11 @@ class Lookalike:
     """For a field that holds words, a pattern for the unfavourable ones."""
     also: Sequence[str] = ()
     """Other fields that stand in for it."""
+    kinds: Sequence[str] = KIND_IDS
 
     def field_for(self, kind: str) -> str | None:
-        return next((name for name in self.fields if name in FIELDS and kind in FIELDS[name].defaults), None)
+        names = (name for name in self.fields if name in FIELDS and kind in FIELDS[name].defaults)
+        return next(names, None) if kind in self.kinds else None
 
     def fits(self, cells: Sequence[Any]) -> bool:
         """Test whether a column's cells could be the field's. An "Elevation" of 300 shows that all are heights."""
@@ -57,14 +59,19 @@ class Lookalike:
         digits, word = split_quantity(text) or ("", "")
         value, families = read_number(digits), [FIELDS[name].unit for name in self.fields if name in FIELDS]
         unit = next(filter(None, (find_unit(word, family) for family in families)), None)
-        if value is None or value in PLACEHOLDERS or (word and not unit):
+        if value is None or value in (*PLACEHOLDERS, -99, 999, 9999) or (word and not unit):
             return None
         unit = unit or headers.unit_in(header, families[0])
         return float(unit.convert(value)) if unit and self.worse != "any" else value
 
     def could_worsen(self, header: str, kind: str, cell: Any) -> bool:
         name, receives = self.field_for(kind), KINDS[kind].receives
-        if not name or not self.worse or (SIDES.is_near if receives else SIDES.is_far)(header) or not self.holds(cell):
+        if (
+            not name
+            or not self.worse
+            or (SIDES.is_near if receives else SIDES.is_far)(as_sides(header, [kind]))
+            or not self.holds(cell)
+        ):
             return False
         value, default = self._number(header, plain_text(cell)), FIELDS[name].default(kind)
         if self.cells or value is None:

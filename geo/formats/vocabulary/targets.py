@@ -40,6 +40,8 @@ _OF_A_STATION = {
     **{name: Target(item.label, item.unit, item.synonyms) for name, item in FIELDS.items() if name != PATTERN},
     "altitude": Target("Altitude of aircraft and satellites", "m"),
     "site_height_m": Target("Height of a TV mast's site above the sea", "m"),
+    "height_amsl": Target("Antenna's height above the sea", "m"),
+    "ground_amsl": Target("Ground's height above the sea", "m"),
     "mechanical_tilt": Target("Mechanical tilt", "°"),
     "diameter_m": Target("Dish diameter", "m"),
     "g_over_t": Target("G/T", "dB/K"),
@@ -62,8 +64,8 @@ _OF_A_STATION = {
 }
 POWERS = ("erp_dbw", "total_eirp", "eirp_dbw_mhz", "power_dbw")
 FAR_FIELDS = (
-    "height_m", "gain_dbi", "diameter_m", "elevation_deg", "feeder_loss_db", "noise_figure_db", "noise_temperature_k",
-    *POWERS,
+    "height_m", "height_amsl", "ground_amsl", "gain_dbi", "diameter_m", "elevation_deg", "feeder_loss_db",
+    "noise_figure_db", "noise_temperature_k", *POWERS,
 )  # fmt: skip
 """What a row with both ends of a link may state of the far one, beside its name and position."""
 _FAR = {
