@@ -42,7 +42,7 @@ Horizons = Annotated[
     Option(
         "--horizon",
         metavar="[STATION=]FILE",
-        help="An earth station's horizon: an STK .aem mask, or two columns of azimuth and elevation.",
+        help="An earth station's horizon: an STK .aem mask, or a table of azimuth and elevation.",
         rich_help_panel=_PANEL,
     ),
 ]
@@ -51,7 +51,7 @@ Patterns = Annotated[
     Option(
         "--pattern",
         metavar="[STATION=]FILE",
-        help="A maker's antenna pattern: Planet .msi or NSMA .adf. STATION is an id or a name, which may hold *.",
+        help="A maker's antenna pattern: .msi, .adf or a table. STATION is an id or a name, which may hold *.",
         rich_help_panel=_PANEL,
     ),
 ]
@@ -173,13 +173,13 @@ def load(paths: list[Path], options: Options, horizon: Sequence[str] = ()) -> Lo
     return Loaded(study, warnings, skipped, len(paths) == 1 and reading.is_study, reading.layout)
 
 
-def with_patterns(loaded: Loaded, items: list[str] | None, axis: str | None) -> Loaded:
+def with_patterns(loaded: Loaded, items: list[str] | None, axis: str | None, options: Options) -> Loaded:
     """Attach the patterns given with --pattern, in their order."""
     for item in items or ():
         from geo.formats.pattern_files import attach
 
         station, _, name = ("", "", item) if os.path.exists(item) else item.rpartition("=")
-        study, warnings = attach(loaded.study, Path(name), station, axis)
+        study, warnings = attach(loaded.study, Path(name), station, axis, options)
         warnings = list(map(with_flags, warnings))
         for warning in warnings:
             output.tell(f"Warning: {warning}")
@@ -237,7 +237,7 @@ def job(
 ) -> Job:
     from geo.engine.assessment import context_of
 
-    loaded = with_patterns(load(files, options, horizon or ()), pattern, pattern_axis)
+    loaded = with_patterns(load(files, options, horizon or ()), pattern, pattern_axis, options)
     study = loaded.study
     modelled = "modelled" in (method.value if method else study.method, study.baseline and study.baseline.method)
     ground = open_terrain(terrain) if terrain or modelled else None

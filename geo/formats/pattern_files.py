@@ -1,4 +1,4 @@
-"""Read a maker's antenna pattern from a Planet (.msi) or NSMA (.adf) file, and attach it to stations."""
+"""Read an antenna pattern from a Planet (.msi) file, an NSMA (.adf) file or a table, and attach it to stations."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,6 +12,7 @@ from geo.base import files
 from geo.base.arrays import FloatArray, IntArray, floats
 from geo.base.text import count, number, to_number
 from geo.errors import Answer, InputError, Message
+from geo.formats import sides
 from geo.formats.options import Options
 from geo.formats.read import decoding
 from geo.formats.table import Source
@@ -25,6 +26,7 @@ from geo.study.stations import Stations
 AXES = {"peak": "Turn the peak onto the axis", "file": "Use it as it stands"}
 """The answers to a pattern whose peak is far from its axis."""
 
+_DEFAULTS = Options()
 _MOST_BYTES = 5 * 2**20
 _DIPOLE_DBI = 2.15
 _ROUNDING_DB = 0.5
@@ -85,17 +87,21 @@ class _Block:
     points: list[tuple[float, float]] = field(default_factory=list)
 
 
-def read_pattern(content: bytes, name: str) -> PatternFile:
-    """Read either format, whatever the file is called. Of several frequencies or polarizations, the highest holds."""
+def read_pattern(content: bytes, name: str, options: Options = _DEFAULTS) -> PatternFile:
+    """Read any of the formats, whatever its name. Of several frequencies or polarizations, the highest holds."""
     if len(content) > _MOST_BYTES:
         raise InputError(f"{name} is larger than {_MOST_BYTES // 2**20} MB, which no antenna pattern is.")
-    header, blocks = _parse(decoding.decode(content, Source(name, Options()))[0], name)
+    text = "" if content.startswith(b"PK") else decoding.decode(content, Source(name, Options()))[0]
+    is_keyed = re.search(r"(?i)(^|[\r\n])\W?(HORIZONTAL|VERTICAL|PATCUT)\b", text)
+    if content.strip() and not is_keyed and (side := sides.read_pattern_table(content, name, options)):
+        return _of_table(side, name)
+    header, blocks = _parse(text, name)
     nsma, warnings = "PATCUT" in header, list[str]()
     blocks = [block for block in blocks if block.plane and not block.crossed]
     if not any(block.plane == "horizontal" for block in blocks):
         raise InputError(
             f"{name} has no co-polar horizontal cut. A pattern is a Planet file (.msi), which has a line HORIZONTAL, "
-            "or an NSMA file (.adf), which has PATCUT."
+            "an NSMA file (.adf), which has PATCUT, or a table of angles and gains."
         )
     try:
         gain_dbi, levels_db = (_nsma_levels if nsma else _planet_levels)(header, blocks, warnings)
@@ -119,6 +125,16 @@ def read_pattern(content: bytes, name: str) -> PatternFile:
     except InputError as error:
         raise InputError(f"{name}: {error}.") from None
     return PatternFile(name, pattern, [f"{name}: {warning}." for warning in dict.fromkeys(warnings)])
+
+
+def _of_table(side: sides.Side, name: str) -> PatternFile:
+    angles_deg, gains_dbi = side.columns["pattern_angle"], side.columns["pattern_level"]
+    try:
+        cut = _all_round(angles_deg, np.maximum(gains_dbi - gains_dbi.max(), -200))
+        pattern = AntennaPattern(PurePath(name).stem[:80], round(float(gains_dbi.max()), 4), cut)
+    except InputError as error:
+        raise InputError(f"{name}: {error}.") from None
+    return PatternFile(name, pattern, [*side.warnings, f"{name}: it was read as the horizontal cut."])
 
 
 def _parse(text: str, name: str) -> tuple[dict[str, str], list[_Block]]:
@@ -284,9 +300,11 @@ def with_pattern(study: Study, rows: IntArray, pattern: AntennaPattern | None) -
     return replace(study, stations=bulk.with_value(study.stations, rows, PATTERN, pattern))
 
 
-def attach(study: Study, path: Path, station: str = "", axis: str | None = None) -> tuple[Study, list[str]]:
+def attach(
+    study: Study, path: Path, station: str = "", axis: str | None = None, options: Options = _DEFAULTS
+) -> tuple[Study, list[str]]:
     """Read a pattern file and attach it to the stations that `rows_for` finds. Return the study and any warnings."""
-    read = read_pattern(files.read_bytes(path), path.name)
+    read = read_pattern(files.read_bytes(path), path.name, options)
     pattern = read.answered(axis)
     try:
         rows = rows_for(study.stations, station, (pattern.name, path.name, path.stem))

@@ -12,10 +12,10 @@ from geo.errors import Answer, Blank, InputError, Message, joined
 from geo.formats import layouts, limits, receipts
 from geo.formats.apply.batch import Batch
 from geo.formats.apply.measures import measure
-from geo.formats.decide.sides import HORIZON, plan_side
+from geo.formats.decide.sides import HORIZON, PATTERN, plan_side
 from geo.formats.options import Options
 from geo.formats.plan import Plan, Question
-from geo.formats.read import decoding
+from geo.formats.read import decoding, grid
 from geo.formats.read.sniffing import open_file
 from geo.formats.table import Source, Table
 from geo.study.fields import FIELDS
@@ -54,6 +54,17 @@ def read_side(table: Table, name: str, plan: Plan) -> Side:
         raise InputError(f"{name}, row {table.rows[index]}: {batch.faults[index][0]}.")
     notes = [text for text in (*plan.messages, *batch.warnings) if not isinstance(text, Question)]
     return Side(columns, [joined([f"{name}: ", text]) for text in notes], receipts.of(table, plan, None, name))
+
+
+def read_pattern_table(content: bytes, name: str, options: Options = _DEFAULTS) -> Side | None:
+    """Read a pattern that is a table of angles and gains. Return None if the file is no table."""
+    table = table_of_numbers(content, name, options)
+    is_table = (
+        len(table.columns) > 1
+        and len(table.rows) > 1
+        and grid.count_numbers([table.sample(at)[0] for at in table.columns if table.sample(at)]) > 1
+    )
+    return read_side(table, name, plan_side(table, layouts.checked(options), PATTERN)) if is_table else None
 
 
 @dataclass(frozen=True)

@@ -127,3 +127,16 @@ def test_files_imported_together_are_one_system():
     texts = {"a.tle": THREE_LINES, "b.tle": THREE_LINES, "c.csv": as_csv([RECORDS[0] | {"Network": "Own"}])}
     studies = [read_bytes(text.encode(), name, Options(system="drs")).accept() for name, text in texts.items()]
     assert [study.stations.record(0)["network"] for study in together(studies, list(texts))] == ["a", "a", "Own"]
+
+
+def test_prose_round_the_elements_is_left_out():
+    reading = read(f"Weekly elements\nIssued on Monday\n\nBy the secretary\n{THREE_LINES}\nEND OF LIST")
+    assert reading.accept().stations.names.tolist() == ["DEMO 1", "DEMO 2"]
+    assert "“END OF LIST”" in reading.warnings[0]
+
+
+def test_a_drag_term_may_be_padded_with_spaces():
+    first, second = tle(RECORDS[0] | {"BSTAR": 1.2345e-4})
+    padded = first[:53] + "   123-1" + first[61:68]
+    padded += str(sum(int(mark) if mark.isdigit() else mark == "-" for mark in padded) % 10)
+    assert elements.parse(f"{padded}\n{second}").bstar == pytest.approx(0.00123e-1)

@@ -31,7 +31,7 @@ def import_(
         raise InputError(f"{out}: a study is GeoJSON, so name it .geojson. For other formats, use standoff export.")
     if save_layout and save_layout.resolve() == out.resolve():
         raise InputError(f"{out} cannot be both the study and the layout.")
-    loaded = inputs.with_patterns(inputs.load([file], options, horizon or ()), pattern, pattern_axis)
+    loaded = inputs.with_patterns(inputs.load([file], options, horizon or ()), pattern, pattern_axis, options)
     if save_layout:
         from geo.formats import layouts
 

@@ -1,24 +1,27 @@
 """Attach a maker's antenna pattern to the selected station, and plot it."""
 
+from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from dashboard.display import plots, widgets
+from dashboard.display import answers, plots, widgets
 from dashboard.state.session import Session
 from geo.base.arrays import IntArray
 from geo.base.text import count, number
 from geo.charts.antenna import pattern_chart
 from geo.errors import InputError
 from geo.formats import pattern_files
+from geo.formats.options import Options
 from geo.formats.pattern_files import read_pattern
 from geo.rules.groups import Group
 from geo.study.antenna_patterns import AntennaPattern
 from geo.study.fields import PATTERN
 from geo.study.model import Study
 
-_READ = "pattern-file-read"
+_READ, _OPTIONS = "pattern-file-read", "pattern-file-options"
 
 
 def _attach(session: Session, station_ids: list[str], pattern: AntennaPattern | None) -> None:
@@ -78,19 +81,24 @@ def _upload(session: Session, station: Group, attached: AntennaPattern | None) -
         _attach(session, [station.id], pattern)
         st.session_state[_READ] = pattern, read.warnings
 
-    def load() -> None:
+    def load(settings: Mapping[str, Any] | None = None) -> None:
+        options = st.session_state[_OPTIONS] = st.session_state[_OPTIONS].answered(settings) if settings else Options()
         with suppress(InputError):  # It is reported below, beside the file.
-            if (file := st.session_state[key]) and not (read := read_pattern(file.getvalue(), file.name)).question:
+            if (file := st.session_state[key]) and not (
+                read := read_pattern(file.getvalue(), file.name, options)
+            ).question:
                 answer(read, None)
 
     about, warnings = st.session_state.get(_READ, (None, []))
     widgets.notices("doubt", warnings if attached and about == attached else [])
-    if not (upload := st.file_uploader("A maker's file: Planet (.msi) or NSMA (.adf)", key=key, on_change=load)):
+    if not (
+        upload := st.file_uploader("A maker's file: Planet (.msi), NSMA (.adf) or a table", key=key, on_change=load)
+    ):
         return
     try:
-        read = read_pattern(upload.getvalue(), upload.name)
+        read = read_pattern(upload.getvalue(), upload.name, st.session_state.setdefault(_OPTIONS, Options()))
     except InputError as error:
-        widgets.notices("bad", [str(error)])
+        answers.show("bad", error.args, "", load, key="pattern")
         return
     if read.question:
         widgets.notices("doubt", [read.question])

@@ -54,7 +54,8 @@ def written(table: Table, use: Use) -> Written:
 def _parse(table: Table, header: str, target: str, mark: str) -> Written:
     cells = table.columns[header]
     if mark == "." and (plain := plain_numbers(cells)) is not None:
-        return Written(plain)
+        unset = np.flatnonzero(np.isnan(plain)).tolist()
+        return Written(plain, missing=[index for index in unset if isinstance(cells[index], float)])  # JSON's NaN
     found = Written(np.full(len(cells), np.nan))
     known: dict[str, tuple[float, float | None, Unit | None] | None] = {}
     for index, cell in enumerate(cells):

@@ -23,6 +23,8 @@ _OF_A_CHANNEL = ("frequency_mhz", *_EDGES, "bandwidth_mhz", "tuning_range_mhz", 
 _NOT_SHARED = KNOWN - {"polarization", "notes", "locked"}
 _HOP_KM = (0.001, 1000)
 _SAME_AIM_DEG = 10
+_OWN_BAND_MHZ = (14_800, 15_350)
+_DUPLEX_SHARE = 0.15  # The widest common spacing is 10 GHz, at 71 GHz.
 
 
 def _turned(uses: Sequence[Use]) -> list[Use]:
@@ -84,9 +86,30 @@ def add_far_ends(batch: Batch, raw: dict[str, Any], far: Located, far_names: lis
     far_names = [own or name + ", far end" * bool(back.size) for own, name in zip(far_names, near_names, strict=True)]
     sent_back = [use for use in _turned(uses) if use.field != "rx_frequency"]
     outward = [*_turned(_turned(uses)), *(use for use in uses if use.field in _EDGES)] if back.size else uses
-    _add(batch, sent_back, "fixed_tx", back, there | {"name": far_names})
-    _add(batch, _received(outward), "fixed_rx", rows, there | {"name": _named(batch, " (receiver)", far_names)})
-    _add(batch, _received(sent_back), "fixed_rx", back, here | {"name": _named(batch, " (receiver)", near_names)})
+    channel = _unknown_return(batch, raw, back)
+    _add(batch, sent_back, "fixed_tx", back, there | channel | {"name": far_names})
+    _add(
+        batch, _received(outward), "fixed_rx", rows, there | channel | {"name": _named(batch, " (receiver)", far_names)}
+    )
+    _add(
+        batch,
+        _received(sent_back),
+        "fixed_rx",
+        back,
+        here | channel | {"name": _named(batch, " (receiver)", near_names)},
+    )
+
+
+def _unknown_return(batch: Batch, raw: dict[str, Any], back: IntArray) -> dict[str, Any]:
+    """Give a way back with no frequency a tuning range round the way out, unless its kind's own band holds that."""
+    out_mhz = raw.get("frequency_mhz", np.full(batch.size, np.nan))
+    elsewhere = (out_mhz < _OWN_BAND_MHZ[0]) | (out_mhz > _OWN_BAND_MHZ[1])
+    if batch.plan.of("rx_frequency") or not elsewhere[back].any():
+        return {}
+    text = f"the frequency in return is not stated, so it may be any within {_DUPLEX_SHARE:.0%} of the way out"
+    batch.warn(text, back[elsewhere[back]])
+    centre_mhz = np.where(elsewhere, out_mhz, np.nan)
+    return {"frequency_mhz": centre_mhz, "tuning_range_mhz": (2 * _DUPLEX_SHARE * centre_mhz).round()}
 
 
 def add_other_sides(batch: Batch, raw: dict[str, Any]) -> None:

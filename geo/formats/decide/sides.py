@@ -33,13 +33,15 @@ def _named(table: Table, name: str) -> list[str]:
 
 def check_holds_stations(table: Table, source: Source) -> None:
     """Raise InputError for a table that is a horizon or a pattern, whose angles could pass for positions."""
-    if source.options.columns or len(table.columns) > _FEWEST or len(table.rows) < _FEWEST or not table.is_grid:
+    if source.options.columns or not 0 < len(table.columns) <= _FEWEST or not table.is_grid:
         return
-    cells = table.sample(next(iter(table.columns)))[:200]
+    # Rows of whole numbers above the first that looks like a position were taken for a title.
+    cells = [line.split()[0] for line in table.preamble.splitlines() if as_number(line.split()[0]) is not None]
+    size, cells = len(cells) + len(table.rows), cells + table.sample(next(iter(table.columns)))[:200]
     steps = np.diff(
         np.array([as_number(at.partition(",")[0] if len(table.columns) == 1 else at) for at in cells], float)
     )
-    is_swept = len(set(steps.round(2))) == 1 and abs(steps[0]) * (len(table.rows) - 1) >= 180
+    is_swept = size >= _FEWEST and len(set(steps.round(2))) == 1 and abs(steps[0]) * (size - 1) >= 180
     is_headed = any(
         _named(table, angle) and any(_named(table, at) for at in rest) for angle, *rest in (HORIZON, PATTERN)
     )
@@ -138,6 +140,9 @@ def angle_or_number(survey: Survey, name: str, header: str, reason: str = BY_HEA
                 f"{label} has negative azimuths, which were counted from north.",
                 _unit("If they are from south", name, f"° {FROM_SOUTH}"),
             )
+    if name == PATTERN[1] and not unit:
+        text = f"{label} names no unit. Only gains in dBi or dBd can be used, and not levels relative to the peak."
+        yield Question(text, *(_unit(f"If it is in {each}", name, each) for each in ("dBi", "dBd")))
     yield from measured(survey.plus([{"units": {name: unit}}] * bool(unit)), [use])
 
 

@@ -14,6 +14,7 @@ from geo.formats.table import Source, Table, quoted, record_columns
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.units import find_unit
 from geo.study import studyfile
+from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS, find_kind
 from geo.study.model import Study
 
@@ -62,6 +63,12 @@ def parse(text: str, source: Source) -> tuple[Any, list[str]]:
         documents, repeated = sound(documents), sound(repeated)
     warnings = [f"{quoted(repeated)} is given twice in one object; the last value was used."] if repeated else []
     return documents[0] if len(documents) == 1 else documents, warnings
+
+
+def has_no_numbers(text: str) -> bool:
+    """Test for NaN or Infinity as a field's value. The general reader reports those, row by row."""
+    found = re.finditer(r'"(\w+)"\s*:\s*(?:NaN|-?Infinity)', text) if "NaN" in text or "Infinity" in text else ()
+    return any(match[1] in FIELDS for match in found)
 
 
 def whole_study(document: dict[str, Any], source: Source) -> Study | None:

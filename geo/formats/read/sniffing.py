@@ -78,7 +78,8 @@ def _unpacked(content: bytes, source: Source, *, may_be_study: bool = False) -> 
         warnings += repeats
         if isinstance(document, dict) and "standoff" in document:
             studyfile.check_format(document["standoff"], source.name)
-            if may_be_study and not warnings and (study := jsonfile.whole_study(document, source)):
+            is_sound = not warnings and not jsonfile.has_no_numbers(text)
+            if may_be_study and is_sound and (study := jsonfile.whole_study(document, source)):
                 return study
         tables = jsonfile.tables(document, source)
     elif notices.is_notices(text):

@@ -160,7 +160,7 @@ class Coordinate:
 @lru_cache(maxsize=8192)
 def coordinate(header: str) -> Coordinate | None:
     parts: list[str] = []
-    for word in words(header):
+    for word in words(re.sub(r"(?i)(d+mm(ss)?)\.[ms]+", r"\1", header)):  # The M of DDMM.M names no column of minutes.
         glued = _GLUED.fullmatch(word) or re.fullmatch(r"(lat)(lo?ng?)|(lo?ng?)(lat)|(x)(y)", word)
         parts += filter(None, glued.groups()) if glued else [word]
     for pair in (("lat", "lon"), ("y", "x")):

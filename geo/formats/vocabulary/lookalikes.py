@@ -88,8 +88,6 @@ _CLERICAL = re.compile(KNOWLEDGE["patterns"]["clerical"])
 @lru_cache(maxsize=8192)
 def resembled(header: str) -> tuple[Lookalike, ...]:
     """List what a header looks like. An owner, a fee or a licence number looks like nothing."""
-    if header.removesuffix(own_name("")) in FIELDS:  # A field, beside a kind that has no use for it.
-        header = header.removesuffix(own_name(""))
     text, meant = headers.spelt(header), headers.meanings(header)
     if header.endswith((KEPT, own_name(""), " in file")) or _CLERICAL.search(text):
         return ()
