@@ -134,14 +134,23 @@ def _answers_as_arguments() -> Iterator[None]:
         raise
 
 
-def attach_pattern(study: Study, path: PathName, station: str = "", *, pattern_axis: str | None = None) -> Study:
-    """Give stations a maker's antenna pattern, from a Planet (.msi) or NSMA (.adf) file.
+def attach_pattern(
+    study: Study,
+    path: PathName,
+    station: str = "",
+    *,
+    pattern_axis: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+) -> Study:
+    """Give stations a maker's antenna pattern, from a Planet (.msi) file, an NSMA (.adf) file or a table.
 
     `station` is an id, or a name in which * stands for any text. `pattern_axis`, "peak" or "file", is needed only for
-    a pattern whose peak is far from its axis.
+    a pattern whose peak is far from its axis, and `columns` and `units` only for a table whose headers are unclear.
     """
     with _answers_as_arguments():
-        study, messages = pattern_files.attach(study, Path(path), station, pattern_axis)
+        options = reading.Options(columns=columns or {}, units=units or {})
+        study, messages = pattern_files.attach(study, Path(path), station, pattern_axis, options)
     for message in messages:
         warnings.warn(worded(message, _arguments), stacklevel=2)
     return study

@@ -30,7 +30,7 @@ def decide(table: Table, options: Options) -> tuple[Table, Plan]:
         survey = _without_notes(survey.plus(positions.decide(survey)))
         for step in (labels.kinds, labels.directions, labels.names, labels.choices, labels.fixes, *quantities.STEPS):
             survey = survey.plus(step(survey))
-        for step in (labels.links, _doubts, _kept):
+        for step in (labels.links, _unread_sweeps, _lookalikes, _other_numbers, _kept):
             survey = survey.plus(step(survey))
     return survey.table, survey.plan
 
@@ -48,45 +48,47 @@ def _without_notes(survey: Survey) -> Survey:
     return survey.plus([f"left out as notes: {table.where(notes)} ({quoted(texts)})."])
 
 
-def _doubts(survey: Survey) -> Iterator[Finding]:
-    """Warn of unread columns that seem to matter, and set aside those of the fields that the user wants unread."""
-    table, read = survey.table, {use.field for use in survey.plan.uses}
-    free = [name for name in survey.free if name not in {use.header for use in survey.plan.uses}]
+def _unplanned(survey: Survey) -> list[str]:
+    planned = {header for use in survey.plan.uses for header in (use.header, use.unit_header)}
+    return [header for header in survey.free if header not in planned]
+
+
+def _unread_sweeps(survey: Survey) -> Iterator[Finding]:
     for sweep in find_sweeps(survey):
-        if sweep.first in free and 0 in sweep.angles_deg.values():
+        if sweep.first in _unplanned(survey) and 0 in sweep.angles_deg.values():
             yield from unread_sweep(survey, sweep)
-            free = [name for name in free if name not in sweep.angles_deg]
+
+
+def _lookalikes(survey: Survey) -> Iterator[Finding]:
+    """Warn of unread columns that look like a field. If the user wants that field unread, they are only kept."""
+    table, read = survey.table, {use.field for use in survey.plan.uses}
     blanked = {name for name, header in survey.given.items() if not header}
-    blanked |= set(POWERS) if blanked.intersection(POWERS) else {"height_m"} if "altitude" in blanked else set()
-    yield {"keep": [name for name in table.columns if any(blanked.intersection(at.fields) for at in resembled(name))
-                    and (name in free or name not in {use.header for use in survey.plan.uses})]}  # fmt: skip
-    numeric = [name for name in free if holds_numbers(table.sample(name))]
+    for header in _unplanned(survey):
+        for item in resembled(header):
+            kinds = [kind for kind in sorted(survey.present) if item.field_for(kind)]
+            if blanked.intersection(item.fields):
+                yield {"keep": [header]}
+                break
+            if kinds and read.isdisjoint((*item.fields, *item.also)) and item.fits(table.sample(header)):
+                is_risk = any(item.could_worsen(header, at, cell) for at in kinds for cell in table.distinct(header))
+                yield from _unread(header, item, kinds[0], is_risk=is_risk)
+                break
+
+
+def _other_numbers(survey: Survey) -> Iterator[Finding]:
+    """Say why some other columns of numbers were not read, where the user may have expected them to be."""
+    table, read = survey.table, {use.field for use in survey.plan.uses}.union(survey.given)
+    numeric = [header for header in _unplanned(survey) if holds_numbers(table.sample(header))]
     if numeric and not table.has_header and not read & {"frequency_mhz", "height_m", *POWERS}:
         text = "the file has no header, so any frequency, power or height in it was not read."
         yield Message(text, reading_as("To name a column by its number", frequency_mhz=Blank("NUMBER")))
-    for header in free:
-        for item in resembled(header):
-            kinds = [kind for kind in sorted(survey.present) if item.field_for(kind)]
-            cells = table.sample(header)
-            if kinds and not (read | blanked) & {*item.fields, *item.also} and item.fits(cells):
-                is_risk = any(
-                    item.could_worsen(header, kind, cell) for kind in kinds for cell in table.distinct(header)
-                )
-                yield from _unread(header, item, kinds[0], is_risk=is_risk)
-                break
-        else:
-            if (
-                (axis := headers.coordinate(header))
-                and axis.axis in ("lat", "lon")
-                and header in numeric
-                and "lat" in read
-            ):
-                text = f"{quoted([header])} is not taken for the station's own position."
-                yield Message(text, reading_as("To use it", **{axis.axis: header}))
+    for header in numeric if "lat" in read else ():
+        if (found := headers.coordinate(header)) and found.axis in ("lat", "lon"):
+            text = f"{quoted([header])} is not taken for the station's own position."
+            yield Message(text, reading_as("To use it", **{found.axis: header}))
     is_grounded = not any(KINDS[kind].airborne or kind == "satellite" for kind in survey.present)
-    sites = [name for name in numeric if says("above_the_sea", headers.spelt(name)) and not resembled(name)]
-    sites += [name for name in numeric if headers.spelt(name) in ("elevation", "altitude") and name not in sites]
-    if sites and is_grounded and "height_m" not in read | blanked:
+    sites = [header for header in numeric if says("above_the_sea", headers.spelt(header))]
+    if sites and is_grounded and read.isdisjoint(("height_m", "height_amsl")):
         yield f"kept but not used: {quoted(sites)}. A height above sea level is not an antenna's height."
 
 
