@@ -10,7 +10,9 @@ SHORTEST_RUNWAY_KM = 1.0
 
 
 def landing_systems(*, lat: float, lon: float, within_km: float = 100, limit: int = 40) -> list[dict[str, Any]]:
-    """Station records, two for each runway of 1 km or more, nearest runway first. A runway is never split by `limit`.
+    """Invent two landing systems for each nearby runway of 1 km or more, the nearest runway first.
+
+    `limit` never separates a runway's two.
 
     Each stands at the far end of its landing direction and points back along the runway, at the approaching aircraft.
     """

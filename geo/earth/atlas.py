@@ -71,17 +71,17 @@ class Cell:
         return np.reshape(steps, (-1, 2)).cumsum(axis=0) / self.stored["steps_per_deg"] + origin
 
     def rings(self, layer: str) -> Iterator[list[tuple[int, FloatArray]]]:
-        """Of "countries" or "lakes": each as its runs, with how they are drawn."""
+        """Yield the rings of "countries" or "lakes", each as runs of points with a code for how the run is drawn."""
         for _, rings in self.stored.get(layer, ()):
             for ring in rings:
                 yield [(run[0], self._degrees(run[1:])) for run in ring]
 
     def lines(self, layer: str, km_per_px: float) -> list[FloatArray]:
-        """Of "rivers", "regions" or "runways"."""
+        """Return the "rivers", "regions" or "runways" that show at a scale."""
         return [self._degrees(line[1:]) for line in self.stored.get(layer, ()) if line[0] >= km_per_px]
 
     def labels(self, box: Sequence[float], km_per_px: float) -> Iterator[tuple[float, Label, str, float, float]]:
-        """The coarsest scale at which each shows, its kind, name, longitude and latitude."""
+        """Yield each place name: the coarsest scale at which it shows, its kind, text, longitude and latitude."""
         labels = self.stored["labels"]
         at = self._degrees(labels["steps"])
         shown = (np.array(labels["km_per_px"]) >= km_per_px) & (at > box[:2]).all(axis=1) & (at < box[2:]).all(axis=1)
@@ -90,7 +90,7 @@ class Cell:
 
 
 def cells(box: Sequence[float], km_per_px: float) -> list[Cell]:
-    """Those that draw a box (west, south, east, north; it may pass 180°) at a scale."""
+    """Load the cells that are needed to draw a box (west, south, east, north) at a scale. It may cross 180°."""
     used = [level for level in LEVELS if level.km_per_px >= km_per_px]
     return [
         Cell(json.loads(gzip.decompress(path.read_bytes())), shift_deg)

@@ -47,7 +47,7 @@ def _stored(*names: str) -> list[Any]:
 
 
 def _ragged(layer: str) -> tuple[FloatArray, list[IntArray]]:
-    """Vertices, and where each ring, polygon and whole begins. The steps between them are stored byte by byte."""
+    """Load a layer's vertices, and the offsets at which each ring, polygon and country begins."""
     planes, *offsets = _stored(*(f"{layer}_{name}" for name in ("steps", "rings", "parts", "wholes")))
     steps = np.stack(list(planes), axis=1).view("<i4").reshape(-1, 2)
     return steps.cumsum(axis=0) / STEPS_PER_DEG, offsets
@@ -78,7 +78,7 @@ def _grid() -> NDArray[np.uint8]:
 
 @cache
 def _parts() -> tuple[shapely.STRtree, IntArray]:
-    """Every polygon by itself, so that only those that are asked about get indexed, and its country."""
+    """Index the countries' separate polygons, and return the index with each polygon's country."""
     parts, owner = shapely.get_parts([country.geometry for country in countries()], return_index=True)
     shapely.prepare(parts)
     return shapely.STRtree(parts), owner
@@ -121,7 +121,9 @@ def _outlines() -> Outlines:
 
 
 def near(*, lat: ArrayLike, lon: ArrayLike, distance_km: ArrayLike) -> tuple[IntArray, IntArray, FloatArray]:
-    """Each point with each country no further than its `distance_km`, by point and then nearest first.
+    """Find the countries within `distance_km` of each point.
+
+    Returns the point, country and distance of each match, by point and then nearest first.
 
     Returns the index of the point, the index in `countries()`, and the geodesic distance, which is 0 inside.
     """

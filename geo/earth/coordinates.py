@@ -44,7 +44,7 @@ _LABELLED = re.compile(r"(lat|lon|lng)[a-z]*\.? ?[:=]? ?(.+?)[ ,;]+(lat|lon|lng)
 
 
 class _Unreadable(Exception):
-    """Holds the cause, where there is more to say than that it is no coordinate."""
+    """Raised for text that is not a coordinate, with the cause if a particular one is known."""
 
 
 def parse_coordinate(text: str, axis: Axis) -> float:
@@ -86,7 +86,7 @@ def hemisphere(text: str) -> str | None:
 
 
 def _tidy(text: str) -> str:
-    """In capitals, with one spelling of each mark and hemisphere."""
+    """Put text in capitals, and give each degree sign, minute mark and hemisphere one spelling."""
     if len(text) > _LONGEST:
         raise _Unreadable
     if not text.isascii():
@@ -98,7 +98,7 @@ def _tidy(text: str) -> str:
 
 
 def _marks_for_letters(found: re.Match[str]) -> str:
-    """34d24m22s, where the last letter may be seconds or south."""
+    """Turn the letters of 34d24m22s into marks. The last letter may mean seconds or south."""
     degree, minutes, m, seconds, s = found.groups()
     text = f"{degree}°{minutes}'" + (f'{seconds}"' if seconds else "")
     if s != "S" or re.match(r" ?[NSEWnsew]", found.string[found.end() :]):
@@ -154,7 +154,10 @@ def _size(body: str, axis: Axis, *, packed: bool) -> float:
 
 
 def _unpacked(body: str, axis: Axis) -> str:
-    """513000, 5130.5 and 51.30.00, which only a hemisphere letter tells from metres and dates."""
+    """Split packed degrees such as 513000, 5130.5 and 51.30.00.
+
+    Only a hemisphere letter tells them from metres or dates.
+    """
     if found := re.fullmatch(r"([0-9]{1,3})\.([0-9]{2})\.([0-9]{2}(?:[.,][0-9]+)?)", body):
         return " ".join(found.groups())
     if not (found := re.fullmatch(r"([0-9]{4,7})([.,][0-9]+)?", body)):

@@ -18,7 +18,7 @@ _BREAKS = re.compile(r"[^\w\n]{2,}|[^\w\n ]")
 
 
 def folded(text: str) -> str:
-    """Without case, accents or punctuation, and with "saint" as "st". Lines stay lines."""
+    """Normalise names for searching: no case, accents or punctuation, and "st" for "saint". Line breaks are kept."""
     plain = _MARKS.sub("", unicodedata.normalize("NFKD", text.casefold()))
     for letter, latin in _PLAIN.items():
         plain = plain.replace(letter, latin)
@@ -38,7 +38,7 @@ def texts(name: str) -> list[str]:
 
 @dataclass(frozen=True)
 class Towns:
-    """From south to north."""
+    """The shipped towns, in columns, sorted from south to north."""
 
     lat: FloatArray
     lon: FloatArray

@@ -28,7 +28,7 @@ def _broadcast(*values: ArrayLike) -> tuple[tuple[int, ...], list[FloatArray]]:
 
 
 def _solved(solve: Callable[..., Any], arrays: list[FloatArray]) -> Sequence[FloatArray]:
-    """pyproj writes its answers over the first three arrays. It lets go of the GIL, so cores can share long ones."""
+    """Run a pyproj calculation, spreading long arrays over the cores. It overwrites the first three arrays."""
     threads = min(len(arrays[0]) // _LEAST_FOR_A_THREAD, os.cpu_count() or 1, _MOST_THREADS)
     if threads < 2:
         return tuple(solve(*arrays, inplace=True))

@@ -1,4 +1,4 @@
-"""PROJ downloads datum grids where PROJ_NETWORK is on, as conda sets it, and fails each point when it cannot."""
+"""Stop PROJ from downloading datum grids, which it does where PROJ_NETWORK is on, as conda sets it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ from pyproj import network
 
 @contextmanager
 def no_downloads() -> Iterator[None]:
-    """Both make and use a Transformer inside this. A program that calls Standoff keeps its own setting."""
+    """Keep PROJ off the network while a Transformer is made and used. The caller's own setting is then restored."""
     enabled = network.is_network_enabled()
     network.set_network_enabled(False)
     try:

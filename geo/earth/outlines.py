@@ -15,7 +15,7 @@ _AT_MOST = np.float32(0.01)  # km: what single precision can lose on the boxes
 
 
 def _runs(first: IntArray, counts: IntArray) -> tuple[IntArray, IntArray]:
-    """For ranges laid end to end: which range each item is in, and the items."""
+    """Expand ranges that are laid end to end. Returns the range to which each item belongs, and the items."""
     which = np.repeat(np.arange(counts.size), counts)
     return which, np.arange(which.size) + (first - (np.cumsum(counts) - counts))[which]
 
@@ -26,7 +26,7 @@ def _starts(keys: IntArray) -> IntArray:
 
 @dataclass(frozen=True)
 class _Level:
-    """A column for each run of edges: the middle and half-size of its box, and one point that is on it."""
+    """One level of the tree: for each run of edges, the middle and half-size of its box, and one point on the run."""
 
     middle_km: FloatArray
     half_km: FloatArray
@@ -68,7 +68,10 @@ class Outlines:
     def within(
         self, lat: FloatArray, lon: FloatArray, limit_km: FloatArray, skipped: np.ndarray
     ) -> tuple[IntArray, IntArray, FloatArray]:
-        """Point, area and geodesic distance, for each outline within a point's limit but that of its `skipped` area."""
+        """Find the outlines within each point's limit, apart from its `skipped` area.
+
+        Returns the point, area and geodesic distance of each.
+        """
         batches = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]
         for start in range(0, lat.size, _POINTS_AT_ONCE):
             batch = slice(start, start + _POINTS_AT_ONCE)
@@ -126,5 +129,5 @@ def _length(vectors: FloatArray) -> FloatArray:
 
 
 def _rival_km(chord_km: FloatArray) -> FloatArray:
-    """On an ellipsoid the shortest chord need not be the shortest geodesic: one this much longer may be."""
+    """Return the longest chord that could still have a shorter geodesic than this one, on the ellipsoid."""
     return chord_km * (1 + 0.002 * (chord_km / geodesy.MEAN_RADIUS_KM) ** 2) + _CHORD_ERROR_KM

@@ -133,7 +133,7 @@ def _fields(
 
 
 def _newer_airport(code: str) -> Iterator[Place]:
-    """`locate` knows codes that the map's table lacks."""
+    """Look up an airport code in `airportsdata`, which has some that the map's own table lacks."""
     if airport := airports("IATA" if len(code) == 3 else "ICAO").get(code):
         detail = ", ".join(filter(None, (f"Airport {code}", airport["city"], airport["country"])))
         yield Place(airport["name"], detail, "airport", airport["lat"], airport["lon"], 30)
@@ -147,7 +147,7 @@ def _landmarks() -> tuple[FloatArray, FloatArray]:
 
 @lru_cache(maxsize=4096)
 def describe(*, lat: float, lon: float) -> str:
-    """Where a position is from the centre of a town that is near for its size."""
+    """Describe a position by its distance and direction from a town, preferring larger towns."""
     towns, (points_km, fame) = gazetteer.towns(), _landmarks()
     here_km, reach_km = geodesy.earth_centred_km(lat=lat, lon=lon), 30.0
     while True:

@@ -35,7 +35,7 @@ Box = tuple[float, float, float, float]
 
 
 def media_type(content: object) -> str | None:
-    """By its first bytes, so that nothing but a picture is ever served as a tile."""
+    """Recognise a picture's type by its first bytes, so that nothing else is ever served as a tile."""
     if not isinstance(content, bytes):
         return None
     return next((kind for start, kind in _PICTURES.items() if re.match(start, content, re.DOTALL)), None)

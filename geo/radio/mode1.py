@@ -24,7 +24,7 @@ _LEAST_KM = 80  # Under dmin at any latitude and frequency.
 
 @dataclass(frozen=True)
 class Losses:
-    """By bearing and distance. Both losses include the correction."""
+    """The ducting and troposcatter losses, by bearing and distance. Both include the correction."""
 
     duct_db: FloatArray
     tropo_db: FloatArray
@@ -38,7 +38,7 @@ class Losses:
 
 @dataclass(frozen=True)
 class Mode1Result:
-    """One entry a bearing. The parts are those at `distance_km`, and both losses include the correction."""
+    """The coordination distance on each bearing, with the losses at that distance. Both include the correction."""
 
     distance_km: FloatArray
     met_at_minimum: BoolArray
@@ -125,7 +125,7 @@ def _time_dependence_db(
 
 
 def _troposcatter_db(km: FloatArray, lat: FloatArray, f: float, percent: FloatArray) -> FloatArray:
-    """With a level horizon."""
+    """The troposcatter loss of a path with a level horizon."""
     refractivity = 330 + 62.6 * np.exp(-(((lat - 2) / 32.7) ** 2))
     fixed = 187.36 + 25 * np.log10(f) - 2.5 * np.log10(f / 2) ** 2 - 0.15 * refractivity
     db_km = 5.73e-4 * (112 - 15 * np.cos(np.radians(2 * lat))) + _oxygen_db_km(f) + _vapour_db_km(f, 3)
@@ -182,7 +182,7 @@ class _Bearings:
         self.site_db = 122.43 + 16.5 * np.log10(self.f) + self.horizon_db + coupling_db
 
     def at(self, steps: IntArray) -> Losses:
-        """For a row of distances on each bearing."""
+        """Return the losses at a row of steps along each bearing."""
         f, km = self.f, floats(steps * self.step_km)
         cells = steps - 1 + self.runs[0].shape[-1] * np.arange(len(steps))[:, None]
         sea_km, land_km, inland_km = (floats(run.take(cells) * self.step_km) for run in self.runs)
@@ -197,7 +197,7 @@ class _Bearings:
         return Losses(duct_db + correction_db, tropo_db + correction_db, correction_db, sea_km)
 
     def between(self, distance_km: FloatArray) -> Losses:
-        """At one distance on each bearing, in a straight line from step to step."""
+        """Return the losses at one distance on each bearing, interpolated between steps."""
         place = distance_km / self.step_km
         steps = np.minimum(place.astype(np.intp), self.runs[0].shape[-1] - 1)
         ends = vars(self.at(steps[:, None] + [0, 1])).values()
@@ -210,7 +210,7 @@ def losses(zones: ZoneArray, **site: Unpack[Site]) -> Losses:
 
 
 def solve(zones: ZoneArray, required_loss_db: ArrayLike, own_km: ArrayLike = 0, **site: Unpack[Site]) -> Mode1Result:
-    """On each bearing, the distance from dmin at which the lesser loss reaches the required one.
+    """Find the distance on each bearing, from dmin outward, at which the lesser loss reaches the required one.
 
     It is at most dmax, and at most the length of `zones`.
     """

@@ -97,7 +97,7 @@ def field_dbuv_m(
 def either_way_dbuv_m(
     frequency_mhz: FloatArray, mast_m: FloatArray, distance_km: FloatArray, receiver_m: FloatArray
 ) -> FloatArray:
-    """As `field_dbuv_m`. The curves are for the higher end, so a receiver above the mast is also taken to send."""
+    """Return the stronger field with either end as the transmitter, since the curves take the higher one to send."""
     field = field_dbuv_m(frequency_mhz, mast_m, distance_km, receiver_m)
     if (receiver_m > np.maximum(mast_m, 10)).any():
         turned = field_dbuv_m(frequency_mhz, receiver_m, distance_km, mast_m)

@@ -21,7 +21,11 @@ _DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
 
 def _parsed(content: bytes) -> Any:
-    """None for what orjson refuses (NaN, lone surrogates), rounds (integers past 64 bits) or drops (a repeated key)."""
+    """Parse JSON quickly.
+
+    Returns None for anything that orjson would refuse (NaN, lone surrogates), round (integers past 64 bits) or drop (a
+    repeated key).
+    """
     if b"0" * 19 in content.translate(_DIGITS_AS_ZEROS).replace(b".0000", b"."):  # A small number is not a long one.
         return None
     try:

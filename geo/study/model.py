@@ -96,12 +96,12 @@ class Study:
                 raise InputError(f"{name} {value!r} is not a number from {low} to {high}.")
 
     def add(self, name: str, kind: str, *, lat: float, lon: float, **fields: Any) -> "Study":
-        """With one more station. Pass `id` to choose its id."""
+        """Return the study with one more station. Pass `id` to choose its id."""
         record = {"id": new_id(), "name": name, "kind": kind, "lat": lat, "lon": lon} | fields
         return replace(self, stations=self.stations.plus(Stations.from_records([record])))
 
     def update(self, station_id: str, /, **changes: Any) -> "Study":
-        """With a station's values changed. None puts a field back to its default."""
+        """Return the study with a station's values changed. None puts a field back to its default."""
         return replace(self, stations=self.stations.updated(station_id, changes))
 
     def remove(self, *station_ids: str) -> "Study":
@@ -112,7 +112,10 @@ class Study:
         return Study(self.stations, **{name: getattr(self, name) for name in SETTINGS})
 
     def joined(self, other: "Study") -> "Study":
-        """With another study's stations and decisions, which follow any id that has to change."""
+        """Return the study with another's stations and decisions added.
+
+        A decision follows any id that has to change.
+        """
         stations = self.stations.plus(other.stations)
         renamed = (
             dict(zip(other.stations.ids, stations.ids[len(self.stations) :], strict=True)) if other.decisions else {}

@@ -48,7 +48,7 @@ class Overlay:
         return {"name": self.name, "colour": self.colour, "shapes": shapes}
 
     def labels(self) -> list[Label]:
-        """Of the largest shapes first."""
+        """Return a label for each named shape, the largest first."""
         found = []
         for name, shape in self.shapes:
             if name and shape.length:
@@ -62,7 +62,7 @@ class Overlay:
         return sorted(found, key=lambda label: -label.across_km)
 
     def outlines(self) -> list[BaseGeometry]:
-        """With edges short enough to draw straight on any projection."""
+        """Return the shapes as lines, with edges short enough to draw straight on any projection."""
         lines = shapely.get_parts([_line(shape) for _, shape in self.shapes])
         # Edges that zigzag round the world must not multiply without bound.
         edge_deg = max(_EDGE_DEG, shapely.length(lines).sum() / MOST_VERTICES)
@@ -123,7 +123,7 @@ def parts_of(geometry: Any, depth: int = 0) -> Iterator[BaseGeometry]:
 
 
 def gather(name: str, colour: str, features: Iterable[tuple[Any, Any]], where: str) -> Overlay:
-    """From each feature's name and GeoJSON geometry."""
+    """Build an overlay from each feature's name and GeoJSON geometry."""
     shapes, vertices = [], 0
     for count, (label, geometry) in enumerate(features, 1):
         label = tidy_name(label)
@@ -144,7 +144,7 @@ def name_of(stored: Mapping[str, Any]) -> str:
 
 
 def checked(stored: Mapping[str, Any]) -> Overlay:
-    """A study file may hold anything here."""
+    """Validate an overlay from a study file, which may hold anything."""
     name, colour, shapes = name_of(stored), stored.get("colour"), stored.get("shapes")
     if not isinstance(shapes, list | tuple) or not all(isinstance(shape, Mapping) for shape in shapes):
         raise InputError(f"The overlay “{name}” has no list of shapes.")
@@ -155,7 +155,7 @@ def checked(stored: Mapping[str, Any]) -> Overlay:
 
 
 def drawable(stored: Iterable[Mapping[str, Any]]) -> tuple[list[Overlay], list[str]]:
-    """Those that can be drawn, and why each of the others cannot. A damaged one stays in the study as it is."""
+    """Return the overlays that can be drawn, and the fault of each of the others, which stay in the study."""
     found, faults = [], []
     for each in stored:
         try:

@@ -36,10 +36,13 @@ class Change:
 
 
 class Stations:
-    """`kind` is held as an index into `KIND_IDS`; a missing number is NaN, and any other missing value None."""
+    """A study's stations, in columns.
+
+    `kind` is an index into `KIND_IDS`. A missing number is NaN, and any other missing value is None.
+    """
 
     def __init__(self, columns: Mapping[str, Column]) -> None:
-        """From columns that `validate` returned."""
+        """Wrap columns that `validate` has returned."""
         self.columns = dict(columns)
         self.ids, self.names, self.lat, self.lon = (columns[name] for name in ("id", "name", "lat", "lon"))
         self._rows_by_kind: dict[str, IntArray] = {}
@@ -88,7 +91,7 @@ class Stations:
         return self._rows_by_kind[kind]
 
     def gathered(self, kind: str, name: str, gather: Callable[[], _T]) -> _T:
-        """What is worked out from all stations of a kind, remembered until one of them is edited."""
+        """Cache a value that is worked out from all the stations of a kind, until one of them is edited."""
         known: dict[str, _T] = self._gathered.setdefault(kind, {})
         if name not in known:
             known[name] = found = gather()
@@ -103,7 +106,7 @@ class Stations:
         return self.columns[TRACK][row] if TRACK in self.columns else None
 
     def tracks(self) -> dict[int, Track]:
-        """By row."""
+        """Return the aircraft's tracks, by row."""
         column = self.columns.get(TRACK, np.empty(0))
         return {row: column[row] for row in np.flatnonzero(column.astype(bool)).tolist()}
 
@@ -136,7 +139,7 @@ class Stations:
         return values
 
     def fingerprint(self, row: int) -> str:
-        """Changes when anything that a rule could read changes; the name and notes do not count."""
+        """Return a hash of everything about a station that a rule could read. Its name and notes do not count."""
         stated = ((name, self._plain(name, np.array([row]))[0]) for name in _JUDGED & self.columns.keys())
         read = {name: value for name, value in stated if value is not None and value == value}
         return hashlib.sha256(json.dumps(read, sort_keys=True, default=str).encode()).hexdigest()[:16]
@@ -154,7 +157,7 @@ class Stations:
         return self.take(np.delete(np.arange(len(self)), [self.row(station_id) for station_id in ids]))
 
     def plus(self, other: "Stations") -> "Stations":
-        """Both tables. A newcomer whose id is taken gets another, the same each time."""
+        """Join two tables. An added station whose id is taken gets another, the same one each time."""
         added = other.ids.tolist()
         wanted = set(added)
         for row, station_id in enumerate(added):
@@ -170,7 +173,10 @@ class Stations:
         return joined
 
     def updated(self, station_id: str, changes: Mapping[str, Any]) -> "Stations":
-        """With one station's values changed; None clears a value. A track moves with its aircraft."""
+        """Return the table with one station's values changed.
+
+        None clears a value, and a track moves with its aircraft.
+        """
         row = self.row(station_id)
         before = self.record(row)
         for name in LATER & changes.keys() & before.keys():
@@ -219,7 +225,7 @@ class Stations:
 
 
 def _with_own_names(record: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
-    """A user's own property goes by its own name wherever that could not be taken for the field."""
+    """Give a user's own property its original name back, wherever that could not be taken for a field."""
     for name in names:
         if (
             own_name(name) in record
@@ -231,5 +237,5 @@ def _with_own_names(record: dict[str, Any], names: Sequence[str]) -> dict[str, A
 
 
 def new_id() -> str:
-    """Random, so that a new station never inherits the decisions of a deleted one."""
+    """Make a random id, so that a new station never inherits the decisions of a deleted one."""
     return uuid.uuid4().hex[:10]

@@ -30,7 +30,7 @@ _strict_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=
 
 
 def finite(value: Any) -> Any:
-    """With null for NaN and infinity, which JSON cannot spell."""
+    """Replace NaN and infinity, which JSON cannot spell, with None."""
     if isinstance(value, dict):
         return {key: finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -131,7 +131,7 @@ def decode(content: bytes, source: str) -> Study:
 
 
 def as_saved(content: bytes, source: str) -> Study | None:
-    """A sound study as Standoff saves one, read quickly. None for anything of which a reader may have more to say."""
+    """Read a study quickly if it is sound and laid out as Standoff saves it. Otherwise return None."""
     if content.startswith(OPENING) and (parts := lines.split(content)) and len(parts[0]) == 3:
         own, columns = parts[0]["standoff"], parts[1]
         with suppress(InputError):
@@ -207,7 +207,7 @@ def _decisions(items: Any) -> list[Decision]:
 
 
 def _third(z: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
-    """A Point's third coordinate is an aircraft's altitude. For any other station it is kept, and not used."""
+    """Read a Point's third coordinate as an aircraft's altitude. For any other station it is kept but not used."""
     if not z or not z[0]:
         return {}
     kind = find_kind(str(properties.get("kind")))

@@ -124,7 +124,7 @@ class _Check:
         return {"id": self.ids(columns)} | columns
 
     def set_own_aside(self, kinds: Column) -> dict[str, Values]:
-        """A name that became a field after the first release is still the user's own wherever it is not that field."""
+        """Rename a user's own property where its name has since become a field, and its value is not that field's."""
         raw = dict(self.raw)
         for name in sorted(LATER & raw.keys()):
             given = raw[name]
@@ -138,7 +138,7 @@ class _Check:
         return raw
 
     def placed_by_elements(self) -> dict[str, Values]:
-        """A satellite with orbital elements is where they put it at their epoch."""
+        """Place each satellite that has orbital elements where they put it at their epoch."""
         rows = [row for row, value in enumerate(self.raw.get("elements", ())) if _text(value)]
         if not rows:
             return {}

@@ -20,11 +20,13 @@ def _pick(values: FloatArray, columns: IntArray) -> FloatArray:
 
 
 class _View:
-    """From the transmitter, with the Earth's curve taken off the heights. Column i is the interior point i + 1, and
-    the receiver for which that is the last interior point."""
+    """A profile as seen from the transmitter, with the Earth's curve taken off the heights.
+
+    Column i is the interior point i + 1, and also the receiver for which that is the last interior point.
+    """
 
     def __init__(self, step_km: float, ground_m: FloatArray, rx_m: FloatArray, radius_km: FloatArray | float) -> None:
-        """Heights are above the transmitting antenna."""
+        """Build the view from heights that are measured above the transmitting antenna."""
         self.step_km, self.last = step_km, np.arange(ground_m.shape[-1])
         self.km, self.length_km = floats(self.last + 1) * step_km, floats(self.last + 2) * step_km
         self.ground_m = ground_m - (500 / radius_km) * self.km**2
@@ -63,7 +65,7 @@ class _View:
         )
 
     def highest_m(self) -> FloatArray:
-        """Over the line between the antennas."""
+        """Return the greatest height of the ground above the line between the antennas."""
         at = self.hulls.summit(self.last, self.direct * self.step_km)
         return _pick(self.ground_m, at) - self.direct * self.km[at]
 

@@ -19,7 +19,7 @@ RARE_RADIUS_KM = 3 * 6371.0
 
 
 def median_radius_km(delta_n: ArrayLike) -> FloatArray:
-    """ae [5, 6a]."""
+    """The median effective radius of the Earth, ae [5, 6a]."""
     return 6371 * 157 / (157 - floats(delta_n))
 
 
@@ -42,7 +42,7 @@ class Climate:
 
     @cached_property
     def tau(self) -> FloatArray:
-        """[3a]"""
+        """The factor τ, which grows with the longest inland stretch of the path [3a]."""
         return -np.expm1(-4.12e-4 * self.inland_run_km**2.41)
 
     @cached_property
@@ -70,7 +70,9 @@ def _longest_run_km(km: FloatArray, owned_to_km: FloatArray, inside: BoolArray, 
 def from_zones(
     km: FloatArray, zone: ZoneArray, *, each: bool = False, coast_margin_km: float = 0.0
 ) -> dict[str, FloatArray]:
-    """The first five fields of a `Climate`, for profiles [paths, points]. A point owns the way halfway to the next.
+    """Measure the land, inland, sea and coast distances of a `Climate` from profiles [paths, points].
+
+    Each point's zone holds halfway to the next point.
 
     They are columns; with `each`, there is a column for the path that ends at each point. `coast_margin_km` is how
     much nearer the coast may be than the zones show.

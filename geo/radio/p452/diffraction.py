@@ -14,14 +14,14 @@ def wavelength_m(f: FloatArray) -> FloatArray:
 
 
 def bullington_db(depth: FloatArray, length_km: FloatArray, f: FloatArray) -> FloatArray:
-    """[13, 22]"""
+    """The Bullington diffraction loss of an obstacle of a given depth [13, 22]."""
     nu = depth / np.sqrt(wavelength_m(f))
     edge_db = np.where(nu > -0.78, 6.9 + 20 / np.log(10) * np.arcsinh(nu - 0.1), 0.0)
     return edge_db - np.expm1(-edge_db / 6) * (10 + 0.02 * length_km)
 
 
 def _height_gain_db(b: FloatArray, floor_db: FloatArray) -> FloatArray:
-    """[35, 36]"""
+    """The antenna height gain over a spherical Earth [35, 36]."""
     high = np.maximum(b, 2) - 1.1
     gain_db = np.where(b > 2, 17.6 * np.sqrt(high) - 5 * np.log10(high) - 8, 20 * np.log10(b + 0.1 * b * b * b))
     return np.maximum(gain_db, floor_db)
@@ -30,7 +30,7 @@ def _height_gain_db(b: FloatArray, floor_db: FloatArray) -> FloatArray:
 def _first_term_db(
     shape: Shape, radius_km: FloatArray, f: FloatArray, ground: tuple[float, float], vertical: bool
 ) -> FloatArray:
-    """[30-37]"""
+    """The first-term diffraction loss over a spherical Earth [30-37]."""
     permittivity, conduction = ground[0], 18 * ground[1] / f
     root = np.cbrt(radius_km)
     k = 0.036 / np.cbrt(f) / np.sqrt(np.hypot(permittivity - 1, conduction)) / root
@@ -49,7 +49,10 @@ def _first_term_db(
 def spherical_db(
     shape: Shape, radius_km: FloatArray | float, f: FloatArray, sea_share: FloatArray, vertical: bool
 ) -> FloatArray:
-    """Ldsph [23-29]. Short of the horizon, it is a share of the loss on an Earth just small enough to hide the path."""
+    """The spherical-Earth diffraction loss, Ldsph [23-29].
+
+    Short of the horizon, it is a share of the loss on an Earth just small enough to hide the path.
+    """
     d, h1, h2 = shape.length_km, shape.tx_diffraction_m, shape.rx_diffraction_m
     grazed_radius_km = 500 * (d / (np.sqrt(h1) + np.sqrt(h2))) ** 2
     loss_db = np.zeros(1)
@@ -67,7 +70,7 @@ def spherical_db(
 
 
 def delta_bullington_db(shape: Shape, edges: Edges, sphere_db: FloatArray, f: FloatArray) -> FloatArray:
-    """Ld [40]."""
+    """The complete delta-Bullington diffraction loss, Ld [40]."""
     real_db = bullington_db(edges.real, shape.length_km, f)
     smooth_db = real_db if edges.smooth is edges.real else bullington_db(edges.smooth, shape.length_km, f)
     return real_db + np.maximum(sphere_db - smooth_db, 0)

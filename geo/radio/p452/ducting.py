@@ -8,7 +8,7 @@ from geo.radio.p452.shape import Shape
 
 
 def _shielding_db(angle_mrad: FloatArray, horizon_km: FloatArray, f: FloatArray) -> FloatArray:
-    """Ast, Asr [48]."""
+    """The site-shielding loss at one end of the path, Ast or Asr [48]."""
     excess = np.maximum(angle_mrad - 0.1 * horizon_km, 0)
     return 20 * np.log10(1 + 0.361 * excess * np.sqrt(f * horizon_km)) + 0.264 * excess * np.cbrt(f)
 
@@ -16,7 +16,7 @@ def _shielding_db(angle_mrad: FloatArray, horizon_km: FloatArray, f: FloatArray)
 def _sea_coupling_db(
     coast_km: FloatArray, horizon_km: FloatArray, antenna_m: FloatArray, sea_share: FloatArray
 ) -> FloatArray:
-    """Act, Acr [49]."""
+    """The correction for coupling into a duct over the sea at one end, Act or Acr [49]."""
     coupled = (sea_share >= 0.75) & (coast_km <= np.minimum(horizon_km, 5))
     if not coupled.any():
         return np.zeros(1)
@@ -34,7 +34,7 @@ def _lg_incidence(shape: Shape, climate: Climate) -> FloatArray:
 
 
 def _variability_db(d: FloatArray, lg_beta: FloatArray, time_percent: FloatArray) -> FloatArray:
-    """A(p) [53]."""
+    """The part of the ducting loss that depends on the percentage of time, A(p) [53]."""
     gamma = 1.076 * (2.0058 - lg_beta) ** -1.012 * np.exp(-1e-6 * d**1.13 * (9.51 - 4.8 * lg_beta + 0.198 * lg_beta**2))
     lg_ratio = np.log10(time_percent) - lg_beta
     return -12 + (1.2 + 0.0037 * d) * lg_ratio + 12 * np.exp(np.log(10) * lg_ratio * gamma)
@@ -43,7 +43,7 @@ def _variability_db(d: FloatArray, lg_beta: FloatArray, time_percent: FloatArray
 def ducting_db(
     shape: Shape, climate: Climate, angles_mrad: tuple[FloatArray, FloatArray], f: FloatArray, time_percent: FloatArray
 ) -> FloatArray:
-    """Af + Ad(p) [46, 47, 50-52]."""
+    """The ducting loss: the fixed coupling loss Af, plus the loss within the duct Ad(p) [46, 47, 50-52]."""
     (tx_mrad, rx_mrad), tx_km, rx_km = angles_mrad, shape.bare.tx_horizon_km, shape.bare.rx_horizon_km
     long_waves_db = np.where(f < 0.5, 45.375 - 137 * f + 92.5 * f**2, 0.0)
     fixed_db = 102.45 + 20 * np.log10(f) + long_waves_db + 20 * np.log10(tx_km + rx_km)

@@ -25,7 +25,7 @@ def _lines(gas: str) -> FloatArray:
 
 
 def _line_shape(f: FloatArray, centre: FloatArray, width: FloatArray, shift: FloatArray | float) -> FloatArray:
-    """P.676 eq. 5."""
+    """The shape factor of one spectral line (P.676 eq. 5)."""
     below, above = centre - f, centre + f
     return (f / centre) * (
         (width - shift * below) / (below**2 + width**2) + (width - shift * above) / (above**2 + width**2)
@@ -35,7 +35,7 @@ def _line_shape(f: FloatArray, centre: FloatArray, width: FloatArray, shift: Flo
 def specific_db_km(
     frequency_ghz: FloatArray, density_g_m3: FloatArray, dry_hpa: float, temperature_k: float
 ) -> FloatArray:
-    """P.676 eqs. 1-9."""
+    """The absorption by oxygen and water vapour, in dB/km (P.676 eqs. 1-9)."""
     f, p, theta = frequency_ghz[..., None], dry_hpa, 300 / temperature_k
     e = density_g_m3[..., None] * temperature_k / 216.7
 
@@ -63,7 +63,10 @@ def _table(frequencies_ghz: tuple[float, ...], pressure_hpa: float, temperature_
 
 
 def absorption(frequency_ghz: FloatArray, sea_share: FloatArray, pressure_hpa: float, temperature_c: float) -> Gases:
-    """The lines are summed once for each frequency. Between land and sea a parabola is good to a part in 10⁵."""
+    """Work out each path's gaseous absorption, summing the spectral lines once for each frequency.
+
+    A parabola between land and sea is good to a part in 10⁵.
+    """
     distinct, index = np.unique(frequency_ghz, return_inverse=True)
     parts = (distinct[at : at + _FREQUENCIES_AT_ONCE] for at in range(0, distinct.size, _FREQUENCIES_AT_ONCE))
     table = np.concatenate([_table(tuple(part.tolist()), pressure_hpa, temperature_c) for part in parts], axis=1)

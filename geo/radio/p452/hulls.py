@@ -13,10 +13,10 @@ _SKIPS_BETWEEN_LOOKS = 8
 
 
 class Hulls:
-    """Over heights [rows, points]. Positions are column numbers, and slopes are per column."""
+    """The upper hulls of heights [rows, points]. Positions are column numbers, and slopes are per column."""
 
     def __init__(self, heights: FloatArray, starts: BoolArray | None = None) -> None:
-        """A hull reaches back to the first column, or to the latest point marked in `starts`."""
+        """Build each point's hull, back to the first column or to the latest point marked in `starts`."""
         rows, columns = heights.shape
         y, self._row_start = heights.ravel(), np.arange(rows)[:, None] * columns
         root = np.zeros((rows, columns), dtype=bool) if starts is None else starts.copy()

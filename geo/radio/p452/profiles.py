@@ -31,7 +31,7 @@ class _Interior:
         return first_m + (last_m - first_m) * self.fraction
 
     def sight(self, over_line_m: FloatArray, radius_km: FloatArray | float) -> Sight:
-        """From the ground's height over the line between the antennas, on a flat Earth [14-20, 150-158]."""
+        """Find the horizons from the ground's flat-Earth height over the line between the antennas [14-20, 150-158]."""
         over_m = over_line_m + (500 / radius_km) * self.product
         from_tx, from_rx, depth = over_m / self.km, over_m / self.back_km, over_m * self.weight
         tx_at, rx_at, clear_at = from_tx.argmax(axis=-1, keepdims=True), _last_highest(from_rx), _last_highest(depth)

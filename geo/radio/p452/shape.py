@@ -47,7 +47,9 @@ def sight(
 
 
 class Edges(NamedTuple):
-    """`Sight.depth` over the real ground with its cover, and over the smooth surface fitted to it."""
+    """The obstacle's depth (`Sight.depth`) over the real ground with its cover, and over the smooth surface fitted to
+    it.
+    """
 
     real: FloatArray
     smooth: FloatArray
@@ -69,7 +71,7 @@ class Shape:
     roughness_m: FloatArray  # hm
 
     def horizon_angles_mrad(self) -> tuple[FloatArray, FloatArray]:
-        """θt and θr [152-157]."""
+        """The horizon's elevation at the transmitter and at the receiver, θt and θr [152-157]."""
         direct, dip = (self.rx_m - self.tx_m) / self.length_km, 500 * self.length_km / self.radius_km
         tx_slope = np.maximum(self.bare.tx_rise, 0) + direct - dip
         rx_slope = np.maximum(self.bare.rx_rise, 0) - direct - dip
@@ -81,7 +83,7 @@ class Shape:
 
 
 def moments(km: FloatArray, height_m: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Each step's share of v1 and v2 [161, 162]."""
+    """Each step's share of the sums v1 and v2, to which the smooth surface is fitted [161, 162]."""
     x0, x1, h0, h1 = km[:, :-1], km[:, 1:], height_m[:, :-1], height_m[:, 1:]
     step = x1 - x0
     return step * (h0 + h1), h1 * (step * (2 * x1 + x0)) + h0 * (step * (x1 + 2 * x0))

@@ -8,7 +8,7 @@ from geo.radio.p452.shape import Edges, Shape, Sight, sight
 
 
 def grazing_km(length_km: FloatArray, tx_m: FloatArray, rx_m: FloatArray, radius_km: FloatArray | float) -> FloatArray:
-    """From the transmitter to the point of reflection [25, 26]. It is also where ν is greatest under a clear line."""
+    """The distance from the transmitter to the point of reflection [25, 26], where a clear path's ν is greatest."""
     c, m = (tx_m - rx_m) / (tx_m + rx_m), 250 * length_km**2 / (radius_km * (tx_m + rx_m))
     # cos(π/3 + acos(q)/3) is sin(asin(q)/3), which keeps its digits on a short path.
     q = np.clip(1.5 * c * np.sqrt(3 * m / (m + 1)) / (m + 1), -1, 1)
@@ -23,7 +23,7 @@ def smooth_sight(
     radius_km: FloatArray | float,
     step_km: FloatArray | float | None = None,
 ) -> Sight:
-    """With `step_km`, what a level profile of that step gives: the better of the two points about each optimum."""
+    """Find the horizons on a smooth Earth. With `step_km`, the result matches a level profile sampled at that step."""
     d, bulge = length_km, 500 / radius_km
 
     def candidates(km: FloatArray) -> list[FloatArray]:

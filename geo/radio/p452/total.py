@@ -37,18 +37,18 @@ class Prediction:
 
 
 def _normal_deviate(percent: FloatArray) -> FloatArray:
-    """I(x), the Recommendation's own approximation [172]."""
+    """The inverse of the normal distribution, I(x), by the Recommendation's own approximation [172]."""
     t = np.sqrt(-2 * np.log(np.maximum(percent / 100, 1e-6)))
     return ((0.010328 * t + 0.802853) * t + 2.515516698) / (((0.001308 * t + 0.189269) * t + 1.432788) * t + 1) - t
 
 
 def _focusing_db(shape: Shape, percent: FloatArray) -> FloatArray:
-    """Esp, Esβ [10]."""
+    """The correction for multipath and focusing, Esp or Esβ [10]."""
     return -2.6 * np.expm1(-0.1 * (shape.bare.tx_horizon_km + shape.bare.rx_horizon_km)) * np.log10(percent / 50)
 
 
 def _scatter_db(length_km: FloatArray, angle_mrad: FloatArray, n0: FloatArray, link: Link) -> FloatArray:
-    """Lbs without gases [45]."""
+    """The troposcatter loss Lbs, without gases [45]."""
     f = link.frequency_ghz
     fixed_db = 190 + 25 * np.log10(f) - 2.5 * np.log10(f / 2) ** 2 + 0.051 * np.exp(0.055 * link.gains_dbi)
     rarity_db = 10.1 * np.log10(50 / link.time_percent) ** 0.7

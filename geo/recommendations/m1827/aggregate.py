@@ -34,7 +34,7 @@ _searches: dict[tuple[object, ...], Worst] = {}
 
 
 class Reach(NamedTuple):
-    """Where a system's satellites go."""
+    """The altitude and the range of latitudes of a system's satellites."""
 
     system: System | None
     """None for HIBLEO-4 itself, when no satellite is placed."""
@@ -102,7 +102,7 @@ class SatelliteNoiseRule(AggregateRule):
         return [system.satellites.rows for system in systems(UPLINK.select(stations))]
 
     def search(self, station: Group, context: Context) -> tuple[Worst, Reach, Group]:
-        """For a placed satellite's system, or for HIBLEO-4; with the airport stations, of which there must be one."""
+        """Find the worst place for a placed system, or else for HIBLEO-4. The study must have an airport station."""
         reaches, row = self._reaches(station.stations), station.rows[0]
         reach = next(item for item in reaches if not item.system or row in item.system.satellites.rows)
         sources = AIRPORT.select(station.stations)
@@ -209,7 +209,7 @@ class SatelliteNoiseRule(AggregateRule):
 
 
 def _lowered(stations: Group, cut_db: float, context: Context) -> Advice:
-    """All of them, since the satellite's next worst place may be over others."""
+    """Advise lowering every airport station, since the satellite's next worst place may be over any of them."""
     altitude_km = limits.orbit_altitude_km(stations.stations)
     assumed = round(first(limits.largest_eirp_dbw_mhz(context.arns_share_percent, altitude_km=altitude_km)) - cut_db, 6)
     known, stated = ~np.isnan(stations["eirp_dbw_mhz"]), [name for name in powers.POWERS if stations.states(name).any()]

@@ -38,13 +38,13 @@ def allowed_percent(arns_share_percent: ArrayLike) -> FloatArray:
 
 
 def allowed_interference_dbw(arns_share_percent: ArrayLike) -> FloatArray:
-    """All stations together, at the receiver's input, in 1.23 MHz."""
+    """The interference allowed from all stations together, at the receiver's input, in 1.23 MHz."""
     noise_dbw = link.BOLTZMANN_DBW_K_HZ + link.db(NOISE_TEMPERATURE_K * BANDWIDTH_MHZ * 1e6)
     return noise_dbw + link.db(allowed_percent(arns_share_percent) / 100)
 
 
 def pfd_limit_dbw_m2(arns_share_percent: ArrayLike, stations: ArrayLike = STATIONS_IN_VIEW) -> FloatArray:
-    """For one station, at the satellite, in 1.23 MHz."""
+    """The pfd that one station may cause at the satellite, in 1.23 MHz."""
     at_antenna_dbw = allowed_interference_dbw(arns_share_percent) - NET_GAIN_DB
     return at_antenna_dbw - link.db(stations) + link.square_metre_gain_db(FREQUENCY_MHZ)
 
@@ -52,7 +52,7 @@ def pfd_limit_dbw_m2(arns_share_percent: ArrayLike, stations: ArrayLike = STATIO
 def pfd_at_orbit_dbw_m2(
     eirp_dbw_mhz: ArrayLike, elevation_deg: ArrayLike, altitude_km: ArrayLike = ALTITUDE_KM
 ) -> FloatArray:
-    """In 1.23 MHz, in free space."""
+    """The free-space pfd that a station causes at the satellite, in 1.23 MHz."""
     spreading_db = link.spreading_loss_db(link.slant_range_km(altitude_km, elevation_deg))
     return floats(eirp_dbw_mhz) + link.db(BANDWIDTH_MHZ) - spreading_db
 

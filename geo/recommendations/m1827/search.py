@@ -57,7 +57,7 @@ class Airports:
 
     @classmethod
     def of(cls, stations: Group, arns_share_percent: float, altitude_km: float) -> "Airports":
-        """A station of unknown power is taken to be at the limit for one."""
+        """Gather the stations for the search. One of unknown power is taken to be at the single-station limit."""
         at_the_limit = limits.largest_eirp_dbw_mhz(arns_share_percent, altitude_km=altitude_km)
         eirp_dbw_mhz = np.nan_to_num(stations["eirp_dbw_mhz"], nan=float(at_the_limit))
         stated = stations.stations.columns.get("pattern_db")
@@ -92,7 +92,7 @@ class Airports:
         return shares
 
     def totals(self, places: FloatArray, altitude_km: float) -> FloatArray:
-        """By place and centre."""
+        """Return the share of the allowance that is used, for each place of the satellite and each centre frequency."""
         starts, size = np.flatnonzero(np.diff(self.channel, prepend=-1)), _MOST_AT_ONCE // len(self.units) + 1
         parts = (self.each(places[at : at + size], altitude_km) for at in range(0, len(places), size))
         return np.concatenate([np.add.reduceat(part, starts, axis=1) @ self.overlap for part in parts])
@@ -105,14 +105,14 @@ class Airports:
         return np.array(gains) / link.slant_range_km(altitude_km, _ELEVATIONS_DEG) ** 2
 
     def most(self, altitude_km: float) -> FloatArray:
-        """Each one's greatest share, wherever the satellite is. A little is added for a pattern's sharp corners."""
+        """Return each station's greatest share of the allowance, with a little added for a pattern's sharp corners."""
         return self.strength * self._by_elevation(altitude_km).max(axis=1)[self.shape] * (1 + 0.1 * any(self.patterns))
 
     def ceiling(self, altitude_km: float) -> float:
         return float((np.bincount(self.channel, self.most(altitude_km)) @ self.overlap).max())
 
     def clustered(self, most: int) -> "Airports":
-        """With neighbours that share a channel and a pattern merged, until there are few enough."""
+        """Merge neighbours that share a channel and a pattern, until at most `most` are left."""
         merged = self
         for cell in 0.002 * 2.0 ** np.arange(6):
             if len(merged.units) <= most:
@@ -149,7 +149,7 @@ class Airports:
         return np.arcsin(np.clip(sin_lat, -1, 1)).ravel(), (np.arctan2(y, x) + east).ravel()
 
     def worst(self, altitude_km: float, top: float) -> Worst:
-        """`top` is the highest latitude that the satellite reaches, in radians."""
+        """Find the satellite's worst place and frequency, up to the latitude `top` in radians."""
         lat, lon, totals = self.grid(altitude_km, top)
         on_grid, fine = totals.max(axis=1), self.clustered(2 * _MOST_IN_GRID)
 
@@ -177,7 +177,10 @@ class Airports:
 
 
 def _channels(stations: Group) -> tuple[IntArray, FloatArray, FloatArray]:
-    """Each station's channel; the centres worth trying; and how much of each channel's density counts at each.
+    """Group the stations by channel.
+
+    Returns each station's channel, the centre frequencies worth trying, and how much of each channel's density counts
+    at each.
 
     A station that does not state both frequency and bandwidth may be anywhere in the band. A channel narrower than
     1.23 MHz counts in full.

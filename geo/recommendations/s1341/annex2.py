@@ -12,7 +12,7 @@ RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ = -233.0 + 60  # §2.4: the limit in 1 Hz, take
 
 
 def _limit_dbw_m2_mhz(elevation_deg: FloatArray) -> FloatArray:
-    """Recommends 2.1, reconstructed."""
+    """The pfd mask of recommends 2.1, reconstructed."""
     above = np.maximum(elevation_deg - 20, 0)
     pieces = [-127 + 0.56 * above**2, -113.0, -136.9 + 25 * np.log10(np.maximum(above, 1))]
     return np.select([elevation_deg < 25, elevation_deg < 29, elevation_deg < 31], pieces, -111.0)

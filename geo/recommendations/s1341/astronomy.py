@@ -40,7 +40,7 @@ _CLAUSE = "Annex 2 §2.4"
 
 
 def _at_the_mask(elevation_deg: FloatArray) -> FloatArray:
-    """§2.4 takes the mask's top as -111. The reconstructed mask overshoots that by 0.13 dB just under 31°."""
+    """The pfd of a satellite at the mask, held to §2.4's -111, which the reconstructed mask passes by 0.13 dB."""
     return np.minimum(MASK.curve(elevation_deg), MASK.curve(np.array(90.0)))
 
 
@@ -48,20 +48,23 @@ _UNKNOWN_POWER = Emission(_at_the_mask, is_pfd=True)
 
 
 def _is_stepped(exposure: Exposure) -> bool:
-    """Elements tell where satellites stand relative to each other; typed orbits do not."""
+    """Whether the system can be stepped through time.
+
+    That needs elements, which fix the satellites' relative places.
+    """
     moving = (orbit for part in exposure.parts if part.moves for orbit in part.orbits)
     return exposure.independent > 1 and all(orbit.elements for orbit in moving)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RadioAstronomyRule(SystemRule):
-    """Distances are along the ground from the point beneath the satellite."""
+    """Protects observatories from feeder downlinks. Its distances are along the ground, from beneath the satellite."""
 
     def systems(self, satellites: Group) -> list[System]:
         return systems(satellites, unknown=_UNKNOWN_POWER)
 
     def exposure(self, victims: Group, system: System, cut_db: float, dip_deg: Dip) -> Exposure:
-        """As ratios to the limit."""
+        """Work out the system's pfd at each observatory, as a ratio to the limit."""
         rejection_db = by_part(system, lambda one: one["rejection_db"], len(victims))
         beams = Beams.of(lat=victims.lat, lon=victims.lon, dip_deg=dip_deg)
         return Exposure(system, beams, -rejection_db - cut_db - RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ)

@@ -17,7 +17,7 @@ from geo.rules.space.satellites import crafts
 
 
 def _limit_dbw_m2_mhz(floor: float, elevation_deg: FloatArray) -> FloatArray:
-    """Recommends 3 and 4."""
+    """The pfd mask of recommends 3 and 4."""
     return floor + 0.5 * np.clip(elevation_deg - 5, 0, 20)
 
 
@@ -63,7 +63,7 @@ RULES = tuple(
 
 @dataclass(frozen=True)
 class LinkBudget:
-    """Table 3, for QPSK."""
+    """A downlink's budget from Table 3, for QPSK."""
 
     altitude_km: float
     eirp_dbw: float
@@ -84,7 +84,7 @@ class LinkBudget:
 
     @property
     def eirp_dbw_mhz(self) -> float:
-        """Over the symbol rate."""
+        """The e.i.r.p. density, with the power spread over the symbol rate."""
         return float(self.eirp_dbw - link.db(self.bit_rate_mbps / 2))
 
     @property
@@ -112,7 +112,7 @@ TABLE_3 = {
 
 @dataclass(frozen=True)
 class FixedReceiver:
-    """Table 4."""
+    """One of Table 4's fixed receivers."""
 
     interference_dbw_mhz: float
     feeder_loss_db: float
@@ -120,7 +120,7 @@ class FixedReceiver:
 
     @property
     def single_entry_pfd_dbw_m2_mhz(self) -> float:
-        """Note 1: with 3 dB of polarization discrimination."""
+        """The pfd that one satellite may cause, allowing 3 dB for polarization (note 1)."""
         at_antenna_dbw_mhz = self.interference_dbw_mhz + self.feeder_loss_db - self.gain_dbi
         return float(at_antenna_dbw_mhz + link.square_metre_gain_db(FREQUENCY_MHZ) + 3)
 

@@ -19,7 +19,7 @@ _RECEIVERS = 2584  # At each latitude. A Fibonacci number, so that azimuth and l
 
 
 class Outcome(NamedTuple):
-    """By latitude."""
+    """The experiment's result at each latitude."""
 
     over_percent: FloatArray
     """Of receivers, those whose I/N is over the limit."""
@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
 
     @property
     def overall_percent(self) -> float:
-        """With as many receivers at one latitude as at another."""
+        """The share of all receivers over the limit, with as many at one latitude as at another."""
         return float(np.trapezoid(self.over_percent, LATITUDES_DEG) / LATITUDES_DEG[-1])
 
 
@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 def run(
     system: str = "fixed_a", satellites: int = 24, over_mask_db: float = 0.0, elevation_deg: float = 0.0
 ) -> Outcome:
-    """Evenly spaced satellites. The receivers take every azimuth, and every longitude between two satellites."""
+    """Run the experiment with evenly spaced satellites, and receivers on every azimuth and at every longitude."""
     steps = np.arange(_RECEIVERS)
     spread = {"azimuth_deg": (steps + 0.5) / _RECEIVERS * 180, "lon": steps * 1597 / _RECEIVERS % 1 * 360 / satellites}
     receivers = Group.reference("fixed_rx", system=system, elevation_deg=elevation_deg).repeated(_RECEIVERS)

@@ -62,7 +62,7 @@ def beams_of(receivers: Group) -> Beams:
 
 
 def limit_db(system: System) -> float:
-    """On I/N at any moment."""
+    """The limit on I/N at any moment."""
     return GEOSTATIONARY_LIMIT_DB if system.geostationary else PEAK_LIMIT_DB
 
 
@@ -72,7 +72,7 @@ class FixedReceiverRule(SystemRule):
         return systems(satellites, one_arc=True)
 
     def dip_deg(self, victims: Group) -> FloatArray:
-        """Over smooth ground from its height, or where it points."""
+        """Return how far below the horizontal each receiver sees, from its height or because it points down."""
         height_km = np.nan_to_num(replace(victims, read=set())["height_m"]) / 1000
         over_the_ground = np.degrees(np.arccos(link.EARTH_RADIUS_KM / (link.EARTH_RADIUS_KM + height_km)))
         return np.maximum(over_the_ground, np.minimum(-victims["elevation_deg"], _MOST_DIP_DEG))
@@ -80,7 +80,7 @@ class FixedReceiverRule(SystemRule):
     def exposures(
         self, victims: Group, system: System, context: Context, cut_db: float = 0.0, dip_deg: Dip = 0.0
     ) -> list[Exposure]:
-        """I/N as a ratio: on the azimuth with the greatest mean, then on that with the greatest peak."""
+        """Work out I/N as a ratio twice: on the azimuth with the greatest mean, and on that with the greatest peak."""
         gain_db = pfd_to_i_n_db(victims) - self.channel_db(victims, system, context, cut_db)
         beams = beams_of(victims).dipped(dip_deg)
         if not len(free := np.flatnonzero(np.isnan(beams.rows[:, 2]))):
@@ -144,7 +144,7 @@ class FixedReceiverRule(SystemRule):
         )  # fmt: skip
 
     def round_the_compass(self, victim: Group, system: System, context: Context) -> tuple[FloatArray, Judgement]:
-        """One receiver on every azimuth, in steps that are finest where the level can change fast."""
+        """Judge one receiver on every azimuth, in steps that are finest where the level can change fast."""
         leads_deg = pointing.leads_deg(system, beams_of(victim))[0, :24, None] + [-1, -0.5, -0.25, 0, 0.25, 0.5, 1]
         even_deg = np.arange(0, 360, 1 if system.geostationary else 2 if len(system.parts) < 4 else 6)
         azimuth_deg = np.r_[even_deg, leads_deg.ravel(), np.nan_to_num(victim["azimuth_deg"])].round(3) % 360
@@ -227,7 +227,7 @@ class FixedReceiverRule(SystemRule):
 
 
 def _bent_into_the_beam(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    """Air lifts a low satellite, which comes to the same as lowering the beam and the horizon."""
+    """Flag the pairs that would fail if refraction lifted a low satellite, tried by lowering the beam and horizon."""
     bent = np.zeros(len(pairs), dtype=bool)
     if solution.figures:
         on_the_arc = (solution.figures["limit_in_db"] == GEOSTATIONARY_LIMIT_DB) & (solution.figures["margin_db"] >= 0)

@@ -22,7 +22,7 @@ _MISSED_DB = 0.3  # Allowed for what a search from a few starts does not find.
 
 
 class Eye(NamedTuple):
-    """Where the relay is. Its longitude does not matter to an orbit that passes over all."""
+    """The relay's position. Its longitude is left out, because the other orbits pass over every longitude."""
 
     radius_km: float
     top: float
@@ -46,7 +46,7 @@ def _gain(units: FloatArray, aim: FloatArray) -> FloatArray:
 
 
 def _crowding(units: FloatArray, strength: FloatArray) -> FloatArray:
-    """By view and satellite, roughly what a beam holds there: the sum in its cell, on two grids."""
+    """Estimate what a beam on each satellite would receive, as the sum over its cell on two offset grids."""
     view, found = np.arange(len(units))[:, None], np.zeros(strength.shape)
     for shift in (0, 0.5):
         _, y, z = np.moveaxis(np.floor(units / _BEAM + shift + 256).astype(np.int64), -1, 0)
@@ -57,14 +57,14 @@ def _crowding(units: FloatArray, strength: FloatArray) -> FloatArray:
 
 @lru_cache(maxsize=256)
 def ranges_km(source: Spread, eye: Eye) -> FloatArray:
-    """To one satellite, at evenly spread times, from the equator. Infinite behind the Earth."""
+    """Return the range to one satellite at evenly spread times, from the equator. Behind the Earth it is infinite."""
     with np.errstate(divide="ignore"):
         return _sights(source.clouds(2000)[0], eye, 0.0)[1] ** -0.5
 
 
 @lru_cache(maxsize=256)
 def by_chance(source: Spread, eye: Eye) -> list[Levels]:
-    """One satellite in a fixed beam: where the orbit is nearest, and where it piles up, as at the Earth's limb."""
+    """Return one satellite's levels in a fixed beam, aimed where the orbit is nearest and where it looks densest."""
     points_km, found = source.clouds(_POSITIONS // 5)[0], []
     units, strength = _sights(points_km, eye, np.unique([0, eye.top / 2, eye.top]))
     for score in (strength, _crowding(units, strength)):
@@ -81,7 +81,9 @@ def in_step(source: Spread, eye: Eye) -> float:
     rng, leads = np.random.default_rng(0), np.array(source.walker.offsets)
 
     def seen(phase: FloatArray, leads: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """A phase is the first satellite's node and argument of latitude, and the relay's latitude."""
+        """Return the satellites' directions and strengths for a phase: the first one's node and argument of latitude,
+        and the relay's latitude.
+        """
         unit = directions(source.shell.inclination, phase[..., :1] + leads[0], phase[..., 1:2] + leads[1])
         return _sights(source.shell.radius_km * unit, eye, np.clip(phase[..., 2], -eye.top, eye.top))
 

@@ -33,7 +33,10 @@ _ADDS = "it passes alone, but takes over a tenth of the allowance that its syste
 
 @lru_cache(maxsize=50_000)
 def _on_the_arc(relay: Craft, craft: Craft) -> tuple[float, float, float, float, FloatArray]:
-    """The nearest distance; the worse case's distance and gain; what all of the row add to that; and the place."""
+    """Place a geostationary satellite against a relay.
+
+    Returns the nearest distance, the worse case's distance and gain, what the rest of its ring adds, and its place.
+    """
     cases, meetings = [], [nearest(relay, source) for source, _ in sources_of(craft)]
     for met in meetings:
         (here_km, there_km), angle = met.radii_km, np.linspace(*met.angles, 721)
@@ -59,7 +62,7 @@ class NeighbourRule(PairRule):
     """Table 6's cases 1 and 2. The satellite that adds most also answers for the rest of its system."""
 
     def pairs(self, victim: Group, interferer: Group) -> Pairs:
-        """With the least straight-line distance in space."""
+        """Pair the satellites, with the least straight-line distance between them in space."""
         return replace(Pairs.between(victim, interferer), distance_km=_cases(victim, interferer)[0])
 
     def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
@@ -111,7 +114,7 @@ class NeighbourRule(PairRule):
         return solution
 
     def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice]:
-        """Nothing under the threshold, which only a move would clear."""
+        """Advise a cut in power. Under the threshold there is no advice, since only a move would clear the pair."""
         if self.method_used(context) == "threshold":
             return []
         whole = first(solution.figures["satellites"]) > crafts(pair.interferer)[0].count
@@ -126,7 +129,7 @@ class NeighbourRule(PairRule):
 
 
 def _lowered(satellites: Group, cut_db: float, pair: Pairs) -> list[Advice]:
-    """A channel's spurious level is a fixed one, which a lower power need not lower."""
+    """Advise a cut in power where it would help. On another channel the spurious level is fixed, and may not fall."""
     relay = pair.victim.repeated(len(satellites))
     is_spurious = (Pairs.between(relay, satellites).rejection_db > 0) & ~satellites.states("rejection_db")
     return [] if is_spurious.any() else list(lowered_together(satellites, cut_db))

@@ -36,7 +36,7 @@ _MOST_SEARCHED = 6
 
 
 def gain_dbi(off_axis_deg: FloatArray, peak_dbi: FloatArray) -> FloatArray:
-    """SA.509's envelope starts at 1°. A satellite comes nearer, so the line goes on up to the main beam's gain."""
+    """The earth station's gain: SA.509's envelope, continued inside 1° up to the main beam's gain."""
     inner_dbi = 32 - 25 * np.log10(np.maximum(off_axis_deg, 1e-9))
     envelope_dbi = np.where(off_axis_deg < 1, inner_dbi, sa509_gain_dbi(off_axis_deg))
     return np.minimum(np.maximum(envelope_dbi, main_beam_dbi(off_axis_deg, peak_dbi)), peak_dbi)
@@ -47,7 +47,7 @@ Heard = tuple[tuple[Source, Emission, float, int], ...]
 
 
 def _score(heard: Heard, beam: Beams) -> float:
-    """Close to the level that is exceeded for the time allowed, and quick: satellites are taken one at a time."""
+    """Estimate quickly the level that is exceeded for the time allowed, taking the satellites one at a time."""
     levels, shares, mean = [np.zeros(1)], [np.ones(1)], 0.0
     for source, emission, weight, copies in heard:
         one = source.levels(beam, emission, Way(repeating=True, fine=False, share=_SHARE / copies))
@@ -61,7 +61,7 @@ def _score(heard: Heard, beam: Beams) -> float:
 def _worst_pointing(
     heard: Heard, row: tuple[float, ...], leads: tuple[tuple[float, float], ...]
 ) -> tuple[float, float]:
-    """The azimuth and elevation. The row's elevation is the lowest that the antenna uses."""
+    """Search for the azimuth and elevation that receive most, no lower than the antenna's minimum elevation."""
     lowest_deg, beam = row[3], Beams(np.array([row]), gain_dbi)
 
     @cache
@@ -76,7 +76,7 @@ def _worst_pointing(
 
 
 def _pointing(system: System, beam: Beams, weights: list[float]) -> tuple[float, float]:
-    """The search starts where the parts that are heard most strongly linger, and where orbits turn back."""
+    """Find the worst pointing, starting where the strongest satellites linger and where their orbits turn back."""
     row, parts = tuple(beam.rows[0].tolist()), system.parts
     found = [
         (level * weight, at, aim)
@@ -94,7 +94,7 @@ def _pointing(system: System, beam: Beams, weights: list[float]) -> tuple[float,
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RelayUserRule(SystemRule):
     def exposure(self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip) -> Exposure:
-        """As ratios to the criterion, with each antenna at its worst fixed pointing."""
+        """Work out the interference as a ratio to the criterion, with each antenna at its worst fixed pointing."""
         gain_db = _PFD_TO_CRITERION_DB - self.channel_db(victims, system, context, cut_db)
         lowest = {"elevation_deg": victims["min_elevation_deg"], "gain_dbi": victims["gain_dbi"]}
         beams = Beams.of(lat=victims.lat, lon=victims.lon, **lowest, dip_deg=dip_deg, pattern=gain_dbi)

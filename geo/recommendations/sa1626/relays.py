@@ -63,7 +63,7 @@ class PassingRule(SystemRule):
         eyes = [list(map(_eye, relays, row)) for row in met]
 
         def total(at: int) -> float:
-            """Each at its worst, but for those that move alone: the beam is on one, and holds others by chance."""
+            """Sum the system at one relay, with its beam on the worst satellite and the others passing by chance."""
             level, alone = 0.0, dict[int, Spread]()
             for index, (part, one) in enumerate(zip(parts, each[:, at], strict=True)):
                 if not isinstance(source := part.source, Spread):
@@ -90,7 +90,7 @@ class PassingRule(SystemRule):
             return found.time_s, int(rows[part.members[found.orbit]])
 
         def share(at: int) -> float:
-            """For which any one satellite is near enough, were the beam to follow it."""
+            """Return the share of time for which any one satellite is too near, if the beam were to follow it."""
             never = 1.0
             for index, part in enumerate(parts):
                 if not isinstance(part.source, Spread):
@@ -131,7 +131,7 @@ class PassingRule(SystemRule):
 
 
 def _of_the_relay(condition: OnStation) -> OnStation:
-    """The other satellite is already held to it by the pfd rule."""
+    """Apply a condition to the relay only, since the pfd rule already applies it to the other satellite."""
     return replace(
         condition, broken=lambda group, context: condition.broken(group, context) & (group.words("system") == "drs")
     )
