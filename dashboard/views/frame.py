@@ -9,6 +9,7 @@ import streamlit as st
 from dashboard.state import address
 from dashboard.state.session import Session, is_reconnection
 from dashboard.web import served
+from geo.errors import InputError
 
 _SCRIPTS = Path(__file__).parent / "static"
 _LOADER = """export default function (component) {
@@ -28,6 +29,13 @@ def before(session: Session) -> None:
             address.read(session, {name: st.query_params.get_all(name) for name in st.query_params})
 
 
+def _parameters(session: Session) -> dict[str, list[str]]:
+    try:
+        return address.parameters(session)
+    except InputError:  # The study cannot be assessed, as the page has said. The address stays as it is.
+        return {}
+
+
 def after(session: Session, page: str) -> None:
     """Tell the script what this run has shown, and check every few seconds whether that is still current.
 
@@ -35,6 +43,7 @@ def after(session: Session, page: str) -> None:
     needs the timer: without one, Streamlit leaves a page frozen if it reconnects and finds its session gone.
     """
     store = session.editor.store
+    parameters = _parameters(session)
     unsaved, idle_s = store.unsaved, time.monotonic() + _WATCH_S / 2
     st.session_state.runs = run = st.session_state.get("runs", 0) + 1
 
@@ -42,7 +51,7 @@ def after(session: Session, page: str) -> None:
     def watch() -> None:
         behind = st.session_state.recalling or session.is_behind() or store.unsaved != unsaved
         data = {
-            "parameters": address.parameters(session), "on": [session.name, page], "run": run, "behind": behind,
+            "parameters": parameters, "on": [session.name, page], "run": run, "behind": behind,
             "note": st.session_state.get("saved-note"), "recalling": st.session_state.recalling,
             "script": f"{served.folder(_SCRIPTS)}page.js",
         }  # fmt: skip

@@ -7,6 +7,7 @@ import streamlit as st
 from dashboard.display import widgets
 from dashboard.map import events, scene
 from dashboard.map.component import is_drawn, show_map
+from dashboard.map.protocol import Scene
 from dashboard.panels.findings import countries, filtering, finding_table, path_profile, summary, what_if, why
 from dashboard.panels.placing import place
 from dashboard.panels.stations import station, station_table
@@ -14,6 +15,7 @@ from dashboard.panels.study import toolbar
 from dashboard.state.session import Session
 from geo.display import wording
 from geo.engine.coverage import compared
+from geo.errors import InputError
 
 _TABLES = {
     "Conflicts": finding_table.show,
@@ -23,12 +25,32 @@ _TABLES = {
 }
 
 
+def _refusal(session: Session) -> str | None:
+    """Return why the study cannot be assessed, if it cannot."""
+    try:
+        _ = session.assessment
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _scene(session: Session) -> Scene:
+    if _refusal(session):  # After an edit on the map. The whole page says why.
+        st.rerun()
+    return scene.of_study(session, "edit")
+
+
 def show(session: Session) -> None:
+    if refusal := _refusal(session):
+        toolbar.show(session)
+        widgets.piece("notice", "bad", f"This study cannot be assessed. {refusal}")
+        widgets.faint("Undo your last change, or click the study's title to open an earlier version or another study.")
+        return
     top, drawn = st.container(), is_drawn("main")
     with st.container(horizontal=True, wrap=False, key="workspace"):
         # The map goes first: nothing else on the page may hold up a drop.
         with st.container():
-            show_map("main", partial(scene.of_study, session, "edit"), partial(events.apply, session))
+            show_map("main", partial(_scene, session), partial(events.apply, session))
         side = st.container(key="panel")
     if not drawn:  # The first map should not wait while the browser draws widgets and the server loads pandas.
         # Streamlit leaves an empty container out, and the map would then open in another place and size.

@@ -74,7 +74,7 @@ class MarginMap:
 
     @property
     def title(self) -> str:
-        return f"Margin at {self.receiver}"
+        return f"Margin at {self.receiver}, from {self.transmitter}"
 
     @property
     def note(self) -> str:
@@ -86,7 +86,7 @@ class MarginMap:
         area = np.cos(np.radians(np.linspace(north, south, len(self.margin_db))))[:, None]
         known, safe = ((area * mask).sum() for mask in (np.isfinite(self.margin_db), self.margin_db >= 0))
         share = number(np.floor(100 * safe / known * (1 - self.unknown_share) + 1e-6) if known else 0, 0)
-        return f"Within {km(self.radius_km)}, {share} % of the area has loss to spare for {self.transmitter}."
+        return f"Within {km(self.radius_km)}, {self.transmitter} would be clear in {share} % of the area."
 
     @property
     def cautions(self) -> list[str]:

@@ -35,7 +35,7 @@ def test_the_ground_round_a_receiver(server, open_study):
     assert figure_db("Margin, indicative") > 0
 
     tab.press("Edit Dish").page.get_by_text("Margin map", exact=True).click()
-    tab.settle().press("Colour the ground").shows("Margin at Dish")
+    tab.settle().press("Colour the ground").shows("Margin at Dish, from a ")
     for place, words in ((ON_THE_PLAIN, "dB short"), ((46.9, 9.9), "dB to spare")):
         tab.page.mouse.move(*tab.pixel(*place))
         expect(tab.map.get_by_text(re.compile(rf"\d {words}")).first).to_be_visible()

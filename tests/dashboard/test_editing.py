@@ -1,6 +1,8 @@
 """What is typed is kept, and the record says only what people did."""
 
 import math
+from types import SimpleNamespace
+from unittest.mock import Mock, call
 
 import numpy as np
 import pytest
@@ -10,8 +12,10 @@ from dashboard.panels.findings import decision
 from dashboard.panels.stations import station_form, station_table
 from dashboard.panels.study import studies
 from dashboard.state import actions, address
+from dashboard.state import session as sessions
 from dashboard.views import map as map_page
 from dashboard.views import review
+from geo.engine.assessment import assess
 from geo.errors import InputError
 from geo.storage import shelf, workspace
 from geo.study import bulk, decisions
@@ -156,3 +160,27 @@ def test_a_form_shows_what_matters_and_folds_every_other_field(kind):
     page.run()
     typed = [station_form.label_of(item) for item in fields_of(kind) if item.name not in ("locked", PATTERN)]
     assert sorted(labels()) == sorted(["Name", "Latitude", "Longitude", "Kind", *typed])
+
+
+def test_a_study_that_cannot_be_assessed_can_still_be_undone(monkeypatch):
+    def refusing(study, *rest):
+        if study.method == "calculated":
+            raise InputError("There are too many findings.")
+        return assess(study, *rest)
+
+    monkeypatch.setattr(sessions, "assess", refusing)
+    page = Page(map_page.show)
+    actions.set_fields(page.session, "the change of method", method="calculated")
+    assert "cannot be assessed. There are too many findings." in page.run().text
+    assert "4 conflicts" in page.press("Undo").text
+
+
+def test_slow_work_shows_its_progress_and_quick_work_does_not(monkeypatch):
+    session, slot, now_s = Page(lambda session: None).session, Mock(), [0.0]
+    monkeypatch.setattr(sessions, "time", SimpleNamespace(monotonic=lambda: now_s[0]))
+    with pytest.raises(InputError), session.working(slot=slot) as context:
+        context.progress(0.1, "Pairs")
+        now_s[0] = 1
+        context.progress(0.6, "Pairs")
+        raise InputError("Stopped.")
+    assert slot.mock_calls == [call.progress(0.6, "Pairs"), call.empty()]

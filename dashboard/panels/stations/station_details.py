@@ -148,7 +148,9 @@ def _channels(session: Session, station: Group) -> None:
 def _pfd(session: Session, station: Group) -> None:
     from dashboard.display import plots
 
-    if chart := of_station(station, session.context):
+    with session.working() as context:
+        chart = of_station(station, context)
+    if chart:
         plots.show(chart, "details-chart", 300)
     else:
         widgets.faint("There is no curve: no pfd limit applies to this station, or its e.i.r.p. density is not given.")
@@ -159,19 +161,21 @@ def _observatories(session: Session, station: Group) -> None:
     seen = []
     if len(observatories := observatories.take(slice(200))):
         pairs = RADIO_ASTRONOMY.pairs(observatories, station.repeated(len(observatories)))
-        figures = solve(RADIO_ASTRONOMY, pairs, session.context).figures
+        with session.working() as context:
+            figures = solve(RADIO_ASTRONOMY, pairs, context).figures
         columns = station.stations.names[observatories.rows], figures["rejection_needed_db"], figures["margin_db"]
         rows = (row for row in zip(*columns, strict=True) if row[2] < UNHEARD_DB)
         seen = [(name, f"{number(needed)} dB", f"{number(margin)} dB") for name, needed, margin in rows]
     if seen:
         widgets.piece("table", ("Observatory", "Rejection needed", "Margin"), seen, (1, 2))
-        widgets.faint("For its whole system, at its worst.")
+        widgets.faint("These figures are for its whole system, at the worst moment.")
     else:
         widgets.faint("It never rises at any observatory of this study.")
 
 
 def _noise(session: Session, station: Group) -> None:
-    _, sources, shares = m1827.AGGREGATE.worst_case(station, session.context)
+    with session.working() as context:
+        _, sources, shares = m1827.AGGREGATE.worst_case(station, context)
     allowed = first(m1827.allowed_percent(session.study.arns_share_percent))
     rise = f"ΔT/T is {number(shares.sum() * allowed, 3)} % of the {number(allowed, 2)} % allowed"
     widgets.piece(
@@ -181,7 +185,9 @@ def _noise(session: Session, station: Group) -> None:
 
 def _countries(session: Session, station: Group) -> None:
     row = int(station.rows[0])
-    for contour in contours_of(station.stations, row, session.context):
+    with session.working() as context:
+        contours = contours_of(station.stations, row, context)
+    for contour in contours:
         if rows := list(countries.rows_for(station.stations, row, contour, session.context)):
             cells = [(item["country"], km(item["distance_km"]), countries.remark(item)) for item in rows]
             widgets.faint(contour.label)

@@ -212,7 +212,7 @@ def _fields(form: _Form, items: Sequence[Field]) -> None:
 def _field(form: _Form, item: Field) -> None:
     kind, label, value = form.stored["kind"], label_of(item), form.stored[item.name]
     default = item.default(kind, form.stored.get("system"))
-    options = form.widget(item.name) | {"help": item.help}
+    options: dict[str, Any] = form.widget(item.name) | {"help": item.help}
     if choices := item.choices_for(kind):
         unset = f"{choices[default]} (default)" if isinstance(default, str) else "Not given"
         listed = list(dict.fromkeys(["", *choices, value]))
