@@ -15,7 +15,8 @@ from dashboard.state.launch import Launch
 from dashboard.web.access import EDITOR
 from geo.earth.terrain import Terrain
 from geo.engine import coverage
-from geo.engine.assessment import Assessment, Finding, assess, context_of
+from geo.engine.assessment import Assessment, Finding, assess, context_of, refused
+from geo.engine.results import TooManyFindingsError
 from geo.errors import InputError
 from geo.results.filters import Filter, Shown
 from geo.rules.base import Context
@@ -243,7 +244,10 @@ class Session:
                 assert reporting.progress
                 ready = opening.assessment_of(study, reporting.progress)
                 if not ready or ready.context != context:
-                    ready = assess(study, reporting, earlier or self._assessed.get("now"))
+                    try:
+                        ready = assess(study, reporting, earlier or self._assessed.get("now"))
+                    except TooManyFindingsError as error:
+                        ready = refused(study, context, error)
             earlier = replace(ready, context=context)
         self._assessed[role] = earlier
         return earlier

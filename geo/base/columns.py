@@ -99,13 +99,22 @@ class Phrase:
     def tolist(self) -> list[str]:
         return list(map("".join, zip(*(part.tolist() for part in self.parts), strict=True)))
 
-    def but_for(self, by_row: Mapping[int, str]) -> "Phrase":
-        """Replace the whole text of some rows."""
-        if not by_row:
-            return self
-        other, nothing = Coded.sparse(by_row, len(self), ""), Coded.same("", len(self))
-        mask = other.codes > 0
-        return Phrase(tuple(part.unless(mask, nothing if at else other) for at, part in enumerate(self.parts)))
+    @classmethod
+    def merged(cls, size: int, pieces: Sequence[tuple[IntArray, "Phrase"]]) -> "Phrase":
+        """Put phrases together, each with the rows that it is for, in rising order."""
+        if len(pieces) == 1:
+            return pieces[0][1]
+        parts = []
+        for place in range(max((len(phrase.parts) for _, phrase in pieces), default=1)):
+            values, starts, codes = [np.array([""], dtype=object)], dict[int, int](), np.zeros(size, dtype=np.int32)
+            for rows, phrase in (piece for piece in pieces if place < len(piece[1].parts)):
+                part = phrase.parts[place]
+                if id(part.values) not in starts:  # The names of a whole study are held once.
+                    starts[id(part.values)] = sum(map(len, values))
+                    values.append(part.values)
+                codes[rows] = part.codes + starts[id(part.values)]
+            parts.append(Coded(np.concatenate(values), codes))  # type: ignore[arg-type]
+        return cls(tuple(parts))
 
 
 Cells = Coded | Phrase | FloatArray

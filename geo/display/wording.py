@@ -130,7 +130,7 @@ def overview(assessment: Assessment) -> str:
     conflicts, violations, unassessed, _ = map(assessment.count, LEVELS)
     parts = []
     if conflicts:
-        close = not any(isinstance(rule, PairRule) and rule.by_margin for rule, *_ in assessment.causes("conflict"))
+        close = not any(rule and rule.by_margin for rule, *_ in assessment.causes("conflict"))
         pairs = count(conflicts, "pair of stations is", "pairs of stations are")
         parts.append(f"{pairs} {'too close together' if close else 'in conflict'}.")
         parts += filter(None, [own_figures(assessment)])
@@ -153,7 +153,7 @@ def coverage(assessment: Assessment) -> str:
 
 
 def by_distance(finding: Finding) -> bool:
-    return isinstance(finding.rule, PairRule) and not finding.rule.by_margin
+    return bool(finding.pair_rule) and not finding.in_decibels
 
 
 def past_decisions(assessment: Assessment) -> list[dict[str, str]]:

@@ -14,6 +14,7 @@ from geo.engine.results import VIOLATION, RuleResult, StationTables, run_rule
 from geo.engine.screening import CLEARS, NO_PAIRS, PairTable
 from geo.engine.unread import left_out
 from geo.engine.verdicts import CONFLICT, Level
+from geo.errors import InputError
 from geo.recommendations import RECOMMENDED, RULES
 from geo.rules.aggregate import SOURCES, AggregateRule, Sources
 from geo.rules.base import Context, PairRule, Rule
@@ -40,7 +41,7 @@ class Finding:
     margin_db: float = field(default=np.nan, compare=False)
     """Where the rule gives one. Negative is over the limit."""
     figures: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    """Of a violation: what its rule's check gave."""
+    """Of a conflict or a violation: the figures that its rule gave."""
     would_clear: bool = field(default=False, compare=False)
     """Whether it is a threshold conflict that the stations' own figures would clear."""
 
@@ -52,6 +53,11 @@ class Finding:
     def pair_rule(self) -> PairRule | None:
         """The rule, if the finding is about a pair of stations."""
         return self.rule if isinstance(self.rule, PairRule) and len(self.rows) == 2 else None
+
+    @property
+    def in_decibels(self) -> bool:
+        """Whether the pair is told by its margin, and not by its distance."""
+        return bool(self.rule and self.rule.in_decibels(self.figures))
 
     @property
     def key(self) -> FindingKey:
@@ -177,8 +183,8 @@ class Assessment:
             if table := result.pairs.get(CONFLICT):
                 table = result.concerning(table, row)
                 score = table.distance_km / np.maximum(table.required_km, 1e-9)
-                if result.rule.by_margin:
-                    score = 10 ** (np.nan_to_num(table.details["margin_db"], nan=-np.inf) / 20)
+                if np.any(told := result.rule.in_decibels(table.details)):
+                    score = np.where(told, 10 ** (np.nan_to_num(table.details["margin_db"], nan=-np.inf) / 20), score)
                 for ring_km in result.rule.inner_rings_km:
                     score -= table.distance_km < ring_km
                 score += (1 + len(result.rule.inner_rings_km)) * self.would_clear(table)
@@ -201,6 +207,7 @@ class Assessment:
         rows = int(table.victim[at]), int(table.interferer[at])
         distance_km, required_km = float(table.distance_km[at]), float(table.required_km[at])
         details = {name: table.details[name].item(at) for name in ("flight", "margin_db") if name in table.details}
+        details["figures"] = {name: column.item(at) for name, column in table.details.items() if name != "flight"}
         details["would_clear"] = CLEARS in table.details and bool(self.would_clear(table.take([at]))[0])
         return Finding("conflict", rule, self.study.stations, rows, distance_km, required_km, **details)
 
@@ -263,11 +270,18 @@ def _left_out(kinds: Iterable[str], stations: Stations, results: Sequence[RuleRe
     return {kind: left_out(kind, stations, members) for kind in kinds}
 
 
+def refused(study: Study, context: Context, error: InputError) -> Assessment:
+    """Stand in for an assessment that was refused, with every station not assessed, so that it can still be edited."""
+    why = str(error)[0].lower() + str(error)[1:].removesuffix(".")
+    tables = {kind: {("not_assessed", why): rows} for kind in KIND_IDS if len(rows := study.stations.rows_of(kind))}
+    return Assessment(study, context, (), tables)  # type: ignore[arg-type]
+
+
 def assess(study: Study, context: Context | None = None, earlier: Assessment | None = None) -> Assessment:
     """Apply every rule. Given an earlier assessment, only the pairs of the stations that changed are worked again."""
     context = context or context_of(study)
     stations = study.stations
-    if earlier is None or earlier.context != context:
+    if earlier is None or earlier.context != context or not earlier.results:
         rules = RECOMMENDED if context.only_recommendations else RULES
         results = tuple(run_rule(rule, stations, context) for rule in rules)
         return Assessment(study, context, results, _left_out(KIND_IDS, stations, results))

@@ -5,26 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from geo.base.text import km, km_apart
+from geo.base.text import km
+from geo.engine import wording
 from geo.engine.advice import advise
 from geo.engine.assessment import Finding
 from geo.engine.encounters import Encounter, encounter
 from geo.engine.verdicts import judge, solve
 from geo.recommendations import RULES
+from geo.rules import powers
 from geo.rules.base import Context, PairRule, StationRule, Working
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group, Pairs
 from geo.rules.solution import Term, first
+from geo.rules.space import satellites
 from geo.study.fields import fields_of
 from geo.study.kinds import KINDS, SYSTEMS
 
 _UNLISTED = {"tuning_range_mhz", "height_by_azimuth_m", "rejection_db"}  # Nothing is assumed in their place.
-DISTANCE = (
-    "{interferer} {verb} {distance} {preposition} {victim}. "
-    "Closer than {required} it could disturb reception there, so the two need coordination."
-)
-VERBS = {False: ("is", "from"), True: ("comes within", "of")}
-"""By whether one of the two has a track."""
 ABOUT_ONE = "{station}: {message}{title}."
 ABOUT_TWO = "{station} and {interferer} ({distance} apart{needs}): {message}{title}."
 NEEDS = ", needing {required}"
@@ -32,44 +29,35 @@ NEEDS = ", needing {required}"
 
 
 def flight(finding: Finding, context: Context) -> Encounter | None:
-    """The finding's aircraft along its track, if it has one."""
-    if not isinstance(finding.rule, PairRule) or len(finding.rows) != 2:
+    """Follow the finding's aircraft along its track, if it has one."""
+    if not finding.pair_rule:
         return None
     victim, interferer = (Group.of(finding.stations, row) for row in finding.rows)
-    return encounter(finding.rule, victim, interferer, context)
+    return encounter(finding.pair_rule, victim, interferer, context)
 
 
 def pair_of(finding: Finding, context: Context) -> Pairs:
-    """The two stations; an aircraft with a track is taken where the shortfall is largest."""
-    assert isinstance(finding.rule, PairRule)
+    """Return the finding's two stations. An aircraft with a track is taken at its worst place."""
+    assert finding.pair_rule
     if finding.flight:
         pair = finding.flight.worst
     elif met := flight(finding, context):
         pair = met.flight.worst
     else:
-        pair = finding.rule.pairs(*(Group.of(finding.stations, row) for row in finding.rows))
+        pair = finding.pair_rule.pairs(*(Group.of(finding.stations, row) for row in finding.rows))
     return replace(pair, victim=replace(pair.victim, read=set()), interferer=replace(pair.interferer, read=set()))
 
 
-def distance_sentence(finding: Finding) -> str:
-    victim, interferer = finding.names
-    distance, required = km_apart(finding.distance_km, finding.required_km)
-    verb, preposition = VERBS[any(map(finding.stations.track, finding.rows))]
-    return DISTANCE.format(
-        interferer=interferer, verb=verb, distance=distance, preposition=preposition, victim=victim, required=required
-    )
-
-
 def sentence(finding: Finding, context: Context) -> str:
-    """The finding in plain words."""
+    """Put the finding into one or two plain sentences."""
     rule = finding.rule
     if finding.level == "violation" and isinstance(rule, StationRule):
         return rule.sentence(Group.of(finding.stations, finding.rows[0]), finding.figures, context)
-    if finding.level == "conflict" and isinstance(rule, PairRule):
-        if type(rule).sentence is PairRule.sentence:
-            return distance_sentence(finding)
-        pair = pair_of(finding, context)
-        return rule.sentence(pair, solve(rule, pair, context)) or distance_sentence(finding)
+    if finding.level == "conflict" and (paired := finding.pair_rule):
+        figures = {name: np.array([value]) for name, value in finding.figures.items()}
+        if not figures and paired.by_margin:
+            figures = solve(paired, pair_of(finding, context), context).figures
+        return wording.filled(finding, paired, figures) or ""
     names, title = finding.names, f" ({rule.title})" if rule else ""
     if len(names) == 1:
         return ABOUT_ONE.format(station=names[0], message=finding.message, title=title)
@@ -89,7 +77,7 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         station = Group.of(finding.stations, finding.rows[0])
         working = rule.explain(station, context)
         return replace(working, assumptions=[*_defaults(station), *working.assumptions], model=rule.reference)
-    if len(finding.rows) == 1 or not isinstance(rule, PairRule):
+    if not (rule := finding.pair_rule):
         return Working(sentence(finding, context))
 
     pair, in_conflict = replace(pair_of(finding, context), effort="full"), finding.level == "conflict"
@@ -106,6 +94,8 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         distance_km, required_km = here or (finding.distance_km, finding.required_km)
         if rule.method_used(context) != "threshold":
             terms.append(Term("Required distance", required_km, "km", rule.calculation))
+        if np.isfinite(margin_db := first(solution.figure("margin_db"))) and all(t.key != "margin" for t in terms):
+            terms.append(Term("Margin", margin_db, "dB", "loss over this distance, less loss needed"))
         spare_km = distance_km - required_km
         terms.append(Term("Distance", distance_km, "km", "WGS84 geodesic" if rule.has_contours else "see above"))
         if spare_km >= 0:
@@ -121,10 +111,11 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
             for item in own
             if context.method in item.methods and item.broken(station, context)[0]
         ]
-    words = rule.sentence(pair, solution) if in_conflict or (rule.by_margin and finding.level == "clear") else None
+    told = in_conflict or (rule.by_margin and finding.level == "clear")
+    words = wording.filled(finding, rule, solution.figures) if told else None
     advice = rule.advice(pair, solution, context) if with_advice and in_conflict else []
     return Working(
-        words or (distance_sentence(finding) if in_conflict else sentence(finding, context)),
+        words or sentence(finding, context),
         terms,
         advise(rule, pair, finding.required_km, context) if advice is None else advice,
         assumptions,
@@ -152,8 +143,10 @@ def _beside(rule: PairRule, pair: Pairs, context: Context) -> Iterator[str]:
 
 
 def _defaults(station: Group) -> Iterator[str]:
-    """The fields that the rule read and the station does not state."""
+    """List the defaults that the rule used for a station, and the age of a satellite's elements."""
     read = set(station.read)
+    if any(station.states(name)[0] for name in powers.POWERS):
+        read -= {powers.EIRP, powers.ERP}  # They were worked out from what it states.
     system = first(station.words("system")) if station.kind in SYSTEMS else None
     parts = []
     for item in fields_of(station.kind):
@@ -162,3 +155,5 @@ def _defaults(station: Group) -> Iterator[str]:
             parts.append(f"{item.inline_label} {'not given' if default is None else item.describe(default)}")
     if parts:
         yield f"{station.name} ({KINDS[station.kind].short}): {', '.join(parts)}."
+    if station.kind == "satellite":
+        yield from satellites.ages(station)

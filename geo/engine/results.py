@@ -1,19 +1,25 @@
 """Run the rules over a study, redoing only what an edit can have changed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from geo.base.arrays import Column, IntArray
-from geo.engine.screening import Found, PairTable, collected, screen
-from geo.engine.verdicts import Outcome
-from geo.rules.aggregate import SOURCES
+from geo.base.text import number
+from geo.engine.screening import NO_PAIRS, SHARES, Found, PairTable, collected, screen
+from geo.engine.verdicts import CONFLICT, Outcome
+from geo.errors import InputError
+from geo.rules.aggregate import SOURCES, only_together
 from geo.rules.base import Check, Context, PairRule, Party, Rule, StationRule
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group
 from geo.study.stations import Change, Stations
 
 VIOLATION: Outcome = ("violation", "")
+_TOGETHER = "it passes alone, but all such sources together are about {} dB over the receiver's limit"
+MOST_FINDINGS = 20_000_000
+"""Under one rule. So many take about 2 GB."""
+_PROBED, _LEAST_TO_PROJECT = 150, 200
 
 StationTables = dict[Outcome, IntArray]
 
@@ -29,6 +35,8 @@ class RuleResult:
     """Of each violation, in their order."""
     systems: tuple[IntArray, ...] = ()
     """Rows that are judged together, and share the pairs and violations of the one that stands for them."""
+    screened: dict[Outcome, PairTable] = field(default_factory=dict)
+    """The pairs as screening found them, before any sum, for the next edit to start from."""
 
     @property
     def checked(self) -> IntArray:
@@ -66,13 +74,15 @@ def run_rule(rule: Rule, stations: Stations, context: Context, earlier: Earlier 
                 singles.setdefault((item.level, item.outside), []).append(group.rows[item.broken(group, context)])
 
     figures: dict[str, Column] = {}
-    pairs: dict[Outcome, PairTable] = {}
+    screened: dict[Outcome, PairTable] = {}
+    pairs = screened
     if isinstance(rule, PairRule):
         victims, interferers = groups[rule.victim], groups[rule.interferer]
         if earlier and not rule.summed:
-            pairs = collected(_rescreen(rule, victims, interferers, context, *earlier[:2]))
+            screened = collected(_bounded(rule, _rescreen(rule, victims, interferers, context, *earlier[:2])))
         else:
-            pairs = collected(screen(rule, victims, interferers, context))
+            screened = collected(_bounded(rule, _probed(rule, victims, interferers, context)))
+        pairs = _with_sums(screened, victims)
     elif isinstance(rule, StationRule) and len(subjects := groups[rule.subject]):
         check = _recheck(rule, subjects, context, *earlier) if earlier else rule.check(subjects, context)
         singles[VIOLATION] = [subjects.rows[check.failing]]
@@ -81,7 +91,47 @@ def run_rule(rule: Rule, stations: Stations, context: Context, earlier: Earlier 
     tables = {outcome: rows for outcome, parts in singles.items() if len(rows := np.concatenate(parts))}
     members = {party: group.rows for party, group in groups.items()}
     found = rule.judged_together(stations) if VIOLATION in tables or pairs else ()
-    return RuleResult(rule, pairs, tables, members, figures, tuple(rows for rows in found if len(rows) > 1))
+    return RuleResult(rule, pairs, tables, members, figures, tuple(rows for rows in found if len(rows) > 1), screened)
+
+
+def _with_sums(screened: dict[Outcome, PairTable], victims: Group) -> dict[Outcome, PairTable]:
+    """Warn of the larger sources of each victim that has no conflict, but whose sum fails."""
+    pairs = {outcome: table for outcome, table in screened.items() if outcome != SHARES}
+    if near := screened.get(SHARES):
+        near = near.take(~np.isin(near.victim, screened.get(CONFLICT, NO_PAIRS).victim))
+        total = only_together(replace(victims, rows=near.victim), near.details["margin_db"])
+        over_db = np.where(total > 0, np.ceil(10 * np.log10(np.maximum(total, 1))), 0).astype(int)
+        for level_db in np.unique(over_db[over_db > 0]).tolist():
+            pairs["warning", _TOGETHER.format(level_db)] = near._replace(details={}).take(over_db == level_db)
+    return pairs
+
+
+class TooManyFindingsError(InputError):
+    def __init__(self, rule: Rule) -> None:
+        super().__init__(
+            f"The study has over {number(MOST_FINDINGS)} findings under one rule ({rule.title}), which is more than "
+            "Standoff lists. Are many stations at one spot by mistake? If not, split the study by region or by band."
+        )
+
+
+def _probed(rule: PairRule, victims: Group, interferers: Group, context: Context) -> Found:
+    """Screen the pairs, but refuse at once if a sample of them shows that there would be far too many findings."""
+    if (size := len(victims) * len(interferers)) > MOST_FINDINGS and not rule.summed:
+        random = np.random.default_rng(0)
+        these, those = (side.take(np.sort(random.permutation(len(side))[:_PROBED])) for side in (victims, interferers))
+        sample = screen(rule, these, those, replace(context, progress=None))
+        count = sum(len(table.victim) for outcome, table in sample if outcome != SHARES)
+        if count >= _LEAST_TO_PROJECT and count * size > 2 * MOST_FINDINGS * len(these) * len(those):
+            raise TooManyFindingsError(rule)
+    return screen(rule, victims, interferers, context)
+
+
+def _bounded(rule: PairRule, found: Found) -> Found:
+    count = 0
+    for outcome, table in found:
+        if (count := count + len(table.victim) * (outcome != SHARES)) > MOST_FINDINGS:
+            raise TooManyFindingsError(rule)
+        yield outcome, table
 
 
 def _recheck(
@@ -115,7 +165,7 @@ def _rescreen(
     # One place longer than the table, so that -1, a deleted station, reads as changed.
     changed = np.zeros(len(victims.stations) + 1, dtype=bool)
     changed[change.rows] = changed[-1] = True
-    for outcome, table in earlier.pairs.items():
+    for outcome, table in earlier.screened.items():
         if change.new_row is not None:
             table = table._replace(victim=change.new_row[table.victim], interferer=change.new_row[table.interferer])
         dropped = changed[table.victim] | changed[table.interferer]
@@ -123,7 +173,7 @@ def _rescreen(
     kinds = victims.stations.kinds_at(change.rows)
     if victims.kind in kinds:
         moved = changed[victims.rows]
-        yield from screen(rule, victims.take(moved), interferers, context)
+        yield from _probed(rule, victims.take(moved), interferers, context)
         victims = victims.take(~moved)
     if interferers.kind in kinds:
-        yield from screen(rule, victims, interferers.take(changed[interferers.rows]), context)
+        yield from _probed(rule, victims, interferers.take(changed[interferers.rows]), context)

@@ -11,6 +11,7 @@ import numpy as np
 from geo.base.arrays import Column, FloatArray, IntArray
 from geo.engine.encounters import screen_flights
 from geo.engine.verdicts import CONFLICT, Outcome, Verdicts, judge, reach_km
+from geo.rules.aggregate import SUMMED_WITHIN_DB
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.neighbours import neighbours
@@ -18,6 +19,8 @@ from geo.study.fields import TRACK
 from geo.study.validation import objects
 
 _CHUNK = 100_000
+SHARES: Outcome = ("warning", "")
+"""No finding, but the pairs that pass by so little that they count in a sum."""
 OWN_KM = "calculated_km"
 """A detail of a threshold conflict: what its stations' own figures need. NaN if they could not be assessed."""
 CLEARS = "clear_if_calculated"
@@ -91,6 +94,10 @@ def screen(rule: PairRule, victims: Group, interferers: Group, context: Context)
             if outcome == CONFLICT and len(at) and rule.method_used(context) == "threshold":
                 table = table._replace(details={**table.details, **_calculated(rule, pairs.take(at), context)})
             yield outcome, table
+        if rule.warns_of_sums:
+            near = ~verdicts.conflict & (verdicts.margin_db < SUMMED_WITHIN_DB)
+            ends = pairs.victim.rows, pairs.interferer.rows, pairs.distance_km, verdicts.needed_km
+            yield SHARES, PairTable(*ends, {"margin_db": verdicts.margin_db}).take(np.flatnonzero(near))
 
 
 def _calculated(rule: PairRule, pairs: Pairs, context: Context) -> dict[str, Column]:

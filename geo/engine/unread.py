@@ -1,7 +1,8 @@
-"""What no rule looked at: stations outside every band, and values that they state in vain."""
+"""What no rule looked at: stations outside every band, and values that they state but no rule uses."""
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +12,17 @@ from geo.engine.verdicts import Outcome
 from geo.rules import powers
 from geo.rules.base import Party, band_text
 from geo.rules.groups import Group
-from geo.study.fields import FIELDS, TRACK
+from geo.study.fields import FIELDS, TRACK, own_name
 from geo.study.kinds import KINDS
+from geo.study.profiles import Profile
 from geo.study.stations import Stations
 
 Members = Sequence[tuple[Party, IntArray]]
 Notes = Iterator[tuple[Outcome, BoolArray]]
 
 _PICK_THE_RULE = ("frequency_mhz", "bandwidth_mhz", "tuning_range_mhz", "system")
+_MISPLACED = (("elevation_deg", "min_elevation_deg", -1), ("height_by_azimuth_m", "height_m", 1))
+"""A field, the one that other kinds have in its place, and whether more (1) or less (-1) of it is worse."""
 _OWN_POWER = re.compile(r"eirp|erp|(tx_)?(eirp|erp|power)_(dbw|dbm|kw|mw|w)(_\w+)?", re.IGNORECASE)
 
 
@@ -31,7 +35,8 @@ def left_out(kind: str, stations: Stations, members: Members) -> dict[Outcome, I
     found: dict[Outcome, BoolArray] = {}
     for outcome, mask in (
         *_outside_every_rule(group, parties),
-        *_stated_in_vain(group, parties),
+        *_unused_fields(group, parties),
+        *_misplaced_fields(group),
         *_below_its_height(group),
     ):
         found[outcome] = mask | found.get(outcome, False)
@@ -70,7 +75,7 @@ def _outside_every_rule(group: Group, parties: Members) -> Notes:
         yield ("not_assessed", why), missed & (systems == system)
 
 
-def _stated_in_vain(group: Group, parties: Members) -> Notes:
+def _unused_fields(group: Group, parties: Members) -> Notes:
     columns, judged = group.stations.columns, _taking_part(group, parties)
     needed = powers.needed_by(group.kind)
     heard = judged & (_taking_part(group, parties, needed) if needed else False)
@@ -96,6 +101,33 @@ def _stated_in_vain(group: Group, parties: Members) -> Notes:
             worse = vain & _could_worsen(group, name)
             yield ("not_assessed", f"no rule for it reads its {name}, which could make matters worse"), worse
             yield ("warning", f"its {name} is not used by any rule that applies to it"), vain & ~worse
+
+
+def _misplaced_fields(group: Group) -> Notes:
+    """Flag another kind's field that says the station is worse off than the rules take it to be."""
+    for name, instead, sign in _MISPLACED:
+        if group.kind in FIELDS[name].defaults or group.kind not in FIELDS[instead].defaults:
+            continue
+        for column in (group.stations.columns[key] for key in (name, own_name(name)) if key in group.stations.columns):
+            worst = np.array(
+                [
+                    max((sign * each for each in _numbers(value)), default=np.nan)
+                    for value in column[group.rows].tolist()
+                ]
+            )
+            why = (
+                f"its {name} is not read for this kind of station, and could make matters worse; state it as {instead}"
+            )
+            yield ("not_assessed", why), worst > sign * np.nan_to_num(group[instead], nan=-sign * np.inf)
+
+
+def _numbers(value: Any) -> list[float]:
+    """Return the numbers in a value, or in a profile such as "0:350 90:120" those after the colons."""
+    if isinstance(value, Profile):
+        return list(value.values)
+    parts = [item[-1] for item in value if isinstance(item, list)] if isinstance(value, list) else [value]
+    parts = re.findall(r":\s*(-?[\d.]+)", value) or parts if isinstance(value, str) else parts
+    return [number for part in parts if (number := to_number(part)) is not None]
 
 
 def _below_its_height(group: Group) -> Notes:

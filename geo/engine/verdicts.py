@@ -30,6 +30,8 @@ class Verdicts:
     outcomes: dict[Outcome, BoolArray]
     needed_km: FloatArray
     """The required distance; past a threshold, the pair's own if that is more than the reference stations need."""
+    margin_db: FloatArray
+    """Each pair's own margin, also past a threshold; NaN where no budget was worked out."""
 
     @property
     def conflict(self) -> BoolArray:
@@ -79,7 +81,7 @@ def judge(rule: PairRule, pairs: Pairs, context: Context) -> Verdicts:
     outcomes = {CONFLICT: conflict}
     outcomes |= {("warning", message): mask for message, mask in solution.warnings.items()}
     outcomes |= {("not_assessed", message): mask & ~conflict for message, mask in solution.unassessed.items()}
-    verdicts = Verdicts(solution, outcomes, solution.clear_km)
+    verdicts = Verdicts(solution, outcomes, solution.clear_km, solution.figure("margin_db"))
     return _past_threshold(rule, pairs, verdicts, context) if rule.method_used(context) == "threshold" else verdicts
 
 
@@ -99,4 +101,5 @@ def _past_threshold(rule: PairRule, pairs: Pairs, verdicts: Verdicts, context: C
         outcomes[outcome] = np.zeros(len(pairs), dtype=bool)
         outcomes[outcome][passing] = mask
     needed_km[passing[needs_more]] = own.needed_km[needs_more]
-    return Verdicts(verdicts.solution, outcomes, needed_km)
+    verdicts.margin_db[passing] = own.margin_db
+    return Verdicts(verdicts.solution, outcomes, needed_km, verdicts.margin_db)

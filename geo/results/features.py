@@ -21,7 +21,7 @@ from geo.results import distances, passages, tables
 from geo.results.extract import Extract
 from geo.results.filters import Shown
 from geo.results.whereabouts import located
-from geo.rules.base import Context, PairRule
+from geo.rules.base import Context
 from geo.rules.space.moments import worst_moment
 from geo.study.stations import Stations
 from geo.study.validation import objects
@@ -69,7 +69,7 @@ def line_label(finding: Finding) -> str:
     """How close, or how far over. It is empty for a violation that has no size."""
     if len(finding.rows) == 1:
         return "" if np.isnan(finding.margin_db) else distances.over(finding.margin_db)
-    if isinstance(finding.rule, PairRule) and finding.rule.by_margin and finding.level == "conflict":
+    if finding.in_decibels and finding.level == "conflict":
         return distances.over(finding.margin_db)
     distance, required = km_apart(finding.distance_km, finding.required_km)
     return distances.APART.format(distance=distance, required=required)

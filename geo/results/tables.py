@@ -15,11 +15,11 @@ from geo.engine.encounters import Flight
 from geo.engine.results import VIOLATION, RuleResult
 from geo.engine.screening import CLEARS, PairTable
 from geo.engine.verdicts import LEVELS, Level
-from geo.results import distances, passages
+from geo.engine.wording import DISTANCE, VERBS
+from geo.results import distances, passages, sentences
 from geo.rules.aggregate import SOURCES
 from geo.rules.base import PairRule, Rule
 from geo.rules.groups import Group
-from geo.rules.solution import Solution
 from geo.study.decisions import standing
 from geo.study.stations import Stations
 
@@ -84,7 +84,7 @@ class Conflicts:
         """Which conflicts are told by their margin, and not by their distance."""
         mask = np.zeros(len(self), dtype=bool)
         for rule, members in self._by_rule():
-            mask[members] = rule.by_margin
+            mask[members] = np.broadcast_to(rule.in_decibels(self.pairs.details), len(self))[members]
         return mask
 
     @property
@@ -101,9 +101,9 @@ class Conflicts:
         apart = Phrase.fill(distances.APART, len(self), distance=distance, required=required)
         if not self.in_decibels.any():
             return apart
-        over, nothing = distances.overs(self.margins_db), Coded.same("", len(self))
-        return Phrase(
-            tuple(part.unless(self.in_decibels, nothing if at else over) for at, part in enumerate(apart.parts))
+        near, over = np.flatnonzero(~self.in_decibels), np.flatnonzero(self.in_decibels)
+        return Phrase.merged(
+            len(self), [(near, apart[near]), (over, Phrase((distances.overs(self.margins_db[over]),)))]
         )
 
     def ends(self) -> tuple[FloatArray, FloatArray]:
@@ -132,21 +132,24 @@ class Conflicts:
         codes = np.isfinite(self.pairs.details[CLEARS]).astype(np.intp) + self.assessment.would_clear(self.pairs)
         return {CLEARS: Coded.of([None, False, True], codes)}
 
-    def _own_sentences(self, figures: Mapping[str, Column]) -> dict[int, str]:
-        """Of the rules that word their own. They are given the figures that screening found."""
-        sentences = {}
-        for rule, members in self._by_rule():
-            if type(rule).sentence is PairRule.sentence:
-                continue
-            victims = Group(self.stations, rule.victim.kind, self.pairs.victim[members])
-            pairs = rule.pairs(victims, Group(self.stations, rule.interferer.kind, self.pairs.interferer[members]))
-            for at, place in enumerate(members.tolist()):
-                one = slice(place, place + 1)
-                pair = self.flights[place].worst if place in self.flights else pairs.take(slice(at, at + 1))
-                own = {name: values[one] for name, values in figures.items()}
-                if text := rule.sentence(pair, Solution(self.pairs.required_km[one], "", figures=own)):
-                    sentences[place] = text
-        return sentences
+    def _sentences(self, figures: Mapping[str, Column], names: Mapping[str, Coded]) -> Phrase:
+        flying = np.zeros(len(self), dtype=np.intp)
+        flying[list(self.flights)] = 1
+        given = {**names, **dict(zip(("distance", "required"), self._distances, strict=True))}
+        given |= {name: Coded.of((VERBS[False][name], VERBS[True][name]), flying) for name in VERBS[False]}
+        if "margin_db" not in figures:
+            return Phrase.fill(DISTANCE, len(self), **given)
+        parts = []
+        for rule, at in self._by_rule():
+            sides = (
+                Group(self.stations, party.kind, rows[at])
+                for party, rows in zip(rule.parties, self.pairs[:2], strict=True)
+            )
+            own, words = ({name: column[at] for name, column in each.items()} for each in (figures, given))
+            parts += [
+                (at[some], phrase) for some, phrase in sentences.phrases(rule, next(sides), next(sides), own, words)
+            ]
+        return Phrase.merged(len(self), parts)
 
     def _decisions(self) -> dict[int, Row]:
         stations, pairs = self.stations, self.pairs
@@ -165,14 +168,6 @@ class Conflicts:
         rules = [result.rule for result in self.assessment.results]
         names = _named("victim", self.stations, pairs.victim) | _named("interferer", self.stations, pairs.interferer)
         figures = {name: values for name, values in pairs.details.items() if name not in ("model", "flight", CLEARS)}
-        flying = np.zeros(size, dtype=np.intp)
-        flying[list(self.flights)] = 1
-        cases = zip(*explain.VERBS.values(), strict=True)
-        verb, preposition = (Coded.of(words, flying) if self.flights else words[0] for words in cases)
-        distance, required = self._distances
-        message = Phrase.fill(
-            explain.DISTANCE, size, verb=verb, preposition=preposition, distance=distance, required=required, **names
-        )
         flights = {at: passages.summary(flight) for at, flight in self.flights.items()}
         columns: dict[str, Cells] = {
             "rule": Coded.of((rule.id for rule in rules), self.rule_at),
@@ -182,7 +177,7 @@ class Conflicts:
             "distance_km": rounded(pairs.distance_km, 4),
             "required_km": rounded(pairs.required_km, 4),
             "shortfall_km": rounded(pairs.required_km - pairs.distance_km, 4),
-            "message": message.but_for(self._own_sentences(figures)),
+            "message": self._sentences(figures, names),
             **{name: _figures(name, values) for name, values in figures.items()},
             **self._calculated(),
             "model": self._models(),

@@ -12,8 +12,10 @@ from geo.rules.neighbours import neighbours
 
 SOURCES = "sources"
 """The figure of a violation that holds its `Sources`, where the rule keeps them."""
+SUMMED_WITHIN_DB = 15.0
+"""A rule that works one source at a time adds up those that pass by less than this."""
 _NEGLIGIBLE_SHARE = 1e-3
-_MOST_KEPT = 1000
+_MOST_KEPT, _PAIRS_AT_ONCE = 1000, 200_000
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,19 @@ class Shares:
     def totals(self) -> FloatArray:
         return np.bincount(self.case, self.share, minlength=len(self.cases)).astype(float)
 
+    @property
+    def largest(self) -> FloatArray:
+        largest = np.zeros(len(self.cases))
+        np.maximum.at(largest, self.case, self.share)
+        return largest
+
+
+def only_together(victims: Group, margin_db: FloatArray) -> FloatArray:
+    """Return for each pair its victim's sum, where that breaks the allowance and no pair does alone; otherwise 0."""
+    _, firsts, case = np.unique(victims.rows, return_index=True, return_inverse=True)
+    shares = Shares(victims.take(firsts), case, np.arange(len(case)), np.nan_to_num(10 ** (-margin_db / 10)))
+    return np.where((shares.totals > 1 + 1e-9) & (shares.largest <= 1), shares.totals, 0)[case]
+
 
 @dataclass(frozen=True, eq=False)
 class Sources:
@@ -37,16 +52,17 @@ class Sources:
     rows: IntArray
     shares: FloatArray
     total: float
+    count: int
 
     @classmethod
     def of(cls, rows: IntArray, shares: FloatArray) -> "Sources":
         order = np.argsort(-shares, kind="stable")[:_MOST_KEPT]
-        return cls(rows[order], shares[order], float(shares.sum()))
+        return cls(rows[order], shares[order], float(shares.sum()), len(rows))
 
     def renumbered(self, new_row: IntArray) -> "Sources":
         """Follow the stations to their rows in a later table, less any that were deleted."""
         kept = new_row[self.rows] >= 0
-        return Sources(new_row[self.rows[kept]], self.shares[kept], self.total)
+        return Sources(new_row[self.rows[kept]], self.shares[kept], self.total, self.count)
 
     @property
     def main(self) -> IntArray:
@@ -67,7 +83,7 @@ class AggregateRule(StationRule):
         return (self.subject, self.source)
 
     def cases(self, subjects: Group) -> Iterator[Group]:
-        """The subjects, once for each situation in which the sum must hold."""
+        """Yield the subjects, once for each situation in which the sum must hold."""
         yield subjects
 
     def reach_km(self, subjects: Group, sources: Group) -> float:
@@ -86,27 +102,34 @@ class AggregateRule(StationRule):
         return Shares(cases, case[share > 0], source[share > 0], share[share > 0])
 
     def check(self, stations: Group, context: Context) -> Check:
-        overload = self._overload(stations, self.source.select(stations.stations), context)
-        return Check(overload > 0, figures={"margin_db": -10 * np.log10(np.maximum(overload, 1))})
+        found = self._broken_sums(stations, self.source.select(stations.stations), context)
+        blamed = np.array([found.get(row) for row in stations.rows.tolist()], dtype=object)
+        totals = np.array([each.total if each else 1 for each in blamed.tolist()])
+        return Check(totals > 1, figures={"margin_db": -10 * np.log10(totals), SOURCES: blamed})
 
     def overloaded(self, subjects: Group, sources: Group, context: Context) -> BoolArray:
-        return self._overload(subjects, sources, context) > 0
+        return np.isin(subjects.rows, list(self._broken_sums(subjects, sources, context)))
 
-    def _overload(self, subjects: Group, sources: Group, context: Context) -> FloatArray:
-        """Each subject's largest sum that breaks its allowance, or 0."""
-        by_row = np.zeros(len(subjects.stations))
-        for cases in self.cases(subjects):
-            shares = self.shares(cases, sources, context)
-            totals, largest = shares.totals, np.zeros(len(cases))
-            over = totals > 1
-            if self.needs_several:
-                np.maximum.at(largest, shares.case, shares.share)
-                over &= totals - largest > _NEGLIGIBLE_SHARE
-            np.maximum.at(by_row, cases.rows[over], totals[over])
-        return by_row[subjects.rows]
+    def _broken_sums(self, subjects: Group, sources: Group, context: Context) -> dict[int, Sources]:
+        """Return, by row, each subject's largest sum that breaks its allowance."""
+        found: dict[int, Sources] = {}
+        step = max(_PAIRS_AT_ONCE // max(len(sources), 1), 1)
+        for every in self.cases(subjects):
+            for start in range(0, len(every), step):
+                if len(every) > step:
+                    context.report(start / len(every), "Adding up the interference")
+                shares = self.shares(cases := every.take(slice(start, start + step)), sources, context)
+                totals, order = shares.totals, np.argsort(shares.case, kind="stable")
+                over = (totals > 1) & ((totals - shares.largest > _NEGLIGIBLE_SHARE) | (not self.needs_several))
+                bounds = np.searchsorted(shares.case[order], np.arange(len(cases) + 1))
+                for case, row in zip(np.flatnonzero(over).tolist(), cases.rows[over].tolist(), strict=True):
+                    if row not in found or totals[case] > found[row].total:
+                        own = order[bounds[case] : bounds[case + 1]]
+                        found[row] = Sources.of(sources.rows[shares.source[own]], shares.share[own])
+        return found
 
     def headroom_db(self, subjects: Group, sources: Group, newcomers: Group, context: Context) -> FloatArray:
-        """How much stronger each newcomer, added alone to the sources, could be before an allowance is used up."""
+        """Return how much stronger each newcomer, added alone, could be before an allowance is used up."""
         headroom_db = np.full(len(newcomers), np.inf)
         for cases in self.cases(subjects):
             left = 1 - self.shares(cases, sources, context).totals
@@ -117,7 +140,7 @@ class AggregateRule(StationRule):
         return headroom_db
 
     def worst_case(self, station: Group, context: Context) -> tuple[Group, Group, FloatArray]:
-        """The situation with the largest sum, and the sources with their shares, largest first."""
+        """Return the situation with the largest sum, and the sources with their shares, largest first."""
         sources = self.source.select(station.stations)
         options = [self.shares(cases, sources, context) for cases in self.cases(station) if len(cases)]
         shares = max(options, key=lambda option: option.totals.max())

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -67,6 +67,18 @@ class Working:
         return vars(self) | listed
 
 
+class Wording(NamedTuple):
+    """Templates, each with the pairs that it is for. The first that fits a pair is used.
+
+    A template may hold {victim}, {interferer}, {distance}, {required} and {over}, the dB over the limit. It may
+    also hold any figure, to one decimal or in a style of `geo.engine.wording.STYLES`, such as {nearest_km:km}.
+    """
+
+    cases: Sequence[tuple[BoolArray | bool, str]]
+    values: Mapping[str, Column] = {}
+    """Further columns for the templates."""
+
+
 @dataclass(frozen=True)
 class Zone:
     """Ground between two distances from a station."""
@@ -88,13 +100,17 @@ class Rule:
     """What its figures rest on. The engine enforces them, and the docs list them."""
     has_contours: bool = False
     by_margin: bool = False
-    """Whether a pair is shown by its "margin_db", not its distance. `sentence` then words a clear one too."""
+    """Whether a pair is shown by its "margin_db", not its distance. `wording` then covers a clear one too."""
     inner_rings_km: tuple[float, ...] = ()
     """Conflicts inside these distances rank worst."""
 
     @property
     def parties(self) -> tuple[Party, ...]:
         raise NotImplementedError
+
+    def in_decibels(self, figures: Mapping[str, Any]) -> Any:
+        """Return which conflicts are told by their margin. Over terrain, a distance can hide how bad one is."""
+        return self.by_margin | (figures.get("path_margin_db", np.nan) < 0)
 
     def method_used(self, context: Context) -> str:
         return "calculated"
@@ -114,7 +130,7 @@ class Rule:
         return None
 
     def zones(self, station: Group, context: Context) -> Sequence[Zone]:
-        """Fixed rings to draw round a station, beside any contour."""
+        """Return fixed rings to draw round a station, beside any contour."""
         return ()
 
 
@@ -132,6 +148,8 @@ class PairRule(Rule):
     has_contours: bool = True
     summed: bool = False
     """Whether a pair's verdict depends on other stations too, so that any change means judging all of them again."""
+    warns_of_sums: bool = False
+    """Whether to warn of a victim whose interferers each pass, but together do not."""
     remedies: tuple[Remedy, ...] = ()
 
     @property
@@ -151,18 +169,18 @@ class PairRule(Rule):
         return self.reference if self.method_used(context) == "threshold" else self.calculation
 
     def follows_terrain(self, context: Context) -> bool:
-        """Whether P.452 over the elevation files judges the paths that they cover."""
+        """Return whether P.452 over the elevation files judges the paths that they cover."""
         return context.terrain is not None and self.is_modelled(context)
 
     def pairs(self, victim: Group, interferer: Group) -> Pairs:
         return Pairs.between(victim, interferer)
 
     def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
-        """A ground distance beyond which `solve` has nothing to say of any of these stations."""
+        """Return a ground distance beyond which `solve` has nothing to say of any of these stations."""
         raise NotImplementedError
 
     def candidates(self, victims: Group, interferers: Group, context: Context) -> tuple[IntArray, IntArray] | None:
-        """The pairs to judge, as places in the two groups. None means all within `reach_km`."""
+        """Return the pairs to judge, as places in the two groups. None means all within `reach_km`."""
         return None
 
     def pair_count(self, victims: Group, interferers: Group) -> int:
@@ -170,7 +188,7 @@ class PairRule(Rule):
         return len(victims) * len(interferers)
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
-        """The calculated or modelled distance. The engine applies `threshold_km` itself."""
+        """Return the calculated or modelled distances. The engine applies `threshold_km` itself."""
         raise NotImplementedError
 
     def as_printed(self, pairs: Pairs, context: Context) -> Solution:
@@ -182,19 +200,19 @@ class PairRule(Rule):
         return None
 
     def rejection_db(self, pairs: Pairs) -> FloatArray:
-        """What separate channels take off the loss needed."""
+        """Return what separate channels take off the loss needed."""
         return pairs.rejection_db if self.co_channel else np.zeros(len(pairs))
 
     def partners(self, stations: Stations, centre: Side) -> Iterator[tuple[str, Mapping[str, Any]]]:
-        """The reference stations for which contours are drawn: a note for the label, and their fields."""
+        """Yield the reference stations for which contours are drawn: a note for the label, and their fields."""
         yield "", {}
 
-    def sentence(self, pair: Pairs, solution: Solution) -> str | None:
-        """The finding in plain words, where distances alone do not say it."""
-        return None
+    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+        """Give the sentences of pairs that have a margin, where distances alone do not say it."""
+        return Wording([])
 
     def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice] | None:
-        """What would clear a conflict. None leaves the engine to try moves and `remedies`."""
+        """Say what would clear a conflict. None leaves the engine to try moves and `remedies`."""
         return None
 
     def assumptions(self, pair: Pairs, solution: Solution) -> list[str]:

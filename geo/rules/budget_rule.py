@@ -5,16 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray
+from geo.base.arrays import BoolArray, Column, FloatArray
 from geo.radio.antennas import Isotropic
 from geo.radio.budget import Emitter, Receiver
-from geo.rules.base import OURS, PairRule
+from geo.rules.aggregate import SUMMED_WITHIN_DB
+from geo.rules.base import OURS, PairRule, Wording
 from geo.rules.context import Context
 from geo.rules.ends import Ends
 from geo.rules.groups import Bearings, Group, Pairs
 from geo.rules.solution import Solution, Term
 
 _LEAST_SHORT_DB = 1e-6
+_TOO_STRONG = (
+    "{interferer} {verb} {distance} {preposition} {victim}, and its signal there is {over} dB too strong. "
+    "On this bearing it could disturb reception from as far as {required}."
+)
 
 
 class PathModel:
@@ -125,10 +130,14 @@ class BudgetRule(PairRule):
         heights_m = np.resize([np.max(sent.height_m), np.min(sent.height_m)], size)
         emitter = Emitter(heights_m, np.full(size, strongest_dbw_mhz), ends.emitter.channel, Isotropic(0.0))
         worst = replace(ends, emitter=emitter, receiver=replace(ends.receiver, loss_db=0), rejection_db=np.zeros(size))
-        reaches_km = (
-            use.model.reach_km(worst, context) for use in self.uses(context) if not use.where or use.where(worst).any()
-        )
+        # The first model is also followed as far as a source can matter to a sum.
+        louder = replace(worst, rejection_db=np.full(size, -SUMMED_WITHIN_DB * self.warns_of_sums))
+        uses = (use for use in self.uses(context) if not use.where or use.where(worst).any())
+        reaches_km = (use.model.reach_km(worst if at else louder, context) for at, use in enumerate(uses))
         return float(max(map(np.max, reaches_km)))
+
+    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+        return Wording([(self.in_decibels(figures), _TOO_STRONG)])
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
         return list(dict.fromkeys(note for use in self.uses(context) for note in use.model.notes(solution)))

@@ -1,6 +1,7 @@
 """Separate channels, sums, and stated values that a verdict must not pass over. Expected values are worked by hand."""
 
 import math
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -8,7 +9,8 @@ import pytest
 from geo.engine import contours, coverage
 from geo.engine.assessment import assess
 from geo.engine.explain import explain
-from tests.support import assessed, away, found, messages, station
+from geo.results.features import line_label
+from tests.support import assessed, away, conflict_rows, found, messages, station
 
 
 def tuned(frequency_mhz, bandwidth_mhz):
@@ -87,3 +89,83 @@ def test_an_aircraft_that_its_channel_clears_is_not_said_to_be_cleared_by_scalin
     said = messages(assessed(dish, aircraft, method="calculated"), "warning")
     assert "separate channel" in said
     assert "scaling" not in said
+
+
+def ring_of(kind, count, distance_km, **fields):
+    return [station(kind, away(distance_km, 360 * at / count), name=f"{kind} {at}", **fields) for at in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("victim", "kind", "distance_km", "fields", "rule_id"),
+    [
+        # Eq. 2 gives 138 dB for -60.3 dBW, 3 dB less than Table 5 credits to 18 km.
+        ("srs_es", "fixed_tx", 18, {"power_dbw": -60.3}, "sa1626"),
+        # Table 3's ALS needs 69.7 dB beyond 26 km of sight, and Table 2 gives 72.7 dB for 143.5 km more.
+        ("feeder_es", "als", 169.5, {}, "s1341-als"),
+    ],
+)
+def test_sources_that_pass_alone_and_fail_together_get_a_warning(victim, kind, distance_km, fields, rule_id):
+    result = assessed(station(victim), *ring_of(kind, 6, distance_km, **fields), method="calculated")
+    assert not result.status.any()
+    warned = [item for item in result.findings("warning") if item.rule and item.rule.id == rule_id]
+    # Six sources that are each 3 dB under the limit are 7.8 dB - 3 dB over it.
+    assert [item.message.partition("together ")[2] for item in warned] == [
+        "are about 5 dB over the receiver's limit"
+    ] * 6
+    study = result.study
+    for key in study.stations.ids[2:].tolist():
+        study = study.update(key, lat=0)
+        result = assess(study, result.context, result)
+        assert messages(result, "warning") == messages(assess(study, result.context), "warning")
+    assert "together" not in messages(result, "warning")
+
+
+def test_a_sum_is_not_reported_beside_a_conflict():
+    result = assessed(station("feeder_es"), station("als", away(50)), *ring_of("als", 6, 169.5), method="calculated")
+    assert (found(result), "together" in messages(result, "warning")) == (["s1341-als"], False)
+
+
+@pytest.mark.parametrize("column", ["{}", "{} (own)"])
+@pytest.mark.parametrize(
+    ("kind", "name", "worse", "harmless"),
+    [
+        ("feeder_es", "elevation_deg", 2, 30),
+        ("srs_es", "elevation_deg", 4, 10),
+        ("fixed_tx", "height_by_azimuth_m", "0:20 90:1500 180:20", "0:20 180:25"),
+        ("als", "height_by_azimuth_m", 400, 5),
+    ],
+)
+def test_another_kinds_field_that_is_worse_than_what_was_used_is_not_clear(kind, name, worse, harmless, column):
+    assert f"its {name} is not read" in messages(
+        assessed(station(kind, **{column.format(name): worse})), "not_assessed"
+    )
+    assert not assessed(station(kind, **{column.format(name): harmless})).status.any()
+
+
+def test_the_working_gives_the_age_of_elements():
+    elements = (
+        "1 90001U 14001A   14024.00000000  .00000000  00000-0  00000+0 0    10\n"
+        "2 90001   0.0200   0.0000 0002000   0.0000 100.0000  1.00273000    11"
+    )
+    relay = station("satellite", (0, -22.2), system="drs")
+    result = assessed(relay, station("satellite", (0, -23.2), system="srs_gso", elements=elements))
+    years = (datetime.now(UTC) - datetime(2014, 1, 24, tzinfo=UTC)).days / 365.25
+    assert f"of 2014-01-24, so they are {round(years, 1):g} years old" in " ".join(
+        working(result, "sa1626-drs").assumptions
+    )
+
+
+def test_a_default_power_that_was_not_used_is_not_listed():
+    aircraft = station("aircraft_mobile", away(300), power_dbw=10, gain_dbi=0, **tuned(2250, 5))
+    assert "e.i.r.p." not in " ".join(
+        working(assessed(station("srs_es"), aircraft, method="calculated"), "sa2078").assumptions
+    )
+
+
+def test_a_conflict_that_a_paths_loss_decides_is_told_in_decibels():
+    result = assessed(station("srs_es"), station("fixed_tx", away(205), height_m=1500), method="calculated")
+    (conflict,), (row,) = result.conflicts(), conflict_rows(result)
+    assert conflict.margin_db < -20
+    assert f"its signal there is {round(-conflict.margin_db, 1):g} dB too strong" in row["message"]
+    assert row["message"] == explain(conflict, result.context, with_advice=False).sentence
+    assert line_label(conflict) == f"{-conflict.margin_db:.0f} dB over"

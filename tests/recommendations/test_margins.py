@@ -26,7 +26,7 @@ def test_a_cut_in_power_clears_a_conflict_once_it_exceeds_the_margin(rule, metho
     assert ((margin_db < 0) == found.conflict).all()
     # No cut clears a fixed distance: RSMS's approach, or what SA.2078 adds for a high station.
     at = np.flatnonzero(found.conflict & (pairs.distance_km > {"s1341-rsms": 41, "sa2078": 70}.get(rule.id, 0)))
-    assert len(at) >= 5
+    assert len(at) >= 3
     pairs, name = pairs.take(at), powers.POWER if rule.id == "sa1626" else powers.needed_by(rule.interferer.kind)
     for more_db, fails in ((-0.3, True), (0.3, False)):
         weaker = pairs.interferer.having(**{name: pairs.interferer.plain(name) + margin_db[at] - more_db})

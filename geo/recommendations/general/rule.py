@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.radio import channels
 from geo.radio.antennas import Antenna, Isotropic, Mixed
 from geo.radio.budget import Emitter, Receiver
 from geo.radio.models import FURTHEST_KM, P452, P528, Model, elevation_deg
 from geo.recommendations.general import criteria, hops, stations, tuning, working
 from geo.recommendations.general.screening import SAME_SITE_KM, Block, Screen, Sites
-from geo.rules.base import PairRule, Party, Rule
+from geo.rules.base import PairRule, Party, Rule, Wording
 from geo.rules.budget_rule import BudgetRule, Use
 from geo.rules.context import Context
 from geo.rules.ends import Ends
@@ -262,8 +262,8 @@ class GeneralRule(BudgetRule):
         solution = replace(self, recommended=None).solve(replace(pair, effort="margin"), context)
         return working.beside(solution, working.terms(solution, self.uses(context), context))
 
-    def sentence(self, pair: Pairs, solution: Solution) -> str | None:
-        return working.sentence(pair, solution)
+    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+        return working.wording(victims, interferers, figures)
 
     def assumptions(self, pair: Pairs, solution: Solution) -> list[str]:
         return working.assumptions(solution)

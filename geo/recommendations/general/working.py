@@ -1,19 +1,21 @@
 """A general budget in words: its lines, the defaults taken, and what the model leaves out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from geo.base.text import km, number
+from geo.base.arrays import Column
+from geo.base.text import number
 from geo.radio import channels
 from geo.radio.budget import Budget
 from geo.recommendations.general import hops, stations, tuning
+from geo.rules.base import Wording
 from geo.rules.budget_rule import Use
 from geo.rules.context import Context
 from geo.rules.ends import Ends
 from geo.rules.ground.over_ground import ByLoss
-from geo.rules.groups import Pairs
+from geo.rules.groups import Group, Pairs
 from geo.rules.solution import Solution, Term, first
 from geo.study.kinds import KINDS
 
@@ -85,22 +87,18 @@ def terms(solution: Solution, uses: Sequence[Use], context: Context) -> list[Ter
     ]
 
 
-def sentence(pair: Pairs, solution: Solution) -> str | None:
-    margin_db, victim, interferer = first(solution.figures["margin_db"]), pair.victim.name, pair.interferer.name
-    apart = km(first(pair.distance_km))
-    if margin_db < 0:
-        needed_db = first(solution.figure(REJECTION_NEEDED))
-        more = (
-            "" if np.isnan(needed_db) else f" It needs {np.ceil(needed_db):g} dB of rejection in the telescope's band."
-        )
-        return f"{interferer}, {apart} from {victim}, is {number(-margin_db)} dB stronger there than it can bear.{more}"
-    if hops.one_hop(pair)[0]:
-        return f"{interferer} and {victim} are the two ends of one hop, so they are not compared."
-    return (
-        f"{interferer} is clear of {victim}, {apart} away: {number(margin_db)} dB to spare."
-        if margin_db < np.inf
-        else None
-    )
+def wording(victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+    margin_db = figures["margin_db"]
+    needed_db = np.ceil(figures.get(REJECTION_NEEDED, margin_db * np.nan))
+    over = "{interferer}, {distance} from {victim}, is {over} dB stronger there than it can bear."
+    one_hop = bool((margin_db >= 0).any()) and hops.one_hop(Pairs.between(victims, interferers))
+    cases = [
+        ((margin_db < 0) & ~np.isnan(needed_db), over + " It needs {needed} dB of rejection in the telescope's band."),
+        (margin_db < 0, over),
+        (one_hop, "{interferer} and {victim} are the two ends of one hop, so they are not compared."),
+        (margin_db < np.inf, "{interferer} is clear of {victim}, {distance} away: {margin_db} dB to spare."),
+    ]
+    return Wording(cases, {"needed": needed_db})
 
 
 def beside(solution: Solution, found: list[Term]) -> str | None:

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray
-from geo.base.text import km, number
+from geo.base.arrays import BoolArray, Column, FloatArray
 from geo.radio import link, p528_uhf, p1546
 from geo.radio.sea_paths import Sea
 from geo.recommendations.m1830 import budget
 from geo.recommendations.m1830.budget import DVBT_BANDWIDTH_MHZ, InTheAir, OnLand
 from geo.recommendations.m1830.receivers import RECEIVERS
-from geo.rules.base import OURS, Context, Party
+from geo.rules.base import OURS, Context, Party, Wording
 from geo.rules.budget_rule import BudgetRule, Use
 from geo.rules.conditions import OnPair, OnPath, OnStation, in_doubt
 from geo.rules.ends import Ends
@@ -28,6 +27,10 @@ BAND_MHZ = (645.0, 862.0)
 ANNEX = "ITU-R M.1830 Annex 2"
 FIELD_UNIT = "dB(µV/m)"
 _LABELS = np.array([f"{receiver.label}, Table {receiver.table}" for receiver in RECEIVERS], dtype=object)
+_TOO_STRONG = (
+    "The TV signal of {interferer} reaches {victim}, {distance} away, {over} dB more strongly than that receiver can "
+    "bear."
+)
 _SLANT_MATTERS_KM = 20.0  # Further out, flying at 10 km lengthens the path by under 1 dB.
 
 
@@ -98,11 +101,8 @@ class FieldRule(BudgetRule):
         if None in present or not receivers:
             yield "the most sensitive system", {}
 
-    def sentence(self, pair: Pairs, solution: Solution) -> str:
-        return (
-            f"The TV signal of {pair.interferer.name} reaches {pair.victim.name}, {km(first(pair.distance_km))} away, "
-            f"{number(-first(solution.figures['margin_db']))} dB more strongly than that receiver can bear."
-        )
+    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+        return Wording([(True, _TOO_STRONG)])
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
         notes, ends = super().notes(pair, solution, context), solution.ends

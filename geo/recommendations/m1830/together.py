@@ -1,7 +1,8 @@
 """M.1830's limit for all DVB-T transmitters together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from geo.radio import link
 from geo.recommendations.m1830.receivers import RECEIVERS, Receiver
 from geo.recommendations.m1830.rules import ANNEX, FIELD_UNIT, SINGLE, TRANSMITTER, FieldRule, denser_db
 from geo.rules import powers
-from geo.rules.aggregate import AggregateRule
+from geo.rules.aggregate import SOURCES, AggregateRule
 from geo.rules.base import Context, Working
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import MOST_SHIELDING_DB, Advice, rounded_up
@@ -23,6 +24,13 @@ TRACK_STEP_KM = 1.0
 def _receiver(case: Group) -> Receiver:
     system = first(case.take([0]).words("system"))
     return next(item for item in RECEIVERS if (item.kind, item.system) == (case.kind, system))
+
+
+def _sentence(station: Group, sources: int, excess_db: float) -> str:
+    return (
+        f"Together, {count(sources, 'TV transmitter')} reach {station.name} {number(excess_db)} dB more strongly than "
+        "it can bear from all sources."
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,6 +53,11 @@ class FieldSumRule(AggregateRule):
         allowance_db = (receiver.aggregate_dbuv_m or np.inf) - receiver.protected_dbuv_m
         return link.linear(denser_db(pairs.interferer) - self.single.margin_db(pairs, context) - allowance_db)
 
+    def sentence(self, station: Group, figures: Mapping[str, Any], context: Context) -> str:
+        if not (sources := figures.get(SOURCES)):
+            return self.explain(station, context).sentence
+        return _sentence(station, sources.count, -figures["margin_db"])
+
     def explain(self, station: Group, context: Context) -> Working:
         case, sources, shares = self.worst_case(station, context)
         receiver = _receiver(case)
@@ -63,8 +76,7 @@ class FieldSumRule(AggregateRule):
             advice.append(Advice(f"Add {number(cut_db)} dB of shielding at {station.name}.", shielded))
         names = sources.stations.names[sources.rows[:5]]
         return Working(
-            f"Together, {count(len(sources), 'TV transmitter')} reach {station.name} {number(excess_db)} dB more "
-            "strongly than it can bear from all sources.",
+            _sentence(station, len(sources), excess_db),
             [
                 Term("Receiver", receiver.label, "", "Table 1"),
                 *(

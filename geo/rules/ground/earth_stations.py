@@ -66,6 +66,7 @@ class EarthStationRule(BudgetRule):
     frequency_mhz: float
     """At which the Recommendation works, whatever the stations' own."""
     side_lobes_dbi: Callable[[FloatArray], FloatArray]
+    warns_of_sums: bool = True
 
     @property
     def channel(self) -> Channel:

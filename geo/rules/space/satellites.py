@@ -1,15 +1,19 @@
 """Read the orbits of a study's satellites from their fields."""
 
 import math
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geo.base.arrays import FloatArray
+from geo.base.text import number
 from geo.orbits import motion
 from geo.orbits.motion import EARTH_RADIUS_KM, Orbit
 from geo.rules.groups import Group
 from geo.study.stations import Stations
+from geo.study.tracks import iso_time
 
 GEOSTATIONARY_SYSTEMS = ("srs_gso", "drs")
 ORBIT_FIELDS = ("altitude_km", "inclination_deg", "planes", "satellites_per_plane", "elements", "network")
@@ -75,6 +79,16 @@ def _craft(
     if orbit and orbit.synchronous and orbit.inclination <= math.radians(15) and orbit.eccentricity < 0.01:
         geostationary = True  # Whatever its system says.
     return Craft(orbit, lat, lon, altitude_km, orbit.count if orbit else planes * slots, geostationary)
+
+
+def ages(satellites: Group) -> Iterator[str]:
+    """Say how old each satellite's elements are, since its place and its orbit drift away from them."""
+    for row, craft in zip(satellites.rows.tolist(), crafts(satellites), strict=True):
+        if craft.orbit and craft.orbit.elements:
+            days = int((time.time() - craft.orbit.epoch_s) // 86_400)
+            age = f"{number(days / 365.25)} years" if days > 730 else f"{days} day{'s' * (days != 1)}"
+            dated = f"The elements of {satellites.stations.names[row]} are of {iso_time(craft.orbit.epoch_s)[:10]}"
+            yield f"{dated}, so they are {age} old." if days >= 0 else f"{dated}, which is still to come."
 
 
 MOTION_COLUMNS = (

@@ -1,6 +1,6 @@
 """A rule that judges a victim against a whole system of satellites, over time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,7 +13,8 @@ from geo.orbits.levels import Levels, exceedance
 from geo.orbits.motion import EARTH_RADIUS_KM
 from geo.radio.searches import fewest_steps
 from geo.rules import powers
-from geo.rules.base import Context, PairRule
+from geo.rules.aggregate import only_together
+from geo.rules.base import Context, PairRule, Wording
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice, lower_power, rounded_up
 from geo.rules.solution import Flags, Solution, Term, first
@@ -204,6 +205,16 @@ class SystemRule(PairRule):
             solution.warnings |= several_networks(pairs, solution.figures["margin_db"], failing)
         return solution
 
+    def sentence(self, pair: Pairs, solution: Solution) -> str:
+        raise NotImplementedError
+
+    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+        pairs, texts = Pairs.between(victims, interferers), np.empty(len(victims), dtype=object)
+        for at in range(len(pairs)):
+            own = {name: values[at : at + 1] for name, values in figures.items()}
+            texts[at] = self.sentence(pairs.take([at]), Solution(np.zeros(1), "", figures=own))
+        return Wording([(True, "{text:text}")], {"text": texts})
+
     def moment(self, victim: Group, interferer: Group, *, context: Context) -> Moment | None:
         if not (system := self.system_of(interferer)):
             return None
@@ -234,9 +245,8 @@ class SystemRule(PairRule):
 
 def several_networks(pairs: Pairs, margin_db: FloatArray, failing: BoolArray) -> Flags:
     """Warn of a receiver that passes against each network alone, but not against their sum."""
-    victims, margin_db = pairs.victim.rows, np.nan_to_num(margin_db, nan=_MOST_DB)
-    together, any_fails = (np.bincount(victims, part)[victims] for part in (10 ** (-margin_db / 10), failing))
-    return {_NETWORKS: (together > 1 + 1e-9) & (any_fails == 0) & (margin_db < 10)}
+    alone_db = np.where(failing, np.minimum(margin_db, -1), margin_db)
+    return {_NETWORKS: (only_together(pairs.victim, alone_db) > 0) & (margin_db < 10)}
 
 
 def lowered_together(satellites: Group, cut_db: float) -> Iterator[Advice]:

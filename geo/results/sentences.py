@@ -1,0 +1,33 @@
+"""The sentences of many conflicts at once. Each template, and each number in it, is put into words only once."""
+
+from collections.abc import Iterator, Mapping
+from string import Formatter
+
+import numpy as np
+
+from geo.base.arrays import BoolArray, Column, IntArray
+from geo.base.columns import Coded, Phrase, rounded
+from geo.engine import wording
+from geo.rules.base import PairRule
+from geo.rules.groups import Group
+
+
+def phrases(
+    rule: PairRule, victims: Group, interferers: Group, figures: Mapping[str, Column], given: Mapping[str, Coded]
+) -> Iterator[tuple[IntArray, Phrase]]:
+    """Yield the places that share a template, and their text. `given` holds the fields that are already words."""
+    cases, values = wording.of_conflicts(rule, victims, interferers, figures)
+    left: BoolArray = np.ones(len(victims), dtype=bool)
+    for mask, template in cases:
+        if len(at := np.flatnonzero(left & mask)):
+            left[at], parts = False, []
+            for words, name, style, _ in Formatter().parse(template):
+                parts += [Coded.same(words, len(at))] if words else []
+                if name:
+                    parts.append(given[name][at] if name in given else _worded(values[name][at], style or ""))
+            yield at, Phrase(tuple(parts))
+
+
+def _worded(values: Column, style: str) -> Coded:
+    """A plain number is shown to one decimal, so few distinct values are left to word."""
+    return Coded.distinct(values if style else rounded(values, 1)).map(wording.STYLES[style])
