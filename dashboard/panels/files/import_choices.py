@@ -42,9 +42,7 @@ class Choices:
         """Draw a widget that shows what the plan holds, and that changes the options when the user changes it."""
         state, key = st.session_state, f"import-{label}-{self.identity}"
         state[key] = value
-        widget(
-            plain(label), key=key, on_change=lambda: state.update({OPTIONS: change(state[OPTIONS], state[key])}), **more
-        )
+        widget(label, key=key, on_change=lambda: state.update({OPTIONS: change(state[OPTIONS], state[key])}), **more)
 
     def _setting(self, widget: Any, label: str, name: str, empty: Any = None, **more: Any) -> None:
         more |= {"index": None} if empty is None else {}
@@ -123,7 +121,7 @@ class Choices:
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             self._box(
                 st.selectbox,
-                name,
+                plain(name),
                 chosen,
                 lambda old, new: old.with_column(use.header, "" if new == _KEEP else new),
                 options=list(_FIELDS),
@@ -141,7 +139,7 @@ class Choices:
                 unit = use.unit if use.unit in units and use.field not in asked else None
                 self._box(
                     st.selectbox,
-                    f"Unit of {name}",
+                    f"Unit of {plain(name)}",
                     unit,
                     lambda old, new: old.answered({"units": {use.field: new or ""}}),
                     options=units,

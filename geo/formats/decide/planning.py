@@ -71,7 +71,8 @@ def _lookalikes(survey: Survey) -> Iterator[Finding]:
                 break
             if kinds and read.isdisjoint((*item.fields, *item.also)) and item.fits(table.sample(header)):
                 is_risk = any(item.could_worsen(header, at, cell) for at in kinds for cell in table.distinct(header))
-                yield from _unread(header, item, kinds[0], is_risk=is_risk)
+                if is_risk or not says("above_the_sea", headers.spelt(header)):
+                    yield from _unread(header, item, kinds[0], is_risk=is_risk)
                 break
 
 
