@@ -7,8 +7,11 @@ from shapely.geometry.base import BaseGeometry
 from geo.base.arrays import FloatArray, IntArray
 from geo.earth import geodesy, polygons
 
-_TOLERANCE = 2e-4
-"""Of the distance: once for leaving out points of the route, and once for drawing edges straight."""
+_ROUTE_TOLERANCE, _EDGE_TOLERANCE = 4e-4, 2e-4
+"""As shares of the distance: for leaving out points of the route, and for drawing edges straight."""
+_CLUSTER = 0.025
+"""Circles whose centres are within this share of their radius have a union that is their convex hull, to 1e-4."""
+_DIRECTIONS = np.array([wave(np.radians(np.arange(360))) for wave in (np.sin, np.cos)])
 _LONGEST_LEG_KM = 1500.0
 _LARGEST_KM = 9000.0  # With the longest leg, what is swept along one leg holds one pole at most.
 _SMALLEST_KM = 1e-3
@@ -22,8 +25,9 @@ def corridor(*, lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> Base
     The points must be at most 1 500 km apart.
     """
     radius_km = np.clip(radius_km, _SMALLEST_KM, _LARGEST_KM)
-    kept = _corners(lat, lon, radius_km)
-    lat, lon, radius_km = lat[kept], lon[kept], radius_km[kept]
+    for choose in (_outermost, _corners):
+        kept = choose(lat, lon, radius_km)
+        lat, lon, radius_km = lat[kept], lon[kept], radius_km[kept]
     length_km, out_deg, _ = geodesy.inverse(lat=lat[:-1], lon=lon[:-1], to_lat=lat[1:], to_lon=lon[1:])
     growth_km = np.diff(radius_km)
     # Where the radius changes faster than the circle moves, as in a climb, the larger circle holds the whole leg.
@@ -36,6 +40,24 @@ def corridor(*, lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> Base
         columns = lat[legs], lon[legs], out_deg[legs], length_km[legs], radius_km[legs], growth_km[legs]
         pieces += _swept(np.array(columns))
     return polygons.areas_of(shapely.union_all(pieces))
+
+
+def _outermost(lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> IntArray:
+    """Thin a dense log. Of each cluster of points, keep its ends and those whose circle reaches furthest some way."""
+    centred_km = geodesy.earth_centred_km(lat=lat, lon=lon)
+    steps = np.linalg.norm(np.diff(centred_km, axis=0), axis=1) / (_CLUSTER * np.minimum(radius_km[1:], radius_km[:-1]))
+    cluster = np.append(0, np.cumsum(steps)).astype(np.intp)
+    _, starts, sizes = np.unique(cluster, return_index=True, return_counts=True)
+    kept = np.ones(len(lat), dtype=bool)
+    for start, size in zip(starts[sizes > 6].tolist(), sizes[sizes > 6].tolist(), strict=True):
+        for first in range(start, start + size, 5000):
+            part = slice(first, min(first + 5000, start + size))
+            away_km, out_deg, _ = geodesy.inverse(lat=lat[first], lon=lon[first], to_lat=lat[part], to_lon=lon[part])
+            offsets_km = away_km * np.array([np.sin(np.radians(out_deg)), np.cos(np.radians(out_deg))])
+            reach_km = np.einsum("ij,ik->kj", offsets_km, _DIRECTIONS) + radius_km[part]
+            kept[part.start + 1 : part.stop - 1] = False
+            kept[first + reach_km.argmax(axis=1)] = True
+    return np.flatnonzero(kept)
 
 
 def _corners(lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> IntArray:
@@ -57,7 +79,7 @@ def _corners(lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> IntArra
         )
         error_km = np.linalg.norm(geodesy.earth_centred_km(lat=on_lat, lon=on_lon) - centred_km[open_], axis=1)
         error_km += np.abs(radius_km[start] + share * (radius_km[end] - radius_km[start]) - radius_km[open_])
-        excess = error_km / (_TOLERANCE * radius_km[open_])
+        excess = error_km / (_ROUTE_TOLERANCE * radius_km[open_])
         excess = np.where(span_km > _LONGEST_LEG_KM, 2 - np.abs(share - 0.5), excess)
         order = np.lexsort((-excess, leg))
         worst = order[np.append(True, np.diff(leg[order]) > 0)]
@@ -98,7 +120,7 @@ def _swept(legs: FloatArray) -> list[BaseGeometry]:
         span_deg = geodesy.wrap_deg(lon[edges + 1] - lon[edges])
         drawn_km = geodesy.earth_centred_km(lat=(lat[edges] + lat[edges + 1]) / 2, lon=lon[edges] + span_deg / 2)
         error_km = np.linalg.norm(drawn_km - geodesy.earth_centred_km(lat=true_lat, lon=true_lon), axis=1)
-        split = (error_km > np.maximum(_TOLERANCE * radius_km, 1e-3)) | (np.abs(span_deg) > _WIDEST_EDGE_DEG)
+        split = (error_km > np.maximum(_EDGE_TOLERANCE * radius_km, 1e-3)) | (np.abs(span_deg) > _WIDEST_EDGE_DEG)
         if not split.any():
             break
         at = edges[split] + 1

@@ -139,14 +139,15 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
 
         def changes_at(steps: int) -> Changes:
             ceiling_m = round((above - steps) * _THOUSAND_FEET_M, 1)
-            route = {TRACK: track.capped(ceiling_m).to_json()} if track and track.is_route else {}
+            route = {TRACK: track.capped(ceiling_m)} if track and track.is_route else {}
             # The height is also the most that is assumed wherever a route's altitude is unknown.
             return route | {"height_m": min(ceiling_m, cruise_m)}
 
         if steps := least(aircraft, above - 1, changes_at):
             ceiling_m = (above - steps) * _THOUSAND_FEET_M
             text = f"Fly {aircraft.name} at {level_name(ceiling_m)} ({number(ceiling_m, 0)} m) or lower."
-            yield Advice(text, {aircraft.id: changes_at(steps)})
+            changes = {name: at.to_json() if name == TRACK else at for name, at in changes_at(steps).items()}
+            yield Advice(text, {aircraft.id: changes})
 
     def reroute(aircraft: Group, other: Group) -> Iterator[Advice]:
         track, centre = table.columns[TRACK][aircraft.rows[0]], {"lat": first(other.lat), "lon": first(other.lon)}
@@ -155,7 +156,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
             return detours.round_about(track, _cruise_m(aircraft), **centre, radius_km=radius_km)
 
         room_km = min(detours.room_km(track, **centre), 2 * required_km + 10)
-        if radius_km := least(aircraft, int(room_km), lambda steps: {TRACK: bent(steps).to_json()}):
+        if radius_km := least(aircraft, int(room_km), lambda steps: {TRACK: bent(steps)}):
             route = bent(radius_km)
             yield Advice(
                 f"Route {aircraft.name} round {other.name}, at least {km(radius_km)} from it. The flight is then "

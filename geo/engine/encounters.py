@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from geo.rules.groups import Group, Pairs
 from geo.study.fields import TRACK
 from geo.study.tracks import Track
 
+_BAND_ROOT_M = 5.0  # Of the root of the altitude: 20 km of radio horizon.
 ACROSS_A_GAP: Outcome = ("not_assessed", "the flight has a gap, and the shortest way across it is not clear")
 ON_A_DETOUR: Outcome = (
     "not_assessed",
@@ -64,18 +65,20 @@ class Encounter:
 
 def screen_flights(rule: PairRule, victims: Group, interferers: Group, context: Context) -> Iterator[Worst]:
     """Yield what the rule finds of every pair in which either station has a track."""
-    sides = list(_sides(rule, victims, interferers, context))
-    for done, side in enumerate(sides):
+    flying = victims.states(TRACK).any() or interferers.states(TRACK).any()
+    if not flying or not rule.pair_count(victims, interferers):
+        return
+    for side in _sides(rule, victims, interferers, context, near_only=True):
         for share, batch in side.batches(reach := side.reach_km()):
-            if share < 1 or len(sides) > 1:
-                context.report((done + share) / len(sides), "Checking flights")
+            if share < 1:
+                context.report(share, "Checking flights")
             if samples := side.sweep(batch, reach):
                 yield from side.outcomes(batch, samples)
 
 
 def encounter(rule: PairRule, victim: Group, interferer: Group, context: Context) -> Encounter | None:
     """Follow one pair along the whole flight. Returns None if neither station has a track."""
-    for side in _sides(rule, victim, interferer, context):
+    for side in _sides(rule, victim, interferer, context, near_only=False):
         batch = [item for _, part in side.batches(np.inf) for item in part]
         samples = side.sweep(batch, np.inf)
         assert samples
@@ -96,18 +99,36 @@ def encounter(rule: PairRule, victim: Group, interferer: Group, context: Context
     return None
 
 
-def _sides(rule: PairRule, victims: Group, interferers: Group, context: Context) -> Iterator["_Side"]:
+def _sides(
+    rule: PairRule, victims: Group, interferers: Group, context: Context, *, near_only: bool
+) -> Iterator["_Side"]:
+    context, report = replace(context, progress=None), context.report
     receiving, sending = victims.states(TRACK), interferers.states(TRACK)
     if receiving.any() and not sending.all():
         yield _Side(rule, victims.take(receiving), interferers.take(~sending), True, context)
     if sending.any() and not receiving.all():
         yield _Side(rule, interferers.take(sending), victims.take(~receiving), False, context)
+    if not (receiving.any() and sending.any()):
+        return
     # Where both fly, each place of the receiver is taken as a station that the transmitter flies past.
-    for sender in (interferers.take([at]) for at in np.flatnonzero(sending).tolist()):
-        for receiver in (victims.take([at]) for at in np.flatnonzero(receiving).tolist()):
-            if sender.rows[0] != receiver.rows[0]:
-                lat, lon, height_m = passes.meeting_points(*_flown(sender)[0], *_flown(receiver)[0])
-                yield _Side(rule, sender, receiver.repeated(len(lat)).held_at(lat, lon, height_m), False, context)
+    receivers, senders = victims.take(receiving), interferers.take(sending)
+    reach = reach_km(rule, _extremes(receivers), _extremes(senders), context) if near_only else np.inf
+    heard, sent = _flown(receivers), _flown(senders)
+    meetings = passes.may_meet([track for track, _ in sent], [track for track, _ in heard], reach)
+    for done, (one, other) in enumerate(meetings):
+        sender, receiver = senders.take([one]), receivers.take([other])
+        if len(meetings) > 1:
+            report(done / len(meetings), "Checking flights against each other")
+        if not near_only or rule.pair_count(receiver, sender):
+            lat, lon, height_m = passes.meeting_points(*sent[one], *heard[other])
+            yield _Side(rule, sender, receiver.repeated(len(lat)).held_at(lat, lon, height_m), False, context)
+
+
+def _extremes(aircraft: Group) -> Group:
+    """Return each aircraft twice: on the ground, and at the highest that it may fly."""
+    each = np.tile(np.arange(len(aircraft)), 2)
+    heights_m = np.r_[np.zeros(len(aircraft)), aircraft.highest_m()]
+    return aircraft.take(each).held_at(aircraft.lat[each], aircraft.lon[each], heights_m)
 
 
 def _flown(aircraft: Group) -> list[tuple[Track, float]]:
@@ -148,10 +169,7 @@ class _Side:
         return (aircraft, others) if self.aircraft_receives else (others, aircraft)
 
     def reach_km(self) -> float:
-        each = np.tile(np.arange(len(self.aircraft)), 2)
-        heights_m = np.r_[np.zeros(len(self.aircraft)), self.aircraft.highest_m()]
-        extremes = self.aircraft.take(each).held_at(self.aircraft.lat[each], self.aircraft.lon[each], heights_m)
-        return reach_km(self.rule, *self._ordered(extremes, self.others), self.context)
+        return reach_km(self.rule, *self._ordered(_extremes(self.aircraft), self.others), self.context)
 
     def batches(self, reach: float) -> Iterator[tuple[float, list[Pass]]]:
         """Yield passes in batches of a bounded size, each with the share of the aircraft that it completes."""
@@ -176,7 +194,9 @@ class _Side:
 
     def _judge(self, aircraft: IntArray, site: IntArray, *place: FloatArray) -> Samples:
         pairs = self._pairs(aircraft, site, *place)
-        verdicts, size = judge(self.rule, pairs, self.context), len(pairs)
+        # Under a rule that goes by margins, a distance takes a search. That is left for the few samples that need it.
+        verdicts = judge(self.rule, replace(pairs, effort="margin") if self.rule.by_margin else pairs, self.context)
+        size = len(pairs)
         serial, state = np.arange(self.judged, self.judged + size), np.zeros(size, dtype=np.int8)
         self.judged += size
         for outcome, mask in verdicts.outcomes.items():
@@ -187,7 +207,8 @@ class _Side:
         toward_deg, bearing_deg = (pairs.azimuth_deg, pairs.back_azimuth_deg)[:: 1 if self.aircraft_receives else -1]
         return {
             "serial": serial, "state": state, "aircraft": aircraft, "distance_km": pairs.distance_km,
-            "bearing_deg": bearing_deg, "toward_deg": toward_deg, "needed_km": verdicts.needed_km,
+            "bearing_deg": bearing_deg, "toward_deg": toward_deg,
+            "needed_km": np.full(size, np.nan) if self.rule.by_margin else verdicts.needed_km,
             "required_km": verdicts.solution.required_km,
             "margin_db": verdicts.solution.figures.get("margin_db", np.full(size, np.nan)),
         }  # fmt: skip
@@ -218,15 +239,30 @@ class _Side:
                 flights = self.flights(batch, samples, worst, pairs) if outcome == CONFLICT else []
                 yield Worst(outcome, pairs, judge(self.rule, pairs, self.context), flights)
 
+    def _required_km(self, samples: Samples, at: IntArray) -> tuple[IntArray, FloatArray]:
+        """Return those of some samples in conflict that may need the most, and the distance that each needs."""
+        if not self.rule.by_margin:
+            return at, samples["required_km"][at]
+        distance_km, height_m, margin_db = (samples[name][at] for name in ("distance_km", "height_m", "margin_db"))
+        pair = samples["pair"][at]
+        # The horizon limits the distance from a low place, so the strongest is taken in each band of altitude.
+        bands = pair * 100 + (np.sqrt(height_m) / _BAND_ROOT_M).astype(np.intp)
+        strongest = least_of_each(bands, margin_db - 20 * np.log10(np.maximum(distance_km, 1e-3)))
+        extremes = (least_of_each(pair, score) for score in (-distance_km, -height_m, margin_db))
+        at = at[np.unique(np.concatenate([strongest, *extremes]))]
+        return at, judge(self.rule, self.pairs_at(samples, at), self.context).solution.required_km
+
     def flights(self, batch: list[Pass], samples: Samples, worst: IntArray, pairs: Pairs) -> list[Flight]:
         """Sum up the pairs of some samples, which are the worst of each and in order of their pairs."""
         wanted, pair = samples["pair"][worst], samples["pair"]
         flown = ~np.array([item.stretch.is_gap for item in batch])[samples["pass"]]
         own, conflict = np.isin(pair, wanted), flown & (samples["state"] == IN_CONFLICT)
-        at = np.flatnonzero(own & flown)
-        closest = at[least_of_each(pair[at], samples["distance_km"][at])]
+        seen = np.flatnonzero(own & flown)
+        closest = seen[least_of_each(pair[seen], samples["distance_km"][seen])]
         largest_km = np.zeros(len(wanted))
-        np.fmax.at(largest_km, np.searchsorted(wanted, pair[own & conflict]), samples["required_km"][own & conflict])
+        if len(failing := np.flatnonzero(own & conflict)):
+            failing, required_km = self._required_km(samples, failing)
+            np.fmax.at(largest_km, np.searchsorted(wanted, pair[failing]), required_km)
         stays = passages_of(samples, own & conflict)
         unsafe = passages_of(samples, own & (samples["state"] > 0))
         nearest = self.pairs_at(samples, closest)

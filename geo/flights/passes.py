@@ -66,6 +66,23 @@ def _detour(gap: Stretch, lat: float, lon: float) -> Stretch:
     return replace(gap, lat=lats, lon=lons, is_detour=True).divided(STEP_KM)
 
 
+def may_meet(these: list[Track], those: list[Track], reach_km: float) -> list[tuple[int, int]]:
+    """Return the pairs of tracks, by their places in the lists, whose bounding spheres are within reach."""
+
+    def spheres(tracks: list[Track]) -> tuple[FloatArray, FloatArray]:
+        places = (track.points(_CELL_KM, 0)[:2] for track in tracks)
+        clouds_km = [geodesy.earth_centred_km(lat=lat, lon=lon) for lat, lon in places]
+        centres_km = np.array([cloud_km.mean(axis=0) for cloud_km in clouds_km])
+        radii_km = np.array(
+            [chords_km(cloud, centre[None]).max() for cloud, centre in zip(clouds_km, centres_km, strict=True)]
+        )
+        return centres_km, radii_km * (1 + 2 * DETOUR_SHARE) + _CELL_KM
+
+    (here_km, here_radius_km), (there_km, there_radius_km) = spheres(these), spheres(those)
+    near = chords_km(here_km, there_km) <= here_radius_km[:, None] + there_radius_km + reach_km
+    return [(one, other) for one, other in np.argwhere(near).tolist()]
+
+
 def meeting_points(track: Track, cruise_m: float, other: Track, other_m: float) -> tuple[FloatArray, ...]:
     """Return the latitudes, longitudes and altitudes at which to hold the other aircraft while this one flies past.
 

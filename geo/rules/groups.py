@@ -17,6 +17,7 @@ from geo.study.profiles import Profile
 from geo.study.stations import Stations
 
 Side = Literal["victim", "interferer"]
+_MOST_PLACES = 2000  # Each may be paired with every other station at once.
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,13 +103,14 @@ class Group(Stated):
         return heights_m
 
     def spread(self, step_km: float) -> list["Group"]:
-        """Return the fixed stations as one group, then each aircraft with a track as a group of its places."""
+        """Return the fixed stations as one group, then the places of each aircraft with a track, in groups."""
         tracked = self.states(TRACK)
         groups = [self.take(~tracked)]
         for one in (self.take([at]) for at in np.flatnonzero(tracked).tolist()):
             track, cruise_m = self.stations.columns[TRACK][one.rows[0]], replace(one, read=set())["height_m"][0]
             points = track.points(step_km, float(cruise_m), lat=self.stations.lat, lon=self.stations.lon)
-            groups.append(one.repeated(len(points[0])).held_at(*points))
+            places = one.repeated(len(points[0])).held_at(*points)
+            groups += (places.take(slice(at, at + _MOST_PLACES)) for at in range(0, len(places), _MOST_PLACES))
         return groups
 
 

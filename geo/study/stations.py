@@ -178,16 +178,19 @@ class Stations:
         None clears a value, and a track moves with its aircraft.
         """
         row = self.row(station_id)
-        before = self.record(row)
+        # A long track is slow to write out and check again, so it is passed on as it is.
+        before = Stations({name: at for name, at in self.columns.items() if name != TRACK}).record(row)
         for name in LATER & changes.keys() & before.keys():
             # Setting the field must not overwrite the user's own property of that name.
             if self._filled(own_name(name))[row] is not None and is_field(name, before["kind"], changes[name]):
                 before.setdefault(own_name(name), before[name])
-        edited = Stations.from_records([before | dict(changes) | {"id": station_id}])
-        if (track := self.track(row)) and TRACK not in changes and changes.keys() & {"lat", "lon"}:
-            start = Stations.from_records([before | dict(changes) | {TRACK: None}])
-            moved = track.moved_to(lat=start.lat[0], lon=start.lon[0])
-            edited = Stations.from_records([edited.record(0) | {TRACK: moved}])
+        values = before | dict(changes) | {"id": station_id}
+        if (track := self.track(row)) and TRACK not in changes:
+            if changes.keys() & {"lat", "lon"}:
+                start = Stations.from_records([values])
+                track = track.moved_to(lat=start.lat[0], lon=start.lon[0])
+            values[TRACK] = track
+        edited = Stations.from_records([values])
 
         columns = dict(self.columns)
         for name in self.columns | edited.columns:

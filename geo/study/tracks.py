@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray, FloatArray, floats
-from geo.base.text import km, to_number
+from geo.base.text import to_number
 from geo.earth import geodesy
 from geo.errors import InputError
 from geo.study.fields import FIELDS
@@ -24,8 +24,6 @@ Points = tuple[FloatArray, FloatArray, FloatArray]
 
 OVERHEAD_KM = 0.01
 """An aircraft whose area holds a station is judged this far from it."""
-LONGEST_KM = 1_000_000.0
-"""Some sixty of the longest flights. Work and memory grow with a track's length, so a longer one is refused."""
 GAP = "gap"
 """As a fifth value of a fix, it says that the way to the next fix is unknown."""
 LOW_M, LOW_LEG_KM = 3000.0, 100.0
@@ -35,7 +33,7 @@ STEP_M, STEP_LEG_KM = 2000.0, 300.0
 CLIMB_M_PER_KM = 100.0
 """About 6°, which is twice an airliner's descent and more than its mean climb."""
 
-_HOW = "a track is a list of at least two [longitude, latitude, altitude in metres, ISO time] fixes"
+FIXES_HOW = "a track is a list of at least two [longitude, latitude, altitude in metres, ISO time] fixes"
 _LAST_TIME_S = 253_402_300_799  # the end of the year 9999
 
 
@@ -205,46 +203,9 @@ def iso_time(time_s: float) -> str:
     return datetime.fromtimestamp(time_s, UTC).isoformat().replace("+00:00", "Z")
 
 
-def parse_track(source: Any) -> Track:
-    """Check a list of fixes or a GeoJSON polygon, or the JSON text of either.
-
-    A time is ISO 8601 (UTC unless it says otherwise) or Unix seconds.
-    """
-    if isinstance(source, Track):
-        source = source.to_json() if source.gaps or not source.is_route else source.fixes
-    if isinstance(source, str):
-        try:
-            source = json.loads(source)
-        except (ValueError, RecursionError):
-            raise InputError(_HOW) from None
-    if isinstance(source := getattr(source, "__geo_interface__", source), dict):
-        from geo.study.areas import parse_area  # Not at the top: it builds on this module, and loads Shapely.
-
-        return _within_limit(parse_area(source))
-    if not isinstance(source, list | tuple) or len(source) < 2:
-        raise InputError(_HOW)
-    fixes = tuple(parse_fix(index, raw) for index, raw in enumerate(source, 1))
-    latest = -np.inf
-    for index, (*_, time_s) in enumerate(fixes, 1):
-        if time_s is not None:
-            if time_s < latest:
-                raise InputError(f"fix {index} is earlier than the one before it")
-            latest = time_s
-    return _within_limit(Track(fixes, tuple(at for at, raw in enumerate(source[:-1]) if len(raw) == 5)))
-
-
-def _within_limit(track: Track) -> Track:
-    if track.length_km > LONGEST_KM:
-        raise InputError(
-            f"it is {km(track.length_km)} long, and the limit is {km(LONGEST_KM)}. "
-            "Are several aircraft joined into one, or are the fixes out of order?"
-        )
-    return track
-
-
 def parse_fix(index: int, raw: Any) -> Fix:
     if not isinstance(raw, list | tuple) or not (2 <= len(raw) <= 4 or list(raw[4:]) == [GAP]):
-        raise InputError(_HOW)
+        raise InputError(FIXES_HOW)
     lon, lat, height, time = (*raw, None, None)[:4]
 
     def within(label: str, value: Any, low: float, high: float) -> float:

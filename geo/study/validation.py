@@ -17,7 +17,7 @@ from geo.study.antenna_patterns import AntennaPattern
 from geo.study.fields import FIELDS, KNOWN, LATER, PATTERN, TRACK, Field, own_name
 from geo.study.kinds import KIND_IDS, KINDS, find_kind, unknown_kind, word_key
 from geo.study.profiles import parse_profile
-from geo.study.tracks import parse_track
+from geo.study.track_values import parse_track
 
 Values = Sequence[Any] | Column
 _MOST_LISTED = 20

@@ -104,3 +104,13 @@ def test_clear_land_keeps_off_a_corridor_and_an_area():
     for row in range(2):
         assert not land.geometry.intersects(contours_of(study.stations, row, context)[0].geometry)
     assert land.geometry.contains(shapely.Point(60, 54))
+
+
+def test_a_dense_noisy_log_keeps_its_edge():
+    random = np.random.default_rng(2)
+    turn = np.linspace(0, 5, 4000)
+    lon, lat = 20 + 0.6 * np.cos(turn) + turn / 9, 50 + 0.3 * np.sin(turn) + random.normal(0, 1e-4, len(turn))
+    radius_km = 200 + random.normal(0, 0.4, len(turn))
+    x, y = shapely.get_coordinates(corridor(lat=lat, lon=lon, radius_km=radius_km).segmentize(0.05))[::7].T
+    share = (GEOD.inv(*np.broadcast_arrays(x[:, None], y[:, None], lon, lat))[2] / 1000 / radius_km).min(axis=1)
+    assert np.abs(share - 1).max() < 1e-3

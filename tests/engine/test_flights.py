@@ -227,3 +227,51 @@ def test_advice_lowers_a_ceiling_and_a_long_leg():
     for aircraft in (area(fix(400, 90), fix(700, 80), fix(700, 100)), flight(fix(800, 300, 600), fix(800, 60, 450))):
         text, _ = next(advised(station("feeder_es"), aircraft))
         assert text.startswith("Fly aircraft_radar at FL1")
+
+
+CHANNEL = {"frequency_mhz": 4900, "bandwidth_mhz": 20}
+
+
+def in_any_band(track, **fields):
+    return station("aircraft_mobile", track=track, gain_dbi=0, **CHANNEL, **fields)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_pencil_beam_is_not_stepped_over(seed):
+    # The aircraft is so weak that only the middle of a beam 0.2° wide hears it.
+    random = np.random.default_rng(seed)
+    azimuth_deg, elevation_deg, out_km = random.uniform(0, 360), random.uniform(8, 30), random.uniform(8, 18)
+    dish = station("earth_station", azimuth_deg=azimuth_deg, elevation_deg=elevation_deg, gain_dbi=60, **CHANNEL)
+    beam_m = 10 + 1000 * (out_km * np.tan(np.radians(elevation_deg)) + out_km**2 / 17_000)
+    place, heading_deg = away(out_km, azimuth_deg), azimuth_deg + random.uniform(0, 180) * (seed > 0)
+    ends = [[*away(km, heading_deg + turn, place)[::-1], beam_m] for km, turn in ((7.3, 180), (44, 0))]
+    still = station("aircraft_mobile", place, height_m=beam_m, gain_dbi=0, power_dbw=0, **CHANNEL)
+    (over,) = assessed(dish, still, method="calculated").conflicts()
+    power_dbw = over.margin_db + 2
+    assert found(assessed(dish, in_any_band(ends, power_dbw=power_dbw), method="calculated")) == ["budget"]
+
+    corners = [place[::-1], *(away(30, azimuth_deg + turn, place)[::-1] for turn in (-40, 50))]
+    region = in_any_band({"type": "Polygon", "coordinates": [corners]}, power_dbw=power_dbw, height_m=15_000)
+    assert found(assessed(dish, region, method="calculated")) == ["budget"]
+    assert found(assessed(dish, region | {"power_dbw": power_dbw - 4}, method="calculated")) == []
+
+
+def test_the_general_budget_gives_the_largest_distance_needed():
+    link = station("fixed_rx", azimuth_deg=20, gain_dbi=38, height_m=30, **CHANNEL)
+    aircraft = in_any_band(
+        [fix(150, 80, 3000), fix(120, 40, 6000), fix(130, 10, 9000), fix(130, 330, 9000)], power_dbw=0
+    )
+    result = assessed(link, aircraft, method="calculated")
+    (finding,) = result.conflicts()
+    _, distance_km, verdicts = walked(result, finding.rule, 0.5)
+    assert finding.distance_km == pytest.approx(distance_km.min(), abs=0.01)
+    assert finding.required_km == pytest.approx(verdicts.solution.required_km[verdicts.conflict].max(), rel=0.02)
+
+
+@pytest.mark.parametrize(("north_deg", "rules"), [(1, ["budget"]), (-0.2, [])])
+def test_two_aircraft_are_judged_where_their_routes_cross(north_deg, rules):
+    channel = {"frequency_mhz": 740, "bandwidth_mhz": 3}
+    receiver = flight([-0.4, 0, 5000], [0.4, 0, 5000], kind="arns_air", system="rls2_type1", **channel)
+    route = [0.0321, -0.7, 5000], [0.0321, north_deg * 0.1, 5000]
+    sender = flight(*route, kind="aircraft_mobile", eirp_dbw_mhz=-55, **channel)
+    assert found(assessed(receiver, sender, method="calculated")) == rules

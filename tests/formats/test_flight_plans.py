@@ -93,6 +93,7 @@ TIMED = [[9, 50, 1000, "2026-05-01T12:00:00Z"], [10, 51, 2000, "2026-05-01T12:10
         'name,WKT\nF1,"LINESTRING ZM (9 50 1000 1777636800,10 51 2000 1777637400)"',
         json.dumps({"type": "LineString", "coordinates": [[9, 50, 1000, 1777636800000], [10, 51, 2000, 1777637400e3]]}),
         json.dumps({"type": "LineString", "coordinates": TIMED}),
+        'WKT\n"LINESTRING ZM (9 50 1000 1777636800,10 51 2000 1777637400)"',
     ],
 )
 def test_a_fourth_coordinate_is_the_time(stations, text):

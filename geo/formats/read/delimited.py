@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from geo.formats import limits
-from geo.formats.read import grid
+from geo.formats.read import grid, wkt
 from geo.formats.table import Source, Table, numbered
 from geo.formats.vocabulary.content import has_position, mostly
 
@@ -29,6 +29,8 @@ def read(text: str, source: Source) -> Table:
     text = _unwrapped(text)
     if hint := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's own
         separator, text = hint[1].replace('"', ","), text[hint.end() :]
+    elif wkt.is_one_column(text):
+        separator = "\t"
     else:
         score = _rows_of_numbers if source.of_numbers else _score
         separator = max(_SEPARATORS, key=lambda candidate: score(text[:_SAMPLE], candidate))

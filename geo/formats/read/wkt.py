@@ -13,6 +13,11 @@ _SHAPE = re.compile(
 _LOOKED_AT = 200
 
 
+def is_one_column(text: str) -> bool:
+    """Whether some text is a header over nothing but shapes, whose commas and spaces separate no cells."""
+    return bool(re.match(r'\s*"?\w+"?\s*\n\s*"?(MULTI)?(LINESTRING|POLYGON)[ ZM]*\(', text[:200], re.IGNORECASE))
+
+
 def with_shapes(table: Table, source: Source) -> Table:
     """Return the table with such a column as its geometry. One that has columns of coordinates is left as it is."""
     if (
