@@ -11,7 +11,6 @@ from geo.charts.space import of_station
 from geo.display import wording
 from geo.documents.cast import Cast
 from geo.documents.svg_chart import svg_chart
-from geo.engine.verdicts import LEVELS
 from geo.recommendations import RECOMMENDATIONS
 from geo.results.extract import Extract
 from geo.review import countries
@@ -99,12 +98,7 @@ def defaults(stations: Stations) -> Iterator[tuple[str, str]]:
 
 def recommendations_used(parts: Sequence[Extract]) -> list[Recommendation]:
     """Return the Recommendations under which a chosen station was compared, or has a finding."""
-    used = {rule for part in parts for level in LEVELS for rule, *_ in part.assessment.causes(level)}
-    for part in parts:
-        for result in part.assessment.results:
-            members = result.members.values()
-            if all(map(len, members)) and any(part.chosen[rows].any() for rows in members):
-                used.add(result.rule)
+    used = {rule for part in parts for rule in part.rules_used}
     return [item for item in RECOMMENDATIONS if used.intersection(item.rules)]
 
 

@@ -12,7 +12,6 @@ from geo.engine.assessment import Finding
 from geo.engine.verdicts import LEVELS
 from geo.results import filters
 from geo.results.extract import Extract
-from geo.results.filters import were_compared
 from geo.review.candidates import Candidate
 
 METHODS = {
@@ -60,8 +59,7 @@ def subject(parts: Sequence[Extract]) -> str:
 
 def not_compared(extract: Extract) -> list[str]:
     """Return the names of the chosen stations that had nothing to be compared with."""
-    found = extract.assessment
-    return found.study.stations.names[extract.chosen & ~were_compared(found) & ~found.status.astype(bool)].tolist()
+    return extract.assessment.study.stations.names[extract.not_compared].tolist()
 
 
 def chips(extract: Extract) -> list[Chip]:
@@ -82,7 +80,7 @@ def chips(extract: Extract) -> list[Chip]:
 
 def _is_clear(extract: Extract) -> bool:
     found, chosen = extract.assessment, extract.chosen
-    return bool((were_compared(found) & chosen).any() and not found.status[chosen].any() and not extract.cautions)
+    return bool((chosen & ~extract.not_compared).any() and not found.status[chosen].any() and not extract.cautions)
 
 
 def overview(extract: Extract) -> str:

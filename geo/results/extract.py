@@ -3,14 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 
 from geo.base.arrays import BoolArray, Column
 from geo.base.text import count
+from geo.engine import coverage
 from geo.engine.assessment import CLEAR, IN_CONFLICT, NOT_ASSESSED, Assessment
 from geo.engine.verdicts import LEVELS
-from geo.results.filters import Filter, Shown
+from geo.recommendations import RECOMMENDED
+from geo.results.filters import Filter, Shown, were_compared
+from geo.rules.base import PairRule, Rule
+from geo.rules.groups import Group
 from geo.study.fields import CORE, KNOWN
 from geo.study.model import SETTINGS, Decision, FindingKey, Study
 from geo.study.stations import Stations
@@ -21,6 +26,7 @@ UNNAMED = "(another station)"
 _LABELS = ("network",)
 """The fields that hold a user's own words, and that the rules only compare with each other."""
 _SHORTEST_NAME = 4
+_MOST_COUNTED = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +85,32 @@ class Extract:
         # Even the name of an empty column can tell of the stations that filled it.
         stated = {name: column for name, column in columns.items() if name in CORE or _stated(column).any()}
         return replace(study, stations=Stations(stated), title=f"{study.title} (filtered)")
+
+    @cached_property
+    def not_compared(self) -> BoolArray:
+        """Marks the chosen stations that have no finding only because nothing shares a rule and a band with them."""
+        found = self.assessment
+        unfound = self.chosen & (found.status == CLEAR)
+        alone = unfound & ~were_compared(found)
+        # Under the general budget a kind may be compared while one of its stations is in a band of its own.
+        if len(rows := np.flatnonzero(unfound & ~alone)) <= _MOST_COUNTED and self.uses_general_budget:
+            alone[rows] = [
+                not (coverage.partners(found, row) or coverage.is_checked(found, row)) for row in rows.tolist()
+            ]
+        return alone
+
+    @cached_property
+    def rules_used(self) -> set[Rule]:
+        """The rules under which a chosen station's kind had something to be compared with, or has a finding."""
+        found = self.assessment
+        used = [result for _, result in found.compared]
+        used += [item for item in found.results if item.rule in RECOMMENDED and all(map(len, item.members.values()))]
+        rules = {item.rule for item in used if any(self.chosen[rows].any() for rows in item.members.values())}
+        return rules | {rule for level in LEVELS for rule, *_ in found.causes(level) if rule}
+
+    @property
+    def uses_general_budget(self) -> bool:
+        return bool(self.rules_used.difference(RECOMMENDED))
 
     @property
     def scope(self) -> str:
@@ -157,14 +189,30 @@ def _decisions(shown: Shown, kept: BoolArray) -> Iterator[tuple[FindingKey, Deci
 
 
 def _other_doubts(whole: Assessment, chosen: BoolArray) -> int:
-    """Count the other stations that were not assessed, if a rule pairs their kind with a chosen station."""
-    stations, kinds = whole.study.stations, set[str]()
-    for result in whole.results:
-        for party, rows in result.members.items():
-            if chosen[rows].any():
-                kinds |= {other.kind for other in result.members if other is not party}
-    doubtful = {row for *_, rows in whole.station_tables("not_assessed") for row in rows[~chosen[rows]].tolist()}
-    return sum(stations.kind(row) in kinds for row in doubtful)
+    """Count the other stations that were not assessed, and that a rule might have paired with a chosen station."""
+    stations = whole.study.stations
+    doubtful, counted = np.zeros((2, len(stations)), dtype=bool)
+    for *_, rows in whole.station_tables("not_assessed"):
+        doubtful[rows] = ~chosen[rows]
+    for result in whole.results if doubtful.any() else ():
+        rule = result.rule
+        for mine, theirs in permutations(result.members, 2):
+            own, others = (
+                rows[mask[rows]]
+                for rows, mask in ((result.members[mine], chosen), (stations.rows_of(theirs.kind), doubtful))
+            )
+            if not (len(own) and len(others)):
+                continue
+            if rule in RECOMMENDED:
+                counted[others] = True
+            elif isinstance(rule, PairRule):
+                # The general budget pairs every kind, so it is left to say which channels matter, where they are known.
+                known = others[np.isin(others, result.members[theirs])][:_MOST_COUNTED]
+                counted[np.setdiff1d(others, known)] = True
+                for row in known.tolist():
+                    sides = [Group(stations, mine.kind, own), Group.of(stations, row)]
+                    counted[row] |= bool(rule.pair_count(*(sides if mine is rule.victim else sides[::-1])))
+    return int(counted.sum())
 
 
 def _mentions(source: Study, study: Study, kept: BoolArray) -> Iterator[str]:

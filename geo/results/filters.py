@@ -13,8 +13,7 @@ from geo.engine.assessment import CLEAR, Assessment
 from geo.engine.results import VIOLATION, RuleResult, StationTables
 from geo.engine.verdicts import Level
 from geo.errors import InputError
-from geo.recommendations import RULES
-from geo.rules.base import StationRule
+from geo.recommendations import RECOMMENDED, RULES
 from geo.study.fields import KNOWN
 from geo.study.kinds import KINDS
 from geo.study.lookup import row_named
@@ -251,10 +250,10 @@ def _holding(stations: Stations, text: str) -> BoolArray:
 
 def were_compared(assessment: Assessment) -> BoolArray:
     """Mark the stations that had a partner, or a limit of their own. The others are not called clear."""
-    tested = [
-        rows for item in assessment.results if all(map(len, item.members.values())) for rows in item.members.values()
-    ]
-    tested += [item.members[item.rule.subject] for item in assessment.results if isinstance(item.rule, StationRule)]
+    used = [result for _, result in assessment.compared]
+    # The general sum adds up only pairs that the general budget compares, so it counts for nothing here.
+    used += [item for item in assessment.results if item.rule in RECOMMENDED and all(map(len, item.members.values()))]
+    tested = [rows for item in used for rows in item.members.values()] + [item.checked for item in assessment.results]
     return _marked(len(assessment.study.stations), tested)
 
 

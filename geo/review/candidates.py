@@ -16,9 +16,10 @@ from geo.engine.contours import of_rows
 from geo.errors import InputError
 from geo.results import tables
 from geo.results.extract import Extract
-from geo.results.filters import Filter, were_compared
+from geo.results.filters import Filter
 from geo.results.whereabouts import country_codes
 from geo.review import countries, siting
+from geo.rules.base import Context
 from geo.rules.remedies import Advice
 from geo.study.fields import FIELDS, TRACK
 from geo.study.lookup import row_named
@@ -66,7 +67,7 @@ class Candidate:
         """A key of `VERDICTS`."""
         found = self.extract.assessment
         if found.status[self.row] == CLEAR:
-            return "clear" if were_compared(found)[self.row] else "not_compared"
+            return "not_compared" if self.extract.not_compared[self.row] else "clear"
         return "conflict" if found.fault_count else "not_assessed"
 
     def in_study(self, study: Study) -> "Candidate":
@@ -141,7 +142,7 @@ def compare(whole: Assessment, names: Sequence[str]) -> list[Candidate]:
     ids = list(dict.fromkeys(stations.ids[row_named(stations, name)] for name in names))
     if not 0 < len(ids) <= MOST_CANDIDATES:
         raise InputError(f"Name the stations to compare, and at most {MOST_CANDIDATES} of them.")
-    found = []
+    without, found = assess(whole.study.remove(*ids), context, whole), []
     for at, station_id in enumerate(ids):
         doing = f"Judging {stations.names[stations.row(station_id)]}"
 
@@ -150,15 +151,40 @@ def compare(whole: Assessment, names: Sequence[str]) -> list[Candidate]:
 
         report(0, doing)
         others = [key for key in ids if key != station_id]
-        found.append(_judged(assess(whole.study.remove(*others), replace(context, progress=report), whole), station_id))
+        trial = _Trial(station_id, without, replace(context, progress=report))
+        found.append(_judged(trial, whole.study.remove(*others)))
     return found
 
 
-def _judged(alone: Assessment, station_id: str) -> Candidate:
-    own, stations, context = _own(alone, station_id), alone.study.stations, alone.context
+@dataclass(frozen=True)
+class _Trial:
+    """One candidate among the stations that are not candidates."""
+
+    station_id: str
+    without: Assessment
+    """Of the study with no candidate in it."""
+    context: Context
+
+    def assess(self, study: Study) -> Assessment:
+        """Assess a study with this candidate. A sum that it tips over counts against it, however small its share."""
+        found = assess(study, self.context, self.without)
+        row = study.stations.row(self.station_id)
+        found.broken_sums[:] = [
+            (item, sources if item.rows[0] == row or self.without.find(item.key) else np.union1d(sources, row))
+            for item, sources in found.broken_sums
+        ]
+        return found
+
+    def own(self, assessment: Assessment) -> Assessment:
+        return Filter(stations=(self.station_id,)).apply(assessment).assessment
+
+
+def _judged(trial: _Trial, study: Study) -> Candidate:
+    alone, stations, context, station_id = trial.assess(study), study.stations, trial.context, trial.station_id
+    own = trial.own(alone)
     row = stations.row(station_id)
     reached = countries.table_of(stations, of_rows(stations, [row], context), context).cells("country")
-    advice = [*_settings(alone, station_id), *_move(alone, row)] if own.fault_count else []
+    advice = [*_settings(trial, own), *_move(alone, row)] if own.fault_count else []
     return Candidate(alone, row, *_worst(own, row), list(dict.fromkeys(reached)), advice)
 
 
@@ -178,10 +204,6 @@ def _worst(found: Assessment, row: int) -> tuple[Worst | None, Worst | None]:
     return by_distance, by_level
 
 
-def _own(assessment: Assessment, station_id: str) -> Assessment:
-    return Filter(stations=(station_id,)).apply(assessment).assessment
-
-
 def _adjustments(own: Assessment, station_id: str) -> Iterator[Advice]:
     """Yield the advice on a station's worst finding that changes its settings, and nothing else."""
     worst: Finding = next(own.conflicts(1), None) or next(own.findings("violation"))
@@ -190,16 +212,16 @@ def _adjustments(own: Assessment, station_id: str) -> Iterator[Advice]:
             yield advice
 
 
-def _settings(alone: Assessment, station_id: str) -> Iterator[Advice]:
+def _settings(trial: _Trial, before: Assessment) -> Iterator[Advice]:
     """Yield each change of a setting, such as more shielding, that clears all of a station's conflicts at once."""
-    before = _own(alone, station_id)
+    station_id = trial.station_id
     for first in _adjustments(before, station_id):
         advice: Advice | None = first
         for _ in range(_MOST_STEPS):
             if advice is None:
                 break
             changes = advice.changes[station_id]
-            after = _own(assess(alone.study.update(station_id, **changes), alone.context, alone), station_id)
+            after = trial.own(trial.assess(before.study.update(station_id, **changes)))
             if after.fault_count:
                 same = (
                     item

@@ -66,8 +66,42 @@ def test_candidates_add_nothing_to_each_others_sums():
     assert list(geo.compare(study, ["m0", "m30", "m60"]).violations) == [0, 0, 0]
 
 
+def test_a_small_source_that_tips_a_sum_over_is_not_clear():
+    def total_db(study):
+        return -geo.assess(study).violations.margin_db[0]
+
+    link = {"frequency_mhz": 7500, "bandwidth_mhz": 28, "height_m": 40, "gain_dbi": 38, "locked": "yes"}
+    receiver = station("fixed_rx", azimuth_deg=270, **link)
+
+    def sources(power_dbw):
+        return [
+            station("fixed_tx", away(12, 60 + 20 * at), azimuth_deg=150 + 20 * at, power_dbw=power_dbw, **link)
+            for at in range(4)
+        ]
+
+    # Four sources are set 0.15 dB under the limit, and a fifth at a quarter of their power adds 0.26 dB.
+    power_dbw = next(
+        power - total_db(trial) - 0.15
+        for power in range(-10, 30, 3)
+        if len(geo.assess(trial := study_of(receiver, *sources(power))).violations)
+    )
+    small = sources(power_dbw - 6)[1] | {"id": "small"}
+    assert geo.assess(study_of(receiver, *sources(power_dbw))).clear
+    table = geo.compare(study_of(receiver, *sources(power_dbw), small), ["small"])
+    assert (table.verdict[0], table.by_rule[0]) == ("conflict", {"budget-sum": 1})
+
+
+def test_a_site_in_a_band_of_its_own_is_not_called_clear():
+    dishes = [station("earth_station", id=f"d{mhz}", frequency_mhz=mhz, bandwidth_mhz=36) for mhz in (4000, 12_000)]
+    others = [
+        dishes[0] | {"id": "other"},
+        station("transmitter", away(900), frequency_mhz=4000, bandwidth_mhz=5, eirp_dbw_mhz=0),
+    ]
+    assert list(geo.compare(study_of(*dishes, *others), ["d4000", "d12000"]).verdict) == ["clear", "not_compared"]
+
+
 def test_what_was_not_judged_is_not_called_clear(study):
-    doubtful = study.update("F", kind="als", frequency_mhz=15.5).add("Dish", "srs_es", lat=0, lon=0)
+    doubtful = study.update("F", kind="als", frequency_mhz=15.5).add("Dish", "dvbt", lat=0, lon=0)
     table = geo.compare(doubtful, ["Far", "Dish"])
     assert (list(table.verdict), list(table.not_assessed)) == (["not_assessed", "not_compared"], [1, 0])
     assert table.doubts[0]

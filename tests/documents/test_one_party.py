@@ -28,6 +28,7 @@ def planted(kind, place, key, **fields):
 @pytest.fixture(scope="module")
 def study():
     mast = {"eirp_dbw": 5, "frequency_mhz": 802, "height_m": 150}
+    link = {"frequency_mhz": 7500, "bandwidth_mhz": 28, "height_m": 40, "gain_dbi": 38, "locked": "yes"}
     study = study_of(
         station("feeder_es", MADRID, id="ours", name="Our gateway", notes="Ours to tell", owner="Us"),
         station("als", away(60, 0, MADRID), id="partner", name="Their airport", notes=SECRET, owner=SECRET),
@@ -40,8 +41,15 @@ def study():
         station("dvbt", away(100, 330, ROME), id="mast", name="Our mast", **mast),
         planted("dvbt", away(100, 0, ROME), "mast", **mast),
         planted("dvbt", away(100, 30, ROME), "mast 2", **mast),
+        station("fixed_rx", id="hop", name="Hop", azimuth_deg=270, **link),
+        station("fixed_tx", away(12, 60), id="link", name="Our link", azimuth_deg=150, power_dbw=4, **link),
+        *(
+            planted("fixed_tx", away(12, at), f"link {at}", azimuth_deg=at + 90, power_dbw=4, **link)
+            for at in (80, 100, 120)
+        ),
         method="calculated",
     )
+    assert set(geo.assess(study).violations.rule) >= {"budget-sum", "m1830-aggregate"}
     found = assess(study)
     for item in (*found.conflicts(), *found.findings("violation")):
         told = SECRET not in "".join(item.key[1])
@@ -81,7 +89,7 @@ FILES = [
 @pytest.mark.parametrize(("suffix", "layers"), FILES)
 def test_no_format_holds_what_was_filtered_out(study, suffix, layers):
     assert SECRET.encode() in unpacked(exported(study, Filter(), suffix, layers))
-    for wanted in (Filter(stations=("ours", "mast")), Filter(text="our")):
+    for wanted in (Filter(stations=("ours", "mast", "link")), Filter(text="our")):
         content = unpacked(exported(study, wanted, suffix, layers))
         assert SECRET.encode() not in content
         assert all(words in content for words in (b"our gateway", b"their airport", b"agreed with us", b"filtered ("))
@@ -94,7 +102,7 @@ def test_no_format_holds_what_was_filtered_out(study, suffix, layers):
 )
 def test_no_document_holds_what_was_filtered_out(run, tmp_path, study, command):
     geo.save(study.update("ours", locked="yes").update("mast", locked="yes"), f"{SECRET}.geojson")
-    names = ("--station", "Our gateway", "--station", "mast")
+    names = ("--station", "Our gateway", "--station", "mast", "--station", "link")
     assert run(*command, f"{SECRET}.geojson", *names, "-o", "out.html")[0] == 0
     content = unpacked((tmp_path / "out.html").read_bytes())
     assert SECRET.encode() not in content
@@ -158,6 +166,7 @@ def test_what_a_filter_hides_is_not_passed_off_as_clear(study):
     assert not hidden.kept.any()
     by_rule = Extract.of(Filter(stations=("ours",), rules=("s1341-mpr",)).apply(assess(study)))
     assert "leaves out 1 further conflict" in by_rule.sentence
+    assert not Extract.of(Filter(stations=("ours",)).apply(assess(study))).cautions
     mistuned = assess(study.update(f"{SECRET}-clear", frequency_mhz=15.5))
     assert "1 other station could not be assessed" in Extract.of(Filter(stations=("ours",)).apply(mistuned)).sentence
 

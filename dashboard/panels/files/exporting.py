@@ -59,8 +59,7 @@ def show(session: Session) -> None:
         return page.encode(errors="replace"), ()
 
     shown = session.shown
-    in_use = (item.rule for item in shown.assessment.results if all(map(len, item.members.values())))
-    is_slow = any(rule.by_margin for rule in in_use) or session.context.method == "modelled"
+    is_slow = _extract(session).uses_general_budget or session.context.method == "modelled"
     is_slow |= shown.stations.sum() > _MANY or (kind == "map" and shown.assessment.fault_count > _MANY_IN_A_DOCUMENT)
     name = f"{stem}{'-map' * (kind == 'map')}.html"
     _offer(session, f"Download the {kind}", make, name, f"Prepare the {kind}" * bool(is_slow))
@@ -85,12 +84,16 @@ def own_words(session: Session) -> None:
     )  # fmt: skip
 
 
+def _extract(session: Session) -> Extract:
+    return session.memo("extract", (session.shown,), lambda: Extract.of(session.shown))
+
+
 def _party(session: Session) -> None:
     """Let the user limit the file to one party, and say what it will then hold."""
     with st.expander("For one party only"):
         filtering.parties(session, "export")
     if session.filter:
-        extract = session.memo("extract", (session.shown,), lambda: Extract.of(session.shown))
+        extract = _extract(session)
         widgets.piece(
             "notice", "plain", f"{extract.sentence} The file holds these and their findings, and nothing else."
         )
