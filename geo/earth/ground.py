@@ -14,6 +14,7 @@ _STEPS = (64, 2048)
 _STEP_M = (10.0, 250.0)
 _COARSE_STEP_M = 1000.0
 _EXACT_COAST_KM = 30.0  # Under this, one cell of the zones is more than a tenth of the path.
+_EVEN_KM, _GROWTH = 20.0, 0.006
 _KNOTS = 64
 _STRAIGHT_DEG = 0.05  # Between places this close, a line in degrees is within a metre or two of the great circle.
 _RAYS = np.array([0, -0.5, -0.25, 0.25, 0.5])  # Across a sector, in its widths.
@@ -24,7 +25,7 @@ _PIT_SLOPE, _WIDEST_PIT_M, _LEAST_VOID_M = 0.25, 1000.0, 50.0
 
 @dataclass(frozen=True)
 class Ground:
-    """Arrays [paths, points] at even steps. `distance_km` has one row where the paths are equally long."""
+    """Arrays [paths, points]. `distance_km` has one row where the paths are equally long."""
 
     distance_km: FloatArray
     lat: FloatArray
@@ -52,6 +53,17 @@ def steps(terrain: Heights | None, length_km: FloatArray) -> IntArray:
     return np.rint(2 ** (np.ceil(2 * np.log2(wanted)) / 2)).astype(np.intp)
 
 
+def graded(terrain: Heights, length_km: float) -> FloatArray:
+    """Return fractions of a long path that are as close as `steps` makes them at first, and then grow with distance.
+
+    A hill beside the antenna matters as much as a mountain far away, and these resolve both in a thousand points.
+    """
+    first = min(_EVEN_KM / length_km, 1) / int(steps(terrain, floats(min(length_km, _EVEN_KM))))
+    even = np.arange(0, min(first / _GROWTH, 1 - first / 2), first)
+    growing = max(int(np.ceil(-np.log(even[-1]) / _GROWTH)), 1)
+    return np.r_[even[:-1], np.geomspace(even[-1], 1, growing + 1)]
+
+
 def _filled(height_m: FloatArray, missing: BoolArray, level_m: FloatArray) -> FloatArray:
     """Fill gaps: straight across, level beyond the last height known, and at sea level where none is known."""
     column = np.arange(missing.shape[-1])
@@ -66,7 +78,7 @@ def _filled(height_m: FloatArray, missing: BoolArray, level_m: FloatArray) -> Fl
 def places(
     *, lat: FloatArray, lon: FloatArray, azimuth_deg: FloatArray, length_km: FloatArray, fractions: np.ndarray
 ) -> tuple[FloatArray, FloatArray]:
-    """Return the latitudes and longitudes at even fractions of each path. Close points are interpolated, for speed."""
+    """Return the latitudes and longitudes at fractions of each path. Close points are interpolated, for speed."""
     to_lat, to_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth_deg, distance_km=length_km)
     ends = {"lat": lat, "lon": lon, "to_lat": to_lat, "to_lon": to_lon}
     if fractions.size > 4 * _KNOTS and fractions.dtype == np.float64:
@@ -113,11 +125,14 @@ def along(
     lon: FloatArray,
     azimuth_deg: FloatArray,
     length_km: FloatArray,
-    steps: int,
+    steps: int | FloatArray,
     spans_m: FloatArray | None = None,
 ) -> Ground:
-    """Sample paths. With no terrain the ground is level, and only short paths near water look at the coast itself."""
-    fractions = np.linspace(0, 1, steps + 1)
+    """Sample paths in so many even steps, or at the fractions of their length that `steps` lists.
+
+    With no terrain the ground is level, and only short paths near water look at the coastline itself.
+    """
+    fractions = steps if isinstance(steps, np.ndarray) else np.linspace(0, 1, steps + 1)
     wanted = fractions.astype(np.float32) if terrain is None else fractions
     lats, lons = places(lat=lat, lon=lon, azimuth_deg=azimuth_deg, length_km=length_km, fractions=wanted)
     zone, distance_km = zones.at(lat=lats, lon=lons), length_km[:, None] * fractions
@@ -144,14 +159,14 @@ def across(
     azimuth_deg: FloatArray,
     width_deg: FloatArray,
     length_km: FloatArray,
-    steps: int,
+    steps: FloatArray,
 ) -> tuple[Ground, FloatArray]:
     """Sample sectors: as `along` on the middle bearing, with the lowest and highest ground anywhere across each.
 
     Also return the greatest of the heights that the files give across the sector, at each step.
     """
-    step_m = 1000 * length_km[:, None] / steps
-    apart_m = np.radians(width_deg[:, None] / (_RAYS.size - 1)) * step_m * np.arange(steps + 1)
+    step_m = 1000 * length_km[:, None] * np.gradient(steps)
+    apart_m = np.radians(width_deg[:, None] / (_RAYS.size - 1)) * 1000 * length_km[:, None] * steps
     spans_m = np.array(np.broadcast_arrays(apart_m, np.hypot(apart_m, step_m)))
     rays = [
         along(terrain, lat=lat, lon=lon, azimuth_deg=azimuth_deg + share * width_deg, length_km=length_km, steps=steps,

@@ -38,6 +38,7 @@ def left_out(kind: str, stations: Stations, members: Members) -> dict[Outcome, I
         *_unused_fields(group, parties),
         *_misplaced_fields(group),
         *_below_its_height(group),
+        *_partial_horizons(group),
     ):
         found[outcome] = mask | found.get(outcome, False)
     return {outcome: group.rows[mask] for outcome, mask in found.items() if mask.any()}
@@ -135,6 +136,17 @@ def _below_its_height(group: Group) -> Notes:
     if KINDS[group.kind].airborne and (flown := group.states(TRACK) & group.states("height_m")).any():
         why = "its track stays below its stated height_m; correct the track's altitudes, or clear the height"
         yield ("not_assessed", why), flown & (group.highest_m() < group["height_m"] - 1)
+
+
+def _partial_horizons(group: Group) -> Notes:
+    """A profile is joined up across its gaps, which would carry one sector's hills all round the station."""
+    column = group.stations.columns.get("horizon_deg")
+    if column is not None and column.dtype == object and group.kind in FIELDS["horizon_deg"].defaults:
+        partial = [
+            isinstance(each, Profile) and each.is_partial and max(each.values) > 0 for each in column[group.rows]
+        ]
+        why = "its horizon covers only part of the compass; add the other bearings, with 0 where they are level"
+        yield ("not_assessed", why), np.array(partial)
 
 
 def _could_worsen(group: Group, name: str) -> BoolArray | bool:

@@ -80,7 +80,7 @@ class Losses:
 @dataclass(frozen=True)
 class Radials:
     distance_km: FloatArray
-    """[points], in even steps from 0."""
+    """[points], from 0."""
     loss_db: FloatArray
     """[paths, points]: to a far antenna at each point."""
     missing: BoolArray
@@ -131,7 +131,7 @@ class _Paths:
     def take(self, rows: IntArray) -> "_Paths":
         return _Paths(*(each if each.shape[-1] == 1 else each[..., rows] for each in self.values()))
 
-    def ground(self, terrain: Heights | None, steps: int, count: int) -> Ground:
+    def ground(self, terrain: Heights | None, steps: int | FloatArray, count: int) -> Ground:
         azimuth_deg = np.broadcast_to(self.azimuth_deg, count)
         return earth.along(
             terrain, lat=self.lat, lon=self.lon, azimuth_deg=azimuth_deg, length_km=self.length_km, steps=steps
@@ -150,8 +150,10 @@ class _Paths:
         return Link(self.frequency_mhz[:, None] / 1000, self.time_percent[..., None], self.gains_dbi[:, None])
 
     def climate(self, ground: Ground, each: bool = False) -> Climate:
-        ends = np.arange(ground.lat.shape[-1])[slice(None) if each else slice(-1, None)]
-        middle_lat = (ground.lat[:, ends // 2] + ground.lat[:, (ends + 1) // 2]) / 2
+        km = ground.distance_km[0]
+        middle = np.interp(km[0 if each else -1 :] / 2, km, np.arange(km.size)).round(6)
+        before, after = (side(middle).astype(np.intp) for side in (np.floor, np.ceil))
+        middle_lat = (ground.lat[:, before] + ground.lat[:, after]) / 2
         n0 = np.where(np.isnan(self.n0)[:, None], default_n0(middle_lat), self.n0[:, None])
         # As for mode (1), the coast may be nearer than it is drawn. A bearing samples it otherwise than a pair's own
         # path does, by up to a step, and must not find it further off.
@@ -293,7 +295,7 @@ def losses(terrain: Heights | None, *, progress: Progress | None = None, **path:
     return Losses(*(each.reshape((*each.shape[:-1], *shape)) for each in solved))
 
 
-def _along(terrain: Heights | None, paths: _Paths, steps: int, count: int) -> tuple[np.ndarray, ...]:
+def _along(terrain: Heights | None, paths: _Paths, steps: FloatArray, count: int) -> tuple[np.ndarray, ...]:
     """Return the arrays of `Radials` for one batch."""
     crest_m = None
     if isinstance(terrain, Terrain) and paths.width_deg.any():
@@ -308,41 +310,49 @@ def _along(terrain: Heights | None, paths: _Paths, steps: int, count: int) -> tu
         shape = smooth.shape(km, *paths.antennas())
         horizons_deg = shape.horizons_deg()
         return predict(shape, climate, link).total_db, ground.missing, *horizons_deg, _no_spans_deg(*horizons_deg)
-    first, step_km = bearings.FIRST_SOLVED, float(ground.distance_km[0, 1])
+    first, along_km = bearings.FIRST_SOLVED, ground.distance_km[0]
     columns = {name: value for name, value in vars(climate).items() if np.shape(value)[1:] == km.shape[1:]}
     near, rest = (
         replace(climate, **{name: value[:, part] for name, value in columns.items()})
         for part in (slice(first), slice(first, None))
     )
-    shape = bearings.shape(step_km, ground.height_m, *paths.antennas())
+    shape = bearings.shape(along_km, ground.height_m, *paths.antennas())
     loss_db, spans_deg = predict(shape, rest, link).total_db, _no_spans_deg(*shape.horizons_deg())
     if isinstance(terrain, Terrain):
         ground = _on_rims(ground, _rims_m(terrain, paths, count))
         height_m, near_m, far_m = worst_ground.profile(terrain, ground, *paths.ends(), each=True)
-        worst = bearings.shape(step_km, height_m, near_m, far_m[:, first:], shape.radius_km)
+        worst = bearings.shape(along_km, height_m, near_m, far_m[:, first:], shape.radius_km)
         loss_db = worst_ground.least_db(shape, loss_db, worst, predict(worst, rest, link).total_db)
         spans_deg = worst_ground.horizon_spans_deg(ground, shape, worst, slice(first, None), crest_m)
     # No ground is known between the antenna and the first point, so that is taken to be in clear sight.
     near_db = predict(smooth.shape(km[:, :first], *paths.antennas()), near, link).in_sight_db
     near_db = np.broadcast_to(near_db, (*loss_db.shape[:-1], first))
-    angles_deg = (each[..., np.maximum(np.arange(steps + 1) - first, 0)] for each in (*shape.horizons_deg(), spans_deg))
+    angles_deg = (
+        each[..., np.maximum(np.arange(steps.size) - first, 0)] for each in (*shape.horizons_deg(), spans_deg)
+    )
     return np.concatenate([near_db, loss_db], axis=-1), ground.missing, *angles_deg
 
 
-def radials(terrain: Heights | None, *, progress: Progress | None = None, **path: Unpack[PathInputs]) -> Radials:
-    """Return the loss to a far antenna at each point along paths of one length. The last is that of `losses`."""
+def radials(
+    terrain: Heights | None, *, graded: bool = False, progress: Progress | None = None, **path: Unpack[PathInputs]
+) -> Radials:
+    """Return the loss to a far antenna at each point along paths of one length.
+
+    In even steps, the last point's loss is that of `losses`. `graded` steps over terrain grow with distance.
+    """
     shape, paths = _paths(path)
     size, length_km = int(np.prod(shape)), max(floats(path["length_km"]).item(), _SHORTEST_KM)
-    steps = int(earth.steps(terrain, floats(length_km)))
+    steps = np.linspace(0, 1, int(earth.steps(terrain, floats(length_km))) + 1)
+    steps = earth.graded(terrain, length_km) if graded and terrain else steps
 
     def solve() -> tuple[np.ndarray, ...]:
-        each = size, steps + 1
+        each = size, steps.size
         loss_db, missing = np.empty((*paths.time_percent.shape[:-1], *each)), np.empty(each, dtype=bool)
         found: tuple[np.ndarray, ...] = loss_db, missing, *np.empty((2, *each)), np.empty((2, 2, *each), np.float32)
-        for _, rows in _batches(paths, np.full(size, steps), progress):
+        for _, rows in _batches(paths, np.full(size, steps.size), progress):
             for whole, part in zip(found, _along(terrain, paths.take(rows), steps, rows.size), strict=True):
                 whole[..., rows, :] = part
         return found
 
-    solved = solve() if terrain is None else OVER_TERRAIN.get(("radials", terrain, size, paths.key()), solve)
-    return Radials(np.linspace(0, length_km, steps + 1), *solved)
+    solved = solve() if terrain is None else OVER_TERRAIN.get(("radials", graded, terrain, size, paths.key()), solve)
+    return Radials(length_km * steps, *solved)

@@ -73,8 +73,7 @@ def _under_horizon(height_m: FloatArray, km: FloatArray, antenna_m: FloatArray, 
 
 def _mean_behind_m(ground: Ground) -> FloatArray:
     """Return, for every point, the mean height from 3 to 15 km back toward the near end, as far as the path goes."""
-    step_km, column = ground.distance_km[0, 1], np.arange(ground.height_m.shape[1])
-    last, first = (np.maximum(column - round(km / step_km), 0) for km in _AVERAGED_KM)
+    last, first = (np.searchsorted(ground.distance_km[0], ground.distance_km[0] - km) for km in _AVERAGED_KM)
     sums_m = np.pad(ground.height_m.cumsum(axis=1), ((0, 0), (1, 0)))
     return (sums_m[:, last + 1] - sums_m[:, first]) / (last + 1 - first)
 
@@ -115,12 +114,13 @@ def horizon_spans_deg(
     A lower horizon gives less shelter, but a higher one may stand nearer to a dish's beam. `ends` picks the points of
     the ground at which the shapes' far antennas stand. For sectors, `crest_m` is the highest ground across each.
     """
-    step_km, last = ground.distance_km[:, 1:2], np.arange(ground.height_m.shape[1])[ends]
+    length_km, last = ground.distance_km[:, -1:], np.arange(ground.height_m.shape[1])[ends]
+    fractions = ground.distance_km[0] / length_km[0]
     doubt_m, spans = ground.height_m - ground.lowest_m, []
     for angle_deg, worst_deg, horizon_km, start, way in zip(
         plain.horizons_deg(), worst.horizons_deg(), plain.bare[3:], (last[:1] * 0, last), (1, -1), strict=True
     ):
-        crest = start + way * np.rint(horizon_km / step_km).astype(np.intp)
+        crest = np.searchsorted(fractions, fractions[start] + way * horizon_km / length_km - 1e-9)
         # Close by, the doubt in a crest is that of the antenna's own ground, which the tilt allows for.
         rise = np.take_along_axis(doubt_m, crest, -1) / np.maximum(1000 * horizon_km, _NEAREST_CREST_M)
         highest_deg = _raised_deg(np.tan(np.radians(angle_deg)), rise + ground.tilt[:, start])

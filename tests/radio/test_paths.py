@@ -28,16 +28,18 @@ def figures(shape):
     return np.array(np.broadcast_arrays(*parts))
 
 
-@pytest.mark.parametrize("tx_m", [1.0, 31.7, 900.0])
-def test_hulls_find_what_a_search_of_each_whole_profile_finds(tx_m):
-    random, step_km = np.random.default_rng(3), 0.7
+@pytest.mark.parametrize(("tx_m", "growth"), [(1.0, 1), (31.7, 1), (900.0, 1), (31.7, 1.4)])
+def test_hulls_find_what_a_search_of_each_whole_profile_finds(tx_m, growth):
+    random, km = np.random.default_rng(3), 0.7 * np.arange(150.0) ** growth
+    # With uneven steps, the two edges of the level surface come from a closed form instead.
+    same = slice(None) if growth == 1 else [*range(10), 11, *range(13, 18)]
     walks = random.normal(0, 1, (12, 150)).cumsum(axis=1) * np.geomspace(0.3, 90, 12)[:, None]
     height_m = np.concatenate([walks, np.maximum(walks, 0), np.abs(walks).round(-1)])  # Hills, islands and terraces.
     antennas = np.array([[tx_m]]), np.array([[10.0]]), np.array([[9000.0]])
-    along = figures(bearings.shape(step_km, height_m, *antennas))
+    along = figures(bearings.shape(km, height_m, *antennas))
     for end in range(2, 150):
-        whole = profiles.shape(np.arange(end + 1)[None] * step_km, height_m[:, : end + 1], *antennas)
-        np.testing.assert_allclose(along[..., end - 2], figures(whole)[..., 0], rtol=1e-7, atol=1e-6)
+        whole = profiles.shape(km[None, : end + 1], height_m[:, : end + 1], *antennas)
+        np.testing.assert_allclose(along[same, :, end - 2], figures(whole)[same, :, 0], rtol=1e-7, atol=1e-6)
 
 
 @pytest.mark.parametrize("link", [LINK, UHF])

@@ -105,6 +105,15 @@ def test_thinned_real_ground_clears_nothing_that_the_fine_ground_does_not(tmp_pa
         assert (hills.margins_db(coarse) <= true_db + SAME_DB).all()
 
 
+@pytest.mark.parametrize(
+    ("horizon", "whole"),
+    [("10:2 40:3 70:2", False), ("0:2 90:2 180:2", False), ("0:2 120:2 240:2", True), ("0:0 60:0", True), (3, True)],
+)
+def test_a_horizon_for_part_of_the_compass_is_not_carried_round(horizon, whole):
+    result = assessed(station("srs_es", horizon_deg=horizon), station("fixed_tx", away(400, 250)), method="modelled")
+    assert ("only part of the compass" in messages(result, "not_assessed")) != whole
+
+
 def test_a_summit_over_a_plain_is_warned_of_with_no_files():
     po_valley, alps = (45.06, 9.66), (44.667, 7.09)
     result = assessed(station("srs_es", po_valley), station("fixed_tx", alps))

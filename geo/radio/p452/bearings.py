@@ -1,4 +1,4 @@
-"""Path profile analysis for a receiver at every point of evenly spaced profiles [bearings, points].
+"""Path profile analysis for a receiver at every point of profiles [bearings, points].
 
 The results are those of `profiles` for each leading part, from the third point on. Running maxima give the
 transmitter's horizon and hulls the receiver's, so only receivers in clear sight cost time in proportion to their path.
@@ -6,7 +6,7 @@ transmitter's horizon and hulls the receiver's, so only receivers in clear sight
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
+from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.radio.p452.climate import RARE_RADIUS_KM
 from geo.radio.p452.hulls import Hulls
 from geo.radio.p452.shape import Edges, Shape, Sight, fitted_ends_m, lowering_m, moments, sight
@@ -25,29 +25,28 @@ class _View:
     Column i is the interior point i + 1, and also the receiver for which that is the last interior point.
     """
 
-    def __init__(self, step_km: float, ground_m: FloatArray, rx_m: FloatArray, radius_km: FloatArray | float) -> None:
+    def __init__(self, km: FloatArray, ground_m: FloatArray, rx_m: FloatArray, radius_km: FloatArray | float) -> None:
         """Build the view from heights that are measured above the transmitting antenna."""
-        self.step_km, self.last = step_km, np.arange(ground_m.shape[-1])
-        self.km, self.length_km = floats(self.last + 1) * step_km, floats(self.last + 2) * step_km
+        self.last, self.km, self.length_km = np.arange(ground_m.shape[-1]), km[1:-1], km[2:]
         self.ground_m = ground_m - (500 / radius_km) * self.km**2
         self.rx_m = rx_m - (500 / radius_km) * self.length_km**2
         self.slope, self.direct = self.ground_m / self.km, self.rx_m / self.length_km
         steepest = np.maximum.accumulate(self.slope, axis=-1)
         self.tx_rise = steepest - self.direct
         self.new_horizon = np.diff(steepest, prepend=-np.inf) > 0
-        self.hulls = Hulls(self.ground_m)
-        self.rx_at = self.hulls.horizon(self.last, self.rx_m)
-        self.rx_km = (self.last + 1 - self.rx_at) * step_km
+        self.hulls = Hulls(self.km, self.ground_m)
+        self.rx_at = self.hulls.horizon(self.last, self.length_km, self.rx_m)
+        self.rx_km = self.length_km - self.km[self.rx_at]
         self.rx_rise = (_pick(self.ground_m, self.rx_at) - self.rx_m) / self.rx_km + self.direct
 
     def _nearest_to_line(self, clear: BoolArray) -> IntArray:
         """The point of greatest ν. It need not be on the hull, so every point is tried."""
-        nearest, roots = np.zeros(clear.shape, dtype=np.intp), np.sqrt(self.last + 1.0)
+        nearest = np.zeros(clear.shape, dtype=np.intp)
         for last in np.flatnonzero(clear.any(axis=0)).tolist():
             rows = np.flatnonzero(clear[:, last])
             depth = self.slope[rows, : last + 1]
             depth -= self.direct[rows, last, None]
-            depth *= roots[: last + 1] / roots[last::-1]
+            depth *= np.sqrt(self.km[: last + 1] / (self.length_km[last] - self.km[: last + 1]))
             nearest[rows, last] = depth.argmax(axis=-1)
         return nearest
 
@@ -66,17 +65,18 @@ class _View:
 
     def highest_m(self) -> FloatArray:
         """Return the greatest height of the ground above the line between the antennas."""
-        at = self.hulls.summit(self.last, self.direct * self.step_km)
+        at = self.hulls.summit(self.last, self.direct)
         return _pick(self.ground_m, at) - self.direct * self.km[at]
 
 
 def shape(
-    step_km: float, height_m: FloatArray, tx_height_m: FloatArray, rx_height_m: FloatArray, radius_km: FloatArray
+    along_km: FloatArray, height_m: FloatArray, tx_height_m: FloatArray, rx_height_m: FloatArray, radius_km: FloatArray
 ) -> Shape:
-    km = floats(np.arange(height_m.shape[-1]))[None] * step_km
+    km, steps_km = along_km[None], np.diff(along_km)
+    step_km = steps_km[0] if np.allclose(steps_km, steps_km[0], atol=0) else None
     d, first_m, last_m, ground_m = km[:, 2:], height_m[:, :1], height_m[:, 2:], height_m[:, 1:-1]
     tx_m, rx_m = first_m + tx_height_m, last_m + rx_height_m
-    median, rare, flat = (_View(step_km, ground_m - tx_m, rx_m - tx_m, a) for a in (radius_km, RARE_RADIUS_KM, np.inf))
+    median, rare, flat = (_View(along_km, ground_m - tx_m, rx_m - tx_m, a) for a in (radius_km, RARE_RADIUS_KM, np.inf))
     bare = median.sight()
 
     fit_tx_m, fit_rx_m = fitted_ends_m(d, *(np.cumsum(each, axis=-1)[:, 1:] for each in moments(km, height_m)))
@@ -88,8 +88,8 @@ def shape(
     # Roughness lies between the horizons [171]: these hulls start afresh at each new horizon of the transmitter.
     duct_tx_m, duct_rx_m = np.minimum(fit_tx_m, first_m), np.minimum(fit_rx_m, last_m)  # [168]
     tilt = (duct_rx_m - duct_tx_m) / d
-    tx_at = np.rint(bare.tx_horizon_km / step_km).astype(np.intp) - 1
-    between = Hulls(ground_m, median.new_horizon).summit(np.maximum(median.rx_at, tx_at), tilt * step_km)
+    tx_at = np.searchsorted(median.km, bare.tx_horizon_km)
+    between = Hulls(median.km, ground_m, median.new_horizon).summit(np.maximum(median.rx_at, tx_at), tilt)
     roughest = np.where(bare.tx_rise > 0, between, tx_at)
     return Shape(
         d,

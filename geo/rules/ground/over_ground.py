@@ -79,6 +79,8 @@ class ByLoss(PathModel):
         return self.model(context).reach_km(needed_db, ends.path(smooth=True), min(map(np.min, ends.receiver.percents)))
 
     def concerns(self, ends: Ends, context: Context) -> BoolArray:
+        if ends.pairs.effort != "verdict" and not self.over:
+            return np.ones(len(ends), dtype=bool)
         return concerned(ends, self.reach_km(ends, context), self.over)
 
     def furthest_km(self, ends: Ends, context: Context) -> FloatArray:
