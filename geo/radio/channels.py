@@ -5,11 +5,10 @@ envelope of its pulse, or else SM.1541's mask for digital links (reconstructed).
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray, floats
+from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
 from geo.radio.entries import Entries, Values
 from geo.radio.link import db, linear
 
@@ -70,13 +69,20 @@ def filled_mhz(sent: Channel, heard: Channel, bandwidth_mhz: Values) -> FloatArr
     return np.where(gap_mhz(sent, heard) >= 0, bandwidth_mhz, np.fmin(bandwidth_mhz, sent.width_mhz))
 
 
+def _under_part(part: IntArray, run: FloatArray) -> FloatArray:
+    return linear(-_DOWN_DB)[part] * -np.expm1(-_DECAYS[part] * run) / _DECAYS[part]
+
+
+_STARTS, _DOWN_DB = floats(_MASK).T
+_DECAYS = np.maximum(np.log(10) / 10 * np.diff(_DOWN_DB) / np.diff(_STARTS), 1e-15)
+_BEFORE = np.r_[0, np.cumsum(_under_part(np.arange(len(_DECAYS)), np.diff(_STARTS)))]
+
+
 def _under_mask(widths: FloatArray) -> FloatArray:
     """Integrate the mask from the centre out to an offset of either sign, all in channel widths."""
-    reach, total = np.abs(widths), np.zeros(widths.shape)
-    for (start, start_db), (end, end_db) in pairwise(_MASK):
-        run, decay = np.clip(reach - start, 0, end - start), np.log(10) / 10 * (end_db - start_db) / (end - start)
-        total += 10 ** (-start_db / 10) * (-np.expm1(-decay * run) / decay if decay else run)
-    return np.copysign(total, widths)
+    reach = np.minimum(np.abs(widths), _STARTS[-1])
+    part = np.minimum(_STARTS.searchsorted(reach, side="right"), len(_DECAYS)) - 1
+    return np.copysign(_BEFORE[part] + _under_part(part, reach - _STARTS[part]), widths)
 
 
 def _under_pulse_mhz(offset_mhz: FloatArray, width_mhz: FloatArray, pulse_us: Values) -> FloatArray:

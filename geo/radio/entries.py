@@ -1,6 +1,6 @@
 """The base of the records in a budget, whose fields hold one value for all pairs or one for each."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -12,11 +12,11 @@ Values = FloatArray | float
 
 
 def _taken(value: Any, index: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value[..., index] if value.ndim > 1 else value[index] if value.ndim else value
     if isinstance(value, Entries):
         return value.take(index)
-    if type(value) is tuple:
-        return tuple(_taken(each, index) for each in value)
-    return value[..., index] if isinstance(value, np.ndarray) and value.ndim else value
+    return tuple(_taken(each, index) for each in value) if type(value) is tuple else value
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,4 +25,6 @@ class Entries:
 
     def take(self, index: Any) -> Self:
         """Select some of the pairs, by an index array, a mask or a slice."""
-        return replace(self, **{each.name: _taken(getattr(self, each.name), index) for each in fields(self)})
+        taken = object.__new__(type(self))  # A screen takes thousands of small parts, and `replace` is slow.
+        vars(taken).update({name: _taken(getattr(self, name), index) for name in self.__dataclass_fields__})
+        return taken

@@ -145,11 +145,11 @@ class Model:
         beyond = len(_SEARCHED_KM) - short[::-1].argmax(axis=0)
         return np.where(short.any(axis=0), np.append(_SEARCHED_KM, np.inf)[beyond], 0.0)
 
-    def least_db(self, frequency_mhz: tuple[float, float], percent: float, roots: FloatArray) -> FloatArray:
+    def least_db(self, frequency_mhz: tuple[float, float], percent: float, lat: float, roots: FloatArray) -> FloatArray:
         """Return less than the loss of any path at or beyond each of `least.DISTANCES_KM`, as [roots, distances].
 
-        It holds over a range of frequencies, for antennas whose heights in metres have square roots that add up to
-        no more than each of `roots`.
+        It holds over a range of frequencies, from the belt of latitude that holds `lat`, for antennas whose heights
+        in metres have square roots that add up to no more than each of `roots`.
         """
         return np.tile(link.free_space_loss_db(least.DISTANCES_KM, frequency_mhz[0]), (len(roots), 1))
 
@@ -186,10 +186,10 @@ class P528(Model):
     def loss_db(self, path: Path, percent: Values) -> FloatArray:
         return p528_tables.loss_db(path.distance_km, path.near_height_m, path.far_height_m, path.frequency_mhz, percent)
 
-    def least_db(self, frequency_mhz: tuple[float, float], percent: float, roots: FloatArray) -> FloatArray:
+    def least_db(self, frequency_mhz: tuple[float, float], percent: float, lat: float, roots: FloatArray) -> FloatArray:
         near_km = _SURELY_HIDDEN * link.radio_horizon_km(roots[:, None] ** 2)
         hidden_db = np.clip(least.DISTANCES_KM - near_km, 0, _LONGEST_HIDDEN_KM) * _HIDDEN_DB_KM
-        return super().least_db(frequency_mhz, percent, roots) - _MOST_ENHANCED_DB + hidden_db
+        return super().least_db(frequency_mhz, percent, lat, roots) - _MOST_ENHANCED_DB + hidden_db
 
 
 @dataclass(frozen=True)
@@ -257,11 +257,12 @@ class P452(Model):
         given = np.broadcast_arrays(
             loss_db, path.frequency_mhz, percent, path.near_height_m, path.far_height_m, path.lat
         )
-        return least.reach_km(*map(floats, given[:-1]), delta_n=self.delta_n, n0=self.n0)
+        return least.reach_km(*map(floats, given), delta_n=self.delta_n, n0=self.n0)
 
-    def least_db(self, frequency_mhz: tuple[float, float], percent: float, roots: FloatArray) -> FloatArray:
+    def least_db(self, frequency_mhz: tuple[float, float], percent: float, lat: float, roots: FloatArray) -> FloatArray:
         if self.terrain is not None:
-            return super().least_db(frequency_mhz, percent, roots) - least.below_free_space_db(percent)
+            return super().least_db(frequency_mhz, percent, lat, roots) - least.below_free_space_db(percent)
         low, high = least.band_of(frequency_mhz).astype(int).tolist()
-        bands = range(low, high + 1)
-        return np.min([least.loss_db(band, percent, roots, self.delta_n, self.n0) for band in bands], axis=0)
+        belt_deg, air = float(least.belt_of(lat)), (self.delta_n, self.n0)
+        settings = (least.Setting(band, percent, belt_deg, *air) for band in range(low, high + 1))
+        return np.min([least.loss_db(setting, roots) for setting in settings], axis=0)

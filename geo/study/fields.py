@@ -233,7 +233,7 @@ _ALL = (
     ),
     Field(
         "feeder_loss_db", "Feeder loss", "Between the antenna and the receiver or transmitter.",
-        _by_fixed_system(2, 0, 2, 2) | dict.fromkeys(_ANY_BAND, 0), "dB", (0, 100),
+        _by_fixed_system(2, 0, 2, 2) | dict.fromkeys(("fixed_tx", *_ANY_BAND), 0), "dB", (0, 100),
         synonyms=("feeder loss", "rx feeder loss"), since_format=2,
     ),
     Field(

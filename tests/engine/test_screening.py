@@ -42,7 +42,7 @@ def test_threshold_equals_brute_force(records):
         if GEOD.inv(one["lon"], one["lat"], other["lon"], other["lat"])[2] / 1000
         < baselines.THRESHOLDS_KM.get(one["kind"], {}).get(other["kind"], 0)
     ]
-    assert pairs_of(assessed(*records)) == expected
+    assert pairs_of(assessed(*records, only_recommendations=True)) == expected
 
 
 @given(clusters())
@@ -57,7 +57,8 @@ def test_no_rules_reach_hides_a_calculated_conflict(records):
 def test_moving_a_study_in_longitude_changes_no_distance(records, shift_deg):
     moved = [record | {"lon": (record["lon"] + shift_deg + 180) % 360 - 180} for record in records]
     before, after = (
-        {item.rows: item.distance_km for item in assessed(*study).conflicts()} for study in (records, moved)
+        {item.rows: item.distance_km for item in assessed(*study, only_recommendations=True).conflicts()}
+        for study in (records, moved)
     )
     on_the_edge = {
         rows for rows, km in (before | after).items() if min(abs(km - edge) for edge in (60, 150, 200, 600)) < 1e-6

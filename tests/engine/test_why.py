@@ -33,6 +33,14 @@ STUDIES = [
         station("dvbt", away(90), erp_dbw="0:-50 270:44"),
         station("dvbt", away(99, 0)),
     ],
+    [
+        station("fixed_rx", frequency_mhz=7500, bandwidth_mhz=28, azimuth_deg=0, gain_dbi=38, height_m=20),
+        station("fixed_tx", away(16), frequency_mhz=7500, bandwidth_mhz=28, azimuth_deg=0, gain_dbi=38, power_dbw=3),
+    ],
+    [
+        station("receiver", frequency_mhz=900, bandwidth_mhz=1),
+        *(station("transmitter", away(9, at), frequency_mhz=900, bandwidth_mhz=1, power_dbw=-41.5) for at in (0, 90)),
+    ],
     [station("arns_air", track=TRACK), station("dvbt", (53, 68)), station("dvbt", (55, 69))],
 ]
 

@@ -8,14 +8,14 @@ import pytest
 from geo.engine.contours import trace
 from geo.engine.verdicts import judge, reach_km
 from geo.radio.models import elevation_deg
-from geo.recommendations import RULES
+from geo.recommendations import RECOMMENDED
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group
 from geo.study.fields import FIELDS, fields_of
 from tests.support import GEOD, INLAND, assessed, away, station, study_of
 
 METHODS = ["threshold", "calculated", "modelled"]
-GROUND = [rule for rule in RULES if isinstance(rule, PairRule) and rule.has_contours]
+GROUND = [rule for rule in RECOMMENDED if isinstance(rule, PairRule) and rule.has_contours]
 COASTS = [(37.92, -75.48), (54.65, 19.92), (1.3, 103.8), (69.6, 18.9), (-16.8, 179.9)]
 every_rule = pytest.mark.parametrize("rule", GROUND, ids=lambda rule: f"{rule.id}-{rule.victim.kind}")
 every_method = pytest.mark.parametrize("method", METHODS)

@@ -6,6 +6,7 @@ ends in several ways. The least of them all, less an allowance, is made to rise 
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,13 +19,14 @@ from geo.radio.p452.total import Link, predict
 
 NEAREST_KM, STEPS_A_DECADE = 1e-3, 48
 DISTANCES_KM = np.geomspace(NEAREST_KM, LONGEST_KM, 7 * STEPS_A_DECADE + 1)
-_WORKED = slice(3 * STEPS_A_DECADE, -STEPS_A_DECADE // 2)  # Nearer than 1 km the bound is free space's.
-_ROOTS = 2 * 1.1 ** np.arange(64)
+_WORKED = slice(160, -32)  # From 2 to 2 000 km. Nearer, the bound is free space's.
+_ROOTS = np.r_[2, 3, 4, 5, 6.2 * 1.1 ** np.arange(52)]
 _RUNGS_AT_ONCE = 8
-_HEIGHT_SHARES = floats([0.5, 0.3, 0.12, 0.04, 0])
+_HEIGHT_SHARES = floats([0.5, 0.25, 0.07, 0])
 _SEA_SHARES = floats([0, 0.75, 1])
 _ALLOWANCE_DB = 1.0
 _BANDS_AN_OCTAVE = 8
+_BELT_DEG, _KM_A_DEGREE = 10, 110
 _CLEAR_DB = 1000.0
 
 
@@ -38,19 +40,40 @@ def band_of(frequency_mhz: ArrayLike) -> FloatArray:
     return np.floor(_BANDS_AN_OCTAVE * np.log2(np.clip(floats(frequency_mhz), *FREQUENCY_RANGE_MHZ)))
 
 
+def belt_of(lat: ArrayLike) -> FloatArray:
+    """Return the latitude, of a few, for which the bound is worked out. Ducts are commoner toward the equator."""
+    return np.minimum(np.abs(floats(lat)) // _BELT_DEG * _BELT_DEG, 60)
+
+
+class Setting(NamedTuple):
+    """What a bound holds for: paths in a band, for a percentage of time, with one end in a belt of latitude."""
+
+    band: float
+    time_percent: float
+    belt_deg: float
+    delta_n: float | None = None
+    n0: float | None = None
+
+
 @lru_cache(maxsize=4096)
-def _rungs_db(band: float, time_percent: float, first: int, delta_n: float | None, n0: float | None) -> FloatArray:
+def _rungs_db(setting: Setting, first: int) -> FloatArray:
+    band, time_percent, belt_deg, delta_n, n0 = setting
+    time_percent = float(np.clip(time_percent, *TIME_RANGE_PERCENT))
     # The axes are frequency, climate, share of height, rung and distance.
     edges_mhz = 2 ** (floats([band, band + 1]) / _BANDS_AN_OCTAVE)
+    if edges_mhz[0] > 1000 and not 20_000 < edges_mhz[1] < 36_000:  # Elsewhere loss can fall as frequency rises.
+        edges_mhz = edges_mhz[:1]
     roots, shares = _ROOTS[first : first + _RUNGS_AT_ONCE, None], _HEIGHT_SHARES[:, None, None]
     low_m = np.maximum(roots * shares, 1) ** 2
     high_m, km = (roots - np.sqrt(low_m)) ** 2, DISTANCES_KM[_WORKED]
     shape = smooth.shape(km, low_m, high_m, median_radius_km(DEFAULT_DELTA_N if delta_n is None else delta_n))
-    # Ducts are commonest over equatorial sea, and air is driest over land: every share of sea is given those ducts.
+    # Ducts are commonest over sea, and air is driest over land: every share of sea is given those ducts.
     sea, nothing = _SEA_SHARES[:, None, None, None], np.zeros(1)
     coast_km = np.where(sea > 0, 0.0, NO_COAST_KM)
-    climate = Climate(sea, nothing, nothing, coast_km, coast_km, nothing, default_n0(2) if n0 is None else floats(n0))
-    found = predict(shape, climate, Link(edges_mhz.reshape(2, 1, 1, 1, 1) / 1000, floats(time_percent), nothing))
+    lat = np.maximum(belt_deg - km / 2 / _KM_A_DEGREE, 0)  # The nearest that the path's middle can be to the equator.
+    n0_at = default_n0(np.maximum(lat, 2)) if n0 is None else floats(n0)
+    climate = Climate(sea, nothing, nothing, coast_km, coast_km, lat, n0_at)
+    found = predict(shape, climate, Link(edges_mhz.reshape(-1, 1, 1, 1, 1) / 1000, floats(time_percent), nothing))
     slant_db = 20 * np.log10(np.hypot(1, (high_m - low_m) / 1000 / km))
     least_db = np.zeros((len(roots), len(DISTANCES_KM)))
     least_db[:, _WORKED] = (found.total_db - slant_db).min(axis=(0, 1, 2)) - _ALLOWANCE_DB
@@ -61,9 +84,8 @@ def _rungs_db(band: float, time_percent: float, first: int, delta_n: float | Non
     return np.minimum.accumulate(least_db[:, ::-1], axis=1)[:, ::-1]
 
 
-def _ladder_db(band: float, time_percent: float, top: int, delta_n: float | None, n0: float | None) -> FloatArray:
-    percent = float(np.clip(time_percent, *TIME_RANGE_PERCENT))
-    parts = [_rungs_db(band, percent, first, delta_n, n0) for first in range(0, top + 1, _RUNGS_AT_ONCE)]
+def _ladder_db(setting: Setting, top: int) -> FloatArray:
+    parts = [_rungs_db(setting, first) for first in range(0, top + 1, _RUNGS_AT_ONCE)]
     return np.minimum.accumulate(np.concatenate(parts), axis=0)
 
 
@@ -71,15 +93,13 @@ def _rung(roots: FloatArray) -> IntArray:
     return np.minimum(_ROOTS.searchsorted(roots), len(_ROOTS) - 1)
 
 
-def loss_db(
-    band: float, time_percent: float, roots: FloatArray, delta_n: float | None = None, n0: float | None = None
-) -> FloatArray:
+def loss_db(setting: Setting, roots: FloatArray) -> FloatArray:
     """Return less than the loss of any smooth path at or beyond each of `DISTANCES_KM`, as [roots, distances].
 
     Each of `roots` is the most that the square roots of the two heights in metres add up to, counting 1 m at least.
     """
     rung = _rung(roots)
-    return _ladder_db(band, time_percent, int(rung.max()), delta_n, n0)[rung]
+    return _ladder_db(setting, int(rung.max()))[rung]
 
 
 def reach_km(
@@ -88,6 +108,7 @@ def reach_km(
     time_percent: FloatArray,
     near_height_m: FloatArray,
     far_height_m: FloatArray,
+    lat: FloatArray,
     *,
     delta_n: float | None = None,
     n0: float | None = None,
@@ -95,11 +116,13 @@ def reach_km(
     """Return, for each entry, a distance beyond which every smooth path loses more than `needed_db`."""
     band, found_km = band_of(frequency_mhz), np.full(len(needed_db), np.inf)
     rung = _rung(np.sqrt(np.maximum(near_height_m, 1)) + np.sqrt(np.maximum(far_height_m, 1)))
-    waiting = np.isfinite(band + time_percent)
+    belt_deg, waiting = belt_of(lat), np.isfinite(band + time_percent + lat)
     while waiting.any():
         one = waiting.argmax()
-        at = np.flatnonzero(waiting & (band == band[one]) & (time_percent == time_percent[one]))
-        ladder_db = _ladder_db(float(band[one]), float(time_percent[one]), int(rung[at].max()), delta_n, n0)
+        at = np.flatnonzero(
+            waiting & (band == band[one]) & (time_percent == time_percent[one]) & (belt_deg == belt_deg[one])
+        )
+        ladder_db = _ladder_db(Setting(band[one], time_percent[one], belt_deg[one], delta_n, n0), int(rung[at].max()))
         # Each rung is lifted clear of the one before, so that one search serves them all.
         lifts_db = _CLEAR_DB * np.arange(len(ladder_db))
         sought_db = np.clip(np.nan_to_num(needed_db[at], nan=np.inf), 0, _CLEAR_DB - 1) + lifts_db[rung[at]]

@@ -13,7 +13,8 @@ import numpy as np
 from geo.base.arrays import BoolArray
 from geo.recommendations.general import criteria, pointing, stations, tuning
 from geo.recommendations.general.figures import printed as printed
-from geo.recommendations.general.rule import ALOFT, ON_THE_GROUND, GeneralRule
+from geo.recommendations.general.paths import ALOFT, ON_THE_GROUND
+from geo.recommendations.general.rule import GeneralRule
 from geo.recommendations.general.sums import AnyOf, SumRule
 from geo.recommendations.m1830.receivers import RECEIVERS
 from geo.rules import powers

@@ -11,14 +11,14 @@ from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.radio import channels
 from geo.radio.antennas import Antenna, Isotropic, Mixed
 from geo.radio.budget import Emitter, Receiver
+from geo.radio.channels import Channel
 from geo.radio.models import FURTHEST_KM, P452, P528, Model, elevation_deg
-from geo.recommendations.general import criteria, hops, stations, tuning, working
+from geo.recommendations.general import criteria, hops, paths, stations, tuning, working
 from geo.recommendations.general.screening import SAME_SITE_KM, Block, Screen, Sites
 from geo.rules.base import PairRule, Party, Rule, Wording
-from geo.rules.budget_rule import BudgetRule, Use
+from geo.rules.budget_rule import BudgetRule
 from geo.rules.context import Context
 from geo.rules.ends import Ends
-from geo.rules.ground.over_ground import ByLoss, OverTerrain
 from geo.rules.groups import Group, Pairs, Side
 from geo.rules.solution import Solution
 from geo.study.fields import PATTERN
@@ -26,6 +26,7 @@ from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 
 OWN_SITE = "they are one station's own transmitter and receiver, which are not compared"
+UNTUNED = "they would conflict if tuned close together in their adjacent bands; state both frequencies"
 SCREENED_DEG = 5.0
 """Shielding on the ground hides no aircraft that is seen higher than this."""
 TYPICAL: dict[str, dict[str, float]] = {
@@ -40,15 +41,6 @@ _ANYWHERE = {"frequency_mhz": sum(tuning.BAND_MHZ) / 2, "tuning_range_mhz": tuni
 _FEW_PAIRS = 64  # Judging so few is quicker than working out the bounds.
 _LONG_PAIRS = 1_000_000
 _STEP_DB = 5  # A rejection that is asked for is rounded up to this, so that its findings group into a few causes.
-
-
-def _judged(ends: Ends) -> BoolArray:
-    return np.isfinite(ends.emitter.density_dbw_mhz) & np.ones(len(ends), dtype=bool)
-
-
-_SMOOTH = Use(ByLoss(), _judged)
-ON_THE_GROUND = {"calculated": (_SMOOTH,), "modelled": (_SMOOTH, Use(OverTerrain(), _judged))}
-ALOFT = {"calculated": (Use(ByLoss(lambda _: P528(), P528.name, P528.name), _judged),)}
 
 
 def _among(party: Party, group: Group) -> BoolArray:
@@ -80,14 +72,15 @@ class GeneralRule(BudgetRule):
 
     @property
     def is_aloft(self) -> bool:
-        return self.models is ALOFT
+        return self.models is paths.ALOFT
 
     def emitter(self, transmitters: Group) -> Emitter:
         return stations.emitter(transmitters)
 
     def receiver(self, receivers: Group, near_mhz: FloatArray | float = np.nan) -> Receiver:
         found = stations.receiver(receivers, near_mhz)
-        return replace(found, criteria=found.criteria[:1]) if self.summed_only else found
+        first_only = self.summed_only or np.isinf(found.criteria[1].limit_dbw).all()
+        return replace(found, criteria=found.criteria[:1]) if first_only else found
 
     def _left_to_them(self, stations: Group) -> BoolArray:
         """Return the stations that a Recommendation takes. A pair of two such is left to it."""
@@ -141,10 +134,11 @@ class GeneralRule(BudgetRule):
 
     def over_ground(self, pairs: Pairs) -> Ends | None:
         ends = super().over_ground(pairs)
-        return ends if ends and _judged(ends).all() else None
+        return ends if ends and paths.judged(ends).all() else None
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
-        solution = super().solve(pairs, context)
+        with np.errstate(invalid="ignore"):  # Beyond its mask a signal needs no loss at all, and has no finite working.
+            solution = super().solve(pairs, context)
         ends = solution.ends
         assert ends
         if pairs.placed and (own := hops.one_station(pairs)).any() and not context.only_recommendations:
@@ -153,9 +147,31 @@ class GeneralRule(BudgetRule):
             )
         if pairs.placed and self.victim.kind == "radio_astronomy" and not self.summed_only:
             self._ask_for_rejection(solution, context)
+        if pairs.placed:
+            self._doubt_the_tuning(solution)
         if pairs.placed and pairs.effort == "full" and len(pairs) == 1:
             solution.terms = working.terms(solution, self.uses(context), context)
         return solution
+
+    def _margin_on(self, ends: Ends, sent: Channel, heard: Channel, context: Context) -> FloatArray:
+        """Return the margins that the same paths would leave with other channels."""
+        emitter, receiver = replace(ends.emitter, channel=sent), replace(ends.receiver, channel=heard)
+        ends = replace(ends, pairs=replace(ends.pairs, effort="margin"), emitter=emitter, receiver=receiver)
+        found = Solution.unjudged(len(ends))
+        for use in self.uses(context):
+            found = use.model.judge(ends, np.ones(len(ends), dtype=bool), found, context)
+        return found.figures["margin_db"]
+
+    def _doubt_the_tuning(self, solution: Solution) -> None:
+        """Leave a pair in adjacent bands not assessed if it fails only as it may be tuned to the very edge."""
+        ends = solution.ends
+        assert ends
+        pairs, sent = ends.pairs, ends.emitter.channel
+        if (untuned := tuning.is_anywhere(pairs.interferer) | tuning.is_anywhere(pairs.victim)).any():
+            failing, apart = solution.fails(pairs.distance_km), channels.gap_mhz(sent, ends.receiver.channel) >= 0
+            doubted = solution.unassessed[UNTUNED] = failing & untuned & apart & np.isnan(sent.rejection_db)
+            solution.failing = failing & ~doubted
+            solution.figures["margin_db"] = np.where(doubted, np.nan, solution.figures["margin_db"])
 
     def _ask_for_rejection(self, solution: Solution, context: Context) -> None:
         """Work out the rejection that a transmitter needs in a telescope's band, if its own channel is outside that.
@@ -164,16 +180,14 @@ class GeneralRule(BudgetRule):
         """
         ends = solution.ends
         assert ends
-        apart = _judged(ends) & (channels.gap_mhz(ends.emitter.channel, ends.receiver.channel) >= 0)
+        apart = paths.judged(ends) & (channels.gap_mhz(ends.emitter.channel, ends.receiver.channel) >= 0)
         if not len(at := np.flatnonzero(apart)):
             return
-        some, found = ends.take(at), Solution.unjudged(len(at))
-        unfiltered = replace(some.emitter, channel=replace(some.emitter.channel, rejection_db=0.0))
-        bare = replace(some, pairs=replace(some.pairs, effort="margin"), emitter=unfiltered)
-        for use in self.uses(context):
-            found = use.model.judge(bare, np.ones(len(at), dtype=bool), found, context)
+        some = ends.take(at)
         needed_db = solution.figures[working.REJECTION_NEEDED] = np.full(len(ends), np.nan)
-        needed_db[at] = -found.figures["margin_db"]
+        needed_db[at] = -self._margin_on(
+            some, replace(some.emitter.channel, rejection_db=0.0), some.receiver.channel, context
+        )
         spare_db = at_spurious_limit(ends.emitter).channel.spurious_db - needed_db
         rests_on_it = apart & np.isnan(ends.emitter.channel.rejection_db) & ~solution.fails(ends.pairs.distance_km)
         margin_db = np.where(spare_db < 0, np.nan, np.minimum(solution.figures["margin_db"], spare_db))
@@ -189,14 +203,15 @@ class GeneralRule(BudgetRule):
     def _parts(self, victims: Group, interferers: Group) -> Iterator[tuple[IntArray, float, IntArray]]:
         """Yield the places of receivers, a frequency in their band, and the transmitters that may be near that band."""
         theirs, bands_mhz = self._left_to_them(victims), tuning.OWN_BANDS_MHZ.get(victims.kind, ((np.nan,),))
-        stated = victims.states("frequency_mhz")
+        stated, everyone = victims.states("frequency_mhz"), np.arange(len(interferers))
         for is_theirs, (number, band_mhz) in product((False, True), enumerate(bands_mhz)):
-            if len(here := np.flatnonzero((theirs == is_theirs) & ~(stated & bool(number)))):
-                there = np.flatnonzero(~self._left_to_them(interferers)) if is_theirs else np.arange(len(interferers))
-                senders = interferers.take(there) if is_theirs else interferers
-                heard = tuning.spanning(tuning.heard(victims.take(here), band_mhz[0]))
-                if len(there) and len(there := there[tuning.may_reach(tuning.sent(senders), heard, victims.kind)]):
-                    yield here, band_mhz[0], there
+            here = np.flatnonzero((theirs == is_theirs) & ~(stated & bool(number)))
+            there = everyone[~self._left_to_them(interferers)] if is_theirs and len(here) else everyone
+            if len(here) and len(there):
+                sent, heard = tuning.sent(interferers.take(there)), tuning.heard(victims.take(here), band_mhz[0])
+                near = tuning.may_reach(sent, tuning.spanning(heard), victims.kind)
+                if near.any() and len(here := here[tuning.may_hear(sent.take(near), heard)]):
+                    yield here, band_mhz[0], there[near]
 
     def pair_count(self, victims: Group, interferers: Group) -> int:
         total = 0

@@ -42,6 +42,7 @@ class Sites(Entries):
     right: FloatArray
     root_steps: IntArray
     """The square root of the height in metres, rounded up, in steps of `_ROOT_STEP`."""
+    belt_deg: FloatArray
     lobes: Lobes
 
     @classmethod
@@ -53,7 +54,12 @@ class Sites(Entries):
         sine, cosine = np.sin(azimuth), np.cos(azimuth)
         steps = np.ceil(np.sqrt(np.maximum(height_m, 1)) / _ROOT_STEP).astype(np.intp)
         return cls(
-            stations.earth_centred_km.T, north * cosine + east * sine, east * cosine - north * sine, steps, lobes
+            stations.earth_centred_km.T,
+            north * cosine + east * sine,
+            east * cosine - north * sine,
+            steps,
+            least.belt_of(stations.lat),
+            lobes,
         )
 
 
@@ -96,11 +102,11 @@ class Block:
     """[receivers, transmitters], for the worst of the criteria. It is infinite for two stations at one site."""
 
 
-def _by_channel(receiver: Receiver, size: int) -> Iterator[IntArray]:
-    """Group the receivers that have one channel and one form of criteria, or nearly so where there are very many."""
+def _by_channel(receiver: Receiver, belt_deg: FloatArray) -> Iterator[IntArray]:
+    """Group the receivers that have one belt, one form of criteria and one channel, or nearly so if there are many."""
     low_mhz, high_mhz = receiver.channel.edges_mhz()
     forms = [value for each in receiver.criteria for value in (each.bandwidth_mhz, each.time_percent, each.by_density)]
-    keys = floats([np.broadcast_to(each, size) for each in (*forms, high_mhz, low_mhz)])
+    keys = floats([np.broadcast_to(each, len(belt_deg)) for each in (belt_deg, *forms, high_mhz, low_mhz)])
     known = np.flatnonzero(np.isfinite(keys).all(axis=0))
     keys = keys[:, known]
     if len(np.unique(keys[-1])) > _MOST_CHANNELS:
@@ -161,16 +167,24 @@ class Screen:
         sends, sent = np.isfinite(self.emitter.density_dbw_mhz), self.emitter.channel
         (low_mhz, high_mhz), room_mhz = sent.edges_mhz(), sent.skirt_mhz + 2 * tuning.TELESCOPE_WITHIN * sent.centre_mhz
         lowest_mhz, highest_mhz = np.where(sends, low_mhz - room_mhz, np.inf), high_mhz + room_mhz
-        for members in _by_channel(self.receiver, len(self.receivers.root_steps)):
+        for members in _by_channel(self.receiver, self.receivers.belt_deg):
             receiver = self.receiver.take(members)
             heard = tuning.spanning(receiver.channel)
             there = np.flatnonzero((lowest_mhz <= heard.edges_mhz()[1]) & (highest_mhz >= heard.edges_mhz()[0]))
             if len(there := there[tuning.may_reach(sent.take(there), heard, self.victim_kind)]):
                 senders, sites = self.emitters.take(there), self.receivers.take(members)
                 roots = _ROOT_STEP * np.arange(sites.root_steps.max() + senders.root_steps.max() + 1)
-                yield members, there, self._levels(receiver, heard, self.emitter.take(there), roots), senders, sites
+                yield (
+                    members,
+                    there,
+                    self._levels(receiver, heard, self.emitter.take(there), sites.belt_deg[0], roots),
+                    senders,
+                    sites,
+                )
 
-    def _levels(self, receiver: Receiver, heard: Channel, emitter: Emitter, roots: FloatArray) -> list[Singles]:
+    def _levels(
+        self, receiver: Receiver, heard: Channel, emitter: Emitter, lat: float, roots: FloatArray
+    ) -> list[Singles]:
         """Return, by criterion, what each transmitter sends, what each receiver can bear, and the least loss."""
         sent_db, borne_db, tables_db = [], [], []
         low_mhz, high_mhz = np.clip(heard.edges_mhz(), *tuning.BAND_MHZ).tolist()
@@ -180,7 +194,7 @@ class Screen:
                 power_dbw, rejection_db = in_bandwidth(emitter, heard, form)
                 sent_db.append(power_dbw - rejection_db - emitter.loss_db + _ROUNDING_DB)
                 borne_db.append(criterion.limit_dbw + floats(receiver.loss_db))
-                tables_db.append(self.model.least_db((low_mhz, high_mhz), float(form.time_percent), roots))
+                tables_db.append(self.model.least_db((low_mhz, high_mhz), float(form.time_percent), lat, roots))
         return [np.array(each, dtype=np.float32) for each in (sent_db, borne_db, tables_db)]
 
 

@@ -89,6 +89,11 @@ def away_from_home(stations: Group) -> BoolArray:
     )
 
 
+def is_anywhere(stations: Group) -> BoolArray:
+    """Return the stations that may be tuned anywhere in their kind's band. A telescope observes all of its own."""
+    return np.isnan(stations["frequency_mhz"]) & (stations.kind != "radio_astronomy")
+
+
 def related(sent: Channel, heard: Channel, victim_kind: str) -> BoolArray:
     """Return the pairs whose channels are near enough for the general budget to judge them."""
     known = ~np.isnan(sent.centre_mhz + floats(heard.centre_mhz))
@@ -110,6 +115,13 @@ def may_reach(sent: Channel, heard: Channel, victim_kind: str) -> BoolArray:
     if victim_kind == "radio_astronomy":
         heard = replace(heard, width_mhz=heard.width_mhz + 2 * TELESCOPE_WITHIN * heard.edges_mhz()[1])
     return ~np.isnan(sent.centre_mhz + floats(heard.centre_mhz)) & channels.neighbours(sent, heard)
+
+
+def may_hear(sent: Channel, heard: Channel) -> BoolArray:
+    """Return the receivers that are near enough in frequency to be related to any of the transmitters."""
+    (low_mhz, high_mhz), (heard_low_mhz, heard_high_mhz) = sent.edges_mhz(), heard.edges_mhz()
+    room_mhz = sent.skirt_mhz + np.isinf(heard.selectivity_db) * 2 * TELESCOPE_WITHIN * high_mhz
+    return (heard_high_mhz >= np.min(low_mhz - room_mhz)) & (heard_low_mhz <= np.max(high_mhz + room_mhz))
 
 
 def count_related(sent: Channel, heard: Channel, victim_kind: str) -> int:
