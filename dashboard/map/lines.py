@@ -11,7 +11,7 @@ from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour
 from geo.results import features
 from geo.review.comparison import Difference
-from geo.rules.base import Context, PairRule
+from geo.rules.base import Context
 from geo.study.model import FindingKey
 
 MOST_LINES = 300
@@ -55,7 +55,7 @@ def _label(finding: Finding) -> str:
 def _differs_from_ring(finding: Finding, rings: Mapping[int, Sequence[Contour]], context: Context) -> bool:
     """Whether the pair's own parameters give another distance than the ring round its victim shows."""
     rule, stations = finding.rule, finding.stations
-    if not isinstance(rule, PairRule) or not rule.has_contours or rule.method_used(context) == "threshold":
+    if not rule or rule.by_margin or not rule.has_contours or rule.method_used(context) == "threshold":
         return False
     ring = next((item for item in rings.get(finding.rows[0], ()) if item.rule is rule and not item.is_guide), None)
     if ring is None or stations.track(finding.rows[0]):

@@ -128,6 +128,8 @@ def contour(item: Contour, kind: str) -> Part:
     in_orbit = any(party.kind == "satellite" for party in item.rule.parties)
     kinds = [party.kind for party in item.rule.parties] if isinstance(item.rule, PairRule) and not in_orbit else []
     kept_away = [other for other in kinds if other != kind] or kinds
+    if item.by_budget:
+        size = f"{symbols.SYMBOLS[kept_away[0]]['short']}: {size}"
     return Part(bearings | {
         "title": item.rule.title, "keeps_away": [KIND_IDS.index(other) for other in dict.fromkeys(kept_away)],
         "rule": item.rule.id, "centre": [item.lon, item.lat], "km": item.distance_km, "inner_km": item.inner_km,

@@ -12,7 +12,7 @@ from dashboard.state import margins
 from dashboard.state.session import Session
 from geo.base.text import number
 from geo.display import extent, wording
-from geo.engine.contours import Contour, of_rows, rows_around
+from geo.engine.contours import Contour, of_rows, rows_around, some_of_rows
 from geo.review.comparison import Difference, differences
 from geo.review.flight_levels import Approach
 from geo.rules.base import PairRule
@@ -21,6 +21,7 @@ from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 
 MOST_RINGED = 300
+_MOST_BY_BUDGET = 20
 MOST_AT_ONCE = 5000
 """A larger study opens as a picture of density, and its names, rings and lines follow when that is up."""
 _EMPTY = dict.fromkeys(("lines", "ghosts", "areas", "reached", "rules", "orbits", "margins"), parts.NOTHING)
@@ -47,13 +48,17 @@ def _ringed(session: Session, selected: list[int]) -> tuple[Ringed, int]:
         wanted += satellites.tolist()
     wanted = [row for row in wanted if passing[row]] if session.shown.filter else wanted
     # The ring round a conflict's interferer would only repeat the victim's.
-    rows = list(dict.fromkeys([*selected[:1], *wanted[:MOST_RINGED]]))
+    rows = [row for row in wanted[:MOST_RINGED] if row not in selected[:1]]
     with session.working() as context:
-        ringed = of_rows(stations, rows, context)
-        if (finding := session.finding) and (approach := Approach.of(finding)):
+        # The general budget's rings would bury the map, so each waits until its station is selected.
+        others, waiting = some_of_rows(stations, rows, context, _MOST_BY_BUDGET * session.switches["all_rings"])
+        ringed = of_rows(stations, selected[:1], context) + others
+        if finding := session.finding:
+            ringed = [item for item in ringed if not item[1].by_budget or item[1].rule is finding.rule]
+        if finding and (approach := Approach.of(finding)):
             levels = session.memo("levels", (session.assessment.results, finding.key), lambda: approach.rings(context))
             ringed += [(int(approach.station.rows[0]), ring) for ring in levels]
-    return ringed, max(len(wanted) - MOST_RINGED, 0)
+    return ringed, max(len(wanted) - MOST_RINGED, 0) + waiting
 
 
 def _lines(session: Session, ringed: Ringed) -> Part:
@@ -187,7 +192,7 @@ def of_study(session: Session, mode: str) -> Scene:
         "headline": ", ".join(chip.words for chip in wording.headline(assessment))
         + f" · {session.study.method} method",
         "partial": in_part,
-        "home": extent.study_box(stations, ringed),
+        "home": extent.study_box(stations, [item for item in ringed if not item[1].by_budget]),
         "focus": session.focus,
         "placing": session.placing,
         "switches": session.switches,

@@ -36,7 +36,9 @@ def keep_in_view(session: Session) -> None:
 def show_station(session: Session, station_id: str) -> None:
     session.select(station_id)
     if session.row is not None:
-        focus(session, extent.station_box(session.study.stations, [session.row], 400))
+        stations = session.study.stations
+        margin_km = 40 if KINDS[stations.kind(session.row)].needs_frequency else 400  # Its neighbours are close.
+        focus(session, extent.station_box(stations, [session.row], margin_km))
 
 
 def show_finding(session: Session, key: FindingKey) -> None:

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geo.base.arrays import floats
-from geo.earth.geodesy import KM_PER_DEG
+from geo.earth.geodesy import KM_PER_DEG, earth_centred_km
 from geo.engine.assessment import Finding
 from geo.engine.contours import Contour
 from geo.rules.space.moments import Moment
+from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 
 
@@ -37,10 +38,21 @@ def station_box(stations: Stations, rows: Sequence[int] | None, margin_km: float
     return box_round(lat, np.concatenate([stations.lon[chosen], *(track.lon for track in tracks)]), margin_km)
 
 
+def _margin_km(stations: Stations) -> float:
+    """Choose the room round stations that have no rings. Dishes, masts and links may stand only a few km apart."""
+    close = sum(
+        len(stations.rows_of(kind.id)) for kind in KINDS.values() if kind.needs_frequency or kind.id == "fixed_rx"
+    )
+    if not close or len(stations) < 2:
+        return 100
+    span_km = np.ptp(earth_centred_km(lat=stations.lat, lon=stations.lon), axis=0).max()
+    return float(np.clip(0.15 * span_km, 3, 100))
+
+
 def study_box(stations: Stations, ringed: Sequence[tuple[int, Contour]]) -> list[float] | None:
     """All stations and tracks, with the contours given."""
     if len(stations) > 2000 or not ringed:
-        return station_box(stations, None, 100)
+        return station_box(stations, None, _margin_km(stations))
     margin_km = np.full(len(stations), 50.0)
     for row, contour in ringed:
         margin_km[row] = max(margin_km[row], min(contour.distance_km, 4000))
@@ -56,6 +68,8 @@ def finding_box(finding: Finding, worst: Moment | None = None) -> list[float] | 
     if worst:
         rows = [row for row in finding.rows if row != worst.row]
         return box_round(np.r_[worst.lat, stations.lat[rows]], np.r_[worst.lon, stations.lon[rows]], 1000)
+    if finding.rule and finding.rule.by_margin and len(finding.rows) == 2 and not stations.take(finding.rows).tracks():
+        return station_box(stations, finding.rows, max(0.5 * finding.distance_km, 1))
     if len(finding.rows) == 1:
         return station_box(stations, finding.rows, 3000 if stations.kind(victim) == "satellite" else 200)
     if stations.track(victim) or not finding.required_km > 0:

@@ -188,7 +188,9 @@ def ring_legend(contours: Iterable[Contour]) -> list[dict[str, Any]]:
     for title, members in by_rule.items():
         sizes = {km(item.distance_km) if item.azimuth_deg is None else "" for item in members if not item.is_guide}
         words = f"{sizes.pop()}: {title}" if len(sizes) == 1 and "" not in sizes else title
-        if not isinstance(members[0].rule, PairRule):
+        if members[0].by_budget:
+            words = "Contour for a typical station on the same channel"
+        elif not isinstance(members[0].rule, PairRule):
             words = f"{title}: {' and '.join(dict.fromkeys(item.note.partition(' from')[0] for item in members))}"
         entries.append({"words": words, "colour": members[0].rule.colour, "dash": symbols.dash(members[0].rule)})
     return entries

@@ -9,11 +9,13 @@ import numpy as np
 from geo.base.arrays import BoolArray, Column
 from geo.display import wording
 from geo.engine.assessment import CLEAR
-from geo.engine.contours import Contour, of_rows, rows_around
+from geo.engine.contours import Contour, rows_around, some_of_rows
 from geo.results.extract import Extract
 from geo.study.stations import Stations
 
 MOST_RINGED = 200
+MOST_BY_BUDGET = 8
+"""How many stations get the general budget's contours. Those in conflict come first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,9 @@ class Cast:
         centres = np.flatnonzero(leading if leading.any() else picked).tolist()
         if around:
             centres = [row for row in rows_around(stations, around) if picked[row]]
-        rings = of_rows(stations, centres[:MOST_RINGED], parts[0].assessment.context)
+        ringed = sorted(centres[:MOST_RINGED], key=lambda row: -status[stations.ids[row]])
+        rings, waiting = some_of_rows(stations, ringed, parts[0].assessment.context, MOST_BY_BUDGET)
+        rings.sort(key=lambda item: item[0])
         rings = [(row, ring) for row, ring in rings if not wanted.rules or ring.rule.id in wanted.rules]
         in_use = {
             item.rule for part in parts for item in part.assessment.results if all(map(len, item.members.values()))
@@ -72,7 +76,7 @@ class Cast:
             leading,
             rings,
             [(row, ring) for row, ring in rings if ring.rule in in_use] or rings,
-            max(len(centres) - MOST_RINGED, 0),
+            max(len(centres) - MOST_RINGED, 0) + waiting,
         )
 
     def by_importance(self) -> Column:

@@ -4,7 +4,7 @@ import html
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import islice
 from typing import Any
@@ -81,6 +81,8 @@ def render(
     places, worked = _places(cast), _to_work(entries, max(MOST_WORKED, len(parts)))
     compared = [(item.verdict, item.cells()) for item in candidates]
     map_px = _room_for_map(study.conclusion, len(worst), [cells for _, cells in compared])
+    # The general budget's contours reach far beyond its stations, so they have a second map.
+    near, wide = (replace(cast, drawn=[at for at in cast.drawn if at[1].by_budget == it]) for it in (False, True))
     body = markup.render(
         "report.html",
         study=study, version=__version__, today=today, method=context.method,
@@ -90,8 +92,9 @@ def render(
         candidates=compared, total=total, shares="" if candidates else summary.by_receiver(first),
         states=[f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount],
         worst=[(item.number, explain.sentence(item.finding, context)) for item in worst],
-        map=svg_map(cast, [item.finding for item in entries], context, study.overlays, map_px),
-        legend=legend(cast, cast.drawn), rings=bool(cast.drawn), unringed=cast.unringed,
+        map=svg_map(near, [item.finding for item in entries], context, study.overlays, map_px),
+        legend=legend(cast, near.drawn), rings=bool(near.drawn), unringed=cast.unringed,
+        wide_map=svg_map(wide, [], context, study.overlays, 420) + legend(cast, wide.drawn) if wide.drawn else "",
         station_total=len(cast.stations),
         rows=[_row(item, places) for item in entries], busiest=list(_busiest(parts)),
         worked=[_worked(item, terrain, (at / len(worked))) for at, item in enumerate(worked)],

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from geo.base.arrays import Column, FloatArray, IntArray
 from geo.base.text import km
 from geo.earth import geodesy, polygons
-from geo.engine.outlines import Effort, Outline, bearings_of_note, effort, outlines
+from geo.engine.outlines import SKETCH, Effort, Outline, bearings_of_note, effort, outlines
 from geo.errors import InputError
 from geo.flights.corridors import Corridor
 from geo.recommendations import RULES
@@ -49,6 +49,11 @@ class Contour:
     """The shape of a flight's contour. Its centre is then the first fix, and its radius the largest on the way."""
     altitude_m: float | None = None
     """For a ring by flight level, the altitude of the aircraft that it is drawn for."""
+
+    @property
+    def by_budget(self) -> bool:
+        """Whether it is the general budget's. Such contours are slow to draw, and far wider than most studies."""
+        return self.rule.by_margin and self.rule.has_contours
 
     @property
     def varies(self) -> bool:
@@ -95,18 +100,45 @@ def contours_of(stations: Stations, row: int, context: Context) -> list[Contour]
 
 
 def of_rows(stations: Stations, rows: Sequence[int], context: Context) -> list[tuple[int, Contour]]:
-    """Every contour round some stations. Unless very many, they are remembered by the values that shape them."""
+    """Return every contour round some stations, each with the row of its station."""
+    return some_of_rows(stations, rows, context, len(rows))[0]
+
+
+def some_of_rows(
+    stations: Stations, rows: Sequence[int], context: Context, most_by_budget: int
+) -> tuple[list[tuple[int, Contour]], int]:
+    """As `of_rows`, but give the general budget's contours to the first few stations only, and count the others.
+
+    The general budget draws a contour round a station for which no Recommendation draws one.
+    """
+    found = _by_row(stations, rows, context, by_budget=False)
+    bare = np.array([row for row in dict.fromkeys(rows) if not found[row]], dtype=np.intp)
+    codes = [] if context.only_recommendations else stations.kinds_at(bare)
+    able = [KIND_IDS.index(kind) for kind in codes if _partners(stations, kind, by_budget=True)]
+    wanting = bare[np.isin(stations.columns["kind"][bare], able)].tolist()
+    found |= _by_row(stations, wanting[:most_by_budget], context, by_budget=True)
+    return [(row, contour) for row in rows for contour in found[row]], len(wanting[most_by_budget:])
+
+
+def _partners(stations: Stations, kind: str, *, by_budget: bool) -> tuple[Any, ...]:
+    """List the reference stations for which contours are drawn round a kind: the rule, the side, a note and values."""
+    sides = (item for item in _sides_of(kind) if item[0].by_margin == by_budget)
+    return tuple(
+        (rule, side, note, tuple(values.items()))
+        for rule, side in sides
+        for note, values in rule.partners(stations, side)
+    )
+
+
+def _by_row(stations: Stations, rows: Sequence[int], context: Context, *, by_budget: bool) -> dict[int, list[Contour]]:
+    """Draw the contours of some stations. Unless very many, they are remembered by the values that shape them."""
     found: dict[int, list[Contour]] = {}
     chosen, bare = np.unique(np.asarray(rows, dtype=np.intp)), replace(context, progress=None)
     kinds = stations.columns["kind"][chosen]
     for code in np.unique(kinds).tolist():
         kind, of_kind = KIND_IDS[code], chosen[kinds == code]
-        partners = tuple(
-            (rule, side, note, tuple(values.items()))
-            for rule, side in _sides_of(kind)
-            for note, values in rule.partners(stations, side)
-        )
-        size = min((effort(rule, context).batch for rule, _ in _sides_of(kind)), default=1)
+        partners = _partners(stations, kind, by_budget=by_budget)
+        size = min((effort(rule, context).batch for rule, *_ in partners), default=SKETCH.batch)
         for start in range(0, len(of_kind), size):
             if len(chosen) > 1:
                 context.report(len(found) / len(chosen), "Drawing contours")
@@ -120,7 +152,7 @@ def of_rows(stations: Stations, rows: Sequence[int], context: Context) -> list[t
                 for at in missing:
                     slots[at].append(drawn[at])
             found.update(zip(batch.tolist(), (slot[0] for slot in slots), strict=True))
-    return [(row, contour) for row in rows for contour in found[row]]
+    return found
 
 
 def centres_of(stations: Stations, rows: IntArray) -> Stations:

@@ -40,6 +40,8 @@ def effort(rule: PairRule, context: Context, *, clear: bool = False) -> Effort:
     method = rule.method_used(context)
     if method == "threshold" and not clear:
         return Effort(360.0, 0, 1024)
+    if rule.by_margin and not clear:  # Each bearing takes a whole run of P.452.
+        return Effort(2.0, 1, 1 if method == "modelled" else 8)
     if method != "modelled":
         return Effort(1.0, 9, 32)
     return Effort(1.0, _ROUGH_ROUNDS, 1)
@@ -55,6 +57,11 @@ def bearings_of_note(stations: Group) -> dict[int, list[float]]:
                     noted.setdefault(at, []).extend(value.angles_deg)
                 elif name == "azimuth_deg" and value == value:
                     noted.setdefault(at, []).append(value)
+    if len(aimed := np.flatnonzero(stations.states("satellite_lon_deg"))):
+        dishes = stations.take(aimed)
+        place = {"lat": dishes.lat, "lon": dishes.lon, "satellite_lon_deg": dishes.given("satellite_lon_deg")}
+        for at, azimuth_deg in zip(aimed.tolist(), geodesy.toward_geostationary(**place)[0].tolist(), strict=True):
+            noted.setdefault(at, []).append(azimuth_deg)
     return noted
 
 

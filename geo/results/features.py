@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from geo.base.arrays import Column, IntArray
 from geo.base.columns import Cells, Coded, Table, rounded
-from geo.base.text import km_apart
+from geo.base.text import km_apart, number
 from geo.earth import polygons
 from geo.engine import contours, doubts, explain
 from geo.engine.assessment import Assessment, Finding
@@ -33,6 +34,8 @@ PASSAGE_COLUMNS = (
     *(f"{end}_{name}" for end in ("enters", "leaves") for name in ("lat", "lon", "along_km", "time")),
     "length_km", "duration_s",
 )  # fmt: skip
+MOST_BY_BUDGET = 50
+"""How many stations of an export get the general budget's contours, each of which takes about half a second."""
 _LEGEND = {rule.id: rule.title for rule in RULES}
 
 
@@ -144,7 +147,16 @@ def export(
     assessment = replace(extract.assessment, context=context)
     stations = assessment.study.stations
     rows = [row for row in contours.rows_around(stations, around) if extract.chosen[row]]
-    outlines = contour_layer(stations, context, rows) if "contours" in layers else None
+    rows = rows if "contours" in layers else []
+    worst_first = np.array(rows, dtype=np.intp)[
+        np.argsort(-assessment.status[rows].astype(int), kind="stable")
+    ].tolist()
+    ringed, left_out = contours.some_of_rows(stations, worst_first, context, MOST_BY_BUDGET)
+    outlines = layer_of(stations, sorted(ringed, key=itemgetter(0)), context) if "contours" in layers else None
+    few = (
+        f"The general budget's contours are drawn for {MOST_BY_BUDGET} stations, those in conflict first, and left out "
+        f"for {number(left_out, 0)}. Filter the export to choose others, or write them all with the contours command."
+    )
     if outlines and extract.filter.rules:
         outlines = outlines[np.flatnonzero(np.isin(outlines.table.cells("rule"), extract.filter.rules))]
     return Export(
@@ -157,5 +169,5 @@ def export(
         title=extract.study.title,
         filtered=extract.sentence,
         progress=context.progress,
-        warnings=list(extract.warnings),
+        warnings=[*extract.warnings, *[few] * bool(left_out)],
     )

@@ -111,7 +111,7 @@ def test_what_cannot_be_searched_says_why(fields, band, cause):
 def test_the_chart_names_who_takes_each_part_as_plain_text():
     spectrum = searched(geo.example("teleport").update("s3", name=AWKWARD_NAMES[1]), "s1")
     names = [trace.name for trace in spectrum_figure(spectrum).data[1:]]
-    assert (names[0], len(names)) == ("Clear", 4)
+    assert names[0] == "Clear" and {"Étampes mast", "Châteaudun mast"} < set(names)
     assert "<b>" not in spectrum_figure(spectrum).to_json().replace("\\u003c", "<").replace("\\u003e", ">")
 
 

@@ -5,10 +5,10 @@ import streamlit as st
 from dashboard.display import widgets
 from dashboard.state.session import Session
 from geo.base.text import number
-from geo.engine.contours import of_rows, rows_around
+from geo.engine.contours import rows_around, some_of_rows
 from geo.review import countries
 
-_MOST_STATIONS = 100
+_MOST_STATIONS, _MOST_BY_BUDGET = 100, 20
 
 
 def show(session: Session) -> None:
@@ -33,16 +33,14 @@ def show(session: Session) -> None:
     if session.filter and session.row is None:
         chosen = [row for row in chosen if session.shown.stations[row]]
     with session.working() as context:
+        ringed, waiting = some_of_rows(stations, chosen[:_MOST_STATIONS], context, _MOST_BY_BUDGET)
         rows = [
             {"Station": item["station"], "Contour": item["contour"], "Country": item["country"]}
             | {"Distance, km": round(item["distance_km"]), "Note": countries.remark(item)}
-            for item in countries.table_of(
-                stations, of_rows(stations, chosen[:_MOST_STATIONS], context), context
-            ).rows()
+            for item in countries.table_of(stations, ringed, context).rows()
         ]
     widgets.grid(rows) if rows else widgets.faint("No contour reaches a country.")
-    if len(chosen) > _MOST_STATIONS:
-        widgets.faint(
-            f"For the first {_MOST_STATIONS} of {number(len(chosen), 0)} stations. The countries command lists all."
-        )
+    if left_out := waiting + len(chosen[_MOST_STATIONS:]):
+        listed = f"{number(len(chosen) - left_out, 0)} of the {number(len(chosen), 0)} stations are listed."
+        widgets.faint(f"{listed} Select any other for its own, or list all with the countries command.")
     widgets.faint(countries.CREDIT)
