@@ -44,6 +44,7 @@ class Cast:
             found, rows = part.assessment, np.flatnonzero(part.kept)
             stations, words = found.study.stations, wording.statuses(found)
             words = np.where(~part.chosen & (found.status == CLEAR), "", words)
+            words[part.not_compared] = "Not compared"
             tables.append(stations.take([row for row in rows.tolist() if stations.ids[row] not in status]))
             for key, code, verdict in zip(stations.ids[rows], found.status[rows].tolist(), words[rows], strict=True):
                 if code >= status.get(key, CLEAR):
@@ -66,9 +67,7 @@ class Cast:
         rings, waiting = some_of_rows(stations, ringed, parts[0].assessment.context, MOST_BY_BUDGET)
         rings.sort(key=lambda item: item[0])
         rings = [(row, ring) for row, ring in rings if not wanted.rules or ring.rule.id in wanted.rules]
-        in_use = {
-            item.rule for part in parts for item in part.assessment.results if all(map(len, item.members.values()))
-        }
+        in_use = {rule for part in parts for rule in part.rules_used}
         return cls(
             stations,
             np.array([status[key] for key in stations.ids], dtype=np.uint8),

@@ -88,7 +88,9 @@ def view_of(box: Sequence[float]) -> dict[str, float]:
 
 
 def box_of(cast: Cast) -> list[float]:
-    return extent.study_box(cast.stations, cast.drawn) or list(deck_ground.WORLD)
+    """Return the first view. The general budget's contours reach far beyond the stations, so it need not hold them."""
+    near = [(row, ring) for row, ring in cast.drawn if not ring.by_budget]
+    return extent.study_box(cast.stations, near) or list(deck_ground.WORLD)
 
 
 def credits(context: Context) -> list[str]:

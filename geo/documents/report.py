@@ -104,7 +104,8 @@ def render(
         unassessed=_causes(parts, "not_assessed"), warnings=_causes(parts, "warning"),
         cautions=list(dict.fromkeys(words for part in parts for words in part.cautions)),
         alone=summary.names([name for part in parts for name in summary.not_compared(part)], _MOST_NAMED),
-        hints=(summits.warnings(first.assessment) if is_whole else []) + profile.station_hints(cast.stations, terrain),
+        hints=[words for part in parts for words in summits.warnings(part.assessment, part.chosen)]
+        + profile.station_hints(cast.stations, terrain),
         countries=list(report_annexes.countries_reached(cast, context)), plots=report_annexes.plots(cast, context),
         stations=list(report_annexes.station_rows(cast)), defaults=list(report_annexes.defaults(cast.stations)),
         recommendations=report_annexes.recommendations_used(parts),
@@ -142,14 +143,7 @@ def _entries(parts: Sequence[Extract]) -> list[_Entry]:
 
 
 def _varied(entries: Sequence[_Entry], most: int) -> list[_Entry]:
-    """Choose the worst finding of each candidate, rule and receiver first, and then the next worst."""
-    seen, ranked = Counter[object](), []
-    for item in entries:
-        groups = [(item.assessment, key) for key in (None, item.finding.rule, item.finding.rows[0])]
-        ranked.append((*(seen[group] > 0 for group in groups), seen[groups[0]], item.number))
-        seen.update(groups)
-    numbers = {rank[-1] for rank in sorted(ranked)[:most]}
-    return [item for item in entries if item.number in numbers]
+    return [entries[at] for at in summary.most_telling([item.finding for item in entries], most)]
 
 
 def _to_work(entries: Sequence[_Entry], most: int) -> list[_Entry]:

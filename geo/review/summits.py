@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from geo.base.arrays import IntArray
+from geo.base.arrays import BoolArray, IntArray
 from geo.base.text import km, number
 from geo.earth import geodesy, heights
 from geo.engine.assessment import CLEAR, Assessment
@@ -73,7 +73,8 @@ def _warning(assessment: Assessment, rows: tuple[int, int]) -> str | None:
     )
 
 
-def warnings(assessment: Assessment) -> list[str]:
-    """Return a sentence for each of the first few such pairs."""
-    tried = islice(dict.fromkeys(_candidates(assessment)), _MOST_TRIED)
+def warnings(assessment: Assessment, concerning: BoolArray | None = None) -> list[str]:
+    """Return a sentence for each of the first few such pairs, or for those with a station that `concerning` marks."""
+    pairs = dict.fromkeys(_candidates(assessment))
+    tried = islice((rows for rows in pairs if concerning is None or concerning[list(rows)].any()), _MOST_TRIED)
     return list(islice(filter(None, (_warning(assessment, rows) for rows in tried)), _MOST_TOLD))
