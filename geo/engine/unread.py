@@ -142,9 +142,7 @@ def _partial_horizons(group: Group) -> Notes:
     """A profile is joined up across its gaps, which would carry one sector's hills all round the station."""
     column = group.stations.columns.get("horizon_deg")
     if column is not None and column.dtype == object and group.kind in FIELDS["horizon_deg"].defaults:
-        partial = [
-            isinstance(each, Profile) and each.is_partial and max(each.values) > 0 for each in column[group.rows]
-        ]
+        partial = [isinstance(each, Profile) and each.highest_in_gaps() > 0 for each in column[group.rows]]
         why = "its horizon covers only part of the compass; add the other bearings, with 0 where they are level"
         yield ("not_assessed", why), np.array(partial)
 

@@ -30,11 +30,14 @@ class Profile:
             np.interp(floats(angle_deg), self.angles_deg, self.values, period=360 if self.by_azimuth else None)
         )
 
-    @property
-    def is_partial(self) -> bool:
-        """Whether it was given for part of the compass only: one gap is over 90°, and twice as wide as most others."""
-        gaps_deg = np.sort(np.diff(self.angles_deg, append=self.angles_deg[0] + 360))
-        return bool(self.by_azimuth and gaps_deg[-1] > max(90, 1.99 * gaps_deg[(len(gaps_deg) - 1) // 2]))
+    def highest_in_gaps(self) -> float:
+        """Return the greatest value that is carried across a part of the compass that the profile leaves out, or -inf.
+
+        Such a gap is over 90° wide, and more than twice as wide as most of the others.
+        """
+        gaps_deg = np.diff(self.angles_deg, append=self.angles_deg[0] + 360)
+        wide = gaps_deg > max(90, 2 * np.sort(gaps_deg)[(len(gaps_deg) - 1) // 2] + 1e-6)
+        return float(np.maximum(self.values, np.roll(self.values, -1))[wide].max(initial=-np.inf))
 
     def shifted(self, change: float) -> "Profile":
         return Profile(self.angles_deg, tuple(round(value + change, 9) for value in self.values), self.by_azimuth)

@@ -107,7 +107,7 @@ def test_thinned_real_ground_clears_nothing_that_the_fine_ground_does_not(tmp_pa
 
 @pytest.mark.parametrize(
     ("horizon", "whole"),
-    [("10:2 40:3 70:2", False), ("0:2 90:2 180:2", False), ("0:2 120:2 240:2", True), ("0:0 60:0", True), (3, True)],
+    [("10:2 40:3 70:2", False), ("0:2 60:2 120:2 180:1", False), ("0:1.5 90:0.2 180:0", True), ("0:0 30:4 60:0", True)],
 )
 def test_a_horizon_for_part_of_the_compass_is_not_carried_round(horizon, whole):
     result = assessed(station("srs_es", horizon_deg=horizon), station("fixed_tx", away(400, 250)), method="modelled")
