@@ -142,6 +142,14 @@ def test_another_kinds_field_that_is_worse_than_what_was_used_is_not_clear(kind,
     assert not assessed(station(kind, **{column.format(name): harmless})).status.any()
 
 
+def test_an_uplink_satellite_far_above_its_systems_orbit_is_questioned():
+    def said(altitude_km):
+        return messages(assessed(station("satellite", (0, 7), system="hibleo4", altitude_km=altitude_km)), "warning")
+
+    assert "check its altitude" in said(14_140)
+    assert not said(1414)
+
+
 def test_the_working_gives_the_age_of_elements():
     elements = (
         "1 90001U 14001A   14024.00000000  .00000000  00000-0  00000+0 0    10\n"

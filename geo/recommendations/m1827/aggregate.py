@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray
-from geo.base.text import count, number
+from geo.base.text import count, km, number
 from geo.orbits import passes
 from geo.orbits.motion import EARTH_RADIUS_KM, TURN, directions
 from geo.radio import link
@@ -18,12 +18,14 @@ from geo.recommendations.m1827.search import Airports, Worst
 from geo.rules import powers
 from geo.rules.aggregate import AggregateRule
 from geo.rules.base import Check, Context, Party, Working, Zone
+from geo.rules.conditions import OnStation
 from geo.rules.groups import Group
 from geo.rules.remedies import Advice, rounded_up
 from geo.rules.solution import Term, first
 from geo.rules.space.moments import Moment
 from geo.rules.space.orbit_conditions import ORBIT
 from geo.rules.space.pfd_rule import footprint
+from geo.rules.space.satellites import crafts
 from geo.rules.space.systems import System, systems
 from geo.rules.space.wording import percent, place_text, time_text
 from geo.study.stations import Stations
@@ -222,10 +224,16 @@ def _lowered(stations: Group, cut_db: float, context: Context) -> Advice:
     return Advice(f"Lower every airport station by {number(cut_db)} dB.", changes)
 
 
+_HIGHER = OnStation(
+    kind="satellite", level="warning", inside="An uplink satellite at most a tenth higher than HIBLEO-4",
+    outside=f"it is over a tenth higher than HIBLEO-4's {km(limits.ALTITUDE_KM)}, and is judged in the place of that "
+    "orbit, where the level would be greater; check its altitude",
+    broken=lambda satellites, _: np.array([one.lowest_km > 1.1 * limits.ALTITUDE_KM for one in crafts(satellites)]),
+)  # fmt: skip
 AGGREGATE, UNPLACED = (
     SatelliteNoiseRule(
         id="m1827-aggregate", title="Airport stations to uplink satellite", reference=ANNEX, colour="#7a9a3a",
         source=AIRPORT, subject=subject, needs_several=several, conditions=conditions,
     )
-    for subject, several, conditions in ((UPLINK, False, ORBIT), (AIRPORT, True, ()))
+    for subject, several, conditions in ((UPLINK, False, (*ORBIT, _HIGHER)), (AIRPORT, True, ()))
 )  # fmt: skip

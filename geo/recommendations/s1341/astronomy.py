@@ -1,18 +1,19 @@
 """S.1341's limits on a feeder downlink's satellites: the pfd mask, and the protection of radio astronomy."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import FloatArray, counted
+from geo.base.arrays import Column, FloatArray, counted
 from geo.base.text import number
 from geo.orbits.levels import RARE, Levels, level_exceeded, share_over
 from geo.orbits.sky import Beams, Emission
 from geo.radio import link
 from geo.recommendations.s1341.annex2 import MASK, RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ
 from geo.recommendations.s1341.annex3 import BAND_MHZ
-from geo.rules.base import Context, Party
+from geo.rules.base import Context, Party, Wording
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice
 from geo.rules.solution import Solution, Term, first
@@ -32,7 +33,7 @@ from geo.rules.space.system_rule import (
     over_time,
 )
 from geo.rules.space.systems import System, by_part, systems
-from geo.rules.space.wording import how, over_for, subject
+from geo.rules.space.wording import SUBJECT, how, system_words
 from geo.study.fields import FIELDS
 
 _PFD = "dB(W/m²) in 1 MHz"
@@ -121,18 +122,17 @@ class RadioAstronomyRule(SystemRule):
             Term("Rejection needed", figures["rejection_needed_db"], "dB", _CLAUSE),
         ]
 
-    def sentence(self, pair: Pairs, solution: Solution) -> str:
-        margin_db, name = first(solution.figures["margin_db"]), subject(pair, solution)
-        if margin_db > UNHEARD_DB:
-            return f"{name} never rises above the horizon at {pair.victim.name}."
-        if margin_db >= 0:
-            return f"Even at its worst, {name} stays {number(margin_db)} dB inside the limit at {pair.victim.name}."
-        needed_db, stated_db = first(solution.figures["rejection_needed_db"]), first(pair.interferer["rejection_db"])
-        return (
-            f"At {pair.victim.name}, the signal of {name} is up to {number(-margin_db)} dB over the limit for radio "
-            f"astronomy{over_for(solution)}. It must be filtered down by {number(needed_db)} dB in 15.35-15.4 GHz; "
-            f"{number(stated_db)} dB is stated."
-        )
+    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+        margin_db = figures["margin_db"]
+        over = f"At {{victim}}, the signal of {SUBJECT} is up to {{over}} dB over the limit for radio astronomy"
+        cure = ". It must be filtered down by {rejection_needed_db} dB in 15.35-15.4 GHz; {stated_db} dB is stated."
+        cases = [
+            (margin_db > UNHEARD_DB, SUBJECT + " never rises above the horizon at {victim}."),
+            (margin_db >= 0, f"Even at its worst, {SUBJECT} stays {{margin_db}} dB inside the limit at {{victim}}."),
+            (figures["time_over_percent"] > 0, over + ", for {time_over_percent:percent} of the time" + cure),
+            (True, over + cure),
+        ]
+        return Wording(cases, {"system": system_words(interferers, figures), "stated_db": interferers["rejection_db"]})
 
     def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice]:
         system = self.system_of(pair.interferer)

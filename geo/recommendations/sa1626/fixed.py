@@ -1,11 +1,12 @@
 """SA.1626 §5: what space research satellites put into fixed receivers."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray
+from geo.base.arrays import BoolArray, Column, FloatArray
 from geo.base.text import number
 from geo.orbits.levels import RARE, share_over
 from geo.orbits.sky import Beams
@@ -14,7 +15,7 @@ from geo.orbits.spread import SHORT_CYCLE_DAYS, Spread
 from geo.radio import link
 from geo.radio.patterns import f1245_gain_dbi
 from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
-from geo.rules.base import Context, Party
+from geo.rules.base import Context, Party, Wording
 from geo.rules.conditions import OnPair, OnStation
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice
@@ -35,7 +36,7 @@ from geo.rules.space.system_rule import (
     over_time,
 )
 from geo.rules.space.systems import System, systems
-from geo.rules.space.wording import how, percent, subject
+from geo.rules.space.wording import SUBJECT, how, percent, system_words
 
 PEAK_LIMIT_DB = 20.0
 FDP_LIMIT_PERCENT = 10.0
@@ -191,24 +192,26 @@ class FixedReceiverRule(SystemRule):
             Term("Limit on FDP", FDP_LIMIT_PERCENT, "%", "§5"),
         ]
 
-    def sentence(self, pair: Pairs, solution: Solution) -> str:
-        figures = {name: first(values) for name, values in solution.figures.items()}
-        name, receiver, peak = subject(pair, solution), pair.victim.name, f"{figures['peak_in_db']:+.1f} dB"
-        fdp = np.fmax(figures["fdp_percent"], figures["repeating_fdp_percent"])
-        if figures["margin_db"] > UNHEARD_DB:
-            return f"{name} never rises above the horizon at {receiver}."
-        if figures["limit_in_db"] == GEOSTATIONARY_LIMIT_DB:
-            who = name if figures["satellites"] == 1 else f"{pair.interferer.name} and other geostationary satellites"
-            text = f"At {receiver}, interference from {who} is {peak} relative to the noise, and -10 dB is allowed."
-            if figures["margin_db"] >= 0:
-                return text
-            share = percent(figures["receivers_over_percent"])
-            return f"{text} SA.1626 tolerates that at a tenth of receivers; in this study it is so at {share}."
-        parts = [f"peaks at {peak} relative to the noise (+20 dB is allowed)"]
-        if np.isfinite(fdp):
-            degrades = f"degrades the link by {percent(fdp)} on average (10 % is allowed)"
-            parts.insert(int(figures["peak_in_db"] > PEAK_LIMIT_DB), degrades)
-        return f"At {receiver}, interference from {name} {' and '.join(parts)}."
+    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+        margin_db, fdp = figures["margin_db"], np.fmax(figures["fdp_percent"], figures["repeating_fdp_percent"])
+        on_the_arc, system = figures["limit_in_db"] == GEOSTATIONARY_LIMIT_DB, system_words(interferers, figures)
+        start = f"At {{victim}}, interference from {SUBJECT} "
+        steady = start + "is {peak_in_db:signed} dB relative to the noise, and -10 dB is allowed."
+        tolerated = " SA.1626 tolerates that at a tenth of receivers; in this study it is so at {share:percent}."
+        peaks = "peaks at {peak_in_db:signed} dB relative to the noise (+20 dB is allowed)"
+        degrades = "degrades the link by {fdp:percent} on average (10 % is allowed)"
+        cases = [
+            (margin_db > UNHEARD_DB, SUBJECT + " never rises above the horizon at {victim}."),
+            (on_the_arc & (margin_db >= 0), steady),
+            (on_the_arc, steady + tolerated),
+            (np.isnan(fdp), f"{start}{peaks}."),
+            (figures["peak_in_db"] > PEAK_LIMIT_DB, f"{start}{peaks} and {degrades}."),
+            (True, f"{start}{degrades} and {peaks}."),
+        ]
+        system[on_the_arc & (figures["satellites"] > 1) & (margin_db <= UNHEARD_DB)] = (
+            " and other geostationary satellites"
+        )
+        return Wording(cases, {"system": system, "fdp": fdp, "share": figures["receivers_over_percent"]})
 
     def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice]:
         receiver, system = pair.victim, self.system_of(pair.interferer)

@@ -1,13 +1,13 @@
 """SA.1626 recommends 2: satellites that send to a relay, heard at a space research earth station."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray, counted
-from geo.base.text import number
+from geo.base.arrays import BoolArray, Column, FloatArray, counted
 from geo.orbits.levels import Levels, level_exceeded, share_over
 from geo.orbits.sky import Beams, Emission
 from geo.orbits.sources import Source, Way
@@ -16,17 +16,17 @@ from geo.radio.patterns import main_beam_dbi, sa509_gain_dbi
 from geo.radio.pfd import PER_4_KHZ_DB
 from geo.recommendations.sa1626.downlinks import SPILLS
 from geo.recommendations.sa1626.separation import BAND_MHZ, CRITERION_DBW_4KHZ, FREQUENCY_MHZ
-from geo.rules.base import OURS, Context, Party
+from geo.rules.base import OURS, Context, Party, Wording
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group, Pairs
-from geo.rules.solution import Solution, Term, first
+from geo.rules.solution import Term
 from geo.rules.space import pointing
 from geo.rules.space.exposure import FOLLOWING, Exposure
 from geo.rules.space.orbit_conditions import ORBIT, whole_pattern
 from geo.rules.space.pfd_rule import PFD_FIELDS
 from geo.rules.space.system_rule import NO_ORBIT, UNHEARD_DB, Dip, Judgement, SystemRule, level_db, over_time
 from geo.rules.space.systems import System
-from geo.rules.space.wording import how, percent, subject
+from geo.rules.space.wording import SUBJECT, how, system_words
 
 TIME_PERCENT = 0.1
 NOISE_DBW_4KHZ = link.BOLTZMANN_DBW_K_HZ + float(link.db(150 * 4000))  # Table 3's 150 K
@@ -143,14 +143,16 @@ class RelayUserRule(SystemRule):
             Term("Protection criterion", CRITERION_DBW_4KHZ, "dBW in 4 kHz", "§6, recommends 2"),
         ]
 
-    def sentence(self, pair: Pairs, solution: Solution) -> str:
-        margin_db, share = (first(solution.figures[name]) for name in ("margin_db", "time_over_percent"))
-        name, station = subject(pair, solution), pair.victim.name
-        if margin_db >= 0:
-            spare = f", with {number(margin_db)} dB to spare" if margin_db < UNHEARD_DB else ""
-            return f"Wherever {station} points, {name} disturbs it for less than 0.1 % of the time{spare}."
-        lasting = percent(share) if np.isfinite(share) else "more than 0.1 %"
-        return f"At its worst pointing, {station} is disturbed by {name} for {lasting} of the time; 0.1 % is allowed."
+    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+        clear = f"Wherever {{victim}} points, {SUBJECT} disturbs it for less than 0.1 % of the time"
+        over = f"At its worst pointing, {{victim}} is disturbed by {SUBJECT} for "
+        cases = [
+            (figures["margin_db"] >= UNHEARD_DB, clear + "."),
+            (figures["margin_db"] >= 0, clear + ", with {margin_db} dB to spare."),
+            (np.isnan(figures["time_over_percent"]), over + "more than 0.1 % of the time; 0.1 % is allowed."),
+            (True, over + "{time_over_percent:percent} of the time; 0.1 % is allowed."),
+        ]
+        return Wording(cases, {"system": system_words(interferers, figures)})
 
 
 def _no_power(satellites: Group, context: Context) -> BoolArray:

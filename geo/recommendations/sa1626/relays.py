@@ -1,13 +1,13 @@
 """SA.1626 §7, case 3: satellites that pass beneath a relay. With the rules for all three cases."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import FloatArray, counted
-from geo.base.text import km, number
+from geo.base.arrays import Column, FloatArray, counted
 from geo.orbits import passes
 from geo.orbits.levels import RARE, Levels, level_exceeded
 from geo.orbits.separation import Approach
@@ -24,16 +24,16 @@ from geo.recommendations.sa1626.relay_budget import (
 from geo.recommendations.sa1626.relay_crowding import MOST_IN_STEP, Eye, by_chance, in_step, ranges_km
 from geo.recommendations.sa1626.relay_neighbours import NeighbourRule
 from geo.recommendations.sa1626.separation import BAND_MHZ
-from geo.rules.base import OURS, Context, Party
+from geo.rules.base import OURS, Context, Party, Wording
 from geo.rules.conditions import OnPair, OnStation
 from geo.rules.groups import Group, Pairs
-from geo.rules.solution import Solution, Term, first
+from geo.rules.solution import Term
 from geo.rules.space.exposure import FOLLOWING
 from geo.rules.space.orbit_conditions import GEOSTATIONARY, OFF_THE_EQUATOR, ORBIT, off_the_equator
 from geo.rules.space.satellites import ORBIT_FIELDS, Craft, crafts
 from geo.rules.space.system_rule import IN_FORMATION, Dip, Judgement, SystemRule, level_db
 from geo.rules.space.systems import System, by_part, network_of
-from geo.rules.space.wording import how, subject
+from geo.rules.space.wording import SUBJECT, how, system_words
 
 _WITH_THE_ARC = "it passes, and so do its network's geostationary satellites, but together they could fail"
 
@@ -121,13 +121,13 @@ class PassingRule(SystemRule):
             Term("The rest of its system adds", figures["others_db"] if system.count > 1 else None, "dB", OURS),
         ]
 
-    def sentence(self, pair: Pairs, solution: Solution) -> str:
-        margin, nearest_km = (first(solution.figures[name]) for name in ("margin_db", "nearest_km"))
-        verdict = f"{number(abs(margin))} dB {'over' if margin < 0 else 'inside'} the limit"
-        return (
-            f"The orbit of {subject(pair, solution)} comes within {km(nearest_km)} of {pair.victim.name}. "
-            f"In the relay's main beam, the signal is then {verdict}."
-        )
+    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+        near = f"The orbit of {SUBJECT} comes within {{nearest_km:km}} of {{victim}}. In the relay's main beam, "
+        cases = [
+            (figures["margin_db"] < 0, near + "the signal is then {over} dB over the limit."),
+            (True, near + "the signal is then {margin_db} dB inside the limit."),
+        ]
+        return Wording(cases, {"system": system_words(interferers, figures)})
 
 
 def _of_the_relay(condition: OnStation) -> OnStation:

@@ -1,6 +1,6 @@
 """A rule that judges a victim against a whole system of satellites, over time."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,7 +14,7 @@ from geo.orbits.motion import EARTH_RADIUS_KM
 from geo.radio.searches import fewest_steps
 from geo.rules import powers
 from geo.rules.aggregate import only_together
-from geo.rules.base import Context, PairRule, Wording
+from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice, lower_power, rounded_up
 from geo.rules.solution import Flags, Solution, Term, first
@@ -204,16 +204,6 @@ class SystemRule(PairRule):
         if "margin_db" in solution.figures:
             solution.warnings |= several_networks(pairs, solution.figures["margin_db"], failing)
         return solution
-
-    def sentence(self, pair: Pairs, solution: Solution) -> str:
-        raise NotImplementedError
-
-    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
-        pairs, texts = Pairs.between(victims, interferers), np.empty(len(victims), dtype=object)
-        for at in range(len(pairs)):
-            own = {name: values[at : at + 1] for name, values in figures.items()}
-            texts[at] = self.sentence(pairs.take([at]), Solution(np.zeros(1), "", figures=own))
-        return Wording([(True, "{text:text}")], {"text": texts})
 
     def moment(self, victim: Group, interferer: Group, *, context: Context) -> Moment | None:
         if not (system := self.system_of(interferer)):

@@ -1,14 +1,19 @@
 """The words that findings about satellites share."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from geo.base.arrays import Column, distinct
 from geo.base.text import count, number
-from geo.rules.groups import Pairs
-from geo.rules.solution import Solution, Term, first
+from geo.rules.groups import Group
+from geo.rules.solution import Term
 from geo.rules.space.satellites import crafts
 from geo.rules.space.systems import System
+
+SUBJECT = "{interferer}{system:text}"
+"""What to call the interferer in a template, which is then given `system_words` as "system"."""
 
 
 def percent(value: float) -> str:
@@ -23,18 +28,12 @@ def time_text(iso: str) -> str:
     return f"{iso[:10]} {iso[11:19]} UTC"
 
 
-def subject(pair: Pairs, solution: Solution) -> str:
-    """What to call the interferer in a sentence."""
-    amount = int(first(solution.figures["satellites"]))
-    if amount == 1:
-        return pair.interferer.name
-    own = crafts(pair.interferer.take([0]))[0].count
-    return f"{pair.interferer.name}{' and its system' * (own < amount)} ({count(amount, 'satellite')})"
-
-
-def over_for(solution: Solution) -> str:
-    share = first(solution.figures["time_over_percent"])
-    return f", for {percent(share)} of the time" if share and np.isfinite(share) else ""
+def system_words(interferers: Group, figures: Mapping[str, Column]) -> Column:
+    """Return what follows an interferer's name where it stands for several satellites: " (24 satellites)"."""
+    firsts, back = distinct(interferers.rows, figures["satellites"])
+    amounts = zip(crafts(interferers.take(firsts)), figures["satellites"][firsts].astype(int).tolist(), strict=True)
+    words = [f"{' and its system' * (own.count < n)} ({count(n, 'satellite')})" * (n > 1) for own, n in amounts]
+    return np.array(words, dtype=object)[back]
 
 
 def how(system: System) -> str:
