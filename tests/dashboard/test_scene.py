@@ -116,6 +116,18 @@ def test_a_hop_ends_where_its_azimuth_and_length_say_also_across_180():
     assert km_between((lat, lon), away(45, 80, start)) < 0.005
 
 
+def test_a_budget_ring_waits_for_its_station_and_other_bands_fade():
+    session = session_of(geo.example("teleport"))
+    opening = scene.of_study(session, "edit")
+    west, _, east, _ = opening.values["home"]
+    assert (opening.contours, east - west < 2) == ([], True)
+    session.select("s1")
+    assert {row for *_, row in scene.of_study(session, "edit").contours} == {0}
+    faded = marked(session, DIMMED)
+    assert {"s2", "s7", "s9"} <= faded  # They send at 6 GHz, and the dish receives at 4.
+    assert "s3" not in faded
+
+
 def test_a_beam_is_drawn_only_for_an_antenna_that_points_one_way():
     study = study_of(
         station("earth_station", satellite_lon_deg=68),  # on its own meridian, so due south
