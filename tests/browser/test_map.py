@@ -249,7 +249,7 @@ def test_a_register_is_shown_as_density_until_it_is_zoomed_into(open_study):
     ]  # fmt: skip
 
     tab.click_at(50, 10)
-    tab.settle().shows("does not concern Gateway")
+    tab.settle().shows("do not affect Gateway")
     assert tab.state("map.overlay.lines.length") == conflicts
     assert conflicts < tab.state("map.overlay.layout.markers.length") < 3 * conflicts
     tab.page.keyboard.press("Escape")

@@ -134,6 +134,21 @@ def test_a_double_click_acts_once(server, open_study):
     tab.press("Landing system", tab.map).page.mouse.dblclick(*tab.pixel(47, -1))
     tab.settle()
     assert len(server.stations()) == 10
+    tab.press("Close").fill("Position, town or airport code", "Nantes")
+    tab.page.get_by_role("button", name="Add station").dblclick(delay=60)
+    tab.settle()
+    assert len(server.stations()) == 11
+
+
+def test_a_draft_is_put_back_when_its_box_is_drawn_again_before_it_was_sent(open_study):
+    tab = open_study().press("Toulouse ALS →")
+    finding = tab.state("map.scene.finding")
+    tab.page.evaluate("addEventListener('keydown', (event) => event.ctrlKey && event.stopPropagation(), true)")
+    tab.page.evaluate("addEventListener('focusout', (event) => event.stopPropagation(), true)")
+    tab.fill("Note", "Ask the airport")
+    tab.state("map.send({ type: 'select', id: null })")
+    tab.settle().state(f"map.send({{ type: 'finding', key: {json.dumps(finding)} }})")
+    expect(tab.settle().page.get_by_role("textbox", name="Note", exact=True)).to_have_value("Ask the airport")
 
 
 def test_a_stopped_server_is_not_called_saved_and_the_move_is_sent_when_it_returns(serve, visit):

@@ -112,3 +112,9 @@ def test_a_viewer_follows_changes_nothing_and_is_told_what_a_restart_lost(serve,
     viewer.shows("changes tried in this tab are gone")
     viewer.settle().shows("3 conflicts")
     assert path.read_bytes() == saved
+
+    server.kill()
+    (server.home / "access-key").unlink()  # This withdraws every link.
+    server.start()
+    viewer.shows("This link no longer opens Standoff")
+    expect(viewer.page.get_by_text("CORS")).to_have_count(0)
