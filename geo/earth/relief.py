@@ -15,7 +15,7 @@ Cells = NDArray[np.float32]
 
 _USUAL_CELL_M = 90.0
 # Shares of the bend: at 90 m and finer, the power of the cell size by which they grow, and the most that they reach.
-_HEIGHT, _TILT = (0.1, 1.2, 0.5), (0.04, 3.0, 1.5)
+_HEIGHT, _TILT = (0.1, 1.2, 0.3), (0.04, 3.0, 1.5)
 _SUMMIT_CURVE_M, _STEEPEST_SUMMIT = 16_000.0, 0.2
 
 

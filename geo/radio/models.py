@@ -200,6 +200,8 @@ class P452(Model):
     delta_n: float | None = None
     n0: float | None = None
     progress: Progress | None = field(default=None, compare=False)
+    graded: bool = False
+    """Whether the steps along bearings over elevation files grow with distance."""
 
     name = p452.MODEL
     frequency_range_mhz = p452.FREQUENCY_RANGE_MHZ
@@ -245,7 +247,9 @@ class P452(Model):
     def along(self, path: Path, percents: Sequence[Values], length_km: float) -> Loss:
         if not (covered := self.covers(replace(path, distance_km=length_km), percents)).any():
             return super().along(path, percents, length_km)
-        found = paths.radials(self.terrain, length_km=length_km, **self._inputs(path, percents, covered))
+        found = paths.radials(
+            self.terrain, graded=self.graded, length_km=length_km, **self._inputs(path, percents, covered)
+        )
         km = np.broadcast_to(found.distance_km[:, None], (len(found.distance_km), len(path)))
         angles_deg = found.near_horizon_deg, found.far_horizon_deg, found.horizon_spans_deg
         by_step = found.loss_db, *angles_deg, np.maximum.accumulate(found.missing, -1)

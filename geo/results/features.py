@@ -168,6 +168,7 @@ def export(
         passages=passage_table(assessment) if "findings" in layers and stations.tracks() else None,
         title=extract.study.title,
         filtered=extract.sentence,
+        credit=context.credit,
         progress=context.progress,
         warnings=[*extract.warnings, *[few] * bool(left_out)],
     )

@@ -1,7 +1,9 @@
 """Fetching elevation tiles, from a server on the loopback only."""
 
+import html
 import json
 import os
+import zipfile
 
 import numpy as np
 import pytest
@@ -104,6 +106,20 @@ def test_fetched_tiles_serve_every_command(run, mirror, behind_the_ridge, tmp_pa
     assert CREDIT in (tmp_path / "m.geojson").read_text(encoding="utf-8")
     assert "already has the 2 tiles" in run("terrain", "s.geojson", "--source", mirror.url)[2]
     assert len(mirror.asked) == 3
+
+
+@pytest.mark.parametrize("suffix", ["geojson", "kml", "gpkg", "zip", "csv", "xlsx", "json"])
+def test_the_credit_is_whole_in_every_export(run, tmp_path, suffix):
+    (tmp_path / f"{A}.tif").write_bytes(tile(A))
+    geo.save(study_of(station("srs_es", SITE), station("fixed_tx", away(9, 0, SITE))), tmp_path / "s.geojson")
+    command = ["check"] if suffix == "json" else ["export", "--layer", "conflicts"][: 1 if suffix in "csv xlsx" else 3]
+    run(*command, "s.geojson", "--method", "modelled", "--terrain", f"{A}.tif", "-o", out := tmp_path / f"e.{suffix}")
+    content = out.read_bytes()
+    if zipfile.is_zipfile(out):
+        with zipfile.ZipFile(out) as archive:
+            content = b"".join(map(archive.read, archive.namelist()))
+    words = html.unescape(content.decode(errors="replace"))
+    assert CREDIT in words or json.dumps(CREDIT)[1:-1] in words
 
 
 def test_a_failure_is_an_error_and_a_folder_can_be_the_source(run, mirror, behind_the_ridge, tmp_path):

@@ -27,10 +27,9 @@ IN_PIT = "the elevation files put a station in a steep pit, which is likely a vo
 DOUBT = "Less, for what the elevation files cannot resolve"
 
 _LENGTHS_KM = (20.0, 120.0, 450.0, LONGEST_KM)
-_FINE_KM = 60.0
 _RECOVERY_DB = 6.0  # Loss can fall again with distance, as where a duct couples to a station on a shore.
 _FOCUSING_DB = 12.0  # The most by which P.452 undercuts free space.
-_AT_ONCE, _BEARINGS_AT_ONCE = 2000, 28
+_AT_ONCE, _BEARINGS_AT_ONCE = 2000, 48
 
 
 def smooth_p452(context: Context) -> P452:
@@ -139,7 +138,7 @@ class ByLoss(PathModel):
 
 
 def _p452_over_terrain(context: Context) -> Model:
-    return P452(context.terrain, context.delta_n, context.n0, context.progress)
+    return P452(context.terrain, context.delta_n, context.n0, context.progress, graded=True)
 
 
 @dataclass(frozen=True)
@@ -173,13 +172,13 @@ class OverTerrain(ByLoss):
         so_far.warnings[NO_DATA] = among & ~covered & (pairs.distance_km < 2 * so_far.required_km)
         return so_far
 
-    def _margins_along(self, ends: Ends, length_km: float, context: Context) -> tuple[Loss, FloatArray]:
+    def _margins_along(self, ends: Ends, context: Context) -> tuple[Loss, FloatArray]:
         """Return the loss and the margin at every step. On a contour, they hold across each bearing's sector."""
         if (sectors_deg := getattr(ends.pairs, "sectors_deg", None)) is None:
-            return self._along(ends, length_km, context)
+            return self._along(ends, self.longest_km, context)
         path, (start_deg, end_deg) = ends.path(smooth=False), sectors_deg
         wide = replace(path, azimuth_deg=(start_deg + end_deg) / 2, width_deg=end_deg - start_deg)
-        loss = self.model(context).along(wide, ends.receiver.percents, length_km)
+        loss = self.model(context).along(wide, ends.receiver.percents, self.longest_km)
         loss = replace(loss, near=replace(loss.near, azimuth_deg=path.azimuth_deg))
         margin_db = ends.budget(loss if ends.pairs.from_victim else loss.reversed()).margin_db
         # A step stands for the ground on both sides of it, so the next one is short too.
@@ -193,16 +192,10 @@ class OverTerrain(ByLoss):
         for start in range(0, len(wanted), _BEARINGS_AT_ONCE):
             at = wanted[start : start + _BEARINGS_AT_ONCE]
             context.report(start / len(wanted), "Following bearings over the terrain")
-            # A long radial samples hills coarsely, so the first stretch has a finer one of its own.
-            (near, near_db), (far, far_db) = (
-                self._margins_along(ends.take(at), km, replace(context, progress=None))
-                for km in (_FINE_KM, self.longest_km)
-            )
-            near_km, far_km = (floats(loss.distance_km)[:, 0] for loss in (near, far))
-            beyond = (far_km > _FINE_KM - far_km[1])[:, None]
-            found_km[at] = np.maximum(furthest_km(near_km, near_db), furthest_km(far_km, far_db, beyond))
-            for loss in () if own else (near, far):
-                gaps[at] |= (loss.missing & (loss.distance_km <= np.maximum(found_km, otherwise_km)[at])).any(axis=0)
+            loss, margin_db = self._margins_along(ends.take(at), replace(context, progress=None))
+            found_km[at] = furthest_km(floats(loss.distance_km)[:, 0], margin_db)
+            if not own:
+                gaps[at] = (loss.missing & (loss.distance_km <= np.maximum(found_km, otherwise_km)[at])).any(axis=0)
         answer = self._answer(ends, level, found_km)
         # Far beyond the distance needed, unknown ground changes nothing, and a warning for each pair would be noise.
         answer.warnings[GAPS] = gaps & (ends.pairs.distance_km <= 1.5 * np.maximum(answer.required_km, otherwise_km))
