@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from geo.base.text import compass, km, number
 from geo.earth import geodesy
+from geo.engine.retuning import another_channel
 from geo.engine.screening import collected, screen
 from geo.flights import detours
 from geo.flights.levels import LEVEL_M, level_name
@@ -21,8 +23,7 @@ from geo.rules.remedies import (
     FLY_LOWER,
     LOWER_EIRP,
     MOST_CUT_DB,
-    RAISE_ELEVATION,
-    SHIELD_VICTIM,
+    RETUNE,
     Advice,
     Remedy,
     lower_power,
@@ -95,11 +96,10 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         station: Group = getattr(pair, remedy.side)
         whole = Group.of(station.stations, station.rows[0])
         now = first(whole[remedy.field])
-        now = 0.0 if remedy is FILTER and math.isnan(now) else now
-        if math.isnan(now) or (remedy in (SHIELD_VICTIM, RAISE_ELEVATION, FILTER) and now >= remedy.limit):
+        now = 0.0 if remedy.field == FILTER.field and math.isnan(now) else now
+        if not (remedy.limit - now) * remedy.step > 0:
             return
-        stated = whole.own(remedy.field)
-        step = math.copysign(remedy.step, remedy.limit - now)
+        stated, step = whole.own(remedy.field), remedy.step
 
         def changes_at(steps: int) -> Changes:
             value = round(now + steps * step, 6)
@@ -117,7 +117,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         if np.isnan([now_mhz, width_mhz, *np.ravel(pair.victim.channel.edges_mhz())]).any():
             return
         # A rule for any band knows no allocation, so only channels near by are tried.
-        low_mhz, high_mhz = rule.interferer.band_mhz or (0.95 * now_mhz, 1.05 * now_mhz)
+        low_mhz, high_mhz = np.clip(rule.interferer.band_mhz or (0, np.inf), 0.95 * now_mhz, 1.05 * now_mhz).tolist()
         found, spacing_mhz = [], min(width_mhz, 1.0)
         for edge_mhz, step_mhz in ((low_mhz + width_mhz / 2, -spacing_mhz), (high_mhz - width_mhz / 2, spacing_mhz)):
 
@@ -177,10 +177,14 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         return moves
     others = list(retune(pair.interferer)) if KINDS[pair.interferer.kind].airborne else []
     others += [item for aircraft in flying for item in descend(aircraft)]
-    for remedy in (item for item in rule.remedies if item is not FLY_LOWER):
-        others += weaken(pair.interferer) if remedy is LOWER_EIRP else adjust(remedy)
+    for remedy in (item for item in rule.remedies_for(pair, context) if item is not FLY_LOWER):
+        if remedy is RETUNE:
+            others += another_channel(pair.interferer, partial(clears, pair.interferer), context)
+        else:
+            others += weaken(pair.interferer) if remedy is LOWER_EIRP else adjust(remedy)
     # A flight is planned round its task, so its route is the last thing to change.
-    return others + moves if flying else moves + others
+    # A new site is also the dearest cure for a station that could change its channel.
+    return others + moves if flying or RETUNE in rule.remedies else moves + others
 
 
 def _cruise_m(aircraft: Group) -> float:

@@ -13,6 +13,8 @@ Values = FloatArray | float
 
 def _taken(value: Any, index: Any) -> Any:
     if isinstance(value, np.ndarray):
+        if value.ndim > 1 and isinstance(index, np.ndarray) and index.dtype == np.intp:
+            return value.take(index, axis=-1)  # Several times quicker than indexing.
         return value[..., index] if value.ndim > 1 else value[index] if value.ndim else value
     if isinstance(value, Entries):
         return value.take(index)

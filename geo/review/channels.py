@@ -15,7 +15,7 @@ from geo.errors import InputError
 from geo.recommendations import RECOMMENDED, RULES
 from geo.recommendations.general import hops
 from geo.rules.base import Context, PairRule
-from geo.rules.groups import Group, Pairs
+from geo.rules.groups import Group
 from geo.rules.neighbours import neighbours
 from geo.study.fields import FIELDS, TRACK
 from geo.study.model import Study
@@ -28,7 +28,6 @@ VERDICTS = ("clear", "not_assessed", "conflict")
 _CLEAR, _NOT_ASSESSED, _CONFLICT = range(3)
 _USUAL_WIDTHS, _USUAL_SHARE = 8, 0.12  # The usual band reaches this many widths each way, within this share.
 _FEWEST_STEPS, _MOST_USUAL_STEPS = 12, 64
-_OTHER_END = {"fixed_tx": "fixed_rx", "fixed_rx": "fixed_tx"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,17 +150,6 @@ def _centres_mhz(station: Group, low_mhz: float, high_mhz: float, step_mhz: floa
     return np.round(start_mhz + step_mhz * steps, 6)
 
 
-def _with_its_other_end(stations: Stations, row: int) -> IntArray:
-    """Return the row, with that of the other end of its hop if that is on the same frequency."""
-    station = Group.of(stations, row)
-    if station.kind not in _OTHER_END:
-        return np.array([row])
-    others = Group(stations, _OTHER_END[station.kind], stations.rows_of(_OTHER_END[station.kind]))
-    others = others.take(np.nan_to_num(others.given("frequency_mhz")) == (station.own("frequency_mhz") or 0))
-    ends = station.repeated(len(others)), others
-    return np.r_[row, others.rows[hops.one_hop(Pairs.between(*ends[:: 1 if station.kind == "fixed_rx" else -1]))]]
-
-
 def _judged(
     rule: PairRule, trials: Group, others: Group, receives: bool, context: Context
 ) -> Iterator[tuple[IntArray, IntArray, BoolArray, FloatArray]]:
@@ -236,7 +224,7 @@ def search(
         usual_mhz = usual_band_mhz(stations, row)
         low_mhz, high_mhz = usual_mhz[0] if low_mhz is None else low_mhz, usual_mhz[1] if high_mhz is None else high_mhz
     centres_mhz = _centres_mhz(Group.of(stations, row), low_mhz, high_mhz, step_mhz)
-    size, rows = len(centres_mhz), _with_its_other_end(stations, row)
+    size, rows = len(centres_mhz), hops.with_its_other_end(stations, row)
     spectrum = Spectrum(stations, rows, centres_mhz, np.zeros(size, int), np.full(size, AMPLE_DB), np.full(size, -1))
     _single_entries(spectrum, context)
     broken_already = {item.key for item in assessment.findings("violation")}

@@ -215,6 +215,10 @@ class PairRule(Rule):
         """Say what would clear a conflict. None leaves the engine to try moves and `remedies`."""
         return None
 
+    def remedies_for(self, pair: Pairs, context: Context) -> Sequence[Remedy]:
+        """Return those of `remedies` that make sense for this pair."""
+        return self.remedies
+
     def assumptions(self, pair: Pairs, solution: Solution) -> list[str]:
         """Say what was assumed for the two stations, beyond the defaults of their fields."""
         return []

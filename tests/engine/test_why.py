@@ -35,7 +35,7 @@ STUDIES = [
     ],
     [
         station("fixed_rx", frequency_mhz=7500, bandwidth_mhz=28, azimuth_deg=0, gain_dbi=38, height_m=20),
-        station("fixed_tx", away(16), frequency_mhz=7500, bandwidth_mhz=28, azimuth_deg=0, gain_dbi=38, power_dbw=3),
+        station("fixed_tx", away(16), frequency_mhz=7500, bandwidth_mhz=28, azimuth_deg=0, gain_dbi=38, power_dbw=13),
     ],
     [
         station("receiver", frequency_mhz=900, bandwidth_mhz=1),

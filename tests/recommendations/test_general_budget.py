@@ -310,3 +310,17 @@ def test_a_contour_parts_the_typical_links_that_conflict_from_those_that_do_not(
     assert not [
         each for each in geo.contours(geo.example("feeder-among-airports"), around="all").rule if each == "budget"
     ]
+
+
+def test_advice_finds_a_free_channel_for_both_ends_of_a_hop_and_walls_off_no_beam():
+    victim = station("fixed_rx", away(20, 270), name="Victim", azimuth_deg=90, **CHANNEL)
+    others = (victim | {"name": f"On {mhz}", "frequency_mhz": mhz} for mhz in (7584, 7416))
+    result = assessed(victim, *hop(hop_km=10), *others)
+    (finding,) = result.conflicts()
+    advice = explain(finding, result.context).advice
+    assert "Retune fixed_tx and fixed_rx to 7 668 MHz" in " ".join(advice[0].text.split())
+    assert not any("shielding" in each.text for each in advice)
+    study = result.study
+    for key, changes in advice[0].changes.items():
+        study = study.update(key, **changes)
+    assert not assess(study).status.any()

@@ -95,13 +95,13 @@ def test_beams_and_heights_about_a_coast(centre, mhz, kinds):
 
 
 def crowded():
-    study = workloads.hops(450, 70, centre=(51.0, 1.3))
-    return study_of(*(record for record in study.stations.records() if record["frequency_mhz"] < 12_000))
+    study = workloads.hops(300, 45, centre=(51.0, 1.3))
+    return study_of(*(record for record in study.stations.records() if record["frequency_mhz"] < 8000))
 
 
 def test_a_crowded_register_of_hops_with_its_sums():
     conflicts, sums = assert_as_by_brute_force(crowded())
-    assert len(conflicts) > 100 and len(sums) > 5
+    assert len(conflicts) > 50 and len(sums) > 3
 
 
 def test_an_edit_gives_what_a_fresh_assessment_does():

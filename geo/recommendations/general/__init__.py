@@ -22,7 +22,7 @@ from geo.rules.base import PairRule, Party, Rule
 from geo.rules.conditions import Condition, OnStation
 from geo.rules.context import Context
 from geo.rules.groups import Group, Side
-from geo.rules.remedies import FILTER, LOWER_EIRP, MOST_SHIELDING_DB, RAISE_ELEVATION, SHIELD_VICTIM, Remedy
+from geo.rules.remedies import FILTER, LOWER_EIRP, MOST_SHIELDING_DB, RAISE_ELEVATION, RETUNE, SHIELD_VICTIM, Remedy
 from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS
 
@@ -32,6 +32,7 @@ _LINKS = ("fixed_rx", "fixed_tx")
 _SIDES: tuple[Side, ...] = ("interferer", "victim")
 _UNREAD = ("horizon_distance_km", "site", "polarization", "dvbt_mask")
 _REMEDIES = (
+    RETUNE,
     LOWER_EIRP,
     replace(FILTER, limit=150),
     SHIELD_VICTIM,
@@ -83,7 +84,9 @@ def _conditions(kind: str) -> Iterator[Condition]:
 def _can_change(remedy: Remedy, kind: str) -> bool:
     if remedy is LOWER_EIRP:
         return powers.needed_by(kind) is not None
-    return kind in FIELDS[remedy.field].defaults and not (remedy.field == "height_m" and stations.is_aloft(kind))
+    return kind in FIELDS[remedy.field].defaults and not (
+        remedy.field in ("height_m", "frequency_mhz") and stations.is_aloft(kind)
+    )
 
 
 def rules(recommended: Sequence[Rule]) -> tuple[Rule, ...]:

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from geo.base.arrays import BoolArray
+from geo.base.arrays import BoolArray, IntArray
 from geo.earth import geodesy
 from geo.recommendations.general import pointing
 from geo.recommendations.general.screening import SAME_SITE_KM
-from geo.rules.groups import Pairs
+from geo.rules.groups import Group, Pairs
+from geo.study.stations import Stations
 
 _ROUNDED_DEG, _ROUNDED_KM, _ROUNDED_SHARE = 0.6, 0.06, 0.005  # Registers round azimuths to 1° and lengths to 0.1 km.
+_OTHER_END = {"fixed_tx": "fixed_rx", "fixed_rx": "fixed_tx"}
 _ONE_STATION = {
     "fixed_tx": ("fixed_rx",), "uplink": ("earth_station", "feeder_es", "srs_es"), "base_station": ("receiver",),
     "transmitter": ("receiver",),
@@ -43,3 +45,14 @@ def one_station(pairs: Pairs) -> BoolArray:
     return found & (
         (geodesy.off_axis_deg(here_deg, there_deg) <= _ROUNDED_DEG) | (np.isnan(here_deg) & np.isnan(there_deg))
     )
+
+
+def with_its_other_end(stations: Stations, row: int) -> IntArray:
+    """Return the row, with that of the other end of its hop if that is on the same frequency."""
+    station = Group.of(stations, row)
+    if station.kind not in _OTHER_END:
+        return np.array([row])
+    others = Group(stations, _OTHER_END[station.kind], stations.rows_of(_OTHER_END[station.kind]))
+    others = others.take(np.nan_to_num(others.given("frequency_mhz")) == (station.own("frequency_mhz") or 0))
+    ends = station.repeated(len(others)), others
+    return np.r_[row, others.rows[one_hop(Pairs.between(*ends[:: 1 if station.kind == "fixed_rx" else -1]))]]

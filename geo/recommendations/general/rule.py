@@ -14,13 +14,15 @@ from geo.radio.budget import Emitter, Receiver
 from geo.radio.channels import Channel
 from geo.radio.models import FURTHEST_KM, P452, P528, Model, elevation_deg
 from geo.recommendations.general import criteria, hops, paths, stations, tuning, working
+from geo.recommendations.general.pointing import LEAST_DISH_DBI
 from geo.recommendations.general.screening import SAME_SITE_KM, Block, Screen, Sites
 from geo.rules.base import PairRule, Party, Rule, Wording
 from geo.rules.budget_rule import BudgetRule
 from geo.rules.context import Context
 from geo.rules.ends import Ends
 from geo.rules.groups import Group, Pairs, Side
-from geo.rules.solution import Solution
+from geo.rules.remedies import Remedy
+from geo.rules.solution import Solution, first
 from geo.study.fields import PATTERN
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
@@ -40,6 +42,7 @@ TYPICAL: dict[str, dict[str, float]] = {
 _ANYWHERE = {"frequency_mhz": sum(tuning.BAND_MHZ) / 2, "tuning_range_mhz": tuning.BAND_MHZ[1] - tuning.BAND_MHZ[0]}
 _FEW_PAIRS = 64  # Judging so few is quicker than working out the bounds.
 _LONG_PAIRS = 1_000_000
+_MAIN_BEAM_DB = 10.0
 _STEP_DB = 5  # A rejection that is asked for is rounded up to this, so that its findings group into a few causes.
 
 
@@ -279,6 +282,19 @@ class GeneralRule(BudgetRule):
 
     def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
         return working.wording(victims, interferers, figures)
+
+    def remedies_for(self, pair: Pairs, context: Context) -> list[Remedy]:
+        """A wall across a dish's main beam would stop its own signal too, so none is advised there."""
+        ends = self.ends(pair, context)
+        sides = {
+            "victim": (ends.receiver, ends.at_horizon.heard_dbi),
+            "interferer": (ends.emitter, ends.at_horizon.sent_dbi),
+        }
+        in_beam = {
+            side: first(gain_dbi) > max(first(end.antenna.greatest_dbi()) - _MAIN_BEAM_DB, LEAST_DISH_DBI)
+            for side, (end, gain_dbi) in sides.items()
+        }
+        return [each for each in self.remedies if not (each.field == "shielding_db" and in_beam[each.side])]
 
     def assumptions(self, pair: Pairs, solution: Solution) -> list[str]:
         return working.assumptions(solution)

@@ -47,14 +47,14 @@ class Sites(Entries):
 
     @classmethod
     def of(cls, stations: Group, lobes: Lobes, height_m: FloatArray) -> "Sites":
-        lobes = Lobes(*(np.broadcast_to(each, len(stations)) for each in vars(lobes).values()))
+        lobes = Lobes(*(each + np.zeros(len(stations)) for each in vars(lobes).values()))
         lat, lon, azimuth = np.radians([stations.lat, stations.lon, lobes.azimuth_deg])
         east = np.stack([-np.sin(lon), np.cos(lon), np.zeros(len(lon))])
         north = np.stack([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)])
         sine, cosine = np.sin(azimuth), np.cos(azimuth)
         steps = np.ceil(np.sqrt(np.maximum(height_m, 1)) / _ROOT_STEP).astype(np.intp)
         return cls(
-            stations.earth_centred_km.T,
+            np.ascontiguousarray(stations.earth_centred_km.T),
             north * cosine + east * sine,
             east * cosine - north * sine,
             steps,
@@ -86,8 +86,7 @@ def _gain_dbi(right_km: FloatArray, ahead_km: FloatArray, lg_km2: Singles, side:
     aside += np.float32(1e-12)
     gain_dbi = np.log10(aside, out=aside)
     gain_dbi -= lg_km2
-    gain_dbi *= ahead_km > 0
-    gain_dbi *= np.float32(-12.5)
+    gain_dbi *= np.float32(-12.5) * (ahead_km > 0).astype(np.float32)
     gain_dbi += side
     return np.minimum(np.maximum(gain_dbi, back, out=gain_dbi), peak, out=gain_dbi)
 
@@ -150,7 +149,9 @@ class Screen:
                 )
                 if len(near := np.flatnonzero(apart_km - radii_km.max() <= reach_km)):
                     levels = sent_db[:, near], borne_db[:, part], tables_db
-                    for rows, excess_db in _excesses(sites, senders.take(near), origin_km, *levels):
+                    for rows, excess_db in _excesses(
+                        sites, senders if len(near) == len(there) else senders.take(near), origin_km, *levels
+                    ):
                         yield done / len(self.receivers.root_steps), Block(members[part[rows]], there[near], excess_db)
                 done += len(part)
 
