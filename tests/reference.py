@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+from dataclasses import replace
 
 from geo.engine import explain
 from geo.engine.assessment import assess
@@ -43,7 +44,7 @@ def _calculated(assessment, finding):
 def conflict(assessment, finding):
     rule, (_, ids), names, context = finding.rule, finding.key, finding.names, assessment.context
     solution = solve(rule, explain.pair_of(finding, context), context)
-    met = explain.flight(finding, context)
+    met = explain.flight(replace(finding, flight=None), context)
     return {
         "rule": rule.id, "reference": rule.clause(context), "method": rule.method_used(context),
         "victim": names[0], "victim_id": ids[0], "interferer": names[1], "interferer_id": ids[1],
@@ -51,7 +52,7 @@ def conflict(assessment, finding):
         "shortfall_km": round(finding.required_km - finding.distance_km, 4),
         "message": explain.sentence(finding, context), **_figures(solution.figures), "model": first(solution.model),
         **(_calculated(assessment, finding) if rule.method_used(context) == "threshold" else {}),
-        **(passages.summary(met.flight) if met else {}), **_decision(assessment, finding),
+        **(passages.summary(met) if met else {}), **_decision(assessment, finding),
     }  # fmt: skip
 
 

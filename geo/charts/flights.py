@@ -22,7 +22,7 @@ _HEADROOM = 1.3
 def of_finding(finding: Finding, context: Context) -> Iterator[tuple[str, Chart]]:
     """Chart a route's altitude against the highest that is clear, or its distance where altitude plays no part."""
     context = replace(context, progress=None)
-    flight = finding.flight or ((met := explain.flight(finding, context)) and met.flight)
+    flight = explain.flight(finding, context)
     if not flight or not flight.track.is_route or not (approach := Approach.of(finding)):
         return
     track, cruise_m = flight.track, float(approach.aircraft["height_m"][0])

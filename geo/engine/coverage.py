@@ -113,7 +113,7 @@ def _judged(assessment: Assessment, rule: PairRule, *rows: int) -> Finding:
     doubt = next((item.message for row in rows for item in assessment.findings("not_assessed", row)
                   if item.rows == (row,) or (item.rows == rows and item.rule is rule)), None)  # fmt: skip
     met = encounter(rule, ends[0], ends[1], context)
-    pair = replace(met.flight.worst if met else rule.pairs(*ends), effort="full")
+    pair = replace(met.worst if met else rule.pairs(*ends), effort="full")
     verdicts = judge(rule, pair, context)
     # Of a system's satellites, only one stands for its doubt.
     own = (text for (level, text), mask in verdicts.outcomes.items() if level == "not_assessed" and mask[0])

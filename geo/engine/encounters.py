@@ -11,8 +11,8 @@ from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.engine.outlines import bearings_of_note
 from geo.engine.verdicts import CONFLICT, Outcome, Verdicts, judge, reach_km
 from geo.flights import passes
-from geo.flights.passages import Passage, least_of_each, passages_of
-from geo.flights.sweep import IN_CONFLICT, IN_DOUBT, Pass, Samples, Sites, sweep
+from geo.flights.passages import Passage, passages_of
+from geo.flights.sweep import IN_CONFLICT, IN_DOUBT, Pass, Samples, Sites, least_of_each, sweep
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.study.fields import TRACK
@@ -54,15 +54,6 @@ class Worst(NamedTuple):
     """Only of conflicts."""
 
 
-@dataclass(frozen=True)
-class Encounter:
-    """One aircraft past one station, whatever the verdict."""
-
-    flight: Flight
-    samples: Samples
-    """Along the route or the area's edge, at the highest that the aircraft may be there."""
-
-
 def screen_flights(rule: PairRule, victims: Group, interferers: Group, context: Context) -> Iterator[Worst]:
     """Yield what the rule finds of every pair in which either station has a track."""
     flying = victims.states(TRACK).any() or interferers.states(TRACK).any()
@@ -76,7 +67,7 @@ def screen_flights(rule: PairRule, victims: Group, interferers: Group, context: 
                 yield from side.outcomes(batch, samples)
 
 
-def encounter(rule: PairRule, victim: Group, interferer: Group, context: Context) -> Encounter | None:
+def encounter(rule: PairRule, victim: Group, interferer: Group, context: Context) -> Flight | None:
     """Follow one pair along the whole flight. Returns None if neither station has a track."""
     for side in _sides(rule, victim, interferer, context, near_only=False):
         batch = [item for _, part in side.batches(np.inf) for item in part]
@@ -88,14 +79,7 @@ def encounter(rule: PairRule, victim: Group, interferer: Group, context: Context
         is_detour = np.array([item.stretch.is_detour for item in batch])[samples["pass"]]
         rank = np.where(rank == 0, flown - 1.0, rank - is_detour / 2)
         worst = _worst(samples, rank == rank.max())
-        (flight,) = side.flights(batch, samples, worst, side.pairs_at(samples, worst))
-        shown = (
-            samples["highest"]
-            & ~is_detour
-            & ~np.isnan(samples["position"])
-            & (samples["site"] == samples["site"][worst])
-        )
-        return Encounter(flight, {name: at[shown] for name, at in samples.items()})
+        return side.flights(batch, samples, worst, side.pairs_at(samples, worst))[0]
     return None
 
 

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from geo.base.text import km
+from geo.base.text import km, number
 from geo.engine import wording
 from geo.engine.advice import advise
 from geo.engine.assessment import Finding
-from geo.engine.encounters import Encounter, encounter
+from geo.engine.encounters import Flight, encounter
 from geo.engine.verdicts import judge, solve
+from geo.flights.levels import level_name
 from geo.recommendations import RULES
 from geo.rules import powers
 from geo.rules.base import Context, PairRule, StationRule, Working
@@ -28,10 +29,10 @@ NEEDS = ", needing {required}"
 """For a pair that is not assessed, and nearer than its own figures need."""
 
 
-def flight(finding: Finding, context: Context) -> Encounter | None:
+def flight(finding: Finding, context: Context) -> Flight | None:
     """Follow the finding's aircraft along its track, if it has one."""
-    if not finding.pair_rule:
-        return None
+    if finding.flight or not finding.pair_rule:
+        return finding.flight
     victim, interferer = (Group.of(finding.stations, row) for row in finding.rows)
     return encounter(finding.pair_rule, victim, interferer, context)
 
@@ -39,10 +40,8 @@ def flight(finding: Finding, context: Context) -> Encounter | None:
 def pair_of(finding: Finding, context: Context) -> Pairs:
     """Return the finding's two stations. An aircraft with a track is taken at its worst place."""
     assert finding.pair_rule
-    if finding.flight:
-        pair = finding.flight.worst
-    elif met := flight(finding, context):
-        pair = met.flight.worst
+    if met := flight(finding, context):
+        pair = met.worst
     else:
         pair = finding.pair_rule.pairs(*(Group.of(finding.stations, row) for row in finding.rows))
     return replace(pair, victim=replace(pair.victim, read=set()), interferer=replace(pair.interferer, read=set()))
@@ -121,12 +120,23 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         assumptions,
         [f"{text[0].upper()}{text[1:]}." for text in warnings],
         [
+            *_worst_place(finding, pair),
             *_comparison(finding, rule, pair, context),
             *rule.notes(pair, solution, context),
             *_beside(rule, pair, context),
         ],
         first(solution.model),
     )
+
+
+def _worst_place(finding: Finding, pair: Pairs) -> Iterator[str]:
+    for row, side in zip(finding.rows, (pair.victim, pair.interferer), strict=True):
+        if finding.stations.track(row):
+            place, altitude_m = f"{first(side.lat):.3f}, {first(side.lon):.3f}", first(side.overrides["height_m"])
+            yield (
+                f"The working takes {side.name} at its worst place ({place}): {km(first(pair.distance_km))} away, "
+                f"at {level_name(altitude_m)} ({number(altitude_m, 0)} m)."
+            )
 
 
 def _comparison(finding: Finding, rule: PairRule, pair: Pairs, context: Context) -> Iterator[str]:

@@ -13,11 +13,17 @@ from geo.rules.base import PairRule, Wording
 from geo.rules.groups import Group
 from geo.rules.solution import first
 from geo.rules.space.wording import percent
+from geo.study.fields import TRACK
 
 DISTANCE = (
     "{interferer} {verb} {distance} {preposition} {victim}. "
     "Closer than {required} it could disturb reception there, so the two need coordination."
 )
+_IN_FLIGHT = (
+    "{interferer} and {victim} come within {distance} of each other. At the worst place the signal is {over} dB too "
+    "strong, and it could disturb reception from as far as {required}."
+)
+"""A rule's own words speak of one place, but a flight need not be at its worst where it is nearest."""
 VERBS = {False: {"verb": "is", "preposition": "from"}, True: {"verb": "comes within", "preposition": "of"}}
 """By whether one of the two has a track."""
 STYLES: dict[str, Callable[[Any], str]] = {
@@ -34,6 +40,8 @@ def _own(rule: PairRule, victims: Group, interferers: Group, figures: Mapping[st
 
 def of_conflicts(rule: PairRule, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
     cases, values = _own(rule, victims, interferers, figures)
+    if cases and (flying := victims.states(TRACK) | interferers.states(TRACK)).any():
+        cases = [*((flying & mask, _IN_FLIGHT) for mask, _ in cases), *cases]
     return Wording([*cases, (True, DISTANCE)], values)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.base.arrays import BoolArray
 from geo.flights.sweep import Samples
 
 
@@ -15,15 +15,6 @@ class Passage:
 
     enters: float
     leaves: float
-
-
-def least_of_each(pair: IntArray, values: FloatArray) -> IntArray:
-    """Return the index of each pair's least value, in order of the pairs."""
-    order = np.argsort(pair, kind="stable")
-    starts = np.append(True, np.diff(pair[order]) != 0)
-    group, values = np.cumsum(starts) - 1, np.nan_to_num(values[order], nan=np.inf, posinf=np.inf, neginf=-np.inf)
-    least = np.flatnonzero(values == np.minimum.reduceat(values, np.flatnonzero(starts))[group])
-    return order[least[np.append(True, np.diff(group[least]) != 0)]]
 
 
 def passages_of(samples: Samples, inside: BoolArray) -> dict[int, list[Passage]]:

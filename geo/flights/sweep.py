@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, floats
 from geo.earth import geodesy
 from geo.study.stretches import Stretch
 
@@ -19,7 +19,9 @@ STEP_KM = 10.0
 CLEAR, IN_DOUBT, IN_CONFLICT = range(3)
 """The states of a sample."""
 
-_HIGH, _LOW, _IN_THE_BEAM = range(3)
+_HIGH, _LOW, _IN_THE_BEAM, _BETWEEN = _LAYERS = range(4)
+"""The choices of altitude that are tried where it is unknown."""
+_TRIED_SHARES = np.linspace(0, 1, 33) ** 2
 _FINEST_KM = 1e-3
 _MOST_DIPS = 24
 _FEW_SAMPLES = 2000  # To judge so many takes little longer than to judge one.
@@ -60,20 +62,20 @@ def sweep(passes: Sequence[Pass], sites: Sites, reach_km: float, judge: Judge) -
     """Return the samples within reach, in order along each run; None if there are none.
 
     A run is one pass by one station at one choice of altitude. Besides what `judge` gives, a sample has its `pass`,
-    `site`, `position`, `lat`, `lon` and `height_m`, whether it is at the `highest` choice, and whether it is `joined`
-    to the next sample.
+    `site`, `position`, `lat`, `lon` and `height_m`, and whether it is `joined` to the next sample.
     """
     state = _Sweep(passes, sites, reach_km, judge)
     if not len(state.node):
         return None
-    state.add(state.sample(np.arange(len(state.node), dtype=float)))
+    state.add_at(floats(np.flatnonzero(state.layer != _BETWEEN)))
+    state.add_worst_altitudes()
     state.add_nearest_points()
     state.add_angles()
     state.add_bearings_of_note()
     state.add_dips()
     state.add_crossings()
     first = state.samples["key"].astype(np.intp)
-    more = {"pass": state.owner[first], "site": state.site[first], "highest": state.layer[first] == _HIGH}
+    more = {"pass": state.owner[first], "site": state.site[first]}
     return state.samples | more | {"joined": state.joined()}
 
 
@@ -90,20 +92,21 @@ class _Sweep:
             sites_km = geodesy.earth_centred_km(lat=sites.lat[seen_from], lon=sites.lon[seen_from])
             site, node = np.nonzero(chords_km(sites_km, stretch.earth_centred_km) <= reach_km + STEP_KM)
             linked = np.append((np.diff(node) == 1) & (np.diff(site) == 0), False)[: len(node)]
-            for layer in (_HIGH, _LOW, _IN_THE_BEAM) if (stretch.low_m < stretch.high_m).any() else (_HIGH,):
+            for layer in _LAYERS if (stretch.low_m < stretch.high_m).any() else (_HIGH,):
                 parts.append(
                     (start + node, seen_from[site], linked, np.full(len(node), number), np.full(len(node), layer))
                 )
             start += len(stretch)
         self.node, self.site, self.linked, self.owner, self.layer = map(np.concatenate, zip(*parts, strict=True))
+        self.between_m = np.zeros(len(self.node))
 
     def sample(self, key: FloatArray) -> Samples:
         first = key.astype(np.intp)
         at, site, layer = self.nodes.at(self.node[first] + (key - first)), self.site[first], self.layer[first]
-        height_m = np.where(layer == _LOW, at.low_m, at.high_m)
+        height_m = np.choose(layer, (at.high_m, at.low_m, at.high_m, self.between_m[first]))
         if len(aimed := np.flatnonzero(layer == _IN_THE_BEAM)):
-            beam_m = self._beam_m(site[aimed], at.lat[aimed], at.lon[aimed])
-            height_m[aimed] = np.clip(beam_m, at.low_m[aimed], at.high_m[aimed])
+            height_m[aimed] = self._beam_m(site[aimed], at.lat[aimed], at.lon[aimed])
+        height_m = np.clip(height_m, at.low_m, at.high_m)
         own = {"key": key, "position": at.position, "lat": at.lat, "lon": at.lon, "height_m": height_m}
         return own | self.judge(self.aircraft[self.owner[first]], site, at.lat, at.lon, height_m)
 
@@ -134,6 +137,24 @@ class _Sweep:
     def _legs(self, key: FloatArray) -> tuple[FloatArray, FloatArray]:
         node = self.node[key.astype(np.intp)]
         return self.nodes.legs[0][node], self.nodes.legs[1][node]
+
+    def add_worst_altitudes(self) -> None:
+        """Where the altitude is unknown, try many at the worst place so far, and follow the pass at the worst."""
+        if not len(waiting := np.flatnonzero(self.layer == _BETWEEN)):
+            return
+        pair = self.owner * len(self.sites.lat) + self.site
+        first = self.samples["key"].astype(np.intp)
+        node = self.node[first]
+        score = np.where(self.nodes.low_m[node] < self.nodes.high_m[node], _least_score(self.samples), np.inf)
+        at = np.flatnonzero(np.isin(pair[first], pair[waiting]))
+        worst = first[at[least_of_each(pair[first[at]], score[at])]]
+        tried, size = np.repeat(worst, len(_TRIED_SHARES)), len(worst)
+        place = self.nodes.at(self.node[tried])
+        height_m = place.low_m + (place.high_m - place.low_m) * np.tile(_TRIED_SHARES, size)
+        found = self.judge(self.aircraft[self.owner[tried]], self.site[tried], place.lat, place.lon, height_m)
+        worst_m = height_m.reshape(size, -1)[np.arange(size), _least_score(found).reshape(size, -1).argmin(axis=1)]
+        self.between_m[waiting] = worst_m[np.searchsorted(pair[worst], pair[waiting])]
+        self.add_at(floats(waiting))
 
     def add_nearest_points(self) -> None:
         """Add the foot of the perpendicular from the station to each step. A sphere puts it within a metre."""
@@ -245,6 +266,11 @@ def _score(samples: Samples, by_margin: bool) -> FloatArray:
     return np.where(np.isnan(score), np.inf, score)
 
 
+def _least_score(samples: Samples) -> FloatArray:
+    """What each sample has to spare: in dB if the rule gives margins, and otherwise in km."""
+    return _score(samples, by_margin=not np.isnan(samples["margin_db"]).all())
+
+
 def _numbered(counts: IntArray) -> tuple[IntArray, IntArray]:
     """Repeat each index as often as its count says, and number the repeats from 0."""
     index = np.repeat(np.arange(len(counts)), counts)
@@ -256,3 +282,12 @@ def chords_km(these_km: FloatArray, those_km: FloatArray) -> FloatArray:
     squared = np.einsum("ij,kj->ik", -2 * these_km, those_km)
     squared += np.einsum("ij,ij->i", these_km, these_km)[:, None] + np.einsum("ij,ij->i", those_km, those_km)
     return np.asarray(np.sqrt(np.maximum(squared, 0)))
+
+
+def least_of_each(pair: IntArray, values: FloatArray) -> IntArray:
+    """Return the index of each pair's least value, in order of the pairs."""
+    order = np.argsort(pair, kind="stable")
+    starts = np.append(True, np.diff(pair[order]) != 0)
+    group, values = np.cumsum(starts) - 1, np.nan_to_num(values[order], nan=np.inf, posinf=np.inf, neginf=-np.inf)
+    least = np.flatnonzero(values == np.minimum.reduceat(values, np.flatnonzero(starts))[group])
+    return order[least[np.append(True, np.diff(group[least]) != 0)]]

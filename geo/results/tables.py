@@ -107,12 +107,11 @@ class Conflicts:
         )
 
     def ends(self) -> tuple[FloatArray, FloatArray]:
-        """Latitudes and longitudes, of the victims and of the interferers. What moves is where it is worst."""
+        """Return where victims and interferers are: a flight at its closest, and a satellite at its worst."""
         rows = np.array([self.pairs.victim, self.pairs.interferer])
         lat, lon = self.stations.lat[rows], self.stations.lon[rows]
         for at, flight in self.flights.items():
-            sides = flight.worst.victim, flight.worst.interferer
-            lat[:, at], lon[:, at] = [side.lat[0] for side in sides], [side.lon[0] for side in sides]
+            lat[:, at], lon[:, at] = zip(*flight.closest_ends, strict=True)
         if "worst_lat" in (figures := self.pairs.details):
             moving = np.isfinite(figures["worst_lat"])
             lat[1, moving], lon[1, moving] = figures["worst_lat"][moving], figures["worst_lon"][moving]

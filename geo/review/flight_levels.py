@@ -110,7 +110,7 @@ def unsafe_parts(assessment: Assessment, row: int) -> list[Passage]:
     """Return the parts of an aircraft's route on which its transmitter could disturb any station of the study."""
     context, parts = replace(assessment.context, progress=None), []
     for finding in (item for item in faults_of(assessment, row) if item.rows[1] == row):
-        flight = finding.flight or ((met := explain.flight(finding, context)) and met.flight)
+        flight = explain.flight(finding, context)
         parts += flight.unsafe if flight else []
     return merged(parts)
 

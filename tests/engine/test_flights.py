@@ -1,5 +1,7 @@
 """Flights against a slow, dense walk along them, and what is unknown of a flight."""
 
+import re
+
 import numpy as np
 import pytest
 import shapely
@@ -263,6 +265,10 @@ def test_the_general_budget_gives_the_largest_distance_needed():
     )
     result = assessed(link, aircraft, method="calculated")
     (finding,) = result.conflicts()
+    assert re.search(
+        f"within {finding.distance_km:.0f} km .* as far as {finding.required_km:.0f} km",
+        next(conflict_rows(result))["message"],
+    )
     _, distance_km, verdicts = walked(result, finding.rule, 0.5)
     assert finding.distance_km == pytest.approx(distance_km.min(), abs=0.01)
     assert finding.required_km == pytest.approx(verdicts.solution.required_km[verdicts.conflict].max(), rel=0.02)
@@ -275,3 +281,16 @@ def test_two_aircraft_are_judged_where_their_routes_cross(north_deg, rules):
     route = [0.0321, -0.7, 5000], [0.0321, north_deg * 0.1, 5000]
     sender = flight(*route, kind="aircraft_mobile", eirp_dbw_mhz=-55, **channel)
     assert found(assessed(receiver, sender, method="calculated")) == rules
+
+
+def test_an_area_is_judged_at_an_altitude_between_its_floor_and_its_ceiling():
+    # In the side lobes P.528's loss is least part of the way up.
+    link, corner = station("fixed_rx", azimuth_deg=16, gain_dbi=47, height_m=30, **CHANNEL), away(40, 34.5)
+    held = (
+        in_any_band(None, power_dbw=0, height_m=metres) | {"lat": corner[0], "lon": corner[1]}
+        for metres in range(500, 4001, 250)
+    )
+    margins_db = [item.margin_db for item in assessed(link, *held, method="calculated").conflicts()]
+    region = shapely.Polygon([corner[::-1], fix(70, 36), fix(70, 60)])
+    (finding,) = assessed(link, in_any_band(region, power_dbw=0, height_m=4000), method="calculated").conflicts()
+    assert finding.margin_db < min(margins_db) + 0.01
