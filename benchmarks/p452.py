@@ -60,7 +60,7 @@ def _hills(folder: Path) -> Terrain:
     return Terrain.open([folder / "hills.tif"])
 
 
-def _pycraf(python: str, what: str, found: ground.Ground, folder: Path) -> tuple[float, str]:
+def pycraf(python: str, what: str, found: ground.Ground, folder: Path) -> tuple[float, str]:
     """Its time, once its losses are seen to be ours. It follows P.452-16 and has its own gas model."""
     np.savez(folder / "case.npz", distance_km=found.distance_km, height_m=found.height_m, **_LINK)
     script = Path(__file__).with_name("p452_pycraf.py")
@@ -80,7 +80,7 @@ def _separate(python: str, terrain: Terrain, folder: Path) -> Iterator[Measure]:
     profiles = found.distance_km, found.height_m
     ours_s, _ = timed(lambda: path_loss_db(*profiles, "A2", **_LINK), 3)
     singly_s, _ = timed(lambda: [path_loss_db(km, m, "A2", **_LINK) for km, m in zip(*profiles, strict=True)], 1)
-    theirs_s, detail = _pycraf(python, "separate", found, folder)
+    theirs_s, detail = pycraf(python, "separate", found, folder)
     name = f"P.452, {_PATHS} separate paths of {_POINTS} points"
     yield Measure(f"{name}: speed over pycraf's", theirs_s / ours_s, "×", f"{ms(ours_s)}; {detail}", at_least=5)
     yield Measure("The same, with a call for each path", round(theirs_s / singly_s, 2), "×", ms(singly_s))
@@ -102,7 +102,7 @@ def _margin_map(python: str, terrain: Terrain | None, folder: Path) -> Measure:
     steps = int(ground.steps(source, floats(_RADIUS_KM)))
     place = {name: floats([value]) for name, value in _PLACE.items()}
     fan = ground.along(source, azimuth_deg=np.arange(360.0), length_km=floats([_RADIUS_KM]), steps=steps, **place)
-    theirs_s, detail = _pycraf(python, "radials", fan, folder)
+    theirs_s, detail = pycraf(python, "radials", fan, folder)
     name = f"Margin map, {_BEARINGS} bearings of {_RADIUS_KM:g} km in {steps} steps: speed over pycraf's radials"
     return Measure(name, theirs_s / ours_s, "×", f"{ms(ours_s)}; {detail}", at_least=1)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -265,9 +266,19 @@ def context_of(
     )
 
 
+def _busy(results: Sequence[RuleResult]) -> list[bool]:
+    """Say which results had a use for their stations' fields. The general budget has none without a partner."""
+    return [at < len(RECOMMENDED) or all(map(len, result.members.values())) for at, result in enumerate(results)]
+
+
 def _left_out(kinds: Iterable[str], stations: Stations, results: Sequence[RuleResult]) -> dict[str, StationTables]:
-    members = [item for result in results for item in result.members.items()]
-    return {kind: left_out(kind, stations, members) for kind in kinds}
+    members = {party: rows for result in compress(results, _busy(results)) for party, rows in result.members.items()}
+    # A station that waits for a partner has still been assessed, and is told of no field that it states in vain.
+    for party, rows in {party: rows for result in results for party, rows in result.members.items()}.items():
+        if party not in members:
+            taken = [own for other, own in members.items() if other.kind == party.kind and other.band_mhz]
+            members[party] = rows[~np.isin(rows, np.concatenate(taken))] if taken and len(rows) else rows
+    return {kind: left_out(kind, stations, list(members.items())) for kind in kinds}
 
 
 def refused(study: Study, context: Context, error: InputError) -> Assessment:
@@ -299,5 +310,7 @@ def assess(study: Study, context: Context | None = None, earlier: Assessment | N
         else result
         for result in earlier.results
     )
-    by_kind = earlier.by_kind | _left_out(touched, stations, results)
+    by_kind = earlier.by_kind | _left_out(
+        touched if _busy(results) == _busy(earlier.results) else KIND_IDS, stations, results
+    )
     return Assessment(study, context, results, by_kind)
