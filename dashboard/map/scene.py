@@ -179,6 +179,12 @@ def _slots(session: Session, selected: list[int], ringed: Ringed, in_part: bool)
 
 
 def of_study(session: Session, mode: str) -> Scene:
+    """Describe what the map shows of the session's study, in the mode "edit" or "present"."""
+    with session.drawing_the_map():
+        return _scene(session, mode)
+
+
+def _scene(session: Session, mode: str) -> Scene:
     assessment, stations, selected = session.assessment, session.study.stations, _selected_rows(session)
     sent: list[bool] = session.memo("scenes sent", (), list)
     in_part = not sent and len(stations) > MOST_AT_ONCE

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
+from streamlit.errors import StreamlitInvalidLayoutContextError
 
 from dashboard.state import opening
 from dashboard.state.launch import Launch
@@ -57,6 +58,7 @@ class Session:
         self.load_terrain()
         self.switches = {"all_rings": False, "reached": False}
         self.progress_slot: Any = None
+        self.map_progress_slot: Any = None
         self._memos: dict[str, tuple[tuple[Any, ...], Any]] = {}
         self._show(*self._first_store())
 
@@ -228,14 +230,27 @@ class Session:
         def report(fraction: float, doing: str) -> None:
             nonlocal due_s, shown
             if time.monotonic() >= due_s:
-                due_s, shown = time.monotonic() + 0.2, True
-                slot.progress(min(max(fraction, 0.0), 1.0), doing)
+                due_s = time.monotonic() + 0.2
+                with suppress(StreamlitInvalidLayoutContextError):  # A dialog that runs alone cannot reach the page's.
+                    slot.progress(min(max(fraction, 0.0), 1.0), doing)
+                    shown = True
 
         try:
             yield replace(context or self.context, progress=report)
         finally:
             if shown:
                 slot.empty()
+
+    @contextmanager
+    def drawing_the_map(self) -> Iterator[None]:
+        """Show progress in the map's own slot. A fragment that runs alone may write only where it wrote before."""
+        outer, self.progress_slot = self.progress_slot, self.map_progress_slot
+        if self.progress_slot is not outer:
+            self.progress_slot.empty()
+        try:
+            yield
+        finally:
+            self.progress_slot = outer
 
     def _assess(self, role: str, study: Study) -> Assessment:
         earlier, context = self._assessed.get(role), context_of(study, terrain=self.terrain)

@@ -35,9 +35,10 @@ def _refusal(session: Session) -> str | None:
 
 
 def _scene(session: Session) -> Scene:
-    if _refusal(session):  # After an edit on the map. The whole page says why.
-        st.rerun()
-    return scene.of_study(session, "edit")
+    with session.drawing_the_map():
+        if _refusal(session):  # After an edit on the map. The whole page says why.
+            st.rerun()
+        return scene.of_study(session, "edit")
 
 
 def show(session: Session) -> None:

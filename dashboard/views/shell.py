@@ -64,7 +64,7 @@ def run() -> None:
         st.session_state["page-shown"], session.alerts = page.url_path, []
     # Both float over the page, so that the map never jumps under the pointer.
     floating, status = st.container(key="messages"), st.container(key="saving")
-    session.progress_slot = floating.empty()
+    session.progress_slot, session.map_progress_slot = floating.empty(), floating.empty()
     with status:
         messages.saving_status(session)
     with st.container(key="page"), session.reporting():
