@@ -23,6 +23,7 @@ def _parts(transmitters: int) -> dict[str, tuple[str, tuple[object, ...]]]:
         "browser": ("browser.measures", (7,)),
         "world": ("screening.measures", ("world", transmitters)),
         "europe": ("screening.measures", ("Europe", transmitters)),
+        "findings": ("findings.measures", (transmitters // 100,)),
         "mode-1": ("exports.mode_1", ()),
         "p452": ("p452.measures", ()),
         "terrain": ("terrain.measures", ()),
