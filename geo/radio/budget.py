@@ -122,12 +122,20 @@ class Budget(Entries):
         return np.take_along_axis(np.broadcast_to(values, self.margins_db.shape), self.deciding[None], 0)[0]
 
 
+def _window_mhz(sent: Channel, criterion: Criterion) -> FloatArray:
+    return np.where(criterion.by_density, np.fmin(criterion.bandwidth_mhz, sent.width_mhz), criterion.bandwidth_mhz)
+
+
+def _power_dbw(emitter: Emitter, heard: Channel, criterion: Criterion) -> FloatArray:
+    window_mhz = _window_mhz(emitter.channel, criterion)
+    filled_mhz = channels.filled_mhz(emitter.channel, heard, window_mhz) * criterion.bandwidth_mhz / window_mhz
+    return emitter.density_dbw_mhz + link.db(filled_mhz)
+
+
 def in_bandwidth(emitter: Emitter, heard: Channel, criterion: Criterion) -> tuple[FloatArray, FloatArray]:
     """Return the power in a criterion's reference bandwidth, and the rejection that the channels earn."""
-    sent, bandwidth_mhz = emitter.channel, criterion.bandwidth_mhz
-    window_mhz = np.where(criterion.by_density, np.fmin(bandwidth_mhz, sent.width_mhz), bandwidth_mhz)
-    filled_mhz = channels.filled_mhz(sent, heard, window_mhz) * bandwidth_mhz / window_mhz
-    return emitter.density_dbw_mhz + link.db(filled_mhz), channels.rejection_db(sent, heard, window_mhz)
+    rejection_db = channels.rejection_db(emitter.channel, heard, _window_mhz(emitter.channel, criterion))
+    return _power_dbw(emitter, heard, criterion), rejection_db
 
 
 def budget(emitter: Emitter, receiver: Receiver, loss: Loss, rejection_db: Values | None = None) -> Budget:
@@ -141,12 +149,12 @@ def budget(emitter: Emitter, receiver: Receiver, loss: Loss, rejection_db: Value
         stacked = np.stack([np.broadcast_to(each, shape[-1]) for each in values])
         return stacked.reshape(len(values), *[1] * (len(shape) - 2), shape[-1])
 
-    powers, rejections = zip(
-        *(in_bandwidth(emitter, receiver.channel, each) for each in receiver.criteria), strict=True
-    )
+    sent, heard, criteria = emitter.channel, receiver.channel, receiver.criteria
+    if rejection_db is None:
+        rejection_db = by_criterion([channels.rejection_db(sent, heard, _window_mhz(sent, each)) for each in criteria])
     lines = (
-        by_criterion(list(powers)),
-        by_criterion(list(rejections)) if rejection_db is None else rejection_db,
+        by_criterion([_power_dbw(emitter, heard, each) for each in criteria]),
+        rejection_db,
         loss.far.gain_dbi(emitter.antenna),
         loss.near.gain_dbi(receiver.antenna),
         floats(emitter.loss_db) + receiver.loss_db,

@@ -12,6 +12,7 @@ MOST_SEA = 0.1
 LEAST_INLAND = 0.2  # Of 200 km that is 40 km, from which mode (1)'s τ is within 5 % of its inland value.
 # A contour samples the coast otherwise than a pair does, and must still hold it.
 _MOST_SEA_DRAWN, _LEAST_INLAND_DRAWN = 0.075, 0.25
+_ALONG = ((np.arange(32) + 0.5) / 32).astype(np.float32)
 _STEP_KM = 3.0  # Just under a cell of the zones.
 
 
@@ -42,9 +43,11 @@ class Sea:
     def between(self, **places: FloatArray) -> BoolArray:
         """Return which paths, from `lat` and `lon` to `to_lat` and `to_lon`, are sea paths."""
         wet = zones.sea_fraction(**places) > MOST_SEA
-        if self.or_coast and not wet.all():
-            crossed = zones.crossed(**{name: values[~wet] for name, values in places.items()}, steps=32)
-            wet[~wet] = (crossed == zones.Zone.INLAND.value).mean(axis=1) < LEAST_INLAND
+        at = np.flatnonzero(~wet & self.or_coast)
+        for fractions in (_ALONG[::5], _ALONG):  # Seven inland points of the 32 settle it, and most paths have them.
+            lat, lon = zones.along(**{name: values[at] for name, values in places.items()}, fractions=fractions)
+            at = at[(zones.at(lat=lat, lon=lon) == zones.Zone.INLAND.value).sum(axis=1) < LEAST_INLAND * len(_ALONG)]
+        wet[at] = True
         return wet
 
 

@@ -1,7 +1,7 @@
 """Rules that add up the interference from many stations."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -93,13 +93,18 @@ class AggregateRule(StationRule):
         raise NotImplementedError
 
     def shares(self, cases: Group, sources: Group, context: Context) -> Shares:
-        case = source = np.empty(0, dtype=np.intp)
-        share = np.empty(0)
-        if len(cases) and len(sources):
-            case, source = neighbours(cases.earth_centred_km, sources.earth_centred_km, self.reach_km(cases, sources))
-        if len(case):
-            share = self.share(Pairs.between(cases.take(case), sources.take(source)), context)
-        return Shares(cases, case[share > 0], source[share > 0], share[share > 0])
+        return next(self._shares([cases], sources, context))
+
+    def _shares(self, situations: Iterable[Group], sources: Group, context: Context) -> Iterator[Shares]:
+        """Yield the shares in each situation. Those at the same places, one after the other, share their geometry."""
+        last, pairs, case, source = np.empty(0), None, np.empty(0, dtype=np.intp), np.empty(0, dtype=np.intp)
+        for cases in situations:
+            reach_km = self.reach_km(cases, sources) if len(cases) and len(sources) else 0
+            if not np.array_equal(last, last := np.r_[reach_km, cases.lat, cases.lon]):
+                case, source = neighbours(cases.earth_centred_km, sources.earth_centred_km, reach_km)
+                pairs = Pairs.between(cases.take(case), sources.take(source))
+            share = self.share(replace(pairs, victim=cases.take(case)), context) if pairs else np.empty(0)
+            yield Shares(cases, case[share > 0], source[share > 0], share[share > 0])
 
     def check(self, stations: Group, context: Context) -> Check:
         found = self._broken_sums(stations, self.source.select(stations.stations), context)
@@ -114,15 +119,14 @@ class AggregateRule(StationRule):
         """Return, by row, each subject's largest sum that breaks its allowance."""
         found: dict[int, Sources] = {}
         step = max(_PAIRS_AT_ONCE // max(len(sources), 1), 1)
-        for every in self.cases(subjects):
-            for start in range(0, len(every), step):
-                if len(every) > step:
-                    context.report(start / len(every), "Adding up the interference")
-                shares = self.shares(cases := every.take(slice(start, start + step)), sources, context)
-                totals, order = shares.totals, np.argsort(shares.case, kind="stable")
+        for start in range(0, len(subjects), step):
+            if len(subjects) > step:
+                context.report(start / len(subjects), "Adding up the interference")
+            for shares in self._shares(self.cases(subjects.take(slice(start, start + step))), sources, context):
+                totals, order, rows = shares.totals, np.argsort(shares.case, kind="stable"), shares.cases.rows
                 over = (totals > 1) & ((totals - shares.largest > _NEGLIGIBLE_SHARE) | (not self.needs_several))
-                bounds = np.searchsorted(shares.case[order], np.arange(len(cases) + 1))
-                for case, row in zip(np.flatnonzero(over).tolist(), cases.rows[over].tolist(), strict=True):
+                bounds = np.searchsorted(shares.case[order], np.arange(len(rows) + 1))
+                for case, row in zip(np.flatnonzero(over).tolist(), rows[over].tolist(), strict=True):
                     if row not in found or totals[case] > found[row].total:
                         own = order[bounds[case] : bounds[case + 1]]
                         found[row] = Sources.of(sources.rows[shares.source[own]], shares.share[own])
