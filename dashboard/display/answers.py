@@ -12,12 +12,17 @@ from geo.study.kinds import KIND_IDS, KINDS, SATELLITE_SYSTEMS
 
 Settle = Callable[[Mapping[str, Any]], None]
 _LABELS = {name: kind.label for name, kind in KINDS.items()} | SATELLITE_SYSTEMS
+# Where the page takes the answers that need a file or that have a box of their own.
 _ELSEWHERE = {
     "horizon": "load it under an earth station's Horizon profile",
     "pattern": "load it under a station's Antenna pattern",
     "terrain": "add it under Settings, as an elevation file",
+    "kind": "choose it under Kind",
+    "crs": "type it under Coordinate system, as in EPSG:3346",
+    "encoding": "type it under More, as in cp1257",
+    "sheet": "choose it under Sheet or layer",
+    "join": "choose the column under More",
 }
-_HAVE_A_BOX = {"kind", "crs", "encoding", "sheet", "join"}
 
 
 def show(
@@ -28,11 +33,12 @@ def show(
     for number, message in enumerate(dict.fromkeys(messages)):
         text = message.removeprefix(f"{source}: ")
         text = text[:1].upper() + text[1:] if text != message else text
-        answers = answers_of(message)
-        text += "".join(
-            f" {at.when}, {_ELSEWHERE[name]}." for at in answers for name in at.settings if name in _ELSEWHERE
-        )
-        answers = tuple(at for at in answers if not (at.blanks and at.settings.keys() & {*_ELSEWHERE, *_HAVE_A_BOX}))
+        answers = []
+        for answer in answers_of(message):
+            if answer.blanks and (place := _ELSEWHERE.get(next(iter(answer.settings)))):
+                text += f" {answer.when}, {place}."
+            else:
+                answers.append(answer)
         if not answers:
             unanswerable.append(text)
             continue

@@ -15,7 +15,7 @@ def test_a_default_on_the_receipt_is_given_a_column_and_saved_as_a_layout(server
     tab.upload(tmp_path / "first.csv").select("Kind, for rows", "DVB-T")
     tab.select("Pk", "e.r.p.").shows("“Pk” names no unit")
     expect(tab.page.locator(".st-key-import-go button")).to_be_disabled()
-    tab.select("State it", "kW").press("Layout")
+    tab.select("State the unit", "kW").press("Layout")
     (tmp_path / "mine.toml").write_bytes(tab.download("Save these choices"))
 
     tab.press("Layout").page.locator(".st-key-import-upload input[type=file]").set_input_files(tmp_path / "second.csv")

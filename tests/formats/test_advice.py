@@ -89,8 +89,8 @@ CASES = {
         "ft",
         "height",
     ),
-    "a height in feet": (lambda r: place(r) | {"Heff": r["height"] / 0.3048}, "To state it", "ft", "height"),
-    "a power without a unit": (lambda r: place(r) | {"ERP": r["kw"]}, "To state it", "kW", "erp"),
+    "a height in feet": (lambda r: place(r) | {"Heff": r["height"] / 0.3048}, "To state the unit", "ft", "height"),
+    "a power without a unit": (lambda r: place(r) | {"ERP": r["kw"]}, "To state the unit", "kW", "erp"),
     "split degrees": (split, "If they are minutes", "", ""),
     "a letter far from its degrees": (
         lambda r: place(r) | {"lon": abs(degrees(r["lon"])), "By": "x", "E/W": "EW"[r["lon"][3] < 0]},

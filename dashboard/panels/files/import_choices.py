@@ -10,6 +10,7 @@ from dashboard.display import widgets
 from dashboard.panels.placing.adding import kind_label
 from geo.display.markup import plain
 from geo.errors import answers_of
+from geo.formats import receipts
 from geo.formats.plan import Use
 from geo.formats.reading import Options, Reading
 from geo.formats.vocabulary.targets import IN_HEADERS, units_of
@@ -20,7 +21,7 @@ _KEEP = "keep"
 _FIELDS = {_KEEP: "Only keep it"} | {name: target.label for name, target in IN_HEADERS.items()}
 _SYSTEMS = {key: label for systems in SYSTEMS.values() for key, label in systems.items()}
 _DIRECTIONS = {"one": "One direction", "both": "Both directions"}
-_CARD_PX, _UNIT_PX, _MOST_CARDS = 284, 112, 40
+_CARD_PX, _UNIT_PX, _MOST_CARDS = 274, 108, 40
 
 
 def settle(settings: Mapping[str, Any]) -> None:
@@ -57,8 +58,19 @@ class Choices:
         )
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             self._setting(st.text_input, "Coordinate system", "crs", "", placeholder="As the file says")
-            if sheets := self.reading.sheets:
-                self._setting(st.selectbox, "Sheet or layer", "sheet", options=sheets, placeholder="All")
+            if (
+                (sheets := self.reading.sheets)
+                or self.options.sheet
+                or any("sheet" in at.settings for text in self.reading.warnings for at in answers_of(text))
+            ):
+                self._setting(
+                    st.selectbox,
+                    "Sheet or layer",
+                    "sheet",
+                    options=list(dict.fromkeys(filter(None, [*sheets, self.options.sheet]))),
+                    placeholder="All",
+                    accept_new_options=True,
+                )
             with st.popover("More"):
                 self._setting(st.text_input, "Encoding", "encoding", "", placeholder="Detected")
                 self._setting(
@@ -109,6 +121,10 @@ class Choices:
             if spare
             else []
         )
+        entries = (at for receipt in receipts.saved(self.reading.receipts[:1]) for at in receipt.entries)
+        assumed = [f"{at.label} {at.default}" for at in entries if at.defaulted and at.default != receipts.NOT_STATED]
+        if assumed:
+            widgets.faint(f"Assumed where the file does not say: {', '.join(assumed)}.")
         with st.container(horizontal=True, gap="small"):
             for name, use in cards.items():
                 if name not in spare or name in wanted:

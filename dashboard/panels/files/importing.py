@@ -61,9 +61,9 @@ def show(session: Session) -> None:
     choices, (left, right) = Choices(reading, identity), st.columns([3, 2])
     with left:
         choices.settings()
+        answers.show("bad", reading.questions, name, settle, reading.headers)
     with right:
         show_map("preview", lambda: preview)
-    answers.show("bad", reading.questions, name, settle, reading.headers)
     answers.show("doubt", reading.warnings, name, settle, reading.headers)
     if not reading.questions:  # Each way to mend rejected rows is offered once.
         mendable = {repr(item.message.answers): item.message for item in reading.rejected[::-1] if item.message.answers}

@@ -94,7 +94,7 @@ def _bare(survey: Survey, use: Use) -> FloatArray:
 def _guessed(survey: Survey, use: Use, values: FloatArray) -> tuple[str, str]:
     """Choose the safest unit for a column that names none. Return it with the warning that says so."""
     name, header, family = use.field.removeprefix("far_"), quoted([use.header]), ALL[use.field].family
-    answer = Answer("To state it", {"units": {use.field: Blank("UNIT", units_of(name))}})
+    answer = Answer("To state the unit", {"units": {use.field: Blank("UNIT", units_of(name))}})
     is_tilt = name in ("elevation_deg", "mechanical_tilt") and "tilt" in headers.key(use.header)
     if is_tilt and "base_station" in survey.present and values.min() >= 0 and "up" not in headers.key(use.header):
         upward = Answer("If it is upward", {"units": {use.field: "°"}})
