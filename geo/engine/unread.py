@@ -8,11 +8,12 @@ import numpy as np
 
 from geo.base.arrays import BoolArray, IntArray
 from geo.base.text import to_number
+from geo.engine.lookalikes import passed_over
 from geo.engine.verdicts import Outcome
 from geo.rules import powers
 from geo.rules.base import Party, band_text
 from geo.rules.groups import Group
-from geo.study.fields import FIELDS, TRACK, own_name
+from geo.study.fields import FIELDS, LATER, TRACK, own_name
 from geo.study.kinds import KINDS
 from geo.study.profiles import Profile
 from geo.study.stations import Stations
@@ -21,13 +22,12 @@ Members = Sequence[tuple[Party, IntArray]]
 Notes = Iterator[tuple[Outcome, BoolArray]]
 
 _PICK_THE_RULE = ("frequency_mhz", "bandwidth_mhz", "tuning_range_mhz", "system")
-_MISPLACED = (("elevation_deg", "min_elevation_deg", -1), ("height_by_azimuth_m", "height_m", 1))
-"""A field, the one that other kinds have in its place, and whether more (1) or less (-1) of it is worse."""
-_OWN_POWER = re.compile(r"eirp|erp|(tx_)?(eirp|erp|power)_(dbw|dbm|kw|mw|w)(_\w+)?", re.IGNORECASE)
+_MISPLACED = {"elevation_deg": ("min_elevation_deg", -1), "height_by_azimuth_m": ("height_m", 1)}
+"""For a field, the one that other kinds have in its place, and whether more (1) or less (-1) of it is worse."""
 
 
 def left_out(kind: str, stations: Stations, members: Members) -> dict[Outcome, IntArray]:
-    """`members` are the rows that took part in each party of each rule."""
+    """Return the notices for one kind's stations. `members` are the rows that took part in each rule."""
     group = Group(stations, kind, stations.rows_of(kind))
     if not len(group):
         return {}
@@ -37,6 +37,7 @@ def left_out(kind: str, stations: Stations, members: Members) -> dict[Outcome, I
         *_outside_every_rule(group, parties),
         *_unused_fields(group, parties),
         *_misplaced_fields(group),
+        *((("not_assessed", why), mask) for why, mask in passed_over(group)),
         *_below_its_height(group),
         *_partial_horizons(group),
     ):
@@ -85,41 +86,44 @@ def _unused_fields(group: Group, parties: Members) -> Notes:
         unknown, unused = ({}, {}) if KINDS[group.kind].needs_frequency else powers.faults(group)
         yield from ((("not_assessed", text), mask & heard) for text, mask in unknown.items())
         yield from ((("warning", text), mask & heard) for text, mask in unused.items())
-        for name in (name for name in columns if name not in FIELDS and _OWN_POWER.fullmatch(name)):
-            typed = np.array([bool(to_number(value)) for value in columns[name][group.rows]])
-            stated = np.logical_or.reduce([group.states(power) for power in powers.POWERS])
-            yield (
-                ("not_assessed", f"its {name} is no field, so it was not read; state {needed}"),
-                typed & ~stated & heard,
-            )
 
     for name in (name for name in FIELDS if name in columns and name not in _PICK_THE_RULE):
         is_own = group.kind in FIELDS[name].defaults
         if FIELDS[name].informs or (name == "site" and not is_own) or not (stated := group.states(name)).any():
             continue
         read = _taking_part(group, parties, name) & is_own
+        if (group.kind, name) == ("satellite", "rejection_db"):  # Only a feeder downlink's is judged out of band.
+            read &= group.words("system") == "mss_feeder"
         if (vain := stated & judged & ~read & ~(heard & (name in (*powers.POWERS, "gain_dbi")))).any():
             worse = vain & _could_worsen(group, name)
-            yield ("not_assessed", f"no rule for it reads its {name}, which could make matters worse"), worse
-            yield ("warning", f"its {name} is not used by any rule that applies to it"), vain & ~worse
+            yield ("not_assessed", f"no rule for it reads its {_words(name)}, which could make matters worse"), worse
+            yield _ignored(group, name), vain & ~worse
+
+
+def _words(name: str) -> str:
+    return f"{FIELDS[name].inline_label} ({name})"
+
+
+def _ignored(group: Group, name: str) -> Outcome:
+    if KINDS[group.kind].receives and name in powers.POWERS:
+        return "warning", f"it is a receiver, so its {_words(name)} is ignored; if it transmits, change its kind"
+    return "warning", f"its {_words(name)} is not used by any rule that applies to it"
 
 
 def _misplaced_fields(group: Group) -> Notes:
-    """Flag another kind's field that says the station is worse off than the rules take it to be."""
-    for name, instead, sign in _MISPLACED:
-        if group.kind in FIELDS[name].defaults or group.kind not in FIELDS[instead].defaults:
+    """Report numbers under another kind's field, which are kept as properties. Some say that it is worse off."""
+    for name in sorted(LATER - {"planes"}):  # An airport's "planes" are not orbital ones.
+        item, column = FIELDS[name], group.stations.columns.get(own_name(name))
+        if column is None or group.kind in item.defaults or item.informs or not item.limits:
             continue
-        for column in (group.stations.columns[key] for key in (name, own_name(name)) if key in group.stations.columns):
-            worst = np.array(
-                [
-                    max((sign * each for each in _numbers(value)), default=np.nan)
-                    for value in column[group.rows].tolist()
-                ]
-            )
-            why = (
-                f"its {name} is not read for this kind of station, and could make matters worse; state it as {instead}"
-            )
-            yield ("not_assessed", why), worst > sign * np.nan_to_num(group[instead], nan=-sign * np.inf)
+        instead, sign = _MISPLACED.get(name, ("", 1))
+        worst = np.array([max((sign * at for at in _numbers(cell)), default=np.nan) for cell in column[group.rows]])
+        worse = np.zeros(len(group), dtype=bool)
+        if instead and group.kind in FIELDS[instead].defaults:
+            worse = worst > sign * np.nan_to_num(group[instead], nan=-sign * np.inf)
+            why = f"its {name} is not read for this kind of station, and could make matters worse"
+            yield ("not_assessed", f"{why}; state it as {instead}"), worse
+        yield _ignored(group, name), ~np.isnan(worst) & ~worse
 
 
 def _numbers(value: Any) -> list[float]:
@@ -148,7 +152,7 @@ def _partial_horizons(group: Group) -> Notes:
 
 
 def _could_worsen(group: Group, name: str) -> BoolArray | bool:
-    """Any other unread value could only help, or bears on nothing that the Recommendations judge."""
+    """Test whether an unused field could make a verdict worse. Any other could only help."""
     if name == "horizon_deg" and group.kind in FIELDS["height_m"].defaults and not KINDS[group.kind].airborne:
         return group.lowest(name) < 0  # It stands above its surroundings.
     if group.kind == "satellite":

@@ -186,7 +186,7 @@ def test_any_stated_power_is_used(victim, kind, stated, same):
         ("als", {"power_dbw": 30, "gain_dbi": 33, **ranging(15_400, 15_700)}, "not_assessed", "bandwidth_mhz"),
         ("als", {"erp_dbw": 70}, "not_assessed", "erp_dbw"),
         ("als", {"gain_dbi": 45}, "not_assessed", "without a power"),
-        ("als", {"eirp_dbw": 80}, "not_assessed", "eirp_dbw is no field"),
+        ("als", {"eirp_dbw": 80}, "not_assessed", "looks like its radiated power"),
         ("als", {"horizon_deg": "0:1 90:-2"}, "not_assessed", "horizon_deg"),
         ("dvbt", {"power_dbw": 40}, "not_assessed", "gain_dbi"),
         ("srs_es", {"min_elevation_deg": 0.5}, "not_assessed", "within 1°"),
