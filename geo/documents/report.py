@@ -34,6 +34,7 @@ from geo.review.comparison import differences
 from geo.rules.groups import Group
 from geo.study.decisions import standing
 from geo.study.kinds import KINDS
+from geo.study.model import Study
 from geo.version import __version__
 
 MOST_WORKED = 6
@@ -80,7 +81,12 @@ def render(
     worst = [] if candidates else _varied(entries, _MOST_ON_FIRST_PAGE)
     places, worked = _places(cast), _to_work(entries, max(MOST_WORKED, len(parts)))
     compared = [(item.verdict, item.cells()) for item in candidates]
-    map_px = _room_for_map(study.conclusion, len(worst), [cells for _, cells in compared])
+    sentences = [(item.number, explain.sentence(item.finding, context)) for item in worst]
+    overview = (
+        summary.of_candidates(candidates) if candidates else f"{summary.overview(first)} {summary.by_receiver(first)}"
+    )
+    paragraphs = [*study.conclusion.strip().splitlines(), overview, *(words for _, words in sentences)]
+    map_px = _room_for_map(study, paragraphs, [cells for _, cells in compared])
     # The general budget's contours reach far beyond its stations, so they have a second map.
     near, wide = (replace(cast, drawn=[at for at in cast.drawn if at[1].by_budget == it]) for it in (False, True))
     body = markup.render(
@@ -88,10 +94,10 @@ def render(
         study=study, version=__version__, today=today, method=context.method,
         method_words=summary.METHODS[context.method], meaning=summary.MEANING, subject=summary.subject(parts),
         chips=[] if candidates else summary.chips(first),
-        overview=summary.of_candidates(candidates) if candidates else summary.overview(first),
-        candidates=compared, total=total, shares="" if candidates else summary.by_receiver(first),
+        overview=overview, by_budget=any(part.uses_general_budget for part in parts), budget_words=summary.BUDGET,
+        candidates=compared, total=total,
         states=[f"{number(amount, 0)} {state.lower()}" for state, amount in states.items() if amount],
-        worst=[(item.number, explain.sentence(item.finding, context)) for item in worst],
+        worst=sentences,
         map=svg_map(near, [item.finding for item in entries], context, study.overlays, map_px),
         legend=legend(cast, near.drawn), rings=bool(near.drawn), unringed=cast.unringed,
         wide_map=svg_map(wide, [], context, study.overlays, 420) + legend(cast, wide.drawn) if wide.drawn else "",
@@ -120,11 +126,13 @@ def render(
     )
 
 
-def _room_for_map(conclusion: str, findings: int, candidates: Sequence[dict[str, list[str]]]) -> int:
+def _room_for_map(study: Study, paragraphs: Sequence[str], candidates: Sequence[dict[str, list[str]]]) -> int:
     """Estimate the height, in pixels, that the text of the first page leaves for the map."""
-    lines = len(conclusion) / 95 + conclusion.count("\n") + 4 * bool(conclusion) + 2.2 * findings
+    lines = (
+        4 * bool(study.conclusion) + 2 * (len(study.title) // 45) + sum(len(text) // 100 + 1.1 for text in paragraphs)
+    )
     lines += sum(0.8 * max(len("".join(cell)) / 22 + len(cell) for cell in cells.values()) for cells in candidates)
-    return int(np.clip(680 - 19 * lines, 240, 520))
+    return int(np.clip(690 - 19 * lines, 240, 520))
 
 
 def _terrain_words(terrain: Terrain | None, is_whole: bool) -> list[str]:
@@ -172,7 +180,8 @@ def _row(entry: _Entry, places: dict[str, str]) -> dict[str, Any]:
     finding = entry.finding
     assert finding.rule
     lengths = (finding.distance_km, finding.required_km, finding.required_km - finding.distance_km)
-    figures = ["", "", line_label(finding)]
+    is_placed = len(finding.rows) == 2 and finding.stations.kind(finding.rows[1]) != "satellite"
+    figures = [f"{number(finding.distance_km)} km" if is_placed else "", "", line_label(finding)]
     if wording.by_distance(finding):
         figures = [f"{number(length, 1 if lengths[2] >= 0.1 else 3)} km" for length in lengths]
     sides = [(name, places.get(key, "")) for name, key in zip(finding.names, finding.key[1], strict=True)]

@@ -32,6 +32,7 @@ def render(extract: Extract, around: str | None = None) -> str:
         study=study, version=__version__, today=date.today().isoformat(), subject=summary.subject([extract]),
         chips=summary.chips(extract), overview=summary.overview(extract), meaning=summary.MEANING,
         method=context.method, method_words=summary.METHODS[context.method],
+        budget_words=summary.BUDGET * extract.uses_general_budget,
         total=found.fault_count, drawn=len(findings), findings=list(_explained(found, cast, findings[:MOST_LISTED])),
         unassessed=list(wording.by_cause(found, "not_assessed", _MOST_NAMED)),
         warnings=list(wording.by_cause(found, "warning", _MOST_NAMED)),

@@ -21,6 +21,11 @@ METHODS = {
     "modelled": "The distance that each pair needs is worked out from the two stations' power, height and antennas, "
     "and from the sea and the hills between them.",
 }
+BUDGET = (
+    "Pairs that no Recommendation covers were judged by Standoff's general budget, which compares the signal that "
+    "would reach the receiver with the most that it can bear. A limit marked “unconfirmed” is a default that the "
+    "receiver's operator should check. Scatter from rain is not included."
+)
 MEANING = (
     "A conflict means that a transmitter could disturb a receiver, and a violation that a station exceeds a limit. "
     "Harm is possible but not certain, so the operators need to agree how to avoid it."
@@ -109,7 +114,7 @@ def by_receiver(extract: Extract) -> str:
         return ""
     shares = zip(extract.assessment.study.stations.names[rows[:5]], totals, strict=False)
     listed = names([f"{name} has {number(total, 0)}" for name, total in shares], 5)
-    return f"Of these findings, {listed}."
+    return f"Of the conflicts and violations, {listed}."
 
 
 def of_candidates(candidates: Sequence[Candidate]) -> str:

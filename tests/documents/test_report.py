@@ -96,7 +96,7 @@ def test_what_was_compared_with_nothing_is_not_called_clear():
     alone = Page(geo.example("sa2078-sites"))
     assert "Nothing to compare" in alone.pieces
     assert not {"No conflicts", "Clear"} & set(alone.pieces)
-    page = Page(study_of(station("feeder_es"), station("als", away(200)), station("srs_es", away(50))))
+    page = Page(study_of(station("feeder_es"), station("als", away(200)), station("dvbt", away(50))))
     assert re.search(r"Compared 1 pair under 1 rule; the closest has \d+ km to spare", page.text)
     assert [page.pieces.count(words) for words in ("No conflicts", "Clear", "Not compared")] == [1, 2, 1]
 

@@ -90,7 +90,7 @@ def _extract(session: Session) -> Extract:
 
 def _party(session: Session) -> None:
     """Let the user limit the file to one party, and say what it will then hold."""
-    with st.expander("For one party only"):
+    with st.expander("For one party only"), st.container(horizontal=True, wrap=False):
         filtering.parties(session, "export")
     if session.filter:
         extract = _extract(session)
