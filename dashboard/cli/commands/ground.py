@@ -11,15 +11,15 @@ from dashboard.cli.inputs import TerrainPaths
 from dashboard.cli.options import PlainFormat, TableOrJson, takes_reading_options
 from geo.base import files
 from geo.base.text import count
-from geo.earth.terrain import Terrain, some_of
+from geo.earth.terrain import Terrain
 from geo.engine.assessment import context_of
 from geo.engine.verdicts import judge
 from geo.errors import InputError
 from geo.formats.options import Options
 from geo.rules.base import Context
 from geo.rules.groups import Group
+from geo.study.lookup import row_named
 from geo.study.model import Study
-from geo.study.stations import Stations
 
 Files = Annotated[list[Path], Argument(metavar="FILE...", help="Studies, or any files of stations.")]
 Receiver = Annotated[str, Option(metavar="NAME", help="The receiving station's name or id.")]
@@ -34,17 +34,6 @@ def _open(paths: list[Path] | None) -> Terrain | None:
 
 def _context(study: Study, terrain: list[Path] | None) -> Context:
     return context_of(study, "modelled", _open(terrain), output.Progress())
-
-
-def _row(stations: Stations, name: str) -> int:
-    if name in stations:
-        return stations.row(name)
-    rows = [row for row, each in enumerate(stations.names) if each.casefold() == name.casefold()]
-    if len(rows) > 1:
-        raise InputError(f"{len(rows)} stations are named {name}. Give an id: {some_of(list(stations.ids[rows]), 8)}.")
-    if not rows:
-        raise InputError(f"No station is named {name}. The names are {some_of(list(stations.names[:999]), 8)}.")
-    return rows[0]
 
 
 def horizon(
@@ -110,9 +99,9 @@ def margins(
     margin_files.format_of(out.name)
     loaded = inputs.load(paths, options)
     stations, context = loaded.study.stations, _context(loaded.study, terrain)
-    row = _row(stations, receiver)
+    row = row_named(stations, receiver)
     choices = (
-        [maps.like(stations, row, _row(stations, transmitter))]
+        [maps.like(stations, row, row_named(stations, transmitter))]
         if transmitter
         else maps.references(stations, row, context)
     )
@@ -137,14 +126,14 @@ def profile(
     terrain: TerrainPaths = None,
 ) -> None:
     """Show the path between two ground stations: what stands in the way, the loss by mechanism, and the margin."""
-    from dashboard.charts.ground import profile_chart
-    from dashboard.report.svg_chart import svg_chart
+    from geo.charts.ground import profile_chart
+    from geo.documents.svg_chart import svg_chart
     from geo.review.profile import of_stations
 
     if out and out.suffix.lower() != ".svg":
         raise InputError(f"{out}: the profile is drawn as SVG, so its name must end in .svg.")
     study = inputs.load(paths, options).study
-    rows, context = [_row(study.stations, name) for name in (receiver, transmitter)], _context(study, terrain)
+    rows, context = [row_named(study.stations, name) for name in (receiver, transmitter)], _context(study, terrain)
     found = of_stations(study.stations, rows[0], rows[1], context)
     notes = [found.sentence, *found.cautions]
     if found.rule:

@@ -1,1 +1,0 @@
-from geo.charts.ground import profile_chart as profile_chart

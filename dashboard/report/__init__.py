@@ -1,1 +1,0 @@
-from geo.documents.report import render as render

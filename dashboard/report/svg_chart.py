@@ -1,1 +1,0 @@
-from geo.documents.svg_chart import svg_chart as svg_chart
