@@ -92,7 +92,7 @@ def verification_page() -> str:
     own = (cells(row)[1:] for row in rows if row["recommendation"] == general.NAME)
     sources = (
         "The patterns' figures are not printed by ITU-R. They were worked from its formulas by other code. "
-        "RA.769's are recomputed from its noise temperatures. See [any two stations](budget.md)."
+        "RA.769's are recomputed from its noise temperatures. See [any two stations](recommendations/budget.md)."
     )
     blocks += [f"## {general.NAME}", sources, _table(HEADER[1:], own)]
     own = (cells(row)[1:] for row in rows if row["recommendation"] == p452_cases.NAME)
