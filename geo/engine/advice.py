@@ -37,6 +37,7 @@ from geo.study.tracks import Track
 
 Changes = dict[str, Any]
 _WEAKEST_DBW = -100.0  # The foot of the fields' range.
+_AT_AN_AIRPORT = ("als", "rsms", "sbr", "amrs")
 _THOUSAND_FEET_M = 10 * LEVEL_M
 
 
@@ -76,7 +77,8 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         if steps := least(station, math.ceil((2 * required_km + 10) / step_km), changes_at):
             changes = changes_at(steps)
             what = f"the {'route' if track.is_route else 'area'} of {station.name}" if track else station.name
-            text = f"Move {what} {km(steps * step_km)} further away, to the {compass(away_deg)}"
+            by = " by" if what[-1].isdigit() else ""  # "Aircraft 1 380 km" would read as 1 380 km.
+            text = f"Move {what}{by} {km(steps * step_km)} further away, to the {compass(away_deg)}"
             on_ground = not KINDS[station.kind].airborne
             if on_ground and not borders.on_land(**changes) and borders.on_land(lat=station.lat, lon=station.lon)[0]:
                 text += ", though that is at sea"
@@ -173,8 +175,14 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         track = table.track(station.rows[0])
         detour = list(reroute(station, other)) if track and track.is_route else []
         moves += detour or ([] if track and detours.has_airports(track) else move(station, first(toward_deg) + 180))
+    at_airports = {station.id for station, *_ in ends if station.kind in _AT_AN_AIRPORT}
+
+    def in_order(found: list[Advice]) -> list[Advice]:
+        """Put last whatever asks an airport to change its equipment, which is seldom the user's own."""
+        return sorted(found, key=lambda item: bool(at_airports & item.changes.keys()))
+
     if rule.method_used(context) == "threshold":
-        return moves
+        return in_order(moves)
     others = list(retune(pair.interferer)) if KINDS[pair.interferer.kind].airborne else []
     others += [item for aircraft in flying for item in descend(aircraft)]
     for remedy in (item for item in rule.remedies_for(pair, context) if item is not FLY_LOWER):
@@ -182,9 +190,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
             others += another_channel(pair.interferer, partial(clears, pair.interferer), context)
         else:
             others += weaken(pair.interferer) if remedy is LOWER_EIRP else adjust(remedy)
-    # A flight is planned round its task, so its route is the last thing to change.
-    # A new site is also the dearest cure for a station that could change its channel.
-    return others + moves if flying or RETUNE in rule.remedies else moves + others
+    return in_order(others + moves)  # A new site or route is the dearest cure.
 
 
 def _cruise_m(aircraft: Group) -> float:

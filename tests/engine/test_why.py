@@ -76,14 +76,23 @@ def test_those_studies_cover_every_rule():
 
 def test_the_advice_is_the_least_that_will_do():
     result = assessed(station("feeder_es"), station("als", away(112.4)))
-    assert (
-        explain(next(result.conflicts()), result.context).advice[0].text == "Move als 38 km further away, to the east."
-    )
+    assert [item.text for item in explain(next(result.conflicts()), result.context).advice] == [
+        "Move feeder_es 38 km further away, to the west.",
+        "Move als 38 km further away, to the east.",
+    ]
     # Table 2: 112.4 km is 86.3 km past the horizon, or 60.2 dB, and 69.75 dB is needed.
     result = assessed(station("feeder_es"), station("als", away(112.4)), method="calculated")
     assert "Add 10 dB of shielding at feeder_es." in [
         item.text for item in explain(next(result.conflicts()), result.context).advice
     ]
+
+
+def test_mitigations_come_before_moves_and_an_airport_is_asked_last():
+    result = assessed(station("feeder_es", name="Site 1"), station("als", away(112.4)), method="calculated")
+    texts = [item.text for item in explain(next(result.conflicts()), result.context).advice]
+    own = [text for text in texts if "Site 1" in text]
+    assert texts[: len(own)] == own and len(own) > 1
+    assert own[-1].startswith("Move Site 1 by ") and texts[-1].startswith("Move als ")
 
 
 def test_advice_says_when_it_leads_to_sea_and_can_move_a_route():
