@@ -9,7 +9,7 @@ from geo.earth import geodesy
 from geo.engine.assessment import Assessment
 from geo.engine.contours import Contour
 from geo.engine.results import RuleResult
-from geo.recommendations import RECOMMENDED, RULES
+from geo.recommendations import PAIR_RULES, RECOMMENDED, RULES
 from geo.rules.base import PairRule
 from geo.rules.groups import Group
 from geo.study.kinds import KIND_IDS, KINDS
@@ -44,7 +44,7 @@ def with_receiver(assessment: Assessment, row: int, contours: Iterable[Contour])
                     geodesy.earth_centred_km(lat=stations.lat[at], lon=stations.lon[at]) for at in ([row], rows)
                 )
                 rows = rows[np.linalg.norm(there - here, axis=-1) < reach_km[result.rule.id]]
-            elif len(rows) > _FEW and party.kind != "satellite" and isinstance(result.rule, PairRule):
+            elif len(rows) > _FEW and party.kind != "satellite" and result.rule in PAIR_RULES:
                 continue
             concerned[rows] = True
     for finding, sources in assessment.broken_sums:

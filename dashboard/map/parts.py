@@ -18,7 +18,6 @@ from geo.earth import geodesy
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.contours import Contour
 from geo.flights.levels import level_name
-from geo.rules.base import PairRule
 from geo.rules.space import satellites
 from geo.study.areas import Area
 from geo.study.kinds import KIND_IDS
@@ -97,9 +96,8 @@ def orbits(stations: Stations) -> Part:
 def rules(assessment: Assessment) -> Part:
     """Who is judged against whom by distance, for the browser's estimate during a drag."""
     stations, described = assessment.study.stations, []
-    for result in assessment.results:
-        rule = result.rule
-        if not isinstance(rule, PairRule) or rule.by_margin or not all(map(len, result.members.values())):
+    for rule, result in assessment.compared:
+        if rule.by_margin:
             continue
         sides = [(party.kind, result.members[party]) for party in (rule.victim, rule.interferer)]
         left_out = [np.setdiff1d(stations.rows_of(kind), rows, assume_unique=True) for kind, rows in sides]
@@ -126,7 +124,7 @@ def contour(item: Contour, kind: str) -> Part:
         azimuths_deg, radii_km = item.azimuth_deg[order] % 360, item.radius_km[order]
         bearings = {"azimuths_deg": azimuths_deg.round(5).tolist(), "radii_km": radii_km.round(4).tolist()}
     in_orbit = any(party.kind == "satellite" for party in item.rule.parties)
-    kinds = [party.kind for party in item.rule.parties] if isinstance(item.rule, PairRule) and not in_orbit else []
+    kinds = [party.kind for party in item.rule.parties] if item.rule.has_contours and not in_orbit else []
     kept_away = [other for other in kinds if other != kind] or kinds
     if item.by_budget:
         size = f"{symbols.SYMBOLS[kept_away[0]]['short']}: {size}"

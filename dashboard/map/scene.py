@@ -15,7 +15,6 @@ from geo.display import extent, wording
 from geo.engine.contours import Contour, of_rows, rows_around, some_of_rows
 from geo.review.comparison import Difference, differences
 from geo.review.flight_levels import Approach
-from geo.rules.base import PairRule
 from geo.rules.space.moments import worst_moment
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
@@ -79,7 +78,7 @@ def _marks(session: Session, selected: list[int], ringed: Ringed, drawn: list[li
 
 def _legend(session: Session, ringed: Ringed, unringed: int, slots: dict[str, Part]) -> dict[str, Any]:
     notes, conflicts = [], session.shown.assessment.count("conflict")
-    if any(contour.method != "threshold" and isinstance(contour.rule, PairRule) for _, contour in ringed):
+    if any(contour.method != "threshold" and contour.rule.has_contours for _, contour in ringed):
         own = any(line["label"].endswith(lines.OWN_DISTANCE) for line in slots["lines"].body)
         notes.append(
             "Rings are drawn for a typical station. One that is weaker, or points away, may be clear inside them."

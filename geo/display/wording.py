@@ -19,7 +19,6 @@ from geo.results.causes import causes
 from geo.results.features import line_label
 from geo.results.filters import were_compared
 from geo.review.comparison import Difference
-from geo.rules.base import PairRule
 from geo.study.decisions import standing
 from geo.study.model import FindingKey, Study
 from geo.study.stations import Stations
@@ -190,7 +189,7 @@ def ring_legend(contours: Iterable[Contour]) -> list[dict[str, Any]]:
         words = f"{sizes.pop()}: {title}" if len(sizes) == 1 and "" not in sizes else title
         if members[0].by_budget:
             words = "Contour for a typical station on the same channel"
-        elif not isinstance(members[0].rule, PairRule):
+        elif not members[0].rule.has_contours:
             words = f"{title}: {' and '.join(dict.fromkeys(item.note.partition(' from')[0] for item in members))}"
         entries.append({"words": words, "colour": members[0].rule.colour, "dash": symbols.dash(members[0].rule)})
     return entries

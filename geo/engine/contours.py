@@ -15,7 +15,7 @@ from geo.earth import geodesy, polygons
 from geo.engine.outlines import SKETCH, Effort, Outline, bearings_of_note, effort, outlines
 from geo.errors import InputError
 from geo.flights.corridors import Corridor
-from geo.recommendations import RULES
+from geo.recommendations import PAIR_RULES, RULES
 from geo.rules.base import Context, PairRule, Rule, Zone
 from geo.rules.groups import Group, Side
 from geo.study.fields import FIELDS, TRACK
@@ -196,7 +196,7 @@ def _remembered(*_inputs: Any) -> list[list[Contour]]:
 @lru_cache
 def _sides_of(kind: str) -> list[tuple[PairRule, Side]]:
     sides: tuple[Side, ...] = ("victim", "interferer")
-    rules = [rule for rule in RULES if isinstance(rule, PairRule) and rule.has_contours]
+    rules = [rule for rule in PAIR_RULES if rule.has_contours]
     return [(rule, side) for rule in rules for side in sides if getattr(rule, side).kind == kind]
 
 
@@ -225,7 +225,7 @@ def _zone(rule: Rule, zone: Zone, station: Group, context: Context) -> Contour:
         *(rule, zone.method or rule.method_used(context), rule.reference, rule.reference, zone.label, *place),
         radius_km=np.array([zone.outer_km]),
         inner_km=zone.inner_km,
-        is_guide=isinstance(rule, PairRule),
+        is_guide=rule.has_contours,
     )
 
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from geo.base.arrays import IntArray
 from geo.base.text import count, km, number
+from geo.earth.neighbours import nearest, neighbours
 from geo.engine.assessment import Assessment, Finding
 from geo.engine.encounters import encounter
 from geo.engine.results import RuleResult
 from geo.engine.verdicts import FAILS_CALCULATION, judge, reach_km
 from geo.rules.base import PairRule
 from geo.rules.groups import Group
-from geo.rules.neighbours import nearest, neighbours
 from geo.rules.solution import first
 from geo.study.model import FindingKey
 

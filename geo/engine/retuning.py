@@ -8,9 +8,9 @@ import numpy as np
 from geo.base.arrays import IntArray
 from geo.base.text import number
 from geo.engine.screening import screen
-from geo.recommendations import RULES
+from geo.recommendations import PAIR_RULES
 from geo.recommendations.general import hops
-from geo.rules.base import Context, PairRule
+from geo.rules.base import Context
 from geo.rules.groups import Group
 from geo.rules.remedies import Advice
 from geo.rules.solution import first
@@ -22,7 +22,7 @@ _MOST_STEPS, _WITHIN, _MOST_TRIED = 24, 0.12, 8
 def _meets_anyone(table: Stations, rows: IntArray, context: Context) -> bool:
     """Whether any of these stations has a conflict, or a pair that cannot be assessed."""
     for station in (Group.of(table, row) for row in rows.tolist()):
-        for rule in (rule for rule in RULES if isinstance(rule, PairRule)):
+        for rule in PAIR_RULES:
             if any(party.holds(station) for party in rule.parties):
                 victims, senders = (station if side.holds(station) else side.select(table) for side in rule.parties)
                 found = screen(rule, victims, senders, context)

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geo.base.arrays import Column, FloatArray, IntArray
+from geo.earth.neighbours import neighbours
 from geo.engine.encounters import screen_flights
 from geo.engine.verdicts import CONFLICT, Outcome, Verdicts, judge, reach_km
 from geo.rules.aggregate import SUMMED_WITHIN_DB
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
-from geo.rules.neighbours import neighbours
 from geo.study.fields import TRACK
 from geo.study.validation import objects
 

@@ -9,7 +9,7 @@ import numpy as np
 from geo.base.arrays import Column
 from geo.base.text import km, km_apart, number
 from geo.engine.assessment import Finding
-from geo.rules.base import PairRule, Wording
+from geo.rules.base import Rule, Wording
 from geo.rules.groups import Group
 from geo.rules.solution import first
 from geo.rules.space.wording import percent
@@ -31,21 +31,21 @@ STYLES: dict[str, Callable[[Any], str]] = {
 }  # fmt: skip
 
 
-def _own(rule: PairRule, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+def _own(rule: Rule, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
     if "margin_db" not in figures:
         return Wording([])
     cases, more = rule.wording(victims, interferers, figures)
     return Wording(cases, {**figures, "over": -figures["margin_db"], **more})
 
 
-def of_conflicts(rule: PairRule, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+def of_conflicts(rule: Rule, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
     cases, values = _own(rule, victims, interferers, figures)
     if cases and (flying := victims.states(TRACK) | interferers.states(TRACK)).any():
         cases = [*((flying & mask, _IN_FLIGHT) for mask, _ in cases), *cases]
     return Wording([*cases, (True, DISTANCE)], values)
 
 
-def filled(finding: Finding, rule: PairRule, figures: Mapping[str, Column]) -> str | None:
+def filled(finding: Finding, rule: Rule, figures: Mapping[str, Column]) -> str | None:
     """Word one pair from its figures. None for a clear pair for which the rule has no words of its own."""
     victim, interferer = (Group.of(finding.stations, row) for row in finding.rows)
     cases, values = (of_conflicts if finding.level == "conflict" else _own)(rule, victim, interferer, figures)

@@ -8,6 +8,8 @@ from geo.errors import InputError
 from geo.radio import table_21_4
 from geo.radio.pfd import Mask, own_mask, parse_mask
 from geo.recommendations import general
+from geo.rules.aggregate import AggregateRule
+from geo.rules.base import PairRule
 from geo.rules.recommendation import Recommendation
 
 _MODULES = ("s1341", "sa2078", "sa1626", "m1827", "m1830")
@@ -18,13 +20,15 @@ RECOMMENDATIONS: tuple[Recommendation, ...] = tuple(
 RECOMMENDED = tuple(rule for item in RECOMMENDATIONS for rule in item.rules)
 RULES = (*RECOMMENDED, *general.rules(RECOMMENDED))
 """The Recommendations' rules, and then the general budget for whatever pairs they leave."""
+PAIR_RULES = tuple(rule for rule in RULES if isinstance(rule, PairRule))
+SUM_RULES = tuple(rule for rule in RULES if isinstance(rule, AggregateRule))
 MASKS = {mask.id: mask for item in RECOMMENDATIONS for mask in item.masks}
 """Those that rules apply."""
 ALL_MASKS = MASKS | {mask.id: mask for mask in table_21_4.MASKS}
 
 
 def mask_named(name: Any) -> Mask:
-    """By its id; or a user's own, as pairs of elevation and limit."""
+    """Return a pfd mask by its id, or make a user's own from pairs of elevation and limit."""
     if not isinstance(name, str) or (name not in ALL_MASKS and re.match(r"[\s\[{\"]*\d.*[:=,\s]", name)):
         return own_mask(parse_mask(name))
     if name not in ALL_MASKS:

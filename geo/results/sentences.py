@@ -8,12 +8,12 @@ import numpy as np
 from geo.base.arrays import BoolArray, Column, IntArray
 from geo.base.columns import Coded, Phrase, rounded
 from geo.engine import wording
-from geo.rules.base import PairRule
+from geo.rules.base import Rule
 from geo.rules.groups import Group
 
 
 def phrases(
-    rule: PairRule, victims: Group, interferers: Group, figures: Mapping[str, Column], given: Mapping[str, Coded]
+    rule: Rule, victims: Group, interferers: Group, figures: Mapping[str, Column], given: Mapping[str, Coded]
 ) -> Iterator[tuple[IntArray, Phrase]]:
     """Yield the places that share a template, and their text. `given` holds the fields that are already words."""
     cases, values = wording.of_conflicts(rule, victims, interferers, figures)

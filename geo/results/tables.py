@@ -18,7 +18,7 @@ from geo.engine.verdicts import LEVELS, Level
 from geo.engine.wording import DISTANCE, VERBS
 from geo.results import distances, passages, sentences
 from geo.rules.aggregate import SOURCES
-from geo.rules.base import PairRule, Rule
+from geo.rules.base import Rule
 from geo.rules.groups import Group
 from geo.study.decisions import standing
 from geo.study.stations import Stations
@@ -68,11 +68,9 @@ class Conflicts:
     def stations(self) -> Stations:
         return self.assessment.study.stations
 
-    def _by_rule(self) -> Iterator[tuple[PairRule, IntArray]]:
+    def _by_rule(self) -> Iterator[tuple[Rule, IntArray]]:
         for index in np.flatnonzero(np.bincount(self.rule_at)).tolist():
-            rule = self.assessment.results[index].rule
-            assert isinstance(rule, PairRule)
-            yield rule, np.flatnonzero(self.rule_at == index)
+            yield self.assessment.results[index].rule, np.flatnonzero(self.rule_at == index)
 
     @cached_property
     def flights(self) -> dict[int, Flight]:
@@ -144,7 +142,8 @@ class Conflicts:
                 Group(self.stations, party.kind, rows[at])
                 for party, rows in zip(rule.parties, self.pairs[:2], strict=True)
             )
-            own, words = ({name: column[at] for name, column in each.items()} for each in (figures, given))
+            own = {name: column[at] for name, column in figures.items()}
+            words = {name: column[at] for name, column in given.items()}
             parts += [
                 (at[some], phrase) for some, phrase in sentences.phrases(rule, next(sides), next(sides), own, words)
             ]

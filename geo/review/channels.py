@@ -9,14 +9,14 @@ import numpy as np
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.base.columns import Coded, Table, rounded
 from geo.base.text import count, number
+from geo.earth.neighbours import neighbours
 from geo.engine.assessment import Assessment, assess
 from geo.engine.verdicts import judge, reach_km
 from geo.errors import InputError
-from geo.recommendations import RECOMMENDED, RULES
+from geo.recommendations import PAIR_RULES, RECOMMENDED
 from geo.recommendations.general import hops
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group
-from geo.rules.neighbours import neighbours
 from geo.study.fields import FIELDS, TRACK
 from geo.study.model import Study
 from geo.study.stations import Stations
@@ -179,7 +179,7 @@ def _single_entries(spectrum: Spectrum, context: Context) -> None:
     for row in (row for row in spectrum.rows.tolist() if not stations.track(row)):
         trials = Group.of(stations, row).repeated(size)
         trials = trials.having(frequency_mhz=spectrum.frequency_mhz, tuning_range_mhz=np.nan, channel=np.arange(size))
-        for rule in (rule for rule in RULES if isinstance(rule, PairRule)):
+        for rule in PAIR_RULES:
             receives = rule.victim.kind == trials.kind
             own, other = rule.parties[:: 1 if receives else -1]
             if own.kind != trials.kind or other.kind == "satellite" or not len(stations.rows_of(other.kind)):

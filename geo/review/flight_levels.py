@@ -41,9 +41,9 @@ class Approach:
     @classmethod
     def of(cls, finding: Finding) -> Self | None:
         """Return None for a finding of any other sort."""
-        rule, stations = finding.rule, finding.stations
+        rule, stations = finding.pair_rule, finding.stations
         flying = [KINDS[stations.kind(row)].airborne for row in finding.rows]
-        if not isinstance(rule, PairRule) or not rule.has_contours or sorted(flying) != [False, True]:
+        if not rule or not rule.has_contours or sorted(flying) != [False, True]:
             return None
         aircraft, station = (Group.of(stations, finding.rows[flying.index(flies)]) for flies in (True, False))
         return cls(rule, aircraft, station, "interferer" if flying[0] else "victim")

@@ -13,7 +13,7 @@ from geo.earth import geodesy, heights
 from geo.earth.terrain import Heights
 from geo.errors import InputError
 from geo.radio.models import P452
-from geo.recommendations import RULES
+from geo.recommendations import PAIR_RULES
 from geo.review.profile import on_ground, source_for
 from geo.rules.base import Context, PairRule
 from geo.rules.ends import Ends
@@ -110,9 +110,9 @@ def _fan(rule: PairRule, receiver: Group, partner: Group, out_deg: FloatArray, b
 
 
 def _rules_for(receiver: Group) -> Iterator[PairRule]:
-    for rule in RULES:
+    for rule in PAIR_RULES:
         grounded = all(on_ground(party.kind) for party in rule.parties)
-        if grounded and isinstance(rule, PairRule) and rule.victim.holds(receiver):
+        if grounded and rule.victim.holds(receiver):
             yield rule
 
 

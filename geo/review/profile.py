@@ -17,7 +17,7 @@ from geo.radio import paths
 from geo.radio.models import P452
 from geo.radio.p452 import LONGEST_KM
 from geo.radio.p452.diffraction import wavelength_m
-from geo.recommendations import RULES
+from geo.recommendations import PAIR_RULES
 from geo.rules.base import Context, PairRule
 from geo.rules.ground.over_ground import DOUBT
 from geo.rules.groups import Group
@@ -209,16 +209,15 @@ def on_ground(kind: str) -> bool:
 
 def of_finding(finding: Finding, context: Context) -> PathProfile | None:
     """From the receiver to the transmitter. None unless the rule is about the loss between two ground stations."""
-    if not isinstance(finding.rule, PairRule) or len(finding.rows) != 2:
+    if not finding.pair_rule:
         return None
-    return _under(finding.rule, [Group.of(finding.stations, row) for row in finding.rows], context)
+    return _under(finding.pair_rule, [Group.of(finding.stations, row) for row in finding.rows], context)
 
 
 def ruled(stations: Stations, receiver_row: int, transmitter_row: int, context: Context) -> PathProfile | None:
     """Under the rule that leaves two stations least margin, if any is about their path."""
     sides = [Group.of(stations, row) for row in (receiver_row, transmitter_row)]
-    rules = (rule for rule in RULES if isinstance(rule, PairRule))
-    fitting = (rule for rule in rules if rule.victim.holds(sides[0]) and rule.interferer.holds(sides[1]))
+    fitting = (rule for rule in PAIR_RULES if rule.victim.holds(sides[0]) and rule.interferer.holds(sides[1]))
     found = filter(None, (_under(rule, sides, context) for rule in fitting))
     return min(found, key=lambda each: np.inf if each.margin_db is None else each.margin_db, default=None)
 

@@ -16,8 +16,7 @@ from geo.engine.outlines import bearings_of_note
 from geo.engine.screening import screen
 from geo.engine.verdicts import reach_km
 from geo.errors import InputError
-from geo.recommendations import RULES
-from geo.rules.aggregate import AggregateRule
+from geo.recommendations import PAIR_RULES, SUM_RULES
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Side
 from geo.rules.space import system_siting
@@ -69,20 +68,18 @@ class Search:
     @property
     def is_compared(self) -> bool:
         """Whether any other station has a say in where it goes."""
-        sums = (rule for rule in RULES if isinstance(rule, AggregateRule))
-        sides = (pair for rule in sums for pair in ((rule.subject, rule.source), (rule.source, rule.subject)))
+        sides = (pair for rule in SUM_RULES for pair in ((rule.subject, rule.source), (rule.source, rule.subject)))
         return any(len(others) for *_, others in self.partners()) or any(
             mine.holds(self.station) and len(theirs.select(self.others)) for mine, theirs in sides
         )
 
     def partners(self) -> Iterator[tuple[PairRule, Side, Group]]:
         """Each rule that the station takes part in, the side that the others take, and those others."""
-        for rule in RULES:
-            if isinstance(rule, PairRule):
-                sides: tuple[tuple[Side, Side], ...] = (("victim", "interferer"), ("interferer", "victim"))
-                for mine, theirs in sides:
-                    if getattr(rule, mine).holds(self.station):
-                        yield rule, theirs, getattr(rule, theirs).select(self.others)
+        sides: tuple[tuple[Side, Side], ...] = (("victim", "interferer"), ("interferer", "victim"))
+        for rule in PAIR_RULES:
+            for mine, theirs in sides:
+                if getattr(rule, mine).holds(self.station):
+                    yield rule, theirs, getattr(rule, theirs).select(self.others)
 
     def clear_at(self, lat: FloatArray, lon: FloatArray) -> BoolArray:
         """The conflict engine's verdict on the station at each place. What it cannot assess is not clear."""
@@ -107,7 +104,7 @@ class Search:
                 for (level, _), table in screen(rule, ends[0], ends[1], quiet):
                     if level != "warning":
                         clear[table.interferer if side == "victim" else table.victim] = False
-        for total in (rule for rule in RULES if isinstance(rule, AggregateRule)):
+        for total in SUM_RULES:
             sources = total.source.select(self.others)
             if total.subject.kind == self.station.kind and len(mine := total.subject.among(left())):
                 clear[mine.rows[total.overloaded(mine, sources, quiet)]] = False

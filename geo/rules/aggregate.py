@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.earth.neighbours import neighbours
 from geo.rules.base import Check, Context, Party, StationRule
 from geo.rules.groups import Group, Pairs
-from geo.rules.neighbours import neighbours
 
 SOURCES = "sources"
 """The figure of a violation that holds its `Sources`, where the rule keeps them."""

@@ -125,6 +125,10 @@ class Rule:
         """Group the satellites that are reported as one finding."""
         return ()
 
+    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
+        """Give the sentences of pairs that have a margin, where distances alone do not say it."""
+        return Wording([])
+
     def beside(self, other: "Rule", pair: Pairs, context: Context) -> str | None:
         """Return a remark for the working of a pair that another rule judges."""
         return None
@@ -206,10 +210,6 @@ class PairRule(Rule):
     def partners(self, stations: Stations, centre: Side) -> Iterator[tuple[str, Mapping[str, Any]]]:
         """Yield the reference stations for which contours are drawn: a note for the label, and their fields."""
         yield "", {}
-
-    def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
-        """Give the sentences of pairs that have a margin, where distances alone do not say it."""
-        return Wording([])
 
     def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice] | None:
         """Say what would clear a conflict. None leaves the engine to try moves and `remedies`."""

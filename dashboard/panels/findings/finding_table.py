@@ -16,7 +16,6 @@ from geo.engine import explain
 from geo.engine.assessment import Finding
 from geo.results import filters
 from geo.results.causes import DOUBTS, causes
-from geo.rules.base import PairRule
 from geo.study.decisions import standing
 from geo.study.kinds import KINDS
 
@@ -28,7 +27,7 @@ _FIGURE = st.column_config.NumberColumn(format="%.1f")
 def cells(session: Session, finding: Finding) -> dict[str, Any]:
     rule, names, context = finding.rule, finding.names, session.assessment.context
     assert rule
-    paired = isinstance(rule, PairRule)
+    paired = bool(finding.pair_rule)
     required_km = finding.required_km if wording.by_distance(finding) else math.nan
     return {
         "Station": names[0],

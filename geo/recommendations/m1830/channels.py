@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from geo.base.arrays import Column, FloatArray
+from geo.earth.neighbours import neighbours
 from geo.recommendations.m1830 import budget
 from geo.recommendations.m1830.rules import SINGLE, TRANSMITTER, denser_db
 from geo.recommendations.m1830.together import AGGREGATES, TRACK_STEP_KM
 from geo.rules.base import Context
 from geo.rules.groups import Group, Pairs
-from geo.rules.neighbours import neighbours
 from geo.study.stations import Stations
 
 CHANNELS = range(42, 70)
