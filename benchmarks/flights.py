@@ -22,6 +22,11 @@ _GEOD = Geod(ellps="WGS84")
 _PRINTED_KM = 600
 _RADARS = {"kind": "aircraft_radar"}, {"kind": "feeder_es"}
 _TELEMETRY = {"kind": "aircraft_mobile"}, {"kind": "srs_es"}
+_CHANNEL = {"frequency_mhz": 4900, "bandwidth_mhz": 20}
+_ANY_BAND = (
+    {"kind": "aircraft_mobile", "power_dbw": 0, "gain_dbi": 0} | _CHANNEL,
+    {"kind": "fixed_rx", "azimuth_deg": 20, "gain_dbi": 38, "height_m": 30} | _CHANNEL,
+)
 
 
 def traffic(flights: int, aircraft: dict[str, Any], receiver: dict[str, Any]) -> Study:
@@ -35,7 +40,9 @@ def traffic(flights: int, aircraft: dict[str, Any], receiver: dict[str, Any]) ->
     for number, (start, end) in enumerate(places[RECEIVERS:].reshape(-1, 2, 2)):
         out_deg, _, length_m = _GEOD.inv(*start, *end)
         weave_deg = random.uniform(0, 3) * np.sin(random.uniform(3, 9) * np.pi * share) * (1 - share)
-        lon, lat, _ = _GEOD.fwd(*np.broadcast_arrays(*start, out_deg + weave_deg, share * length_m))
+        lon, lat, _ = _GEOD.fwd(
+            np.full(FIXES, start[0]), np.full(FIXES, start[1]), out_deg + weave_deg, share * length_m
+        )
         level_m = random.uniform(9000, 12_500) + random.integers(-1, 2, FIXES) * 7.62
         altitude_m = np.minimum(level_m, 0.06 * length_m * np.minimum(share, 1 - share))
         time_s = 1_780_000_000 + random.uniform(0, 86_400) + share * length_m / 230
@@ -65,6 +72,7 @@ def measures(flights: int) -> Iterator[Measure]:
         ("radars and gateways", _RADARS, "threshold"),
         ("radars and gateways", _RADARS, "calculated"),
         ("telemetry and space research stations", _TELEMETRY, "calculated"),
+        ("telemetry and links under the general budget", _ANY_BAND, "calculated"),
     )
     for name, kinds, method in cases:
         _check(traffic(2, *kinds), method)  # Loads the tables and the libraries, which is start-up.
@@ -73,7 +81,7 @@ def measures(flights: int) -> Iterator[Measure]:
         lon, lat = (np.concatenate([getattr(at, axis) for at in stations.tracks().values()]) for axis in ("lon", "lat"))
         ends = np.broadcast_arrays(lon, lat, stations.lon[:RECEIVERS, None], stations.lat[:RECEIVERS, None])
         flat = [column.ravel() for column in ends]
-        baseline_s, (_, _, metres) = _processor_s(partial(_GEOD.inv, *flat))
+        baseline_s, (_, _, metres) = _processor_s(partial(_GEOD.inv, flat[0], flat[1], flat[2], flat[3]))
         check_s, assessment = _processor_s(partial(_check, study, method))
 
         nearest_km = metres.reshape(RECEIVERS, flights, FIXES).min(axis=2) / 1000

@@ -36,6 +36,9 @@ def of_finding(finding: Finding, context: Context) -> Iterator[tuple[str, Chart]
     if approach.goes_by_altitude(context) and approach.station_side == "victim":
         most_m = _HEADROOM * max(approach.top_m, 1000)
         clear_m = approach.highest_clear_m(lat, lon, 2 * most_m, context)
+        # Where it is off the chart the line stops, so that it cannot be taken for a limit along the top.
+        off = np.pad(clear_m > most_m, 1, mode="edge")
+        clear_m[off[:-2] & off[1:-1] & off[2:]] = np.nan
         series = [
             Series("Altitude", x, track.height_m(at, cruise_m) / LEVEL_M),
             Series("Highest that is clear", x, clear_m / LEVEL_M, "limit"),

@@ -185,7 +185,7 @@ def ring_legend(contours: Iterable[Contour]) -> list[dict[str, Any]]:
         by_rule.setdefault(contour.rule.title, []).append(contour)
     entries = []
     for title, members in by_rule.items():
-        sizes = {km(item.distance_km) if item.azimuth_deg is None else "" for item in members if not item.is_guide}
+        sizes = {"" if item.varies else km(item.distance_km) for item in members if not item.is_guide}
         words = f"{sizes.pop()}: {title}" if len(sizes) == 1 and "" not in sizes else title
         if members[0].by_budget:
             words = "Contour for a typical station on the same channel"

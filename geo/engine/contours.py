@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from geo.base.arrays import Column, FloatArray, IntArray
+from geo.base.arrays import Column, FloatArray, IntArray, Progress
 from geo.base.text import km
 from geo.earth import geodesy, polygons
 from geo.engine.outlines import SKETCH, Effort, Outline, bearings_of_note, effort, outlines
@@ -167,7 +167,7 @@ def _stated(centres: Stations) -> Iterator[tuple[tuple[str, Any], ...]]:
         yield tuple(item for item in zip(names, values, strict=True) if item[1] is not None and item[1] == item[1])
 
 
-def geometries(contours: Sequence[Contour]) -> Column:
+def geometries(contours: Sequence[Contour], progress: Progress | None = None) -> Column:
     """The `geometry` of many. None is kept, so that an export needs no more memory than one block of them."""
     shapes = np.empty(len(contours), dtype=object)
     plain = np.array([item.is_circle for item in contours], dtype=bool)
@@ -177,6 +177,8 @@ def geometries(contours: Sequence[Contour]) -> Column:
     for at in np.flatnonzero(~plain).tolist():
         item = contours[at]
         if item.corridor:
+            if progress:
+                progress(at / len(contours), "Drawing corridors")
             shapes[at] = item.corridor.geometry()
             continue
         bearings = {} if item.azimuth_deg is None else {"azimuth_deg": item.azimuth_deg}

@@ -41,6 +41,7 @@ class Flight:
     closest_km: float
     largest_km: float
     """The largest distance that it needs at any place where it is in conflict."""
+    worst_at: float
     worst: Pairs
 
 
@@ -259,5 +260,15 @@ class _Side:
             track = self.flown[samples["aircraft"][closest[at]]][0]
             inside, in_doubt = (stays[key], unsafe[key]) if track.is_route else ([], [])
             facts = float(positions[at]), tuple(map(tuple, ends[at].tolist())), float(closest_km[at])
-            flights.append(Flight(track, inside, in_doubt, *facts, float(largest_km[at]), pairs.take([at])))
+            flights.append(
+                Flight(
+                    track,
+                    inside,
+                    in_doubt,
+                    *facts,
+                    float(largest_km[at]),
+                    float(samples["position"][worst[at]]),
+                    pairs.take([at]),
+                )
+            )
         return flights

@@ -102,6 +102,7 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         elif finding.level != "clear":
             terms.append(Term("Shortfall", -spare_km, "km", "required less actual"))
     assumptions = [*_defaults(pair.victim), *_defaults(pair.interferer), *rule.assumptions(pair, solution)]
+    assumptions += _assumed_altitude(finding)
     warnings = [text for (level, text), mask in verdicts.outcomes.items() if level == "warning" and mask[0]]
     for station in (pair.victim, pair.interferer):
         own = (item for item in rule.conditions if isinstance(item, OnStation) and item.kind == station.kind)
@@ -127,6 +128,21 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         ],
         first(solution.model),
     )
+
+
+def _assumed_altitude(finding: Finding) -> Iterator[str]:
+    if not (flight := finding.flight):
+        return
+    aircraft = Group.of(finding.stations, finding.rows[bool(finding.stations.track(finding.rows[1]))])
+    cruise_m, track = first(aircraft["height_m"]), flight.track
+    ceiling = f"{number(cruise_m, 0)} m" + ("" if aircraft.states("height_m")[0] else " (the default)")
+    if not track.is_route:
+        yield f"{aircraft.name} may be anywhere in its area, from the ground up to {ceiling}."
+    elif not track.states_altitude(flight.worst_at, cruise_m):
+        yield (
+            f"The route of {aircraft.name} leaves its altitude open at the worst place, so the worst is taken, with a "
+            f"cruising altitude of {ceiling}. If it flies lower, state its height or add fixes."
+        )
 
 
 def _worst_place(finding: Finding, pair: Pairs) -> Iterator[str]:

@@ -61,6 +61,8 @@ class Pass(NamedTuple):
 def sweep(passes: Sequence[Pass], sites: Sites, reach_km: float, judge: Judge) -> Samples | None:
     """Return the samples within reach, in order along each run; None if there are none.
 
+    With no limit to the reach, the least margin is found for the runs that are clear too.
+
     A run is one pass by one station at one choice of altitude. Besides what `judge` gives, a sample has its `pass`,
     `site`, `position`, `lat`, `lon` and `height_m`, and whether it is `joined` to the next sample.
     """
@@ -72,7 +74,7 @@ def sweep(passes: Sequence[Pass], sites: Sites, reach_km: float, judge: Judge) -
     state.add_nearest_points()
     state.add_angles()
     state.add_bearings_of_note()
-    state.add_dips()
+    state.add_dips(also_clear=math.isinf(reach_km))
     state.add_crossings()
     first = state.samples["key"].astype(np.intp)
     more = {"pass": state.owner[first], "site": state.site[first]}
@@ -209,9 +211,9 @@ class _Sweep:
             keys.append(key[here][step] + share * (key[here + 1] - key[here])[step])
         self.add_at(np.concatenate(keys))
 
-    def add_dips(self) -> None:
-        """Close in on the least margin of each run, and on each other dip that might reach below zero."""
-        centre, by_margin = self._dips(False), self._dips(True)
+    def add_dips(self, *, also_clear: bool) -> None:
+        """Close in on the least margin of each run that fails, and on each other dip that might reach below zero."""
+        centre, by_margin = self._dips(False, also_clear), self._dips(True, also_clear)
         at, by_margin = np.r_[centre, by_margin], np.r_[np.zeros(len(centre), bool), np.ones(len(by_margin), bool)]
         if not len(at):
             return
@@ -227,7 +229,7 @@ class _Sweep:
             low, high = keys[rows, least], keys[rows, least + 2]
         self.add(*found)
 
-    def _dips(self, by_margin: bool) -> IntArray:
+    def _dips(self, by_margin: bool, also_clear: bool) -> IntArray:
         score, joined, needed_km = _score(self.samples, by_margin), self.joined(), self.samples["needed_km"]
         starts = np.append(True, ~joined[:-1])
         first = np.flatnonzero(starts)
@@ -239,7 +241,8 @@ class _Sweep:
         varies = (np.ptp(needed_km[around], axis=1) != 0) | ~(needed_km[at] > 0)
         # A narrow beam makes a cusp, which goes deeper than its sides suggest.
         may_fail = (score[at] >= 0) & (score[at] < 4 * (score[around].max(axis=1) - score[at]))
-        at = at[varies & (may_fail | (score[at] == np.minimum.reduceat(score, first)[run[at]]))]
+        least = (score[at] == np.minimum.reduceat(score, first)[run[at]]) & ((score[at] < 0) | also_clear)
+        at = at[varies & (may_fail | least)]
         at = at[np.lexsort((score[at], run[at]))]
         return at[np.arange(len(at)) - np.searchsorted(run[at], run[at]) < _MOST_DIPS]
 

@@ -65,7 +65,9 @@ def layer_of(stations: Stations, found: Sequence[tuple[int, contours.Contour]], 
         "stroke": colour, "stroke-width": Coded.of([2, 1], guides),
         "fill": colour, "fill-opacity": np.where(guides, 0.0, 0.12),
     }  # fmt: skip
-    return Layer(Table(columns, len(drawn)), lambda at: contours.geometries(drawn[at].tolist()), _LEGEND)
+    return Layer(
+        Table(columns, len(drawn)), lambda at: contours.geometries(drawn[at].tolist(), context.progress), _LEGEND
+    )
 
 
 def line_label(finding: Finding) -> str:

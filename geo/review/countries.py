@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.base.arrays import BoolArray, FloatArray, IntArray, Progress
 from geo.base.columns import Cells, Coded, Table, rounded
 from geo.earth import borders
 from geo.engine import doubts
@@ -44,11 +44,15 @@ class _Reaches(NamedTuple):
     uncertain: BoolArray
 
 
-def _reaches(contours: Sequence[Contour]) -> _Reaches:
+def _reaches(contours: Sequence[Contour], progress: Progress | None = None) -> _Reaches:
     standing = np.flatnonzero([not item.corridor for item in contours])
     rings = _of_rings([contours[at] for at in standing.tolist()])
     parts = [rings._replace(contour=standing[rings.contour])]
-    parts += [_of_corridor(at, item.corridor) for at, item in enumerate(contours) if item.corridor]
+    for at, item in enumerate(contours):
+        if item.corridor:
+            if progress:
+                progress(at / len(contours), "Following flights over the borders")
+            parts.append(_of_corridor(at, item.corridor))
     joined = _Reaches._make(map(np.concatenate, zip(*parts, strict=True)))
     order = np.argsort(joined.contour, kind="stable")
     return _Reaches._make(column[order] for column in joined)
@@ -132,7 +136,10 @@ def table_of(stations: Stations, found: Sequence[tuple[int, Contour]], context: 
     """
     found = [(row, contour) for row, contour in found if not contour.is_guide]
     contours = [contour for _, contour in found]
-    reaches, beyond = _with_wider(_reaches(contours), doubts.wider(stations, found, context) if context else {})
+    reaches, beyond = _with_wider(
+        _reaches(contours, context.progress if context else None),
+        doubts.wider(stations, found, context) if context else {},
+    )
     rows = np.array([row for row, _ in found], dtype=np.intp)[reaches.contour]
     columns: dict[str, Cells] = {
         "station": Coded(stations.names, rows),

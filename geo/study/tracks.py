@@ -123,6 +123,12 @@ class Track:
         positions, _, high_m = self.altitudes_m(cruise_m)
         return floats(np.interp(floats(position), positions, high_m))
 
+    def states_altitude(self, position: float, cruise_m: float) -> bool:
+        """Whether the fixes settle the altitude at a position, so that nothing is assumed of it."""
+        positions, low_m, high_m = self.altitudes_m(cruise_m)
+        beside = self._columns[2][[int(np.floor(position)), int(np.ceil(position))]]
+        return not np.isnan(beside).any() and not np.interp(position, positions, high_m - low_m) > 0
+
     def highest_m(self, cruise_m: float) -> float:
         return float(self.altitudes_m(cruise_m)[2].max())
 

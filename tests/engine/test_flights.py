@@ -110,7 +110,9 @@ def test_each_passage_is_in_the_flat_row():
 
 def test_a_long_leg_between_low_fixes_is_taken_at_cruise():
     ends = fix(800, 300, 600), fix(800, 60, 450)  # It passes 400 km to the north.
-    assert found(assessed(station("feeder_es"), flight(*ends), method="calculated")) == ["s1341-mpr"]
+    result = assessed(station("feeder_es"), flight(*ends), method="calculated")
+    working = explain(next(result.conflicts()), result.context, with_advice=False)
+    assert "leaves its altitude open" in working.assumptions[-1]
     assert found(assessed(station("feeder_es"), flight(*ends, height_m=600), method="calculated")) == []
 
 

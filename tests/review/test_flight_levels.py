@@ -57,7 +57,7 @@ def test_the_chart_is_over_its_limit_just_where_it_is_shaded(result):
     ((_, chart),) = of_finding(next(result.conflicts()), result.context)
     flown, limit = chart.series
     shaded = np.any([(flown.x >= start) & (flown.x <= end) for start, end in chart.failing], axis=0)
-    sure = np.abs(flown.y - limit.y) > 1
+    sure = ~(np.abs(flown.y - limit.y) <= 1)
     assert ((flown.y > limit.y) == shaded)[sure].all()
     assert 0.2 < shaded.mean() < 0.8
 
