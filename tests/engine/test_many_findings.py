@@ -3,8 +3,10 @@
 import pytest
 
 import geo
+from dashboard.views import review
 from geo.engine import explain, results, screening
 from geo.engine.assessment import NOT_ASSESSED, assess, context_of, refused
+from tests.pages import Page
 from tests.support import assessed, away, conflict_rows, notice_rows, station, study_of
 
 
@@ -51,3 +53,9 @@ def test_the_limit_is_exact_and_the_study_can_still_be_edited(monkeypatch):
     assert (stand_in.status == NOT_ASSESSED).all()
     mended = study.update(study.stations.ids[0], lat=0).update(study.stations.ids[1], lat=0)
     assert assess(mended, earlier=stand_in).count("conflict") == 99
+
+
+def test_the_page_opens_a_study_that_is_refused(monkeypatch):
+    monkeypatch.setattr(results, "MOST_FINDINGS", 100)
+    page = Page(review.show, crowd(11))
+    assert "findings under one rule" in page.text
