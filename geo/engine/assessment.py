@@ -14,7 +14,7 @@ from geo.engine.encounters import Flight
 from geo.engine.results import VIOLATION, RuleResult, StationTables, run_rule
 from geo.engine.screening import CLEARS, NO_PAIRS, PairTable
 from geo.engine.unread import left_out
-from geo.engine.verdicts import CONFLICT, Level
+from geo.engine.verdicts import CONFLICT, Level, Outcome
 from geo.errors import InputError
 from geo.recommendations import RECOMMENDED, RULES
 from geo.rules.aggregate import SOURCES, AggregateRule, Sources
@@ -71,6 +71,8 @@ class Assessment:
     context: Context
     results: tuple[RuleResult, ...]
     by_kind: dict[str, StationTables]
+    refusal: str = ""
+    """Why no rule was applied, if none was."""
 
     @cached_property
     def compared(self) -> list[tuple[PairRule, RuleResult]]:
@@ -283,16 +285,16 @@ def _left_out(kinds: Iterable[str], stations: Stations, results: Sequence[RuleRe
 
 def refused(study: Study, context: Context, error: InputError) -> Assessment:
     """Stand in for an assessment that was refused, with every station not assessed, so that it can still be edited."""
-    why = str(error)[0].lower() + str(error)[1:].removesuffix(".")
-    tables = {kind: {("not_assessed", why): rows} for kind in KIND_IDS if len(rows := study.stations.rows_of(kind))}
-    return Assessment(study, context, (), tables)  # type: ignore[arg-type]
+    why: Outcome = ("not_assessed", "the study has too many findings to list")
+    tables = {kind: {why: rows} for kind in KIND_IDS if len(rows := study.stations.rows_of(kind))}
+    return Assessment(study, context, (), tables, str(error))
 
 
 def assess(study: Study, context: Context | None = None, earlier: Assessment | None = None) -> Assessment:
     """Apply every rule. Given an earlier assessment, only the pairs of the stations that changed are worked again."""
     context = context or context_of(study)
     stations = study.stations
-    if earlier is None or earlier.context != context or not earlier.results:
+    if earlier is None or earlier.context != context or earlier.refusal:
         rules = RECOMMENDED if context.only_recommendations else RULES
         results = tuple(run_rule(rule, stations, context) for rule in rules)
         return Assessment(study, context, results, _left_out(KIND_IDS, stations, results))

@@ -33,14 +33,17 @@ class Coverage:
     """Stations that were held to a limit of their own."""
     spare_km: float | None
     """Of the clear pair with least to spare. It is sought only where nothing was found."""
+    refusal: str = ""
 
     @property
     def nothing(self) -> bool:
-        return not self.pairs
+        return not self.pairs and not self.refusal
 
     @property
     def detail(self) -> str:
-        """For under a headline that already says when there is nothing to compare."""
+        """The sentence to put under a headline that already says when there is nothing to compare."""
+        if self.refusal:
+            return self.refusal
         if self.nothing:
             alone = f" {count(self.checked, 'station was', 'stations were')} checked alone." if self.checked else ""
             return f"No two of these stations come under one rule.{alone}"
@@ -64,7 +67,7 @@ def compared(assessment: Assessment) -> Coverage:
         if not assessment.status.any():
             close = (item for each in assessment.compared for item in _closest(assessment, *each, None))
             spare_km = min((spare(item) for item in close if spare(item) > 0), default=None)
-        coverage = Coverage(sum(sizes.values()), len(sizes), int(checked.sum()), spare_km)
+        coverage = Coverage(sum(sizes.values()), len(sizes), int(checked.sum()), spare_km, assessment.refusal)
         _remembered[assessment] = coverage
     return _remembered[assessment]
 
