@@ -125,6 +125,23 @@ def test_a_cell_outlives_another_tabs_save_and_its_note_is_in_the_report(server,
     assert [item["note"] for item in server.saved()["standoff"]["decisions"]] == ["Ask the airport."]
 
 
+def test_a_decimal_comma_in_the_table_is_not_dropped(server, open_study):
+    tab, said = open_study().choose("Stations"), []
+    tab.page.on("dialog", lambda box: (said.append(box.message), box.accept()))
+    cell(tab, 620, row=1)
+    tab.page.locator("#portal input").fill("")
+    tab.page.keyboard.type("1,25")
+    tab.page.keyboard.press("Enter")
+    tab.settle().page.evaluate("""() => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData('text', '5,5');
+        document.activeElement.dispatchEvent(new ClipboardEvent('paste', { clipboardData, bubbles: true }));
+    }""")
+    tab.settle()
+    assert [server.stations()[name]["coordinates"][0] for name in ("Toulouse ALS", "Lyon ALS")] == [1.25, 5.0908]
+    assert "5,5 has a comma" in said[0]
+
+
 def test_a_double_click_acts_once(server, open_study):
     tab = open_study()
     tab.press("Toulouse ALS →").panel.locator(".st-key-listed-advice button").first.dblclick(delay=60)

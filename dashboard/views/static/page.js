@@ -1,6 +1,6 @@
 // What every page needs and Streamlit does not offer.
 import { Connection } from "./saving.js";
-import { Edits, HeldClicks, Notes, RUNNING } from "./typing.js";
+import { Edits, guardCommas, HeldClicks, Notes, RUNNING } from "./typing.js";
 
 const PANEL = ".st-key-panel";
 const DIALOG_CLOSE = "[role=dialog] button[aria-label=Close]";
@@ -80,6 +80,7 @@ function start() {
   addEventListener("keydown", leaveField, true);
   addEventListener("keydown", closeDialog);
   ignoreSecondClicks();
+  guardCommas();
   rememberGuide();
   const [notes, edits, focus, connection] = [new Notes(), new Edits(), new Focus(), new Connection()];
   const redrawn = () => {

@@ -132,3 +132,25 @@ export class HeldClicks {
 }
 
 const nameOf = (item) => item.pathname ?? item.textContent;
+
+// A table's cell for numbers drops every comma, so that 12,5 would become 125. A typed comma is turned into a decimal
+// point, where the user sees it. Pasted numbers with commas are refused, as 1,200 could mean either.
+export function guardCommas() {
+  const typed = (event) => {
+    if (event.key !== "," || !event.target.matches?.("#portal input[inputmode]")) return;
+    event.preventDefault();
+    document.execCommand("insertText", false, ".");
+  };
+  const pasted = (event) => {
+    const inTable = document.activeElement?.closest(
+      ".st-key-tables [data-testid=stDataFrame], #portal input[inputmode]",
+    );
+    const [number] = event.clipboardData.getData("text").match(/(?<=^|\t) *[-−]?[\d .]*\d,[\d,.]+ *(?=\t|$)/m) ?? [];
+    if (!inTable || !number) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    alert(`Nothing was pasted, because ${number.trim()} has a comma. Write decimals with a point, or use Import.`);
+  };
+  addEventListener("keydown", typed, true);
+  addEventListener("paste", pasted, true);
+}
