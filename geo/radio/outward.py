@@ -39,7 +39,7 @@ class Outward:
         for name in ("land_run_km", "inland_run_km"):
             zoned[name] = zoned[name] * distance_km / (self.length_km * _FRACTIONS[step])
         lat = floats(self.lats[each, np.rint(place / np.sqrt(2)).astype(np.intp)])
-        climate = Climate(**zoned, middle_lat=lat, n0=default_n0(lat) if self.n0 is None else floats(self.n0))  # type: ignore[arg-type]
+        climate = Climate(**zoned, middle_lat=lat, n0=default_n0(lat) if self.n0 is None else floats(self.n0))
         heights_m = (np.maximum(height_m, LOWEST_ANTENNA_M) for height_m in (path.near_height_m, path.far_height_m))
         shape = smooth.shape(distance_km, next(heights_m), next(heights_m), self.radius_km)
         percent = np.stack([np.broadcast_to(one, len(path)) for one in percents])

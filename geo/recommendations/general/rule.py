@@ -1,13 +1,13 @@
 """The rule `budget`: one transmitter against one receiver, of any kinds and in any band."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, floats
 from geo.radio import channels
 from geo.radio.antennas import Antenna, Isotropic, Mixed
 from geo.radio.budget import Emitter, Receiver
@@ -41,7 +41,7 @@ TYPICAL: dict[str, dict[str, float]] = {
 
 _ANYWHERE = {"frequency_mhz": sum(tuning.BAND_MHZ) / 2, "tuning_range_mhz": tuning.BAND_MHZ[1] - tuning.BAND_MHZ[0]}
 _FEW_PAIRS = 64  # Judging so few is quicker than working out the bounds.
-_LONG_PAIRS = 1_000_000
+_MANY, _LONG_PAIRS = 1000, 1_000_000
 _MAIN_BEAM_DB = 10.0
 _STEP_DB = 5  # A rejection that is asked for is rounded up to this, so that its findings group into a few causes.
 
@@ -57,6 +57,30 @@ def _among(party: Party, group: Group) -> BoolArray:
 def _facing(antenna: Antenna, size: int, at: IntArray) -> Antenna:
     """Give some entries their greatest gain: within one site there is no bearing to go by."""
     return Mixed.of(size, [(np.arange(size), antenna), (at, Isotropic(antenna.take(at).greatest_dbi()))])
+
+
+def _of_each(stations: Group, name: str, work: Callable[[Group], FloatArray]) -> FloatArray:
+    """Work out a figure for each station. For many, it is worked out for their whole kind and kept with the table."""
+    table, kind = stations.stations, stations.kind
+    if stations.overrides or len(stations) < _MANY or table.kind(stations.rows[0]) != kind:
+        return work(stations)
+    rows = table.rows_of(kind)
+    whole = table.gathered(kind, name, lambda: work(Group(table, kind, rows)))
+    return (
+        whole
+        if len(rows) == len(stations) and np.array_equal(rows, stations.rows)
+        else whole[..., rows.searchsorted(stations.rows)]
+    )
+
+
+def _felt_mhz(transmitters: Group, victim_kind: str) -> FloatArray:
+    return _of_each(
+        transmitters, f"felt by {victim_kind}", lambda each: floats(tuning.felt_mhz(tuning.sent(each), victim_kind))
+    )
+
+
+def _heard_mhz(receivers: Group, near_mhz: float) -> FloatArray:
+    return _of_each(receivers, f"heard near {near_mhz}", lambda each: floats(tuning.heard(each, near_mhz).edges_mhz()))
 
 
 def _says_more(stations: Group) -> BoolArray:
@@ -120,9 +144,8 @@ class GeneralRule(BudgetRule):
             loss_db=emitter.loss_db + self._shielding_db(pairs, emitter, receiver),
         )
         if pairs.placed and len(together := np.flatnonzero(pairs.distance_km < SAME_SITE_KM)):
-            emitter, receiver = (
-                replace(end, antenna=_facing(end.antenna, len(pairs), together)) for end in (emitter, receiver)
-            )  # type: ignore[assignment]
+            emitter = replace(emitter, antenna=_facing(emitter.antenna, len(pairs), together))
+            receiver = replace(receiver, antenna=_facing(receiver.antenna, len(pairs), together))
         horizon_deg = stations.horizon_deg(victim, pairs.bearing_deg)
         clearance_m = stations.above_surroundings_m(victim, pairs.bearing_deg)
         frequency_mhz = np.nan_to_num(tuning.path_mhz(emitter.channel, receiver.channel), nan=tuning.BAND_MHZ[0])
@@ -211,10 +234,12 @@ class GeneralRule(BudgetRule):
             here = np.flatnonzero((theirs == is_theirs) & ~(stated & bool(number)))
             there = everyone[~self._left_to_them(interferers)] if is_theirs and len(here) else everyone
             if len(here) and len(there):
-                sent, heard = tuning.sent(interferers.take(there)), tuning.heard(victims.take(here), band_mhz[0])
-                near = tuning.may_reach(sent, tuning.spanning(heard), victims.kind)
-                if near.any() and len(here := here[tuning.may_hear(sent.take(near), heard)]):
-                    yield here, band_mhz[0], there[near]
+                lowest_mhz, highest_mhz = _felt_mhz(interferers, victims.kind)[:, there]
+                low_mhz, high_mhz = _heard_mhz(victims, band_mhz[0])[:, here]
+                near = (lowest_mhz < np.fmax.reduce(high_mhz)) & (highest_mhz > np.fmin.reduce(low_mhz))
+                hears = (low_mhz < highest_mhz[near].max(initial=0)) & (high_mhz > lowest_mhz[near].min(initial=np.inf))
+                if hears.any():
+                    yield here[hears], band_mhz[0], there[near]
 
     def pair_count(self, victims: Group, interferers: Group) -> int:
         total = 0
@@ -287,12 +312,12 @@ class GeneralRule(BudgetRule):
         """A wall across a dish's main beam would stop its own signal too, so none is advised there."""
         ends = self.ends(pair, context)
         sides = {
-            "victim": (ends.receiver, ends.at_horizon.heard_dbi),
-            "interferer": (ends.emitter, ends.at_horizon.sent_dbi),
+            "victim": (ends.receiver.antenna, ends.at_horizon.heard_dbi),
+            "interferer": (ends.emitter.antenna, ends.at_horizon.sent_dbi),
         }
         in_beam = {
-            side: first(gain_dbi) > max(first(end.antenna.greatest_dbi()) - _MAIN_BEAM_DB, LEAST_DISH_DBI)
-            for side, (end, gain_dbi) in sides.items()
+            side: first(gain_dbi) > max(first(antenna.greatest_dbi()) - _MAIN_BEAM_DB, LEAST_DISH_DBI)
+            for side, (antenna, gain_dbi) in sides.items()
         }
         return [each for each in self.remedies if not (each.field == "shielding_db" and in_beam[each.side])]
 

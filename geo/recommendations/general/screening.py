@@ -29,7 +29,10 @@ _AT_ONCE = 32_768  # Pairs whose working arrays stay in the processor's cache.
 _MOST_CHANNELS = 2000
 _NEARBY = 256  # Receivers that share one search for the transmitters in reach.
 _ROOT_STEP = 0.25
-_ROUNDING_DB = 0.1
+_ROUNDING_DB = 0.3
+_BLUR, _BLUR_DECADES = 1e-4, 0.005  # Beyond a hundredth of a block's radius, distances are good to 1 %.
+_LG_E = float(np.log10(np.e))
+_STEEP = 1e3
 _LG_FIRST = float(np.log10(least.DISTANCES_KM[0]))
 
 
@@ -48,7 +51,7 @@ class Sites(Entries):
     @classmethod
     def of(cls, stations: Group, lobes: Lobes, height_m: FloatArray) -> "Sites":
         lobes = Lobes(*(each + np.zeros(len(stations)) for each in vars(lobes).values()))
-        lat, lon, azimuth = np.radians([stations.lat, stations.lon, lobes.azimuth_deg])
+        lat, lon, azimuth = np.radians(floats([stations.lat, stations.lon, floats(lobes.azimuth_deg)]))
         east = np.stack([-np.sin(lon), np.cos(lon), np.zeros(len(lon))])
         north = np.stack([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)])
         sine, cosine = np.sin(azimuth), np.cos(azimuth)
@@ -68,27 +71,31 @@ class _Seen:
 
     def __init__(self, sites: Sites, origin_km: FloatArray) -> None:
         place_km, ones = sites.place_km - origin_km[:, None], np.ones(sites.place_km.shape[1])
-        squares = (place_km * place_km).sum(axis=0)
-        self.place = np.vstack([place_km, ones, squares])
-        self.apart = np.vstack([-2 * place_km, squares, ones]).T
-        self.ahead, self.right = (
-            np.vstack([axis, -(axis * place_km).sum(axis=0), 0 * ones]).T for axis in (sites.ahead, sites.right)
+        squares, lobes = (place_km * place_km).sum(axis=0), sites.lobes
+        self.furthest_km2 = float(squares.max())
+        self.place = np.array([*place_km, ones, squares], dtype=np.float32)
+        self.apart = np.array([*(-2 * place_km), squares, ones], dtype=np.float32)
+        self.right, self.behind = (
+            np.array([*axis, -(axis * place_km).sum(axis=0), 0 * ones], dtype=np.float32)
+            for axis in (sites.right, -_STEEP * sites.ahead)
         )
-        lobes = sites.lobes
-        self.peak, self.side, self.back = np.float32([lobes.peak_dbi, lobes.side_dbi, lobes.back_dbi])[..., None]  # type: ignore[index]
-        self.is_pointed = bool((self.back < self.peak).any())
+        self.lobes = np.array([lobes.side_dbi, lobes.back_dbi, lobes.peak_dbi], dtype=np.float32)
+        self.is_pointed = bool(np.less(lobes.back_dbi, lobes.peak_dbi).any())
 
 
-def _gain_dbi(right_km: FloatArray, ahead_km: FloatArray, lg_km2: Singles, side: Any, back: Any, peak: Any) -> Singles:
-    """`Lobes`, with the sine taken over the whole chord, which is never shorter than its level part."""
-    aside: Singles = right_km.astype(np.float32)
-    aside *= aside
-    aside += np.float32(1e-12)
-    gain_dbi = np.log10(aside, out=aside)
-    gain_dbi -= lg_km2
-    gain_dbi *= np.float32(-12.5) * (ahead_km > 0).astype(np.float32)
-    gain_dbi += side
-    return np.minimum(np.maximum(gain_dbi, back, out=gain_dbi), peak, out=gain_dbi)
+def _gain_dbi(right_km: Singles, behind: Singles, spread_db: Singles, lobes: Singles) -> Singles:
+    """Work out `Lobes` in place. The sine is taken over the whole chord, which is never shorter than its level part.
+
+    Behind the antenna, `behind` is so large that the gain falls to its back lobe.
+    """
+    side_dbi, back_dbi, peak_dbi = lobes
+    gain_dbi = np.maximum(np.abs(right_km, out=right_km), behind, out=right_km)
+    with np.errstate(divide="ignore"):
+        np.log(gain_dbi, out=gain_dbi)  # Several times quicker than `log10`.
+    gain_dbi *= np.float32(-25 * _LG_E)
+    gain_dbi += spread_db
+    gain_dbi += side_dbi
+    return np.minimum(np.maximum(gain_dbi, back_dbi, out=gain_dbi), peak_dbi, out=gain_dbi)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +105,7 @@ class Block:
     here: IntArray
     there: IntArray
     excess_db: Singles
-    """[receivers, transmitters], for the worst of the criteria. It is infinite for two stations at one site."""
+    """[receivers, transmitters], for the worst of the criteria. It is infinite for two stations very close together."""
 
 
 def _by_channel(receiver: Receiver, belt_deg: FloatArray) -> Iterator[IntArray]:
@@ -166,13 +173,13 @@ class Screen:
     def _channels(self) -> Iterator[tuple[IntArray, IntArray, list[Singles], Sites, Sites]]:
         """Yield the receivers on each channel and the transmitters related to them, with their levels and sites."""
         sends, sent = np.isfinite(self.emitter.density_dbw_mhz), self.emitter.channel
-        (low_mhz, high_mhz), room_mhz = sent.edges_mhz(), sent.skirt_mhz + 2 * tuning.TELESCOPE_WITHIN * sent.centre_mhz
-        lowest_mhz, highest_mhz = np.where(sends, low_mhz - room_mhz, np.inf), high_mhz + room_mhz
+        lowest_mhz, highest_mhz = tuning.felt_mhz(sent, self.victim_kind)
+        lowest_mhz = np.where(sends, lowest_mhz, np.inf)
         for members in _by_channel(self.receiver, self.receivers.belt_deg):
             receiver = self.receiver.take(members)
             heard = tuning.spanning(receiver.channel)
-            there = np.flatnonzero((lowest_mhz <= heard.edges_mhz()[1]) & (highest_mhz >= heard.edges_mhz()[0]))
-            if len(there := there[tuning.may_reach(sent.take(there), heard, self.victim_kind)]):
+            there = np.flatnonzero((lowest_mhz < heard.edges_mhz()[1]) & (highest_mhz > heard.edges_mhz()[0]))
+            if len(there):
                 senders, sites = self.emitters.take(there), self.receivers.take(members)
                 roots = _ROOT_STEP * np.arange(sites.root_steps.max() + senders.root_steps.max() + 1)
                 yield (
@@ -212,28 +219,34 @@ def _excesses(
     own, other, columns = _Seen(sites, origin_km), _Seen(senders, origin_km), tables_db.shape[-1]
     own_first, other_first = sites.root_steps[:, None] * columns, senders.root_steps * columns
     at_once = max(_AT_ONCE // len(other_first), 1)
+    # Single precision blurs the nearest pairs, so those are passed on unbounded.
+    blurred_km2 = np.float32(max((1.01 * SAME_SITE_KM) ** 2, _BLUR * own.furthest_km2))
     for start in range(0, len(own_first), at_once):
         rows = slice(start, start + at_once)
-        lg_km2: Singles = (own.apart[rows] @ other.place).astype(np.float32)
-        np.log10(np.maximum(lg_km2, np.float32(1e-6), out=lg_km2), out=lg_km2)
-        gains_dbi: Any = own.peak[rows]
-        if own.is_pointed:
-            offsets_km = own.right[rows] @ other.place, own.ahead[rows] @ other.place
-            gains_dbi = _gain_dbi(*offsets_km, lg_km2, own.side[rows], own.back[rows], own.peak[rows])
-        if other.is_pointed:
-            offsets_km = own.place[:, rows].T @ other.right.T, own.place[:, rows].T @ other.ahead.T
-            gains_dbi = gains_dbi + _gain_dbi(*offsets_km, lg_km2, other.side.T, other.back.T, other.peak.T)
-        else:
-            gains_dbi = gains_dbi + other.peak.T
-        steps = (lg_km2 - np.float32(2 * _LG_FIRST + 1e-4)) * np.float32(least.STEPS_A_DECADE / 2)
-        cells = np.clip(steps, 0, columns - 1, out=steps).astype(np.intp)
+        km2, here = own.apart[:, rows].T @ other.place, own.place[:, rows].T
+        unbounded = km2 < blurred_km2
+        ln_km2 = np.log(np.maximum(km2, blurred_km2, out=km2), out=km2)
+        steps = ln_km2 * np.float32(_LG_E * least.STEPS_A_DECADE / 2)
+        steps -= np.float32((_LG_FIRST + _BLUR_DECADES) * least.STEPS_A_DECADE)
+        cells = np.minimum(steps, np.float32(columns - 1), out=steps).astype(np.intp)
         cells += own_first[rows]
         cells += other_first
         excess_db: Any = None
         for sent, borne, table in zip(sent_db, borne_db, tables_db, strict=True):
-            over_db = sent - table.ravel().take(cells)
+            over_db = table.ravel().take(cells, mode="wrap")
+            np.subtract(sent, over_db, out=over_db)
             over_db -= borne[rows, None]
             excess_db = over_db if excess_db is None else np.maximum(excess_db, over_db, out=excess_db)
-        excess_db += gains_dbi
-        excess_db[lg_km2 < 2 * np.log10(1.01 * SAME_SITE_KM)] = np.inf
+        spread_db, lobes = np.multiply(ln_km2, np.float32(12.5 * _LG_E), out=ln_km2), own.lobes[:, rows, None]
+        if own.is_pointed:
+            offsets = own.right[:, rows].T @ other.place, own.behind[:, rows].T @ other.place
+            excess_db += _gain_dbi(*offsets, spread_db, lobes)
+        else:
+            excess_db += lobes[-1]
+        if other.is_pointed:
+            excess_db += _gain_dbi(here @ other.right, here @ other.behind, spread_db, other.lobes)
+        else:
+            excess_db += other.lobes[-1]
+        if unbounded.any():
+            excess_db[unbounded] = np.inf
         yield rows, excess_db

@@ -32,8 +32,9 @@ FLOOR_DB = -60.0
 """A source that cannot take this much of the allowance is left out. Ten thousand of them would add 0.04 dB."""
 BOUNDED_SHARE = 0.02
 """The weakest sources, whose bounds add up to no more than this, count at their bounds."""
-_TOUCHED_DB = -35.0  # An edit to a source that is weaker than this moves a sum by under 0.002 dB.
+_TOUCHED_DB = -30.0  # An edit to a source that is weaker than this moves a sum by under 0.005 dB.
 _FIRST_LOOK_DB, _NEWCOMER_DB = -10.0, -20.0
+_SUMS_AT_ONCE, _FEW = 4000, 1500
 _NAMED, _IN_A_SENTENCE, _AT_ONCE = 8, 3, 100_000
 
 
@@ -124,7 +125,8 @@ class SumRule(AggregateRule):
         case, share, strongest = bounds.case, bounds.share, np.zeros(len(subjects))
         np.maximum.at(strongest, case, share)
         open_, waiting = bounds.totals + rest > 1, np.ones(len(case), dtype=bool)
-        for chosen in (share == strongest[case], share > 10, share > 1, True):
+        # The likeliest sources go first, as one that fails alone settles its receiver. A few are done in one go.
+        for chosen in (share == strongest[case], share > 3, True) if len(case) > _FEW else (True,):
             at = np.flatnonzero(waiting & chosen & open_[case])
             share[at], waiting[at] = self._exact(subjects, sources, case[at], bounds.source[at], context), False
             open_ &= bounds.totals + rest > 1
@@ -133,7 +135,7 @@ class SumRule(AggregateRule):
 
     def _broken(self, subjects: Group, sources: Group, context: Context) -> Iterator[tuple[int, Sources]]:
         suspects = self._suspects(subjects, sources, context) if len(sources) > 1 else np.empty(0, dtype=np.intp)
-        for some in np.array_split(suspects, len(suspects) // 1000 + 1) if len(suspects) else ():
+        for some in np.array_split(suspects, len(suspects) // _SUMS_AT_ONCE + 1) if len(suspects) else ():
             found = self.shares(subjects.take(some), sources, context)
             for case in np.flatnonzero(found.totals > 1).tolist():
                 own = slice(*found.case.searchsorted([case, case + 1]))

@@ -24,6 +24,7 @@ SELECTIVITY_DB = 30.0
 TELESCOPE_WITHIN = 0.05
 """A transmitter's spurious emission is judged at a telescope within this share of its frequency."""
 
+_TOUCHING_MHZ = 1e-10  # Under the rounding of `channels.gap_mhz`, and over that of a frequency.
 _WIDEST_SHARE = {"base_station": 0.025}  # 20 MHz at 800 MHz, and 95 MHz at 3.8 GHz.
 _USUAL_WIDEST_SHARE = 0.0075  # 56 MHz at 7.5 GHz.
 _NARROWEST_MHZ = {"base_station": 5.0, "uplink": 0.1, "transmitter": 0.0125}
@@ -110,29 +111,20 @@ def spanning(heard: Channel) -> Channel:
     return replace(heard, centre_mhz=(low_mhz + high_mhz) / 2, width_mhz=high_mhz - low_mhz)
 
 
-def may_reach(sent: Channel, heard: Channel, victim_kind: str) -> BoolArray:
-    """Return the transmitters that are related to any channel within the one that is given."""
+def felt_mhz(sent: Channel, victim_kind: str) -> tuple[FloatArray, FloatArray]:
+    """Return the edges of the band into which a receiver's channel must reach to be related to each transmitter's."""
+    (low_mhz, high_mhz), room_mhz = sent.edges_mhz(), sent.skirt_mhz - _TOUCHING_MHZ
     if victim_kind == "radio_astronomy":
-        heard = replace(heard, width_mhz=heard.width_mhz + 2 * TELESCOPE_WITHIN * heard.edges_mhz()[1])
-    return ~np.isnan(sent.centre_mhz + floats(heard.centre_mhz)) & channels.neighbours(sent, heard)
-
-
-def may_hear(sent: Channel, heard: Channel) -> BoolArray:
-    """Return the receivers that are near enough in frequency to be related to any of the transmitters."""
-    (low_mhz, high_mhz), (heard_low_mhz, heard_high_mhz) = sent.edges_mhz(), heard.edges_mhz()
-    room_mhz = sent.skirt_mhz + np.isinf(heard.selectivity_db) * 2 * TELESCOPE_WITHIN * high_mhz
-    return (heard_high_mhz >= np.min(low_mhz - room_mhz)) & (heard_low_mhz <= np.max(high_mhz + room_mhz))
+        room_mhz = np.maximum(room_mhz, TELESCOPE_WITHIN / (1 - TELESCOPE_WITHIN) * high_mhz)
+    return low_mhz - room_mhz, high_mhz + room_mhz
 
 
 def count_related(sent: Channel, heard: Channel, victim_kind: str) -> int:
     """Count the related pairs among every transmitter and every receiver, without listing them."""
-    (low_mhz, high_mhz), skirt_mhz = sent.edges_mhz(), sent.skirt_mhz
-    heard_low_mhz, heard_high_mhz = (each[~np.isnan(each)] for each in heard.edges_mhz())
     if victim_kind == "radio_astronomy":  # They are few.
         return sum(int(related(sent, heard.take(at), victim_kind).sum()) for at in range(np.size(heard.centre_mhz)))
-    above = len(heard_low_mhz) - np.sort(heard_low_mhz).searchsorted(high_mhz + skirt_mhz - 1e-9)
-    below = np.sort(heard_high_mhz).searchsorted(low_mhz - skirt_mhz + 1e-9)
-    return int((len(heard_low_mhz) - above - below).sum())
+    (lowest_mhz, highest_mhz), (low_mhz, high_mhz) = felt_mhz(sent, victim_kind), heard.edges_mhz()
+    return int((np.sort(low_mhz).searchsorted(highest_mhz) - np.sort(high_mhz).searchsorted(lowest_mhz)).sum())
 
 
 def path_mhz(sent: Channel, heard: Channel) -> FloatArray:
