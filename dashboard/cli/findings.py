@@ -49,7 +49,8 @@ def check(job: Job, to: listing.Destination) -> int:
         to.write(_in_words(job, assessment))
     if to.path:
         output.tell(_summary(job, assessment))
-    elif compared.nothing and to.shape == "csv":  # A bare header must not pass for "clear".
+    elif to.shape == "csv" and (compared.nothing or compared.only_recommendations):
+        # A bare header must not pass for "clear".
         output.tell(compared.sentence)
     return 1 if assessment.fault_count else 3 if assessment.count("not_assessed") else 0
 

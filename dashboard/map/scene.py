@@ -12,7 +12,7 @@ from dashboard.state import margins
 from dashboard.state.session import Session
 from geo.base.text import number
 from geo.display import extent, wording
-from geo.engine.contours import Contour, of_rows, rows_around, some_of_rows
+from geo.engine.contours import Contour, rows_around, some_of_rows
 from geo.review.comparison import Difference, differences
 from geo.review.flight_levels import Approach
 from geo.rules.space.moments import worst_moment
@@ -51,9 +51,8 @@ def _ringed(session: Session, selected: list[int]) -> tuple[Ringed, int]:
     with session.working() as context:
         # The general budget's rings would bury the map, so each waits until its station is selected.
         others, waiting = some_of_rows(stations, rows, context, _MOST_BY_BUDGET * session.switches["all_rings"])
-        ringed = of_rows(stations, selected[:1], context) + others
-        if finding := session.finding:
-            ringed = [item for item in ringed if not item[1].by_budget or item[1].rule is finding.rule]
+        finding = session.finding
+        ringed = some_of_rows(stations, selected[:1], context, 0 if finding else 1)[0] + others
         if finding and (approach := Approach.of(finding)):
             levels = session.memo("levels", (session.assessment.results, finding.key), lambda: approach.rings(context))
             ringed += [(int(approach.station.rows[0]), ring) for ring in levels]

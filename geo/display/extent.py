@@ -9,6 +9,7 @@ from geo.base.arrays import floats
 from geo.earth.geodesy import KM_PER_DEG, earth_centred_km
 from geo.engine.assessment import Finding
 from geo.engine.contours import Contour
+from geo.rules.aggregate import SOURCES
 from geo.rules.space.moments import Moment
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
@@ -70,6 +71,8 @@ def finding_box(finding: Finding, worst: Moment | None = None) -> list[float] | 
         return box_round(np.r_[worst.lat, stations.lat[rows]], np.r_[worst.lon, stations.lon[rows]], 1000)
     if finding.rule and finding.rule.by_margin and len(finding.rows) == 2 and not stations.take(finding.rows).tracks():
         return station_box(stations, finding.rows, max(0.5 * finding.distance_km, 1))
+    if (sources := finding.figures.get(SOURCES)) and stations.kind(victim) != "satellite":
+        return station_box(stations, [victim, *sources.main.tolist()], 10)
     if len(finding.rows) == 1:
         return station_box(stations, finding.rows, 3000 if stations.kind(victim) == "satellite" else 200)
     if stations.track(victim) or not finding.required_km > 0:

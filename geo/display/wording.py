@@ -47,7 +47,8 @@ def headline(assessment: Assessment) -> list[Chip]:
     found = [chip for chip in chips if chip]
     if not found:
         found = [Chip("plain", "Nothing to compare") if compared(assessment).nothing else Chip("good", "No conflicts")]
-    return found + ([Chip("doubt", count(warnings, "warning"))] if warnings else [])
+    found += [Chip("doubt", count(warnings, "warning"))] * bool(warnings)
+    return found + [Chip("plain", "Five Recommendations only")] * assessment.context.only_recommendations
 
 
 def statuses(assessment: Assessment) -> Column:

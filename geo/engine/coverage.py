@@ -19,6 +19,7 @@ from geo.rules.groups import Group
 from geo.rules.solution import first
 from geo.study.model import FindingKey
 
+ONLY_FIVE = "Only the five Recommendations were applied: the general budget is switched off."
 _SHORTLIST = 12
 _MOST_RANKED = 20_000
 _remembered: "WeakKeyDictionary[Assessment, Coverage]" = WeakKeyDictionary()
@@ -34,6 +35,7 @@ class Coverage:
     spare_km: float | None
     """Of the clear pair with least to spare. It is sought only where nothing was found."""
     refusal: str = ""
+    only_recommendations: bool = False
 
     @property
     def nothing(self) -> bool:
@@ -44,11 +46,12 @@ class Coverage:
         """The sentence to put under a headline that already says when there is nothing to compare."""
         if self.refusal:
             return self.refusal
+        scope = f" {ONLY_FIVE}" * self.only_recommendations
         if self.nothing:
             alone = f" {count(self.checked, 'station was', 'stations were')} checked alone." if self.checked else ""
-            return f"No two of these stations come under one rule.{alone}"
+            return f"No two of these stations come under one rule.{alone}{scope}"
         spare = "" if self.spare_km is None else f"; the closest has {km(self.spare_km)} to spare"
-        return f"Compared {count(self.pairs, 'pair')} under {count(self.rules, 'rule')}{spare}."
+        return f"Compared {count(self.pairs, 'pair')} under {count(self.rules, 'rule')}{spare}.{scope}"
 
     @property
     def sentence(self) -> str:
@@ -67,7 +70,8 @@ def compared(assessment: Assessment) -> Coverage:
         if not assessment.status.any():
             close = (item for each in assessment.compared for item in _closest(assessment, *each, None))
             spare_km = min((spare(item) for item in close if spare(item) > 0), default=None)
-        coverage = Coverage(sum(sizes.values()), len(sizes), int(checked.sum()), spare_km, assessment.refusal)
+        scope = assessment.refusal, assessment.context.only_recommendations
+        coverage = Coverage(sum(sizes.values()), len(sizes), int(checked.sum()), spare_km, *scope)
         _remembered[assessment] = coverage
     return _remembered[assessment]
 

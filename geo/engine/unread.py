@@ -13,7 +13,7 @@ from geo.engine.verdicts import Outcome
 from geo.rules import powers
 from geo.rules.base import Party, band_text
 from geo.rules.groups import Group
-from geo.study.fields import FIELDS, LATER, TRACK, own_name
+from geo.study.fields import FIELDS, LATER, PATTERN, TRACK, own_name
 from geo.study.kinds import KINDS
 from geo.study.profiles import Profile
 from geo.study.stations import Stations
@@ -38,6 +38,7 @@ def left_out(kind: str, stations: Stations, members: Members) -> dict[Outcome, I
         *_unused_fields(group, parties),
         *_misplaced_fields(group),
         *((("not_assessed", why), mask) for why, mask in passed_over(group)),
+        *_unattached_patterns(group),
         *_below_its_height(group),
         *_partial_horizons(group),
     ):
@@ -133,6 +134,13 @@ def _numbers(value: Any) -> list[float]:
     parts = [item[-1] for item in value if isinstance(item, list)] if isinstance(value, list) else [value]
     parts = re.findall(r":\s*(-?[\d.]+)", value) or parts if isinstance(value, str) else parts
     return [number for part in parts if (number := to_number(part)) is not None]
+
+
+def _unattached_patterns(group: Group) -> Notes:
+    """A register may name an antenna's model, or its file, where the pattern itself belongs."""
+    if (column := group.stations.columns.get(own_name(PATTERN))) is not None and group.kind in FIELDS[PATTERN].defaults:
+        why = "it names an antenna pattern that is not attached, so the reference one is used; attach its file"
+        yield ("warning", why), column[group.rows].astype(bool) & ~group.states(PATTERN)
 
 
 def _below_its_height(group: Group) -> Notes:

@@ -15,6 +15,7 @@ from geo.base.text import km_apart, number
 from geo.earth import polygons
 from geo.engine import contours, doubts, explain
 from geo.engine.assessment import Assessment, Finding
+from geo.engine.coverage import ONLY_FIVE
 from geo.engine.encounters import Flight
 from geo.formats.export import Export, Layer
 from geo.recommendations import RULES
@@ -172,5 +173,5 @@ def export(
         filtered=extract.sentence,
         credit=context.credit,
         progress=context.progress,
-        warnings=[*extract.warnings, *[few] * bool(left_out)],
+        warnings=[*extract.warnings, *[few] * bool(left_out), *[ONLY_FIVE] * context.only_recommendations],
     )

@@ -8,6 +8,8 @@ import pytest
 import geo
 from geo.study import studyfile
 from geo.study.decisions import decide
+from geo.study.fields import FIELDS
+from geo.study.model import SETTINGS
 from geo.study.profiles import parse_profile
 from tests.support import AWKWARD_NAMES, station, study_of
 
@@ -41,7 +43,9 @@ def test_format_3_opens_whole():
     path = FIXTURES / "study-format-3.geojson"
     study = geo.read(path)
     assert json.loads(studyfile.encode(study)) == json.loads(path.read_bytes())
-    assert study.only_recommendations
+    assert all(getattr(study, name) for name in SETTINGS)
+    assert {name for name, item in FIELDS.items() if item.since_format == 3} <= study.stations.columns.keys()
+    assert {track.is_route for track in study.stations.tracks().values()} == {True, False}
     assert not any(item.is_stale(study.stations) for item in study.decisions.values())
     assert [item.name for item in study.stations.patterns()] == ["Invented sector"]
     assert study.baseline.stations.patterns() == study.stations.patterns()
