@@ -167,7 +167,10 @@ def test_a_property_that_looks_like_a_worse_value_leaves_its_station_not_assesse
         ("fixed_tx", {"Site elevation (m)": 400, "Power supply (kW)": 3, "Rx power (dBm)": -45, "Panel height": 12}),
         ("fixed_tx", {"Panel height": 120, "height_m": 40, "Site power": 0, "Other gain": -999}),
         ("srs_es", {"Elevation": 300, "Mission": "Artemis", "Human-rated": "No", "Tx frequency": 7190, "EIRP": 90}),
-        ("feeder_es", {"Lowest operating angle": 8, "Horizon max": 4, "Emission": "1M00G7W"}),
+        (
+            "feeder_es",
+            {"Lowest operating angle": 8, "Horizon max": 4, "frequency_bands": ["S", "X"], "Emission": "1M00G7W"},
+        ),
     ],
 )
 def test_other_properties_cause_no_alarm(kind, properties):

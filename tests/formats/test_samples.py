@@ -18,7 +18,9 @@ from geo.formats.reading import Options, read_file
 )
 @pytest.mark.parametrize("kind", ["feeder_es", "dvbt", "base_station"])
 def test_imports_given_only_a_kind(shared, name, count, lat, lon, kind):
-    stations = read_file(shared / "samples" / name, Options(kind)).accept(False).stations
+    reading = read_file(shared / "samples" / name, Options(kind))
+    stations = reading.accept(False).stations
+    assert "will not be assessed" not in " ".join(reading.warnings)
     assert (len(stations), stations.lat[0], stations.lon[0]) == pytest.approx((count, lat, lon), abs=1e-6)
 
 

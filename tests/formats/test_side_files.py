@@ -68,6 +68,7 @@ def test_a_doubtful_horizon_is_a_question_whose_answer_reads_it(text):
         (table("Azimuth,Horizon distance (km)"), "no column of elevations"),
         (table("Azimuth,Altitude (m)"), "no column"),
         (table("Azimuth,Slope (%)"), "no column"),
+        ("az,el\n0,n/a\n90,1\n180,2", "row 2"),
         (FULL_MASK[:-9], "cut short"),
         ("az,el\n0,1\n90,\n180,2", "row 3"),
     ],

@@ -51,6 +51,8 @@ class Batch:
     def cells(self, use: Use) -> list[Any]:
         """Return a column's cells, with the plan's meanings in place of particular words."""
         cells = self.table.columns[use.header]
+        if use.words and self.table.separator and not self.table.study:  # All are text, and few differ.
+            return list(map({cell: use.words.get(plain_text(cell), cell) for cell in set(cells)}.__getitem__, cells))
         return [use.words.get(plain_text(cell), cell) for cell in cells] if use.words else cells
 
     def says(self, name: str, *meanings: str) -> BoolArray:

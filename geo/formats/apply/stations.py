@@ -54,7 +54,7 @@ def _kinds(batch: Batch, *, has_far_end: bool) -> Column:
     plan, default = batch.plan, batch.plan.options.kind
     use, role = plan.first("kind"), plan.first("role")
     kinds = (
-        objects(cell_text(cell) or default for cell in batch.cells(use))
+        objects((at if type(at) is str else cell_text(at)) or default for at in batch.cells(use))
         if use
         else np.full(batch.size, default, object)
     )

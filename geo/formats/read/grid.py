@@ -53,6 +53,8 @@ def count_numbers(cells: Sequence[str]) -> int:
 def _find_header(head: list[list[str]], source: Source) -> tuple[int, bool]:
     """Return the index of the header and True, or else the index of the first station and False."""
     if source.of_numbers and (at := next((at for at, cells in enumerate(head) if count_numbers(cells) > 1), -1)) >= 0:
+        while at and any(count_numbers([cell]) for cell in head[at - 1][:2]) and len(head[at - 1]) == len(head[at]):
+            at -= 1  # A first row with one spoilt cell is no header.
         named = [above for above in range(max(at - 2, 0), at) if sum(map(bool, head[above])) >= count_numbers(head[at])]
         is_units = len(named) == 2 and all(map(headers.is_subheading, head[at - 1]))
         return (named[-1 - is_units], True) if named else (at, False)

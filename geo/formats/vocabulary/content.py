@@ -60,4 +60,4 @@ def holds_numbers(cells: Sequence[str]) -> bool:
         )
         return bool(is_measured or EMISSION.fullmatch(cell) or re.match(_SEVERAL, cell))
 
-    return mostly([is_number(cell) for cell in cells[::4] if cell.casefold() not in MISSING])
+    return mostly([is_number(cell) for cell in cells[:: len(cells) // 50 + 1] if cell.casefold() not in MISSING])

@@ -20,7 +20,7 @@ from geo.study.kinds import KIND_IDS, KINDS
 
 KEPT = " (kept)"
 """Ends the name of a property that the user has said is only to be kept."""
-_SEVERAL = re.compile(r"(?i)vector |\[|-?[\d.,]+ ?(-|–|to|:|;|/) ?-?\d")
+_SEVERAL = re.compile(r"(?i)vector |\[+ ?-?\d|-?[\d.,]+ ?(-|–|to|:|;|/) ?-?\d")
 
 
 @dataclass(frozen=True)
