@@ -29,6 +29,7 @@ def _parts(transmitters: int) -> dict[str, tuple[str, tuple[object, ...]]]:
         "terrain": ("terrain.measures", ()),
         "thinning": ("thinning.measures", ()),
         "flights": ("flights.measures", (transmitters // 100,)),
+        "register": ("register.measures", (transmitters // 5,)),
         "orbits": ("orbits.measures", (transmitters // 100,)),
     }
 

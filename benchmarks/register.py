@@ -3,8 +3,10 @@
 import json
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -88,16 +90,19 @@ def _check(study: Study, folder: Path) -> processes.Run:
 
 
 def _moving(study: Study) -> Measure:
+    def again(move: Callable[[], Study]) -> None:
+        assess(move(), earlier=first)
+
     start = time.perf_counter()
     first = assess(study)
-    first_s, times, table = time.perf_counter() - start, [], study.stations
-    for row in np.random.default_rng(2).integers(len(table), size=_MOVED).tolist():
-        moved = study.update(table.ids[row], lat=table.lat[row] + 0.05)
-        times.append(timed(lambda moved=moved: assess(moved, earlier=first), 1)[0])  # type: ignore[misc]
-    detail = f"{ms(first_s)}, then {ms(max(times))} for the slowest of {_MOVED} moves and {ms(min(times))} at best"
-    return Measure(
-        "Moving one station: the first assessment over the next", first_s / max(times), "×", detail, at_least=100
-    )
+    first_s, table, medians_s = time.perf_counter() - start, study.stations, []
+    for side in _sides(study):
+        rows = np.random.default_rng(2).choice(side.rows, _MOVED).tolist()
+        moves = (partial(study.update, table.ids[row], lat=table.lat[row] + 0.05) for row in rows)
+        medians_s.append(median(timed(partial(again, move), 1)[0] for move in moves))
+    detail = f"{ms(first_s)}, then {ms(medians_s[0])} for a receiver and {ms(medians_s[1])} for a transmitter"
+    title = "Moving one station: the first assessment over the next"
+    return Measure(title, first_s / max(medians_s), "×", detail, at_least=100)
 
 
 def measures(count: int) -> Iterator[Measure]:

@@ -151,7 +151,7 @@ def _closest(assessment: Assessment, rule: PairRule, result: RuleResult, row: in
             return
     sides = Group(stations, rule.victim.kind, victims), Group(stations, rule.interferer.kind, interferers)
     for victim, interferer in _shortlist(assessment, result, rule, *sides).tolist():
-        if (finding := _judged(assessment, rule, victim, interferer)).level == "clear":
+        if (finding := _judged(assessment, rule, victim, interferer)).level == "clear" and finding.margin_db != np.inf:
             yield finding
 
 

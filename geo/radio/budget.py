@@ -4,6 +4,7 @@ level  = power in the reference bandwidth + both gains - rejection - other losse
 margin = the least, over the receiver's criteria, of limit - level
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -136,6 +137,17 @@ def in_bandwidth(emitter: Emitter, heard: Channel, criterion: Criterion) -> tupl
     """Return the power in a criterion's reference bandwidth, and the rejection that the channels earn."""
     rejection_db = channels.rejection_db(emitter.channel, heard, _window_mhz(emitter.channel, criterion))
     return _power_dbw(emitter, heard, criterion), rejection_db
+
+
+def in_bandwidths(
+    emitter: Emitter, heard: Channel, criteria: Sequence[Criterion]
+) -> list[tuple[FloatArray, FloatArray]]:
+    """Return `in_bandwidth` for each criterion. Most share the first one's bandwidth, and so its answer."""
+    first, found = criteria[0], [in_bandwidth(emitter, heard, criteria[0])]
+    for each in criteria[1:]:
+        alike = np.all((each.bandwidth_mhz == first.bandwidth_mhz) & (each.by_density == first.by_density))
+        found.append(found[0] if alike else in_bandwidth(emitter, heard, each))
+    return found
 
 
 def budget(emitter: Emitter, receiver: Receiver, loss: Loss, rejection_db: Values | None = None) -> Budget:

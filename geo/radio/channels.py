@@ -5,6 +5,7 @@ envelope of its pulse, or else SM.1541's mask for digital links (reconstructed).
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class Channel(Entries):
     spurious_db: Values = np.inf
     """How far down a transmitter's spurious emission is taken to be, at any offset, unless it states a rejection."""
 
-    @property
+    @cached_property
     def span_mhz(self) -> FloatArray:
         """The width of all that the channel may cover, wherever it is tuned."""
         return floats(np.fmax(np.fmax(self.width_mhz, self.tuning_mhz), 0))
@@ -46,7 +47,7 @@ class Channel(Entries):
     def edges_mhz(self) -> tuple[FloatArray, FloatArray]:
         return self.centre_mhz - self.span_mhz / 2, self.centre_mhz + self.span_mhz / 2
 
-    @property
+    @cached_property
     def skirt_mhz(self) -> FloatArray:
         """How far beyond either edge a transmitter's out-of-band emission is followed."""
         width_mhz = np.fmax(self.width_mhz, 0)

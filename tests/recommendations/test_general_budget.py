@@ -324,3 +324,7 @@ def test_advice_finds_a_free_channel_for_both_ends_of_a_hop_and_walls_off_no_bea
     for key, changes in advice[0].changes.items():
         study = study.update(key, **changes)
     assert not assess(study).status.any()
+
+
+def test_two_links_on_opposite_sides_of_the_world_are_clear():
+    assert not assessed(station("fixed_rx", **CHANNEL), station("fixed_tx", (-33, -70), **CHANNEL)).status.any()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks import workloads
+from geo.earth.terrain import Terrain
 from geo.engine.assessment import assess, context_of
 from geo.radio import link
 from geo.recommendations import RULES
@@ -117,3 +118,26 @@ def test_an_edit_gives_what_a_fresh_assessment_does():
             ours, theirs = ({item.rows: item.margin_db for item in each.findings(level)} for each in (result, fresh))
             assert ours == pytest.approx(theirs, abs=0.02)
         assert np.array_equal(result.status, fresh.status)
+
+
+def test_over_real_hills(jacksboro):
+    path, _, lats, lons = jacksboro
+    random, records = np.random.default_rng(5), []
+    for kind in ["fixed_tx", "fixed_rx"] * 16:
+        place = random.uniform(lats.min(), lats.max()), random.uniform(lons.min(), lons.max())
+        own = {"azimuth_deg": random.uniform(0, 360), "elevation_deg": random.uniform(-2, 2), "gain_dbi": 34}
+        power = {"power_dbw": random.uniform(-35, -10)} if kind == "fixed_tx" else {}
+        records.append(station(kind, place, frequency_mhz=7500, bandwidth_mhz=28, height_m=90, **own, **power))
+    study = study_of(*records)
+    context = context_of(study, "modelled", Terrain.open([path]))
+    (rule,) = (
+        rule for rule in RULES if rule.id == "budget" and all(len(p.select(study.stations)) for p in rule.parties)
+    )
+    victims, senders, margin_db = every_margin(rule, study.stations, context)
+    sides = [party.select(study.stations) for party in rule.parties]
+    for block in rule.bounds(*sides, -np.inf, context, ""):
+        assert (block.excess_db > -margin_db.reshape(16, 16)[np.ix_(block.here, block.there)]).all()
+    here, there = rule.candidates(*sides, context)
+    failing = set(zip(victims[margin_db < 0], senders[margin_db < 0], strict=True))
+    assert failing and failing <= set(zip(sides[0].rows[here], sides[1].rows[there], strict=True))
+    assert len(here) < 128

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray
-from geo.radio.models import P528
+from geo.radio.models import P452, P528
 from geo.radio.outward import Outward
 from geo.rules.budget_rule import Use
 from geo.rules.context import Context
@@ -18,11 +18,16 @@ _SPARE_DB = 6.0  # The antennas may gain this much more further out, where the p
 
 
 @dataclass(frozen=True)
-class Smooth(ByLoss):
-    """P.452 on smooth ground, with a search for the required distance that is quick enough for a whole register."""
+class Screened(ByLoss):
+    """A model for pairs that the screen has passed, so that their reach need not be worked out again."""
 
     def concerns(self, ends: Ends, context: Context) -> BoolArray:
-        return np.ones(len(ends), dtype=bool)  # The screen has left out what is beyond reach.
+        return ends.pairs.distance_km <= P452.longest_km
+
+
+@dataclass(frozen=True)
+class Smooth(Screened):
+    """P.452 on smooth ground, with a search for the required distance that is quick enough for a whole register."""
 
     def furthest_km(self, ends: Ends, context: Context) -> FloatArray:
         if not ends.pairs.placed:
@@ -68,4 +73,4 @@ def judged(ends: Ends) -> BoolArray:
 
 _SMOOTH = Use(Smooth(), judged)
 ON_THE_GROUND = {"calculated": (_SMOOTH,), "modelled": (_SMOOTH, Use(OverTerrain(), judged))}
-ALOFT = {"calculated": (Use(ByLoss(lambda _: P528(), P528.name, P528.name), judged),)}
+ALOFT = {"calculated": (Use(Screened(lambda _: P528(), P528.name, P528.name), judged),)}

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from geo.base.arrays import FloatArray, IntArray, floats
 from geo.radio.antennas import Lobes
-from geo.radio.budget import Emitter, Receiver, in_bandwidth
+from geo.radio.budget import Emitter, Receiver, in_bandwidths
 from geo.radio.channels import Channel
 from geo.radio.entries import Entries
 from geo.radio.models import Model
@@ -196,13 +196,14 @@ class Screen:
         """Return, by criterion, what each transmitter sends, what each receiver can bear, and the least loss."""
         sent_db, borne_db, tables_db = [], [], []
         low_mhz, high_mhz = np.clip(heard.edges_mhz(), *tuning.BAND_MHZ).tolist()
-        for criterion in receiver.criteria:
-            if np.isfinite(criterion.limit_dbw).any():
-                form = criterion.take(0)
-                power_dbw, rejection_db = in_bandwidth(emitter, heard, form)
-                sent_db.append(power_dbw - rejection_db - emitter.loss_db + _ROUNDING_DB)
-                borne_db.append(criterion.limit_dbw + floats(receiver.loss_db))
-                tables_db.append(self.model.least_db((low_mhz, high_mhz), float(form.time_percent), lat, roots))
+        applied = [criterion for criterion in receiver.criteria if np.isfinite(criterion.limit_dbw).any()]
+        forms = [criterion.take(0) for criterion in applied]
+        for criterion, form, (power_dbw, rejection_db) in zip(
+            applied, forms, in_bandwidths(emitter, heard, forms), strict=True
+        ):
+            sent_db.append(power_dbw - rejection_db - emitter.loss_db + _ROUNDING_DB)
+            borne_db.append(criterion.limit_dbw + floats(receiver.loss_db))
+            tables_db.append(self.model.least_db((low_mhz, high_mhz), float(form.time_percent), lat, roots))
         return [np.array(each, dtype=np.float32) for each in (sent_db, borne_db, tables_db)]
 
 
