@@ -21,7 +21,7 @@ _LONGEST_TRIAL_S = 0.4
 
 
 def found(question: Event) -> dict[str, Any]:
-    """The towns, airports or position that some text may mean, or why there is none."""
+    """Search for the towns, airports or position that some text may mean. If there is none, say why."""
     from geo.earth import places
 
     text = str(question["text"])
@@ -43,12 +43,12 @@ def _slow(session: Session) -> list[float]:
 
 
 def trials_are_quick(session: Session) -> bool:
-    """A drop waits for the trial before it, so there are none over terrain, nor after two slow ones in a row."""
+    """Whether to assess positions during a drag. A slow assessment would hold up the drop that follows it."""
     return session.study.method != "modelled" and len(_slow(session)) < 2
 
 
 def trial(session: Session, question: Event) -> dict[str, Any]:
-    """The engine's verdict on a station at a place where it has not been dropped."""
+    """Assess a station at the place to which it is being dragged, without changing the study."""
     now, start_s = session.assessment, time.process_time()
     try:
         study = now.study.update(question["id"], lat=question["lat"], lon=question["lon"])

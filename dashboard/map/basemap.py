@@ -35,7 +35,7 @@ _MOST_NAMED = 2000
 
 
 def folders() -> dict[str, Path]:
-    """Those to serve, by the name under which the browser is given their addresses."""
+    """Return the folders to serve, by the name under which the browser gets their addresses."""
     return {"basemap": atlas.FOLDER}
 
 
@@ -86,7 +86,7 @@ def _of_terrain(terrain: Terrain) -> dict[str, Any]:
 
 
 def sources(session: Session) -> tuple[list[dict[str, Any]], list[str]]:
-    """From the lowest to the highest, and what is wrong with those that cannot be used."""
+    """Return the tile sources, the lowest layer first, and an error for each that cannot be used."""
     found, faults = [], []
     given = [path for each in session.launch.tiles for path in own_maps.files_at(Path(each))]
     for path in dict.fromkeys([*given, *own_maps.listed()]):

@@ -64,7 +64,7 @@ def is_drawn(name: str) -> bool:
 
 @st.fragment
 def show_map(name: str, scene_of: Callable[[], Scene], on_event: Callable[[Event], None] = lambda event: None) -> None:
-    """An event reruns the map alone. The rest of the page follows once the browser has drawn the answer."""
+    """Draw the map. An event reruns only the map, and the rest of the page follows once the answer is drawn."""
     link, key = _link(name), f"map-{name}"
 
     def receive() -> None:

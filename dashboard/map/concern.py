@@ -21,7 +21,7 @@ _USUAL_KINDS = ("feeder_es", "als", "aircraft_radar")
 
 
 def with_receiver(assessment: Assessment, row: int, contours: Iterable[Contour]) -> BoolArray:
-    """The receiver, all that it has a finding with, and its clear partners if few or near its `contours`."""
+    """Mark the stations that matter to a receiver: those in its findings, and its partners if few or near."""
     stations = assessment.study.stations
     reach_km: dict[str, float] = {}
     for contour in contours:
@@ -62,8 +62,11 @@ def _within_reach(assessment: Assessment, result: RuleResult, row: int) -> IntAr
 
 
 def quick_kinds(stations: Stations) -> list[str]:
-    """Three to offer for placing: the first receiver's and its partners in the study, the study's others, and then
-    those that could join them. They do not depend on counts, so the buttons stay put while stations are placed."""
+    """Choose the three kinds that get a button of their own under Place.
+
+    The first receiver's kind and its partners come first, then the study's other kinds, then kinds that could join
+    them. Counts play no part, so the buttons stay where they are while stations are placed.
+    """
     codes, first_rows = np.unique(stations.columns["kind"], return_index=True)
     present = sorted(
         (KIND_IDS[code] for code in codes[np.argsort(first_rows)]), key=lambda kind: not KINDS[kind].receives

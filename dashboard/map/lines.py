@@ -31,7 +31,7 @@ def key_from(text: str) -> FindingKey:
 
 
 def _line(finding: Finding, context: Context, style: str, label: str, remark: str = "") -> Line:
-    """The browser draws the geodesic between its ends."""
+    """Describe a finding's line. The browser draws the geodesic between its ends."""
     assert finding.rule
     tip = [wording.pairing(finding), finding.rule.title, finding.message or _label(finding), remark]
     return {
@@ -65,7 +65,7 @@ def _differs_from_ring(finding: Finding, rings: Mapping[int, Sequence[Contour]],
 
 
 def _on_the_ground(findings: Iterable[Finding]) -> Iterable[Finding]:
-    """A line to where a satellite is at its worst would end in nothing, so it is drawn only when chosen."""
+    """Leave out findings with satellites, whose lines would end at a place where no symbol stands."""
     return (item for item in findings if not hasattr(item.rule, "moment"))
 
 
@@ -84,7 +84,7 @@ def of_study(
     ringed: Iterable[tuple[int, Contour]],
     changes: Sequence[Difference],
 ) -> list[Line]:
-    """The chosen finding, the worst of the station in a row, the worst of all; then the resolved and the doubtful."""
+    """Choose the lines to draw: the selection's first, then the worst conflicts, the unassessed and the resolved."""
     context = assessment.context
     rings: dict[int, list[Contour]] = {}
     for centre, contour in ringed:

@@ -46,7 +46,7 @@ def labels(stations: Stations) -> Part:
 
 
 def some_labels(stations: Stations, rows: Iterable[int]) -> Part:
-    """By row, as the whole lists are."""
+    """Describe the ids and names of some stations only, keyed by row."""
     named = {str(row): row for row in rows}
     columns = {"ids": stations.ids, "names": stations.names}
     return Part({name: {key: column[row] for key, row in named.items()} for name, column in columns.items()})
@@ -58,7 +58,7 @@ def places(stations: Stations) -> Part:
 
 
 def marks(stations: Stations, status: Column, shown: BoolArray, lit: BoolArray) -> Part:
-    """How each station is drawn, and which signs the legend needs."""
+    """Describe how each station is drawn, and which signs the legend needs."""
     locked = stations.locked() if "locked" in stations.columns else np.zeros(len(stations), dtype=bool)
     return Part({
         "codes": _packed(status + _LOCKED * locked + _HIDDEN * ~shown + _DIMMED * ~lit, "u1"),
@@ -68,7 +68,7 @@ def marks(stations: Stations, status: Column, shown: BoolArray, lit: BoolArray) 
 
 
 def hops(stations: Stations) -> Part:
-    """The links that state both a length and an azimuth."""
+    """Describe the hops of the fixed links that state both a length and an azimuth."""
     if not {"hop_km", "azimuth_deg"} <= stations.columns.keys():
         return NOTHING
     hop_km, azimuth_deg = stations.columns["hop_km"], stations.columns["azimuth_deg"]
@@ -94,7 +94,7 @@ def orbits(stations: Stations) -> Part:
 
 
 def rules(assessment: Assessment) -> Part:
-    """Who is judged against whom by distance, for the browser's estimate during a drag."""
+    """List the rules that judge by distance, and their stations, for the browser's estimate during a drag."""
     stations, described = assessment.study.stations, []
     for rule, result in assessment.compared:
         if rule.by_margin:
@@ -138,7 +138,7 @@ def contour(item: Contour, kind: str) -> Part:
 
 
 def margins(found: "MarginMap") -> Part:
-    """A margin map, in tenths of a dB. They are rounded down, so that a shortfall never reads as none."""
+    """Describe a margin map in tenths of a dB. They are rounded down, so that a shortfall never reads as none."""
     tenths = np.floor(10 * np.clip(found.margin_db.astype(float), -3000, 3000))
     rows, columns = tenths.shape
     return Part({
@@ -158,7 +158,7 @@ def rings_of(shape: "BaseGeometry") -> list[list[list[list[float]]]]:
 
 
 def _line(lat: Column, lon: Column) -> list[float]:
-    """Longitudes run on past 180°, as the browser repeats the world."""
+    """Return a line's coordinates. Longitudes run on past 180°, because the browser repeats the world."""
     return list(np.column_stack([np.unwrap(lon, period=360), lat]).round(5).ravel().tolist())
 
 

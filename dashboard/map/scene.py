@@ -38,7 +38,7 @@ def _selected_rows(session: Session) -> list[int]:
 
 
 def _ringed(session: Session, selected: list[int]) -> tuple[Ringed, int]:
-    """The contours to draw, and how many stations go without."""
+    """Return the contours to draw, and the number of stations whose contours are left out."""
     stations, passing = session.study.stations, session.shown.stations
     wanted = rows_around(stations, "receivers")
     if session.switches["all_rings"]:
@@ -103,7 +103,7 @@ def _legend(session: Session, ringed: Ringed, unringed: int, slots: dict[str, Pa
 
 
 def _ghosts(session: Session) -> Part:
-    """Where stations that have since moved or gone stood in the baseline."""
+    """Return the baseline's positions of the stations that have since been moved or deleted."""
     if not session.study.baseline:
         return parts.NOTHING
     then, now = session.study.baseline.stations, session.study.stations
@@ -212,7 +212,7 @@ def _scene(session: Session, mode: str) -> Scene:
 
 
 def preview(stations: Stations, *, with_kinds: bool = True) -> Scene:
-    """Stations alone, as an import would place them."""
+    """Return a scene of stations with no results, to preview an import."""
     labels, everyone = parts.labels(stations), np.ones(len(stations), dtype=bool)
     slots = _EMPTY | {
         "base": parts.NO_BASE,

@@ -21,7 +21,7 @@ class Drawn:
 
 
 def ground_context(session: Session) -> Context:
-    """Pictures of the ground use the elevation files whatever the method is."""
+    """Return the context for profiles and margin maps, which use the elevation files whatever the method is."""
     return replace(session.context, terrain=session.terrain)
 
 

@@ -13,7 +13,7 @@ def ask(session: Session, asker: str) -> None:
 
 
 def answer(session: Session, asker: str) -> list[float] | None:
-    """West, south, east and north, once."""
+    """Return the map's west, south, east and north edges, once, to the part of the page that asked for them."""
     if st.session_state.get("view-asker") != asker or not session.view_box:
         return None
     del st.session_state["view-asker"]

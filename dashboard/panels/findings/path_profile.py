@@ -55,7 +55,7 @@ def _station_at(session: Session, lat: float, lon: float) -> int | None:
 
 
 def _by_rule(session: Session, rows: list[int | None]) -> PathProfile | None:
-    """For two stations, whichever way round a rule sets a margin."""
+    """Return the profile between two stations, if a rule protects either of them from the other."""
     if rows[0] is None or rows[1] is None:
         return None
     stations, context = session.study.stations, ground_context(session)
@@ -63,7 +63,7 @@ def _by_rule(session: Session, rows: list[int | None]) -> PathProfile | None:
 
 
 def show(session: Session) -> None:
-    """A station at either end lends its name, height and frequency."""
+    """Show the profile along the ruler. A station at either end gives it its name, height and frequency."""
     assert session.path
     stations, rows = session.study.stations, [_station_at(session, *place) for place in session.path]
     groups = [None if row is None else Group.of(stations, row) for row in rows]

@@ -6,7 +6,7 @@ from dashboard.display import widgets
 from dashboard.panels.study import own_maps
 from dashboard.state import actions
 from dashboard.state.session import Session
-from geo.display import markup
+from geo.display import glossary, markup
 from geo.earth.raster_folders import SUFFIXES
 from geo.errors import InputError
 from geo.radio.p452.climate import DEFAULT_DELTA_N, DELTA_N_RANGE, N0_RANGE
@@ -18,9 +18,8 @@ def show(session: Session) -> None:
     if st.session_state.pop("setting-changed", False):
         st.rerun()  # A change reruns only the dialog, and the verdicts behind it must follow.
     st.subheader("Methods", anchor=False)
-    widgets.piece(
-        "table", ("Method", "Required distance"), [(name.capitalize(), words) for name, words in METHODS.items()]
-    )
+    methods = [(name.capitalize(), glossary.meaning(name)) for name in METHODS]
+    widgets.piece("table", ("Method", "What it does, and when to use it"), methods)
 
     _scope(session)
     _elevation_files(session)
