@@ -63,7 +63,7 @@ class Cast:
         centres = np.flatnonzero(leading if leading.any() else picked).tolist()
         if around:
             centres = [row for row in rows_around(stations, around) if picked[row]]
-        ringed = sorted(centres[:MOST_RINGED], key=lambda row: -status[stations.ids[row]])
+        ringed = sorted(centres[:MOST_RINGED], key=lambda row: -status[str(stations.ids[row])])
         rings, waiting = some_of_rows(stations, ringed, parts[0].assessment.context, MOST_BY_BUDGET)
         rings.sort(key=lambda item: item[0])
         rings = [(row, ring) for row, ring in rings if not wanted.rules or ring.rule.id in wanted.rules]

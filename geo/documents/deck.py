@@ -108,13 +108,16 @@ def draw(study: Study, cast: Cast, findings: Sequence[Finding], context: Context
     box = box_of(cast)
     view, (ground, places) = view_of(box), deck_ground.ground(box)
     lines = {"get_path": "path", "get_color": "colour", "get_width": "width", "width_units": _PIXELS}
-    opacity = 22 if len(cast.drawn) < 12 else max(260 // len(cast.drawn), 3)
     shapes = [(row, ring, ring.geometry.simplify(ring.distance_km / 111 / 1500)) for row, ring in cast.rings]
+    # The ground is shaded once for each colour, however many contours overlap, so that the base map shows through.
+    shaded: dict[str, list[shapely.Geometry]] = {}
+    for row, ring, shape in shapes:
+        if not ring.is_guide and (row, ring) in cast.drawn:
+            shaded.setdefault(ring.rule.colour, []).append(shapely.make_valid(shape))
     fills = [
-        {"polygon": rings, "colour": rgba(ring.rule.colour, opacity)}
-        for row, ring, shape in shapes
-        if not ring.is_guide and (row, ring) in cast.drawn
-        for rings in deck_ground.polygons(shape)
+        {"polygon": rings, "colour": rgba(colour, 18)}
+        for colour, areas in shaded.items()
+        for rings in deck_ground.polygons(shapely.union_all(areas))
     ]
     outlines = [
         {
@@ -202,7 +205,7 @@ def _beams(cast: Cast) -> Layer:
     icons = sorted({item["icon"] for item in data})
     wedges = [(colour, wedge(0, float(width))) for colour, width in map(str.split, icons)]
     picture = _picture("icons.svg", looks=[], wedges=wedges, size=_ICON_PX)
-    return _icon_layer("beams", data, icons, picture, get_angle="angle", get_size=70)
+    return _icon_layer("beams", data, icons, picture, get_angle="angle", get_size=70, opacity=0.2)
 
 
 def _stations(cast: Cast) -> Layer:

@@ -60,7 +60,14 @@ function start() {
     if (value === "0") fit(container.dataset.box);
     else if (value) look({ ...state.view, zoom: Math.min(Math.max(state.view.zoom + Number(value), 0), 16) });
   };
-  map.setProps({ onClick: ({ object }) => object && pick(object) });
+  // deck.gl's own click is lost if the press seems to last over a quarter of a second, as it does without a GPU.
+  let pressed;
+  container.addEventListener("pointerdown", (event) => (pressed = event), true);
+  container.onclick = ({ offsetX: x, offsetY: y }) => {
+    if (Math.hypot(x - pressed.offsetX, y - pressed.offsetY) > 5) return;
+    const found = map.pickObject({ x, y, radius: 6, layerIds: ["stations", "conflicts"] });
+    if (found) pick(found.object);
+  };
   for (const item of findings) {
     item.querySelector("summary").onclick = () => item.open || fit(item.dataset.box);
     item.ontoggle = () => {
@@ -91,7 +98,6 @@ function listFor(station) {
 
 function pick(object) {
   const isStation = "row" in object;
-  if (!isStation && !object.finding) return;
   listFor(isStation ? object : null);
   const chosen = isStation ? findings.find((item) => !item.hidden) : findings[object.finding - 1];
   for (const item of findings) item.open = item === chosen;

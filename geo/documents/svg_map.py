@@ -107,7 +107,7 @@ def svg_map(
     # In a crowd only stations with a finding are named, and only one at each spot, such as an airport.
     others = [row for row in drawn.tolist() if row not in sites and (status[row] or len(drawn) <= 20)]
     named: list[int] = []
-    names = []
+    names: list[dict[str, Any]] = []
     for row in others:
         if len(names) < _MOST_NAMED and all(np.hypot(x[row] - x[at], y[row] - y[at]) > 8 for at in named):
             named.append(row)

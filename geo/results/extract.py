@@ -160,7 +160,7 @@ def _withheld(stations: Stations, chosen: BoolArray, kept: BoolArray) -> Station
     columns = dict(stations.columns)
     for name, column in stations.columns.items():
         if name == "notes" or name not in KNOWN:
-            columns[name] = np.where(chosen, column, None if column.dtype == object else np.nan)
+            columns[name] = np.where(chosen, column, np.array(None if column.dtype == object else np.nan))
         elif name in _LABELS:
             told = {None, *column[kept]}
             aliases = {label: f"unnamed {at}" for at, label in enumerate(dict.fromkeys(column), 1) if label not in told}

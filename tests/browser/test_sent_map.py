@@ -96,6 +96,8 @@ def test_without_webgl_it_shows_a_still_map_and_the_list(page, sent):
 
 
 def test_a_notebook_shows_the_deck_with_no_network(page, tmp_path):
-    (tmp_path / "cell.html").write_text(geo.deck(geo.example())._repr_html_(), encoding="utf-8")
+    deck = geo.deck(study_of(station("als")))
+    deck.layers = [layer for layer in deck.layers if layer.id == "stations"]  # Each kind of layer is slow to start.
+    (tmp_path / "cell.html").write_text(deck._repr_html_(), encoding="utf-8")
     page.goto((tmp_path / "cell.html").as_uri())
     expect(page.frame_locator("iframe").locator("#map[data-drawn=true] canvas")).to_be_visible()

@@ -59,7 +59,9 @@ def show(session: Session) -> None:
         return page.encode(errors="replace"), ()
 
     shown = session.shown
-    is_slow = _extract(session).uses_general_budget or session.context.method == "modelled"
+    # Advice under the general budget takes about a second for each finding.
+    is_slow = any(rule and rule.by_margin for rule, *_ in shown.assessment.causes("conflict"))
+    is_slow |= session.context.method == "modelled"
     is_slow |= shown.stations.sum() > _MANY or (kind == "map" and shown.assessment.fault_count > _MANY_IN_A_DOCUMENT)
     name = f"{stem}{'-map' * (kind == 'map')}.html"
     _offer(session, f"Download the {kind}", make, name, f"Prepare the {kind}" * bool(is_slow))
@@ -84,16 +86,12 @@ def own_words(session: Session) -> None:
     )  # fmt: skip
 
 
-def _extract(session: Session) -> Extract:
-    return session.memo("extract", (session.shown,), lambda: Extract.of(session.shown))
-
-
 def _party(session: Session) -> None:
     """Let the user limit the file to one party, and say what it will then hold."""
     with st.expander("For one party only"), st.container(horizontal=True, wrap=False):
         filtering.parties(session, "export")
     if session.filter:
-        extract = _extract(session)
+        extract = session.memo("extract", (session.shown,), lambda: Extract.of(session.shown))
         widgets.piece(
             "notice", "plain", f"{extract.sentence} The file holds these and their findings, and nothing else."
         )
