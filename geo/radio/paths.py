@@ -283,6 +283,7 @@ def losses(terrain: Heights | None, *, progress: Progress | None = None, **path:
             if isinstance(terrain, Terrain):
                 against = worst_ground.profile(terrain, _on_rims(found.ground, rims_m[:, rows]), *some.ends())
                 worst = profiles.shape(found.ground.distance_km, *against, found.shape.radius_km, even=True)
+                worst = worst_ground.with_nearer_horizons(found.shape, worst)
                 worst_db = predict(worst, found.climate, some.link()).total_db
                 least_db = worst_ground.least_db(found.shape, found.prediction.total_db, worst, worst_db)
                 loss_db[..., rows] = least_db[..., 0]
@@ -322,6 +323,7 @@ def _along(terrain: Heights | None, paths: _Paths, steps: FloatArray, count: int
         ground = _on_rims(ground, _rims_m(terrain, paths, count))
         height_m, near_m, far_m = worst_ground.profile(terrain, ground, *paths.ends(), each=True)
         worst = bearings.shape(along_km, height_m, near_m, far_m[:, first:], shape.radius_km)
+        worst = worst_ground.with_nearer_horizons(shape, worst, in_sector=crest_m is not None)
         loss_db = worst_ground.least_db(shape, loss_db, worst, predict(worst, rest, link).total_db)
         spans_deg = worst_ground.horizon_spans_deg(ground, shape, worst, slice(first, None), crest_m)
     # No ground is known between the antenna and the first point, so that is taken to be in clear sight.

@@ -4,6 +4,7 @@ The ground between the antennas is lowered as far as it may truly lie, and each 
 truly stand. Heights and horizons that a station states are believed wherever they give less shelter than the files.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from geo.radio.p452.shape import Shape
 
 _AVERAGED_KM = (3.0, 15.0)  # An effective height is above the mean ground over this stretch (P.1546 Annex 5 §3).
 _STEEPEST_DIP_DEG = 2.6  # The sea's horizon from 9 000 m.
-_LOOKS = 16
+_LOOKS, _PLACES_BESIDE = 16, 6
 _NEAREST_CREST_M = 200.0
 _CREST_ALLOWANCE = 1.03  # A near crest falls between samples, and beside the beam a tenth of a degree is many dB.
 
@@ -92,6 +93,18 @@ def profile(terrain: Heights, ground: Ground, near: End, far: End, *, each: bool
     height_m = _under_horizon(height_m, km[:, -1:] - km, far_stated_m, far.horizon_deg)
     far_m = np.maximum(far_stated_m, ground.highest_m[:, -1:] + far.height_m)
     return Profile(height_m, near_m - height_m[:, :1], far_m - height_m[:, -1:])
+
+
+def with_nearer_horizons(plain: Shape, worst: Shape, *, in_sector: bool = False) -> Shape:
+    """Allow for ground between the two, on which a near crest is still the horizon but no longer gives shelter.
+
+    Ducting loses 20 lg of the two horizons' distances, so that ground loses less than the lowest ground does.
+    """
+    plain_km, worst_km = (each.bare.tx_horizon_km + each.bare.rx_horizon_km for each in (plain, worst))
+    if in_sector:  # The places along the middle bearing stand for those beside it.
+        share = np.pad(plain_km / worst_km, ((0, 0), (_PLACES_BESIDE, _PLACES_BESIDE)), "edge")
+        plain_km = worst_km * np.lib.stride_tricks.sliding_window_view(share, 2 * _PLACES_BESIDE + 1, -1).min(axis=-1)
+    return replace(worst, nearer_horizons_db=20 * np.log10(np.maximum(worst_km / plain_km, 1)))
 
 
 def least_db(plain: Shape, plain_db: FloatArray, worst: Shape, worst_db: FloatArray) -> FloatArray:

@@ -46,7 +46,7 @@ def ducting_db(
     """The ducting loss: the fixed coupling loss Af, plus the loss within the duct Ad(p) [46, 47, 50-52]."""
     (tx_mrad, rx_mrad), tx_km, rx_km = angles_mrad, shape.bare.tx_horizon_km, shape.bare.rx_horizon_km
     long_waves_db = np.where(f < 0.5, 45.375 - 137 * f + 92.5 * f**2, 0.0)
-    fixed_db = 102.45 + 20 * np.log10(f) + long_waves_db + 20 * np.log10(tx_km + rx_km)
+    fixed_db = 102.45 + 20 * np.log10(f) + long_waves_db + 20 * np.log10(tx_km + rx_km) - shape.nearer_horizons_db
     shielding_db = _shielding_db(tx_mrad, tx_km, f) + _shielding_db(rx_mrad, rx_km, f)
     angle_mrad = (
         1000 * shape.length_km / shape.radius_km + np.minimum(tx_mrad, 0.1 * tx_km) + np.minimum(rx_mrad, 0.1 * rx_km)

@@ -69,6 +69,8 @@ class Shape:
     tx_ducting_m: FloatArray  # hte
     rx_ducting_m: FloatArray  # hre
     roughness_m: FloatArray  # hm
+    nearer_horizons_db: FloatArray | float = 0.0
+    """Standoff's addition, for ground in doubt: how much better the antennas may couple into a duct."""
 
     def horizon_angles_mrad(self) -> tuple[FloatArray, FloatArray]:
         """The horizon's elevation at the transmitter and at the receiver, θt and θr [152-157]."""
