@@ -18,6 +18,9 @@ class Memo(Generic[Arrays]):
         self._kept: OrderedDict[Hashable, Arrays] = OrderedDict()
         self._lock = threading.Lock()
 
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._kept
+
     def get(self, key: Hashable, make: Callable[[], Arrays]) -> Arrays:
         with self._lock:
             if key in self._kept:

@@ -1,6 +1,7 @@
 """Read the ground at any points of one elevation file, loading only the windows of cells that hold them."""
 
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -25,6 +26,7 @@ HEIGHT, LOWEST, HIGHEST, TILT = range(4)
 
 _SMALL_FILE_CELLS = 1300  # A whole tile at 90 m, which is stored as one block.
 _WINDOW_CELLS = (256, 1024)
+_MOST_READ_TOGETHER = 24
 
 
 def _version(path: Path) -> tuple[int, int]:
@@ -33,6 +35,15 @@ def _version(path: Path) -> tuple[int, int]:
     except OSError as error:
         raise InputError(f"{path.name}: {error.strerror}.") from error
     return status.st_size, status.st_mtime_ns
+
+
+def read_together(tiles: Sequence["Raster"]) -> None:
+    """Read some small files into memory on several cores. Unpacking them is a large part of the work."""
+    if len(tiles) > 1:
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+            list(pool.map(lambda tile: tile.sample(np.zeros(1), np.zeros(1)), tiles[:_MOST_READ_TOGETHER]))
 
 
 @dataclass(frozen=True)
@@ -103,6 +114,11 @@ class Raster:
         for at in groups:
             top, left = (int(each[at][0]) // side * side for each in (row, column))
             yield at, top, left, *WINDOWS.get((self, top, left), lambda: self._read(opened(), top, left))  # noqa: B023
+
+    @property
+    def is_unread_tile(self) -> bool:
+        """Whether the file is small enough to be read whole, and is not in memory."""
+        return self._window_cells == _SMALL_FILE_CELLS and (self, 0, 0) not in WINDOWS
 
     def position(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray, BoolArray]:
         """Return the row and the column of points, counted from the file's corner, and which are on the file."""

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
 from geo.earth import copernicus, geodesy, raster_folders, zones
 from geo.earth.copernicus import Square
-from geo.earth.rasters import HEIGHT, HIGHEST, LOWEST, TILT, Raster
+from geo.earth.rasters import HEIGHT, HIGHEST, LOWEST, TILT, Raster, read_together
 from geo.earth.relief import Cells
 from geo.earth.zones import Zone, ZoneArray
 
@@ -125,7 +125,10 @@ class Terrain:
         spans_m = None if spans_m is None else np.broadcast_to(spans_m, (2, *lat.shape)).reshape(2, -1)
         if lats.size and not -180 <= lons.min() <= lons.max() < 180:
             lons = geodesy.wrap_deg(lons)
-        for file, at, x, y in self._candidates(lats, lons) if lats.size else ():
+        candidates = list(self._candidates(lats, lons)) if lats.size else []
+        unread = (each for each in candidates if each[0].is_unread_tile)
+        read_together([file for file, at, x, y in unread if file.position(x.take(at), y.take(at))[2].any()])
+        for file, at, x, y in candidates:
             at = at[np.isnan(found[HEIGHT].take(at))]
             row, column, inside = file.position(x.take(at), y.take(at))
             if (at := at[inside]).size:
