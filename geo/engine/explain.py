@@ -173,6 +173,8 @@ def _defaults(station: Group) -> Iterator[str]:
     read = set(station.read)
     if any(station.states(name)[0] for name in powers.POWERS):
         read -= {powers.EIRP, powers.ERP}  # They were worked out from what it states.
+    if station.states("noise_figure_db")[0]:
+        read.discard("noise_temperature_k")
     system = first(station.words("system")) if station.kind in SYSTEMS else None
     parts = []
     for item in fields_of(station.kind):

@@ -156,9 +156,9 @@ def _judged(
     """Yield the channel, the other's row, the verdict and the margin of each pair within `AMPLE_DB` of a limit."""
     exposed = trials.having(shielding_db=np.nan_to_num(trials.given("shielding_db")) - AMPLE_DB)
     order = 1 if receives else -1
-    sides = (exposed, others)[::order]
-    found = rule.candidates(*sides, context) or neighbours(
-        sides[0].earth_centred_km, sides[1].earth_centred_km, reach_km(rule, *sides, context)
+    victims, interferers = (exposed, others)[::order]
+    found = rule.candidates(victims, interferers, context) or neighbours(
+        victims.earth_centred_km, interferers.earth_centred_km, reach_km(rule, victims, interferers, context)
     )
     own, other = found[::order]
     if len(own):
@@ -198,11 +198,13 @@ def _single_entries(spectrum: Spectrum, context: Context) -> None:
                 spectrum.other[at[worst]], spectrum.verdict[at[worst]] = rows[worst], _CONFLICT * conflict[worst]
 
 
-def _confirm(spectrum: Spectrum, at: int, trial: Assessment, without: set[Any]) -> None:
+def _confirm(spectrum: Spectrum, at: int, trial: Assessment, broken_already: set[Any]) -> None:
     """Hold one channel that looks clear to a whole assessment, which has the sums, flights and satellites too."""
     own = spectrum.rows.tolist()
     faults = [item for row in own for item in (*trial.conflicts(1, row), *trial.findings("violation", row))]
-    faults += [item for item, sources in trial.broken_sums if np.isin(own, sources).any() or item.key not in without]
+    faults += [
+        item for item, sources in trial.broken_sums if np.isin(own, sources).any() or item.key not in broken_already
+    ]
     doubts = (item for row in own for item in trial.findings("not_assessed", row))
     if finding := next(iter(faults), None) or next(doubts, None):
         spectrum.verdict[at] = _CONFLICT if faults else _NOT_ASSESSED
@@ -227,7 +229,9 @@ def search(
     size, rows = len(centres_mhz), hops.with_its_other_end(stations, row)
     spectrum = Spectrum(stations, rows, centres_mhz, np.zeros(size, int), np.full(size, AMPLE_DB), np.full(size, -1))
     _single_entries(spectrum, context)
-    broken_already = {item.key for item in assessment.findings("violation")}
+    # A sum that fails without the station is not its doing, though a conflict of its own may hide that sum now.
+    without = assess(study.remove(*stations.ids[rows]), context, assessment)
+    broken_already = {item.key for item in without.findings("violation")}
     hopeful = np.flatnonzero(spectrum.verdict == _CLEAR).tolist()
     for done, at in enumerate(hopeful):
         report(done / len(hopeful), "Trying channels")

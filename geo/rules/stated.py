@@ -12,6 +12,8 @@ from geo.study.kinds import SYSTEMS
 from geo.study.profiles import Profile
 from geo.study.stations import Stations
 
+STANDARD_K = 290.0
+
 
 @dataclass(frozen=True, eq=False)
 class Stated:
@@ -59,11 +61,17 @@ class Stated:
         """Return a numeric field as it is stated, or its default."""
         self.read.add(name)
         values = self._stated(name)
+        if name == "noise_temperature_k" and self._stated("noise_figure_db") is not None:
+            values = self.given_noise_k()
         if values is None:
             return np.full(len(self), self.default(name))
         if values.dtype == object:
             values = self._from_profiles(values, angle_deg)
         return np.where(np.isnan(values), self.default(name), values)
+
+    def given_noise_k(self) -> FloatArray:
+        """Return the stated noise temperature, or that of a stated noise figure. Of the two, the quieter holds."""
+        return np.fmin(self.given("noise_temperature_k"), STANDARD_K * 10 ** (self.given("noise_figure_db") / 10))
 
     def given(self, name: str) -> FloatArray:
         """Return a numeric field as it is stated, with a profile's largest value; NaN where nothing is."""

@@ -118,7 +118,7 @@ def test_every_threshold_ring_is_exported_with_its_properties():
 
 
 def test_a_station_in_no_band_has_no_contour():
-    assert geo.contours(study_of(station("als", frequency_mhz=1000))).empty
+    assert geo.contours(study_of(station("als", frequency_mhz=10))).empty
 
 
 def test_against_the_fccs_80_km_rings(shared):

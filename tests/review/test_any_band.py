@@ -18,9 +18,10 @@ from geo.engine.assessment import assess, context_of
 from geo.engine.contours import contours_of, some_of_rows
 from geo.results import features
 from geo.review import siting
+from geo.rules.groups import Group
 from geo.study.decisions import decide, standing
 from tests.formats.test_pattern_files import PANEL
-from tests.support import away, station, study_of
+from tests.support import assessed, away, station, study_of
 
 LINK = {"frequency_mhz": 7500, "bandwidth_mhz": 28, "gain_dbi": 38, "height_m": 30}
 
@@ -150,3 +151,26 @@ def test_a_makers_pattern_decides_the_margin(run):
 
 def test_a_pattern_that_is_only_named_is_warned_of():
     assert "not attached" in geo.assess(pair(antenna_pattern="HP4-71")).warnings.message[0]
+
+
+def test_a_noise_figure_stands_for_a_temperature_under_the_recommendations_too():
+    def required_km(**noise):
+        found = assessed(station("feeder_es", **noise), station("als", away(5)), method="calculated")
+        return next(found.conflicts()).required_km
+
+    assert required_km(noise_figure_db=10) == pytest.approx(required_km(noise_temperature_k=2900))
+    assert required_km(noise_figure_db=10) < required_km()
+    assert required_km(noise_figure_db=10, noise_temperature_k=100) == required_km(noise_temperature_k=100)
+    receiver = Group.reference("fixed_rx", noise_figure_db=0)  # as the satellites' rule reads it
+    assert receiver["noise_temperature_k"].tolist() == [290]
+
+
+def test_the_working_names_a_makers_pattern_and_assumes_no_gain(tmp_path):
+    (tmp_path / "panel.msi").write_text(PANEL.replace("15.85 dBd", "21 dBi"))
+    channel = {"frequency_mhz": 3600, "bandwidth_mhz": 20}
+    study = study_of(
+        station("earth_station", id="dish", **channel), station("base_station", away(9), id="mast", **channel)
+    )
+    working = geo.assess(geo.attach_pattern(study, tmp_path / "panel.msi", "mast")).why("budget", "dish", "mast")
+    assert any("Panel 65" in term["clause"] for term in working["terms"])
+    assert not any("Base station" in line and "gain" in line for line in working["assumptions"])

@@ -69,6 +69,9 @@ def test_a_channel_on_which_only_the_sum_fails_is_not_clear(station_id):
     spectrum = searched(study.update(station_id, frequency_mhz=7780), station_id, 7486, 7514)
     assert next(spectrum.table().rows())["verdict"] == "conflict"
     assert spectrum.margin_db[0] == pytest.approx(-2, abs=0.2)
+    # A third link, in conflict by itself, hides that sum. It can still leave for a clear channel.
+    study = study.add("Third", "fixed_tx", id="third", lat=48, lon=67.9, azimuth_deg=90, power_dbw=0, **CHANNEL)
+    assert searched(study, "third", 7766, 7794).table().cells("verdict") == ["clear"]
 
 
 def test_a_passing_aircraft_takes_its_channel():

@@ -17,6 +17,7 @@ from geo.earth.coordinates import parse_coordinate
 from geo.errors import InputError
 from geo.flights.levels import LEVEL_M
 from geo.formats.vocabulary import numbers
+from geo.study.antenna_patterns import AntennaPattern
 from geo.study.fields import CORE, FIELDS, KNOWN, PATTERN, Field, fields_of
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
@@ -94,6 +95,11 @@ class _Form:
     def refused(self) -> set[str]:
         """The keys of the fields whose text was not applied."""
         return self.session.memo("refused", (self.station_id,), set)
+
+    @property
+    def pattern(self) -> AntennaPattern | None:
+        stations = self.session.study.stations
+        return stations.columns[PATTERN][stations.row(self.station_id)] if PATTERN in stations.columns else None
 
     def key(self, name: str) -> str:
         # A field belongs to one station, so what was typed for another can never be applied here.
@@ -219,6 +225,8 @@ def _field(form: _Form, item: Field) -> None:
         st.selectbox(label, listed, format_func=lambda choice: choices.get(choice, choice or unset), **options)
         return
     hint = f"{number(default)} (default)" if isinstance(default, int | float) else "Not given"
+    if item.name == "gain_dbi" and (pattern := form.pattern):
+        hint = f"{number(pattern.gain_dbi)} (its pattern's)"
     if item.varies_with or item.name in _LONG_TEXT:
         st.text_area(label, placeholder=hint, height=110 if len(value) > 70 else 68, **options)
     else:

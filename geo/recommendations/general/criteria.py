@@ -17,13 +17,13 @@ from geo.radio.channels import Channel
 from geo.recommendations.m1830.receivers import RECEIVERS
 from geo.rules.groups import Group
 from geo.rules.recommendation import Printed
+from geo.rules.stated import STANDARD_K
 
 Criteria = tuple[Criterion, Criterion]
 
 LONG_TERM_PERCENT = 20.0
 SHORT_TERM_PERCENT = 0.01
 """For a short-term I/N that is stated without a percentage, by a receiver whose kind has none."""
-STANDARD_K = 290.0
 STATED = "as stated"
 _NONE = Criterion(np.inf, 1.0, LONG_TERM_PERCENT, "")
 
@@ -108,9 +108,7 @@ def telescope_band_mhz(frequency_mhz: FloatArray) -> tuple[FloatArray, FloatArra
 
 def noise_k(receivers: Group, frequency_mhz: FloatArray) -> FloatArray:
     """Return the system's noise temperature. Of a stated temperature and noise figure, the quieter holds."""
-    stated_k = np.fmin(
-        receivers.given("noise_temperature_k"), STANDARD_K * link.linear(receivers.given("noise_figure_db"))
-    )
+    stated_k = receivers.given_noise_k()
     if not (wanting := np.isnan(stated_k)).any():
         return stated_k
     if receivers.kind == "earth_station":  # RR Appendix 7, Table 6
