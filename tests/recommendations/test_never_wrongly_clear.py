@@ -281,7 +281,8 @@ def test_each_field_that_a_kind_accepts_changes_something(kind):
     usual = list(results())
     # RSMS is judged across bands, so its channel only says whether the rule applies.
     idle = ("bandwidth_mhz", "tuning_range_mhz") if kind == "rsms" else ()
-    idle += ("elevation_deg", *(item.name for item in fields_of(kind) if item.since_format > 2))  # the general budget's
+    # These are the general budget's. SA.1626's eq. 2 has no feeder loss.
+    idle += ("elevation_deg", "feeder_loss_db", *(item.name for item in fields_of(kind) if item.since_format > 2))
     for item in (item for item in fields_of(kind) if not item.informs and item.name not in idle):
         values = [
             SAMPLES[item.name],
