@@ -51,6 +51,8 @@ class Use:
     """Whether it is read only in rows where the field's other columns are empty."""
     keep: bool = False
     """Whether the column also stays among the stations' properties."""
+    is_cleared: bool = False
+    """Whether it looks like a field, and the user has said that it has no bearing on any verdict."""
 
 
 @dataclass(frozen=True)

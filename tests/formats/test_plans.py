@@ -261,3 +261,8 @@ def test_a_pandas_table_is_read_like_a_file():
         assert [(row["name"], row["lat"], row.get("height_m")) for row in study.stations.records()] == [
             ("A", 54.5, 30.48), ("B", 55, None),
         ]  # fmt: skip
+
+
+def test_a_chosen_frequency_comes_before_the_one_received(stations):
+    text = "lat,lon,Centre,Rx frequency (MHz)\n1.5,2.5,14935,15215"
+    assert stations(text, kind="fixed_rx", columns={"frequency": "Centre"})[0]["frequency_mhz"] == 14935

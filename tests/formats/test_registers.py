@@ -78,7 +78,7 @@ def test_no_station_is_put_at_zero_zero(read, places):
         ("EIRP (dBW),EIRP reference", "40,ERP", "dvbt", {"erp_dbw": 40}),
         ("EIRP (dBW),Bandwidth (MHz),Emission", "40,56,10M0G7W", "fixed_tx", {"eirp_dbw_mhz": 30, "bandwidth_mhz": 56}),
         ("Tx power (W),Bandwidth (MHz),Emission", "1,56,10M0G7W", "fixed_tx", {"bandwidth_mhz": 10}),
-        ("Tx power (dBW),Feeder loss (dB)", "3,2", "fixed_tx", {"power_dbw": 3, "feeder_loss_db": None}),
+        ("Tx power (dBW),Feeder loss (dB)", "3,2", "fixed_tx", {"power_dbw": 3, "feeder_loss_db": 2}),
         ("Modulation,Data rate (Mb/s)", "QPSK,8", "fixed_tx", {"modulation_states": 4, "bit_rate_mbps": 8}),
         ("Power (W),Gain (dBd)", "100,10", "dvbt", {"power_dbw": 20, "gain_dbi": 12.15}),
         ("Rx gain (dBi),Freq (MHz),Rx freq (MHz)", "40,1,15215", "fixed_rx", {"gain_dbi": 40, "frequency_mhz": 15215}),

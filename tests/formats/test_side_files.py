@@ -85,6 +85,7 @@ def test_a_horizon_takes_options_and_leaves_a_receipt(run, tmp_path):
     status, _, told = run("import", "a.csv", "-o", "s.geojson", "--horizon", "h.csv", *flags)
     record = (study := geo.read(tmp_path / "s.geojson")).stations.record(0)
     assert (status, record["horizon_deg"][1], record["horizon_distance_km"][1]) == (0, [90, 1.5], [90, 2])
+    assert "no column “Down”" in run("check", "a.csv", "--horizon", "h.csv", "--column", "horizon_elevation=Down")[2]
     assert "Numbers not read: “Spare”" in told
     assert [item["source"] for item in study.receipts] == ["a.csv", "h.csv"]
 

@@ -14,7 +14,7 @@ from geo.formats.apply.derived import RECEIVERS, by_polarization, numeric_fields
 from geo.formats.model import Rejected
 from geo.formats.plan import BOTH, PARTNERS, RECEIVES, RECEIVES_OR_RELAYS, TRANSMITS, Plan, reading_as
 from geo.formats.table import Table, blank, cell_text, quoted, unique
-from geo.formats.vocabulary.lookalikes import KEPT, resembled
+from geo.formats.vocabulary.lookalikes import KEPT
 from geo.formats.vocabulary.targets import POWERS
 from geo.study.fields import FIELDS, KNOWN, LATER, TRACK, own_name
 from geo.study.kinds import KINDS, SYSTEMS
@@ -107,7 +107,7 @@ def _words(batch: Batch) -> dict[str, Any]:
 
 def _properties(batch: Batch) -> dict[str, Any]:
     """Return the columns that stay with the stations: all cells, but those that a field has taken in full."""
-    table, found = batch.table, {}
+    table, found, cleared = batch.table, {}, {use.header for use in batch.plan.uses if use.is_cleared}
     taken: dict[str, Any] = dict.fromkeys(table.geometry or (), np.ones(batch.size, bool))
     for use in batch.plan.uses:
         if use.field and not use.keep:
@@ -121,7 +121,7 @@ def _properties(batch: Batch) -> dict[str, Any]:
             )
         if (header in taken or header in KNOWN) and all(map(blank, cells)):
             continue
-        name = header + KEPT if header in batch.plan.options.keep and resembled(header) else header
+        name = header + KEPT if header in cleared else header
         if name in KNOWN:
             name = unique(own_name(header) if header in LATER else f"{header} in file", table.columns)
         is_text = table.is_grid and header not in table.kept

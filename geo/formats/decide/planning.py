@@ -7,8 +7,8 @@ import numpy as np
 
 from geo.errors import Answer, Blank, Message
 from geo.formats.apply import positions as located
-from geo.formats.decide import labels, positions, quantities
-from geo.formats.decide.survey import Finding, Survey, begin
+from geo.formats.decide import fixes, kinds, labels, links, positions, qualifiers, quantities
+from geo.formats.decide.survey import CHOSEN, Finding, Survey, begin
 from geo.formats.decide.sweeps import find_sweeps, unread_sweep
 from geo.formats.options import Options
 from geo.formats.plan import Plan, Use, reading_as
@@ -26,11 +26,11 @@ def decide(table: Table, options: Options) -> tuple[Table, Plan]:
     """Return the table with its footnotes emptied, and its plan. Every column is in the plan."""
     survey = begin(table, options)
     if table.rows:
-        survey = replace(survey, ends=labels.link_ends(survey.plus(labels.kinds(survey))))
+        survey = replace(survey, ends=links.ends(survey.plus(kinds.decide(survey))))
         survey = _without_notes(survey.plus(positions.decide(survey)))
-        for step in (labels.kinds, labels.directions, labels.names, labels.choices, labels.fixes, *quantities.STEPS):
-            survey = survey.plus(step(survey))
-        for step in (labels.links, _unread_sweeps, _lookalikes, _other_numbers, _kept):
+        words = (kinds.decide, links.directions, labels.names, labels.choices, fixes.decide)
+        rest = (links.hops, _unread_sweeps, _lookalikes, _other_numbers, _kept)
+        for step in (*words, *quantities.STEPS, qualifiers.decide, *rest):
             survey = survey.plus(step(survey))
     return survey.table, survey.plan
 
@@ -65,14 +65,14 @@ def _lookalikes(survey: Survey) -> Iterator[Finding]:
     blanked = {name for name, header in survey.given.items() if not header}
     for header in _unplanned(survey):
         for item in resembled(header):
-            kinds = [kind for kind in sorted(survey.present) if item.field_for(kind)]
+            users = [kind for kind in sorted(survey.present) if item.field_for(kind)]
             if blanked.intersection(item.fields):
                 yield {"keep": [header]}
                 break
-            if kinds and read.isdisjoint((*item.fields, *item.also)) and item.fits(table.sample(header)):
-                is_risk = any(item.could_worsen(header, at, cell) for at in kinds for cell in table.distinct(header))
+            if users and read.isdisjoint((*item.fields, *item.also)) and item.fits(table.sample(header)):
+                is_risk = any(item.could_worsen(header, at, cell) for at in users for cell in table.distinct(header))
                 if is_risk or not says("above_the_sea", headers.spelt(header)):
-                    yield from _unread(header, item, kinds[0], is_risk=is_risk)
+                    yield from _unread(header, item, users[0], is_risk=is_risk)
                 break
 
 
@@ -111,4 +111,5 @@ def _kept(survey: Survey) -> Iterator[Finding]:
     used = {header for use in survey.plan.uses for header in (use.header, use.unit_header)}
     for header in survey.table.columns:
         if header not in used:
-            yield Use(header, reason="your choice" if header in survey.options.keep else "")
+            is_chosen = header in survey.options.keep
+            yield Use(header, reason=CHOSEN if is_chosen else "", is_cleared=is_chosen and bool(resembled(header)))

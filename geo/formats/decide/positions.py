@@ -1,6 +1,5 @@
-"""Decide which columns hold the position, in what notation and coordinate system."""
+"""Decide which columns hold the position, and in what coordinate system."""
 
-import re
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any
@@ -8,22 +7,21 @@ from typing import Any
 import numpy as np
 
 from geo.base.text import km
-from geo.earth import geodesy, zones
-from geo.earth.coordinates import AXES, Axis, hemisphere
+from geo.earth import geodesy
+from geo.earth.coordinates import AXES
 from geo.errors import Answer, Message
-from geo.formats.apply.crs import EARTH_CENTRED, NAME_IT, is_shift_known, outside_area, parse_crs
-from geo.formats.apply.positions import POINT, SWAPPED, Located, as_written, locate
+from geo.formats.apply.crs import EARTH_CENTRED, NAME_IT, outside_area, parse_crs
+from geo.formats.apply.positions import POINT, as_written, locate
 from geo.formats.decide import pairs
+from geo.formats.decide.notations import datum_doubts, doubts, for_both, if_swapped, leading, notation_of
 from geo.formats.decide.pairs import Pair, describe
 from geo.formats.decide.survey import BY_CELLS, BY_HEADER, HEADER, Finding, Survey
 from geo.formats.plan import FIXED, Question, Use, reading_as
 from geo.formats.table import quoted
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import mostly
-from geo.formats.vocabulary.known import KNOWLEDGE, word_set
 from geo.formats.vocabulary.numbers import as_number
 from geo.formats.vocabulary.targets import (
-    DOTTED,
     EAST_TO_360,
     LAT_FIRST,
     LON_FIRST,
@@ -33,7 +31,7 @@ from geo.formats.vocabulary.targets import (
     POSITION_TARGETS,
 )
 
-_SAME_PLACE_KM = 0.1
+_SAME_PLACE_KM, _LONGEST_HOP_KM = 0.1, 300
 _MOST_PAIRS = 8
 _SURELY_METRES = 1000
 _NAME_THEM = (reading_as("To name them", lat=HEADER, lon=HEADER), reading_as("If one holds both", position=HEADER))
@@ -80,18 +78,21 @@ def decide(survey: Survey) -> Iterator[Finding]:
         read.sort(key=lambda uses: not locate(table, uses, crs_text).placed.any())
     yield from read[0].values()
     yield from _rivals(survey, read, crs_text, is_settled=is_settled, is_chosen=is_chosen)
-    yield from _doubts(survey, read[0], locate(table, read[0], crs_text), every, is_chosen=is_chosen)
-    yield from _datum(survey, read[0], crs_text)
+    yield from doubts(survey, read[0], locate(table, read[0], crs_text), every, is_chosen=is_chosen)
+    yield from datum_doubts(survey, read[0], crs_text)
     if far:
         uses = _uses(survey, far, BY_HEADER, in_metres=projected and _is_grid(survey, far, projected=True), end="far_")
         yield from (replace(use, keep=True) for use in uses.values())
     elif reason == BY_CELLS and "far_lat" not in survey.given and survey.present.intersection(FIXED):
-        rest = [name for name in survey.free if name not in found[0].values()]
-        if (other := pairs.by_content(survey, rest)) and _gaps_km(survey, read[0], _uses(survey, other), crs_text)[
-            1
-        ].min(initial=1e9) < 300:
-            answers = _as_far_end("If it is the far end", other), reading_as("If it is not", far_lat="")
-            yield Question(f"a second position stands in {describe(other)}. Is it the link's far end?", *answers)
+        yield from _unnamed_far_end(survey, read[0], crs_text)
+
+
+def _unnamed_far_end(survey: Survey, near: dict[str, Use], crs_text: str | None) -> Iterator[Question]:
+    rest = [name for name in survey.free if name not in (use.header for use in near.values())]
+    other = pairs.by_content(survey, rest)
+    if other and (_gaps_km(survey, near, _uses(survey, other), crs_text)[1] < _LONGEST_HOP_KM).any():
+        answers = _as_far_end("If it is the far end", other), reading_as("If it is not", far_lat="")
+        yield Question(f"a second position stands in {describe(other)}. Is it the link's far end?", *answers)
 
 
 def _far_end(survey: Survey, every: list[Pair]) -> Generator[Finding, None, Pair | None]:
@@ -106,22 +107,8 @@ def _far_end(survey: Survey, every: list[Pair]) -> Generator[Finding, None, Pair
     return chosen
 
 
-def _leading(pair: Pair) -> Pair:
-    return {name: header for name, header in pair.items() if "_" not in name}
-
-
 def _as_far_end(when: str, pair: Pair) -> Answer:
-    return reading_as(when, **{f"far_{name}": header for name, header in _leading(pair).items()})
-
-
-def _swapped(when: str, pair: Pair) -> Answer:
-    if "position" in pair:
-        return Answer(when, {"units": {"position": LON_FIRST}})
-    return reading_as(when, lat=pair["lon"], lon=pair["lat"])
-
-
-def _both(when: str, notation: str) -> Answer:
-    return Answer(when, {"units": dict.fromkeys(AXES, notation)})
+    return reading_as(when, **{f"far_{name}": header for name, header in leading(pair).items()})
 
 
 def _earth_centred(survey: Survey, pair: Pair) -> str:
@@ -150,7 +137,7 @@ def _is_grid(survey: Survey, pair: Pair, *, projected: bool) -> bool:
         return are_metres(
             [point[2] for cell in survey.table.sample(pair["position"]) if (point := POINT.fullmatch(cell))]
         )
-    if len(pair) > 2 or {PACKED, PACKED_MINUTES} & {_notation(survey, pair, axis) for axis in AXES}:
+    if len(pair) > 2 or {PACKED, PACKED_MINUTES} & {notation_of(survey, pair, axis) for axis in AXES}:
         return False
     # A site on a grid's axis has one small number; with a grid named, the other is proof enough.
     return (any if projected else all)(are_metres(survey.table.sample(pair[axis])) for axis in AXES)
@@ -160,11 +147,11 @@ def _unsuited(pair: Pair, *, is_grid: bool, crs: Any, is_stated: bool) -> Questi
     if crs and crs.is_geocentric and "z" not in pair:
         return Question(f"{crs.name} is Earth-centred. Which column holds Z?", reading_as("To name it", z=HEADER))
     if is_grid and (not crs or crs.is_geographic):
-        answers = replace(NAME_IT, when="If they are grid metres"), _both(f"If they are {PACKED}", PACKED)
+        answers = replace(NAME_IT, when="If they are grid metres"), for_both(f"If they are {PACKED}", PACKED)
         text = f"{describe(pair)} hold numbers too large for degrees. What are they?"
-        return Question(text, *answers, _both("If they are DDMM, with decimal minutes", PACKED_MINUTES))
+        return Question(text, *answers, for_both("If they are DDMM, with decimal minutes", PACKED_MINUTES))
     if is_stated and crs and crs.is_projected and not is_grid:
-        answers = Answer("If they are degrees", {"crs": "EPSG:4326"}), _both("If they are metres", METRES)
+        answers = Answer("If they are degrees", {"crs": "EPSG:4326"}), for_both("If they are metres", METRES)
         return Question(f"the coordinate system is a grid, but {describe(pair)} look like degrees.", *answers)
     return None
 
@@ -181,34 +168,9 @@ def _uses(
             return LON_FIRST if (said := headers.coordinate(pair[name])) and said.order == "lon" else LAT_FIRST
         if name == "lon" and survey.table.lines and not survey.table.crs:  # Web maps count on past 180°.
             return EAST_TO_360
-        return _notation(survey, pair, "lat" if name == "lat" else "lon")
+        return notation_of(survey, pair, "lat" if name == "lat" else "lon")
 
     return {name: survey.use(end + name, header, reason, unit=unit(name)) for name, header in pair.items()}
-
-
-def _negative(header: str, axis: Axis) -> str:
-    """Return "south" or "west" if the header says that its positive values are so."""
-    said = {*headers.words(header), "".join(headers.words(header)[-2:])}
-    positive, negative = ("N", "S") if axis == "lat" else ("E", "W")
-    # "Longitude (-W)" and "west negative" explain the sign that the cells already have.
-    explains_sign = said & {"negative", "neg", "minus"} or re.search(r"-\s*[SW]\b|[SW]\s*=?\s*-", header)
-    is_so = said & word_set(negative) and not explains_sign and not said & word_set(positive) and not {"d", "m"} <= said
-    return ("south" if axis == "lat" else "west") if is_so else ""
-
-
-def _notation(survey: Survey, pair: Pair, axis: Axis) -> str:
-    if axis in survey.options.units:
-        return survey.options.units[axis]
-    said, table = " ".join(headers.words(pair[axis])), survey.table
-    if f"{axis}_minutes" not in pair:
-        for pattern, notation in ((r"dd mmss", DOTTED), (r"ddmmss", PACKED), (r"ddmm\b", PACKED_MINUTES)):
-            if re.search(pattern, said):
-                return notation
-        cells = [cell for each in AXES for cell in table.sample(pair[each])]
-        if "dms" in said.split() and all(re.fullmatch(r"[+-]?\d{1,3}[.,][0-5](\d([0-5]\d*)?)?", at) for at in cells):
-            return DOTTED
-    negative = _negative(pair[axis], axis)
-    return negative if negative and not any(at.startswith("-") for at in table.distinct(pair[axis])) else "degrees"
 
 
 def _axis_order(survey: Survey, pair: Pair, crs_text: str | None) -> Generator[Finding, None, Pair]:
@@ -226,7 +188,7 @@ def _axis_order(survey: Survey, pair: Pair, crs_text: str | None) -> Generator[F
         yield f"{quoted([pair['lon']])} was taken for the northing, as only then do the stations fit {crs.name}."
         return swapped
     if fits(swapped) and crs.axis_info[0].direction == "north":
-        answers = _swapped("If it is the northing", pair), reading_as("If it is the easting", **pair)
+        answers = if_swapped("If it is the northing", pair), reading_as("If it is the easting", **pair)
         yield Question(f"in {crs.name}, X may be the northing or the easting, and both fit.", *answers)
     return pair
 
@@ -254,7 +216,7 @@ def _rivals(
         if (apart := both[gaps_km > _SAME_PLACE_KM]).size:
             text = f"the position in {describe(best)} differs from that in {describe(rival)} "
             text += f"by up to {km(gaps_km.max())} ({table.where(apart)})."
-            answers = [reading_as(f"To use {describe(pair)}", **_leading(pair)) for pair in (best, rival)]
+            answers = [reading_as(f"To use {describe(pair)}", **leading(pair)) for pair in (best, rival)]
             answers += [_as_far_end("If they are the two ends of a link", rival)] * bool(
                 survey.present & {*FIXED} and not survey.ends
             )
@@ -271,121 +233,3 @@ def _rivals(
         yield from (
             Use(header, reason="it is a second position") for header in rival.values() if header not in best.values()
         )
-
-
-def _doubts(
-    survey: Survey, uses: dict[str, Use], found: Located, every: list[Pair], *, is_chosen: bool
-) -> Iterator[Finding]:
-    """Ask or warn wherever the chosen columns may not mean what they seem to."""
-    table, pair = survey.table, {name: use.header for name, use in uses.items()}
-    as_read = reading_as("If they are not", **_leading(pair))
-    swapped = [index for index, causes in found.causes.items() if SWAPPED in causes[0]]
-    if len(swapped) > max(1, found.placed.sum() / 4) and not is_chosen and len(pair) == 2:
-        text = f"latitude and longitude look swapped ({table.where(swapped)}), which would misplace the other rows too."
-        yield Question(text, _swapped("If they are swapped", pair), as_read)
-    if (
-        len(pair) == 2
-        and not is_chosen
-        and not (found.lat[found.placed] % 1).any()
-        and not (found.lon[found.placed] % 1).any()
-    ):
-        whole = pairs.split_from(survey, pair)
-        if minutes := [whole[f"{axis}_minutes"] for axis in AXES if {"lat_minutes", "lon_minutes"} <= whole.keys()]:
-            text = f"{describe(pair)} hold whole degrees. Are {quoted(minutes)} their minutes?"
-            yield Question(text, reading_as("If they are minutes", **whole), as_read)
-    for axis, values in zip(AXES, (found.lat, found.lon), strict=True):
-        part = f"{axis}_hemisphere"  # A letter that is left unread would put a station in another continent.
-        is_open = axis in pair and part not in pair and part not in survey.given and not (values < 0).any()
-        for name in pairs.stray_hemispheres(survey, axis, every)[: int(is_open)]:
-            answers = reading_as("If it is", **{axis: pair[axis], part: name}), reading_as("If it is not", **{part: ""})
-            yield Question(f"is {quoted([name])} the hemisphere of {quoted([pair[axis]])}?", *answers)
-    unstated = [
-        use for name, use in uses.items() if "_" not in name and name not in survey.options.units and use.unit != METRES
-    ]
-    yield from filter(None, (_notation_doubt(survey, use, pair, found, is_chosen=is_chosen) for use in unstated))
-
-
-def _notation_doubt(survey: Survey, use: Use, pair: Pair, found: Located, *, is_chosen: bool) -> str:
-    header, cells, said = quoted([use.header]), survey.table.sample(use.header), headers.coordinate(use.header)
-    is_lettered = mostly([re.search("[A-Za-z]", cell) for cell in cells])
-    is_xy = said and said.axis == "x" and not use.header.startswith("geom")
-    if use.field == "position" and not (said and said.order) and not is_lettered:
-        answers = (
-            Answer("If it is the latitude", {"units": {"position": LAT_FIRST}}),
-            _swapped("If it is the longitude", pair),
-        )
-        if mostly([cell.startswith("[") for cell in cells]) or _is_likelier_swapped(found):  # JSON has either order.
-            return Question(f"which comes first in {header}?", *answers)
-        return Message(
-            f"{header} was read as latitude, then longitude.", _swapped("If it is the other way round", pair)
-        )
-    if use.field == "position":
-        return ""
-    axis: Axis = "lat" if use.field == "lat" else "lon"
-    signed = Answer("If its signs are already right", {"units": {axis: "degrees"}})
-    if use.unit in ("south", "west"):
-        return Message(f"{header} was read as degrees {use.unit}.", signed) if not is_lettered else ""
-    is_bare = f"{axis}_hemisphere" not in pair and not is_lettered and use.unit == "degrees"
-    negative = _negative(use.header, axis) or "west" * (axis == "lon" and "o" in headers.words(use.header))
-    if is_bare and negative and not all(at.startswith("-") for at in survey.table.distinct(use.header) if at):
-        why = "has values of both signs" if _negative(use.header, axis) else "has an O, which may be east or west"
-        return Question(
-            f"{header} {why}.", Answer(f"If the positive ones are {negative}", {"units": {axis: negative}}), signed
-        )
-    if axis == "lat" and "dms" in headers.words(use.header) and use.unit == DOTTED:
-        return Message(
-            f"in {describe(pair)}, 54.4114 was taken to mean 54°41'14\".",
-            _both("If they are decimal degrees", "degrees"),
-        )
-    letters = [hemisphere(cell) for cell in cells]
-    if {"S", "W"} & set(letters) and any(cell[0].isdigit() and not at for cell, at in zip(cells, letters, strict=True)):
-        return (
-            f"{header} has some cells with a hemisphere. Those with neither that nor a sign were read as north or east."
-        )
-    if axis == "lon" and is_bare and not is_chosen and len(pair) == 2 and (is_xy or not said):
-        if _is_likelier_swapped(found):
-            text = f"with {header} as the longitude most stations lie at sea, but not if it is swapped."
-            return Question(text, _swapped("If they are swapped", pair), reading_as("If they are not", **pair))
-        if is_xy:
-            return Message(f"{header} was taken for the longitude.", _swapped("If it is the latitude", pair))
-    return ""
-
-
-def _is_likelier_swapped(found: Located) -> bool:
-    lat, lon = found.lat[found.somewhere][:200], found.lon[found.somewhere][:200]
-    if len(lat) < 2 or np.abs(lon).max() > 90:
-        return False
-    at_sea = [zones.is_water(zones.at(lat=one, lon=other)).mean() for one, other in ((lat, lon), (lon, lat))]
-    return bool(at_sea[0] > 0.5 and at_sea[1] <= 0.1)
-
-
-def _datum(survey: Survey, uses: dict[str, Use], crs_text: str | None) -> Iterator[Finding]:
-    """Warn of a datum that was not shifted to WGS84, and of positions outside their coordinate system's area."""
-    table, risk = survey.table, "which can misplace a station by some hundreds of metres"
-    if crs := parse_crs(crs_text):
-        found, plain = locate(table, uses, crs_text), as_written(table, uses)
-        outside = outside_area(crs, lat=found.lat, lon=found.lon) & found.placed
-        inside = found.placed & ~outside
-        if not survey.options.crs:
-            yield f"positions were converted from {'Earth-centred metres' if crs.is_geocentric else crs.name} to WGS84."
-        if not crs.is_geocentric and not is_shift_known(crs, x=plain.lon[inside], y=plain.lat[inside]):
-            yield f"no shift is known from {quoted([(crs.datum or crs).name])} to WGS84, so none was made, {risk}."
-        if outside.any():
-            yield Message(f"outside the area of {crs.name}: {table.where(np.flatnonzero(outside))}.", NAME_IT)
-        return
-    said = " ".join(
-        word for text in (*(at.header for at in uses.values()), *table.preamble.split()) for word in headers.words(text)
-    )
-    other, place = (
-        [match[0].upper() for match in re.finditer(KNOWLEDGE["patterns"]["other_datum"], said)],
-        "its headings name",
-    )
-    for name in survey.free:
-        if word_set("datum") & {*headers.words(name), headers.key(name)}:  # Datum is also German for date.
-            cells = [
-                at for at in table.distinct(name) if not re.search(r"(?i)^$|wgs|^84$|4326|crs84|\d[./-]\d+[./-]\d", at)
-            ]
-            other, place = (cells, f"column {quoted([name])} gives") if cells else (other, place)
-    if other:
-        text = f"{place} a datum that is not WGS84 ({quoted(dict.fromkeys(other))}). No shift was made, {risk}."
-        yield Message(text, replace(NAME_IT, when="If one datum holds for every row"))

@@ -3,20 +3,17 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
-from geo.errors import Answer, Blank, Message
 from geo.formats.apply.derived import AIRBORNE, RECEIVERS
 from geo.formats.decide import sweeps
-from geo.formats.decide.survey import BY_CELLS, CHOSEN, HEADER, Finding, Survey
+from geo.formats.decide.survey import CHOSEN, Finding, Survey
 from geo.formats.decide.units import measured, stated_unit
-from geo.formats.plan import FIXED, reading_as
-from geo.formats.table import quoted
+from geo.formats.plan import FIXED
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.content import mostly
 from geo.formats.vocabulary.known import says, word_set
-from geo.formats.vocabulary.numbers import EMISSION, as_number, split_quantity
-from geo.formats.vocabulary.targets import ALL, FAR_FIELDS, GREATER_IS_SAFE, MEASURES, POWERS, units_of
+from geo.formats.vocabulary.numbers import as_number, split_quantity
+from geo.formats.vocabulary.targets import FAR_FIELDS, GREATER_IS_SAFE, MEASURES, POWERS
 from geo.formats.vocabulary.units import find_unit
 from geo.study.fields import FIELDS, LATER
 from geo.study.kinds import KIND_IDS
@@ -33,8 +30,6 @@ _KINDS = {name: tuple(FIELDS[name].defaults) for name in (*LATER, "power_dbw", "
 """The kinds for which a column is read. For any other kind it is the user's own property."""
 _PROFILE = re.compile(r"(?i)vector|\d ?[:=] ?-?\d|\[|(\S+[ ;]+){3}")
 _SPAN = re.compile(r"[\d.,]+ ?(-|–|to) ?[\d.,]+( ?[kMG]Hz)?")
-_MAST = re.compile("(?!.*eff).*(ant|agl|ground|mast|tower|aerial|aeht).*")
-_ALL_ROUND = re.compile(r"(?i)\s*(omni|non.?directional|nd\s*$)")
 _POINTING = re.compile(r"angle|angul|winkel|угол|仰角|tilt|zenith|pointing|\b(deg|degrees|rad|beam)\b")
 
 
@@ -51,19 +46,12 @@ def _field(name: str, survey: Survey) -> Iterator[Finding]:
             continue
         is_doubtful = base in GREATER_IS_SAFE and (len(found) > 1 or not stated_unit(survey, name, header))
         keep = header != name and (is_doubtful or header != found[0] or base in ("diameter_m", "g_over_t"))
-        keep |= name == "attenuation" and not _holds_profiles(
-            survey, header
-        )  # One number is a loss of some other sort.
+        keep |= name == "attenuation" and not _holds_profiles(survey, header)  # One number is some other loss.
         is_spare = bool(own) and header not in own and name not in survey.given
-        details: dict[str, Any] = {
-            "kinds": kinds,
-            "keep": keep,
-            "is_spare": is_spare,
-            "polarization": sweeps.polarization_in(header),
-        }
-        findings = list(measured(survey, [survey.use(name, header, **details)]))
-        yield from findings
-        survey = survey.plus(findings)
+        plane = sweeps.polarization_in(header)
+        use = survey.use(name, header, kinds=kinds, keep=keep, is_spare=is_spare, polarization=plane)
+        yield from (findings := list(measured(survey, [use])))
+        survey = survey.plus(findings)  # A run of columns by angle is compared with the single ones.
     if name in sweeps.TARGETS:
         yield from sweeps.swept(survey, name, ("dvbt",) * (name == "attenuation"))
 
@@ -75,12 +63,7 @@ def _kinds_for(survey: Survey, name: str, header: str, siblings: list[str]) -> t
     if name.startswith("far_") or (header == name and name not in LATER):
         return ()
     kinds = _KINDS.get(name, ())
-    if (
-        survey.options.directions == "both"
-        and not kinds
-        and name in FIELDS
-        and len(FIELDS[name].defaults) < len(KIND_IDS)
-    ):
+    if survey.options.directions == "both" and not kinds and name in FIELDS:  # Each of a row's stations takes its own.
         kinds = _SENDERS if name in POWERS else tuple(FIELDS[name].defaults)
     if survey.ends or survey.reasons.get(name) == CHOSEN or survey.present.isdisjoint(RECEIVERS):
         return kinds
@@ -106,6 +89,8 @@ def _columns(survey: Survey, name: str) -> list[str]:
         found = [header for header in survey.free if headers.words(header)[:1] in (("ele",), ("elevation",))]
     elif name == "site_height_m":
         found = []
+    elif name == "rx_frequency" and survey.reasons.get("frequency_mhz") == CHOSEN:
+        found = found if survey.options.directions == "both" else []
     elif base in _ABOVE_THE_SEA:  # Their difference is the antenna's height, where the table does not state it.
         end = name.removesuffix(base)
         is_whole = all(survey.candidates(end + at) or survey.plan.of(end + at) for at in _ABOVE_THE_SEA)
@@ -154,76 +139,6 @@ def _is_pointing(survey: Survey, header: str) -> bool:
     return (is_beside or "antenna" in headers.spelt(header)) and max(map(abs, values), default=0) <= steepest
 
 
-def _by_their_cells(survey: Survey) -> Iterator[Finding]:
-    """Decide the columns that are known by their cells, or that only qualify another."""
-    table, plan, free = survey.table, survey.plan, survey.free
-
-    def first(name: str, found: Iterator[str]) -> list[str]:
-        return list(filter(None, [survey.given[name] if name in survey.given else next(found, "")]))
-
-    designators = (
-        at for at in free if mostly([(code := EMISSION.fullmatch(c)) and code[4] for c in table.sample(at)[:60]])
-    )
-    for header in (
-        first("emission", designators) if survey.given.get("bandwidth_mhz") != "" or "emission" in survey.given else ()
-    ):
-        yield survey.use("emission", header, BY_CELLS, keep=True)
-    for header in first("channel", iter(survey.candidates("channel"))) if "dvbt" in survey.present else ():
-        yield survey.use("channel", header, keep=True)
-    typed = (
-        at
-        for at in free
-        if {"type", "reference", "ref"} & set(headers.words(at))
-        and {"erp", "eirp"} & set(map(headers.key, table.sample(at)))
-    )
-    for header in first("power_type", typed) if plan.of("erp_dbw") or plan.of("total_eirp") else ():
-        meanings = {"i": "eirp", "eirp": "eirp", "e": "erp", "erp": "erp"}
-        words = {word: meanings.get(headers.key(word), "") for word in table.distinct(header)}
-        yield survey.use("power_type", header, BY_CELLS, words, keep=True)
-    all_round = (at for at in free if any(map(_ALL_ROUND.match, table.sample(at))))
-    for header in first("omnidirectional", all_round) if plan.of("azimuth_deg") else ():
-        words = {word: "yes" for word in table.distinct(header) if _ALL_ROUND.match(word)}
-        yield survey.use("omnidirectional", header, BY_CELLS, words, keep=True)
-
-
-def _cautions(survey: Survey) -> Iterator[Finding]:
-    """Warn where a header leaves room for a less favourable meaning than the one that was taken."""
-    plan, masts = survey.plan, "dvbt" in survey.present
-    heights = [use.header for use in plan.of("height_m")]
-    if plan.of("site_height_m") and heights:
-        yield "the heights of site and mast were added, which is the most that the effective height can be."
-    elif (
-        masts
-        and heights
-        and survey.reasons.get("height_m") != CHOSEN
-        and not plan.of("height_by_azimuth_m")
-        and all(_MAST.fullmatch(headers.key(at)) for at in heights)
-    ):
-        text = f"{quoted(heights)} was read as the effective height, which is too low for a mast on a hill."
-        yield Message(text, reading_as("To add the site's height", site_height_m=HEADER))
-    elif survey.present & set(AIRBORNE) and (low := [at for at in heights if re.search("agl|ground", headers.key(at))]):
-        yield f"{quoted(low)} is above the ground, but was read as an altitude. Over hills that is too low."
-    for use in plan.of("power_dbw")[:1] if not plan.of("erp_dbw") and not plan.of("total_eirp") else ():
-        if (
-            not re.search(r"tx|transm|mean|send|input|output", headers.key(use.header))
-            and use.header != use.field
-            and use.field not in survey.given
-            and use.header.isascii()
-        ):
-            name = "erp_dbw" if masts else "total_eirp"
-            unit = {} if headers.unit_in(use.header, "dBW") else {"units": {name: Blank("UNIT", units_of(name))}}
-            answer = Answer(f"If it is the {ALL[name].inline_label}", {"columns": {name: use.header}} | unit)
-            yield Message(f"{quoted([use.header])} was read as the power into the antenna.", answer)
-    for header in survey.free if heights else ():
-        if "height" in headers.words(header) and {"amsl", "msl", "asl"} & set(
-            map(headers.key, survey.table.sample(header))
-        ):
-            yield f"by {quoted([header])} some heights are above sea level. All were read as above the ground."
-    for use in plan.of("azimuth_deg"):
-        if "magnetic" in headers.words(use.header):
-            yield f"{quoted([use.header])} was read as from true north. Add the magnetic declination to it first."
-
-
 def _far_field(name: str, survey: Survey) -> Iterator[Finding]:
     return _field(f"far_{name}", survey) if survey.ends else iter(())
 
@@ -232,6 +147,4 @@ _ORDER = sorted(MEASURES, key=lambda name: name == "altitude_km")  # It may shar
 STEPS: tuple[Callable[[Survey], Iterator[Finding]], ...] = (
     *(partial(_field, name) for name in _ORDER),
     *(partial(_far_field, name) for name in FAR_FIELDS),
-    _by_their_cells,
-    _cautions,
 )

@@ -64,6 +64,8 @@ def plan_side(table: Table, options: Options, names: tuple[str, ...]) -> Plan:
         }
     survey = begin(table, Options(columns=own["columns"], units=own["units"]))
     for name in names:
+        if options.headers(name) and name not in survey.given:
+            survey = survey.plus([Question(f"there is no column {quoted(options.headers(name))} for {name}.")])
         survey = survey.plus(_column(survey, name, names))
     return survey.plus(Use(header) for header in survey.free).plan
 

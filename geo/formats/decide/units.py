@@ -1,5 +1,6 @@
 """Decide how a column of numbers is written: its unit, its decimal mark, and which of its values mean none."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -130,25 +131,15 @@ def _mark(survey: Survey, use: Use, unit: str) -> tuple[str, str]:
     """Choose a column's decimal mark. Where a value such as 3,700 could be read two ways, also return a warning."""
     table, stated, family = survey.table, survey.options.decimal_mark, ALL[use.field].family
     header, sample = quoted([use.header]), table.sample(use.header)
-    is_text = any(isinstance(cell, str) for cell in table.columns[use.header][:1000])
+    texts = dict.fromkeys(cell for cell in table.columns[use.header] if type(cell) is str)
     is_flight = use.field in ("height_m", "altitude") and _is_aloft(survey, use) and unit in ("", "m", "ft")
-    if (
-        is_flight
-        and is_text
-        and sample
-        and all(is_ambiguous(at) and "." in at and float(at) <= _LOWEST_FLIGHT_M for at in sample)
-    ):
+    too_low = (is_ambiguous(cell) and "." in cell and float(cell) <= _LOWEST_FLIGHT_M for cell in sample)
+    if is_flight and texts and sample and all(too_low):
         return ",", f"{sample[0]} in {header} was read as thousands, being too low for a flight."
     usual = _usual_mark(survey)
     doubts_points = usual == "," or (not usual and table.separator == ";")
-    texts = {
-        cell
-        for cell in table.columns[use.header]
-        if type(cell) is str and ("," in cell or (doubts_points and "." in cell))
-    }
-    if not texts:
+    if not any("," in text or (doubts_points and "." in text) for text in texts):
         return ".", ""
-    texts = dict.fromkeys(cell for cell in table.columns[use.header] if type(cell) is str)  # type: ignore[assignment]
     grouped = [text for text in texts if GROUPED_DECIMALS.fullmatch(text)]
     if grouped and (stated == "." or any(text[:2] == "0." or text.count(",") > 1 for text in grouped)):
         return ".,", f"{grouped[0]} in {header} was read as {exact(float(grouped[0].replace(',', '')))}."
@@ -170,21 +161,13 @@ def _usual_mark(survey: Survey) -> str | None:
     table, placing = survey.table, [use.header for use in survey.plan.uses if use.field.startswith(("lat", "lon"))]
 
     def find() -> str | None:
-        marks = {
-            at
-            for name in placing
-            for cell in table.sample(name)
-            for at in ".,"
-            if isinstance(table.columns[name][0], str) and f"0{at}0" in cell.translate(_ZEROS)
-        }
+        cells = [at for name in placing if isinstance(table.columns[name][0], str) for at in table.sample(name)]
+        marks = set(re.findall("[0-9]([.,])[0-9]", " ".join(cells)))
         numeric = [name for name in table.columns if any(ALL[at].family for at in headers.meanings(name))]
         others = (cell for name in numeric for cell in table.sample(name))
         return marks.pop() if len(marks) == 1 else decimal_mark(others) if table.separator else None
 
     return table.remembered(("mark", *placing), find)
-
-
-_ZEROS = str.maketrans("123456789", "0" * 9)
 
 
 def _unit_column(survey: Survey, use: Use) -> str:
