@@ -20,6 +20,7 @@ T = TypeVar("T")
 FIXES, RECEIVERS = 200, 20
 _GEOD = Geod(ellps="WGS84")
 _PRINTED_KM = 600
+_REGIONS = {"Europe": ((-10, 36), (30, 60)), "France": ((0, 44), (10, 51))}
 _RADARS = {"kind": "aircraft_radar"}, {"kind": "feeder_es"}
 _TELEMETRY = {"kind": "aircraft_mobile"}, {"kind": "srs_es"}
 _CHANNEL = {"frequency_mhz": 4900, "bandwidth_mhz": 20}
@@ -29,10 +30,10 @@ _ANY_BAND = (
 )
 
 
-def traffic(flights: int, aircraft: dict[str, Any], receiver: dict[str, Any]) -> Study:
-    """Flights between random places in Europe. Each climbs, weaves at its cruising level, and descends."""
+def traffic(flights: int, aircraft: dict[str, Any], receiver: dict[str, Any], region: str = "Europe") -> Study:
+    """Flights between random places in a region. Each climbs, weaves at its cruising level, and descends."""
     random = np.random.default_rng(25)
-    places = random.uniform((-10, 36), (30, 60), (RECEIVERS + 2 * flights, 2)).round(5)
+    places = random.uniform(_REGIONS[region][0], _REGIONS[region][1], (RECEIVERS + 2 * flights, 2)).round(5)
     records = [
         receiver | {"name": f"Receiver {at}", "lon": x, "lat": y} for at, (x, y) in enumerate(places[:RECEIVERS])
     ]
@@ -67,16 +68,19 @@ def _check(study: Study, method: str) -> Assessment:
     return assessment
 
 
-def measures(flights: int) -> Iterator[Measure]:
+def measures(most_flights: int) -> Iterator[Measure]:
     cases = (
-        ("radars and gateways", _RADARS, "threshold"),
-        ("radars and gateways", _RADARS, "calculated"),
-        ("telemetry and space research stations", _TELEMETRY, "calculated"),
-        ("telemetry and links under the general budget", _ANY_BAND, "calculated"),
+        ("S.1341 `threshold`", _RADARS, "threshold", "Europe"),
+        ("S.1341 `calculated`", _RADARS, "calculated", "Europe"),
+        ("SA.2078 `calculated`", _TELEMETRY, "calculated", "Europe"),
+        ("general budget", _ANY_BAND, "calculated", "Europe"),
+        ("S.1341 `threshold`", _RADARS, "threshold", "France"),
+        ("general budget", _ANY_BAND, "calculated", "France"),
     )
-    for name, kinds, method in cases:
+    for name, kinds, method, region in cases:
+        flights = most_flights if region == "Europe" else max(most_flights // 10, 1)
         _check(traffic(2, *kinds), method)  # Loads the tables and the libraries, which is start-up.
-        study = traffic(flights, *kinds)
+        study = traffic(flights, kinds[0], kinds[1], region)
         stations = study.stations
         lon, lat = (np.concatenate([getattr(at, axis) for at in stations.tracks().values()]) for axis in ("lon", "lat"))
         ends = np.broadcast_arrays(lon, lat, stations.lon[:RECEIVERS, None], stations.lat[:RECEIVERS, None])
@@ -94,5 +98,5 @@ def measures(flights: int) -> Iterator[Measure]:
         if method == "threshold":
             require((at_fixes_km < _PRINTED_KM).sum() == (nearest_km < _PRINTED_KM).sum(), "a conflict was missed")
         detail = f"{ms(check_s)} against {ms(baseline_s)}; {len(found.victim)} conflicts"
-        title = f"{flights} flights past {RECEIVERS} receivers, {name}, {method}, against `Geod.inv`"
+        title = f"{flights} flights past {RECEIVERS} receivers in {region}, {name}, against `Geod.inv`"
         yield Measure(title, check_s / baseline_s, "×", detail, at_most=5)

@@ -14,7 +14,7 @@ from geo.engine.assessment import Assessment
 from geo.engine.verdicts import Level
 from geo.formats.export import CREDIT
 from geo.formats.write.sheets import FINDING_COLUMNS
-from geo.results import passages, tables
+from geo.results import tables
 from geo.results.causes import DOUBTS, causes
 from geo.results.whereabouts import located
 from geo.review import summits
@@ -107,8 +107,8 @@ def _conflict_lines(conflicts: tables.Conflicts) -> Iterator[str]:
     if assessment.would_clear_count:
         clearing = f"{number(assessment.would_clear_count, 0)} of {count(size, 'conflict')}"
         yield f"{clearing} would be clear on the stations' own figures, with --method calculated.\n"
-    for at, flight in conflicts.flights.items():
+    for at, facts in conflicts.summaries.items():
         pair = " and ".join(conflicts.stations.names[[conflicts.pairs.interferer[at], conflicts.pairs.victim[at]]])
-        for passage in passages.summary(flight)["passages"]:
+        for passage in facts["passages"]:
             ends = (end["time"] or f"{end['lat']}, {end['lon']}" for end in (passage["enters"], passage["leaves"]))
             yield output.printable(f"{pair}: inside the zone from {' to '.join(ends)}.\n")

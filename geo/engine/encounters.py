@@ -55,13 +55,20 @@ class Worst(NamedTuple):
     """Only of conflicts."""
 
 
-def screen_flights(rule: PairRule, victims: Group, interferers: Group, context: Context) -> Iterator[Worst]:
-    """Yield what the rule finds of every pair in which either station has a track."""
+def pair_keys(victims: Group, interferers: Group) -> IntArray:
+    """Return one number for each pair of stations."""
+    return victims.rows * len(victims.stations) + interferers.rows
+
+
+def screen_flights(
+    rule: PairRule, victims: Group, interferers: Group, context: Context, only: IntArray | None = None
+) -> Iterator[Worst]:
+    """Yield what the rule finds of every pair in which either station has a track, or `only` of some `pair_keys`."""
     flying = victims.states(TRACK).any() or interferers.states(TRACK).any()
     if not flying or not rule.pair_count(victims, interferers):
         return
     for side in _sides(rule, victims, interferers, context, near_only=True):
-        for share, batch in side.batches(reach := side.reach_km()):
+        for share, batch in side.batches(reach := side.reach_km(), only):
             if share < 1:
                 context.report(share, "Checking flights")
             if samples := side.sweep(batch, reach):
@@ -156,12 +163,15 @@ class _Side:
     def reach_km(self) -> float:
         return reach_km(self.rule, *self._ordered(_extremes(self.aircraft), self.others), self.context)
 
-    def batches(self, reach: float) -> Iterator[tuple[float, list[Pass]]]:
+    def batches(self, reach: float, only: IntArray | None = None) -> Iterator[tuple[float, list[Pass]]]:
         """Yield passes in batches of a bounded size, each with the share of the aircraft that it completes."""
         batch: list[Pass] = []
         size, sites_km = 0, self.others.earth_centred_km
         for at, (track, cruise_m) in enumerate(self.flown):
-            for group in passes.passes_of(at, track, cruise_m, self.sites, sites_km, reach):
+            wanted: BoolArray | bool = True
+            if only is not None:
+                wanted = np.isin(pair_keys(*self._ordered(self.aircraft.take([at]), self.others)), only)
+            for group in passes.passes_of(at, track, cruise_m, self.sites, sites_km, reach, wanted):
                 # The places of a flying receiver are all one station, whose samples must stay together.
                 if size > passes.MOST_SAMPLES and not self.others.overrides:
                     yield at / len(self.flown), batch

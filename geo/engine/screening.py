@@ -10,7 +10,7 @@ import numpy as np
 
 from geo.base.arrays import Column, FloatArray, IntArray
 from geo.earth.neighbours import neighbours
-from geo.engine.encounters import screen_flights
+from geo.engine.encounters import pair_keys, screen_flights
 from geo.engine.verdicts import CONFLICT, Outcome, Verdicts, judge, reach_km
 from geo.rules.aggregate import SUMMED_WITHIN_DB
 from geo.rules.base import Context, PairRule
@@ -110,15 +110,16 @@ def _calculated(rule: PairRule, pairs: Pairs, context: Context) -> dict[str, Col
 
 def _flights_calculated(rule: PairRule, pairs: Pairs, context: Context) -> dict[str, Column]:
     """As `_calculated`, for aircraft: the whole flight must be clear, and not only the place that was worst."""
-    stations, context = pairs.victim.stations, replace(context, method="calculated", progress=None)
-    sides = (Group(stations, side.kind, np.unique(side.rows)) for side in (pairs.victim, pairs.interferer))
-    failing = [
-        found.pairs.victim.rows * len(stations) + found.pairs.interferer.rows
-        for found in screen_flights(rule, next(sides), next(sides), context)
-        if found.outcome[0] != "warning"
-    ]
-    keys = pairs.victim.rows * len(stations) + pairs.interferer.rows
-    return {CLEARS: 1.0 - np.isin(keys, np.concatenate([keys[:0], *failing]))}
+    clears = _calculated(rule, pairs, context)[CLEARS] > 0
+    if clears.any():
+        left, stations = pairs.take(clears), pairs.victim.stations
+        victims, interferers = (Group(stations, at.kind, np.unique(at.rows)) for at in (left.victim, left.interferer))
+        context = replace(context, method="calculated", progress=None)
+        for found in screen_flights(rule, victims, interferers, context, only=pair_keys(left.victim, left.interferer)):
+            if found.outcome[0] != "warning":
+                failing = pair_keys(found.pairs.victim, found.pairs.interferer)
+                clears &= ~np.isin(pair_keys(pairs.victim, pairs.interferer), failing)
+    return {CLEARS: clears.astype(float)}
 
 
 def _standing(stations: Group) -> Group:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geo.base.arrays import FloatArray, IntArray
+from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.earth import geodesy
 from geo.flights.sweep import STEP_KM, Pass, Sites, chords_km
 from geo.study.stretches import Stretch
@@ -20,7 +20,13 @@ _CELL_KM = 100.0
 
 
 def passes_of(
-    aircraft: int, track: Track, cruise_m: float, sites: Sites, sites_km: FloatArray, reach_km: float
+    aircraft: int,
+    track: Track,
+    cruise_m: float,
+    sites: Sites,
+    sites_km: FloatArray,
+    reach_km: float,
+    wanted: BoolArray | bool,
 ) -> Iterator[list[Pass]]:
     """Yield the passes of one aircraft, in groups of a bounded size. All those by one station are in the same group."""
     stretches = [stretch.divided(STEP_KM) for stretch in track.stretches(cruise_m)]
@@ -28,6 +34,7 @@ def passes_of(
     nodes_km = np.concatenate([stretch.earth_centred_km for stretch in stretches])
     inside = track.holds(lat=sites.lat, lon=sites.lon)
     near = np.union1d(_within(nodes_km, sites_km, reach_km + detour_km + STEP_KM), np.flatnonzero(inside))
+    near = near[np.broadcast_to(wanted, len(inside))[near]]
     size = max(MOST_SAMPLES // (len(nodes_km) + 200 * bool(inside.any())), 1)
     for start in range(0, len(near), size):
         chosen = near[start : start + size]

@@ -24,6 +24,7 @@ _HIGH, _LOW, _IN_THE_BEAM, _BETWEEN = _LAYERS = range(4)
 _TRIED_SHARES = np.linspace(0, 1, 33) ** 2
 _FINEST_KM = 1e-3
 _MOST_DIPS = 24
+_FLAT, _FAR = 0.01, 1e9  # in dB or km
 _FEW_SAMPLES = 2000  # To judge so many takes little longer than to judge one.
 
 Samples = dict[str, Column]
@@ -220,13 +221,19 @@ class _Sweep:
         key, joined = self.samples["key"], self.joined()
         low, high = key[at - joined[at - 1]], key[at + joined[at]]
         pieces = int(np.clip(_FEW_SAMPLES // len(at), 5, 40))
-        found, rows = [], np.arange(len(at))
+        found = []
         for _ in range(math.ceil(math.log(STEP_KM / _FINEST_KM) / math.log(pieces / 2))):
-            keys = np.linspace(low, high, pieces + 1, axis=1)
+            keys, rows = np.linspace(low, high, pieces + 1, axis=1), np.arange(len(low))
             found.append(self.sample(keys[:, 1:-1].ravel()))
-            margin, spare = (_score(found[-1], choice).reshape(len(at), -1) for choice in (True, False))
-            least = np.where(by_margin[:, None], margin, spare).argmin(axis=1)
-            low, high = keys[rows, least], keys[rows, least + 2]
+            margin, spare = (_score(found[-1], choice).reshape(len(low), -1) for choice in (True, False))
+            score = np.minimum(np.where(by_margin[:, None], margin, spare), _FAR)
+            least = score.argmin(axis=1)
+            # A dip is left once it is flat, unless it is so near zero that the verdict could still change.
+            rise, bottom = np.ptp(score, axis=1), score[rows, least]
+            going = (rise > _FLAT) | ((bottom >= 0) & (bottom < 4 * rise))
+            low, high, by_margin = keys[rows, least][going], keys[rows, least + 2][going], by_margin[going]
+            if not going.any():
+                break
         self.add(*found)
 
     def _dips(self, by_margin: bool, also_clear: bool) -> IntArray:
@@ -242,6 +249,9 @@ class _Sweep:
         # A narrow beam makes a cusp, which goes deeper than its sides suggest.
         may_fail = (score[at] >= 0) & (score[at] < 4 * (score[around].max(axis=1) - score[at]))
         least = (score[at] == np.minimum.reduceat(score, first)[run[at]]) & ((score[at] < 0) | also_clear)
+        least &= by_margin | np.isnan(
+            self.samples["margin_db"][at]
+        )  # A margin, where there is one, says what is worst.
         at = at[varies & (may_fail | least)]
         at = at[np.lexsort((score[at], run[at]))]
         return at[np.arange(len(at)) - np.searchsorted(run[at], run[at]) < _MOST_DIPS]

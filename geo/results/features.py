@@ -129,8 +129,8 @@ def passage_table(assessment: Assessment) -> Table:
             "interferer": names[conflicts.pairs.interferer[at]],
         }
         | row
-        for at, flight in conflicts.flights.items()
-        for row in passages.rows(flight)
+        for at, facts in conflicts.summaries.items()
+        for row in passages.rows(facts)
     )
 
 

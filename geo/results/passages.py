@@ -1,8 +1,8 @@
 """A flight's passages through a station's zone, as facts, table cells and sentences."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -13,44 +13,66 @@ from geo.flights.passages import Passage, merged
 from geo.study.tracks import Track, iso_time
 
 
-def _moments(track: Track, positions: list[float]) -> list[Row]:
-    """Where and when the aircraft is at some positions on its track."""
-    at = np.array(positions)
-    columns = (column.tolist() for column in (*track.locate(at), track.along_km(at), track.time_s(at)))
-    return [
-        {"lat": round(lat, 5), "lon": round(lon, 5), "along_km": round(along_km, 3), "time_s": time_s}
-        for lat, lon, along_km, time_s in zip(*columns, strict=True)
-    ]
+def _moments(track: Track, positions: list[float]) -> dict[float, tuple[Row, float]]:
+    """Return, by position, where and when the aircraft is, and that time in seconds."""
+    at = np.unique(positions)
+    lat, lon = (np.round(column, 5) for column in track.locate(at))
+    columns = (column.tolist() for column in (at, lat, lon, track.along_km(at).round(3), track.time_s(at)))
+    return {
+        position: ({"lat": y, "lon": x, "along_km": km_, "time": iso_time(round(s)) if s == s else None}, s)
+        for position, y, x, km_, s in zip(*columns, strict=True)
+    }
 
 
-def _dated(moment: Row) -> Row:
-    time_s = moment["time_s"]
-    place = {name: value for name, value in moment.items() if name != "time_s"}
-    return place | {"time": None if math.isnan(time_s) else iso_time(round(time_s))}
+def summaries(flights: Mapping[int, Flight]) -> dict[int, Row]:
+    """Return each flight's `summary`. All the places on one track are worked out at once."""
+    by_track = defaultdict(list)
+    for at, flight in flights.items():
+        by_track[id(flight.track)].append(at)
+    found: dict[int, Row] = {}
+    for members in by_track.values():
+        own = [flights[at] for at in members]
+        if not own[0].track.is_route:
+            found |= {at: _of_area(flights[at]) for at in members}
+            continue
+        ends = [end for flight in own for item in flight.passages for end in (item.enters, item.leaves)]
+        moments = _moments(own[0].track, [*ends, *(flight.closest_at for flight in own)])
+        off = {
+            unsafe: "; ".join(quiet_words(own[0].track, list(unsafe))) for unsafe in {tuple(at.unsafe) for at in own}
+        }
+        found |= {
+            at: _of_route(flights[at], moments) | {"transmitter_off": off[tuple(flights[at].unsafe)]} for at in members
+        }
+    return {at: found[at] for at in flights}
 
 
-def summary(flight: Flight) -> dict[str, Any]:
-    """Return the closest approach and each passage, as JSON holds them. An area has no passages."""
-    distance = {"distance_km": round(flight.closest_km, 3)}
-    if not flight.track.is_route:
-        # Where the interferer has a track, the flight is always that one's.
-        sender = flight.worst.interferer
-        place = flight.closest_ends[bool(sender.stations.track(sender.rows[0]))]
-        lat, lon = (round(value, 5) for value in place)
-        return {"closest": {"lat": lat, "lon": lon, "along_km": None, "time": None} | distance, "passages": []}
-    ends = [end for item in flight.passages for end in (item.enters, item.leaves)]
-    closest, *moments = _moments(flight.track, [flight.closest_at, *ends])
+def summary(flight: Flight) -> Row:
+    """Return the closest approach, each passage and the times to keep off, as JSON holds them."""
+    return summaries({0: flight})[0]
+
+
+def _of_area(flight: Flight) -> Row:
+    """An area has no passages. Where the interferer has a track, the flight is always that one's."""
+    sender = flight.worst.interferer
+    lat, lon = (round(value, 5) for value in flight.closest_ends[bool(sender.stations.track(sender.rows[0]))])
+    closest = {"lat": lat, "lon": lon, "along_km": None, "time": None, "distance_km": round(flight.closest_km, 3)}
+    return {"closest": closest, "passages": []}
+
+
+def _of_route(flight: Flight, moments: dict[float, tuple[Row, float]]) -> Row:
     passages = [
         {
-            "enters": _dated(start),
-            "leaves": _dated(end),
+            "enters": start,
+            "leaves": end,
             "length_km": round(end["along_km"] - start["along_km"], 3),
-            "duration_s": round(end["time_s"] - start["time_s"]) if flight.track.timed else None,
+            "duration_s": round(end_s - start_s) if start["time"] else None,
         }
-        for start, end in zip(moments[::2], moments[1::2], strict=True)
+        for (start, start_s), (end, end_s) in ((moments[item.enters], moments[item.leaves]) for item in flight.passages)
     ]
-    off = "; ".join(quiet_words(flight.track, flight.unsafe))
-    return {"closest": _dated(closest) | distance, "passages": passages, "transmitter_off": off}
+    return {
+        "closest": moments[flight.closest_at][0] | {"distance_km": round(flight.closest_km, 3)},
+        "passages": passages,
+    }
 
 
 def cells(facts: Row) -> Row:
@@ -72,9 +94,9 @@ def cells(facts: Row) -> Row:
     }
 
 
-def rows(flight: Flight) -> Iterator[Row]:
-    """Yield one flat row for each passage."""
-    for number_, passage in enumerate(summary(flight)["passages"], 1):
+def rows(facts: Row) -> Iterator[Row]:
+    """Yield one flat row for each passage of a summary."""
+    for number_, passage in enumerate(facts["passages"], 1):
         ends = {f"{end}_{name}": value for end in ("enters", "leaves") for name, value in passage[end].items()}
         yield {"passage": number_, **ends, "length_km": passage["length_km"], "duration_s": passage["duration_s"]}
 

@@ -78,6 +78,11 @@ class Conflicts:
         return {at: flights[at] for at in np.flatnonzero(flights.astype(bool)).tolist()}
 
     @cached_property
+    def summaries(self) -> dict[int, Row]:
+        """The closest approach and the passages of each flight."""
+        return passages.summaries(self.flights)
+
+    @cached_property
     def in_decibels(self) -> BoolArray:
         """Which conflicts are told by their margin, and not by their distance."""
         mask = np.zeros(len(self), dtype=bool)
@@ -166,7 +171,7 @@ class Conflicts:
         rules = [result.rule for result in self.assessment.results]
         names = _named("victim", self.stations, pairs.victim) | _named("interferer", self.stations, pairs.interferer)
         figures = {name: values for name, values in pairs.details.items() if name not in ("model", "flight", CLEARS)}
-        flights = {at: passages.summary(flight) for at, flight in self.flights.items()}
+        flights = self.summaries
         columns: dict[str, Cells] = {
             "rule": Coded.of((rule.id for rule in rules), self.rule_at),
             "reference": Coded.of((rule.clause(context) for rule in rules), self.rule_at),

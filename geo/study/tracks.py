@@ -59,7 +59,7 @@ class Track:
     def lat(self) -> FloatArray:
         return self._columns[1]
 
-    @property
+    @cached_property
     def timed(self) -> bool:
         return not np.isnan(self._columns[3][[0, -1]]).any()
 
