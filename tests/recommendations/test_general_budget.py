@@ -328,3 +328,13 @@ def test_advice_finds_a_free_channel_for_both_ends_of_a_hop_and_walls_off_no_bea
 
 def test_two_links_on_opposite_sides_of_the_world_are_clear():
     assert not assessed(station("fixed_rx", **CHANNEL), station("fixed_tx", (-33, -70), **CHANNEL)).status.any()
+
+
+@pytest.mark.parametrize("kind", ["uplink", "fixed_tx"])
+def test_a_dish_that_states_only_its_eirp_is_taken_to_be_small(kind):
+    receiver = station("receiver", **CHANNEL)
+    dish = station(kind, away(10), eirp_dbw_mhz=40, azimuth_deg=0, elevation_deg=30, **CHANNEL)
+    assert margin_db(receiver, dish) <= min(margin_db(receiver, dish | {"gain_dbi": dbi}) for dbi in (37, 50, 60))
+    result = assessed(receiver, dish)
+    assumptions = " ".join(explain(next(result.conflicts()), result.context, with_advice=False).assumptions)
+    assert "a gain of 36.5 dBi" in assumptions and "antenna gain" not in assumptions

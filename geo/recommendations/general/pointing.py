@@ -79,7 +79,11 @@ def peak_dbi(stations: Group) -> FloatArray:
     elif FIELDS["gain_dbi"].default(stations.kind) is None:
         usual_dbi = 0.0
     else:
-        usual_dbi = powers.gain_dbi(stations)
+        usual_dbi = stations.default("gain_dbi")
+    if stations.kind in ("fixed_tx", "uplink"):
+        # For the same e.i.r.p., the smallest dish sends most off its axis.
+        radiates = stations.states(powers.EIRP) | stations.states(powers.ERP)
+        usual_dbi = np.where(radiates & ~stations.states(powers.POWER), powers.SMALLEST_DISH_DBI, usual_dbi)
     return np.where(wanting, usual_dbi, gain_dbi)
 
 

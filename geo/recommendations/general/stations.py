@@ -144,7 +144,7 @@ def assumed(station: Group, channel: Channel) -> Iterator[str]:
         yield f"a height of {number(USUAL_HEIGHT_M)} m"
     if kind == "earth_station" and not (station.states("noise_temperature_k") | station.states("noise_figure_db"))[0]:
         yield f"a noise temperature of {number(first(criteria.noise_k(station, np.ravel(channel.centre_mhz))))} K"
-    if kind == "fixed_tx" and not station.states("gain_dbi")[0] and not station.own(PATTERN):
+    if FIELDS["gain_dbi"].default(kind) is not None and not station.states("gain_dbi")[0] and not station.own(PATTERN):
         yield f"a gain of {number(first(pointing.peak_dbi(station)))} dBi"
     if kind == "base_station" and not station.states("beamwidth_deg")[0] and not station.own(PATTERN):
         all_round = pointing.sectors_all_round(station)[0]
