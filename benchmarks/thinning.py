@@ -46,7 +46,7 @@ class Hills:
     def __init__(self, folder: Path, count: int, seed: int) -> None:
         from matplotlib import cbook
 
-        with cbook.get_sample_data("jacksboro_fault_dem.npz") as data:  # type: ignore[union-attr]
+        with np.load(str(cbook.get_sample_data("jacksboro_fault_dem.npz", asfileobj=False))) as data:
             self.height_m = data["elevation"][:_ROWS, :_COLUMNS].astype("float32")
             self.west, self.north, self.cell = (float(data[name]) for name in ("xmin", "ymin", "dx"))
         self.folder, random, self.cases = folder, np.random.default_rng(seed), []

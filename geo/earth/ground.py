@@ -19,7 +19,7 @@ _KNOTS = 64
 _STRAIGHT_DEG = 0.05  # Between places this close, a line in degrees is within a metre or two of the great circle.
 _RAYS = np.array([0, -0.5, -0.25, 0.25, 0.5])  # Across a sector, in its widths.
 _PIT_RADII_M = np.geomspace(30, 3840, 8)
-_PITS_AT_ONCE = 4096
+_PITS_AT_ONCE = 256
 _PIT_SLOPE, _WIDEST_PIT_M, _LEAST_VOID_M = 0.25, 1000.0, 50.0
 
 

@@ -19,8 +19,8 @@ from geo.earth.raster_headers import COMMON_NO_DATA, POSSIBLE_M, Header, Source,
 from geo.earth.relief import Cells
 from geo.errors import InputError
 
-WINDOWS: Memo[tuple[Any, ...]] = Memo(largest_bytes=640_000_000, most_entries=16_384)
-"""The windows read so far, of all files. This bounds the memory that terrain takes: about 90 tiles at 90 m."""
+WINDOWS: Memo[tuple[Any, ...]] = Memo(largest_bytes=700_000_000, most_entries=16_384)
+"""The windows read so far, of all files. This bounds the memory that terrain takes: about 100 tiles at 90 m."""
 HEIGHT, LOWEST, HIGHEST, TILT = range(4)
 """The rows of a sample. See `Terrain.sample`."""
 

@@ -163,7 +163,7 @@ class OverTerrain(ByLoss):
     def judge(self, ends: Ends, among: BoolArray, so_far: Solution, context: Context) -> Solution:
         assert context.terrain
         pairs, covered = ends.pairs, np.zeros(len(ends), dtype=bool)
-        for end in pairs.outward()[: 1 + pairs.placed]:
+        for end in pairs.outward()[:2][: 1 + pairs.placed]:
             covered |= ~np.isnan(context.terrain.heights_m(lat=end.lat, lon=end.lon))
         matters = pairs.within(free_space_reach_km(ends.most_needed_db, ends.frequency_mhz))
         if len(at := np.flatnonzero(among & covered & matters & (pairs.distance_km <= LONGEST_KM))):
@@ -189,6 +189,8 @@ class OverTerrain(ByLoss):
         (level, own), found_km = self._own_path(ends, context), np.zeros(len(ends))
         gaps = np.array(np.broadcast_to(own.missing if own else False, len(ends)))
         wanted = np.flatnonzero(ends.pairs.wants_distance(level.margin_db < 0))
+        near, _, azimuth_deg, _ = ends.pairs.take(wanted).outward()
+        wanted = wanted[np.lexsort((azimuth_deg % 360, near.lon, near.lat))]  # Neighbours share the tiles in memory.
         for start in range(0, len(wanted), _BEARINGS_AT_ONCE):
             at = wanted[start : start + _BEARINGS_AT_ONCE]
             context.report(start / len(wanted), "Following bearings over the terrain")
