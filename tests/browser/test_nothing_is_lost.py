@@ -120,7 +120,13 @@ def test_a_cell_outlives_another_tabs_save_and_its_note_is_in_the_report(server,
     geo.save(geo.read(path).add("Near", "als", lat=44.4, lon=2.6), path)
     tab.page.wait_for_timeout(4000)  # The tab looks at the file every three seconds.
     expect(tab.page.locator("#portal textarea")).to_have_value("Ask the airport.")
-    assert b"Ask the airport." in tab.press("Export the report").download("Download the report")
+    tab.press("Export the report").fill("Conclusion", "We ask for talks.")
+    report = tab.download("Download the report")
+    assert b"Ask the airport." in report and b"We ask for talks." in report
+    tab.settle().fill("Author", "The regulator")
+    tab.page.keyboard.press("Escape")
+    tab.settle()
+    assert geo.read(path).author == "The regulator"
     assert "Near" in server.stations()
     assert [item["note"] for item in server.saved()["standoff"]["decisions"]] == ["Ask the airport."]
 

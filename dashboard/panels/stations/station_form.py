@@ -55,7 +55,7 @@ def parse(name: str, typed: Any) -> Any:
     """
     value = (typed.strip() or None) if isinstance(typed, str) else typed
     if name in ("lat", "lon"):
-        return parse_coordinate("" if value is None else str(value), name)
+        return parse_coordinate("" if value is None else str(value), "lat" if name == "lat" else "lon")
     if name == "name" and value is None:
         raise InputError("a station needs a name.")
     if not (isinstance(value, str) and name in FIELDS and FIELDS[name].limits):
