@@ -21,7 +21,9 @@ from geo.documents.cast import Cast
 from geo.documents.deck_ground import paths, rgba
 from geo.documents.svg_map import edge, routes, wedge
 from geo.earth import atlas
+from geo.earth.geodesy import KM_PER_DEG
 from geo.engine.assessment import Finding
+from geo.engine.contours import Contour
 from geo.results import features
 from geo.results.extract import Extract
 from geo.rules.base import Context
@@ -103,12 +105,17 @@ def deck_of(extract: Extract, around: str | None = None) -> OfflineDeck:
     return draw(found.study, Cast.of([extract], around), findings, found.context)
 
 
+def _slack_deg(ring: Contour) -> float:
+    """How far a contour's drawn outline may stray: well under a thousandth of its size."""
+    return ring.distance_km / KM_PER_DEG / 1500
+
+
 def draw(study: Study, cast: Cast, findings: Sequence[Finding], context: Context) -> OfflineDeck:
     """Draw the stations of a cast, their contours, the findings given and the study's overlays on the base map."""
     box = box_of(cast)
     view, (ground, places) = view_of(box), deck_ground.ground(box)
     lines = {"get_path": "path", "get_color": "colour", "get_width": "width", "width_units": _PIXELS}
-    shapes = [(row, ring, ring.geometry.simplify(ring.distance_km / 111 / 1500)) for row, ring in cast.rings]
+    shapes = [(row, ring, ring.geometry.simplify(_slack_deg(ring))) for row, ring in cast.rings]
     # The ground is shaded once for each colour, however many contours overlap, so that the base map shows through.
     shaded: dict[str, list[shapely.Geometry]] = {}
     for row, ring, shape in shapes:
@@ -125,8 +132,8 @@ def draw(study: Study, cast: Cast, findings: Sequence[Finding], context: Context
             "dash": [length / 2 for length in symbols.dash(ring.rule)[:2]] or [0, 0], "rule": ring.rule.id,
             "station_id": _text(cast.stations.ids[row]), "tip": _text(f"{cast.stations.names[row]}\n{ring.label}"),
         }
-        for row, ring, shape in shapes
-        for path in paths(edge(shape))
+        for row, ring in cast.rings
+        for path in paths(edge(ring.geometry).simplify(_slack_deg(ring)))
     ]  # fmt: skip
     drawn_over = [
         {"path": path, "colour": rgba(overlay.colour), "width": 1.5, "tip": _text(overlay.name)}
