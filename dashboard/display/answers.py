@@ -18,7 +18,7 @@ _ELSEWHERE = {
     "pattern": "load it under a station's Antenna pattern",
     "terrain": "add it under Settings, as an elevation file",
     "kind": "choose it under Kind",
-    "crs": "type it under Coordinate system, as in EPSG:3346",
+    "crs": "type a code under Coordinate system, such as EPSG:3346",
     "encoding": "type it under More, as in cp1257",
     "sheet": "choose it under Sheet or layer",
     "join": "choose the column under More",

@@ -3,6 +3,8 @@
 import pytest
 
 from dashboard.panels.files import importing
+from dashboard.panels.stations import station_details
+from geo.rules.groups import Group
 from geo.study.model import Study
 from tests.pages import Page
 
@@ -25,7 +27,7 @@ def imported(page):
 def test_a_question_is_answered_with_a_button(paste):
     page = paste("kind,Latitude,Longitude\nals,544114,251647")
     assert "too large for degrees" in page.text
-    assert "If they are grid metres, type it under Coordinate system" in page.text
+    assert "If they are grid metres, type a code under Coordinate system" in page.text
     assert page.widget("button", "Import ").disabled
     assert imported(page.press("They are DDMMSS")).items() >= {"lat": 54.6872, "lon": 25.2797}.items()
 
@@ -51,3 +53,14 @@ def test_a_setting_that_is_refused_can_be_put_right(paste):
     assert "“nonsense” is unknown" in page.text
     page.enter("Coordinate system", "").enter("What particular cells", "kind: als = gateway", "text_area")
     assert imported(page)["kind"] == "feeder_es"
+
+
+def test_a_question_about_a_horizon_is_answered_in_the_stations_panel():
+    def draw(session):
+        station_details._horizon(session, Group.of(session.study.stations, 0))
+
+    page = Page(draw, Study().add("Dish", "feeder_es", lat=47, lon=66))
+    page.app.file_uploader[0].set_value(("h.csv", b"0,90\n90,88.5\n180,89\n270,87", "text/csv"))
+    assert "counted from the zenith" in page.run().text
+    assert "horizon_deg" not in page.saved.stations.record(0)
+    assert page.press("It is").saved.stations.record(0)["horizon_deg"] == [[0, 0], [90, 1.5], [180, 1], [270, 3]]

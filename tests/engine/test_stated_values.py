@@ -148,6 +148,7 @@ def test_no_unfavourable_value_improves_a_result(kind):
     ("kind", "header", "value", "noun"),
     [
         ("als", "Site output (dBm)", 90, "power"), ("als", "eirp", "50", "radiated power"),
+        ("fixed_tx", "heigth_m", 120, "height"), ("srs_es", "min_elevaton_deg", 2, "minimum elevation"),
         ("fixed_tx", "Panel height (ft)", 400, "height"), ("aircraft_radar", "Top altitude (ft)", 60_000, "altitude"),
         ("srs_es", "Lowest operating angle", 3, "minimum elevation"),
         ("feeder_es", "Elevation", 2, "minimum elevation"),
@@ -165,7 +166,7 @@ def test_a_property_that_looks_like_a_worse_value_leaves_its_station_not_assesse
     [
         ("fixed_tx", {"Owner": "Power Co", "Annual fee": 1200, "Licence number": 7001, "Frequency code": 12}),
         ("fixed_tx", {"Site elevation (m)": 400, "Power supply (kW)": 3, "Rx power (dBm)": -45, "Panel height": 12}),
-        ("fixed_tx", {"Panel height": 120, "height_m": 40, "Site power": 0, "Other gain": -999}),
+        ("fixed_tx", {"Panel height": 120, "height_m": 40, "Weight": 90, "Site power": 0, "Other gain": -999}),
         ("srs_es", {"Elevation": 300, "Mission": "Artemis", "Human-rated": "No", "Tx frequency": 7190, "EIRP": 90}),
         (
             "feeder_es",

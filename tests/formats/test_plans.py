@@ -84,6 +84,7 @@ def test_the_importer_names_no_flag():
         ("Max horizon (deg)", "4", "srs_es", {"horizon_deg": None}),
         ("State,Azimuth", "TX,75", "fixed_rx", {"kind": "fixed_rx", "azimuth_deg": 75}),
         ("Azimuth from south (rad)", "-1.570796327", "fixed_tx", {"azimuth_deg": 90}),
+        ("Rx feeder loss (dB)", "3", "fixed_tx", {"feeder_loss_db": None}),
         ("Zenith angle", "88", "fixed_tx", {"elevation_deg": 2}),
         ("Bearing (mils)", "1600", "fixed_tx", {"azimuth_deg": 90}),
         ("Azimuth,Elevation", "170,33", "earth_station", {"elevation_deg": 33}),

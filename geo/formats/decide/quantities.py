@@ -65,10 +65,10 @@ def _kinds_for(survey: Survey, name: str, header: str, siblings: list[str]) -> t
     kinds = _KINDS.get(name, ())
     if survey.options.directions == "both" and not kinds and name in FIELDS:  # Each of a row's stations takes its own.
         kinds = _SENDERS if name in POWERS else tuple(FIELDS[name].defaults)
-    if survey.ends or survey.reasons.get(name) == CHOSEN or survey.present.isdisjoint(RECEIVERS):
+    if survey.ends or survey.reasons.get(name) == CHOSEN:
         return kinds
     is_sent = survey.sends(header) and (name in ("frequency_mhz", *_EDGES) or any(map(survey.hears, siblings)))
-    side = RECEIVERS if survey.hears(header) else _SENDERS if is_sent else ()
+    side = RECEIVERS if survey.hears(header) else _SENDERS if is_sent and survey.present & set(RECEIVERS) else ()
     return tuple(kind for kind in side if kind in kinds or not kinds) or kinds
 
 

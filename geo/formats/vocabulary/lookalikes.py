@@ -6,13 +6,14 @@ The importer warns of them, and the engine leaves their stations not assessed. T
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
 from geo.formats.table import plain_text
 from geo.formats.vocabulary import headers
 from geo.formats.vocabulary.ends import SIDES, as_sides
-from geo.formats.vocabulary.known import KNOWLEDGE
+from geo.formats.vocabulary.known import KNOWLEDGE, word_set
 from geo.formats.vocabulary.numbers import EMISSION, PLACEHOLDERS, read_number, split_quantity
 from geo.formats.vocabulary.units import find_unit
 from geo.study.fields import FIELDS, own_name
@@ -85,10 +86,16 @@ _ALL = [Lookalike(**item) for item in KNOWLEDGE["lookalike"]]
 _CLERICAL = re.compile(KNOWLEDGE["patterns"]["clerical"])
 
 
+def _corrected(word: str) -> str:
+    """Mend a slip of the keys, such as "heigth". A slip seldom changes the first letter, and "weight" is none."""
+    known = [each for each in word_set("often_mistyped") if each[0] == word[0] and abs(len(each) - len(word)) < 2]
+    return next(iter(get_close_matches(word, known, 1, 0.82)), word)
+
+
 @lru_cache(maxsize=8192)
 def resembled(header: str) -> tuple[Lookalike, ...]:
     """List what a header looks like. An owner, a fee or a licence number looks like nothing."""
-    text, meant = headers.spelt(header), headers.meanings(header)
+    text, meant = " ".join(map(_corrected, headers.spelt(header).split())), headers.meanings(header)
     if header.endswith((KEPT, own_name(""), " in file")) or _CLERICAL.search(text):
         return ()
     return tuple(
