@@ -162,7 +162,7 @@ def save(study: Study, path: PathName) -> None:
 
 
 def station_table(study: Study) -> "GeoDataFrame":
-    """One Point a station, with the values that it states."""
+    """Return the stations as a table of Points, with the values that each states."""
     stations = study.stations
     return _frame([Table.of(stations.records())], _points(stations, slice(None)), ("id", "name", "kind"))
 
@@ -194,7 +194,7 @@ class Results:
 
     @property
     def conflicts(self) -> "GeoDataFrame":
-        """One geodesic line a conflict, worst first."""
+        """The conflicts, worst first, each with a line between its two stations."""
         columns = (*_CONFLICT, "distance_km", "required_km", "shortfall_km", "message")
         layer = features.conflict_layer(self._assessment)
         return _layer_frame(replace(layer, table=located(layer.table, self._assessment.study.stations)), columns)
@@ -240,14 +240,14 @@ class Results:
         return _frame([located(part, stations) for part in parts], _points(stations, rows), _NOTICE)
 
     def why(self, rule: str, *station_ids: str) -> dict[str, Any]:
-        """The working of a finding or of a clear pair, named by its rule and its stations' ids, the victim first."""
+        """Return the working of a finding or a clear pair. Give its rule and its stations' ids, the victim's first."""
         finding = coverage.look_up(self._assessment, (rule, station_ids))
         if finding is None:
             raise InputError(f"There is no finding or pair under {rule} for {', '.join(station_ids)}.")
         return explain.explain(finding, self._assessment.context).to_json()
 
     def clear_neighbours(self, station_id: str, limit: int = 5) -> "DataFrame":
-        """The clear pairs of one station that have least to spare."""
+        """Return the clear pairs of one station that come nearest to a conflict."""
         from pandas import DataFrame
 
         if limit < 0:
@@ -269,7 +269,7 @@ def assess(study: Study, method: str | None = None, *, terrain: Sequence[PathNam
 def contours(
     study: Study, method: str | None = None, *, around: str = "all", terrain: Sequence[PathName] = ()
 ) -> "GeoDataFrame":
-    """One polygon a contour, around "receivers", "transmitters" or "all"."""
+    """Return the coordination contours as polygons, around "receivers", "transmitters" or "all"."""
     found = features.contour_layer(
         study.stations, _context(study, method, terrain), rows_around(study.stations, around)
     )
@@ -296,7 +296,7 @@ def channels(
 
 
 def countries(study: Study, method: str | None = None, *, terrain: Sequence[PathName] = ()) -> "DataFrame":
-    """One row for each country that each contour reaches."""
+    """Return the countries that each contour reaches, one to a row."""
     from pandas import DataFrame
 
     table = country_table(study.stations, _context(study, method, terrain))

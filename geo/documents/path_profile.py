@@ -12,7 +12,7 @@ from geo.rules.base import Context
 
 
 def html(finding: Finding, context: Context, terrain: Terrain | None = None) -> str:
-    """Empty unless the finding is about a path over the ground. `terrain` is for a method that uses none itself."""
+    """Draw a finding's path, if it runs over the ground. `terrain` gives heights where the method uses none."""
     found = profile.of_finding(finding, replace(context, terrain=terrain or context.terrain))
     if not found:
         return ""

@@ -22,7 +22,7 @@ _BESIDE = [(1, 0), (-1, 0), (0, -10), (0, 11)]
 
 
 def _path(sheet: Sheet, shapes: Iterable[shapely.Geometry]) -> str:
-    """In steps of a tenth of a pixel, which take half the room of positions."""
+    """Write shapes as an SVG path. Relative steps of a tenth of a pixel take half the room of positions."""
     inside = shapely.get_parts(shapely.clip_by_rect(np.array(list(shapes), dtype=object), *sheet.window))
     commands = []
     for part in shapely.simplify(inside, _SLACK_PX / sheet.px_per_deg, preserve_topology=False):
@@ -98,7 +98,7 @@ def _names(sheet: Sheet, cells: list[atlas.Cell]) -> Iterator[dict[str, Any]]:
 
 
 def ground(sheet: Sheet) -> dict[str, Any]:
-    """What map.svg draws. Call it last: its names take only the room that is left."""
+    """Return the base map for map.svg. Call it last, because its names take only the room that is left."""
     cells = atlas.cells(sheet.window, sheet.km_per_px)
     countries, lakes = ([ring for cell in cells for ring in cell.rings(layer)] for layer in ("countries", "lakes"))
     runs = [run for ring in countries + lakes for run in ring]

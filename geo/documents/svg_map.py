@@ -34,7 +34,7 @@ _AROUND_SITE = [(0, 21), (0, -22), (1, 0), (-1, 0), (0, 36), (0, -37), (1, 16), 
 
 
 def edge(shape: BaseGeometry) -> BaseGeometry:
-    """The outline, less the cuts at 180° and at the poles."""
+    """Return a contour's outline, without the edges where it is cut at 180° or at a pole."""
     return shapely.clip_by_rect(shape.boundary, -179.9999, -89.9999, 179.9999, 89.9999)
 
 

@@ -175,7 +175,7 @@ class _Sieve:
         return replace(result, pairs=pairs, stations=singles, figures=figures)
 
     def singles(self, rule_id: str, tables: StationTables, summed: list[int]) -> StationTables:
-        """`summed` are the victims of sums to which a named station adds."""
+        """Keep the findings about one station that pass. `summed` are the receivers of sums that a chosen one feeds."""
         kept = {
             outcome: rows[(self.named[rows] | np.isin(rows, summed)) & self._decided(rule_id, rows, rows)]
             for outcome, rows in tables.items()
@@ -258,7 +258,7 @@ def were_compared(assessment: Assessment) -> BoolArray:
 
 
 def by_receiver(assessment: Assessment) -> tuple[IntArray, IntArray]:
-    """The rows of the stations that suffer a conflict or break a limit, and how many each has; most first."""
+    """Return the rows of the stations that suffer a conflict or break a limit, and their counts, largest first."""
     size = len(assessment.study.stations)
     totals = np.zeros(size, dtype=np.intp)
     for *_, rows in (*assessment.causes("conflict"), *assessment.causes("violation")):
