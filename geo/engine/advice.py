@@ -20,7 +20,6 @@ from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import (
     FILTER,
-    FLY_LOWER,
     LOWER_EIRP,
     MOST_CUT_DB,
     RETUNE,
@@ -173,7 +172,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         if station.kind == "satellite" or table.locked()[station.rows[0]]:
             continue
         track = table.track(station.rows[0])
-        detour = list(reroute(station, other)) if track and track.is_route else []
+        detour = list(reroute(station, other)) if track and track.is_route and not track.is_too_long else []
         moves += detour or ([] if track and detours.has_airports(track) else move(station, first(toward_deg) + 180))
     at_airports = {station.id for station, *_ in ends if station.kind in _AT_AN_AIRPORT}
 
@@ -185,7 +184,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
         return in_order(moves)
     others = list(retune(pair.interferer)) if KINDS[pair.interferer.kind].airborne else []
     others += [item for aircraft in flying for item in descend(aircraft)]
-    for remedy in (item for item in rule.remedies_for(pair, context) if item is not FLY_LOWER):
+    for remedy in rule.remedies_for(pair, context):
         if remedy is RETUNE:
             others += another_channel(pair.interferer, partial(clears, pair.interferer), context)
         else:

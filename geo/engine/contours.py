@@ -273,4 +273,6 @@ def _along(
     track = aircraft.stations.columns[TRACK][aircraft.rows[0]]
     corridor = Corridor.along(track, float(aircraft.plain("height_m")[0]), needed_km)
     models, warnings = (tuple(sorted({text for texts in met for text in texts[part]})) for part in (0, 1))
-    return Outline(np.array(corridor.range_km[1:]), None, models, warnings) if met else None, corridor
+    return Outline(
+        np.array(corridor.range_km[1:]), None, models, warnings
+    ) if met and not track.is_too_long else None, corridor

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from geo.base.arrays import BoolArray, IntArray
-from geo.base.text import to_number
+from geo.base.text import km, to_number
 from geo.engine.lookalikes import passed_over
 from geo.engine.verdicts import Outcome
 from geo.rules import powers
@@ -17,6 +17,7 @@ from geo.study.fields import FIELDS, LATER, PATTERN, TRACK, own_name
 from geo.study.kinds import KINDS
 from geo.study.profiles import Profile
 from geo.study.stations import Stations
+from geo.study.tracks import LONGEST_KM
 
 Members = Sequence[tuple[Party, IntArray]]
 Notes = Iterator[tuple[Outcome, BoolArray]]
@@ -40,6 +41,7 @@ def left_out(kind: str, stations: Stations, members: Members) -> dict[Outcome, I
         *((("not_assessed", why), mask) for why, mask in passed_over(group)),
         *_unattached_patterns(group),
         *_below_its_height(group),
+        *_overlong_tracks(group),
         *_partial_horizons(group),
     ):
         found[outcome] = mask | found.get(outcome, False)
@@ -148,6 +150,15 @@ def _below_its_height(group: Group) -> Notes:
     if KINDS[group.kind].airborne and (flown := group.states(TRACK) & group.states("height_m")).any():
         why = "its track stays below its stated height_m; correct the track's altitudes, or clear the height"
         yield ("not_assessed", why), flown & (group.highest_m() < group["height_m"] - 1)
+
+
+def _overlong_tracks(group: Group) -> Notes:
+    if KINDS[group.kind].airborne and group.states(TRACK).any():
+        tracks = group.stations.columns[TRACK][group.rows]
+        why = (
+            f"its track is over the limit of {km(LONGEST_KM)}, so only its first fix was judged; split it into flights"
+        )
+        yield ("not_assessed", why), np.array([bool(track and track.is_too_long) for track in tracks])
 
 
 def _partial_horizons(group: Group) -> Notes:

@@ -19,7 +19,7 @@ from geo.rules.ground import earth_stations
 from geo.rules.groups import Group, Pairs
 from geo.rules.recommendation import Printed, Recommendation
 from geo.rules.reference_pair import worked
-from geo.rules.remedies import FILTER, FLY_LOWER, LOWER_EIRP, SHIELD_VICTIM
+from geo.rules.remedies import FILTER, LOWER_EIRP, SHIELD_VICTIM
 from geo.rules.solution import Solution, Term
 from geo.study.kinds import word_key
 
@@ -178,7 +178,7 @@ RULE = AircraftRule(
     frequency_mhz=FREQUENCY_MHZ,
     side_lobes_dbi=patterns.sa509_gain_dbi,
     models={"calculated": (Use(ScaledTables()), Use(earth_stations.InSight()))},
-    remedies=(FLY_LOWER, LOWER_EIRP, FILTER, SHIELD_VICTIM),
+    remedies=(LOWER_EIRP, FILTER, SHIELD_VICTIM),
     colour="#cc79a7",
     conditions=_CONDITIONS,
 )

@@ -6,8 +6,10 @@ from typing import Any
 
 from geo.base.text import count, sound, to_number
 from geo.errors import InputError
+from geo.study.fields import TRACK
 from geo.study.kinds import KIND_IDS
 from geo.study.stations import Stations, new_id
+from geo.study.track_values import check_length
 
 METHODS = {
     "threshold": "The Recommendation's own figure",
@@ -98,11 +100,16 @@ class Study:
     def add(self, name: str, kind: str, *, lat: float, lon: float, **fields: Any) -> "Study":
         """Return the study with one more station. Pass `id` to choose its id."""
         record = {"id": new_id(), "name": name, "kind": kind, "lat": lat, "lon": lon} | fields
-        return replace(self, stations=self.stations.plus(Stations.from_records([record])))
+        added = Stations.from_records([record])
+        check_length(added.track(0))
+        return replace(self, stations=self.stations.plus(added))
 
     def update(self, station_id: str, /, **changes: Any) -> "Study":
         """Return the study with a station's values changed. None puts a field back to its default."""
-        return replace(self, stations=self.stations.updated(station_id, changes))
+        stations = self.stations.updated(station_id, changes)
+        if TRACK in changes:
+            check_length(stations.track(stations.row(station_id)))
+        return replace(self, stations=stations)
 
     def remove(self, *station_ids: str) -> "Study":
         return replace(self, stations=self.stations.without(station_ids))

@@ -7,10 +7,7 @@ import numpy as np
 
 from geo.base.text import km
 from geo.errors import InputError
-from geo.study.tracks import FIXES_HOW, Track, parse_fix
-
-LONGEST_KM = 1_000_000.0
-"""Some sixty of the longest flights. Work and memory grow with a track's length, so a longer one is refused."""
+from geo.study.tracks import FIXES_HOW, LONGEST_KM, Track, parse_fix
 
 
 def parse_track(source: Any) -> Track:
@@ -19,7 +16,7 @@ def parse_track(source: Any) -> Track:
     A time is ISO 8601 (UTC unless it says otherwise) or Unix seconds.
     """
     if isinstance(source, Track):
-        return _within_limit(source)  # It was checked when it was read, or was made from one that was.
+        return source  # It was checked when it was read, or was made from one that was.
     if isinstance(source, str):
         try:
             source = json.loads(source)
@@ -28,7 +25,7 @@ def parse_track(source: Any) -> Track:
     if isinstance(source := getattr(source, "__geo_interface__", source), dict):
         from geo.study.areas import parse_area  # Not at the top: a study with no area need not load Shapely.
 
-        return _within_limit(parse_area(source))
+        return parse_area(source)
     if not isinstance(source, list | tuple) or len(source) < 2:
         raise InputError(FIXES_HOW)
     fixes = tuple(parse_fix(index, raw) for index, raw in enumerate(source, 1))
@@ -38,13 +35,13 @@ def parse_track(source: Any) -> Track:
             if time_s < latest:
                 raise InputError(f"fix {index} is earlier than the one before it")
             latest = time_s
-    return _within_limit(Track(fixes, tuple(at for at, raw in enumerate(source[:-1]) if len(raw) == 5)))
+    return Track(fixes, tuple(at for at, raw in enumerate(source[:-1]) if len(raw) == 5))
 
 
-def _within_limit(track: Track) -> Track:
-    if track.length_km > LONGEST_KM:
+def check_length(track: Track | None) -> None:
+    """Refuse a new track that is too long to judge. One in a saved study is kept, so that the study opens whole."""
+    if track and track.is_too_long:
         raise InputError(
-            f"it is {km(track.length_km)} long, and the limit is {km(LONGEST_KM)}. "
+            f"the track is {km(track.length_km)} long, and the limit is {km(LONGEST_KM)}. "
             "Are several aircraft joined into one, or are the fixes out of order?"
         )
-    return track

@@ -24,6 +24,8 @@ Points = tuple[FloatArray, FloatArray, FloatArray]
 
 OVERHEAD_KM = 0.01
 """An aircraft whose area holds a station is judged this far from it."""
+LONGEST_KM = 1_000_000.0
+"""Some sixty of the longest flights. Work and memory grow with a track's length, so a longer one is not followed."""
 GAP = "gap"
 """As a fifth value of a fix, it says that the way to the next fix is unknown."""
 LOW_M, LOW_LEG_KM = 3000.0, 100.0
@@ -89,6 +91,10 @@ class Track:
     def length_km(self) -> float:
         return float(self._along_km[-1])
 
+    @property
+    def is_too_long(self) -> bool:
+        return self.length_km > LONGEST_KM
+
     def along_km(self, position: ArrayLike) -> FloatArray:
         return self._between_fixes(position, self._along_km)
 
@@ -133,8 +139,13 @@ class Track:
         return float(self.altitudes_m(cruise_m)[2].max())
 
     def stretches(self, cruise_m: float) -> list[Stretch]:
-        """Return the parts of the track between its gaps, and the shortest way across each gap."""
+        """Return the parts of the track between its gaps, and the shortest way across each gap.
+
+        Of a track that is too long there is only the first fix, and its aircraft is reported as not assessed.
+        """
         positions, low_m, high_m = self.altitudes_m(cruise_m)
+        if self.is_too_long:
+            return [Stretch(self.lat[:1], self.lon[:1], positions[:1], low_m[:1], high_m[:1])]
         lat, lon = (self.lat, self.lon) if len(positions) == len(self.fixes) else self.locate(positions)
         cuts = [0, *(gap + end for gap in self.gaps for end in (0, 1)), len(self.fixes) - 1]
         parts = (slice(start, end + 1) for start, end in pairwise(np.searchsorted(positions, cuts).tolist()))
@@ -179,7 +190,7 @@ class Track:
 
     def positions(self, step_km: float) -> FloatArray:
         """Every fix, and enough positions between them that none is more than a step from the next."""
-        return steps(self._legs[0], step_km)
+        return steps(self._legs[0], np.inf if self.is_too_long else step_km)
 
     def moved_to(self, *, lat: float, lon: float) -> "Track":
         """The same path, started elsewhere."""

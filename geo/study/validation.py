@@ -17,7 +17,7 @@ from geo.study.antenna_patterns import AntennaPattern
 from geo.study.fields import FIELDS, KNOWN, LATER, PATTERN, TRACK, Field, own_name
 from geo.study.kinds import KIND_IDS, KINDS, find_kind, unknown_kind, word_key
 from geo.study.profiles import parse_profile
-from geo.study.track_values import parse_track
+from geo.study.track_values import check_length, parse_track
 
 Values = Sequence[Any] | Column
 _MOST_LISTED = 20
@@ -50,12 +50,12 @@ def refusal(lines: Sequence[str]) -> InputError:
     return InputError("\n".join([*lines[:_MOST_LISTED], *more]))
 
 
-def validate(raw: Mapping[str, Values]) -> tuple[dict[str, Column], list[Problem]]:
+def validate(raw: Mapping[str, Values], *, is_new: bool = False) -> tuple[dict[str, Column], list[Problem]]:
     """Typed columns of the good rows, and one problem for each bad row.
 
     None, empty text and (in a float array) NaN are missing values. Columns that are not fields are kept as they are.
     """
-    check = _Check(raw)
+    check = _Check(raw, is_new)
     columns = check.run()
     problems = [Problem(row, columns["name"][row], "; ".join(causes)) for row, causes in sorted(check.causes.items())]
     if problems:
@@ -92,7 +92,8 @@ def is_field(name: str, kind: str, value: Any) -> bool:
 
 
 class _Check:
-    def __init__(self, raw: Mapping[str, Values]) -> None:
+    def __init__(self, raw: Mapping[str, Values], is_new: bool) -> None:
+        self.is_new = is_new  # False for what a study already holds, to which later limits do not apply.
         self.raw: Mapping[str, Values] = raw
         self.size = max(map(len, raw.values()), default=0)
         self.causes: dict[int, list[str]] = {}
@@ -253,6 +254,7 @@ class _Check:
                 continue
             try:
                 column[row] = track = parse_track(value)
+                check_length(track if self.is_new else None)
             except InputError as error:
                 self.fail(row, f"track: {error}")
                 continue

@@ -1,5 +1,6 @@
 """Flights against a slow, dense walk along them, and what is unknown of a flight."""
 
+import json
 import re
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 import shapely
 
 import geo
-from geo.engine.assessment import assess
+from geo.engine.assessment import assess, context_of
 from geo.engine.explain import explain
 from geo.engine.verdicts import judge
 from geo.errors import InputError
@@ -181,7 +182,6 @@ def test_areas_and_gaps_are_saved_and_moved(tmp_path):
 @pytest.mark.parametrize(
     ("track", "words"),
     [
-        ([[170 * (at % 2), 0] for at in range(2000)], "the limit is 1\u00a0000\u00a0000 km"),
         ({"type": "Polygon", "coordinates": [[[0, 0], [1, 1], [2, 2]]]}, "encloses nothing"),
         ({"type": "Polygon", "coordinates": [[[0, 0], [1, 95], [2, 2]]]}, "corner 2: latitude 95"),
         ({"type": "Polygon", "coordinates": [[0, 0]]}, "three corners"),
@@ -296,3 +296,26 @@ def test_an_area_is_judged_at_an_altitude_between_its_floor_and_its_ceiling():
     region = shapely.Polygon([corner[::-1], fix(70, 36), fix(70, 60)])
     (finding,) = assessed(link, in_any_band(region, power_dbw=0, height_m=4000), method="calculated").conflicts()
     assert finding.margin_db < min(margins_db) + 0.01
+
+
+def test_a_track_that_is_too_long_is_refused_unless_a_study_already_holds_it(tmp_path):
+    track = [[1 + 170 * (at % 2), 0] for at in range(2000)]
+    (tmp_path / "new.geojson").write_text(json.dumps({"type": "LineString", "coordinates": track}))
+    with pytest.raises(InputError, match="the limit is 1\u00a0000\u00a0000 km"):
+        geo.read(tmp_path / "new.geojson", kind="aircraft_radar")
+    with pytest.raises(InputError, match="the limit is"):
+        geo.Study().add("Long", "aircraft_radar", lat=0, lon=0, track=track)
+
+    geo.save(study_of(station("feeder_es", (0, 80)), flight(*track)), tmp_path / "old.geojson")
+    study = geo.read(tmp_path / "old.geojson").update("s2", name="Renamed")
+    assert len(study.stations.record(1)["track"]) == 2000
+    (message,) = geo.assess(study).not_assessed.message
+    assert "over the limit" in message
+    assert geo.contours(study, around="transmitters").empty
+
+
+def test_many_flights_report_their_progress(monkeypatch):
+    monkeypatch.setattr("geo.flights.passes.MOST_SAMPLES", 100)
+    study, told = study_of(station("feeder_es"), *[flight(fix(500, 0), fix(500, 170))] * 4), []
+    assess(study, context_of(study, progress=lambda share, doing: told.append((doing, share))))
+    assert ("Checking flights", 0.5) in told

@@ -172,7 +172,7 @@ def _validated(batch: Batch, raw: dict[str, Any], source: str) -> tuple[Stations
     kept = np.flatnonzero(~np.isin(origins, list(batch.skipped.union(batch.faults)))).tolist()
     if len(kept) < len(origins):
         raw = {name: at[kept] if isinstance(at, np.ndarray) else [at[row] for row in kept] for name, at in raw.items()}
-    columns, problems = validate(raw)
+    columns, problems = validate(raw, is_new=not table.study)
     causes: dict[int, str] = {
         index: joined(dict.fromkeys(texts), "; ") for index, texts in batch.faults.items() if index not in batch.skipped
     }

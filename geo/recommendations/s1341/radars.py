@@ -24,7 +24,7 @@ from geo.rules.ground import earth_stations
 from geo.rules.ground.earth_stations import USUAL_HEIGHT_M, EarthStationRule, InSight
 from geo.rules.ground.over_ground import ByLoss, OverTerrain
 from geo.rules.groups import Group, Pairs
-from geo.rules.remedies import FILTER, FLY_LOWER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
+from geo.rules.remedies import FILTER, LOWER_EIRP, RAISE_ELEVATION, SHIELD_VICTIM
 from geo.rules.solution import Solution, Term
 
 SEA_REACH = 2.0  # Over open sea P.452 needs about twice Annex 3's distance.
@@ -188,7 +188,7 @@ ALS = RadarRule(
 MPR = RadarRule(
     id="s1341-mpr", title="Aircraft radar to feeder station", reference=_THRESHOLD, calculation=ANNEX,
     victim=_STATION, interferer=Party("aircraft_radar", BAND_MHZ), threshold_km=600,
-    remedies=(*_REMEDIES, FILTER, FLY_LOWER), colour="#56b4e9", conditions=(*_CONDITIONS, _PULSED),
+    remedies=(*_REMEDIES, FILTER), colour="#56b4e9", conditions=(*_CONDITIONS, _PULSED),
     pulse_db=62 - SYSTEMS["MPR"].mean_eirp_dbw_mhz, models={"calculated": (Use(Annex3()), _IN_SIGHT)},
     pulse_us=SYSTEMS["MPR"].pulse_width_us,
 )  # fmt: skip
