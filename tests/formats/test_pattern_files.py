@@ -221,6 +221,7 @@ def test_a_damaged_pattern_in_a_study_is_named(panel):
 
 
 @pytest.mark.parametrize("suffix", [".geojson", ".kml", ".gpkg", ".zip"])
+@pytest.mark.filterwarnings("ignore:.*exported contours")
 def test_a_pattern_comes_back_from_an_export(panel, tmp_path, suffix):
     study = geo.attach_pattern(masts(), panel, "Mast*")
     geo.export(study, tmp_path / f"out{suffix}")

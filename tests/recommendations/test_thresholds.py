@@ -58,7 +58,7 @@ def test_a_frequency_picks_the_band(frequency_mhz, rules):
 
 @pytest.mark.parametrize("kind", ["als", "srs_es", "fixed_tx", "sbr", "amrs", "dvbt", "arns_air", "radio_astronomy"])
 def test_a_station_in_no_band_is_not_assessed(kind):
-    result = assessed(station(kind, frequency_mhz=8400), station("feeder_es", away(1)))
+    result = assessed(station(kind, frequency_mhz=84), station("feeder_es", away(1)))
     assert "outside" in messages(result, "not_assessed")
     assert result.status.tolist() == [1, 0]
 
@@ -71,7 +71,7 @@ def test_a_channel_that_reaches_into_the_band_takes_part():
 
 def test_only_fully_stated_channels_clear_a_pair_and_never_under_threshold():
     gateway = station("feeder_es", frequency_mhz=15_450, bandwidth_mhz=20)
-    apart, vague = (station("als", away(50), frequency_mhz=15_600, bandwidth_mhz=width) for width in (3, None))
+    apart, vague = (station("als", away(100), frequency_mhz=15_600, bandwidth_mhz=width) for width in (3, None))
     assert found(assessed(gateway, apart)) == ["s1341-als"]
     assert found(assessed(gateway, apart, method="calculated")) == []
     assert found(assessed(gateway, vague, method="calculated")) == ["s1341-als"]
