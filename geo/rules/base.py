@@ -31,7 +31,8 @@ class Party:
     """The fields that the rule reads, besides the channel; None for all of its kind's. Any other is reported."""
 
     def select(self, stations: Stations) -> Group:
-        return self.among(Group(stations, self.kind, stations.rows_of(self.kind)))
+        whole, name = Group(stations, self.kind, stations.rows_of(self.kind)), f"in {self.band_mhz} {self.systems}"
+        return Group(stations, self.kind, stations.gathered(self.kind, name, lambda: self.among(whole).rows))
 
     def holds(self, station: Group) -> bool:
         return station.kind == self.kind and bool(len(self.among(station)))
@@ -42,7 +43,8 @@ class Party:
             group = group.take(np.array([system in self.systems for system in group.words("system")]))
         if self.band_mhz and len(group) and "frequency_mhz" in group.stations.columns:
             low_mhz, high_mhz = group.channel.edges_mhz()
-            group = group.take(~((high_mhz < self.band_mhz[0]) | (low_mhz > self.band_mhz[1])))
+            if (outside := (high_mhz < self.band_mhz[0]) | (low_mhz > self.band_mhz[1])).any():
+                group = group.take(~outside)
         return Group(group.stations, group.kind, group.rows, group.overrides)
 
 

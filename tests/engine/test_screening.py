@@ -94,7 +94,8 @@ def test_reassessing_equals_a_full_run(records, method, edits):
     for what, pick, offset in edits:
         study = edited(result.study, what, pick, *away(*offset, (records[0]["lat"], records[0]["lon"])))
         result, fresh = assess(study, context, result), assess(workloads.cold(study), context)
-        assert finding_rows(result) == finding_rows(fresh)
+        # Causes are listed as they were first met, which an edit can change.
+        assert sorted(finding_rows(result), key=str) == sorted(finding_rows(fresh), key=str)
         assert np.array_equal(result.status, fresh.status)
 
 

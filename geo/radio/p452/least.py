@@ -84,6 +84,7 @@ def _rungs_db(setting: Setting, first: int) -> FloatArray:
     return np.minimum.accumulate(least_db[:, ::-1], axis=1)[:, ::-1]
 
 
+@lru_cache(maxsize=256)
 def _ladder_db(setting: Setting, top: int) -> FloatArray:
     parts = [_rungs_db(setting, first) for first in range(0, top + 1, _RUNGS_AT_ONCE)]
     return np.minimum.accumulate(np.concatenate(parts), axis=0)

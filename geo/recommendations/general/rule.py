@@ -42,6 +42,7 @@ TYPICAL: dict[str, dict[str, float]] = {
 _ANYWHERE = {"frequency_mhz": sum(tuning.BAND_MHZ) / 2, "tuning_range_mhz": tuning.BAND_MHZ[1] - tuning.BAND_MHZ[0]}
 _FEW_PAIRS = 64  # Judging so few is quicker than working out the bounds.
 _MANY, _LONG_PAIRS = 1000, 1_000_000
+_UNSEEN = Isotropic(np.nan)
 _MAIN_BEAM_DB = 10.0
 _STEP_DB = 5  # A rejection that is asked for is rounded up to this, so that its findings group into a few causes.
 
@@ -234,8 +235,8 @@ class GeneralRule(BudgetRule):
             here = np.flatnonzero((theirs == is_theirs) & ~(stated & bool(number)))
             there = everyone[~self._left_to_them(interferers)] if is_theirs and len(here) else everyone
             if len(here) and len(there):
-                lowest_mhz, highest_mhz = _felt_mhz(interferers, victims.kind)[:, there]
-                low_mhz, high_mhz = _heard_mhz(victims, band_mhz[0])[:, here]
+                lowest_mhz, highest_mhz = _felt_mhz(interferers, victims.kind).take(there, axis=1)
+                low_mhz, high_mhz = _heard_mhz(victims, band_mhz[0]).take(here, axis=1)
                 near = (lowest_mhz < np.fmax.reduce(high_mhz)) & (highest_mhz > np.fmin.reduce(low_mhz))
                 hears = (low_mhz < highest_mhz[near].max(initial=0)) & (high_mhz > lowest_mhz[near].min(initial=np.inf))
                 if hears.any():
@@ -260,6 +261,8 @@ class GeneralRule(BudgetRule):
                 Sites.of(group, antenna.lobes(), stations.above_surroundings_m(group))
                 for group, antenna in ((hearers, receiver.antenna), (senders, emitter.antenna))
             ]
+            # The sites stand for the antennas from here on, which makes the ends quicker to divide by channel.
+            receiver, emitter = replace(receiver, antenna=_UNSEEN), replace(emitter, antenna=_UNSEEN)
             yield here, there, Screen(receiver, sites[0], emitter, sites[1], victims.kind, self.path_model(context))
 
     def bounds(
