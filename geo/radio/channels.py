@@ -110,7 +110,9 @@ def rejection_db(sent: Channel, heard: Channel, bandwidth_mhz: Values) -> FloatA
         if (pulsed := ~np.isnan(sent.pulse_us)).any():
             ends = [_under_pulse_mhz(end_mhz, width_mhz, sent.pulse_us) for end_mhz in (low_mhz, high_mhz)]
             passed_mhz = np.where(pulsed, ends[1] - ends[0], passed_mhz)
-        leaked_mhz = neighbours(sent, heard) * np.fmin(bandwidth_mhz, width_mhz) * linear(-floats(heard.selectivity_db))
+        # The receiver's filter matters only close by. Further off, a pulse's skirt is what gets in.
+        close = gap_mhz(sent, heard) < ((SPURIOUS_FROM_WIDTHS - 0.5) * width_mhz).round(_DIGITS)
+        leaked_mhz = close * np.fmin(bandwidth_mhz, width_mhz) * linear(-floats(heard.selectivity_db))
         passed_mhz = np.minimum(np.maximum(passed_mhz, leaked_mhz), width_mhz)  # No more than the whole power.
         passed_mhz = np.maximum(passed_mhz, bandwidth_mhz * linear(-floats(sent.spurious_db)))
         if (stated := ~np.isnan(sent.rejection_db)).any():

@@ -34,6 +34,7 @@ def test_the_mask_against_a_numerical_integral():
         (Channel(7020, 28, rejection_db=45), Channel(7000, 28), 1, 0),
         (Channel(7100, 28, tuning_mhz=200, rejection_db=45), Channel(7000, 28), 1, 0),
         (Channel(15_530, 3, pulse_us=0.333), Channel(15_560, 40), 1, 21),
+        (Channel(15_550, 3, pulse_us=0.333), Channel(15_330, 40, selectivity_db=30), 1, 46.4),
         (Channel(np.nan, 28), Channel(7000, 28), 1, 0),
         (Channel(7100, np.nan), Channel(7000, 28), 1, 0),
         (Channel(7000, 0.025), Channel(7000, 28), 1, 0),

@@ -260,6 +260,7 @@ def test_a_radar_in_the_next_band():
     assert found(assessed(gateway | {"frequency_mhz": 15_600}, station("sbr", away(2)))) == ["budget"]
     assert "state both frequencies" in messages(assessed(gateway, station("sbr", away(2))), "not_assessed")
     assert not assessed(gateway, station("sbr", away(400))).status.any()
+    assert "state both frequencies" in messages(assessed(station("srs_es"), station("als", away(30))), "not_assessed")
     assert found(assessed(station("radio_astronomy"), station("als", away(250), frequency_mhz=15_402))) == ["budget"]
 
 
