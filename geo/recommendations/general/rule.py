@@ -140,7 +140,7 @@ class GeneralRule(BudgetRule):
             # Two stations in separate allocations, of which no more is known, are not both put at the shared edge.
             parted = untuned & (channels.gap_mhz(emitter.channel, receiver.channel) > 0)
             emitter = replace(
-                emitter, channel=replace(emitter.channel, tuning_mhz=~parted * emitter.channel.tuning_mhz)
+                emitter, channel=replace(emitter.channel, tuning_mhz=np.where(parted, 0.0, emitter.channel.tuning_mhz))
             )
         judged = tuning.related(emitter.channel, receiver.channel, victim.kind) & ~left_out
         emitter = replace(
