@@ -10,7 +10,7 @@ from shapely import Point
 from geo.base.arrays import IntArray
 from geo.engine.assessment import Assessment
 from geo.engine.verdicts import judge
-from geo.recommendations import RULES
+from geo.recommendations import RECOMMENDED
 from geo.rules.base import Context, PairRule
 from geo.study.stations import Stations
 
@@ -64,7 +64,7 @@ def all_pairs(stations: Stations, victims: Container[int] | None = None) -> IntA
 def all_pairs_calculated(stations: Stations, rows: IntArray) -> IntArray:
     """Every pair of some victims through the rule itself, with no search for neighbours."""
     found = []
-    for rule in (rule for rule in RULES if isinstance(rule, PairRule)):
+    for rule in (rule for rule in RECOMMENDED if isinstance(rule, PairRule)):
         victims, interferers = rule.victim.select(stations), rule.interferer.select(stations)
         for at in np.flatnonzero(np.isin(victims.rows, rows)) if len(interferers) else ():
             pairs = rule.pairs(victims.take([at]).repeated(len(interferers)), interferers)

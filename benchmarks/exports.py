@@ -1,6 +1,7 @@
 """Contours against the plain way to write them; `export` and `countries` against release 0.1.0."""
 
 import json
+import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -79,19 +80,20 @@ def _agreement(ours: Path, theirs: Path) -> float:
 def against_release(transmitters: int) -> Iterator[Measure]:
     with tempfile.TemporaryDirectory() as name:
         folder, old = Path(name), release.tree()
-        source = folder / "europe.geojson"
+        # A file for each, as format 1 cannot switch off the general budget, which 0.1.0 does not have.
+        source, older = folder / "europe.geojson", folder / "older.geojson"
         geo.save(workloads.register("Europe", transmitters, 20), source)
-        release.as_format_1(source)
+        release.as_format_1(shutil.copyfile(source, older))
         size = f"20 receivers and {transmitters} transmitters"
 
         ours = standoff("export", source, "-o", folder / "new.gpkg", repeats=3)
-        theirs = standoff("export", source, "-o", folder / "old.gpkg", tree=old)
+        theirs = standoff("export", older, "-o", folder / "old.gpkg", tree=old)
         _same_layers(folder / "new.gpkg", folder / "old.gpkg")
         faster, detail = theirs.seconds / ours.seconds, f"{ours} against {theirs}"
         yield Measure(f"`export` to GeoPackage, {size}: faster than 0.1.0", faster, "×", detail, at_least=5)
 
         ours = standoff("countries", source, "--format", "json", out=folder / "new.json", repeats=3)
-        theirs = standoff("countries", source, "--format", "json", out=folder / "old.json", tree=old)
+        theirs = standoff("countries", older, "--format", "json", out=folder / "old.json", tree=old)
         share = _agreement(folder / "new.json", folder / "old.json")
         require(share > 0.995, f"only {share:.1%} of 0.1.0's countries are listed")
         faster, detail = theirs.seconds / ours.seconds, f"{ours} against {theirs}; {share:.2%} of its rows stand"

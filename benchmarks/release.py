@@ -7,6 +7,8 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+from geo.study.studyfile import FORMAT
+
 COMMIT = "9511fa3"
 ROOT = Path(__file__).parents[1]
 """Today's tree."""
@@ -32,6 +34,7 @@ def tree() -> Path:
 
 
 def as_format_1(study_file: Path) -> Path:
-    """Relabel, in place, a study that uses no later field, so that both releases read the same bytes."""
-    study_file.write_bytes(study_file.read_bytes().replace(b'"standoff":{"format":2', b'"standoff":{"format":1', 1))
+    """Relabel, in place, a study that uses no later field, so that the release can read it."""
+    label = b'"standoff":{"format":%d'
+    study_file.write_bytes(study_file.read_bytes().replace(label % FORMAT, label % 1, 1))
     return study_file

@@ -3,14 +3,14 @@
 import multiprocessing
 import tracemalloc
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from benchmarks import workloads
 from benchmarks.measures import Measure, ms, require, timed
-from geo.engine.assessment import Assessment, assess
-from geo.rules.base import Context
+from geo.engine.assessment import Assessment, assess, context_of
 from geo.study.model import Study
 
 _CHECKED = np.arange(6)
@@ -18,7 +18,7 @@ _CHECKED = np.arange(6)
 
 
 def _run(study: Study, method: str = "threshold") -> Assessment:
-    return assess(workloads.cold(study), Context(method))
+    return assess(workloads.cold(study), context_of(study, method))
 
 
 def _traced_peak(study: Study) -> int:
@@ -83,6 +83,13 @@ def measures(region: str, transmitters: int, earth_stations: int = workloads.EAR
     yield Measure(
         f"`calculated` against `threshold`, {region}", calculated_s / ours_s, "×", ms(calculated_s), at_most=3
     )
+
+    if world:
+        default_s, default = timed(partial(_run, replace(study, only_recommendations=False)), 3)
+        require(np.isin(truth, baselines.reported(default)).all(), "the general budget hides a conflict")
+        detail = f"{ms(default_s)}, {brute_s / default_s:.1f} times faster than (b), which has no general budget"
+        name = "The default assessment, with the general budget, against screening without it, world"
+        yield Measure(name, default_s / ours_s, "×", detail)
 
     slowest_s = 0.0
     for row in (0, 1, len(stations) - 2):  # each kind of earth station, and an aircraft

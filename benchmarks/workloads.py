@@ -1,5 +1,6 @@
 """Seeded registers."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,7 @@ def airports(most: int | None = None) -> Study:
 
 def cold(study: Study) -> Study:
     """The same study with nothing cached."""
-    return Study(Stations(study.stations.columns))
+    return replace(study, stations=Stations(study.stations.columns))
 
 
 HOP_BANDS = ((6200, 45), (7500, 40), (11_000, 30), (13_000, 25), (15_000, 20), (18_000, 14), (23_000, 9), (38_000, 4))
