@@ -53,4 +53,4 @@ def _is_part_of(out: Path, source: Path) -> bool:
     suffix = source.suffix.lower()
     beside = _SHAPEFILE_PARTS if suffix == ".shp" else _BESIDE_A_GRID if suffix in (".tif", ".tiff") else ()
     companions = [source.with_suffix(spelling) for ending in beside for spelling in (ending, ending.upper())]
-    return any(os.path.isfile(path) and out.samefile(path) for path in (source, f"{source}.aux.xml", *companions))
+    return any(os.path.isfile(path) and out.samefile(path) for path in (source, Path(f"{source}.aux.xml"), *companions))

@@ -113,7 +113,8 @@ class Raster:
             groups = np.split(order, np.flatnonzero(np.diff(window[order])) + 1)
         for at in groups:
             top, left = (int(each[at][0]) // side * side for each in (row, column))
-            yield at, top, left, *WINDOWS.get((self, top, left), lambda: self._read(opened(), top, left))  # noqa: B023
+            cells, doubts = WINDOWS.get((self, top, left), lambda: self._read(opened(), top, left))  # noqa: B023
+            yield at, top, left, cells, doubts
 
     @property
     def is_unread_tile(self) -> bool:

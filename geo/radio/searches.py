@@ -1,6 +1,7 @@
 """Find where a margin reaches zero: at what distance, or after how many steps of a remedy."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,8 @@ def crossing_km(margins: Callable[[IntArray], Margins], far_km: FloatArray) -> F
         if not live.any():
             break
         if live.mean() < 0.6:
-            at, near, far, near_db, far_db, last = (each[live] for each in (at, near, far, near_db, far_db, last))
+            state: tuple[Any, ...] = at, near, far, near_db, far_db, last
+            at, near, far, near_db, far_db, last = (each[live] for each in state)
             margin_db, live = margins(at), live[live]
         with np.errstate(invalid="ignore", divide="ignore"):
             share = near_db / (near_db - far_db)

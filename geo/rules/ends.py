@@ -50,19 +50,19 @@ class Ends:
     ) -> "Ends":
         """A single value stands for every pair."""
         given = frequency_mhz, horizon_deg, receiver.height_m if clearance_m is None else clearance_m
-        return cls(
-            pairs, emitter, receiver, *(np.broadcast_to(floats(each), len(pairs)) for each in given), rejection_db
-        )
+        mhz, lowest_deg, height_m = (np.broadcast_to(floats(each), len(pairs)) for each in given)
+        return cls(pairs, emitter, receiver, mhz, lowest_deg, height_m, rejection_db)
 
     def __len__(self) -> int:
         return len(self.pairs)
 
     def take(self, index: Any) -> "Ends":
-        columns = self.frequency_mhz, self.horizon_deg, self.clearance_m
         ends = self.pairs.take(index), self.emitter.take(index), self.receiver.take(index)
         return Ends(
             *ends,
-            *(column[index] for column in columns),
+            self.frequency_mhz[index],
+            self.horizon_deg[index],
+            self.clearance_m[index],
             None if self.rejection_db is None else self.rejection_db[index],
         )
 

@@ -166,7 +166,7 @@ def _network_faults() -> Iterator[None]:
         raise _FetchError(reason, may_pass=error.code in _WORTH_RETRYING) from None
     except (OSError, http.client.HTTPException, ValueError) as error:
         cause = getattr(error, "reason", error) if isinstance(error, urllib.error.URLError) else error
-        reason = "the answer was cut short or garbled" if isinstance(cause, http.client.HTTPException) else None
+        reason = "the answer was cut short or garbled" if isinstance(cause, http.client.HTTPException) else ""
         reason = reason or str(getattr(cause, "strerror", None) or cause)
         raise _FetchError(reason, may_pass=not isinstance(cause, FileNotFoundError | ValueError)) from None
 
@@ -209,7 +209,7 @@ class _Client:
         except _FetchError as error:
             raise InputError(
                 f"{address}: cannot be fetched ({error}). Check the connection and the proxy settings. On a closed "
-                "network, `standoff terrain --list` prints the addresses to fetch elsewhere."
+                "network, list the addresses with the terrain command, and fetch them elsewhere."
             ) from None
         if not (tiles := copernicus.tiles_named_in(text.decode("latin-1"))):
             raise InputError(f"{address}: is not a list of Copernicus tiles. Is the source right, or a login needed?")

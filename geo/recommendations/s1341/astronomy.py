@@ -126,7 +126,7 @@ class RadioAstronomyRule(SystemRule):
         margin_db = figures["margin_db"]
         over = f"At {{victim}}, the signal of {SUBJECT} is up to {{over}} dB over the limit for radio astronomy"
         cure = ". It must be filtered down by {rejection_needed_db} dB in 15.35-15.4 GHz; {stated_db} dB is stated."
-        cases = [
+        cases: list[tuple[Any, str]] = [
             (margin_db > UNHEARD_DB, SUBJECT + " never rises above the horizon at {victim}."),
             (margin_db >= 0, f"Even at its worst, {SUBJECT} stays {{margin_db}} dB inside the limit at {{victim}}."),
             (figures["time_over_percent"] > 0, over + ", for {time_over_percent:percent} of the time" + cure),

@@ -123,7 +123,7 @@ class PassingRule(SystemRule):
 
     def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
         near = f"The orbit of {SUBJECT} comes within {{nearest_km:km}} of {{victim}}. In the relay's main beam, "
-        cases = [
+        cases: list[tuple[Any, str]] = [
             (figures["margin_db"] < 0, near + "the signal is then {over} dB over the limit."),
             (True, near + "the signal is then {margin_db} dB inside the limit."),
         ]
