@@ -86,18 +86,18 @@ def reading_options(
     word: Annotated[
         list[str] | None, _reading("What a cell means, as in kind:PtP=fixed_tx.", "FIELD:CELL=MEANING")
     ] = None,
-    keep: Annotated[list[str] | None, _reading("A column that has no bearing on any verdict.", "HEADER")] = None,
+    keep: Annotated[list[str] | None, _reading("Keep this column as a note that affects no result.", "HEADER")] = None,
     crs: Annotated[str | None, _reading("The coordinates' system, as in EPSG:3346.")] = None,
     encoding: Annotated[str | None, _reading("The text's code page, as in cp1257.")] = None,
-    decimal_mark: Annotated[str | None, _reading("Where the numbers leave it in doubt.", ".|,")] = None,
+    decimal_mark: Annotated[str | None, _reading("The decimal mark, if the numbers leave it in doubt.", ".|,")] = None,
     sheet: Annotated[str | None, _reading("The one sheet or layer to read.")] = None,
-    join: Annotated[list[str] | None, _reading("A column that the file's tables share.", "HEADER")] = None,
-    directions: Annotated[str | None, _reading("Whether a link's row gives its way back too.", "one|both")] = None,
+    join: Annotated[list[str] | None, _reading("Join the file's tables on this column.", "HEADER")] = None,
+    directions: Annotated[str | None, _reading("Read each link in one direction or in both.", "one|both")] = None,
     skip_invalid: Annotated[
         bool, Option("--skip-invalid", help="List bad rows and go on without them.", rich_help_panel=_PANEL)
     ] = False,
     system: Annotated[str | None, _reading("The system of the rows that state none.")] = None,
-    layout: Annotated[Path | None, _reading("Saved choices of columns and units.", "FILE")] = None,
+    layout: Annotated[Path | None, _reading("A file of saved choices of columns and units.", "FILE")] = None,
 ) -> Options:
     columns, words = dict[str, tuple[str, ...]](), dict[str, dict[str, str]]()
     for name, header in _assignments("--column", "FIELD=HEADER, such as lat=Latitude", column):

@@ -27,7 +27,7 @@ OnlyStations = Annotated[
     Option(
         "--station",
         metavar="NAME",
-        help="Keep only this station, its findings and its partners in them. It can be given several times.",
+        help="Keep only this station, its findings and the other stations in them. It can be given several times.",
         rich_help_panel=_FOR_ONE_PARTY,
     ),
 ]
@@ -36,7 +36,8 @@ OnlyCountries = Annotated[
     Option(
         "--country",
         metavar="CODE",
-        help="The same for every station in a country, given as ESP or ES. It can be given several times.",
+        help="Keep only the stations of this country (such as ESP or ES), as --station does. It can be given "
+        "several times.",
         rich_help_panel=_FOR_ONE_PARTY,
     ),
 ]

@@ -15,7 +15,7 @@ _TASKS = {
     "Add a station": "Choose its kind under Place, on the map. Then click the map, or type a position in the panel.",
     "Add many stations": "Press Import, and check what was read before you add it.",
     "Change a station": "Click it. A value is applied when you leave its field, and Undo takes it back.",
-    "Resolve a conflict": "Click its red line. The panel says why it stands, and lists changes that would clear it.",
+    "Resolve a conflict": "Click its red line. The panel explains the conflict, and lists changes that would clear it.",
     "Find a site": "Choose the kind under Place, and press Shade the clear land.",
     "Compare two plans": "Pin a baseline on the Review page, then change the study.",
     "Record a decision": "Set a finding's state and write a note, in its panel or on the Review page.",

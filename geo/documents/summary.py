@@ -23,7 +23,7 @@ METHODS = {
 }
 BUDGET = (
     "Pairs that no Recommendation covers were judged by Standoff's general budget, which compares the signal that "
-    "would reach the receiver with the most that it can bear. A limit marked “unconfirmed” is a default that the "
+    "would reach the receiver with that receiver's limit. A limit marked “unconfirmed” is a default that the "
     "receiver's operator should check. Scatter from rain is not included."
 )
 MEANING = (

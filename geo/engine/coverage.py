@@ -49,7 +49,7 @@ class Coverage:
         scope = f" {ONLY_FIVE}" * self.only_recommendations
         if self.nothing:
             alone = f" {count(self.checked, 'station was', 'stations were')} checked alone." if self.checked else ""
-            return f"No two of these stations come under one rule.{alone}{scope}"
+            return f"No two of these stations could disturb each other under any rule.{alone}{scope}"
         spare = "" if self.spare_km is None else f"; the closest has {km(self.spare_km)} to spare"
         return f"Compared {count(self.pairs, 'pair')} under {count(self.rules, 'rule')}{spare}.{scope}"
 

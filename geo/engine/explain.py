@@ -140,8 +140,8 @@ def _assumed_altitude(finding: Finding) -> Iterator[str]:
         yield f"{aircraft.name} may be anywhere in its area, from the ground up to {ceiling}."
     elif not track.states_altitude(flight.worst_at, cruise_m):
         yield (
-            f"The route of {aircraft.name} leaves its altitude open at the worst place, so the worst is taken, with a "
-            f"cruising altitude of {ceiling}. If it flies lower, state its height or add fixes."
+            f"The route of {aircraft.name} leaves its altitude open at the worst place, so the worst is assumed, "
+            f"with a cruising altitude of {ceiling}. If it flies lower, state its height or add fixes."
         )
 
 
@@ -160,7 +160,7 @@ def _comparison(finding: Finding, rule: PairRule, pair: Pairs, context: Context)
         return
     calculated_km = first(solve(rule, pair, replace(context, method="calculated")).required_km)
     needs = f"this pair needs {km(calculated_km)}{', and is clear' * finding.would_clear}"
-    yield f"The threshold goes by band alone. Calculated with its own parameters, {needs}."
+    yield f"The threshold ignores power and pointing. Calculated with its own parameters, {needs}."
 
 
 def _beside(rule: PairRule, pair: Pairs, context: Context) -> Iterator[str]:

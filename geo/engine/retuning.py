@@ -48,5 +48,7 @@ def another_channel(station: Group, clears: Callable[[dict[str, Any]], bool], co
             if not _meets_anyone(edited, rows, context):
                 yield Advice(f"{text} No station in the study conflicts with that channel.", changes)
                 return
-            offered.append(Advice(f"{text} That clears this pair, but meets other stations.", changes))
+            offered.append(
+                Advice(f"{text} That clears this pair, but other stations may conflict on that channel.", changes)
+            )
     yield from offered[:1]

@@ -99,18 +99,19 @@ def _unused_fields(group: Group, parties: Members) -> Notes:
             read &= group.words("system") == "mss_feeder"
         if (vain := stated & judged & ~read & ~(heard & (name in (*powers.POWERS, "gain_dbi")))).any():
             worse = vain & _could_worsen(group, name)
-            yield ("not_assessed", f"no rule for it reads its {_words(name)}, which could make matters worse"), worse
+            why = f"no rule uses its {_words(name)}, which could make the result worse; check it, or clear it"
+            yield ("not_assessed", why), worse
             yield _ignored(group, name), vain & ~worse
 
 
 def _words(name: str) -> str:
-    return f"{FIELDS[name].inline_label} ({name})"
+    return FIELDS[name].inline_label
 
 
 def _ignored(group: Group, name: str) -> Outcome:
     if KINDS[group.kind].receives and name in powers.POWERS:
         return "warning", f"it is a receiver, so its {_words(name)} is ignored; if it transmits, change its kind"
-    return "warning", f"its {_words(name)} is not used by any rule that applies to it"
+    return "warning", f"its {_words(name)} is ignored, because no rule for this station uses it"
 
 
 def _misplaced_fields(group: Group) -> Notes:
@@ -124,8 +125,8 @@ def _misplaced_fields(group: Group) -> Notes:
         worse = np.zeros(len(group), dtype=bool)
         if instead and group.kind in FIELDS[instead].defaults:
             worse = worst > sign * np.nan_to_num(group[instead], nan=-sign * np.inf)
-            why = f"its {name} is not read for this kind of station, and could make matters worse"
-            yield ("not_assessed", f"{why}; state it as {instead}"), worse
+            why = f"its {_words(name)} is not read for this kind of station, and could make the result worse"
+            yield ("not_assessed", f"{why}; state it as its {_words(instead)} ({instead})"), worse
         yield _ignored(group, name), ~np.isnan(worst) & ~worse
 
 
@@ -148,7 +149,7 @@ def _unattached_patterns(group: Group) -> Notes:
 def _below_its_height(group: Group) -> Notes:
     """A track's own altitudes stand in for `height_m`, and a line drawn in a GIS may have 0 for each."""
     if KINDS[group.kind].airborne and (flown := group.states(TRACK) & group.states("height_m")).any():
-        why = "its track stays below its stated height_m; correct the track's altitudes, or clear the height"
+        why = "its track stays below its stated height; correct the track's altitudes, or clear the height"
         yield ("not_assessed", why), flown & (group.highest_m() < group["height_m"] - 1)
 
 

@@ -137,12 +137,12 @@ _CONDITIONS = (
         inside="An aircraft at 17 km, radiating -50 dBW/Hz", level="warning",
         broken=lambda pairs, solution, _: _passes_inside(pairs, solution) & (pairs.rejection_db == 0),
         outside="it is inside the site's printed distance, and only Standoff's scaling for power and altitude clears "
-        "it; considering d) and e) put interference out to 830 km",
+        "it; SA.2078 (considering d and e) reports interference out to 830 km",
     ),
     OnPair(
         inside="The two stations on one channel", level="warning",
         broken=lambda pairs, solution, _: _passes_inside(pairs, solution) & (pairs.rejection_db > 0),
-        outside="it is inside the site's printed distance, and passes with what its separate channel earns",
+        outside="it is inside the site's printed distance, and passes only because it uses a separate channel",
     ),
     OnStation(
         kind="aircraft_mobile", inside="An altitude of at most 17 km", level="warning", outside=_UNSTUDIED,
@@ -159,11 +159,12 @@ _CONDITIONS = (
     ),
     OnPair(
         inside=f"Within {NEAR_SITE_KM:g} km of the site named", broken=in_doubt,
-        outside=f"only its site's own figure clears it, and the station is over {NEAR_SITE_KM:g} km from that site",
+        outside=f"it passes only on the distance for the site named, but the station is over {NEAR_SITE_KM:g} km "
+        f"from that site; correct the site or the position",
     ),
     OnPair(
         inside="A distance of at most 1 500 km", level="warning", broken=_past_the_table,
-        outside="the distance is past the end of the P.528 table, whose slope was extended",
+        outside="the distance is past the end of the P.528 table, so the table was extrapolated",
     ),
     earth_stations.conditions("srs_es")[0],
 )  # fmt: skip

@@ -83,7 +83,7 @@ class Spectrum:
         if (at := self.nearest_clear) is None:
             return f"None of the {tried} is clear. Try a wider band or a narrower channel."
         clear, mhz = int((self.verdict == _CLEAR).sum()), self.frequency_mhz[at]
-        nearest = "Its own is one" if mhz == self.tuned_mhz else f"The nearest is at {number(mhz, 3)} MHz"
+        nearest = "Its present channel is clear" if mhz == self.tuned_mhz else f"The nearest is at {number(mhz, 3)} MHz"
         return f"{number(clear, 0)} of the {tried} {'is' if clear == 1 else 'are'} clear. {nearest}."
 
     def table(self) -> Table:
@@ -131,7 +131,7 @@ def _centres_mhz(station: Group, low_mhz: float, high_mhz: float, step_mhz: floa
     width_mhz, (least_mhz, most_mhz) = _width_mhz(station), FIELDS["frequency_mhz"].limits or (0, 0)
     if not least_mhz <= low_mhz < high_mhz <= most_mhz:
         raise InputError(
-            f"The band from {low_mhz:g} to {high_mhz:g} MHz is not one. Give its lower edge first, in MHz."
+            f"The band from {low_mhz:g} to {high_mhz:g} MHz is not valid. Give its lower edge first, in MHz."
         )
     first_mhz, last_mhz = low_mhz + width_mhz / 2, high_mhz - width_mhz / 2
     if step_mhz is None:

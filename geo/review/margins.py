@@ -150,7 +150,7 @@ def like(stations: Stations, row: int, transmitter_row: int) -> Transmitter:
         if rule.interferer.holds(station):
             return Transmitter(rule, f"a transmitter like {station.name}", fields, station.id)
     raise InputError(
-        f"No rule protects {stations.names[row]} from {station.name} by the loss on a path over the ground."
+        f"No rule protects {stations.names[row]} from {station.name} over a ground path, so there is no margin to map."
     )
 
 
@@ -166,7 +166,7 @@ def _required(receiver: Group, transmitter: Transmitter, *fans_deg: FloatArray) 
         if len(fans) == len(fans_deg):
             return fans
     raise InputError(
-        f"{receiver.name}: the loss needed from {transmitter.label} is not known, or their channels are apart."
+        f"{receiver.name}: the loss needed from {transmitter.label} is not known, or their channels do not overlap."
     )
 
 

@@ -28,7 +28,7 @@ from geo.study.stations import Stations
 STANDS_HIGH_M = 100.0
 USUAL_HEIGHT_M, USUAL_TIME_PERCENT = 10.0, 1.0
 """For a path that no rule is about."""
-_GET_THEM = "Get terrain, beside that method, fetches them, as does `standoff terrain`."
+_GET_THEM = "To fetch them, press Get terrain beside that method, or run `standoff terrain`."
 _HELPS_DB = 3.0
 _NEGLIGIBLE_DB = 400.0
 
@@ -133,7 +133,7 @@ class PathProfile:
         drawn_db = first(self.trace.prediction.total_db)
         terms.append(Term(f"Loss over this ground{label}", drawn_db, "dB", when))
         if drawn_db - self.loss_db >= 0.05:
-            terms.append(Term(DOUBT, drawn_db - self.loss_db, "dB", "the ground taken against the pair"))
+            terms.append(Term(DOUBT, drawn_db - self.loss_db, "dB", "with the ground's uncertainty at its worst"))
         terms.append(Term("Loss over smooth ground", self.smooth_loss_db, "dB", "for comparison"))
         if self.required_loss_db is not None:
             terms.append(
@@ -163,7 +163,7 @@ class PathProfile:
         margin_db, said = self.margin_db, []
         if verdict == "conflict" and margin_db is not None and margin_db >= 0:
             hills = self.loss_db > self.smooth_loss_db + _HELPS_DB
-            what = "terrain" if hills else "the loss on this very path"
+            what = "terrain" if hills else "the loss on this particular path"
             said.append(f"The 9 km grid suggests that {what} would clear this conflict, by {number(margin_db, 0)} dB.")
         elif verdict == "clear" and margin_db is not None and margin_db < 0:
             said.append(f"The 9 km grid suggests that this path loses {number(-margin_db, 0)} dB less than is needed.")

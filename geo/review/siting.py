@@ -170,7 +170,7 @@ def _flights_apart(stations: Group) -> list[Group]:
 def _less_contours(clear: BaseGeometry, search: Search, rule: PairRule, side: Side, others: Group) -> BaseGeometry:
     quiet = replace(search.context, progress=None)
     if others.states(TRACK)[0]:
-        search.context.report(0.5, "Taking corridors off the land")
+        search.context.report(0.5, "Excluding flight corridors")
         flown = trace(rule, side, others, search.station, quiet, clear=True)
         corridor = flown and flown.corridor
         return polygons.areas_of(clear.difference(corridor.scaled(1.001).geometry())) if corridor else clear
@@ -179,7 +179,7 @@ def _less_contours(clear: BaseGeometry, search: Search, rule: PairRule, side: Si
     gap_km = _TRACK_STEP_KM / 2 if others.stations.track(others.rows[0]) else 0
     waiting = others.take(np.random.default_rng(0).permutation(len(others)))
     while len(waiting) and not clear.is_empty:
-        search.context.report(1 - len(waiting) / len(others), "Taking contours off the land")
+        search.context.report(1 - len(waiting) / len(others), "Excluding land inside contours")
         waiting = waiting.take(_within_reach(waiting, clear, reach))
         batch, waiting = waiting.take(slice(_BATCH)), waiting.take(slice(_BATCH, None))
         traced = (trace(rule, side, batch.take([at]), search.station, quiet, clear=True) for at in range(len(batch)))

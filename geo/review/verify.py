@@ -11,7 +11,7 @@ STATUSES = {
     "reproduced": "computed, and equal within the printed rounding (1 km for S.1341 Table 4, 0.01 dB for P.452). "
     "A figure that bears on a verdict comes from the code that judges a study, and any other from its calculator's.",
     "tabulated": "the printed value is itself the input, or a sum of inputs, so nothing is proved.",
-    "differs": "it does not come out, for the reason given.",
+    "differs": "the computed value differs from the printed one, for the reason given.",
 }
 
 

@@ -102,21 +102,23 @@ def faults(group: Stated) -> tuple[dict[str, BoolArray], dict[str, BoolArray]]:
     found, name = readings(group), needed_by(group.kind)
     strongest = np.fmax.reduce([np.full(len(group), np.nan), *found.values()])
     known, unknown, unused = ~np.isnan(strongest), {}, {}
+    wanted = FIELDS[name or EIRP].inline_label
     for other, level in found.items():
-        lost = group.states(other) & np.isnan(level)
-        lacks = "bandwidth_mhz" if other != POWER else "gain_dbi" if name == ERP else "gain_dbi and bandwidth_mhz"
-        unknown[f"its {other} cannot be turned into {name} without {lacks}; state those, or {name}"] = lost & ~known
-        unused[f"its {other} is not used without {lacks}"] = lost & known
+        given, lost = FIELDS[other].inline_label, group.states(other) & np.isnan(level)
+        lacks = "bandwidth" if other != POWER else "antenna gain" if name == ERP else "antenna gain and bandwidth"
+        unknown[f"its {given} cannot be converted to an {wanted}; state its {wanted}, or its {lacks}"] = lost & ~known
+        unused[f"its {given} is ignored, because it needs the {lacks} too"] = lost & known
         weaker = (level < strongest - 1) & (group.states("gain_dbi") | (other != POWER))
-        unused[f"its {other} gives over 1 dB less than its other values, and the strongest is used"] = weaker
+        unused[f"its {given} is over 1 dB below its other power values, so the strongest is used"] = weaker
     if group.kind == "fixed_tx" and EIRP in found:
         only_density = group.states(EIRP) & ~group.states(POWER) & ~group.states(ERP)
         for other in ("bit_rate_mbps", "modulation_states"):
-            unused[f"its {other} is not used beside an e.i.r.p. density"] = only_density & group.states(other)
+            why = f"its {FIELDS[other].inline_label} is ignored, because its e.i.r.p. density is stated"
+            unused[why] = only_density & group.states(other)
     if group.kind != "fixed_tx" and (alone := group.states("gain_dbi") & ~known & ~group.states(POWER)).any():
         harmless = group.plain("gain_dbi") <= reference_gain_dbi(group)
-        unknown[f"its gain_dbi is stated without a power; state power_dbw or {name}"] = alone & ~harmless
-        unused[f"its gain_dbi, stated without a power, does not lower the default {name}"] = alone & harmless
+        unknown[f"its antenna gain is stated without a power; state its {wanted} or its mean power"] = alone & ~harmless
+        unused[f"its antenna gain is stated without a power, so the default {wanted} is used"] = alone & harmless
     return unknown, unused
 
 

@@ -36,7 +36,7 @@ class Remedy:
 
 SHIELD_VICTIM = Remedy("victim", "shielding_db", MOST_SHIELDING_DB, 1, "Add {change} dB of shielding at {name}.")
 RAISE_ELEVATION = Remedy("victim", "min_elevation_deg", 40, 1, "Keep the antenna of {name} at {value}° or higher.")
-FILTER = Remedy("interferer", "rejection_db", 90, 1, "Filter {name} by {value} dB in the other's channel.")
+FILTER = Remedy("interferer", "rejection_db", 90, 1, "Filter {name} by {value} dB in the receiver's channel.")
 RETUNE = Remedy("interferer", "frequency_mhz", 0, 0, "")
 """Another channel, which is sought among all the study's stations."""
 LOWER_EIRP = Remedy("interferer", powers.EIRP, -150, 0.5, "")

@@ -106,7 +106,8 @@ _ALL = (
         "km", (100, 2_000_000), synonyms=("orbit altitude", "orbit height"),
     ),
     Field(
-        "inclination_deg", "Inclination", "Of a circular orbit. Without it or elements, the worst position is judged.",
+        "inclination_deg", "Inclination", "The tilt of a circular orbit to the equator. Without it or elements, the "
+        "worst position is judged.",
         {"satellite": None}, "°", (0, 180), synonyms=("inclination", "orbit inclination"), since_format=2,
     ),
     Field(
@@ -153,7 +154,7 @@ _ALL = (
     ),
     Field(
         "satellite_lon_deg", "Satellite longitude",
-        "The geostationary satellite at which the dish points, east positive. It stands for azimuth and elevation.",
+        "The geostationary satellite at which the dish points, east positive. It sets the azimuth and elevation.",
         _unknown(*_DISHES), "°", (-180, 360), synonyms=("satellite longitude", "orbital position", "orbital slot"),
         since_format=3,
     ),
@@ -196,21 +197,23 @@ _ALL = (
         dict.fromkeys(_SHIELDED, 0), "dB", (0, 300), synonyms=("shielding", "site shielding"),
     ),
     Field(
-        "noise_temperature_k", "Noise temperature", "Of the receiving system; 24 dB(K) is 251 K.",
+        "noise_temperature_k", "Noise temperature", "The receiving system's noise temperature. 24 dB(K) is 251 K.",
         {"feeder_es": 10**2.4} | _by_fixed_system(*map(_noise_k, (-140, -139.8, -139, -139)))
         | {"earth_station": None, "receiver": 290},
         "K", (1, 100_000), synonyms=("noise temperature", "system temperature", "tsys"),
     ),
     Field(
-        "noise_figure_db", "Noise figure", "In place of a noise temperature; 3 dB is 579 K.",
+        "noise_figure_db", "Noise figure", "The receiver's noise figure, in place of a noise temperature. 3 dB "
+        "gives 579 K.",
         _unknown("feeder_es", "fixed_rx", *_ANY_BAND_RX), "dB", (0, 25), since_format=3,
     ),
     Field(
-        "criterion_i_n_db", "Permitted I/N", "The long-term interference that it can bear, relative to its noise.",
+        "criterion_i_n_db", "Permitted I/N", "The limit on long-term interference, relative to the receiver's noise.",
         _unknown(*_RECEIVERS), "dB", (-60, 60), synonyms=("permitted i/n", "i/n", "i/n criterion"), since_format=3,
     ),
     Field(
-        "criterion_dbw_mhz", "Permitted level", "The long-term interference that it can bear, in place of an I/N.",
+        "criterion_dbw_mhz", "Permitted level", "The limit on long-term interference, as a level. It replaces the "
+        "permitted I/N.",
         _unknown(*_RECEIVERS), "dBW/MHz", (-300, 0), synonyms=("permitted level", "permissible interference"),
         since_format=3,
     ),
@@ -219,7 +222,7 @@ _ALL = (
         _unknown(*_RECEIVERS), "%", (0.001, 50), synonyms=("permitted time",), since_format=3,
     ),
     Field(
-        "short_term_i_n_db", "Short-term I/N", "The interference that it can bear briefly: a link's fade margin.",
+        "short_term_i_n_db", "Short-term I/N", "The limit on brief interference. For a link, this is its fade margin.",
         _unknown("fixed_rx", *_ANY_BAND_RX), "dB", (-60, 100), synonyms=("short term i/n",), since_format=3,
     ),
     Field(
@@ -232,12 +235,14 @@ _ALL = (
         synonyms=("polarization loss", "polarization discrimination"), since_format=3,
     ),
     Field(
-        "feeder_loss_db", "Feeder loss", "Between the antenna and the receiver or transmitter.",
+        "feeder_loss_db", "Feeder loss", "The loss in the cable or waveguide between the antenna and the receiver or "
+        "transmitter.",
         _by_fixed_system(2, 0, 2, 2) | dict.fromkeys(("fixed_tx", *_ANY_BAND), 0), "dB", (0, 100),
         synonyms=("feeder loss", "rx feeder loss"), since_format=2,
     ),
     Field(
-        "eirp_dbw_mhz", "e.i.r.p. density", "In the main beam; for the 15 GHz radars, toward the horizon.",
+        "eirp_dbw_mhz", "e.i.r.p. density", "The power radiated per MHz in the main beam, or for the 15 GHz radars "
+        "toward the horizon.",
         {
             "als": 48.2, "aircraft_radar": 62, "rsms": -13.1, "aircraft_mobile": 10, "fixed_tx": None, "amrs": None,
             "satellite": None, "srs_ngso": 16.49, "srs_gso": 29.49, **_unknown(*_ANY_BAND_TX),
@@ -249,19 +254,19 @@ _ALL = (
         {"dvbt": 40}, "dBW", (-100, 100), "azimuth", synonyms=("erp", "max erp", "effective radiated power"),
     ),
     Field(
-        "power_dbw", "Mean power", "At the antenna's input. With the gain it makes an e.r.p. or an e.i.r.p.",
+        "power_dbw", "Mean power", "The power at the antenna's input. With the gain it gives an e.r.p. or an e.i.r.p.",
         _unknown(*_TRANSMITTERS) | {"fixed_tx": -2, "base_station": 16}, "dBW", (-100, 100),
         synonyms=("mean power", "tx power", "transmitter power"),
     ),
     Field(
-        "gain_dbi", "Antenna gain", "In the main beam.",
+        "gain_dbi", "Antenna gain", "The antenna's gain in its main beam.",
         _unknown(*_TRANSMITTERS) | {"fixed_tx": 49, "srs_ngso": 33, "srs_gso": 40, "feeder_es": 60, "srs_es": 67}
         | _by_fixed_system(49, 45, 36.5, 42.5)
         | {"earth_station": 45, "uplink": 50, "base_station": 18, "transmitter": 0, "receiver": 0},
         "dBi", (-10, 80), synonyms=("gain", "antenna gain", "max gain"),
     ),
     Field(
-        "bit_rate_mbps", "Bit rate", "Information and coding together.",
+        "bit_rate_mbps", "Bit rate", "The total bit rate, including coding.",
         {"fixed_tx": 140}, "Mbit/s", (0.001, 1_000_000), synonyms=("bit rate", "data rate"),
     ),
     Field(
@@ -274,7 +279,7 @@ _ALL = (
     ),
     Field(
         "rejection_db", "Out-of-band rejection",
-        "How far the emission is down in a receiver's separate channel; a feeder downlink's, in 15.35-15.4 GHz.",
+        "How much weaker the emission is in a receiver's separate channel, or for a feeder downlink in 15.35-15.4 GHz.",
         _unknown("als", "aircraft_radar", "aircraft_mobile", "fixed_tx", *_ANY_BAND_TX) | {"satellite": 0},
         "dB", (0, 300), synonyms=("rejection", "out of band rejection"),
     ),
@@ -284,7 +289,7 @@ _ALL = (
         synonyms=("pulse width", "pulse length", "pulse duration"), since_format=3,
     ),
     Field(
-        "polarization", "Polarization", "Crossed polarizations earn 16 dB.",
+        "polarization", "Polarization", "Opposite polarizations reduce the interference by 16 dB.",
         _unknown("dvbt", "arns_ground", "arns_air"), choices={"h": "Horizontal", "v": "Vertical"},
         synonyms=("polarisation", "pol"),
     ),

@@ -19,5 +19,5 @@ def test_a_click_on_the_chart_of_channels_retunes_the_station(server, open_study
     tab.page.mouse.move(*place)
     expect(tab.panel.locator(".hovertext")).to_contain_text("clear")
     tab.page.mouse.click(*place)
-    tab.shows("Its own is one")
+    tab.shows("Its present channel is clear")
     assert server.stations()["Teleport C-band dish"]["frequency_mhz"] == 3780 + 8 * 36

@@ -28,7 +28,7 @@ def test_find_me_a_channel_retunes_both_ends_of_a_hop_as_one_step():
     )
     assert "channels tried are clear" in page.text
     page.press("Retune to")
-    assert "Its own is one" in page.text
+    assert "Its present channel is clear" in page.text
     tuned = page.saved.stations.columns["frequency_mhz"]
     assert tuned[6] == tuned[7] != 6212
     assert not list(page.session.assessment.conflicts(row=7))

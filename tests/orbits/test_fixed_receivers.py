@@ -201,8 +201,8 @@ def test_a_relay_user_needs_a_power_and_an_orbit():
         result = assessed(station("srs_es"), satellite("drs_user", **fields))
         return result.fault_count, messages(result, "not_assessed")
 
-    assert "eirp_dbw_mhz" in outcome(**walker(700, 52))[1]
-    assert "altitude_km" in outcome(eirp_dbw_mhz=10, inclination_deg=52)[1]
+    assert "e.i.r.p. density" in outcome(**walker(700, 52))[1]
+    assert "orbit altitude" in outcome(eirp_dbw_mhz=10, inclination_deg=52)[1]
     assert outcome(eirp_dbw_mhz=10, altitude_km=700)[0] == 0
     assert "share of time" in outcome(eirp_dbw_mhz=10, altitude_km=700)[1]
     assert outcome(eirp_dbw_mhz=-60, altitude_km=700) == (0, "")

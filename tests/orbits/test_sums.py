@@ -64,7 +64,7 @@ def test_where_a_satellite_was_placed_does_not_matter(place):
 
 def test_shielding_does_not_count_toward_a_satellite():
     result = assessed(DISH | {"shielding_db": 60}, feeder())
-    assert found(result) == ["s1341-ras"] and "shielding_db is not used" in messages(result, "warning")
+    assert found(result) == ["s1341-ras"] and "shielding is ignored" in messages(result, "warning")
     assert found(assessed(station("amrs", eirp_dbw_mhz=2, shielding_db=15)), "violation") == ["m1827"]
 
 
@@ -128,7 +128,7 @@ def test_the_mask_is_judged_at_the_perigee():
 
 def test_a_stated_power_and_gain_are_used_or_refused():
     strong = satellite("srs_gso", power_dbw=20, gain_dbi=55)
-    assert "bandwidth_mhz" in messages(assessed(strong), "not_assessed")
+    assert "bandwidth" in messages(assessed(strong), "not_assessed")
     (row,) = notice_rows(assessed(strong | {"bandwidth_mhz": 200}), "violation")
     assert row["margin_db"] == pytest.approx(-14.7, abs=0.1)
 

@@ -10,6 +10,7 @@ from geo.engine import contours, coverage
 from geo.engine.assessment import assess
 from geo.engine.explain import explain
 from geo.results.features import line_label
+from geo.study.fields import FIELDS
 from tests.support import assessed, away, conflict_rows, found, messages, station
 
 
@@ -136,7 +137,7 @@ def test_a_sum_is_not_reported_beside_a_conflict():
     ],
 )
 def test_another_kinds_field_that_is_worse_than_what_was_used_is_not_clear(kind, name, worse, harmless, column):
-    assert f"its {name} is not read" in messages(
+    assert f"its {FIELDS[name].inline_label} is not read" in messages(
         assessed(station(kind, **{column.format(name): worse})), "not_assessed"
     )
     assert not assessed(station(kind, **{column.format(name): harmless})).status.any()

@@ -89,7 +89,9 @@ def margins(
         str | None, Option(metavar="NAME", help="A station whose parameters to use. Default: the rule's reference.")
     ] = None,
     height_m: Annotated[float | None, Option(help="The transmitter's height. Default: its own.")] = None,
-    radius_km: Annotated[float | None, Option(help="Default: a little beyond where smooth ground is clear.")] = None,
+    radius_km: Annotated[
+        float | None, Option(help="The map's radius. Default: a little beyond the distance needed over smooth ground.")
+    ] = None,
     terrain: TerrainPaths = None,
 ) -> None:
     """Map the margin in dB that a transmitter at each place would have toward one receiver."""
@@ -106,7 +108,9 @@ def margins(
         else maps.references(stations, row, context)
     )
     if not choices:
-        raise InputError(f"{receiver}: no rule sets the loss that it needs from a transmitter on the ground.")
+        raise InputError(
+            f"{receiver}: no rule protects it from a transmitter on the ground, so there is no margin to map."
+        )
     found = maps.margin_map(stations, row, choices[0].at_height(height_m), context, radius_km)
     files.write_atomically(out, margin_files.encode(found, out.name))
     if context.terrain and found.indicative:

@@ -19,7 +19,9 @@ _MASKS = (
 
 def pfd(
     mask: Annotated[str, Argument(help=_MASKS)],
-    elevation: Annotated[list[float] | None, Option(metavar="DEG", help="Default: every degree from 0 to 90.")] = None,
+    elevation: Annotated[
+        list[float] | None, Option(metavar="DEG", help="An elevation in degrees. Default: every degree from 0 to 90.")
+    ] = None,
     shape: TableOrJson = PlainFormat.table,
 ) -> None:
     """Print a pfd mask against elevation."""

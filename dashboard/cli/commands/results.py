@@ -48,7 +48,8 @@ def export(
     job: Job,
     out: Out,
     layer: Annotated[
-        list[Layer] | None, Option(help="Default: all that the format holds; findings for a sheet.")
+        list[Layer] | None,
+        Option(help="The layers to write. Default: all that the format holds, or findings for a sheet."),
     ] = None,
     around: Annotated[Around | None, Option(help="Whose contours to draw. Default: all; receivers on a map.")] = None,
     station: OnlyStations = None,
@@ -95,7 +96,9 @@ def report(
     ] = False,
     author: Annotated[str | None, Option(help="Default: the study's own.")] = None,
     reference: Annotated[str | None, Option(help="Your file or case number. Default: the study's own.")] = None,
-    conclusion: Annotated[str | None, Option(help="It opens the report. Default: the study's own.")] = None,
+    conclusion: Annotated[
+        str | None, Option(help="Your conclusion, which opens the report. Default: the study's own.")
+    ] = None,
 ) -> None:
     """Write the study's report as one self-contained HTML file."""
     from geo.documents import sending

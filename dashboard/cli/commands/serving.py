@@ -17,7 +17,9 @@ def serve(
     file: Annotated[
         Path | None, Argument(help="A study, saved in place; any other file is copied into a new one.")
     ] = None,
-    port: Annotated[int | None, Option(min=1, max=65535, help="Default: the first free one from 8501.")] = None,
+    port: Annotated[
+        int | None, Option(min=1, max=65535, help="The port to listen on. Default: the first free one from 8501.")
+    ] = None,
     host: Annotated[str, Option(help="The address to listen on. See --token.")] = "127.0.0.1",
     no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
     read_only: Annotated[bool, Option("--read-only", help="Changes stay in each visitor's own tab.")] = False,

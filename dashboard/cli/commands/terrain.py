@@ -21,11 +21,16 @@ def terrain(
     paths: Annotated[list[Path], Argument(metavar="FILE...", help="Studies, or any files of stations.")],
     out: Annotated[
         Path | None,
-        Option("-o", "--output", metavar="DIR", help="Default: your own folder, which every study and command uses."),
+        Option(
+            "-o",
+            "--output",
+            metavar="DIR",
+            help="Where to keep the tiles. Default: your own folder, which every study and command uses.",
+        ),
     ] = None,
-    resolution: Annotated[Resolution, Option(help="In metres: GLO-90, or GLO-30, which is 8 times larger.")] = (
-        Resolution.glo_90
-    ),
+    resolution: Annotated[
+        Resolution, Option(help="The tiles' resolution in metres: GLO-90, or GLO-30, which is 8 times larger.")
+    ] = (Resolution.glo_90),
     source: Annotated[
         str | None, Option(metavar="URL", help="A mirror with the same layout, as an address or a folder.")
     ] = None,
@@ -49,7 +54,7 @@ def terrain(
     if only_list:
         for address in plan.addresses():
             output.line(address)
-        output.tell(f"Put the files in {folder}. An address that answers 404 is no proof of sea: only the list is.")
+        output.tell(f"Put the files in {folder}. A missing tile counts as sea only if the list of tiles omits it.")
         return
     output.tell(f"Fetching from {' and '.join(plan.sources)}. Ctrl-C stops, and the same command resumes.")
     outcome = tile_downloads.fetch(plan, progress)

@@ -18,7 +18,9 @@ def channels(
     station: Annotated[str, Option(metavar="NAME", help="The name or id of the station to retune.")],
     low_mhz: Annotated[float | None, Option(help="The band's lower edge. Default: below the station's own.")] = None,
     high_mhz: Annotated[float | None, Option(help="The band's upper edge. Default: above the station's own.")] = None,
-    step_mhz: Annotated[float | None, Option(help="Default: its bandwidth, or less in a narrow band.")] = None,
+    step_mhz: Annotated[
+        float | None, Option(help="The step between channels. Default: its bandwidth, or less in a narrow band.")
+    ] = None,
     shape: ListFormat = None,
     out: ListOut = None,
 ) -> None:

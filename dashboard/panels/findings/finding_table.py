@@ -121,7 +121,7 @@ def _by_receiver(session: Session) -> None:
         lambda at: actions.show_station(session, stations.ids[rows[at or 0]]),
     )
     if len(rows) > len(table):
-        widgets.faint(f"The {len(table)} that have most, of {number(len(rows), 0)}.")
+        widgets.faint(f"The {len(table)} with the most findings, of {number(len(rows), 0)}.")
 
 
 def show_doubts(session: Session) -> None:

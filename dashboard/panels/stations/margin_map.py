@@ -35,7 +35,7 @@ def _controls(session: Session, row: int) -> None:
     if not choices:
         widgets.faint("The loss that this station needs is not known. See what it lacks, above.")
         return
-    widgets.faint("Colours each place by the loss that a transmitter there, facing this station, would have to spare.")
+    widgets.faint("Colours each place by the margin that a transmitter there would have, if it faced this station.")
     chosen = st.selectbox("Transmitter", list(choices), format_func=choices.__getitem__, key="margin-transmitter")
     with st.container(horizontal=True, wrap=False):
         height_m = st.number_input(
@@ -63,7 +63,7 @@ def _result(session: Session, station_id: str) -> None:
         return
     widgets.piece("notice", "plain", found.sentence)
     widgets.notices("doubt", found.cautions)
-    widgets.faint("One transmitter alone, by P.452. Place a station to have its verdict.")
+    widgets.faint("The map is for a single transmitter, by P.452. Place a station to get its own result.")
     with st.container(horizontal=True):
         for suffix, label in margin_files.FORMATS.items():
             st.download_button(

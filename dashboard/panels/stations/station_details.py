@@ -141,7 +141,7 @@ def _channels(session: Session, station: Group) -> None:
         "table", ("Channel", f"At {number(erp_dbw)} dBW", "Largest e.r.p.", "Limited by"), list(map(cells, usable))
     )
     widgets.faint(
-        "Against the radionavigation receivers in this study only. Channels below 42 are outside M.1830's band."
+        "Only the radionavigation receivers in this study are checked. Channels below 42 are outside M.1830's band."
     )
 
 

@@ -106,7 +106,7 @@ def _unknown_return(batch: Batch, raw: dict[str, Any], back: IntArray) -> dict[s
     elsewhere = (out_mhz < _OWN_BAND_MHZ[0]) | (out_mhz > _OWN_BAND_MHZ[1])
     if batch.plan.of("rx_frequency") or not elsewhere[back].any():
         return {}
-    text = f"the frequency in return is not stated, so it may be any within {_DUPLEX_SHARE:.0%} of the way out"
+    text = f"the return frequency is not stated, so it may be any within {_DUPLEX_SHARE:.0%} of the outward one"
     batch.warn(text, back[elsewhere[back]])
     centre_mhz = np.where(elsewhere, out_mhz, np.nan)
     return {"frequency_mhz": centre_mhz, "tuning_range_mhz": (2 * _DUPLEX_SHARE * centre_mhz).round()}
@@ -158,7 +158,7 @@ def _aim(batch: Batch, raw: dict[str, Any], rows: IntArray, lat: Any, lon: Any, 
     rows, hop_km, out_deg, back_deg = rows[near], *(np.round(item[near], 4) for item in (hop_km, out_deg, back_deg))
     azimuth_deg, length_km = (raw.setdefault(name, np.full(batch.size, np.nan)) for name in ("azimuth_deg", "hop_km"))
     astray = np.abs(geodesy.wrap_deg(azimuth_deg[rows] - out_deg)) > _SAME_AIM_DEG
-    used = "the positions were believed" if overrule else "the two were not joined"
+    used = "the positions were used" if overrule else "the two were not joined"
     batch.warn(f"the stated azimuth does not point at the other end, so {used}", rows[astray])
     azimuth_deg[rows] = np.where(overrule | np.isnan(azimuth_deg[rows]), out_deg % 360, azimuth_deg[rows])
     length_km[rows] = np.where(astray & (not overrule), length_km[rows], hop_km)

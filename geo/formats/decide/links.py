@@ -35,7 +35,7 @@ def _why_both_ways(survey: Survey) -> str:
     if survey.ends and not survey.ends.directed and not survey.given.keys() & {"far_lat", "far_position"}:
         return "the headers do not say which end transmits, so each link was read in both directions."
     if survey.ends and is_duplex:
-        return f"{quoted(heard[:1])} is a frequency in return, so each link was read in both directions."
+        return f"{quoted(heard[:1])} is a return frequency, so each link was read in both directions."
     # Many registers call a dish an earth station whether it sends or not.
     radiates = survey.present == {"earth_station"} and any(
         at != name for name in POWERS for at in survey.candidates(name)

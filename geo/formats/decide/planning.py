@@ -101,7 +101,7 @@ def _unread(header: str, item: Lookalike, kind: str, *, is_risk: bool) -> Iterat
         unit = {} if is_stated else {"units": {name: Blank("UNIT", units_of(name))}}
         if not (name == "eirp_dbw_mhz" and headers.unit_in(header, "dBW") and not headers.unit_in(header, family)):
             answers.append(Answer(f"If it is the {ALL[name].inline_label}", {"columns": {name: header}} | unit))
-    risk = " It could make matters worse, so its stations will not be assessed." * is_risk
+    risk = " It could make the result worse, so its stations will not be assessed." * is_risk
     answers += [Answer("If it has no bearing on interference", {"keep": [header]})] * is_risk
     yield Use(header, reason=f"it looks like the {item.noun}, and is not read")
     yield Message(f"{quoted([header])} looks like the {item.noun}, but was not read.{risk}", *answers)

@@ -227,7 +227,7 @@ def _rivals(
             )
         elif gaps.size and not has_spare:
             has_spare = True
-            yield f"the position of {table.where(gaps)} is from {describe(rival)}, for want of another."
+            yield f"the position of {table.where(gaps)} is from {describe(rival)}, because no other is given."
             yield from (replace(use, is_spare=True, keep=True) for use in uses.values())
             continue
         yield from (

@@ -107,7 +107,9 @@ def _guessed(survey: Survey, use: Use, values: FloatArray) -> tuple[str, str]:
     if is_given and name in _POWER_GUESSES and survey.options.asks_units:
         return family, Question(f"{header} names no unit. Which is it?", answer)
     if name == "bandwidth_mhz" and not is_given:
-        return "", Message(f"{header} names no unit and was not read, so no pair is cleared by its channels.", answer)
+        return "", Message(
+            f"{header} names no unit and was not read, so separate channels will not clear any pair.", answer
+        )
     if name in _POWER_GUESSES and not is_given:
         names, most = _POWER_GUESSES[name]
         units = [unit for unit in every if unit.name in names and (unit.convert(values) <= most).all()] or units

@@ -227,7 +227,7 @@ class GeneralRule(BudgetRule):
         solution.figures["margin_db"] = np.where(rests_on_it, margin_db, solution.figures["margin_db"])
         asked_db = np.where(rests_on_it & (spare_db < 0), _STEP_DB * np.ceil(needed_db / _STEP_DB), 0)
         for each_db in np.unique(asked_db[asked_db > 0]).tolist():
-            why = f"its spurious emission could disturb the telescope; it needs a rejection_db of {each_db:g} there"
+            why = f"its spurious emission could disturb the telescope; it needs a rejection of {each_db:g} dB there"
             solution.unassessed[why] = asked_db == each_db
 
     def path_model(self, context: Context) -> Model:

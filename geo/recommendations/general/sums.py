@@ -187,8 +187,8 @@ class SumRule(AggregateRule):
         names, shares = station.stations.names[sources.rows[:_IN_A_SENTENCE]], sources.shares / sources.total
         largest = ", ".join(f"{name} ({number(100 * share, 0)} %)" for name, share in zip(names, shares, strict=False))
         return (
-            f"Together, the transmitters round {station.name} are {number(first(link.db(sources.total)))} dB stronger "
-            f"there than it can bear, though none is alone. The largest are {largest}."
+            f"The combined interference at {station.name} is {number(first(link.db(sources.total)))} dB above its "
+            f"limit, though no single transmitter exceeds it. The largest sources are {largest}."
         )
 
     def explain(self, station: Group, context: Context) -> Working:

@@ -83,14 +83,14 @@ def terms(solution: Solution, uses: Sequence[Use], context: Context) -> list[Ter
         *(term for term in solution.terms if term.key not in _REPLACED),
         Term("Rejection needed in the telescope's band", solution.figure(REJECTION_NEEDED), "dB", "flat over the band"),
         Term("Distance", ends.pairs.distance_km, "km", "WGS84 geodesic"),
-        Term("Required distance", needed_km, "km", "the furthest on this bearing that fails"),
+        Term("Required distance", needed_km, "km", "the furthest conflict on this bearing"),
     ]
 
 
 def wording(victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
     margin_db = figures["margin_db"]
     needed_db = np.ceil(figures.get(REJECTION_NEEDED, margin_db * np.nan))
-    over = "{interferer}, {distance} from {victim}, is {over} dB stronger there than it can bear."
+    over = "Interference from {interferer}, {distance} away, is {over} dB above the limit at {victim}."
     one_hop = bool((margin_db >= 0).any()) and hops.one_hop(Pairs.between(victims, interferers))
     cases = [
         ((margin_db < 0) & ~np.isnan(needed_db), over + " It needs {needed} dB of rejection in the telescope's band."),

@@ -226,8 +226,8 @@ def _lowered(stations: Group, cut_db: float, context: Context) -> Advice:
 
 _HIGHER = OnStation(
     kind="satellite", level="warning", inside="An uplink satellite at most a tenth higher than HIBLEO-4",
-    outside=f"it is over a tenth higher than HIBLEO-4's {km(limits.ALTITUDE_KM)}, and is judged in the place of that "
-    "orbit, where the level would be greater; check its altitude",
+    outside=f"it is over a tenth higher than HIBLEO-4's {km(limits.ALTITUDE_KM)}, so it receives less interference "
+    f"than a satellite in that orbit would; check its altitude",
     broken=lambda satellites, _: np.array([one.lowest_km > 1.1 * limits.ALTITUDE_KM for one in crafts(satellites)]),
 )  # fmt: skip
 AGGREGATE, UNPLACED = (

@@ -92,7 +92,7 @@ class OrbitPfdRule(StationRule):
             if (pattern := one.own("pattern_db")) not in shapes:
                 shapes[pattern] = curve(one)[1].max() - eirp_dbw_mhz[index]
             worst[index] = eirp_dbw_mhz[index] + shapes[pattern]
-        unknown = {"its e.i.r.p. density (eirp_dbw_mhz) is not given, so its pfd at orbit is unknown": np.isnan(worst)}
+        unknown = {"its e.i.r.p. density is not given, so its pfd at orbit is unknown": np.isnan(worst)}
         margin_db = pfd_limit_dbw_m2(context.arns_share_percent) - worst
         return Check(margin_db < 0, unknown, {"margin_db": margin_db})
 
@@ -100,8 +100,8 @@ class OrbitPfdRule(StationRule):
         elevation_deg, pfd = curve(station)
         at, limit = int(pfd.argmax()), float(pfd_limit_dbw_m2(context.arns_share_percent))
         return Working(
-            f"{station.name} reaches a satellite {number(pfd[at] - limit, 2)} dB more strongly than one airport "
-            f"station may, at an elevation of {number(elevation_deg[at])}°.",
+            f"The pfd of {station.name} at a satellite is {number(pfd[at] - limit, 2)} dB above the limit for one "
+            f"airport station, at an elevation of {number(elevation_deg[at])}°.",
             [
                 Term("ΔT/T taken by radionavigation", context.arns_share_percent, "%", "study setting"),
                 Term("ΔT/T allowed", first(allowed_percent(context.arns_share_percent)), "%", ANNEX),

@@ -27,10 +27,7 @@ BAND_MHZ = (645.0, 862.0)
 ANNEX = "ITU-R M.1830 Annex 2"
 FIELD_UNIT = "dB(µV/m)"
 _LABELS = np.array([f"{receiver.label}, Table {receiver.table}" for receiver in RECEIVERS], dtype=object)
-_TOO_STRONG = (
-    "The TV signal of {interferer} reaches {victim}, {distance} away, {over} dB more strongly than that receiver can "
-    "bear."
-)
+_TOO_STRONG = "The TV signal of {interferer}, {distance} away, is {over} dB above the limit at {victim}."
 _SLANT_MATTERS_KM = 20.0  # Further out, flying at 10 km lengthens the path by under 1 dB.
 
 
@@ -155,15 +152,17 @@ def _crossed_by_default(pairs: Pairs, solution: Solution, context: Context) -> B
 
 _CROSSED = OnPath(
     inside="A receiver with the polarization of its system in Table 1", level="warning", broken=_crossed_by_default,
-    outside="it passes only because the receiver is taken to have Table 1's polarization, which crosses the mast's",
+    outside="it passes only because the receiver is taken to have Table 1's polarization, which is opposite to the "
+    "transmitter's; state the receiver's polarization",
 )  # fmt: skip
 _NARROW = OnPair(
     inside="A DVB-T signal 8 MHz wide", broken=_too_narrow,
-    outside="the signal is narrower than the tables' 8 MHz, and so denser by more than the pair's margin",
+    outside="the signal is narrower than the 8 MHz that M.1830 assumes, and its higher power density uses up the "
+    "pair's margin; check its bandwidth",
 )  # fmt: skip
 _OUTSIDE = (
-    "the distance is outside P.1546's 1 to 1 000 km; nearer, the field rises to that of free space, and further, it "
-    "is held"
+    "the distance is outside P.1546's 1 to 1 000 km; under 1 km the field rises to that of free space, and "
+    "beyond 1 000 km the field at 1 000 km is used"
 )
 _ON_LAND = (
     Use(OnLand()),
@@ -181,12 +180,13 @@ _ON_THE_GROUND = (
     ),
     OnStation(
         kind="dvbt", inside="An effective height of at least 10 m", level="warning",
-        outside="its height is under P.1546's 10 m, and is taken as that",
+        outside="its height is under the 10 m at which P.1546 starts, so 10 m is used",
         broken=lambda stations, _: budget.top_m(stations) < p1546.HEIGHT_RANGE_M[0],
     ),
     OnStation(
         kind="arns_ground", inside="A receiver at least 1 m high",
-        outside="its height is under the 1 m at which P.1546 ends; state the antenna's, or clear it for Table 1's 10 m",
+        outside="its height is under the 1 m at which P.1546 ends; state the antenna's height, or leave it empty to "
+        "use 10 m",
         broken=lambda stations, _: stations["height_m"] < p1546.LOWEST_RECEIVER_M,
     ),
     OnPath(inside="A distance of at least 1 km", level="warning", broken=_too_near, outside=_OUTSIDE),
@@ -205,7 +205,7 @@ _ON_THE_GROUND = (
 )  # fmt: skip
 _LOWER = OnPair(
     inside=f"A stated altitude, within {_SLANT_MATTERS_KM:g} km of a mast", broken=in_doubt,
-    outside="the aircraft's altitude is not given; it passes at 10 000 m, but would fail lower down",
+    outside="the aircraft's altitude is not given; it passes at 10 000 m, but would fail lower down; state its height",
 )  # fmt: skip
 _ALOFT = OnStation(
     kind="arns_air", inside="An altitude of at most 10 000 m", level="warning",

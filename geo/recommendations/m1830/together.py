@@ -28,8 +28,8 @@ def _receiver(case: Group) -> Receiver:
 
 def _sentence(station: Group, sources: int, excess_db: float) -> str:
     return (
-        f"Together, {count(sources, 'TV transmitter')} reach {station.name} {number(excess_db)} dB more strongly than "
-        "it can bear from all sources."
+        f"The combined interference from {count(sources, 'TV transmitter')} at {station.name} is "
+        f"{number(excess_db)} dB above its limit for all sources."
     )
 
 

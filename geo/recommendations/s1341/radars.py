@@ -145,18 +145,20 @@ _AT_SEA = Use(
 )  # fmt: skip
 _BLIND_TO_SEA = OnPath(
     inside="Under the other methods, a path that is at most half sea, or twice as long as it need be",
-    outside="it passes as printed, but over this much sea signals carry about twice as far; use the modelled method",
+    outside="it passes by S.1341's figures for land, but over this much sea signals carry about twice as far; use "
+    "the modelled method",
     level="warning", methods=("threshold", "calculated"), broken=_passes_at_sea,
 )  # fmt: skip
 _PULSED = OnPair(
     inside="An effective e.i.r.p. density, as in Table 3", broken=_only_mean_power_clears,
     outside="it passes on its mean power, but would fail if pulsed as Annex 1's radar is; state its effective "
-    "eirp_dbw_mhz",
+    "e.i.r.p. density",
 )  # fmt: skip
 _CONDITIONS = (
     OnPair(
         inside="At most 120 dB beyond the horizon", level="warning", broken=_past_table_2,
-        outside="Loth is past the 120 dB end of Table 2, whose last slope was extended",
+        outside="the loss needed beyond the horizon (Loth) is past the 120 dB end of Table 2, so the table was "
+        "extrapolated",
     ),
     OnPair(
         inside="At least 1 km of line of sight", level="warning", broken=_on_the_ground,

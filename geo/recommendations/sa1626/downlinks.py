@@ -41,7 +41,8 @@ _MOVES = OnStation(
     kind="satellite",
     broken=lambda satellites, _: np.array([craft.geostationary for craft in crafts(satellites)]),
     inside="The non-geostationary mask is not used for a geostationary orbit",
-    outside="its orbit is geostationary, whose mask is 2 dB stricter; set its system to srs_gso",
+    outside="its orbit is geostationary, whose mask is 2 dB stricter; set its system to “Space research, "
+    "geostationary” (srs_gso)",
 )
 SPILLS = OnStation(
     kind="satellite",

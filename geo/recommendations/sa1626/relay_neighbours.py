@@ -28,7 +28,7 @@ from geo.rules.space.satellites import Craft, crafts
 from geo.rules.space.system_rule import beneath, lowered_together, several_networks
 from geo.rules.space.systems import network_of, sources_of, systems
 
-_ADDS = "it passes alone, but takes over a tenth of the allowance that its system breaks"
+_ADDS = "it passes alone, but its system exceeds the limit, and this satellite uses over a tenth of that limit"
 
 
 @lru_cache(maxsize=50_000)

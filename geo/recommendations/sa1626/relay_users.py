@@ -99,7 +99,7 @@ class RelayUserRule(SystemRule):
         lowest = {"elevation_deg": victims["min_elevation_deg"], "gain_dbi": victims["gain_dbi"]}
         beams = Beams.of(lat=victims.lat, lon=victims.lon, **lowest, dip_deg=dip_deg, pattern=gain_dbi)
         rows = beams.rows.copy()
-        for at in counted(range(len(beams)), context.progress, "Finding where the antennas hear most"):
+        for at in counted(range(len(beams)), context.progress, "Finding each antenna's worst pointing"):
             strength_db = gain_db[:, at] + [part.level_db for part in system.parts]
             weights = link.linear((strength_db - strength_db.max()).round(6)).tolist()
             rows[at, 2:4] = _pointing(system, beams.take([at]), weights)
@@ -167,7 +167,7 @@ RULE = RelayUserRule(
     conditions=(
         OnStation(
             kind="satellite", broken=_no_power, inside="A stated e.i.r.p. density toward the Earth",
-            outside="its e.i.r.p. density toward the Earth (eirp_dbw_mhz) is not given, and SA.1626 gives none",
+            outside="its e.i.r.p. density toward the Earth is not given, and SA.1626 has no default for it",
         ),
         *ORBIT,
         whole_pattern("satellite"),

@@ -173,12 +173,12 @@ _IN_SIGHT = Use(
 _CONDITIONS = (
     OnPair(
         inside=f"A loss needed of at most {TABLE_5_DB[-1]:g} dB", level="warning", broken=_past_table_5,
-        outside="the loss is past the last point of Table 5, whose slope was extended",
+        outside="the loss needed is past the last point of Table 5, so the table was extrapolated",
         methods=("threshold", "calculated"),
     ),
     OnStation(
         kind="fixed_tx", inside=f"With an azimuth, a dish of at least {DISH_DBI:g} dBi", level="warning",
-        outside=f"under {DISH_DBI:g} dBi its antenna is no dish, so it is taken to radiate all round",
+        outside=f"its gain is under {DISH_DBI:g} dBi, too low for a dish, so it is taken to radiate all round",
         broken=lambda links, _: links.states("azimuth_deg") & (powers.gain_dbi(links) < DISH_DBI),
     ),
     OnStation(

@@ -157,13 +157,15 @@ def conditions(kind: str) -> tuple[Condition, ...]:
     return (
         OnStation(
             kind=kind, inside=f"A minimum elevation of at least {least}",
-            outside=f"it points within {least} of level, where the side-lobe envelope does not hold",
+            outside=f"it points within {least} of the horizontal, where the side-lobe envelope does not hold; check "
+            f"its minimum elevation",
             broken=lambda stations, _: stations["min_elevation_deg"] < SMALLEST_OFF_AXIS_DEG,
         ),
         OnStation(
             kind=kind, inside=f"At least {least} between the beam and the horizon", level="warning",
-            outside=f"its antenna points below its own horizon, or within {least} of it, on some bearing; a method "
-            f"that gives the horizon no shielding takes the gain at {least} off the beam",
+            outside=f"its antenna points below its own horizon, or within {least} of it, on some bearing, so the "
+            f"gain at {least} off the beam is used wherever the horizon's shielding is not counted; check its "
+            f"minimum elevation and its horizon",
             broken=lambda stations, _: stations["min_elevation_deg"] - stations["horizon_deg"] < SMALLEST_OFF_AXIS_DEG,
         ),
     )  # fmt: skip

@@ -14,7 +14,7 @@ from geo.rules.ends import Ends
 from geo.rules.ground import over_ground
 from geo.rules.solution import Solution, Term, first
 
-HELD = "the distance is held to mode (1)'s maximum for the zones crossed"
+HELD = "the distance is capped at propagation mode (1)'s maximum for the zones crossed"
 
 _SHORE_DB = 6.0  # Ac, on the shore itself.
 _MODELS = np.array([coordination.MODEL, f"{over_ground.SMOOTH}, inside mode (1)'s minimum distance"], dtype=object)

@@ -21,9 +21,12 @@ from geo.rules.solution import Solution, Term, first
 
 LONGEST_KM = 1200.0  # Appendix 7's longest distance, over warm sea.
 SMOOTH = f"{paths.MODEL} on smooth ground"
-GAPS = "some land has no elevation data, so the stricter of P.452 and the rule's own model holds"
+GAPS = "some land has no elevation data, so the stricter of P.452 and the rule's own model is used"
 NO_DATA = "the elevation files cover neither station, so terrain was not used"
-IN_PIT = "the elevation files put a station in a steep pit, which is likely a void, so it is taken to stand on the rim"
+IN_PIT = (
+    "the elevation files put a station in a steep pit, which is probably a gap in the data, so it is taken to "
+    "stand on the rim"
+)
 DOUBT = "Less, for what the elevation files cannot resolve"
 
 _LENGTHS_KM = (20.0, 120.0, 450.0, LONGEST_KM)

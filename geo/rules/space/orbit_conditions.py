@@ -111,7 +111,7 @@ def whole_pattern(kind: str) -> OnStation:
         kind=kind,
         broken=_leaves_out_its_beam,
         inside="An elevation pattern that starts at 0°, and ends at 90°, at 0 dB or on the way down from it",
-        outside="its pattern_db leaves out elevations at which it may be stronger; give values at 0° and 90°",
+        outside="its elevation pattern leaves out elevations at which it may be stronger; give values at 0° and 90°",
     )
 
 
@@ -121,12 +121,13 @@ def raised_horizon(kind: str) -> OnStation:
         broken=lambda stations, _: stations["horizon_deg"] > 0,
         level="warning",
         inside="No raised horizon",
-        outside="its horizon_deg is not used where it is above 0°, since no screen counts toward a satellite",
+        outside="its horizon elevation is ignored where it is above 0°, because hills are not counted as shielding "
+        "from satellites",
     )
 
 
 OFF_THE_EQUATOR = (
-    "a geostationary satellite cannot stay off the equator; set its latitude to 0, or give inclination_deg"
+    "a geostationary satellite cannot stay off the equator; set its latitude to 0, or state its inclination"
 )
 ORBIT = (
     OnStation(
@@ -135,15 +136,17 @@ ORBIT = (
     ),
     OnStation(
         kind="satellite", broken=lambda satellites, _: np.isnan(satellites["altitude_km"]), inside="A known altitude",
-        outside="it has neither altitude_km nor elements, so where it goes is unknown",
+        outside="its orbit is unknown; state its orbit altitude or its orbital elements",
     ),
     OnStation(
         kind="satellite", broken=_stale, level="warning", inside="Elements within 30 days of the study's latest",
-        outside="its elements are over 30 days older than the study's latest, so its place along its orbit is doubtful",
+        outside="its elements are over 30 days older than the study's latest, so its place along its orbit is "
+        "doubtful; import newer elements",
     ),
     OnStation(
         kind="satellite", broken=_repeated, level="warning", inside="Each satellite listed once",
-        outside="it is in the study more than once, by its catalogue number, and each copy adds; delete the others",
+        outside="it is in the study more than once, by its catalogue number, and each copy adds interference; delete "
+        "the others",
     ),
     OnStation(
         kind="satellite", broken=_falling, inside="An orbit that loses under 5 % of its height in 30 days",
@@ -151,15 +154,16 @@ ORBIT = (
     ),
     OnStation(
         kind="satellite", broken=_miscounted, inside="Elements or a constellation, not both",
-        outside="its elements describe one satellite, so its planes and satellites_per_plane cannot be used",
+        outside="its elements describe one satellite, so its orbital planes and satellites per plane cannot be used; "
+        "clear those, or the elements",
     ),
     OnStation(
         kind="satellite", broken=_contradicted, inside="An inclination that agrees with the elements",
-        outside="its inclination_deg is not that of its elements; clear one of them",
+        outside="its inclination differs from that of its orbital elements; clear one of them",
     ),
     OnStation(
         kind="satellite", broken=_fractional, inside="Whole numbers of planes and satellites",
-        outside="its planes and satellites_per_plane must be whole numbers",
+        outside="its orbital planes and satellites per plane must be whole numbers",
     ),
 )  # fmt: skip
 GEOSTATIONARY = (

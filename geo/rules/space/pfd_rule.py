@@ -57,7 +57,7 @@ class PfdRule(StationRule):
         margin_db = np.array(
             [_least_margin_db(self.mask, *found) if found else np.nan for found in radiating(stations)]
         )
-        unknown = {"its e.i.r.p. density (eirp_dbw_mhz) is not given, so its pfd is unknown": np.isnan(margin_db)}
+        unknown = {"its e.i.r.p. density is not given, so its pfd is unknown": np.isnan(margin_db)}
         return Check(margin_db < 0, unknown, {"margin_db": margin_db})
 
     def explain(self, station: Group, context: Context) -> Working:

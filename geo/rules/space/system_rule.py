@@ -25,12 +25,20 @@ from geo.rules.space.wording import common_terms
 from geo.study.stations import Stations
 from geo.study.tracks import iso_time
 
-NO_ORBIT = "its share of time cannot be worked out, as a satellite has neither inclination_deg nor elements"
-COINCIDENCE = "it passes, but satellites whose places in orbit are not tied to each other could come together and fail"
-IN_FORMATION = (
-    "it passes, but some of its satellites fly close together, and would fail if heard at their worst at once"
+NO_ORBIT = (
+    "its share of time cannot be worked out, as a satellite's orbit is unknown; state its inclination or its "
+    "orbital elements"
 )
-BELOW = "it passes for satellites above 0°, but it stands high or points down, and would fail for those it sees below"
+COINCIDENCE = (
+    "it passes, but its satellites can drift relative to each other, and could exceed the limit if they come together"
+)
+IN_FORMATION = (
+    "it passes, but some of its satellites fly close together, and would exceed the limit if their peaks coincided"
+)
+BELOW = (
+    "it passes for satellites above 0°, but it stands high or points down, and would fail for those it sees "
+    "below the horizontal"
+)
 _NETWORKS = "it passes, but several networks together could fail; give them one network if they are one system"
 _BATCH = 250
 _MOST_CUT_DB = 50.0
