@@ -1,5 +1,6 @@
 """Judge aircraft that have a route or an area against other stations, many at a time."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.earth import geodesy
 from geo.engine.outlines import bearings_of_note
 from geo.engine.verdicts import CONFLICT, Outcome, Verdicts, judge, reach_km
 from geo.flights import passes
@@ -129,6 +131,25 @@ def _flown(aircraft: Group) -> list[tuple[Track, float]]:
     return list(zip(tracks, aircraft.plain("height_m").tolist(), strict=True))
 
 
+def _beam_deg(stations: Group) -> FloatArray:
+    """Return the elevation of each antenna's beam: that of its satellite, or else as stated."""
+    _, satellite_deg = geodesy.toward_geostationary(
+        lat=stations.lat, lon=stations.lon, satellite_lon_deg=stations.given("satellite_lon_deg")
+    )
+    return np.where(np.isnan(satellite_deg), np.nan_to_num(stations.plain("elevation_deg")), satellite_deg)
+
+
+def _once_each(masks: dict[Outcome, BoolArray], pair: IntArray) -> dict[Outcome, BoolArray]:
+    """Where a pair's outcomes differ only in a figure, such as the rejection needed, keep the one with the largest."""
+    masks, told = dict(masks), defaultdict[tuple[str, str], BoolArray](lambda: np.zeros(len(pair), dtype=bool))
+    for level, text in sorted(masks, key=lambda each: [int(n) for n in re.findall(r"\d+", each[1])], reverse=True):
+        cause = level, re.sub(r"\d+", "", text)
+        if cause in told:
+            masks[level, text] = masks[level, text] & ~np.isin(pair, pair[told[cause]])
+        told[cause] |= masks[level, text]
+    return masks
+
+
 def _worst(samples: Samples, among: BoolArray) -> IntArray:
     """Return, for each pair that has one of these samples, the one with least to spare: in dB if all give a margin."""
     at = np.flatnonzero(among)
@@ -153,9 +174,9 @@ class _Side:
 
     def __post_init__(self) -> None:
         self.flown, others = _flown(self.aircraft), self.others
-        beam = (np.nan_to_num(others.plain(name)) for name in ("height_m", "elevation_deg"))
+        beam = np.nan_to_num(others.plain("height_m")), _beam_deg(others)
         step_deg = 1.0 if self.context.terrain else 5.0  # The ground gives every station a profile.
-        self.sites = Sites(others.lat, others.lon, next(beam), next(beam), bearings_of_note(others), step_deg)
+        self.sites = Sites(others.lat, others.lon, *beam, bearings_of_note(others), step_deg)
 
     def _ordered(self, aircraft: Group, others: Group) -> tuple[Group, Group]:
         return (aircraft, others) if self.aircraft_receives else (others, aircraft)
@@ -228,7 +249,7 @@ class _Side:
             masks[outcome] = has[samples["serial"]] & (conflict | passing & (kinds == 0))
         masks[ACROSS_A_GAP] = passing & (kinds == 1) & (state > 0)
         masks[ON_A_DETOUR] = passing & (kinds == 2) & (state > 0) & ~np.isin(pair, pair[masks[ACROSS_A_GAP]])
-        for outcome, mask in masks.items():
+        for outcome, mask in _once_each(masks, pair).items():
             if mask.any():
                 pairs = self.pairs_at(samples, worst := _worst(samples, mask))
                 flights = self.flights(batch, samples, worst, pairs) if outcome == CONFLICT else []

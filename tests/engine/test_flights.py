@@ -319,3 +319,25 @@ def test_many_flights_report_their_progress(monkeypatch):
     study, told = study_of(station("feeder_es"), *[flight(fix(500, 0), fix(500, 170))] * 4), []
     assess(study, context_of(study, progress=lambda share, doing: told.append((doing, share))))
     assert ("Checking flights", 0.5) in told
+
+
+def test_an_area_is_judged_where_a_dishs_beam_to_its_satellite_enters_it():
+    channel = {"frequency_mhz": 3800, "bandwidth_mhz": 5}
+    dish = station("earth_station", satellite_lon_deg=INLAND[1], gain_dbi=55, **channel)
+    weak = {"kind": "aircraft_mobile", "eirp_dbw_mhz": -65, "height_m": 12_000, **channel}
+    box = area(fix(9, 140), fix(8, 215), fix(30, 200), fix(30, 160), **weak)
+    # The satellite is due south. Seen from its orbit's radius, 6.61 Earth radii, it stands this high.
+    lat = np.radians(INLAND[0])
+    pointed = {"azimuth_deg": 180, "elevation_deg": np.degrees(np.arctan((np.cos(lat) - 1 / 6.61) / np.sin(lat)))}
+    (by_satellite,) = assessed(dish, box).conflicts()
+    (by_angles,) = assessed(dish | {"satellite_lon_deg": None} | pointed, box).conflicts()
+    assert by_satellite.margin_db == pytest.approx(by_angles.margin_db, abs=0.5)
+    assert by_satellite.margin_db < -25
+
+
+def test_a_flight_is_told_once_what_rejection_it_needs():
+    telescope = station("radio_astronomy", frequency_mhz=1420)
+    sender = {"kind": "aircraft_mobile", "frequency_mhz": 1460, "bandwidth_mhz": 5}
+    (passing,) = assessed(telescope, flight(fix(30, 0, 9000), fix(400, 0, 9000), **sender)).findings("not_assessed")
+    (nearest,) = assessed(telescope, station(place=away(30, 0), height_m=9000, **sender)).findings("not_assessed")
+    assert passing.message == nearest.message
