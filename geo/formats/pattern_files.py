@@ -319,12 +319,11 @@ def mismatches(stations: Stations, rows: IntArray) -> Iterator[str]:
     for pattern in stations.take(rows).patterns():
         own = stations.take(rows[stations.columns[PATTERN][rows] == pattern])
         gain_dbi, mhz = (own.columns.get(name, np.full(len(own), np.nan)) for name in ("gain_dbi", "frequency_mhz"))
-        low, high = pattern.band_mhz or (0, np.inf)
         band = " to ".join(dict.fromkeys(number(edge) for edge in pattern.band_mhz or ()))
         differences = {
             f"peaks at {number(pattern.gain_dbi)} dBi, but the stated gain is used": abs(gain_dbi - pattern.gain_dbi)
             > 1,
-            f"is for {band} MHz, far from the frequency": (mhz < 0.8 * low) | (mhz > 1.25 * high),
+            f"is for {band} MHz, far from the frequency": pattern.is_far_from(mhz),
         }
         for text, differs in differences.items():
             if differs.any():

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import FloatArray, floats
+from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.errors import InputError
 
 _WIDEST_DISH_DEG = 20
@@ -113,6 +113,11 @@ class AntennaPattern:
     def key(self) -> str:
         """The name with a checksum of the figures. It stands for the pattern in files and exports."""
         return f"{self.name} #{hashlib.sha256(json.dumps(self.to_json()).encode()).hexdigest()[:8]}"
+
+    def is_far_from(self, frequency_mhz: FloatArray) -> BoolArray:
+        """Return the frequencies at which the pattern cannot be trusted. One that names no band has none."""
+        low_mhz, high_mhz = self.band_mhz or (0, np.inf)
+        return (frequency_mhz < 0.8 * low_mhz) | (frequency_mhz > 1.25 * high_mhz)
 
     def __str__(self) -> str:
         return self.key

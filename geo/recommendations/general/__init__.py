@@ -6,12 +6,12 @@ five Recommendations do not cover.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from geo.base.arrays import BoolArray
-from geo.recommendations.general import criteria, pointing, stations, tuning
+from geo.recommendations.general import criteria, hops, pointing, stations, tuning
 from geo.recommendations.general.figures import printed as printed
 from geo.recommendations.general.paths import ALOFT, ON_THE_GROUND
 from geo.recommendations.general.rule import GeneralRule
@@ -23,7 +23,7 @@ from geo.rules.conditions import Condition, OnStation
 from geo.rules.context import Context
 from geo.rules.groups import Group, Side
 from geo.rules.remedies import FILTER, LOWER_EIRP, MOST_SHIELDING_DB, RAISE_ELEVATION, RETUNE, SHIELD_VICTIM, Remedy
-from geo.study.fields import FIELDS
+from geo.study.fields import FIELDS, PATTERN
 from geo.study.kinds import KINDS
 
 NAME = "General budget"
@@ -79,6 +79,47 @@ def _conditions(kind: str) -> Iterator[Condition]:
             outside="its satellite is below the horizon; check the sign of satellite_lon_deg",
             broken=lambda group, _: pointing.toward_satellite(group)[1] < 0,
         )  # fmt: skip
+        yield OnStation(
+            kind=kind, inside="One direction for a dish", broken=lambda group, _: pointing.points_two_ways(group),
+            outside="its azimuth or elevation is not that of its satellite; correct or clear one of them",
+        )  # fmt: skip
+    if kind == "fixed_tx":
+        yield OnStation(
+            kind=kind, inside="One far end for a hop on each frequency", broken=lambda group, _: hops.rivals(group),
+            outside="it and a link beside it, on the same frequency, both fit as the far end of one receiver's hop; "
+            "at most one is, so retune one or correct their positions",
+        )  # fmt: skip
+    yield from _warnings(kind)
+
+
+def _warnings(kind: str) -> Iterator[Condition]:
+    """Warn of the stated values that go unused, or that may not mean what the user thinks."""
+    warning = partial(OnStation, kind=kind, level="warning")
+    if kind in FIELDS[PATTERN].defaults:
+        yield warning(
+            inside="A maker's pattern for the station's band",
+            outside="its maker's pattern is for another band, and may understate its side lobes; attach the right one",
+            broken=lambda group, _: pointing.off_its_patterns_band(group),
+        )
+    if kind in FIELDS["satellite_lon_deg"].defaults:
+        yield warning(
+            inside="A minimum elevation only for a dish that tracks",
+            outside="its min_elevation_deg is not used, as it states a satellite or an elevation and so does not track",
+            broken=lambda group, _: group.states("min_elevation_deg") & np.isnan(pointing.aim(group)[2]),
+        )
+    if kind == "earth_station":
+        yield warning(
+            inside="A noise temperature for a dish",
+            outside="its noise figure is taken with an antenna at 290 K, but a dish that sees the sky is several dB "
+            "quieter; state noise_temperature_k",
+            broken=lambda group, _: group.states("noise_figure_db") & ~group.states("noise_temperature_k"),
+        )
+    if kind == "receiver":
+        yield warning(
+            inside="A level for a short-term percentage",
+            outside="its short_term_percent is not used without short_term_i_n_db",
+            broken=lambda group, _: group.states("short_term_percent") & ~group.states("short_term_i_n_db"),
+        )
 
 
 def _can_change(remedy: Remedy, kind: str) -> bool:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, floats
 from geo.earth import geodesy
+from geo.radio import link
 from geo.radio.antennas import F699, S465, SA509, Antenna, Dish, Isotropic, Mixed, Sector, Tabulated
 from geo.radio.entries import Values
 from geo.recommendations.general.tuning import RADARS
@@ -21,8 +22,11 @@ from geo.study.profiles import Profile
 
 LEAST_DISH_DBI = 20.0
 USUAL_SECTOR_DEG = 65.0
+_LARGEST_DISH_DBI = 70.0
+_MOST_OMNI_DBI = 15.0  # F.1336's omnidirectional antennas have 8 to 13 dBi.
 _TRACKING = ("feeder_es", "srs_es", "radio_astronomy")
 _TELESCOPE_FROM_DEG = 5.0
+_AGREE_DEG = 3.0  # Room for rounding and refraction.
 _PROFILES = {"dvbt": "erp_dbw", "amrs": "pattern_db"}
 Aim = tuple[Values, Values, Values]
 """The azimuth, the elevation or the lowest one, and for an antenna that tracks the highest."""
@@ -83,8 +87,18 @@ def peak_dbi(stations: Group) -> FloatArray:
     if stations.kind in ("fixed_tx", "uplink"):
         # For the same e.i.r.p., the smallest dish sends most off its axis.
         radiates = stations.states(powers.EIRP) | stations.states(powers.ERP)
-        usual_dbi = np.where(radiates & ~stations.states(powers.POWER), powers.SMALLEST_DISH_DBI, usual_dbi)
+        usual_dbi = np.where(radiates, np.nan_to_num(_implied_dbi(stations), nan=powers.SMALLEST_DISH_DBI), usual_dbi)
     return np.where(wanting, usual_dbi, gain_dbi)
+
+
+def _implied_dbi(dishes: Group) -> FloatArray:
+    """Return the gain that lies between a stated power and what is radiated; NaN where either is unknown."""
+    density_dbw = dishes.given(powers.EIRP) + link.db(dishes.given("bandwidth_mhz"))
+    eirp_dbw = np.fmax(density_dbw, dishes.given(powers.ERP) + powers.DIPOLE_DBI)
+    input_dbw = dishes.given(powers.POWER) - np.nan_to_num(dishes.given("feeder_loss_db"))
+    # With a power but no bandwidth, the kind's gain stands: a smaller one could lower the main beam.
+    gain_dbi = np.where(np.isnan(eirp_dbw - input_dbw), dishes.default("gain_dbi"), eirp_dbw - input_dbw)
+    return np.where(np.isnan(input_dbw), np.nan, np.clip(gain_dbi, LEAST_DISH_DBI, _LARGEST_DISH_DBI))
 
 
 def toward_satellite(dishes: Group) -> tuple[FloatArray, FloatArray]:
@@ -110,7 +124,22 @@ def aim(stations: Group) -> Aim:
 
 def sectors_all_round(masts: Group) -> BoolArray:
     """Return the masts that state no beamwidth and may not be omnidirectional, whose beam would be far thinner."""
-    return ~masts.states("beamwidth_deg") & (masts.states("azimuth_deg") | ~masts.states("gain_dbi"))
+    return ~masts.states("beamwidth_deg") & (masts.states("azimuth_deg") | ~(masts.given("gain_dbi") <= _MOST_OMNI_DBI))
+
+
+def points_two_ways(dishes: Group) -> BoolArray:
+    """Return the dishes whose stated azimuth or elevation is not that of their satellite."""
+    azimuth_deg, elevation_deg = toward_satellite(dishes)
+    across_deg = geodesy.off_axis_deg(dishes.given("azimuth_deg"), azimuth_deg) * np.cos(np.radians(elevation_deg))
+    return np.fmax(across_deg, np.abs(dishes.given("elevation_deg") - elevation_deg)) > _AGREE_DEG
+
+
+def off_its_patterns_band(stations: Group) -> BoolArray:
+    """Return the stations that are tuned far from the frequencies for which their maker's pattern was measured."""
+    found = np.zeros(len(stations), dtype=bool)
+    for pattern, at in _objects(stations, PATTERN, AntennaPattern):
+        found[at] = pattern.is_far_from(stations.take(at).given("frequency_mhz"))
+    return found
 
 
 def _reference(stations: Group, gain_dbi: FloatArray, pointed: Aim, mhz: Values) -> list[tuple[IntArray, Antenna]]:
