@@ -98,3 +98,11 @@ def test_a_far_end_under_other_words_transmits_too(stations):
 def test_a_receiver_listens_on_the_frequency_that_it_receives(stations):
     text = "Role,lat,lon,Tx frequency (MHz),Rx frequency (MHz)\nTX,1,2,14935,15215\nRX,3,4,14935,15215"
     assert [row["frequency_mhz"] for row in stations(text, kind="fixed_tx")] == [14935, 15215]
+
+
+@pytest.mark.parametrize(("eirp", "more"), [("75", [("uplink", 65)]), ("", []), ("-", [])])
+def test_an_earth_station_with_an_eirp_sends_though_the_file_has_other_kinds(stations, eirp, more):
+    text = "Type,lat,lon,Frequency (MHz),Bandwidth (MHz),EIRP (dBW)\n"
+    text += f"Earth station,47,66,6200,10,{eirp}\nFixed link receiver,47,66.1,6200,10,\nFixed link,47,66.3,6200,10,40"
+    found = [(row["kind"], row.get("eirp_dbw_mhz")) for row in stations(text, kind=None)]
+    assert found == [("earth_station", None), ("fixed_rx", None), ("fixed_tx", 30), *more]

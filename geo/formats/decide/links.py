@@ -1,11 +1,12 @@
 """Decide whether rows hold both ends of a link, and whether they stand for both directions."""
 
+import re
 from collections.abc import Iterator
 
 from geo.errors import Answer, Message
 from geo.formats.decide.survey import Finding, Survey
 from geo.formats.plan import FIXED, PARTNERS
-from geo.formats.table import quoted
+from geo.formats.table import plain_text, quoted
 from geo.formats.vocabulary.ends import Ends, find_ends
 from geo.formats.vocabulary.targets import POWERS
 
@@ -36,13 +37,24 @@ def _why_both_ways(survey: Survey) -> str:
         return "the headers do not say which end transmits, so each link was read in both directions."
     if survey.ends and is_duplex:
         return f"{quoted(heard[:1])} is a return frequency, so each link was read in both directions."
-    # Many registers call a dish an earth station whether it sends or not.
-    radiates = survey.present == {"earth_station"} and any(
-        at != name for name in POWERS for at in survey.candidates(name)
-    )
-    if not survey.ends and (radiates or (is_duplex and survey.present & {*PARTNERS, "earth_station"})):
+    if not survey.ends and (_a_dish_radiates(survey) or (is_duplex and survey.present & {*PARTNERS, "earth_station"})):
         return "a row that both sends and receives was read as two stations at one place."
     return ""
+
+
+def _a_dish_radiates(survey: Survey) -> bool:
+    """Test whether a row of an earth station states a power. Many registers use that name whether it sends or not."""
+    headers = [header for name in POWERS for header in survey.candidates(name) if header != name]
+    if not headers or "earth_station" not in survey.present:
+        return False
+    if survey.present == {"earth_station"}:
+        return True
+    if survey.plan.of("role") or not (use := survey.plan.first("kind")):
+        return False
+    columns = survey.table.columns
+    kinds = (use.words.get(plain_text(cell)) or survey.options.kind for cell in columns[use.header])
+    dishes = [at for at, kind in enumerate(kinds) if kind == "earth_station"]
+    return any(re.search("[1-9]", plain_text(columns[header][at])) for header in headers for at in dishes)
 
 
 def hops(survey: Survey) -> Iterator[Finding]:
