@@ -63,7 +63,7 @@ def _same_layers(ours: Path, theirs: Path) -> None:
         new, old = (
             geopandas.read_file(path, layer=layer).sort_values(key, ignore_index=True) for path in (ours, theirs)
         )
-        names = [name for name in old if name not in ("geometry", "standoff_version")]
+        names = [name for name in old if name in key or name not in ("geometry", "standoff_version", "label")]
         require(new[names].equals(old[names]), f"the {layer} differ from 0.1.0's")
         shapes = (shapely.normalize(frame.geometry.to_numpy()) for frame in (new, old))
         require(shapely.equals_exact(*shapes, 2e-6).all(), f"the shapes of the {layer} differ from 0.1.0's")

@@ -15,6 +15,7 @@ from benchmarks.measures import Measure, ms, require, timed
 from benchmarks.processes import python, standoff
 from geo.engine.assessment import Assessment, assess
 from geo.engine.verdicts import LEVELS
+from geo.review import summits
 from tests import reference
 
 _SAMPLED = 5000
@@ -37,6 +38,7 @@ def _slow_rows(assessment: Assessment) -> dict[str, dict[int, dict[str, Any]]]:
 
 def _check_json(path: Path, assessment: Assessment, slow: dict[str, dict[int, dict[str, Any]]]) -> None:
     report = orjson.loads(path.read_bytes())
+    del report["warnings"][: len(summits.warnings(assessment))]  # The command puts these before the findings.
     for level, key in zip(LEVELS, ("conflicts", "violations", "not_assessed", "warnings"), strict=True):
         require(len(report[key]) == assessment.count(level), f"the JSON has too many or too few {key}")
         for at, row in slow[level].items():
