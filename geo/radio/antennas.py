@@ -25,6 +25,8 @@ F1245: Envelope = patterns.f1245_gain_dbi
 S465: Envelope = patterns.s465_gain_dbi
 SA509: Envelope = patterns.sa509_dish_gain_dbi
 
+LOW_DEG = 1.0
+"""The elevation under which most paths arrive, and so pass below the beam of a raised dish."""
 _BOUNDED_DEG = np.r_[0, np.geomspace(0.01, 90, 200)]
 
 
@@ -40,6 +42,8 @@ class Lobes(Entries):
     peak_dbi: Values
     side_dbi: Values
     back_dbi: Values
+    low_dbi: Values
+    """A second bound, on every bearing, for a ray no higher than `LOW_DEG`."""
 
     @classmethod
     def round(cls, antenna: "Dish | Tabulated", falling_dbi: FloatArray, which: Any) -> "Lobes":
@@ -51,7 +55,10 @@ class Lobes(Entries):
         side_dbi = side_dbi - 25 * np.log10(np.maximum(np.cos(np.radians(antenna.elevation_deg)), 1e-9))
         still = np.isnan(antenna.highest_deg) & ~np.isnan(antenna.azimuth_deg)
         peak_dbi = antenna.greatest_dbi()
-        return cls(np.nan_to_num(antenna.azimuth_deg), peak_dbi, side_dbi, np.where(still, back_dbi[which], peak_dbi))
+        back_dbi, low_dbi = np.where(still, back_dbi[which], peak_dbi), peak_dbi
+        if isinstance(antenna, Dish) and np.any(above_deg := np.fmax(floats(antenna.elevation_deg) - LOW_DEG, 0)):
+            low_dbi = falling_dbi[_BOUNDED_DEG.searchsorted(above_deg, side="right") - 1, which]
+        return cls(np.nan_to_num(antenna.azimuth_deg), peak_dbi, side_dbi, back_dbi, low_dbi)
 
 
 SMALLEST_OFF_AXIS_DEG = 1.0  # The side-lobe envelopes do not hold nearer the beam.
@@ -84,7 +91,8 @@ class Antenna(Entries):
 
     def lobes(self) -> Lobes:
         """Return a bound on the gain by azimuth, for screening. Unless overridden, it is the greatest all round."""
-        return Lobes(0.0, self.greatest_dbi(), 0.0, self.greatest_dbi())
+        peak_dbi = self.greatest_dbi()
+        return Lobes(0.0, peak_dbi, 0.0, peak_dbi, peak_dbi)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,15 +14,13 @@ from geo.base.arrays import BoolArray, FloatArray, Progress, floats
 from geo.earth.geodesy import EFFECTIVE_EARTH_RADIUS_KM
 from geo.earth.terrain import Heights
 from geo.radio import link, p452, p528_tables, paths
-from geo.radio.antennas import Antenna
+from geo.radio.antennas import LOW_DEG, Antenna
 from geo.radio.entries import Entries, Values
 from geo.radio.p452 import least
 
 FURTHEST_KM = 2400.0
 """No model's reach is sought beyond this: two aircraft at 20 km lose sight of each other at half of it."""
 _STEPS = 256
-# P.528's tables undercut free space by no more than this, and climb at least so fast once past the horizon.
-_MOST_ENHANCED_DB, _SURELY_HIDDEN, _HIDDEN_DB_KM, _LONGEST_HIDDEN_KM = 14.0, 1.1, 0.06, 500.0
 _DIP_DB = 1.0  # The most by which a loss may dip between two of the distances searched.
 _SEARCHED_KM = np.geomspace(1e-3, FURTHEST_KM, 200)[:, None]
 
@@ -153,6 +151,11 @@ class Model:
         """
         return np.tile(link.free_space_loss_db(least.DISTANCES_KM, frequency_mhz[0]), (len(roots), 1))
 
+    def low_beyond_km(self, height_m: FloatArray) -> FloatArray:
+        """Return the distance beyond which a path from an antenna at this height arrives at `LOW_DEG` or lower."""
+        slope, radius_km = np.tan(np.radians(LOW_DEG)), EFFECTIVE_EARTH_RADIUS_KM
+        return floats(radius_km * (np.sqrt(slope**2 + height_m / 500 / radius_km) - slope))
+
     def _smooth(self, path: Path, percents: Sequence[Values], covered: BoolArray) -> Loss:
         near_m, far_m, km = path.near_height_m, path.far_height_m, path.distance_km + np.zeros(len(path))
         loss_db = np.full((len(percents), *km.shape), np.nan)
@@ -187,9 +190,8 @@ class P528(Model):
         return p528_tables.loss_db(path.distance_km, path.near_height_m, path.far_height_m, path.frequency_mhz, percent)
 
     def least_db(self, frequency_mhz: tuple[float, float], percent: float, lat: float, roots: FloatArray) -> FloatArray:
-        near_km = _SURELY_HIDDEN * link.radio_horizon_km(roots[:, None] ** 2)
-        hidden_db = np.clip(least.DISTANCES_KM - near_km, 0, _LONGEST_HIDDEN_KM) * _HIDDEN_DB_KM
-        return super().least_db(frequency_mhz, percent, lat, roots) - _MOST_ENHANCED_DB + hidden_db
+        excess_db = p528_tables.least_excess_db(least.DISTANCES_KM, roots, frequency_mhz, percent)
+        return super().least_db(frequency_mhz, percent, lat, roots) + excess_db
 
 
 @dataclass(frozen=True)
@@ -270,3 +272,7 @@ class P452(Model):
         belt_deg, air = float(least.belt_of(lat)), (self.delta_n, self.n0)
         settings = (least.Setting(band, percent, belt_deg, *air) for band in range(low, high + 1))
         return np.min([least.loss_db(setting, roots) for setting in settings], axis=0)
+
+    def low_beyond_km(self, height_m: FloatArray) -> FloatArray:
+        # A flat Earth holds for any refraction. Over elevation files, a hill can lift a path of any length.
+        return floats(height_m / 1000 / np.radians(LOW_DEG) if self.terrain is None else np.inf * height_m)

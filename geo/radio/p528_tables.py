@@ -78,6 +78,30 @@ def _rarity(percent: ArrayLike) -> FloatArray:
     return share**0.14 - (1 - share) ** 0.14
 
 
+def least_excess_db(
+    distance_km: FloatArray, roots: FloatArray, frequency_mhz: tuple[float, float], percent: float
+) -> FloatArray:
+    """Return the least that `loss_db` adds to free space at or beyond each distance, as [roots, distances].
+
+    It holds over a range of frequencies, for any two heights whose square roots in metres add up to no more than
+    each of `roots`. An interpolated curve is never below the lowest of those that it mixes.
+    """
+    (below, _), (above, _) = _corners(np.log(frequency_mhz), np.log(FREQUENCIES_MHZ))
+    percents = [at for at, weight in _corners(_rarity(percent), _rarity(PERCENTS)) if weight > 0]
+    curves = _excess_db()[below[0] : above[1] + 1, percents][:, :, :, _FIRST_HIGH:]
+    horizon = len(_SHARES)
+    # An aircraft under the tables keeps an excess from within sight, and gains only the rise beyond its horizon.
+    lowest = curves[:, :, :, 0]
+    in_sight_db = lowest[..., : horizon + 1].min(axis=-1, keepdims=True)
+    low_db = in_sight_db + lowest[..., horizon:] - lowest[..., horizon, None]
+    beyond_db = np.minimum(curves[..., horizon:].min(axis=(0, 1, 2, 3)), low_db.min(axis=(0, 1, 2)))
+    beyond_db = np.minimum.accumulate(np.r_[curves.min(), beyond_db[1:]][::-1])[::-1]
+    # No antenna counts as lower than the tables' lowest.
+    horizon_km = max(_TRACED_HORIZON.values()) * radio_horizon_km((roots[:, None] + 2 * np.sqrt(_HEIGHTS_M[0])) ** 2)
+    steps = np.maximum(_BEYOND_KM.searchsorted(distance_km - horizon_km, side="right") - 1, 0)
+    return floats(beyond_db[steps] - 2 * _ALLOWANCE_DB)
+
+
 def loss_db(
     distance_km: ArrayLike, height_m: ArrayLike, other_height_m: ArrayLike, frequency_mhz: ArrayLike, percent: ArrayLike
 ) -> FloatArray:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from geo.radio import patterns
-from geo.radio.antennas import F699, F1245, S465, SA509, Dish, Isotropic, Mixed, Sector, Tabulated
+from geo.radio.antennas import F699, F1245, LOW_DEG, S465, SA509, Dish, Isotropic, Mixed, Sector, Tabulated
 from geo.study.antenna_patterns import AntennaPattern, Cut
 
 ANGLES = np.array([1, 3, 10, 30, 90.0])
@@ -113,3 +113,5 @@ def test_no_ray_has_more_gain_than_the_lobes_allow(envelope):
     sine = np.sin(np.radians(np.minimum(np.abs(turn), 90)))
     bound = np.clip(lobes.side_dbi - 25 * np.log10(sine), lobes.back_dbi, lobes.peak_dbi)
     assert (antenna.gain_dbi(aim[0] + turn, np.clip(aim[1] + up, -90, 90)) <= bound + 1e-9).all()
+    for each in (antenna, replace(antenna, azimuth_deg=np.nan, highest_deg=90.0)):
+        assert (each.gain_dbi(aim[0] + turn, LOW_DEG - np.abs(up)) <= each.lobes().low_dbi + 1e-9).all()

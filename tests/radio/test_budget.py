@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from geo.radio import channels, link, paths
-from geo.radio.antennas import F699, Dish, Isotropic
+from geo.radio.antennas import F699, LOW_DEG, Dish, Isotropic
 from geo.radio.budget import Criterion, Emitter, Receiver, budget
 from geo.radio.channels import Channel
 from geo.radio.models import P452, P528, FreeSpace, Path
@@ -110,7 +110,9 @@ def test_no_path_loses_less_than_the_bound(model):
     for mhz, percent in ((110, 0.001), (900, 20), (7500, 0.0025), (7500, 20), (22_500, 2), (49_000, 50)):
         heights = 10 ** rng.uniform(0, rng.choice([2, 4.3], size), (2, size))
         place = rng.uniform([[10], [95], [0]], [[20], [130], [360]], (3, size))
-        some = Path(*place, 10 ** rng.uniform(-0.5, 3.1, size), mhz * rng.uniform(0.95, 1, size), *heights)
+        some = Path(*place, 10 ** rng.uniform(-0.5, 3.5, size), mhz * rng.uniform(0.95, 1, size), *heights)
         table_db = model.least_db((0.95 * mhz, mhz), percent, 10.0, np.sqrt(heights).sum(axis=0))
         bound_db = table_db[np.arange(size), least.DISTANCES_KM.searchsorted(some.distance_km) - 1]
-        assert (model.loss(some, (percent,)).db[0] - bound_db).min() > 0
+        loss = model.loss(some, (percent,))
+        assert (loss.db[0] - bound_db).min() > 0
+        assert loss.near.elevation_deg[some.distance_km > model.low_beyond_km(heights[1])].max() <= LOW_DEG

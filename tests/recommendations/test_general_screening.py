@@ -11,6 +11,7 @@ from geo.recommendations import RULES
 from geo.recommendations.general import stations
 from geo.recommendations.general.rule import GeneralRule
 from geo.recommendations.general.sums import SumRule
+from geo.rules.context import Context
 from geo.rules.groups import Pairs
 from geo.study.antenna_patterns import AntennaPattern, Cut
 from geo.study.fields import FIELDS
@@ -61,8 +62,9 @@ def by_brute_force(study):
                 found.update(zip(victims[mask].tolist(), senders[mask].tolist(), strict=True))
         for single in rule.singles if isinstance(rule, SumRule) else ():
             victims, _, margin_db = every_margin(single, table, context)
-            np.add.at(totals, victims, link.linear(-margin_db))
-            np.maximum.at(largest, victims, link.linear(-margin_db))
+            shares = np.nan_to_num(link.linear(-margin_db))  # A pair that is not assessed adds nothing.
+            np.add.at(totals, victims, shares)
+            np.maximum.at(largest, victims, shares)
     return conflicts, doubts, totals * (largest <= 1)
 
 
@@ -93,6 +95,27 @@ def assert_as_by_brute_force(study):
 def test_beams_and_heights_about_a_coast(centre, mhz, kinds):
     conflicts, _ = assert_as_by_brute_force(register(mhz, centre, mhz, kinds, size=90))
     assert 30 < len(conflicts) < 1500
+
+
+def test_raised_dishes_and_stations_with_no_frequency():
+    random = np.random.default_rng(8)
+    kinds = ["srs_es"] * 12 + ["als", "rsms", "aircraft_radar", "aircraft_radar"] * 15
+    records = [station(kind, away(10 ** random.uniform(0, 3), random.uniform(0, 360), (43.0, 5.0))) for kind in kinds]
+    for record in records[:12:2]:
+        record |= {"horizon_deg": random.choice(["0:4.5 180:0", "0.5"]), "min_elevation_deg": 5}
+    for record in records[15::4]:
+        record |= {"frequency_mhz": 15_401, "height_m": 10 ** random.uniform(2, 4.2)}
+    records[0] |= {"frequency_mhz": 15_340}
+    conflicts, _ = assert_as_by_brute_force(study_of(*records))
+    assert len(conflicts) > 10
+
+
+def test_a_register_of_the_world_yields_only_pairs_in_reach():
+    table = workloads.register("world", 5000).stations
+    for rule in (rule for rule in RULES if isinstance(rule, GeneralRule)):
+        victims, senders = (party.select(table) for party in rule.parties)
+        here, there = rule.candidates(victims, senders, Context("threshold"))
+        assert Pairs.between(victims.take(here), senders.take(there)).distance_km.max(initial=0) < 1000
 
 
 def crowded():

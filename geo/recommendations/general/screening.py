@@ -5,14 +5,14 @@ bearing. It costs a hundredth of the budget itself, and is never below it, so no
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from geo.base.arrays import FloatArray, IntArray, floats
-from geo.radio.antennas import Lobes
+from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
+from geo.radio.antennas import LOW_DEG, Lobes
 from geo.radio.budget import Emitter, Receiver, in_bandwidths
 from geo.radio.channels import Channel
 from geo.radio.entries import Entries
@@ -20,6 +20,7 @@ from geo.radio.models import Model
 from geo.radio.p452 import least
 from geo.recommendations.general import tuning
 from geo.rules.groups import Group
+from geo.study.fields import FIELDS
 
 Singles = NDArray[np.float32]
 
@@ -46,11 +47,15 @@ class Sites(Entries):
     root_steps: IntArray
     """The square root of the height in metres, rounded up, in steps of `_ROOT_STEP`."""
     belt_deg: FloatArray
+    untuned: BoolArray
     lobes: Lobes
 
     @classmethod
     def of(cls, stations: Group, lobes: Lobes, height_m: FloatArray) -> "Sites":
         lobes = Lobes(*(each + np.zeros(len(stations)) for each in vars(lobes).values()))
+        if stations.kind in FIELDS["horizon_deg"].defaults and stations.states("horizon_deg").any():
+            # A path must clear the stated horizon, which may lift it into the beam.
+            lobes = replace(lobes, low_dbi=np.where(stations["horizon_deg"] > LOW_DEG, lobes.peak_dbi, lobes.low_dbi))
         lat, lon, azimuth = np.radians(floats([stations.lat, stations.lon, floats(lobes.azimuth_deg)]))
         east = np.stack([-np.sin(lon), np.cos(lon), np.zeros(len(lon))])
         north = np.stack([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)])
@@ -62,6 +67,7 @@ class Sites(Entries):
             east * cosine - north * sine,
             steps,
             least.belt_of(stations.lat),
+            tuning.is_anywhere(stations),
             lobes,
         )
 
@@ -108,11 +114,11 @@ class Block:
     """[receivers, transmitters], for the worst of the criteria. It is infinite for two stations very close together."""
 
 
-def _by_channel(receiver: Receiver, belt_deg: FloatArray) -> Iterator[IntArray]:
-    """Group the receivers that have one belt, one form of criteria and one channel, or nearly so if there are many."""
+def _by_channel(receiver: Receiver, untuned: BoolArray) -> Iterator[IntArray]:
+    """Group the receivers that have one form of criteria and one channel, or nearly so if there are many."""
     low_mhz, high_mhz = receiver.channel.edges_mhz()
     forms = [value for each in receiver.criteria for value in (each.bandwidth_mhz, each.time_percent, each.by_density)]
-    keys = floats([np.broadcast_to(each, len(belt_deg)) for each in (belt_deg, *forms, high_mhz, low_mhz)])
+    keys = floats([np.broadcast_to(each, len(untuned)) for each in (untuned, *forms, high_mhz, low_mhz)])
     known = np.flatnonzero(np.isfinite(keys).all(axis=0))
     keys = keys[:, known]
     if len(np.unique(keys[-1])) > _MOST_CHANNELS:
@@ -156,9 +162,8 @@ class Screen:
                 )
                 if len(near := np.flatnonzero(apart_km - radii_km.max() <= reach_km)):
                     levels = sent_db[:, near], borne_db[:, part], tables_db
-                    for rows, excess_db in _excesses(
-                        sites, senders if len(near) == len(there) else senders.take(near), origin_km, *levels
-                    ):
+                    within = senders if len(near) == len(there) else senders.take(near)
+                    for rows, excess_db in _excesses(sites, within, origin_km, self.model, *levels):
                         yield done / len(self.receivers.root_steps), Block(members[part[rows]], there[near], excess_db)
                 done += len(part)
 
@@ -171,40 +176,44 @@ class Screen:
         return reach_km
 
     def _channels(self) -> Iterator[tuple[IntArray, IntArray, list[Singles], Sites, Sites]]:
-        """Yield the receivers on each channel and the transmitters related to them, with their levels and sites."""
+        """Yield the receivers on each channel in each belt, and the related transmitters, with levels and sites."""
         sends, sent = np.isfinite(self.emitter.density_dbw_mhz), self.emitter.channel
-        lowest_mhz, highest_mhz = tuning.felt_mhz(sent, self.victim_kind)
-        lowest_mhz = np.where(sends, lowest_mhz, np.inf)
-        for members in _by_channel(self.receiver, self.receivers.belt_deg):
+        felt_mhz = np.where(sends, tuning.felt_mhz(sent, self.victim_kind), np.nan)
+        for members in _by_channel(self.receiver, self.receivers.untuned):
             receiver = self.receiver.take(members)
             heard = tuning.spanning(receiver.channel)
-            there = np.flatnonzero((lowest_mhz < heard.edges_mhz()[1]) & (highest_mhz > heard.edges_mhz()[0]))
-            if len(there):
-                senders, sites = self.emitters.take(there), self.receivers.take(members)
+            there = _related(felt_mhz, heard)
+            emitter = self.emitter.take(there)
+            if self.receivers.untuned[members[0]]:
+                channel = tuning.kept_apart(emitter.channel, heard, self.emitters.untuned[there])
+                still = _related(tuning.felt_mhz(channel, self.victim_kind), heard)
+                there, emitter = there[still], replace(emitter, channel=channel).take(still)
+            if not len(there):
+                continue
+            senders, belts_deg = self.emitters.take(there), self.receivers.belt_deg[members]
+            sent_db, borne_db, percents = _levels(receiver, heard, emitter)
+            low_mhz, high_mhz = np.clip(heard.edges_mhz(), *tuning.BAND_MHZ).tolist()
+            for belt_deg in np.unique(belts_deg).tolist():
+                at = np.flatnonzero(belts_deg == belt_deg)
+                sites = self.receivers.take(members[at])
                 roots = _ROOT_STEP * np.arange(sites.root_steps.max() + senders.root_steps.max() + 1)
-                yield (
-                    members,
-                    there,
-                    self._levels(receiver, heard, self.emitter.take(there), sites.belt_deg[0], roots),
-                    senders,
-                    sites,
-                )
+                tables_db = [self.model.least_db((low_mhz, high_mhz), each, belt_deg, roots) for each in percents]
+                yield members[at], there, [sent_db, borne_db[:, at], np.array(tables_db, np.float32)], senders, sites
 
-    def _levels(
-        self, receiver: Receiver, heard: Channel, emitter: Emitter, lat: float, roots: FloatArray
-    ) -> list[Singles]:
-        """Return, by criterion, what each transmitter sends, what each receiver can bear, and the least loss."""
-        sent_db, borne_db, tables_db = [], [], []
-        low_mhz, high_mhz = np.clip(heard.edges_mhz(), *tuning.BAND_MHZ).tolist()
-        applied = [criterion for criterion in receiver.criteria if np.isfinite(criterion.limit_dbw).any()]
-        forms = [criterion.take(0) for criterion in applied]
-        for criterion, form, (power_dbw, rejection_db) in zip(
-            applied, forms, in_bandwidths(emitter, heard, forms), strict=True
-        ):
-            sent_db.append(power_dbw - rejection_db - emitter.loss_db + _ROUNDING_DB)
-            borne_db.append(criterion.limit_dbw + floats(receiver.loss_db))
-            tables_db.append(self.model.least_db((low_mhz, high_mhz), float(form.time_percent), lat, roots))
-        return [np.array(each, dtype=np.float32) for each in (sent_db, borne_db, tables_db)]
+
+def _related(felt_mhz: Any, heard: Channel) -> IntArray:
+    """Return the transmitters, given by the edges of the band in which they are felt, that reach a channel."""
+    low_mhz, high_mhz = heard.edges_mhz()
+    return np.flatnonzero((felt_mhz[0] < high_mhz) & (felt_mhz[1] > low_mhz))
+
+
+def _levels(receiver: Receiver, heard: Channel, emitter: Emitter) -> tuple[Singles, Singles, list[float]]:
+    """Return, by criterion, what each transmitter sends, what each receiver can bear, and the percentage of time."""
+    applied = [criterion for criterion in receiver.criteria if np.isfinite(criterion.limit_dbw).any()]
+    forms = [criterion.take(0) for criterion in applied]
+    sent_db = [dbw - db - emitter.loss_db + _ROUNDING_DB for dbw, db in in_bandwidths(emitter, heard, forms)]
+    borne_db = [criterion.limit_dbw + floats(receiver.loss_db) for criterion in applied]
+    return np.array(sent_db, np.float32), np.array(borne_db, np.float32), [float(form.time_percent) for form in forms]
 
 
 def _reach_km(tables_db: Singles, needed_db: Any) -> FloatArray:
@@ -214,7 +223,13 @@ def _reach_km(tables_db: Singles, needed_db: Any) -> FloatArray:
 
 
 def _excesses(
-    sites: Sites, senders: Sites, origin_km: FloatArray, sent_db: Singles, borne_db: Singles, tables_db: Singles
+    sites: Sites,
+    senders: Sites,
+    origin_km: FloatArray,
+    model: Model,
+    sent_db: Singles,
+    borne_db: Singles,
+    tables_db: Singles,
 ) -> Iterator[tuple[slice, Singles]]:
     """Yield the bound for a few receivers at a time. The three levels have a first axis for the criteria."""
     own, other, columns = _Seen(sites, origin_km), _Seen(senders, origin_km), tables_db.shape[-1]
@@ -222,6 +237,10 @@ def _excesses(
     at_once = max(_AT_ONCE // len(other_first), 1)
     # Single precision blurs the nearest pairs, so those are passed on unbounded.
     blurred_km2 = np.float32(max((1.01 * SAME_SITE_KM) ** 2, _BLUR * own.furthest_km2))
+    low_dbi = np.asarray(sites.lobes.low_dbi, dtype=np.float32)[:, None]
+    if is_raised := np.less(sites.lobes.low_dbi, sites.lobes.peak_dbi).any():
+        low_km = model.low_beyond_km((_ROOT_STEP * senders.root_steps) ** 2) * 10**_BLUR_DECADES
+        ln_low_km2 = 2 * np.log(low_km, dtype=np.float32)
     for start in range(0, len(own_first), at_once):
         rows = slice(start, start + at_once)
         km2, here = own.apart[:, rows].T @ other.place, own.place[:, rows].T
@@ -238,12 +257,13 @@ def _excesses(
             np.subtract(sent, over_db, out=over_db)
             over_db -= borne[rows, None]
             excess_db = over_db if excess_db is None else np.maximum(excess_db, over_db, out=excess_db)
+        arrives_low = ln_km2 > ln_low_km2 if is_raised else False
         spread_db, lobes = np.multiply(ln_km2, np.float32(12.5 * _LG_E), out=ln_km2), own.lobes[:, rows, None]
+        heard_dbi = lobes[-1]
         if own.is_pointed:
             offsets = own.right[:, rows].T @ other.place, own.behind[:, rows].T @ other.place
-            excess_db += _gain_dbi(*offsets, spread_db, lobes)
-        else:
-            excess_db += lobes[-1]
+            heard_dbi = _gain_dbi(*offsets, spread_db, lobes)
+        excess_db += np.where(arrives_low, np.minimum(heard_dbi, low_dbi[rows]), heard_dbi) if is_raised else heard_dbi
         if other.is_pointed:
             excess_db += _gain_dbi(here @ other.right, here @ other.behind, spread_db, other.lobes)
         else:

@@ -95,6 +95,16 @@ def is_anywhere(stations: Group) -> BoolArray:
     return np.isnan(stations["frequency_mhz"]) & (stations.kind != "radio_astronomy")
 
 
+def kept_apart(sent: Channel, heard: Channel, untuned: BoolArray) -> Channel:
+    """Return the transmitters' channels, at the middle of their band where neither station states a frequency.
+
+    Two stations in separate allocations, of which no more is known, are not both put at their nearest edges.
+    """
+    if not untuned.any():
+        return sent
+    return replace(sent, tuning_mhz=np.where(untuned & (channels.gap_mhz(sent, heard) > 0), 0.0, sent.tuning_mhz))
+
+
 def related(sent: Channel, heard: Channel, victim_kind: str) -> BoolArray:
     """Return the pairs whose channels are near enough for the general budget to judge them."""
     known = ~np.isnan(sent.centre_mhz + floats(heard.centre_mhz))
