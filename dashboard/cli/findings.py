@@ -24,7 +24,7 @@ _MOST_NAMED = 5  # of one cause
 
 
 def check(job: Job, to: listing.Destination) -> int:
-    """Returns the exit status."""
+    """Assess the study, write its findings, and return the exit status."""
     assessment = job.assessment()
     compared, warnings = coverage.compared(assessment), list(tables.notices(assessment, "warning"))
     sys.stderr.writelines(_by_cause(assessment, "warning"))

@@ -57,7 +57,7 @@ class Destination:
             output.tell(f"Wrote {self.path}.")
 
     def csv(self, tables: Sequence[Table], header: Sequence[str]) -> None:
-        """`header` is for a list with no rows."""
+        """Write the tables as one CSV. `header` names the columns if there are no rows."""
         names = names_in(tables) or header
         if self.path:
             self.write(text.csv(tables, names), codecs.BOM_UTF8)

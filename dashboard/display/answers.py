@@ -28,7 +28,10 @@ _ELSEWHERE = {
 def show(
     tone: str, messages: Iterable[str], source: str, settle: Settle, headers: Sequence[str] = (), key: str = ""
 ) -> None:
-    """`settle` is given the settings of the answer that the user chooses."""
+    """Show an import's messages with the controls that answer them.
+
+    `settle` is given the settings of the answer that the user chooses.
+    """
     unanswerable = []
     for number, message in enumerate(dict.fromkeys(messages)):
         text = message.removeprefix(f"{source}: ")

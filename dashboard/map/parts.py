@@ -81,7 +81,7 @@ def hops(stations: Stations) -> Part:
 
 
 def aims(stations: Stations) -> Part:
-    """Where antennas point: an azimuth and a width in degrees, for the rows that have them."""
+    """Pack each directional antenna's azimuth and beamwidth, in degrees, for the map."""
     rows, azimuth_deg, width_deg = beams(stations)
     if not len(rows):
         return NOTHING

@@ -10,7 +10,7 @@ _LAND, _SEA, _UNKNOWN, _MAST, _SIGHT = "#b5a27c", "#5fa8dc", "#b9c0c7", "#6b7785
 
 
 def _only(values: FloatArray, mask: BoolArray) -> FloatArray:
-    """With one point more after each run, so that runs of different kinds meet."""
+    """Blank the values outside `mask`, but keep one point after each run so that adjacent runs meet."""
     return np.where(mask | np.r_[False, mask[:-1]], values, np.nan)
 
 

@@ -30,7 +30,7 @@ def box_round(lat: ArrayLike, lon: ArrayLike, margin_km: ArrayLike) -> list[floa
 
 
 def station_box(stations: Stations, rows: Sequence[int] | None, margin_km: float) -> list[float] | None:
-    """With their tracks. None stands for all the stations."""
+    """Return the box round these stations and their tracks, or round all of them if `rows` is None."""
     chosen = slice(None) if rows is None else list(rows)
     if not len(stations.lat[chosen]):
         return None
@@ -51,7 +51,7 @@ def _margin_km(stations: Stations) -> float:
 
 
 def study_box(stations: Stations, ringed: Sequence[tuple[int, Contour]]) -> list[float] | None:
-    """All stations and tracks, with the contours given."""
+    """Return the box round all the stations, their tracks and the contours given."""
     if len(stations) > 2000 or not ringed:
         return station_box(stations, None, _margin_km(stations))
     margin_km = np.full(len(stations), 50.0)

@@ -28,12 +28,15 @@ def render(template: str, **values: Any) -> str:
 
 
 def fragment(macro: str, *values: Any) -> str:
-    """One of the pieces that the page and the report share."""
+    """Render one of the HTML pieces that the page and the report share."""
     return str(getattr(_templates().get_template("pieces.html").module, macro)(*values))
 
 
 def plain(words: str) -> str:
-    """For Markdown. The word joiner breaks up what Streamlit would still turn into a link, an emoji or an arrow."""
+    """Escape text for Markdown.
+
+    The word joiner breaks up what Streamlit would still turn into a link, an emoji or an arrow.
+    """
     broken = re.sub(
         r"(@|:(?=//|\S+:)|www(?=\.)|[-<>~](?=[-=>]))", "\\1\u2060", " ".join(words.split()), flags=re.IGNORECASE
     )
@@ -41,5 +44,5 @@ def plain(words: str) -> str:
 
 
 def label(words: str) -> str:
-    """For Plotly."""
+    """Escape text for a Plotly label."""
     return html.escape(words, quote=False).replace("%{", "%\u2060{")

@@ -35,7 +35,10 @@ class Chip:
 
 
 def headline(assessment: Assessment) -> list[Chip]:
-    """It is green only when something was compared, everything was assessed and nothing was found."""
+    """Return the chips that sum up a study.
+
+    They are green only when something was compared, everything was assessed and nothing was found.
+    """
     if not len(assessment.study.stations):
         return [Chip("plain", "No stations yet")]
     conflicts, violations, unassessed, warnings = map(assessment.count, LEVELS)
@@ -52,7 +55,7 @@ def headline(assessment: Assessment) -> list[Chip]:
 
 
 def statuses(assessment: Assessment) -> Column:
-    """Of each station."""
+    """Return each station's status in words."""
     alone = (assessment.status == CLEAR) & ~were_compared(assessment)
     return np.where(alone, "Not compared", _STATUSES[assessment.status])
 
@@ -126,7 +129,7 @@ def own_figures(assessment: Assessment) -> str:
 
 
 def overview(assessment: Assessment) -> str:
-    """For people who are not engineers."""
+    """Sum up the results in a few sentences, for readers who are not engineers."""
     conflicts, violations, unassessed, _ = map(assessment.count, LEVELS)
     parts = []
     if conflicts:
@@ -180,7 +183,7 @@ def _fate(assessment: Assessment, key: FindingKey) -> str:
 
 
 def ring_legend(contours: Iterable[Contour]) -> list[dict[str, Any]]:
-    """One entry for each rule, with its distance if all its rings share one."""
+    """Return a legend entry for each rule, with its distance if all its rings share one."""
     by_rule: dict[str, list[Contour]] = {}
     for contour in contours:
         by_rule.setdefault(contour.rule.title, []).append(contour)

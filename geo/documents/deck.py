@@ -190,7 +190,7 @@ def _picture(template: str, **values: Any) -> str:
 
 
 def _icon_layer(name: str, data: list[dict[str, Any]], icons: Sequence[str], picture: str, **options: Any) -> Layer:
-    """`picture` has the icons side by side."""
+    """Build a deck.gl icon layer. `picture` is one image with the icons side by side."""
     side = {"y": 0, "width": _ICON_PX, "height": _ICON_PX}
     mapping = {icon: side | {"x": at * _ICON_PX} for at, icon in enumerate(icons)}
     layer = Layer("IconLayer", data, name, get_position="position", get_icon="icon", icon_mapping=mapping, **options)

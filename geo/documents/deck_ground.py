@@ -92,7 +92,7 @@ def _shapes(
 
 
 def _layer(name: str, shapes: dict[str, Column], box: Sequence[float], decimals: int) -> Layer:
-    """Each colour is one feature, which takes far less room than a record for each line."""
+    """Build a base map layer with one feature for each colour, which is far smaller than one for each line."""
 
     def feature(kind: str, coordinates: Any, colour: str, width: float) -> dict[str, Any]:
         geometry = {"type": kind, "coordinates": coordinates}

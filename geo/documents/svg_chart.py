@@ -53,7 +53,7 @@ def _axis(
 
 
 def _legend(names: list[str]) -> list[tuple[float, float]]:
-    """Where each entry starts, in as many rows as it takes."""
+    """Return the position of each legend entry, wrapping onto new rows as needed."""
     places, x, y = [], float(_LEFT), 13.0
     for name in names:
         width = _KEY_PX + _LETTER_PX * len(name) if name else 0

@@ -67,7 +67,7 @@ def countries() -> tuple[Country, ...]:
 
 @cache
 def land() -> MultiPolygon:
-    """All countries as one prepared geometry. Lakes are land, except the Caspian Sea."""
+    """Return all the land as one prepared geometry. Lakes count as land, except the Caspian Sea."""
     return _prepared("land")[0]
 
 

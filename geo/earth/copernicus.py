@@ -22,7 +22,7 @@ _CREDIT = (
 
 
 class Square(NamedTuple):
-    """One degree of latitude and longitude, by its south-west corner."""
+    """A square of one degree of latitude and longitude, named by its south-west corner."""
 
     south: int
     west: int

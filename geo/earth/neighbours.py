@@ -35,7 +35,7 @@ def neighbours(these_km: FloatArray, those_km: FloatArray, reach_km: float) -> t
 
 
 def nearest(these_km: FloatArray, those_km: FloatArray, most: int) -> tuple[IntArray, IntArray]:
-    """For each point of the smaller set, its nearest few of the other."""
+    """Pair each point of the smaller set with its `most` nearest points in the other set."""
     if len(these_km) > len(those_km):
         there, here = nearest(those_km, these_km, most)
         return here, there

@@ -92,7 +92,10 @@ def clockwise(*, lat: FloatArray, lon: FloatArray) -> BaseGeometry:
 
 
 def enclosed(*, lat: FloatArray, lon: FloatArray) -> BaseGeometry:
-    """As `clockwise`, for an outline that runs either way. One that circles the Earth holds the nearer pole."""
+    """Return the area inside an outline that runs either way.
+
+    An outline that circles the Earth encloses the nearer pole.
+    """
     if (lon[-1] - lon[0]) * lat.mean() > 0:
         lat, lon = lat[::-1], lon[::-1]
     return clockwise(lat=lat, lon=lon)
@@ -113,7 +116,7 @@ def _parts(shape: BaseGeometry, geometry_type: str) -> list[BaseGeometry]:
 
 
 def areas_of(shape: BaseGeometry) -> BaseGeometry:
-    """Only the polygons of a shape, wound counter-clockwise."""
+    """Return a shape's polygons, wound counter-clockwise, without its points and lines."""
     parts = _parts(shape, "Polygon")
     return shapely.orient_polygons(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts))
 

@@ -62,7 +62,10 @@ def at(*, lat: ArrayLike, lon: ArrayLike) -> ZoneArray:
 
 
 def exactly_at(*, lat: ArrayLike, lon: ArrayLike) -> ZoneArray:
-    """As `at`, but slower, with the sea's edge taken from the coastline itself. Lake shores stay the raster's."""
+    """Look up each point's climatic zone, using the coastline itself for the edge of the sea.
+
+    It is slower than `at`. Lake shores still come from the raster.
+    """
     from geo.earth.borders import on_land
 
     lat, lon = np.broadcast_arrays(floats(lat), floats(lon))

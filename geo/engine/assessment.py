@@ -103,7 +103,7 @@ class Assessment:
             yield from ((rule, text, rows) for (at, text), rows in tables.items() if at == level)
 
     def causes(self, level: Level) -> Iterator[tuple[Rule | None, str, IntArray]]:
-        """Each rule and message, with a row of one or two stations for each finding."""
+        """Yield each rule and message, with a row of one or two stations for each finding."""
         yield from ((rule, text, rows[:, None]) for rule, text, rows in self.station_tables(level))
         for rule, text, table in self.pair_tables(level):
             yield rule, text, np.column_stack([table.victim, table.interferer])
@@ -131,7 +131,7 @@ class Assessment:
 
     @cached_property
     def status(self) -> Column:
-        """For each station: CLEAR, NOT_ASSESSED or IN_CONFLICT (which covers violations)."""
+        """Return each station's status: CLEAR, NOT_ASSESSED or IN_CONFLICT (which covers violations)."""
         status = np.full(len(self.study.stations), CLEAR, dtype=np.uint8)
         levels: dict[Level, int] = {"not_assessed": NOT_ASSESSED, "violation": IN_CONFLICT, "conflict": IN_CONFLICT}
         for level, code in levels.items():
@@ -143,7 +143,10 @@ class Assessment:
 
     @cached_property
     def broken_sums(self) -> list[tuple[Finding, IntArray]]:
-        """Each violation of an aggregate rule, with its largest source and any that take a tenth of the allowance."""
+        """List the violations of aggregate rules, each with its main sources.
+
+        Those are the largest source, and any that takes a tenth of the allowance.
+        """
         stations, sums = self.study.stations, []
         for result in self.results:
             if not isinstance(result.rule, AggregateRule) or VIOLATION not in result.stations:

@@ -95,7 +95,7 @@ def rows_around(stations: Stations, around: str) -> list[int]:
 
 
 def contours_of(stations: Stations, row: int, context: Context) -> list[Contour]:
-    """Every contour and ring round one station."""
+    """Return every contour and ring round one station."""
     return [contour for _, contour in of_rows(stations, [row], context)]
 
 
@@ -107,7 +107,9 @@ def of_rows(stations: Stations, rows: Sequence[int], context: Context) -> list[t
 def some_of_rows(
     stations: Stations, rows: Sequence[int], context: Context, most_by_budget: int
 ) -> tuple[list[tuple[int, Contour]], int]:
-    """As `of_rows`, but give the general budget's contours to the first few stations only, and count the others.
+    """Return these stations' contours, and the number of stations whose contours were left out.
+
+    Only the first `most_by_budget` stations get the general budget's contours.
 
     The general budget draws a contour round a station for which no Recommendation draws one.
     """
@@ -203,7 +205,7 @@ def _sides_of(kind: str) -> list[tuple[PairRule, Side]]:
 
 
 def _draw(centres: Group, partners: tuple[Any, ...], context: Context) -> dict[int, list[Contour]]:
-    """By row."""
+    """Draw each centre's contours against these partners, and return them by station row."""
     drawn: dict[int, list[Contour]] = {row: [] for row in centres.rows.tolist()}
     for rule, side, note, values in partners:
         other = rule.interferer if side == "victim" else rule.victim
@@ -234,7 +236,10 @@ def _zone(rule: Rule, zone: Zone, station: Group, context: Context) -> Contour:
 def trace(
     rule: PairRule, centre: Side, station: Group, partner: Group, context: Context, *, clear: bool = False
 ) -> Contour | None:
-    """Where the partner would be in conflict with the station, or with `clear` not assessed either; None if nowhere."""
+    """Trace the contour inside which the partner would conflict with the station, or return None.
+
+    With `clear`, it also encloses the places where the partner would be not assessed.
+    """
     return next(traced(rule, centre, station, partner, context, effort(rule, context, clear=clear), clear=clear))
 
 

@@ -98,7 +98,7 @@ def clear_neighbours(assessment: Assessment, row: int, limit: int = 5) -> list[F
 
 
 def look_up(assessment: Assessment, key: FindingKey) -> Finding | None:
-    """As `Assessment.find`, but also for a pair that is clear or not assessed."""
+    """Find a finding by its key. Unlike `Assessment.find`, this also gives a pair that is clear or not assessed."""
     stations = assessment.study.stations
     if (standing := assessment.find(key)) or len(key[1]) != 2 or not all(item in stations for item in key[1]):
         return standing

@@ -21,7 +21,7 @@ _remembered: "WeakKeyDictionary[Contour, Contour | None]" = WeakKeyDictionary()
 
 
 def wider(stations: Stations, found: Sequence[tuple[int, Contour]], context: Context) -> dict[int, Contour]:
-    """By place in `found`, a sketch of the outline inside which a pair is in conflict or not assessed."""
+    """Sketch the outline inside which a pair is in conflict or not assessed, by index in `found`."""
     waiting: dict[tuple[PairRule, str, str], list[int]] = defaultdict(list)
     for at, (row, contour) in enumerate(found):
         printed = contour.method == "threshold" and not contour.is_guide

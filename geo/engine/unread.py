@@ -140,14 +140,17 @@ def _numbers(value: Any) -> list[float]:
 
 
 def _unattached_patterns(group: Group) -> Notes:
-    """A register may name an antenna's model, or its file, where the pattern itself belongs."""
+    """Warn of stations that name an antenna's model or file, but have no pattern attached."""
     if (column := group.stations.columns.get(own_name(PATTERN))) is not None and group.kind in FIELDS[PATTERN].defaults:
         why = "it names an antenna pattern that is not attached, so the reference one is used; attach its file"
         yield ("warning", why), column[group.rows].astype(bool) & ~group.states(PATTERN)
 
 
 def _below_its_height(group: Group) -> Notes:
-    """A track's own altitudes stand in for `height_m`, and a line drawn in a GIS may have 0 for each."""
+    """Flag aircraft whose track stays below their stated height.
+
+    A track's altitudes override `height_m`, and a line drawn in a GIS may have 0 for each.
+    """
     if KINDS[group.kind].airborne and (flown := group.states(TRACK) & group.states("height_m")).any():
         why = "its track stays below its stated height; correct the track's altitudes, or clear the height"
         yield ("not_assessed", why), flown & (group.highest_m() < group["height_m"] - 1)
@@ -163,7 +166,10 @@ def _overlong_tracks(group: Group) -> Notes:
 
 
 def _partial_horizons(group: Group) -> Notes:
-    """A profile is joined up across its gaps, which would carry one sector's hills all round the station."""
+    """Flag horizon profiles that cover only part of the compass.
+
+    A profile is interpolated across its gaps, which would carry one sector's hills all round the station.
+    """
     column = group.stations.columns.get("horizon_deg")
     if column is not None and column.dtype == object and group.kind in FIELDS["horizon_deg"].defaults:
         partial = [isinstance(each, Profile) and each.highest_in_gaps() > 0 for each in column[group.rows]]

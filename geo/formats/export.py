@@ -79,7 +79,10 @@ class Export:
         return self.stamp | ({CREDIT: self.credit} if self.credit else {})
 
     def stamped(self, table: Table) -> Table:
-        """A finding's or a contour's own method is kept: it may differ from the study's."""
+        """Add the export's stamp to a table as columns.
+
+        A finding or contour keeps its own method, which may differ from the study's.
+        """
         own = table.columns.get("method")
         kept = {"method": own.map(lambda method: method or self.method)} if isinstance(own, Coded) else {}
         return table.having(self.stamp | kept)

@@ -57,7 +57,10 @@ class Carrier:
         return round(value, self.decimals) if self.decimals and isinstance(value, float) else value
 
     def names(self, names: Iterable[str]) -> dict[str, str]:
-        """For each name, one that fits and that differs from the rest in more than case. Ours get first choice."""
+        """Map each column name to one that the format allows and that is unique, ignoring case.
+
+        Standoff's own fields get first choice.
+        """
         taken, result = {name.casefold() for name in self.reserved}, {}
         for name in sorted(names, key=lambda name: name not in KNOWN):
             plain = " ".join(self.text(name).split()) or "column"
@@ -83,7 +86,10 @@ def as_json(value: Any) -> str:
 
 
 def manifest_text(manifest: dict[str, Any]) -> str:
-    """In printable ASCII that every carrier holds unchanged. Excel reads _x000D_ as a character."""
+    """Encode the manifest as printable ASCII that every format stores unchanged.
+
+    Excel would read _x000D_ as a character, so that form is escaped.
+    """
     return json.dumps(manifest).replace("_x0", "_\\u00780")
 
 
@@ -108,7 +114,7 @@ def settings_of(study: Study) -> dict[str, Any]:
 
 
 def flatten(export: Export, carrier: Carrier) -> tuple[dict[str, list[Any]], dict[str, Any]]:
-    """The stations' columns of text and numbers under the names to write, and the manifest."""
+    """Return the stations as columns of text and numbers, and the manifest that restores them."""
     assert export.study
     stations = export.study.stations
     names = replace(carrier, reserved=(*carrier.reserved, *STAMPS, VERSION[: carrier.name_bytes], MANIFEST)).names(

@@ -19,7 +19,10 @@ def check_size(size: int, source: str, *, unpacked: bool = False) -> None:
 
 
 def check_table(rows: int, columns: int, source: str, *, spare_rows: int = 0) -> None:
-    """`spare_rows` allows for rows that may yet prove to be notes or contours."""
+    """Refuse a table that is too large to read.
+
+    `spare_rows` allows for rows that may yet prove to be notes or contours.
+    """
     _check(rows - spare_rows, MOST_STATIONS, "stations", source)
     _check(columns, MOST_COLUMNS, "columns", source)
     check_values(rows * columns, source)

@@ -117,7 +117,7 @@ def cell_text(cell: Any) -> str:
 
 
 def plain_text(cell: Any) -> str:
-    """For reading its meaning: full-width letters, digits and signs become plain ones."""
+    """Return a cell's text, with full-width letters, digits and signs made plain for parsing."""
     text = cell_text(cell)
     return text if text.isascii() else text.translate(_FULL_WIDTH)
 

@@ -32,7 +32,10 @@ def format_of(name: str) -> str:
 
 
 def _blocks(export: Export, suffix: str) -> Iterable[bytes]:
-    """Each family of formats is loaded when it is asked for: GDAL and shapely are slow to load."""
+    """Encode the export in the format that `suffix` names.
+
+    Each writer is imported only when it is needed, because GDAL and shapely are slow to load.
+    """
     suffix = format_of(suffix)
     if suffix in (".csv", ".xlsx"):
         return sheets.encode_csv(export) if suffix == ".csv" else [sheets.encode_xlsx(export)]
@@ -56,5 +59,5 @@ def encode(export: Export, suffix: str) -> bytes:
 
 
 def write(export: Export, path: Path) -> None:
-    """If it fails, any file already at the path is as it was."""
+    """Write the export to a file. If that fails, any file already at the path is unchanged."""
     files.write_atomically(path, _blocks(export, path.name))

@@ -87,7 +87,10 @@ def _under_mask(widths: FloatArray) -> FloatArray:
 
 
 def _under_pulse_mhz(offset_mhz: FloatArray, width_mhz: FloatArray, pulse_us: Values) -> FloatArray:
-    """As `_under_mask`, for the envelope of a rectangular pulse's spectrum, 1/(π τ f)², outside the channel."""
+    """Integrate the envelope of a rectangular pulse's spectrum from its centre to an offset.
+
+    Outside the channel the envelope is 1/(π τ f)².
+    """
     corner_mhz = 1 / (np.pi * floats(pulse_us))
     reach_mhz, flat_mhz = np.abs(offset_mhz), np.maximum(corner_mhz, width_mhz / 2)
     skirt_mhz = corner_mhz**2 * (1 / flat_mhz - 1 / np.maximum(reach_mhz, flat_mhz))

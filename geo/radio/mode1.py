@@ -249,8 +249,10 @@ def solve(zones: ZoneArray, required_loss_db: ArrayLike, own_km: ArrayLike = 0, 
 
 @cache
 def _least_losses_db(lat: float, frequency_mhz: float, time_percent: float) -> FloatArray:
-    """At each kilometre, less than on any path with a level horizon from this latitude or a higher one: all sea, with
-    the drier air of land.
+    """Return a lower bound on the loss at each kilometre.
+
+    It holds for any path with a level horizon from this latitude or a higher one, because it assumes all sea with the
+    drier air of land.
     """
     sea = np.full((1, int(MAX_DISTANCE_KM)), Zone.WARM_SEA, dtype=np.uint8)
     found = losses(sea, lat=lat, frequency_mhz=frequency_mhz, time_percent=time_percent)

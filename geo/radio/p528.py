@@ -24,7 +24,10 @@ _CHUNK = 16_384  # Keeps the working arrays in the processor's cache.
 
 
 def _furthest_km(distance_km: FloatArray, loss_db: FloatArray, grid_db: FloatArray) -> FloatArray:
-    """One altitude's curve, inverted. Where the loss dips with distance, the dip's far side counts."""
+    """Invert one altitude's curve, to give the distance for each loss.
+
+    Where the loss dips with distance, the far side of the dip is used.
+    """
     rising_db = np.minimum.accumulate(loss_db[::-1])[::-1] + 1e-9 * np.arange(loss_db.size)
     within_km = np.exp(np.interp(grid_db, rising_db, np.log(distance_km)))
     closer_km = distance_km[0] * 10 ** ((grid_db - rising_db[0]) / 20)

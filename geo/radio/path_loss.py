@@ -118,7 +118,7 @@ def mechanisms(
     temperature_c: float = 15,
     **of_path: ArrayLike | None,
 ) -> Prediction:
-    """As `path_loss_db`, with the loss of each mechanism."""
+    """Return the P.452 loss of each propagation mechanism. The arguments are those of `path_loss_db`."""
     if not isinstance(polarization, str) or polarization not in ("h", "v"):
         raise InputError(f'polarization must be "h" or "v", not {polarization!r}.')
     air = {name: _number(name, x) for name, x in (("pressure_hpa", pressure_hpa), ("temperature_c", temperature_c))}

@@ -20,7 +20,7 @@ def _lg(angle_deg: FloatArray) -> FloatArray:
 
 
 def _pieces(angle_deg: FloatArray, *pieces: tuple[float, ArrayLike], beyond: ArrayLike) -> FloatArray:
-    """Each piece is the angle up to which it holds, and its gain."""
+    """Evaluate a piecewise pattern. Each piece is the angle up to which it holds, and its gain."""
     return np.select([angle_deg <= end for end, _ in pieces], [floats(gain) for _, gain in pieces], floats(beyond))
 
 

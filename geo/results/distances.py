@@ -30,7 +30,7 @@ def km_apart(distance_km: FloatArray, required_km: FloatArray) -> tuple[Coded, C
 
 
 def overs(margins_db: FloatArray) -> Coded:
-    """`over` for a whole column."""
+    """Word a whole column of margins as decibels over the limit, as `over` does for one."""
     decimals = np.where(margins_db <= -10, 0, 1)
     return Coded.distinct(rounded(np.nan_to_num(margins_db, nan=0, neginf=0), decimals)).map(over)
 

@@ -52,7 +52,10 @@ def summary(flight: Flight) -> Row:
 
 
 def _of_area(flight: Flight) -> Row:
-    """An area has no passages. Where the interferer has a track, the flight is always that one's."""
+    """Describe the closest approach of an aircraft's area, which has no passages.
+
+    If the interferer has a track, the flight is always the interferer's.
+    """
     sender = flight.worst.interferer
     lat, lon = (round(value, 5) for value in flight.closest_ends[bool(sender.stations.track(sender.rows[0]))])
     closest = {"lat": lat, "lon": lon, "along_km": None, "time": None, "distance_km": round(flight.closest_km, 3)}

@@ -29,5 +29,5 @@ def phrases(
 
 
 def _worded(values: Column, style: str) -> Coded:
-    """A plain number is shown to one decimal, so few distinct values are left to word."""
+    """Format a column of values. Plain numbers are rounded first, which leaves few distinct values to format."""
     return Coded.distinct(values if style else rounded(values, 1)).map(wording.STYLES[style])

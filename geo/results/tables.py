@@ -92,7 +92,7 @@ class Conflicts:
 
     @property
     def margins_db(self) -> FloatArray:
-        """NaN for a conflict that rests on no budget."""
+        """Return each conflict's margin, or NaN if it was decided by distance alone."""
         return self.pairs.details.get("margin_db", np.full(len(self), np.nan))
 
     @cached_property
@@ -166,7 +166,10 @@ class Conflicts:
         return found
 
     def table(self, *, nested: bool = False) -> Table:
-        """A flight's passages are summed up in a few cells, unless they may be `nested`."""
+        """Return the conflicts as a table.
+
+        A flight's passages are summarised in a few cells, unless `nested` is set.
+        """
         context, pairs, size = self.assessment.context, self.pairs, len(self)
         rules = [result.rule for result in self.assessment.results]
         names = _named("victim", self.stations, pairs.victim) | _named("interferer", self.stations, pairs.interferer)

@@ -55,7 +55,7 @@ class Candidate:
 
     @cached_property
     def extract(self) -> Extract:
-        """Its own findings, and its partners in them."""
+        """Return the candidate's own findings, with the other stations in them."""
         return Extract.of(Filter(stations=(self.alone.study.stations.ids[self.row],)).apply(self.alone))
 
     @property
@@ -117,7 +117,7 @@ class Candidate:
         }
 
     def cells(self) -> dict[str, list[str]]:
-        """Its row of the table that people read, with a list of lines in each cell."""
+        """Return the candidate's row of the comparison table, with a list of lines in each cell."""
         distance, level = self.by_distance, self.by_level
         worst = [f"{km(distance.amount)} too close to {distance.partner}"] if distance else []
         worst += (

@@ -34,7 +34,7 @@ class Reach:
 
 
 class _Reaches(NamedTuple):
-    """As `Reach`, in columns, by contour and then by distance."""
+    """The fields of `Reach` as columns, sorted by contour and then by distance."""
 
     contour: IntArray
     country: IntArray
@@ -130,7 +130,7 @@ def reached_by(contour: Contour) -> list[Reach]:
 
 
 def table_of(stations: Stations, found: Sequence[tuple[int, Contour]], context: Context | None = None) -> Table:
-    """One row for each country that each contour reaches. A ring drawn for comparison reaches none.
+    """Tabulate the countries that each contour reaches. Rings drawn only for comparison are left out.
 
     Given the context, a country that lies beyond a printed distance but within the station's own is listed too.
     """

@@ -49,7 +49,7 @@ class Approach:
         return cls(rule, aircraft, station, "interferer" if flying[0] else "victim")
 
     def goes_by_altitude(self, context: Context) -> bool:
-        """False under a printed threshold, which is the same at every altitude."""
+        """Test whether the required distance depends on altitude. A printed threshold does not."""
         return self.rule.method_used(context) != "threshold"
 
     @property

@@ -142,7 +142,7 @@ def candidates(stations: Stations, row: int, references: list[Transmitter], most
 
 
 def like(stations: Stations, row: int, transmitter_row: int) -> Transmitter:
-    """With the parameters of one of the study's transmitters, less the horizon of its present site."""
+    """Make a margin map's transmitter from one in the study, leaving out the horizon of its present site."""
     station = Group.of(stations, transmitter_row)
     record = stations.record(transmitter_row)
     fields = {name: value for name, value in record.items() if name in FIELDS and not name.startswith("horizon_")}
@@ -223,7 +223,9 @@ def margin_map(
     radius_km: float | None = None,
     bearings: int = _BEARINGS,
 ) -> MarginMap:
-    """Over `context.terrain` if the receiver stands on it, and otherwise over the 9 km grid.
+    """Compute the margin that the transmitter would have at each place round a receiver.
+
+    It uses `context.terrain` if that covers the receiver, and otherwise the 9 km grid.
 
     A cell takes the least loss of the four points about it, so a shadow is never drawn wider than it was found.
     """

@@ -73,12 +73,15 @@ class PathProfile:
 
     @property
     def bulge_m(self) -> FloatArray:
-        """Of an Earth of the median effective radius, over which the line of sight is straight."""
+        """Return the Earth's bulge along the path, for the median effective radius.
+
+        Drawn over this bulge, the line of sight is straight.
+        """
         return 500 * self.distance_km * self.distance_km[::-1] / first(self.trace.shape.radius_km)
 
     @property
     def ground_m(self) -> FloatArray:
-        """With the bulge."""
+        """Return the height of the ground along the path, including the Earth's bulge."""
         return self.trace.ground.height_m[0] + self.bulge_m
 
     @property
@@ -208,14 +211,17 @@ def on_ground(kind: str) -> bool:
 
 
 def of_finding(finding: Finding, context: Context) -> PathProfile | None:
-    """From the receiver to the transmitter. None unless the rule is about the loss between two ground stations."""
+    """Return a finding's path profile, from the receiver to the transmitter.
+
+    Returns None unless the rule is about the loss between two ground stations.
+    """
     if not finding.pair_rule:
         return None
     return _under(finding.pair_rule, [Group.of(finding.stations, row) for row in finding.rows], context)
 
 
 def ruled(stations: Stations, receiver_row: int, transmitter_row: int, context: Context) -> PathProfile | None:
-    """Under the rule that leaves two stations least margin, if any is about their path."""
+    """Return the profile under the rule that leaves two stations the least margin, or None if none applies."""
     sides = [Group.of(stations, row) for row in (receiver_row, transmitter_row)]
     fitting = (rule for rule in PAIR_RULES if rule.victim.holds(sides[0]) and rule.interferer.holds(sides[1]))
     found = filter(None, (_under(rule, sides, context) for rule in fitting))
@@ -223,7 +229,10 @@ def ruled(stations: Stations, receiver_row: int, transmitter_row: int, context: 
 
 
 def of_stations(stations: Stations, receiver_row: int, transmitter_row: int, context: Context) -> PathProfile:
-    """For any two stations on the ground. With no rule there is no margin, and a stated frequency is used."""
+    """Return the profile between any two ground stations.
+
+    If no rule compares them, it has no margin and uses a stated frequency.
+    """
     sides = [Group.of(stations, row) for row in (receiver_row, transmitter_row)]
     if aloft := [side.name for side in sides if not on_ground(side.kind)]:
         raise InputError(f"{aloft[0]} is not on the ground, so P.452 does not apply.")
@@ -273,7 +282,7 @@ def _stands_high(name: str, lat: float, lon: float) -> str | None:
 
 
 def station_hint(stations: Stations, row: int, terrain: Terrain | None) -> str | None:
-    """For a station on high ground that no elevation file covers."""
+    """Return a hint to get terrain, if the station is on high ground that no elevation file covers."""
     lat, lon = float(stations.lat[row]), float(stations.lon[row])
     if not on_ground(stations.kind(row)) or source_for(terrain, lat=[lat], lon=[lon]) is not heights.GRID:
         return None
@@ -287,6 +296,6 @@ def station_hint(stations: Stations, row: int, terrain: Terrain | None) -> str |
 
 
 def station_hints(stations: Stations, terrain: Terrain | None, most: int = 10) -> list[str]:
-    """For the first receivers on high ground, of the first few hundred."""
+    """Return the terrain hints for the first receivers on high ground. Only a few hundred are checked."""
     rows = sorted(row for kind in KINDS.values() if kind.receives for row in stations.rows_of(kind.id)[:50].tolist())
     return list(islice(filter(None, (station_hint(stations, row, terrain) for row in rows)), most))

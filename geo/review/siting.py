@@ -34,7 +34,7 @@ _TRACK_STEP_KM = 10.0
 
 @dataclass(frozen=True)
 class Search:
-    """One station to be placed among the others."""
+    """The search for a clear position for one station among the others."""
 
     station: Group
     others: Stations
@@ -74,7 +74,7 @@ class Search:
         )
 
     def partners(self) -> Iterator[tuple[PairRule, Side, Group]]:
-        """Each rule that the station takes part in, the side that the others take, and those others."""
+        """Yield each rule that applies to the station, the side that its partners take, and those partners."""
         sides: tuple[tuple[Side, Side], ...] = (("victim", "interferer"), ("interferer", "victim"))
         for rule in PAIR_RULES:
             for mine, theirs in sides:
@@ -225,7 +225,10 @@ class Suggestion:
 
 
 def _middle_of_nearest(found: list[Suggestion]) -> Suggestion:
-    """Of the nearest finds, the one with the most neighbours: clear ground bulges furthest in the middle of an arc."""
+    """Pick, from the nearest clear positions, the one with the most neighbours.
+
+    Clear ground bulges furthest in the middle of an arc.
+    """
     ring = [item for item in found if item.distance_km == found[0].distance_km]
     azimuth_deg = np.array([item.azimuth_deg for item in ring])
     return ring[int(np.exp(-geodesy.off_axis_deg(azimuth_deg[:, None], azimuth_deg) / 20).sum(axis=1).argmax())]

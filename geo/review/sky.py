@@ -18,7 +18,7 @@ _SATELLITE_DAYS = 6  # Enough passes to show where a system goes, and few enough
 
 
 class Trace(NamedTuple):
-    """NaN parts one pass from the next."""
+    """The passes of a system across a station's sky. NaN separates one pass from the next."""
 
     name: str
     azimuth_deg: FloatArray
@@ -46,7 +46,7 @@ def arc(station: Group) -> Trace:
 
 
 def traces(station: Group) -> Iterator[Trace]:
-    """For each system, its passes from its epoch on; and the satellites that have no orbit, where they stand."""
+    """Yield each system's passes from its epoch on, and the positions of satellites that have no orbit."""
     satellites = Group(station.stations, "satellite", station.stations.rows_of("satellite"))
     kinds = satellites.words("system")
     for system in (item for kind in dict.fromkeys(kinds) for item in systems(satellites.take(kinds == kind))):

@@ -42,7 +42,10 @@ def _in_sight(stations: Stations, receivers: IntArray, transmitters: IntArray) -
 
 
 def _candidates(assessment: Assessment) -> Iterator[tuple[int, int]]:
-    """A pair is surely clear if either station is. In a large register only its first stations are looked at."""
+    """Yield the clear pairs on the ground that high terrain could bring into sight.
+
+    A pair is surely clear if either station is. In a large register only the first stations are checked.
+    """
     stations, clear = assessment.study.stations, assessment.status == CLEAR
     grounded = np.array([not kind.airborne and kind.id != "satellite" for kind in KINDS.values()])
     for rule, result in assessment.compared:

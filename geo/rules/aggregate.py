@@ -72,7 +72,7 @@ class Sources:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AggregateRule(StationRule):
-    """The sources together must stay within the subject's allowance."""
+    """A rule that limits the summed interference from many sources at one station."""
 
     source: Party
     needs_several: bool = False

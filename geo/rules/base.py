@@ -38,7 +38,7 @@ class Party:
         return station.kind == self.kind and bool(len(self.among(station)))
 
     def among(self, group: Group) -> Group:
-        """Those of the right system whose channel, if given, reaches into the band."""
+        """Select the stations of the right system whose channel, if given, reaches into the band."""
         if self.systems and len(group):
             group = group.take(np.array([system in self.systems for system in group.words("system")]))
         if self.band_mhz and len(group) and "frequency_mhz" in group.stations.columns:
@@ -142,7 +142,7 @@ class Rule:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PairRule(Rule):
-    """An interferer must stay a required distance from a victim."""
+    """A rule that sets the distance that an interferer must keep from a victim."""
 
     victim: Party
     interferer: Party

@@ -41,5 +41,5 @@ class OnPath(OnPair):
 
 
 def in_doubt(pairs: Pairs, solution: Solution, context: Context) -> BoolArray:
-    """The test for a condition whose reach the rule gives as `Solution.doubt_km`."""
+    """Flag the pairs nearer than `Solution.doubt_km`, within which a rule cannot call a pair clear."""
     return pairs.distance_km < (0 if solution.doubt_km is None else solution.doubt_km)

@@ -48,7 +48,7 @@ class Ends:
         horizon_deg: ArrayLike = np.nan,
         clearance_m: ArrayLike | None = None,
     ) -> "Ends":
-        """A single value stands for every pair."""
+        """Build the two ends of each pair. A single value is used for every pair."""
         given = frequency_mhz, horizon_deg, receiver.height_m if clearance_m is None else clearance_m
         mhz, lowest_deg, height_m = (np.broadcast_to(floats(each), len(pairs)) for each in given)
         return cls(pairs, emitter, receiver, mhz, lowest_deg, height_m, rejection_db)
@@ -75,7 +75,7 @@ class Ends:
         return np.broadcast_to(floats(self.receiver.height_m), len(self))
 
     def path(self, *, smooth: bool) -> Path:
-        """From the victim to the interferer, or outward from the centre of a contour."""
+        """Return the path from the victim to the interferer, or outward from the centre of a contour."""
         near, far, azimuth_deg, back_deg = self.pairs.outward()
         heights_m = self.clearance_m if smooth else self.heard_m, self.sent_m
         near_m, far_m = heights_m if self.pairs.from_victim else heights_m[::-1]

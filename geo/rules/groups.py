@@ -40,7 +40,7 @@ class Group(Stated):
 
     @property
     def name(self) -> str:
-        """Of the first station."""
+        """Return the name of the first station."""
         return str(self.stations.names[self.rows[0]])
 
     @property
@@ -85,7 +85,7 @@ class Group(Stated):
         return self.plain(name, angle_deg)
 
     def lowest(self, name: str) -> FloatArray:
-        """As `self[name]`, but with the least value of a profile."""
+        """Return each station's value of a field, taking the least value of a profile."""
         values = self._stated(name)
         if values is None or values.dtype != object:
             return self[name]

@@ -74,7 +74,7 @@ class Cut:
 
     @property
     def width_deg(self) -> float:
-        """From one edge of the half-power beam to the other."""
+        """Return the half-power beamwidth."""
         return float(np.ptp(self._half_power_deg))
 
     @property

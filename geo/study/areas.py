@@ -26,7 +26,9 @@ _GRID = 48
 
 @dataclass(frozen=True)
 class Area(Track):
-    """It stands in place of a track, and its edge is one: the fixes go round each ring, with a gap between rings.
+    """An area anywhere in which an aircraft may fly.
+
+    It is stored as a track along its edge: the fixes go round each ring, with a gap between rings.
 
     As in GeoJSON, an edge is straight in longitude and latitude. The ceiling is the aircraft's `height_m`.
     """

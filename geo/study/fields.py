@@ -32,7 +32,7 @@ class Field:
 
     @property
     def inline_label(self) -> str:
-        """For the middle of a sentence."""
+        """Return the label as it is written in the middle of a sentence."""
         return self.label if self.label[1].isupper() else self.label[0].lower() + self.label[1:]
 
     def default(self, kind: str, system: str | None = None) -> Default:

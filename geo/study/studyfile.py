@@ -76,7 +76,7 @@ def header(study: Study) -> dict[str, Any]:
 
 
 class _Lines:
-    """Each station's line of the file, remembered so that a save encodes only what was edited."""
+    """A cache of each station's line in the file, so that a save encodes only what was edited."""
 
     def __init__(self) -> None:
         self.stations = Stations.from_records()

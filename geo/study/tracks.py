@@ -41,7 +41,10 @@ _LAST_TIME_S = 253_402_300_799  # the end of the year 9999
 
 @dataclass(frozen=True)
 class Track:
-    """A point on the track is a `position`: the fix's number, with a fraction for the way to the next fix."""
+    """An aircraft's path through a list of fixes.
+
+    A point on it is a `position`: the fix's number, with a fraction for the way to the next fix.
+    """
 
     fixes: tuple[Fix, ...]
     gaps: tuple[int, ...] = ()
@@ -185,11 +188,11 @@ class Track:
         return np.where(known, times_s, np.interp(self._along_km, self._along_km[known], times_s[known]))
 
     def time_s(self, position: ArrayLike) -> FloatArray:
-        """NaN on a track without times."""
+        """Return the time at each position, or NaN if the track has no times."""
         return self._between_fixes(position, self._times_s)
 
     def positions(self, step_km: float) -> FloatArray:
-        """Every fix, and enough positions between them that none is more than a step from the next."""
+        """Return the positions of every fix, with enough between them that no step exceeds `step_km`."""
         return steps(self._legs[0], np.inf if self.is_too_long else step_km)
 
     def moved_to(self, *, lat: float, lon: float) -> "Track":

@@ -45,7 +45,7 @@ def columns_of(records: Sequence[Mapping[str, Any]]) -> dict[str, Values]:
 
 
 def refusal(lines: Sequence[str]) -> InputError:
-    """One error for many faults, cut to a readable length."""
+    """Combine many faults into one error, cut to a readable length."""
     more = [f"... and {len(lines) - _MOST_LISTED} more."] if len(lines) > _MOST_LISTED else []
     return InputError("\n".join([*lines[:_MOST_LISTED], *more]))
 

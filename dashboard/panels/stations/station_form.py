@@ -111,7 +111,7 @@ class _Form:
         return {"key": self.key(name), "on_change": self._apply, "args": (name,)}
 
     def refusals(self, labels: Mapping[str, str]) -> None:
-        """Under a row of fields, given by name and label, mark each whose text is not the station's value."""
+        """Show a message under a row of fields for each one whose typed text was not applied."""
         with st.container(key=f"refused-{next(iter(labels))}"):
             for name, label in labels.items():
                 key, value = self.key(name), self.stored[name]

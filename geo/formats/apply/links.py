@@ -113,7 +113,7 @@ def _unknown_return(batch: Batch, raw: dict[str, Any], back: IntArray) -> dict[s
 
 
 def add_other_sides(batch: Batch, raw: dict[str, Any]) -> None:
-    """Where a row both sends and receives, add the station of the other kind at the same place."""
+    """Add a second station at the same place for each row that both sends and receives."""
     one_way = batch.says("role", TRANSMITS, RECEIVES, RECEIVES_OR_RELAYS)
     for kind, other in (PARTNERS | {rx: tx for tx, rx in PARTNERS.items()}).items():
         if not (rows := batch.rows([kind]) & ~one_way).any():

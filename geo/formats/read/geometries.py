@@ -26,7 +26,7 @@ class Shapes:
         self._left_out: Counter[str] = Counter()
 
     def add(self, number: int, geometry: Any, properties: Mapping[str, Any], times: Sequence[Any] = ()) -> None:
-        """`geometry` is as in GeoJSON, and `times` has one for each vertex of its lines."""
+        """Add one feature. `geometry` is as in GeoJSON, and `times` has one entry for each vertex of its lines."""
         match geometry:
             case {"type": "Point", "coordinates": [_, _, *_] as point}:
                 self._row(number, point, properties)
@@ -67,7 +67,7 @@ class Shapes:
         return bool(kind and KINDS[kind].airborne)
 
     def _area(self, number: int, areas: list[Any], properties: Mapping[str, Any]) -> None:
-        """Its ceiling is the highest of its corners, unless a property gives one."""
+        """Add an aircraft's area. Its ceiling is its highest corner, unless a property gives one."""
         if not all(isinstance(rings, list | tuple) and rings and all(map(_are_vertices, rings)) for rings in areas):
             self.fail(number, properties, "its geometry is damaged")
             return

@@ -118,7 +118,10 @@ def _headings(head: list[list[str]], at: int) -> tuple[list[str], int, int]:
 
 
 def table_of(lines: Iterable[Line], source: Source, *, separator: str = "") -> Table:
-    """`separator` is given for delimited text, whose cells are all text and may have slipped sideways."""
+    """Find the header in rows of cells, and return the table below it.
+
+    `separator` is given for delimited text, whose cells are all text and may have slipped into the wrong column.
+    """
     is_filled = (lambda cells: "".join(cells).strip()) if separator else (lambda cells: not all(map(blank, cells)))
     filled: Iterator[Line] = (line for line in lines if is_filled(line[1]))
     first = list(islice(filled, HEAD_LINES))

@@ -72,7 +72,10 @@ def has_no_numbers(text: str) -> bool:
 
 
 def whole_study(document: dict[str, Any], source: Source) -> Study | None:
-    """None if it has other layers or bad rows, which the general reader can list one by one."""
+    """Read the document directly as a saved study.
+
+    Returns None if it has other layers or bad rows, which the general reader can list one by one.
+    """
     if isinstance(features := document.get("features"), list) and flat.EXPORT_MEMBER not in document:
         limits.check_table(len(features), 1, source.name)
     stamp = document.get(flat.EXPORT_MEMBER)
@@ -111,7 +114,7 @@ def tables(document: Any, source: Source) -> list[Table]:
 
 
 def _without_airports(tables: list[Table], source: Source) -> list[Table]:
-    """A tracker's record of a flight gives its airports or waypoints too. Unlike its fixes, they have no times."""
+    """Drop the airports and waypoints from a tracker's record of a flight. Unlike its fixes, they have no times."""
     timed = [table for table in tables if any("time" in headers.meanings(name) for name in table.columns)]
     kind = find_kind(source.options.kind or "")
     if not timed or not (KINDS[kind].airborne if kind else timed[0].title):
@@ -219,7 +222,7 @@ def _lists(value: Any, path: str) -> Iterator[tuple[str, list[Any]]]:
 
 
 def _flattened(record: dict[str, Any]) -> dict[str, Any]:
-    """With the members of objects such as "location" or "antenna" brought to the top."""
+    """Move the members of nested objects, such as "location" or "antenna", to the top level."""
     result = {}
     for key, value in record.items():
         if not isinstance(value, dict):

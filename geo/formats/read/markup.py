@@ -21,7 +21,9 @@ def root_name(text: str) -> str:
 
 
 def elements(text: str, tags: Collection[str], source: Source) -> Iterator[tuple[Element, tuple[Element, ...]]]:
-    """Each element with one of the tags, and those round it. It is emptied afterwards.
+    """Stream the XML elements that have one of the tags, each with its ancestors.
+
+    An element is emptied after it is yielded, to save memory.
 
     Prefixes are dropped rather than resolved, since programs write `gx:` without declaring it.
     """

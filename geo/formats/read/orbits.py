@@ -40,7 +40,7 @@ Entry = tuple[int, dict[str, Any]]
 
 
 def read(text: str, source: Source) -> Table | None:
-    """None if the text holds neither TLEs nor OMM records."""
+    """Read TLEs or OMM records into a table. Returns None if the text holds neither."""
     head = text[:_HEAD].lstrip()
     lines = [line.strip() for line in head.splitlines() if line.strip() and not line.startswith("#")]
     if head.startswith("<"):

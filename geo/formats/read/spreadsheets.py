@@ -16,7 +16,10 @@ from geo.formats.table import Source, Table
 
 
 def read(content: bytes, source: Source, spans: list[list[Any]] | None = None) -> list[Table]:
-    """`spans` are the merged cells of each sheet, where the library does not give them."""
+    """Read each sheet into a table.
+
+    `spans` are each sheet's merged cells, for formats in which the library does not give them.
+    """
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         wanted = (source.options.sheet or "").casefold()
@@ -44,7 +47,10 @@ def read(content: bytes, source: Source, spans: list[list[Any]] | None = None) -
 
 
 def read_ods(content: bytes, archive: Archive, source: Source) -> list[Table]:
-    """A few bytes can repeat a cell a billion times, so the sheets are measured before they are built."""
+    """Read an OpenDocument spreadsheet.
+
+    A few bytes can repeat a cell a billion times, so the sheets are measured before they are built.
+    """
     for path in archive.paths:
         archive.read(path)  # Proves it no larger than it says.
     row = column = rows_repeated = width = values = 0

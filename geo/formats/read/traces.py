@@ -9,7 +9,7 @@ _NEW_LEG = 2  # a bit of a fix's flags
 
 
 def read(document: Any) -> Table | None:
-    """None for any other JSON."""
+    """Read an aircraft's ADS-B trace into a table. Returns None for any other JSON."""
     match document:
         case {"icao": str(icao), "timestamp": int(start_s) | float(start_s), "trace": [*fixes]}:
             pass

@@ -66,7 +66,10 @@ def _tables(content: bytes, archive: Archive, source: Source, *, has_blanks: boo
 
 
 def _parts(archive: Archive) -> dict[str, str]:
-    """Each sheet's file in the archive. openpyxl gives no merged cells when it only reads, so they are found there."""
+    """Map each sheet to its file in the archive.
+
+    Merged cells are read from there, because openpyxl omits them in read-only mode.
+    """
     book = archive.ending("workbook.xml")[0]
     folder, name = posixpath.split(book)
     links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
@@ -80,7 +83,10 @@ def _parts(archive: Archive) -> dict[str, str]:
 
 
 def _lines(sheet: Any, formulas: Any, xml: bytes, source: Source) -> Iterator[grid.Line]:
-    """A cell merged downwards holds for each of its rows. A formula that was never calculated shows as itself."""
+    """Yield a sheet's rows.
+
+    A cell merged downwards is repeated in each of its rows. A formula that was never calculated is given as its text.
+    """
     merged: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for reference in _MERGED.findall(xml):
         left, top, _, bottom = range_boundaries(reference.decode())

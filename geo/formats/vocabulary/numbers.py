@@ -52,7 +52,7 @@ def is_ambiguous(digits: str) -> bool:
 
 
 def read_number(digits: str, decimal_mark: str = ".") -> float | None:
-    """`decimal_mark` matters only where the digits are ambiguous."""
+    """Parse a number, or return None. `decimal_mark` matters only where the digits are ambiguous."""
     if is_ambiguous(digits) and decimal_mark in digits:
         return float(digits.replace(",", "."))
     if found := _GROUPED.fullmatch(digits):

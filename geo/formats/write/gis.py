@@ -55,7 +55,7 @@ def _layers(export: Export, carrier: flat.Carrier, manifest: dict[str, Any]) -> 
 
 
 def _number_type(cells: Cells, carrier: flat.Carrier) -> type | None:
-    """None for a column that must be written as text."""
+    """Return the numeric type in which to write a column, or None if it must be written as text."""
     if isinstance(cells, Phrase):
         return None
     values: Any = cells[np.isfinite(cells)] if isinstance(cells, np.ndarray) else cells.values

@@ -175,7 +175,7 @@ def encode_kml(export: Export, icon: str = _GOOGLE_ICON) -> Iterator[bytes]:
 
 
 def encode_kmz(export: Export) -> Iterator[bytes]:
-    """With an icon of its own, so that it needs no network."""
+    """Encode the export as KMZ, with its own icon so that it needs no network."""
     with packing.folder() as folder:
         with (folder / "doc.kml").open("wb") as stream:
             stream.writelines(encode_kml(export, _OWN_ICON))

@@ -42,7 +42,7 @@ def of_kind(kind: str) -> Look:
 
 
 def looks_in(layer: Layer) -> list[tuple[Row, Look]]:
-    """Each distinct rule and look, with the first row that has it."""
+    """List a layer's distinct styles by rule, each with the first row that uses it."""
     groups = np.zeros(len(layer), dtype=np.intp)
     for cells in (layer.table.columns[name] for name in ("rule", *STYLE_KEYS) if name in layer.table.columns):
         if isinstance(cells, Coded):

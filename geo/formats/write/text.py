@@ -38,7 +38,7 @@ Piece = str | Coded | _Numbers
 
 
 def spelt(values: FloatArray, whole_ending: str = "") -> list[str]:
-    """Each number as `exact` spells it, a whole one with an ending; nothing for NaN."""
+    """Format each number as `exact` does, with `whole_ending` after a whole one. NaN becomes empty text."""
     text = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1].decode() + ","
     words = text.replace("null", "").replace(".0,", f"{whole_ending},").split(",")[: len(values)]
     size = np.abs(values)
@@ -122,7 +122,7 @@ def _guarded(parts: Sequence[Coded]) -> Iterator[Coded]:
 
 
 def csv(tables: Sequence[Table], names: Sequence[str], ending: str = "\r\n") -> Iterator[str]:
-    """One header, then the rows of each table. No text can become a formula."""
+    """Yield CSV text: one header, then the rows of each table. No text can become a formula."""
     yield ",".join(map(_csv_cell, names)) + ending
     for table in tables:
         pieces = [piece for name in names for piece in (",", *_csv_pieces(table.columns.get(name)))]
@@ -136,7 +136,7 @@ def _json(value: Any, ascii_only: bool) -> str:
 
 
 def json_value(cells: Cells, *, ascii_only: bool = False) -> list[Piece]:
-    """Nothing where it is missing."""
+    """Return the pieces that write a column's cells as JSON. A missing value is written as nothing."""
     if isinstance(cells, Phrase):
         return ['"', *(part.map(lambda text: _json(text, ascii_only)[1:-1]) for part in cells.parts), '"']
     if isinstance(cells, Coded):
@@ -145,7 +145,10 @@ def json_value(cells: Cells, *, ascii_only: bool = False) -> list[Piece]:
 
 
 def json_object(table: Table, *, ascii_only: bool = False) -> list[Piece]:
-    """Each row with the members that it has. One column must be complete."""
+    """Return the pieces that write each row as a JSON object, without its missing members.
+
+    One column must be complete.
+    """
     masks = {name: stated(cells) for name, cells in table.columns.items()}
     opener = next(name for name, mask in masks.items() if mask.all())
     pieces: list[Piece] = []
@@ -156,7 +159,7 @@ def json_object(table: Table, *, ascii_only: bool = False) -> list[Piece]:
 
 
 def json_array(items: Iterable[tuple[list[Piece], int]]) -> Iterator[str]:
-    """From the pieces and the number of rows of each table."""
+    """Yield a JSON array, given each table's pieces and its number of rows."""
     yield "["
     blocks = (block for pieces, size in items for block in lines([", ", *pieces], size))
     yield from (block if at else block[2:] for at, block in enumerate(blocks))

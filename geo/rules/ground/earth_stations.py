@@ -61,7 +61,10 @@ def on_the_files(stations: Group, azimuth_deg: FloatArray | None, context: Conte
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class EarthStationRule(BudgetRule):
-    """The victim's gain is taken toward its horizon, but no nearer than 1° to its beam."""
+    """A rule that protects an earth station.
+
+    The station's gain is taken toward its horizon, but no nearer than 1° to its beam.
+    """
 
     frequency_mhz: float
     """At which the Recommendation works, whatever the stations' own."""

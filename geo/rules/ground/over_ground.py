@@ -54,7 +54,10 @@ def concerned(ends: Ends, reach_km: FloatArray, over: Sea | None) -> BoolArray:
 
 @dataclass(frozen=True)
 class ByLoss(PathModel):
-    """A pair is judged by the loss on its own path. Its required distance is the furthest on its bearing that fails."""
+    """A model that judges a pair by the loss on its own path.
+
+    The required distance is the furthest point on the pair's bearing that fails.
+    """
 
     model: Callable[[Context], Model] = smooth_p452
     name: str = SMOOTH
