@@ -129,7 +129,10 @@ class Loaded:
 
 
 def _read(path: Path, options: Options) -> "Reading":
-    """A saved study needs none of the importers, which take longer to load than a small study does to check."""
+    """Read one input file.
+
+    A saved study is read without the importers, which take longer to load than a small study does to check.
+    """
     from geo.formats.model import Reading
 
     if options == Options() and os.path.isfile(path):

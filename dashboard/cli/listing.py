@@ -67,7 +67,10 @@ class Destination:
         self.write(text.csv([table.with_text(output.printable) for table in tables], names, "\n"))
 
     def json(self, value: Any) -> None:
-        """A list of tables is written as the list of their rows. Only for a terminal is it indented, or not ASCII."""
+        """Write a document as JSON, with a list of tables as the list of their rows.
+
+        It is indented for a terminal, and otherwise compact ASCII.
+        """
         if self.path is None and sys.stdout.isatty():
             output.as_json(_plain(value))
         else:

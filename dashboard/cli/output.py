@@ -26,14 +26,17 @@ def line(text: str = "") -> None:
 
 
 def as_json(value: Any) -> None:
-    """Redirected, it is ASCII, which reads the same in whatever code page PowerShell decodes it."""
+    """Print JSON. Redirected output is ASCII, which reads the same in whatever code page PowerShell decodes it."""
     shown = sys.stdout.isatty()
     words = json.dumps(value, ensure_ascii=not shown, allow_nan=False, indent=1 if shown else None)
     print(_CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", words))
 
 
 def warn_of_redirected_csv() -> None:
-    """Excel and PowerShell need a byte-order mark, which would rename the first column for programs that read this."""
+    """Warn that a redirected CSV has no byte-order mark.
+
+    Excel and PowerShell need one, but it would rename the first column for other programs.
+    """
     if sys.platform == "win32" and not sys.stdout.isatty():
         tell("Note: this CSV is UTF-8. For Excel or PowerShell write it with -o FILE.csv, or accents will be garbled.")
 

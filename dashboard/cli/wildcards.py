@@ -22,7 +22,10 @@ def _matches(pattern: str) -> list[str]:
 
 
 def expanded(app: typer.Typer, words: list[str]) -> list[str]:
-    """Files to read, that is: arguments, and options that take several paths. Never an output or a column's name."""
+    """Expand wildcards in the arguments and options that name input files, for shells that do not.
+
+    An output or a column's name is never expanded.
+    """
     if not any(map(_is_pattern, words)):
         return words
     command = getattr(typer.main.get_command(app), "commands", {}).get(words[0])

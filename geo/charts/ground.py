@@ -15,7 +15,7 @@ def _only(values: FloatArray, mask: BoolArray) -> FloatArray:
 
 
 def profile_chart(found: PathProfile) -> Chart:
-    """The ground carries the Earth's bulge, so that the line of sight is straight."""
+    """Chart a path profile. The ground includes the Earth's bulge, so that the line of sight is straight."""
     along_km, ground_m, sight_m, zone_m = found.distance_km, found.ground_m, found.sight_m, found.fresnel_m
     lowest_m = float((ground_m - found.bulge_m).min())
     low_m, high_m = min(lowest_m, (sight_m - zone_m).min()), max(ground_m.max(), (sight_m + zone_m).max())

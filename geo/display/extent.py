@@ -16,7 +16,7 @@ from geo.study.stations import Stations
 
 
 def box_round(lat: ArrayLike, lon: ArrayLike, margin_km: ArrayLike) -> list[float]:
-    """West, south, east and north. It is the narrowest such box, so east may be past 180°."""
+    """Return the narrowest box (west, south, east, north) round the points. East may be past 180°."""
     lat, lon = floats(lat), floats(lon)
     cells = np.unique(np.floor(lon))
     start = cells[(np.diff(cells, append=cells[0] + 360).argmax() + 1) % len(cells)]
@@ -64,7 +64,10 @@ def study_box(stations: Stations, ringed: Sequence[tuple[int, Contour]]) -> list
 
 
 def finding_box(finding: Finding, worst: Moment | None = None) -> list[float] | None:
-    """The victim's whole zone; or a satellite where it is `worst`, with the other station."""
+    """Return the box that shows a finding.
+
+    It holds the victim's whole zone, or else a satellite at its `worst` position and the other station.
+    """
     stations, victim = finding.stations, finding.rows[0]
     if worst:
         rows = [row for row in finding.rows if row != worst.row]

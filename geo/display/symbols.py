@@ -47,6 +47,6 @@ UNKNOWN = {"colour": _PLAIN[0], "glyph": _PLAIN[1], "label": "Kind not chosen ye
 
 @cache
 def dash(rule: Rule) -> list[int]:
-    """Rules differ by their dashes too, for those who cannot tell the colours apart."""
+    """Return a rule's dash pattern, so that rules can be told apart without colour."""
     colours = list(dict.fromkeys(item.colour for item in RULES))
     return _DASHES[colours.index(rule.colour) % len(_DASHES)]

@@ -70,7 +70,7 @@ def opens(finding: Finding) -> bool:
 
 
 def worst_findings(assessment: Assessment, limit: int, row: int | None = None) -> list[Finding]:
-    """Conflicts, worst first, then violations. Neither crowds the other out."""
+    """Return the worst conflicts and then the violations, keeping room for some of each."""
     violations = list(islice(assessment.findings("violation", row), limit))
     violations += [finding for finding, sources in assessment.broken_sums if row is not None and row in sources]
     conflicts = list(assessment.conflicts(limit, row))
@@ -79,7 +79,7 @@ def worst_findings(assessment: Assessment, limit: int, row: int | None = None) -
 
 
 def worst_and_decided(assessment: Assessment, limit: int) -> tuple[list[Finding], list[Finding]]:
-    """The worst findings followed by any other that has a decision; and all that have one."""
+    """Return two lists: the worst findings followed by any others with a decision, and all with a decision."""
     decided = [finding for key in assessment.study.decisions if (finding := assessment.find(key))]
     return list({item.key: item for item in (*worst_findings(assessment, limit), *decided)}.values()), decided
 
@@ -90,7 +90,7 @@ def standing_with_note(study: Study, key: FindingKey) -> str:
 
 
 def whereabouts(stations: Stations, row: int) -> str:
-    """Such as "12 km east of Rodez". A satellite is nowhere in particular."""
+    """Describe a station's place, such as "12 km east of Rodez". A satellite has none."""
     if stations.kind(row) == "satellite":
         return ""
     place = places.describe(lat=float(stations.lat[row]), lon=float(stations.lon[row]))
@@ -150,7 +150,7 @@ def overview(assessment: Assessment) -> str:
 
 
 def coverage(assessment: Assessment) -> str:
-    """What was compared, to stand after `overview`."""
+    """Say what was compared, in a sentence to follow `overview`."""
     sentence = compared(assessment).sentence
     return sentence if len(assessment.study.stations) and sentence != overview(assessment) else ""
 
@@ -172,7 +172,7 @@ def past_decisions(assessment: Assessment) -> list[dict[str, str]]:
 
 
 def _fate(assessment: Assessment, key: FindingKey) -> str:
-    """A finding that is gone has not always been cleared."""
+    """Say what became of a finding that is gone: it may be clear, not assessed, or its station deleted."""
     stations = assessment.study.stations
     if not all(station_id in stations for station_id in key[1]):
         return "Station deleted"

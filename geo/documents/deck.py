@@ -66,7 +66,7 @@ def scripts(deck: pydeck.Deck) -> dict[str, str]:
 
 
 def _text(words: str) -> str:
-    """deck.gl runs text that starts with @@ as an expression, so an invisible character goes first."""
+    """Escape text for deck.gl, which runs anything that starts with @@ as an expression."""
     return f"\u2060{words}" if words.startswith("@@") else words
 
 

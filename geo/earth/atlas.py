@@ -52,7 +52,10 @@ LEVELS = (
 
 
 def corners(box: Sequence[float], size_deg: int) -> Iterator[tuple[int, int, int]]:
-    """West and south of each square that a box touches, and the degrees that bring it to the box's lap of the world."""
+    """Return the south-west corner of each atlas square that a box touches.
+
+    Each comes with the shift in longitude that brings it beside the box, which may run past 180°.
+    """
     columns = range(math.floor((box[0] + 180) / size_deg), math.ceil((box[2] + 180) / size_deg))
     rows = range(math.floor((max(box[1], -90) + 90) / size_deg), math.ceil((min(box[3], 90) + 90) / size_deg))
     for column, row in product(columns, rows):

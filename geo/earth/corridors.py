@@ -43,7 +43,10 @@ def corridor(*, lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> Base
 
 
 def _outermost(lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> IntArray:
-    """Thin a dense log. Of each cluster of points, keep its ends and those whose circle reaches furthest some way."""
+    """Thin a dense flight log.
+
+    From each cluster of points, keep its ends and those whose circle reaches furthest in some direction.
+    """
     centred_km = geodesy.earth_centred_km(lat=lat, lon=lon)
     steps = np.linalg.norm(np.diff(centred_km, axis=0), axis=1) / (_CLUSTER * np.minimum(radius_km[1:], radius_km[:-1]))
     cluster = np.append(0, np.cumsum(steps)).astype(np.intp)

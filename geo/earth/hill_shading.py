@@ -27,7 +27,7 @@ def bounds(terrain: Terrain) -> tuple[float, float, float, float]:
 
 
 def tile(terrain: Terrain, z: int, x: int, y: int) -> bytes | None:
-    """A PNG, or None where the files have no heights."""
+    """Render a hill shading tile as a PNG, or return None where the files have no heights."""
     coarsest, finest = zooms(terrain)
     if not (coarsest <= z <= finest and 0 <= x < 2**z and 0 <= y < 2**z):
         return None

@@ -38,7 +38,10 @@ class _Level:
 
 class Outlines:
     def __init__(self, degrees: FloatArray, ring_starts: IntArray, area_starts: IntArray) -> None:
-        """Rows of longitude and latitude, and the rows at which each closed ring and each area begin, then the end."""
+        """Index areas given as rows of longitude and latitude.
+
+        The offsets give the row at which each closed ring and each area begins, and then the end.
+        """
         spans = np.diff(degrees, axis=0, append=degrees[-1:])
         spans[ring_starts[1:] - 1] = 0
         pieces = np.maximum(np.ceil(np.maximum(np.abs(spans[:, 0]), np.abs(spans[:, 1])) / _EDGE_DEG), 1).astype(

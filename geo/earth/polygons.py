@@ -20,7 +20,7 @@ _SAMPLED_DEG = np.linspace(0, 180, 25)
 
 
 def ring(*, lat: float, lon: float, radius_km: ArrayLike, azimuth_deg: ArrayLike = _CIRCLE_DEG) -> BaseGeometry:
-    """The ground within a distance that is given on rising bearings, and joined linearly between them.
+    """Build a contour's polygon from its distance on ascending bearings, interpolating linearly between them.
 
     A GIS draws edges straight in longitude and latitude, so edges are halved until that line stays on the true curve.
     """
@@ -56,7 +56,7 @@ def _series(wave: np.ufunc) -> FloatArray:
 
 
 def circles(*, lat: ArrayLike, lon: ArrayLike, radius_km: ArrayLike) -> Column:
-    """What `ring` gives, for many circles at once."""
+    """Build the polygons of many circles at once, as `ring` would one by one."""
     lat, lon, radius_km = floats(lat), floats(lon), floats(radius_km)
     # Of the radius, an edge of 2° strays by at most 1.53e-4 × (1 + 1.16 × angle × tan(latitude)), so none is halved.
     angle = radius_km / 6335  # The least radius of curvature.

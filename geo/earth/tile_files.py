@@ -55,7 +55,7 @@ def _reading(path: Path) -> Iterator[None]:
 
 @contextmanager
 def _database(path: Path) -> Iterator[sqlite3.Connection]:
-    """A connection for each read, so that threads share none and Windows can delete the file."""
+    """Open a new connection for one read, so that threads share none and Windows can delete the file."""
     with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro&immutable=1", uri=True)) as database:
         database.execute("PRAGMA trusted_schema = OFF")
         database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _MOST_BYTES)

@@ -38,7 +38,10 @@ def is_water(zones: ZoneArray) -> BoolArray:
 
 @cache
 def _raster() -> tuple[ZoneArray, set[int]]:
-    """And the bands that have been filled. All of them take longer to unpack than a small study does to check."""
+    """Return the zone raster, and the set of its bands that have been filled so far.
+
+    Bands are unpacked on demand, because unpacking them all takes longer than checking a small study.
+    """
     return np.empty((180 * CELLS_PER_DEG, 360 * CELLS_PER_DEG), dtype=np.uint8), set()
 
 

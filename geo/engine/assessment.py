@@ -109,7 +109,7 @@ class Assessment:
             yield rule, text, np.column_stack([table.victim, table.interferer])
 
     def involved(self, level: Level) -> Iterator[IntArray]:
-        """The rows of the stations that have a finding, and of those for which they stand."""
+        """Return the rows of the stations that have a finding, including satellites reported as one system."""
         yield from (rows for *_, rows in self.station_tables(level))
         for result in self.results:
             if level == "violation" and VIOLATION in result.stations:
@@ -118,7 +118,7 @@ class Assessment:
                 yield from (table.victim, result.fellows(table.interferer))
 
     def fellows(self, rule: Rule | None, row: int) -> IntArray:
-        """A row, with those that share its findings under a rule."""
+        """Return a station's row, with the rows of the satellites that are reported with it under a rule."""
         return next((result.fellows([row]) for result in self.results if result.rule is rule), np.array([row]))
 
     def count(self, level: Level) -> int:

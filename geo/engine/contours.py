@@ -170,7 +170,7 @@ def _stated(centres: Stations) -> Iterator[tuple[tuple[str, Any], ...]]:
 
 
 def geometries(contours: Sequence[Contour], progress: Progress | None = None) -> Column:
-    """The `geometry` of many. None is kept, so that an export needs no more memory than one block of them."""
+    """Build many contours' geometries without caching them, so that an export holds one block at a time."""
     shapes = np.empty(len(contours), dtype=object)
     plain = np.array([item.is_circle for item in contours], dtype=bool)
     circles = [(item.lat, item.lon, item.radius_km[0]) for item in compress(contours, plain)]
@@ -193,7 +193,7 @@ def geometries(contours: Sequence[Contour], progress: Progress | None = None) ->
 
 @lru_cache(maxsize=_MOST_REMEMBERED)
 def _remembered(*_inputs: Any) -> list[list[Contour]]:
-    """An empty slot for each set of inputs. The caller fills it, so the cache keeps no progress callback alive."""
+    """Return the cache slot for these inputs. The caller fills it, so the cache keeps no progress callback alive."""
     return []
 
 

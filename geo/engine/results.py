@@ -49,7 +49,7 @@ class RuleResult:
         )
 
     def fellows(self, rows: IntArray | list[int]) -> IntArray:
-        """The rows, with the rest of their systems."""
+        """Return these rows, with the rows of the other satellites in their systems."""
         own = np.asarray(rows, dtype=np.intp)
         shared = [system for system in self.systems if np.isin(system, own).any()]
         return np.concatenate([own, *shared]) if shared else own

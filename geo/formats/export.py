@@ -44,7 +44,7 @@ class Layer:
         return replace(self, table=self.table[chosen], shapes=lambda rows: self.shapes(chosen[rows]))
 
     def largest_first(self) -> "Layer":
-        """A GIS draws in the order of the file, so that the small then lie on top."""
+        """Sort the shapes largest first. A GIS draws in file order, so small ones then lie on top."""
         return self[np.argsort(-np.array(self.table.cells("distance_km"), dtype=float), kind="stable")]
 
 
@@ -75,7 +75,7 @@ class Export:
 
     @property
     def about(self) -> dict[str, str]:
-        """The stamp with the credit, for the file as a whole."""
+        """Return the file's metadata: the export's stamp and any credit for elevation data."""
         return self.stamp | ({CREDIT: self.credit} if self.credit else {})
 
     def stamped(self, table: Table) -> Table:

@@ -51,7 +51,7 @@ def _name(properties: Any) -> Any:
 
 
 def _to_degrees(crs: str | None, source: Source) -> Any:
-    """A function of a shape."""
+    """Return a function that converts a shape from this coordinate system to WGS84 degrees."""
     if not crs:
         return lambda found: found
     try:

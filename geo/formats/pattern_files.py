@@ -232,7 +232,7 @@ def _check_gains(values: list[FloatArray], gain_dbi: float) -> None:
 
 
 def _all_round(angles_deg: FloatArray, levels_db: FloatArray) -> Cut:
-    """A horizontal cut. One that gives a single side is symmetrical."""
+    """Extend a horizontal cut to 360°. A cut that gives only one side is mirrored."""
     low, high = angles_deg.min(), angles_deg.max()
     if (low, high) in ((0, 180), (-180, 0)):
         return Cut.of(np.r_[angles_deg, -angles_deg], np.r_[levels_db, levels_db])

@@ -28,7 +28,7 @@ class Source:
     """Whether it holds numbers by angle, as a horizon does, rather than stations."""
 
     def report(self, fraction: float) -> None:
-        """Parsing is the first half of the work."""
+        """Report the progress of parsing, which counts as the first half of an import."""
         if self.progress:
             self.progress(min(fraction, 1) / 2, f"Reading {self.name}")
 

@@ -179,7 +179,10 @@ class Tracking(Antenna):
     lowest_deg: FloatArray
 
     def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
-        """Inside 1° the envelope's 25 lg φ runs on up to the main beam. That of a small dish is wider than this."""
+        """Return the tracking dish's gain in a direction.
+
+        Inside 1° the envelope's 25 lg φ continues up to the main beam. A small dish's main beam is wider than that.
+        """
         off_axis_deg = np.maximum(self.lowest_deg - floats(elevation_deg), 1e-9)
         gain_dbi = self.side_lobes_dbi(np.maximum(off_axis_deg, SMALLEST_OFF_AXIS_DEG))
         if (off_axis_deg < SMALLEST_OFF_AXIS_DEG).any():

@@ -30,7 +30,7 @@ def square_metre_gain_db(frequency_mhz: ArrayLike) -> FloatArray:
 
 
 def spreading_loss_db(distance_km: ArrayLike) -> FloatArray:
-    """e.i.r.p. less this is the power flux-density: 10 lg(4π d²), d in metres."""
+    """Spreading loss, 10 lg(4π d²) with d in metres. The e.i.r.p. minus this is the power flux-density."""
     return db(4 * np.pi * (np.maximum(floats(distance_km), _NEAREST_KM) * 1000) ** 2)
 
 

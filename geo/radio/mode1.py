@@ -71,7 +71,7 @@ def _ducting_percent(lat: ArrayLike) -> FloatArray:
 
 
 def minimum_km(*, lat: ArrayLike, frequency_mhz: float) -> FloatArray:
-    """dmin: the model says nothing about shorter paths."""
+    """The minimum distance, dmin, below which the model does not apply."""
     return 100 + (_ducting_percent(lat) - frequency_mhz / 1000) / 2
 
 
@@ -88,7 +88,7 @@ def maximum_km(zones: ZoneArray, step_km: int = 1) -> IntArray:
 
 
 def horizon_loss_db(horizon_deg: ArrayLike, horizon_distance_km: ArrayLike, frequency_mhz: float) -> FloatArray:
-    """Ah, site shielding. A horizon distance of NaN is unknown, and earns nothing."""
+    """The site shielding loss, Ah. A horizon distance of NaN is unknown, and adds no loss."""
     f, angle = frequency_mhz / 1000, floats(horizon_deg)
     rise, horizon_km = np.maximum(angle, 0), np.fmin(np.fmax(floats(horizon_distance_km), 0.5), 5)
     for_distance = 15 * np.expm1((0.5 - horizon_km) / 5) * np.expm1(-rise * f ** (1 / 3))

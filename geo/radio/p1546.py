@@ -58,7 +58,10 @@ def _curve(fit: _Fit, k: FloatArray, lg_km: FloatArray) -> FloatArray:
 
 
 def _at_height(fit: _Fit, height_m: FloatArray, lg_km: FloatArray) -> FloatArray:
-    """Above the top curve, the step from 600 to 1 200 m is carried on in lg h (Annex 5 eq. 8)."""
+    """Evaluate the curves at a height.
+
+    Above the top curve, they are extrapolated from 600 and 1 200 m in lg h (Annex 5 eq. 8).
+    """
     below_m, top_m = _TOP_CURVES_M
     field = _curve(fit, np.log2(np.minimum(height_m, top_m) / 9.375), lg_km)
     if not (height_m > top_m).any():
@@ -68,7 +71,10 @@ def _at_height(fit: _Fit, height_m: FloatArray, lg_km: FloatArray) -> FloatArray
 
 
 def height_on_path_m(mast_m: ArrayLike, effective_height_m: ArrayLike, distance_km: ArrayLike) -> FloatArray:
-    """h1 (Annex 5 eqs. 4, 5 and 7). An effective height is over the land 3 to 15 km away, and says nothing nearer."""
+    """The transmitting height h1 for a path of this length (Annex 5 eqs.
+
+    4, 5 and 7). An effective height is measured over the land 3 to 15 km away, so it does not apply to shorter paths.
+    """
     share = np.interp(floats(distance_km), (_MAST_ALONE_KM, _EFFECTIVE_FROM_KM), (1, 0))
     return floats(effective_height_m) + share * (floats(mast_m) - floats(effective_height_m))
 

@@ -47,7 +47,7 @@ def parse_mask(source: Any) -> Profile:
 
 
 def own_mask(limits: Profile) -> Mask:
-    """A user's, in dB(W/m²) in 1 MHz: straight between its points, and level beyond them."""
+    """Build a user's mask, in dB(W/m²) in 1 MHz. It is linear between its points, and level beyond them."""
     if stray := [value for value in limits.values if not -400 <= value < 0]:
         raise InputError(f"The mask's limit {stray[0]:g} is not from -400 to 0 dB(W/m²). Is a minus sign missing?")
     return Mask("own", "My own mask", "The user's own mask", limits.at, 800, 15, corners_deg=limits.angles_deg)
@@ -105,7 +105,7 @@ def compare(
     eirp_dbw_mhz: float | Profile | None = None,
     pfd_dbw_m2_mhz: float | Profile | None = None,
 ) -> Comparison:
-    """A satellite against a mask in free space, every 0.01°. Give its e.i.r.p. density or its pfd."""
+    """Compare a satellite's pfd with a mask in free space, every 0.01°. Give its e.i.r.p. density or its pfd."""
     given: Any = pfd_dbw_m2_mhz if eirp_dbw_mhz is None else eirp_dbw_mhz
     if given is None or not altitude_km > 0:
         raise InputError("Give an altitude above 0 km, and an e.i.r.p. density or a pfd.")

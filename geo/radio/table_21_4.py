@@ -7,7 +7,7 @@ _LOW_KM, _GEOSTATIONARY_KM = 700, 35_785
 
 
 def _mask(name: str, label: str, low: float, altitude_km: float, eirp_dbw_mhz: float, per_4_khz: bool) -> Mask:
-    """Flat to 5°, 10 dB higher from 25°, and straight between."""
+    """Build a mask that is flat to 5°, 10 dB higher from 25°, and linear between."""
     low -= PER_4_KHZ_DB * per_4_khz
     curve = Profile((5, 25), (low, low + 10), by_azimuth=False).at
     reference = "Radio Regulations Table 21-4 (read at second hand)"

@@ -72,7 +72,7 @@ def layer_of(stations: Stations, found: Sequence[tuple[int, contours.Contour]], 
 
 
 def line_label(finding: Finding) -> str:
-    """How close, or how far over. It is empty for a violation that has no size."""
+    """Label a finding's line with its distance or its excess. It is empty for a violation that has no size."""
     if len(finding.rows) == 1:
         return "" if np.isnan(finding.margin_db) else distances.over(finding.margin_db)
     if finding.in_decibels and finding.level == "conflict":

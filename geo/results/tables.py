@@ -25,7 +25,7 @@ from geo.study.stations import Stations
 
 
 def _figures(name: str, values: Column) -> Cells:
-    """Levels and angles to two decimals. A percentage may be small, so it keeps four figures."""
+    """Round levels and angles to two decimals. A percentage may be small, so it keeps four figures."""
     if values.dtype != float:
         return Coded.of(map(plain, values.tolist()))
     if name.endswith("_percent"):
@@ -240,7 +240,7 @@ def notices(assessment: Assessment, level: Level) -> Iterator[Table]:
 
 
 def findings(assessment: Assessment, levels: tuple[Level, ...] = LEVELS) -> list[Table]:
-    """Flat, with a `type` column."""
+    """Return the findings of every level as flat rows, with a `type` column."""
     return [
         table.having({"type": level}, first=True)
         for level in levels

@@ -199,7 +199,7 @@ def _single_entries(spectrum: Spectrum, context: Context) -> None:
 
 
 def _confirm(spectrum: Spectrum, at: int, trial: Assessment, broken_already: set[Any]) -> None:
-    """Hold one channel that looks clear to a whole assessment, which has the sums, flights and satellites too."""
+    """Confirm a channel that looks clear with a full assessment, which includes sums, flights and satellites."""
     own = spectrum.rows.tolist()
     faults = [item for row in own for item in (*trial.conflicts(1, row), *trial.findings("violation", row))]
     faults += [

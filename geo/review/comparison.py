@@ -58,7 +58,7 @@ def differences(before: Assessment, after: Assessment) -> list[Difference]:
 
 
 def _heir(gone: Finding, before: Assessment, after: Assessment, level: Level) -> Finding | None:
-    """The finding in which another satellite now stands for the same system."""
+    """Find the same system's finding, where it is now reported under another of its satellites."""
     if gone.stations.kind(gone.rows[-1]) != "satellite":
         return None
     stations, (*victim, last) = after.study.stations, gone.key[1]

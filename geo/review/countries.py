@@ -59,7 +59,7 @@ def _reaches(contours: Sequence[Contour], progress: Progress | None = None) -> _
 
 
 def _of_corridor(number: int, corridor: Corridor) -> _Reaches:
-    """A flight's own country is the one in which it starts."""
+    """Find the countries that a flight's corridor reaches. Its own country is the one in which it starts."""
     slack_km, size = borders.ACCURACY_KM, len(borders.countries())
     lat, lon, radius_km = corridor.points(_FLIGHT_STEP_KM)
     point, near, apart_km = borders.near(lat=lat, lon=lon, distance_km=radius_km + slack_km)
@@ -105,7 +105,7 @@ def _of_rings(contours: Sequence[Contour]) -> _Reaches:
 
 
 def _with_wider(reaches: _Reaches, sketches: dict[int, Contour]) -> tuple[_Reaches, BoolArray]:
-    """And which of the rows only a wider outline reaches."""
+    """Add the countries that only a wider outline reaches, and mark their rows."""
     if not sketches:
         return reaches, np.zeros(len(reaches.contour), dtype=bool)
     more, size = _reaches(list(sketches.values())), len(borders.countries())
@@ -124,7 +124,7 @@ def _grown(contour: Contour, change_km: float) -> Contour:
 
 @lru_cache(maxsize=4096)
 def reached_by(contour: Contour) -> list[Reach]:
-    """Nearest first."""
+    """List the countries that a contour reaches, nearest first."""
     found = zip(*(column.tolist() for column in _reaches([contour])[1:]), strict=True)
     return [Reach(borders.countries()[country], *facts) for country, *facts in found]
 

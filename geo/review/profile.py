@@ -90,7 +90,7 @@ class PathProfile:
 
     @property
     def fresnel_m(self) -> FloatArray:
-        """The radius of the first zone."""
+        """The radius of the first Fresnel zone along the path."""
         along_km = self.distance_km
         return np.sqrt(
             1000 * wavelength_m(np.array(self.frequency_mhz / 1000)) * along_km * along_km[::-1] / along_km[-1]
@@ -107,7 +107,7 @@ class PathProfile:
 
     @property
     def mechanisms_db(self) -> dict[str, float]:
-        """The loss if each were the only way. The least of them all but decides the total."""
+        """The loss by each propagation mechanism on its own. The smallest largely decides the total."""
         found = self.trace.prediction
         direct = "Diffraction" if first(found.diffraction_db) > 0 else "Line of sight"
         parts = found.in_sight_db + found.diffraction_db, found.scatter_db, found.ducting_db

@@ -145,7 +145,10 @@ def land_in(window: BaseGeometry) -> BaseGeometry:
 
 
 def clear_land(search: Search, land: BaseGeometry) -> ClearLand:
-    """The land less every contour; the engine then checks a grid on what is left, for what no contour shows."""
+    """Find the land on which the station would be clear.
+
+    Every contour is removed from the land, and the engine then checks a grid on the rest for what no contour shows.
+    """
     search.check_placeable()
     clear = land
     for rule, side, others in search.partners():

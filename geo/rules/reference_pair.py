@@ -16,7 +16,10 @@ def worked(
     interferer: Mapping[str, Any] | None = None,
     method: str = "calculated",
 ) -> Solution:
-    """Fields that are not given take their defaults. Arrays sweep a field, and give one result for each value."""
+    """Work a rule for one pair of stations, given by their fields.
+
+    Fields that are not given take their defaults. Arrays sweep a field, and give one result for each value.
+    """
     sides = ((rule.victim.kind, victim or {}), (rule.interferer.kind, interferer or {}))
     size = max([np.size(value) for _, values in sides for value in values.values()], default=1)
     groups = [

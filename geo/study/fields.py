@@ -56,7 +56,7 @@ def _unknown(*kinds: str) -> dict[str, Default]:
 
 
 def _by_fixed_system(*values: float) -> dict[str, Default]:
-    """SA.1626 Table 4, systems A to D."""
+    """Build a field's defaults for fixed systems A to D of SA.1626 Table 4."""
     return {"fixed_rx": values[0], **dict(zip(FIXED_SYSTEMS, values, strict=True))}
 
 

@@ -36,7 +36,10 @@ def _parsed(content: bytes) -> Any:
 
 
 def split(content: bytes) -> tuple[dict[str, Any], dict[str, Values]] | None:
-    """The document without its features, and their columns. None for a file that is laid out in any other way."""
+    """Split a study file into its document, without the features, and the features' columns.
+
+    Returns None for a file that is not laid out as Standoff saves it.
+    """
     head, start, body = content.rpartition(_START)
     if not start or not body.endswith(_END):
         return None

@@ -76,7 +76,7 @@ class Track:
         return length_km, out_deg
 
     def locate(self, position: ArrayLike) -> tuple[FloatArray, FloatArray]:
-        """Latitude and longitude."""
+        """Return the latitude and longitude of each position along the track."""
         leg = np.clip(floats(position).astype(int), 0, len(self.fixes) - 2)
         length_km, out_deg = self._legs
         return geodesy.destination(

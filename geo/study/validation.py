@@ -51,7 +51,7 @@ def refusal(lines: Sequence[str]) -> InputError:
 
 
 def validate(raw: Mapping[str, Values], *, is_new: bool = False) -> tuple[dict[str, Column], list[Problem]]:
-    """Typed columns of the good rows, and one problem for each bad row.
+    """Check the stations' values. Returns typed columns of the good rows, and one problem for each bad row.
 
     None, empty text and (in a float array) NaN are missing values. Columns that are not fields are kept as they are.
     """

@@ -61,7 +61,10 @@ def horizon(
         raise InputError(f"{study}: no earth station stands on these elevation files.")
 
     def merged(latest: Study) -> Study:
-        """Someone may have saved the study meanwhile. A profile holds only for the station as it was read."""
+        """Add the new profiles to the latest saved study.
+
+        Someone may have saved it meanwhile, and a profile holds only for the station as it was read.
+        """
         for row, changes in list(profiles.items()):
             key, now = stations.ids[row], latest.stations
             if key in now and now.fingerprint(now.row(key)) == stations.fingerprint(row):

@@ -15,7 +15,10 @@ _DATED = re.compile(rf"(?:(\d{{1,4}})[./-](\d{{1,2}})[./-](\d{{1,4}})\.?[ ,T]+)?
 
 
 def read_times(texts: Sequence[str]) -> tuple[list[float | None], str | None]:
-    """Unix seconds, None for a text that is empty or no time; and what had to be assumed."""
+    """Parse times into Unix seconds, and say what had to be assumed.
+
+    A text that is empty or is not a time gives None.
+    """
     filled = [text for text in texts if text]
     if _are_clock_digits(filled):
         clocks = [re.sub(r"^(\d\d)(\d\d)", r"\1:\2:", _padded(text)) if text else "" for text in texts]
@@ -34,7 +37,11 @@ def _padded(text: str) -> str:
 
 
 def _are_clock_digits(texts: list[str]) -> bool:
-    """235800 and 000600, or 600 where a spreadsheet has dropped the zeros. A count of seconds passes 59."""
+    """Test whether numbers are HHMMSS times of day, and not counts of seconds.
+
+    Examples are 235800 and 000600, or 600 where a spreadsheet has dropped the zeros. The last two digits of a count
+    would pass 59.
+    """
     if not texts or not all(re.fullmatch(r"([01]\d|2[0-3])[0-5]\d[0-5]\d(\.\d+)?", _padded(at)) for at in texts):
         return False
     wraps = any(float(one) - float(other) > 120_000 for one, other in pairwise(texts))
@@ -42,7 +49,7 @@ def _are_clock_digits(texts: list[str]) -> bool:
 
 
 def _past_midnight(times: list[float | None]) -> list[float | None]:
-    """Times of day, in which a step back of half a day or more is midnight passing."""
+    """Unwrap times of day, taking a step back of half a day or more as midnight passing."""
     latest, result = 0.0, list(times)
     for index, time in enumerate(times):
         if time is not None and time < _DAY_S:

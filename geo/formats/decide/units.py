@@ -63,7 +63,7 @@ def stated_unit(survey: Survey, name: str, header: str) -> str:
 
 
 def measured(survey: Survey, uses: Sequence[Use], stem: str = "") -> Iterator[Finding]:
-    """Complete the use of one column, or of a run of columns whose headers share a `stem`."""
+    """Decide the unit and decimal mark of a column, or of a run of columns whose headers share a `stem`."""
     name, header, table = uses[0].field, uses[0].header, survey.table
     unit, done = stated_unit(survey, name, stem or header), []
     for use in uses:

@@ -129,7 +129,11 @@ def _code_page(sample: bytes) -> str:
 
 
 def _oddness(text: str) -> int:
-    """How often it does what no language does: a symbol or a change of script or case within a word, or all accents."""
+    """Score how unlikely a decoded text is.
+
+    It counts what no language does: a symbol or a change of script or case within a word, or a word of accented letters
+    only.
+    """
     latin, accented = "a-zA-Z", "À-ÖØ-öø-ž"
     patterns = (
         rf"[^\W\d_][^\w\s\x00-\x7f’–—·°、。・（）]+(?=[^\W\d_])|[¹²³¼½¾ª](?=[^\W\d_])|[^\w\s\x00-\x7f‘“„«°¿¡（](?=[{latin}])",
@@ -149,7 +153,10 @@ def _oddness(text: str) -> int:
 
 
 def _odd_korean(text: str) -> int:
-    """Chinese that is read as Korean has Han characters among its syllables, and endings that names seldom have."""
+    """Score the signs that Chinese text was decoded as Korean.
+
+    Such text has Han characters among its syllables, and endings that names seldom have.
+    """
     syllables = re.findall("[가-힣]", text)
     rare = sum((ord(syllable) - ord("가")) % 28 not in _USUAL_ENDINGS for syllable in syllables)
     mixed = len(re.findall("[가-힣][\u4e00-\u9fff\uf900-\ufaff]|[\u4e00-\u9fff\uf900-\ufaff][가-힣]", text))

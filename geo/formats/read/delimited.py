@@ -46,7 +46,7 @@ def read(text: str, source: Source) -> Table:
 
 
 def _unwrapped(text: str) -> str:
-    """Excel, given a separator that it did not expect, saves each line as one quoted cell."""
+    """Unquote lines that Excel saved as single cells, as it does when it does not recognise the separator."""
     first = re.match(r'"((?:[^"\r\n]|""){1,5000})"[\r\n]', text)
     if not first or "," not in first[1] or len(names := re.split("[,;]", first[1])) < 3:
         return text
@@ -77,7 +77,7 @@ def _score(sample: str, separator: str) -> tuple[int, bool, float]:
 
 
 def _lines(text: str, separator: str, swallowed: list[int], source: Source | None = None) -> Iterator[grid.Line]:
-    """Rows numbered as a spreadsheet would. A stray quotation mark spoils its own line and no other."""
+    """Yield the rows, numbered as a spreadsheet would. A stray quotation mark spoils only its own line."""
     stream = io.StringIO(text, newline="")
     if separator in _SPLITS:
         yield from enumerate((_SPLITS[separator].split(line.strip()) for line in stream), 1)

@@ -157,7 +157,10 @@ def _place(name: str) -> Vertex | None:
 
 
 def _aerodrome(item: str, number: str, indicator: str, others: str) -> Vertex:
-    """ZZZZ stands for a place without a code, which item 18 then gives."""
+    """Find the position of an aerodrome in a flight plan.
+
+    ZZZZ stands for a place without a code, which item 18 then gives.
+    """
     if not (found := _AERODROME_AND_TIME.fullmatch(item)):
         raise InputError(f"item {number}, {quoted([item])}, is not an aerodrome and a time such as LEZL0800")
     names = [found[1]]

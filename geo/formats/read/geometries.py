@@ -149,14 +149,17 @@ def geometry_of(shape: Any) -> Any:
 
 
 def _time(vertex: Sequence[Any]) -> Any:
-    """Trackers and Kepler.gl write a fix's time as its fourth coordinate."""
+    """Return a vertex's time, which trackers and Kepler.gl write as its fourth coordinate, or None."""
     fourth = vertex[3] if len(vertex) > 3 else None
     value = to_number(fourth)
     return fourth if (isinstance(fourth, str) if value is None else value > _EARLIEST_TIME_S) else None
 
 
 def _is_drawn_by_us(properties: Mapping[str, Any]) -> bool:
-    """Even where a Shapefile has cut the names, or a GIS has saved one layer alone."""
+    """Test whether a feature is a contour or line that Standoff exported.
+
+    This works even where a Shapefile has cut the names, or a GIS has saved one layer alone.
+    """
     return any(VERSION.startswith(name) and len(name) >= 10 for name in properties) or (
         {"rule", "victim", "interferer"} <= properties.keys()
     )
@@ -168,7 +171,10 @@ def _are_vertices(items: Any) -> bool:
 
 
 def _chained(lines: list[list[list[Any]]]) -> list[list[list[list[Any]]]]:
-    """Parts that meet end to end, as at 180°, or that are timed, are one path, which may yet be broken."""
+    """Group lines into paths.
+
+    Lines that meet end to end, as at 180°, or that have times, form one path. It may be split at its gaps later.
+    """
     paths: list[list[list[list[Any]]]] = []
     for line in lines:
         if paths and (line[0][3] not in (None, "") or _place(paths[-1][-1][-1]) == _place(line[0])):

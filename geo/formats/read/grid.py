@@ -32,7 +32,7 @@ _NOTE = re.compile(
 
 
 def header_score(cells: Sequence[str]) -> tuple[int, int]:
-    """How surely a line names a position, and how many columns it names in all."""
+    """Score a line as a header: how surely it names a position, and how many columns it names."""
     cells = [cell for cell in cells[: limits.MOST_COLUMNS] if cell]
     axes = [found.axis for cell in cells if len(cell) < 60 and (found := headers.coordinate(cell))]
     surety = 2 if {"lat", "lon"} <= set(axes) or {"x", "y"} <= set(axes) else int("position" in axes)
@@ -160,7 +160,10 @@ def table_of(lines: Iterable[Line], source: Source, *, separator: str = "") -> T
 
 
 def _fill(table: Table, lines: Iterator[Line], width: int, source: Source) -> list[list[Any]]:
-    """The columns. Rows are turned a few at a time, as a million lists would keep the garbage collector busy."""
+    """Transpose the rows into columns.
+
+    They are taken a few at a time, as a million lists would keep the garbage collector busy.
+    """
     columns: list[list[Any]] = [[] for _ in range(width)]
     numbers: list[int] = []
     uneven: dict[int, list[int]] = {}
@@ -198,13 +201,13 @@ def hidden_sheets(names: Sequence[str]) -> Message:
 
 
 def as_degrees(value: timedelta) -> str:
-    """Spreadsheets often keep degrees as hours, for the sake of the minutes and seconds."""
+    """Format a duration as degrees:minutes:seconds, since spreadsheets often store angles as hours."""
     minutes, seconds = divmod(abs(value.total_seconds()), 60)
     return f"{'-' if value < timedelta() else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
 
 
 def totals(table: Table) -> list[int]:
-    """A last row of sums, whose latitudes may well add up to a latitude."""
+    """Find rows of totals at the end of a table, whose summed latitudes could pass for a latitude."""
     last = range(max(len(table.rows) - 3, 1), len(table.rows))
     firsts = {at: next((cell_text(c[at]) for c in table.columns.values() if not blank(c[at])), "") for at in last}
     return [at for at, text in firsts.items() if word_key(text) in _TOTALS]

@@ -126,7 +126,7 @@ def _without_airports(tables: list[Table], source: Source) -> list[Table]:
 
 
 def _call_sign(value: Any) -> str:
-    """Flight trackers name the flight once, beside the list of its fixes."""
+    """Find the flight's name, which trackers give once, beside the list of its fixes."""
     if not isinstance(value, dict):
         return ""
     own = value.get("callsign")

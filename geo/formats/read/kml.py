@@ -123,7 +123,10 @@ def _tuples(text: str) -> list[list[str]]:
 
 
 def _vertex(words: list[str], void: list[str] | None) -> list[str]:
-    """More than three numbers means decimal commas, which cannot be told from the commas between them."""
+    """Return a vertex's coordinates, cut to an invalid one if it has more than three numbers.
+
+    Those come from decimal commas, which cannot be told from the commas between coordinates.
+    """
     if void is not None and len(words) == 3:
         void.append(words[2])
     return words[: 1 if len(words) > 3 else 3 if void is None else 2]

@@ -82,7 +82,7 @@ def questions(stations: Stations) -> list[str]:
 
 
 def together(studies: Sequence[Study], names: Sequence[str]) -> list[Study]:
-    """Files that are imported together are one system, unless they name their own networks."""
+    """Put satellites that are imported together into one network, unless their files name their own."""
     found, first = list(studies), None
     for at, (study, name) in enumerate(zip(studies, names, strict=True)):
         columns = study.stations.columns
@@ -96,12 +96,15 @@ def together(studies: Sequence[Study], names: Sequence[str]) -> list[Study]:
 
 
 def _network(name: str) -> str:
-    """A file's name, or that of the archive that holds it."""
+    """Return a file's default network name: its own name, or that of the archive that holds it."""
     return re.sub(r"\.\w{1,8}(\.gz)?$", "", re.split(r"(?i)(?<=\.zip), ", name)[0])
 
 
 def _tles(text: str) -> Iterator[Entry]:
-    """A line 1 and its line 2, under a name or not. Any line that is left over becomes a fault."""
+    """Pair each TLE's two lines, with the name above them if there is one.
+
+    Any line that is left over becomes a fault.
+    """
     lines = [(at, line.strip()) for at, line in enumerate(text.splitlines(), 1) if line.strip() and line[0] != "#"]
     numbers = [line[0] if re.match(r"[12] .{28,}", line) else "" for _, line in lines] + ["", ""]
     index = 0

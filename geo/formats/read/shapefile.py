@@ -63,6 +63,6 @@ def _layer(archive: Archive, path: str, source: Source) -> Table:
 
 
 def _cells(column: Any, kind: Any) -> list[Any]:
-    """Whole numbers arrive as floats when some are missing."""
+    """Convert a column to cells, restoring whole numbers, which arrive as floats when some are missing."""
     is_whole = str(kind).startswith("int")
     return [None if value != value else int(value) if is_whole else value for value in column.tolist()]

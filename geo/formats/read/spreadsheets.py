@@ -90,7 +90,7 @@ def read_ods(content: bytes, archive: Archive, source: Source) -> list[Table]:
 
 
 def _lines(rows: list[list[Any]], merged: Any) -> Iterator[grid.Line]:
-    """A cell merged downwards holds for each of its rows that has a number of its own."""
+    """Yield a sheet's rows. A cell merged downwards is repeated in each of its rows that has a number of its own."""
     for (top, left), (bottom, _) in merged:
         for cells in rows[top + 1 : bottom + 1]:
             if left < len(cells) and any(char.isdigit() for cell in cells for char in str(cell)):

@@ -87,7 +87,10 @@ _CLERICAL = re.compile(KNOWLEDGE["patterns"]["clerical"])
 
 
 def _corrected(word: str) -> str:
-    """Mend a slip of the keys, such as "heigth". A slip seldom changes the first letter, and "weight" is none."""
+    """Correct a typing mistake, such as "heigth".
+
+    The first letter must match, so that "weight" is not taken for "height".
+    """
     known = [each for each in word_set("often_mistyped") if each[0] == word[0] and abs(len(each) - len(word)) < 2]
     return next(iter(get_close_matches(word, known, 1, 0.82)), word)
 

@@ -23,7 +23,7 @@ _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "º": "°", "٫": ".
 
 
 def plain_numbers(cells: Sequence[Any], *, decimal_comma: bool = False) -> FloatArray | None:
-    """The fast path: a column of nothing but plain numbers and empty cells, or else None."""
+    """Parse quickly a column that holds only plain numbers and empty cells. Returns None for any other."""
     types = set(map(type, cells))
     try:
         if types <= {float, int, type(None)}:
@@ -73,6 +73,6 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 
 def as_number(text: str) -> float | None:
-    """A cell that is a number and no more."""
+    """Return a cell's number, if the cell holds nothing else."""
     digits, unit = split_quantity(text) or ("", "")
     return None if unit else read_number(digits, "," if "," in digits else ".")

@@ -22,7 +22,7 @@ class Unit:
     spellings: str = ""
 
     def convert(self, values: ArrayLike) -> FloatArray:
-        """A power of zero or less comes back as -inf or NaN."""
+        """Convert values from this unit. A power of zero or less comes back as -inf or NaN."""
         if self.scale == 1 and not self.offset and not self.linear_power:
             return floats(values)
         with np.errstate(all="ignore"):

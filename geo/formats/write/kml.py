@@ -37,7 +37,7 @@ def _text(value: Any) -> str:
 
 
 def _colour(colour: styles.Colour) -> str:
-    """KML wants alpha, blue, green, red."""
+    """Convert a colour to KML's order: alpha, blue, green, red."""
     return bytes(reversed(colour)).hex()
 
 

@@ -41,7 +41,7 @@ def _scalar(value: Any) -> Any:
 
 
 def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
-    """Rows whose keys may differ."""
+    """Format rows as CSV text. Their keys may differ."""
     table = Table.of(rows)
     return "".join(text.csv([table], list(table.columns) or FINDING_COLUMNS, "\n"))
 

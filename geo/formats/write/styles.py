@@ -92,7 +92,10 @@ def _qml(entries: Iterable[_Entry], title_field: str | None, label_field: str | 
 
 
 def layer_qml(layer: Layer, fields: Mapping[str, str], title: str, *, lines: bool) -> str:
-    """A line of the legend for each rule. `fields` gives the names that the columns have in the file."""
+    """Write a QGIS style with a legend entry for each rule.
+
+    `fields` gives the names that the columns have in the file.
+    """
     entries = []
     for row, look in looks_in(layer) or [({}, look_of({}))]:
         label, width_mm = layer.legend.get(row.get("rule", ""), title), round(look.width * _MM_A_PIXEL * 0.7, 2)
@@ -110,7 +113,10 @@ def layer_qml(layer: Layer, fields: Mapping[str, str], title: str, *, lines: boo
 
 
 def station_qml(stations: Stations) -> str:
-    """Receivers are blue discs and transmitters orange triangles, with a line of the legend for each kind."""
+    """Write a QGIS style for the stations, with a legend entry for each kind.
+
+    Receivers are blue discs, and transmitters are orange triangles.
+    """
     entries = []
     for kind in [kind for kind in KINDS.values() if len(stations.rows_of(kind.id))] or KINDS.values():
         shape = {"name": "circle", "size": 2.8} if kind.receives else {"name": "triangle", "size": 3}

@@ -48,7 +48,7 @@ def spelt(values: FloatArray, whole_ending: str = "") -> list[str]:
 
 
 def _merged(pieces: Sequence[Piece]) -> list[Piece]:
-    """Fewer pieces for the same text: neighbours that vary together are joined once, not in every row."""
+    """Join neighbouring pieces that vary together, so that they are joined once and not in every row."""
     merged: list[Piece] = []
     for piece in pieces:
         if isinstance(piece, Coded) and len(piece.values) == 1:

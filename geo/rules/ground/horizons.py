@@ -17,7 +17,7 @@ def rows_with_horizon(stations: Stations) -> list[int]:
 
 
 def from_terrain(stations: Stations, row: int, ground: Terrain) -> tuple[dict[str, Any], list[str]]:
-    """The fields to save in the station, and warnings about the data."""
+    """Compute a station's horizon from the terrain. Returns the fields to save, and warnings about the data."""
     station = Group.of(stations, row)
     place = {"lat": first(station.lat), "lon": first(station.lon)}
     found = horizon(ground, **place, antenna_height_m=first(station["height_m"]))

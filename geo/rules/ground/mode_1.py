@@ -35,7 +35,10 @@ class Mode1(PathModel):
     """Given if it judges only the paths that cross this."""
 
     def _more_gain_db(self, ends: Ends) -> FloatArray:
-        """Mode (1) credits a raised horizon, so the gain toward it is not held at 1° off the beam."""
+        """Return the extra gain toward a horizon that is within 1° of the beam.
+
+        Mode (1) counts a raised horizon's shielding, so the gain toward it must not be held at its value for 1°.
+        """
         return ends.more_gain_db(ends.pairs.victim.toward("horizon_deg", ends.pairs.bearing_deg))
 
     def reach_km(self, ends: Ends, context: Context) -> FloatArray:
