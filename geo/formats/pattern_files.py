@@ -90,7 +90,7 @@ class _Block:
 def read_pattern(content: bytes, name: str, options: Options = _DEFAULTS) -> PatternFile:
     """Read any of the formats, whatever its name. Of several frequencies or polarizations, the highest holds."""
     if len(content) > _MOST_BYTES:
-        raise InputError(f"{name} is larger than {_MOST_BYTES // 2**20} MB, which no antenna pattern is.")
+        raise InputError(f"{name} is larger than {_MOST_BYTES // 2**20} MB, which is too large for an antenna pattern.")
     text = "" if content.startswith(b"PK") else decoding.decode(content, Source(name, Options()))[0]
     is_keyed = re.search(r"(?i)(^|[\r\n])\W?(HORIZONTAL|VERTICAL|PATCUT)\b", text)
     if content.strip() and not is_keyed and (side := sides.read_pattern_table(content, name, options)):
@@ -116,7 +116,8 @@ def read_pattern(content: bytes, name: str, options: Options = _DEFAULTS) -> Pat
         vertical = [_completed(cut, horizontal, warnings) for cut in cuts["vertical"]]
         if not vertical:
             warnings.append(
-                "it has no vertical cut, so a dish is taken as round, and any other as alike at all heights"
+                "it has no vertical cut, so a dish is taken as round, and any other antenna as the same at all "
+                "elevations"
             )
         model = header.get("MODNUM") or header.get("NAME") or PurePath(name).stem
         pattern = AntennaPattern(

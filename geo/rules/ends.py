@@ -24,7 +24,7 @@ def _stated(end: str, stations: Group, azimuth_deg: FloatArray) -> dict[str, Any
 
 @dataclass(frozen=True, eq=False)
 class Ends:
-    """What each pair's interferer sends, and what its victim can bear. Every array has one entry a pair."""
+    """What each pair's interferer sends, and its victim's limits. Every array has one entry a pair."""
 
     pairs: Pairs
     emitter: Emitter

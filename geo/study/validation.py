@@ -221,7 +221,11 @@ class _Check:
             try:
                 column[row] = profile = parse_profile(values[row], by_azimuth=item.varies_with == "azimuth")
             except InputError as error:
-                self.fail(row, f"{item.name} {str(values[row])[:40]!r} is neither a number nor a profile: {error}")
+                self.fail(
+                    row,
+                    f"{item.inline_label} ({item.name}) {str(values[row])[:40]!r} is neither a number nor a profile: "
+                    f"{error}",
+                )
                 continue
             if stray := [value for value in profile.values if not low <= value <= high]:
                 self.fail(row, outside(stray[0]))

@@ -247,7 +247,7 @@ def test_a_horizon_that_dips_or_rises_to_the_beam_makes_matters_worse():
         (station("earth_station"), "no frequency"), (station("uplink", **CHANNEL), "no power"),
         (station("earth_station", satellite_lon_deg=-100, **CHANNEL), "below the horizon"),
         (station("fixed_tx", frequency_mhz=80_000), "outside 100-50 000 MHz"),
-        (station("fixed_tx", frequency_mhz=7.5), "GHz"), (station("als", frequency_mhz=9000), "usual power"),
+        (station("fixed_tx", frequency_mhz=7.5), "GHz"), (station("als", frequency_mhz=9000), "default power"),
     ],
 )  # fmt: skip
 def test_what_cannot_be_assessed_says_so_once(record, words):

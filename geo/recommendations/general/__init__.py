@@ -59,24 +59,24 @@ def _conditions(kind: str) -> Iterator[Condition]:
     if KINDS[kind].needs_frequency:
         yield OnStation(
             kind=kind, inside="A frequency, for a kind that has no band of its own",
-            outside="it states no frequency, and its kind has no band of its own; state frequency_mhz",
+            outside="it states no frequency, and its kind has no band of its own; state its frequency",
             broken=lambda group, _: ~group.states("frequency_mhz"),
         )  # fmt: skip
     if kind in ("uplink", "transmitter", "amrs"):
         yield OnStation(
             kind=kind, inside="A power, for a kind that has no usual one",
-            outside="it states no power; state power_dbw or eirp_dbw_mhz", broken=_has_no_power,
+            outside="it states no power; state its mean power or its e.i.r.p. density", broken=_has_no_power,
         )  # fmt: skip
     if kind in ("als", "rsms"):
         yield OnStation(
             kind=kind, inside="A power, for a landing system outside its own band", broken=_has_no_power,
-            outside="its frequency is outside its kind's band, for which alone its usual power holds; correct the "
-            "frequency, or state its eirp_dbw_mhz",
+            outside="its frequency is outside its kind's band, so the default power does not apply; correct the "
+            "frequency, or state its e.i.r.p. density",
         )  # fmt: skip
     if kind in FIELDS["satellite_lon_deg"].defaults:
         yield OnStation(
             kind=kind, inside="A satellite above the horizon",
-            outside="its satellite is below the horizon; check the sign of satellite_lon_deg",
+            outside="its satellite is below the horizon; check the sign of the satellite longitude (east is positive)",
             broken=lambda group, _: pointing.toward_satellite(group)[1] < 0,
         )  # fmt: skip
         yield OnStation(

@@ -1,4 +1,4 @@
-"""What each kind of receiver can bear, by default and as it states.
+"""Each kind of receiver's interference limits, by default and as stated.
 
 A receiver has two criteria. The first is the one that sources add up against; the second is a short-term one, or a
 telescope's spectral line. Figures marked "unconfirmed" were not checked against ITU's own text.

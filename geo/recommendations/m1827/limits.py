@@ -1,4 +1,4 @@
-"""M.1827: what a feeder uplink's satellite can bear, and the limit on one airport station."""
+"""M.1827: the limit at a feeder uplink's satellite, and the limit on one airport station."""
 
 from dataclasses import dataclass
 

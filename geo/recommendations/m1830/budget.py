@@ -1,4 +1,4 @@
-"""M.1830's budget: what a DVB-T transmitter sends, the most that a receiver can bear, and the curves between them."""
+"""M.1830's budget: what a DVB-T transmitter sends, a receiver's limit, and the curves between them."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""S.1341 Annex 2: the pfd that radionavigation and radio astronomy can bear."""
+"""S.1341 Annex 2: the pfd limits that protect radionavigation and radio astronomy."""
 
 import numpy as np
 from numpy.typing import ArrayLike

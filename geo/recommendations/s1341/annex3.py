@@ -26,7 +26,7 @@ def side_lobe_gain_dbi(off_axis_deg: ArrayLike) -> FloatArray:
 
 
 def permitted_dbw_mhz(noise_temperature_k: ArrayLike) -> FloatArray:
-    """The interference that the earth station can bear: kT in 1 MHz, with eq. 5's constant, and I/N."""
+    """The earth station's interference limit: kT in 1 MHz, with eq. 5's constant, and I/N."""
     return link.db(noise_temperature_k) - 168.6 + INTERFERENCE_TO_NOISE_DB
 
 

@@ -1,4 +1,4 @@
-"""SA.1626: the space research downlink, its pfd masks, and what fixed receivers can bear."""
+"""SA.1626: the space research downlink, its pfd masks, and the limits at fixed receivers."""
 
 from dataclasses import dataclass
 from functools import partial
