@@ -17,7 +17,7 @@ from geo.flights.passages import Passage, passages_of
 from geo.flights.sweep import IN_CONFLICT, IN_DOUBT, Pass, Samples, Sites, least_of_each, sweep
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
-from geo.study.fields import TRACK
+from geo.study.fields import PATTERN, TRACK
 from geo.study.tracks import Track
 
 _BAND_ROOT_M = 5.0  # Of the root of the altitude: 20 km of radio horizon.
@@ -132,11 +132,21 @@ def _flown(aircraft: Group) -> list[tuple[Track, float]]:
 
 
 def _beam_deg(stations: Group) -> FloatArray:
-    """Return the elevation of each antenna's beam: that of its satellite, or else as stated."""
-    _, satellite_deg = geodesy.toward_geostationary(
+    """Return the elevation of each antenna's beam: its satellite's, or as stated, or the lowest that it tracks."""
+    _, beam_deg = geodesy.toward_geostationary(
         lat=stations.lat, lon=stations.lon, satellite_lon_deg=stations.given("satellite_lon_deg")
     )
-    return np.where(np.isnan(satellite_deg), np.nan_to_num(stations.plain("elevation_deg")), satellite_deg)
+    stated_deg = stations.given("elevation_deg"), stations.given("min_elevation_deg")
+    for each in (*stated_deg, stations.default("min_elevation_deg")):
+        beam_deg = np.where(np.isnan(beam_deg), each, beam_deg)
+    beam_deg = np.nan_to_num(beam_deg)
+    # A maker's pattern may peak above or below its axis, but a mast's stated tilt is that of the beam itself.
+    tilted = stations.states("elevation_deg") & (stations.kind == "base_station")
+    if len(at := np.flatnonzero(stations.states(PATTERN) & ~tilted)):
+        patterns = stations.stations.columns[PATTERN][stations.rows[at]].tolist()
+        peaks_deg = {each: each.vertical.peak_deg if each.vertical else 0.0 for each in set(patterns)}
+        beam_deg[at] += [peaks_deg[each] for each in patterns]
+    return beam_deg
 
 
 def _once_each(masks: dict[Outcome, BoolArray], pair: IntArray) -> dict[Outcome, BoolArray]:

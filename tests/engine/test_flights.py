@@ -14,6 +14,7 @@ from geo.engine.verdicts import judge
 from geo.errors import InputError
 from geo.results import passages, tables
 from geo.rules.groups import Group
+from geo.study.antenna_patterns import AntennaPattern, Cut
 from tests.support import GEOD, INLAND, assessed, away, conflict_rows, found, messages, station, study_of
 
 
@@ -333,6 +334,10 @@ def test_an_area_is_judged_where_a_dishs_beam_to_its_satellite_enters_it():
     (by_angles,) = assessed(dish | {"satellite_lon_deg": None} | pointed, box).conflicts()
     assert by_satellite.margin_db == pytest.approx(by_angles.margin_db, abs=0.5)
     assert by_satellite.margin_db < -25
+    # A dish that tracks down to that elevation is no better off.
+    tracking = {"satellite_lon_deg": None, "azimuth_deg": 180, "min_elevation_deg": pointed["elevation_deg"]}
+    (by_tracking,) = assessed(dish | tracking, box).conflicts()
+    assert by_tracking.margin_db == pytest.approx(by_angles.margin_db, abs=0.5)
 
 
 def test_a_flight_is_told_once_what_rejection_it_needs():
@@ -341,3 +346,16 @@ def test_a_flight_is_told_once_what_rejection_it_needs():
     (passing,) = assessed(telescope, flight(fix(30, 0, 9000), fix(400, 0, 9000), **sender)).findings("not_assessed")
     (nearest,) = assessed(telescope, station(place=away(30, 0), height_m=9000, **sender)).findings("not_assessed")
     assert passing.message == nearest.message
+
+
+def test_an_area_is_judged_where_a_makers_pattern_peaks():
+    channel = {"frequency_mhz": 3800, "bandwidth_mhz": 5}
+    across = Cut((0, 30, 60, 300, 330), (0, -3, -30, -30, -3))
+    raised = AntennaPattern("Raised", 30, across, Cut((0, 10, 12, 14, 90, 359), (-35, -35, 0, -35, -40, -35)))
+    receiver = station("receiver", azimuth_deg=180, antenna_pattern=raised, height_m=0, **channel)
+    sender = {"kind": "aircraft_mobile", **channel}
+    box = area(fix(10, 150), fix(10, 210), fix(30, 200), fix(30, 160), height_m=12_000, **sender)
+    edge_km = 10 * np.cos(np.radians(30))
+    in_the_beam = station(place=away(edge_km, 180), height_m=1000 * edge_km * np.tan(np.radians(12)) + 4, **sender)
+    (anywhere,), (there,) = (assessed(receiver, each).conflicts() for each in (box, in_the_beam))
+    assert anywhere.margin_db == pytest.approx(there.margin_db, abs=1)
