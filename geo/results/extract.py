@@ -17,6 +17,7 @@ from geo.results.filters import Filter, Shown, were_compared
 from geo.rules.base import PairRule, Rule
 from geo.rules.groups import Group
 from geo.study.fields import CORE, KNOWN
+from geo.study.kinds import KINDS
 from geo.study.model import SETTINGS, Decision, FindingKey, Study
 from geo.study.stations import Stations
 from geo.study.validation import objects
@@ -207,7 +208,10 @@ def _other_doubts(whole: Assessment, chosen: BoolArray) -> int:
                 counted[others] = True
             elif isinstance(rule, PairRule):
                 # The general budget pairs every kind, so it is left to say which channels matter, where they are known.
-                known = others[np.isin(others, result.members[theirs])][:_MOST_COUNTED]
+                untuned = KINDS[theirs.kind].needs_frequency & ~Group(stations, theirs.kind, others).states(
+                    "frequency_mhz"
+                )
+                known = others[np.isin(others, result.members[theirs]) & ~untuned][:_MOST_COUNTED]
                 counted[np.setdiff1d(others, known)] = True
                 for row in known.tolist():
                     sides = [Group(stations, mine.kind, own), Group.of(stations, row)]

@@ -132,3 +132,9 @@ def test_the_conclusion_is_saved_and_the_sender_is_warned(study):
     page.enter("Station", ["N"], "multiselect")
     assert "Filtered (North): 1 station and 2 partners." in page.text
     assert "The conclusion names South" in page.text
+
+
+def test_a_site_is_told_of_a_transmitter_with_no_frequency():
+    dish = station("earth_station", name="Dish", frequency_mhz=3800, bandwidth_mhz=36)
+    (doubt,) = geo.compare(study_of(dish, station("transmitter", away(1), power_dbw=10)), ["Dish"]).doubts[0]
+    assert doubt.startswith("1 other station could not be assessed")
