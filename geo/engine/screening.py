@@ -88,11 +88,12 @@ def screen(rule: PairRule, victims: Group, interferers: Group, context: Context)
     for start in range(0, len(here), _CHUNK):
         part = slice(start, start + _CHUNK)
         pairs = rule.pairs(victims.take(here[part]), interferers.take(there[part]))
-        verdicts = judge(rule, pairs, context)
+        own = _calculated(rule, pairs, context) if rule.method_used(context) == "threshold" else None
+        verdicts = judge(rule, pairs, context, own)
         for outcome, mask in verdicts.outcomes.items():
             table = _table(rule, pairs, verdicts, outcome, at := np.flatnonzero(mask))
-            if outcome == CONFLICT and len(at) and rule.method_used(context) == "threshold":
-                table = table._replace(details={**table.details, **_calculated(rule, pairs.take(at), context)})
+            if outcome == CONFLICT and own:
+                table = table._replace(details={**table.details, **_if_calculated(own.take(at))})
             yield outcome, table
         if rule.warns_of_sums:
             near = ~verdicts.conflict & (verdicts.margin_db < SUMMED_WITHIN_DB)
@@ -100,17 +101,20 @@ def screen(rule: PairRule, victims: Group, interferers: Group, context: Context)
             yield SHARES, PairTable(*ends, {"margin_db": verdicts.margin_db}).take(np.flatnonzero(near))
 
 
-def _calculated(rule: PairRule, pairs: Pairs, context: Context) -> dict[str, Column]:
-    """Judge threshold conflicts on their stations' own figures, to tell the real ones from the formal ones."""
-    own = judge(rule, pairs, replace(context, method="calculated", progress=None))
+def _calculated(rule: PairRule, pairs: Pairs, context: Context) -> Verdicts:
+    return judge(rule, pairs, replace(context, method="calculated", progress=None))
+
+
+def _if_calculated(own: Verdicts) -> dict[str, Column]:
+    """Return what the stations' own figures make of threshold conflicts, to tell the real ones from the formal ones."""
     doubts = [mask for (level, _), mask in own.outcomes.items() if level == "not_assessed"]
-    in_doubt = np.logical_or.reduce([np.zeros(len(pairs), dtype=bool), *doubts])
+    in_doubt = np.logical_or.reduce([np.zeros_like(own.conflict), *doubts])
     return {OWN_KM: np.where(in_doubt, np.nan, own.solution.required_km), CLEARS: 1.0 - (own.conflict | in_doubt)}
 
 
 def _flights_calculated(rule: PairRule, pairs: Pairs, context: Context) -> dict[str, Column]:
-    """As `_calculated`, for aircraft: the whole flight must be clear, and not only the place that was worst."""
-    clears = _calculated(rule, pairs, context)[CLEARS] > 0
+    """As `_if_calculated`, for aircraft: the whole flight must be clear, and not only the place that was worst."""
+    clears = _if_calculated(_calculated(rule, pairs, context))[CLEARS] > 0
     if clears.any():
         left, stations = pairs.take(clears), pairs.victim.stations
         victims, interferers = (Group(stations, at.kind, np.unique(at.rows)) for at in (left.victim, left.interferer))

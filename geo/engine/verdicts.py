@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray
+from geo.base.arrays import BoolArray, FloatArray, IntArray
 from geo.base.text import km
 from geo.rules.base import Context, PairRule
 from geo.rules.conditions import OnPair, OnPath
@@ -36,6 +36,11 @@ class Verdicts:
     @property
     def conflict(self) -> BoolArray:
         return self.outcomes[CONFLICT]
+
+    def take(self, at: IntArray) -> "Verdicts":
+        """Select some pairs. Of the solution, only the required distances are kept."""
+        outcomes = {outcome: mask[at] for outcome, mask in self.outcomes.items()}
+        return Verdicts(Solution(self.solution.required_km[at], ""), outcomes, self.needed_km[at], self.margin_db[at])
 
 
 def reach_km(rule: PairRule, victims: Group, interferers: Group, context: Context) -> float:
@@ -75,21 +80,23 @@ def clear_beyond(rule: PairRule, pairs: Pairs, context: Context) -> Solution:
     )
 
 
-def judge(rule: PairRule, pairs: Pairs, context: Context) -> Verdicts:
+def judge(rule: PairRule, pairs: Pairs, context: Context, calculated: Verdicts | None = None) -> Verdicts:
+    """Return the pairs' verdicts. Those of the calculated method, if they are given, are not worked out again."""
     solution = solve(rule, pairs, context)
     conflict = solution.fails(pairs.distance_km)
     outcomes = {CONFLICT: conflict}
     outcomes |= {("warning", message): mask for message, mask in solution.warnings.items()}
     outcomes |= {("not_assessed", message): mask & ~conflict for message, mask in solution.unassessed.items()}
     verdicts = Verdicts(solution, outcomes, solution.clear_km, solution.figure("margin_db"))
-    return _past_threshold(rule, pairs, verdicts, context) if rule.method_used(context) == "threshold" else verdicts
-
-
-def _past_threshold(rule: PairRule, pairs: Pairs, verdicts: Verdicts, context: Context) -> Verdicts:
-    """A threshold assumes the reference stations, and clears no pair that needs more than they do."""
-    if not len(passing := np.flatnonzero(~verdicts.conflict)):
+    if rule.method_used(context) != "threshold" or not len(passing := np.flatnonzero(~conflict)):
         return verdicts
-    own = judge(rule, pairs.take(passing), replace(context, method="calculated"))
+    own = calculated and calculated.take(passing)
+    own = own or judge(rule, pairs.take(passing), replace(context, method="calculated"))
+    return _past_threshold(rule, pairs, verdicts, passing, own)
+
+
+def _past_threshold(rule: PairRule, pairs: Pairs, verdicts: Verdicts, passing: IntArray, own: Verdicts) -> Verdicts:
+    """A threshold assumes the reference stations, and clears no pair that needs more than they do."""
     needs_more = own.needed_km > reference_km(rule)
     printed = km(rule.threshold_km or 0)
     doubt = f"it is beyond the printed {printed}, but its values or its path need more than the reference stations do"
