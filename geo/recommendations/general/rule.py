@@ -136,12 +136,8 @@ class GeneralRule(BudgetRule):
         back_deg = None if np.isnan(pairs.back_azimuth_deg[:1]).any() else pairs.back_azimuth_deg
         emitter = self.emitter(interferer)
         receiver = self.receiver(victim, emitter.channel.centre_mhz)
-        if (untuned := tuning.is_anywhere(victim) & tuning.is_anywhere(interferer)).any():
-            # Two stations in separate allocations, of which no more is known, are not both put at the shared edge.
-            parted = untuned & (channels.gap_mhz(emitter.channel, receiver.channel) > 0)
-            emitter = replace(
-                emitter, channel=replace(emitter.channel, tuning_mhz=np.where(parted, 0.0, emitter.channel.tuning_mhz))
-            )
+        untuned = tuning.is_anywhere(victim) & tuning.is_anywhere(interferer)
+        emitter = replace(emitter, channel=tuning.kept_apart(emitter.channel, receiver.channel, untuned))
         judged = tuning.related(emitter.channel, receiver.channel, victim.kind) & ~left_out
         emitter = replace(
             emitter,

@@ -15,7 +15,7 @@ from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
 from geo.radio.antennas import LOW_DEG, Lobes
 from geo.radio.budget import Emitter, Receiver, in_bandwidths
 from geo.radio.channels import Channel
-from geo.radio.entries import Entries
+from geo.radio.entries import Entries, Values
 from geo.radio.models import Model
 from geo.radio.p452 import least
 from geo.recommendations.general import tuning
@@ -70,6 +70,15 @@ class Sites(Entries):
             tuning.is_anywhere(stations),
             lobes,
         )
+
+    @property
+    def is_raised(self) -> bool:
+        """Whether any antenna has less than its peak gain toward every low path."""
+        return bool(np.less(self.lobes.low_dbi, self.lobes.peak_dbi).any())
+
+    def low_beyond_km(self, model: Model) -> FloatArray:
+        """Return the distances beyond which the paths from these antennas arrive low."""
+        return model.low_beyond_km((_ROOT_STEP * self.root_steps) ** 2)
 
 
 class _Seen:
@@ -153,19 +162,27 @@ class Screen:
         for members, there, (sent_db, borne_db, tables_db), senders, all_sites in self._channels():
             for part in _nearby(all_sites.place_km, np.arange(len(members))):
                 sites = all_sites.take(part)
-                origin_km, heard_db = sites.place_km.mean(axis=1), sites.lobes.peak_dbi - borne_db[:, part]
-                reach_km = _reach_km(
-                    tables_db, sent_db + senders.lobes.peak_dbi + heard_db.max(axis=1)[:, None] - floor_db
-                )
-                apart_km, radii_km = (
-                    np.linalg.norm(each.place_km - origin_km[:, None], axis=0) for each in (senders, sites)
-                )
-                if len(near := np.flatnonzero(apart_km - radii_km.max() <= reach_km)):
+                origin_km = sites.place_km.mean(axis=1)
+                reach_km = self._reaches_km(sites, senders, sent_db - floor_db, borne_db[:, part], tables_db)
+                if len(near := _in_reach(sites.place_km, senders.place_km, reach_km)):
                     levels = sent_db[:, near], borne_db[:, part], tables_db
                     within = senders if len(near) == len(there) else senders.take(near)
                     for rows, excess_db in _excesses(sites, within, origin_km, self.model, *levels):
                         yield done / len(self.receivers.root_steps), Block(members[part[rows]], there[near], excess_db)
                 done += len(part)
+
+    def _reaches_km(
+        self, sites: Sites, senders: Sites, sent_db: Singles, borne_db: Singles, tables_db: Singles
+    ) -> FloatArray:
+        """Return, for each transmitter, a distance beyond which it is under the limits of all these receivers."""
+
+        def with_gain(gain_dbi: Values) -> FloatArray:
+            return _reach_km(tables_db, sent_db + senders.lobes.peak_dbi + (gain_dbi - borne_db).max(axis=1)[:, None])
+
+        reach_km = with_gain(sites.lobes.peak_dbi)
+        if not sites.is_raised:
+            return reach_km
+        return np.minimum(reach_km, np.maximum(with_gain(sites.lobes.low_dbi), senders.low_beyond_km(self.model)))
 
     def reach_km(self) -> float:
         """Return a distance beyond which no pair on related channels fails, whichever way the antennas face."""
@@ -199,6 +216,21 @@ class Screen:
                 roots = _ROOT_STEP * np.arange(sites.root_steps.max() + senders.root_steps.max() + 1)
                 tables_db = [self.model.least_db((low_mhz, high_mhz), each, belt_deg, roots) for each in percents]
                 yield members[at], there, [sent_db, borne_db[:, at], np.array(tables_db, np.float32)], senders, sites
+
+
+def _in_reach(receivers_km: FloatArray, senders_km: FloatArray, reach_km: FloatArray) -> IntArray:
+    """Return the transmitters that may have a receiver within their reach."""
+    origin_km = receivers_km.mean(axis=1)[:, None]
+    own_km, other_km = receivers_km - origin_km, senders_km - origin_km
+    own_km2, other_km2 = (np.einsum("ij,ij->j", each, each) for each in (own_km, other_km))
+    radius_km = np.sqrt(own_km2.max())
+    near = np.sqrt(other_km2) - radius_km <= reach_km
+    # Where the receivers are few and far apart, the sphere round them all is mostly empty.
+    at = np.flatnonzero(near & (reach_km * np.sqrt(len(own_km2)) < 2 * radius_km))
+    for some in np.array_split(at, len(at) * len(own_km2) // (4 * _AT_ONCE) + 1) if len(at) else ():
+        nearest_km2 = (own_km2[:, None] - 2 * own_km.T @ other_km.take(some, axis=1)).min(axis=0) + other_km2[some]
+        near[some] = nearest_km2 <= reach_km[some] ** 2
+    return np.flatnonzero(near)
 
 
 def _related(felt_mhz: Any, heard: Channel) -> IntArray:
@@ -238,9 +270,8 @@ def _excesses(
     # Single precision blurs the nearest pairs, so those are passed on unbounded.
     blurred_km2 = np.float32(max((1.01 * SAME_SITE_KM) ** 2, _BLUR * own.furthest_km2))
     low_dbi = np.asarray(sites.lobes.low_dbi, dtype=np.float32)[:, None]
-    if is_raised := np.less(sites.lobes.low_dbi, sites.lobes.peak_dbi).any():
-        low_km = model.low_beyond_km((_ROOT_STEP * senders.root_steps) ** 2) * 10**_BLUR_DECADES
-        ln_low_km2 = 2 * np.log(low_km, dtype=np.float32)
+    if is_raised := sites.is_raised:
+        ln_low_km2 = 2 * np.log(senders.low_beyond_km(model) * 10**_BLUR_DECADES, dtype=np.float32)
     for start in range(0, len(own_first), at_once):
         rows = slice(start, start + at_once)
         km2, here = own.apart[:, rows].T @ other.place, own.place[:, rows].T
