@@ -126,7 +126,7 @@ def _extremes(aircraft: Group) -> Group:
 
 
 def _flown(aircraft: Group) -> list[tuple[Track, float]]:
-    """Each one's track, and the altitude that it is taken to cruise at."""
+    """Return each aircraft's track and its cruising altitude."""
     tracks = aircraft.stations.columns[TRACK][aircraft.rows].tolist()
     return list(zip(tracks, aircraft.plain("height_m").tolist(), strict=True))
 

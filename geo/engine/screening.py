@@ -113,7 +113,10 @@ def _if_calculated(own: Verdicts) -> dict[str, Column]:
 
 
 def _flights_calculated(rule: PairRule, pairs: Pairs, context: Context) -> dict[str, Column]:
-    """As `_if_calculated`, for aircraft: the whole flight must be clear, and not only the place that was worst."""
+    """Mark the flights' threshold conflicts that the calculated method would clear.
+
+    The whole flight must be clear, and not only the place that was worst.
+    """
     clears = _if_calculated(_calculated(rule, pairs, context))[CLEARS] > 0
     if clears.any():
         left, stations = pairs.take(clears), pairs.victim.stations

@@ -64,13 +64,16 @@ def solve(rule: PairRule, pairs: Pairs, context: Context) -> Solution:
 
 @cache
 def reference_km(rule: PairRule) -> float:
-    """What the stations that the threshold assumes need by the calculation, or the threshold if that is more."""
+    """Return the calculated distance for the reference stations, or the threshold if that is more."""
     sides = [{"system": party.systems[0]} if party.systems else {} for party in (rule.victim, rule.interferer)]
     return max(first(worked(rule, sides[0], sides[1]).required_km), rule.threshold_km or 0) + 1e-6
 
 
 def clear_beyond(rule: PairRule, pairs: Pairs, context: Context) -> Solution:
-    """As `solve`, but with the distance that a pair needs to be clear, which may be more than to be in no conflict."""
+    """Solve for the distance that each pair needs to be clear.
+
+    It may exceed that of `solve`, because a pair with no conflict can still be not assessed.
+    """
     solution = solve(rule, pairs, context)
     if rule.method_used(context) != "threshold":
         return replace(solution, required_km=solution.clear_km)
@@ -96,7 +99,10 @@ def judge(rule: PairRule, pairs: Pairs, context: Context, calculated: Verdicts |
 
 
 def _past_threshold(rule: PairRule, pairs: Pairs, verdicts: Verdicts, passing: IntArray, own: Verdicts) -> Verdicts:
-    """A threshold assumes the reference stations, and clears no pair that needs more than they do."""
+    """Check by calculation the pairs that pass a threshold.
+
+    A threshold assumes the reference stations, so it clears no pair that needs more than they do.
+    """
     needs_more = own.needed_km > reference_km(rule)
     printed = km(rule.threshold_km or 0)
     doubt = f"it is beyond the printed {printed}, but its values or its path need more than the reference stations do"
