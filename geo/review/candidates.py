@@ -124,7 +124,7 @@ class Candidate:
             [f"{number(level.amount)} dB over the limit{level.partner and f', with {level.partner}'}"] if level else []
         )
         faults = [f"{title}: {number(total, 0)}" for title, total in self.by_rule("title").items()]
-        none = {"clear": "None", "not_assessed": "None found", "not_compared": "Compared with nothing"}
+        none = {"clear": "None", "not_assessed": "None found", "not_compared": "No station to compare with"}
         fallback = ["No single change to this site was found."] * bool(faults)
         return {
             "Site": [self.name],

@@ -240,7 +240,7 @@ def _related(felt_mhz: Any, heard: Channel) -> IntArray:
 
 
 def _levels(receiver: Receiver, heard: Channel, emitter: Emitter) -> tuple[Singles, Singles, list[float]]:
-    """Return, by criterion, what each transmitter sends, what each receiver can bear, and the percentage of time."""
+    """Return, by criterion, what each transmitter sends, each receiver's limit, and the percentage of time."""
     applied = [criterion for criterion in receiver.criteria if np.isfinite(criterion.limit_dbw).any()]
     forms = [criterion.take(0) for criterion in applied]
     sent_db = [dbw - db - emitter.loss_db + _ROUNDING_DB for dbw, db in in_bandwidths(emitter, heard, forms)]
