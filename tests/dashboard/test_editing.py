@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import geo
-from dashboard.panels.findings import decision
+from dashboard.display import widgets
+from dashboard.panels.findings import decision, finding_table
 from dashboard.panels.stations import station_form, station_table
 from dashboard.panels.study import studies
 from dashboard.state import actions, address
@@ -132,6 +133,19 @@ def test_an_address_gives_back_the_selection(page):
     other = Page(map_page.panel, path=page.path).session
     address.read(other, parameters)
     assert other.finding.key == TOULOUSE
+
+
+@pytest.mark.parametrize(
+    ("marked", "reported"), [(None, []), (TOULOUSE, []), (TOULOUSE, None)], ids=["none", "emptied", "repeated"]
+)
+def test_a_late_report_from_the_table_keeps_the_station_selected(monkeypatch, marked, reported):
+    following = Mock(wraps=widgets.following)
+    monkeypatch.setattr(widgets, "following", following)
+    session = Page(finding_table.show).select(finding_key=marked).session
+    _, rows, report = following.call_args.args
+    session.select("s2")
+    report(SimpleNamespace(selection=SimpleNamespace(cells=[], rows=rows if reported is None else reported)))
+    assert (session.station_id, session.finding_key) == ("s2", None)
 
 
 def test_a_study_begun_empty_has_its_file_named_after_its_title():

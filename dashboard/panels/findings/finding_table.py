@@ -50,7 +50,9 @@ def _grid(
     def picked(state: Any) -> list[int]:
         chosen = [cell[0] for cell in state.selection.cells] or state.selection.rows
         chosen = [at for at in chosen[:1] if at < len(rows)]
-        pick(chosen[0] if chosen else None)
+        # A table that has just been redrawn may report the rows that it was given, though nobody clicked it.
+        if state.selection.cells or chosen != marked:
+            pick(chosen[0] if chosen else None)
         return chosen
 
     key, changed = widgets.following(name, marked, picked)
@@ -67,10 +69,10 @@ def _open(session: Session, finding: Finding) -> None:
 
 def selectable(session: Session, key: str, findings: list[Finding], rows: list[dict[str, Any]]) -> None:
     def pick(at: int | None) -> None:
-        if at is None:
-            session.select()
-        else:
+        if at is not None:
             _open(session, findings[at])
+        elif session.finding_key:  # Otherwise a station has been selected on the map since the table was drawn.
+            session.select()
 
     marked = [at for at, finding in enumerate(findings) if session.finding_key and finding.key == session.finding_key]
     # A column of figures that no row has is hidden.
