@@ -32,6 +32,10 @@ def test_a_question_is_answered_with_a_button(paste):
     assert imported(page.press("They are DDMMSS")).items() >= {"lat": 54.6872, "lon": 25.2797}.items()
 
 
+def test_pasted_text_gives_the_study_no_title(paste):
+    assert paste("kind,Lat,Lon\nals,52,13").press("Import ").saved.title == Study().title
+
+
 def test_a_notation_can_be_chosen_where_nothing_is_asked(paste):
     page = paste("kind,Lat,Lon\nals,52.3112,13.2418")
     page.enter("Unit of Lat", "DD.MMSS", "selectbox").enter("Unit of Lon", "DD.MMSS", "selectbox")

@@ -26,6 +26,8 @@ from geo.formats.reading import Options, Reading, read_bytes
 from geo.study.kinds import KIND_IDS
 from geo.study.model import SETTINGS, UNTITLED, WORDS, Study
 
+_PASTED = "pasted text"  # Stands for the file's name in messages.
+
 
 def _source(top: Any) -> tuple[str, str, bytes] | None:
     """Ask for a file or pasted text. Return an identity for it, its name and its content."""
@@ -38,7 +40,7 @@ def _source(top: Any) -> tuple[str, str, bytes] | None:
         return (upload.file_id, upload.name, upload.getvalue()) if upload else None
     text = st.text_area("Rows copied from a spreadsheet or a document (Ctrl+Enter reads them)", key="import-text")
     content = text.encode(errors="replace")
-    return (hashlib.sha256(content).hexdigest(), "pasted text", content) if text.strip() else None
+    return (hashlib.sha256(content).hexdigest(), _PASTED, content) if text.strip() else None
 
 
 def show(session: Session) -> None:
@@ -141,7 +143,7 @@ def _layouts(top: Any) -> tuple[tuple[Layout, ...], Any]:
 
 def _with_settings(study: Study, reading: Reading) -> Study:
     """Let a study with no stations take the file's settings. Words that the user has already typed are kept."""
-    theirs = reading.study
+    theirs = replace(reading.study, title=UNTITLED) if reading.study.title == _PASTED else reading.study
     names = SETTINGS if reading.has_settings and not len(study.stations) else ("title",)
     taken = [name for name in names if name not in WORDS or getattr(study, name) in ("", UNTITLED)]
     return replace(study, **{name: getattr(theirs, name) for name in taken})
