@@ -31,7 +31,7 @@ _PAGES = {
 _DIALOGS: dict[str, tuple[str, str, Literal["small", "medium", "large"]]] = {
     "studies": ("study.studies", "Studies", "medium"),
     "importing": ("files.importing", "Import stations", "large"),
-    "exporting": ("files.exporting", "Export", "small"),
+    "exporting": ("files.exporting", "Export", "medium"),
     "terrain": ("study.terrain", "Get terrain", "small"),
     "comparing": ("findings.comparing", "Compare sites", "large"),
     "settings": ("study.settings", "Settings and terrain", "medium"),

@@ -37,6 +37,7 @@ def show(session: Session, row: int) -> None:
     # edit changes the findings above it.
     with st.container(key="station-findings"):
         _findings(session, row)
+    station_details.offer_channels(session, row)
     _actions(session, row)
     with st.container(key="station-form"):
         station_form.show(session, row)

@@ -32,8 +32,6 @@ _UNDER_THE_SKY = ("feeder_es", "srs_es", "radio_astronomy", "fixed_rx")
 
 
 def _sections(station: Group) -> Iterator[tuple[str, Section]]:
-    if station.kind != "dvbt" and can_be_retuned(station.kind):
-        yield "Find me a channel", _free_channels
     if station.kind in FIELDS["horizon_deg"].defaults:
         yield "Horizon profile", _horizon
     if station.kind in FIELDS[PATTERN].defaults:
@@ -54,9 +52,20 @@ def _sections(station: Group) -> Iterator[tuple[str, Section]]:
 def show(session: Session, row: int) -> None:
     station = Group.of(session.study.stations, row)
     for title, section in _sections(station):
-        if (expander := widgets.lazy_expander(title, f"details{section.__name__}")).open:
-            with expander:
-                section(session, station)
+        _fold(session, station, title, section)
+
+
+def offer_channels(session: Session, row: int) -> None:
+    """Offer the search for a channel. It is a way to clear a conflict, so it stands with the findings."""
+    station = Group.of(session.study.stations, row)
+    if station.kind != "dvbt" and can_be_retuned(station.kind):
+        _fold(session, station, "Find me a channel", _free_channels)
+
+
+def _fold(session: Session, station: Group, title: str, section: Section) -> None:
+    if (expander := widgets.lazy_expander(title, f"details{section.__name__}")).open:
+        with expander:
+            section(session, station)
 
 
 def _horizon(session: Session, station: Group) -> None:
