@@ -109,18 +109,23 @@ class SumRule(AggregateRule):
                 share[part] = np.nan_to_num(link.linear(-rule.margin_db(pairs, context)))
         return share
 
-    def shares(self, cases: Group, sources: Group, context: Context) -> Shares:
+    def shares(self, cases: Group, sources: Group, context: Context, known: Shares | None = None) -> Shares:
+        """Return each source's share at each receiver. Those that are `known` are not worked out again."""
         bounds, _ = self._above(cases, sources, FLOOR_DB, context)
         order = np.lexsort((bounds.share, bounds.case))
         case, source, share = bounds.case[order], bounds.source[order], bounds.share[order]
         running = np.cumsum(np.minimum(share, 1))
         before = np.r_[0, running][case.searchsorted(case)]
         at = np.flatnonzero(running - before > BOUNDED_SHARE)
+        if known:
+            keys = case[at] * len(sources) + source[at], known.case * len(sources) + known.source
+            _, ours, theirs = np.intersect1d(*keys, return_indices=True)
+            share[at[ours]], at = known.share[theirs], np.delete(at, ours)
         share[at] = self._exact(cases, sources, case[at], source[at], context)
         return Shares(cases, case[share > 0], source[share > 0], share[share > 0])
 
-    def _suspects(self, subjects: Group, sources: Group, context: Context) -> IntArray:
-        """Return the receivers whose sum may fail although no source does alone."""
+    def _suspects(self, subjects: Group, sources: Group, context: Context) -> Iterator[tuple[IntArray, Shares]]:
+        """Yield the receivers whose sum may fail although no source does alone, with the shares worked out so far."""
         bounds, rest = self._above(subjects, sources, _FIRST_LOOK_DB, context)
         case, share, strongest = bounds.case, bounds.share, np.zeros(len(subjects))
         np.maximum.at(strongest, case, share)
@@ -131,12 +136,15 @@ class SumRule(AggregateRule):
             share[at], waiting[at] = self._exact(subjects, sources, case[at], bounds.source[at], context), False
             open_ &= bounds.totals + rest > 1
             open_[case[at[share[at] > 1]]] = False
-        return np.flatnonzero(open_)
+        suspects = np.flatnonzero(open_)
+        for start in range(0, len(suspects), _SUMS_AT_ONCE):
+            some = suspects[start : start + _SUMS_AT_ONCE]
+            at = np.flatnonzero(~waiting & np.isin(case, some))
+            yield some, Shares(subjects.take(some), some.searchsorted(case[at]), bounds.source[at], share[at])
 
     def _broken(self, subjects: Group, sources: Group, context: Context) -> Iterator[tuple[int, Sources]]:
-        suspects = self._suspects(subjects, sources, context) if len(sources) > 1 else np.empty(0, dtype=np.intp)
-        for some in np.array_split(suspects, len(suspects) // _SUMS_AT_ONCE + 1) if len(suspects) else ():
-            found = self.shares(subjects.take(some), sources, context)
+        for some, known in self._suspects(subjects, sources, context) if len(sources) > 1 else ():
+            found = self.shares(known.cases, sources, context, known)
             for case in np.flatnonzero(found.totals > 1).tolist():
                 own = slice(*found.case.searchsorted([case, case + 1]))
                 if found.share[own].max() <= 1:
