@@ -195,7 +195,7 @@ class Results:
     @property
     def conflicts(self) -> "GeoDataFrame":
         """The conflicts, worst first, each with a line between its two stations."""
-        columns = (*_CONFLICT, "distance_km", "required_km", "shortfall_km", "message")
+        columns = (*_CONFLICT, "distance_km", "required_km", "shortfall_km", "message", "margin_db")
         layer = features.conflict_layer(self._assessment)
         return _layer_frame(replace(layer, table=located(layer.table, self._assessment.study.stations)), columns)
 

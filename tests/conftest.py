@@ -28,6 +28,7 @@ def attempts():
         patch.setenv("STANDOFF_TEST_ATTEMPTS", str(record))
         patch.setenv("STANDOFF_TERRAIN_SOURCE", folder)  # So that no test asks the real buckets for tiles.
         patch.setenv("PYTHONPATH", str(guard), prepend=os.pathsep)
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # Or each server and command compiles Standoff again.
         import_module("tests.offline.sitecustomize")
         yield record
 

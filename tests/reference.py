@@ -76,10 +76,16 @@ def row(assessment, finding):
 
 
 def cell(value):
-    """As a CSV holds it: text that a spreadsheet would run gets an apostrophe."""
+    """As a CSV holds it: text that a spreadsheet would run, under any separator, gets an apostrophe."""
     if isinstance(value, str):
-        runs = value.lstrip()[:1] in list("=+-@＝＋－＠") or value[:1] in ("'", "\t", "\r")
-        return "'" * runs + value
+        pieces = [""]
+        for letter in value:
+            pieces[-1] += letter
+            pieces += [""] * (letter in ";\t\r\n")
+        firsts = ("".join(piece.replace('"', " ").split())[:1] for piece in pieces)
+        runs = [first in list("=+-@＝＋－＠") or piece[:1] == "'" for first, piece in zip(firsts, pieces, strict=True)]
+        runs[0] |= value[:1] in ("\t", "\r")
+        return "".join("'" * marked + piece for marked, piece in zip(runs, pieces, strict=True))
     return "" if value is None else repr(value).removesuffix(".0")
 
 

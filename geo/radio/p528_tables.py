@@ -54,7 +54,7 @@ def _excess_db() -> FloatArray:
             excess_db[..., 0] = excess_db[..., 1]
         horizon_km = _horizon_km(low_m, high_m)
         places_km = np.r_[_SHARES * horizon_km, horizon_km + _BEYOND_KM]
-        curves = sum(excess_db[..., at] * weight for at, weight in _corners(places_km, km))
+        curves = np.sum([excess_db[..., at] * weight for at, weight in _corners(places_km, km)], axis=0)
         low, high = _HEIGHTS_M.searchsorted([low_m, high_m])
         if high > _FIRST_HIGH:
             lent = cube[:, :, min(low, _FIRST_HIGH), _FIRST_HIGH]

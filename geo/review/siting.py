@@ -68,10 +68,14 @@ class Search:
     @property
     def is_compared(self) -> bool:
         """Whether any other station has a say in where it goes."""
-        sides = (pair for rule in SUM_RULES for pair in ((rule.subject, rule.source), (rule.source, rule.subject)))
-        return any(len(others) for *_, others in self.partners()) or any(
-            mine.holds(self.station) and len(theirs.select(self.others)) for mine, theirs in sides
-        )
+        paired = {(rule.victim.kind, rule.interferer.kind) for rule in PAIR_RULES}
+        sums = [rule for rule in SUM_RULES if (rule.subject.kind, rule.source.kind) not in paired]
+        sides = (pair for rule in sums for pair in ((rule.subject, rule.source), (rule.source, rule.subject)))
+        return any(
+            rule.pair_count(*((self.station, others) if side == "interferer" else (others, self.station)))
+            for rule, side, others in self.partners()
+            if len(others)
+        ) or any(mine.holds(self.station) and len(theirs.select(self.others)) for mine, theirs in sides)
 
     def partners(self) -> Iterator[tuple[PairRule, Side, Group]]:
         """Yield each rule that applies to the station, the side that its partners take, and those partners."""

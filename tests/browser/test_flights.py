@@ -2,6 +2,8 @@ import pytest
 
 from tests.support import station, study_of
 
+pytestmark = pytest.mark.browser
+
 
 def test_an_area_is_drawn_given_a_ceiling_and_dragged(server, open_study):
     tab = open_study(study_of(station("feeder_es", (48, 68), name="Gateway"), method="calculated"))

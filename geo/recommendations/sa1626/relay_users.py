@@ -146,7 +146,7 @@ class RelayUserRule(SystemRule):
     def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
         clear = f"Wherever {{victim}} points, {SUBJECT} disturbs it for less than 0.1 % of the time"
         over = f"At its worst pointing, {{victim}} is disturbed by {SUBJECT} for "
-        cases = [
+        cases: list[tuple[Any, str]] = [
             (figures["margin_db"] >= UNHEARD_DB, clear + "."),
             (figures["margin_db"] >= 0, clear + ", with {margin_db} dB to spare."),
             (np.isnan(figures["time_over_percent"]), over + "more than 0.1 % of the time; 0.1 % is allowed."),
