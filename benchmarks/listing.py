@@ -1,5 +1,6 @@
 """`check` on the Europe register, against pandas merely writing the same rows."""
 
+import csv
 import tempfile
 from collections.abc import Iterator
 from itertools import islice
@@ -16,6 +17,7 @@ from benchmarks.processes import python, standoff
 from geo.engine.assessment import Assessment, assess
 from geo.engine.verdicts import LEVELS
 from geo.review import summits
+from geo.study.stations import Stations
 from tests import reference
 
 _SAMPLED = 5000
@@ -45,13 +47,26 @@ def _check_json(path: Path, assessment: Assessment, slow: dict[str, dict[int, di
             require(report[key][at] == (row["message"] if level == "warning" else row), f"JSON differs in {key}, {at}")
 
 
+def _located(row: dict[str, Any], stations: Stations) -> dict[str, Any]:
+    ends = {
+        side: stations.row(row[f"{side}_id"]) for side in ("victim", "interferer", "station") if f"{side}_id" in row
+    }
+    axes = {"lat": stations.lat, "lon": stations.lon}
+    return row | {f"{side}_{name}": float(axis[at]) for side, at in ends.items() for name, axis in axes.items()}
+
+
 def _check_csv(path: Path, assessment: Assessment, slow: dict[str, dict[int, dict[str, Any]]]) -> None:
+    """Compare every column but the countries, which the slow way does not look up."""
     header, *lines = path.read_text(encoding="utf-8").splitlines()
-    start = 0
+    start, names = 0, header.split(",")
+    compared = [name for name in names if not name.endswith("_country")]
     for level in LEVELS[:3]:
-        rows = [row | {"type": level, "standoff_version": geo.__version__} for row in slow[level].values()]
-        expected = reference.csv_text(rows, header.split(",")).splitlines()[1:]
-        require([lines[start + at] for at in slow[level]] == expected, f"the CSV differs in the level {level}")
+        stamp = {"type": level, "standoff_version": geo.__version__}
+        rows = [_located(row, assessment.study.stations) | stamp for row in slow[level].values()]
+        expected = [[reference.cell(row.get(name)) for name in compared] for row in rows]
+        written = csv.DictReader((lines[start + at] for at in slow[level]), names)
+        same = [[row[name] for name in compared] for row in written] == expected
+        require(same, f"the CSV differs in the level {level}")
         start += assessment.count(level)
     require(len(lines) == start, "the CSV has too many or too few rows")
 
