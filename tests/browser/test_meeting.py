@@ -62,7 +62,7 @@ def test_import_is_previewed_corrected_and_one_undo_step(server, open_study, tmp
     expect(tab.page.locator(".st-key-import-go button")).to_be_disabled()
     assert tab.page.evaluate("standoffMaps.preview.scene.labels.names") == ["Biržai"]
     tab.select("Kind, for rows", "Aircraft landing system")
-    tab.select("Height", "Mast").select("Height in", "ft").shows("Rejected rows (1)")
+    tab.select("Mast", "Height").select("Unit of Mast", "ft").shows("Rejected rows (1)")
     tab.press("Import 1 station, leaving out 1 rejected row")
     assert server.stations()["Biržai"]["height_m"] == pytest.approx(30.48)
     tab.press("Undo")
