@@ -97,13 +97,7 @@ def svg_map(
     }
     pairs = [(index, item) for index, item in enumerate(findings, 1) if len(item.rows) == 2][:300]
     lines = [(index, features.conflict_line(item, context)) for index, item in pairs]
-    middles = [
-        (index, shapely.get_coordinates(line.interpolate(0.5, normalized=True))[0])
-        for index, line in lines[:_MOST_NUMBERED]
-    ]
-    numbers = [
-        sheet.label(str(index), sheet.point(*middle), [(0, 0), (1, 0), (-1, 0), (0, -17)]) for index, middle in middles
-    ]
+    numbers = [_number_on(sheet, index, line) for index, line in lines[:_MOST_NUMBERED]]
     # In a crowd only stations with a finding are named, and only one at each spot, such as an airport.
     others = [row for row in drawn.tolist() if row not in sites and (status[row] or len(drawn) <= 20)]
     named: list[int] = []
@@ -141,6 +135,17 @@ def svg_map(
         bar_px=round(bar_km / KM_PER_DEG * sheet.px_per_deg, 1),
         bar=f"{km(bar_km)} at {number(abs(sheet.true_lat), 0)}° {'S' if sheet.true_lat < 0 else 'N'}",
     )
+
+
+def _number_on(sheet: Sheet, index: int, line: BaseGeometry) -> dict[str, Any] | None:
+    """Place a finding's number on or beside its line, as near the middle as there is room."""
+    places = shapely.get_coordinates(line.interpolate([0.5, 0.65, 0.35, 0.8, 0.2], normalized=True))
+    tries = (
+        sheet.label(str(index), sheet.point(*place), offsets)
+        for offsets in ([(0, 0)], [(1, 0), (-1, 0), (0, -17)])
+        for place in places
+    )
+    return next(filter(None, tries), None)
 
 
 def routes(stations: Stations) -> Iterator[BaseGeometry]:

@@ -28,7 +28,7 @@ from geo.study.stations import Stations
 STANDS_HIGH_M = 100.0
 USUAL_HEIGHT_M, USUAL_TIME_PERCENT = 10.0, 1.0
 """For a path that no rule is about."""
-_GET_THEM = "To fetch them, press Get terrain beside that method, or run `standoff terrain`."
+_GET_THEM = "To fetch them, press Get terrain beside that method, or run the command standoff terrain."
 _HELPS_DB = 3.0
 _NEGLIGIBLE_DB = 400.0
 

@@ -112,7 +112,7 @@ def beside(solution: Solution, found: list[Term]) -> str | None:
     lines = "; ".join(f"{term.label[0].lower()}{term.label[1:]}, {number(term.value)} {term.unit}" for term in shown)
     return (
         f"For comparison, the general budget gives a margin of {number(by_key['margin'].value)} dB ({lines}). "
-        "The Recommendation's verdict stands."
+        "It has its own limits and path model, so the two can differ. The Recommendation decides this pair."
     )
 
 
