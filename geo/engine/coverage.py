@@ -36,6 +36,8 @@ class Coverage:
     """Of the clear pair with least to spare. It is sought only where nothing was found."""
     refusal: str = ""
     only_recommendations: bool = False
+    some_by_level: bool = False
+    """Whether some pairs were judged in decibels, and so take no part in `spare_km`."""
 
     @property
     def nothing(self) -> bool:
@@ -50,7 +52,8 @@ class Coverage:
         if self.nothing:
             alone = f" {count(self.checked, 'station was', 'stations were')} checked alone." if self.checked else ""
             return f"No two of these stations could disturb each other under any rule.{alone}{scope}"
-        spare = "" if self.spare_km is None else f"; the closest has {km(self.spare_km)} to spare"
+        closest = "of those judged by distance, the closest" if self.some_by_level else "the closest"
+        spare = "" if self.spare_km is None else f"; {closest} has {km(self.spare_km)} to spare"
         return f"Compared {count(self.pairs, 'pair')} under {count(self.rules, 'rule')}{spare}.{scope}"
 
     @property
@@ -70,7 +73,8 @@ def compared(assessment: Assessment) -> Coverage:
         if not assessment.status.any():
             close = (item for each in assessment.compared for item in _closest(assessment, *each, None))
             spare_km = min((spare(item) for item in close if spare(item) > 0), default=None)
-        scope = assessment.refusal, assessment.context.only_recommendations
+        by_level = any(rule.by_margin and sizes[rule.id] for rule, _ in assessment.compared)
+        scope = assessment.refusal, assessment.context.only_recommendations, by_level
         coverage = Coverage(sum(sizes.values()), len(sizes), int(checked.sum()), spare_km, *scope)
         _remembered[assessment] = coverage
     return _remembered[assessment]
@@ -94,7 +98,14 @@ def spare(finding: Finding) -> float:
 def clear_neighbours(assessment: Assessment, row: int, limit: int = 5) -> list[Finding]:
     """Return the clear pairs of one station that have least to spare. Each one's `message` gives its margin."""
     found = [item for each in assessment.compared for item in _closest(assessment, *each, row)]
-    return sorted(found, key=lambda item: (spare(item), np.nan_to_num(item.margin_db), item.distance_km))[:limit]
+    return sorted(found, key=lambda item: (_spare_db(item), item.distance_km))[:limit]
+
+
+def _spare_db(finding: Finding) -> float:
+    """Put distances and levels on one scale for ranking: spare distance counts for what it gives in free space."""
+    if spare(finding) and finding.required_km > 0:
+        return 20 * float(np.log10(finding.distance_km / finding.required_km))
+    return float(np.nan_to_num(finding.margin_db, nan=np.inf if spare(finding) else 0))
 
 
 def look_up(assessment: Assessment, key: FindingKey) -> Finding | None:

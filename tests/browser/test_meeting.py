@@ -4,7 +4,6 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-import geo
 from tests.support import away, station, study_of
 
 pytestmark = pytest.mark.browser
@@ -96,22 +95,3 @@ def test_terrain_from_an_upload(server, open_study, jacksboro):
     tab.enter("Latitude", str(centre[0] + 0.0001)).shows("keeps the horizon of its old position")
     tab.press("fixed_tx →").shows("Path profile")
     expect(tab.panel.get_by_text("Indicative: 9 km grid")).to_have_count(0)
-
-
-def test_every_kind_has_a_form(open_study):
-    study = geo.example("satellites")
-    for name in ("five-distances", "dvbt-near-a-border"):
-        study = geo.Study(study.stations.plus(geo.example(name).stations))
-    study = study.add("Radar", "sbr", lat=0, lon=0).add("Receiver", "fixed_rx", lat=-40, lon=-100)
-    tab = open_study(study)
-    firsts = {
-        (row["kind"], row.get("system") if row["kind"] == "satellite" else ""): row for row in study.stations.records()
-    }
-    assert len({kind for kind, _ in firsts}) == 15
-    for row in firsts.values():
-        tab.state(f"map.send({{type: 'select', id: '{row['id']}'}})")
-        expect(tab.settle().page.get_by_role("textbox", name="Name")).to_have_value(row["name"])
-        folds = tab.panel.locator("details:not([open], .st-key-station-form *) summary")
-        for closed in reversed(folds.all()):
-            closed.click()
-            tab.settle()

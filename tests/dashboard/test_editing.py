@@ -6,11 +6,12 @@ from unittest.mock import Mock, call
 
 import numpy as np
 import pytest
+import streamlit as st
 
 import geo
 from dashboard.display import widgets
 from dashboard.panels.findings import decision, finding_table
-from dashboard.panels.stations import station_form, station_table
+from dashboard.panels.stations import station, station_form, station_table
 from dashboard.panels.study import studies
 from dashboard.state import actions, address
 from dashboard.state import session as sessions
@@ -174,6 +175,23 @@ def test_a_form_shows_what_matters_and_folds_every_other_field(kind):
     page.run()
     typed = [station_form.label_of(item) for item in fields_of(kind) if item.name not in ("locked", PATTERN)]
     assert sorted(labels()) == sorted(["Name", "Latitude", "Longitude", "Kind", *typed])
+
+
+@pytest.mark.parametrize("example", ["satellites", "five-distances", "dvbt-near-a-border", "teleport"])
+def test_every_kinds_panel_opens_with_all_its_tools(monkeypatch, example):
+    def unfolded(label, key):
+        st.session_state[key] = True
+        return st.expander(label, key=key, on_change="rerun")
+
+    monkeypatch.setattr(widgets, "lazy_expander", unfolded)
+    study = geo.example(example).add("Radar", "sbr", lat=0, lon=0).add("Receiver", "fixed_rx", lat=-40, lon=-100)
+    records = enumerate(study.stations.records())
+    for row, name in {(item["kind"], item.get("system")): (row, item["name"]) for row, item in records}.values():
+        page = Page(lambda session, row=row: station.show(session, row), study)
+        assert (page.widget("text_input", "Name").value, "Notes" in [at.label for at in page.app.text_area]) == (
+            name,
+            True,
+        )
 
 
 def test_a_study_that_cannot_be_assessed_can_still_be_undone(monkeypatch):

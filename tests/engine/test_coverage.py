@@ -14,6 +14,12 @@ def test_what_was_compared():
     assert [coverage.partners(result, row) for row in (0, 1, 5)] == [4, 1, 0]
 
 
+def test_a_distant_pair_in_decibels_ranks_after_a_close_one_in_kilometres():
+    result = assessed(station("als"), station("srs_es", away(2000)), station("feeder_es", away(170, 180)))
+    assert [item.rule.id for item in coverage.clear_neighbours(result, 0)] == ["s1341-als", "budget"]
+    assert "of those judged by distance, the closest has 20 km" in coverage.compared(result).sentence
+
+
 def test_nothing_to_compare():
     found = coverage.compared(assess(geo.example("sa2078-sites")))
     assert (found.nothing, found.sentence.startswith("Nothing to compare")) == (True, True)
