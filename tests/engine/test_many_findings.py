@@ -37,7 +37,7 @@ def crowd(size):
 def test_far_too_many_findings_are_refused_from_a_sample(monkeypatch):
     judged, judge = [], screening.judge
     monkeypatch.setattr(
-        screening, "judge", lambda rule, pairs, context: judged.append(len(pairs)) or judge(rule, pairs, context)
+        screening, "judge", lambda rule, pairs, *rest: judged.append(len(pairs)) or judge(rule, pairs, *rest)
     )
     with pytest.raises(geo.InputError, match="Landing system to feeder station"):
         assess(crowd(10_000))
