@@ -218,12 +218,13 @@ class _Client:
     def download(self, tile: Tile, source: str, folder: Path) -> None:
         """Add to whatever an earlier try left, check the whole, and only then give it its name."""
         part = folder / f".{tile.name}.part"
-        start = part.stat().st_size if part.exists() else 0
+        part.touch()
+        start = part.stat().st_size
         try:
-            with part.open("ab") as stream:
-                for chunk in self.chunks(tile.address(source), start):
+            for chunk in self.chunks(tile.address(source), start):
+                # Closed between chunks: on Windows, a stalled try that held it open would block the next one.
+                with part.open("ab") as stream:
                     stream.write(chunk)
-                    stream.flush()
         except _FetchError:
             # A try that added nothing may have asked for bytes beyond the end, so the next starts afresh.
             if not self.stop.is_set() and not start < part.stat().st_size < _MOST_BYTES // 2:
