@@ -135,9 +135,12 @@ def test_a_decimal_comma_in_the_table_is_not_dropped(server, open_study):
     tab, said = open_study().choose("Stations"), []
     tab.page.on("dialog", lambda box: (said.append(box.message), box.accept()))
     cell(tab, 620, row=1)
-    tab.page.locator("#portal input").fill("")
-    tab.page.keyboard.type("1,25")
-    tab.page.keyboard.press("Enter")
+    editor = tab.page.locator("#portal input")
+    editor.fill("")
+    editor.press_sequentially("1,25", delay=100)  # At a person's pace, so that the table has taken each key.
+    expect(editor).to_have_value("1.25")
+    editor.press("Enter")
+    expect(tab.page.get_by_role("button", name="Undo").first).to_be_enabled()
     tab.settle().page.evaluate("""() => {
         const clipboardData = new DataTransfer();
         clipboardData.setData('text', '5,5');
