@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dashboard.cli import listing, output
+from dashboard.cli import exits, listing, output
 from dashboard.cli.inputs import Job
 from geo.base.columns import Coded, Table
 from geo.base.text import count, number
@@ -52,7 +52,9 @@ def check(job: Job, to: listing.Destination) -> int:
     elif to.shape == "csv" and (compared.nothing or compared.only_recommendations):
         # A bare header must not pass for "clear".
         output.tell(compared.sentence)
-    return 1 if assessment.fault_count else 3 if assessment.count("not_assessed") else 0
+    if assessment.fault_count:
+        return exits.CONFLICT
+    return exits.NOT_ASSESSED if assessment.count("not_assessed") else exits.CLEAR
 
 
 def _summary(job: Job, assessment: Assessment) -> str:
