@@ -77,6 +77,10 @@ def measures(region: str, transmitters: int, earth_stations: int = workloads.EAR
         f"{invented} invented, {missed} missed, of {len(truth)}",
     )
 
+    marked_s, clearing = timed(lambda: _run(study).would_clear_count, 3)
+    name = f"Screening and marking the conflicts that `calculated` would clear, against screening, {region}"
+    yield Measure(name, marked_s / ours_s, "×", f"{ms(marked_s)}; {clearing} would clear")
+
     calculated_s, calculated = timed(partial(_run, study, "calculated"), 3)
     same = np.array_equal(baselines.reported(calculated, _CHECKED), baselines.all_pairs_calculated(stations, _CHECKED))
     require(same, f"the calculated method differs from brute force ({region})")

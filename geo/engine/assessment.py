@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from geo.base.arrays import BoolArray, Column, IntArray, Progress
 from geo.earth.terrain import Terrain
 from geo.engine.encounters import Flight
 from geo.engine.results import VIOLATION, RuleResult, StationTables, run_rule
-from geo.engine.screening import CLEARS, NO_PAIRS, PairTable
+from geo.engine.screening import CLEARS, NO_PAIRS, PairTable, calculate
 from geo.engine.unread import left_out
 from geo.engine.verdicts import CONFLICT, Level, Outcome
 from geo.errors import InputError
@@ -166,6 +166,12 @@ class Assessment:
             mask[rows] = True
         return mask
 
+    def conflicts_of(self, result: RuleResult) -> PairTable:
+        """Return a rule's conflicts, with what the calculated method makes of those that a threshold found."""
+        if CLEARS in (table := result.pairs.get(CONFLICT, NO_PAIRS)).details:
+            calculate(cast(PairRule, result.rule), table, self.study.stations, self.context)
+        return table
+
     def would_clear(self, table: PairTable) -> BoolArray:
         """Which of these threshold conflicts the calculated method would find clear, on their stations' own figures."""
         if CLEARS not in table.details:
@@ -176,7 +182,7 @@ class Assessment:
 
     @cached_property
     def would_clear_count(self) -> int:
-        return sum(int(self.would_clear(table).sum()) for *_, table in self.pair_tables("conflict"))
+        return sum(int(self.would_clear(self.conflicts_of(result)).sum()) for result in self.results)
 
     def ranked(self, limit: int | None = None, row: int | None = None) -> tuple[IntArray, PairTable]:
         """Return the conflicts, worst first, with the index of each one's rule.
@@ -186,8 +192,8 @@ class Assessment:
         """
         tables, indices, scores = [NO_PAIRS], [NO_PAIRS.victim], [NO_PAIRS.distance_km]
         for index, result in enumerate(self.results):
-            if table := result.pairs.get(CONFLICT):
-                table = result.concerning(table, row)
+            if CONFLICT in result.pairs:
+                table = result.concerning(self.conflicts_of(result), row)
                 score = table.distance_km / np.maximum(table.required_km, 1e-9)
                 if np.any(told := result.rule.in_decibels(table.details)):
                     score = np.where(told, 10 ** (np.nan_to_num(table.details["margin_db"], nan=-np.inf) / 20), score)
@@ -255,7 +261,7 @@ class Assessment:
         for result in (result for result in self.results if result.rule.id == rule_id):
             if len(rows) == 1 and rows[0] in result.stations.get(VIOLATION, ()):
                 return next(self.violations(result, np.array(rows)))
-            table = result.pairs.get(CONFLICT, NO_PAIRS)
+            table = self.conflicts_of(result)
             for at in np.flatnonzero((table.victim == rows[0]) & (table.interferer == rows[-1])):
                 return self.conflict(result.rule, table, int(at))
         return None

@@ -16,6 +16,7 @@ from geo.rules.aggregate import SUMMED_WITHIN_DB
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.study.fields import TRACK
+from geo.study.stations import Stations
 from geo.study.validation import objects
 
 _CHUNK = 100_000
@@ -24,7 +25,7 @@ SHARES: Outcome = ("warning", "")
 OWN_KM = "calculated_km"
 """A detail of a threshold conflict: what its stations' own figures need. NaN if they could not be assessed."""
 CLEARS = "clear_if_calculated"
-"""A detail of a threshold conflict: 1 if the calculated method finds the pair clear, and otherwise 0."""
+"""A detail of a threshold conflict: 1 if the calculated method finds it clear, 0 if not, and -1 before `calculate`."""
 
 
 class PairTable(NamedTuple):
@@ -88,12 +89,12 @@ def screen(rule: PairRule, victims: Group, interferers: Group, context: Context)
     for start in range(0, len(here), _CHUNK):
         part = slice(start, start + _CHUNK)
         pairs = rule.pairs(victims.take(here[part]), interferers.take(there[part]))
-        own = _calculated(rule, pairs, context) if rule.method_used(context) == "threshold" else None
-        verdicts = judge(rule, pairs, context, own)
+        verdicts = judge(rule, pairs, context)
         for outcome, mask in verdicts.outcomes.items():
             table = _table(rule, pairs, verdicts, outcome, at := np.flatnonzero(mask))
-            if outcome == CONFLICT and own:
-                table = table._replace(details={**table.details, **_if_calculated(own.take(at))})
+            if outcome == CONFLICT and rule.method_used(context) == "threshold":
+                later = {OWN_KM: np.full(len(at), np.nan), CLEARS: np.full(len(at), -1.0)}
+                table = table._replace(details={**table.details, **later})
             yield outcome, table
         if rule.warns_of_sums:
             near = ~verdicts.conflict & (verdicts.margin_db < SUMMED_WITHIN_DB)
@@ -101,12 +102,21 @@ def screen(rule: PairRule, victims: Group, interferers: Group, context: Context)
             yield SHARES, PairTable(*ends, {"margin_db": verdicts.margin_db}).take(np.flatnonzero(near))
 
 
-def _calculated(rule: PairRule, pairs: Pairs, context: Context) -> Verdicts:
-    return judge(rule, pairs, replace(context, method="calculated", progress=None))
+def calculate(rule: PairRule, conflicts: PairTable, stations: Stations, context: Context) -> None:
+    """Fill in what the stations' own figures make of threshold conflicts, to tell the real ones from the formal ones.
+
+    That takes as long as finding them, so it waits until someone lists them. The answers stay in the table, and the
+    assessment after an edit inherits them.
+    """
+    due = np.flatnonzero(conflicts.details[CLEARS] < 0)
+    for at in (due[start : start + _CHUNK] for start in range(0, len(due), _CHUNK)):
+        sides = (Group(stations, party.kind, rows[at]) for party, rows in zip(rule.parties, conflicts[:2], strict=True))
+        for name, values in _if_calculated(rule, rule.pairs(*sides), context).items():
+            conflicts.details[name][at] = values
 
 
-def _if_calculated(own: Verdicts) -> dict[str, Column]:
-    """Return what the stations' own figures make of threshold conflicts, to tell the real ones from the formal ones."""
+def _if_calculated(rule: PairRule, pairs: Pairs, context: Context) -> dict[str, Column]:
+    own = judge(rule, pairs, replace(context, method="calculated", progress=None))
     doubts = [mask for (level, _), mask in own.outcomes.items() if level == "not_assessed"]
     in_doubt = np.logical_or.reduce([np.zeros_like(own.conflict), *doubts])
     return {OWN_KM: np.where(in_doubt, np.nan, own.solution.required_km), CLEARS: 1.0 - (own.conflict | in_doubt)}
@@ -117,7 +127,7 @@ def _flights_calculated(rule: PairRule, pairs: Pairs, context: Context) -> dict[
 
     The whole flight must be clear, and not only the place that was worst.
     """
-    clears = _if_calculated(_calculated(rule, pairs, context))[CLEARS] > 0
+    clears = _if_calculated(rule, pairs, context)[CLEARS] > 0
     if clears.any():
         left, stations = pairs.take(clears), pairs.victim.stations
         victims, interferers = (Group(stations, at.kind, np.unique(at.rows)) for at in (left.victim, left.interferer))

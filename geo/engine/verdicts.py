@@ -37,11 +37,6 @@ class Verdicts:
     def conflict(self) -> BoolArray:
         return self.outcomes[CONFLICT]
 
-    def take(self, at: IntArray) -> "Verdicts":
-        """Select some pairs. Of the solution, only the required distances are kept."""
-        outcomes = {outcome: mask[at] for outcome, mask in self.outcomes.items()}
-        return Verdicts(Solution(self.solution.required_km[at], ""), outcomes, self.needed_km[at], self.margin_db[at])
-
 
 def reach_km(rule: PairRule, victims: Group, interferers: Group, context: Context) -> float:
     reach = rule.reach_km(victims, interferers, context)
@@ -83,8 +78,8 @@ def clear_beyond(rule: PairRule, pairs: Pairs, context: Context) -> Solution:
     )
 
 
-def judge(rule: PairRule, pairs: Pairs, context: Context, calculated: Verdicts | None = None) -> Verdicts:
-    """Return the pairs' verdicts. Those of the calculated method, if they are given, are not worked out again."""
+def judge(rule: PairRule, pairs: Pairs, context: Context) -> Verdicts:
+    """Return the pairs' verdicts: which conflict, which cannot be assessed, and which deserve a warning."""
     solution = solve(rule, pairs, context)
     conflict = solution.fails(pairs.distance_km)
     outcomes = {CONFLICT: conflict}
@@ -93,8 +88,7 @@ def judge(rule: PairRule, pairs: Pairs, context: Context, calculated: Verdicts |
     verdicts = Verdicts(solution, outcomes, solution.clear_km, solution.figure("margin_db"))
     if rule.method_used(context) != "threshold" or not len(passing := np.flatnonzero(~conflict)):
         return verdicts
-    own = calculated and calculated.take(passing)
-    own = own or judge(rule, pairs.take(passing), replace(context, method="calculated"))
+    own = judge(rule, pairs.take(passing), replace(context, method="calculated"))
     return _past_threshold(rule, pairs, verdicts, passing, own)
 
 

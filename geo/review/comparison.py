@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray
 from geo.engine.assessment import Assessment, Finding
-from geo.engine.screening import NO_PAIRS
-from geo.engine.verdicts import CONFLICT, Level
+from geo.engine.verdicts import Level
 from geo.study.model import FindingKey
 
 CHANGES = ("added", "no longer assessed", "changed", "station deleted", "resolved")
@@ -80,7 +79,7 @@ def _unmatched(before: Assessment, after: Assessment) -> tuple[list[Finding], li
     new_row = np.arange(size) if change.new_row is None else change.new_row
     sides: tuple[list[Finding], list[Finding]] = ([], [])
     for then, now in zip(before.results, after.results, strict=True):
-        old, new = then.pairs.get(CONFLICT, NO_PAIRS), now.pairs.get(CONFLICT, NO_PAIRS)
+        old, new = before.conflicts_of(then), after.conflicts_of(now)
         victim, interferer = new_row[old.victim], new_row[old.interferer]
         old_keys = np.where((victim < 0) | (interferer < 0), -1, victim * size + interferer)
         _, here, there = np.intersect1d(old_keys, new.victim * size + new.interferer, return_indices=True)

@@ -1,6 +1,7 @@
 import pytest
 
 from geo.display import wording
+from geo.engine.assessment import assess
 from tests.support import assessed, away, found, messages, station
 
 THRESHOLDS = [
@@ -120,3 +121,15 @@ def test_threshold_conflicts_that_their_own_figures_clear_are_marked_and_come_la
     calculated = assessed(*records, method="calculated")
     assert [bool(status) for status in calculated.status[1:]] == [False, True, True, False, True]
     assert "2 of them would be clear on the stations' own figures" in wording.overview(assessment)
+
+
+@pytest.mark.parametrize("listed_before", [False, True])
+def test_the_marks_of_threshold_conflicts_follow_edits(listed_before):
+    weak = [station("als", away(90, 40 * way), name=f"ALS {way}", eirp_dbw_mhz=-60) for way in range(4)]
+    before = assessed(station("feeder_es"), *weak)
+    assert not listed_before or before.would_clear_count == 4
+    ids = before.study.stations.ids
+    after = assess(before.study.update(ids[3], eirp_dbw_mhz=50).remove(ids[1]), earlier=before)
+    marks = {item.names[1]: item.would_clear for item in after.conflicts()}
+    assert marks == {"ALS 1": True, "ALS 2": False, "ALS 3": True}
+    assert before.would_clear_count == 4
