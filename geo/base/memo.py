@@ -17,11 +17,20 @@ class Memo(Generic[Arrays]):
         self._largest_bytes, self._most_entries, self._bytes = largest_bytes, most_entries, 0
         self._kept: OrderedDict[Hashable, Arrays] = OrderedDict()
         self._lock = threading.Lock()
+        self._makers: dict[Hashable, threading.Lock] = {}
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._kept
 
     def get(self, key: Hashable, make: Callable[[], Arrays]) -> Arrays:
+        """Return the arrays for a key, and make them if need be. If another thread is making them, wait for it."""
+        with self._makers.setdefault(key, threading.Lock()):
+            try:
+                return self._get(key, make)
+            finally:
+                self._makers.pop(key, None)
+
+    def _get(self, key: Hashable, make: Callable[[], Arrays]) -> Arrays:
         with self._lock:
             if key in self._kept:
                 self._kept.move_to_end(key)

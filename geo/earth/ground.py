@@ -17,6 +17,7 @@ _EXACT_COAST_KM = 30.0  # Under this, one cell of the zones is more than a tenth
 _EVEN_KM, _GROWTH = 20.0, 0.006
 _KNOTS = 64
 _STRAIGHT_DEG = 0.05  # Between places this close, a line in degrees is within a metre or two of the great circle.
+_SWEEP_DEG, _ANY_DIRECTION_KM = 30.0, 300.0
 _RAYS = np.array([0, -0.5, -0.25, 0.25, 0.5])  # Across a sector, in its widths.
 _PIT_RADII_M = np.geomspace(30, 3840, 8)
 _PITS_AT_ONCE = 256
@@ -85,10 +86,26 @@ def places(
         knots = floats(zones.along(**ends, fractions=np.linspace(0, 1, _KNOTS + 1)))
         if np.abs(rises := np.diff(knots)).max() < _STRAIGHT_DEG:
             knot = np.minimum((fractions * _KNOTS).astype(np.intp), _KNOTS - 1)
-            lats, lons = knots.take(knot, -1) + rises.take(knot, -1) * (fractions * _KNOTS - knot)
-            return lats, lons
+            between = rises.take(knot, -1, mode="clip")
+            between *= fractions * _KNOTS - knot
+            between += knots.take(knot, -1, mode="clip")
+            return between[0], between[1]
     lats, lons = map(floats, zones.along(**ends, fractions=fractions))
     return lats, lons
+
+
+def by_place(*, lat: FloatArray, lon: FloatArray, azimuth_deg: FloatArray, length_km: FloatArray | float) -> IntArray:
+    """Return an order for some paths in which those that cross the same ground come together.
+
+    Only so many tiles stay in memory. Paths of about one direction are taken from one side of the map to the other, and
+    those of the next direction on the way back, so each sweep starts among the tiles that the last one left.
+    """
+    sweep = np.floor(azimuth_deg % 180 / _SWEEP_DEG) * (length_km > _ANY_DIRECTION_KM)
+    bearing, along = np.radians(azimuth_deg), np.radians((sweep + 0.5) * _SWEEP_DEG)
+    east_deg = geodesy.wrap_deg(lon - lon[:1]) * np.cos(np.radians(lat[:1]))
+    start_km = geodesy.KM_PER_DEG * (east_deg * np.cos(along) - lat * np.sin(along))
+    aside_km = start_km + length_km / 2 * np.sin(bearing - along)
+    return np.lexsort(np.broadcast_arrays(aside_km * (-1) ** sweep, sweep))
 
 
 def pit_rim_m(terrain: Heights, *, lat: FloatArray, lon: FloatArray) -> FloatArray:

@@ -1,6 +1,5 @@
 """Read the ground at any points of one elevation file, loading only the windows of cells that hold them."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -13,10 +12,11 @@ from pyproj.exceptions import ProjError
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
 from geo.base.memo import Memo
-from geo.earth import relief
+from geo.base.threads import on_all_cores
+from geo.earth import packed_tiles, relief
 from geo.earth.offline import no_downloads
 from geo.earth.raster_headers import COMMON_NO_DATA, POSSIBLE_M, Header, Source, dataset_of, projection, read_header
-from geo.earth.relief import Cells
+from geo.earth.relief import Cells, Indices
 from geo.errors import InputError
 
 WINDOWS: Memo[tuple[Any, ...]] = Memo(largest_bytes=700_000_000, most_entries=16_384)
@@ -37,13 +37,17 @@ def _version(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
+def _between_centres(position: FloatArray, cells: int) -> tuple[Indices, Cells]:
+    """Return the cell whose centre is before each row or column, and the share of the way to the next centre."""
+    position = position - 0.5
+    before = position.clip(0, cells - 1, out=position).astype(np.int32)
+    position -= before
+    return before, position.astype(np.float32)
+
+
 def read_together(tiles: Sequence["Raster"]) -> None:
     """Read some small files into memory on several cores. Unpacking them is a large part of the work."""
-    if len(tiles) > 1:
-        from concurrent.futures import ThreadPoolExecutor
-
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-            list(pool.map(lambda tile: tile.sample(np.zeros(1), np.zeros(1)), tiles[:_MOST_READ_TOGETHER]))
+    list(on_all_cores(lambda tile: tile.sample(np.zeros(1), np.zeros(1)), tiles[:_MOST_READ_TOGETHER]))
 
 
 @dataclass(frozen=True)
@@ -92,7 +96,9 @@ class Raster:
         header, side = self.header, self._window_cells
         window = (top, min(top + side, header.rows)), (left, min(left + side, header.columns))
         with np.errstate(over="ignore", invalid="ignore"):
-            cells = dataset.read(1, window=window).astype(np.float32, copy=False)
+            cells = packed_tiles.unpacked(dataset) if side == _SMALL_FILE_CELLS else None
+            if cells is None:
+                cells = dataset.read(1, window=window).astype(np.float32, copy=False)
             # Many files mark gaps with a value that they do not declare.
             gaps = cells == COMMON_NO_DATA
             if dataset.mask_flag_enums[0][0].name != "all_valid":
@@ -103,12 +109,12 @@ class Raster:
         return cells, relief.doubt_m(cells, header.sides_m[1])
 
     def _windows(
-        self, row: IntArray, column: IntArray, opened: Callable[[], Any]
+        self, row: Indices, column: Indices, opened: Callable[[], Any]
     ) -> Iterator[tuple[IntArray | slice, int, int, Cells, Cells]]:
         """Yield each window that holds some of these cells: which ones, its top and left, its heights and doubts."""
         side, groups = self._window_cells, list[Any]([slice(None)])
         if side < _SMALL_FILE_CELLS:
-            window = row // side * self.header.columns + column // side
+            window = (row // side).astype(np.intp) * self.header.columns + column // side
             order = np.argsort(window, kind="stable")
             groups = np.split(order, np.flatnonzero(np.diff(window[order])) + 1)
         for at in groups:
@@ -146,30 +152,29 @@ class Raster:
         if _version(self.source.path) != self.version:
             raise InputError(f"{self.source.name}: has changed since it was opened. Load it again.")
         header, found = self.header, np.empty((4, row.size), dtype=np.float32)
-        # Heights stand at the centres of their cells.
-        row, column = np.clip(row - 0.5, 0, header.rows - 1), np.clip(column - 0.5, 0, header.columns - 1)
-        top, left = row.astype(np.intp), column.astype(np.intp)
+        (top, down), (left, across) = _between_centres(row, header.rows), _between_centres(column, header.columns)
         with ExitStack() as stack:
             opened = cache(lambda: stack.enter_context(dataset_of(self.source)))
             corners, doubt_m = self._corners(top, left, opened)
-            height_m = relief.between(corners, (row - top).astype(np.float32), (column - left).astype(np.float32))
-            found[HEIGHT], found[LOWEST], found[HIGHEST] = height_m, height_m - doubt_m, height_m + doubt_m
+            height_m = found[HEIGHT] = relief.between(corners, down, across)
+            np.subtract(height_m, doubt_m, out=found[LOWEST])
+            np.add(height_m, doubt_m, out=found[HIGHEST])
             if spans_m is not None:
-                self._widen(found, (row + 0.5).astype(np.intp), (column + 0.5).astype(np.intp), spans_m, opened)
+                self._widen(found, row.astype(np.int32), column.astype(np.int32), spans_m, opened)
         found[HIGHEST] += relief.hidden_summit_m(header.sides_m[1])
-        found[TILT] = doubt_m * relief.tilt_per_m(header.sides_m[1])
+        np.multiply(doubt_m, relief.tilt_per_m(header.sides_m[1]), out=found[TILT])
         return found
 
-    def _corners(self, top: IntArray, left: IntArray, opened: Callable[[], Any]) -> tuple[Cells, Cells]:
+    def _corners(self, top: Indices, left: Indices, opened: Callable[[], Any]) -> tuple[Cells, Cells]:
         """Return each cell with its neighbours to the right, below and both, and the doubt there."""
         corners, doubt_m = np.empty((4, top.size), dtype=np.float32), np.empty(top.size, dtype=np.float32)
         at_edge = np.empty(top.size, dtype=bool)
         for at, first_row, first_column, cells, doubts_m in self._windows(top, left, opened):
             row, column, (rows, columns) = top[at] - first_row, left[at] - first_column, cells.shape
-            at_edge[at], place = (row == rows - 1) | (column == columns - 1), row * columns + column
+            at_edge[at], place = (row == rows - 1) | (column == columns - 1), (row * columns + column).astype(np.intp)
             for corner, offset in zip(corners, (0, 1, columns, columns + 1), strict=True):
-                corner[at] = cells.take(place + offset, mode="clip")
-            doubt_m[at] = doubts_m.take((row >> 1) * doubts_m.shape[1] + (column >> 1))
+                corner[at] = cells.ravel()[min(offset, cells.size - 1) :].take(place, mode="clip")
+            doubt_m[at] = doubts_m.take((row >> 1) * doubts_m.shape[1] + (column >> 1), mode="clip")
         if (edge := np.flatnonzero(at_edge)).size:  # Their neighbours are in the next window, or off the file.
             row = np.minimum(top[edge] + [[0], [1], [1]], self.header.rows - 1).ravel()
             column = np.minimum(left[edge] + [[1], [0], [1]], self.header.columns - 1).ravel()
@@ -180,7 +185,7 @@ class Raster:
         return corners, doubt_m
 
     def _widen(
-        self, found: Cells, row: IntArray, column: IntArray, spans_m: FloatArray, opened: Callable[[], Any]
+        self, found: Cells, row: Indices, column: Indices, spans_m: FloatArray, opened: Callable[[], Any]
     ) -> None:
         """Make the lowest and the highest rows hold for a block of ground round each point."""
         for at, top, left, *window in self._windows(row, column, opened):

@@ -12,8 +12,11 @@ from numpy.typing import NDArray
 from geo.base.arrays import FloatArray, IntArray
 
 Cells = NDArray[np.float32]
+Indices = NDArray[np.int32]
+"""Rows or columns of a file. Arithmetic on them is several times quicker than on 64 bits."""
 
 _USUAL_CELL_M = 90.0
+_ROWS_AT_ONCE = 100
 # Shares of the bend: at 90 m and finer, the power of the cell size by which they grow, and the most that they reach.
 _HEIGHT, _TILT = (0.1, 1.2, 0.3), (0.04, 3.0, 1.5)
 _SUMMIT_CURVE_M, _STEEPEST_SUMMIT = 16_000.0, 0.2
@@ -44,17 +47,24 @@ def _halved(cells: Cells, choose: np.ufunc) -> Cells:
     return cells
 
 
+def _bends_m(cells: Cells, top: int) -> Cells:
+    """Return the greatest second difference in each two by two cells, for a band of rows that fits in the cache."""
+    above = min(top, 1)
+    band = cells[top - above : top + _ROWS_AT_ONCE + 1]
+    bend = np.zeros_like(band)
+    with np.errstate(invalid="ignore"):
+        np.abs(np.diff(band, 2, axis=0), out=bend[1:-1])
+        np.fmax(bend[:, 1:-1], np.abs(np.diff(band, 2, axis=1)), out=bend[:, 1:-1])
+    return np.fmax(_halved(bend[above : above + _ROWS_AT_ONCE], np.fmax), 0)
+
+
 def doubt_m(cells: Cells, cell_m: float) -> Cells:
     """Return how far the ground may be above or below the grid, for each two by two cells.
 
     It is a share of the greatest second difference among the six by six cells round them. A plain or an even slope has
     none, since the grid shows it exactly.
     """
-    bend = np.zeros_like(cells)
-    with np.errstate(invalid="ignore"):
-        np.abs(np.diff(cells, 2, axis=0), out=bend[1:-1])
-        np.fmax(bend[:, 1:-1], np.abs(np.diff(cells, 2, axis=1)), out=bend[:, 1:-1])
-    bend = np.nan_to_num(_halved(bend, np.fmax), copy=False)
+    bend = np.concatenate([_bends_m(cells, top) for top in range(0, len(cells), _ROWS_AT_ONCE)])
     for _ in range(2):
         spread = bend.copy(order="K")
         np.maximum(spread[1:], bend[:-1], out=spread[1:])
@@ -77,7 +87,7 @@ def pyramids(cells: Cells, doubts_m: Cells) -> tuple[Cells, Cells, IntArray]:
     return lowest, highest, np.array(layout, dtype=np.intp)
 
 
-def in_pyramid(layout: IntArray, row: IntArray, column: IntArray, span_cells: FloatArray) -> IntArray:
+def in_pyramid(layout: IntArray, row: Indices, column: Indices, span_cells: FloatArray) -> IntArray:
     """Return the place in `pyramids` of the smallest block that holds each cell and is at least `span_cells` wide."""
     level = np.clip(np.frexp(span_cells)[1] - 1, 0, layout.shape[1] - 1)
     return layout[0, level] + (row >> level + 1) * layout[1, level] + (column >> level + 1)

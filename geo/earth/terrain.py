@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
+from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.earth import copernicus, geodesy, raster_folders, zones
 from geo.earth.copernicus import Square
 from geo.earth.rasters import HEIGHT, HIGHEST, LOWEST, TILT, Raster, read_together
@@ -102,16 +102,16 @@ class Terrain:
 
     def _candidates(
         self, lat: FloatArray, lon: FloatArray
-    ) -> Iterator[tuple[Raster, IntArray, FloatArray, FloatArray]]:
-        """Yield each file that may hold some points, finest first, with their indices and all points' x and y."""
+    ) -> Iterator[tuple[Raster, BoolArray, FloatArray, FloatArray]]:
+        """Yield each file that may hold some points, finest first, with which runs of them, and all points' x and y."""
         starts = np.arange(0, lat.size, _RUN)
         for files, boxes in self._by_system:
             x, y = files[0].project(lat, lon)
             runs = np.array([choose.reduceat(axis, starts) for choose in (np.fmin, np.fmax) for axis in (x, y)])
             whole = np.r_[np.fmin.reduce(runs[:2], axis=1), np.fmax.reduce(runs[2:], axis=1)]
             for index in np.flatnonzero(_meet(boxes.T, whole, files[0].header.turn)).tolist():
-                at = (starts[_meet(boxes[index], runs, files[0].header.turn), None] + np.arange(_RUN)).ravel()
-                yield files[index], at[: np.searchsorted(at, lat.size)], x, y
+                if (met := _meet(boxes[index], runs, files[0].header.turn)).any():
+                    yield files[index], met, x, y
 
     def sample(self, *, lat: FloatArray, lon: FloatArray, spans_m: FloatArray | None = None) -> Cells:
         """Return what the files say of the ground at each point, in four rows, or NaN where they say nothing.
@@ -126,15 +126,25 @@ class Terrain:
         if lats.size and not -180 <= lons.min() <= lons.max() < 180:
             lons = geodesy.wrap_deg(lons)
         candidates = list(self._candidates(lats, lons)) if lats.size else []
-        unread = (each for each in candidates if each[0].is_unread_tile)
-        read_together([file for file, at, x, y in unread if file.position(x.take(at), y.take(at))[2].any()])
-        for file, at, x, y in candidates:
-            at = at[np.isnan(found[HEIGHT].take(at))]
-            row, column, inside = file.position(x.take(at), y.take(at))
-            if (at := at[inside]).size:
-                some = file.sample(row[inside], column[inside], None if spans_m is None else spans_m[:, at])
+        waiting = np.ones(lats.size, dtype=bool)
+
+        def on_file(
+            file: Raster, runs: BoolArray, x: FloatArray, y: FloatArray
+        ) -> tuple[BoolArray, FloatArray, FloatArray]:
+            # A mask with long stretches picks points several times faster than their indices do.
+            chosen = runs.repeat(_RUN)[: lats.size] & waiting
+            row, column, inside = file.position(x[chosen], y[chosen])
+            chosen[chosen] = inside
+            return chosen, row[inside], column[inside]
+
+        read_together([each[0] for each in candidates if each[0].is_unread_tile and on_file(*each)[0].any()])
+        for file, runs, x, y in candidates:
+            chosen, row, column = on_file(file, runs, x, y)
+            if row.size:
+                some = file.sample(row, column, None if spans_m is None else spans_m.compress(chosen, axis=1))
                 for plane, values in zip(found, some, strict=True):
-                    plane[at] = values
+                    plane[chosen] = values
+                waiting[chosen] = np.isnan(some[HEIGHT])
         return found.reshape(4, *lat.shape)
 
     def heights_m(self, *, lat: ArrayLike, lon: ArrayLike) -> FloatArray:

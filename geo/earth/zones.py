@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geo.base.arrays import BoolArray, FloatArray, IntArray, floats
+from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.base.resources import data_path
 from geo.earth.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
 
@@ -45,7 +45,7 @@ def _raster() -> tuple[ZoneArray, set[int]]:
     return np.empty((180 * CELLS_PER_DEG, 360 * CELLS_PER_DEG), dtype=np.uint8), set()
 
 
-def _raster_with(rows: IntArray) -> ZoneArray:
+def _raster_with(rows: NDArray[np.int32]) -> ZoneArray:
     raster, filled = _raster()
     height = len(raster) // BANDS
     if rows.size and (missing := set(range(rows.min() // height, rows.max() // height + 1)) - filled):
@@ -59,8 +59,9 @@ def _raster_with(rows: IntArray) -> ZoneArray:
 def at(*, lat: ArrayLike, lon: ArrayLike) -> ZoneArray:
     """The `Zone` of the cell that holds each point. Large lakes are sea."""
     rows, columns = 180 * CELLS_PER_DEG, 360 * CELLS_PER_DEG
-    row = np.clip(((90 - np.asarray(lat)) * CELLS_PER_DEG).astype(np.intp), 0, rows - 1)
-    column = np.floor((np.asarray(lon) + 180.0) * CELLS_PER_DEG).astype(np.intp) % columns
+    row = np.clip(((90 - np.asarray(lat)) * CELLS_PER_DEG).astype(np.int32), 0, rows - 1)
+    column = np.floor((np.asarray(lon) + 180.0) * CELLS_PER_DEG).astype(np.int32)
+    column = column - column // columns * columns  # NumPy's % is several times slower.
     return _raster_with(row).take(row * columns + column)
 
 

@@ -5,7 +5,8 @@ used. Losses are between 0 dBi antennas, polarized horizontally, and are not exc
 Over elevation files a loss is the least that they allow: see `worst_ground`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, fields, replace
 from typing import NotRequired, TypedDict, Unpack
 
@@ -14,8 +15,9 @@ from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray, Progress, floats
 from geo.base.memo import Memo
-from geo.earth import geodesy, zones
+from geo.base.threads import on_all_cores
 from geo.earth import ground as earth
+from geo.earth import zones
 from geo.earth.ground import Ground
 from geo.earth.terrain import Heights, Terrain
 from geo.errors import InputError
@@ -30,6 +32,7 @@ __all__ = ["MODEL", "Losses", "Radials", "Trace", "losses", "radials", "trace"]
 LOWEST_ANTENNA_M = 1.0
 _SHORTEST_KM = 1e-3
 _POINTS_AT_ONCE = 60_000
+_PROFILE_POINTS_AT_ONCE = 260_000  # A profile has so many points that a smaller batch spends its time in Python.
 _DOING = "Following paths with P.452"
 OVER_TERRAIN: Memo[tuple[np.ndarray, ...]] = Memo(largest_bytes=96_000_000)
 
@@ -210,19 +213,22 @@ def _paths(path: PathInputs) -> tuple[tuple[int, ...], _Paths]:
     return shape, paths
 
 
-def _batches(paths: _Paths, steps: IntArray, progress: Progress | None) -> Iterator[tuple[int, IntArray]]:
-    """Yield paths with the same number of steps, few enough for their arrays to stay in the processor's cache."""
+def _in_batches(
+    work: Callable[[IntArray], object], terrain: Heights | None, paths: _Paths, steps: IntArray, points: int,
+    progress: Progress | None,
+) -> None:  # fmt: skip
+    """Call `work` with the rows of each batch: paths that have the same number of steps, and about so many points."""
+    start = {"lat": paths.lat, "lon": paths.lon, "azimuth_deg": np.broadcast_to(paths.azimuth_deg, steps.size)}
+    order = earth.by_place(**start, length_km=paths.length_km) if terrain else np.arange(steps.size)
+    alike = (order[steps[order] == count] for count in np.unique(steps))
+    batches = [part for rows in alike for part in np.array_split(rows, -(-steps[rows].sum() // points))]
     done, total = 0, int(steps.sum())
-    # Neighbouring paths go together, so that the elevation files' windows are used while they are in memory.
-    keys = paths.azimuth_deg % 360, np.floor(paths.lon), np.floor(paths.lat)
-    order = np.lexsort([np.broadcast_to(key, steps.size) for key in keys])
-    for count in np.unique(steps).tolist():
-        rows = order[steps[order] == count]
-        for part in np.array_split(rows, -(-rows.size * count // _POINTS_AT_ONCE)):
-            if progress and total > _POINTS_AT_ONCE:
+    with closing(on_all_cores(work, batches) if terrain else (work(rows) for rows in batches)) as finished:
+        for rows in batches:
+            if progress and total > points:
                 progress(done / total, _DOING)
-            yield count, part
-            done += part.size * count
+            next(finished)
+            done += int(steps[rows].sum())
 
 
 def _trace(terrain: Heights | None, paths: _Paths, steps: int, count: int) -> Trace:
@@ -241,22 +247,15 @@ def trace(terrain: Heights | None, **path: Unpack[PathInputs]) -> Trace:
     return _trace(terrain, paths, int(earth.steps(terrain, paths.length_km)[0]), 1)
 
 
-def _rims_m(terrain: Heights | None, paths: _Paths, size: int) -> FloatArray:
-    """Return the rim of any pit at each path's near and far end, as two rows."""
-    if not isinstance(terrain, Terrain):
-        return np.broadcast_to(np.nan, (2, size))
-    lat, lon = np.broadcast_arrays(paths.lat, paths.lon)
-    to_lat, to_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=paths.azimuth_deg, distance_km=paths.length_km)
-    rims_m = earth.pit_rim_m(terrain, lat=lat, lon=lon), earth.pit_rim_m(terrain, lat=to_lat, lon=to_lon)
-    return np.array([np.broadcast_to(each, size) for each in rims_m])
-
-
-def _on_rims(ground: Ground, rims_m: FloatArray) -> Ground:
-    if np.isnan(rims_m).all():
-        return ground
-    highest_m = ground.highest_m.copy()
-    highest_m[:, [0, -1]] = np.fmax(highest_m[:, [0, -1]], rims_m.T)
-    return replace(ground, highest_m=highest_m)
+def _on_rims(terrain: Terrain, ground: Ground) -> tuple[Ground, BoolArray]:
+    """Raise the highest ground at both ends of the paths to the rim of any pit there, and say which paths have one."""
+    ends = [0, -1]
+    rims_m = earth.pit_rim_m(terrain, lat=ground.lat[:, ends].ravel(), lon=ground.lon[:, ends].ravel())
+    rims_m = rims_m.reshape(-1, 2)
+    if (in_pit := np.isfinite(rims_m).any(axis=1)).any():
+        ground = replace(ground, highest_m=ground.highest_m.copy())
+        ground.highest_m[:, ends] = np.fmax(ground.highest_m[:, ends], rims_m)
+    return ground, np.asarray(in_pit)
 
 
 def _no_spans_deg(near_deg: FloatArray, far_deg: FloatArray) -> FloatArray:
@@ -271,17 +270,19 @@ def losses(terrain: Heights | None, *, progress: Progress | None = None, **path:
     def solve() -> tuple[np.ndarray, ...]:
         plain_db, loss_db = np.empty((2, *paths.time_percent.shape[:-1], size))
         (missing_km, sea_km, near_deg, far_deg), spans_deg = np.empty((4, size)), np.empty((2, 2, size))
-        rims_m = _rims_m(terrain, paths, size)
-        for steps, rows in _batches(paths, np.broadcast_to(earth.steps(terrain, paths.length_km), size), progress):
+        steps, in_pit = np.broadcast_to(earth.steps(terrain, paths.length_km), size), np.zeros(size, dtype=bool)
+
+        def judge(rows: IntArray) -> None:
             some = paths.take(rows)
-            found = _trace(terrain, some, steps, rows.size)
+            found = _trace(terrain, some, int(steps[rows[0]]), rows.size)
             loss_db[..., rows] = plain_db[..., rows] = found.prediction.total_db[..., 0]
             missing_km[rows] = found.ground.missing_km
             sea_km[rows] = (found.climate.sea_share * found.shape.length_km)[:, 0]
             near_deg[rows], far_deg[rows] = (each[:, 0] for each in found.shape.horizons_deg())
             spans_deg[0][:, rows], spans_deg[1][:, rows] = near_deg[rows], far_deg[rows]
             if isinstance(terrain, Terrain):
-                against = worst_ground.profile(terrain, _on_rims(found.ground, rims_m[:, rows]), *some.ends())
+                ground, in_pit[rows] = _on_rims(terrain, found.ground)
+                against = worst_ground.profile(terrain, ground, *some.ends())
                 worst = profiles.shape(found.ground.distance_km, *against, found.shape.radius_km, even=True)
                 worst = worst_ground.with_nearer_horizons(found.shape, worst)
                 worst_db = predict(worst, found.climate, some.link()).total_db
@@ -289,7 +290,8 @@ def losses(terrain: Heights | None, *, progress: Progress | None = None, **path:
                 loss_db[..., rows] = least_db[..., 0]
                 ends = slice(-1, None)
                 spans_deg[..., rows] = worst_ground.horizon_spans_deg(found.ground, found.shape, worst, ends)[..., 0]
-        in_pit = np.isfinite(rims_m[0]) | np.isfinite(rims_m[1])
+
+        _in_batches(judge, terrain, paths, steps, _PROFILE_POINTS_AT_ONCE if terrain else _POINTS_AT_ONCE, progress)
         return loss_db, missing_km, sea_km, near_deg, far_deg, spans_deg, plain_db - loss_db, in_pit
 
     solved = solve() if terrain is None else OVER_TERRAIN.get(("losses", terrain, size, paths.key()), solve)
@@ -320,7 +322,7 @@ def _along(terrain: Heights | None, paths: _Paths, steps: FloatArray, count: int
     shape = bearings.shape(along_km, ground.height_m, *paths.antennas())
     loss_db, spans_deg = predict(shape, rest, link).total_db, _no_spans_deg(*shape.horizons_deg())
     if isinstance(terrain, Terrain):
-        ground = _on_rims(ground, _rims_m(terrain, paths, count))
+        ground, _ = _on_rims(terrain, ground)
         height_m, near_m, far_m = worst_ground.profile(terrain, ground, *paths.ends(), each=True)
         worst = bearings.shape(along_km, height_m, near_m, far_m[:, first:], shape.radius_km)
         worst = worst_ground.with_nearer_horizons(shape, worst, in_sector=crest_m is not None)
@@ -351,9 +353,12 @@ def radials(
         each = size, steps.size
         loss_db, missing = np.empty((*paths.time_percent.shape[:-1], *each)), np.empty(each, dtype=bool)
         found: tuple[np.ndarray, ...] = loss_db, missing, *np.empty((2, *each)), np.empty((2, 2, *each), np.float32)
-        for _, rows in _batches(paths, np.full(size, steps.size), progress):
+
+        def follow(rows: IntArray) -> None:
             for whole, part in zip(found, _along(terrain, paths.take(rows), steps, rows.size), strict=True):
                 whole[..., rows, :] = part
+
+        _in_batches(follow, terrain, paths, np.full(size, steps.size), _POINTS_AT_ONCE, progress)
         return found
 
     solved = solve() if terrain is None else OVER_TERRAIN.get(("radials", graded, terrain, size, paths.key()), solve)

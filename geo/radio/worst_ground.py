@@ -129,17 +129,18 @@ def horizon_spans_deg(
     """
     length_km, last = ground.distance_km[:, -1:], np.arange(ground.height_m.shape[1])[ends]
     fractions = ground.distance_km[0] / length_km[0]
-    doubt_m, spans = ground.height_m - ground.lowest_m, []
+    spans = []
     for angle_deg, worst_deg, horizon_km, start, way in zip(
         plain.horizons_deg(), worst.horizons_deg(), plain.bare[3:], (last[:1] * 0, last), (1, -1), strict=True
     ):
         crest = np.searchsorted(fractions, fractions[start] + way * horizon_km / length_km - 1e-9)
         # Close by, the doubt in a crest is that of the antenna's own ground, which the tilt allows for.
-        rise = np.take_along_axis(doubt_m, crest, -1) / np.maximum(1000 * horizon_km, _NEAREST_CREST_M)
+        doubt_m = np.take_along_axis(ground.height_m, crest, -1) - np.take_along_axis(ground.lowest_m, crest, -1)
+        rise = doubt_m / np.maximum(1000 * horizon_km, _NEAREST_CREST_M)
         highest_deg = _raised_deg(np.tan(np.radians(angle_deg)), rise + ground.tilt[:, start])
         spans.append([np.minimum(angle_deg, worst_deg), np.maximum(highest_deg, worst_deg)])
     if crest_m is not None:
-        km = ground.distance_km[:, 1:]
+        km, doubt_m = ground.distance_km[:, 1:], ground.height_m - ground.lowest_m
         slope = (crest_m[:, 1:] - plain.tx_m) / (1000 * km) - km / (2 * plain.radius_km)
         highest_deg = _raised_deg(slope, doubt_m[:, 1:] / np.maximum(1000 * km, _NEAREST_CREST_M) + ground.tilt[:, :1])
         spans[0][1] = np.maximum(spans[0][1], np.maximum.accumulate(highest_deg, 1)[:, last - 1])

@@ -8,6 +8,7 @@ import rasterio.shutil
 from pyproj import Transformer
 from rasterio.warp import Resampling, reproject
 
+from geo.earth import geodesy, ground, packed_tiles
 from geo.earth.horizon import horizon
 from geo.earth.terrain import Terrain, surface_m
 from geo.errors import InputError
@@ -278,3 +279,39 @@ def test_zipped_srtm_and_dted_tiles(write_grid, tmp_path):
         elevation_files.add("Copernicus_DSM_COG_30_N49_00_E020_00_WBM.tif", level_0.read_bytes())
     with pytest.raises(InputError, match="ZIP archive"):
         elevation_files.add("N48E020.hgt.zip", b"cut short")
+
+
+@pytest.mark.parametrize("layout", [{}, {"bigtiff": "yes"}, {"endianness": "big"}, {"predictor": 1}, {"nodata": 7.5}])
+def test_a_packed_tile_reads_as_gdal_reads_it(tmp_path, layout):
+    heights = np.random.default_rng(1).normal(0, 900, (30, 20)).astype("float32")
+    heights[3, 4] = 7.5
+    grid = {"height": 30, "width": 20, "count": 1, "dtype": "float32", "crs": "EPSG:4326"}
+    packing = {
+        "tiled": True,
+        "blockxsize": 2048,
+        "blockysize": 2048,
+        "compress": "deflate",
+        "predictor": 3,
+        "zlevel": 1,
+    }
+    place, path = rasterio.Affine(0.125, 0, 20, 0, -0.125, 50), tmp_path / "tile.tif"
+    with rasterio.open(path, "w", transform=place, **grid, **packing | layout) as file:
+        file.write(heights, 1)
+    with rasterio.open(path) as file:
+        assert (packed_tiles.unpacked(file) is None) == bool(layout.keys() & {"endianness", "predictor"})
+        expected_m = file.read(1, masked=True).filled(np.nan)
+    rows, columns = np.indices(heights.shape) + 0.5
+    np.testing.assert_array_equal(height(path, 50 - rows / 8, 20 + columns / 8), expected_m)
+    path.write_bytes(path.read_bytes()[:-60_000])
+    with pytest.raises(InputError, match="damaged"):
+        height(path)
+
+
+def test_paths_that_cross_the_same_ground_are_taken_together():
+    random = np.random.default_rng(2)
+    (lat, lon), (to_lat, to_lon) = random.uniform(0, 12, (2, 2, 2000)) + np.array([[38], [174]])  # Across 180°.
+    length_km, azimuth_deg, _ = geodesy.inverse(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon)
+    tiles = np.floor(np.linspace(lat, to_lat, 30)) * 1000 + np.floor(np.linspace(lon, to_lon, 30))
+    order = ground.by_place(lat=lat, lon=geodesy.wrap_deg(lon), azimuth_deg=azimuth_deg, length_km=length_km)
+    assert sorted(order) == list(range(2000))
+    assert np.mean([np.unique(tiles[:, rows]).size for rows in order.reshape(-1, 50)]) < 60  # At random, 120 of 144.

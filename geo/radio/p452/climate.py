@@ -77,6 +77,8 @@ def from_zones(
     They are columns; with `each`, there is a column for the path that ends at each point. `coast_margin_km` is how
     much nearer the coast may be than the zones show.
     """
+    if (zone == zone.flat[0]).all() and not each:  # In one zone, the points between the ends add nothing.
+        km, zone = km[:, [0, -1]], zone[:, [0, -1]]
     owned_to_km = np.concatenate([(km[:, :-1] + km[:, 1:]) / 2, km[:, -1:]], axis=-1)
     owned_km, sea = np.diff(owned_to_km, prepend=0.0), is_water(zone)
     first_sea_km = np.where(sea, owned_to_km - owned_km, NO_COAST_KM).min(axis=-1, keepdims=True)

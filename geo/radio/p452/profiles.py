@@ -1,49 +1,75 @@
-"""Path profile analysis (Attachment 2), for whole profiles [paths, points]. Each figure of a path is a column."""
+"""Path profile analysis (Attachment 2), for whole profiles [paths, points]. Each figure of a path is a column.
+
+The time goes in passes over every point. So points are placed by their share of the path, which paths in even steps
+have in common, and each path's length is applied only to the maxima.
+"""
 
 import numpy as np
 
 from geo.base.arrays import FloatArray, IntArray
 from geo.radio.p452.climate import RARE_RADIUS_KM
-from geo.radio.p452.shape import Edges, Shape, Sight, fitted_ends_m, lowering_m, moments, sight
+from geo.radio.p452.shape import Edges, Shape, Sight, fitted_ends_m, lowering_m, sight
 from geo.radio.p452.smooth import smooth_sight
 
 _BARE_ENDS_KM = 0.05
-
-
-def _last_highest(values: FloatArray) -> IntArray:
-    return values.shape[-1] - 1 - values[:, ::-1].argmax(axis=-1, keepdims=True)
 
 
 def _pick(values: FloatArray, columns: IntArray) -> FloatArray:
     return values[np.arange(len(values))[:, None], columns]
 
 
+def _highest(values: FloatArray) -> tuple[FloatArray, IntArray]:
+    at = values.argmax(axis=-1, keepdims=True)
+    return _pick(values, at), at
+
+
+def _highest_between(values: FloatArray, columns: IntArray) -> FloatArray:
+    """Return the greatest value of each row from one of its two columns to the other, both included."""
+    flat, bounds = values.ravel(), np.sort(columns) + values.shape[1] * np.arange(len(values))[:, None]
+    return np.maximum(np.maximum.reduceat(flat, bounds.ravel())[::2], flat[bounds[:, 1]])[:, None]
+
+
+def _fitted_ends_m(share: FloatArray, height_m: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Fit the smooth surface, with the sums v1 and v2 gathered point by point and not step by step [161-164]."""
+    before, after = np.hstack([share[:, :1], share[:, :-1]]), np.hstack([share[:, 1:], share[:, -1:]])
+    weights = after - before, (after - before) * (before + share + after)
+    return fitted_ends_m(np.ones(1), *(np.vecdot(height_m, each)[:, None] for each in weights))
+
+
 class _Interior:
     """The points between the two ends."""
 
-    def __init__(self, km: FloatArray) -> None:
-        self.length_km, self.km = km[:, -1:], km[:, 1:-1]
-        self.back_km = self.length_km - self.km
-        self.fraction, self.product = self.km / self.length_km, self.km * self.back_km
-        self.weight = np.sqrt(0.002 * self.length_km / self.product)
+    def __init__(self, length_km: FloatArray, share: FloatArray) -> None:
+        self.length_km, self.share = length_km, share[:, 1:-1]
+        self.product = self.share * (1 - self.share)
+        self.from_tx, self.from_rx = 1 / self.share, 1 / (1 - self.share)
 
-    def line_m(self, first_m: FloatArray, last_m: FloatArray) -> FloatArray:
-        return first_m + (last_m - first_m) * self.fraction
+    def over_line_m(self, height_m: FloatArray | float, first_m: FloatArray, last_m: FloatArray) -> FloatArray:
+        over_m = (first_m - last_m) * self.share
+        over_m -= first_m
+        over_m += height_m
+        return over_m
 
-    def sight(self, over_line_m: FloatArray, radius_km: FloatArray | float) -> Sight:
-        """Find the horizons from the ground's flat-Earth height over the line between the antennas [14-20, 150-158]."""
-        over_m = over_line_m + (500 / radius_km) * self.product
-        from_tx, from_rx, depth = over_m / self.km, over_m / self.back_km, over_m * self.weight
-        tx_at, rx_at, clear_at = from_tx.argmax(axis=-1, keepdims=True), _last_highest(from_rx), _last_highest(depth)
-        return sight(
-            self.length_km,
-            tx_rise=_pick(from_tx, tx_at),
-            rx_rise=_pick(from_rx, rx_at),
-            tx_horizon_km=_pick(self.km, tx_at),
-            rx_horizon_km=_pick(self.back_km, rx_at),
-            clear_depth=_pick(depth, clear_at),
-            clear_km=_pick(self.km, clear_at),
-        )
+    def rises(self, over_m: FloatArray) -> tuple[FloatArray, FloatArray, IntArray]:
+        """Return the steepest slope to the ground from each antenna, and the two points where they meet it."""
+        (tx_m, tx_at), (rx_m, rx_at) = _highest(over_m * self.from_tx), _highest(over_m * self.from_rx)
+        return tx_m / self.length_km, rx_m / self.length_km, np.hstack([tx_at, rx_at])
+
+    def sight(self, over_line_m: FloatArray, radius_km: FloatArray | float) -> tuple[Sight, IntArray]:
+        """Find the horizons from the ground's flat-Earth height over the line between the antennas [14-20, 150-158].
+
+        Also return the points that are the two horizons.
+        """
+        d = self.length_km
+        over_m = over_line_m + (500 * d**2 / radius_km) * self.product
+        tx_rise, rx_rise, at = self.rises(over_m)
+        clear_m = np.zeros_like(tx_rise)
+        if (clear := tx_rise[:, 0] <= 0).any():
+            product = self.product[clear] if len(self.product) > 1 else self.product
+            clear_m[clear], at[clear] = _highest(over_m[clear] / np.sqrt(product))
+        tx_km, rx_km = d * _pick(self.share, at[:, :1]), d * (1 - _pick(self.share, at[:, 1:]))
+        horizons = {"tx_rise": tx_rise, "rx_rise": rx_rise, "tx_horizon_km": tx_km, "rx_horizon_km": rx_km}
+        return sight(d, **horizons, clear_depth=clear_m * np.sqrt(0.002 / d), clear_km=tx_km), at
 
 
 def shape(
@@ -60,30 +86,27 @@ def shape(
 
     Cover counts for diffraction alone, and not within 50 m of an end.
     """
-    inner = _Interior(km)
-    d, first_m, last_m, ground_m = inner.length_km, height_m[:, :1], height_m[:, -1:], height_m[:, 1:-1]
+    d, share = km[:, -1:], np.linspace(0, 1, km.shape[1])[None] if even else km / km[:, -1:]
+    inner, ground_m = _Interior(d, share), height_m[:, 1:-1]
+    first_m, last_m, *_ = np.broadcast_arrays(height_m[:, :1], height_m[:, -1:], d, tx_height_m, rx_height_m, radius_km)
     tx_m, rx_m = first_m + tx_height_m, last_m + rx_height_m
-    over_m = covered_m = ground_m - inner.line_m(tx_m, rx_m)
-    bare = covered = inner.sight(over_m, radius_km)
+    over_m = covered_m = inner.over_line_m(ground_m, tx_m, rx_m)
+    covered, _ = bare, horizons_at = inner.sight(over_m, radius_km)
     if cover_m is not None:
-        covered_m = over_m + cover_m[:, 1:-1] * ((inner.km >= _BARE_ENDS_KM) & (inner.km <= d - _BARE_ENDS_KM))
-        covered = inner.sight(covered_m, radius_km)
+        covered_m = over_m + cover_m[:, 1:-1] * ((km >= _BARE_ENDS_KM) & (km <= d - _BARE_ENDS_KM))[:, 1:-1]
+        covered, _ = inner.sight(covered_m, radius_km)
 
-    fit_tx_m, fit_rx_m = fitted_ends_m(d, *(each.sum(axis=-1, keepdims=True) for each in moments(km, height_m)))
-    lower_tx_m, lower_rx_m = lowering_m(
-        *(each.max(axis=-1, keepdims=True) for each in (over_m, over_m / inner.km, over_m / inner.back_km))
-    )
+    fit_tx_m, fit_rx_m = _fitted_ends_m(share, height_m)
+    lower_tx_m, lower_rx_m = lowering_m(over_m.max(axis=-1, keepdims=True), *inner.rises(over_m)[:2])
     tx_diffraction_m = tx_m - np.minimum(fit_tx_m - lower_tx_m, first_m)  # [167, 38]
     rx_diffraction_m = rx_m - np.minimum(fit_rx_m - lower_rx_m, last_m)
 
     def level_depth(radius_km: FloatArray | float) -> FloatArray:
         if even:
             return smooth_sight(d, tx_diffraction_m, rx_diffraction_m, radius_km, km[:, 1:2]).depth
-        return inner.sight(-inner.line_m(tx_diffraction_m, rx_diffraction_m), radius_km).depth
+        return inner.sight(inner.over_line_m(0.0, tx_diffraction_m, rx_diffraction_m), radius_km)[0].depth
 
     duct_tx_m, duct_rx_m = np.minimum(fit_tx_m, first_m), np.minimum(fit_rx_m, last_m)  # [168]
-    between = (inner.km >= bare.tx_horizon_km) & (inner.back_km >= bare.rx_horizon_km)
-    rough_m = np.where(between, ground_m - inner.line_m(duct_tx_m, duct_rx_m), -np.inf)  # [171]
     return Shape(
         d,
         radius_km,
@@ -91,10 +114,10 @@ def shape(
         rx_m,
         bare=bare,
         median=Edges(covered.depth, level_depth(radius_km)),
-        rare=Edges(inner.sight(covered_m, RARE_RADIUS_KM).depth, level_depth(RARE_RADIUS_KM)),
+        rare=Edges(inner.sight(covered_m, RARE_RADIUS_KM)[0].depth, level_depth(RARE_RADIUS_KM)),
         tx_diffraction_m=tx_diffraction_m,
         rx_diffraction_m=rx_diffraction_m,
         tx_ducting_m=tx_m - duct_tx_m,  # [170]
         rx_ducting_m=rx_m - duct_rx_m,
-        roughness_m=rough_m.max(axis=-1, keepdims=True),
+        roughness_m=_highest_between(inner.over_line_m(ground_m, duct_tx_m, duct_rx_m), horizons_at),  # [171]
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.base.text import number
+from geo.earth.ground import by_place
 from geo.radio import link, paths
 from geo.radio.budget import Budget
 from geo.radio.models import P452, Loss, Model, Ray
@@ -196,7 +197,7 @@ class OverTerrain(ByLoss):
         gaps = np.array(np.broadcast_to(own.missing if own else False, len(ends)))
         wanted = np.flatnonzero(ends.pairs.wants_distance(level.margin_db < 0))
         near, _, azimuth_deg, _ = ends.pairs.take(wanted).outward()
-        wanted = wanted[np.lexsort((azimuth_deg % 360, near.lon, near.lat))]  # Neighbours share the tiles in memory.
+        wanted = wanted[by_place(lat=near.lat, lon=near.lon, azimuth_deg=azimuth_deg, length_km=self.longest_km)]
         for start in range(0, len(wanted), _BEARINGS_AT_ONCE):
             at = wanted[start : start + _BEARINGS_AT_ONCE]
             context.report(start / len(wanted), "Following bearings over the terrain")
