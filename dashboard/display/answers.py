@@ -77,7 +77,7 @@ def _label(choice: str) -> str:
 
 
 def _filled(settings: Mapping[str, Any], values: Any) -> dict[str, Any]:
-    """Put a value in each blank in turn. A blank whose value is None is left out."""
+    """Complete an answer to an import question with what the user entered. A blank given None is left out."""
     filled = {
         name: _filled(at, values) if isinstance(at, Mapping) else next(values) if isinstance(at, Blank) else at
         for name, at in settings.items()

@@ -60,7 +60,7 @@ def begin(launch: Launch) -> None:
 
 
 def wait() -> None:
-    """Wait for the imports. Two threads that import the same modules can meet half-made ones."""
+    """Wait until the background thread has imported the engine, so that this one meets no half-loaded module."""
     with _opening.loading:
         pass
 

@@ -87,6 +87,6 @@ def tiles(*, lat: FloatArray, lon: FloatArray) -> list[str]:
 
 
 def tiles_text(names: list[str], most: int = 16) -> str:
-    """Word a list, as in "the SRTM or Copernicus tiles N49E020, N50E020". SRTM ends at 56° S and 60° N."""
+    """Name the elevation tiles to fetch, as in "the SRTM or Copernicus tile N49E020". SRTM ends at 56° S and 60° N."""
     in_srtm = all(int(name[1:3]) * (-1 if name[0] == "S" else 1) in _SRTM_LATITUDES for name in names)
     return f"the {'SRTM or ' * in_srtm}Copernicus tile{'s' * (len(names) > 1)} {some_of(names, most)}"

@@ -105,7 +105,7 @@ def _crs(crs_wkt: str) -> CRS:
 @lru_cache(maxsize=64)
 @no_downloads()
 def projection(crs_wkt: str) -> Transformer | None:
-    """Return the way from WGS84's longitude and latitude to a file's coordinates, or None if they are the same."""
+    """Return the transformer from WGS84 to a file's coordinate system, or None if the file is in WGS84."""
     flat = _crs(crs_wkt).to_2d()
     if flat.equals("EPSG:4326", ignore_axis_order=True):
         return None

@@ -91,9 +91,9 @@ def may_meet(these: list[Track], those: list[Track], reach_km: float) -> list[tu
 
 
 def meeting_points(track: Track, cruise_m: float, other: Track, other_m: float) -> tuple[FloatArray, ...]:
-    """Return the latitudes, longitudes and altitudes at which to hold the other aircraft while this one flies past.
+    """Sample another aircraft's flight as fixed positions (latitudes, longitudes, altitudes) to judge this one against.
 
-    They are a step apart, with the places where the two come nearest, as either may be late.
+    Times are ignored, as either may be late. The samples are a step apart, and include the nearest approaches.
     """
     lat, lon, height_m = other.points(STEP_KM, other_m)
     own = Stretch.joined([part.divided(STEP_KM) for part in track.stretches(cruise_m)])

@@ -71,7 +71,7 @@ def _reaching(orbit: Orbit, along: float, lead: FloatArray, turns: IntArray) -> 
 
 @lru_cache(maxsize=4)
 def run(orbits: tuple[Orbit, ...]) -> tuple[FloatArray, FloatArray]:
-    """Times through the 30 days from the latest epoch, and positions by time, satellite and axis."""
+    """Step orbits through 30 days from the latest epoch. Return the times, and positions [time, satellite, axis]."""
     steps = int(np.clip(_MOST_POSITIONS // len(orbits), 200, FRESH_S / _SHORTEST_STEP_S))
     # Uneven steps, so that they cannot keep time with an orbit.
     places = np.arange(steps) + np.arange(steps) ** 2 * (math.sqrt(5) - 1) / 2 % 1

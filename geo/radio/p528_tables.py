@@ -81,7 +81,7 @@ def _rarity(percent: ArrayLike) -> FloatArray:
 def least_excess_db(
     distance_km: FloatArray, roots: FloatArray, frequency_mhz: tuple[float, float], percent: float
 ) -> FloatArray:
-    """Return the least that `loss_db` adds to free space at or beyond each distance, as [roots, distances].
+    """Return a lower bound on P.528's loss in excess of free space, at or beyond each distance: [roots, distances].
 
     It holds over a range of frequencies, for any two heights whose square roots in metres add up to no more than
     each of `roots`. An interpolated curve is never below the lowest of those that it mixes.

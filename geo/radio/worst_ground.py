@@ -35,7 +35,7 @@ class End(NamedTuple):
 
 
 class Profile(NamedTuple):
-    """Ground [paths, points], and the antennas' heights above its first and its last point, or above every point."""
+    """Ground heights [paths, points], with the antennas' heights above them. A far antenna may be at every point."""
 
     height_m: FloatArray
     near_m: FloatArray

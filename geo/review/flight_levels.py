@@ -70,7 +70,7 @@ class Approach:
         return rings
 
     def highest_clear_m(self, lat: FloatArray, lon: FloatArray, most_m: float, context: Context) -> FloatArray:
-        """Return the altitude up to which it is clear at each place: 0 if it never is, and at most `most_m`."""
+        """Return how high the aircraft may fly at each place and stay clear, from 0 (never clear) to `most_m`."""
         tried_m = most_m * np.linspace(0, 1, _TRIED_LEVELS + 1) ** 2  # A horizon grows with the root of the altitude.
         everywhere = np.repeat(lat, len(tried_m)), np.repeat(lon, len(tried_m)), np.tile(tried_m, len(lat))
         fails = self._fails(*everywhere, context).reshape(len(lat), -1)

@@ -48,7 +48,7 @@ class Stretch:
         return geodesy.earth_centred_km(lat=self.lat, lon=self.lon)
 
     def at(self, place: ArrayLike) -> "Stretch":
-        """Return a stretch whose nodes are at these places."""
+        """Resample the stretch, interpolating position and altitude at each `place` (a fractional node number)."""
         place = floats(place)
         node = place.astype(np.intp)
         lat, lon, between = self.lat[node], self.lon[node], np.flatnonzero(place > node)

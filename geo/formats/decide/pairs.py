@@ -257,7 +257,7 @@ def by_content(survey: Survey, free: list[str]) -> Pair | None:
 
 
 def _split_by_content(survey: Survey, samples: dict[str, list[str]]) -> Pair | None:
-    """Find two runs of degrees, perhaps minutes and seconds, and a hemisphere letter."""
+    """Find a position split over columns of degrees, minutes and seconds, by the hemisphere letters after them."""
     names = list(samples)
     ends = {axis: [at for at, name in enumerate(names) if _is_hemispheres(samples[name], axis)] for axis in AXES}
     if any(len(found) != 1 for found in ends.values()):

@@ -52,7 +52,7 @@ def check_holds_stations(table: Table, source: Source) -> None:
 
 
 def plan_side(table: Table, options: Options, names: tuple[str, ...]) -> Plan:
-    """Plan a side file. `names` are its fields, of which the first two are required."""
+    """Decide which columns of a horizon or pattern file hold the fields in `names`. The first two are required."""
     own = {
         key: {at: said for at, said in getattr(options, key).items() if at in SIDE_TARGETS}
         for key in ("columns", "units")

@@ -36,7 +36,7 @@ def below_free_space_db(time_percent: ArrayLike) -> FloatArray:
 
 
 def band_of(frequency_mhz: ArrayLike) -> FloatArray:
-    """Number the narrow bands for which the bound is worked out."""
+    """Return the number of the narrow band that holds each frequency. Each band has its own lower bound on loss."""
     return np.floor(_BANDS_AN_OCTAVE * np.log2(np.clip(floats(frequency_mhz), *FREQUENCY_RANGE_MHZ)))
 
 
