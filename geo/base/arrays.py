@@ -13,7 +13,7 @@ Column = NDArray[Any]
 _T = TypeVar("_T")
 
 Progress = Callable[[float, str], None]
-"""Told the fraction done, 0 to 1, and what is being done."""
+"""A progress callback. It takes the fraction done, from 0 to 1, and a description of the current step."""
 
 
 def stage_of(progress: Progress | None, start: float, end: float) -> Progress | None:
@@ -40,7 +40,10 @@ def spans(values: FloatArray, mask: BoolArray) -> list[tuple[float, float]]:
 
 
 def distinct(*columns: Column) -> tuple[IntArray, IntArray]:
-    """Return the place of one of each distinct row of some columns, and for every row which of those it equals."""
+    """Find the distinct rows of some columns.
+
+    Returns the index of one example of each distinct row, and for every row the number of the example that it equals.
+    """
     codes = np.zeros(len(columns[0]), dtype=np.intp)
     for column in (column for column in columns if (column != column[:1]).any()):
         if column.dtype == object:

@@ -1,4 +1,4 @@
-"""Results in columns. A name or a phrase that many rows share is held once, and is put into text once."""
+"""Column types for tables of results. Text that many rows share is stored once and formatted once."""
 
 import math
 import string
@@ -13,7 +13,7 @@ from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 
 Row = dict[str, Any]
 BLOCK = 5000
-"""Rows turned into objects or text at a time."""
+"""The number of rows that are converted to objects or text at a time."""
 _FEW = 2000
 
 
@@ -65,7 +65,7 @@ class Coded:
         if len(used) > _FEW:
             used = np.bincount(self.codes, minlength=len(used)) > 0
         changed = np.fromiter(map(change, self.values[used].tolist()), dtype=object)
-        return Coded(changed[np.cumsum(used) - 1], self.codes)  # An unused place holds its neighbour's value.
+        return Coded(changed[np.cumsum(used) - 1], self.codes)  # Unused values get a neighbour's result.
 
     def where(self, test: Callable[[Any], Any]) -> BoolArray:
         tested = self.map(test)
@@ -78,7 +78,7 @@ class Coded:
 
 @dataclass(frozen=True, eq=False)
 class Phrase:
-    """Text made of parts, which are not joined until it is written."""
+    """A column of text held as columns of parts, which are joined only when the text is written."""
 
     parts: tuple[Coded, ...]
 
@@ -101,7 +101,7 @@ class Phrase:
 
     @classmethod
     def merged(cls, size: int, pieces: Sequence[tuple[IntArray, "Phrase"]]) -> "Phrase":
-        """Put phrases together, each with the rows that it is for, in rising order."""
+        """Merge several columns of phrases into one. Each piece gives the rows that it fills, in ascending order."""
         if len(pieces) == 1:
             return pieces[0][1]
         parts = []
@@ -109,7 +109,7 @@ class Phrase:
             values, starts, codes = [np.array([""], dtype=object)], dict[int, int](), np.zeros(size, dtype=np.int32)
             for rows, phrase in (piece for piece in pieces if place < len(piece[1].parts)):
                 part = phrase.parts[place]
-                if id(part.values) not in starts:  # The names of a whole study are held once.
+                if id(part.values) not in starts:  # Pieces that share values, such as station names, store them once.
                     starts[id(part.values)] = sum(map(len, values))
                     values.append(part.values)
                 codes[rows] = part.codes + starts[id(part.values)]
@@ -118,7 +118,7 @@ class Phrase:
 
 
 Cells = Coded | Phrase | FloatArray
-"""Among numbers, NaN is a missing value."""
+"""One column of a table. In a numeric column, NaN is a missing value."""
 
 
 def stated(cells: Cells) -> BoolArray:
@@ -153,7 +153,7 @@ class Table:
         return Table({name: cells[index] for name, cells in self.columns.items()}, size)
 
     def having(self, columns: Mapping[str, Any], *, first: bool = False) -> "Table":
-        """Return the table with further columns. A single value stands for every row."""
+        """Return the table with more columns. A single value is repeated in every row."""
         added = {
             name: cells if isinstance(cells, Coded | Phrase | np.ndarray) else Coded.same(cells, self.size)
             for name, cells in columns.items()
@@ -195,7 +195,7 @@ def column_of(values: list[Any]) -> Cells:
 
 
 def names_in(tables: Iterable[Table], first: Sequence[str] = ()) -> list[str]:
-    """The columns that hold anything, in the order in which a reader of the rows would meet them."""
+    """List the columns named in `first`, then those that hold any value, in order of first appearance row by row."""
     names = dict.fromkeys(first)
     for table in tables:
         masks = {name: stated(cells) for name, cells in table.columns.items() if name not in names}
@@ -205,7 +205,10 @@ def names_in(tables: Iterable[Table], first: Sequence[str] = ()) -> list[str]:
 
 
 def rounded(values: FloatArray, decimals: ArrayLike) -> FloatArray:
-    """Round exactly as Python's `round` does. NumPy's scales first, and so can take a near tie the other way."""
+    """Round an array exactly as Python's `round` does.
+
+    NumPy's own rounding scales the values first, so it can round a near tie the other way.
+    """
     places = np.broadcast_to(decimals, values.shape)
     scale = (10.0 ** np.arange(16))[decimals]  # type: ignore[index]
     scaled = values * scale

@@ -17,7 +17,7 @@ from geo.errors import InputError
 
 T = TypeVar("T")
 PATIENCE_S = 1.5
-"""How long to wait for a file that a virus scanner or a sync client has open. Windows lets nobody replace it."""
+"""How long to retry a file that a virus scanner or sync client has open, as Windows cannot replace an open file."""
 _CLOSE_IT = "Another program may have it open: close it in QGIS or Excel, or pause OneDrive or the virus scanner."
 
 
@@ -26,7 +26,7 @@ _WATCHED: ContextVar[tuple[tuple[str, Stamp], ...]] = ContextVar("watched", defa
 
 
 def stamp_of(path: Path) -> Stamp:
-    """A value that changes whenever the file is saved. None if there is no such file."""
+    """Return a value that changes whenever the file is saved, or None if there is no such file."""
     with suppress(OSError):
         status = path.stat()
         return status.st_mtime_ns, status.st_size, status.st_ino
@@ -35,7 +35,7 @@ def stamp_of(path: Path) -> Stamp:
 
 @contextmanager
 def watching(paths: Iterable[Path]) -> Iterator[None]:
-    """During some long work, refuse to replace any of these files if someone else saves it first."""
+    """Guard files during long work: `replacing` refuses any that someone else has saved since the block began."""
     token = _WATCHED.set(tuple((os.path.realpath(path), stamp_of(path)) for path in paths))
     try:
         yield
@@ -62,7 +62,10 @@ def read_bytes(path: Path) -> bytes:
 
 
 def is_read_only(path: Path) -> bool:
-    """Whether a file is read-only, by its flag or by our rights. Replacing a file would ignore both."""
+    """Whether a file is read-only, by its mode or by our access rights.
+
+    This must be checked explicitly, because replacing a file by renaming ignores both.
+    """
     try:
         return not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
     except OSError:
@@ -70,7 +73,10 @@ def is_read_only(path: Path) -> bool:
 
 
 def remove_drafts(path: Path) -> None:
-    """Clear away what a killed process left beside a file. A recent draft may be another process's, so it stays."""
+    """Delete the temporary files that a killed process left beside a file.
+
+    Those less than an hour old are kept, because another process may still be writing them.
+    """
     with suppress(OSError):
         for draft in path.parent.glob(f".{glob.escape(path.name[:100])}.????????.tmp"):
             if time.time() - draft.stat().st_mtime > 3600:
@@ -79,7 +85,7 @@ def remove_drafts(path: Path) -> None:
 
 def _discard(draft: Path, patience_s: float) -> None:
     with suppress(OSError):
-        if is_read_only(draft):  # Windows deletes no such file.
+        if is_read_only(draft):  # Windows cannot delete a read-only file.
             draft.chmod(stat.S_IREAD | stat.S_IWRITE)
         _patiently(draft.unlink, patience_s)
 
@@ -95,7 +101,7 @@ def move(source: Path, target: Path) -> None:
 
 @contextmanager
 def replacing(path: Path, patience_s: float | None = None) -> Iterator[BinaryIO]:
-    """A stream that replaces a file in one step: after a crash or a full disk it is whole, and either old or new."""
+    """Open a stream that replaces a file atomically, so that a crash or a full disk leaves it whole, old or new."""
     patience_s = PATIENCE_S if patience_s is None else patience_s
     target = Path(os.path.realpath(path))
     if is_read_only(target):

@@ -20,7 +20,7 @@ def to_number(value: Any) -> float | None:
 
 
 def sound(value: Any) -> Any:
-    """Replace half an emoji with "?" in all the text of a JSON value. JSON can spell one, but UTF-8 cannot."""
+    """Replace lone surrogates with "?" in all the text of a JSON value. JSON can hold them, but UTF-8 cannot."""
     if isinstance(value, str):
         return value if value.isascii() else value.encode(errors="replace").decode()
     if isinstance(value, dict):
@@ -40,7 +40,7 @@ def number(value: float, decimals: int = 1) -> str:
 
 
 def km(value: float) -> str:
-    """A distance with as many decimals as its size deserves."""
+    """Format a distance in km, with no decimals from 20 km, one from 1 km, and three below that."""
     return f"{number(value, 0 if abs(value) >= 20 else 1 if abs(value) >= 1 else 3)} km"
 
 

@@ -15,7 +15,7 @@ def on_all_cores(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> Ge
     if min(len(items), THREADS) < 2:
         yield from map(work, items)
         return
-    from concurrent.futures import ThreadPoolExecutor  # A small study's `check` should not wait for it.
+    from concurrent.futures import ThreadPoolExecutor  # Imported late to keep a small `check` quick.
 
     with ThreadPoolExecutor(THREADS) as pool:
         yield from pool.map(work, items)

@@ -21,7 +21,7 @@ class Editor:
         self.undo_steps: deque[Step] = deque(maxlen=_MOST_STEPS)
         self.redo_steps: deque[Step] = deque(maxlen=_MOST_STEPS)
         self.changed_elsewhere = False
-        """Set when another tab's edit has been taken in; the page clears it once it has said so."""
+        """Whether another tab's edit has been merged in. The page clears this once it has told the user."""
 
     def catch_up(self) -> None:
         self._take(self.store.latest())

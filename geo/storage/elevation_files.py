@@ -12,7 +12,7 @@ from geo.errors import InputError
 from geo.storage import workspace
 
 UNITS = ("", "m", "ft")
-"""The vertical units that may be stated for an upload. Each has a folder; the first leaves it to the file."""
+"""The vertical units that may be stated for an upload, each with its own folder. "" uses the file's own unit."""
 
 
 def _folder(unit: str = "") -> Path:
@@ -43,7 +43,10 @@ def with_tiles(paths: Sequence[Path]) -> Terrain | None:
 
 
 def add(name: str, content: bytes, unit: str = "") -> None:
-    """Keep an uploaded file. Only the last part of its name is used; that of an .hgt file gives the tile's corner."""
+    """Check and store an uploaded elevation file.
+
+    Only the last part of its name is used. The name of an .hgt file gives the tile's corner.
+    """
     given = PureWindowsPath(name)
     suffix = given.suffix.lower()
     if suffix not in SUFFIXES:

@@ -16,9 +16,12 @@ from geo.study.model import Study
 
 INTERVAL_S = 600
 MOST_VERSIONS = 20
-"""Of each sort, so that a long day of small edits cannot push out the version from before an import."""
+"""The most versions kept of each sort, sweeping and routine.
+
+They are counted separately, so that many small edits cannot push out the version from before an import.
+"""
 MOST_BYTES = 250_000_000
-"""Of each sort too. The newest is kept whatever its size."""
+"""The most bytes kept of each sort. The newest version is kept whatever its size."""
 _NAME = re.compile(r"(\d{19}) (sweeping|routine) (\d+) ([0-9a-f]{8}) (.*)\.geojson")
 
 
@@ -30,7 +33,7 @@ class Version:
     stations: int
     checksum: str
     before: str
-    """The edit that ended this version, as undo names it."""
+    """The undo label of the edit that replaced this version."""
 
     def read(self) -> Study:
         return studyfile.decode(files.read_bytes(self.path), "The earlier version")

@@ -1,6 +1,7 @@
-"""The user's tile files and tile address. They are kept in the data folder, never in a study, and serve every study.
+"""Store the user's base-map tile files and tile server address, which all studies share.
 
-So a study from someone else cannot name an address for this machine to contact.
+They are kept in the data folder and never in a study, so a study from someone else cannot make this machine contact an
+address.
 """
 
 import json

@@ -75,7 +75,7 @@ def bring_back(name: str) -> Path:
 
 
 def rescue() -> list[str]:
-    """Before the process ends, write each study that could not be saved to a new file. Returns a sentence on each."""
+    """Save a copy of each study that has unsaved changes, before the process ends. Returns a message for each."""
     remarks = []
     for path, store in list(_stores.items()):
         if store.unsaved:

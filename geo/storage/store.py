@@ -18,20 +18,22 @@ from geo.study.model import Study
 
 Edit = Callable[[Study], Study]
 LOCK_WAIT_S = 3.0
-_LOCK_LIFE_S = 60  # After this, a lock is taken to be that of a machine which has gone away.
+_LOCK_LIFE_S = 60  # An older lock is assumed to be stale.
 _EMPTY_LOCK_LIFE_S = 1
 
 
 def _file_lock(path: Path, wait_s: float) -> SoftFileLock:
-    """Lock a study for a save, with a marker file: the only lock that every system honours on a shared drive.
+    """Return the lock for saving a study.
 
-    The library breaks that of a dead process on this machine, unless the process died before it wrote its name there.
+    It is a marker file, the only lock that every system honours on a shared drive. `filelock` breaks the lock of a dead
+    process on this machine, unless the process died before it wrote its name in the marker, so stale markers are
+    removed here.
     """
     target = Path(os.path.realpath(path))
     marker = target.with_name(f".{target.name[:100]}.lock")
     with suppress(OSError):
         if not marker.stat().st_size:
-            time.sleep(min(wait_s, _EMPTY_LOCK_LIFE_S))  # Its maker may be about to write its name.
+            time.sleep(min(wait_s, _EMPTY_LOCK_LIFE_S))  # Its owner may be about to write its name.
         status = marker.stat()
         if time.time() - status.st_mtime >= (_LOCK_LIFE_S if status.st_size else _EMPTY_LOCK_LIFE_S):
             marker.unlink()
@@ -44,7 +46,7 @@ class Store:
     def __init__(self, study: Study, path: Path | None = None) -> None:
         self.study, self.path = study, path
         self.unsaved: str | None = None
-        """Why the latest version is not in the file."""
+        """The reason why the latest version could not be saved, or None if it is saved."""
         self.deleted = False
         self.ready = path is None
         self.notices: list[str] = []
@@ -160,7 +162,7 @@ class Store:
                 # On Windows the library also waits for a folder that we may not write to.
                 locked = not os.path.exists(error.lock_file)
             except OSError:
-                pass  # A full disk, or a folder that is not ours. The stamp still catches another writer.
+                pass  # A full disk, or no permission. The file's stamp still detects another writer.
             yield locked
 
     def _take_in_changes(self) -> bool:

@@ -32,12 +32,12 @@ from geo.version import __version__
 
 SOURCE_VARIABLE = "STANDOFF_TERRAIN_SOURCE"
 PAUSES_S = (1.0, 3.0, 9.0)
-"""The waits before each new try."""
+"""The pause before each retry."""
 TIMEOUT_S = 30.0
 
 _AT_ONCE = 4
 _CHUNK_BYTES, _MOST_BYTES = 2**16, 200_000_000
-_SURELY_LAND = 0.05  # A share of a square that no error in the shipped coastline explains.
+_SURELY_LAND = 0.05  # A square with a larger share of land is not sea, even allowing for coastline errors.
 _WORTH_RETRYING = (408, 416, 429, *range(500, 600))
 
 T = TypeVar("T")
@@ -53,20 +53,20 @@ class _FetchError(Exception):
 
 @dataclass(frozen=True)
 class Plan:
-    """What there is to fetch, as far as can be known without asking the source."""
+    """The tiles to fetch, as far as they can be known without contacting the source."""
 
     folder: Path
     product: Product
     mirror: str | None
     squares: frozenset[Square]
-    """Those with no tile in the folder that are not known to be sea."""
+    """The squares that have no tile in the folder and are not known to be sea."""
     tiles: tuple[Tile, ...]
     """The tiles expected: by the list of tiles if the folder has it, and otherwise by the shipped coastline."""
     kept: int
 
     @property
     def sources(self) -> list[str]:
-        """GLO-30 leaves out some countries, so GLO-90 stands behind it."""
+        """The addresses to fetch from. GLO-30 omits some countries, so GLO-90 is its fallback."""
         return [self.mirror] if self.mirror else list(dict.fromkeys([self.product.source, GLO_90.source]))
 
     @property
@@ -86,7 +86,7 @@ class Plan:
 class Outcome:
     fetched: list[Tile] = field(default_factory=list)
     failed: dict[str, list[Tile]] = field(default_factory=dict)
-    """By the reason."""
+    """The tiles that could not be fetched, grouped by the reason."""
     sea: int = 0
 
     @property
@@ -106,7 +106,7 @@ class Outcome:
 
 
 def mirror_of(given: str | None) -> str | None:
-    """Return the mirror that the user names, here or in the environment, as an address. None means the buckets."""
+    """Return the address of the mirror that is given here or in the environment, or None for the default source."""
     if given is None and not (given := os.environ.get(SOURCE_VARIABLE)):
         return None
     source = given.strip()
@@ -145,7 +145,7 @@ def plan(squares: Collection[Square], folder: Path, product: Product = GLO_90, s
     present = copernicus.tiles_named_in(" ".join(path.name for path in folder.rglob("[!.]*.tif")))
     wanted, tiles, kept = set(), [], 0
     for square in sorted(squares):
-        # Until a product's own list is here, any square may have a tile of it.
+        # Until a product's list of tiles has been fetched, assume that any square may have one of its tiles.
         best = _best(square, product, listed)
         tile = best if best and product in products else Tile(product, square)
         if tile in present or Tile(GLO_30, square) in present:
@@ -189,7 +189,7 @@ class _Client:
         return attempt()
 
     def chunks(self, address: str, start: int = 0) -> Iterator[bytes]:
-        """Yield a file from a byte onward, whether or not the server can start there."""
+        """Download a file in chunks from byte `start`, whether or not the server supports range requests."""
         request = urllib.request.Request(address, headers={"Range": f"bytes={start}-"} if start else {})
         with _network_faults(), self._opener.open(request, timeout=TIMEOUT_S) as answer:
             promised, received = answer.headers.get("Content-Length", ""), 0
@@ -216,7 +216,7 @@ class _Client:
         return tiles
 
     def download(self, tile: Tile, source: str, folder: Path) -> None:
-        """Add to whatever an earlier try left, check the whole, and only then give it its name."""
+        """Download a tile, resuming any partial file. It gets its final name only once it has been checked."""
         part = folder / f".{tile.name}.part"
         part.touch()
         start = part.stat().st_size
@@ -237,7 +237,7 @@ class _Client:
 
 
 def _fault_in(path: Path, tile: Tile) -> str | None:
-    """Return why a file is not this tile, after reading every cell of it."""
+    """Check a downloaded tile by reading every cell. Returns what is wrong with it, or None."""
     try:
         header = read_header(Source(path))
         (south, west), cell_deg = tile.square, 1 / min(header.rows, header.columns)

@@ -21,10 +21,10 @@ _FINE_DEG = np.arange(-1800, 1800) / 10
 
 @dataclass(frozen=True)
 class Cut:
-    """The gain round one plane, in dB relative to the peak. Straight lines join the points, all the way round."""
+    """An antenna's gain in one plane, in dB relative to the peak, interpolated linearly round the full circle."""
 
     angles_deg: tuple[float, ...]
-    """Rising, from -180 to 180."""
+    """The angles of the points, ascending from -180 to 180."""
     levels_db: tuple[float, ...]
 
     @classmethod
@@ -54,7 +54,10 @@ class Cut:
 
     @property
     def peak_deg(self) -> float:
-        """The angle of the peak; of a flat top, its middle. An omnidirectional antenna's is that of its front lobe."""
+        """The angle of the peak, or the middle of a flat peak.
+
+        The front half is preferred if it comes within 3 dB of the peak, as it does for an omnidirectional antenna.
+        """
         levels_db, ahead = self.at(_FINE_DEG), np.abs(_FINE_DEG) <= 90
         if levels_db[ahead].max() >= levels_db.max() - 3:
             levels_db = np.where(ahead, levels_db, -np.inf)
@@ -69,7 +72,7 @@ class Cut:
 
     @property
     def off_axis_deg(self) -> float:
-        """How far the half-power beam lies from the axis; 0 if it holds the axis."""
+        """The angle from the axis to the nearest part of the half-power beam, or 0 if the beam contains the axis."""
         return float(np.abs(self._half_power_deg).min())
 
     @property
@@ -83,7 +86,7 @@ class Cut:
         return self.width_deg <= _WIDEST_DISH_DEG
 
     def turned(self) -> "Cut":
-        """The same cut with its peak on the axis."""
+        """Return the cut rotated so that its peak is on the axis."""
         return Cut.of(floats(self.angles_deg) - self.peak_deg, self.levels_db)
 
     def to_json(self) -> list[list[float]]:
@@ -92,17 +95,20 @@ class Cut:
 
 @dataclass(frozen=True, eq=False)
 class AntennaPattern:
-    """The value of a station's `antenna_pattern`. Stations share one object, and a study file holds it once."""
+    """A maker's antenna pattern, as held in a station's `antenna_pattern` field.
+
+    Stations with the same pattern share one object, and a study file stores it once.
+    """
 
     name: str
     gain_dbi: float
-    """At the peak."""
+    """The peak gain."""
     horizontal: Cut = field(repr=False)
-    """By azimuth from the axis, clockwise from above."""
+    """The cut by azimuth from the axis, clockwise as seen from above."""
     vertical: Cut | None = field(default=None, repr=False)
-    """By elevation from the axis: 90 is the sky and 180 is behind. It includes any electrical tilt."""
+    """The cut by elevation from the axis, where 90 is straight up and 180 is behind. It includes electrical tilt."""
     band_mhz: tuple[float, float] | None = None
-    """The frequencies for which the maker gives it."""
+    """The band for which the maker specifies the pattern."""
 
     def __post_init__(self) -> None:
         low, high = _GAIN_LIMITS_DBI
@@ -111,11 +117,11 @@ class AntennaPattern:
 
     @cached_property
     def key(self) -> str:
-        """The name with a checksum of the figures. It stands for the pattern in files and exports."""
+        """The pattern's identifier in files and exports: its name and a checksum of its data."""
         return f"{self.name} #{hashlib.sha256(json.dumps(self.to_json()).encode()).hexdigest()[:8]}"
 
     def is_far_from(self, frequency_mhz: FloatArray) -> BoolArray:
-        """Return the frequencies at which the pattern cannot be trusted. One that names no band has none."""
+        """Return which frequencies are too far outside the pattern's band to trust it. With no band, none is."""
         low_mhz, high_mhz = self.band_mhz or (0, np.inf)
         return (frequency_mhz < 0.8 * low_mhz) | (frequency_mhz > 1.25 * high_mhz)
 

@@ -55,7 +55,7 @@ class Area(Track):
 
     @cached_property
     def shape(self) -> BaseGeometry:
-        """The ground under it, cut at 180°."""
+        """The area as a Shapely geometry in longitude and latitude, split at the 180° meridian."""
         pieces = []
         for part in self.parts:
             outer, *holes = (polygons.enclosed(lat=lat, lon=lon) for lon, lat in map(_unwrapped, part))
@@ -75,7 +75,10 @@ class Area(Track):
         return np.asarray(shapely.intersects_xy(self.shape, lon, lat))
 
     def points(self, step_km: float, cruise_m: float, *, lat: ArrayLike = (), lon: ArrayLike = ()) -> Points:
-        """Return places on the edge, beside each station inside, and on a grid, which is coarser in a large area."""
+        """Return sample positions for the aircraft: on the edge, beside each station inside, and on a grid.
+
+        The grid is coarser in a large area.
+        """
         edge_lat, edge_lon, edge_m = super().points(step_km, cruise_m)
         held = self.holds(lat=lat, lon=lon)
         places = [
@@ -108,7 +111,10 @@ class Area(Track):
 
 
 def _unwrapped(ring: Ring) -> tuple[FloatArray, FloatArray]:
-    """Return longitudes that run on past 180°, and latitudes. An edge from -180° to 180° goes round the world."""
+    """Return a ring's longitudes, unwrapped so that they continue past 180°, and its latitudes.
+
+    An edge from -180° to 180° goes round the world.
+    """
     lon, lat = np.array(ring, dtype=float).T
     step_deg = np.diff(lon)
     crosses = (np.abs(step_deg) > 180) & (np.abs(step_deg) < 360)

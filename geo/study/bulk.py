@@ -1,4 +1,4 @@
-"""Give many stations one value, a column at a time."""
+"""Set a field on many stations at once."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ _OTHER = "other station"
 
 
 def shared_fields(stations: Stations, rows: IntArray) -> list[str]:
-    """What may be set on all of these stations."""
+    """List the fields that all of these stations have, and which can therefore be set together."""
     kinds = stations.kinds_at(rows)
     return ["kind", *(name for name, item in FIELDS.items() if kinds <= item.defaults.keys())]
 
@@ -36,7 +36,7 @@ def _validated(raw: dict[str, Any]) -> Stations:
 
 
 def with_value(stations: Stations, rows: IntArray, name: str, value: Any) -> Stations:
-    """Set a field on several stations. None clears it. If one station refuses the value, none takes it."""
+    """Set a field on several stations, or clear it with None. If the value is invalid for any, none is changed."""
     if name not in shared_fields(stations, rows):
         raise InputError(f"Not all of these stations have the field {name!r}.")
     raw = {key: column[rows] for key, column in stations.columns.items() if key in KNOWN}

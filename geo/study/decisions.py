@@ -18,7 +18,7 @@ def decide(study: Study, key: FindingKey, state: str, note: str, summary: str) -
 
 
 def annotate(study: Study, key: FindingKey, note: str, summary: str) -> Study:
-    """Change the note on a finding, without confirming a decision that needs another look."""
+    """Change the note on a finding. An out-of-date decision stays marked as needing another look."""
     if old := study.decisions.get(key):
         return replace(study, decisions={**study.decisions, key: replace(old, note=note)})
     return decide(study, key, "open", note, summary)

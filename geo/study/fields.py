@@ -16,19 +16,19 @@ class Field:
     label: str
     help: str
     defaults: Mapping[str, Default]
-    """By kind, and by `system` where that matters. The keys are the kinds that use the field; None means unknown."""
+    """The default for each kind that uses the field, and for each `system` where it differs. None means unknown."""
     unit: str = ""
     limits: tuple[float, float] | None = None
     """The range of a numeric field; None for text."""
     varies_with: Literal["azimuth", "elevation"] | None = None
-    """Set where a profile may stand in for the single number."""
+    """The angle by which the value may vary, if the field accepts a profile in place of a single number."""
     choices: Mapping[str, str] = field(default_factory=dict)
     synonyms: tuple[str, ...] = ()
-    """Column headers that mean this field, less any unit."""
+    """Column headers that an import recognises as this field, without their units."""
     since_format: int = 1
-    """The study format that made it a field. In an older study, a property of this name is the user's own."""
+    """The study format that added the field. In an older study, a property of this name is the user's own."""
     informs: bool = False
-    """It is for people and the map, and no verdict depends on it."""
+    """Whether the field is for information only, so that no verdict depends on it."""
 
     @property
     def inline_label(self) -> str:
@@ -325,7 +325,7 @@ LATER = frozenset(item.name for item in _ALL if item.since_format > 1)
 
 
 def own_name(name: str) -> str:
-    """The column that holds a user's own property, where a field has since taken its name."""
+    """Return the column name for a user's own property whose original name is now used by a field."""
     return f"{name} (own)"
 
 

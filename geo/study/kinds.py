@@ -114,7 +114,7 @@ SYSTEMS = {
 
 
 def word_key(text: str) -> str:
-    """Text without case, spaces or punctuation, for comparing what people type."""
+    """Normalise text for matching, by removing its case, spaces and punctuation."""
     return "".join(filter(str.isalnum, text.casefold()))
 
 
@@ -127,5 +127,5 @@ def find_kind(text: str) -> str | None:
 
 
 def unknown_kind(text: object) -> str:
-    """What to tell a user whose word names no kind."""
+    """Return the error message for a kind that is not recognised."""
     return f"kind {str(text)!r} is unknown; use one of {', '.join(KIND_IDS)}"

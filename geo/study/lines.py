@@ -10,7 +10,8 @@ from geo.study.fields import FIELDS
 from geo.study.validation import Values
 
 _START, _END = b',\n"features":[', b"\n]}\n"
-# Taking these off each line leaves longitude, latitude and properties: a quarter of the objects to make.
+# Stripping this wrapping from each line leaves longitude, latitude and properties, so that the parser makes a quarter
+# as many objects.
 _WRAPPING = {
     b'\n{"type":"Feature","geometry":{"type":"Point","coordinates":[': b"\n",
     b']},"properties":': b",",
@@ -26,7 +27,8 @@ def _parsed(content: bytes) -> Any:
     Returns None for anything that orjson would refuse (NaN, lone surrogates), round (integers past 64 bits) or drop (a
     repeated key).
     """
-    if b"0" * 19 in content.translate(_DIGITS_AS_ZEROS).replace(b".0000", b"."):  # A small number is not a long one.
+    # Finds 19 digits in a row, but not 0.0000.
+    if b"0" * 19 in content.translate(_DIGITS_AS_ZEROS).replace(b".0000", b"."):
         return None
     try:
         value = orjson.loads(content)
@@ -62,6 +64,6 @@ def split(content: bytes) -> tuple[dict[str, Any], dict[str, Values]] | None:
 
 
 def _typed(cells: list[Any]) -> Values:
-    """Plain numbers as an array, which is checked at once and not a value at a time."""
+    """Convert a column of floats to an array, so that it is validated in one step. Others are returned unchanged."""
     kinds = set(map(type, cells))
     return np.array(cells, dtype=float) if float in kinds and kinds <= {float, type(None)} else cells

@@ -29,7 +29,7 @@ _KINDS_IN_FORMAT_2 = {
 def _aside(members: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
     renamed: dict[str, str] = {}
     for name in names:
-        while name in members:  # The user may even have one under the name that this one moves to.
+        while name in members:  # The new name may be taken too, so that property is renamed in turn.
             renamed[name] = own_name(name)
             name = own_name(name)
     return {renamed.get(name, name): value for name, value in members.items()}

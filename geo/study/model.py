@@ -41,7 +41,7 @@ class Decision:
     summary: str
     """The finding in words, so that the decision can still be read once the finding is gone."""
     fingerprints: tuple[str, ...]
-    """Of the stations as they were when it was decided."""
+    """The fingerprint of each station at the time of the decision, used to detect later changes."""
 
     def is_stale(self, stations: Stations) -> bool:
         """Whether a station has changed since, so that the decision needs another look."""
@@ -50,7 +50,7 @@ class Decision:
 
 
 FindingKey = tuple[str, tuple[str, ...]]
-"""The rule's id and the stations' ids, the victim first."""
+"""Identifies a finding by its rule's id and its stations' ids, with the victim first."""
 
 
 @dataclass(frozen=True)
@@ -69,15 +69,15 @@ class Study:
     n0: float | None = None
     """The sea-level refractivity for P.452, in N-units; None for its default."""
     overlays: tuple[Mapping[str, Any], ...] = ()
-    """The user's own polygons and lines, for the map alone."""
+    """The user's own polygons and lines. They are drawn on the map and affect no result."""
     receipts: tuple[Mapping[str, Any], ...] = field(default=(), compare=False)
-    """What each import read, and what it did not."""
+    """A record of each import: what it read and what it left out."""
     only_recommendations: bool = False
-    """Judge by the five Recommendations alone, without the general budget."""
+    """Whether to assess by the five Recommendations alone, without the general budget."""
     author: str = ""
     reference: str = ""
     conclusion: str = ""
-    """These three are the user's words for the report."""
+    """The author, reference and conclusion are text that the user writes for the report."""
 
     def __post_init__(self) -> None:
         check_method(self.method)
@@ -115,11 +115,13 @@ class Study:
         return replace(self, stations=self.stations.without(station_ids))
 
     def as_baseline(self) -> "Study":
-        """The stations and the settings that decide their findings, to compare later versions with."""
+        """Return a copy with only the stations and settings, as a baseline to compare later versions with."""
         return Study(self.stations, **{name: getattr(self, name) for name in SETTINGS})
 
     def joined(self, other: "Study") -> "Study":
         """Return the study with another's stations and decisions added.
+
+        If a station's id has to change, its decisions are updated to match.
 
         A decision follows any id that has to change.
         """
@@ -128,7 +130,7 @@ class Study:
             dict(zip(other.stations.ids, stations.ids[len(self.stations) :], strict=True)) if other.decisions else {}
         )
         moved = (
-            # An id of a deleted station must not land on one of ours either.
+            # The id of a deleted station is changed too, so that it cannot match a station of this study.
             replace(item, station_ids=tuple(renamed.get(key, f"{key}-deleted") for key in item.station_ids))
             for item in other.decisions.values()
         )

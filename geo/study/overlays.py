@@ -1,4 +1,4 @@
-"""The user's own polygons and lines, as `Study.overlays` holds them. They are for the map alone.
+"""Overlays: the user's own polygons and lines, which are drawn on the map and affect no result.
 
 An overlay is {"name": text, "colour": "#rrggbb", "shapes": [{"name": text, "geometry": GeoJSON}]}.
 """
@@ -30,7 +30,7 @@ class Label(NamedTuple):
     lon: float
     lat: float
     across_km: float
-    """Roughly, to judge whether the shape is large enough on a map to be named."""
+    """The shape's approximate size, used to decide whether it is large enough on the map to label."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,10 @@ def _degrees(vertices: Any, least: int) -> FloatArray:
 
 
 def parts_of(geometry: Any, depth: int = 0) -> Iterator[BaseGeometry]:
-    """The polygons and lines of a GeoJSON geometry. Points are left out; an error is worded to follow a colon."""
+    """Yield the polygons and lines of a GeoJSON geometry, skipping points.
+
+    An error's message is worded to follow a colon.
+    """
     match geometry:
         case None | {"type": "Point" | "MultiPoint"} | {"coordinates": []}:
             pass
@@ -155,7 +158,7 @@ def checked(stored: Mapping[str, Any]) -> Overlay:
 
 
 def drawable(stored: Iterable[Mapping[str, Any]]) -> tuple[list[Overlay], list[str]]:
-    """Return the overlays that can be drawn, and the fault of each of the others, which stay in the study."""
+    """Return the overlays that can be drawn, and an error message for each that cannot. Those stay in the study."""
     found, faults = [], []
     for each in stored:
         try:

@@ -19,7 +19,10 @@ _HOW = "write pairs of angle and value, such as 0:1.5 90:0.2 180:0"
 
 @dataclass(frozen=True)
 class Profile:
-    """Values at rising angles, joined by straight lines. Azimuth wraps round; elevation holds its ends."""
+    """A value that varies with azimuth or elevation, interpolated linearly between ascending angles.
+
+    An azimuth profile wraps round. An elevation profile keeps its first and last values beyond its ends.
+    """
 
     angles_deg: tuple[float, ...]
     values: tuple[float, ...]
@@ -31,9 +34,9 @@ class Profile:
         )
 
     def highest_in_gaps(self) -> float:
-        """Return the greatest value that is carried across a part of the compass that the profile leaves out, or -inf.
+        """Return the highest value at either end of any wide gap between the profile's azimuths, or -inf if none.
 
-        Such a gap is over 90° wide, and more than twice as wide as most of the others.
+        A gap is wide if it is over 90°, and more than twice as wide as most of the others.
         """
         gaps_deg = np.diff(self.angles_deg, append=self.angles_deg[0] + 360)
         wide = gaps_deg > max(90, 2 * np.sort(gaps_deg)[(len(gaps_deg) - 1) // 2] + 1e-6)
@@ -90,7 +93,7 @@ def _split(text: str) -> Any:
             raise InputError(_HOW) from None
     if re.search("[:=]", text):
         text = re.sub(r"\s*[:=]\s*", ":", text.replace("°", ""))
-        # A comma inside one pair is a decimal comma; between two, it parts them.
+        # A comma within a pair is a decimal comma, and one between two pairs is a separator.
         words = [word.strip(",") for word in re.split(r"[\s;|]+", text)]
         parts = [part for word in words for part in (word.split(",") if word.count(":") > 1 else [word])]
         return [_decimal_points(part.split(":")) for part in parts if part]

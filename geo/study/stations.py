@@ -1,4 +1,4 @@
-"""A table of stations, held in columns that are never changed in place, so versions share what is the same."""
+"""The table of stations. Its columns are immutable, so versions of a study share those that are unchanged."""
 
 import hashlib
 import json
@@ -116,7 +116,7 @@ class Stations:
         return list(dict.fromkeys(column[column.astype(bool)].tolist()))
 
     def records(self, rows: ArrayLike | None = None) -> Iterator[dict[str, Any]]:
-        """The values that each station states, as JSON would hold them. A maker's pattern stays an object."""
+        """Yield each station's stated values as a dict of JSON values. A maker's pattern stays an object."""
         chosen = np.arange(len(self)) if rows is None else np.asarray(rows, dtype=np.intp)
         shadowed = [name for name in sorted(LATER) if own_name(name) in self.columns]
         for start in range(0, len(chosen), _CHUNK):
@@ -195,7 +195,7 @@ class Stations:
         columns = dict(self.columns)
         for name in self.columns | edited.columns:
             old, new = self._filled(name), edited._filled(name)
-            if old[row] != new[0] and (old[row] == old[row] or new[0] == new[0]):  # NaN is still NaN
+            if old[row] != new[0] and (old[row] == old[row] or new[0] == new[0]):  # NaN to NaN is no change.
                 columns[name] = old.astype(np.result_type(old, new))
                 columns[name][row] = new[0]
         result = Stations(columns)
@@ -222,7 +222,8 @@ class Stations:
             if self.columns.get(name) is not old.columns.get(name):
                 now, then = self._filled(name)[here], old._filled(name)[there]
                 differ = np.flatnonzero(now != then)
-                differ = differ[(now[differ] == now[differ]) | (then[differ] == then[differ])]  # NaN is still NaN
+                # NaN to NaN is no change.
+                differ = differ[(now[differ] == now[differ]) | (then[differ] == then[differ])]
                 changed[differ if isinstance(here, slice) else here[differ]] = True
         return Change(np.flatnonzero(changed), new_row)
 

@@ -13,26 +13,29 @@ from geo.earth import geodesy
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    """Nodes joined by geodesics. A point on it is a `place`: a node's number, with a fraction for the way onward."""
+    """A continuous part of a flight, as nodes joined by geodesics.
+
+    A point on it is given by a `place`: a node's index plus the fraction of the way to the next node.
+    """
 
     lat: FloatArray
     lon: FloatArray
     position: FloatArray
-    """Where each node is on the aircraft's track."""
+    """Each node's position on the aircraft's track, as a fractional fix number."""
     low_m: FloatArray
     high_m: FloatArray
-    """The aircraft is somewhere between the two altitudes. They are equal where its altitude is known."""
+    """`low_m` and `high_m` bound the aircraft's altitude at each node. They are equal where it is known."""
     is_gap: bool = False
-    """Whether it only stands in for a part of the route that is unknown."""
+    """Whether the stretch is an assumed path across a gap, where the real route is unknown."""
     is_detour: bool = False
-    """Whether it crosses such a gap by a longer way than the shortest."""
+    """Whether it crosses such a gap by a longer path than the shortest."""
 
     def __len__(self) -> int:
         return len(self.lat)
 
     @classmethod
     def joined(cls, parts: Sequence["Stretch"]) -> "Stretch":
-        """Put several end to end, for sampling at once. The legs from one part to the next mean nothing."""
+        """Concatenate stretches so that they can be sampled together. The legs that link them are meaningless."""
         names = ("lat", "lon", "position", "low_m", "high_m")
         lat, lon, position, low_m, high_m = (np.concatenate([getattr(part, name) for part in parts]) for name in names)
         return cls(lat, lon, position, low_m, high_m)
@@ -73,6 +76,6 @@ class Stretch:
 
 
 def steps(length_km: FloatArray, step_km: float) -> FloatArray:
-    """Return the ends of some legs, and enough places between them that none is more than a step from the next."""
+    """Subdivide legs of the given lengths into steps of at most `step_km`, and return the fractional node numbers."""
     ends = np.r_[0, np.cumsum(np.maximum(np.ceil(length_km / step_km), 1).astype(int))]
     return floats(np.interp(np.arange(ends[-1] + 1), ends, np.arange(len(ends))))

@@ -63,13 +63,13 @@ def _settings(study: Study) -> dict[str, Any]:
 
 
 def saved_patterns(stations: Stations) -> dict[str, Any]:
-    """The member that holds each of the stations' patterns once, or nothing if they have none."""
+    """Return the file's `antenna_patterns` member, with each pattern in use once. It is omitted if there are none."""
     patterns = {item.key: item.to_json() for item in stations.patterns()}
     return {_PATTERNS: patterns} if patterns else {}
 
 
 def header(study: Study) -> dict[str, Any]:
-    """The `standoff` member, less the baseline."""
+    """Return the file's `standoff` member, without the baseline."""
     decisions = [asdict(item) for item in study.decisions.values()]
     lists = {name: list(items) for name in _LISTS if (items := getattr(study, name))}
     return {"format": FORMAT, **_settings(study), "decisions": decisions, **lists}
@@ -131,7 +131,7 @@ def decode(content: bytes, source: str) -> Study:
 
 
 def as_saved(content: bytes, source: str) -> Study | None:
-    """Read a study quickly if it is sound and laid out as Standoff saves it. Otherwise return None."""
+    """Read a study by the fast path, or return None unless it is valid and laid out as Standoff saves it."""
     if content.startswith(OPENING) and (parts := lines.split(content)) and len(parts[0]) == 3:
         own, columns = parts[0]["standoff"], parts[1]
         with suppress(InputError):
@@ -160,7 +160,7 @@ def check_format(own: Any, source: str) -> None:
 
 
 def from_header(own: dict[str, Any], stations: Stations, source: str, document: dict[str, Any] | None = None) -> Study:
-    """A study from its `standoff` member, of any format, and its stations."""
+    """Build a study from its stations and its `standoff` member, which may be in an older format."""
     version = own.get("format", FORMAT)
     own = {key: item if key == "baseline" else sound(item) for key, item in migration.settings(own, version).items()}
     foreign = {key: value for key, value in (document or {}).items() if key not in _OWN_MEMBERS}

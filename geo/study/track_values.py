@@ -16,7 +16,7 @@ def parse_track(source: Any) -> Track:
     A time is ISO 8601 (UTC unless it says otherwise) or Unix seconds.
     """
     if isinstance(source, Track):
-        return source  # It was checked when it was read, or was made from one that was.
+        return source  # A Track is already validated, or derived from one that was.
     if isinstance(source, str):
         try:
             source = json.loads(source)

@@ -1,4 +1,4 @@
-"""An aircraft's route: fixes joined by geodesics, with what is unknown between them taken at its worst."""
+"""An aircraft's route, as fixes joined by geodesics. Where the altitude is unknown, the worst case is assumed."""
 
 import json
 from dataclasses import dataclass, replace
@@ -23,17 +23,17 @@ Points = tuple[FloatArray, FloatArray, FloatArray]
 """Latitudes, longitudes and altitudes."""
 
 OVERHEAD_KM = 0.01
-"""An aircraft whose area holds a station is judged this far from it."""
+"""The horizontal distance at which an aircraft is assessed from a station inside its area."""
 LONGEST_KM = 1_000_000.0
-"""Some sixty of the longest flights. Work and memory grow with a track's length, so a longer one is not followed."""
+"""The longest track that is assessed, about sixty of the longest flights. Time and memory grow with length."""
 GAP = "gap"
-"""As a fifth value of a fix, it says that the way to the next fix is unknown."""
+"""The optional fifth value of a fix, which marks the route to the next fix as unknown."""
 LOW_M, LOW_LEG_KM = 3000.0, 100.0
-"""On a leg this long between two fixes this low, the aircraft may have climbed to cruise."""
+"""On a leg longer than `LOW_LEG_KM` with both fixes below `LOW_M`, the aircraft may have climbed to cruise."""
 STEP_M, STEP_LEG_KM = 2000.0, 300.0
-"""On a leg this long between fixes this far apart in altitude, it may have spent the leg at the higher one."""
+"""On a leg longer than `STEP_LEG_KM` whose fixes differ by over `STEP_M`, it may have stayed at the higher altitude."""
 CLIMB_M_PER_KM = 100.0
-"""About 6°, which is twice an airliner's descent and more than its mean climb."""
+"""The assumed gradient of climb and descent. It is about 6°: twice an airliner's descent, and above its mean climb."""
 
 FIXES_HOW = "a track is a list of at least two [longitude, latitude, altitude in metres, ISO time] fixes"
 _LAST_TIME_S = 253_402_300_799  # the end of the year 9999
@@ -48,7 +48,7 @@ class Track:
 
     fixes: tuple[Fix, ...]
     gaps: tuple[int, ...] = ()
-    """The fixes from which the way to the next one is unknown."""
+    """The indices of the fixes after which the route is unknown until the next fix."""
     is_route: ClassVar[bool] = True
     """False for an area, whose fixes only trace its edge."""
 
@@ -102,7 +102,9 @@ class Track:
         return self._between_fixes(position, self._along_km)
 
     def altitudes_m(self, cruise_m: float) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Return rising positions, with the lowest and highest that the aircraft may be there. Both are linear between.
+        """Return ascending positions along the track, and the lowest and highest possible altitude at each.
+
+        Both altitudes vary linearly between the positions.
 
         `cruise_m` is the aircraft's `height_m`. A fix without an altitude takes it, or its neighbours' if higher.
         """
@@ -133,7 +135,7 @@ class Track:
         return floats(np.interp(floats(position), positions, high_m))
 
     def states_altitude(self, position: float, cruise_m: float) -> bool:
-        """Whether the fixes settle the altitude at a position, so that nothing is assumed of it."""
+        """Whether the altitude at a position follows from the fixes alone, with nothing assumed."""
         positions, low_m, high_m = self.altitudes_m(cruise_m)
         beside = self._columns[2][[int(np.floor(position)), int(np.ceil(position))]]
         return not np.isnan(beside).any() and not np.interp(position, positions, high_m - low_m) > 0
@@ -158,17 +160,17 @@ class Track:
         ]
 
     def lines(self, step_km: float) -> list[Stretch]:
-        """Return what to draw of it, with nodes at most a step apart."""
+        """Return the stretches to draw on a map, with nodes at most `step_km` apart."""
         return [part.divided(step_km) for part in self.stretches(0) if len(part) > 1]
 
     def holds(self, *, lat: ArrayLike, lon: ArrayLike) -> BoolArray:
-        """Return which places the aircraft may fly over besides those on its stretches. A route has none."""
+        """Return which points lie inside the aircraft's area. A route has no area, so none does."""
         return np.zeros(np.shape(lat), dtype=bool)
 
     def points(self, step_km: float, cruise_m: float, *, lat: ArrayLike = (), lon: ArrayLike = ()) -> Points:
-        """Return places a step apart, at both extremes where the altitude is unknown.
+        """Return sample positions at most `step_km` apart, at both the lowest and highest altitude where they differ.
 
-        `lat` and `lon` are stations, beside which an aircraft is also put if they are in its area.
+        `lat` and `lon` give stations. An area adds a position beside each one that is inside it.
         """
         nodes = Stretch.joined([part.divided(step_km) for part in self.stretches(cruise_m)])
         lower = nodes.low_m < nodes.high_m
@@ -180,7 +182,7 @@ class Track:
 
     @cached_property
     def _times_s(self) -> FloatArray:
-        """The time at each fix. One that has none is reached at a steady speed from its neighbours."""
+        """The time at each fix. A missing time is interpolated at a constant speed between its neighbours."""
         times_s = self._columns[3]
         if not self.timed:
             return np.full(len(times_s), np.nan)
@@ -196,7 +198,7 @@ class Track:
         return steps(self._legs[0], np.inf if self.is_too_long else step_km)
 
     def moved_to(self, *, lat: float, lon: float) -> "Track":
-        """The same path, started elsewhere."""
+        """Return the track shifted so that it starts at the given point."""
         lats = np.clip(self.lat - self.lat[0] + lat, -90, 90).round(7).tolist()
         lons = geodesy.wrap_deg(self.lon - self.lon[0] + lon).round(7).tolist()
         fixes = tuple((x, y, fix[2], fix[3]) for x, y, fix in zip(lons, lats, self.fixes, strict=True))

@@ -1,4 +1,4 @@
-"""Check stations once, at the edge, a column at a time."""
+"""Validate stations a column at a time. This is done once, as they enter a study."""
 
 import json
 import math
@@ -28,7 +28,7 @@ _YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1"), "yes") | dict.fromkeys(("n
 @dataclass(frozen=True)
 class Problem:
     index: int
-    """Position in the columns given, from 0."""
+    """The index of the row in the columns that were given, from 0."""
     name: str
     cause: str
 
@@ -75,7 +75,7 @@ def _text(value: Any) -> str | None:
 
 
 def _own(values: Sequence[Any]) -> Column:
-    """A user's own property, as it is but for text that could not be shown."""
+    """Return a column of a user's own property, unchanged except that lone surrogates in its text are replaced."""
     with suppress(TypeError):  # orjson refuses such text, and is far quicker than looking at each value.
         orjson.dumps(values)
         return objects(values)
@@ -83,7 +83,10 @@ def _own(values: Sequence[Any]) -> Column:
 
 
 def is_field(name: str, kind: str, value: Any) -> bool:
-    """Whether a value under one of the `LATER` names is meant for that field, or is a property of the user's own."""
+    """Whether a value belongs to the field `name`, and is not a user's own property of the same name.
+
+    This applies to the `LATER` fields, which were added after study format 1.
+    """
     if name == "locked":
         return (_text(value) or "no").strip().casefold() in _YES_OR_NO
     if name == PATTERN:  # A register may name an antenna's model there, which is no pattern.
@@ -154,7 +157,7 @@ class _Check:
                 placed: tuple[Any, ...] = motion.place(text)
             except InputError as error:
                 self.fail(row, f"orbital elements: {error}")
-                placed = 0, 0, None  # So that nothing else is said of its position.
+                placed = 0, 0, None  # A placeholder, which avoids further errors about its position.
             for name, item in zip(names, (text, *placed), strict=True):
                 columns[name][row] = item
         return {name: [None if item != item else item for item in column] for name, column in columns.items()}
@@ -183,7 +186,7 @@ class _Check:
         return column
 
     def parsed(self, values: Values) -> tuple[FloatArray, list[int]]:
-        """The numbers, and the rows that hold something else."""
+        """Parse a column as numbers. Returns them, and the rows that are neither blank nor a number."""
         if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
             return values.astype(float), []
         numbers = np.array([None if value is None else to_number(value) for value in values], dtype=float)
