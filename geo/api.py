@@ -98,7 +98,10 @@ def read(
     layout: PathName | None = None,
     horizon: PathName | Mapping[str, PathName] | None = None,
 ) -> Study:
-    """Read a study, any file of stations, or a pandas table. What was guessed or skipped is told by `warnings.warn`."""
+    """Read a study file, any file of stations, or a pandas table into a study.
+
+    Anything that was guessed or skipped is reported as a Python warning.
+    """
     with _answers_as_arguments():
         options = reading.Options(
             kind, columns or {}, units or {}, crs, skip_invalid, encoding, sheet, system, words or {},
@@ -169,7 +172,7 @@ def station_table(study: Study) -> "GeoDataFrame":
 
 @dataclass(frozen=True, repr=False)
 class Results:
-    """What `assess` found. Each table is built when it is asked for."""
+    """The findings of `assess`, as tables. Each table is built when it is asked for."""
 
     _assessment: assessment.Assessment
 
@@ -213,14 +216,14 @@ class Results:
 
     @property
     def passages(self) -> "DataFrame":
-        """One row for each passage of a flight through a station's zone."""
+        """One row for each passage, which is a part of a flight's route that is in conflict with a station."""
         from pandas import DataFrame
 
         return DataFrame(features.passage_table(self._assessment).rows(), columns=features.PASSAGE_COLUMNS)
 
     @property
     def transmitter_off(self) -> "DataFrame":
-        """One row for each time that an aircraft must keep its transmitter off, for all stations together."""
+        """One row for each period in which an aircraft must keep its transmitter off, for all stations together."""
         from pandas import DataFrame
 
         table = flight_levels.quiet_table(
@@ -230,7 +233,10 @@ class Results:
 
     @property
     def flight_levels(self) -> "GeoDataFrame":
-        """The rings by flight level round each station with which an aircraft is not clear."""
+        """Rings that show how far an aircraft must stay from a station at each flight level.
+
+        They are given for each pair that is in conflict or not assessed.
+        """
         rows = flight_levels.aircraft_rows(self._assessment.study.stations)
         return _layer_frame(flight_levels.ring_layer(self._assessment, rows), flight_levels.RING_COLUMNS)
 
@@ -262,7 +268,7 @@ class Results:
 
 
 def assess(study: Study, method: str | None = None, *, terrain: Sequence[PathName] = ()) -> Results:
-    """Apply every rule, by the study's own method unless another is given."""
+    """Find the study's conflicts and violations under every rule, by its own method unless another is given."""
     return Results(assessment.assess(study, _context(study, method, terrain)))
 
 
@@ -437,5 +443,8 @@ def fetch_terrain(
 
 
 def pfd_limit(mask: str, elevation_deg: ArrayLike) -> FloatArray:
-    """The limit in dB(W/m²) in 1 MHz under a named mask, such as "s1341", or one given as "elevation:limit" points."""
+    """Return a pfd mask's limit at each elevation, in dB(W/m²) in 1 MHz.
+
+    `mask` is a name such as "s1341", or a list of "elevation:limit" points.
+    """
     return mask_named(mask).limit_dbw_m2_mhz(elevation_deg)

@@ -1,4 +1,4 @@
-"""Plot a station's margin on each channel of a band, coloured by the station that takes the channel."""
+"""Plot a station's margin on each channel of a band, coloured by the station that it would conflict with."""
 
 from collections import Counter
 
@@ -16,7 +16,10 @@ _LONGEST_NAME = 22
 
 
 def spectrum_figure(spectrum: Spectrum) -> go.Figure:
-    """Draw one bar a channel. The first trace covers each channel's whole column, and takes the hover and the click."""
+    """Draw one bar for each channel.
+
+    An invisible first trace covers each channel's whole column, so that hovering or clicking anywhere in it works.
+    """
     mhz, size = spectrum.frequency_mhz, len(spectrum.verdict)
     clear, unknown, taken = (spectrum.verdict == VERDICTS.index(name) for name in VERDICTS)
     # A bar is never too short to see, and one whose verdict has no level points down.

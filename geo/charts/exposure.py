@@ -1,4 +1,4 @@
-"""Charts of what a system of satellites puts into one receiver."""
+"""Charts of the interference that a satellite system causes at one receiver."""
 
 from collections.abc import Iterator
 

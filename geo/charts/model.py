@@ -19,7 +19,11 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     style: str = "line"
-    """A line: "line", "limit", "thin" or "dashed". "points". Or filled: "ground" down to the axis, "zone" within."""
+    """How it is drawn.
+
+    The lines are "line", "limit", "thin" and "dashed", and "points" draws markers. "ground" is filled down to the axis,
+    and "zone" is a filled outline.
+    """
     colour: str | None = None
 
 
@@ -29,21 +33,21 @@ class Chart:
     y_label: str
     series: Sequence[Series]
     failing: Sequence[tuple[float, float]] = ()
-    """Ranges of x to shade."""
+    """The ranges of x in which the limit is exceeded. They are shaded."""
     log_x: bool = False
     log_y: bool = False
     y_range: tuple[float, float] | None = None
     stamp: str = ""
-    """A few words inside the frame, which stay with a copy of the picture."""
+    """A short caveat that is drawn inside the frame, so that it stays with any copy of the picture."""
     credit: str = ""
-    """What the data's licence requires under a picture that stands alone."""
+    """The credit that the data's licence requires. It is printed under a picture that is saved on its own."""
 
     def colour(self, index: int) -> str:
         series = self.series[index]
         return series.colour or (LIMIT if series.style == "limit" else PALETTE[index % len(PALETTE)])
 
     def outline(self, index: int) -> tuple[FloatArray, FloatArray]:
-        """A series' points. Each unbroken run of ground is closed along the foot of the chart."""
+        """Return the points to draw for a series. Each unbroken run of ground is closed along the foot of the chart."""
         series = self.series[index]
         x, y = floats(series.x), floats(series.y)
         if series.style != "ground":

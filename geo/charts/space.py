@@ -1,4 +1,4 @@
-"""Charts of what passes between the ground and satellites."""
+"""Charts of pfd against elevation, for satellites and for the airport stations that they receive."""
 
 from collections.abc import Iterator
 
@@ -44,7 +44,7 @@ def orbit_chart(station: Group, arns_share_percent: float) -> Chart:
 
 
 def of_station(station: Group, context: Context) -> Chart | None:
-    """A satellite's or an airport station's own pfd, if its power is known."""
+    """Chart a satellite's or an airport station's pfd against its limit. Return None if its power is unknown."""
     for rule in RULES:
         if isinstance(rule, PfdRule) and rule.subject.holds(station) and (curve := rule.comparison(station)):
             return pfd_chart(curve, station.name)

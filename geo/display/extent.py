@@ -1,4 +1,4 @@
-"""The part of the world that holds some stations or a finding."""
+"""Bounding boxes that fit a map to some stations or to a finding."""
 
 from collections.abc import Sequence
 

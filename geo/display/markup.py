@@ -1,4 +1,4 @@
-"""Users' text stays text: in HTML, in Streamlit's Markdown and in Plotly's labels."""
+"""Render templates, and escape users' text for HTML, Streamlit's Markdown and Plotly's labels."""
 
 import html
 import re

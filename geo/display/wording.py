@@ -1,4 +1,4 @@
-"""Findings in the same words on every page and in the report."""
+"""Put findings into words, so that every page and the report describe them alike."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ class Chip:
 
 
 def headline(assessment: Assessment) -> list[Chip]:
-    """Return the chips that sum up a study.
+    """Return the coloured labels of the headline, which count a study's findings.
 
     They are green only when something was compared, everything was assessed and nothing was found.
     """
@@ -65,7 +65,7 @@ def is_fault(finding: Finding) -> bool:
 
 
 def opens(finding: Finding) -> bool:
-    """Whether it has a working of its own. Any other is told in its station's panel."""
+    """Test whether a finding opens in a panel of its own. Any other is listed in its station's panel."""
     return is_fault(finding) or len(finding.rows) == 2
 
 
@@ -118,7 +118,7 @@ def difference_cells(item: Difference) -> dict[str, str]:
 
 
 def own_figures(assessment: Assessment) -> str:
-    """Say how many threshold conflicts the stations' own figures would clear; empty if none."""
+    """Say how many threshold conflicts the calculated method would clear. The text is empty if there are none."""
     clearing, total = assessment.would_clear_count, assessment.count("conflict")
     if not clearing:
         return ""
@@ -202,6 +202,9 @@ def ring_legend(contours: Iterable[Contour]) -> list[dict[str, Any]]:
 def by_cause(
     assessment: Assessment, level: Level, most_named: int, row: int | None = None
 ) -> Iterator[tuple[str, str]]:
-    """Tell each cause once, with a count and the first few names. `row` keeps only what concerns that station."""
+    """Yield a heading with a count, and the first few names, for each cause of one level's findings.
+
+    With `row`, only the findings of that station are counted.
+    """
     for cause in causes(assessment, level, row):
         yield cause.heading + f", for {cause.amount}" * (len(cause) > 1), f"{cause.named(most_named)}."

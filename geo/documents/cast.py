@@ -35,7 +35,10 @@ class Cast:
 
     @classmethod
     def of(cls, parts: Sequence[Extract], around: str | None = None) -> "Cast":
-        """Gather the stations of one extract, or of one for each candidate. `around` says whose contours to draw."""
+        """Gather the stations of one extract, or of one extract for each candidate site.
+
+        `around` says whose contours to draw.
+        """
         tables: list[Stations] = []
         status: dict[str, int] = {}
         verdicts: dict[str, str] = {}
@@ -79,5 +82,5 @@ class Cast:
         )
 
     def by_importance(self) -> Column:
-        """Return the rows in the order in which they deserve a label."""
+        """Return the rows in order of priority for labels: the leading stations first, and then by worst status."""
         return np.lexsort((-self.status.astype(int), ~self.leading))

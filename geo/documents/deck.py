@@ -71,7 +71,7 @@ def _text(words: str) -> str:
 
 
 def _mercator(lon: Any, lat: Any) -> tuple[FloatArray, FloatArray]:
-    """Return positions in pixels at zoom 0."""
+    """Return Web Mercator positions, in pixels at zoom 0."""
     north = np.arcsinh(np.tan(np.radians(np.clip(lat, -85, 85))))
     return np.asarray(lon) * 512 / 360, north * 256 / np.pi
 
@@ -90,7 +90,10 @@ def view_of(box: Sequence[float]) -> dict[str, float]:
 
 
 def box_of(cast: Cast) -> list[float]:
-    """Return the first view. The general budget's contours reach far beyond the stations, so it need not hold them."""
+    """Return the bounding box at which the map opens.
+
+    It leaves out the general budget's contours, which reach far beyond the stations.
+    """
     near = [(row, ring) for row, ring in cast.drawn if not ring.by_budget]
     return extent.study_box(cast.stations, near) or list(deck_ground.WORLD)
 
@@ -106,7 +109,7 @@ def deck_of(extract: Extract, around: str | None = None) -> OfflineDeck:
 
 
 def _slack_deg(ring: Contour) -> float:
-    """How far a contour's drawn outline may stray: well under a thousandth of its size."""
+    """Return the tolerance for simplifying a contour's outline, which is under a thousandth of its radius."""
     return ring.distance_km / KM_PER_DEG / 1500
 
 
@@ -235,7 +238,10 @@ def _stations(cast: Cast) -> Layer:
 
 
 def _labels(cast: Cast, places: Sequence[deck_ground.Place], zoom: float) -> Layer:
-    """Name the stations and then the places, each from the zoom at which it covers no earlier name."""
+    """Build the layer of station and place names.
+
+    Each name appears at the zoom at which it covers no more important one.
+    """
     stations, rows = cast.stations, cast.by_importance()[:_MOST_NAMED].tolist()
     labels: list[dict[str, Any]] = [
         {

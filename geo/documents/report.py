@@ -1,4 +1,4 @@
-"""The report: one HTML file with nothing outside it, laid out for A4. Its first page can be read alone."""
+"""The report: one self-contained HTML file, laid out for A4. Its first page can be read alone."""
 
 import html
 import re

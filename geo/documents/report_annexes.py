@@ -46,7 +46,7 @@ def countries_reached(cast: Cast, context: Context) -> Iterator[tuple[str, str, 
 
 
 def plots(cast: Cast, context: Context) -> list[tuple[str, str]]:
-    """Plot the pfd of the stations that have a curve, those at fault first."""
+    """Plot the pfd of the satellites and airport stations whose power is known, starting with those that fail."""
     stations = cast.stations
     rows = np.r_[stations.rows_of("satellite"), stations.rows_of("amrs")]
     rows = rows[np.argsort(-cast.status[rows].astype(int), kind="stable")]

@@ -1,4 +1,4 @@
-"""Write the files that the command line and the Python API hand over, whole or for one party."""
+"""Write reports and exports for the command line and the Python API, for a whole study or for one party."""
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -18,7 +18,7 @@ def is_web_page(path: Path) -> bool:
 
 
 def check_export(path: Path, layers: Collection[str] = ()) -> None:
-    """Refuse a name that no format has, before any long work is done."""
+    """Refuse an unknown extension, or a choice of layers for an HTML map, before any long work is done."""
     if not is_web_page(path):
         try:
             writing.format_of(path.name)

@@ -1,4 +1,5 @@
-// Draws a Deck in a notebook's frame or in the map to send. In the second it also ties the map to the list of findings.
+// Draws a Deck in a notebook's frame or in the map to send. In the map to send, it also links the map to the list of
+// findings.
 const byId = (id) => document.getElementById(id);
 const numbers = (text) => text.split(" ").map(Number);
 const container = byId("map");
@@ -9,7 +10,7 @@ function start() {
   const map = window.createDeck({ container, jsonInput });
   const state = { layers: map.props.layers, view: jsonInput.initialViewState, zoomStep: null, finding: null };
 
-  // Names appear as the zoom makes room for them, and the open finding's line and stations stand out.
+  // Shows the names that fit at this zoom, and highlights the open finding's line and stations.
   function restyle() {
     const { zoomStep, finding } = state;
     const dim = (line) => [...line.colour.slice(0, 3), finding && line.finding !== finding ? 70 : 255];
@@ -87,7 +88,7 @@ function showScale({ latitude, zoom }) {
   bar.style.width = `${km / kmPerPixel}px`;
 }
 
-// Lists only the findings of one station, or with no station all of them.
+// Filters the list to one station's findings, or shows them all if `station` is null.
 function listFor(station) {
   for (const item of findings) item.hidden = Boolean(station) && !numbers(item.dataset.rows).includes(station.row);
   const card = byId("picked");

@@ -1,4 +1,4 @@
-"""The first words of a document: what was found, for a reader who is not an engineer."""
+"""Write the summary that opens a document, for a reader who is not an engineer."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -42,9 +42,10 @@ def names(listed: Sequence[str], most: int = _MOST_NAMED) -> str:
 
 
 def most_telling(findings: Sequence[Finding], most: int) -> list[int]:
-    """Choose a few of some ranked findings, so that one cause does not fill the list, and return their places in order.
+    """Choose a varied few of some ranked findings, so that one cause does not fill the list.
 
-    The worst of each candidate comes first, then of each rule and each receiver, and then the rules take turns.
+    Each candidate's worst finding is taken first, then each rule's and each receiver's, and then the rules take turns.
+    Their indices are returned in order.
     """
     seen, ranked = Counter[object](), []
     for at, item in enumerate(findings):
@@ -68,7 +69,10 @@ def not_compared(extract: Extract) -> list[str]:
 
 
 def chips(extract: Extract) -> list[Chip]:
-    """Count the findings. The result is green only if nothing was found, hidden or left in doubt."""
+    """Return the coloured labels that count a document's findings.
+
+    They are green only if nothing was found, hidden by the filter or left unassessed.
+    """
     if not extract.filter:
         return wording.headline(extract.assessment)
     conflicts, violations, unassessed, warnings = map(extract.assessment.count, LEVELS)

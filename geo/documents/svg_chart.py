@@ -23,7 +23,7 @@ def round_step(span: float, most_steps: int) -> float:
 
 
 def path_data(x: FloatArray, y: FloatArray) -> str:
-    """SVG path commands, with a gap wherever a value is missing."""
+    """Return the SVG path through some points, with a gap wherever a value is missing."""
     known = np.isfinite(x + y)
     starts = known & ~np.r_[False, known[:-1]]
     return "".join(
@@ -32,7 +32,7 @@ def path_data(x: FloatArray, y: FloatArray) -> str:
 
 
 def _scaled(values: ArrayLike, is_log: bool) -> FloatArray:
-    """Return values as they are laid along an axis. On a logarithmic one, what is not positive is missing."""
+    """Return the values, or their logarithms for a logarithmic axis, where any that is not positive becomes NaN."""
     values = floats(values)
     return np.log10(np.where(values > 0, values, np.nan)) if is_log else values
 

@@ -39,7 +39,7 @@ def edge(shape: BaseGeometry) -> BaseGeometry:
 
 
 def wedge(azimuth_deg: float, width_deg: float) -> str:
-    """Return the path of an antenna's beam, about its station's symbol."""
+    """Return the SVG path of the wedge that shows an antenna's beam, relative to its station's symbol."""
     length = 34 if width_deg > 30 else 44
     edges = np.radians([azimuth_deg - width_deg / 2, azimuth_deg + width_deg / 2])
     start, end = (f"{length * np.sin(side):.1f} {-length * np.cos(side):.1f}" for side in edges)

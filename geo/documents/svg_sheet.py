@@ -1,4 +1,4 @@
-"""The page of the report's map: where a place falls on it, and which parts of it are taken."""
+"""Project positions onto the report's map, and place its labels so that they do not overlap."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,7 +16,7 @@ WIDTH = 720
 
 
 class Sheet:
-    """Longitude and latitude on a plain grid whose scale is true along the middle parallel."""
+    """The map's drawing area, in an equirectangular projection whose scale is true along the middle parallel."""
 
     def __init__(self, box: Sequence[float], height: int) -> None:
         self.height = height

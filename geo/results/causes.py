@@ -1,4 +1,4 @@
-"""Group what was not assessed, and the warnings, so that each cause is told once."""
+"""Group the warnings and the unassessed cases by their cause, so that each cause is reported once."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Cause:
         return count(len(self), "pair" if self.rows.shape[1] == 2 else "station")
 
     def findings(self, assessment: Assessment) -> Iterator[Finding]:
-        """Yield its findings one by one; of pairs, the nearest first."""
+        """Yield the findings that have this cause. Pairs are yielded nearest first."""
         if self.rows.shape[1] == 1:
             for row in self.rows[:, 0].tolist():
                 yield Finding(self.level, self.rule, self.stations, (row,), message=self.message)
@@ -56,7 +56,7 @@ class Cause:
 
 
 def causes(assessment: Assessment, level: Level, row: int | None = None) -> list[Cause]:
-    """List the causes of one level, the rarest first so that none is lost below a flood.
+    """List the causes of one level's findings, the rarest first so that the common ones do not bury them.
 
     With `row`, only the findings that concern that station are counted.
     """

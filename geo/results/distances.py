@@ -1,4 +1,4 @@
-"""Whole columns of distances in the words of `geo.base.text.km` and `km_apart`."""
+"""Format whole columns of distances and margins as text, as `geo.base.text.km` and `km_apart` format one distance."""
 
 import numpy as np
 
@@ -30,13 +30,13 @@ def km_apart(distance_km: FloatArray, required_km: FloatArray) -> tuple[Coded, C
 
 
 def overs(margins_db: FloatArray) -> Coded:
-    """Word a whole column of margins as decibels over the limit, as `over` does for one."""
+    """Format a whole column of margins as decibels over the limit, as `over` does for one."""
     decimals = np.where(margins_db <= -10, 0, 1)
     return Coded.distinct(rounded(np.nan_to_num(margins_db, nan=0, neginf=0), decimals)).map(over)
 
 
 def over(margin_db: float) -> str:
-    """Say how far a level is over its limit. It labels the findings of a rule that goes by decibels."""
+    """Say how far a level is over its limit. This labels the findings that are reported by their margin."""
     return (
         f"{number(-margin_db, 0 if margin_db <= -10 else 1)} dB over"
         if -np.inf < margin_db <= -0.05

@@ -23,7 +23,7 @@ from geo.study.stations import Stations
 from geo.study.validation import objects
 
 UNNAMED = "(another station)"
-"""Stands for a station that is left out, where the working of a sum must still count it."""
+"""The name given to a station that is left out, where the working of a sum must still count it."""
 _LABELS = ("network",)
 """The fields that hold a user's own words, and that the rules only compare with each other."""
 _SHORTEST_NAME = 4
@@ -35,7 +35,10 @@ class Extract:
     """The stations that pass a filter, their findings, and their partners in those findings."""
 
     assessment: Assessment
-    """Holds only those findings. The other stations keep their rows, so that sums stay whole, but not their names."""
+    """The assessment, with only those findings.
+
+    The other stations keep their rows, so that sums still count them, but their names are erased.
+    """
     chosen: BoolArray
     """Marks the stations that passed the filter."""
     kept: BoolArray
@@ -46,7 +49,7 @@ class Extract:
     other_doubts: int = 0
     """How many other stations could not be assessed, and might disturb the chosen ones or be disturbed by them."""
     warnings: tuple[str, ...] = ()
-    """For the sender: where their own text still names a station that was left out."""
+    """Warnings for the sender that their own text still names a station that was left out."""
 
     @classmethod
     def whole(cls, assessment: Assessment) -> "Extract":
@@ -129,7 +132,7 @@ class Extract:
 
     @property
     def cautions(self) -> list[str]:
-        """Say why the recipient must not take the findings as all that there is."""
+        """Warn the recipient of faults that the filter hides, and of other stations that could not be assessed."""
         faults = count(self.hidden_faults, "further conflict or violation", "further conflicts or violations")
         others = count(self.other_doubts, "other station")
         return [
@@ -143,7 +146,7 @@ def _stated(column: Column) -> BoolArray:
 
 
 def _with_partners(part: Assessment, chosen: BoolArray) -> tuple[BoolArray, Column]:
-    """Mark the chosen stations and their partners, and give each the status that the findings shown earn it."""
+    """Return a mask of the chosen stations and their partners, and each one's status from the findings shown."""
     kept, status = chosen.copy(), np.full(len(chosen), CLEAR, dtype=np.uint8)
     codes = {"warning": CLEAR, "not_assessed": NOT_ASSESSED, "violation": IN_CONFLICT, "conflict": IN_CONFLICT}
     for level in LEVELS:

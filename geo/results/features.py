@@ -72,7 +72,10 @@ def layer_of(stations: Stations, found: Sequence[tuple[int, contours.Contour]], 
 
 
 def line_label(finding: Finding) -> str:
-    """Label a finding's line with its distance or its excess. It is empty for a violation that has no size."""
+    """Label a finding's line with its distances, or with its decibels over the limit.
+
+    The label is empty for a violation that has no margin.
+    """
     if len(finding.rows) == 1:
         return "" if np.isnan(finding.margin_db) else distances.over(finding.margin_db)
     if finding.in_decibels and finding.level == "conflict":
@@ -120,7 +123,7 @@ def conflict_layer(assessment: Assessment) -> Layer:
 
 
 def passage_table(assessment: Assessment) -> Table:
-    """Return one row for each passage of a flight through a station's zone, worst conflict first."""
+    """Return one row for each part of a flight's route that is in conflict, worst conflict first."""
     conflicts, names = tables.Conflicts.of(assessment), assessment.study.stations.names
     return Table.of(
         {
@@ -135,7 +138,7 @@ def passage_table(assessment: Assessment) -> Table:
 
 
 def layers_for(path: Path) -> tuple[str, ...]:
-    """What a file holds when nothing else is asked for."""
+    """Return the layers that an export holds by default, which depend on the file's extension."""
     return ("findings",) if path.suffix.lower() in (".csv", ".xlsx") else LAYERS
 
 

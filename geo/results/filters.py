@@ -36,7 +36,10 @@ _last_searched: tuple[list[Column], list[str]] = ([], [])
 
 @dataclass(frozen=True)
 class Filter:
-    """What to show. A station must meet every part that is given, and any one choice within a part."""
+    """The criteria that choose which stations and findings are shown.
+
+    A station must meet every criterion that is given, and any one of the choices within it.
+    """
 
     kinds: tuple[str, ...] = ()
     rules: tuple[str, ...] = ()
@@ -175,7 +178,10 @@ class _Sieve:
         return replace(result, pairs=pairs, stations=singles, figures=figures)
 
     def singles(self, rule_id: str, tables: StationTables, summed: list[int]) -> StationTables:
-        """Keep the findings about one station that pass. `summed` are the receivers of sums that a chosen one feeds."""
+        """Filter the findings that concern a single station.
+
+        `summed` lists the receivers whose sums a chosen station contributes to, and their findings are kept too.
+        """
         kept = {
             outcome: rows[(self.named[rows] | np.isin(rows, summed)) & self._decided(rule_id, rows, rows)]
             for outcome, rows in tables.items()
@@ -249,7 +255,10 @@ def _holding(stations: Stations, text: str) -> BoolArray:
 
 
 def were_compared(assessment: Assessment) -> BoolArray:
-    """Mark the stations that had a partner, or a limit of their own. The others are not called clear."""
+    """Mark the stations that were compared with another, or with a limit of their own.
+
+    The others are not called clear.
+    """
     used = [result for _, result in assessment.compared]
     # The general sum adds up only pairs that the general budget compares, so it counts for nothing here.
     used += [item for item in assessment.results if item.rule in RECOMMENDED and all(map(len, item.members.values()))]

@@ -1,4 +1,4 @@
-"""A flight's passages through a station's zone, as facts, table cells and sentences."""
+"""Describe a flight's passages, the parts of its route that are in conflict, as JSON, table cells and sentences."""
 
 import math
 from collections import defaultdict
@@ -14,7 +14,7 @@ from geo.study.tracks import Track, iso_time
 
 
 def _moments(track: Track, positions: list[float]) -> dict[float, tuple[Row, float]]:
-    """Return, by position, where and when the aircraft is, and that time in seconds."""
+    """Map each position along a track to the aircraft's place and time there, and to that time in Unix seconds."""
     at = np.unique(positions)
     lat, lon = (np.round(column, 5) for column in track.locate(at))
     columns = (column.tolist() for column in (at, lat, lon, track.along_km(at).round(3), track.time_s(at)))

@@ -1,4 +1,4 @@
-"""The sentences of many conflicts at once. Each template, and each number in it, is put into words only once."""
+"""Write the sentences of many conflicts at once. For speed, each template and each number is formatted only once."""
 
 from collections.abc import Iterator, Mapping
 from string import Formatter
@@ -15,7 +15,10 @@ from geo.rules.groups import Group
 def phrases(
     rule: Rule, victims: Group, interferers: Group, figures: Mapping[str, Column], given: Mapping[str, Coded]
 ) -> Iterator[tuple[IntArray, Phrase]]:
-    """Yield the places that share a template, and their text. `given` holds the fields that are already words."""
+    """Yield the indices of the conflicts that share a template, and their sentences.
+
+    `given` holds the template's fields that are already text.
+    """
     cases, values = wording.of_conflicts(rule, victims, interferers, figures)
     left: BoolArray = np.ones(len(victims), dtype=bool)
     for mask, template in cases:

@@ -1,4 +1,7 @@
-"""Findings in columns, for tables, JSON and spreadsheets. Only flights, decisions and violations are worded singly."""
+"""Build the columns of findings for tables, JSON and spreadsheets.
+
+For speed they are built in bulk, and only flights, decisions and violations are handled one at a time.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -43,18 +46,18 @@ def _decision(assessment: Assessment, key: Any) -> Row:
 
 
 def _sparse(rows: Mapping[int, Row], size: int) -> dict[str, Cells]:
-    """Columns that only a few rows fill."""
+    """Build columns of `size` cells in which only the given rows have values."""
     names = dict.fromkeys(name for row in rows.values() for name in row)
     return {name: Coded.sparse({at: row.get(name) for at, row in rows.items()}, size) for name in names}
 
 
 @dataclass(frozen=True, eq=False)
 class Conflicts:
-    """Worst first."""
+    """An assessment's conflicts as columns, worst first."""
 
     assessment: Assessment
     rule_at: IntArray
-    """Places in `assessment.results`."""
+    """For each conflict, the index of its rule in `assessment.results`."""
     pairs: PairTable
 
     @classmethod
@@ -84,7 +87,7 @@ class Conflicts:
 
     @cached_property
     def in_decibels(self) -> BoolArray:
-        """Which conflicts are told by their margin, and not by their distance."""
+        """Mark the conflicts that are reported by their margin, and not by their distance."""
         mask = np.zeros(len(self), dtype=bool)
         for rule, members in self._by_rule():
             mask[members] = np.broadcast_to(rule.in_decibels(self.pairs.details), len(self))[members]
@@ -128,7 +131,10 @@ class Conflicts:
         return models.unless(~stated(models), references)
 
     def _calculated(self) -> dict[str, Cells]:
-        """Whether the calculated method would clear each threshold conflict; nothing for any other."""
+        """Return the column that says whether the calculated method would clear each threshold conflict.
+
+        It is empty for any other conflict.
+        """
         if CLEARS not in self.pairs.details:
             return {}
         codes = np.isfinite(self.pairs.details[CLEARS]).astype(np.intp) + self.assessment.would_clear(self.pairs)
@@ -213,7 +219,7 @@ def _violations(assessment: Assessment, result: RuleResult) -> Table:
 
 
 def notices(assessment: Assessment, level: Level) -> Iterator[Table]:
-    """Violations, what was not assessed, or warnings: a table for each cause."""
+    """Yield the findings of one level other than conflicts, as one table for each cause."""
     stations = assessment.study.stations
     if level == "violation":
         yield from (_violations(assessment, result) for result in assessment.results if VIOLATION in result.stations)

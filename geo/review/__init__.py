@@ -1,1 +1,1 @@
-"""The meeting's questions: which countries, where else, what changed, and can the figures be trusted."""
+"""Analyses for a review: countries, other sites and channels, terrain, changes since a baseline, and verification."""

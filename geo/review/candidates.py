@@ -28,7 +28,7 @@ from geo.study.model import Study
 VERDICTS = {"conflict": "Conflict", "not_assessed": "Not assessed", "clear": "Clear", "not_compared": "Not compared"}
 MOST_CANDIDATES = 50
 _MOST_STEPS = 8
-"""How often one setting is tightened, for the worst conflict that remains, before it is given up."""
+"""How many times a setting is tightened, each time for the worst remaining conflict, before that advice is dropped."""
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,12 @@ class Worst:
 @dataclass(frozen=True, eq=False)
 class Candidate:
     alone: Assessment
-    """Of the study without the other candidates."""
+    """The assessment of the study without the other candidates."""
     row: int
     by_distance: Worst | None
-    """In km nearer than required."""
+    """The worst shortfall in distance, in km."""
     by_level: Worst | None
-    """In dB over a limit."""
+    """The worst excess over a limit, in dB."""
     countries: list[str]
     """The names of the countries that its contours reach."""
     advice: list[Advice]
@@ -71,7 +71,10 @@ class Candidate:
         return "conflict" if found.fault_count else "not_assessed"
 
     def in_study(self, study: Study) -> "Candidate":
-        """Return it with the words and decisions of a later version of the study, whose stations are unchanged."""
+        """Return the candidate with the text and decisions of a later version of the study.
+
+        The stations must not have changed.
+        """
         study, quiet = replace(study, stations=self.alone.study.stations), replace(self.alone.context, progress=None)
         return replace(self, alone=replace(self.alone, study=study, context=quiet))
 
@@ -162,11 +165,14 @@ class _Trial:
 
     station_id: str
     without: Assessment
-    """Of the study with no candidate in it."""
+    """The assessment of the study without any of the candidates."""
     context: Context
 
     def assess(self, study: Study) -> Assessment:
-        """Assess a study with this candidate. A sum that it tips over counts against it, however small its share."""
+        """Assess a study that has this candidate.
+
+        If it takes a sum over its limit, that counts against it, however small its share.
+        """
         found = assess(study, self.context, self.without)
         row = study.stations.row(self.station_id)
         found.broken_sums[:] = [

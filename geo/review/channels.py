@@ -1,4 +1,4 @@
-"""Find a station a channel: its worst margin at each frequency across a band, and who takes each part."""
+"""Find a clear channel for a station, from its worst margin on each channel and the station that sets that margin."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -32,16 +32,16 @@ _FEWEST_STEPS, _MOST_USUAL_STEPS = 12, 64
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """What one station would meet on each of a row of channels."""
+    """One station's verdict and worst margin on each of the channels that were tried."""
 
     stations: Stations
     rows: IntArray
     """The station, followed by the other end of its hop, which is retuned with it."""
     frequency_mhz: FloatArray
     verdict: IntArray
-    """A place in `VERDICTS`."""
+    """Each channel's verdict, as an index into `VERDICTS`."""
     margin_db: FloatArray
-    """The least, up to `AMPLE_DB`. It is NaN where the verdict does not rest on a level."""
+    """Each channel's worst margin, up to `AMPLE_DB`. It is NaN where the verdict does not rest on a level."""
     other: IntArray
     """The row of the station that sets the margin or the verdict; -1 if there is none."""
 
@@ -53,12 +53,12 @@ class Spectrum:
 
     @property
     def others(self) -> Column:
-        """The name of that station for each channel, or None."""
+        """For each channel, the name of the station that sets the margin or the verdict, or None."""
         return np.where(self.other >= 0, self.stations.names[self.other], np.array(None))
 
     @property
     def nearest_clear(self) -> int | None:
-        """The place of the clear channel that is nearest to the station's own; of two, the one with more margin."""
+        """The index of the clear channel nearest to the station's own. A tie goes to the one with more margin."""
         clear = np.flatnonzero(self.verdict == _CLEAR)
         off_mhz = np.abs(self.frequency_mhz[clear] - (self.tuned_mhz or self.frequency_mhz.mean())).round(6)
         return int(clear[np.lexsort((-self.margin_db[clear], off_mhz))[0]]) if len(clear) else None
@@ -68,7 +68,7 @@ class Spectrum:
         return {key: _tuned(frequency_mhz) for key in self.stations.ids[self.rows]}
 
     def describe(self, at: int) -> str:
-        """Say in a few words what the station would meet on one channel."""
+        """Describe one channel's verdict and margin in a few words."""
         name, margin_db = self.others[at], self.margin_db[at]
         if self.verdict[at] == _NOT_ASSESSED:
             return f"not assessed{f', with {name}' if name else ''}"

@@ -57,7 +57,7 @@ def differences(before: Assessment, after: Assessment) -> list[Difference]:
 
 
 def _heir(gone: Finding, before: Assessment, after: Assessment, level: Level) -> Finding | None:
-    """Find the same system's finding, where it is now reported under another of its satellites."""
+    """Find a satellite system's finding again, if it is now reported under another of that system's satellites."""
     if gone.stations.kind(gone.rows[-1]) != "satellite":
         return None
     stations, (*victim, last) = after.study.stations, gone.key[1]
@@ -73,7 +73,10 @@ def _heir(gone: Finding, before: Assessment, after: Assessment, level: Level) ->
 
 
 def _unmatched(before: Assessment, after: Assessment) -> tuple[list[Finding], list[Finding]]:
-    """The findings of each side that have no twin on the other. There may be millions, so it works in columns."""
+    """Return the findings of each assessment that have no equal in the other.
+
+    There may be millions, so they are compared in columns.
+    """
     change = after.study.stations.changes_since(before.study.stations)
     size = len(after.study.stations)
     new_row = np.arange(size) if change.new_row is None else change.new_row

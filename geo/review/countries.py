@@ -30,7 +30,7 @@ class Reach:
     reached: bool
     """False for a country that the contour misses by less than the borders' accuracy."""
     uncertain: bool
-    """Within the borders' accuracy of the other answer."""
+    """Whether an error within the borders' accuracy could reverse the answer."""
 
 
 class _Reaches(NamedTuple):
@@ -105,7 +105,10 @@ def _of_rings(contours: Sequence[Contour]) -> _Reaches:
 
 
 def _with_wider(reaches: _Reaches, sketches: dict[int, Contour]) -> tuple[_Reaches, BoolArray]:
-    """Add the countries that only a wider outline reaches, and mark their rows."""
+    """Add the countries that lie beyond a printed distance, but within what the station's own values need.
+
+    `sketches` holds those wider contours. The mask that is returned marks the added rows.
+    """
     if not sketches:
         return reaches, np.zeros(len(reaches.contour), dtype=bool)
     more, size = _reaches(list(sketches.values())), len(borders.countries())
@@ -167,7 +170,7 @@ def rows_for(
 
 
 def remark(row: dict[str, Any]) -> str:
-    """What a reader must know about one row."""
+    """Return the note for one row of the table, such as "own country" or a doubt about the border."""
     if row.get("beyond_printed"):
         return "beyond the printed distance, but within what the station's values or paths need"
     doubt = "within the borders' accuracy" if row["reached"] else "just missed, within the borders' accuracy"

@@ -1,4 +1,4 @@
-"""What a flight planner needs of a finding: the distance to keep at each level, and the highest level that is clear."""
+"""Work out how far an aircraft must stay from a station at each flight level, and how high it may fly."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -40,7 +40,7 @@ class Approach:
 
     @classmethod
     def of(cls, finding: Finding) -> Self | None:
-        """Return None for a finding of any other sort."""
+        """Return a finding's aircraft and ground station, or None if it is not about such a pair."""
         rule, stations = finding.pair_rule, finding.stations
         flying = [KINDS[stations.kind(row)].airborne for row in finding.rows]
         if not rule or not rule.has_contours or sorted(flying) != [False, True]:
@@ -57,7 +57,10 @@ class Approach:
         return float(self.aircraft.highest_m()[0])
 
     def rings(self, context: Context) -> list[Contour]:
-        """Return the outlines beyond which this aircraft is clear of the station, at round levels and at its top."""
+        """Return the outlines beyond which this aircraft is clear of the station.
+
+        There is one for each round flight level that it passes, and one for its highest altitude.
+        """
         if not self.goes_by_altitude(context):
             return []
         lower_m = [level * LEVEL_M for level in RING_LEVELS if level * LEVEL_M < self.top_m - _LEAST_APART_M]

@@ -1,4 +1,4 @@
-"""The margin map: how much loss a transmitter at each place would have to spare toward one receiver."""
+"""The margin map: the margin that a transmitter at each place would have toward one receiver."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -27,7 +27,10 @@ from geo.study.stations import Stations
 RADIUS_RANGE_KM = (1.0, 1200.0)
 EDGES_DB = (-20.0, -10.0, 0.0, 10.0, 20.0)
 COLOURS = ("#8c2d04", "#e6550d", "#fdb070", "#bcd9ee", "#6baed6", "#2171b5")
-"""Orange against blue, darker away from zero, which every common kind of colour blindness tells apart."""
+"""The colours of the bands: orange fails, blue is clear, and both darken away from zero.
+
+People with any common kind of colour blindness can tell them apart.
+"""
 
 _CELLS = 720
 _BEARINGS = 720
@@ -37,7 +40,7 @@ _USUAL_RADIUS_KM = (20.0, 600.0)
 
 @dataclass(frozen=True)
 class Transmitter:
-    """What is imagined at each place."""
+    """The transmitter that the margin map tries at each place."""
 
     rule: PairRule
     label: str
@@ -58,7 +61,7 @@ class Transmitter:
 @dataclass(frozen=True, eq=False)
 class MarginMap:
     margin_db: NDArray[np.float32]
-    """Rows from north to south, in even steps of latitude and longitude. NaN where there is no value."""
+    """The grid of margins, from north to south in even steps of latitude and longitude. NaN means no value."""
     bounds: tuple[float, float, float, float]
     """West, south, east and north. East may pass 180."""
     receiver: str
@@ -67,7 +70,7 @@ class MarginMap:
     radius_km: float
     indicative: bool
     unknown_share: float
-    """Of the circle: places whose path crosses land with no elevation data."""
+    """The share of the map's circle whose paths cross land with no elevation data."""
     credits: tuple[str, ...] = ()
     edges_db: tuple[float, ...] = EDGES_DB
     colours: tuple[str, ...] = COLOURS
@@ -97,7 +100,7 @@ class MarginMap:
 
 
 def _fan(rule: PairRule, receiver: Group, partner: Group, out_deg: FloatArray, back_deg: FloatArray) -> Ends | None:
-    """Return the budget on some bearings from the receiver; None unless P.452 can judge it."""
+    """Return the link budget on some bearings from the receiver, or None if P.452 cannot judge it."""
     out_deg, back_deg = np.broadcast_arrays(out_deg, back_deg)
     size = out_deg.size
     ends = rule.over_ground(
@@ -121,7 +124,10 @@ def has_map(stations: Stations, row: int) -> bool:
 
 
 def references(stations: Stations, row: int, context: Context) -> list[Transmitter]:
-    """The reference transmitters of each rule that protects a station by the loss on a path over the ground."""
+    """Return the reference transmitters that a receiver's margin map can be drawn for.
+
+    They come from each rule that protects it by the loss on a path over the ground.
+    """
     receiver, found = Group.of(stations, row), []
     for rule in _rules_for(receiver):
         for note, values in rule.partners(stations, "victim"):
@@ -133,7 +139,7 @@ def references(stations: Stations, row: int, context: Context) -> list[Transmitt
 
 
 def candidates(stations: Stations, row: int, references: list[Transmitter], most: int = 50) -> list[int]:
-    """The rows of the nearest transmitters of the study that could stand in for a reference."""
+    """Return the rows of the study's nearest transmitters that could be mapped in place of a reference one."""
     receiver = Group.of(stations, row)
     rows = np.unique([each for one in references for each in one.rule.interferer.select(stations).rows.tolist()])
     rows = rows.astype(np.intp)
@@ -155,7 +161,7 @@ def like(stations: Stations, row: int, transmitter_row: int) -> Transmitter:
 
 
 def _required(receiver: Group, transmitter: Transmitter, *fans_deg: FloatArray) -> list[Ends]:
-    """Return the budget on each fan of bearings, with the transmitter turned so as to do its worst."""
+    """Return the link budget on each set of bearings, with the transmitter turned to its worst azimuth."""
     partner = transmitter.group
     shaped = (partner.own(name) for name in transmitter.fields)
     turns = [angle for value in shaped if isinstance(value, Profile) and value.by_azimuth for angle in value.angles_deg]
@@ -194,7 +200,10 @@ def _bounds(lat: float, lon: float, radius_km: float) -> tuple[float, float, flo
 
 
 def _polar(lat: float, lon: float, bounds: tuple[float, float, float, float]) -> tuple[FloatArray, FloatArray]:
-    """The distance and bearing of each cell's centre, from its chord: within 0.01 % of the geodesic."""
+    """Return the distance and bearing of each cell's centre.
+
+    The distance comes from the chord, and is within 0.01 % of the geodesic.
+    """
     west, south, east, north = bounds
     centres, phi = (np.arange(_CELLS) + 0.5) / _CELLS, np.radians(lat)
     cells_km = geodesy.earth_centred_km(
@@ -206,7 +215,10 @@ def _polar(lat: float, lon: float, bounds: tuple[float, float, float, float]) ->
 
 
 def _least_about(table: FloatArray, *positions: FloatArray) -> FloatArray:
-    """The least of the entries on either side of each position. The first axis is a circle."""
+    """Look up fractional positions in a table, taking the least of the entries on either side of each.
+
+    The first axis wraps round, as bearings do.
+    """
     for axis in range(table.ndim):
         following = np.roll(table, -1, 0) if axis == 0 else np.concatenate([table[:, 1:], table[:, -1:]], axis=1)
         table = np.minimum(table, following)

@@ -1,4 +1,4 @@
-"""Find the squares of the Earth whose ground could change a study's results under the modelled method."""
+"""Find the elevation tiles whose ground could change a study's results under the modelled method."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -49,7 +49,10 @@ def _pairs(study: Study, context: Context) -> IntArray:
 
 
 def _lines(study: Study, context: Context) -> Iterator[tuple[FloatArray, ...]]:
-    """Yield the ends of the paths that matter, then of spokes that fill each receiver's contours and its horizon."""
+    """Yield the end points of the lines that need elevation data.
+
+    They are the paths that might not be clear, and then radials that fill each receiver's contours and its horizon.
+    """
     stations = study.stations
     near, far = _pairs(study, context).T
     yield stations.lat[near], stations.lon[near], stations.lat[far], stations.lon[far]

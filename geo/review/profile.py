@@ -1,4 +1,4 @@
-"""The path between two places in side view: its ground, what stands in the way, and its loss by mechanism."""
+"""The path profile between two places: the ground, the main obstacle, and the loss by each propagation mechanism."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -27,7 +27,7 @@ from geo.study.stations import Stations
 
 STANDS_HIGH_M = 100.0
 USUAL_HEIGHT_M, USUAL_TIME_PERCENT = 10.0, 1.0
-"""For a path that no rule is about."""
+"""The antenna height and the percentage of time to assume where neither a station nor a rule gives one."""
 _GET_THEM = "To fetch them, press Get terrain beside that method, or run the command standoff terrain."
 _HELPS_DB = 3.0
 _NEGLIGIBLE_DB = 400.0
@@ -38,7 +38,7 @@ class End(NamedTuple):
     lat: float
     lon: float
     height_m: float
-    """Of the antenna, above the ground."""
+    """The antenna's height above the ground."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ class PathProfile:
 
     @cached_property
     def obstacle(self) -> int:
-        """The point that reaches furthest into the Fresnel zone, or beyond it, for the zone's width there."""
+        """The index of the main obstacle, which reaches furthest into the Fresnel zone relative to its radius there."""
         return 1 + int(((self.ground_m - self.sight_m)[1:-1] / self.fresnel_m[1:-1]).argmax())
 
     @property
@@ -159,7 +159,7 @@ class PathProfile:
         return [f"{gap} It lies in {heights.tiles_text(tiles)}."] * bool(tiles) + list(self.source.credits)
 
     def hint(self, verdict: str, method: str) -> str | None:
-        """What elevation files could change about a verdict, such as "conflict" or "clear", and which to get."""
+        """Say how elevation files might change a verdict, such as "conflict" or "clear", and which tiles to get."""
         if not self.indicative:
             unused = method != "modelled"
             return f"The {method} method does not use the elevation files. The modelled one does." if unused else None
@@ -177,7 +177,10 @@ class PathProfile:
 
 
 def source_for(terrain: Terrain | None, *, lat: list[float], lon: list[float]) -> Heights:
-    """The user's files if any of these places is on them, as for a verdict, and otherwise the shipped grid."""
+    """Choose the source of heights: the user's files if they cover any of these places, or else the shipped grid.
+
+    A verdict chooses in the same way whether to use the files.
+    """
     return terrain if terrain and np.isfinite(terrain.heights_m(lat=lat, lon=lon)).any() else heights.GRID
 
 

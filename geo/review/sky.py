@@ -13,7 +13,7 @@ from geo.rules.groups import Group
 from geo.rules.space.systems import System, systems
 
 MOST_FOLLOWED = 400
-"""Satellites of one system."""
+"""The most satellites of one system whose passes are drawn."""
 _SATELLITE_DAYS = 6  # Enough passes to show where a system goes, and few enough to tell apart.
 
 
@@ -28,7 +28,7 @@ class Trace(NamedTuple):
 
 
 def seen_from(station: Group, position_km: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Azimuth and elevation, NaN below the horizon."""
+    """Return the azimuth and elevation of some positions from a station. Both are NaN below the horizon."""
     beam = Beams.of(lat=station.lat, lon=station.lon)
     azimuth_deg, elevation_deg, _ = (part[0] for part in beam.look(beam.local(position_km[None])))
     hidden = ~(elevation_deg >= -1e-3)

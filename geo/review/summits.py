@@ -77,7 +77,10 @@ def _warning(assessment: Assessment, rows: tuple[int, int]) -> str | None:
 
 
 def warnings(assessment: Assessment, concerning: BoolArray | None = None) -> list[str]:
-    """Return a sentence for each of the first few such pairs, or for those with a station that `concerning` marks."""
+    """Return warnings for the first few clear pairs that may see each other from high ground.
+
+    With `concerning`, only pairs that have a station which it marks are tried.
+    """
     pairs = dict.fromkeys(_candidates(assessment))
     tried = islice((rows for rows in pairs if concerning is None or concerning[list(rows)].any()), _MOST_TRIED)
     return list(islice(filter(None, (_warning(assessment, rows) for rows in tried)), _MOST_TOLD))

@@ -13,9 +13,10 @@ def _between(assessment: Assessment, victim_id: str, interferer_id: str) -> list
 
 
 def verdicts(assessment: Assessment, receiver: str | None, transmitter: str | None) -> list[Finding]:
-    """Return a pair's verdict under each rule that compares it, followed by any broken sum that the two share.
+    """Return a pair's verdict under each rule that compares it, followed by any failing sum that the two share.
 
-    Given one station only, return what it breaks by itself or receives in total, and why it was not assessed.
+    For one station, return the limits that it breaks, the sums that fail at it, its warnings and why it was not
+    assessed.
     """
     stations = assessment.study.stations
     rows = [row_named(stations, name) for name in (receiver, transmitter) if name is not None]
