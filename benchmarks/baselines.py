@@ -1,4 +1,7 @@
-"""Other ways to find the threshold conflicts. A conflict is one integer: victim × size + interferer."""
+"""Independent ways to find the conflicts, to check and time screening against.
+
+Each conflict is encoded as one integer: victim × size + interferer.
+"""
 
 from collections.abc import Container, Iterator
 
@@ -33,7 +36,10 @@ def _receivers(stations: Stations) -> Iterator[tuple[int, dict[str, int]]]:
 
 
 def buffer_and_join(stations: Stations) -> IntArray:
-    """(a) A buffer in each station's own equidistant projection, taken back to degrees, then a spatial join."""
+    """Find the conflicts by baseline (a), a spatial join with buffers.
+
+    Each buffer is made in its station's own equidistant projection, and then converted back to degrees.
+    """
     rings = []
     for row, limits in _receivers(stations):
         local = f"+proj=aeqd +lat_0={stations.lat[row]} +lon_0={stations.lon[row]} +ellps=WGS84"
@@ -50,7 +56,7 @@ def buffer_and_join(stations: Stations) -> IntArray:
 
 
 def all_pairs(stations: Stations, victims: Container[int] | None = None) -> IntArray:
-    """(b) The exact geodesic of every pair that a rule covers."""
+    """Find the conflicts by baseline (b), the exact geodesic of every pair that a rule covers."""
     found = []
     for row, limits in _receivers(stations):
         for kind, limit_km in limits.items() if victims is None or row in victims else ():
@@ -62,7 +68,7 @@ def all_pairs(stations: Stations, victims: Container[int] | None = None) -> IntA
 
 
 def all_pairs_calculated(stations: Stations, rows: IntArray) -> IntArray:
-    """Every pair of some victims through the rule itself, with no search for neighbours."""
+    """Find some victims' conflicts by judging every pair with the rule itself, with no search for neighbours."""
     found = []
     for rule in (rule for rule in RECOMMENDED if isinstance(rule, PairRule)):
         victims, interferers = rule.victim.select(stations), rule.interferer.select(stations)

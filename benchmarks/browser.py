@@ -1,4 +1,4 @@
-"""The map in Chromium: from dropping a station to its new contours and conflicts, and panning beside release 0.1.0."""
+"""Time the map in Chromium: from dropping a station to its new contours and conflicts, and panning against 0.1.0."""
 
 import sys
 import tempfile
@@ -61,7 +61,10 @@ def _drops(browser: Any, folder: Path, drops: int) -> Iterator[Measure]:
 
 
 def _frame_s(tab: Tab) -> float:
-    """The mean over a drag of the map there and back. Chromium takes one move of the mouse for each frame."""
+    """Return the mean time of a frame while the map is dragged there and back.
+
+    Chromium takes one move of the mouse for each frame.
+    """
     box, mouse = tab.map.bounding_box(), tab.page.mouse
     x, y = box["x"] + box["width"] - 80, box["y"] + 60
     before = tab.state("map.view.longitude")

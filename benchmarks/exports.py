@@ -1,4 +1,4 @@
-"""Contours against the plain way to write them; `export` and `countries` against release 0.1.0."""
+"""Time writing contours against a plain GeoPandas script, and `export` and `countries` against release 0.1.0."""
 
 import json
 import shutil
@@ -25,7 +25,7 @@ from geo.study.model import Study
 
 
 def _plain_contours(study: Study, properties: list[dict[str, Any]], path: Path) -> Any:
-    """A vertex every 2°, with no care for 180° or the poles."""
+    """Write the contours as a plain script would, with a vertex every 2° and no care for 180° or the poles."""
     rows = [study.stations.row(item["station_id"]) for item in properties]
     columns = study.stations.lon[rows], study.stations.lat[rows], [1000 * item["distance_km"] for item in properties]
     lon, lat, metres = (np.repeat(column, 180) for column in columns)
@@ -70,7 +70,10 @@ def _same_layers(ours: Path, theirs: Path) -> None:
 
 
 def _agreement(ours: Path, theirs: Path) -> float:
-    """Of the countries that 0.1.0 was sure of, the share still listed. The borders are finer now."""
+    """Return the share of 0.1.0's certain countries that are still listed.
+
+    A few differ, as the borders are finer now.
+    """
     new, old = (json.loads(path.read_bytes()) for path in (ours, theirs))
     listed = {(row["station_id"], row["rule"], row["iso_a3"]) for row in new if row["reached"]}
     sure = [(row["station_id"], row["rule"], row["iso_a3"]) for row in old if row["reached"] and not row["uncertain"]]

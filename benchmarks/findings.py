@@ -1,4 +1,7 @@
-"""Finding and wording a million conflicts under each ground rule, against S.1341's; and refusing far too many."""
+"""Time finding and describing a million conflicts under each ground rule, and refusing a study that has too many.
+
+Each rule is compared with S.1341's.
+"""
 
 import time
 from collections.abc import Iterator

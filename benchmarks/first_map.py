@@ -1,4 +1,4 @@
-"""From the command to the first map, in a Chromium that is already running."""
+"""Time the start, from the command to the first map, in a Chromium that is already running."""
 
 import os
 import socket

@@ -1,4 +1,4 @@
-"""A day of traffic, against pyproj merely measuring the distance from every fix to every receiver."""
+"""Time checking a day of flights, against pyproj only measuring the distance from every fix to every receiver."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -53,14 +53,17 @@ def traffic(flights: int, aircraft: dict[str, Any], receiver: dict[str, Any], re
 
 
 def _processor_s(work: Callable[[], T]) -> tuple[float, T]:
-    """Time on all cores together, so that threads earn nothing."""
+    """Return the processor time of some work, and its result.
+
+    The time is summed over all cores, so threads give no advantage.
+    """
     start = time.process_time()
     result = work()
     return time.process_time() - start, result
 
 
 def _check(study: Study, method: str) -> Assessment:
-    """All that `standoff check --format csv` does once it has read its files."""
+    """Do all that `standoff check --format csv` does once it has read its files."""
     assessment = assess(study, context_of(study, method))
     found = tables.findings(assessment)
     tables.compared(assessment)

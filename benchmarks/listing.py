@@ -1,4 +1,4 @@
-"""`check` on the Europe register, against pandas merely writing the same rows."""
+"""Time `check` on the Europe register, against pandas only writing the same rows."""
 
 import csv
 import tempfile
@@ -30,7 +30,10 @@ warnings, columns = list(tables.notices(found, "warning")), tables.findings(foun
 
 
 def _slow_rows(assessment: Assessment) -> dict[str, dict[int, dict[str, Any]]]:
-    """Evenly spaced findings of each level, by their place."""
+    """Build a sample of each level's rows one finding at a time, to check the output against.
+
+    The rows are evenly spaced, and keyed by their index.
+    """
     rows = {}
     for level in LEVELS:
         sample = islice(enumerate(assessment.findings(level)), 0, None, assessment.count(level) // _SAMPLED + 1)
@@ -56,7 +59,7 @@ def _located(row: dict[str, Any], stations: Stations) -> dict[str, Any]:
 
 
 def _check_csv(path: Path, assessment: Assessment, slow: dict[str, dict[int, dict[str, Any]]]) -> None:
-    """Compare every column but the countries, which the slow way does not look up."""
+    """Check the CSV against the sample rows, in every column but the countries, which the sample does not have."""
     header, *lines = path.read_text(encoding="utf-8").splitlines()
     start, names = 0, header.split(",")
     compared = [name for name in names if not name.endswith("_country")]

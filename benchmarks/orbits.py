@@ -1,4 +1,4 @@
-"""Fixed receivers against a constellation of 1 000 satellites."""
+"""Time judging fixed receivers against a constellation of 1 000 satellites."""
 
 import resource
 import sys
@@ -47,9 +47,10 @@ def _assessed(study: Study, earlier: Assessment | None = None) -> tuple[float, A
 
 
 def _time_to_settle_s(assessment: Assessment, size: int) -> tuple[float, float]:
-    """What time steps need, for all the receivers, until each of a sample stays within 3 %; and the days stepped.
+    """Estimate how long a time-stepped simulation of all the receivers would take, and how many days it would cover.
 
-    The steps are shared among all the receivers, and each receiver is charged only for its own.
+    It runs until each receiver of a sample stays within 3 % of the integral. Moving the satellites is counted once for
+    all receivers, and each receiver is counted only for the steps that it needs.
     """
     stations = assessment.study.stations
     sample = Group(stations, "fixed_rx", stations.rows_of("fixed_rx")[:_SAMPLE])

@@ -1,4 +1,4 @@
-"""Plain time steps, written apart from the product: what its orbit integrals are checked and timed against."""
+"""A time-stepped simulation, written independently of the product, to check and time its orbit integrals against."""
 
 from collections.abc import Callable, Iterator
 
@@ -10,11 +10,14 @@ RADIUS_KM = 6378.137
 _GM, _J2, _SPIN = 398_600.4418, 1.082_626_68e-3, 7.292_115_9e-5
 
 Positions = Callable[[FloatArray], FloatArray]
-"""Earth-fixed km by time, satellite and axis."""
+"""A function from times to Earth-fixed positions in km, shaped [time, satellite, axis]."""
 
 
 def walker(altitude_km: float, inclination_deg: float, planes: int = 1, slots: int = 1, lon: float = 0) -> Positions:
-    """At time 0 the first satellite crosses the equator northward, over `lon`."""
+    """Return the positions of a Walker constellation.
+
+    At time 0 the first satellite crosses the equator northward, over `lon`.
+    """
     radius_km, tilt = RADIUS_KM + altitude_km, np.radians(inclination_deg)
     rate = np.sqrt(_GM / radius_km**3)
     k = 1.5 * _J2 * (RADIUS_KM / radius_km) ** 2 * rate
@@ -31,7 +34,7 @@ def walker(altitude_km: float, inclination_deg: float, planes: int = 1, slots: i
 
 
 def f1245_dbi(angle_deg: FloatArray, gain_dbi: float) -> FloatArray:
-    """Piece by piece, as the Recommendation gives it."""
+    """Return a dish's gain off its axis by F.1245, written piece by piece as the Recommendation gives it."""
     size = 10 ** ((gain_dbi - 7.7) / 20)
     first, lg = 2 + 15 * np.log10(size), np.log10(np.maximum(angle_deg, 1e-9))
     edge = 20 * np.sqrt(gain_dbi - first) / size
@@ -53,7 +56,7 @@ def heard(
     elevation_deg: float = 90,
     gain: Callable[[FloatArray], FloatArray] | None = None,
 ) -> FloatArray:
-    """For each time: the pfd from 1 W at each satellite in view, times the gain toward it, summed."""
+    """Return, for each time, the summed pfd from 1 W at each satellite in view, weighted by the gain toward it."""
     phi, lam, azimuth, elevation = np.radians([lat, lon, azimuth_deg, elevation_deg])
     up = np.array([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
     east = np.array([-np.sin(lam), np.cos(lam), 0])
@@ -69,7 +72,7 @@ def heard(
 
 
 def stepped(positions: Positions, step_s: float, steps: int) -> Iterator[FloatArray]:
-    """Positions for a block of steps at a time, without end."""
+    """Yield the positions for one block of time steps after another, without end."""
     start = 0
     while True:
         yield positions(step_s * np.arange(start, start + steps, dtype=np.float64))

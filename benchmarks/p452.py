@@ -1,6 +1,7 @@
-"""P.452 beside pycraf, on the same profiles.
+"""Time P.452 against pycraf, on the same profiles.
 
-pycraf is installed in a temporary environment, unless STANDOFF_PYCRAF_PYTHON names an interpreter that has it.
+The benchmark installs pycraf in a temporary environment, unless STANDOFF_PYCRAF_PYTHON names an interpreter that has
+it.
 """
 
 import json
@@ -43,7 +44,7 @@ def pycraf_python(folder: Path) -> str:
 
 
 def _hills(folder: Path) -> Terrain:
-    """The 9 km grid with fractal hills added, in cells of 250 m."""
+    """Make test terrain in cells of 250 m, by adding fractal hills to the 9 km grid."""
     import rasterio
 
     size, cell_deg = 4096, 250 / 111_320
@@ -61,7 +62,10 @@ def _hills(folder: Path) -> Terrain:
 
 
 def pycraf(python: str, what: str, found: ground.Ground, folder: Path) -> tuple[float, str]:
-    """Its time, once its losses are seen to be ours. It follows P.452-16 and has its own gas model."""
+    """Run pycraf on some profiles, check that its losses are close to ours, and return its time and a description.
+
+    They are not equal, because it follows P.452-16 and has its own gas model.
+    """
     np.savez(folder / "case.npz", distance_km=found.distance_km, height_m=found.height_m, **_LINK)
     script = Path(__file__).with_name("p452_pycraf.py")
     run = subprocess.run([python, "-I", script, what, folder / "case.npz"], capture_output=True, text=True)
@@ -87,7 +91,10 @@ def _separate(python: str, terrain: Terrain, folder: Path) -> Iterator[Measure]:
 
 
 def _margin_map(python: str, terrain: Terrain | None, folder: Path) -> Measure:
-    """Ours is the whole map, from reading the ground to the finished grid. pycraf is handed the profiles."""
+    """Time a margin map against pycraf's radials.
+
+    Our time covers everything from reading the ground to the finished grid, while pycraf is handed the profiles.
+    """
     stations = Stations.from_records([{"name": "Receiver", "kind": "srs_es", **_PLACE}])
     context, source = Context("modelled", terrain=terrain), terrain or heights.GRID
     transmitter = margins.references(stations, 0, context)[0]

@@ -1,4 +1,4 @@
-"""Whole processes, from the command to the finished file."""
+"""Measure the time and memory of whole processes, from the command to the finished file."""
 
 import compileall
 import os
@@ -42,7 +42,7 @@ def python(
     repeats: int = 1,
     ok: Collection[int] = (0,),
 ) -> Run:
-    """The median time and the highest peak. Standard output goes to `out`."""
+    """Run Python with these arguments, and return the median time and the peak memory. Its output goes to `out`."""
     runs = []
     for _ in range(repeats):
         command = [sys.executable, "-S", "-c", _LAUNCHER, str(out), sys.executable, *map(str, words)]
@@ -58,7 +58,11 @@ def standoff(*words: object, out: Path | str = os.devnull, tree: Path = release.
 
 
 def start_up(repeats: int) -> Iterator[Measure]:
-    """From a copy of the source: with no bytecode, its worst case, and then compiled, as GeoPandas is."""
+    """Time `check` on a small study, against importing GeoPandas.
+
+    It runs from a copy of the source, first with no bytecode, which is its worst case, and then compiled, as GeoPandas
+    is.
+    """
     example = workspace.examples()[workspace.FIRST_EXAMPLE]
     with tempfile.TemporaryDirectory() as name:
         tree = Path(name)

@@ -1,4 +1,4 @@
-"""The general budget on a national register of two-way hops, against P.452 on every pair that could interfere."""
+"""Time the general budget on a national register of two-way hops, against P.452 on every pair that could interfere."""
 
 import json
 import tempfile
@@ -47,7 +47,7 @@ def _sample(study: Study) -> Pairs:
 
 
 def _own_p452_s(pairs: Pairs) -> float:
-    """Return the time for one pair: its ground once, and the loss for both criteria. Nothing else is counted."""
+    """Return our P.452's time for one pair, which covers only its profile and the loss for both criteria."""
     here, there = pairs.victim, pairs.interferer
     path: paths.PathInputs = {
         "lat": here.lat, "lon": here.lon, "azimuth_deg": pairs.azimuth_deg, "length_km": pairs.distance_km,
@@ -58,7 +58,7 @@ def _own_p452_s(pairs: Pairs) -> float:
 
 
 def _pycraf_s(pairs: Pairs, folder: Path) -> float:
-    """Return its time for one pair and one percentage, on a level profile that it is handed."""
+    """Return pycraf's time for one pair and one percentage, on a level profile that it is handed."""
     some = pairs.take(slice(_FOR_PYCRAF))
     level = ground.along(
         None,
@@ -72,7 +72,10 @@ def _pycraf_s(pairs: Pairs, folder: Path) -> float:
 
 
 def _require_no_misses(study: Study, report: Path) -> dict[str, int]:
-    """Judge every pair of some receivers with no screening, and compare."""
+    """Check that screening found the same conflicts for some receivers as judging all their pairs does.
+
+    Return the numbers of conflicts and violations in the report.
+    """
     found, (victims, senders) = json.loads(report.read_bytes()), _sides(study)
     chosen = np.linspace(0, len(victims) - 1, _CHECKED).astype(np.intp)
     pairs = _neighbours(victims, senders, np.repeat(chosen, len(senders)), np.tile(np.arange(len(senders)), _CHECKED))

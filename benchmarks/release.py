@@ -11,7 +11,7 @@ from geo.study.studyfile import FORMAT
 
 COMMIT = "9511fa3"
 ROOT = Path(__file__).parents[1]
-"""Today's tree."""
+"""The root of the current checkout."""
 
 
 @cache
@@ -26,9 +26,9 @@ def _unpacked() -> tempfile.TemporaryDirectory[str]:
 
 
 def tree() -> Path:
-    """Its files, kept until this process ends. `python -m dashboard` runs it from there, or with it as PYTHONPATH.
+    """Return the folder of release 0.1.0's files, which is kept until this process ends.
 
-    It reads study format 1 only: see `as_format_1`.
+    `python -m dashboard` runs it from there, or with it as PYTHONPATH. It reads study format 1 only: see `as_format_1`.
     """
     return Path(_unpacked().name)
 

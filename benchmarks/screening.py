@@ -1,4 +1,4 @@
-"""Screening against the baselines, scaling, and reassessment after a move."""
+"""Time screening against the baselines, on ten times the stations, and again after a move."""
 
 import multiprocessing
 import tracemalloc
@@ -30,7 +30,10 @@ def _traced_peak(study: Study) -> int:
 
 
 def _process_peak_gb(transmitters: int) -> float:
-    """Of a process that does nothing else. Linux only: the kernel's own high-water mark."""
+    """Screen the world register, and return the process's peak memory.
+
+    Call it in a process that does nothing else. It reads the kernel's high-water mark, so it works only on Linux.
+    """
     _run(workloads.register("world", transmitters))
     with open("/proc/self/status") as status:
         return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 2**20

@@ -1,4 +1,4 @@
-"""Time and memory over elevation tiles at 90 m: beside pycraf, across a country, and over one very large file."""
+"""Measure time and memory over elevation tiles: against pycraf, across a country, and over one very large file."""
 
 import json
 import subprocess
@@ -47,7 +47,10 @@ def _write_tile(folder: Path, square: Square, height_m: FloatArray) -> None:
 
 
 def _beside_pycraf(folder: Path) -> Iterator[Measure]:
-    """Each program reads the same ground from its own kind of file, finds the profiles and works out the losses."""
+    """Time paths over tiles against pycraf.
+
+    Each program reads the same ground from its own kind of file, finds the profiles and works out the losses.
+    """
     height_m = _hills()
     for name in ("tiles", "srtm"):
         (folder / name).mkdir()
@@ -104,7 +107,7 @@ def _scattered(dishes: int, links: int, south: float, west: float, side_deg: flo
 
 
 def _country(folder: Path) -> Measure:
-    """Twelve by twelve tiles are more than France has, and more than are kept in memory at once."""
+    """Measure the memory of `check` over 144 tiles, which is more than France has and more than the cache holds."""
     import rasterio
 
     (country := folder / "country").mkdir()
@@ -121,7 +124,7 @@ def _country(folder: Path) -> Measure:
 
 
 def _large_file(folder: Path) -> Measure:
-    """The time should follow the paths, not the size of the file round them."""
+    """Time the same paths over a small and a large GeoTIFF. The size of the file should not matter."""
     import rasterio
 
     row_m, times_s = np.tile(_hills()[:1024, :1024].astype("int16"), 20), []

@@ -32,7 +32,7 @@ _KINDS: tuple[tuple[str, str, dict[str, Any]], ...] = (
 
 @dataclass(frozen=True)
 class AsGiven:
-    """Elevation files with no doubt taken against them."""
+    """Elevation files taken as given, with no allowance for what their cells cannot resolve."""
 
     terrain: Terrain
 

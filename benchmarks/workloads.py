@@ -1,4 +1,4 @@
-"""Seeded registers."""
+"""Random but repeatable studies for the benchmarks."""
 
 from dataclasses import replace
 from typing import Any
@@ -16,9 +16,10 @@ REGIONS = {"world": (-180, -90, 180, 90), "Europe": (-10, 36, 30, 60)}
 
 
 def register(region: str, transmitters: int, earth_stations: int = EARTH_STATIONS) -> Study:
-    """Evenly spread by area. Aircraft have their own altitudes, and half of the ground antennas an azimuth.
+    """Make a study of stations that are spread evenly over a region, for the five Recommendations alone.
 
-    It is a load for the five Recommendations alone. `hops` is the general budget's.
+    Aircraft have their own altitudes, and half of the ground antennas have an azimuth. For the general budget, use
+    `hops`.
     """
     random = np.random.default_rng(1341)
     west, south, east, north = REGIONS[region]
@@ -61,9 +62,10 @@ CHANNELS, CHANNEL_MHZ = 16, 28.0
 
 
 def hops(count: int, side_km: float, centre: tuple[float, float] = (47.0, 2.0), seed: int = 22) -> Study:
-    """Two-way hops at random in a square, by default over France and its coasts, with no plan to keep them apart.
+    """Make a study of two-way hops at random in a square, by default over France and its coasts.
 
-    A hop is four stations. Its two directions are on channels half a band apart.
+    No frequency plan keeps them apart. A hop is four stations, and its two directions are on channels half a band
+    apart.
     """
     random = np.random.default_rng(seed)
     north_km, east_km = random.uniform(-side_km / 2, side_km / 2, (2, count))

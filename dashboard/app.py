@@ -1,4 +1,4 @@
-"""For `streamlit run dashboard/app.py`, with the settings and the guard of `standoff serve`."""
+"""The entry point for `streamlit run dashboard/app.py`, with the same settings and protection as `standoff serve`."""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Word the answers to a message as flags, fit to paste into a shell."""
+"""Add to an error or a warning the flags that would resolve it, ready to paste into a shell."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -31,5 +31,8 @@ def _texts(value: Any) -> Iterator[str]:
 
 
 def _quoted(text: str) -> str:
-    """Quote a word in the way that both POSIX shells and Windows' take. Headers match without their punctuation."""
+    """Quote a word so that both POSIX and Windows shells accept it.
+
+    Characters that cannot be quoted are dropped, which is safe because headers match without their punctuation.
+    """
     return text if re.fullmatch(r"[\w=.,:@-]+", text) else '"{}"'.format(re.sub(r'["$`\\!]', "", text))

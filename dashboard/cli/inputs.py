@@ -194,7 +194,7 @@ def with_patterns(loaded: Loaded, items: list[str] | None, axis: str | None, opt
 class Job(Loaded):
     context: "Context"
     terrain: "Terrain | None"
-    """What --terrain opened, whatever the method."""
+    """The elevation files that were opened. The context has them only under the modelled method."""
 
     def assessment(self) -> "Assessment":
         from geo.engine.assessment import assess
@@ -210,7 +210,10 @@ def open_terrain(paths: list[Path] | None) -> "Terrain | None":
 
 
 def fills(name: str, make: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Put the parameters of `make` in the place of a command's parameter, which then receives what `make` returns."""
+    """Make a decorator that gives a command a shared set of options.
+
+    The command's parameter `name` is replaced by the parameters of `make`, and then receives what `make` returns.
+    """
 
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         shared = inspect.signature(make).parameters

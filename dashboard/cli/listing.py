@@ -22,7 +22,7 @@ _SHAPES = {".csv": "csv", ".json": "json", ".txt": "table"}
 
 @dataclass(frozen=True)
 class Texts:
-    """A JSON list of one column of some tables."""
+    """One column of some tables, to be written as a JSON list."""
 
     tables: Sequence[Table]
     name: str
@@ -116,7 +116,7 @@ def aligned(columns: Mapping[str, Cells], numeric: Sequence[str]) -> Iterator[st
 
 
 def sentences(table: Table, opening: str) -> Iterator[str]:
-    """The `message` of each row, a line each."""
+    """Write each row's `message` on a line of its own, after `opening`."""
     message = table.columns["message"]
     assert not isinstance(message, np.ndarray)
     parts = message.parts if isinstance(message, Phrase) else [message]

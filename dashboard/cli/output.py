@@ -1,4 +1,4 @@
-"""Results to standard output; everything else to standard error."""
+"""Print results to standard output, and messages and progress to standard error."""
 
 import json
 import re
@@ -12,7 +12,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]"
 
 
 def printable(text: object) -> str:
-    """Make text safe to show: a name from a file must not be able to steer the terminal."""
+    """Replace control characters, so that a name from a file cannot send commands to the terminal."""
     words = str(text)
     return words if words.isprintable() else _CONTROL.sub("\ufffd", words.replace("\r\n", "\n").replace("\r", "\n"))
 
@@ -52,7 +52,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: Sequ
 
 
 class Progress:
-    """Silent for the first two seconds, then a line now and then."""
+    """Reports progress on standard error every three seconds, after a silent first two."""
 
     def __init__(self) -> None:
         self.next_s = time.monotonic() + 2

@@ -1,4 +1,4 @@
-"""Command Prompt and PowerShell leave `*.csv` for the program to expand."""
+"""Expand wildcards such as `*.csv`, which Command Prompt and PowerShell leave to the program."""
 
 import glob
 import os

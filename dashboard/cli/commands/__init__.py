@@ -31,7 +31,7 @@ def _top(version: Annotated[bool, Option("--version", callback=_version, help="S
 
 
 def application(wanted: str = "") -> typer.Typer:
-    """Return the program with the one command that is wanted, or with all of them if that names none."""
+    """Build the Typer application with only the command `wanted`, or with every command if there is no such command."""
     app = typer.Typer(
         add_completion=False,
         pretty_exceptions_enable=False,

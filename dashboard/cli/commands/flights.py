@@ -1,4 +1,4 @@
-"""Tell a flight's planner what to do."""
+"""The `flights` command, which lists when to keep a transmitter off and the distances by flight level."""
 
 from collections.abc import Iterator
 from pathlib import Path

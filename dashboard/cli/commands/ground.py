@@ -1,4 +1,4 @@
-"""Work with ground heights."""
+"""The commands that use elevation data: `horizon`, `margins` and `profile`."""
 
 from dataclasses import replace
 from pathlib import Path
