@@ -1,1 +1,1 @@
-"""The geometry of flights past stations. It knows no rule: the engine passes in the function that judges."""
+"""The geometry of flights past stations. It is independent of the rules: the engine passes in a judging function."""

@@ -23,13 +23,16 @@ _ROUNDS = 10
 class Corridor:
     stretches: list[Stretch]
     radii_km: list[FloatArray]
-    """At each node of each stretch. Between nodes the distance changes linearly."""
+    """The required distance at each node of each stretch. It varies linearly between nodes."""
     inside: BaseGeometry | None = None
-    """The ground under an area."""
+    """The area's own polygon, if the aircraft has an area and not a route."""
 
     @classmethod
     def along(cls, track: Track, cruise_m: float, needed_km: Callable[[FloatArray], FloatArray]) -> "Corridor":
-        """Follow a track, given the distance that is needed at each of some altitudes. A gap is crossed directly."""
+        """Build the corridor of a track, given a function from altitudes to required distances.
+
+        A gap in the track is crossed by the shortest path.
+        """
 
         def radius_km(nodes: Stretch) -> FloatArray:
             altitudes_m, back = np.unique(np.r_[nodes.low_m, nodes.high_m], return_inverse=True)
@@ -38,7 +41,7 @@ class Corridor:
         stretches, radii_km = [], []
         for stretch in (part.divided(_STEP_KM) for part in track.stretches(cruise_m)):
             places, found_km = floats(np.arange(len(stretch))), radius_km(stretch)
-            # The distance is no straight line in the altitude, so the steps of a climb are halved where it bends.
+            # The distance is not linear in altitude, so the steps of a climb are halved until it is nearly so.
             steps = np.flatnonzero(np.diff(found_km))
             for _ in range(_ROUNDS):
                 if not len(steps):
@@ -56,7 +59,7 @@ class Corridor:
 
     @cached_property
     def range_km(self) -> tuple[float, float]:
-        """The least and the largest distance."""
+        """The smallest and the largest required distance along the corridor."""
         radii_km = np.concatenate(self.radii_km)
         return float(radii_km.min()), float(radii_km.max())
 
@@ -67,7 +70,8 @@ class Corridor:
         """Return latitudes and longitudes along it, at most a step apart, and the distance at each."""
         parts = []
         for stretch, radius_km in zip(self.stretches, self.radii_km, strict=True):
-            nodes = replace(stretch, position=radius_km).divided(step_km)  # It is interpolated as a position is.
+            # `position` carries the radius, so that it is interpolated.
+            nodes = replace(stretch, position=radius_km).divided(step_km)
             along_km = np.cumsum(np.append(0, nodes.legs[0][:-1]))
             # Fixes may be metres apart, and one in each half of a step is enough.
             kept = np.append(np.unique(along_km // (step_km / 2), return_index=True)[1], len(nodes) - 1)

@@ -19,7 +19,10 @@ def has_airports(track: Track) -> bool:
 
 
 def room_km(track: Track, *, lat: float, lon: float) -> float:
-    """Return the distance from a place to the nearest fix that must stay: an end, a landing, or the edge of a gap."""
+    """Return the largest radius of a detour round a place.
+
+    It is limited by the nearest fix that cannot move: an end of the route, a landing, or the edge of a gap.
+    """
     landings = [at for at, fix in enumerate(track.fixes) if fix[2] is not None and fix[2] <= _ON_THE_GROUND_M]
     fixed = [0, -1, *landings, *track.gaps, *(gap + 1 for gap in track.gaps)]
     away_km = geodesy.inverse(lat=lat, lon=lon, to_lat=track.lat[fixed], to_lon=track.lon[fixed])[0]
@@ -27,9 +30,9 @@ def room_km(track: Track, *, lat: float, lon: float) -> float:
 
 
 def round_about(track: Track, cruise_m: float, *, lat: float, lon: float, radius_km: float) -> Track:
-    """Return the route with each part that is nearer than a radius replaced by an arc.
+    """Return the route diverted round a place, with each part inside the radius replaced by an arc.
 
-    It keeps its altitudes and its speed. The radius must be within `room_km`.
+    It keeps its altitudes and its speed. The radius must not exceed `room_km`.
     """
     positions = track.positions(_STEP_KM)
     lats, lons = track.locate(positions)
@@ -59,14 +62,14 @@ def round_about(track: Track, cruise_m: float, *, lat: float, lon: float, radius
 
 
 def _altitudes_m(track: Track, position: FloatArray, cruise_m: float) -> FloatArray:
-    """A route that states no altitude still states none."""
+    """Return the altitudes of the diverted route, or NaN throughout if the original states none."""
     if all(fix[2] is None for fix in track.fixes):
         return np.full(len(position), np.nan)
     return track.height_m(position, cruise_m).round(1)
 
 
 def _times_s(track: Track, position: FloatArray, lat: FloatArray, lon: FloatArray) -> FloatArray:
-    """Each step takes longer as it has grown, and makes the rest of the flight late."""
+    """Return the times of the diverted route at the original speed, so that a longer leg delays all later fixes."""
     times_s, before_km = track.time_s(position), np.diff(track.along_km(position))
     after_km = geodesy.inverse(lat=lat[:-1], lon=lon[:-1], to_lat=lat[1:], to_lon=lon[1:])[0]
     growth = np.divide(after_km, before_km, out=np.ones(len(after_km)), where=before_km > 1e-3)

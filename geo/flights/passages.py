@@ -1,4 +1,4 @@
-"""Sum up the samples of a sweep for each pair of stations."""
+"""Turn a sweep's samples into passages: the parts of a track that lie inside a station's zone."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -11,14 +11,14 @@ from geo.flights.sweep import Samples
 
 @dataclass(frozen=True)
 class Passage:
-    """One stay inside the zone, between two positions on the track."""
+    """One continuous part of a track inside a zone, given by its positions of entry and exit."""
 
     enters: float
     leaves: float
 
 
 def passages_of(samples: Samples, inside: BoolArray) -> dict[int, list[Passage]]:
-    """Return, by pair, the parts of the track on which some samples lie, at whichever altitude."""
+    """Return each pair's passages: the parts of the track whose samples are marked `inside`, at any altitude."""
     inside = inside & ~np.isnan(samples["position"])
     stays = inside & samples["joined"] & np.roll(inside, -1)
     enters, leaves = np.flatnonzero(inside & ~np.roll(stays, 1)), np.flatnonzero(inside & ~stays)

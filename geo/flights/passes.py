@@ -14,7 +14,7 @@ from geo.study.tracks import OVERHEAD_KM, Track
 DETOUR_SHARE = 0.1
 """How far to one side of a gap an aircraft may have flown, as a share of the gap's length."""
 MOST_SAMPLES = 150_000
-"""Of the first look, in one batch."""
+"""The most samples in the initial sampling of one batch."""
 
 _CELL_KM = 100.0
 
@@ -28,7 +28,7 @@ def passes_of(
     reach_km: float,
     wanted: BoolArray | bool,
 ) -> Iterator[list[Pass]]:
-    """Yield the passes of one aircraft, in groups of a bounded size. All those by one station are in the same group."""
+    """Yield the passes of one aircraft, in batches of bounded size. All passes by one station share a batch."""
     stretches = [stretch.divided(STEP_KM) for stretch in track.stretches(cruise_m)]
     detour_km = max((DETOUR_SHARE * part.legs[0].sum() for part in stretches if part.is_gap), default=0)
     nodes_km = np.concatenate([stretch.earth_centred_km for stretch in stretches])
@@ -47,7 +47,7 @@ def passes_of(
 
 
 def _within(nodes_km: FloatArray, sites_km: FloatArray, reach_km: float) -> IntArray:
-    """Return the stations that may be within reach of a node. One node in each cell of a coarse grid stands for all."""
+    """Return the stations that may be within reach of any node. For speed, nodes are merged on a coarse grid."""
     box_km = nodes_km.min(axis=0) - reach_km, nodes_km.max(axis=0) + reach_km
     near = np.flatnonzero(((sites_km >= box_km[0]) & (sites_km <= box_km[1])).all(axis=1))
     if len(near) * len(nodes_km) <= MOST_SAMPLES:
@@ -63,7 +63,7 @@ def _circling(lat: float, lon: float, ceiling_m: float) -> Stretch:
 
 
 def _detour(gap: Stretch, lat: float, lon: float) -> Stretch:
-    """Return the way across a gap that bends toward a station: most in the middle, and not at all at the two ends."""
+    """Return a path across a gap that bends toward a station: most in the middle, and not at all at the two ends."""
     along_km = np.append(0, np.cumsum(gap.legs[0][:-1]))
     aside_km = 2 * DETOUR_SHARE * np.sqrt(along_km * (along_km[-1] - along_km))
     away_km, toward_deg, _ = geodesy.inverse(lat=gap.lat, lon=gap.lon, to_lat=lat, to_lon=lon)
@@ -74,7 +74,7 @@ def _detour(gap: Stretch, lat: float, lon: float) -> Stretch:
 
 
 def may_meet(these: list[Track], those: list[Track], reach_km: float) -> list[tuple[int, int]]:
-    """Return the pairs of tracks, by their places in the lists, whose bounding spheres are within reach."""
+    """Return the index pairs of the tracks whose bounding spheres are within reach of each other."""
 
     def spheres(tracks: list[Track]) -> tuple[FloatArray, FloatArray]:
         places = (track.points(_CELL_KM, 0)[:2] for track in tracks)

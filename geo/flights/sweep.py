@@ -1,7 +1,8 @@
-"""Sample many flights past many stations at once, closing in on each near pass and each change of verdict.
+"""Sample many flights past many stations at once, refining near each close pass and each change of verdict.
 
-A first look takes every fix, and a point every 10 km between fixes. More samples then go where a conflict could hide
-between two of them: at each nearest point, across a station's beam, and in each dip of the margin.
+The initial sampling takes every fix, and a point every 10 km between fixes. More samples then go where a conflict could
+hide between two of them: at each closest approach, across a station's beam, and at each local minimum (dip) of the
+margin.
 """
 
 import math
@@ -25,11 +26,13 @@ _TRIED_SHARES = np.linspace(0, 1, 33) ** 2
 _FINEST_KM = 1e-3
 _MOST_DIPS = 24
 _FLAT, _FAR = 0.01, 1e9  # in dB or km
-_FEW_SAMPLES = 2000  # To judge so many takes little longer than to judge one.
+_FEW_SAMPLES = 2000  # Judging this many takes little longer than judging one.
 
 Samples = dict[str, Column]
 Judge = Callable[[IntArray, IntArray, FloatArray, FloatArray, FloatArray], Samples]
-"""Given aircraft, stations, and each aircraft's latitude, longitude and altitude, it returns columns.
+"""The callback that assesses samples, and returns its results as columns.
+
+It takes the aircraft, the stations, and each aircraft's latitude, longitude and altitude.
 
 Those read here are `state`, `distance_km`, `needed_km`, `margin_db` (NaN if there is none), `bearing_deg` from the
 station and `toward_deg` from the aircraft.
@@ -44,11 +47,11 @@ class Sites:
     lon: FloatArray
     height_m: FloatArray
     elevation_deg: FloatArray
-    """Of the antenna's beam."""
+    """The elevation of each antenna's beam."""
     bearings_deg: Mapping[int, Sequence[float]]
-    """For some of them, the bearings on which an antenna points or a profile turns."""
+    """The bearings that must be sampled, by station: where its antenna points, or where a profile has a corner."""
     step_deg: float
-    """The widest angle that may lie between two samples, as a station sees them."""
+    """The largest angle allowed between two neighbouring samples, as seen from a station."""
 
 
 class Pass(NamedTuple):
@@ -60,12 +63,13 @@ class Pass(NamedTuple):
 
 
 def sweep(passes: Sequence[Pass], sites: Sites, reach_km: float, judge: Judge) -> Samples | None:
-    """Return the samples within reach, in order along each run; None if there are none.
+    """Sample flights past stations. Returns the samples within reach, in order along each run, or None if none.
 
-    With no limit to the reach, the least margin is found for the runs that are clear too.
+    A run is one pass by one station at one choice of altitude. If the reach is infinite, the least margin is found for
+    clear runs too.
 
-    A run is one pass by one station at one choice of altitude. Besides what `judge` gives, a sample has its `pass`,
-    `site`, `position`, `lat`, `lon` and `height_m`, and whether it is `joined` to the next sample.
+    Besides what `judge` gives, a sample has its `pass`, `site`, `position`, `lat`, `lon` and `height_m`, and whether it
+    is `joined` to the next sample.
     """
     state = _Sweep(passes, sites, reach_km, judge)
     if not len(state.node):
@@ -83,7 +87,10 @@ def sweep(passes: Sequence[Pass], sites: Sites, reach_km: float, judge: Judge) -
 
 
 class _Sweep:
-    """A sample's `key` is its number in the first look, with a fraction for the way to the next one there."""
+    """The samples of a sweep, with the steps that refine them.
+
+    A sample's `key` is its index in the initial sampling, plus the fraction of the way to the next initial sample.
+    """
 
     def __init__(self, passes: Sequence[Pass], sites: Sites, reach_km: float, judge: Judge) -> None:
         self.sites, self.judge = sites, judge
@@ -142,7 +149,7 @@ class _Sweep:
         return self.nodes.legs[0][node], self.nodes.legs[1][node]
 
     def add_worst_altitudes(self) -> None:
-        """Where the altitude is unknown, try many at the worst place so far, and follow the pass at the worst."""
+        """Where the altitude is unknown, find the worst one at the worst place so far, and sample the pass at it."""
         if not len(waiting := np.flatnonzero(self.layer == _BETWEEN)):
             return
         pair = self.owner * len(self.sites.lat) + self.site
@@ -160,7 +167,7 @@ class _Sweep:
         self.add_at(floats(waiting))
 
     def add_nearest_points(self) -> None:
-        """Add the foot of the perpendicular from the station to each step. A sphere puts it within a metre."""
+        """Add the point of each step that is nearest to the station. Spherical geometry places it within a metre."""
         key = self.samples["key"]
         length_km, heading_deg = self._legs(key)
         angle = self.samples["distance_km"] / geodesy.MEAN_RADIUS_KM
@@ -170,19 +177,19 @@ class _Sweep:
         self.add_at(key[at] + foot_km[at] / length_km[at])
 
     def _turns(self) -> tuple[IntArray, FloatArray]:
-        """The samples that are joined to the next, and how far the bearing from the station turns on the way."""
+        """Return the samples that are joined to the next, and the change in bearing from the station over each step."""
         at = np.flatnonzero(self.joined())
         key, bearing_deg = self.samples["key"], self.samples["bearing_deg"]
         at = at[(key[at + 1] - key[at]) * self._legs(key[at])[0] > 2 * _FINEST_KM]
         return at, geodesy.wrap_deg(bearing_deg[at + 1] - bearing_deg[at])
 
     def add_angles(self) -> None:
-        """Divide the steps that a station sees under a wide angle, in bearing or in elevation."""
+        """Subdivide the steps that subtend a wide angle at the station, in bearing or in elevation."""
         for _ in range(4):
             at, turn_deg = self._turns()
             rise_deg = np.degrees(np.arctan2(self.samples["height_m"] / 1000, self.samples["distance_km"]))
             wide_deg = np.maximum(np.abs(turn_deg), np.abs(rise_deg[at + 1] - rise_deg[at]))
-            # An aircraft straight overhead turns half a circle in no distance, so each round divides only so far.
+            # The bearing jumps by 180° when an aircraft passes overhead, so the pieces in each round are limited.
             pieces = np.minimum(np.ceil(wide_deg / self.sites.step_deg), 12).astype(np.intp)
             at, pieces = at[pieces > 1], pieces[pieces > 1]
             if not len(at):
@@ -213,7 +220,7 @@ class _Sweep:
         self.add_at(np.concatenate(keys))
 
     def add_dips(self, *, also_clear: bool) -> None:
-        """Close in on the least margin of each run that fails, and on each other dip that might reach below zero."""
+        """Refine the least margin of each failing run, and any other local minimum that might fall below zero."""
         centre, by_margin = self._dips(False, also_clear), self._dips(True, also_clear)
         at, by_margin = np.r_[centre, by_margin], np.r_[np.zeros(len(centre), bool), np.ones(len(by_margin), bool)]
         if not len(at):
@@ -228,7 +235,7 @@ class _Sweep:
             margin, spare = (_score(found[-1], choice).reshape(len(low), -1) for choice in (True, False))
             score = np.minimum(np.where(by_margin[:, None], margin, spare), _FAR)
             least = score.argmin(axis=1)
-            # A dip is left once it is flat, unless it is so near zero that the verdict could still change.
+            # Stop refining a dip once it is flat, unless it is so near zero that the verdict could still change.
             rise, bottom = np.ptp(score, axis=1), score[rows, least]
             going = (rise > _FLAT) | ((bottom >= 0) & (bottom < 4 * rise))
             low, high, by_margin = keys[rows, least][going], keys[rows, least + 2][going], by_margin[going]
@@ -251,13 +258,13 @@ class _Sweep:
         least = (score[at] == np.minimum.reduceat(score, first)[run[at]]) & ((score[at] < 0) | also_clear)
         least &= by_margin | np.isnan(
             self.samples["margin_db"][at]
-        )  # A margin, where there is one, says what is worst.
+        )  # Where there is a margin in dB, it decides which point is worst.
         at = at[varies & (may_fail | least)]
         at = at[np.lexsort((score[at], run[at]))]
         return at[np.arange(len(at)) - np.searchsorted(run[at], run[at]) < _MOST_DIPS]
 
     def add_crossings(self) -> None:
-        """Close in on each place where the verdict changes."""
+        """Locate each change of verdict, by sampling ever more finely around it."""
         key, state = self.samples["key"], self.samples["state"]
         if not len(at := np.flatnonzero(self.joined()[:-1] & (np.diff(state) != 0))):
             return
@@ -274,13 +281,13 @@ class _Sweep:
 
 
 def _score(samples: Samples, by_margin: bool) -> FloatArray:
-    """What a sample has to spare, in dB or in km; infinite where that is not known."""
+    """Return each sample's margin in dB, or its excess distance in km. It is infinite where that is unknown."""
     score = samples["margin_db"] if by_margin else samples["distance_km"] - samples["needed_km"]
     return np.where(np.isnan(score), np.inf, score)
 
 
 def _least_score(samples: Samples) -> FloatArray:
-    """What each sample has to spare: in dB if the rule gives margins, and otherwise in km."""
+    """Return each sample's margin in dB if the rule gives margins, and otherwise its excess distance in km."""
     return _score(samples, by_margin=not np.isnan(samples["margin_db"]).all())
 
 

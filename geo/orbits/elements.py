@@ -1,4 +1,4 @@
-"""Check a TLE or an OMM record, and hand it to SGP4."""
+"""Validate a TLE or an OMM record, and build an SGP4 satellite from it."""
 
 import json
 import math
@@ -33,7 +33,7 @@ OMM_SETTINGS = {
     "TIME_SYSTEM": ("UTC",),
     "EPHEMERIS_TYPE": ("0", "2", "3"),
 }
-"""What a record must say, if it says anything, for SGP4 to be the right model."""
+"""The accepted values of these optional OMM keys. With any other, SGP4 is the wrong model."""
 
 _SGP4_EPOCH_JD = 2_433_281.5
 _ANGLE, _POWER = r"[ \d]{3}\.\d{4}", r"[ +-][ \d]{5}[ +-]\d"
@@ -46,7 +46,10 @@ _LINES = (
 
 @lru_cache(maxsize=50_000)
 def parse(text: str) -> Satrec:
-    """Raises InputError with the cause alone; the caller names the satellite."""
+    """Validate a TLE or OMM record and return its SGP4 satellite.
+
+    An InputError gives only the cause, so the caller must name the satellite.
+    """
     if text.lstrip().startswith("{"):
         try:
             record = json.loads(text)
@@ -64,7 +67,7 @@ def parse(text: str) -> Satrec:
 
 @lru_cache(maxsize=50_000)
 def catalogue_number(text: str) -> int:
-    """0 if the elements give none."""
+    """Return the NORAD catalogue number from a TLE or OMM record, or 0 if it has none."""
     if not text.lstrip().startswith("{"):
         return int(parse(text).satnum)
     record = {str(name).upper(): value for name, value in json.loads(text).items()}
@@ -72,14 +75,14 @@ def catalogue_number(text: str) -> int:
 
 
 def epoch_s(satellite: Satrec) -> float:
-    """In Unix seconds."""
+    """Return the epoch of a satellite's elements, in Unix seconds."""
     return float((satellite.jdsatepoch - UNIX_EPOCH_JD + satellite.jdsatepochF) * DAY_S)
 
 
 def _of_tle(text: str) -> Satrec:
     lines = [line.strip() for line in text.splitlines() if line.strip()][-2:]
     if len(lines) == 1 and (joined := re.search(r"(1 .{67})\s*(2 .{67})$", lines[0])):
-        lines = list(joined.groups())  # A box of one line turns the line break into a space.
+        lines = list(joined.groups())  # A one-line input turns the line break into a space.
     if len(lines) < 2:
         raise InputError("a TLE has two lines of 69 characters, which begin with 1 and 2")
     for index, (line, layout) in enumerate(zip(lines, _LINES, strict=True), 1):

@@ -8,18 +8,21 @@ import numpy as np
 from geo.base.arrays import FloatArray
 
 RARE = 1 / (10 * 365.25 * 86_400)
-"""A second in ten years: a coincidence of satellites that is less likely than this is taken not to happen."""
+"""The smallest share of time considered, one second in ten years. Rarer coincidences of satellites are ignored."""
 _BINS = 1024
 
 
 @dataclass(frozen=True)
 class Levels:
-    """A distribution of interference: levels as ratios, each with its share of time. The rest of the time is silent."""
+    """A distribution of interference over time: linear levels, each with its share of time.
+
+    The level is zero for the rest of the time.
+    """
 
     level: FloatArray
     share: FloatArray
     count: int = 1
-    """How many independent satellites are like this."""
+    """The number of independent satellites that have this distribution."""
 
     @property
     def mean(self) -> float:
@@ -32,7 +35,7 @@ class Levels:
 
 
 def share_over(parts: Sequence[Levels], limit: float) -> float:
-    """The share of time for which the sum is over a limit."""
+    """Return the share of time for which the sum of independent levels exceeds a limit."""
     if sum(part.count * part.level.max(initial=0) for part in parts) <= limit:
         return 0.0
     if len(parts) == 1 and parts[0].count == 1:
@@ -51,7 +54,7 @@ def share_over(parts: Sequence[Levels], limit: float) -> float:
 def level_exceeded(parts: Sequence[Levels], share: float) -> float:
     """Find the level that the sum exceeds for at most a share of time, to 0.01 dB.
 
-    It is 0 if the sum is silent for all the rest of the time.
+    It is 0 if there is no interference at all for the rest of the time.
     """
     high = sum(part.count * float(part.level.max(initial=0)) for part in parts)
     low = high * 1e-12
@@ -64,7 +67,7 @@ def level_exceeded(parts: Sequence[Levels], share: float) -> float:
 
 
 def exceedance(parts: Sequence[Levels], peak: float) -> tuple[FloatArray, FloatArray]:
-    """A curve to plot: shares of time, and the levels that are exceeded for them, from the peak down."""
+    """Return the exceedance curve of the sum, for plotting: shares of time and their levels, from the peak down."""
     steps = int(np.clip(600 // max(len(parts), 1), 12, 60))
     levels = peak * 10 ** (-7 * np.linspace(0.02, 1, steps) ** 2)
     shares = np.array([share_over(parts, level) for level in levels])
@@ -73,7 +76,10 @@ def exceedance(parts: Sequence[Levels], peak: float) -> tuple[FloatArray, FloatA
 
 
 def _binned(part: Levels, limit: float) -> FloatArray:
-    """Shares of time at even steps up to the limit. A level is split between two steps, so that the mean is kept."""
+    """Return a histogram of the shares of time, in equal steps of level up to the limit.
+
+    Each level is split between two bins, so that the mean is preserved.
+    """
     under = part.level <= limit
     place, share = part.level[under] / limit * (_BINS - 0.5), part.share[under]
     step = place.astype(np.intp)

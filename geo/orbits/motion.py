@@ -15,27 +15,33 @@ from geo.orbits.elements import DAY_S
 EARTH_RADIUS_KM = 6378.137
 GEOSTATIONARY_KM = 42_164.17
 EPOCH_S = 1_767_225_600.0
-"""2026-01-01 00:00 UTC, when a typed orbit's first satellite is where it was placed. No result depends on today."""
+"""The epoch of an orbit that is given without elements, 2026-01-01 00:00 UTC.
+
+Its first satellite is then where the user placed it. The epoch is fixed so that no result depends on today's date.
+"""
 FRESH_S = 30 * DAY_S
-"""How far from their epoch elements are trusted."""
+"""The time from their epoch for which orbital elements are trusted."""
 TURN = 2 * math.pi
 _GM_KM3_S2 = 398_600.4418
 _J2 = 1.082_626_68e-3
 _EARTH_RATE = 7.292_115_855e-5  # rad/s
 _HELD_DRIFT = math.radians(0.05) / DAY_S  # A satellite that drifts faster is not being kept on station.
 _LONGEST_CYCLE_DAYS = 30
-_REPEAT_SLIP = 0.004  # of the gap between tracks, in one cycle
+_REPEAT_SLIP = 0.004  # the tolerance per cycle, as a share of the gap between ground tracks
 
 
 @dataclass(frozen=True)
 class Orbit:
-    """Mean elements and their steady rates, in radians and seconds; with planes and slots, a Walker constellation."""
+    """An orbit, as mean elements and their constant rates in radians and seconds.
+
+    With several `planes` or `slots`, it describes a Walker constellation.
+    """
 
     radius_km: float
     """The semi-major axis."""
     inclination: float
     node: float
-    """The longitude over which the orbit crosses the equator northward."""
+    """The longitude of the ascending node."""
     node_rate: float
     anomaly: float
     anomaly_rate: float
@@ -67,7 +73,7 @@ class Orbit:
 
     @property
     def synchronous(self) -> bool:
-        """Whether it keeps to one part of the sky."""
+        """Whether the satellite is geosynchronous, so that it stays in one part of the sky."""
         return abs(self.drift) < _HELD_DRIFT and self.inclination < TURN / 4
 
     @cached_property
@@ -82,7 +88,7 @@ class Orbit:
 
     @cached_property
     def falling(self) -> bool:
-        """Whether drag takes 5 % of the perigee's height within the 30 days for which elements are trusted."""
+        """Whether the orbit is decaying: drag takes 5 % of the perigee's height in the 30 days of `FRESH_S`."""
         if not self.elements:
             return False
         satellite = tle.parse(self.elements)
@@ -101,7 +107,7 @@ class Orbit:
 
     @cached_property
     def offsets(self) -> tuple[FloatArray, FloatArray]:
-        """Each satellite's lead on the first, in node and in anomaly: a Walker delta with a phasing of 1."""
+        """Each satellite's offset from the first in node and in anomaly, for a Walker delta with a phasing of 1."""
         plane, slot = np.divmod(np.arange(self.count), self.slots)
         return TURN * plane / self.planes, TURN * (slot + plane / self.planes) / self.slots
 
@@ -123,7 +129,10 @@ class Orbit:
 
     @cached_property
     def lag(self) -> float:
-        """What drag and the Moon add to the anomaly, over the square of the time since the epoch."""
+        """The quadratic term that drag and the Moon add to the anomaly, in rad/s².
+
+        Multiply it by the square of the time since the epoch.
+        """
         if not self.elements:
             return 0.0
         span_s = 5 * DAY_S
@@ -136,7 +145,7 @@ class Orbit:
 
 
 def directions(inclination: float, node: ArrayLike, along: ArrayLike) -> FloatArray:
-    """Unit vectors, on the last axis, to the points at an argument of latitude."""
+    """Return unit vectors to the points of an orbit at the argument of latitude `along`, with x, y and z last."""
     cos_node, sin_node, cos_along, sin_along = np.cos(node), np.sin(node), np.cos(along), np.sin(along)
     across = sin_along * math.cos(inclination)
     x, y = cos_node * cos_along - sin_node * across, sin_node * cos_along + cos_node * across
@@ -144,7 +153,10 @@ def directions(inclination: float, node: ArrayLike, along: ArrayLike) -> FloatAr
 
 
 def crossing(inclination: float, lat: ArrayLike, lon: ArrayLike) -> tuple[FloatArray, FloatArray]:
-    """The node and the argument of latitude of an orbit over a place: northbound and southbound on the last axis."""
+    """Return the node and the argument of latitude that put a satellite over a place.
+
+    The last axis holds the northbound and the southbound solution.
+    """
     rising = np.arcsin(np.clip(np.sin(lat) / max(math.sin(inclination), 1e-12), -1, 1))
     along = np.stack([rising, math.pi - rising], axis=-1)
     return floats(lon)[..., None] - np.arctan2(np.sin(along) * math.cos(inclination), np.cos(along)), along
@@ -169,7 +181,7 @@ def circular(
     """
     radius_km, inclination = EARTH_RADIUS_KM + altitude_km, math.radians(inclination_deg)
     node, along = (float(part[0]) for part in crossing(inclination, math.radians(lat), math.radians(lon)))
-    if geostationary or inclination_deg % 180 == 0:  # Planes that are one ring would put satellites on each other.
+    if geostationary or inclination_deg % 180 == 0:  # Coincident planes are merged, or satellites would overlap.
         planes, slots = 1, planes * slots
     if geostationary:
         node, node_rate, rate = math.radians(lon) - along, -_EARTH_RATE, _EARTH_RATE
@@ -216,7 +228,7 @@ def _by_sgp4(text: str, times_s: FloatArray) -> FloatArray:
 
 
 def geodetic(position_km: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Latitude, longitude and altitude in km, on WGS84."""
+    """Convert Earth-fixed positions to WGS84 latitude and longitude in degrees, and altitude in km."""
     x, y, z = np.moveaxis(position_km, -1, 0)
     from_axis_km = np.hypot(x, y)
     lat = np.arctan2(z, from_axis_km)

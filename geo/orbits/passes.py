@@ -14,19 +14,23 @@ from geo.orbits.motion import FRESH_S, TURN, Orbit, crossing
 _MOST_PASSES = 4000
 _MOST_POSITIONS = 600_000
 _SHORTEST_STEP_S = 60.0
-_CLOSE = math.radians(5)  # At the Earth's centre: 600 km in a low orbit, which a small dish sees as one.
-_SAME_RATE = 1e-5  # Satellites that are kept in formation share their mean motion as closely as this.
+# An angle at the Earth's centre. It is 600 km in a low orbit, which a small dish cannot resolve.
+_CLOSE = math.radians(5)
+_SAME_RATE = 1e-5  # The relative difference in mean motion within which satellites are in formation.
 
 
 class Pass(NamedTuple):
     time_s: float
     miss: float
-    """How far from the place, in radians."""
+    """The angle by which the pass misses the place, in radians."""
     orbit: int
 
 
 def nearest_passes(orbits: Sequence[Orbit], position_km: FloatArray) -> list[Pass]:
-    """The nearest northbound and southbound pass: within 30 days of the elements, or a year for a typed orbit."""
+    """Find the northbound and the southbound pass that come nearest to a position.
+
+    The search covers up to 30 days from the epoch of the elements, or up to a year for an orbit that has none.
+    """
     x, y, z = position_km.tolist()
     lat, lon = math.atan2(z, math.hypot(x, y)), math.atan2(y, x)
     orbits, found = orbits[:8], []
@@ -73,7 +77,7 @@ def _reaching(orbit: Orbit, along: float, lead: FloatArray, turns: IntArray) -> 
 def run(orbits: tuple[Orbit, ...]) -> tuple[FloatArray, FloatArray]:
     """Step orbits through 30 days from the latest epoch. Return the times, and positions [time, satellite, axis]."""
     steps = int(np.clip(_MOST_POSITIONS // len(orbits), 200, FRESH_S / _SHORTEST_STEP_S))
-    # Uneven steps, so that they cannot keep time with an orbit.
+    # The steps are uneven, so that they cannot synchronise with an orbit's period.
     places = np.arange(steps) + np.arange(steps) ** 2 * (math.sqrt(5) - 1) / 2 % 1
     times_s = max(orbit.epoch_s for orbit in orbits) + FRESH_S * places / steps
     return times_s, positions_km(orbits, times_s)
@@ -98,7 +102,7 @@ def companions(orbits: Sequence[Orbit]) -> tuple[IntArray, IntArray]:
 
 
 def formations(orbits: Sequence[Orbit]) -> IntArray:
-    """Number the formations: satellites that keep their places relative to each other get the same number."""
+    """Label each satellite with its formation: the group of satellites that keep their relative positions."""
     rates = np.array([orbit.rate for orbit in orbits])
     tilts = np.round(np.degrees([orbit.inclination for orbit in orbits]))
     order = np.lexsort((rates, tilts))

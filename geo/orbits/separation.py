@@ -1,4 +1,4 @@
-"""How near, and how far apart, two satellites can be, whatever their places along their orbits."""
+"""Bound the distance and the angle between two satellites, wherever they are along their orbits."""
 
 import math
 from typing import NamedTuple
@@ -14,7 +14,10 @@ _STEPS = 1440
 
 
 class Box(NamedTuple):
-    """Ranges that hold a satellite, in km and radians. A curve is many small boxes, along the arrays."""
+    """Bounds on a satellite's radius, latitude and longitude, in km and radians.
+
+    An orbit whose radius varies with latitude is covered by many small boxes, one for each element of the arrays.
+    """
 
     low_km: FloatArray
     high_km: FloatArray
@@ -54,7 +57,7 @@ class Approach(NamedTuple):
     angles: tuple[float, float]
     """The least and the greatest angle between the two, at the Earth's centre."""
     position_km: FloatArray
-    """Of the second, at the nearest."""
+    """The second satellite's position at the closest approach."""
 
 
 def approach(one: Box, other: Box) -> Approach:

@@ -37,11 +37,11 @@ class Shell:
         return self.radius_km * (1 - self.eccentricity**2) / (1 + self.eccentricity * np.cos(along - self.perigee))
 
     def dwell(self, along: FloatArray) -> FloatArray:
-        """The share of time spent in a radian of the orbit (Kepler's second law)."""
+        """Return the share of time spent per radian of the orbit at these points (Kepler's second law)."""
         return (self.distance_km(along) / self.radius_km) ** 2 / math.sqrt(1 - self.eccentricity**2) / TURN
 
     def ring_km(self, along: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The distance from the Earth's axis, and north of the equator's plane."""
+        """Return a point's distance from the Earth's axis, and its distance north of the equatorial plane."""
         distance_km, sin_lat = self.distance_km(along), math.sin(self.inclination) * np.sin(along)
         return distance_km * np.sqrt(1 - sin_lat**2), distance_km * sin_lat
 
@@ -61,7 +61,7 @@ def _horizon(radius_km: float | FloatArray, dip: FloatArray) -> FloatArray:
 
 
 def _graded(low: FloatArray, high: FloatArray, centre: FloatArray, scale: FloatArray, cells: int) -> list[FloatArray]:
-    """The middles and the widths of cells that grow away from a centre, along a new last axis."""
+    """Divide an interval into cells that widen away from a centre. Returns midpoints and widths on a new last axis."""
     start, end = (np.arcsinh((edge - centre) / scale)[..., None] for edge in (low, high))
     step = (end - start) / cells
     grown = np.exp(start + step * (np.arange(cells) + 0.5))
@@ -70,7 +70,7 @@ def _graded(low: FloatArray, high: FloatArray, centre: FloatArray, scale: FloatA
 
 
 class View:
-    """The part of an orbital shell that each of some receivers sees, divided into cells for integration."""
+    """The part of an orbital shell that each receiver sees, divided into cells for integration."""
 
     def __init__(self, shell: Shell, beams: Beams, emission: Emission) -> None:
         self.shell, self.beams, self.emission = shell, beams, emission
@@ -87,7 +87,7 @@ class View:
         self.east_scale = across / from_axis
 
     def _half_span(self, along: FloatArray) -> FloatArray:
-        """How far east and west a ring stays above the horizon."""
+        """Return half the span of longitude that is above the horizon, at each argument of latitude."""
         lat = self.beams.lat.reshape(-1, *[1] * (along.ndim - 1))
         from_axis_km, z = self.shell.ring_km(along)
         radius_km = self.shell.distance_km(along)
@@ -127,7 +127,7 @@ class View:
         """Divide each receiver's view into a grid. Returns each cell's level, share of time and two coordinates."""
         along, length = _graded(self.low, self.high, self.along, self.along_scale, size)
         half, centre = self._half_span(along), self.east[:, None]
-        middle = np.where(half == math.pi, centre, 0.0)  # A ring that never sets has no ends.
+        middle = np.where(half == math.pi, centre, 0.0)  # A circle of latitude that is wholly in view has no ends.
         east, width = _graded(middle - half, middle + half, centre, self.east_scale[:, None], size)
         share = (length * self.shell.dwell(along))[..., None] * width / TURN
         return self._level(along[..., None], east), share, along[..., None], east
@@ -143,10 +143,10 @@ class View:
         return score, self.shell.point(*self._in_view(*found))
 
     def tracks(self, count: int, turning: float, size: int) -> tuple[FloatArray, FloatArray]:
-        """Levels and shares of time on evenly spaced ground tracks, one of which crosses the beam.
+        """Return the levels and shares of time along evenly spaced ground tracks, one of which crosses the beam.
 
-        `turning` is how far east the orbit's plane moves over the ground while the satellite goes round by as much;
-        it is negative, since the Earth turns faster than any plane. Southbound tracks are the mirror image.
+        `turning` is the eastward rotation of the orbit's plane over the ground, in turns per revolution of the
+        satellite. It is negative, since the Earth turns faster than any plane. Southbound tracks are the mirror image.
         """
         along, length = _graded(self.low, self.high, self.along, self.along_scale, size)
         share = length * self.shell.dwell(along)

@@ -12,7 +12,7 @@ from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.orbits.motion import EARTH_RADIUS_KM
 
 Pattern = Callable[[FloatArray, FloatArray], FloatArray]
-"""Gain in dBi, from the angle off the axis in degrees and the greatest gain."""
+"""An antenna pattern. It takes the off-axis angle in degrees and the peak gain, and returns the gain in dBi."""
 Curve = Callable[[FloatArray], FloatArray]
 Point = tuple[FloatArray, FloatArray, FloatArray]
 """Earth-centred x, y and z in km, with x under the receiver's meridian. The first axis is the receiver."""
@@ -23,14 +23,18 @@ _GRAZE_KM = 1e-5  # A point worked out to lie on the horizon must not round to b
 
 @dataclass(frozen=True)
 class Emission:
-    """1 W/MHz toward the ground, shaped by elevation; or a pfd that is the same at any range."""
+    """A satellite's emission, normalised to an e.i.r.p. of 1 W/MHz and optionally shaped by elevation.
+
+    With `is_pfd`, it is a unit pfd that does not depend on range.
+    """
 
     shape_db: Curve | None = None
     is_pfd: bool = False
 
     def pfd(self, up_km: FloatArray, range_km: FloatArray) -> FloatArray:
-        """Return the pfd at a receiver, in W/m² in 1 MHz, from the satellite's height above its horizon plane and
-        range.
+        """Return the pfd at a receiver, in W/m² in 1 MHz.
+
+        `up_km` is the satellite's height above the receiver's horizontal plane.
         """
         level = np.ones_like(range_km) if self.is_pfd else 1 / (4e6 * np.pi * range_km**2)
         if self.shape_db:
@@ -40,11 +44,14 @@ class Emission:
 
 @dataclass(frozen=True)
 class Beams:
-    """Receivers, a row each: latitude, longitude, azimuth, elevation, greatest gain in dBi, and the horizon's dip."""
+    """The positions and antenna beams of a set of receivers.
+
+    Each row holds a latitude, longitude, azimuth, elevation, peak gain in dBi and horizon dip.
+    """
 
     rows: FloatArray
     pattern: Pattern | None = None
-    """None for a limit on pfd, which takes the whole sky alike."""
+    """The antenna pattern, or None for a pfd limit, which weights all directions equally."""
 
     @classmethod
     def of(
@@ -181,7 +188,7 @@ class Beams:
 
 
 def best(score: FloatArray, *coordinates: FloatArray) -> list[FloatArray]:
-    """For each row, the greatest score and the coordinates at which it stands."""
+    """Return each row's highest score and the coordinates at which it occurs."""
     at = np.unravel_index(score.reshape(len(score), -1).argmax(axis=1), score.shape[1:])
     return [np.broadcast_to(part, score.shape)[(np.arange(len(score)), *at)] for part in (score, *coordinates)]
 
@@ -195,7 +202,10 @@ def climb(
     reach: tuple[ArrayLike, ArrayLike],
     rounds: int = 9,
 ) -> list[FloatArray]:
-    """The local peak of a function of two coordinates, for each row: its score, and the two coordinates."""
+    """Find a local maximum of a function of two coordinates, by hill climbing from each row's start.
+
+    Returns the score and the two coordinates.
+    """
     found, steps = [start[0], *start], [floats(step).reshape(-1, 1, 1) for step in reach]
     for _ in range(rounds):
         first = found[1][:, None, None] + steps[0] * _STENCIL[:, None]

@@ -22,20 +22,20 @@ class Survey(NamedTuple):
 
     mean: FloatArray
     repeating_mean: FloatArray
-    """The mean if a repeating ground track crosses the beam; otherwise the same."""
+    """The mean if a repeating ground track crosses the beam. It equals `mean` where the track does not repeat."""
     peak: FloatArray
     position_km: FloatArray
-    """Of the satellite that adds most to the peak."""
+    """The position of the satellite that contributes most to the peak."""
 
 
 class Way(NamedTuple):
     """Options for working out a distribution of levels."""
 
     repeating: bool = False
-    """With a repeating track laid through the beam."""
+    """Whether to assume that a repeating ground track passes through the beam."""
     fine: bool = True
     share: float = 0.0
-    """The worst place of a perigee is that with the highest level for this share of time; with 0, the highest mean."""
+    """The share of time at which levels are compared to choose the worst perigee. With 0, means are compared."""
 
 
 PLAIN = Way()
@@ -82,7 +82,7 @@ class Held(Source):
 
     orbit: Orbit | None
     place: tuple[float, float, float] = (0, 0, 0)
-    """Earth-fixed, in km, of one that has no orbit and so stands still."""
+    """The Earth-fixed position in km, for a stationary satellite that has no orbit."""
 
     @cached_property
     def path_km(self) -> FloatArray:
@@ -94,7 +94,7 @@ class Held(Source):
 
     @property
     def slack(self) -> float:
-        """How far east or west it drifts while its elements hold, in radians."""
+        """The distance that it may drift east or west while its elements are trusted, in radians."""
         return abs(self.orbit.drift) * FRESH_S + abs(self.orbit.lag) * FRESH_S**2 if self.orbit else 0.0
 
     @property

@@ -16,10 +16,10 @@ from geo.orbits.sources import CELLS, PLAIN, Source, Survey, Way, peak_of
 from geo.orbits.walker import Walker
 
 SHORT_CYCLE_DAYS = 7
-"""A track that repeats within this is nothing like evenly spread."""
+"""A ground track that repeats within this many days cannot be treated as evenly spread."""
 _GOLDEN = math.pi * (3 - math.sqrt(5))  # Steps of this angle fill a circle most evenly.
 _FINE_CELLS = 160
-_MOST_TRACKS = 4000  # Tracks that lie closer are as good as evenly spread.
+_MOST_TRACKS = 4000  # More tracks than this count as evenly spread.
 _TURNING_PERIGEE = math.radians(6) / (365 * DAY_S)
 
 
@@ -29,7 +29,7 @@ class Spread(Source):
 
     shell: Shell
     lowest_km: float
-    """From the Earth's centre."""
+    """The orbit's least distance from the Earth's centre."""
     perigee_turns: bool = False
     planes: int = 1
     slots: int = 1
@@ -91,7 +91,10 @@ class Spread(Source):
         return tracks if tracks <= _MOST_TRACKS else 0
 
     def _orbits(self) -> list[list[Shell]]:
-        """The halves of the orbit, for each place of the perigee that is tried. A circle's two halves are alike."""
+        """Return the northbound and southbound shells for each perigee that is tried.
+
+        A circular orbit needs only one.
+        """
         shell = self.shell
         if not shell.eccentricity:
             return [[shell]]

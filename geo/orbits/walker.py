@@ -12,7 +12,7 @@ from geo.orbits.shells import Shell
 from geo.orbits.sky import Beams, Emission, climb
 from geo.orbits.sources import MOST_POINTS
 
-_MOST_SIFTED = 1000  # Among more, one satellite on the horizon makes no difference.
+_MOST_SIFTED = 1000  # With more satellites, one on the horizon makes no difference.
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,11 @@ class Walker:
     def peak(
         self, beams: Beams, emission: Emission, position_km: FloatArray, crowded: BoolArray
     ) -> tuple[FloatArray, FloatArray]:
-        """The greatest sum: with one satellite at its own worst place, or wherever many together give more."""
+        """Find the peak of the summed interference, and the position of the satellite that contributes most to it.
+
+        The search starts with one satellite at its own worst position, and also tries phases in which several together
+        give more.
+        """
         x, y, z = position_km.T
         node, along = crossing(self.shell.inclination, np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x))
         node, along = node[..., None] + self.offsets[0], along[..., None] + self.offsets[1]
@@ -73,7 +77,7 @@ class Walker:
     ) -> tuple[float, float]:
         """Search for a worst phase that the grid may miss: a narrow one in which one more satellite has just risen.
 
-        Cells are ranked with the horizon lowered by their own size, so that such a satellite counts before it is hit.
+        Cells are ranked with the horizon lowered by the cell's size, so that a satellite that is about to rise counts.
         """
 
         def totals(dip_deg: float) -> list[FloatArray]:
@@ -89,7 +93,8 @@ class Walker:
             exact, modest, hopeful = totals(np.degrees(cell.sum()) / 2)
             at = int(exact.argmax())
             found = max(found, (float(exact[at]), float(node[at]), float(along[at])))
-            # Many cells promise several more satellites that never rise together, so some are kept on lesser hopes.
+            # Many cells score well on satellites that never rise together, so half are chosen by the more cautious
+            # score.
             chosen = np.unique([np.argsort(score)[-kept // 2 :] for score in (hopeful, modest)])
             parts = node[chosen, None, None] + cell[0] * steps[:, None], along[chosen, None, None] + cell[1] * steps
             node, along = (part.ravel() for part in np.broadcast_arrays(*parts))
