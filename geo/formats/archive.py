@@ -42,7 +42,7 @@ class Archive:
         return [path for path in self.paths if path.lower().endswith(suffixes)]
 
     def beside(self, path: str, suffix: str) -> bytes | None:
-        """The file of the same name with another extension."""
+        """Read the member that has the same name as `path` but another extension, or return None if there is none."""
         wanted = (path.rpartition(".")[0] + suffix).lower()
         return next((self.read(other) for other in self.paths if other.lower() == wanted), None)
 

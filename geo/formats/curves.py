@@ -31,16 +31,16 @@ _BANDWIDTH = re.compile(r"(?:(?<![m^\d])([1-9]\d*)[ _]?)?([km]?)hz", re.IGNORECA
 class Curve(NamedTuple):
     name: str
     profile: Profile
-    """In 1 MHz."""
+    """The levels by elevation, in dB in a bandwidth of 1 MHz."""
     is_pfd: bool | None
-    """None where the header does not say whether it is a pfd or an e.i.r.p."""
+    """True for a pfd and False for an e.i.r.p., or None if the header does not say."""
     is_limit: bool
 
 
 def read_curves(content: bytes, name: str, reference_mhz: float = 1.0) -> tuple[list[Curve], list[str]]:
     """Return a curve for each column of decibels in a table, and the headers that were left out.
 
-    A column of names may part the rows among satellites. The levels are in `reference_mhz`, unless their header names
+    A column of names may divide the rows among satellites. The levels are in `reference_mhz`, unless their header names
     another bandwidth.
     """
     table = table_of_numbers(content, name)

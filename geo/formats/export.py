@@ -1,4 +1,4 @@
-"""What a writer is given."""
+"""The content of an export, in the form that every format's writer takes."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -24,13 +24,13 @@ STYLE_KEYS = ("stroke", "stroke-width", "stroke-opacity", "fill", "fill-opacity"
 
 @dataclass(frozen=True)
 class Layer:
-    """Features whose geometries are made only as they are written."""
+    """A layer of features to export. Their geometries are built only as they are written."""
 
     table: Table
     shapes: Callable[[IntArray], Column]
-    """The geometries of some rows."""
+    """A function that builds the geometries of the given rows."""
     legend: Mapping[str, str] = field(default_factory=dict)
-    """Words for the values of the `rule` column."""
+    """The legend's label for each value of the `rule` column."""
 
     @classmethod
     def of(cls, features: Sequence[Feature]) -> "Layer":
@@ -50,7 +50,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Export:
-    """A layer that is None is left out."""
+    """Everything that is to be written to one exported file. A layer that is None is left out."""
 
     method: str
     study: Study | None = None
@@ -62,12 +62,15 @@ class Export:
     """Each passage of a flight, for a workbook's second sheet."""
     title: str = "Standoff"
     filtered: str = ""
-    """What a filter left out, in words."""
+    """A description of what a filter left out."""
     credit: str = ""
-    """What the licence of the elevation files requires. It is written once for the file, or in each row of a table."""
+    """The credit that the elevation files' licence requires.
+
+    It is written once in a file, or in each row of a table.
+    """
     progress: Progress | None = None
     warnings: list[str] = field(default_factory=list)
-    """The writer adds to these."""
+    """Warnings for the user, which the writer appends to."""
 
     @property
     def stamp(self) -> dict[str, str]:
@@ -88,7 +91,7 @@ class Export:
         return table.having(self.stamp | kept)
 
     def drawn(self) -> dict[str, Layer]:
-        """The layers other than stations, the lowest first."""
+        """Return the layers other than stations, in drawing order from the bottom."""
         layers = {}
         for name, given in {"areas": self.areas, "contours": self.contours, "conflicts": self.conflicts}.items():
             if given is not None:
@@ -98,7 +101,7 @@ class Export:
         return layers
 
     def blocks(self, name: str, layer: Layer, size: int = 2000) -> Iterator[tuple[Table, Column]]:
-        """Properties and geometries, some rows at a time. An empty layer has one empty block."""
+        """Yield a layer's properties and geometries in blocks of rows. An empty layer yields one empty block."""
         for start in range(0, len(layer) or 1, size):
             if self.progress:
                 self.progress(start / max(len(layer), 1), f"Writing {name}")

@@ -1,4 +1,4 @@
-"""A study as a flat table, and back.
+"""Convert a study to a flat table for export, and restore it from one.
 
 Formats limit names, types, lengths and characters. A manifest, written beside the table, holds the study's settings
 and whatever had to be changed to fit, so that reading the export gives the same study.
@@ -30,7 +30,10 @@ STAMPS = ("layer", "method", VERSION)
 
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 SEPARATORS = ";\t\r\n"
-"""A spreadsheet that does not split at commas ignores our quotes, and begins a new cell after any of these."""
+"""The characters after which a spreadsheet may start a new cell.
+
+One that does not split at commas ignores the CSV quotes, and splits at any of these.
+"""
 _CELL_START = f"(?:^|(?<=[{SEPARATORS}]))"
 _RISKY_START = r"""(?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠]|')"""
 _SIGN = re.compile("[=+\\-@＝＋－＠'\t\r]").search
@@ -40,7 +43,7 @@ _GUARD = re.compile(f"{_CELL_START}'{_RISKY_START}|^'(?=[\t\r])")
 
 @dataclass(frozen=True)
 class Carrier:
-    """What a format can hold."""
+    """The limits that a file format puts on column names, text and numbers."""
 
     name_bytes: int = 200
     text_bytes: int | None = None
@@ -98,7 +101,10 @@ def is_number(value: Any) -> bool:
 
 
 def guarded(text: str) -> str:
-    """Put an apostrophe wherever a spreadsheet could begin a cell with a formula, whichever separator it uses."""
+    """Prevent formula injection, by putting an apostrophe wherever a spreadsheet could start a formula.
+
+    This holds whichever separator the spreadsheet splits at.
+    """
     return _TO_GUARD.sub("'", text) if _SIGN(text) else text
 
 
@@ -107,7 +113,7 @@ def _unguarded(text: str) -> str:
 
 
 def settings_of(study: Study) -> dict[str, Any]:
-    """The study file without its stations, but with the makers' patterns that they name."""
+    """Return the study file's JSON without its stations, but with the makers' patterns that they use."""
     document: dict[str, Any] = json.loads(studyfile.encode(replace(study, stations=Stations.from_records())))
     document["standoff"] |= studyfile.saved_patterns(study.stations)
     return document

@@ -12,7 +12,7 @@ from geo.formats.vocabulary.targets import MEASURES
 
 
 def with_lookups(tables: list[Table], options: Options) -> list[Table]:
-    """Give each table of assignments the columns of the tables that it refers to, and leave those out."""
+    """Join each table of assignments to the tables that it refers to, and drop those from the list."""
     if len(tables) < 2 or any(table.study for table in tables):
         return tables
     consumed: set[int] = set()

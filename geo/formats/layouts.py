@@ -88,7 +88,7 @@ def shipped() -> tuple[Layout, ...]:
 
 
 def fitting(layouts: tuple[Layout, ...], table: Table) -> Layout | None:
-    """Return the first layout that is meant for a table. An export of ours has none, whatever columns it has kept."""
+    """Return the first layout that matches a table. No layout is applied to a table that Standoff exported."""
     keys = set(map(headers.key, table.columns))
     for item in () if table.study else layouts:
         named = [header for field in item.options.columns for header in item.options.headers(field)]

@@ -1,4 +1,4 @@
-"""How much a file may hold."""
+"""Limits on the size of an imported file, and the checks that enforce them."""
 
 from geo.base.text import number
 from geo.errors import InputError
@@ -9,7 +9,7 @@ MOST_COLUMNS = 2_000
 MOST_CELLS = 50_000_000
 MOST_DEPTH = 64
 MOST_MEMBERS = 10_000
-"""Files in an archive."""
+"""The most files that an archive may hold."""
 
 
 def check_size(size: int, source: str, *, unpacked: bool = False) -> None:

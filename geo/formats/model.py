@@ -20,7 +20,7 @@ def _some(lines: Sequence[str]) -> list[str]:
 @dataclass(frozen=True)
 class Rejected:
     row: int
-    """As the user sees it in the file, from 1."""
+    """The row's number as the user sees it in the file, from 1."""
     name: str
     reason: str
     source: str = ""
@@ -39,7 +39,7 @@ class Rejected:
 @dataclass
 class Reading:
     study: Study
-    """The good rows."""
+    """A study of the rows that were read without error."""
     source: str
     is_study: bool = False
     """Whether the file is a study file, which can be saved in place. Exports of a study are not."""
@@ -48,19 +48,25 @@ class Reading:
     headers: list[str] = field(default_factory=list)
     preview: list[list[str]] = field(default_factory=list)
     plan: Plan | None = None
-    """Of the first table that has positions, to which `headers` and `preview` belong."""
+    """The plan of the first table that has positions. `headers` and `preview` belong to the same table."""
     rejected: list[Rejected] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
     """The sheets or layers that `Options.sheet` may name."""
     receipts: list[Mapping[str, Any]] = field(default_factory=list)
-    """Of this import. A saved study, or an export of one, has none but those in `study`."""
+    """The receipts of this import.
+
+    A saved study or an export of one adds none, and keeps its earlier ones in `study`.
+    """
     layout: Layout | None = None
     """The user's layout that was used."""
 
     def accept(self, skip_invalid: bool = False) -> Study:
-        """Return the study. Raises InputError while a question is open, or if rows were rejected and may not be."""
+        """Return the study, or raise InputError if a question is open or rows were rejected.
+
+        With `skip_invalid`, rejected rows are left out, provided that some station was read.
+        """
         if self.questions:
             raise InputError(*_some(self.questions))
         if self.rejected and not (skip_invalid and len(self.study.stations)):

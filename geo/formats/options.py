@@ -1,4 +1,4 @@
-"""What a user can say about a file. Flags, Python arguments, layout files and the import dialog all become this."""
+"""The user's options for an import, from flags, Python arguments, a layout file or the import dialog."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,7 +11,7 @@ LISTS = ("keep", "join")
 @dataclass(frozen=True)
 class Options:
     kind: str | None = None
-    """For rows that state none, as an id or in plain words."""
+    """The kind of station for rows that state none, as an id or in plain words."""
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     """Each field's header or headers. An empty header leaves the field unread."""
     units: Mapping[str, str] = field(default_factory=dict)
@@ -20,27 +20,27 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     system: str | None = None
-    """For rows that state none."""
+    """The system for rows that state none."""
     words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    """By field, what particular cells mean. An empty meaning is no value."""
+    """For each field, the meaning of particular cell values. An empty meaning stands for no value."""
     keep: Sequence[str] = ()
     """Columns that are only kept, and that do not bear on any verdict, whatever their headers suggest."""
     join: Sequence[str] = ()
-    """Columns by which the rows of the file's other tables are looked up."""
+    """The key columns on which the file's tables are joined."""
     decimal_mark: str | None = None
     directions: str | None = None
     """Whether a row that could describe both sending and receiving gives "one" direction or "both"."""
     layouts: tuple["Layout", ...] = ()
-    """The user's own. The first that fits a table is used, and the other options override it."""
+    """The user's own layouts. The first that fits a table is used, and the other options override it."""
     asks_units: bool = False
-    """Whether a power column that is chosen without a unit is a question, rather than decibels."""
+    """Whether to ask for the unit of a chosen power column that states none, instead of assuming decibels."""
 
     def headers(self, name: str) -> tuple[str, ...]:
         listed = self.columns.get(name, ())
         return tuple(filter(None, [listed] if isinstance(listed, str) else listed))
 
     def answered(self, settings: Mapping[str, Any]) -> "Options":
-        """Return these options with an answer's settings. A field that gets another column loses its unit."""
+        """Return these options updated with an answer's settings. A field that is given a new column loses its unit."""
         columns = settings.get("columns", {})
         changes = {name: settings[name] for name in SETTINGS if name in settings}
         changes |= {name: tuple(dict.fromkeys([*getattr(self, name), *settings.get(name, ())])) for name in LISTS}
@@ -61,7 +61,7 @@ class Options:
         return replace(self, columns=columns, units=units, keep=keep)
 
     def over(self, other: "Options") -> "Options":
-        """Return these options, with the other's wherever these say nothing."""
+        """Merge two sets of options. These take precedence, and `other` supplies whatever they leave unset."""
         said = {name: value for name, value in vars(self).items() if value}
         merged = other.answered(said)
         return replace(merged, layouts=self.layouts, asks_units=self.asks_units, skip_invalid=self.skip_invalid)

@@ -24,7 +24,7 @@ from geo.study.model import Study
 from geo.study.stations import Stations
 
 AXES = {"peak": "Turn the peak onto the axis", "file": "Use it as it stands"}
-"""The answers to a pattern whose peak is far from its axis."""
+"""The user's choices for a pattern whose peak is far from its axis."""
 
 _DEFAULTS = Options()
 _MOST_BYTES = 5 * 2**20
@@ -52,7 +52,7 @@ class PatternFile:
 
     @property
     def question(self) -> str:
-        """Why the pattern cannot be used without an answer from `AXES`; empty if it can."""
+        """The question to ask if the pattern peaks off its axis, or "" if there is none. `AXES` lists the answers."""
         peaks = [
             f"its {plane} cut peaks {number(abs(cut.peak_deg))}° from the axis, and is {number(-cut.at(0).item())} dB "
             "down on it"
@@ -88,7 +88,10 @@ class _Block:
 
 
 def read_pattern(content: bytes, name: str, options: Options = _DEFAULTS) -> PatternFile:
-    """Read any of the formats, whatever its name. Of several frequencies or polarizations, the highest holds."""
+    """Read an antenna pattern, detecting its format from the content.
+
+    If the file has several frequencies or polarizations, the highest level at each angle is used.
+    """
     if len(content) > _MOST_BYTES:
         raise InputError(f"{name} is larger than {_MOST_BYTES // 2**20} MB, which is too large for an antenna pattern.")
     text = "" if content.startswith(b"PK") else decoding.decode(content, Source(name, Options()))[0]
@@ -108,7 +111,8 @@ def read_pattern(content: bytes, name: str, options: Options = _DEFAULTS) -> Pat
         cuts: dict[str | None, list[Cut]] = {"horizontal": [], "vertical": []}
         for block, levels in zip(blocks, levels_db, strict=True):
             angles_deg = floats(block.points)[:, 0] * (-1 if block.plane == "vertical" and not nsma else 1)
-            # Each cut is taken from its own peak: a horizontal cut that misses a tilted beam must not count it twice.
+            # Normalise each cut to its own peak, or a horizontal cut that misses a tilted beam would count the loss
+            # twice.
             relative_db = np.maximum(levels - levels.max(), -200)
             whole = _all_round if block.plane == "horizontal" else Cut.of
             cuts[block.plane].append(whole(angles_deg, relative_db))
@@ -190,7 +194,7 @@ def _gain_dbi(header: dict[str, str], key: str, unit: str) -> float:
 
 
 def _planet_levels(header: dict[str, str], blocks: list[_Block], warnings: list[str]) -> tuple[float, list[FloatArray]]:
-    """The peak gain, and each cut's levels in dB. Planet writes losses, which are positive."""
+    """Return the peak gain and each cut's levels in dB from a Planet file, which stores them as positive losses."""
     unit = header.get("GAIN", "")
     gain_dbi = _gain_dbi(header, "GAIN", unit)
     if not re.search("(?i)db[id]", unit):
@@ -204,7 +208,10 @@ def _planet_levels(header: dict[str, str], blocks: list[_Block], warnings: list[
 
 
 def _nsma_levels(header: dict[str, str], blocks: list[_Block], warnings: list[str]) -> tuple[float, list[FloatArray]]:
-    """The peak gain, and each cut's levels in dB. GUNITS gives the unit of the peak, then that of the points."""
+    """Return the peak gain and each cut's levels in dB from an NSMA file.
+
+    GUNITS gives the unit of the peak, and then that of the points.
+    """
     units = re.fullmatch(r"(DBI|DBD)\W+(DBR|DBI|DBD|LIN)", header.get("GUNITS", "").upper())
     if not units:
         raise InputError("its GUNITS must be DBI or DBD, then DBR, DBI, DBD or LIN, as in DBI/DBR")
@@ -226,7 +233,7 @@ def _nsma_levels(header: dict[str, str], blocks: list[_Block], warnings: list[st
 
 
 def _check_gains(values: list[FloatArray], gain_dbi: float) -> None:
-    """Refuse levels that peak neither at 0 nor at the antenna's gain: their sign would be a guess."""
+    """Reject levels that peak neither at 0 nor at the antenna's gain, because their sign would have to be guessed."""
     highest = np.concatenate(values).max()
     if highest > _ROUNDING_DB and min(abs(highest - gain_dbi), abs(highest + _DIPOLE_DBI - gain_dbi)) > _ROUNDING_DB:
         raise InputError(f"its levels reach {number(highest)} dB, and are neither losses, relative levels nor gains")
@@ -243,7 +250,10 @@ def _all_round(angles_deg: FloatArray, levels_db: FloatArray) -> Cut:
 
 
 def _completed(vertical: Cut, horizontal: Cut, warnings: list[str]) -> Cut:
-    """Extend a vertical cut that stops short: a dish's as its horizontal cut, another's at its highest side lobe."""
+    """Extend a vertical cut that covers only some angles.
+
+    A dish is completed from its horizontal cut, and any other antenna at the level of its highest side lobe.
+    """
     angles, levels = floats(vertical.angles_deg), floats(vertical.levels_db)
     rest = np.arange(-180.0, 180)
     if horizontal.is_narrow and np.abs(angles).max() <= 90:

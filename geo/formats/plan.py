@@ -22,7 +22,7 @@ class Question(Message):
 
 
 def reading_as(when: str, **columns: Any) -> Answer:
-    """Return the answer that gives fields their columns. An empty header leaves a field unread."""
+    """Build an `Answer` that assigns columns to fields. An empty header leaves a field unread."""
     return Answer(when, {"columns": columns})
 
 
@@ -40,7 +40,7 @@ class Use:
     mark: str = "."
     """The decimal mark. ".," is a point, with commas between groups of decimals."""
     words: Mapping[str, str] = attribute(default_factory=dict, hash=False)
-    """What particular cells mean, such as "Y" for "crewed". An empty meaning is no value, as for "-999"."""
+    """The meaning of particular cell values, such as "crewed" for "Y". An empty meaning is no value, as for "-999"."""
     kinds: tuple[str, ...] = ()
     """The kinds of station for which it is read; empty for all."""
     series: str = ""
@@ -48,7 +48,7 @@ class Use:
     angle_deg: float = 0
     polarization: str = ""
     is_spare: bool = False
-    """Whether it is read only in rows where the field's other columns are empty."""
+    """Whether it is a fallback, which is read only in rows where the field's other columns are empty."""
     keep: bool = False
     """Whether the column also stays among the stations' properties."""
     is_cleared: bool = False
@@ -58,7 +58,7 @@ class Use:
 @dataclass(frozen=True)
 class Plan:
     options: Options
-    """The user's choices over those of any layout, with the settings that were worked out."""
+    """The effective options: the user's choices, those of any layout, and the settings that were inferred."""
     uses: tuple[Use, ...] = ()
     messages: tuple[str, ...] = ()
     """Warnings and questions."""

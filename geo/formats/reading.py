@@ -38,7 +38,7 @@ def read_file(path: Path, options: Options = _DEFAULTS, progress: Progress | Non
         raise InputError(f"{path} is a folder. Name a file in it, or zip it if it is a Shapefile.")
     try:
         with path.open("rb") as stream:
-            # What Standoff has saved it must open again, however large an import made it.
+            # A study that Standoff saved must open again, even if it is over the size limit.
             if path.stat().st_size > limits.MOST_BYTES and stream.peek().startswith(studyfile.OPENING):
                 return _of_study(studyfile.decode(stream.read(), path.name), path.name)
             limits.check_size(path.stat().st_size, str(path))
@@ -138,7 +138,7 @@ def _of_table(table: Table, options: Options, source: str) -> Reading:
 
 
 def _together(readings: list[Reading], tables: list[Table], name: str) -> Reading:
-    """Join the sheets or layers that have positions. The first of them lends its preview and its plan."""
+    """Merge the readings of the sheets or layers that have positions. The first supplies the preview and the plan."""
     placed = [item for item in readings if item.has_settings or (item.plan and item.plan.has_position)]
     result, *others = placed = placed or [max(readings, key=lambda item: len(item.preview))]
     for other in others:

@@ -44,11 +44,11 @@ _SOURCES = {
 
 @dataclass(frozen=True)
 class Entry:
-    """One field on which a verdict depends."""
+    """A receipt's line for one field that affects verdicts: its source, and how many stations took the default."""
 
     field: str
     columns: list[list[str]]
-    """Each header, with its unit."""
+    """The header and unit of each column that the field was read from."""
     read: int
     defaulted: int
     default: str
@@ -69,7 +69,7 @@ class Receipt:
     layout: str
     entries: list[Entry]
     unread: list[str]
-    """Columns of numbers that were only kept."""
+    """The numeric columns that were kept as properties but not read as a field."""
     columns: list[dict[str, str]] = field(default_factory=list)
     """The plan: each column's header, field, unit and reason. A run of columns by angle counts as one."""
 
@@ -83,7 +83,7 @@ class Receipt:
 
     @property
     def rows(self) -> list[tuple[str, str, str, str]]:
-        """The table that stands under `HEADER`."""
+        """The rows of the receipt's table, whose headings are `HEADER`."""
         shown = {header for item in self.entries if item.read for header, _ in item.columns}
         others = [at for at in self.columns if at["field"] and at["header"] not in shown]
         return [
@@ -108,7 +108,7 @@ class Receipt:
         return numbers + f" Also kept, and not read: {', '.join(self.kept)}." * bool(self.kept)
 
     def lines(self) -> Iterator[str]:
-        """Word the receipt for a terminal, where fields go by the names that options take."""
+        """Format the receipt for a terminal, naming fields as the command-line options do."""
 
         def some(item: Entry) -> str:
             return f" ({number(item.defaulted, 0)} of {number(self.stations, 0)})" * (item.defaulted < self.stations)
@@ -157,7 +157,7 @@ def _origin(use: Use) -> list[str]:
 
 
 def saved(receipts: Sequence[Mapping[str, Any]]) -> list[Receipt]:
-    """Return the receipts in `Study.receipts`. One that has been edited out of shape is passed over."""
+    """Parse the receipts stored in `Study.receipts`, skipping any that are malformed."""
     found = []
     for item in receipts:
         try:

@@ -27,10 +27,10 @@ _DEFAULTS = Options()
 
 @dataclass(frozen=True)
 class Side:
-    """A side file, read by its plan."""
+    """The data read from a side file, which holds a horizon, a pattern or a curve."""
 
     columns: dict[str, FloatArray]
-    """By field, in the field's own unit."""
+    """The values of each field, in the field's own unit."""
     warnings: list[str]
     receipt: receipts.Receipt
 
@@ -43,7 +43,7 @@ def table_of_numbers(content: bytes, name: str, options: Options = _DEFAULTS) ->
 
 
 def read_side(table: Table, name: str, plan: Plan) -> Side:
-    """Follow a side file's plan. Raises InputError for its questions, and for its first faulty row."""
+    """Read a side file's table by its plan. Raises InputError for any open question, or for the first faulty row."""
     if plan.questions:
         raise InputError(*(joined([f"{name}: ", question]) for question in plan.questions))
     batch = Batch(table, plan, np.full(len(table.rows), None), faults={at: [text] for at, text in table.faults.items()})

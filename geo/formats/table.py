@@ -37,13 +37,13 @@ class Source:
 class Table:
     columns: dict[str, list[Any]]
     rows: Sequence[int]
-    """The number by which the user finds each row."""
+    """Each row's number in the file, as shown to the user in messages."""
     noun: str = "row"
     part: str = ""
     """The sheet, layer or member, in a file that has several."""
     title: str = ""
     is_grid: bool = False
-    """Lines of cells, in which an empty cell is a missing value and a line may be a note."""
+    """Whether it came from a grid of cells, in which an empty cell is a missing value and a row may be a note."""
     has_header: bool = True
     separator: str = ""
     preamble: str = ""
@@ -53,31 +53,31 @@ class Table:
     lines: dict[int, list[list[Any]]] = field(default_factory=dict)
     """The x, y, z and time of each vertex, for rows that are lines."""
     segments: dict[int, list[int]] = field(default_factory=dict)
-    """For such rows, the vertices at which the file starts a new segment."""
+    """For rows that are lines, the vertices at which the file starts a new segment."""
     areas: dict[int, list[Any]] = field(default_factory=dict)
     """The coordinates of a GeoJSON MultiPolygon, for rows that are an aircraft's area."""
     features: Sequence[tuple[bytes | None, dict[str, Any]]] = ()
-    """Of a GIS layer: each geometry as well-known binary, with its attributes."""
+    """The features of a GIS layer: each geometry as well-known binary, with its attributes."""
     crs: str | None = None
     kept: Collection[str] = ()
-    """Columns that an export of ours lists as properties, so that no meaning is guessed for them."""
+    """The columns that a Standoff export lists as properties, whose meaning must not be guessed."""
     study: dict[str, Any] | None = None
     """The study file that the rows came from, less its stations."""
     faults: dict[int, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     borrowed: set[str] = field(default_factory=set)
-    """Columns that were looked up in another table. The table's own columns come before them."""
+    """The columns that were joined from another table. The table's own columns take precedence over them."""
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def remembered(self, key: Hashable, make: Callable[[], _T]) -> _T:
-        """Work something out from the cells once. They must not change afterwards."""
+        """Cache a value that is computed from the cells. The cells must not change afterwards."""
         if key not in self._memo:
             self._memo[key] = make()
         result: _T = self._memo[key]
         return result
 
     def sample(self, header: str) -> list[str]:
-        """Return the texts of filled cells from the top of a column, and from all the way down."""
+        """Return a sample of a column's non-empty cells as text: the first 200, and others spread down the rest."""
         cells = self.columns[header]
         spread = cells[_SAMPLE :: max(len(cells) // _SAMPLE, 1)]
         top = islice((cell for cell in cells if not blank(cell)), _SAMPLE)

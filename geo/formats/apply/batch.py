@@ -1,4 +1,4 @@
-"""The rows of one table on their way to becoming stations, with the faults and warnings that they have drawn."""
+"""The working state of an import: one table's rows, with the errors and warnings found so far."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,13 +13,13 @@ from geo.formats.table import Table, plain_text
 
 @dataclass(frozen=True)
 class Copies:
-    """Further stations that rows give: a link's receiver, or a flight's next leg."""
+    """Extra stations that are derived from rows, such as a link's receiver or a flight's next leg."""
 
     rows: list[int]
     values: Mapping[str, Any]
-    """Columns of their own, with a cell for each of the rows."""
+    """The columns in which the copies differ from their source rows, with one cell for each copy."""
     without: Collection[str] = ()
-    """Columns that they do not take from their rows."""
+    """The columns that the copies do not inherit from their source rows."""
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,11 @@ class Batch:
     table: Table
     plan: Plan
     kinds: Column
-    """Each row's kind; or its own word, or None, for validation to refuse."""
+    """Each row's kind. An unrecognised word, or None, is left for validation to reject."""
     warnings: list[str] = field(default_factory=list)
     faults: dict[int, list[str]] = field(default_factory=dict)
     skipped: set[int] = field(default_factory=set)
-    """Rows that are no stations, of which a warning tells."""
+    """The rows that are skipped because they are not stations. A warning reports them."""
     copies: list[Copies] = field(default_factory=list)
     _masks: dict[str, BoolArray] = field(default_factory=dict, init=False)
 
@@ -49,14 +49,15 @@ class Batch:
         return self.rows(use.kinds) if use.kinds else np.not_equal(self.kinds, np.array(""))
 
     def cells(self, use: Use) -> list[Any]:
-        """Return a column's cells, with the plan's meanings in place of particular words."""
+        """Return a column's cells, with each word that the plan translates replaced by its meaning."""
         cells = self.table.columns[use.header]
-        if use.words and self.table.separator and not self.table.study:  # All are text, and few differ.
+        # All cells are text, so each distinct one is looked up once.
+        if use.words and self.table.separator and not self.table.study:
             return list(map({cell: use.words.get(plain_text(cell), cell) for cell in set(cells)}.__getitem__, cells))
         return [use.words.get(plain_text(cell), cell) for cell in cells] if use.words else cells
 
     def says(self, name: str, *meanings: str) -> BoolArray:
-        """Return a mask of the rows in which a field of words has one of these meanings."""
+        """Return a mask of the rows in which the text field `name` has one of these meanings."""
         use = self.plan.first(name)
         return np.array([cell in meanings for cell in self.cells(use)], bool) if use else np.zeros(self.size, bool)
 
@@ -68,5 +69,5 @@ class Batch:
         self.warnings.extend(filter(None, [text]))
 
     def fail(self, index: int, cause: str) -> None:
-        if index not in self.table.faults:  # Its cells are out of place, so all else follows from that.
+        if index not in self.table.faults:  # If its cells are misaligned, any other error follows from that.
             self.faults.setdefault(int(index), []).append(cause)

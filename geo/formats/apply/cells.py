@@ -34,14 +34,14 @@ _RANGED = ("frequency_mhz", "rx_frequency", "tuning_range_mhz")
 @dataclass
 class Written:
     values: FloatArray
-    """NaN where a row has no number."""
+    """Each row's number, or NaN where it has none."""
     upper: dict[int, float] = field(default_factory=dict)
-    """The upper ends of ranges."""
+    """The upper end of each cell that holds a range, by row."""
     profiles: dict[int, Profile] = field(default_factory=dict)
     units: dict[int, Unit] = field(default_factory=dict)
-    """Of cells that name their own."""
+    """The unit of each cell that states one, by row."""
     missing: list[int] = field(default_factory=list)
-    """Rows with a word that means no value."""
+    """The rows whose cell says that there is no value, such as "n/a"."""
     faults: dict[int, str] = field(default_factory=dict)
 
 
@@ -101,7 +101,8 @@ def _quantity(text: str, target: str, mark: str) -> tuple[float, float | None, U
         if low is not None and high is not None and low <= high and found[2] in (None, found[4]):
             return low, high, find_unit(found[4] or "", family)
     digits, word = split_quantity(text) or ("", "")
-    word = "" if (word, family) in (("°", "°"), ("dB", "dBi")) else word  # These do not say from what they count.
+    # Neither names its reference, so use the column's unit.
+    word = "" if (word, family) in (("°", "°"), ("dB", "dBi")) else word
     value, unit = read_number(digits, mark[0]), find_unit(word, family)
     return None if value is None or (word and not unit) else (value, None, unit)
 

@@ -52,7 +52,7 @@ def to_wgs84(crs: CRS, *, x: FloatArray, y: FloatArray, z: FloatArray | None = N
 
 
 def is_shift_known(crs: CRS, *, x: FloatArray, y: FloatArray) -> bool:
-    """Test whether PROJ can shift this datum to WGS84. Where it cannot, it takes the two as equal without a word."""
+    """Test whether PROJ knows a shift from this datum to WGS84. Without one, it silently treats them as equal."""
     try:
         return bool(np.isfinite(_transform(crs, x[:200], y[:200], exact=True)).all())
     except ProjError:

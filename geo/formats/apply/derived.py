@@ -38,7 +38,7 @@ def numeric_fields(batch: Batch) -> dict[str, Any]:
         derived = channel | _heights(batch, read) | _antenna(batch, read, channel["frequency_mhz"])
         found = {name: read(name) for name in planned} | {name: Measure(at) for name, at in derived.items()}
         found |= _powers(batch, read, occupied_mhz)
-        for name, item in found.items():  # What was worked out is rounded, and what was stated is left exact.
+        for name, item in found.items():  # Derived values are rounded, and stated ones stay exact.
             np.copyto(item.values, item.values.round(9), where=item.values != read(name).values)
     return {name: item.column() for name, item in found.items() if item.stated.any() or name in planned}
 
@@ -54,12 +54,15 @@ def _only(rows: BoolArray, values: Any) -> FloatArray:
 
 
 def _is_exact(batch: Batch, name: str) -> bool:
-    """Test whether a field is read from a column with its own name, whose values are then taken as they stand."""
+    """Test whether a field is read from a column with exactly its name. Such values are used without adjustment."""
     return any(use.header == name for use in batch.plan.of(name))
 
 
 def _heights(batch: Batch, read: Read) -> Found:
-    """Return the heights. A DVB-T mast's is that above the land round it, which registers give by azimuth."""
+    """Work out each row's `height_m`.
+
+    For a DVB-T mast this is the effective height above the surrounding land, which registers give by azimuth.
+    """
     height_m, masts = _first(read("height_m").values, read("altitude").values), batch.rows(["dvbt"])
     over_ground_m = read("height_amsl").values - read("ground_amsl").values
     height_m = _first(height_m, _only(over_ground_m > 0, over_ground_m))
@@ -96,10 +99,10 @@ def _channel(batch: Batch, read: Read) -> tuple[Found, FloatArray]:
     batch.warn("with one band edge only, a station may use any part of its band", half)
 
     emission, width = _emission_mhz(batch), read("bandwidth_mhz").values
-    # A transmitter's power is spread over the bandwidth later, and fills only its emission.
+    # A transmitter's power is later divided by the bandwidth, so use the emission's width if that is narrower.
     width = np.where(np.isnan(width) | ((emission < width) & read("power_dbw").stated), emission, width)
     span = _only(high > low, high - low)
-    # A range that is narrower than the emission can only be that of its centre.
+    # A range that is narrower than the emission must be the range of its centre frequency.
     tuning = _first(tuning, np.where(width > span + 1e-6, span + width, span))
     centre = _first(_only(high >= low, (low + high) / 2), centre)
     tv_centre, tv_width = _television(batch, np.isnan(centre))
@@ -119,7 +122,7 @@ def _emission_mhz(batch: Batch) -> FloatArray:
 
 
 def _television(batch: Batch, unknown: BoolArray) -> tuple[FloatArray, FloatArray]:
-    """Turn TV channels into centres and widths, by the European plan."""
+    """Convert TV channel numbers to centre frequencies and bandwidths in MHz, by the European channel plan."""
     numbers = np.full(batch.size, np.nan)
     for use in batch.plan.of("channel")[:1]:
         cells, unset = batch.cells(use), []

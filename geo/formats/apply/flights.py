@@ -21,7 +21,7 @@ _OF_A_FIX = ("lat", "lon", "height_m", "kind", TRACK)
 
 
 def join_fixes(batch: Batch, raw: dict[str, Any]) -> None:
-    """Give each flight's track to its first row, and skip the others."""
+    """Join the rows of each flight into a track, which is stored in its first row. The other rows are skipped."""
     table, kinds, (clock, key, segment) = batch.table, batch.kinds, map(batch.plan.first, ("time", "flight", "segment"))
     taken = batch.skipped.union(batch.faults, table.lines, table.areas)
     rows = [at for at in np.flatnonzero(batch.rows(AIRBORNE)).tolist() if at not in taken] if clock or key else []
@@ -92,7 +92,7 @@ def _times(batch: Batch, clock: Use, rows: list[int]) -> dict[int, float | None]
 
 
 def _merge(batch: Batch, raw: dict[str, Any], members: list[int]) -> list[str]:
-    """Leave in the first row what holds for the whole flight, and return the columns that vary along it."""
+    """Merge a flight's rows into the first, keeping what holds for the whole flight. Returns the columns that vary."""
     varying = []
     for name, column in raw.items():
         if name in _OF_A_FIX:

@@ -28,7 +28,7 @@ _DUPLEX_SHARE = 0.15  # The widest common spacing is 10 GHz, at 71 GHz.
 
 
 def _turned(uses: Sequence[Use]) -> list[Use]:
-    """Return a link's columns as seen from its far end. What only one end states holds for both."""
+    """Swap the two ends in a link's columns, to read it from the far end. A value for only one end applies to both."""
     stated, turned = {use.field for use in uses}, []
     for use in uses:
         if use.field in ("frequency_mhz", "rx_frequency"):
@@ -43,7 +43,7 @@ def _turned(uses: Sequence[Use]) -> list[Use]:
 
 
 def _received(uses: Sequence[Use]) -> list[Use]:
-    """Return the columns that describe a link's receiver: the far end's, the channel's, and a receiver's own."""
+    """Return the columns that describe a link's receiver: the far end's, the channel's, and receiver-only fields."""
     far = [replace(use, field=use.field[4:], kinds=()) for use in uses if use.field.startswith("far_")]
     own = {name for name, item in FIELDS.items() if "fixed_tx" not in item.defaults} - {"feeder_loss_db", *POWERS}
     shared = {*_OF_A_CHANNEL, *own} - {use.field for use in far}
@@ -68,7 +68,10 @@ def _named(batch: Batch, ending: str, names: list[Any] | None) -> list[str]:
 
 
 def add_far_ends(batch: Batch, raw: dict[str, Any], far: Located, far_names: list[Any] | None) -> None:
-    """Point each transmitter at its far end and put a receiver there. For a two-way link, do the same in return."""
+    """Point each link's transmitter at its far end, and add a receiver there.
+
+    A two-way link also gets a transmitter and a receiver for the return direction.
+    """
     links, uses = batch.rows(FIXED) & np.isfinite(raw["lat"] + raw["lon"]), batch.plan.uses
     rows, back_deg = _aim(batch, raw, np.flatnonzero(links & far.somewhere), far.lat, far.lon, overrule=True)
     lost = np.setdiff1d(np.flatnonzero(links), rows)
@@ -80,7 +83,7 @@ def add_far_ends(batch: Batch, raw: dict[str, Any], far: Located, far_names: lis
         paths = list(zip(*(end[axis][rows].tolist() for end in (here, there) for axis in ("lat", "lon")), strict=True))
         listed = set(paths)
         back = rows[np.array([(*path[2:], *path[:2]) not in listed for path in paths], dtype=bool)]
-        if returning := batch.plan.of("rx_frequency"):  # A link that states no frequency in return runs one way.
+        if returning := batch.plan.of("rx_frequency"):  # A link with no return frequency is one-way.
             back = back[measure(batch, [replace(use, kinds=()) for use in returning]).stated[back]]
     near_names = _named(batch, "", raw.get("name"))
     far_names = [own or name + ", far end" * bool(back.size) for own, name in zip(far_names, near_names, strict=True)]
@@ -101,7 +104,10 @@ def add_far_ends(batch: Batch, raw: dict[str, Any], far: Located, far_names: lis
 
 
 def _unknown_return(batch: Batch, raw: dict[str, Any], back: IntArray) -> dict[str, Any]:
-    """Give a way back with no frequency a tuning range round the way out, unless its kind's own band holds that."""
+    """Return the frequency fields for two-way links whose return frequency is not stated.
+
+    They get a tuning range centred on the outward frequency, unless that lies in the kind's own band.
+    """
     out_mhz = raw.get("frequency_mhz", np.full(batch.size, np.nan))
     elsewhere = (out_mhz < _OWN_BAND_MHZ[0]) | (out_mhz > _OWN_BAND_MHZ[1])
     if batch.plan.of("rx_frequency") or not elsewhere[back].any():
@@ -136,7 +142,7 @@ def states_any(batch: Batch, uses: Sequence[Use]) -> BoolArray:
 
 
 def pair_marked(batch: Batch, raw: dict[str, Any]) -> None:
-    """Join a transmitter and a receiver that are alone on one licence and frequency, as the two ends of a hop."""
+    """Pair a transmitter and a receiver as the two ends of a hop, if they alone share a licence and a frequency."""
     if not (use := batch.plan.first("link")) or "frequency_mhz" not in raw:
         return
     groups: dict[tuple[str, float], list[int]] = defaultdict(list)
@@ -150,7 +156,10 @@ def pair_marked(batch: Batch, raw: dict[str, Any]) -> None:
 
 
 def _aim(batch: Batch, raw: dict[str, Any], rows: IntArray, lat: Any, lon: Any, *, overrule: bool) -> tuple[Any, Any]:
-    """Set the azimuth and length of the rows whose other end is within a hop. Return them, and the azimuths back."""
+    """Set the azimuth and link length of each row whose other end is 1 m to 1 000 km away.
+
+    Returns those rows, and the azimuths back from their other ends.
+    """
     hop_km, out_deg, back_deg = geodesy.inverse(
         lat=raw["lat"][rows], lon=raw["lon"][rows], to_lat=lat[rows], to_lon=lon[rows]
     )

@@ -21,13 +21,13 @@ from geo.formats.vocabulary.units import Unit, find_unit, near_the_bands
 from geo.study.fields import FIELDS
 from geo.study.profiles import Profile
 
-_UPWARD = ("erp_dbw", "pattern_db", "height_by_azimuth_m")  # profiles in which more is less favourable
+_UPWARD = ("erp_dbw", "pattern_db", "height_by_azimuth_m")  # profiles in which a higher value is the worse case
 
 
 @dataclass(frozen=True)
 class Measure:
     values: FloatArray
-    """NaN where a row has no value, or has a profile."""
+    """Each row's value, or NaN where it has none or has a profile."""
     profiles: dict[int, Profile] = field(default_factory=dict)
     upper: dict[int, float] = field(default_factory=dict)
     """The upper ends of cells that hold a range of frequencies."""
@@ -57,7 +57,10 @@ class Measure:
 
 
 def measure(batch: Batch, uses: Sequence[Use]) -> Measure:
-    """Read one field. Profiles in a run of columns come first, then single columns, and then the spare ones."""
+    """Read one field from its columns.
+
+    Profiles with a column for each angle take precedence, then single columns, and then the fallback (spare) columns.
+    """
     runs = [_series(batch, list(run)) for name, run in groupby(uses, lambda use: use.series) if name]
     parts = [reduce(lambda one, other: _enveloped(uses[0].field, one, other), runs)] if runs else []
     for is_spare in (False, True):
@@ -67,7 +70,11 @@ def measure(batch: Batch, uses: Sequence[Use]) -> Measure:
 
 
 def _converted(values: Any, units: Sequence[Unit], family: str) -> FloatArray:
-    """Convert values. Among several units a frequency takes the one that fits, and a power the strongest."""
+    """Convert values to the field's unit.
+
+    If several units are possible, a frequency takes the one that gives a plausible band, and a power takes the one that
+    gives the most.
+    """
     if not units:
         return floats(values) + (np.nan if family else 0)
     readings = np.array([unit.convert(values) for unit in units])
@@ -77,7 +84,7 @@ def _converted(values: Any, units: Sequence[Unit], family: str) -> FloatArray:
 
 
 def _column(batch: Batch, use: Use) -> Measure:
-    """Read one column. A cell's own unit comes before a column of units, and that before the plan's."""
+    """Read one column in the field's unit. A unit in the cell overrides a column of units, which overrides the plan."""
     cells, family, rows = written(batch.table, use), ALL[use.field].family, batch.rows_for(use)
     name = use.series or quoted([use.header])
     voids = [value for word, meaning in use.words.items() if not meaning and (value := to_number(word)) is not None]
@@ -136,7 +143,10 @@ def _units_beside(batch: Batch, use: Use, faults: dict[int, str]) -> dict[int, U
 
 
 def _settled(batch: Batch, uses: list[Use]) -> Measure:
-    """Make one measure of several columns. Where they differ, take the less favourable, or else neither."""
+    """Combine several columns that state the same field.
+
+    Where they differ, the greater value is used if it is the worse case for that field. Otherwise neither is used.
+    """
     target, measures = uses[0].field, [_column(batch, use) for use in uses]
     if len(measures) == 1:
         return measures[0]
@@ -147,7 +157,7 @@ def _settled(batch: Batch, uses: list[Use]) -> Measure:
         if len(profiles) == np.isfinite(highest[:, index]).sum():
             result.profiles[index] = reduce(lambda one, other: _envelope(target, one, other), profiles)
             result.values[index] = np.nan
-    # A layout lists its columns in order, so the first may be the greater without a word.
+    # A layout lists its columns in order of preference, so no warning is needed if the first is the greatest.
     is_safe = target in GREATER_IS_SAFE
     least = highest[0] if is_safe and target in batch.plan.options.columns else np.fmin.reduce(highest)
     if (differ := np.flatnonzero(result.values - least > 1e-6)).size:
@@ -189,7 +199,7 @@ def _enveloped(target: str, one: Measure, other: Measure) -> Measure:
 
 
 def _envelope(target: str, first: Profile, second: Profile) -> Profile:
-    """Return the less favourable of two profiles at each angle, such as of one for each polarization."""
+    """Return the worse of two profiles at each angle, for example to combine the two polarizations."""
     angles = tuple(sorted({*first.angles_deg, *second.angles_deg}))
     both = np.array([first.at(angles), second.at(angles)])
     values = both.max(0) if target in _UPWARD else (abs(both) if target == "attenuation" else both).min(0)

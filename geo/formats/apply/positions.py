@@ -32,7 +32,7 @@ class Located:
     lat: FloatArray
     lon: FloatArray
     causes: dict[int, list[str]] = field(default_factory=dict)
-    """Why rows have no position. Their coordinates are then NaN."""
+    """The reasons why rows have no position, by row. Their coordinates are NaN."""
 
     @property
     def placed(self) -> BoolArray:
@@ -40,7 +40,7 @@ class Located:
 
     @property
     def somewhere(self) -> BoolArray:
-        """The rows that are placed, less those at 0° N 0° E, which registers write for an unknown place."""
+        """A mask of the rows with a position other than 0° N 0° E, which registers write for an unknown place."""
         return np.asarray(self.placed & ((self.lat != 0) | (self.lon != 0)))
 
 
@@ -61,7 +61,7 @@ def planned(table: Table, plan: Plan, end: str = "") -> Located | None:
 
 
 def locate(table: Table, uses: Mapping[str, Use], crs_text: str | None) -> Located:
-    """Read one set of position columns and convert it to WGS84. A grid does not apply to columns of degrees."""
+    """Read one set of position columns and convert it to WGS84. A projected CRS is not applied to degrees."""
     found, crs = as_written(table, uses), parse_crs(crs_text)
     if not crs or crs.is_geographic == any(use.unit == METRES for use in uses.values()):
         return found
@@ -73,7 +73,10 @@ def locate(table: Table, uses: Mapping[str, Use], crs_text: str | None) -> Locat
 
 
 def as_written(table: Table, uses: Mapping[str, Use]) -> Located:
-    """Read one set of position columns. In metres, `lat` holds the northings and `lon` the eastings."""
+    """Read one set of position columns without converting their coordinate system.
+
+    If they are in metres, `lat` holds the northings and `lon` the eastings.
+    """
 
     def read() -> Located:
         found = Located(np.full(len(table.rows), np.nan), np.full(len(table.rows), np.nan))

@@ -106,7 +106,7 @@ def _words(batch: Batch) -> dict[str, Any]:
 
 
 def _properties(batch: Batch) -> dict[str, Any]:
-    """Return the columns that stay with the stations: all cells, but those that a field has taken in full."""
+    """Return the columns to keep as the stations' own properties, without the cells that were fully read as fields."""
     table, found, cleared = batch.table, {}, {use.header for use in batch.plan.uses if use.is_cleared}
     taken: dict[str, Any] = dict.fromkeys(table.geometry or (), np.ones(batch.size, bool))
     for use in batch.plan.uses:
@@ -130,7 +130,11 @@ def _properties(batch: Batch) -> dict[str, Any]:
 
 
 def _check_nowhere(batch: Batch, raw: dict[str, Any]) -> None:
-    """Refuse 0° N 0° E: a station that is put in the Gulf of Guinea for want of a position is clear of everything."""
+    """Reject rows at 0° N 0° E, which registers write for an unknown place.
+
+    Such a station would lie in the Gulf of Guinea and be wrongly reported clear. If the columns are named exactly `lat`
+    and `lon`, it only draws a warning.
+    """
     if batch.table.study or "kind" in batch.table.columns:
         return
     found = np.flatnonzero((raw["lat"] == 0) & (raw["lon"] == 0) & (batch.kinds != "satellite")).tolist()
@@ -165,7 +169,7 @@ def _with_copies(batch: Batch, raw: dict[str, Any]) -> dict[str, Any]:
 def _validated(batch: Batch, raw: dict[str, Any], source: str) -> tuple[Stations, list[Rejected]]:
     table, names = batch.table, raw.get("name")
     is_kindless = not batch.plan.options.kind and not batch.plan.of("kind")
-    if is_kindless:  # The question is asked once; the rows are still checked, as if they were aircraft.
+    if is_kindless:  # The user is asked for the kind. Meanwhile the rows are validated as aircraft.
         raw["kind"] = ["aircraft_radar"] * batch.size
     raw = _with_copies(batch, raw) if batch.copies else raw
     origins = np.concatenate([np.arange(batch.size), *(copies.rows for copies in batch.copies)]).astype(int)

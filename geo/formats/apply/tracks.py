@@ -20,10 +20,10 @@ from geo.study.tracks import GAP
 _FASTEST_KM_S = 2.0
 _SLOWEST_KM_S = 150 / 3600
 _PAUSE_S = 15 * 60
-"""A segment that starts sooner than this after the last one ended is the same flight."""
+"""A segment that starts within this time of the end of the last one belongs to the same flight."""
 _LONG_GAP_S, _LONGEST_GAP_S = 30 * 60, 6 * 3600
 _SAME_AIRPORT_KM, _SAME_FLIGHT_S = 10.0, 24 * 3600
-"""An aircraft that is next seen further away than this, and sooner, flew there by a way that is unknown."""
+"""After a break, an aircraft next seen beyond this distance and within this time flew there by an unknown route."""
 _FAR_FROM_NOWHERE_DEG = 5
 _AT_THE_AIRPORT_DEG = 0.1
 
@@ -49,7 +49,7 @@ def add_lines(batch: Batch, raw: dict[str, Any]) -> None:
             batch.fail(index, f"its time {quoted(strange[:1])} is not like 2026-05-01T12:00:00Z")
         elif assumed:
             batch.warn(f"the times of {name} {assumed}.")
-        if not np.nan_to_num(heights).any():  # drawn on the ground, not flown there
+        if not np.nan_to_num(heights).any():  # All-zero altitudes mean that the line was drawn on the ground.
             heights[:] = raw["height_m"][index] if "height_m" in raw else np.nan
         heights[np.isin(heights, (-999, -9999))] = np.nan
         if (low := (heights < 0) & (heights >= LOWEST_GROUND_M)).any():
@@ -108,7 +108,10 @@ def _leave_out_pins(batch: Batch, raw: dict[str, Any], ends: FloatArray) -> None
 
 
 def fly(batch: Batch, raw: dict[str, Any], index: int, name: str, fixes: FloatArray, starts: Collection[int]) -> None:
-    """Give a row the first flight among the fixes (longitude, latitude, altitude, time), and its copies the others."""
+    """Turn fixes (longitude, latitude, altitude, time) into tracks.
+
+    The row gets the first flight, and each later flight becomes a copy of the row.
+    """
     flights = _flights(batch, name, fixes, starts)
     tracks = [
         [[*(None if at != at else at for at in fix), *[GAP] * int(gap)] for *fix, gap in part.tolist()]
@@ -131,7 +134,7 @@ def fly(batch: Batch, raw: dict[str, Any], index: int, name: str, fixes: FloatAr
 
 
 def _flights(batch: Batch, name: str, fixes: FloatArray, starts: Collection[int]) -> list[FloatArray]:
-    """Return the fixes of each flight, with a fifth column that is 1 where a gap follows."""
+    """Split fixes into flights. Each is an array of fixes, with a fifth column that is 1 where a gap follows."""
     segment = np.cumsum(np.isin(np.arange(len(fixes)), list(starts)))
     nowhere = (fixes[:, :2] == 0).all(axis=1)
     if nowhere.any() and not nowhere.all() and (np.abs(fixes[~nowhere, :2]).max(axis=1) > _FAR_FROM_NOWHERE_DEG).all():
@@ -149,7 +152,7 @@ def _flights(batch: Batch, name: str, fixes: FloatArray, starts: Collection[int]
     lon[:] = np.where(np.abs(lon) > 180, geodesy.wrap_deg(lon).round(9), lon)
     legs_km, gaps_s = geodesy.inverse(lat=lat[:-1], lon=lon[:-1], to_lat=lat[1:], to_lon=lon[1:])[0], np.diff(stamps)
     jumps = legs_km > _FASTEST_KM_S * (gaps_s + 5)
-    # Over an ocean no receiver hears an aircraft for hours, so a gap that it could have flown is still flown.
+    # An aircraft over an ocean goes untracked for hours, so a gap that it could have flown does not end the flight.
     breaks = (gaps_s > _LONGEST_GAP_S) | ((gaps_s > _LONG_GAP_S) & (legs_km < _SLOWEST_KM_S * gaps_s))
     breaks |= (np.diff(segment) != 0) & (jumps | ~(gaps_s <= _PAUSE_S)) & (legs_km > 0)
     if batch.table.study:

@@ -32,7 +32,7 @@ def decide(survey: Survey) -> Iterator[Finding]:
         return
     ids, named = (survey.plan.first(name) for name in ("id", "name"))
     is_open = not flight and "flight" not in survey.given
-    if is_open and ids and len(table.distinct(ids.header)) < len(table.rows):  # Else it only counts the fixes.
+    if is_open and ids and len(table.distinct(ids.header)) < len(table.rows):  # Unique ids only number the fixes.
         flight = ids.header
     elif is_open and named and named.header not in (clock, ids and ids.header):
         flight = named.header

@@ -37,7 +37,7 @@ def _candidates(survey: Survey) -> list[str]:
     if "kind" in survey.given:
         return found
     unnamed = [at for at in survey.free if not table.has_header and mostly(list(map(find_kind, table.sample(at))))]
-    # A folder's name is a hint, which the user's word overrides.
+    # The name of a KML folder is only a hint, so a kind that the user gives overrides it.
     return [at for at in found + unnamed if table.sample(at) and not (at == "folder" and survey.options.kind)]
 
 
@@ -46,7 +46,7 @@ def _kinds_in(survey: Survey, header: str) -> set[str]:
 
 
 def _kind_named(word: str, header: str, default: str | None) -> str | None:
-    """Find the kind that a cell names. A vague word, such as "Transmitter", yields to the kind that the user gave."""
+    """Find the kind that a cell names. A vague word, such as "Transmitter", is ignored if the user gave a kind."""
     exact, text = find_kind(word), " ".join(headers.words(word))
     kind = exact or next((name for name, pattern in KNOWLEDGE["kinds"].items() if re.search(pattern, text)), None)
     is_some_dish = kind == "earth_station" and word != kind and default in FIELDS["min_elevation_deg"].defaults
@@ -60,7 +60,8 @@ def _kind_column(survey: Survey, header: str) -> Iterator[Finding]:
     words = {word: kind for word in cells if (kind := _kind_named(word, header, default))}
     words |= {word: find_kind(kind) or kind for word, kind in survey.options.words.get("kind", {}).items()}
     strange, keep = [word for word in cells if word and word not in words], not all(map(find_kind, words))
-    is_foreign = headers.key(header) != "kind"  # Under our own header a strange word is a slip, and rejects its row.
+    # Under the header "kind", an unknown word is an error and rejects its row.
+    is_foreign = headers.key(header) != "kind"
     if is_foreign and default:
         if strange:
             yield f"rows whose {label} is {quoted(strange)} are read as {KINDS[default].label}."
@@ -86,7 +87,10 @@ def _without_a_column(survey: Survey, header: str | None) -> Iterator[Finding]:
 
 
 def _is_role(survey: Survey, header: str) -> bool:
-    """Test for a column of Tx and Rx. One of TX among other abbreviations, or alone, may as well be Texas."""
+    """Test whether a column marks rows as transmitters or receivers, such as with Tx and Rx.
+
+    Unless the header names a role, TX alone or among other abbreviations does not count, because it may mean Texas.
+    """
     keys = [headers.key(cell) for cell in survey.table.sample(header)[:60]]
     roles = {_ROLES.get(key) for key in keys}
     if word_set("role") & set(headers.words(header)):
@@ -95,7 +99,10 @@ def _is_role(survey: Survey, header: str) -> bool:
 
 
 def _role_column(survey: Survey, header: str, kinds: set[str | None]) -> Use:
-    """Give each word its role. A lone R may be a relay, unless the header and the kind both make it a receiver."""
+    """Map each word in a role column to its role.
+
+    A lone R may mean a relay, unless both the header and the kind show that it means a receiver.
+    """
     words = {word: _ROLES.get(headers.key(word), "") for word in survey.table.distinct(header)}
     is_headed = word_set("role") & set(headers.words(header)) and TRANSMITS in words.values()
     if not (("role" in survey.given or is_headed) and kinds & {*PARTNERS, *PARTNERS.values()}):

@@ -34,7 +34,7 @@ def names(survey: Survey) -> Iterator[Finding]:
 
 
 def _name_column(survey: Survey) -> str | None:
-    """Return the likeliest of the columns that tell the places apart."""
+    """Choose the column of station names: the likeliest one whose values tell the sites apart."""
     table, found = survey.table, survey.candidates("name")
     if "name" in survey.given or found[:1] == ["name"]:
         return next(iter(found), None)
@@ -97,7 +97,7 @@ def _choice(survey: Survey, name: str, header: str) -> Iterator[Finding]:
         yield f"{quoted([header])} holds none of {', '.join(item.choices)}, so it was kept but not used."
         return
     words |= {word: "" for word in table.distinct(header) if word.casefold() in MISSING}
-    # Our own header keeps a register's words for the kinds that have no use for the field.
+    # Under the field's exact name, the column is also kept for kinds that do not use the field.
     use = survey.use(name, header, words=words, kinds=() if header == name else tuple(item.defaults))
     if unset := [at for at, cell in enumerate(table.columns[header]) if use.words.get(plain_text(cell)) == ""]:
         shown = quoted(word for word, meaning in use.words.items() if not meaning)

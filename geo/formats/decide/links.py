@@ -12,7 +12,7 @@ from geo.formats.vocabulary.targets import POWERS
 
 
 def ends(survey: Survey) -> Ends | None:
-    """Return the words for the two ends, if the rows are links and hold both."""
+    """Return the header words that mark a link's two ends, or None unless the rows are links with both ends."""
     far = [survey.given[name] for name in ("far_lat", "far_lon", "far_position") if name in survey.given]
     ends = find_ends(name for name in survey.table.columns if name not in survey.reserved)
     is_chosen = any(survey.given.get(name) for name in ("lat", "lon", "position"))
@@ -43,7 +43,7 @@ def _why_both_ways(survey: Survey) -> str:
 
 
 def _a_dish_radiates(survey: Survey) -> bool:
-    """Test whether a row of an earth station states a power. Many registers use that name whether it sends or not."""
+    """Test whether any earth station's row states a power, since many registers call uplinks earth stations too."""
     headers = [header for name in POWERS for header in survey.candidates(name) if header != name]
     if not headers or "earth_station" not in survey.present:
         return False

@@ -84,7 +84,7 @@ def doubts(
             text = f"{describe(pair)} hold whole degrees. Are {quoted(minutes)} their minutes?"
             yield Question(text, reading_as("If they are minutes", **whole), as_read)
     for axis, values in zip(AXES, (found.lat, found.lon), strict=True):
-        part = f"{axis}_hemisphere"  # A letter that is left unread would put a station in another continent.
+        part = f"{axis}_hemisphere"  # An unread hemisphere letter would put a station on another continent.
         is_open = axis in pair and part not in pair and part not in survey.given and not (values < 0).any()
         for name in pairs.stray_hemispheres(survey, axis, every)[: int(is_open)]:
             answers = reading_as("If it is", **{axis: pair[axis], part: name}), reading_as("If it is not", **{part: ""})

@@ -49,7 +49,7 @@ def _may_be_position(text: str) -> bool:
 
 
 def _sides(survey: Survey, named: dict[str, headers.Coordinate], word: str, axis: Axis) -> dict[str, list[Pair]]:
-    """Group one axis's columns by the words that qualify them."""
+    """Group one axis's columns by the other words in their headers, such as "Tx" in "Tx latitude"."""
     sides: dict[str, list[Pair]] = defaultdict(list)
     own = {name: found for name, found in named.items() if found.axis == word}
     is_split = any(found.part == "minutes" for found in own.values())
@@ -125,7 +125,7 @@ def split_from(survey: Survey, pair: Pair) -> Pair:
 
 
 def completed(survey: Survey, given: Pair, pairs: list[Pair]) -> Pair | None:
-    """Complete the user's columns from the pair that they belong to."""
+    """Complete the position columns that the user chose with the rest of their pair. Returns None if it cannot."""
     axes: Pair = {axis: given[axis] for axis in AXES if given.get(axis)}
     if given.get("position") and len(axes) < 2:
         return {"position": given["position"]}
@@ -155,7 +155,7 @@ def completed(survey: Survey, given: Pair, pairs: list[Pair]) -> Pair | None:
 
 
 def stray_hemispheres(survey: Survey, axis: Axis, pairs: list[Pair]) -> list[str]:
-    """List the columns outside every pair that seem to put some row south or west."""
+    """List the columns that belong to no pair but seem to hold hemisphere letters, including S or W."""
     paired = {header for pair in pairs for header in pair.values()}
     telling = {"ns", "ew", "we", "hem", "hemi", "hemisphere", axis}
     return [
@@ -177,7 +177,7 @@ def balanced(pair: Pair) -> Pair:
 
 
 def _says_hemisphere(survey: Survey, name: str, axis: Axis) -> bool:
-    """Test for a column of hemisphere letters. An N under "Licensed" means no."""
+    """Test whether a column holds hemisphere letters, and not, for example, Y and N for yes and no."""
     cells = survey.table.sample(name)
     heading = set(headers.words(name)) - {"column", "n", "s", "e", "w", "o"} - headers.PARTS["hemisphere"]
     is_unnamed = all(map(str.isdigit, heading))

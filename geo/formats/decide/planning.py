@@ -23,7 +23,7 @@ from geo.study.kinds import KINDS
 
 
 def decide(table: Table, options: Options) -> tuple[Table, Plan]:
-    """Return the table with its footnotes emptied, and its plan. Every column is in the plan."""
+    """Decide what each column means. Returns the table with its footnote rows emptied, and a plan for every column."""
     survey = begin(table, options)
     if table.rows:
         survey = replace(survey, ends=links.ends(survey.plus(kinds.decide(survey))))

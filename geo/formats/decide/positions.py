@@ -125,7 +125,10 @@ def _earth_centred(survey: Survey, pair: Pair) -> str:
 
 
 def _is_grid(survey: Survey, pair: Pair, *, projected: bool) -> bool:
-    """Test whether a pair holds numbers too large for degrees. Empty cells and placeholders say nothing either way."""
+    """Test whether a pair of columns holds grid metres, which are too large for degrees.
+
+    Empty cells and placeholders are ignored.
+    """
 
     def are_metres(cells: list[str]) -> bool:
         numbers = [as_number(cell.removesuffix("m").strip()) for cell in cells]
@@ -139,7 +142,7 @@ def _is_grid(survey: Survey, pair: Pair, *, projected: bool) -> bool:
         )
     if len(pair) > 2 or {PACKED, PACKED_MINUTES} & {notation_of(survey, pair, axis) for axis in AXES}:
         return False
-    # A site on a grid's axis has one small number; with a grid named, the other is proof enough.
+    # A site on a grid's axis has one small coordinate. If a projected CRS is named, one large coordinate is enough.
     return (any if projected else all)(are_metres(survey.table.sample(pair[axis])) for axis in AXES)
 
 
@@ -205,7 +208,10 @@ def _gaps_km(survey: Survey, first: dict[str, Use], second: dict[str, Use], crs_
 def _rivals(
     survey: Survey, read: list[dict[str, Use]], crs_text: str | None, *, is_settled: bool, is_chosen: bool
 ) -> Iterator[Finding]:
-    """Compare the chosen position with each other one in the table. One that agrees fills its gaps."""
+    """Compare the chosen position columns with the table's other ones, and report any that disagree.
+
+    A set that agrees is used for the rows that have no position.
+    """
     table, best, has_spare = survey.table, {name: use.header for name, use in read[0].items()}, is_chosen
     for uses in read[1:]:
         rival, (both, gaps_km) = (

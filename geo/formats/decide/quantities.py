@@ -57,13 +57,17 @@ def _field(name: str, survey: Survey) -> Iterator[Finding]:
 
 
 def _kinds_for(survey: Survey, name: str, header: str, siblings: list[str]) -> tuple[str, ...]:
-    """Return the kinds that a column applies to; none for all. What a station sends says nothing of what it hears."""
+    """Return the kinds of station that a column applies to, or an empty tuple for all.
+
+    A column about what a station transmits does not apply to what it receives.
+    """
     if name == "altitude_km" and (header != name or not survey.table.study) and survey.present - {"satellite"}:
         return ("satellite",)
     if name.startswith("far_") or (header == name and name not in LATER):
         return ()
     kinds = _KINDS.get(name, ())
-    if survey.options.directions == "both" and not kinds and name in FIELDS:  # Each of a row's stations takes its own.
+    # A row's transmitter and receiver each take only their own fields.
+    if survey.options.directions == "both" and not kinds and name in FIELDS:
         kinds = _SENDERS if name in POWERS else tuple(FIELDS[name].defaults)
     if survey.ends or survey.reasons.get(name) == CHOSEN:
         return kinds
@@ -73,7 +77,7 @@ def _kinds_for(survey: Survey, name: str, header: str, siblings: list[str]) -> t
 
 
 def _columns(survey: Survey, name: str) -> list[str]:
-    """List the columns that hold a field: those with its name in their header, unless their cells say otherwise."""
+    """List the columns that hold a field: those whose header names it, unless their cells do not fit."""
     table, found, base = survey.table, survey.candidates(name), name.removeprefix("far_")
     if name == "height_m" and "dvbt" in survey.present:
         found = [header for header in found if header == name or not _holds_profiles(survey, header)]
@@ -117,7 +121,7 @@ def _holds_profiles(survey: Survey, header: str) -> bool:
 
 
 def _is_edge(survey: Survey, name: str, header: str) -> bool:
-    """Test for "Start" or "Stop" with a unit of frequency in the header, in the cells or in a column beside it."""
+    """Test whether a column is a band edge: "Start" or "Stop", with a unit of frequency in or beside it."""
     words, names = set(headers.words(header)), list(survey.table.columns)
     if not words & word_set(name.replace("frequency", "edge")) or len(words) > 1 + bool(headers.unit_in(header, "MHz")):
         return False
@@ -127,7 +131,7 @@ def _is_edge(survey: Survey, name: str, header: str) -> bool:
 
 
 def _is_pointing(survey: Survey, header: str) -> bool:
-    """Tell an elevation angle from an elevation above the sea, by its header, its values and its neighbour."""
+    """Test whether an "elevation" column is an angle and not a height, by its header, values and neighbours."""
     names, values = list(survey.table.columns), [as_number(cell) or 0 for cell in survey.table.sample(header)]
     if _POINTING.search(headers.spelt(header)) or all(cell.endswith("°") for cell in survey.table.sample(header)):
         return True

@@ -25,7 +25,7 @@ _STEEPEST_HORIZON_DEG = 45
 
 
 def _named(table: Table, name: str) -> list[str]:
-    """List the columns of numbers whose headers fit one field of a side file."""
+    """List the numeric columns whose headers match one field of a horizon or pattern file."""
     fits = KNOWLEDGE["sides"][name]
     texts = {at: headers.spelt(at) for at in table.columns if table.has_header and holds_numbers(table.sample(at))}
     return [at for at, text in texts.items() if re.search(fits["header"], text) and not re.search(fits["unless"], text)]
@@ -98,7 +98,10 @@ def _column(survey: Survey, name: str, names: tuple[str, ...]) -> Iterator[Findi
 
 
 def angle_or_number(survey: Survey, name: str, header: str, reason: str = BY_HEADER) -> Iterator[Finding]:
-    """Decide one column's unit. An angle's origin may show in its header, the file's notes, or its values."""
+    """Decide the unit of one column in a horizon, pattern or curve file.
+
+    The direction from which an angle is measured may show in the header, the file's notes or the values.
+    """
     table, use = survey.table, survey.use(name, header, reason)
     unit, values = stated_unit(survey, name, header), written(table, use).values
     values, label = values[~np.isnan(values)], quoted([header])

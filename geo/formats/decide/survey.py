@@ -1,4 +1,4 @@
-"""What is known of a table while its plan is made. Each step looks at a survey and reports findings."""
+"""The state of an import's plan while it is being made. Each planning step reads a `Survey` and yields findings."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -19,7 +19,7 @@ from geo.study.fields import own_name
 from geo.study.kinds import KINDS
 
 Finding = Use | str | dict[str, Any]
-"""A column's use; a warning or a question; or settings for the plan's options."""
+"""One result of a planning step: a column's use, a warning or question, or settings for the plan's options."""
 HEADER = Blank("HEADER")
 CHOSEN, BY_HEADER, BY_CELLS = "your choice", "its header", "its cells"
 
@@ -29,7 +29,7 @@ class Survey:
     table: Table
     plan: Plan
     reasons: Mapping[str, str] = field(default_factory=dict)
-    """Who chose the column of each field that is not guessed."""
+    """For each field whose column was not guessed, whether the user or a layout chose it."""
     ends: Ends | None = None
     """The words by which the headers tell a link's two ends apart."""
 
@@ -53,13 +53,13 @@ class Survey:
 
     @cached_property
     def reserved(self) -> set[str]:
-        """Properties for which no meaning is guessed."""
+        """The columns that are only kept as properties, and whose meaning must not be guessed."""
         own = (header for header in self.table.columns if header.endswith((own_name(""), KEPT)))
         return {*self.table.kept, *self.options.keep, *own}
 
     @cached_property
     def free(self) -> list[str]:
-        """Columns whose meaning may still be guessed. One that stands in for the name may mean something else too."""
+        """The columns whose meaning may still be guessed. A column that is only borrowed as the name stays free."""
         taken = self.reserved.union(*map(self.options.headers, self.options.columns))
         taken |= {use.header for use in self.plan.uses if not (use.field == "name" and use.keep)}
         return [header for header in self.table.columns if header not in taken]
@@ -102,13 +102,13 @@ class Survey:
         return [header for *_, header in found if header == name or self.table.sample(header)]
 
     def use(self, name: str, header: str, reason: str = BY_HEADER, words: Any = (), **details: Any) -> Use:
-        """Make a use, with the user's own reason and words over those that were guessed."""
+        """Build the `Use` that reads a column as a field. The user's own reason and words override guessed ones."""
         words = dict(words) | dict(self.options.words.get(name, {}))
         return Use(header, name, self.reasons.get(name, reason), words=words, **details)
 
 
 def begin(table: Table, options: Options) -> Survey:
-    """Start from a shipped layout, then the user's layout, then the options. Each overrides those before it."""
+    """Start a table's survey from a shipped layout, the user's layout and the options. Later ones take precedence."""
     shipped, mine = layouts.fitting(layouts.shipped(), table), layouts.fitting(options.layouts, table)
     used = [item for item in (shipped, mine) if item]
     merged, reasons, questions = Options(), dict[str, str](), list[str]()
@@ -146,7 +146,10 @@ def begin(table: Table, options: Options) -> Survey:
 
 
 def _displaced(earlier: Options, chosen: Mapping[str, tuple[str, ...]]) -> list[str]:
-    """List the earlier choices that these contradict. Another column for a coordinate takes its minutes with it."""
+    """List the fields whose earlier choice of column is overridden by these choices.
+
+    Choosing another column for a coordinate also drops its minutes, seconds and hemisphere.
+    """
     changed = {name for name, found in chosen.items() if found != earlier.columns.get(name)}
     taken = {header for name in changed - {"name", "link"} for header in chosen[name]}
     parts = [f"{axis}_" for axis in ("lat", "lon") if changed & {axis, "position"}]

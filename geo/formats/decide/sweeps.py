@@ -65,7 +65,7 @@ def polarization_in(header: str) -> str:
 
 
 def swept(survey: Survey, name: str, kinds: tuple[str, ...]) -> Iterator[Finding]:
-    """Decide the runs of columns that hold one field. Naming any column of a run names it all."""
+    """Plan the runs of columns by angle that hold one field. Naming any one column of a run selects the whole run."""
     if name in survey.given:
         sweeps = [at for at in find_sweeps(survey) if at.angles_deg.keys() & survey.options.headers(name)]
     elif name == "height_by_azimuth_m" and survey.reasons.get("height_m") == "your choice":
@@ -98,7 +98,7 @@ def _look_relative(survey: Survey, uses: list[Use]) -> bool:
     batch = Batch(survey.table, survey.plan, np.full(len(survey.table.rows), "dvbt", object))
     profiles, greatest = measure(batch, uses).profiles, measure(batch, survey.plan.of("erp_dbw")).values
     numbers = np.array([written(survey.table, use).values for use in uses]).T
-    # A pattern is 0 dB down somewhere, and a power reaches its own maximum.
+    # A relative pattern is 0 dB at some angle, whereas an absolute one reaches the stated maximum.
     rows = [at for at in profiles if not np.isnan(greatest[at])][:200]
     return mostly(
         [

@@ -28,7 +28,7 @@ from geo.formats.vocabulary.numbers import (
 from geo.formats.vocabulary.targets import ALL, SENSES, units_of
 from geo.formats.vocabulary.units import DOWN, FAMILIES, find_unit, near_the_bands
 
-# The units that a bare header may mean, and the most that such a quantity plausibly is.
+# For each power field: the units that a header without one may mean, and the highest plausible value in dB.
 _POWER_GUESSES = {
     "erp_dbw": (("dBW", "kW", "W"), 67),
     "total_eirp": (("dBW", "W"), 100),
@@ -152,14 +152,14 @@ def _mark(survey: Survey, use: Use, unit: str) -> tuple[str, str]:
     if not (example := next((text for text in doubtful if "," in text or doubts_points), None)):
         return mark, ""
     if family == "MHz" and use.field != "bandwidth_mhz" and (known := find_unit(unit, family)):
-        # A frequency a thousand times out would clear every pair.
+        # A frequency that is wrong by a factor of 1 000 would make every pair look clear.
         mark = next((each for each in ".," if near_the_bands(known.convert(read_number(example, each) or 0))), mark)
     other = Answer("If the decimal mark is the other one", {"decimal_mark": ".,".replace(mark, "")})
     return mark, Message(f"{example} in {header} was read as {exact(read_number(example, mark) or 0)}.", other)
 
 
 def _usual_mark(survey: Survey) -> str | None:
-    """Return the decimal mark that the coordinates prove, or else the other measured columns."""
+    """Infer the file's decimal mark from its coordinates, or else from its other numeric columns."""
     table, placing = survey.table, [use.header for use in survey.plan.uses if use.field.startswith(("lat", "lon"))]
 
     def find() -> str | None:
@@ -173,7 +173,7 @@ def _usual_mark(survey: Survey) -> str | None:
 
 
 def _unit_column(survey: Survey, use: Use) -> str:
-    """Find a column of units, such as "ERP unit", or a plain "Unit" that follows the columns that it serves."""
+    """Find the column that gives this column's unit, such as "ERP unit", or a plain "Unit" just after it."""
     names, family = list(survey.table.columns), ALL[use.field].family
     after = names[names.index(use.header) + 1 :][: 2 if use.field == "lower_frequency" else 1]
     for name in names:
@@ -186,7 +186,10 @@ def _unit_column(survey: Survey, use: Use) -> str:
 
 
 def _voids(survey: Survey, use: Use) -> list[float]:
-    """List the column's values that registers write for no value. Under a field's own name a zero is meant."""
+    """List the placeholders in a column: values such as -999 that registers write for "no value".
+
+    Under a header that is the field's exact name, zero is a real value.
+    """
     if survey.table.study:
         return []
     name, family, values = use.field.removeprefix("far_"), ALL[use.field].family, written(survey.table, use).values

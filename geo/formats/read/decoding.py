@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# The commonest first: a short file seldom tells them apart.
+# The commonest code pages come first, because a short file seldom tells them apart.
 _CODE_PAGES = (
     "cp1252", "cp1257", "cp1250", "cp1251", "cp1254", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256",
     "cp850", "mac_roman", "cp866", "koi8_r",
@@ -32,12 +32,12 @@ _EVIDENCE = 100_000
 
 
 def decode(content: bytes, source: Source) -> tuple[str, list[str]]:
-    """The text, and a warning if its encoding was a guess."""
+    """Decode a file's bytes. Returns the text, and a warning if its encoding had to be guessed."""
     warnings: list[str] = []
     if encoding := source.options.encoding or _marked(content):
         text = _strictly(content, encoding, source.name)
     else:
-        # Before the guess, which is slow to give up on a picture.
+        # Check before guessing the encoding, which is slow to fail on a binary file.
         _check_is_text(content[:_HEAD].rstrip(b"\0").decode("latin-1"), source.name)
         try:
             text = content.decode()
@@ -161,11 +161,12 @@ def _odd_korean(text: str) -> int:
     rare = sum((ord(syllable) - ord("가")) % 28 not in _USUAL_ENDINGS for syllable in syllables)
     mixed = len(re.findall("[가-힣][\u4e00-\u9fff\uf900-\ufaff]|[\u4e00-\u9fff\uf900-\ufaff][가-힣]", text))
     mixed += sum(len(syllable.encode("euc_kr")) > 2 for syllable in syllables)  # outside the standard set
-    return mixed + (rare if len(set(syllables)) < 8 else 0)  # So many with no Han character are Korean.
+    # With this many distinct syllables, rare endings prove nothing.
+    return mixed + (rare if len(set(syllables)) < 8 else 0)
 
 
 def guess(content: bytes) -> tuple[str, list[str]]:
-    """The encoding of text that lies among other bytes, and a warning unless it is UTF-8."""
+    """Guess the encoding of text embedded in binary data. Returns it, with a warning unless it is UTF-8."""
     if _try(content, "utf-8") is not None:
         return "utf-8", []
     telling = islice((word for word in content[: 200 * _EVIDENCE].split() if not word.isascii()), 2000)

@@ -12,14 +12,14 @@ from geo.formats.read import grid, wkt
 from geo.formats.table import Source, Table, numbered
 from geo.formats.vocabulary.content import has_position, mostly
 
-# Where spaces part the columns, they may also part the words of a name.
+# Where spaces separate the columns, they may also separate the words of a name.
 _ALIGNED, _BEFORE_NUMBERS, _NOT_BEFORE_UNITS = "  ", "   ", "    "
 _SPLITS = {
     _ALIGNED: re.compile(r"\s{2,}"),
     _BEFORE_NUMBERS: re.compile(r"(?<!\s)\s+(?=[+-]?[0-9]+[.,][0-9])"),
     _NOT_BEFORE_UNITS: re.compile(r"(?<![#*\s])\s+(?=[^(\[\s])"),
 }
-_SEPARATORS = ("\t", ";", "|", ",", "，", _ALIGNED, " ", _BEFORE_NUMBERS, _NOT_BEFORE_UNITS)  # In a tie, the first.
+_SEPARATORS = ("\t", ";", "|", ",", "，", _ALIGNED, " ", _BEFORE_NUMBERS, _NOT_BEFORE_UNITS)  # The first wins a tie.
 _SAMPLE = 200_000
 
 csv.field_size_limit(limits.MOST_BYTES)  # A whole track may be one cell.
@@ -111,7 +111,7 @@ def _loosely(line: str, separator: str) -> list[str]:
 
 
 def _holds_rows(cells: list[str], separator: str) -> bool:
-    """Whether a cell of several lines looks like the rest of its own row and the start of another."""
+    """Whether a multi-line cell seems to have swallowed other rows, as happens after a stray quotation mark."""
     return any(
         cell.count(separator) >= len(cells) - 1 and has_position(re.split(f"[\r\n{re.escape(separator)}]", cell)[:200])
         for cell in cells

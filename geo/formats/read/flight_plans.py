@@ -27,7 +27,7 @@ _NO_PLACE = re.compile(r"DCT|[VI]FR|[OG]AT|IFPST(OP|ART)|STAY\d/\d{4}")
 
 
 def read(text: str, source: Source) -> Table | None:
-    """Return a row for each plan, with its route as a line; None if the text is no flight plan."""
+    """Read flight plans into a table with a row and a route for each. Returns None if the text is not a flight plan."""
     if header := _FMS.match(text[:200].replace("\r", "\n")):
         return _fms(text, header[1], source)
     # A table may hold a plan in a cell. A message has only its address, on short lines, before it.
@@ -99,7 +99,7 @@ def _messages(text: str, source: Source) -> Table:
 
 
 def _route(departure: str, route: str, destination: str, others: str) -> list[Vertex]:
-    """Return the points of items 13, 15 and 16. Where the level changes at a point, the higher one holds there."""
+    """Build a route's vertices from items 13, 15 and 16. At a change of level, the higher level is used."""
     cruise, *elements = re.sub(r" ?/ ?", "/", route).split() or [""]
     vertices, unknown = [_aerodrome(departure, "13", "DEP", others)], []
     level_m = _level_m(cruise)
@@ -120,7 +120,7 @@ def _route(departure: str, route: str, destination: str, others: str) -> list[Ve
 
 
 def _cruise(start: Vertex, end: Vertex, level_m: float | None) -> list[Vertex]:
-    """Return the top of the climb and of the descent, for a route that has no point to carry its level."""
+    """Return the top of climb and top of descent, so that a route with no waypoints still reaches its level."""
     length_km, out_deg, _ = geodesy.inverse(lat=start[1], lon=start[0], to_lat=end[1], to_lon=end[0])
     if length_km < 1:
         raise InputError("it ends where it starts and names no point between, so where it flies is unknown")
@@ -132,7 +132,10 @@ def _cruise(start: Vertex, end: Vertex, level_m: float | None) -> list[Vertex]:
 
 
 def _level_m(text: str) -> float | None:
-    """Return the level of a speed and level, or the top of a cruise climb; None for VFR or a climb with no top."""
+    """Return the altitude in metres from a speed-and-level group, such as N0420F350.
+
+    A cruise climb gives its upper level. VFR, or a climb with no upper level, gives None.
+    """
     if not (found := _SPEED_AND_LEVELS.fullmatch(text)):
         raise InputError(f"{quoted([text])} in item 15 is not a speed and level such as N0420F350")
     if "VFR" in text or found[2]:
@@ -141,7 +144,10 @@ def _level_m(text: str) -> float | None:
 
 
 def _place(name: str) -> Vertex | None:
-    """Return the coordinates or the airport that a word gives. Three letters name a beacon, and are no IATA code."""
+    """Return the position that a word gives as coordinates or as an ICAO airport code, or None.
+
+    A three-letter word names a beacon here, so it is not looked up as an IATA code.
+    """
     if found := _COORDINATES.fullmatch(name):
         parts = found.groups("0")
         lat, lon = (
@@ -174,7 +180,7 @@ def _aerodrome(item: str, number: str, indicator: str, others: str) -> Vertex:
 
 
 def _times(departure: str, destination: str, others: str) -> tuple[str, str] | None:
-    """Return when the flight starts, and that with its total elapsed time; None if it has no date."""
+    """Return the departure and arrival times, from the total elapsed time. Returns None if the plan has no date."""
     if not (date := re.search(r"\bDOF ?/ ?(\S*)", others)):
         return None
     clock, elapsed = (

@@ -38,7 +38,7 @@ def _name(text: str) -> str:
 
 
 def _layers(database: sqlite3.Connection, source: Source) -> list[Table]:
-    # Views, virtual tables and generated columns hold code.
+    # Read only ordinary tables, because views, virtual tables and generated columns can run code.
     schema = database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table' AND rootpage > 0")
     stored = {str(name).lower() for name, sql in schema if re.match(r"(?i)CREATE\s+TABLE\b", str(sql))}
 

@@ -32,7 +32,7 @@ _NOTE = re.compile(
 
 
 def header_score(cells: Sequence[str]) -> tuple[int, int]:
-    """Score a line as a header: how surely it names a position, and how many columns it names."""
+    """Score a line as a header. Returns how surely it names a position (0 to 2), and how many columns it names."""
     cells = [cell for cell in cells[: limits.MOST_COLUMNS] if cell]
     axes = [found.axis for cell in cells if len(cell) < 60 and (found := headers.coordinate(cell))]
     surety = 2 if {"lat", "lon"} <= set(axes) or {"x", "y"} <= set(axes) else int("position" in axes)
@@ -40,7 +40,7 @@ def header_score(cells: Sequence[str]) -> tuple[int, int]:
         return 0, 0
     named = len(axes) + sum(bool(headers.meanings(cell)) for cell in cells[:_MOST_SCANNED])
     numbers = [cell for cell in cells if as_number(cell) is not None]
-    # Azimuths may head columns, but they come in fours at least.
+    # A header holds numbers only if they are azimuths, and those come at least four at a time.
     if has_position(cells[:_MOST_SCANNED]) or numbers:
         return (surety, named) if len(numbers) >= 4 and "0" in numbers and named >= 3 else (0, 0)
     return surety, named
@@ -89,7 +89,7 @@ def _names(layout: Layout) -> list[str]:
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    """Two lines of headings as one; a merged cell above spans the empty ones to its right."""
+    """Merge two lines of headings into one. A merged cell in the upper line spans the empty cells to its right."""
     names, last = [], ""
     for at in range(max(len(upper), len(lower))):
         above, below = (cells[at] if at < len(cells) else "" for cells in (upper, lower))
@@ -105,7 +105,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _headings(head: list[list[str]], at: int) -> tuple[list[str], int, int]:
-    """The headings, and the range of lines that they take."""
+    """Return the column headings, which may span several lines, and the start and end of those lines."""
     names, start, end = head[at], at, at + 1
     above = head[at - 1] if at else []
     if sum(map(bool, above)) > 1 and any(top and not name for top, name in zip(above, names, strict=False)):
@@ -214,14 +214,14 @@ def totals(table: Table) -> list[int]:
 
 
 def notes_among(table: Table, unplaced: Sequence[int]) -> list[int]:
-    """Which rows without a position are footnotes, comments or the header again, and not stations that lack one."""
+    """Return the rows without a position that are footnotes, comments or a repeated header, and not stations."""
     last_placed, missing = len(table.rows) - 1, set(unplaced)
     while last_placed in missing:
         last_placed -= 1
     names, notes = {word_key(name) for name in table.columns}, list[int]()
     for index in unplaced:
         cells = [cell_text(column[index]) for column in table.columns.values() if not blank(column[index])]
-        # Blank lines that part every row part nothing.
+        # A blank line sets a note apart only if the other rows are not spaced in the same way.
         gap = table.rows[index] - table.rows[index - 1] if index else 0
         set_apart = index > last_placed >= 0 and gap > (table.rows[1] - table.rows[0] if last_placed else 1)
         continued = index > last_placed >= 0 and notes[-1:] == [index - 1]

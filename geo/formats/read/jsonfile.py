@@ -21,11 +21,11 @@ from geo.study.model import Study
 _GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
 _TIMES = ("coordTimes", "times", "timestamps", "time")
 _BETWEEN = re.compile(r"[\s\x1e]*")
-_COST_OF_A_CONTAINER = 3  # in values
+_COST_OF_A_CONTAINER = 3  # counted as this many values toward the size limit
 
 
 def parse(text: str, source: Source) -> tuple[Any, list[str]]:
-    """The document, or a list of them if there is one a line; and warnings."""
+    """Parse JSON or JSON Lines. Returns the document, or a list of them if there are several, and any warnings."""
     limits.check_values(_COST_OF_A_CONTAINER * (text.count("[") + text.count("{")), source.name)
     repeated: dict[str, None] = {}
 
@@ -59,14 +59,17 @@ def parse(text: str, source: Source) -> tuple[Any, list[str]]:
         ]
     if level:
         raise limits.too_deep(source.name)
-    if re.search(r"\\u[dD][89a-fA-F]", text):  # JSON can spell half an emoji, which UTF-8 cannot.
+    if re.search(r"\\u[dD][89a-fA-F]", text):  # JSON can hold lone surrogates, which UTF-8 cannot.
         documents, repeated = sound(documents), sound(repeated)
     warnings = [f"{quoted(repeated)} is given twice in one object; the last value was used."] if repeated else []
     return documents[0] if len(documents) == 1 else documents, warnings
 
 
 def has_no_numbers(text: str) -> bool:
-    """Test for NaN or Infinity as a field's value. The general reader reports those, row by row."""
+    """Test whether any field's value is NaN or Infinity.
+
+    Such a file goes to the general reader, which names the rows.
+    """
     found = re.finditer(r'"(\w+)"\s*:\s*(?:NaN|-?Infinity)', text) if "NaN" in text or "Infinity" in text else ()
     return any(match[1] in FIELDS for match in found)
 
@@ -193,7 +196,10 @@ def _features(document: dict[str, Any], source: Source) -> Table:
 
 
 def _without_times(properties: dict[str, Any]) -> tuple[dict[str, Any], list[Any]]:
-    """A line's other properties, and the times of its vertices, under any of the names that converters use."""
+    """Split a line's properties into the times of its vertices and the rest. Returns the rest first.
+
+    Converters store the times under several different names.
+    """
     for key in (*_TIMES, "coordinateProperties"):
         times = properties.get(key)
         times = times.get("times") if isinstance(times, dict) else times
@@ -208,7 +214,7 @@ def _names_position(item: dict[str, Any]) -> bool:
 
 
 def _lists(value: Any, path: str) -> Iterator[tuple[str, list[Any]]]:
-    """The lists of records in a document, however it wraps them."""
+    """Yield each list of records in a document, with its path, however deeply it is nested."""
     if isinstance(value, list):
         if any(isinstance(item, dict | list) for item in value) or not path:
             yield path, value

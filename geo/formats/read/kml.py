@@ -84,7 +84,10 @@ def _properties(placemark: Element, folder: str) -> dict[str, Any]:
 
 
 def _geometry(parent: Element, times: list[str], dropped: list[str], inherited: str = "") -> dict[str, Any] | None:
-    """Return a GeoJSON geometry. Its times are added to `times`, and altitudes not from sea level to `dropped`."""
+    """Convert a placemark's geometry to GeoJSON.
+
+    Its times are appended to `times`, and any altitudes that are not above sea level to `dropped`.
+    """
     parts: list[Any] = []
     for element in parent:
         mode = markup.text_of(element, "altitudeMode") or inherited

@@ -1,4 +1,4 @@
-"""XML, a piece at a time, with nothing fetched and no entity expanded."""
+"""A streaming XML parser that fetches nothing and expands no entities."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -11,7 +11,7 @@ from geo.formats import limits
 from geo.formats.table import Source
 
 _CHUNK = 2**18
-_COST_OF_AN_ELEMENT = 2  # in values
+_COST_OF_AN_ELEMENT = 2  # counted as this many values toward the size limit
 
 
 def root_name(text: str) -> str:

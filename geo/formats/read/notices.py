@@ -26,7 +26,10 @@ def is_notices(text: str) -> bool:
 
 
 def read(text: str, source: Source) -> Table:
-    """A row for each notice, or for each of its antennas and their receivers. A section by azimuth is one cell."""
+    """Read notices into a table, with a row for each notice, or for each of its antennas and their receivers.
+
+    A section of values by azimuth becomes one cell.
+    """
     root = _parse(text, source)
     notices = [item for item in root.children if item.tag == "NOTICE"]
     numbers, records, withdrawn = list[int](), list[dict[str, str]](), 0

@@ -23,12 +23,12 @@ from geo.study.stations import Stations
 
 _HEAD = 4000
 _LINE = re.compile(r"([12]) +[\dA-Z]\d{0,4}[UCS ] .{20,}")
-_TELLING = ("MEAN_MOTION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER")  # Any one marks an OMM, so a lost one is named.
+_TELLING = ("MEAN_MOTION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER")  # Any one marks an OMM, so a missing one is reported.
 _ANY = f"(?:{'|'.join(_TELLING).replace('_', '[_ ]')})"
 _HEADER = re.compile(rf'(?im)^(?:[^{{\n]*[,;\t])? *"?{_ANY}"? *[,;\t][^{{\n]*|^[^{{\n]*[,;\t] *"?{_ANY}"? *$')
 _MOST_ABOVE_THE_HEADER = 10
 _KEPT = ("NORAD_CAT_ID", "EPOCH", *elements.OMM_NUMBERS, *elements.OMM_OPTIONAL, *elements.OMM_SETTINGS)
-# What catalogues add. None of it is a station's field, though some of it looks like one.
+# Extra keys that catalogues add. None is a station's field, though some look like one.
 _CATALOGUE = {
     *("OBJECT_NAME", "OBJECT_ID", "CLASSIFICATION_TYPE", "ELEMENT_SET_NO", "REV_AT_EPOCH", "CCSDS_OMM_VERS", "COMMENT"),
     *("CREATION_DATE", "ORIGINATOR", "SEMIMAJOR_AXIS", "PERIOD", "APOAPSIS", "PERIAPSIS", "OBJECT_TYPE", "RCS_SIZE"),
@@ -36,7 +36,7 @@ _CATALOGUE = {
 }
 
 Entry = tuple[int, dict[str, Any]]
-"""Where a satellite stands in the file, and its name, its elements and any further columns."""
+"""A satellite's line or record number in the file, and a dict of its name, elements and any other columns."""
 
 
 def read(text: str, source: Source) -> Table | None:
@@ -59,7 +59,7 @@ def read(text: str, source: Source) -> Table | None:
     marks = "".join(line[0] if _LINE.fullmatch(line) and len(line.split()) > 6 else " " for line in lines)
     if (marks[:3].strip() and not re.search('[,;\t]"', head)) or "12" in marks:
         entries = list(_tles(text))
-        # Lines of prose stand before the first elements and after the last. A bare name between them has lost its own.
+        # Text before the first elements or after the last is a note. A name in between is a satellite with no elements.
         filled = [index for index, (_, entry) in enumerate(entries) if entry["elements"]]
         table = _table(iter(entries[filled[0] : filled[-1] + 1]), "line", source)
         if prose := [entry["name"] for _, entry in entries[: filled[0]] + entries[filled[-1] + 1 :]]:

@@ -37,7 +37,7 @@ _JSON = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[{\]])')
 
 
 def open_file(content: bytes, source: Source) -> list[Table] | Study:
-    """Return the study in a sound study file, or else the file's tables."""
+    """Read a file of any format. Returns a study if it is a valid study file, and otherwise the file's tables."""
     if not (source.options.columns or source.options.crs) and (study := studyfile.as_saved(content, source.name)):
         return study
     if content.startswith(_ZIP):

@@ -52,7 +52,7 @@ def read_ods(content: bytes, archive: Archive, source: Source) -> list[Table]:
     A few bytes can repeat a cell a billion times, so the sheets are measured before they are built.
     """
     for path in archive.paths:
-        archive.read(path)  # Proves it no larger than it says.
+        archive.read(path)  # Checks its real size against the declared one.
     row = column = rows_repeated = width = values = 0
     merged: list[list[Any]] = []
 

@@ -37,7 +37,7 @@ def _geometry(body: bytes | None) -> Any:
 
 
 def _check_depth(body: bytes) -> None:
-    """Refuse curves, and collections nested too deep: GEOS reads those by recursion, which could end the process."""
+    """Reject curves, and collections nested so deep that GEOS's recursive parser could crash the process."""
     at, waiting = 0, [1]
     while waiting:
         if not waiting[-1]:

@@ -14,12 +14,12 @@ _LOOKED_AT = 200
 
 
 def is_one_column(text: str) -> bool:
-    """Whether some text is a header over nothing but shapes, whose commas and spaces separate no cells."""
+    """Whether the text is a single column of WKT shapes, whose commas and spaces are therefore not separators."""
     return bool(re.match(r'\s*"?\w+"?\s*\n\s*"?(MULTI)?(LINESTRING|POLYGON)[ ZM]*\(', text[:200], re.IGNORECASE))
 
 
 def with_shapes(table: Table, source: Source) -> Table:
-    """Return the table with such a column as its geometry. One that has columns of coordinates is left as it is."""
+    """Use a table's column of WKT shapes as its geometry. A table that has coordinate columns is left unchanged."""
     if (
         table.geometry
         or table.study

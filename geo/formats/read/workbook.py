@@ -39,7 +39,7 @@ def read(content: bytes, archive: Archive, source: Source) -> list[Table]:
             return _tables(content, archive, source, has_blanks=has_blanks)
     except InputError:
         raise
-    except Exception as error:  # openpyxl raises whatever its parts happen to.
+    except Exception as error:  # openpyxl may raise any exception for a damaged file.
         raise InputError(f"{source.name}: the workbook is damaged ({type(error).__name__}). Save it again.") from error
 
 

@@ -15,7 +15,7 @@ _TELLING = re.compile(r"[0-9][.,][0-9]|[°º]|[0-9] [0-9]+ [0-9]|[0-9]:[0-9]+:[0
 
 
 def axes_of(text: str) -> str:
-    """Return "lat", "lon" or "lat lon" for what the text could be. A whole number is too common to count."""
+    """Return which coordinates a text could be: "lat", "lon", "lat lon" or "". A bare whole number gives ""."""
     text = text if text.isascii() else unicodedata.normalize("NFKC", text.replace("º", "°"))
     if len(re.findall("[0-9]", text[:60])) < 2 or not (_TELLING.search(text) or hemisphere(text)):
         return ""

@@ -26,7 +26,7 @@ class Ends:
         return any(word in self.far for word in headers.words(header))
 
     def bare(self, header: str) -> str:
-        """Return the header without the words for its end."""
+        """Return the header without the words that name an end of the link."""
         label = rf"\b((site|station) )?({'|'.join((*self.near, *self.far, 'end'))})\b"
         text = " ".join(re.sub(label, " ", " ".join(headers.words(header))).split()) or "site"
         return text.replace("mw", "mW") if "mW" in header else text
@@ -46,17 +46,20 @@ class Ends:
 
 _ALL = [Ends(tuple(at["near"].split()), tuple(at["far"].split()), at["directed"]) for at in KNOWLEDGE["ends"]]
 SIDES = _ALL[0]
-"""The words for transmitting and for receiving."""
+"""The header words that mark transmitting (`near`) and receiving (`far`)."""
 
 
 def as_sides(header: str, kinds: Iterable[str]) -> str:
-    """Put Tx or Rx for "uplink" and "downlink". A mast or a satellite sends on the downlink, and a dish hears it."""
+    """Replace "uplink" and "downlink" in a header with Tx or Rx.
+
+    A base station or a satellite transmits on the downlink, and an earth station receives on it.
+    """
     down, up = ("Tx", "Rx") if {"base_station", "satellite"}.intersection(kinds) else ("Rx", "Tx")
     return re.sub(r"(?i)(?<![a-z])(?:(down ?link|dl)|up ?link|ul)(?![a-z])", lambda at: down if at[1] else up, header)
 
 
 def find_ends(names: Iterable[str]) -> Ends | None:
-    """Find the words of a table that has a position for each end."""
+    """Find the header words that mark a link's two ends, or None unless the table has a position for each end."""
     axes = {name: found.axis for name in names if (found := headers.coordinate(name))}
     for ends in _ALL:
         far = {axis for name, axis in axes.items() if ends.is_far(name)}

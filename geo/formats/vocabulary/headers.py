@@ -19,7 +19,7 @@ _FILLERS_OF_A_MEASURE = _FILLERS | word_set("fillers_of_a_measure")
 _FILLERS_OF_A_PEAK = _FILLERS_OF_A_MEASURE | word_set("fillers_of_a_peak")
 _PEAKS = (*GREATER_IS_SAFE, "frequency_mhz", "bandwidth_mhz", "azimuth_deg", "bit_rate_mbps", "modulation_states")
 _IN_FULL = {short: word for word, shorts in KNOWLEDGE["abbreviations"].items() for short in shorts.split()}
-# Headers are cut short, by people and by Shapefiles. Only for these fields is a wrong guess harmless or unlikely.
+# People and Shapefiles truncate headers. A prefix is accepted only where a wrong guess is harmless or unlikely.
 _MAY_BE_CUT = ("frequency_mhz", "bandwidth_mhz", "azimuth_deg", "polarization", "height_m", "gain_dbi", "power_dbw")
 _SHORTEST_CUT = 5
 _SYMBOLS = {word: name for name, listed in KNOWLEDGE["symbols"].items() for word in listed.split()}
@@ -51,7 +51,7 @@ class Match:
     target: str
     unit: Unit | None
     rank: int
-    """Lower is likelier; 0 is the field's own name."""
+    """How well the header matches. Lower is better, and 0 is the field's exact name."""
 
 
 @cache
@@ -66,7 +66,7 @@ def _synonyms() -> dict[str, dict[str, int]]:
 
 @cache
 def _cut_short() -> dict[str, str]:
-    """Index each beginning of a synonym that ends well inside its last word."""
+    """Map truncated headers to their fields. A prefix must include at least three letters of the last word."""
     found: dict[str, str] = {}
     for name in _MAY_BE_CUT:
         for synonym in (*ALL[name].synonyms, ALL[name].label):
@@ -114,7 +114,7 @@ def meanings(header: str) -> dict[str, Match]:
                 name = "eirp_dbw_mhz"
             if (unit := find_unit(word, ALL[name].family, header)) and (name not in found or not found[name].unit):
                 found[name] = Match(name, unit, rank + 1)
-            elif word == "db" and name == "gain_dbi":  # It does not say over what.
+            elif word == "db" and name == "gain_dbi":  # Plain dB could be dBi or dBd.
                 found.setdefault(name, Match(name, None, rank + 1))
         if (name := _SYMBOLS.get("".join(rest), "")) and (unit := find_unit(word, ALL[name].family, header)):
             found.setdefault(name, Match(name, unit, _DOUBTFUL))
@@ -154,7 +154,7 @@ class Coordinate:
     qualifier: tuple[str, ...] = ()
     """The other words, which the two headers of a pair share."""
     order: str = ""
-    """Of a position: the axis that comes first, if the header says."""
+    """For a position in one cell, the axis that comes first, if the header says."""
 
 
 @lru_cache(maxsize=8192)

@@ -20,7 +20,7 @@ from geo.study.fields import FIELDS, own_name
 from geo.study.kinds import KIND_IDS, KINDS
 
 KEPT = " (kept)"
-"""Ends the name of a property that the user has said is only to be kept."""
+"""The suffix added to the name of a property that the user has chosen to keep without using it."""
 _SEVERAL = re.compile(r"(?i)vector |\[+ ?-?\d|-?[\d.,]+ ?(-|–|to|:|;|/) ?-?\d")
 
 
@@ -36,7 +36,7 @@ class Lookalike:
     cells: str = ""
     """For a field that holds words, a pattern for the unfavourable ones."""
     also: Sequence[str] = ()
-    """Other fields that stand in for it."""
+    """Other fields that make it unnecessary if they are stated."""
     kinds: Sequence[str] = KIND_IDS
 
     def field_for(self, kind: str) -> str | None:
@@ -44,7 +44,10 @@ class Lookalike:
         return next(names, None) if kind in self.kinds else None
 
     def fits(self, cells: Sequence[Any]) -> bool:
-        """Test whether a column's cells could be the field's. An "Elevation" of 300 shows that all are heights."""
+        """Test whether a column's cells could be values of the field.
+
+        For example, one "Elevation" of 300 shows that the column holds heights and not angles.
+        """
         numbers = (self._number("", plain_text(cell)) or 0 for cell in cells)
         is_angle = self.fields[0] in ("min_elevation_deg", "elevation_deg")
         return any(map(self.holds, cells)) and not (is_angle and max(map(abs, numbers)) > 90)
@@ -97,7 +100,10 @@ def _corrected(word: str) -> str:
 
 @lru_cache(maxsize=8192)
 def resembled(header: str) -> tuple[Lookalike, ...]:
-    """List what a header looks like. An owner, a fee or a licence number looks like nothing."""
+    """List the fields that a header resembles.
+
+    Clerical headers, such as an owner, fee or licence number, match none.
+    """
     text, meant = " ".join(map(_corrected, headers.spelt(header).split())), headers.meanings(header)
     if header.endswith((KEPT, own_name(""), " in file")) or _CLERICAL.search(text):
         return ()

@@ -37,7 +37,7 @@ def plain_numbers(cells: Sequence[Any], *, decimal_comma: bool = False) -> Float
 
 
 def split_quantity(text: str) -> tuple[str, str] | None:
-    """The digits of "3,700.00 MHz" or "FL350", and the unit."""
+    """Split text such as "3,700.00 MHz" or "FL350" into its digits and its unit, or return None."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_SIGNS))
     found = _QUANTITY.fullmatch(text.strip().removeprefix("'")) if len(text) < 60 else None
@@ -47,7 +47,7 @@ def split_quantity(text: str) -> tuple[str, str] | None:
 
 
 def is_ambiguous(digits: str) -> bool:
-    """Whether its one mark may part either thousands or decimals, as in 3,700."""
+    """Whether a number's one comma or point could mark either thousands or decimals, as in 3,700."""
     return bool(_EITHER.fullmatch(digits))
 
 
@@ -61,7 +61,7 @@ def read_number(digits: str, decimal_mark: str = ".") -> float | None:
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
-    """The mark that these texts prove to be their decimal one, if they agree."""
+    """Infer the decimal mark from some texts. Returns None if they do not show it, or if they disagree."""
     marks = set()
     for text in texts:
         digits = (split_quantity(text) or ("",))[0]

@@ -13,7 +13,7 @@ class Target:
     family: str = ""
     """The unit that its values are converted to."""
     synonyms: tuple[str, ...] = ()
-    """The likeliest first."""
+    """The headers that mean it, the likeliest first."""
 
     @property
     def inline_label(self) -> str:
@@ -67,7 +67,7 @@ FAR_FIELDS = (
     "height_m", "height_amsl", "ground_amsl", "gain_dbi", "diameter_m", "elevation_deg", "feeder_loss_db",
     "noise_figure_db", "noise_temperature_k", *POWERS,
 )  # fmt: skip
-"""What a row with both ends of a link may state of the far one, beside its name and position."""
+"""The fields that a row with both ends of a link may state for the far end, besides its name and position."""
 _FAR = {
     f"far_{name}": Target(f"Far end: {_OF_A_STATION[name].label}", _OF_A_STATION[name].family)
     for name in ("name", *_POSITION, *FAR_FIELDS)
@@ -80,7 +80,7 @@ SIDE_TARGETS = {
     "pattern_level": Target("Pattern file's gain", "dBi"),
     "curve_elevation": Target("Curve's elevation", "°"),
 }
-"""The columns of files that hold no stations."""
+"""The columns of horizon, pattern and curve files, which hold no stations."""
 IN_HEADERS = {
     name: replace(item, synonyms=item.synonyms + headers_for(name)) for name, item in (_OF_A_STATION | _FAR).items()
 }
@@ -90,7 +90,7 @@ MEASURES = tuple(
     name for name, item in _OF_A_STATION.items() if item.family or (name in FIELDS and FIELDS[name].limits)
 )
 GREATER_IS_SAFE = ("height_m", "altitude", "gain_dbi", *POWERS)
-"""Where two columns state one of these, the greater is the less favourable."""
+"""The fields for which a greater value is the worse case, so the greater is used where two columns disagree."""
 
 PACKED, DOTTED, PACKED_MINUTES, EAST_TO_360, METRES = "DDMMSS", "DD.MMSS", "DDMM", "0-360", "m"
 LAT_FIRST, LON_FIRST = "lat,lon", "lon,lat"
@@ -105,7 +105,7 @@ SENSES = {
     **dict.fromkeys(("min_elevation_deg", "horizon_deg", "horizon_elevation", "curve_elevation"), (FROM_ZENITH,)),
     "satellite_lon_deg": (WEST,),
 }
-"""The other ways in which each angle is counted."""
+"""The other conventions in which each angle may be given, such as from south or from the zenith."""
 
 
 def units_of(field: str) -> tuple[str, ...]:

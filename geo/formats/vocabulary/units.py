@@ -48,7 +48,7 @@ _TURNED = tuple(
     for sense, (sign, start) in _SENSES.items()
 )
 
-# By the unit that a field is held in, which comes first.
+# The units of each quantity, keyed by the unit that its fields are stored in. That unit is listed first.
 FAMILIES: dict[str, tuple[Unit, ...]] = {
     "m": (
         Unit("m", spellings=_METRES),
@@ -126,5 +126,8 @@ def find_unit(word: str, family: str, written: str | None = None) -> Unit | None
 
 
 def near_the_bands(values_mhz: FloatArray) -> BoolArray:
-    """Test for 87.5 MHz to 87.5 GHz. The span is a factor of 1 000, so only one unit puts a number inside it."""
+    """Test which frequencies are plausible, from 87.5 MHz to 87.5 GHz.
+
+    The range spans a factor of 1 000, so only one choice of unit puts a number inside it.
+    """
     return (values_mhz >= 87.5) & (values_mhz < 87_500)

@@ -31,14 +31,14 @@ class _Layer:
     name: str
     geometry_type: str | None
     table: Table
-    """Under the names to write."""
+    """The attributes, under the column names that the file will have."""
     shapes: Iterable[Column | None] = (None,)
-    """A block at a time."""
+    """The geometries, in blocks of rows."""
     qml: str = ""
 
 
 def _layers(export: Export, carrier: flat.Carrier, manifest: dict[str, Any]) -> Iterator[_Layer]:
-    """Fills in the manifest as it goes."""
+    """Yield the layers to write, and add the study's settings to `manifest` on the way."""
     if export.study:
         columns, about = flat.flatten(export, carrier)
         manifest |= about
@@ -69,7 +69,7 @@ def _number_type(cells: Cells, carrier: flat.Carrier) -> type | None:
 
 
 def _array(cells: Cells, number_type: type | None, carrier: flat.Carrier) -> tuple[Column, Any]:
-    """The column in a type that GDAL knows, and which of its numbers are missing."""
+    """Convert a column to an array that GDAL can write. Returns it with a mask of the missing numbers."""
     if isinstance(cells, Phrase):
         return objects(map(carrier.text, cells.tolist())), None
     if isinstance(cells, np.ndarray) and number_type:

@@ -25,7 +25,7 @@ from geo.study.tracks import Track
 
 _KML = flat.Carrier(reserved=("description",))
 MOST_VERTICES = 250_000
-"""What Google Earth imports from one file."""
+"""The most vertices that Google Earth imports from one file."""
 # An icon's colour is multiplied into its picture. The default pin is yellow, which spoils blue; these are white.
 _GOOGLE_ICON, _OWN_ICON = "http://maps.google.com/mapfiles/kml/shapes/placemark_circle.png", "station.png"
 # Google Earth's own balloon would run a name as HTML. Ours shows only the description, in which all is escaped.

@@ -13,7 +13,7 @@ _SPARE_BYTES = 2**20
 
 @contextmanager
 def folder() -> Iterator[Path]:
-    """A temporary folder. If its disk fills up, the error says so, whatever the library that was writing said."""
+    """Provide a temporary folder, and report a full disk as such, whatever error the writing library gave."""
     try:
         with tempfile.TemporaryDirectory(prefix="standoff-") as name:
             try:

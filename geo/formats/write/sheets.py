@@ -95,7 +95,8 @@ def _fill(book: "Workbook", export: Export) -> None:
         hidden, content = book.create_sheet(flat.MANIFEST), flat.manifest_text(manifest)
         hidden.sheet_state = "hidden"
         for start in range(0, len(content), _EXCEL_CELL):
-            hidden.append([f"|{content[start : start + _EXCEL_CELL]}|"])  # The bars keep spaces at its ends.
+            # The bars protect leading and trailing spaces.
+            hidden.append([f"|{content[start : start + _EXCEL_CELL]}|"])
 
 
 def _sheet(book: "Workbook", title: str, tables: list[Table], names: list[str], export: Export) -> None:

@@ -1,4 +1,4 @@
-"""How features look, and the same as a QGIS layer style (QML)."""
+"""The colours and line widths of exported features, and the QGIS layer styles (QML) that apply them."""
 
 import re
 from collections.abc import Iterable, Mapping

@@ -34,7 +34,7 @@ class _Numbers:
 
 
 Piece = str | Coded | _Numbers
-"""A part of every row's text."""
+"""One part of each row's text: a constant, a coded column or a column of numbers."""
 
 
 def spelt(values: FloatArray, whole_ending: str = "") -> list[str]:
@@ -43,7 +43,7 @@ def spelt(values: FloatArray, whole_ending: str = "") -> list[str]:
     words = text.replace("null", "").replace(".0,", f"{whole_ending},").split(",")[: len(values)]
     size = np.abs(values)
     for at in np.flatnonzero(((size < 1e-4) & (size > 0)) | ((size >= 1e16) & np.isfinite(size))).tolist():
-        words[at] = exact(values[at])  # The two write exponents differently.
+        words[at] = exact(values[at])  # orjson and Python write exponents differently.
     return words
 
 
@@ -68,7 +68,7 @@ def _merged(pieces: Sequence[Piece]) -> list[Piece]:
 
 
 def lines(pieces: Sequence[Piece], size: int) -> Iterator[str]:
-    """The pieces of each row in turn, in blocks of whole rows."""
+    """Join the pieces into the text of each row, and yield it in blocks of whole rows."""
     pieces = _merged(pieces) if size else []
     for start in range(0, size, BLOCK):
         rows = min(BLOCK, size - start)
@@ -108,7 +108,10 @@ def _csv_pieces(cells: Cells | None) -> list[Piece]:
 
 
 def _guarded(parts: Sequence[Coded]) -> Iterator[Coded]:
-    """Guard a sentence's parts without joining them. A part's first sign matters only where a cell could begin."""
+    """Escape formulas in a phrase's parts without joining them.
+
+    A part's first character is escaped only where a spreadsheet could start a cell there.
+    """
     at_start = np.ones(len(parts[0]), dtype=bool)
     for part in parts:
         inside = part.map(lambda text: flat.guarded(f".{text}")[1:])
