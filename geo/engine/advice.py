@@ -85,11 +85,11 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
 
     def weaken(station: Group) -> Iterator[Advice]:
         whole, step_db = Group.of(station.stations, station.rows[0]), LOWER_EIRP.step
-        owns = [(name, whole.own(name)) for name in powers.lowered(whole, 0)]
+        owns = [(name, whole.own(name)) for name in powers.lowered(whole, 0)[whole.id]]
         levels = (min(own.values) if isinstance(own, Profile) else first(whole.plain(name)) for name, own in owns)
         room_db = min(min(levels) - _WEAKEST_DBW, MOST_CUT_DB)
         if room_db > 0 and (
-            steps := least(whole, int(room_db / step_db), lambda n: powers.lowered(whole, n * step_db))
+            steps := least(whole, int(room_db / step_db), lambda n: powers.lowered(whole, n * step_db)[whole.id])
         ):
             yield lower_power(whole, steps * step_db)
 

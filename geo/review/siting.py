@@ -17,10 +17,8 @@ from geo.engine.screening import screen
 from geo.engine.verdicts import reach_km
 from geo.errors import InputError
 from geo.recommendations import PAIR_RULES, SUM_RULES
-from geo.rules.base import Context, PairRule
+from geo.rules.base import Context, PairRule, Party, Rule
 from geo.rules.groups import Group, Side
-from geo.rules.space import system_siting
-from geo.rules.space.system_rule import SystemRule
 from geo.study.fields import TRACK
 from geo.study.kinds import KINDS
 from geo.study.model import Study
@@ -58,24 +56,19 @@ class Search:
 
     @property
     def slow(self) -> bool:
-        return any(
-            system_siting.is_slow(rule, self.station, others)
-            if isinstance(rule, SystemRule)
-            else rule.method_used(self.context) == "modelled" and len(others)
-            for rule, _, others in self.partners()
-        )
+        return any(rule.is_slow(self.station, others, self.context) for rule, _, others in self.partners())
 
     @property
     def is_compared(self) -> bool:
-        """Whether any other station has a say in where it goes."""
-        paired = {(rule.victim.kind, rule.interferer.kind) for rule in PAIR_RULES}
-        sums = [rule for rule in SUM_RULES if (rule.subject.kind, rule.source.kind) not in paired]
-        sides = (pair for rule in sums for pair in ((rule.subject, rule.source), (rule.source, rule.subject)))
+        """Whether any other station has a say in where it goes, alone or through a sum."""
+        sides: list[tuple[Rule, Party, Party]] = [(rule, rule.victim, rule.interferer) for rule in PAIR_RULES]
+        sides += [(rule, rule.subject, source) for rule in SUM_RULES for source in rule.sources]
         return any(
-            rule.pair_count(*((self.station, others) if side == "interferer" else (others, self.station)))
-            for rule, side, others in self.partners()
-            if len(others)
-        ) or any(mine.holds(self.station) and len(theirs.select(self.others)) for mine, theirs in sides)
+            rule.pair_count(*(self.station, others)[::order])
+            for rule, victim, interferer in sides
+            for mine, theirs, order in ((victim, interferer, 1), (interferer, victim, -1))
+            if mine.holds(self.station) and len(others := theirs.select(self.others))
+        )
 
     def partners(self) -> Iterator[tuple[PairRule, Side, Group]]:
         """Yield each rule that applies to the station, the side that its partners take, and those partners."""
@@ -97,9 +90,8 @@ class Search:
         quiet = replace(self.context, progress=None)
         parts = ((rule, side, part) for rule, side, others in self.partners() for part in _flights_apart(others))
         for rule, side, others in parts:
-            if isinstance(rule, SystemRule):
-                places = left()
-                clear[places.rows] = system_siting.clear_places(rule, places, others, quiet)
+            if (found := rule.clear_places(left(), others, quiet)) is not None:
+                clear[clear] = found
                 continue
             for batch in self._batches(others):
                 if not clear.any():
@@ -109,11 +101,7 @@ class Search:
                     if level != "warning":
                         clear[table.interferer if side == "victim" else table.victim] = False
         for total in SUM_RULES:
-            sources = total.source.select(self.others)
-            if total.subject.kind == self.station.kind and len(mine := total.subject.among(left())):
-                clear[mine.rows[total.overloaded(mine, sources, quiet)]] = False
-            if total.source.holds(self.station) and len(mine := total.source.among(left())):
-                clear[mine.rows[total.headroom_db(total.subject.select(self.others), sources, mine, quiet) < 0]] = False
+            clear[clear] = total.clear_places(left(), self.others, quiet)
         return clear
 
     def _batches(self, others: Group) -> list[IntArray]:

@@ -1,31 +1,92 @@
-"""Rules that add up the interference from many stations."""
+"""The sum of the interference from many sources: their shares of an allowance, the largest of them, and what is left.
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+A share is what one source takes of a receiver's allowance, so that 1 is all of it. Shares add as powers.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
 
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray
-from geo.earth.neighbours import neighbours
+from geo.base.text import count, number
+from geo.radio import link
 from geo.rules.base import Check, Context, Party, StationRule
-from geo.rules.groups import Group, Pairs
+from geo.rules.groups import Group
+from geo.rules.solution import Term, fill, first
+from geo.study.stations import Stations
 
 SOURCES = "sources"
-"""The figure of a violation that holds its `Sources`, where the rule keeps them."""
+"""The figure of a broken sum that holds its `Sources`."""
 SUMMED_WITHIN_DB = 15.0
 """A rule that works one source at a time adds up those that pass by less than this."""
-_NEGLIGIBLE_SHARE = 1e-3
-_MOST_KEPT, _PAIRS_AT_ONCE = 1000, 200_000
+_ALL = 1 + 1e-9  # A sum that is laid exactly on the limit is not failed by the last bit.
+_MOST_KEPT, _IN_A_SENTENCE = 1000, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """The sources of one sum, largest first, with their shares."""
+
+    rows: IntArray
+    shares: FloatArray
+    total: float
+    count: int
+
+    def take(self, index: Any) -> "Sources":
+        """Keep some of the sources. The total and the count remain those of them all."""
+        return replace(self, rows=self.rows[index].copy(), shares=self.shares[index].copy())
+
+    def renumbered(self, new_row: IntArray) -> "Sources":
+        """Follow the stations to their rows in a later table, less any that were deleted."""
+        return replace(self, rows=new_row[self.rows]).take(new_row[self.rows] >= 0)
+
+    @property
+    def main(self) -> IntArray:
+        """The rows of the largest source, and of any that takes a tenth of the allowance."""
+        return self.rows[self.shares >= min(0.1, self.shares[0])]
+
+    @property
+    def excess_db(self) -> float:
+        return float(link.db(self.total))
+
+    def terms(self, stations: Stations, limit: Term, whole: str, clause: str, named: int = 5) -> list[Term]:
+        """Give the working: a line for each of the largest sources, and one labelled `whole` for them all.
+
+        The sources' `clause` may hold {percent}, for each one's part of the sum.
+        """
+        each = zip(stations.names[self.rows[:named]], self.shares, strict=False)
+        parts = ((name, share, clause.format(percent=number(100 * share / self.total, 0))) for name, share in each)
+        lines = [share_term(f"From {name}", share, limit, text) for name, share, text in parts]
+        return [*lines, share_term(whole, self.total, limit)]
+
+    @property
+    def margin(self) -> Term:
+        return Term("Margin", -self.excess_db, "dB", "limit less sum")
+
+
+def share_term(label: str, share: float, limit: Term, clause: str = "power sum") -> Term:
+    """Show a share as a level in the limit's own unit, which is a percentage or is in decibels."""
+    level = limit.value * share if limit.unit == "%" else limit.value + first(link.db(share))
+    return Term(label, level, limit.unit, clause)
 
 
 @dataclass(frozen=True)
 class Shares:
-    """What each source takes of a subject's allowance; 1 is all of it."""
+    """The shares of several sums, each of which is a case: one receiver in one situation."""
 
     cases: Group
     case: IntArray
     source: IntArray
     share: FloatArray
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    """Further results of the situation, which go with a violation into tables and JSON."""
+
+    @classmethod
+    def of(cls, cases: Group, case: IntArray | int, source: IntArray, share: FloatArray) -> "Shares":
+        """Gather the shares that add anything."""
+        return cls(cases, *(each[share > 0] for each in np.broadcast_arrays(case, source, share)))  # type: ignore[arg-type]
 
     @property
     def totals(self) -> FloatArray:
@@ -37,118 +98,120 @@ class Shares:
         np.maximum.at(largest, self.case, self.share)
         return largest
 
+    @property
+    def broken(self) -> BoolArray:
+        return self.totals > _ALL
+
+    @property
+    def broken_together(self) -> BoolArray:
+        """The cases whose sum is over the allowance although no source is alone."""
+        return self.broken & (self.largest <= 1)
+
+    def ranked(self, chosen: IntArray, sources: Group) -> Iterator[Sources]:
+        """Yield the sources of each of some cases."""
+        order = np.argsort(self.case, kind="stable")
+        for start, end in self.case[order].searchsorted([chosen, chosen + 1]).T.tolist():
+            own = order[start:end][np.argsort(-self.share[order[start:end]], kind="stable")]
+            yield Sources(sources.rows[self.source[own]], self.share[own], float(self.share[own].sum()), len(own))
+
 
 def only_together(victims: Group, margin_db: FloatArray) -> FloatArray:
     """Return for each pair its victim's sum, where that breaks the allowance and no pair does alone; otherwise 0."""
     _, firsts, case = np.unique(victims.rows, return_index=True, return_inverse=True)
-    shares = Shares(victims.take(firsts), case, np.arange(len(case)), np.nan_to_num(10 ** (-margin_db / 10)))
-    return np.where((shares.totals > 1 + 1e-9) & (shares.largest <= 1), shares.totals, 0)[case]
-
-
-@dataclass(frozen=True, eq=False)
-class Sources:
-    """The largest sources of a sum that is broken, largest first, with their shares of the allowance."""
-
-    rows: IntArray
-    shares: FloatArray
-    total: float
-    count: int
-
-    @classmethod
-    def of(cls, rows: IntArray, shares: FloatArray) -> "Sources":
-        order = np.argsort(-shares, kind="stable")[:_MOST_KEPT]
-        return cls(rows[order], shares[order], float(shares.sum()), len(rows))
-
-    def renumbered(self, new_row: IntArray) -> "Sources":
-        """Follow the stations to their rows in a later table, less any that were deleted."""
-        kept = new_row[self.rows] >= 0
-        return Sources(new_row[self.rows[kept]], self.shares[kept], self.total, self.count)
-
-    @property
-    def main(self) -> IntArray:
-        """The rows of the largest source, and of any that takes a tenth of the allowance."""
-        return self.rows[self.shares >= min(0.1, self.shares[0])]
+    shares = Shares(victims.take(firsts), case, np.arange(len(case)), np.nan_to_num(link.linear(-margin_db)))
+    return np.where(shares.broken_together, shares.totals, 0)[case]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AggregateRule(StationRule):
-    """A rule that limits the summed interference from many sources at one station."""
+    """A rule that limits the summed interference from many sources at one station.
 
-    source: Party
-    needs_several: bool = False
-    """Whether the allowance is not for one source alone."""
+    A rule gives `shares`. Its violations, their sentences, the headroom and the clear places follow from those.
+    """
+
+    sources: tuple[Party, ...]
+    words: str
+    """The sentence of a violation. It may hold {station}, {over} in dB, {count} and the {largest} sources."""
+    noun: str = "transmitter"
+    """What {count} counts."""
+    left_when_broken: ClassVar[float]
+    """The share that a newcomer may still take of an allowance that the others have used up."""
 
     @property
     def parties(self) -> tuple[Party, ...]:
-        return (self.subject, self.source)
+        return (self.subject, *self.sources)
 
-    def cases(self, subjects: Group) -> Iterator[Group]:
-        """Yield the subjects, once for each situation in which the sum must hold."""
-        yield subjects
-
-    def reach_km(self, subjects: Group, sources: Group) -> float:
+    def shares(self, subjects: Group, sources: Group, context: Context) -> Iterator[Shares]:
+        """Yield the sources' shares, once for each situation in which the sum must hold."""
         raise NotImplementedError
 
-    def share(self, pairs: Pairs, context: Context) -> FloatArray:
-        raise NotImplementedError
+    def suspects(self, subjects: Group, sources: Group, context: Context) -> Iterator[Shares]:
+        """Yield the shares of the sums that may be broken. A rule with a quick bound leaves out the others."""
+        return self.shares(subjects, sources, context)
 
-    def shares(self, cases: Group, sources: Group, context: Context) -> Shares:
-        return next(self._shares([cases], sources, context))
+    def breaks(self, shares: Shares) -> BoolArray:
+        """Return the cases that are violations."""
+        return shares.broken
 
-    def _shares(self, situations: Iterable[Group], sources: Group, context: Context) -> Iterator[Shares]:
-        """Yield the shares in each situation. Those at the same places, one after the other, share their geometry."""
-        last, pairs, case, source = np.empty(0), None, np.empty(0, dtype=np.intp), np.empty(0, dtype=np.intp)
-        for cases in situations:
-            reach_km = self.reach_km(cases, sources) if len(cases) and len(sources) else 0
-            if not np.array_equal(last, last := np.r_[reach_km, cases.lat, cases.lon]):
-                case, source = neighbours(cases.earth_centred_km, sources.earth_centred_km, reach_km)
-                pairs = Pairs.between(cases.take(case), sources.take(source))
-            share = self.share(replace(pairs, victim=cases.take(case)), context) if pairs else np.empty(0)
-            yield Shares(cases, case[share > 0], source[share > 0], share[share > 0])
+    def additions(
+        self, subjects: Group, sources: Group, newcomers: Group, context: Context
+    ) -> Iterator[tuple[FloatArray, Shares]]:
+        """Yield for each situation the sources' totals, and the shares that the newcomers would add to them."""
+        present, added = (self.shares(subjects, each, context) for each in (sources, newcomers))
+        return zip((shares.totals for shares in present), added, strict=True)
+
+    def sources_in(self, stations: Stations) -> Group:
+        """Return all the sources as one group. If they are of several kinds, it has that of the first."""
+        groups = [party.select(stations) for party in self.sources]
+        return replace(groups[0], rows=np.concatenate([each.rows for each in groups])) if groups[1:] else groups[0]
+
+    def _check(self, subjects: Group, sources: Group, context: Context) -> Check:
+        """Find each subject's largest sum that breaks its allowance."""
+        size, place = len(subjects), np.empty(len(subjects.stations), dtype=np.intp)
+        place[subjects.rows], margin_db = np.arange(size), np.zeros(size)
+        figures = {"margin_db": margin_db, SOURCES: np.full(size, None)}
+        for shares in self.suspects(subjects, sources, context):
+            over = np.flatnonzero(self.breaks(shares))
+            for at, found in zip(place[shares.cases.rows[over]].tolist(), shares.ranked(over, sources), strict=True):
+                if -found.excess_db < margin_db[at]:
+                    margin_db[at], figures[SOURCES][at] = -found.excess_db, found.take(slice(_MOST_KEPT))
+                    fill(figures, size, at, shares.figures)
+        return Check(margin_db < 0, figures=figures)
 
     def check(self, stations: Group, context: Context) -> Check:
-        found = self._broken_sums(stations, self.source.select(stations.stations), context)
-        blamed = np.array([found.get(row) for row in stations.rows.tolist()], dtype=object)
-        totals = np.array([each.total if each else 1 for each in blamed.tolist()])
-        return Check(totals > 1, figures={"margin_db": -10 * np.log10(totals), SOURCES: blamed})
+        return self._check(stations, self.sources_in(stations.stations), context)
 
-    def overloaded(self, subjects: Group, sources: Group, context: Context) -> BoolArray:
-        return np.isin(subjects.rows, list(self._broken_sums(subjects, sources, context)))
-
-    def _broken_sums(self, subjects: Group, sources: Group, context: Context) -> dict[int, Sources]:
-        """Return, by row, each subject's largest sum that breaks its allowance."""
-        found: dict[int, Sources] = {}
-        step = max(_PAIRS_AT_ONCE // max(len(sources), 1), 1)
-        for start in range(0, len(subjects), step):
-            if len(subjects) > step:
-                context.report(start / len(subjects), "Adding up the interference")
-            for shares in self._shares(self.cases(subjects.take(slice(start, start + step))), sources, context):
-                totals, order, rows = shares.totals, np.argsort(shares.case, kind="stable"), shares.cases.rows
-                over = (totals > 1) & ((totals - shares.largest > _NEGLIGIBLE_SHARE) | (not self.needs_several))
-                bounds = np.searchsorted(shares.case[order], np.arange(len(rows) + 1))
-                for case, row in zip(np.flatnonzero(over).tolist(), rows[over].tolist(), strict=True):
-                    if row not in found or totals[case] > found[row].total:
-                        own = order[bounds[case] : bounds[case + 1]]
-                        found[row] = Sources.of(sources.rows[shares.source[own]], shares.share[own])
-        return found
+    def left(self, totals: FloatArray) -> FloatArray:
+        """Return the share of each allowance that is left for a newcomer."""
+        return np.where(totals < 1, 1 - totals, self.left_when_broken)
 
     def headroom_db(self, subjects: Group, sources: Group, newcomers: Group, context: Context) -> FloatArray:
         """Return how much stronger each newcomer, added alone, could be before an allowance is used up."""
         headroom_db = np.full(len(newcomers), np.inf)
-        for cases in self.cases(subjects):
-            left = 1 - self.shares(cases, sources, context).totals
-            left[left < 0] = _NEGLIGIBLE_SHARE  # A sum that others have broken does not bar the whole world.
-            added = self.shares(cases, newcomers, context)
-            with np.errstate(divide="ignore"):
-                np.minimum.at(headroom_db, added.source, 10 * np.log10(left[added.case] / added.share))
+        for totals, added in self.additions(subjects, sources, newcomers, context):
+            np.minimum.at(headroom_db, added.source, link.db(self.left(totals)[added.case] / added.share))
         return headroom_db
 
-    def worst_case(self, station: Group, context: Context) -> tuple[Group, Group, FloatArray]:
-        """Return the situation with the largest sum, and the sources with their shares, largest first."""
-        sources = self.source.select(station.stations)
-        options = [self.shares(cases, sources, context) for cases in self.cases(station) if len(cases)]
+    def clear_places(self, places: Group, others: Stations, context: Context) -> BoolArray:
+        """Find the places at which one station would neither break a sum nor have its own broken."""
+        station = places.take(slice(1))
+        if any(party.holds(station) for party in self.sources):
+            return self.headroom_db(self.subject.select(others), self.sources_in(others), places, context) >= 0
+        if self.subject.holds(station):
+            return ~self._check(places, self.sources_in(others), context).failing
+        return np.ones(len(places), dtype=bool)
+
+    def worst_case(self, station: Group, context: Context) -> tuple[Group, Sources]:
+        """Return a station in the situation with its largest sum, and all the sources of that sum."""
+        sources = self.sources_in(station.stations)
+        options = (shares for shares in self.shares(station, sources, context) if len(shares.cases))
         shares = max(options, key=lambda option: option.totals.max())
-        case = int(shares.totals.argmax())
-        members = np.flatnonzero(shares.case == case)
-        members = members[np.argsort(-shares.share[members], kind="stable")]
-        return shares.cases.take([case]), sources.take(shares.source[members]), shares.share[members]
+        case = shares.totals.argmax(keepdims=True)
+        return shares.cases.take(case), next(shares.ranked(case, sources))
+
+    def sentence(self, station: Group, figures: Mapping[str, Any], context: Context) -> str:
+        sources: Sources = figures[SOURCES]
+        named = zip(station.stations.names[sources.rows[:_IN_A_SENTENCE]], sources.shares / sources.total, strict=False)
+        largest = ", ".join(f"{name} ({number(100 * share, 0)} %)" for name, share in named)
+        over, counted = number(sources.excess_db), count(sources.count, self.noun)
+        return self.words.format(station=station.name, over=over, count=counted, largest=largest, **figures)

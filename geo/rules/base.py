@@ -123,6 +123,10 @@ class Rule:
     def basis(self, context: Context) -> str:
         return f"{self.clause(context)}, {self.method_used(context)} method"
 
+    def pair_count(self, victims: Group, interferers: Group) -> int:
+        """Count the pairs of these stations that the rule compares."""
+        return len(victims) * len(interferers)
+
     def judged_together(self, stations: Stations) -> Sequence[IntArray]:
         """Group the satellites that are reported as one finding."""
         return ()
@@ -189,13 +193,17 @@ class PairRule(Rule):
         """Return the pairs to judge, as places in the two groups. None means all within `reach_km`."""
         return None
 
-    def pair_count(self, victims: Group, interferers: Group) -> int:
-        """Count the pairs of these stations that the rule compares."""
-        return len(victims) * len(interferers)
-
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         """Return the calculated or modelled distances. The engine applies `threshold_km` itself."""
         raise NotImplementedError
+
+    def clear_places(self, places: Group, others: Group, context: Context) -> BoolArray | None:
+        """Find which of many places for one station are clear of the others. None leaves the engine to screen them."""
+        return None
+
+    def is_slow(self, station: Group, others: Group, context: Context) -> bool:
+        """Whether it takes so long to judge a station at each place that a search should try few."""
+        return self.method_used(context) == "modelled" and bool(len(others))
 
     def as_printed(self, pairs: Pairs, context: Context) -> Solution:
         """Solve by the Recommendation's own model, with no fallback for what lies outside its range."""

@@ -122,14 +122,16 @@ def faults(group: Stated) -> tuple[dict[str, BoolArray], dict[str, BoolArray]]:
     return unknown, unused
 
 
-def lowered(station: Stated, cut_db: float) -> dict[str, Any]:
-    """Return the edit that lowers every power that the first station states by this much."""
-    one = station.take([0])
-    names = [name for name in POWERS if one.states(name)[0]]
-    changes: dict[str, Any] = {}
-    for name in names or [POWER if FIELDS[POWER].default(one.kind) is not None else needed_by(one.kind) or EIRP]:
-        own = one.own(name)
-        changes[name] = (
-            own.shifted(-cut_db).to_json() if isinstance(own, Profile) else round(float(one.plain(name)[0]) - cut_db, 6)
-        )
+def lowered(stations: Stated, cut_db: float) -> dict[str, dict[str, Any]]:
+    """Return the edits, by station id, that lower every power that each station states, or else its default."""
+    usual = POWER if FIELDS[POWER].default(stations.kind) is not None else needed_by(stations.kind) or EIRP
+    chosen = {name: stations.states(name) for name in POWERS}
+    chosen[usual] |= ~np.any(list(chosen.values()), axis=0)
+    changes: dict[str, dict[str, Any]] = {key: {} for key in stations.stations.ids[stations.rows].tolist()}
+    for name, some in ((name, stations.take(mask)) for name, mask in chosen.items() if mask.any()):
+        levels = zip(some.stations.ids[some.rows], some.owns(name), some.plain(name).tolist(), strict=True)
+        for key, own, level in levels:
+            changes[key][name] = (
+                own.shifted(-cut_db).to_json() if isinstance(own, Profile) else round(level - cut_db, 6)
+            )
     return changes

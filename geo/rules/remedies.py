@@ -45,14 +45,22 @@ LOWER_EIRP = Remedy("interferer", powers.EIRP, -150, 0.5, "")
 
 def lower_power(station: Group, cut_db: float) -> Advice:
     changes = powers.lowered(station, cut_db)
-    item = FIELDS[next(iter(changes))]
+    item = FIELDS[next(iter(changes[station.id]))]
     level = f"{number(station.plain(item.name)[0] - cut_db)} {item.unit}"
     what = "power" if item.name == powers.POWER else item.inline_label
-    return Advice(f"Lower the {what} of {station.name} by {number(cut_db)} dB, to {level}.", {station.id: changes})
+    return Advice(f"Lower the {what} of {station.name} by {number(cut_db)} dB, to {level}.", changes)
 
 
 def lower_eirp(station: Group, excess_db: float) -> Advice:
     return lower_power(station, rounded_up(excess_db))
+
+
+def more_shielding(station: Group, more_db: float) -> list[Advice]:
+    """Advise more shielding, if the station can have so much."""
+    shielding_db = float(station.shielding_db[0]) + more_db
+    text = SHIELD_VICTIM.text.format(change=number(more_db), name=station.name)
+    possible = station.kind in FIELDS["shielding_db"].defaults and shielding_db <= MOST_SHIELDING_DB
+    return [Advice(text, {station.id: {"shielding_db": shielding_db}})] if possible else []
 
 
 def rounded_up(value: float, step: float = 0.1) -> float:

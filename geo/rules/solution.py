@@ -1,5 +1,6 @@
 """A rule's answer for an array of pairs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,6 +17,12 @@ Flags = dict[str, BoolArray]
 def first(values: ArrayLike) -> Any:
     """The value for the first pair or station, as a plain number or text."""
     return np.ravel(values)[:1].tolist()[0]
+
+
+def fill(figures: dict[str, Column], size: int, at: Any, values: Mapping[str, Any]) -> None:
+    """Write values into some places of the figures. A new figure is None elsewhere if it is text, and otherwise NaN."""
+    for name, value in values.items():
+        figures.setdefault(name, np.full(size, None if np.asarray(value).dtype.kind in "OU" else np.nan))[at] = value
 
 
 @dataclass(frozen=True)

@@ -45,10 +45,13 @@ class Stated:
             return np.zeros(len(self), dtype=bool)
         return np.asarray(values == values) & (np.not_equal(values, np.array(None)) if values.dtype == object else True)
 
+    def owns(self, name: str) -> list[Any]:
+        """Return what each station states, with a profile left whole; None where it states nothing."""
+        values = self._stated(name)
+        return [None] * len(self) if values is None else [each if each == each else None for each in values.tolist()]
+
     def own(self, name: str) -> Any:
-        """Return what the first station states, with a profile left whole; None if it states nothing."""
-        values = self.take([0])._stated(name)
-        return values[0] if values is not None and values[0] == values[0] else None
+        return self.take([0]).owns(name)[0]
 
     def words(self, name: str) -> Column:
         """Return a text field; None where it is unknown."""

@@ -184,11 +184,11 @@ def _observatories(session: Session, station: Group) -> None:
 
 def _noise(session: Session, station: Group) -> None:
     with session.working() as context:
-        _, sources, shares = m1827.AGGREGATE.worst_case(station, context)
+        _, sources = m1827.AGGREGATE.worst_case(station, context)
     allowed = first(m1827.allowed_percent(session.study.arns_share_percent))
-    rise = f"ΔT/T is {number(shares.sum() * allowed, 3)} % of the {number(allowed, 2)} % allowed"
+    rise = f"ΔT/T is {number(sources.total * allowed, 3)} % of the {number(allowed, 2)} % allowed"
     widgets.piece(
-        "text", f"{rise}, from {count(len(sources), 'airport station')} in view, at the worst place in its orbit."
+        "text", f"{rise}, from {count(sources.count, 'airport station')} in view, at the worst place in its orbit."
     )
 
 

@@ -15,7 +15,7 @@ from geo.recommendations.general import criteria, hops, pointing, stations, tuni
 from geo.recommendations.general.figures import printed as printed
 from geo.recommendations.general.paths import ALOFT, ON_THE_GROUND
 from geo.recommendations.general.rule import GeneralRule
-from geo.recommendations.general.sums import AnyOf, SumRule
+from geo.recommendations.general.sums import SumRule
 from geo.recommendations.m1830.receivers import RECEIVERS
 from geo.rules import powers
 from geo.rules.base import PairRule, Party, Rule
@@ -156,6 +156,8 @@ def rules(recommended: Sequence[Rule]) -> tuple[Rule, ...]:
 def _sum(singles: list[GeneralRule]) -> SumRule:
     return SumRule(
         id="budget-sum", title="All transmitters together", reference=NAME, colour=COLOUR, subject=singles[0].victim,
-        source=AnyOf("transmitter", tuning.BAND_MHZ, each=tuple(rule.interferer for rule in singles)),
+        sources=tuple(rule.interferer for rule in singles),
         singles=tuple(replace(rule, summed_only=True) for rule in singles),
+        words="The combined interference at {station} is {over} dB above its limit, though no single transmitter "
+        "exceeds it. The largest sources are {largest}.",
     )  # fmt: skip

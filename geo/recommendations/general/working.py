@@ -8,7 +8,7 @@ import numpy as np
 from geo.base.arrays import Column
 from geo.base.text import number
 from geo.radio import channels
-from geo.radio.budget import Budget
+from geo.radio.budget import Budget, Criterion
 from geo.recommendations.general import hops, stations, tuning
 from geo.rules.base import Wording
 from geo.rules.budget_rule import Use
@@ -23,8 +23,11 @@ REJECTION_NEEDED = "rejection_needed_db"
 _REPLACED = ("path_percent", "path_needed", "path_loss", "path_margin")
 
 
-def bandwidth(mhz: float) -> str:
-    return f"{number(1000 * mhz, 3)} kHz" if mhz < 1 else f"{number(mhz, 3)} MHz"
+def measured(criterion: Criterion) -> tuple[str, str]:
+    """Put a criterion's reference bandwidth, and its percentage of time, into words."""
+    mhz = first(criterion.bandwidth_mhz)
+    within = f"{number(1000 * mhz, 3)} kHz" if mhz < 1 else f"{number(mhz, 3)} MHz"
+    return within, f"{first(criterion.time_percent):g} % of time"
 
 
 def _rejection_source(ends: Ends) -> str:
@@ -43,7 +46,7 @@ def lines(ends: Ends, level: Budget, model: str) -> list[Term]:
     """Return the first pair's budget for the criterion that decides, and its margin under the other."""
     at, pairs = int(level.deciding[0]), ends.pairs
     criterion = ends.receiver.criteria[at]
-    within, percent = bandwidth(first(criterion.bandwidth_mhz)), f"{first(criterion.time_percent):g} % of time"
+    within, percent = measured(criterion)
     rejection_db, other_db = (
         np.where(each[at], each[at], np.nan) for each in (level.rejection_db, level.other_loss_db)
     )
@@ -62,8 +65,7 @@ def lines(ends: Ends, level: Budget, model: str) -> list[Term]:
     ]  # fmt: skip
     for place, other in enumerate(ends.receiver.criteria):
         if place != at and np.isfinite(limit_dbw := first(other.limit_dbw)):
-            limit = f"{number(limit_dbw)} dBW in {bandwidth(first(other.bandwidth_mhz))}"
-            label = f"Margin against {limit}, for {first(other.time_percent):g} % of time"
+            label = "Margin against {} dBW in {}, for {}".format(number(limit_dbw), *measured(other))
             found.append(Term(label, level.margins_db[place], "dB", first(other.clause)))
     return found
 

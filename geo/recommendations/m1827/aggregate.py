@@ -1,23 +1,22 @@
 """M.1827: all airport stations together, at the worst place that an uplink satellite can be."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, FloatArray, IntArray
+from geo.base.arrays import FloatArray, IntArray
 from geo.base.text import count, km, number
 from geo.orbits import passes
 from geo.orbits.motion import EARTH_RADIUS_KM, TURN, directions
-from geo.radio import link
 from geo.recommendations.m1827 import limits
 from geo.recommendations.m1827.limits import AIRPORT, ANNEX, UPLINK
 from geo.recommendations.m1827.search import Airports, Worst
 from geo.rules import powers
-from geo.rules.aggregate import AggregateRule
-from geo.rules.base import Check, Context, Party, Working, Zone
+from geo.rules.aggregate import SOURCES, AggregateRule, Shares
+from geo.rules.base import Context, Party, Working, Zone
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group
 from geo.rules.remedies import Advice, rounded_up
@@ -85,9 +84,10 @@ def _moment(worst: Worst, reach: Reach, row: int) -> Moment:
     return Moment(time_s, worst.lat, worst.lon, worst.altitude_km, row)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class SatelliteNoiseRule(AggregateRule):
     """The violation is of a system's first satellite; with none placed, of the station that adds most."""
+
+    left_when_broken = 1e-30
 
     @property
     def parties(self) -> tuple[Party, ...]:
@@ -103,50 +103,38 @@ class SatelliteNoiseRule(AggregateRule):
     def judged_together(self, stations: Stations) -> list[IntArray]:
         return [system.satellites.rows for system in systems(UPLINK.select(stations))]
 
-    def search(self, station: Group, context: Context) -> tuple[Worst, Reach, Group]:
+    def _search(self, station: Group, context: Context) -> tuple[Worst, Reach]:
         """Find the worst place for a placed system, or else for HIBLEO-4. The study must have an airport station."""
         reaches, row = self._reaches(station.stations), station.rows[0]
         reach = next(item for item in reaches if not item.system or row in item.system.satellites.rows)
-        sources = AIRPORT.select(station.stations)
-        return _search(_airports(sources, context), reach), reach, sources
+        return _search(_airports(AIRPORT.select(station.stations), context), reach), reach
 
-    def check(self, stations: Group, context: Context) -> Check:
-        check, sources = Check(np.zeros(len(stations), dtype=bool)), AIRPORT.select(stations.stations)
-        reaches = list(self._reaches(stations.stations))
-        if len(sources) < 1 + self.needs_several or not reaches:
-            return check
-        airports = _airports(sources, context)
-        allowed = first(limits.allowed_percent(context.arns_share_percent))
+    def shares(self, subjects: Group, sources: Group, context: Context) -> Iterator[Shares]:
+        """Yield the shares at the worst place of the first subject."""
+        share = self._search(subjects, context)[0].shares if len(sources) else np.empty(0)
+        yield Shares.of(subjects, 0, np.arange(len(sources)), share)
+
+    def suspects(self, subjects: Group, sources: Group, context: Context) -> Iterator[Shares]:
+        # With no satellite placed, a station that is alone is left to the limit for one.
+        if len(sources) < 1 + (self.subject is AIRPORT) or not (reaches := list(self._reaches(sources.stations))):
+            return
+        airports, allowed = _airports(sources, context), first(limits.allowed_percent(context.arns_share_percent))
         for reach in reaches:
-            if airports.ceiling(reach.altitudes_km[0]) <= 1 or round((worst := _search(airports, reach)).total, 9) <= 1:
+            if airports.ceiling(reach.altitudes_km[0]) <= 1 or (worst := _search(airports, reach)).total <= 1:
                 continue
-            row = reach.system.satellites.rows[0] if reach.system else sources.rows[worst.shares.argmax()]
-            time_s = _moment(worst, reach, row).time_s
+            blamed = reach.system.satellites.take([0]) if reach.system else sources.take([worst.shares.argmax()])
+            time_s = _moment(worst, reach, blamed.rows[0]).time_s
             figures = {
-                "margin_db": -first(link.db(worst.total)), "noise_rise_percent": worst.total * allowed,
+                "noise_rise_percent": worst.total * allowed,
                 "time_over_percent": 100 * worst.time_over, "worst_frequency_mhz": worst.centre_mhz,
                 "worst_time": time_s and iso_time(round(time_s)), "worst_lat": worst.lat, "worst_lon": worst.lon,
             }  # fmt: skip
-            check.failing[stations.rows == row] = True
-            for name, value in figures.items():
-                blank = np.full(len(stations), None if name == "worst_time" else np.nan)
-                check.figures.setdefault(name, blank)[stations.rows == row] = value
-        return check
+            yield replace(Shares.of(blamed, 0, np.arange(len(sources)), worst.shares), figures=figures)
 
-    def worst_case(self, station: Group, context: Context) -> tuple[Group, Group, FloatArray]:
-        if not len(sources := AIRPORT.select(station.stations)):
-            return station, sources, np.empty(0)
-        shares = self.search(station, context)[0].shares
-        heard = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
-        return station, sources.take(heard), shares[heard]
-
-    def overloaded(self, subjects: Group, sources: Group, context: Context) -> BoolArray:
-        """Where a station stands matters through `headroom_db` alone."""
-        return np.zeros(len(subjects), dtype=bool)
-
-    def headroom_db(self, subjects: Group, sources: Group, newcomers: Group, context: Context) -> FloatArray:
-        """Infinite where nothing comes near the allowance. The newcomers are one station, in many places."""
-        headroom_db = np.full(len(newcomers), np.inf)
+    def additions(
+        self, subjects: Group, sources: Group, newcomers: Group, context: Context
+    ) -> Iterator[tuple[FloatArray, Shares]]:
+        """Yield each place of a satellite that is near the allowance. The newcomers are one station, in many places."""
         for reach in self._reaches(sources.stations) if len(sources) else ():
             present = _airports(sources, context)
             added = Airports.of(newcomers, context.arns_share_percent, limits.orbit_altitude_km(sources.stations))
@@ -162,47 +150,35 @@ class SatelliteNoiseRule(AggregateRule):
                 worst = _search(present, reach)
                 places = directions(TURN / 4, np.r_[lon, np.radians(worst.lon)], np.r_[lat, np.radians(worst.lat)])
                 taken = present.clustered(3000).totals(places, altitude_km)[:, windows].max(axis=1)
-                for place, used in zip(places[taken + most > 1], taken[taken + most > 1], strict=True):
-                    if (share := added.each(place[None], altitude_km)[0]).any():
-                        at = added.order[share > 0]
-                        headroom_db[at] = np.minimum(headroom_db[at], link.db(max(1 - used, 1e-30) / share[share > 0]))
-        return headroom_db
+                for at in np.flatnonzero(taken + most > 1).tolist():
+                    yield taken[[at]], Shares.of(subjects, 0, added.order, added.each(places[[at]], altitude_km)[0])
 
     def moment(self, station: Group, *, context: Context) -> Moment:
-        worst, reach, _ = self.search(station, context)
-        return _moment(worst, reach, int(station.rows[0]))
+        return _moment(*self._search(station, context), int(station.rows[0]))
+
+    def sentence(self, station: Group, figures: Mapping[str, Any], context: Context) -> str:
+        allowed = first(limits.allowed_percent(context.arns_share_percent))
+        percents = {"rise": number(figures[SOURCES].total * allowed, 2), "allowed": number(allowed, 2)}
+        return super().sentence(station, {**figures, **percents}, context)
 
     def explain(self, station: Group, context: Context) -> Working:
-        worst, reach, everyone = self.search(station, context)
-        _, sources, shares = self.worst_case(station, context)
-        allowed, time_s = (
-            first(limits.allowed_percent(context.arns_share_percent)),
-            self.moment(station, context=context).time_s,
-        )
-        unknown = int(np.isnan(sources["eirp_dbw_mhz"]).sum())
-        who = count(len(sources), "airport station") + ("" if reach.system else f", {station.name} most of all,")
+        (worst, reach), table = self._search(station, context), station.stations
+        sources, time_s = self.worst_case(station, context)[1], _moment(worst, reach, station.rows[0]).time_s
+        limit = Term("ΔT/T allowed", first(limits.allowed_percent(context.arns_share_percent)), "%", ANNEX)
         terms = [
-            Term("ΔT/T allowed", allowed, "%", ANNEX),
+            limit,
             Term("Worst with a satellite over", place_text(worst.lat, worst.lon), "", "search of the whole orbit"),
-            *(
-                [Term("Nearest such moment", time_text(iso_time(time_s)), "", "from the orbit's epoch")]
-                if time_s
-                else ()
-            ),
+            Term("Nearest such moment", time_text(iso_time(time_s)) if time_s else None, "", "from the orbit's epoch"),
             Term("Altitude", worst.altitude_km, "km", "input" if reach.system else "HIBLEO-4"),
             Term("Worst 1.23 MHz, centred on", worst.centre_mhz, "MHz", "other channels do not add"),
-            *(
-                Term(f"From {name}", share * allowed, "%", "free space")
-                for name, share in zip(sources.stations.names[sources.rows[:5]], shares, strict=False)
-            ),
-            Term(f"From all {len(sources)} in view", worst.total * allowed, "%", "power sum"),
+            *sources.terms(table, limit, f"From all {sources.count} in view", "free space"),
             Term("A satellite's time over the limit", percent(100 * worst.time_over), "", "over the orbit"),
         ]
+        unknown = int(np.isnan(Group(table, AIRPORT.kind, sources.rows)["eirp_dbw_mhz"]).sum())
         return Working(
-            f"The {who} in view of {station.name if reach.system else 'a passing uplink satellite'} raise its noise by "
-            f"up to {number(worst.total * allowed, 2)} %, and {number(allowed, 2)} % is allowed.",
-            terms,
-            [_lowered(everyone, rounded_up(first(link.db(worst.total)) + 0.01), context)],
+            self.sentence(station, {SOURCES: sources}, context),
+            [term for term in terms if term.value is not None],
+            [_lowered(AIRPORT.select(table), rounded_up(sources.excess_db + 0.01), context)],
             [f"{count(unknown, 'station')} of unknown power taken to be at the limit for one."] if unknown else [],
         )
 
@@ -213,15 +189,11 @@ class SatelliteNoiseRule(AggregateRule):
 def _lowered(stations: Group, cut_db: float, context: Context) -> Advice:
     """Advise lowering every airport station, since the satellite's next worst place may be over any of them."""
     altitude_km = limits.orbit_altitude_km(stations.stations)
-    assumed = round(first(limits.largest_eirp_dbw_mhz(context.arns_share_percent, altitude_km=altitude_km)) - cut_db, 6)
-    known, stated = ~np.isnan(stations["eirp_dbw_mhz"]), [name for name in powers.POWERS if stations.states(name).any()]
-    lowered = {name: (stations.plain(name) - cut_db).round(6).tolist() for name in stated}
-    changes = {
-        key: {name: levels[at] for name, levels in lowered.items() if levels[at] == levels[at]}
-        | ({} if known[at] else {powers.EIRP: assumed})
-        for at, key in enumerate(stations.stations.ids[stations.rows].tolist())
-    }
-    return Advice(f"Lower every airport station by {number(cut_db)} dB.", changes)
+    assumed = limits.largest_eirp_dbw_mhz(context.arns_share_percent, altitude_km=altitude_km)
+    rated = stations.having(
+        eirp_dbw_mhz=np.where(np.isnan(stations[powers.EIRP]), assumed, stations.given(powers.EIRP))
+    )
+    return Advice(f"Lower every airport station by {number(cut_db)} dB.", powers.lowered(rated, cut_db))
 
 
 _HIGHER = OnStation(
@@ -233,7 +205,11 @@ _HIGHER = OnStation(
 AGGREGATE, UNPLACED = (
     SatelliteNoiseRule(
         id="m1827-aggregate", title="Airport stations to uplink satellite", reference=ANNEX, colour="#7a9a3a",
-        source=AIRPORT, subject=subject, needs_several=several, conditions=conditions,
+        sources=(AIRPORT,), subject=subject, conditions=conditions, noun="airport station",
+        words=who + " raise its noise by up to {rise} %, and {allowed} % is allowed.",
     )
-    for subject, several, conditions in ((UPLINK, False, (*ORBIT, _HIGHER)), (AIRPORT, True, ()))
+    for subject, conditions, who in (
+        (UPLINK, (*ORBIT, _HIGHER), "The {count} in view of {station}"),
+        (AIRPORT, (), "The {count}, {station} most of all, in view of a passing uplink satellite"),
+    )
 )  # fmt: skip

@@ -10,7 +10,7 @@ from geo.base.arrays import BoolArray, Column, FloatArray
 from geo.base.text import number
 from geo.orbits.levels import RARE, share_over
 from geo.orbits.sky import Beams
-from geo.orbits.sources import Held, Way
+from geo.orbits.sources import Way
 from geo.orbits.spread import SHORT_CYCLE_DAYS, Spread
 from geo.radio import link
 from geo.radio.patterns import f1245_gain_dbi
@@ -150,9 +150,8 @@ class FixedReceiverRule(SystemRule):
         even_deg = np.arange(0, 360, 1 if system.geostationary else 2 if len(system.parts) < 4 else 6)
         azimuth_deg = np.r_[even_deg, leads_deg.ravel(), np.nan_to_num(victim["azimuth_deg"])].round(3) % 360
         # What goes all round the Earth looks the same to the east and to the west.
-        mirrored = not any(isinstance(part.source, Held) for part in system.parts)
-        azimuth_deg = np.union1d(azimuth_deg, 360 - azimuth_deg if mirrored else [360])
-        judged_deg = np.minimum(azimuth_deg, 360 - azimuth_deg).round(3) if mirrored else azimuth_deg
+        azimuth_deg = np.union1d(azimuth_deg, 360 - azimuth_deg if system.circles else [360])
+        judged_deg = np.minimum(azimuth_deg, 360 - azimuth_deg).round(3) if system.circles else azimuth_deg
         turned = victim.repeated(len(azimuth_deg)).having(azimuth_deg=judged_deg)
         return azimuth_deg, self.weigh(turned, system, context, 0.0, doubting=False)
 

@@ -20,13 +20,15 @@ from geo.recommendations.sa1626.relay_budget import (
     psd_dbw_khz,
     relay_gain_dbi,
 )
+from geo.rules.aggregate import Shares
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice, rounded_up
 from geo.rules.solution import Solution, Term, first
 from geo.rules.space.satellites import Craft, crafts
 from geo.rules.space.system_rule import beneath, lowered_together, several_networks
-from geo.rules.space.systems import network_of, sources_of, systems
+from geo.rules.space.systems import System, sources_of, systems
+from geo.study.stations import Stations
 
 _ADDS = "it passes alone, but its system exceeds the limit, and this satellite uses over a tenth of that limit"
 
@@ -73,29 +75,25 @@ class NeighbourRule(PairRule):
         earned_db = pairs.rejection_db * (self.method_used(context) != "threshold")
         return margin_db(psd_dbw_khz(pairs.interferer), gain_dbi, distance_km) - together_db + earned_db
 
-    def taken(self, relay: Group, network: str, context: Context) -> float:
-        """The share of one relay's allowance that a network's geostationary satellites take."""
-        groups = (item.satellites for item in systems(self.interferer.select(relay.stations)))
-        own = (Pairs.between(relay.repeated(len(group)), group) for group in groups if network_of(group) == network)
-        return sum(float(link.linear(-self._own_margin_db(pairs, context)).sum()) for pairs in own)
+    def systems(self, stations: Stations) -> list[System]:
+        return systems(self.interferer.select(stations))
 
-    def _system(self, satellite: Group) -> Group:
-        found = (item.satellites for item in systems(self.interferer.select(satellite.stations)))
-        return next(group for group in found if satellite.rows[0] in group.rows)
+    def shares(self, relays: Group, system: System, context: Context) -> Shares:
+        """Return what each of a system's satellites takes of each relay's allowance."""
+        relay, satellite = np.indices((len(relays), len(system.satellites))).reshape(2, -1)
+        pairs = Pairs.between(relays.take(relay), system.satellites.take(satellite))
+        return Shares(relays, relay, satellite, link.linear(-self._own_margin_db(pairs, context)))
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         nearest_km, distance_km, gain_dbi, _, position_km = _cases(pairs.victim, pairs.interferer)
         own_db, counts = self._own_margin_db(pairs, context), np.array([one.count for one in crafts(pairs.interferer)])
         total_db, counts, adds = own_db.copy(), counts.astype(float), np.zeros(len(pairs), dtype=bool)
-        for system in systems(self.interferer.select(pairs.interferer.stations)):
-            group = system.satellites
-            for _, members in pairs.victim.by_station() if len(group) > 1 else ():
-                relay = pairs.victim.take(members[:1]).repeated(len(group))
-                each_db = self._own_margin_db(Pairs.between(relay, group), context)
-                worst = members[pairs.interferer.rows[members] == group.rows[each_db.argmin()]]
-                total = link.linear(-each_db).sum()
-                total_db[worst], counts[worst] = -link.db(total), system.count
-                adds[members] |= np.isin(pairs.interferer.rows[members], group.rows[each_db < 10]) & (total > 1)
+        _, firsts, relay = np.unique(pairs.victim.rows, return_index=True, return_inverse=True)
+        for system in (each for each in self.systems(pairs.interferer.stations) if len(each.satellites) > 1):
+            shares, rows = self.shares(pairs.victim.take(firsts), system, context), system.satellites.rows
+            worst = pairs.interferer.rows == rows[shares.share.reshape(-1, len(rows)).argmax(axis=1)][relay]
+            total_db[worst], counts[worst] = -link.db(shares.totals[relay[worst]]), system.count
+            adds |= np.isin(pairs.interferer.rows, rows) & (own_db < 10) & shares.broken[relay]
         still = [
             one.still and other.still for one, other in zip(*map(crafts, (pairs.victim, pairs.interferer)), strict=True)
         ]
@@ -117,19 +115,17 @@ class NeighbourRule(PairRule):
         """Advise a cut in power. Under the threshold there is no advice, since only a move would clear the pair."""
         if self.method_used(context) == "threshold":
             return []
-        whole = first(solution.figures["satellites"]) > crafts(pair.interferer)[0].count
-        satellites = self._system(pair.interferer) if whole else pair.interferer
-        return list(_lowered(satellites, rounded_up(-first(solution.figures["margin_db"])), pair))
+        satellites = pair.interferer
+        if first(solution.figures["satellites"]) > crafts(satellites)[0].count:
+            groups = (each.satellites for each in self.systems(satellites.stations))
+            satellites = next(group for group in groups if satellites.rows[0] in group.rows)
+        # On another channel the spurious level is fixed, and may not fall with the power.
+        apart = Pairs.between(pair.victim.repeated(len(satellites)), satellites).rejection_db > 0
+        cut_db = rounded_up(-first(solution.figures["margin_db"]))
+        return [] if (apart & ~satellites.states("rejection_db")).any() else list(lowered_together(satellites, cut_db))
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
         return [
             "Distances between satellites are straight lines in space. One with an orbit is taken anywhere within "
             "the latitudes, longitudes and heights that it keeps to for 30 days."
         ]
-
-
-def _lowered(satellites: Group, cut_db: float, pair: Pairs) -> list[Advice]:
-    """Advise a cut in power where it would help. On another channel the spurious level is fixed, and may not fall."""
-    relay = pair.victim.repeated(len(satellites))
-    is_spurious = (Pairs.between(relay, satellites).rejection_db > 0) & ~satellites.states("rejection_db")
-    return [] if is_spurious.any() else list(lowered_together(satellites, cut_db))

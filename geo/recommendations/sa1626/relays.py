@@ -105,7 +105,8 @@ class PassingRule(SystemRule):
         )
         abreast = np.array([totals[at] <= 1 < system.abreast(each[:, at]) for at in columns])
         network = network_of(system.satellites)
-        steady = np.array([NEIGHBOURS.taken(victims.take([at]), network, context) for at in columns])
+        on_the_arc = (one for one in NEIGHBOURS.systems(victims.stations) if network_of(one.satellites) == network)
+        steady = sum((NEIGHBOURS.shares(victims, one, context).totals for one in on_the_arc), np.zeros(size))
         return Judgement(
             -level_db(totals), distance_km[lead, columns], np.array([met[lead[at]][at].position_km for at in columns]),
             system.satellites.rows[[part.members[0] for part in parts]][lead], when, share,

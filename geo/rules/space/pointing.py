@@ -32,7 +32,7 @@ def worst_azimuths(system: System, beams: Beams, gain_db: FloatArray, progress: 
         return exposure.repeating_mean.reshape(azimuth_deg.shape), exposure.peak.reshape(azimuth_deg.shape)
 
     # What goes all round the Earth looks the same to the east and to the west.
-    last_deg = 360 if any(isinstance(part.source, Held) for part in system.parts) else 181
+    last_deg = 181 if system.circles else 360
     even_deg = np.tile(np.arange(0, last_deg, _STEP_DEG), (len(beams), 1))
     azimuth_deg = np.column_stack([leads_deg(system, beams), even_deg]).round(3)
     found = [best(score, azimuth_deg)[1] for score in tried(azimuth_deg)]
@@ -62,7 +62,7 @@ def leads_deg(system: System, beams: Beams) -> FloatArray:
                     np.degrees(np.arccos(np.clip(rise / np.maximum(np.cos(lat) * np.sin(apart), 1e-9), -1, 1)))
                 )
     found = np.column_stack(leads)
-    if found.shape[1] <= _MOST_LEADS or any(isinstance(part.source, Held) for part in system.parts):
+    if found.shape[1] <= _MOST_LEADS or not system.circles:
         return found
     return np.sort(found, axis=1)[:, np.linspace(0, found.shape[1] - 1, _MOST_LEADS).astype(int)]
 

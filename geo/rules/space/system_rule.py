@@ -17,7 +17,7 @@ from geo.rules.aggregate import only_together
 from geo.rules.base import Context, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice, lower_power, rounded_up
-from geo.rules.solution import Flags, Solution, Term, first
+from geo.rules.solution import Flags, Solution, Term, fill, first
 from geo.rules.space.exposure import FOLLOWING
 from geo.rules.space.moments import Moment
 from geo.rules.space.systems import System, by_part, systems
@@ -41,6 +41,8 @@ BELOW = (
 )
 _NETWORKS = "it passes, but several networks together could fail; give them one network if they are one system"
 _BATCH = 250
+_AIMED_STEP_DEG = 0.05  # A narrow beam meets an orbit's highest latitude within a few tenths of a degree.
+_STEP_DEG = 1.0
 _MOST_CUT_DB = 50.0
 _MOST_DB = 999.0
 UNHEARD_DB = 800.0
@@ -145,7 +147,7 @@ class SystemRule(PairRule):
         nowhere = np.zeros(size)
 
         def earned_db(one: Group) -> FloatArray:
-            weaker = one.having(**powers.lowered(one, cut_db)).repeated(size)
+            weaker = one.having(**powers.lowered(one, cut_db)[one.id]).repeated(size)
             return Pairs(victims, weaker, nowhere, nowhere, nowhere).rejection_db
 
         return cut_db + by_part(system, earned_db, size)
@@ -199,9 +201,7 @@ class SystemRule(PairRule):
             in_free_space_km = np.maximum(found.distance_km, 1e-3) * 10 ** (-found.margin_db / 20)
             solution.required_km[at] = in_free_space_km if found.required_km is None else found.required_km
             figures = _figures(found, system, pairs.wants_distance(failing)[at])
-            for name, values in figures.items():
-                blank = np.full(size, None) if values.dtype == object else np.full(size, np.nan)
-                solution.figures.setdefault(name, blank)[at] = values
+            fill(solution.figures, size, at, figures)
             for text, mask in found.doubts.items():
                 solution.unassessed.setdefault(text, np.zeros(size, dtype=bool))[at] = mask
             if at[0] == 0:
@@ -212,6 +212,25 @@ class SystemRule(PairRule):
         if "margin_db" in solution.figures:
             solution.warnings |= several_networks(pairs, solution.figures["margin_db"], failing)
         return solution
+
+    def is_slow(self, station: Group, others: Group, context: Context) -> bool:
+        """Whether each place needs a search of its own, for the worst way to point."""
+        return not station.states("azimuth_deg")[0] and not all(each.circles for each in self.systems(others))
+
+    def clear_places(self, places: Group, others: Group, context: Context) -> BoolArray:
+        """Judge a system that goes all round the Earth only on the parallels either side of each place."""
+        clear = np.ones(len(places), dtype=bool)
+        for system in (system for system in self.systems(others) if system.parts):
+            if not len(left := np.flatnonzero(clear)):
+                break
+            if not system.circles:
+                clear[left] = self.judge(places.take(left), system, context).clear
+                continue
+            step_deg = _AIMED_STEP_DEG if places.states("azimuth_deg")[0] else _STEP_DEG
+            steps, at = np.unique(np.floor(places.lat[left] / step_deg) + np.array([[0], [1]]), return_inverse=True)
+            parallels = places.repeated(len(steps)).having(lat=np.clip(steps * step_deg, -90, 90), lon=0.0)
+            clear[left] = self.judge(parallels, system, context).clear[at].reshape(2, -1).all(axis=0)
+        return clear
 
     def moment(self, victim: Group, interferer: Group, *, context: Context) -> Moment | None:
         if not (system := self.system_of(interferer)):
@@ -254,9 +273,8 @@ def lowered_together(satellites: Group, cut_db: float) -> Iterator[Advice]:
     if len(satellites) == 1:
         yield lower_power(satellites, cut_db)
         return
-    ones = [satellites.take([at]) for at in range(len(satellites))]
     text = f"Lower the power of {satellites.name} and the rest of its system by {number(cut_db)} dB."
-    yield Advice(text, {one.id: powers.lowered(one, cut_db) for one in ones})
+    yield Advice(text, powers.lowered(satellites, cut_db))
 
 
 def _figures(found: Judgement, system: System, detailed: BoolArray) -> dict[str, Column]:

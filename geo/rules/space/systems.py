@@ -69,6 +69,11 @@ class System:
     def geostationary(self) -> bool:
         return all(craft.geostationary for craft in self.crafts)
 
+    @property
+    def circles(self) -> bool:
+        """Whether every satellite goes all round the Earth, so that it looks the same from every longitude."""
+        return not any(isinstance(part.source, Held) for part in self.parts)
+
     @cached_property
     def parts(self) -> list[Part]:
         group, found = self.satellites, dict[tuple[Any, ...], Part]()
