@@ -17,7 +17,7 @@ from geo.engine.unread import left_out
 from geo.engine.verdicts import CONFLICT, Level, Outcome
 from geo.errors import InputError
 from geo.recommendations import RECOMMENDED, RULES
-from geo.rules.aggregate import SOURCES, AggregateRule, Sources
+from geo.rules.aggregate import SOURCES
 from geo.rules.base import Context, PairRule, Rule
 from geo.rules.groups import Group
 from geo.study.kinds import KIND_IDS
@@ -147,16 +147,8 @@ class Assessment:
 
         Those are the largest source, and any that takes a tenth of the allowance.
         """
-        stations, sums = self.study.stations, []
-        for result in self.results:
-            if not isinstance(result.rule, AggregateRule) or VIOLATION not in result.stations:
-                continue
-            for finding in self.violations(result):
-                if not (sources := finding.figures.get(SOURCES)):
-                    _case, group, shares = result.rule.worst_case(Group.of(stations, finding.rows[0]), self.context)
-                    sources = Sources.of(group.rows, shares)
-                sums.append((finding, sources.main))
-        return sums
+        found = (item for result in self.results if SOURCES in result.figures for item in self.violations(result))
+        return [(finding, finding.figures[SOURCES].main) for finding in found]
 
     @cached_property
     def _in_doubt(self) -> BoolArray:
