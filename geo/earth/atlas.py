@@ -17,7 +17,7 @@ from geo.base.resources import data_path
 FOLDER = data_path("basemap", "cells")
 CREDIT = "Natural Earth, Visionscarto, GeoNames (CC BY 4.0), OurAirports"
 HIDDEN, SHORE, BORDER = range(3)
-"""How a run of a ring's edges is drawn."""
+"""The ways to draw a run of a ring's edges: not at all, as a shore, or as a border."""
 RELIEF_DEG = 45
 RELIEF_MARGIN_PX = 2
 
@@ -34,7 +34,7 @@ class Label(IntEnum):
 class Level:
     name: str
     km_per_px: float
-    """The coarsest scale at which it is used."""
+    """The coarsest map scale at which this level of detail is used."""
     size_deg: int
     steps_per_deg: int
     tolerance_deg: float

@@ -28,7 +28,10 @@ CREDIT = (
 STEPS_PER_DEG = 10_000
 CELLS_PER_DEG = 16
 SEA, MIXED = 254, 255
-"""In the grid, which otherwise holds the index of the country that covers the whole cell."""
+"""The grid's codes for a cell that is all sea, and for one that a coast or border crosses.
+
+Any other cell holds the index of the country that covers it.
+"""
 
 # GEOS indexes a prepared geometry on first use, and that is not safe from two threads at once.
 _GEOS = threading.Lock()
@@ -85,7 +88,10 @@ def _parts() -> tuple[shapely.STRtree, IntArray]:
 
 
 def indices_at(*, lat: ArrayLike, lon: ArrayLike) -> NDArray[np.uint8]:
-    """The index of each point's country, or SEA. Edges count as inside: the poles and 180° lie on them."""
+    """Return the index of the country at each point, or `SEA`.
+
+    A point on an edge counts as inside, because the poles and the 180° meridian lie on edges.
+    """
     lats, lons = np.broadcast_arrays(floats(lat), floats(lon))
     y, x = lats.ravel(), lons.ravel()
     x = np.where(np.abs(x) <= 180, x, geodesy.wrap_deg(x))
@@ -123,9 +129,8 @@ def _outlines() -> Outlines:
 def near(*, lat: ArrayLike, lon: ArrayLike, distance_km: ArrayLike) -> tuple[IntArray, IntArray, FloatArray]:
     """Find the countries within `distance_km` of each point.
 
-    Returns the point, country and distance of each match, by point and then nearest first.
-
-    Returns the index of the point, the index in `countries()`, and the geodesic distance, which is 0 inside.
+    For each match, returns the index of the point, the index in `countries()`, and the geodesic distance, which is 0
+    inside the country. Matches are sorted by point, and then nearest first.
     """
     lats, lons, limits_km = (each.ravel() for each in np.broadcast_arrays(*map(floats, (lat, lon, distance_km))))
     home = indices_at(lat=lats, lon=lons)
@@ -137,7 +142,7 @@ def near(*, lat: ArrayLike, lon: ArrayLike, distance_km: ArrayLike) -> tuple[Int
 
 
 def meets(indices: ArrayLike, shape: shapely.Geometry) -> BoolArray:
-    """Which of some countries, by their indices, a shape intersects."""
+    """Return a mask of the countries, given by their indices, that a shape intersects."""
     shapes = np.array([countries()[index].geometry for index in np.ravel(indices)], dtype=object)
     with _GEOS:
         return np.asarray(shapely.intersects(shapes, shape))

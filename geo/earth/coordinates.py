@@ -64,7 +64,10 @@ def parse_coordinate(text: str, axis: Axis) -> float:
 
 
 def parse_position(text: str, *, lon_first: bool = False) -> tuple[float, float]:
-    """Latitude and longitude from one text. Hemisphere letters, labels or WKT settle the order, else `lon_first`."""
+    """Parse a latitude and longitude from one text.
+
+    Their order is taken from hemisphere letters, labels or WKT if there are any, and otherwise from `lon_first`.
+    """
     text = " ".join(str(text).split())
     if not text:
         raise InputError("the position is empty")
@@ -77,7 +80,7 @@ def parse_position(text: str, *, lon_first: bool = False) -> tuple[float, float]
 
 
 def hemisphere(text: str) -> str | None:
-    """N, S, E or W, if the text names exactly one."""
+    """Return the hemisphere that a text names, as N, S, E or W, or None unless it names exactly one."""
     try:
         letters = _HEMISPHERE.findall(_tidy(text))
     except _Unreadable:
@@ -170,7 +173,7 @@ def _unpacked(body: str, axis: Axis) -> str:
 
 
 def _halves(text: str, lon_first: bool) -> tuple[str, str]:
-    """The latitude's text and the longitude's."""
+    """Split a position into the text of its latitude and the text of its longitude."""
     if len(text) > _LONGEST:
         raise _Unreadable
     if found := _WKT_POINT.fullmatch(text):

@@ -58,7 +58,10 @@ class Product:
         return np.rint(self.rows / np.take(_BAND_STRETCH, band)).astype(np.intp)
 
     def holding(self, *, lat: FloatArray, lon: FloatArray) -> IntArray:
-        """Return the `Square.code` of the tile that holds each point. A tile lies half a cell west and north of it."""
+        """Return the `Square.code` of the tile that holds each point.
+
+        A tile is offset from its square by half a cell to the west and north.
+        """
         south = np.clip(np.floor(lat - 0.5 / self.rows), -90, 89).astype(np.intp)
         west = np.floor(lon + 0.5 / self.columns(south)).astype(np.intp)
         return (south + 90) * 360 + (west + 180) % 360
@@ -77,11 +80,12 @@ class Tile(NamedTuple):
     def name(self) -> str:
         south, west = self.square
         corner = f"{'NS'[south < 0]}{abs(south):02}_00_{'EW'[west < 0]}{abs(west):03}_00"
-        return f"Copernicus_DSM_COG_{self.product.cell_m // 3}_{corner}_DEM"  # The number is in tenths of a second.
+        # The number is the cell size in tenths of an arcsecond.
+        return f"Copernicus_DSM_COG_{self.product.cell_m // 3}_{corner}_DEM"
 
     @property
     def size_mb(self) -> float:
-        """An estimate. Tiles with sea in them are smaller."""
+        """The estimated size of the download. Tiles with sea in them are smaller."""
         return self.product.tile_mb * int(self.product.columns(self.square.south)) / self.product.rows
 
     def address(self, source: str | None = None) -> str:
@@ -97,6 +101,6 @@ def tiles_named_in(text: str) -> set[Tile]:
 
 
 def credits_for(file_names: Iterable[str]) -> tuple[str, ...]:
-    """Return the licence's words for each product that these files belong to, going by their names."""
+    """Return the credit that the licence requires for each product among these files, judging by their names."""
     used = {tile.product for tile in tiles_named_in(" ".join(file_names))}
     return tuple(product.credit for product in PRODUCTS.values() if product in used)

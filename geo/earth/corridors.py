@@ -8,12 +8,12 @@ from geo.base.arrays import FloatArray, IntArray
 from geo.earth import geodesy, polygons
 
 _ROUTE_TOLERANCE, _EDGE_TOLERANCE = 4e-4, 2e-4
-"""As shares of the distance: for leaving out points of the route, and for drawing edges straight."""
+"""The tolerances for simplifying the route and for drawing curved edges straight, as shares of the radius."""
 _CLUSTER = 0.025
 """Circles whose centres are within this share of their radius have a union that is their convex hull, to 1e-4."""
 _DIRECTIONS = np.array([wave(np.radians(np.arange(360))) for wave in (np.sin, np.cos)])
 _LONGEST_LEG_KM = 1500.0
-_LARGEST_KM = 9000.0  # With the longest leg, what is swept along one leg holds one pole at most.
+_LARGEST_KM = 9000.0  # Even on the longest leg, the swept area then holds one pole at most.
 _SMALLEST_KM = 1e-3
 _WIDEST_EDGE_DEG = 3.0
 _ARC_STEPS = 72
@@ -64,7 +64,7 @@ def _outermost(lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> IntAr
 
 
 def _corners(lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> IntArray:
-    """Return the points that shape the corridor, by Douglas and Peucker's method on position and radius together."""
+    """Simplify a route by Douglas-Peucker, on position and radius together. Returns the indices of the points kept."""
     centred_km = geodesy.earth_centred_km(lat=lat, lon=lon)
     along_km = np.append(0, np.cumsum(np.linalg.norm(np.diff(centred_km, axis=0), axis=1)))
     kept = np.unique([0, len(lat) - 1])
@@ -93,13 +93,13 @@ def _corners(lat: FloatArray, lon: FloatArray, radius_km: FloatArray) -> IntArra
 
 
 def _edge(legs: FloatArray, turn: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Return points on the edges of what legs sweep, with the radius there.
+    """Return points on the outline of the area that each leg sweeps, with the radius there.
 
     `turn` runs clockwise: from 0 to 1 along the left side, then round the far end, back along the right, and to 4.
     """
     lat, lon, out_deg, length_km, radius_km, growth_km = legs
     share = np.interp(turn, range(5), (0, 1, 1, 0, 0))
-    # A side touches each circle where its growth just makes up for its movement.
+    # The sides are the common tangents of the circles, so they splay out as the radius grows.
     side_deg = np.degrees(np.arccos(-growth_km / length_km))
     off_deg = side_deg * np.interp(turn, range(5), (-1, -1, 1, 1, -1)) + 360 * np.maximum(turn - 3, 0)
     centre_lon, centre_lat, back_deg = geodesy.WGS84.fwd(lon, lat, out_deg, 1000 * share * length_km)
@@ -111,7 +111,10 @@ def _edge(legs: FloatArray, turn: FloatArray) -> tuple[FloatArray, FloatArray, F
 
 
 def _swept(legs: FloatArray) -> list[BaseGeometry]:
-    """Return what each leg sweeps. Edges are halved until a line straight on the map stays on the true curve."""
+    """Build the polygon that each leg sweeps.
+
+    Edges are halved until straight lines on the map follow the true curve.
+    """
     arc, side = np.arange(_ARC_STEPS) / _ARC_STEPS, np.arange(3) / 3
     turns = np.r_[side, 1 + arc, 2 + side, 3 + arc, 4]
     leg, turn = np.repeat(np.arange(legs.shape[1]), len(turns)), np.tile(turns, legs.shape[1])

@@ -53,13 +53,15 @@ def towns() -> Towns:
 
 @cache
 def _searched(name: str) -> tuple[Any, IntArray]:
-    """The folded lines as bytes, each between two line ends, and where those are."""
+    """Return a column of names as normalised bytes, each between two newlines, and the positions of the newlines."""
     letters = np.frombuffer(f"\n{folded(column(name).tobytes().decode())}\n".encode(), np.uint8)
     return letters, np.flatnonzero(letters == ord("\n"))
 
 
 def matches(name: str, words: str) -> tuple[IntArray, IntArray]:
-    """Rows of a column of text with a word that starts as the folded `words` do, and how well each fits.
+    """Search a column of names for `words`, normalised by `folded`. Returns the matching rows and how well each fits.
+
+    A match must begin at the start of a word.
 
     The fit is 3 for the whole line, 2 for its first words, 1 for its start or for later words, and 0 otherwise.
     """

@@ -15,9 +15,9 @@ WGS84 = Geod(ellps="WGS84")
 HALF_WORLD_KM = 20_004.0
 MEAN_RADIUS_KM = 6371.0088
 KM_PER_DEG = 111.2
-"""On the mean sphere: for sizing grids and drawings, never for a distance."""
+"""The length of a degree on the mean sphere. It is for sizing grids and drawings, and never for a distance."""
 EFFECTIVE_EARTH_RADIUS_KM = 8500.0
-"""The 4/3 Earth, over which radio rays run straight."""
+"""The radius of the 4/3 Earth, over which radio rays are straight."""
 GEOSTATIONARY_ALTITUDE_KM = 35_786.0
 _LEAST_FOR_A_THREAD, _MOST_THREADS = 10_000, 4
 
@@ -32,7 +32,7 @@ def _solved(solve: Callable[..., Any], arrays: list[FloatArray]) -> Sequence[Flo
     threads = min(len(arrays[0]) // _LEAST_FOR_A_THREAD, os.cpu_count() or 1, _MOST_THREADS)
     if threads < 2:
         return tuple(solve(*arrays, inplace=True))
-    from concurrent.futures import ThreadPoolExecutor  # A small study's `check` should not wait for it.
+    from concurrent.futures import ThreadPoolExecutor  # Imported late to keep a small `check` quick.
 
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(partial(solve, inplace=True), *(np.array_split(array, threads) for array in arrays)))
@@ -58,7 +58,10 @@ def destination(
 
 
 def earth_centred_km(*, lat: ArrayLike, lon: ArrayLike, altitude_km: ArrayLike = 0.0) -> FloatArray:
-    """Earth-centred x, y, z on the last axis. A chord between surface points never exceeds their geodesic."""
+    """Convert positions to Earth-centred x, y and z, on the last axis.
+
+    The chord between two points on the surface is never longer than their geodesic.
+    """
     phi, lam, height = np.radians(floats(lat)), np.radians(floats(lon)), floats(altitude_km)
     sin_phi = np.sin(phi)
     normal = WGS84.a / 1000 / np.sqrt(1 - WGS84.es * sin_phi**2)

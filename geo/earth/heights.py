@@ -50,7 +50,7 @@ class Grid:
         return np.where(sea, level_m, height_m)
 
     def sample(self, *, lat: FloatArray, lon: FloatArray, spans_m: FloatArray | None = None) -> Cells:
-        """Return the rows of `Terrain.sample`. The grid clears nothing, so it is taken as it stands, with no doubt."""
+        """Return heights in the four rows of `Terrain.sample`, with no uncertainty, as the grid decides no verdict."""
         height_m = self.heights_m(lat=lat, lon=lon)
         return np.array([height_m, height_m, height_m, np.zeros(height_m.shape)], dtype=np.float32)
 
@@ -69,7 +69,7 @@ def cell_height_m(*, lat: FloatArray, lon: FloatArray) -> FloatArray:
 
 
 def above_surroundings_m(*, lat: float, lon: float) -> float:
-    """Return how far a place stands over the lowest quarter of the compass, from 10 to 40 km out."""
+    """Return a place's height above the ground 10 to 40 km away, taking the lower quartile over all bearings."""
     lats, lons = geodesy.destination(
         lat=lat, lon=lon, azimuth_deg=np.arange(0, 360, 15)[:, None], distance_km=_SURROUNDINGS_KM
     )

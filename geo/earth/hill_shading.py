@@ -15,7 +15,7 @@ _SUN = np.array([-0.5, 0.5, 0.5**0.5])  # east, north and up: from the north-wes
 
 
 def zooms(terrain: Terrain) -> tuple[int, int]:
-    """The coarsest and finest levels worth making."""
+    """Return the coarsest and the finest zoom levels at which to render hill shading."""
     native = math.log2(_EQUATOR_M / TILE_PX / terrain.cell_m)
     return max(math.floor(native - math.log2(_MOST_CELLS_PER_PX)), 0), min(max(math.ceil(native), 0), 20)
 
@@ -38,7 +38,7 @@ def tile(terrain: Terrain, z: int, x: int, y: int) -> bytes | None:
     heights_m = terrain.heights_m(lat=lat, lon=lon)
     if np.isnan(heights_m).all():
         return None
-    # The sea bed is no hill. The lowest dry land is 430 m down.
+    # Do not shade the sea bed. The lowest dry land is 430 m below sea level.
     heights_m = np.where(heights_m < -450, sea_level_m(lat=lat, lon=lon), heights_m)
     pixel_m = _EQUATOR_M / TILE_PX / 2**z * np.cos(np.radians(lat[1:-1]))
     # Slopes flatten as pixels grow, so they are stretched to keep hills as visible.

@@ -50,7 +50,8 @@ def horizon(terrain: Terrain, *, lat: float, lon: float, antenna_height_m: float
     sectors = round(360 / step_deg)
     rays_each = int(np.ceil(360 / sectors)) | 1  # Odd, so that one lies on the sector's own bearing.
     ray_deg = (np.arange(sectors * rays_each) - rays_each // 2) * 360 / (sectors * rays_each)
-    samples = int(1000 * HORIZON_RANGE_KM / np.clip(terrain.cell_m / 2, 15, 100))  # Two a cell: none is stepped over.
+    # Two samples a cell, so none is skipped.
+    samples = int(1000 * HORIZON_RANGE_KM / np.clip(terrain.cell_m / 2, 15, 100))
     km = np.linspace(0, HORIZON_RANGE_KM, samples + 1)[1:]
 
     def scan(azimuth_deg: FloatArray) -> FloatArray:

@@ -1,4 +1,4 @@
-"""Find the pairs that are close enough to deserve an exact geodesic."""
+"""Find nearby pairs of points quickly, so that exact geodesics are needed only for those."""
 
 import numpy as np
 

@@ -15,7 +15,7 @@ _AT_MOST = np.float32(0.01)  # km: what single precision can lose on the boxes
 
 
 def _runs(first: IntArray, counts: IntArray) -> tuple[IntArray, IntArray]:
-    """Expand ranges that are laid end to end. Returns the range to which each item belongs, and the items."""
+    """Expand ranges, given by their starts and counts. Returns the range that each item is from, and the items."""
     which = np.repeat(np.arange(counts.size), counts)
     return which, np.arange(which.size) + (first - (np.cumsum(counts) - counts))[which]
 
@@ -32,7 +32,7 @@ class _Level:
     half_km: FloatArray
     sample_km: FloatArray
     first: IntArray
-    """Its first run on the next level, or its first edge."""
+    """The index of each run's first child on the next level, or of its first edge on the last level."""
     count: IntArray
 
 
@@ -93,7 +93,8 @@ class Outlines:
         wanted = area != skipped[point]
         point, area = point[wanted], area[wanted]
 
-        # A chord is never longer than its geodesic, so a box beyond the limit, or beyond a known point, holds nothing.
+        # Prune boxes beyond the limit or beyond a known point. A chord is never longer than its geodesic, so none is
+        # lost.
         pair, node, reach_km = np.arange(point.size), area, limit_km[point] + _CHORD_ERROR_KM
         from_km = rough_km.take(point, axis=1)
         for above, level in zip(self._levels, self._levels[1:], strict=False):

@@ -15,9 +15,9 @@ from geo.earth import gazetteer, geodesy
 from geo.earth.coordinates import parse_position
 from geo.errors import InputError
 
-_FAME = 0.3  # A town ten times the size serves as a landmark from twice as far.
+_FAME = 0.3  # A town ten times as large is chosen from twice as far away.
 _LEAST_KM_PER_DEG = 110.5
-_AIRPORT_PEOPLE = np.array([300_000, 15_000, 1000])  # What a large, medium and small airport count for in a search.
+_AIRPORT_PEOPLE = np.array([300_000, 15_000, 1000])  # The population that a large, medium and small airport ranks as.
 _FIT = np.array([1, 5, 20, 100])
 
 
@@ -29,7 +29,7 @@ class Place:
     lat: float
     lon: float
     across_km: float
-    """How wide a view suits it."""
+    """The width of the map view that suits the place."""
 
 
 @cache
@@ -40,7 +40,7 @@ def airports(code_type: Literal["ICAO", "IATA"]) -> dict[str, Any]:
 
 
 def locate(text: str) -> tuple[float, float, str | None]:
-    """Latitude, longitude, and the airport's name if the text is its IATA or ICAO code."""
+    """Return the latitude and longitude for coordinates or an IATA or ICAO code, with the airport's name or None."""
     code = text.strip().upper()
     if not code:
         raise InputError(
@@ -97,7 +97,7 @@ def _towns(words: str, allowed: Any, near: tuple[float, float] | None, limit: in
     towns, country = gazetteer.towns(), gazetteer.column("town_country")
     (named, fit), (aliased, alias_fit) = gazetteer.matches("town_names", words), gazetteer.matches("aliases", words)
     rows = np.r_[named, gazetteer.column("alias_town")[aliased]]
-    # Other names are many and loose, so only a whole one counts for much.
+    # Aliases are many and unreliable, so only a match on a whole alias scores highly.
     score = np.r_[_FIT[fit], np.where(alias_fit == 3, 30, 0.002 * _FIT[alias_fit])] * (towns.population[rows] + 300.0)
     kept = allowed[country[rows]]
     for value, row in _best(rows[kept], score[kept], towns.lat, towns.lon, near, limit):

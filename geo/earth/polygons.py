@@ -1,4 +1,4 @@
-"""Geodesic shapes as RFC 7946 wants them: counter-clockwise, cut at 180°, closed over a pole."""
+"""Build geodesic shapes that follow RFC 7946: counter-clockwise, cut at 180°, and closed over a pole."""
 
 from functools import cache
 
@@ -49,7 +49,7 @@ def ring(*, lat: float, lon: float, radius_km: ArrayLike, azimuth_deg: ArrayLike
 
 @cache
 def _series(wave: np.ufunc) -> FloatArray:
-    """The matrix that takes a sum of sines, or of cosines, from the sampled bearings to every 2° up to 180°."""
+    """Return the matrix that interpolates a sine or cosine series from `_SAMPLED_DEG` to every 2° up to 180°."""
     orders = np.arange(len(_SAMPLED_DEG))
     sampled, wanted = (wave(np.outer(orders, np.radians(deg))) for deg in (_SAMPLED_DEG, _CIRCLE_DEG[:91]))
     return floats(np.linalg.pinv(sampled, rcond=1e-9) @ wanted)
@@ -58,7 +58,7 @@ def _series(wave: np.ufunc) -> FloatArray:
 def circles(*, lat: ArrayLike, lon: ArrayLike, radius_km: ArrayLike) -> Column:
     """Build the polygons of many circles at once, as `ring` would one by one."""
     lat, lon, radius_km = floats(lat), floats(lon), floats(radius_km)
-    # Of the radius, an edge of 2° strays by at most 1.53e-4 × (1 + 1.16 × angle × tan(latitude)), so none is halved.
+    # A 2° edge strays by at most 1.53e-4 × (1 + 1.16 × angle × tan(latitude)) of the radius, so these need no halving.
     angle = radius_km / 6335  # The least radius of curvature.
     even = (radius_km >= 5) & (angle < 0.7 * np.cos(np.minimum(np.radians(np.abs(lat)) + angle, np.pi / 2)))
     shapes = np.empty(len(lat), dtype=object)

@@ -71,7 +71,7 @@ def path_and_unit(given: Path) -> tuple[Path, str]:
 
 
 def land_squares(files: Sequence[Raster]) -> frozenset[copernicus.Square]:
-    """Return the squares that have a Copernicus tile, by any list of GLO-90's tiles that lies beside the files."""
+    """Return the squares that have a Copernicus tile, according to any list of GLO-90 tiles beside the files."""
     names = ""
     for folder in {file.source.path.parent for file in files}:
         with suppress(OSError):
@@ -81,8 +81,11 @@ def land_squares(files: Sequence[Raster]) -> frozenset[copernicus.Square]:
 
 
 def choose(paths: Sequence[Path]) -> tuple[list[Raster], list[tuple[str, str]]]:
-    """Return the files of heights, and the name of each other raster with the reason. A damaged file is an error."""
-    # A unit stated for a file holds, though its folder is named too.
+    """Open the files that hold heights. Returns them, and the name of each skipped file with the reason.
+
+    A damaged file raises InputError.
+    """
+    # A unit stated for a file applies even if its folder is also given.
     stated = sorted(map(path_and_unit, paths), key=lambda item: (bool(item[1]), item[0].is_file()))
     found = {each.parent.resolve() / each.name: unit for path, unit in stated for each in _files_at(path)}
     if not found:
@@ -98,7 +101,7 @@ def choose(paths: Sequence[Path]) -> tuple[list[Raster], list[tuple[str, str]]]:
             skipped.append((path.name, str(error)))
         if not sources:
             skipped.append((path.name, why or "an archive that must be unpacked first"))
-    # A mask that has been renamed still gives itself away: one byte a cell, beside a file of real heights.
+    # Detect a renamed mask: it has 8-bit cells, and overlaps a file of real heights.
     overlaps = _overlaps(files, both_ways=True) if any(file.header.eight_bit for file in files) else ()
     masks = {files[a] for a, b, _ in overlaps if files[a].header.eight_bit > files[b].header.eight_bit}
     skipped += [(file.source.name, "8-bit values where another file has heights") for file in files if file in masks]
@@ -126,7 +129,10 @@ def _overlaps(files: Sequence[Raster], both_ways: bool = False) -> Iterator[tupl
 
 
 def _samples(low: float, high: float, cell_deg: float) -> FloatArray:
-    """Return places to compare: spread over a small overlap, and in a few patches of a large one, to read little."""
+    """Return the coordinates at which to compare two files along one axis of their overlap.
+
+    They are spread over a small overlap, but kept to a few patches of a large one, so that little is read.
+    """
     width = (high - low) / _PATCHES
     offsets = ((np.arange(_PATCH_POINTS) + 0.5) / _PATCH_POINTS - 0.5) * min(width, _PATCH_CELLS * cell_deg)
     return np.add.outer(low + (np.arange(_PATCHES) + 0.5) * width, offsets).ravel()

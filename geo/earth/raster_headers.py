@@ -45,7 +45,7 @@ _SIDECAR_BYTES = 2**20
 
 
 class NotHeightsError(InputError):
-    """A raster that is sound but holds something other than heights. The message says what."""
+    """Raised for a valid raster that holds something other than heights. The message says what it holds."""
 
 
 class Source(NamedTuple):
@@ -83,7 +83,7 @@ def dataset_of(source: Source) -> Iterator[Any]:
     """Open the file with rasterio. Each read has its own handle, so that threads share none."""
     import rasterio
 
-    # The driver goes by the name, never by the contents.
+    # The driver is chosen by the file's name, never by its contents.
     driver, kind = FORMATS.get(Path(source.member or source.path).suffix.lower(), _GEOTIFF)
     options = {"GEOREF_SOURCES": "INTERNAL"} if driver == "GTiff" else {}
     where = f"/vsizip/{{{source.path.as_posix()}}}/{source.member}" if source.member else source.path

@@ -17,7 +17,8 @@ Indices = NDArray[np.int32]
 
 _USUAL_CELL_M = 90.0
 _ROWS_AT_ONCE = 100
-# Shares of the bend: at 90 m and finer, the power of the cell size by which they grow, and the most that they reach.
+# Uncertainty as a share of the second difference: its value at 90 m and finer, the power of the cell size by which it
+# grows, and its maximum.
 _HEIGHT, _TILT = (0.1, 1.2, 0.3), (0.04, 3.0, 1.5)
 _SUMMIT_CURVE_M, _STEEPEST_SUMMIT = 16_000.0, 0.2
 
@@ -33,7 +34,7 @@ def _share(rule: tuple[float, float, float], cell_m: float) -> float:
 
 
 def tilt_per_m(cell_m: float) -> float:
-    """Return the slope that the ground within one cell may have unseen, for each metre of doubt in its height."""
+    """Return the unresolved slope that a cell may hide, for each metre of uncertainty in its height."""
     return _share(_TILT, cell_m) / _share(_HEIGHT, cell_m) / cell_m
 
 
@@ -59,7 +60,7 @@ def _bends_m(cells: Cells, top: int) -> Cells:
 
 
 def doubt_m(cells: Cells, cell_m: float) -> Cells:
-    """Return how far the ground may be above or below the grid, for each two by two cells.
+    """Return the uncertainty of the grid's heights, up or down, for each block of two by two cells.
 
     It is a share of the greatest second difference among the six by six cells round them. A plain or an even slope has
     none, since the grid shows it exactly.

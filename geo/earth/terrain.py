@@ -41,7 +41,10 @@ class Heights(Hashable, Protocol):
 
 @dataclass(frozen=True)
 class Terrain:
-    """Elevation files read as one. Where they overlap, the finest counts. Two are equal if their files are."""
+    """A terrain model made of elevation files. Where they overlap, the finest is used.
+
+    Two models are equal if their files are.
+    """
 
     _files: tuple[Raster, ...]
     skipped: tuple[tuple[str, str], ...] = field(default=(), compare=False)
@@ -80,7 +83,7 @@ class Terrain:
 
     @cached_property
     def credits(self) -> tuple[str, ...]:
-        """The words that the files' licences require, whole, on anything made from them."""
+        """The credits that the files' licences require, in full, on anything made from them."""
         return copernicus.credits_for(self.names)
 
     def listing(self, most: int = 12) -> list[str]:
@@ -103,7 +106,10 @@ class Terrain:
     def _candidates(
         self, lat: FloatArray, lon: FloatArray
     ) -> Iterator[tuple[Raster, BoolArray, FloatArray, FloatArray]]:
-        """Yield each file that may hold some points, finest first, with which runs of them, and all points' x and y."""
+        """Yield each file that may hold some of the points, finest first.
+
+        It comes with a mask of the runs of points that it may hold, and all the points' x and y in its own system.
+        """
         starts = np.arange(0, lat.size, _RUN)
         for files, boxes in self._by_system:
             x, y = files[0].project(lat, lon)
@@ -114,11 +120,11 @@ class Terrain:
                     yield files[index], met, x, y
 
     def sample(self, *, lat: FloatArray, lon: FloatArray, spans_m: FloatArray | None = None) -> Cells:
-        """Return what the files say of the ground at each point, in four rows, or NaN where they say nothing.
+        """Sample the ground at each point. Returns four rows, which are NaN where the files have no data.
 
-        The rows are the `HEIGHT`, the `LOWEST` and the `HIGHEST` that the true ground may be, and the `TILT`: the
-        slope that it may have within a cell, unseen. `spans_m` has two rows, which widen the lowest and the highest to
-        hold for a block of ground of at least that size.
+        The rows are the `HEIGHT`, the `LOWEST` and the `HIGHEST` that the true ground may be, and the `TILT`, which is
+        the unresolved slope that a cell may hide. `spans_m` has two rows, which widen the lowest and the highest to
+        cover a block of ground of at least that size.
         """
         lats, lons = lat.ravel(), lon.ravel()
         found = np.full((4, lats.size), np.nan, dtype=np.float32)
@@ -159,9 +165,10 @@ class Terrain:
         return has_tile
 
     def is_sea(self, *, lat: FloatArray, lon: FloatArray, by_coast: BoolArray) -> BoolArray:
-        """Return which points without a height are sea, given which the shipped coastline puts there.
+        """Decide which points without a height are sea. `by_coast` marks those that the shipped coastline puts at sea.
 
-        With the list of tiles, only a square that has no tile is sea: a tile that is absent may hold an island.
+        If the list of Copernicus tiles is known, only a square with no tile is sea, because a tile that has not been
+        fetched may hold an island.
         """
         if not self.land_squares:
             return by_coast
@@ -180,7 +187,10 @@ def some_of(names: Sequence[str], most: int) -> str:
 
 
 def sea_level_m(*, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
-    """Return 0, except round the Caspian Sea, which at 0 would stand as a wall above its shores."""
+    """Return the sea level at each point: 0 m, or -28 m round the Caspian Sea.
+
+    At 0 m the Caspian would stand like a wall above its shores.
+    """
     lats, lons = floats(lat), geodesy.wrap_deg(lon)
     return np.where((lats > 36) & (lats < 48.5) & (lons > 45.5) & (lons < 55.5), _CASPIAN_LEVEL_M, 0.0)
 
@@ -188,7 +198,10 @@ def sea_level_m(*, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
 def surface(
     terrain: Heights | None, *, lat: FloatArray, lon: FloatArray, zone: ZoneArray, spans_m: FloatArray | None = None
 ) -> Cells:
-    """Return `Terrain.sample` with water at its surface, not its bed. Land with no data is NaN; the sea needs none."""
+    """Sample the terrain as `Terrain.sample` does, but give the surface of the sea and not its bed.
+
+    Land with no data is NaN. The sea needs no data.
+    """
     from geo.earth.borders import on_land
 
     found = np.full((4, *lat.shape), np.nan, dtype=np.float32)
@@ -199,7 +212,7 @@ def surface(
         level_m, sea = sea_level_m(**place), ~on_land(**place)
         if terrain is not None:
             sea = np.where(np.isnan(some[HEIGHT]), terrain.is_sea(**place, by_coast=sea), sea)
-        # The coastline is kilometres out in places, so a depth on its landward side is sea bed too.
+        # The coastline can be wrong by kilometres, so a depth on its landward side is sea bed too.
         sea = (sea & ~(some[HEIGHT] >= level_m)) | (some[HEIGHT] < level_m - _LOWEST_POLDER_M)
         some[HEIGHT] = np.where(sea, level_m, some[HEIGHT])
         some[LOWEST] = np.where(sea, level_m, np.maximum(some[LOWEST], np.minimum(some[HEIGHT], level_m)))

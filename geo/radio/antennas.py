@@ -26,7 +26,7 @@ S465: Envelope = patterns.s465_gain_dbi
 SA509: Envelope = patterns.sa509_dish_gain_dbi
 
 LOW_DEG = 1.0
-"""The elevation under which most paths arrive, and so pass below the beam of a raised dish."""
+"""An elevation below which most paths arrive, so that they pass under the beam of a raised dish."""
 _BOUNDED_DEG = np.r_[0, np.geomspace(0.01, 90, 200)]
 
 
@@ -43,11 +43,14 @@ class Lobes(Entries):
     side_dbi: Values
     back_dbi: Values
     low_dbi: Values
-    """A second bound, on every bearing, for a ray no higher than `LOW_DEG`."""
+    """A second bound, which holds on every bearing for a ray no higher than `LOW_DEG`."""
 
     @classmethod
     def round(cls, antenna: "Dish | Tabulated", falling_dbi: FloatArray, which: Any) -> "Lobes":
-        """Bound a dish from the most that it has at or beyond each of `_BOUNDED_DEG`, with a column for each sort."""
+        """Build the bound for dishes from their greatest gain at or beyond each angle in `_BOUNDED_DEG`.
+
+        `falling_dbi` has a column for each distinct dish, and `which` gives each entry's column.
+        """
         back_dbi, sines = falling_dbi[-1], np.sin(np.radians(_BOUNDED_DEG[1:, None]))
         above_dbi = np.where(falling_dbi[:-1] > back_dbi, falling_dbi[:-1], -np.inf)
         side_dbi = np.maximum((above_dbi + 25 * np.log10(sines)).max(axis=0), -200)[which]
@@ -141,7 +144,7 @@ class Dish(Antenna):
     azimuth_deg: Values = np.nan
     elevation_deg: Values = 0.0
     highest_deg: Values = np.nan
-    """A dish that tracks may point anywhere from `elevation_deg` up to this. NaN for one that stands still."""
+    """The highest elevation of a dish that tracks upward from `elevation_deg`, or NaN for a fixed dish."""
     frequency_mhz: Values = patterns.USUAL_MHZ
 
     def off_axis_deg(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
@@ -162,7 +165,7 @@ class Dish(Antenna):
         return np.where(moves, np.maximum(gain_dbi, spill_dbi), gain_dbi)
 
     def lobes(self) -> Lobes:
-        # The envelopes tell frequencies apart only as below 1 GHz, above 70 GHz or between. The lowest is the worst.
+        # The envelopes differ only below 1 GHz, above 70 GHz and in between. The lowest range gives the most gain.
         sorts, which = np.unique(self.peak_dbi + 1j * (floats(self.frequency_mhz) < 1000), return_inverse=True)
         angles_deg = np.r_[_BOUNDED_DEG, 180][:, None]
         gain_dbi = self.envelope(angles_deg, sorts.real, np.where(sorts.imag, 100.0, patterns.USUAL_MHZ))
@@ -171,7 +174,7 @@ class Dish(Antenna):
 
 @dataclass(frozen=True, eq=False)
 class Tracking(Antenna):
-    """An earth station's dish as the Recommendations take it: facing the ray, at its minimum elevation."""
+    """A tracking earth station's dish as the Recommendations model it: facing the ray, at its minimum elevation."""
 
     side_lobes_dbi: Callable[[FloatArray], FloatArray]
     """The Recommendation's envelope, from 1° off the beam."""
@@ -207,7 +210,7 @@ class Sector(Antenna):
     """Electrical tilt, which moves the beam on every bearing. Up is positive."""
     frequency_mhz: Values = patterns.USUAL_MHZ
     vertical_beamwidth_deg: Values = np.nan
-    """NaN where it follows from the gain."""
+    """The half-power beamwidth in elevation, or NaN to derive it from the gain."""
 
     def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
         above_deg = floats(elevation_deg) - self.tilt_deg
@@ -232,7 +235,7 @@ class Tabulated(Antenna):
     azimuth_deg: Values = np.nan
     elevation_deg: Values = 0.0
     highest_deg: Values = np.nan
-    """As for `Dish`."""
+    """The highest elevation of an antenna that tracks upward from `elevation_deg`, or NaN for a fixed one."""
 
     def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
         turn_deg = _turn_deg(azimuth_deg, self.azimuth_deg)
@@ -244,7 +247,7 @@ class Tabulated(Antenna):
         moves = np.isnan(self.azimuth_deg + floats(azimuth_deg)) | tracks
         if not moves.any():
             return self.peak_dbi + found_db
-        # An antenna that moves can turn any lobe to the ray, so it earns no null.
+        # An antenna that moves can turn any lobe toward the ray, so its nulls are not counted.
         if self.pattern.is_dish:
             worst_db = highest_beyond_db(self.pattern, np.degrees(np.arctan2(np.hypot(right, above), ahead)))
         else:
@@ -279,11 +282,11 @@ class Mixed(Antenna):
     parts: list[Antenna]
     which: IntArray
     place: IntArray
-    """Each entry's place within its part."""
+    """Each entry's index within its part."""
 
     @classmethod
     def of(cls, size: int, parts: Sequence[tuple[IntArray, Antenna]]) -> Antenna:
-        """Join antennas, each with the entries for which it stands. A later part replaces an earlier one."""
+        """Combine antennas, each given with the indices of its entries. A later part overrides an earlier one."""
         peak_dbi, (which, place) = np.full(size, np.nan), np.zeros((2, size), dtype=np.intp)
         for number, (at, part) in enumerate(parts):
             peak_dbi[at], which[at], place[at] = part.greatest_dbi(), number, np.arange(len(at))

@@ -1,4 +1,4 @@
-"""The interference budget: what is sent, what may be borne, and the margin between them over a path.
+"""The interference budget: the level received over a path, the receiver's limits, and the margin between them.
 
 level  = power in the reference bandwidth + both gains - rejection - other losses - path loss
 margin = the least, over the receiver's criteria, of limit - level
@@ -24,15 +24,15 @@ _FIELD_TO_PFD_DB = -145.76  # dB(µV/m) to dB(W/m²): 120 + 10 lg(120π)
 
 @dataclass(frozen=True, eq=False)
 class Criterion(Entries):
-    """A level at the receiver's input that may be exceeded for no more than a percentage of the time."""
+    """An interference criterion: a level at the receiver's input that may be exceeded for only a percentage of time."""
 
     limit_dbw: Values
-    """In the reference bandwidth. It is infinite for a pair to which this criterion does not apply."""
+    """The limit in the reference bandwidth. It is infinite for a pair to which this criterion does not apply."""
     bandwidth_mhz: Values
     time_percent: Values
     clause: str | Column
     summed: bool | BoolArray = False
-    """Whether all interferers together must meet it too."""
+    """Whether the aggregate of all interferers must also meet it."""
     by_density: bool | BoolArray = False
     """Whether a signal narrower than the reference bandwidth counts as if it filled it, as for a limit per hertz."""
 
@@ -57,7 +57,7 @@ class Criterion(Entries):
 class Emitter(Entries):
     height_m: Values
     density_dbw_mhz: Values
-    """Within the channel, before the antenna's gain and `loss_db`."""
+    """The power density within the channel, before the antenna's gain and `loss_db`."""
     channel: Channel
     antenna: Antenna
     loss_db: Values = 0.0
@@ -84,7 +84,7 @@ class Budget(Entries):
     """Every line of a budget. Each array is [criteria, pairs], or [criteria, steps, pairs] along bearings."""
 
     power_dbw: FloatArray
-    """In the reference bandwidth."""
+    """The transmitter's power in the reference bandwidth."""
     rejection_db: FloatArray
     sent_dbi: FloatArray
     heard_dbi: FloatArray
@@ -115,11 +115,11 @@ class Budget(Entries):
 
     @cached_property
     def deciding(self) -> IntArray:
-        """The place of the criterion that leaves the least margin."""
+        """The index of the criterion that leaves the least margin."""
         return self.margins_db.argmin(axis=0)
 
     def decided(self, values: ArrayLike) -> Column:
-        """Pick from a line of this budget, or any array by criterion, the value for the criterion that decides."""
+        """Select each pair's value for its deciding criterion, from any array that is indexed by criterion."""
         return np.take_along_axis(np.broadcast_to(values, self.margins_db.shape), self.deciding[None], 0)[0]
 
 
@@ -134,7 +134,7 @@ def _power_dbw(emitter: Emitter, heard: Channel, criterion: Criterion) -> FloatA
 
 
 def in_bandwidth(emitter: Emitter, heard: Channel, criterion: Criterion) -> tuple[FloatArray, FloatArray]:
-    """Return the power in a criterion's reference bandwidth, and the rejection that the channels earn."""
+    """Return the power in a criterion's reference bandwidth, and the rejection due to the channels' separation."""
     rejection_db = channels.rejection_db(emitter.channel, heard, _window_mhz(emitter.channel, criterion))
     return _power_dbw(emitter, heard, criterion), rejection_db
 
@@ -142,7 +142,7 @@ def in_bandwidth(emitter: Emitter, heard: Channel, criterion: Criterion) -> tupl
 def in_bandwidths(
     emitter: Emitter, heard: Channel, criteria: Sequence[Criterion]
 ) -> list[tuple[FloatArray, FloatArray]]:
-    """Return `in_bandwidth` for each criterion. Most share the first one's bandwidth, and so its answer."""
+    """Return `in_bandwidth` for each criterion, reusing the first one's result where the bandwidth is the same."""
     first, found = criteria[0], [in_bandwidth(emitter, heard, criteria[0])]
     for each in criteria[1:]:
         alike = np.all((each.bandwidth_mhz == first.bandwidth_mhz) & (each.by_density == first.by_density))
@@ -151,9 +151,9 @@ def in_bandwidths(
 
 
 def budget(emitter: Emitter, receiver: Receiver, loss: Loss, rejection_db: Values | None = None) -> Budget:
-    """Work out the budget over a path whose near end is the receiver, with a loss for each of its criteria.
+    """Work out the budget over a path whose near end is the receiver, given a loss for each of its criteria.
 
-    `rejection_db` replaces what the channels would earn, for a rule whose own text says how much that is.
+    `rejection_db` overrides the rejection worked out from the channels, for a rule that prescribes its own.
     """
     shape = loss.db.shape
 

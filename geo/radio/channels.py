@@ -14,20 +14,23 @@ from geo.radio.entries import Entries, Values
 from geo.radio.link import db, linear
 
 SPURIOUS_FROM_WIDTHS = 2.5
-"""From the channel's centre: where the out-of-band domain ends (RR Appendix 3)."""
+"""The offset from a channel's centre, in channel widths, at which the spurious domain begins (RR Appendix 3)."""
 SPURIOUS_DBW_MHZ = -43.0
 MOST_REJECTION_DB = 60.0
-"""The most that RR Appendix 3 asks of a radar. A pulse's envelope is followed until it is this far down."""
+"""The most spurious attenuation that RR Appendix 3 requires of a radar.
+
+A pulse's envelope is followed this far down.
+"""
 
 _MASK = ((0.0, 0.0), (0.55, 0.0), (1.2, 25.0), (1.8, 40.0), (SPURIOUS_FROM_WIDTHS, 40.0))
-"""Widths from the centre, and dB down."""
+"""The spectrum mask, as pairs of offset from the centre in channel widths and attenuation in dB."""
 _DIGITS = 9  # Channels that touch must not overlap by a rounding error.
 
 
 @dataclass(frozen=True, eq=False)
 class Channel(Entries):
     centre_mhz: Values
-    """NaN where it is unknown: the channel is then taken to be on the other station's."""
+    """The centre frequency, or NaN if it is unknown. The two stations are then assumed to be co-channel."""
     width_mhz: Values
     tuning_mhz: Values = 0.0
     """The width of a range about the centre, anywhere in which the channel may lie."""
@@ -35,13 +38,13 @@ class Channel(Entries):
     """A transmitter's stated rejection, which is taken as flat outside its channel."""
     pulse_us: Values = np.nan
     selectivity_db: Values = np.inf
-    """The most by which a receiver turns down a neighbour that states no rejection."""
+    """A receiver's adjacent-channel selectivity, which caps the rejection unless the transmitter states its own."""
     spurious_db: Values = np.inf
     """How far down a transmitter's spurious emission is taken to be, at any offset, unless it states a rejection."""
 
     @cached_property
     def span_mhz(self) -> FloatArray:
-        """The width of all that the channel may cover, wherever it is tuned."""
+        """The width of the range that the channel may occupy, including its tuning range."""
         return floats(np.fmax(np.fmax(self.width_mhz, self.tuning_mhz), 0))
 
     def edges_mhz(self) -> tuple[FloatArray, FloatArray]:
@@ -56,7 +59,7 @@ class Channel(Entries):
 
 
 def gap_mhz(sent: Channel, heard: Channel) -> FloatArray:
-    """Return the room between two channels: negative where they may overlap, and NaN where either is unknown."""
+    """Return the gap between two channels' edges: negative if they may overlap, and NaN if either is unknown."""
     return (np.abs(floats(sent.centre_mhz) - heard.centre_mhz) - (sent.span_mhz + heard.span_mhz) / 2).round(_DIGITS)
 
 
@@ -98,10 +101,10 @@ def _under_pulse_mhz(offset_mhz: FloatArray, width_mhz: FloatArray, pulse_us: Va
 
 
 def rejection_db(sent: Channel, heard: Channel, bandwidth_mhz: Values) -> FloatArray:
-    """Return how far the signal is down in the worst reference bandwidth of the receiver's channel.
+    """Return the frequency-dependent rejection, in the worst reference bandwidth of the receiver's channel.
 
-    It is relative to the in-channel density over `filled_mhz`: 0 on tune or where a channel is unknown, and infinite
-    beyond the mask.
+    It is relative to the in-channel density over `filled_mhz`. It is 0 on tune or where a channel is unknown, and
+    infinite beyond the mask.
     """
     width_mhz = floats(sent.width_mhz)
     play_mhz = (sent.span_mhz - width_mhz + np.maximum(heard.span_mhz - bandwidth_mhz, 0)) / 2
@@ -113,7 +116,7 @@ def rejection_db(sent: Channel, heard: Channel, bandwidth_mhz: Values) -> FloatA
         if (pulsed := ~np.isnan(sent.pulse_us)).any():
             ends = [_under_pulse_mhz(end_mhz, width_mhz, sent.pulse_us) for end_mhz in (low_mhz, high_mhz)]
             passed_mhz = np.where(pulsed, ends[1] - ends[0], passed_mhz)
-        # The receiver's filter matters only close by. Further off, a pulse's skirt is what gets in.
+        # The receiver's selectivity matters only for nearby channels. Further off, a pulse's skirt dominates.
         close = gap_mhz(sent, heard) < ((SPURIOUS_FROM_WIDTHS - 0.5) * width_mhz).round(_DIGITS)
         leaked_mhz = close * np.fmin(bandwidth_mhz, width_mhz) * linear(-floats(heard.selectivity_db))
         passed_mhz = np.minimum(np.maximum(passed_mhz, leaked_mhz), width_mhz)  # No more than the whole power.
@@ -127,10 +130,10 @@ def rejection_db(sent: Channel, heard: Channel, bandwidth_mhz: Values) -> FloatA
 
 
 def step_db(sent: Channel, heard: Channel, input_dbw_mhz: Values) -> FloatArray:
-    """Return the rejection that the five Recommendations' rules credit, which needs both channels to be known.
+    """Return the rejection that the five Recommendations' rules allow. It is 0 unless both channels are known.
 
-    Channels that overlap earn nothing. Separate ones earn the stated rejection, or else nothing until the spurious
-    domain, and there what RR Appendix 3 asks of this density at the antenna's input.
+    Overlapping channels get none. Separate ones get the stated rejection. If none is stated, they get none until the
+    spurious domain, and there the attenuation that RR Appendix 3 requires of this density at the antenna's input.
     """
     room_mhz, width_mhz = gap_mhz(sent, heard), floats(sent.width_mhz)
     down_db = np.nan_to_num(np.clip(input_dbw_mhz - SPURIOUS_DBW_MHZ, 0, MOST_REJECTION_DB))

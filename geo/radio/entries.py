@@ -23,10 +23,13 @@ def _taken(value: Any, index: Any) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Entries:
-    """Pairs run along the last axis of every array, so that steps of a bearing and criteria broadcast in front."""
+    """The base class for records of arrays that have an entry for each pair of stations.
+
+    Pairs are on the last axis of every array, so that criteria and steps along a bearing can broadcast in front.
+    """
 
     def take(self, index: Any) -> Self:
         """Select some of the pairs, by an index array, a mask or a slice."""
-        taken = object.__new__(type(self))  # A screen takes thousands of small parts, and `replace` is slow.
+        taken = object.__new__(type(self))  # Screening calls this thousands of times, and `replace` is slow.
         vars(taken).update({name: _taken(getattr(self, name), index) for name in self.__dataclass_fields__})
         return taken

@@ -71,9 +71,9 @@ def _at_height(fit: _Fit, height_m: FloatArray, lg_km: FloatArray) -> FloatArray
 
 
 def height_on_path_m(mast_m: ArrayLike, effective_height_m: ArrayLike, distance_km: ArrayLike) -> FloatArray:
-    """The transmitting height h1 for a path of this length (Annex 5 eqs.
+    """The transmitting height h1 for a path of this length (Annex 5 eqs. 4, 5 and 7).
 
-    4, 5 and 7). An effective height is measured over the land 3 to 15 km away, so it does not apply to shorter paths.
+    An effective height is measured over the land 3 to 15 km away, so it does not apply to shorter paths.
     """
     share = np.interp(floats(distance_km), (_MAST_ALONE_KM, _EFFECTIVE_FROM_KM), (1, 0))
     return floats(effective_height_m) + share * (floats(mast_m) - floats(effective_height_m))
@@ -103,7 +103,10 @@ def field_dbuv_m(
 def either_way_dbuv_m(
     frequency_mhz: FloatArray, mast_m: FloatArray, distance_km: FloatArray, receiver_m: FloatArray
 ) -> FloatArray:
-    """Return the stronger field with either end as the transmitter, since the curves take the higher one to send."""
+    """Return the field strength, taking the stronger of the two directions if the receiver is the higher antenna.
+
+    The curves assume that the higher antenna is the transmitter.
+    """
     field = field_dbuv_m(frequency_mhz, mast_m, distance_km, receiver_m)
     if (receiver_m > np.maximum(mast_m, 10)).any():
         turned = field_dbuv_m(frequency_mhz, receiver_m, distance_km, mast_m)

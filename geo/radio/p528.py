@@ -38,7 +38,7 @@ def _furthest_km(distance_km: FloatArray, loss_db: FloatArray, grid_db: FloatArr
 
 @cache
 def _surface() -> tuple[FloatArray, FloatArray]:
-    """The root of each altitude, and the distances: a row an altitude, a column a step of loss, flattened."""
+    """Load the table. Returns the square root of each altitude, and the distances by altitude and loss, flattened."""
     altitude_m, distance_km, loss_db = np.loadtxt(data_path("p528", "loss.csv"), delimiter=",", skiprows=1).T
     altitudes_m = np.unique(altitude_m)
     grid_db = _FIRST_DB + _STEP_DB * np.arange(_STEPS + 1)

@@ -26,9 +26,9 @@ _SHARES = np.r_[0:0.8:0.02, 0.8:1:0.004]  # Of the way to the horizon.
 _BEYOND_KM = np.r_[0:100:1, 100:701:10.0]
 _PLACES = np.r_[_SHARES - 1, _BEYOND_KM]
 _TRACED_HORIZON = {1.5: 0.981, 15: 1.021, 60: 1.032, 1000: 1.031, 3000: 1.018, 7000: 1.0, 12_000: 0.985, 20_000: 0.97}
-"""By height in metres: the horizon that P.528 traces through its atmosphere, over that of a 4/3 Earth."""
+"""The ratio of P.528's ray-traced horizon distance to that of a 4/3 Earth, by height in metres."""
 _ALLOWANCE_DB = 2.0  # Halfway between two tabled altitudes, interpolation overstates the loss by about this.
-_BORROWED = 0.8  # Past a table's end, the share taken of the rise that the lowest aircraft's curve shows there.
+_BORROWED = 0.8  # Past a table's end, this share of the lowest aircraft's rise in loss is added.
 
 
 def _horizon_km(height_m: ArrayLike, other_m: ArrayLike) -> FloatArray:
@@ -42,11 +42,11 @@ def _free_space_db(distance_km: FloatArray, rise_m: ArrayLike, frequency_mhz: Ar
 
 @cache
 def _excess_db() -> FloatArray:
-    """Return the excess by frequency, percentage, lower height, higher height and place."""
+    """Return the loss in excess of free space, by frequency, percentage, lower height, higher height and place."""
     with np.load(data_path("p528", "tables.npz")) as archive:
         lows_m, highs_m, loss_db = archive["low_m"], archive["high_m"], archive["steps"].cumsum(axis=-1) / 10
     km, mhz = floats(np.arange(loss_db.shape[-1])), floats(FREQUENCIES_MHZ)[:, None, None]
-    loss_db = np.minimum.accumulate(loss_db[..., ::-1], axis=-1)[..., ::-1]  # A null between lobes earns nothing.
+    loss_db = np.minimum.accumulate(loss_db[..., ::-1], axis=-1)[..., ::-1]  # Ignore the nulls between lobes.
     cube = np.zeros((*loss_db.shape[:2], len(_HEIGHTS_M), len(_HEIGHTS_M), len(_PLACES)))
     for column, (low_m, high_m) in enumerate(zip(lows_m, highs_m, strict=True)):
         excess_db = loss_db[:, :, column] - _free_space_db(km, high_m - low_m, mhz)
@@ -66,14 +66,14 @@ def _excess_db() -> FloatArray:
 
 
 def _corners(values: FloatArray, grid: FloatArray) -> list[tuple[IntArray, FloatArray]]:
-    """Return the two points of a grid about each value, with their weights. Outside it, the end is held."""
+    """Return the two grid points that bracket each value, with their interpolation weights. Values are clamped."""
     place = np.interp(values, grid, np.arange(len(grid)))
     below = np.minimum(place.astype(np.intp), len(grid) - 2)
     return [(below, below + 1 - place), (below + 1, place - below)]
 
 
 def _rarity(percent: ArrayLike) -> FloatArray:
-    """Return a rising scale of the percentage that is nearly straight in the normal deviate, as the loss is."""
+    """Map a percentage of time to a scale on which loss is nearly linear, as it is in the normal deviate."""
     share = np.clip(floats(percent), PERCENTS[0], PERCENTS[-1]) / 100
     return share**0.14 - (1 - share) ** 0.14
 

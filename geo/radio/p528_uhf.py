@@ -19,7 +19,7 @@ _ALLOWANCE_DB = 1.0  # Between low heights, straight lines overstate the loss by
 
 @cache
 def _table() -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The roots of the heights, the distances, and the excess by one height, the other and distance."""
+    """Load the table: the square roots of the heights, the distances, and the excess by both heights and distance."""
     low_m, high_m, beyond_km, excess_db = np.loadtxt(data_path("p528", "uhf.csv"), delimiter=",", skiprows=1).T
     heights_m, distances_km = np.unique(low_m), np.unique(beyond_km)
     low, high, step = (

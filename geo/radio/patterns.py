@@ -1,4 +1,7 @@
-"""Antenna gain envelopes, in dBi. An off-axis angle may have either sign; below the horizon an envelope is held."""
+"""Antenna gain envelopes, in dBi.
+
+An off-axis angle may have either sign. Below the horizon, an envelope by elevation keeps its value at 0°.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,7 +9,7 @@ from numpy.typing import ArrayLike
 from geo.base.arrays import FloatArray, floats
 
 USUAL_MHZ = 10_000.0
-"""Stands in where no frequency is given. The envelopes of fixed links are the same from 1 to 70 GHz."""
+"""The default frequency. The envelopes of fixed links are the same from 1 to 70 GHz."""
 
 
 def _off_axis(angle_deg: ArrayLike) -> FloatArray:
@@ -15,7 +18,7 @@ def _off_axis(angle_deg: ArrayLike) -> FloatArray:
 
 
 def _lg(angle_deg: FloatArray) -> FloatArray:
-    """A logarithm that stays finite in the pieces that do not use it."""
+    """Return lg of an angle, kept finite at zero, because every piece of a pattern is evaluated at every angle."""
     return np.log10(np.maximum(angle_deg, 1e-9))
 
 

@@ -14,7 +14,7 @@ from geo.radio import link
 from geo.study.profiles import Profile, parse_profile
 
 PER_4_KHZ_DB = float(link.db(4 / 1000))
-"""Added to a density in 1 MHz, for a flat spectrum."""
+"""The dB to add to a density in 1 MHz to get that in 4 kHz, for a flat spectrum."""
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,9 @@ class Mask:
     example_altitude_km: float
     example_eirp_dbw_mhz: float
     per_4_khz: bool = False
-    """Whether it is published in 4 kHz. The curve is in 1 MHz all the same."""
+    """Whether the mask is published in 4 kHz. `curve` is in 1 MHz either way."""
     corners_deg: tuple[float, ...] = ()
-    """Where it bends, if that may be between hundredths of a degree."""
+    """The elevations of the mask's breakpoints, which may lie between the 0.01° steps of a comparison."""
 
     def limit_dbw_m2_mhz(self, elevation_deg: ArrayLike) -> FloatArray:
         angles = floats(elevation_deg)
@@ -38,7 +38,7 @@ class Mask:
 
 
 def parse_mask(source: Any) -> Profile:
-    """Pairs of elevation and limit, as text, a list or a mapping."""
+    """Parse a pfd mask from pairs of elevation and limit, given as text, a list or a mapping."""
     try:
         return parse_profile(source, by_azimuth=False)
     except InputError as error:

@@ -11,7 +11,7 @@ _NEAREST_KM = 5e-4
 _TOLERANCE = 1e-8  # In ln d.
 
 Margins = Callable[[FloatArray], FloatArray]
-"""Gives the margin of some pairs, each at a distance."""
+"""A function that returns the margins of some pairs, given a distance for each."""
 
 
 def fewest_steps(most: int, clears: Callable[[int], bool]) -> int | None:
@@ -26,22 +26,26 @@ def fewest_steps(most: int, clears: Callable[[int], bool]) -> int | None:
 
 
 def furthest_km(distance_km: FloatArray, margin_db: FloatArray, counts: BoolArray | bool = True) -> FloatArray:
-    """Return where each bearing's margin [steps, bearings] last rises through zero; 0 if it is nowhere short."""
+    """Return the distance on each bearing beyond which the margin stays positive, or 0 if it is never negative.
+
+    `margin_db` is [steps, bearings].
+    """
     short = (margin_db < 0) & counts
     each, last = np.arange(short.shape[1]), len(short) - 1 - short[::-1].argmax(axis=0)
     following = np.minimum(last + 1, len(short) - 1)
     before_db, after_db = margin_db[last, each], margin_db[following, each]
     share = np.where(after_db >= 0, before_db / np.minimum(before_db - after_db, -1e-12), 1)
-    # In lg d, as free space runs: the first step starts at the antenna.
+    # Interpolate in lg d, in which free-space loss is linear. The first step starts at the antenna.
     near_km, far_km = np.maximum(distance_km[last], 1e-3), distance_km[following]
     return np.where(short.any(axis=0), near_km * (far_km / near_km) ** np.clip(share, 0, 1), 0.0)
 
 
 def crossing_km(margins: Callable[[IntArray], Margins], far_km: FloatArray) -> FloatArray:
-    """Find where margins that rise with distance reach zero, from the safe side; 0 where one is never short.
+    """Find the distance at which each pair's rising margin reaches zero, or 0 if it is never negative.
 
-    `margins` gives the function for the pairs at some places. The search is false position in ln d, with the Illinois
-    step. It bisects where that is slow, as at a jump, and drops the pairs that are done.
+    The result errs on the safe side. `margins` takes the indices of some pairs and returns their margin function. The
+    search is false position in ln d, with the Illinois step. It bisects where that is slow, as at a jump, and drops the
+    pairs that are done.
     """
     at, found_km = np.arange(len(far_km)), far_km.copy()
     margin_db, near, far = margins(at), np.full(len(at), np.log(_NEAREST_KM)), np.log(np.maximum(far_km, _NEAREST_KM))

@@ -1,7 +1,7 @@
-"""Take what elevation files cannot resolve against a path, so that ground clears a pair only if it surely would.
+"""Build the worst-case terrain that the elevation files allow, so that terrain clears a pair only if it surely would.
 
-The ground between the antennas is lowered as far as it may truly lie, and each antenna is raised as high as it may
-truly stand. Heights and horizons that a station states are believed wherever they give less shelter than the files.
+The ground between the antennas is lowered, and each antenna is raised, as far as the files' uncertainty allows. Heights
+and horizons that a station states are used wherever they give less shielding than the files.
 """
 
 from dataclasses import replace
@@ -25,11 +25,11 @@ _CREST_ALLOWANCE = 1.03  # A near crest falls between samples, and beside the be
 
 
 class End(NamedTuple):
-    """What is stated of the antennas at one end of some paths. Each is a column, with one row for all or for each."""
+    """The stated values of the antennas at one end of some paths. Each is a column with one row, or one per path."""
 
     height_m: FloatArray
     horizon_deg: FloatArray
-    """Toward the other end, or NaN if none is stated."""
+    """The horizon elevation toward the other end, or NaN if none is stated."""
     is_effective: FloatArray
     """1 where the height is above the average terrain, not above the antenna's own ground."""
 
@@ -43,14 +43,17 @@ class Profile(NamedTuple):
 
 
 def _looking_out(terrain: Heights, ground: Ground, at: int, length_km: FloatArray) -> FloatArray:
-    """Return a few heights from one end toward the other, out to a length that does not depend on the path's."""
+    """Sample a few heights from one end toward the other, out to `length_km` whatever the path's own length."""
     start, beside = {"lat": ground.lat[:, at], "lon": ground.lon[:, at]}, 1 if at == 0 else -2
     azimuth_deg = geodesy.inverse(**start, to_lat=ground.lat[:, beside], to_lon=ground.lon[:, beside])[1]
     return earth.along(terrain, **start, azimuth_deg=azimuth_deg, length_km=length_km, steps=_LOOKS - 1).height_m
 
 
 def _stated_m(terrain: Heights, ground: Ground, at: int, end: End) -> FloatArray:
-    """Return the antenna's height above sea level: on the files' ground, or higher if what it states puts it there."""
+    """Return the antenna's height above sea level, from the files' ground.
+
+    It is raised if a stated effective height or a negative horizon implies that it stands higher.
+    """
     above_sea_m, count = ground.height_m[:, [at]] + end.height_m, len(ground.lat)
     if end.is_effective.any():
         heights_m = _looking_out(terrain, ground, at, np.full(count, _AVERAGED_KM[1]))
@@ -96,9 +99,10 @@ def profile(terrain: Heights, ground: Ground, near: End, far: End, *, each: bool
 
 
 def with_nearer_horizons(plain: Shape, worst: Shape, *, in_sector: bool = False) -> Shape:
-    """Allow for ground between the two, on which a near crest is still the horizon but no longer gives shelter.
+    """Return the worst-case shape, with an allowance for horizons that may be nearer than on the lowest ground.
 
-    Ducting loses 20 lg of the two horizons' distances, so that ground loses less than the lowest ground does.
+    On ground between the given and the lowest, a near crest may still be the horizon but give no shielding. The ducting
+    loss includes 20 lg of the sum of the horizon distances, so it is less there than on the lowest ground.
     """
     plain_km, worst_km = (each.bare.tx_horizon_km + each.bare.rx_horizon_km for each in (plain, worst))
     if in_sector:  # The places along the middle bearing stand for those beside it.
@@ -108,7 +112,10 @@ def with_nearer_horizons(plain: Shape, worst: Shape, *, in_sector: bool = False)
 
 
 def least_db(plain: Shape, plain_db: FloatArray, worst: Shape, worst_db: FloatArray) -> FloatArray:
-    """Return the lesser of the losses over the two grounds, each with the shortest slant that the antennas may have."""
+    """Return the lesser of the losses over the given and the worst-case terrain.
+
+    Each is reduced to the shortest slant range that the antennas may have.
+    """
     doubt_m = worst.tx_m - plain.tx_m + worst.rx_m - plain.rx_m
     least_km = np.hypot(plain.length_km, np.maximum(np.abs(plain.tx_m - plain.rx_m) - doubt_m, 0) / 1000)
     plain_km, worst_km = (np.hypot(each.length_km, (each.tx_m - each.rx_m) / 1000) for each in (plain, worst))

@@ -24,8 +24,8 @@ class Hulls:
         root[:, 0] = True
         parent = np.arange(y.size) - ~root.ravel()
         slope = np.where(root.ravel(), np.inf, (y - y[parent]) / np.maximum(x - x[parent], 1e-12))
-        # Every point at once skips its parent for as long as that lies in a hollow.
-        # A parent's slope only falls, so it may become a hollow after its child has come to rest.
+        # All points step back together, each skipping its parent while that lies below the hull. A parent's slope can
+        # only fall, so it may drop below the hull after its child has stopped.
         while (moving := np.flatnonzero(slope > slope[parent])).size:
             for _ in range(_SKIPS_BETWEEN_LOOKS):
                 further = parent[parent[moving]]

@@ -1,4 +1,4 @@
-"""The least loss that P.452 can give on smooth ground, whatever the coast. Screening rests on it.
+"""A lower bound on P.452's loss over smooth ground, whatever the coast, which is used for screening.
 
 On smooth ground the antennas matter mostly by the sum of their horizons, and so by the sum of the square roots of their
 heights. For a ladder of such sums the loss is worked out in the extreme climates, with the height shared between the
@@ -41,12 +41,12 @@ def band_of(frequency_mhz: ArrayLike) -> FloatArray:
 
 
 def belt_of(lat: ArrayLike) -> FloatArray:
-    """Return the latitude, of a few, for which the bound is worked out. Ducts are commoner toward the equator."""
+    """Return the belt of latitude whose bound applies, as its edge nearer the equator, where ducts are commoner."""
     return np.minimum(np.abs(floats(lat)) // _BELT_DEG * _BELT_DEG, 60)
 
 
 class Setting(NamedTuple):
-    """What a bound holds for: paths in a band, for a percentage of time, with one end in a belt of latitude."""
+    """The conditions for one bound: a band, a percentage of time, and the belt of latitude of one end of the path."""
 
     band: float
     time_percent: float
@@ -95,7 +95,7 @@ def _rung(roots: FloatArray) -> IntArray:
 
 
 def loss_db(setting: Setting, roots: FloatArray) -> FloatArray:
-    """Return less than the loss of any smooth path at or beyond each of `DISTANCES_KM`, as [roots, distances].
+    """Return a lower bound on the smooth-ground loss at or beyond each of `DISTANCES_KM`, as [roots, distances].
 
     Each of `roots` is the most that the square roots of the two heights in metres add up to, counting 1 m at least.
     """
@@ -124,7 +124,7 @@ def reach_km(
             waiting & (band == band[one]) & (time_percent == time_percent[one]) & (belt_deg == belt_deg[one])
         )
         ladder_db = _ladder_db(Setting(band[one], time_percent[one], belt_deg[one], delta_n, n0), int(rung[at].max()))
-        # Each rung is lifted clear of the one before, so that one search serves them all.
+        # Offset each rung above the one before, so that a single sorted search covers them all.
         lifts_db = _CLEAR_DB * np.arange(len(ladder_db))
         sought_db = np.clip(np.nan_to_num(needed_db[at], nan=np.inf), 0, _CLEAR_DB - 1) + lifts_db[rung[at]]
         lifted_db = np.clip(ladder_db, 0, _CLEAR_DB - 1) + lifts_db[:, None]

@@ -82,9 +82,10 @@ def shape(
     *,
     even: bool = False,
 ) -> Shape:
-    """Analyse profiles. Antenna heights are above the ground, and `even` steps allow a quicker way to the same result.
+    """Analyse terrain profiles, and return the `Shape` that the losses need.
 
-    Cover counts for diffraction alone, and not within 50 m of an end.
+    Antenna heights are above the ground. Set `even` if the steps are equal, which gives the same result faster. Ground
+    cover counts only for diffraction, and not within 50 m of either end.
     """
     d, share = km[:, -1:], np.linspace(0, 1, km.shape[1])[None] if even else km / km[:, -1:]
     inner, ground_m = _Interior(d, share), height_m[:, 1:-1]

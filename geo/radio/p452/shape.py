@@ -1,4 +1,4 @@
-"""All that the losses need to know of the ground. It does not depend on the frequency.
+"""The path geometry that P.452's losses need, which does not depend on the frequency.
 
 Distances are in km, heights in m, and so slopes in mrad. The arrays need only broadcast against each other.
 """
@@ -12,10 +12,10 @@ from geo.base.arrays import FloatArray
 
 
 class Sight(NamedTuple):
-    """How the ground stands to the straight line between the antennas, on an Earth of one radius."""
+    """The horizons and the main obstacle of a path, for one effective Earth radius."""
 
     tx_rise: FloatArray
-    """Stim - Str: the steepest slope from the transmitter to the ground, over that line's. Negative in clear sight."""
+    """Stim - Str: the steepest slope from the transmitter to the ground, less the direct ray's. Negative in sight."""
     rx_rise: FloatArray
     depth: FloatArray
     """ν√λ of the Bullington edge, or in clear sight of the point that reaches furthest into the Fresnel zone."""
@@ -33,7 +33,7 @@ def sight(
     clear_depth: FloatArray,
     clear_km: FloatArray,
 ) -> Sight:
-    """Choose between the two horizons and the nearest point under a clear line [150-158]."""
+    """Build a `Sight` from the two horizons or, on a line-of-sight path, from the point of greatest ν [150-158]."""
     hidden = tx_rise > 0
     # With the Bullington point [19] put into [20], only the two slopes remain.
     edge_depth = np.sqrt(0.002 * length_km * np.abs(tx_rise * rx_rise))
@@ -47,9 +47,7 @@ def sight(
 
 
 class Edges(NamedTuple):
-    """The obstacle's depth (`Sight.depth`) over the real ground with its cover, and over the smooth surface fitted to
-    it.
-    """
+    """The obstacle's depth (`Sight.depth`) over the real ground with its cover, and over the fitted smooth surface."""
 
     real: FloatArray
     smooth: FloatArray
@@ -70,7 +68,7 @@ class Shape:
     rx_ducting_m: FloatArray  # hre
     roughness_m: FloatArray  # hm
     nearer_horizons_db: FloatArray | float = 0.0
-    """Standoff's addition, for ground in doubt: how much better the antennas may couple into a duct."""
+    """Standoff's own reduction of the ducting loss, for uncertain terrain on which the horizons may be nearer."""
 
     def horizon_angles_mrad(self) -> tuple[FloatArray, FloatArray]:
         """The horizon's elevation at the transmitter and at the receiver, θt and θr [152-157]."""
@@ -97,7 +95,7 @@ def fitted_ends_m(length_km: FloatArray, v1: FloatArray, v2: FloatArray) -> tupl
 
 
 def lowering_m(highest_m: FloatArray, tx_rise: FloatArray, rx_rise: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """What an obstacle above the line between the antennas, on a flat Earth, takes from hst and hsr [165, 166]."""
+    """Return how far hst and hsr are lowered for an obstacle above the direct ray, on a flat Earth [165, 166]."""
     blocked = (highest_m > 0) & (tx_rise + rx_rise > 0)
     share = np.where(blocked, highest_m, 0) / np.where(blocked, tx_rise + rx_rise, 1)
     return share * tx_rise, share * rx_rise
