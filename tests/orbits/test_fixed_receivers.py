@@ -16,7 +16,6 @@ from geo.recommendations.sa1626.fixed import RULE
 from geo.rules.base import Context
 from geo.rules.groups import Group
 from geo.rules.space.moments import worst_moment
-from geo.rules.space.system_siting import clear_places
 from tests.orbits.support import advice_that_clears, judged, omm, satellite, walker
 from tests.support import assessed, conflict_rows, found, messages, station, study_of
 
@@ -240,7 +239,7 @@ def test_siting_by_parallels_clears_no_place_that_the_rule_fails():
     rng, system = np.random.default_rng(2), Group.of(stations, 1)
     places = Group.of(stations, 0).repeated(100).having(lat=rng.uniform(42, 44, 100), lon=rng.uniform(-180, 180, 100))
     quick, exact = (
-        clear_places(RULE, places, system, Context()),
+        RULE.clear_places(places, system, Context()),
         RULE.judge(places, RULE.system_of(system), Context()).clear,
     )
     assert not (quick & ~exact).any()

@@ -103,7 +103,7 @@ class SatelliteNoiseRule(AggregateRule):
     def judged_together(self, stations: Stations) -> list[IntArray]:
         return [system.satellites.rows for system in systems(UPLINK.select(stations))]
 
-    def _search(self, station: Group, context: Context) -> tuple[Worst, Reach]:
+    def search(self, station: Group, context: Context) -> tuple[Worst, Reach]:
         """Find the worst place for a placed system, or else for HIBLEO-4. The study must have an airport station."""
         reaches, row = self._reaches(station.stations), station.rows[0]
         reach = next(item for item in reaches if not item.system or row in item.system.satellites.rows)
@@ -111,7 +111,7 @@ class SatelliteNoiseRule(AggregateRule):
 
     def shares(self, subjects: Group, sources: Group, context: Context) -> Iterator[Shares]:
         """Yield the shares at the worst place of the first subject."""
-        share = self._search(subjects, context)[0].shares if len(sources) else np.empty(0)
+        share = self.search(subjects, context)[0].shares if len(sources) else np.empty(0)
         yield Shares.of(subjects, 0, np.arange(len(sources)), share)
 
     def suspects(self, subjects: Group, sources: Group, context: Context) -> Iterator[Shares]:
@@ -154,7 +154,7 @@ class SatelliteNoiseRule(AggregateRule):
                     yield taken[[at]], Shares.of(subjects, 0, added.order, added.each(places[[at]], altitude_km)[0])
 
     def moment(self, station: Group, *, context: Context) -> Moment:
-        return _moment(*self._search(station, context), int(station.rows[0]))
+        return _moment(*self.search(station, context), int(station.rows[0]))
 
     def sentence(self, station: Group, figures: Mapping[str, Any], context: Context) -> str:
         allowed = first(limits.allowed_percent(context.arns_share_percent))
@@ -162,7 +162,7 @@ class SatelliteNoiseRule(AggregateRule):
         return super().sentence(station, {**figures, **percents}, context)
 
     def explain(self, station: Group, context: Context) -> Working:
-        (worst, reach), table = self._search(station, context), station.stations
+        (worst, reach), table = self.search(station, context), station.stations
         sources, time_s = self.worst_case(station, context)[1], _moment(worst, reach, station.rows[0]).time_s
         limit = Term("ΔT/T allowed", first(limits.allowed_percent(context.arns_share_percent)), "%", ANNEX)
         terms = [
