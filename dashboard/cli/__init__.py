@@ -6,10 +6,11 @@ import sys
 from pathlib import Path
 
 from dashboard.cli import exits
+from dashboard.loading import loading
 
 
 def main() -> None:
-    # Loading libraries and registers makes many objects and no garbage, so collecting often only costs time.
+    # Reading a register makes many objects and no garbage, so collecting often only costs time.
     gc.set_threshold(50_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows is in a code page that cannot spell every station's name.
@@ -23,8 +24,9 @@ def main() -> None:
 
 
 def _run(words: list[str]) -> None:
-    from dashboard.cli import wildcards
-    from dashboard.cli.commands import application
+    with loading():
+        from dashboard.cli import wildcards
+        from dashboard.cli.commands import application
 
-    app = application(words[0])
+        app = application(words[0])
     app(wildcards.expanded(app, words), prog_name="standoff")

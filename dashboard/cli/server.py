@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from dashboard.cli import inputs, output
+from dashboard.loading import loading
 from dashboard.state.launch import Launch
 from dashboard.web import settings
 from geo.base import files
@@ -88,9 +89,10 @@ def free_port(host: str, wanted: int | None) -> int:
 
 
 def run(launch: Launch) -> None:
-    import streamlit as st
+    with loading():
+        import streamlit as st
 
-    from dashboard.web import application
+        from dashboard.web import application
 
     place = {"server.address": launch.access.host, "server.port": launch.access.port}
     with suppress(KeyboardInterrupt):

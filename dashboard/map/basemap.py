@@ -1,4 +1,4 @@
-"""What the browser needs for the base map: the offline cells, the tiles on offer, and the study's overlays."""
+"""What the browser needs for the base map: the tiles on offer, and the study's overlays."""
 
 import hashlib
 import json
@@ -14,7 +14,7 @@ from starlette.responses import Response
 from dashboard.map.protocol import Part
 from dashboard.state.session import Session
 from dashboard.web import served
-from geo.earth import atlas, hill_shading, tile_files
+from geo.earth import hill_shading, tile_files
 from geo.earth.terrain import Terrain
 from geo.errors import InputError
 from geo.storage import own_maps
@@ -32,11 +32,6 @@ _OPENSTREETMAP = {
     "credit_address": "https://www.openstreetmap.org/copyright",
 }
 _MOST_NAMED = 2000
-
-
-def folders() -> dict[str, Path]:
-    """Return the folders to serve, by the name under which the browser gets their addresses."""
-    return {"basemap": atlas.FOLDER}
 
 
 def _key(*identity: object) -> str:

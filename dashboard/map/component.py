@@ -9,9 +9,8 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from dashboard.map import basemap
 from dashboard.map.protocol import Event, Part, Scene
-from dashboard.web import served
+from dashboard.web import front, served
 
 _HERE = Path(__file__).parent
 
@@ -24,13 +23,7 @@ def deck_folder() -> Path:
 
 @cache
 def _urls() -> dict[str, str]:
-    folders = {"code": _HERE / "static", "deck": deck_folder(), **basemap.folders()}
-    return {name: served.folder(path) for name, path in folders.items()}
-
-
-@cache
-def _modules() -> list[str]:
-    return sorted(path.name for path in (_HERE / "static").glob("*.js"))
+    return front.addresses() | {"deck": served.folder(deck_folder())}
 
 
 @dataclass
@@ -97,7 +90,6 @@ def show_map(name: str, scene_of: Callable[[], Scene], on_event: Callable[[Event
     data = scene.values | {
         "name": name,
         "urls": _urls(),
-        "modules": _modules(),
         "ack": link.ack,
         "page_is_behind": link.page == "behind",
         "parts": {part.key: None if part.key in link.sent else part.body for part in parts},

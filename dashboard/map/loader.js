@@ -4,11 +4,8 @@ export default function ({ data: [data], parentElement, setTriggerValue }) {
   const urls = Object.fromEntries(Object.entries(data.urls).map(([name, path]) => [name, at(path)]));
   const link = (attributes) => document.head.append(Object.assign(document.createElement("link"), attributes));
   if (!window.standoffReady) {
-    // All at once, rather than as each is found to be imported.
-    for (const name of data.modules) link({ rel: "modulepreload", href: urls.code + name });
-    const href = `${urls.code}map.css`;
-    const styled = new Promise((onload, onerror) => link({ rel: "stylesheet", href, onload, onerror }));
-    window.standoffReady = Promise.all([import(`${urls.code}map.js`), styled]);
+    const styled = new Promise((onload, onerror) => link({ rel: "stylesheet", href: urls.style, onload, onerror }));
+    window.standoffReady = Promise.all([import(urls.map), styled]);
   }
   window.standoffReady
     .then(([module]) => module.show({ data, parentElement, setTriggerValue }, urls))

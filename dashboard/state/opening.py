@@ -1,11 +1,13 @@
 """Load the engine and assess the first study in the background, while the browser is still loading the page."""
 
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from dashboard.loading import loading
 from dashboard.state.launch import Launch
 from geo.errors import InputError
 from geo.storage import shelf
@@ -13,6 +15,8 @@ from geo.study.model import Study
 
 if TYPE_CHECKING:
     from geo.engine.assessment import Assessment
+
+_TURN_S = 0.0003
 
 
 class _Opening:
@@ -24,6 +28,9 @@ class _Opening:
         self.progress = (0.0, "Assessing the study")
 
     def work(self, launch: Launch) -> None:
+        # The server sends a file in many small steps, and would wait 5 ms for this thread at each.
+        usual_s = sys.getswitchinterval()
+        sys.setswitchinterval(_TURN_S)
         try:
             with suppress(InputError):  # The tab meets any error again, and reports it.
                 with self.loading:
@@ -31,6 +38,7 @@ class _Opening:
                 if self.study:
                     self.assessment = self._assess(self.study)
         finally:
+            sys.setswitchinterval(usual_s)
             self.done.set()
 
     def _assess(self, study: Study) -> "Assessment":
@@ -41,10 +49,13 @@ class _Opening:
 
 def _load(launch: Launch) -> Study | None:
     """Import the first page, and return the first study unless its assessment depends on the tab's terrain."""
-    from geo.storage import elevation_files
+    with loading():
+        from geo.display import markup
+        from geo.storage import elevation_files
 
-    for module in ("dashboard.views.shell", "dashboard.views.map"):
-        import_module(module)
+        for module in ("dashboard.views.shell", "dashboard.views.map"):
+            import_module(module)
+        markup.fragment("chips", [])  # Compiles the page's templates.
     for path in list(launch.choices().values())[:1]:
         study = shelf.store_of(path).study
         if study.method != "modelled" and not (launch.terrain or elevation_files.listed()):

@@ -2,16 +2,14 @@
 
 import threading
 import time
-from pathlib import Path
 
 import streamlit as st
 
 from dashboard.state import address
 from dashboard.state.session import Session, is_reconnection
-from dashboard.web import served
+from dashboard.web import front
 from geo.errors import InputError
 
-_SCRIPTS = Path(__file__).parent / "static"
 _LOADER = """export default function (component) {
   window.standoffPage ??= import(new URL(component.data[0].script, new URL(".", document.baseURI)));
   window.standoffPage.then((page) => page.show(component));
@@ -53,7 +51,7 @@ def after(session: Session, page: str) -> None:
         data = {
             "parameters": parameters, "on": [session.name, page], "run": run, "behind": behind,
             "note": st.session_state.get("saved-note"), "recalling": st.session_state.recalling,
-            "script": f"{served.folder(_SCRIPTS)}page.js",
+            "script": front.addresses()["page"],
         }  # fmt: skip
         # In a list, as Streamlit loads pandas to look for tables in a dictionary.
         result = st.session_state.frame(key="address", data=[data], on_catch_up_change=lambda: None)

@@ -10,11 +10,13 @@ from typing import Any
 
 import streamlit as st
 from starlette.middleware import Middleware
+from streamlit import env_util
+from streamlit.components.v2 import manifest_scanner
 
 from dashboard.cli import output
 from dashboard.state import opening
 from dashboard.state.launch import Launch
-from dashboard.web import served, settings
+from dashboard.web import front, served, settings
 from dashboard.web.access import EDITOR, VIEWER, Access
 from dashboard.web.guard import Guard
 from geo.errors import InputError
@@ -36,7 +38,17 @@ def parts(launch: Launch) -> dict[str, Any]:
             output.tell(remark)
 
     launch.make_current()
-    return {"routes": [served.ROUTE], "middleware": [Middleware(Guard, launch.access)], "lifespan": lifespan}
+    _spare_streamlit()
+    routes = [front.ROUTE, served.ROUTE]
+    return {"routes": routes, "middleware": [Middleware(Guard, launch.access)], "lifespan": lifespan}
+
+
+def _spare_streamlit() -> None:
+    """Skip two searches that Streamlit has no setting for, and that delay the first page by a third of a second."""
+    # It reads every installed package's metadata to find components, and ours come from no package.
+    manifest_scanner.scan_component_manifests = lambda max_workers=None: []
+    # It looks up the file of every loaded module to tell whether it runs at a prompt.
+    env_util.is_repl = lambda: False
 
 
 def launch_of_streamlit_run() -> Launch:

@@ -1,19 +1,22 @@
 """Serve the files and tiles that the pages need. All of them lie behind the guard, under the base path."""
 
 import hashlib
+import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
 from starlette.requests import Request
-from starlette.responses import FileResponse, Response
+from starlette.responses import Response
 from starlette.routing import Route
+
+from dashboard.web import scripts
 
 Handler = Callable[[str], Response | None]
 """Takes the rest of the address, which is the browser's and so untrusted. None is "not found". Runs in a thread."""
 _handlers: dict[str, Handler] = {}
 # Windows takes these from its registry, where they are often wrong, and a browser runs no module of the wrong type.
-_TYPES = {".js": "text/javascript", ".css": "text/css", ".json": "application/json", ".svg": "image/svg+xml"}
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".webp": "image/webp"}
 
 
 def offer(name: str, handler: Handler) -> str:
@@ -25,14 +28,27 @@ def offer(name: str, handler: Handler) -> str:
 @cache
 def folder(path: Path) -> str:
     """Serve a folder of Standoff's own files. Its address changes with them, so a browser may cache them for ever."""
-    found = {item.relative_to(path).as_posix(): item for item in sorted(path.rglob("*")) if item.is_file()}
-    stamps = [(name, item.stat().st_mtime_ns) for name, item in found.items()]
+    stamps = {item.name: item.stat().st_mtime_ns for item in os.scandir(path) if item.is_file()}
 
     def send(name: str) -> Response | None:
-        headers = {"Cache-Control": "private, max-age=31536000, immutable"}
-        return FileResponse(found[name], 200, headers, _TYPES.get(found[name].suffix)) if name in found else None
+        return _lasting(name, (path / name).read_bytes()) if name in stamps else None
 
-    return offer(hashlib.sha256(repr((path, stamps)).encode()).hexdigest()[:12], send)
+    return offer(_digest(repr((path, sorted(stamps.items())))), send)
+
+
+def script(entry: Path) -> str:
+    """Serve a JavaScript module, with those that it imports, as one file. Return its address."""
+    code = scripts.joined(entry)
+    return offer(_digest(code), lambda name: _lasting(name, code) if name == entry.name else None) + entry.name
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def _lasting(name: str, content: str | bytes) -> Response:
+    headers = {"Cache-Control": "private, max-age=31536000, immutable"}
+    return Response(content, 200, headers, _TYPES.get(Path(name).suffix, "application/octet-stream"))
 
 
 def _answer(request: Request) -> Response:

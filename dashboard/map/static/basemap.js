@@ -14,6 +14,8 @@ const CREDITS = [
 ];
 let cells; // The page's maps share them.
 
+export const cellsAt = (url) => (cells ??= new Cells(url));
+
 export class Basemap {
   #base = {};
   #switches = {};
@@ -23,9 +25,8 @@ export class Basemap {
 
   constructor(urls, onChange) {
     this.onChange = onChange;
-    cells ??= new Cells(urls.basemap);
     // Files that come together are painted together.
-    cells.listen(() => {
+    cellsAt(urls.basemap).listen(() => {
       clearTimeout(this.due);
       this.due = setTimeout(
         () => {

@@ -62,12 +62,12 @@ export class Cells {
 
   constructor(url) {
     this.url = url;
+    this.#get("world.json.gz", readCell);
+    this.#get("relief.webp", readPicture);
   }
 
   listen(onLoad) {
     this.#listeners.add(onLoad);
-    this.#get("world.json.gz", readCell);
-    this.#get("relief.webp", readPicture);
   }
 
   // The file if it is here. If not, it is asked for, and the listeners hear when it has come.

@@ -152,6 +152,11 @@ export class Ground {
     this.cells = cells;
   }
 
+  // Whether the first picture still waits for squares. Painting it twice would only delay it.
+  get opening() {
+    return !this.#layer && this.cells.pending > 0;
+  }
+
   layer({ viewport, withDeck, theme, reached, relief }) {
     const [seen, old] = [extentOf(viewport), this.#extent];
     const zoomed = old && Math.abs(Math.log2(old.degPerPixel / seen.degPerPixel)) > 0.45;
@@ -164,6 +169,7 @@ export class Ground {
     // The relief has a pixel every 3.7 km, so it fades as it blurs.
     const strength = relief ? Math.min(1, 1 + Math.log2(extent.kmPerPixel / 0.7) / 5) : 0;
     const pictures = strength > 0.1 ? this.cells.relief(extent.box, extent.kmPerPixel) : [];
+    if (this.opening) return null;
     const inputs = [
       extent,
       withDeck,

@@ -1,6 +1,6 @@
 // One live map for each name. It outlives Streamlit's reruns and changes of page, so the view never resets.
 import { keepInAddress, takeFromAddress } from "./address.js";
-import { Basemap } from "./basemap.js";
+import { Basemap, cellsAt } from "./basemap.js";
 import { Camera } from "./camera.js";
 import { newId, Outbox, Parts } from "./channel.js";
 import { Clock } from "./clock.js";
@@ -21,6 +21,9 @@ const SERVER_SWITCHES = ["all_rings", "reached"];
 const NOTICE_MS = 4000;
 const EDGE_PX = 60;
 const maps = (window.standoffMaps = {});
+
+// Starts to read the offline map, while Streamlit is still loading.
+export const prepare = cellsAt;
 
 export function show(component, urls) {
   (maps[component.data.name] ??= new LiveMap(component.data.name, urls)).receive(component);

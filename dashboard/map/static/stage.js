@@ -22,7 +22,7 @@ export class Stage {
     this.webgl.style.visibility = "hidden";
   }
 
-  // Brings the ground up to date with the view and the scene; false while it waits for deck.gl.
+  // Brings the ground up to date with the view and the scene; false while it waits for deck.gl or its first squares.
   update() {
     const { map } = this;
     const { scene, theme, switches, camera, basemap } = map;
@@ -40,6 +40,7 @@ export class Stage {
       ? this.views[1].makeViewport({ ...size, viewState: view })
       : new FlatViewport({ ...view, ...size });
     const layers = basemap.layers({ scene, theme, switches, globe, view, viewport, withDeck });
+    if (basemap.ground.opening) return false;
     const results = withDeck ? groundLayers(scene, theme, globe) : plainGroundLayers(scene, theme);
     this.#show([...layers, ...results].filter(Boolean), viewport, view, globe);
     return true;
@@ -79,7 +80,7 @@ export class Stage {
 
   // Whether what was last asked for is on the screen.
   get current() {
-    return this.state !== "loading" && !this.#shown.due;
+    return this.state !== "loading" && this.viewport !== null && !this.#shown.due;
   }
 
   // Nothing is drawn again unless it has changed, as that is slow without a GPU.
