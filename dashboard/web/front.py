@@ -35,7 +35,8 @@ def addresses() -> dict[str, str]:
 
 
 @cache
-def _page() -> str:
+def page() -> str:
+    """Return the HTML of the front page."""
     ours = addresses()
     chunks = [path for path in (_STREAMLIT / "static" / "js").iterdir() if path.name.rsplit(".", 2)[0] in _CHUNKS]
     modules = [ours["page"], *(f"static/js/{path.name}" for path in chunks)]
@@ -46,7 +47,7 @@ def _page() -> str:
 
 
 async def _answer(_request: Request) -> HTMLResponse:
-    return HTMLResponse(_page(), headers={"Cache-Control": "no-cache"})
+    return HTMLResponse(page(), headers={"Cache-Control": "no-cache"})
 
 
 ROUTE = Route("/", _answer)
