@@ -73,7 +73,10 @@ def _failed(status: int, message: str = "") -> int:
 
 @contextmanager
 def _tidy_when_stopped() -> Iterator[None]:
-    """Make `kill` and a closed terminal unwind the command as Ctrl-C does, which removes its drafts and locks."""
+    """Make `kill` and a closed terminal stop the command as Ctrl-C does, so that it removes its temporary files.
+
+    Its locks are released in the same way.
+    """
 
     def stop(number: int, _frame: object) -> NoReturn:
         raise SystemExit(_SIGNALLED + number)

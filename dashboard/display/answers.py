@@ -1,4 +1,4 @@
-"""Show a reader's questions and warnings, each with its answers as buttons or boxes."""
+"""Show an import's questions and warnings, each with buttons or boxes for its answers."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any

@@ -25,10 +25,11 @@ def editable_grid(
     apply: Callable[[dict[int, Row]], bool],
     **options: Any,
 ) -> None:
-    """Show a table that saves each edit. `apply` gets the changed cells by row, and returns whether it took them.
+    """Show a table that saves each edit.
 
-    Streamlit lays a table's past edits over its data, by position. So the table is kept, with the keyboard's focus,
-    only while nothing else changes the study. Any other change, or another `identity` of its rows, starts a new one.
+    `apply` gets the changed cells by row, and returns whether it accepted them. Streamlit applies a table's past edits
+    to its data by position, so the widget is kept, with the keyboard's focus, only while nothing else changes the
+    study. Any other change, or another `identity` of its rows, makes a new widget.
     """
     study, shown, key = st.session_state.get(name, (None, None, ""))
     if study is not session.study or shown != identity:

@@ -30,7 +30,7 @@ def show(chart: Chart, key: str, height: int = 400) -> None:
 
 
 def show_spectrum(spectrum: "Spectrum", key: str, choose: Callable[[int], None]) -> None:
-    """Show a station's margin on each channel. A click calls `choose` with the channel's place."""
+    """Show a station's margin on each channel. A click calls `choose` with the channel's index."""
     from geo.charts.channels import spectrum_figure
 
     def clicked() -> None:

@@ -1,4 +1,4 @@
-"""Explain the glossary's terms where they stand, in a tooltip."""
+"""Add tooltips that explain the glossary's terms in running text."""
 
 import re
 from html import escape
@@ -25,10 +25,10 @@ def explained(words: str) -> str:
 
 
 def faint(words: str) -> None:
-    """Show a line of small text whose terms explain themselves."""
+    """Show a line of small text, with a tooltip on each glossary term."""
     st.html(f'<div class="so-faint">{explained(words)}</div>')
 
 
 def heading(title: str, under: str) -> None:
-    """Show a heading, and under it a line whose terms explain themselves."""
+    """Show a heading, and under it a line with a tooltip on each glossary term."""
     st.html(f'<div class="so-heading">{escape(title)}<small>{explained(under)}</small></div>')

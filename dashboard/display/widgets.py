@@ -1,4 +1,4 @@
-"""Small pieces of page that hold users' text safely."""
+"""Small widgets that show users' text safely, and helpers that keep Streamlit's widgets in step with the study."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -27,7 +27,7 @@ def faint(words: str) -> None:
 
 
 def grid(rows: Sequence[dict[str, Any]], **options: Any) -> None:
-    """A sortable table. Its cells are plain text."""
+    """Show a sortable table whose cells are plain text."""
     st.dataframe(rows, hide_index=True, placeholder="", **options)
 
 
@@ -37,7 +37,10 @@ def lazy_expander(label: str, key: str) -> Any:
 
 
 def kept_upload(label: str, key: str) -> tuple[str, bytes] | None:
-    """Ask for a file, and return its name and content. Unlike Streamlit's own, it outlives a visit to another page."""
+    """Ask for a file, and return its name and content.
+
+    The file is remembered after a visit to another page, which Streamlit's own uploader does not do.
+    """
 
     def keep() -> None:
         if upload := st.session_state[f"{key}-box"]:

@@ -19,7 +19,7 @@ from geo.recommendations import MASKS
 from geo.version import __version__
 
 Curves = dict[str, tuple[float, pfd.Comparison]]
-"""By name: the altitude, and the curve beside the mask."""
+"""Each satellite's altitude and its pfd compared with the mask, by the satellite's name."""
 
 
 def show(session: Session) -> None:

@@ -17,7 +17,7 @@ _RING = "a4 4 0 1 0 8 0a4 4 0 1 0-8 0"
 
 
 def round_step(span: float, most_steps: int) -> float:
-    """The smallest of 1, 2 or 5 times a power of ten that covers a span in so many steps."""
+    """Return the smallest round step (1, 2 or 5 times a power of ten) that covers `span` in `most_steps` steps."""
     power = 10 ** np.floor(np.log10(span / most_steps))
     return float(next(digit * power for digit in (1, 2, 5, 10) if digit * power * most_steps >= span))
 

@@ -133,7 +133,11 @@ def _data(session: Session, stem: str) -> None:
 
 
 def _offer(session: Session, label: str, make: Make, name: str, prepare_label: str) -> None:
-    """Offer a file. A slow one has a button that prepares it first, because a download cannot show progress."""
+    """Show a file's download button.
+
+    If `prepare_label` is given, the user must first press a button that makes the file, because a download cannot show
+    progress.
+    """
     if not prepare_label:
         download(label, lambda: make(session.context)[0], name)
     elif st.button(prepare_label, type="primary"):

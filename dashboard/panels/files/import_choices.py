@@ -1,4 +1,4 @@
-"""The import dialog's view of a plan: a box for each setting, and for each column what it is read as."""
+"""The import dialog's controls: a box for each setting, and a card that says how each column is read."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -35,7 +35,7 @@ class Choices:
 
     @property
     def options(self) -> Options:
-        """The user's own choices, over those of their layout."""
+        """The reading options: the layout's, overridden by the user's own choices."""
         own: Options = st.session_state[OPTIONS]
         return own.over(self.reading.layout.options) if self.reading.layout else own
 
@@ -109,7 +109,7 @@ class Choices:
         )
 
     def columns(self) -> None:
-        """Draw a card for each column. In a wide file, those that are only kept wait in a list."""
+        """Draw a card for each column. In a wide file, the columns that are not read are offered in a list instead."""
         assert self.reading.plan
         order = {header: at for at, header in enumerate(self.reading.headers)}
         cards: dict[str, Use] = {}

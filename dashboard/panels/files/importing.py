@@ -88,7 +88,7 @@ def show(session: Session) -> None:
 
 
 def _read(content: bytes, name: str, progress: Any, options: Options) -> Reading:
-    """Read the file. A refusal is shown like a question, so that the settings which caused it stay within reach."""
+    """Read the file. An error is returned as a question, so that the dialog still shows the settings that caused it."""
     try:
         return read_bytes(content, name, options, progress)
     except InputError as error:
@@ -142,7 +142,7 @@ def _layouts(top: Any) -> tuple[tuple[Layout, ...], Any]:
 
 
 def _with_settings(study: Study, reading: Reading) -> Study:
-    """Let a study with no stations take the file's settings. Words that the user has already typed are kept."""
+    """Give the study the file's settings if it has no stations yet. Text that the user has typed is kept."""
     theirs = replace(reading.study, title=UNTITLED) if reading.study.title == _PASTED else reading.study
     names = SETTINGS if reading.has_settings and not len(study.stations) else ("title",)
     taken = [name for name in names if name not in WORDS or getattr(study, name) in ("", UNTITLED)]

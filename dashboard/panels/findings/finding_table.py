@@ -1,4 +1,4 @@
-"""The table of conflicts and violations, tied both ways to the map's selection."""
+"""The table of conflicts and violations, whose selected row is kept in step with the map's selection."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The side panel for the selected finding: why it stands, what would clear it, and what was decided."""
+"""The side panel for the selected finding: its cause, what would clear it, and what was decided."""
 
 import streamlit as st
 

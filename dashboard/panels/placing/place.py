@@ -26,7 +26,7 @@ def show(session: Session, kind: str) -> None:
 
 
 def _like(session: Session, kind: str) -> None:
-    """Offer the values of the study's stations of this kind, for the new station and for the shading alike."""
+    """Let the user choose a station of this kind whose values the new station and the shading will use."""
     stations = session.study.stations
     rows = stations.rows_of(kind)[:_MOST_OFFERED]
     names = {"": "A typical station of this kind"} | dict(zip(stations.ids[rows], stations.names[rows], strict=True))

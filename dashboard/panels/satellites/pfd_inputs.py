@@ -1,4 +1,4 @@
-"""The pfd page's inputs: a mask, and the satellites to hold against it."""
+"""The pfd page's inputs: a mask, and the satellites to check against it."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -27,12 +27,12 @@ class Satellite(NamedTuple):
     name: str
     altitude_km: float
     level: float | Profile
-    """In 1 MHz."""
+    """The e.i.r.p. or the pfd in 1 MHz, as a constant or by elevation."""
     is_pfd: bool = False
 
 
 def _kept(name: str) -> dict[str, Any]:
-    """Return the options of an input that outlives a visit to another page."""
+    """Return the widget options that make an input keep its value after a visit to another page."""
     return {"key": f"pfd-{name}", "persist_state": "session"}
 
 

@@ -1,4 +1,4 @@
-"""Find the selected station a channel: a chart of its margin across a band, on which a click retunes it."""
+"""Chart the selected station's margin on each channel of a band, and retune it to the channel that is clicked."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""What a selected aircraft's planner must do: when to keep its transmitter off."""
+"""List the times at which the selected aircraft must keep its transmitter off."""
 
 import streamlit as st
 

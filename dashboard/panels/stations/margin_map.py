@@ -1,4 +1,4 @@
-"""The margin map's controls, in the panel of a selected receiver, and what the 9 km grid says of any station."""
+"""The margin map's controls for a selected receiver, and a hint to get terrain for any station on high ground."""
 
 from functools import partial
 

@@ -65,7 +65,10 @@ def _findings(session: Session, row: int) -> None:
 
 
 def _when_clear(assessment: Assessment, row: int) -> tuple[str, str]:
-    """Return the tone and the words for a station that has no finding. They claim no more than was checked."""
+    """Return the colour and the text of the notice for a clear station.
+
+    The text says what was checked, and whether other stations could not be assessed.
+    """
     unknown = len({key for *_, rows in assessment.causes("not_assessed") if rows.shape[1] == 1 for key in rows[:, 0]})
     but = f" But {count(unknown, 'other station')} could not be assessed." if unknown else ""
     if pairs := coverage.partners(assessment, row):
@@ -88,7 +91,7 @@ def _actions(session: Session, row: int) -> None:
         actions.update(session, {station_id: {"locked": "yes" if st.session_state[key] else None}}, "locking")
 
     def once(act: Callable[[], None]) -> None:
-        """Act on this station only while it is selected. The second of two quick clicks finds that it no longer is."""
+        """Run an action only if this station is still selected, so that a double click does not run it twice."""
         if session.station_id == station_id and session.row is not None:
             act()
 

@@ -1,4 +1,4 @@
-"""What else there is to know about the selected station. Each part is computed only when it is opened."""
+"""The folded sections of a station's panel, such as its horizon. Each is computed only when it is opened."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -56,7 +56,7 @@ def show(session: Session, row: int) -> None:
 
 
 def offer_channels(session: Session, row: int) -> None:
-    """Offer the search for a channel. It is a way to clear a conflict, so it stands with the findings."""
+    """Offer the search for a channel. It is shown beside the findings, because it is a way to clear a conflict."""
     station = Group.of(session.study.stations, row)
     if station.kind != "dvbt" and can_be_retuned(station.kind):
         _fold(session, station, "Find me a channel", _free_channels)

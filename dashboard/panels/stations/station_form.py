@@ -35,7 +35,7 @@ _HEIGHT_OF: dict[bool, dict[str, Any]] = {
     True: {"label": "Cruise", "help": "Used wherever the route's own altitude is unknown. Type metres, or FL350."},
     False: {"label": "Ceiling", "help": "The highest that it flies in its area. Type metres, or FL410."},
 }
-"""What an aircraft's height means, by whether it has a route or an area."""
+"""The label and help of an aircraft's height field, for a route (True) and for an area (False)."""
 
 
 def as_text(stations: Stations, row: int, name: str) -> str:
@@ -141,7 +141,7 @@ class _Form:
 
 
 def _leads(item: Field, stored: Mapping[str, str]) -> bool:
-    """Whether a field is shown at once: it matters for the station's kind, or the station states it."""
+    """Whether a field is shown outside "More fields": it matters for the station's kind, or the station states it."""
     kind = KINDS[stored["kind"]]
     if stored[item.name]:
         return True

@@ -28,7 +28,10 @@ def show(session: Session) -> None:
 
 
 def _uploads(label: str, suffixes: list[str], name: str, hint: str) -> list[tuple[str, bytes]]:
-    """Return each uploaded file once. The next run shows a new, empty box."""
+    """Show an upload box, and return the name and content of each new file.
+
+    The next run shows a new, empty box, so that no file is added twice.
+    """
     batch = st.session_state.setdefault(f"{name}-batch", 0)
     uploads = st.file_uploader(label, suffixes, True, f"{name}-{batch}", help=hint)
     st.session_state[f"{name}-batch"] += bool(uploads)

@@ -1,4 +1,4 @@
-"""The row above the map."""
+"""The toolbar above the map: the study's title, undo, the method, and the buttons that open dialogs."""
 
 from html import escape
 

@@ -11,7 +11,7 @@ from geo.study.fields import FIELDS
 
 
 class Inputs:
-    """The column of one part's inputs. What is entered in it outlives a visit to another part or page."""
+    """The column of inputs for one part of a calculator. Its values are kept after a visit to another part or page."""
 
     def __init__(self, column: Any, part: str) -> None:
         self.column, self._part = column, f"calc-{part}"
@@ -24,7 +24,7 @@ class Inputs:
 
     @property
     def _filling(self) -> int:
-        """How often the numbers have been put back to the example. Each time they get new widgets."""
+        """The number of times that the inputs have been reset to the example. Each reset gives them new widgets."""
         return int(st.session_state.get(f"{self._part}-filling", 0))
 
     def choice(self, label: str, options: Iterable[Any], *, radio: bool = False, **more: Any) -> Any:

@@ -1,4 +1,4 @@
-"""M.1827: the three cases."""
+"""The M.1827 calculator: an airport station's pfd limit, for the Recommendation's three cases or any other."""
 
 from typing import Any
 

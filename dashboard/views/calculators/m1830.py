@@ -1,4 +1,4 @@
-"""M.1830: protection ratio against offset."""
+"""The M.1830 calculator: the protection ratio against the frequency offset."""
 
 from typing import Any
 

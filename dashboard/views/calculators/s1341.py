@@ -1,4 +1,4 @@
-"""S.1341: distance against elevation, the two equations of Annex 2, and the systems of Annex 1."""
+"""The S.1341 calculator: distance against elevation, the two equations of Annex 2, and the systems of Annex 1."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""SA.1626: Tables 3 to 6."""
+"""The SA.1626 calculator: the budgets of Tables 3 to 6, and §5's experiment with 24 satellites."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""SA.2078: distance against altitude."""
+"""The SA.2078 calculator: the required distance against the aircraft's altitude."""
 
 from typing import Any
 

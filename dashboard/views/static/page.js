@@ -1,4 +1,5 @@
-// What every page needs and Streamlit does not offer.
+// The script for every page. It keeps the address up to date, manages the keyboard's focus, guards against double
+// clicks, and starts the parts that protect unsaved work.
 import { Connection } from "./saving.js";
 import { Edits, guardCommas, HeldClicks, Notes, RUNNING } from "./typing.js";
 
@@ -7,7 +8,8 @@ const DIALOG_CLOSE = "[role=dialog] button[aria-label=Close]";
 const ACTION = `:is(${PANEL}, [role=dialog], .st-key-tables) :is(.stButton, .stFormSubmitButton) button`;
 const GUIDE_READ = "standoff-guide-read";
 
-// Streamlit would add a step to the browser's history for each click.
+// Writes the selection and the filter into the address. Streamlit's own way would add a step to the browser's history
+// for each click.
 function writeAddress(parameters) {
   const address = new URL(location.href);
   for (const [name, values] of Object.entries(parameters)) {
@@ -17,7 +19,7 @@ function writeAddress(parameters) {
   if (address.href !== location.href) history.replaceState(history.state, "", address);
 }
 
-// A button that opens something else in the panel takes the keyboard's place with it when it goes.
+// Returns the keyboard's focus to the panel when the button that had it is replaced by other content.
 class Focus {
   #pressed = null;
 
@@ -35,24 +37,25 @@ class Focus {
   }
 }
 
-// A download button drops the focus while it works, and a dialog hears Escape only from within.
+// Closes a dialog on Escape when nothing has the focus. Streamlit hears Escape only from inside the dialog, and a
+// download button drops the focus while it works.
 function closeDialog({ key, target }) {
   if (key === "Escape" && target === document.body) document.querySelector(DIALOG_CLOSE)?.click();
 }
 
-// Escape closes a dialog at once, and a field sends its text only when it is left.
+// Makes a dialog's field send its text before Escape closes the dialog. A field sends it only on losing the focus.
 function leaveField({ key, target }) {
   if (key === "Escape" && target.matches?.("[role=dialog] :is(input:not([role=combobox]), textarea)")) target.blur();
 }
 
-// Beside the map the panel scrolls by itself; under it, the page does.
+// Scrolls to the top of the panel. Beside the map the panel scrolls by itself, and under it the page does.
 function showTop(panel) {
   if (!panel) return;
   panel.scrollTo(0, 0);
   if (getComputedStyle(panel).overflowY === "visible" && panel.getBoundingClientRect().top < 0) panel.scrollIntoView();
 }
 
-// A button often gives way to something else at once. The second half of a double click must not land on that.
+// Ignores the second click of a double click on a button, because something else may have replaced the button by then.
 function ignoreSecondClicks() {
   let onAction = false;
   const clicked = (event) => {

@@ -58,7 +58,7 @@ export class Connection {
     );
   }
 
-  // Streamlit's own box blames the internet or CORS, and covers the map.
+  // Closes Streamlit's "Connection error" dialog, which blames the internet or CORS and covers the map.
   closeStreamlitsBox() {
     for (const box of document.querySelectorAll("[role=dialog]")) {
       if (box.textContent.startsWith("Connection error")) box.querySelector("button[aria-label=Close]")?.click();

@@ -10,8 +10,8 @@ const PAUSE_MS = 700;
 const SENDING_MS = 400; // A table sends an edit 150 ms after it is made.
 const PATIENCE_MS = 4000;
 
-// Streamlit sends a text area only on Ctrl+Enter or when it loses the focus. A note is sent at each pause instead, and
-// the browser keeps a draft until the server has it, against a reload or a lost connection.
+// Saves a decision's note at each pause in typing, because Streamlit sends a text area only on Ctrl+Enter or when it
+// loses the focus. The browser keeps a draft until the server has it, in case of a reload or a lost connection.
 export class Notes {
   #unsent = null;
   #timer = 0;
@@ -74,7 +74,7 @@ export class Edits {
     addEventListener("pointerdown", closing, true);
   }
 
-  // The server has drawn the page again, so it has whatever was sent before.
+  // Notes that the server has drawn the page again, which shows that it has every edit sent before.
   answered(run) {
     if (run !== this.#run && !document.querySelector(CELL)) this.#typedAt = -Infinity;
     this.#run = run;
@@ -87,9 +87,9 @@ export class Edits {
   }
 }
 
-// A click on a link or a download waits for an edit that is on its way: Streamlit would drop the edit when the page
-// changes, and make the file without it. Whatever is sent just after a click on a link asks for the old page again, so
-// the link is followed anew until the user does something else.
+// Holds back a click on a link or a download until any edit has reached the server. Otherwise Streamlit would drop the
+// edit when the page changes, or make the file without it. Anything sent just after a click on a link asks for the old
+// page again, so the link is followed again until the user does something else.
 export class HeldClicks {
   #wanted = null;
   #timer = 0;
@@ -133,8 +133,9 @@ export class HeldClicks {
 
 const nameOf = (item) => item.pathname ?? item.textContent;
 
-// A table's cell for numbers drops every comma, so that 12,5 would become 125. A typed comma is turned into a decimal
-// point, where the user sees it. Pasted numbers with commas are refused, as 1,200 could mean either.
+// Stops commas from corrupting the numbers in a table, whose cells drop them so that 12,5 would become 125. A typed
+// comma becomes a decimal point, where the user sees it. Pasted numbers with commas are refused, because 1,200 could
+// mean 1200 or 1.2.
 export function guardCommas() {
   const typed = (event) => {
     if (event.key !== "," || !event.target.matches?.("#portal input[inputmode]")) return;
