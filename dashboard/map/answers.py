@@ -1,4 +1,4 @@
-"""What the map asks while the user types or drags. Nothing here changes the study."""
+"""Answer the map's requests while the user searches or drags. Nothing here changes the study."""
 
 import time
 from dataclasses import asdict

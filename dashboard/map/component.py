@@ -46,7 +46,10 @@ def _link(name: str) -> _Link:
 
 
 def is_drawn(name: str) -> bool:
-    """Whether this tab has seen the map yet. Ask before `show_map`: if not, the page runs again once it has."""
+    """Whether the browser has drawn this map yet.
+
+    Call it before `show_map`. If it returns False, the page runs again once the map is drawn.
+    """
     link = _link(name)
     if link.page == "due":  # This run is of the whole page. To start it again would lose a button's click.
         link.page = "current"

@@ -1,4 +1,4 @@
-"""The lines between stations: which findings get one, and what it says."""
+"""Choose which findings get a line on the map, and write each line's label and tooltip."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence

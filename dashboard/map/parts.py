@@ -111,7 +111,10 @@ def rules(assessment: Assessment) -> Part:
 
 @lru_cache(maxsize=4096)
 def contour(item: Contour, kind: str) -> Part:
-    """Describe a contour round a station of some kind by its distance on each bearing, so that a drag can carry it."""
+    """Describe a contour by its distance on each bearing, so that the browser can move it with a dragged station.
+
+    `kind` is the kind of the station at its centre.
+    """
     size = f"up to {km(item.distance_km)}" if item.varies else km(item.distance_km)
     bearings: dict[str, Any] = {}
     if item.altitude_m is not None:
@@ -138,7 +141,7 @@ def contour(item: Contour, kind: str) -> Part:
 
 
 def margins(found: "MarginMap") -> Part:
-    """Describe a margin map in tenths of a dB. They are rounded down, so that a shortfall never reads as none."""
+    """Pack a margin map in tenths of a dB. Values are rounded down, so that a small shortfall never shows as 0."""
     tenths = np.floor(10 * np.clip(found.margin_db.astype(float), -3000, 3000))
     rows, columns = tenths.shape
     return Part({
@@ -163,7 +166,7 @@ def _line(lat: Column, lon: Column) -> list[float]:
 
 
 def _thinned(*columns: Column) -> list[Column]:
-    """Return at most about 3 000 values of each, with the last."""
+    """Thin each column to at most about 3 000 evenly spaced values, always keeping the last."""
     kept = np.union1d(np.arange(0, size := len(columns[0]), size // 3000 + 1), size - 1)
     return [column[kept] for column in columns]
 

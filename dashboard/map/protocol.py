@@ -20,8 +20,11 @@ class Part:
 class Scene:
     slots: dict[str, Part]
     contours: Sequence[tuple[Part, str, int]]
-    """Each with its station's id and row."""
+    """The contours, each with its station's id and row."""
     values: dict[str, Any]
-    """Small things, sent every time."""
+    """Small values, which are sent on every run."""
     answerers: Mapping[str, Callable[[Event], Any]] = field(default_factory=dict)
-    """For the questions that the browser may ask. They change nothing, and each answer goes in the slot of its name."""
+    """The functions that answer the browser's requests, by name.
+
+    They change nothing, and each answer is sent in the slot of the same name.
+    """

@@ -1,4 +1,4 @@
-"""The page's address carries the selection and the filter, so that a link shows a colleague the same thing."""
+"""Read and write the selection and the filter in the page's address, so that a link shows a colleague the same view."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""What the command line tells the pages."""
+"""The options that the server was started with, for the pages to read."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,7 +12,7 @@ class Launch:
     study: str | None = None
     """The path of the study to open first."""
     read_only: bool = False
-    """True in a viewer's session too."""
+    """Whether edits are never saved. It is true under --read-only, and in the session of a viewer's link."""
     terrain: list[str] = field(default_factory=list)
     tiles: list[str] = field(default_factory=list)
     access: Access = field(default_factory=Access)

@@ -1,4 +1,4 @@
-"""The tab's margin map. It stays while stations come and go, and leaves when what it rests on changes."""
+"""Keep the tab's margin map. It stays while other stations are edited, and is hidden when its own inputs change."""
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any

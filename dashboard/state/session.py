@@ -97,7 +97,7 @@ class Session:
 
     def _show(self, store: Store, name: str) -> None:
         self.source, self.name = store, name
-        """The store of the study's file. A viewer's edits go to one of their own, which has no file."""
+        """The store of the study's file, and its name. A viewer's edits go to a separate store, which has no file."""
         self._path = store.path
         self.editor = Editor(Store(self._saved()) if self.launch.read_only else store)
         self._followed = self.editor.study
@@ -119,7 +119,7 @@ class Session:
         self.path: tuple[tuple[float, float], tuple[float, float]] | None = None
         """The two ends of a path profile."""
         self.margins: Any = None
-        """See state/margins.py."""
+        """The margin map that was last drawn, as a `Drawn` of state/margins.py."""
         self.wants_view: str | None = None
         self.view_box: list[float] | None = None
         self._assessed: dict[str, Assessment] = {}
@@ -174,7 +174,10 @@ class Session:
         return self._has_news() or self.orphaned != self._has_lost_its_file()
 
     def catch_up(self) -> None:
-        """Take in what other tabs and programs did. A viewer follows the file, unless trying changes of their own."""
+        """Bring the tab up to date with what other tabs and programs have saved.
+
+        A viewer's tab is not updated while it holds trial changes.
+        """
         if self.source.path and self.source.path != self._path:  # The file has been named after its title.
             self.name, self._path = self.source.path.stem, self.source.path
         self.orphaned = self._has_lost_its_file()
@@ -194,7 +197,7 @@ class Session:
         self.editor.catch_up()
 
     def rest(self) -> None:
-        """Let go of what can be worked out again. An offline tab is kept for days, and may never return."""
+        """Free the cached results when the tab disconnects. An offline tab is kept for days, and may never return."""
         self._assessed, self._memos, self.clear_land = {}, {}, None
 
     @property
@@ -223,7 +226,7 @@ class Session:
 
     @contextmanager
     def working(self, context: Context | None = None, slot: Any = None) -> Iterator[Context]:
-        """Give a context whose work shows a progress bar once it has taken half a second."""
+        """Yield a context that shows a progress bar once its work has taken half a second."""
         slot, due_s = slot or self.progress_slot or st.empty(), time.monotonic() + _PATIENCE_S
         shown = False
 
@@ -305,7 +308,7 @@ class Session:
 
     @property
     def shading(self) -> Shading | None:
-        """The clear land, while it is true of the study and of the station that is being placed."""
+        """The shaded clear land, or None if the study or the station being placed has changed since it was found."""
         found = self.clear_land
         same_station = found and (found.kind, found.like) == (self.placing, self.placing_like)
         return found if found and same_station and found.assessment.results is self.assessment.results else None
@@ -329,7 +332,7 @@ def _while_connected(_session: Session) -> Session:
 
 
 def is_reconnection() -> bool:
-    """Whether this tab had a session before. If so, it names it as the third of its WebSocket's protocols."""
+    """Whether this tab had a session before. Streamlit sends such a session's id as the WebSocket's third protocol."""
     return st.context.headers.get("Sec-WebSocket-Protocol", "").count(",") >= 2
 
 

@@ -1,4 +1,4 @@
-"""Ask the map what it shows. The answer comes one run later."""
+"""Ask the map for the bounding box of its view. The answer arrives on the next run."""
 
 import uuid
 

@@ -1,4 +1,4 @@
-"""Where the dashboard is, and the tokens that open it."""
+"""The dashboard's address, and the tokens that give access to it."""
 
 import hmac
 import ipaddress
@@ -65,7 +65,7 @@ class Access:
     port: int = 8501
     public_url: str | None = None
     tokens: dict[str, str] = field(default_factory=dict, repr=False)
-    """By role. Without any, whoever reaches the server is let in."""
+    """The token of each role. Without any, whoever reaches the server is let in."""
 
     @property
     def local_url(self) -> str:

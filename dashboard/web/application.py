@@ -26,7 +26,7 @@ SCRIPT = Path(__file__).parents[1] / "page.py"
 
 
 def parts(launch: Launch) -> dict[str, Any]:
-    """The keywords of `st.App`."""
+    """Return the keyword arguments of `st.App`: the routes, the guard, and what runs at start-up and shutdown."""
 
     @asynccontextmanager
     async def lifespan(_: object) -> AsyncIterator[None]:

@@ -13,7 +13,10 @@ from starlette.routing import Route
 from dashboard.web import scripts
 
 Handler = Callable[[str], Response | None]
-"""Takes the rest of the address, which is the browser's and so untrusted. None is "not found". Runs in a thread."""
+"""A function that answers a request, or returns None for "not found".
+
+It runs in a thread, and is given the rest of the address, which comes from the browser and so is untrusted.
+"""
 _handlers: dict[str, Handler] = {}
 # Windows takes these from its registry, where they are often wrong, and a browser runs no module of the wrong type.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".webp": "image/webp"}
