@@ -1,4 +1,5 @@
-// The component's entry point. It runs again on each change of data, so it only hands over to the one live map.
+// The component's entry point. Streamlit runs it again on each change of data, so it only loads the map's code once and
+// passes the data on.
 export default function ({ data: [data], parentElement, setTriggerValue }) {
   const at = (path) => new URL(path, new URL(".", document.baseURI)).href;
   const urls = Object.fromEntries(Object.entries(data.urls).map(([name, path]) => [name, at(path)]));

@@ -1,9 +1,9 @@
-// The view and the time, in the page's address: view=lat,lon,width,height[,globe], with the sizes in km so that any
-// screen shows at least the same ground; and time=, in UTC.
+// Keeps the map's view and time in the page's address. The view is view=lat,lon,width,height[,globe], with the sizes in
+// km so that any screen shows at least the same ground. The time is time=, in UTC.
 
 const asOpened = new URLSearchParams(location.search);
 
-// What the link asked for. It is given once, to the first study shown.
+// Returns the view and the time that the link asked for. They are returned only once, for the first study shown.
 export function takeFromAddress() {
   const [lat, lon, widthKm, heightKm, globe] = (asOpened.get("view") ?? "").split(",");
   const frame = { lat: Number(lat), lon: Number(lon), widthKm: Number(widthKm), heightKm: Number(heightKm) };
@@ -24,7 +24,7 @@ export function frameText({ lat, lon, widthKm, heightKm, globe }) {
   return [...figures.map(Number), ...(globe ? ["globe"] : [])].join();
 }
 
-// Streamlit rewrites the address for its own parameters, so this is called again and again.
+// Writes the view and the time into the address. Call it regularly, because Streamlit rewrites the address too.
 export function keepInAddress(frame, timeS) {
   const time = timeS === null ? null : `${new Date(timeS * 1000).toISOString().slice(0, 19)}Z`;
   const ours = Object.entries({ view: frameText(frame), time });

@@ -45,7 +45,8 @@ export class Basemap {
     );
   }
 
-  // An online source always starts off: only the user's own click may send a request from this machine.
+  // The base map's switches under Layers. An online source always starts off, because only the user's own click may
+  // send a request from this machine.
   get switches() {
     const { sources = [], overlays = [] } = this.#base;
     return {
@@ -77,7 +78,7 @@ export class Basemap {
     return this.#overlays.map(({ name, colour }) => ({ words: name, colour, dash: OVERLAY_DASH }));
   }
 
-  // Tiles are drawn by deck.gl; the offline ground on the flat map is not.
+  // Whether deck.gl is needed, which is when any tiles are switched on. The flat offline map is drawn without it.
   needsDeck({ scene, switches }) {
     return (scene.base.sources ?? []).some(({ key, online }) => switches[key] ?? !online);
   }

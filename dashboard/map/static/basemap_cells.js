@@ -5,7 +5,7 @@ const RELIEF_DEG = 45;
 const MOST_KEPT = 120;
 const RETRY_MS = 10000;
 
-// The squares that a box touches, each with the degrees that bring it to the box's lap of the world.
+// Yields the squares that a box touches, each with the multiple of 360° that shifts it into the box's longitudes.
 function* squares([west, south, east, north], size) {
   for (let x = Math.floor((west + 180) / size) * size; x < east + 180; x += size) {
     const shift = 360 * Math.floor(x / 360);
@@ -70,7 +70,7 @@ export class Cells {
     this.#listeners.add(onLoad);
   }
 
-  // The file if it is here. If not, it is asked for, and the listeners hear when it has come.
+  // Returns a file if it has loaded. If not, it is fetched, and the listeners are called when it arrives.
   #get(name, read, ask = true) {
     let file = this.#files.get(name);
     if (!ask) return file?.value;
@@ -108,7 +108,7 @@ export class Cells {
     });
   }
 
-  // The cells that draw a box at a scale. Until all of them have come, a coarser level stands in.
+  // Returns the cells that cover a box at a scale. Until all of them have loaded, a coarser level is used.
   shapes(box, kmPerPixel) {
     const world = this.world;
     if (!world) return [];
@@ -120,13 +120,13 @@ export class Cells {
     return [...squares([box[0], -90, box[2], 90], 360)].map(({ shift }) => ({ cell: world, shift }));
   }
 
-  // Runways and the smaller places.
+  // Returns the cells of runways and smaller places in a box, if the scale is fine enough to show them.
   local(box, kmPerPixel) {
     const level = this.world?.levels.at(-1);
     return level?.km_per_px >= kmPerPixel ? this.#level(level, box, true).filter(({ cell }) => cell) : [];
   }
 
-  // Pictures, with their boxes and the pixels by which they overlap their neighbours.
+  // Returns the relief pictures for a box, each with its bounds and the pixels by which it overlaps its neighbours.
   relief(box, kmPerPixel) {
     const whole = this.#get("relief.webp", readPicture);
     const fine = [...squares(box, RELIEF_DEG)].flatMap(({ west, south, shift }) => {

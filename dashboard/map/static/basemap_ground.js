@@ -8,7 +8,7 @@ const MARGIN = 0.25;
 const MOST_PIXELS = 2.2e6;
 const LONGEST_SIDE = 4096;
 const MESH = 64;
-// Without a GPU every line of deck.gl's own is paid for at each pixel, used or not.
+// A minimal shader for the ground. Without a GPU, every line of deck.gl's own costs time at each pixel, used or not.
 const PLAIN_SHADER = `#version 300 es
 precision highp float;
 uniform sampler2D bitmapTexture;
@@ -22,7 +22,8 @@ let Draped;
 
 export const drawnFlat = (globe) => ({ depthCompare: "always", cullMode: globe ? "back" : "none" });
 
-// deck.gl bends a picture to the globe only every few degrees, which zoomed in is kilometres out.
+// Returns a bitmap layer with a finer mesh, so that it follows the globe. deck.gl's own bends a picture only every few
+// degrees, which is kilometres out when zoomed in.
 export function drapedLayer(...props) {
   Draped ??= class extends deck.BitmapLayer {
     static layerName = "DrapedLayer";
@@ -80,7 +81,7 @@ class Picture {
     this.y = (lat) => (top - up(lat)) * perUp;
   }
 
-  // A ring is a list of lines that join up.
+  // Adds the rings that are in view to the path. Each ring is a list of lines that join up.
   trace(rings, shift) {
     const { pen, box } = this;
     for (const ring of rings) {
@@ -104,7 +105,8 @@ class Picture {
     Object.assign(this.pen, { fillStyle: colour, globalAlpha: opacity }).fill("evenodd");
   }
 
-  // In strips, as Mercator stretches each latitude differently. A strip is clipped to whole pixels, to leave no seam.
+  // Draws a picture in strips, because Mercator stretches each latitude differently. Each strip is clipped to whole
+  // pixels, to leave no seam.
   drape(image, [west, south, east, north], margin) {
     const { pen, box } = this;
     const [low, high] = [Math.max(south, box[1]), Math.min(north, box[3])];

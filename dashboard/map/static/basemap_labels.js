@@ -24,7 +24,7 @@ const SIGNPOSTS = 3;
 const ARROW = new Path2D("M5 0L-3-4L-1 0L-3 4Z");
 const sprites = new Map();
 
-// Text with a halo is slow to draw, and a picture of it is quick.
+// Returns a cached picture of some text with its halo, which is far quicker to draw than the text.
 function sprite(text, kind, colour, halo, { textScale: scale, projection: { ratio } }) {
   const key = [text, kind.name, colour, halo, scale, ratio].join();
   if (!sprites.has(key)) {
@@ -62,7 +62,7 @@ export class Labels {
     this.cells = cells;
   }
 
-  // The names that the scale allows in the view, those that show from furthest away first.
+  // Returns the names in view that this scale shows, the most prominent first.
   #candidates(projection, textScale, covered) {
     const { viewport } = projection;
     const { box, kmPerPixel, degPerPixel, flat } = extentOf(viewport);
@@ -85,7 +85,7 @@ export class Labels {
     return found.sort((a, b) => b.rank - a.rank);
   }
 
-  // The nearest towns off the screen, each well away in bearing from the others.
+  // Returns the nearest towns off the screen, each in a clearly different direction from the others.
   #signposts(viewport) {
     if (this.#signs.viewport === viewport && this.#signs.pending === this.cells.pending) return this.#signs.found;
     const { longitude, latitude } = viewport;
@@ -117,7 +117,8 @@ export class Labels {
     return found;
   }
 
-  // With hardly a name in view, the edge of the map says what lies beyond it, and how far from the middle.
+  // Draws arrows at the map's edge to the nearest towns beyond it, with their distances from the middle. It is used
+  // when hardly any name is in view.
   #pointBeyond(sheet, style) {
     const { pen, projection } = sheet;
     const { width, height, viewport } = projection;
@@ -140,7 +141,7 @@ export class Labels {
     }
   }
 
-  // At the first of some corners where there is room.
+  // Draws a name at the first of `corners` where there is room, and returns whether there was.
   #write(sheet, text, { canvas, width, height }, corners) {
     const box = corners
       .map(([left, top]) => [left, top, left + width, top + height])
@@ -229,7 +230,7 @@ function stamp(pen, path, colour, x, y, angle, size) {
   pen.restore();
 }
 
-// 1 where the globe faces the eye, and 0 on its rim, toward which names crowd.
+// Returns how directly a place faces the viewer: 1 at the middle of the globe, and 0 on its rim, where names crowd.
 function facing({ longitude, latitude, cameraPosition }, { lon, lat }) {
   const cosine =
     Math.sin(lat * RAD) * Math.sin(latitude * RAD) +

@@ -1,4 +1,4 @@
-// Coasts, borders, rivers, runways and the user's own shapes. They lie over the contours' fills, which so cannot hide them.
+// Coasts, borders, rivers, runways and the user's own shapes. They are drawn over the contours' fills, to stay visible.
 import { sameItems, styleOf } from "./basemap_style.js";
 import { extentOf, KM_PER_DEG, RAD } from "./basemap_view.js";
 import { Projection } from "./projection.js";
@@ -9,7 +9,7 @@ const MARGIN_PX = 200;
 const GRID_KM_PER_PIXEL = 0.04;
 export const OVERLAY_DASH = [9, 3, 2, 3];
 
-// As a closed shape, which a line's tracing would not keep where it leaves the screen.
+// Adds a box to the path as a closed shape. Tracing it as a line would break it where it leaves the screen.
 function traceBox(pen, projection, [west, south, east, north]) {
   const steps = projection.globe ? 12 : 1;
   const cuts = (from, to) => Array.from({ length: steps + 1 }, (_, step) => from + ((to - from) * step) / steps);
@@ -29,7 +29,8 @@ function traceBox(pen, projection, [west, south, east, north]) {
   }
 }
 
-// Close up there may be nothing else in view, and a map that shows nothing does not seem to move.
+// Returns the lines of a latitude and longitude grid. Close up there may be nothing else in view, and an empty map does
+// not seem to move.
 function graticule([west, south, east, north], kmPerPixel) {
   const marks = (from, to, leastDeg) => {
     const step =
@@ -46,7 +47,7 @@ function graticule([west, south, east, north], kmPerPixel) {
   ];
 }
 
-// Whether any of a line can be in a box. The flat map's projection knows that itself; the globe's does not.
+// Whether any part of a line may be in a box. The flat map's projection tests that itself, but the globe's does not.
 function touches(line, [west, south, east, north]) {
   if (!line.reach) {
     line.reach = [0, 0];
@@ -66,7 +67,7 @@ export class Lines {
     this.cells = cells;
   }
 
-  // On the flat map the lines are drawn once, with a margin, and then slid about while the scale stays.
+  // Draws the lines. On the flat map they are painted once, with a margin, and that picture is reused while panning.
   draw({ pen, projection, theme }, { overlays, covered }) {
     const { viewport, ratio } = projection;
     const { box, kmPerPixel } = extentOf(viewport);
@@ -95,7 +96,7 @@ export class Lines {
     );
   }
 
-  // Where the last drawing goes, if it still fills the view.
+  // Returns the pixel at which to reuse the last drawing, if it still fills the view.
   #corner({ viewport, globe }) {
     const { seen, margin, width, height } = this.#drawn;
     if (seen === viewport) return [-margin, -margin];

@@ -13,7 +13,7 @@ function isOpaque(image) {
     .data.every((value, at) => at % 4 < 3 || value > 250);
 }
 
-// One source, for as long as it is switched on.
+// The tiles of one source, kept for as long as it is switched on.
 export class Tiles {
   // The boxes in view that its tiles hide, and what to tell the user about the others.
   covered = [];

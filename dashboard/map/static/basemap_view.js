@@ -1,4 +1,4 @@
-// What a view takes in, in degrees.
+// Works out the ground that a view covers, in degrees.
 import { sphereKm, wrap } from "./geodesy.js";
 import { isGlobe } from "./viewport.js";
 
@@ -6,12 +6,12 @@ export const RAD = Math.PI / 180;
 export const KM_PER_DEG = 111.2;
 const FLAT_EDGE_DEG = 85.051;
 
-// Mercator's, in degrees of the equator.
+// Returns a latitude's Mercator northing, in degrees of the equator.
 export const northing = (lat) => Math.asinh(Math.tan(Math.max(-89.9, Math.min(89.9, lat)) * RAD)) / RAD;
 const latitudeAt = (y) => Math.max(-FLAT_EDGE_DEG, Math.min(FLAT_EDGE_DEG, Math.atan(Math.sinh(y * RAD)) / RAD));
 
-// `box` may pass 180°, and takes in `margin` times the view's size more on each side.
-// `kmPerPixel` is that of the coarsest part of a flat view, and of the middle of the globe.
+// Returns a view's bounding box and scale. `box` may pass 180°, and is widened on each side by `margin` times the
+// view's size. `kmPerPixel` is that of the coarsest part of a flat view, or of the middle of the globe.
 export function extentOf(viewport, margin = 0) {
   const { width, height, longitude, latitude } = viewport;
   if (!isGlobe(viewport)) {

@@ -1,4 +1,4 @@
-// Where the map looks, flat or as a globe.
+// The map's camera: its centre and zoom, on the flat map or the globe.
 import { frameText } from "./address.js";
 import { clamp, RAD, sphereKm, wrap } from "./geodesy.js";
 import { eastingOf, FlatViewport, northingOf, placeAt, WORLD } from "./viewport.js";
@@ -31,7 +31,7 @@ export class Camera {
     return { width: this.map.root.clientWidth || 900, height: this.map.root.clientHeight || 500 };
   }
 
-  // The view in terms that hold on any screen.
+  // The view as a centre and a size in km, which mean the same on any screen.
   get frame() {
     const { longitude: lon, latitude: lat, zoom } = this.view;
     const kmPerPixel = kmAtZoomZero(lat) / 2 ** zoom;
@@ -39,7 +39,7 @@ export class Camera {
     return { lat, lon, widthKm: width * kmPerPixel, heightKm: height * kmPerPixel, globe: this.globe };
   }
 
-  // The flat map always fills the height, and the globe a good part of it.
+  // Limits a zoom, so that the flat map always fills the height and the globe a good part of it.
   #zoomWithin(zoom, latitude) {
     const { width, height } = this.size;
     const least = this.globe ? zoomFor(2 * GLOBE_KM, Math.min(width, height), latitude) : Math.log2(height / WORLD);
@@ -59,7 +59,8 @@ export class Camera {
     sessionStorage.setItem(`standoff:${this.map.scene.study}`, kept);
   }
 
-  // A link's view comes first, unless it is this tab's own, which is kept more exactly; then the whole study.
+  // Sets the opening view: the link's, or else this tab's last one, or else the whole study. If the link is this tab's
+  // own, the stored view is used because it is more exact.
   restore(linked) {
     const [view, globe, text] = JSON.parse(sessionStorage.getItem(`standoff:${this.map.scene.study}`)) ?? [];
     if (linked?.frame && linked.text !== text) {
@@ -82,7 +83,7 @@ export class Camera {
     return legend && this.#hasStationIn(view, legend) ? this.#fitFlat(box, { ...padding, left: legend.width }) : view;
   }
 
-  // Whether the map's lower left corner, of that size, would hold one.
+  // Whether a station would lie in the map's lower left corner, whose size is `corner`.
   #hasStationIn(view, corner) {
     const { width, height } = this.size;
     const { points } = this.map.scene;
@@ -124,7 +125,7 @@ export class Camera {
     this.#glideTo(this.#fit(box));
   }
 
-  // To the middle of the map, where Enter acts; with `acrossKm`, at that scale.
+  // Brings a place to the middle of the map, where Enter acts. `acrossKm` sets the width of the view.
   centreOn([longitude, latitude], acrossKm = this.frame.widthKm) {
     if (Math.abs(latitude) > 82 && !this.globe) this.setGlobe(true);
     const beyondKm = 4 * 111 * Math.max(0, Math.abs(latitude) - EDGE_DEG); // The centre stops short of a pole.
@@ -156,7 +157,7 @@ export class Camera {
     step();
   }
 
-  // The ground at a pixel, by default the middle, stays where it is.
+  // Zooms about a pixel, by default the middle, so that the ground there stays where it is.
   zoomBy(steps, [x, y] = [this.size.width / 2, this.size.height / 2]) {
     const { width, height } = this.size;
     const zoom = this.#zoomWithin(this.view.zoom + steps, this.view.latitude);

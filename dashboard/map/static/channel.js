@@ -3,7 +3,8 @@
 const RESEND_MS = 700;
 const LOOKING = ["ask", "drawn", "finding", "kind", "profile", "resend", "select", "switch", "view"];
 
-// Streamlit drops a trigger that arrives while a script runs, so events are numbered and resent until acknowledged.
+// Sends events to the server. They are numbered and resent until acknowledged, because Streamlit drops a trigger that
+// arrives while a script runs.
 export class Outbox {
   client = newId();
   pending = [];
@@ -34,7 +35,7 @@ export class Outbox {
   }
 }
 
-// The server sends each part of a scene once, and afterwards only its key.
+// Keeps the parts of a scene, because the server sends each part once, and afterwards only its key.
 export class Parts {
   #known = new Map();
 

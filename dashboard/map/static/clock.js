@@ -49,7 +49,8 @@ export class Clock {
     return this.#speed * (this.orbits.length ? Math.min(ofFlights, ORBIT_RATE) : ofFlights);
   }
 
-  // It opens at the flights' time, or else at the latest epoch: never today, so a study looks the same on any day.
+  // Sets the slider's span for a scene. It starts at the flights' time, or else at the latest epoch. It never uses
+  // today's date, so a study looks the same on any day.
   follow(scene) {
     this.orbits = satellitesOf(scene.orbits);
     const epochS = this.orbits.reduce((latest, orbit) => Math.max(latest, orbit.epoch_s), -Infinity);
@@ -65,7 +66,7 @@ export class Clock {
     this.set(this.now);
   }
 
-  // A moment outside the slider's span takes the span with it.
+  // Moves the slider to a time. If that is outside its span, the span becomes the day round that time.
   goTo(timeS) {
     if (!this.dated) return;
     const holds = ([start, end]) => timeS >= start && timeS <= end;

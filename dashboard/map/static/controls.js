@@ -35,7 +35,7 @@ export class Controls {
     new ResizeObserver(() => this.#fitPalette()).observe(this.top);
   }
 
-  // Whether any was open.
+  // Closes the open menus, except one that contains `unless`. Returns whether any was closed.
   closeMenus(unless = null) {
     const open = [...this.map.root.querySelectorAll(".so-menu[open]")].filter((item) => !item.contains(unless));
     for (const item of open) {
@@ -45,7 +45,7 @@ export class Controls {
     return open.length > 0;
   }
 
-  // Where labels would be hidden.
+  // The boxes that the controls cover, in which a label would be hidden.
   get covered() {
     const origin = this.map.root.getBoundingClientRect();
     const { palette, search, tools, rail, legend, hint, scale, credit } = this;
@@ -55,7 +55,7 @@ export class Controls {
     });
   }
 
-  // What to leave free when the view is fitted to something.
+  // Returns the pixels to leave free for the controls when the view is fitted to a box.
   padding(besideLegend) {
     const { scene, clock, root } = this.map;
     const legend = besideLegend && scene.mode !== "preview" && this.legend.folder.open && root.clientWidth > 800;
@@ -94,7 +94,7 @@ export class Controls {
     ]);
   }
 
-  // What follows from the frame just drawn.
+  // Updates the hint, the legend and the scale bar for the frame just drawn.
   afterPaint() {
     const { projection, overlay, ruler, pin, kind, routing, route, notice, scene } = this.map;
     const { verdict } = overlay.frame;
@@ -130,7 +130,7 @@ export class Controls {
     ];
   }
 
-  // Quick buttons give way, the last first, until the bar fits.
+  // Hides the buttons under Place, starting with the last, until the bar fits.
   #fitPalette() {
     const quick = [...this.palette.querySelectorAll(":scope > button")];
     for (const item of quick) item.hidden = false;

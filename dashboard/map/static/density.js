@@ -1,5 +1,5 @@
-// Where stations are too many to draw, each patch of ground gets one disc: its area is their number, and its
-// wedges the shares in conflict and not assessed.
+// Groups stations into discs where they are too many to draw. A disc's area shows their number, and its wedges the
+// shares in conflict and not assessed.
 import { clamp, RAD } from "./geodesy.js";
 import { CONFLICT, NOT_ASSESSED, stamp } from "./symbols.js";
 
@@ -8,7 +8,8 @@ const PATCH_PX = 30;
 const WEDGES = 12;
 const known = new WeakMap();
 
-// The patches keep their place on the ground while the map is panned. `rows` is the same array while they hold.
+// Groups stations into patches that are fixed to the ground, so that panning does not change them. The result is cached
+// for as long as `rows` is the same array.
 function patchesOf(points, rows, across) {
   if (!known.has(rows)) known.set(rows, new Map());
   const levels = known.get(rows);
@@ -68,7 +69,7 @@ function countInView(projection, points, rows) {
   return count;
 }
 
-// One station in conflict among hundreds still gets a wedge.
+// Draws one disc, with `red` and `amber` twelfths. Callers round up, so one conflict among hundreds still shows.
 export function drawDisc(pen, theme, x, y, radius, red, amber) {
   let start = -Math.PI / 2;
   for (const [fillStyle, wedges] of [

@@ -1,4 +1,4 @@
-// Pieces of the page. All text goes in as text nodes, never as markup.
+// Helpers that build the map's controls. All text goes in as text nodes, never as markup.
 import { penOf } from "./symbols.js";
 
 export function element(tag, attributes = {}, ...children) {
@@ -13,7 +13,7 @@ export function element(tag, attributes = {}, ...children) {
 export const button = (label, onclick, attributes = {}) =>
   element("button", { type: "button", onclick, ...attributes }, ...[label].flat());
 
-// A line drawing on a 24-unit square.
+// Returns an SVG icon for a path drawn on a 24-unit square.
 export function icon(drawing) {
   const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
   path.setAttribute("d", drawing);
@@ -26,7 +26,7 @@ export function icon(drawing) {
 export const iconButton = (drawing, words, onclick) =>
   button(icon(drawing), onclick, { "aria-label": words, title: words, class: "so-square" });
 
-// `paint` draws on 24 by 22 units.
+// Returns a small canvas that shows one of the map's signs. `paint` draws it on 24 by 22 units.
 export function swatch(paint) {
   const canvas = element("canvas", { width: 72, height: 66, class: "so-swatch", "aria-hidden": true });
   const pen = penOf(canvas);

@@ -5,7 +5,8 @@ import { tinted } from "./theme.js";
 const OPACITY = 0.06;
 const STRONG_OPACITY = 0.24; // Where a satellite breaks a limit, or an aircraft may be.
 
-// `rings` have a `shape` and `edges`. They go first on a cleared canvas, opaque, and the whole is then faded.
+// Shades the ground inside `rings`, each of which has a `shape` and `edges`. Call it first, on a cleared canvas,
+// because it fills them opaque and then fades the whole canvas.
 export function drawFills(sheet, rings) {
   if (!rings.length) return;
   const { pen, projection, theme } = sheet;
@@ -41,7 +42,8 @@ export function drawFills(sheet, rings) {
 
 const WHOLE_WORLD = [-180, -90, 180, -90, 180, 90, -180, 90];
 
-// On the flat map a ring round a pole runs once across the world, and is closed along that pole's edge.
+// Adds a ring's area to the path on the flat map. A ring round a pole runs once across the world, and is closed along
+// that pole's edge.
 function enclose(pen, projection, edge) {
   if (!edge.areas) {
     const { line } = edge;
@@ -62,7 +64,7 @@ function enclose(pen, projection, edge) {
   }
 }
 
-// The globe as it is seen. The far side of a ring is pushed out past the limb, where it is cut off.
+// The globe's visible disc, for filling rings on it. The far side of a ring is pushed out past the rim, and cut off.
 class Disc {
   constructor(projection) {
     const { longitude, latitude } = projection.viewport;

@@ -7,7 +7,7 @@ export function flightSpan(tracks) {
   return [Math.min(...timed.map(({ marks }) => marks[0])), Math.max(...timed.map(({ marks }) => marks.at(-1)))];
 }
 
-// Timed tracks share the clock; one without times runs from start to end over the slider.
+// Sets each aircraft's position for the slider's time. A track without times runs from start to end over the slider.
 export function placeAircraft(tracks, nowS, fraction) {
   for (const track of tracks) {
     const { marks, samples } = track;

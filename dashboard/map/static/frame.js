@@ -1,4 +1,4 @@
-// What one frame shows: the scene, as time and the user's hand have changed it.
+// Works out what one frame shows: the scene, at the slider's time and with any dragged station in its new place.
 import { groundTrack } from "./orbits.js";
 import { ringOf, shifted } from "./rings.js";
 import { CLEAR, CONFLICT, UNSETTLED } from "./symbols.js";
@@ -56,7 +56,8 @@ function dragged(track, move) {
   return { ...track, lines, gaps, conflicts: [], shift: move.shift };
 }
 
-// Where satellites are many, only the selection's footprints and tracks are drawn, or only each constellation's first.
+// Returns the satellites' footprints and ground tracks. Where there are many, only the selection's are drawn, or only
+// those of each constellation's first satellite.
 function skyOf(scene, satellites, moved, nowS) {
   const chosen = satellites.filter(({ orbit }) => scene.selected.includes(orbit.row));
   const leaders = (list) => list.filter(({ orbit }) => orbit.leads);

@@ -12,7 +12,7 @@ export const wrap = (lon) => ((((lon + 180) % 360) + 360) % 360) - 180;
 export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 const compass = (radians) => (radians / RAD + 360) % 360;
 
-// Within 0.6 % of the ellipsoid.
+// Returns the great-circle distance, which is within 0.6 % of that on the ellipsoid.
 export function sphereKm([lon1, lat1], [lon2, lat2]) {
   const across = cos(lat1 * RAD) * cos(lat2 * RAD) * sin(((lon2 - lon1) * RAD) / 2) ** 2;
   return 2 * EARTH_KM * Math.asin(Math.min(1, Math.sqrt(sin(((lat2 - lat1) * RAD) / 2) ** 2 + across)));

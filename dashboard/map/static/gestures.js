@@ -9,7 +9,7 @@ export function pixelOf(surface, { clientX, clientY }) {
   return [clientX - left, clientY - top];
 }
 
-// A press that takes hold of a station is stopped before it gets here.
+// Pans and zooms the map with the pointer. A press that starts dragging a station never reaches these listeners.
 export function listenToGestures({ surface, camera }) {
   const touching = new Map();
   let panning = false;

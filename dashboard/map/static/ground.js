@@ -24,7 +24,7 @@ function imageOf(margins) {
 
 const mercator = (lat) => Math.asinh(Math.tan((Math.min(Math.max(lat, -85.05), 85.05) * Math.PI) / 180));
 
-// The margin map's rows are evenly spaced in latitude, so they are stretched once to Mercator's projection.
+// Returns the margin map stretched to Mercator's projection, because its rows are evenly spaced in latitude.
 function flatPicture(margins) {
   const { columns, rows } = margins;
   const [, south, , north] = margins.bounds;

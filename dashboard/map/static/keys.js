@@ -35,7 +35,7 @@ export function listenToKeys(map) {
   });
 }
 
-// Keys that act only while the map has the focus, so that Delete never reaches a station from a table or a form.
+// Handles the keys that act only while the map has the focus, so that Delete in a table or a form deletes no station.
 function onMap(map, { key, shiftKey, ctrlKey, metaKey }) {
   const { scene, camera, controls, projection } = map;
   const command = ctrlKey || metaKey;
@@ -83,7 +83,8 @@ function anywhere(map, { key, shiftKey, ctrlKey, metaKey, target }) {
 const following = (list, at, step) =>
   list[at < 0 ? (step > 0 ? 0 : list.length - 1) : (at + step + list.length) % list.length];
 
-// From west to east. While measuring or placing, the cross goes to the station and nothing is selected.
+// Selects the next station in view, from west to east. While measuring or placing, it moves the cross to the station
+// and selects nothing.
 function nextStation(map, step) {
   const { width, height } = map.projection;
   const inView = map.overlay.layout.markers
@@ -106,7 +107,7 @@ function nextStation(map, step) {
   map.announce(aboutStation(map.scene, marker.row).join(". "));
 }
 
-// In the order of their keys, as the scene puts the chosen one first.
+// Goes to the next conflict line. Lines are sorted by key, because the scene's own order changes with the selection.
 function nextFinding(map, step) {
   const lines = map.scene.lines.filter((line) => line.rows).sort((a, b) => (a.key < b.key ? -1 : 1));
   const current = map.outbox.pending.findLast(({ type }) => type === "finding")?.key ?? map.scene.finding;

@@ -1,4 +1,4 @@
-// Names and distances, in order of need: the selection's come first, and none covers another.
+// Draws names and distances in order of priority, the selection's first, so that none covers another.
 import { LINE_STYLES, MOST_SHADED, pathOf } from "./lines.js";
 import { SELECTED, STANDS } from "./stations.js";
 
@@ -8,7 +8,7 @@ const MOST_TRANSMITTERS = 40;
 const LONGEST = 32;
 const STEPS = [7, 9, 5, 11]; // Where along a line its label may go, the best first.
 
-// Returns the box of each line's label.
+// Draws the labels of stations, lines and contours. Returns the box of each line's label.
 export function drawLabels(sheet, frame, { markers, crowded, multitude }, lines, contours) {
   const { scene, switches, theme } = sheet;
   const least = multitude ? SELECTED : crowded ? STANDS : -Infinity;
@@ -64,13 +64,14 @@ function bySite(scene, markers) {
   return sites;
 }
 
-// A long name loses a closing remark in brackets before it is cut.
+// Shortens a long name, first by dropping a closing remark in brackets and then by cutting it.
 function shortened(text) {
   const letters = [...(text.length > 24 ? text.replace(/(?<=\S) \([^()]{8,}\)$/, "") : text)];
   return letters.length > LONGEST ? `${letters.slice(0, LONGEST - 1).join("")}…` : letters.join("");
 }
 
-// A name that is `needed` may cover other stations' symbols, but not another label unless it is the selection's.
+// Draws a station's name. If it is `needed`, it may cover other stations' symbols, but only the selection's may cover
+// another label.
 function name(sheet, frame, { row, x, y, radius, rank, shared, count }, needed) {
   const { projection, theme } = sheet;
   const text = shortened(shared.join(" ")) + (count > 1 ? ` ×${count}` : "");

@@ -8,7 +8,7 @@ import { tinted } from "./theme.js";
 
 const SMALLEST_RING_PX = 8; // A smaller one is hidden by its station's symbol.
 
-// Each `paint` draws on 24 by 22 units.
+// These two return functions that paint a legend entry, on 24 by 22 units.
 export const symbol =
   (kind, theme, marks = null) =>
   (pen) =>
@@ -22,7 +22,7 @@ const stroke =
     pen.setLineDash([]);
   };
 
-// `cautions` say what is left out, and are never folded away.
+// Returns the legend's entries for the current frame. `cautions` say what is not drawn, and are never folded away.
 export function legendOf({ scene, theme, overlay, basemap, clock }) {
   const { multitude, markers } = overlay.layout;
   const inView = overlay.contours.filter(

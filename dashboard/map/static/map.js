@@ -1,4 +1,5 @@
-// One live map for each name. It outlives Streamlit's reruns and changes of page, so the view never resets.
+// The map itself, with one instance for each name. It outlives Streamlit's reruns and changes of page, so the view
+// never resets.
 import { keepInAddress, takeFromAddress } from "./address.js";
 import { Basemap, cellsAt } from "./basemap.js";
 import { Camera } from "./camera.js";
@@ -84,7 +85,7 @@ class LiveMap {
     return this.basemap.credits(this);
   }
 
-  // Of the selected station, counting a selection that is still on its way to the server; null if there is none.
+  // The selected station's row, or null. A selection that is still on its way to the server counts.
   get selectedRow() {
     const { scene } = this;
     const sent = this.outbox.pending.findLast(({ type }) => ["select", "move"].includes(type));
@@ -183,7 +184,7 @@ class LiveMap {
     SERVER_SWITCHES.includes(name) ? this.send({ type: "switch", name, on }) : this.refresh();
   }
 
-  // Starts placing a kind, or with null puts down whatever tool is in hand. `routing` is "route" or "area".
+  // Starts placing a kind of station, or with null stops placing and measuring. `routing` is "route" or "area".
   choose(kind, routing = false) {
     if (this.ruler.on && this.scene.profiled) this.send({ type: "profile", ends: null });
     this.ruler.set(false);
@@ -229,14 +230,14 @@ class LiveMap {
     if (mode === "edit" && (id || (row === null && selected.length))) this.send({ type: "select", id, row });
   }
 
-  // An action. A nudge that is still in hand goes first. Returns the event's number.
+  // Sends an action to the server, after any unfinished move by the arrow keys. Returns the event's number.
   send(event) {
     this.mover.drop();
     this.redraw();
     return this.#post(event);
   }
 
-  // A question, which changes nothing. Its answer comes as the slot of that name.
+  // Sends a request that changes nothing. Its answer arrives in the scene's slot of that name.
   ask(slot, question) {
     this.#post({ ...question, type: "ask", slot });
   }
@@ -295,7 +296,7 @@ class LiveMap {
     root.dataset.ready = drawn && !outbox.pending.length && !this.mover.held && !scene.partial;
   }
 
-  // What waits until the map is up: a large study's names, rings and lines, and then the rest of the page.
+  // Once the map is drawn, asks for a large study's names, rings and lines, and then for the rest of the page.
   #follow() {
     const { scene } = this;
     if (scene.wants_view && scene.wants_view !== this.#viewSentFor) {

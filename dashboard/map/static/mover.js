@@ -1,4 +1,4 @@
-// Moving a station, by hand or by arrow keys. When the hand rests, the engine is asked to judge that spot.
+// Moves a station by dragging or by the arrow keys. When a drag pauses, the engine is asked to judge that position.
 import { newId } from "./channel.js";
 import { clamp, wrap } from "./geodesy.js";
 import { verdictOf } from "./provisional.js";
@@ -29,7 +29,7 @@ export class Mover {
       : null;
   }
 
-  // Those in hand, and those dropped that the server has not yet answered.
+  // The move under way, and any finished ones that the server has not yet answered.
   get moves() {
     const { outbox, scene } = this.map;
     const waiting = new Set(outbox.pending.map((event) => event.seq));

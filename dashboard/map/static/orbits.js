@@ -6,7 +6,8 @@ const EQUATOR_KM = 6378.137;
 const TRACK_STEPS = 120;
 const { sin, cos, atan2, sqrt, PI } = Math;
 
-// One object a satellite. Those of a constellation share a `row`, and the first of them `leads`.
+// Unpacks the orbits into one object for each satellite. A constellation's satellites share a `row`, and the first of
+// them has `leads` set.
 export function satellitesOf(part) {
   if (!part.columns) return [];
   if (!part.satellites) {
@@ -36,7 +37,7 @@ export function locate(orbit, timeS) {
   };
 }
 
-// The half orbit behind the satellite, and the half ahead.
+// Returns a satellite's ground track as two lines: the half orbit behind it, and the half ahead.
 export function groundTrack(orbit, timeS) {
   const stepS = PI / orbit.anomaly_rate / TRACK_STEPS;
   return [-1, 1].map((way) =>

@@ -21,7 +21,7 @@ export class Overlay {
     this.canvas = canvas;
   }
 
-  // `covered` are the boxes in which a label would be hidden.
+  // Draws one frame. `covered` are the boxes in which a label would be hidden.
   draw(map, projection, covered) {
     const { scene, theme, switches, basemap } = map;
     const sheet = (this.sheet = new Sheet(this.canvas, { projection, scene, theme, switches, taken: [...covered] }));
@@ -62,7 +62,7 @@ export class Overlay {
     basemap.label(sheet);
   }
 
-  // The station, line or disc at a pixel. A finger needs some `slackPx`.
+  // Returns the station, line or disc within `slackPx` of a pixel. A finger needs more slack than a mouse.
   pick(x, y, slackPx = 2) {
     let [best, nearest] = [null, Infinity];
     for (const marker of this.layout.markers) {
@@ -86,7 +86,7 @@ export class Overlay {
   }
 }
 
-// What is not in the study yet, or never will be: a route being drawn, stations being placed, and marked places.
+// Draws what is not part of the study: a route being drawn, stations being placed, and marked places.
 function drawSketches(sheet, { route, routing, outbox, pin }, size) {
   const { scene, theme } = sheet;
   const degrees = unwrapped(routing === "area" && route.length > 2 ? [...route, route[0]] : route);

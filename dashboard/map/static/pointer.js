@@ -129,7 +129,7 @@ export function hover(map, x, y) {
   controls.showTip(tip.length ? tip : margin && [margin, scene.margins.note].filter(Boolean), x, y);
 }
 
-// The scene has changed under a pointer that has not moved.
+// Updates the tooltip when the scene has changed under a pointer that has not moved.
 export function hoverAgain(map) {
   if (hoveredAt.has(map) && map.projection) hover(map, ...hoveredAt.get(map));
 }

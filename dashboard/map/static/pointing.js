@@ -36,7 +36,7 @@ export function ringAt({ overlay, projection }, x, y) {
   return least <= sphereKm(place, beside) ? overlay.contours[gaps.indexOf(least)] : null;
 }
 
-// Each of these returns the `lines` of a tooltip, and the ring `shapes` and station `rows` to bring out.
+// These two return the `lines` of a tooltip, and the ring `shapes` and station `rows` to highlight.
 export function aboutRing({ scene, overlay }, contour) {
   const { shape, row } = contour;
   const whom = shape.keeps_away.map((code) => scene.kinds[code].label).join(", ");

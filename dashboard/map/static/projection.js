@@ -14,7 +14,8 @@ export class Projection {
     this.x = this.y = 0;
   }
 
-  // deck.gl's own coordinates of a flat [lon, lat, lon, lat, ...] array. They are kept for as long as the array is.
+  // Converts a flat [lon, lat, lon, lat, ...] array to deck.gl's world coordinates. The result is cached for as long as
+  // the array exists.
   place(degrees) {
     const cache = placed[this.globe ? "globe" : "flat"];
     if (cache.has(degrees)) return cache.get(degrees);
@@ -57,7 +58,7 @@ export class Projection {
     return eye[0] * x + eye[1] * y + eye[2] * z > (WORLD / 2) ** 2;
   }
 
-  // The copies of the flat world in which a placed shape is on screen.
+  // Returns the x offset of each copy of the flat world in which a placed shape is on screen.
   shifts({ box }, marginPx = 30) {
     if (this.globe) return [0];
     const [x, y] = this.viewport.center;
@@ -144,7 +145,7 @@ export class Projection {
     return off || !Number.isFinite(lon + lat) ? null : [wrap(lon), lat];
   }
 
-  // At the centre of the view.
+  // The scale at the centre of the view.
   get kmPerPixel() {
     const [here, there] = [0, 10].map((dx) => this.viewport.unproject([this.width / 2 + dx, this.height / 2]));
     return sphereKm(here, there) / 10;

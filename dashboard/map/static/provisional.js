@@ -1,7 +1,6 @@
-// What is shown of a station's conflicts while it is being moved.
-//
-// A fixed threshold is the only thing that the browser can settle, and only as a conflict. All else is estimated from
-// the engine's last answer and from the rings, and is marked so. "Clear" comes from the engine alone, for that very spot.
+// Estimates a station's conflicts while it is being moved. The browser can be certain only that a pair is inside a
+// fixed threshold distance. Everything else is estimated from the engine's last answer and from the rings, and is
+// marked as provisional. Only the engine can call a position clear.
 import { unpack } from "./channel.js";
 import { clamp, grouped, inverse, kmText, sphereBearingDeg, sphereKm } from "./geodesy.js";
 import { towardKm } from "./rings.js";
@@ -13,8 +12,9 @@ const NEAR = 1.35; // Up to this many times the required distance, a pair's dist
 const SURE_KM = 0.01; // Positions reach the browser to about a metre.
 const LEAST_KM_PER_DEG = 110.5;
 
-// `move` has the `row`, the place it is shown `at`, the `shift` in degrees from where it was shown, and perhaps a
-// `trial`: the engine's answer for an earlier or the same place.
+// Returns the lines, statuses and text to show for a move. `move` has the `row`, the place it is shown `at`, the
+// `shift` in degrees from where it was shown, and perhaps a `trial`: the engine's answer for this place or an earlier
+// one.
 export function verdictOf(scene, move) {
   const { row, trial } = move;
   const own = (line) => line.rows?.includes(row);
@@ -102,7 +102,7 @@ function pairsOf(scene, move, known) {
   return pairs.sort((a, b) => a.km / a.requiredKm - b.km / b.requiredKm);
 }
 
-// The best figure at hand for the distance that one rule asks between the moved station and each partner.
+// Estimates the distance that one rule requires between the moved station and each partner.
 class Distances {
   constructor(scene, rule, row, side, known) {
     Object.assign(this, { rule, row, side, rings: new Map(), judged: new Map() });
@@ -119,7 +119,7 @@ class Distances {
     this.reachKm = rule.threshold_km ?? Math.max(0, ...sizes, ...this.judged.values());
   }
 
-  // A `bound` is only the most that the pair can need, and is never shown as its figure.
+  // Returns the distance required from a partner. If `bound` is set, it is only an upper bound, and is never shown.
   to(partner, [here, there]) {
     const stated = this.rule.threshold_km ?? this.judged.get(partner);
     if (stated) return { requiredKm: stated };

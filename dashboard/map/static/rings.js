@@ -1,10 +1,12 @@
-// A contour's outline round any centre, from its distance on each bearing: so it can follow a drag or an orbit.
+// Builds a contour's outline round any centre from its distance on each bearing, so that it can follow a drag or an
+// orbit.
 import { clamp, destination, sphereBearingDeg, sphereKm, unwrapped, wrap } from "./geodesy.js";
 import { outlines } from "./projection.js";
 
 const last = new WeakMap();
 
-// `shape` has `km`, its greatest distance, and unless it is a circle `azimuths_deg`, rising, with their `radii_km`.
+// Returns a contour's distance on a bearing. `shape` has `km`, its greatest distance, and unless it is a circle also
+// `azimuths_deg`, rising, with their `radii_km`.
 export function towardKm(shape, bearingDeg) {
   const { azimuths_deg: angles, radii_km: radii } = shape;
   if (!angles) return shape.km;
@@ -40,7 +42,7 @@ function encloses(ring, [lon, lat]) {
 export const shifted = (line, [east, north]) =>
   line.map((value, at) => (at % 2 ? clamp(value + north, -90, 90) : value + east));
 
-// A flight's corridor or area comes as polygons. A drag slides them, until the engine draws them for the new place.
+// Returns the outline of a flight's corridor or area, shifted by a drag until the engine draws it for the new place.
 export function carried(polygons, shift = [0, 0]) {
   const edges = polygons.flat().map((ring) => ({
     line: shifted(ring.flat(), shift),
@@ -53,7 +55,7 @@ export function carried(polygons, shift = [0, 0]) {
   return { edges, lines, anchors: shifted([top, ...others].flat(), shift) };
 }
 
-// The outer edge and, for a band, the inner one; and where the distance may be written.
+// Returns a contour's outer edge, its inner edge if it is a band, and the places where its label may go.
 export function ringOf(shape, centre, steps = 360) {
   const old = last.get(shape);
   if (old?.centre[0] === centre[0] && old.centre[1] === centre[1] && old.steps >= steps) return old;

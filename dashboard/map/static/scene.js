@@ -4,7 +4,8 @@ import { unpack } from "./channel.js";
 const MOST_STANDING = 400;
 const [LOCKED, HIDDEN, DIMMED] = [4, 8, 16]; // Bits of a station's marks, above its status: see parts.py.
 
-// `parts` are by key. What is worked out from a part is kept on it, as it is sent only once.
+// Assembles a scene from the server's data and the `parts`, which are by key. Anything worked out from a part is cached
+// on it, because each part is sent only once.
 export function sceneOf(data, parts, before) {
   const slots = Object.fromEntries(Object.entries(data.slots).map(([name, key]) => [name, parts.get(key)]));
   const scene = { ...data, ...slots, margins: slots.margins?.rows ? slots.margins : null };

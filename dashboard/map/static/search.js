@@ -1,4 +1,4 @@
-// One box for stations, which are found here, and for towns, airports and coordinates, which the server finds.
+// The search box. It finds stations in the browser, and asks the server for towns, airports and coordinates.
 import { element, fill, icon } from "./dom.js";
 
 const MOST_STATIONS = 5;

@@ -78,12 +78,12 @@ export class Stage {
     this.map.refresh();
   }
 
-  // Whether what was last asked for is on the screen.
+  // Whether the last update has been drawn.
   get current() {
     return this.state !== "loading" && this.viewport !== null && !this.#shown.due;
   }
 
-  // Nothing is drawn again unless it has changed, as that is slow without a GPU.
+  // Draws the layers, but only if they or the view have changed, because drawing is slow without a GPU.
   #show(layers, viewport, view, globe) {
     const before = this.#shown;
     const camera = [view, viewport.width, viewport.height, globe, this.withDeck];
@@ -118,7 +118,8 @@ export class Stage {
     for (const each of [this.plain, this.webgl]) each.style.visibility = each === canvas ? "" : "hidden";
   }
 
-  // Each layer is a picture in Mercator's projection, or polygons. It is drawn in every copy of the world that is in view.
+  // Paints the layers on the plain canvas, in every copy of the world that is in view. Each is a picture in Mercator's
+  // projection, or polygons.
   #paint(layers) {
     const { viewport } = this;
     const pen = reset(this.plain, { width: viewport.width, height: viewport.height, ratio: 1 });
@@ -145,7 +146,7 @@ export class Stage {
     }
   }
 
-  // The canvas as it is now. WebGL keeps its picture only until this task ends.
+  // Returns the ground's canvas, to be copied at once, because WebGL keeps its picture only until this task ends.
   snapshot() {
     if (!this.withDeck) return this.plain;
     this.deck.redraw("snapshot");

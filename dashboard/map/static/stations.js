@@ -1,4 +1,4 @@
-// Stations on the canvas: symbols where there is room, dots in a crowd, and discs of density in a multitude.
+// Draws stations: as symbols where there is room, as dots where there are many, and as density discs for thousands.
 import { unpack } from "./channel.js";
 import { discsInView, drawDiscs } from "./density.js";
 import { destination, geodesic } from "./geodesy.js";
@@ -12,7 +12,8 @@ const MOST_CURVED_HOPS = 200;
 export const DOT_PX = 3;
 export const [STANDS, SELECTED] = [8, 16]; // Ranks: a higher one is drawn on top, and named first.
 
-// What is in view: `markers`, each with its row, pixel, rank and radius; and the discs of each crowd.
+// Lays out the stations in view: `markers`, each with its row, pixel, rank and radius, and the density discs. `crowded`
+// means that most are drawn as dots, and `multitude` that there are discs.
 export function layOut(sheet, frame) {
   const { scene, projection } = sheet;
   const { points } = scene;
@@ -86,7 +87,7 @@ export function drawBeam(pen, colour, x, y, lengthPx, bearing, width) {
   pen.globalAlpha = opacity;
 }
 
-// Each station that has a symbol shows where its antenna points. Returns whether any did.
+// Draws a wedge for the antenna of each station that has a symbol. Returns whether it drew any.
 export function drawBeams(sheet, frame, { markers }) {
   const { scene, projection, pen, theme } = sheet;
   const { aims, points } = scene;
@@ -133,7 +134,7 @@ export function drawStations(sheet, frame, { markers, crowded }) {
   pen.globalAlpha = 1;
 }
 
-// A link with a stated hop is a line along its azimuth, ending in a small ring.
+// Draws each link that states its hop as a line along its azimuth, ending in a small ring.
 export function drawHops(sheet, frame) {
   const { scene, projection, theme } = sheet;
   const { hops, points } = scene;

@@ -2,7 +2,7 @@
 
 export const FONT = '"Source Sans", "Source Sans Pro", system-ui, sans-serif';
 
-// The engine gives the first three. The last two stand in for it while a station is being moved.
+// A station's statuses. The engine gives the first three, and the last two are estimates while a station is moved.
 export const [CLEAR, NOT_ASSESSED, CONFLICT, UNSETTLED, LIKELY] = [0, 1, 2, 3, 4];
 const MARKS = [null, ["doubt", "?"], ["conflict", "!"], ["route", "…"], ["conflict", "≈"]];
 const PADLOCK = "M-3.2-.6h6.4v4.6h-6.4zM-2-.6v-1.6a2 2 0 0 1 4 0v1.6";
@@ -45,11 +45,12 @@ export function drawSymbol(pen, kind, { status = CLEAR, locked = false }, theme,
   pen.restore();
 }
 
-// Asking for frequent reads keeps a canvas off the GPU, whose emulation on a remote desktop is far slower.
+// Returns a canvas's 2D context. Asking for frequent reads keeps the canvas off the GPU, whose emulation on a remote
+// desktop is far slower.
 export const penOf = (canvas) => canvas.getContext("2d", { willReadFrequently: true });
 const sprites = new Map();
 
-// Copies a small picture, which is painted about its middle once for each key.
+// Draws a small picture centred on (x, y). `paint` is called once for each key, and the result is cached.
 export function stamp({ pen, projection: { ratio } }, key, side, x, y, paint) {
   let sprite = sprites.get(key + ratio);
   if (!sprite) {

@@ -1,4 +1,5 @@
-// The flat map's camera. It answers as deck.gl's does, so that deck.gl need not be loaded until the globe is wanted.
+// The flat map's viewport. It has the interface of deck.gl's, so that deck.gl need not be loaded until the globe is
+// wanted.
 import { RAD } from "./geodesy.js";
 
 export const WORLD = 512; // The width of the flat world at zoom 0, and the diameter of deck.gl's globe.
