@@ -23,7 +23,10 @@ from geo.study.model import Study
 
 
 def study_path(file: Path, options: Options, read_only: bool) -> Path:
-    """The file that the page is to open. It is read here, once, so that a bad one fails in the terminal."""
+    """Return the study file that the page is to open, creating it or importing into it if need be.
+
+    It is read here, once, so that a bad file fails in the terminal.
+    """
     if not file.exists() and file.suffix.lower() in (".geojson", ".json") and not read_only:
         files.write_atomically(file, studyfile.encode(Study(title=file.stem)))
         output.tell(f"Started a new study in {file}.")

@@ -35,7 +35,7 @@ def _parameters(session: Session) -> dict[str, list[str]]:
 
 
 def after(session: Session, page: str) -> None:
-    """Tell the script what this run has shown, and check every few seconds whether that is still current.
+    """Send the page's script the state of this run, and check every few seconds for changes made elsewhere.
 
     The browser chooses when to catch up, so that a table is never redrawn under someone who is typing in it. Every tab
     needs the timer: without one, Streamlit leaves a page frozen if it reconnects and finds its session gone.

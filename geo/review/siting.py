@@ -1,4 +1,4 @@
-"""Where a station could stand without a conflict."""
+"""Find where a station could stand without a conflict."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -60,7 +60,7 @@ class Search:
 
     @property
     def is_compared(self) -> bool:
-        """Whether any other station has a say in where it goes, alone or through a sum."""
+        """Whether any rule compares the station with another one, so that its position matters."""
         sides: list[tuple[Rule, Party, Party]] = [(rule, rule.victim, rule.interferer) for rule in PAIR_RULES]
         sides += [(rule, rule.subject, source) for rule in SUM_RULES for source in rule.sources]
         return any(
@@ -79,7 +79,7 @@ class Search:
                     yield rule, theirs, getattr(rule, theirs).select(self.others)
 
     def clear_at(self, lat: FloatArray, lon: FloatArray) -> BoolArray:
-        """The conflict engine's verdict on the station at each place. What it cannot assess is not clear."""
+        """Test whether the station would be clear at each place. A place that cannot be assessed is not clear."""
         columns = self.station.stations.take(np.zeros(len(lat), dtype=np.intp)).columns
         trials = Stations(columns | {"id": objects(range(len(lat))), "lat": lat, "lon": lon})
         clear = np.ones(len(lat), dtype=bool)
@@ -127,7 +127,7 @@ class ClearLand:
     area_km2: float
     searched_km2: float
     unassessed: int
-    """Other stations that no rule could assess, and that the search therefore could not allow for."""
+    """How many other stations could not be assessed. The search could not allow for them."""
 
 
 def land_in(window: BaseGeometry) -> BaseGeometry:
@@ -230,7 +230,7 @@ def _middle_of_nearest(found: list[Suggestion]) -> Suggestion:
 
 
 def nearest_clear(study: Study, row: int, context: Context) -> Suggestion | None:
-    """The nearest place found where the station is in conflict with nothing: on land, unless it flies."""
+    """Search for the nearest position at which a station is clear. It must be on land, unless the station flies."""
     stations = study.stations
     if stations.locked()[row]:
         raise InputError(f"{stations.names[row]} is locked, so no other position is sought for it.")
