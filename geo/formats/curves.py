@@ -25,7 +25,10 @@ _NO_LEVEL = re.compile(
 _LIMIT = re.compile("limit|mask", re.IGNORECASE)
 _PFD = re.compile(r"pfd|flux|[/_ (]m\^?[2²]", re.IGNORECASE)
 _EIRP = re.compile(r"e\.?i\.?r\.?p", re.IGNORECASE)
-_BANDWIDTH = re.compile(r"(?:(?<![m^\d])([1-9]\d*)[ _]?)?([km]?)hz", re.IGNORECASE)
+_PER_AREA = re.compile(r"(?<!db)m\^?-?[2²] ?[.·*]?")
+_HERTZ = re.compile(r"(?:(/|@|(?<![a-z])(?:per|in|at))[ (]*)?(\d+(?:[.,]\d+)?)? ?([kmg]?)hz( band\b)?")
+_MHZ = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
+_LEAST_FREQUENCY_MHZ = 100
 
 
 class Curve(NamedTuple):
@@ -79,7 +82,7 @@ def read_curves(content: bytes, name: str, reference_mhz: float = 1.0) -> tuple[
             if points := dict(sorted(_points(cells, name, may_be_blank=len(levels) > 1))):
                 profile = Profile(tuple(points), tuple(points.values()), by_azimuth=False)
                 label = ", ".join(filter(None, [owner, bare if len(levels) > 1 or not owner else ""]))
-                shifted = profile.shifted(_to_dbw_mhz(header, reference_mhz))
+                shifted = profile.shifted(_to_dbw_mhz(header, name, reference_mhz))
                 curves.append(Curve(label, shifted, is_pfd, bool(_LIMIT.search(header))))
     return curves, [header for header in others if header not in (*levels, names)]
 
@@ -122,7 +125,19 @@ def _points(rows: Iterator[tuple[Any, ...]], name: str, may_be_blank: bool) -> I
         yield angle_deg, level_db
 
 
-def _to_dbw_mhz(header: str, reference_mhz: float) -> float:
-    if found := _BANDWIDTH.search(header):
-        reference_mhz = int(found[1] or 1) * {"": 1e-6, "k": 1e-3, "m": 1.0}[found[2].lower()]
+def _bandwidths_mhz(header: str) -> Iterator[float]:
+    """Yield the reference bandwidths that a header names, and pass over its frequencies."""
+    for lead, count, prefix, band in _HERTZ.findall(_PER_AREA.sub("/", header.lower().replace("_", " "))):
+        mhz = float(count.replace(",", ".") or 1) * _MHZ[prefix]
+        is_small = mhz < _LEAST_FREQUENCY_MHZ and lead not in ("at", "@")
+        if lead in ("/", "per") or is_small or (lead == "in" and prefix != "g" and not band):
+            yield mhz
+
+
+def _to_dbw_mhz(header: str, name: str, reference_mhz: float) -> float:
+    """Return the decibels that turn the levels under a header into dBW in 1 MHz."""
+    named = set(_bandwidths_mhz(header))
+    if len(named) > 1 or 0 in named:
+        raise InputError(f"{name}: the bandwidth of {quoted([header])} is unclear. Name one, as in “dBW/4 kHz”.")
+    reference_mhz = named.pop() if named else reference_mhz
     return -10 * math.log10(reference_mhz) - 30 * bool(re.search("dbm(?![2²h])", header, re.IGNORECASE))

@@ -110,6 +110,27 @@ def test_a_pattern_as_a_table():
         read_pattern(b"Angle,Attenuation (dB)\n0,0\n90,10\n180,25", "p.csv")
 
 
+@pytest.mark.parametrize(
+    ("header", "added_db"),
+    [
+        ("EIRP at 5150 MHz (dBW/MHz)", 0), ("pfd limit at 15 GHz (dBW/m2/MHz)", 0), ("EIRP 5150 MHz (dBW)", 0),
+        ("EIRP in 960 MHz band (dBW)", 0), ("EIRP in 15.4 GHz (dBW/4kHz)", 23.98), ("EIRP @ 50 MHz", 0),
+        ("EIRP (dBW/0.5 MHz)", 3.01), ("EIRP (dBW/12,5 kHz)", 19.03), ("EIRP in 4 kHz (dBW)", 23.98),
+        ("EIRP in 150 MHz (dBW)", -21.76), ("EIRP per GHz", -30), ("pfd_dbw_m2_4khz", 23.98), ("pfd_dbw_m2_mhz", 0),
+        ("pfd dB(W/(m2.4kHz))", 23.98), ("pfd dB(W/(m² · 1.23 MHz))", -0.9), ("EIRP (dBm/Hz)", 30),
+    ],
+)  # fmt: skip
+def test_a_curves_header_gives_its_bandwidth_and_a_frequency_is_not_one(header, added_db):
+    curve = read_curve(f"Elevation;{header}\n0;10\n90;10".encode(), "t.csv")
+    assert curve.values[0] == pytest.approx(10 + added_db, abs=0.01)
+
+
+@pytest.mark.parametrize("header", ["EIRP in 4 kHz (dBW/MHz)", "EIRP (dBW/0 Hz)"])
+def test_a_curve_with_an_unclear_bandwidth_is_refused(header):
+    with pytest.raises(InputError, match=r"t\.csv: the bandwidth of .* is unclear"):
+        read_curve(f"Elevation;{header}\n0;10\n90;10".encode(), "t.csv")
+
+
 def test_a_curves_angle_is_read_by_its_header():
     assert str(read_curve(b"Zenith angle,EIRP\n0,16\n90,10", "t.csv")) == "0:10 90:16"
     with pytest.raises(InputError, match="not the elevation"):
