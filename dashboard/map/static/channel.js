@@ -47,6 +47,18 @@ export class Parts {
   }
 }
 
+// Sends at once what `act` hands to Streamlit. Streamlit would wait for a timer of 0 ms, and after a click a browser
+// holds timers back until it has drawn a frame, which takes 50 ms without a GPU.
+export function promptly(act) {
+  const later = window.setTimeout;
+  window.setTimeout = (then, delayMs, ...rest) => (delayMs ? later(then, delayMs, ...rest) : queueMicrotask(then));
+  try {
+    act();
+  } finally {
+    window.setTimeout = later;
+  }
+}
+
 export function newId() {
   return [...crypto.getRandomValues(new Uint8Array(5))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 }

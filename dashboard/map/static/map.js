@@ -3,7 +3,7 @@
 import { keepInAddress, takeFromAddress } from "./address.js";
 import { Basemap, cellsAt } from "./basemap.js";
 import { Camera } from "./camera.js";
-import { newId, Outbox, Parts } from "./channel.js";
+import { newId, Outbox, Parts, promptly } from "./channel.js";
 import { Clock } from "./clock.js";
 import { Controls } from "./controls.js";
 import { element } from "./dom.js";
@@ -95,7 +95,7 @@ class LiveMap {
 
   receive({ data, parentElement, setTriggerValue }) {
     const { outbox } = this;
-    outbox.deliver = (batch) => setTriggerValue("events", batch);
+    outbox.deliver = (batch) => promptly(() => setTriggerValue("events", batch));
     if (this.root.parentElement !== parentElement) parentElement.append(this.root);
     this.root.dataset.mode = data.mode;
     const parts = this.parts.resolve(data.parts);
