@@ -4,13 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, IntArray
+from geo.base.arrays import BoolArray
 from geo.earth import geodesy
 from geo.engine.assessment import Assessment
 from geo.engine.contours import Contour
-from geo.engine.results import RuleResult
 from geo.recommendations import PAIR_RULES, RECOMMENDED, RULES
-from geo.rules.base import PairRule
 from geo.rules.groups import Group
 from geo.study.kinds import KIND_IDS, KINDS
 from geo.study.stations import Stations
@@ -33,10 +31,7 @@ def with_receiver(assessment: Assessment, row: int, contours: Iterable[Contour])
             continue
         for table in result.pairs.values():
             concerned[table.interferer[table.victim == row]] = True
-        if result.rule not in RECOMMENDED:
-            concerned[_within_reach(assessment, result, row)] = True
-            continue
-        for party, rows in result.members.items():
+        for party, rows in result.members.items() if result.rule in RECOMMENDED else ():
             if party.kind == stations.kind(row):
                 continue
             if len(rows) > _FEW and result.rule.id in reach_km:
@@ -47,18 +42,19 @@ def with_receiver(assessment: Assessment, row: int, contours: Iterable[Contour])
             elif len(rows) > _FEW and party.kind != "satellite" and result.rule in PAIR_RULES:
                 continue
             concerned[rows] = True
+    # Under the general budget, they are the transmitters that its screen lets through.
+    for rule, result in assessment.paired:
+        if (
+            rule not in RECOMMENDED
+            and row in result.members[rule.victim]
+            and len(rows := result.members[rule.interferer])
+        ):
+            senders = Group(stations, rule.interferer.kind, rows)
+            found = rule.candidates(Group.of(stations, row), senders, assessment.context)
+            concerned[rows[found[1]] if found else rows] = True
     for finding, sources in assessment.broken_sums:
         concerned[sources] |= finding.rows == (row,)
     return concerned
-
-
-def _within_reach(assessment: Assessment, result: RuleResult, row: int) -> IntArray:
-    """Return the transmitters that the general budget's screen lets through to a receiver."""
-    rule, stations = result.rule, assessment.study.stations
-    if not isinstance(rule, PairRule) or not len(rows := result.members[rule.interferer]):
-        return np.empty(0, dtype=np.intp)
-    found = rule.candidates(Group.of(stations, row), Group(stations, rule.interferer.kind, rows), assessment.context)
-    return rows[found[1]] if found else rows
 
 
 def quick_kinds(stations: Stations) -> list[str]:

@@ -15,7 +15,6 @@ from geo.display import extent, wording
 from geo.engine.contours import Contour, rows_around, some_of_rows
 from geo.review.comparison import Difference, differences
 from geo.review.flight_levels import Approach
-from geo.rules.space.moments import worst_moment
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 
@@ -125,7 +124,7 @@ def _reached(ringed: Ringed, selected: list[int]) -> Part:
 
 def _selection(session: Session, selected: list[int]) -> dict[str, Any]:
     finding, stations = session.finding, session.study.stations
-    worst = worst_moment(finding.rule, stations, finding.rows, session.context) if finding else None
+    worst = finding.moment(session.context) if finding else None
     box = extent.finding_box(finding, worst) if finding else extent.station_box(stations, selected, 200)
     return {
         "selected": selected,

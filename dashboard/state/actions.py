@@ -12,7 +12,6 @@ from geo.earth import geodesy
 from geo.engine.assessment import Finding
 from geo.rules.remedies import Advice
 from geo.rules.solution import first
-from geo.rules.space.moments import worst_moment
 from geo.study.fields import FIELDS
 from geo.study.kinds import KINDS
 from geo.study.model import FindingKey, Study
@@ -44,20 +43,20 @@ def show_station(session: Session, station_id: str) -> None:
 def show_finding(session: Session, key: FindingKey) -> None:
     session.select(finding_key=key)
     if finding := session.finding:
-        worst = worst_moment(finding.rule, finding.stations, finding.rows, session.context)
+        worst = finding.moment(session.context)
         focus(session, extent.finding_box(finding, worst))
 
 
 def has_moment(session: Session, finding: Finding) -> bool:
     """Whether something in the finding moves, so that `show_moment` has somewhere to go."""
     on_a_route = finding.flight and finding.flight.track.is_route
-    return bool(on_a_route or worst_moment(finding.rule, finding.stations, finding.rows, session.context))
+    return bool(on_a_route or finding.moment(session.context))
 
 
 def show_moment(session: Session, finding: Finding) -> None:
     """Go to where and when a satellite is at its worst, or a flight at its closest."""
     session.select(finding_key=finding.key)
-    if worst := worst_moment(finding.rule, finding.stations, finding.rows, session.context):
+    if worst := finding.moment(session.context):
         focus(session, extent.finding_box(finding, worst), time_s=worst.time_s)
     elif flight := finding.flight:
         track, at = flight.track, [flight.closest_at]

@@ -1,12 +1,14 @@
 """Charts of the interference that a satellite system causes at one receiver."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
-from geo.base.arrays import spans
+from geo.base.arrays import FloatArray, spans
 from geo.charts.model import PALETTE, Chart, Series
 from geo.engine.assessment import Finding
+from geo.recommendations.s1341.astronomy import RADIO_ASTRONOMY
 from geo.recommendations.sa1626 import fixed, relay_users, separation
 from geo.rules.base import Context
 from geo.rules.groups import Group
@@ -18,8 +20,8 @@ _SHARE = "Share of time for which it is exceeded, %"
 
 
 def of_finding(finding: Finding, context: Context) -> Iterator[tuple[str, Chart]]:
-    rule = finding.rule
-    if not isinstance(rule, SystemRule) or len(finding.rows) != 2:
+    rule = next((each for each in _OVER_TIME if each is finding.rule), None)
+    if not rule or len(finding.rows) != 2:
         return
     victim, interferer = (Group.of(finding.stations, row) for row in finding.rows)
     if not (system := rule.system_of(interferer)):
@@ -30,31 +32,41 @@ def of_finding(finding: Finding, context: Context) -> Iterator[tuple[str, Chart]
     if found.over_time and not any(craft.anywhere for craft in system.crafts):
         share_percent, levels_db = found.over_time(0)
         if len(share_percent) > 2:
-            yield "Level against share of time", _over_time(rule, found, share_percent, levels_db)
+            yield "Level against share of time", _OVER_TIME[rule](found, share_percent, levels_db)
     if rule is fixed.RULE:
         yield _by_azimuth(victim, system, context)
 
 
-def _over_time(rule: SystemRule, found: Judgement, share_percent: np.ndarray, levels_db: np.ndarray) -> Chart:
-    ends = [min(float(share_percent.min()), 0.01), 100]
+def _flat(share_percent: FloatArray, name: str, level: float, style: str, colour: str | None = None) -> Series:
+    return Series(name, [min(float(share_percent.min()), 0.01), 100], [level, level], style, colour)
 
-    def flat(name: str, level: float, style: str, colour: str | None = None) -> Series:
-        return Series(name, ends, [level, level], style, colour)
 
-    if rule is fixed.RULE:
-        series = [Series("I/N", share_percent, levels_db), flat("Limit", first(found.figures["limit_in_db"]), "limit")]
-        if first(found.figures["limit_in_db"]) == fixed.PEAK_LIMIT_DB:
-            mean_db = float(level_db(first(found.figures["fdp_percent"]) / 100))
-            series.append(flat("Mean", mean_db, "thin", PALETTE[1]))
-            series.append(flat("Mean allowed", float(level_db(fixed.FDP_LIMIT_PERCENT / 100)), "limit", PALETTE[1]))
-        return Chart(_SHARE, "I/N, dB", series, log_x=True)
-    if rule is relay_users.RULE:
-        corner = [relay_users.TIME_PERCENT] * 2 + [100], [levels_db.max(), *[separation.CRITERION_DBW_4KHZ] * 2]
-        series = [Series("Interference", share_percent, levels_db), Series("Limit", *corner, "limit")]
-        return Chart(_SHARE, "dBW in 4 kHz", series, log_x=True)
+def _at_a_link(found: Judgement, share_percent: FloatArray, levels_db: FloatArray) -> Chart:
+    flat, limit_db = partial(_flat, share_percent), first(found.figures["limit_in_db"])
+    series = [Series("I/N", share_percent, levels_db), flat("Limit", limit_db, "limit")]
+    if limit_db == fixed.PEAK_LIMIT_DB:
+        mean_db = float(level_db(first(found.figures["fdp_percent"]) / 100))
+        series.append(flat("Mean", mean_db, "thin", PALETTE[1]))
+        series.append(flat("Mean allowed", float(level_db(fixed.FDP_LIMIT_PERCENT / 100)), "limit", PALETTE[1]))
+    return Chart(_SHARE, "I/N, dB", series, log_x=True)
+
+
+def _at_an_earth_station(found: Judgement, share_percent: FloatArray, levels_db: FloatArray) -> Chart:
+    corner = [relay_users.TIME_PERCENT] * 2 + [100], [levels_db.max(), *[separation.CRITERION_DBW_4KHZ] * 2]
+    series = [Series("Interference", share_percent, levels_db), Series("Limit", *corner, "limit")]
+    return Chart(_SHARE, "dBW in 4 kHz", series, log_x=True)
+
+
+def _at_an_observatory(found: Judgement, share_percent: FloatArray, levels_db: FloatArray) -> Chart:
     limit = first(found.figures["pfd_dbw_m2_mhz"] + found.margin_db)
-    series = [Series("Pfd", share_percent, levels_db), flat("Limit", limit, "limit")]
+    series = [Series("Pfd", share_percent, levels_db), _flat(share_percent, "Limit", limit, "limit")]
     return Chart(_SHARE, "dB(W/m²) in 1 MHz", series, log_x=True)
+
+
+_OVER_TIME: dict[SystemRule, Callable[[Judgement, FloatArray, FloatArray], Chart]] = {
+    fixed.RULE: _at_a_link, relay_users.RULE: _at_an_earth_station, RADIO_ASTRONOMY: _at_an_observatory,
+}  # fmt: skip
+"""Each rule's chart of the level against the share of time for which it is exceeded."""
 
 
 def _by_azimuth(victim: Group, system: System, context: Context) -> tuple[str, Chart]:

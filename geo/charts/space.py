@@ -1,6 +1,6 @@
 """Charts of pfd against elevation, for satellites and for the airport stations that they receive."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from geo.charts.model import ELEVATION, Chart, Series
 from geo.engine.assessment import Finding
 from geo.radio import pfd
 from geo.recommendations import RULES, m1827
-from geo.rules.base import Context
+from geo.rules.base import Context, Rule
 from geo.rules.groups import Group
 from geo.rules.space.pfd_rule import PfdRule
 
@@ -43,18 +43,18 @@ def orbit_chart(station: Group, arns_share_percent: float) -> Chart:
     return Chart(ELEVATION, "Pfd at orbit, dB(W/m²) in 1.23 MHz", series, failing)
 
 
-def of_station(station: Group, context: Context) -> Chart | None:
+def of_station(station: Group, context: Context, rules: Sequence[Rule | None] = RULES) -> Chart | None:
     """Chart a satellite's or an airport station's pfd against its limit. Return None if its power is unknown."""
-    for rule in RULES:
+    for rule in rules:
         if isinstance(rule, PfdRule) and rule.subject.holds(station) and (curve := rule.comparison(station)):
             return pfd_chart(curve, station.name)
-    if m1827.SINGLE.subject.holds(station) and np.isfinite(station["eirp_dbw_mhz"][0]):
+    if m1827.SINGLE in rules and m1827.SINGLE.subject.holds(station) and np.isfinite(station["eirp_dbw_mhz"][0]):
         return orbit_chart(station, context.arns_share_percent)
     return None
 
 
 def of_finding(finding: Finding, context: Context) -> Iterator[tuple[str, Chart]]:
     station = Group.of(finding.stations, finding.rows[0])
-    if (isinstance(finding.rule, PfdRule) or finding.rule is m1827.SINGLE) and (chart := of_station(station, context)):
+    if chart := of_station(station, context, [finding.rule]):
         yield "Pfd against elevation", chart
     yield from exposure.of_finding(finding, context)

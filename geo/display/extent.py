@@ -10,7 +10,7 @@ from geo.earth.geodesy import KM_PER_DEG, earth_centred_km
 from geo.engine.assessment import Finding
 from geo.engine.contours import Contour
 from geo.rules.aggregate import SOURCES
-from geo.rules.space.moments import Moment
+from geo.rules.base import Moment
 from geo.study.kinds import KINDS
 from geo.study.stations import Stations
 

@@ -18,7 +18,7 @@ from geo.engine.verdicts import CONFLICT, Level, Outcome
 from geo.errors import InputError
 from geo.recommendations import RECOMMENDED, RULES
 from geo.rules.aggregate import SOURCES
-from geo.rules.base import Context, PairRule, Rule
+from geo.rules.base import Context, Moment, PairRule, Rule
 from geo.rules.groups import Group
 from geo.study.kinds import KIND_IDS
 from geo.study.model import FindingKey, Study, check_method
@@ -64,6 +64,10 @@ class Finding:
     def key(self) -> FindingKey:
         return self.rule.id if self.rule else "", tuple(self.stations.ids[row] for row in self.rows)
 
+    def moment(self, context: Context) -> Moment | None:
+        """Find the time and place at which the finding is worst. Returns None unless it is about satellites."""
+        return self.rule.moment([Group.of(self.stations, row) for row in self.rows], context) if self.rule else None
+
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
@@ -75,10 +79,14 @@ class Assessment:
     """Why no rule was applied, if none was."""
 
     @cached_property
+    def paired(self) -> list[tuple[PairRule, RuleResult]]:
+        """The rules for pairs of stations, with their results."""
+        return [(result.rule, result) for result in self.results if isinstance(result.rule, PairRule)]
+
+    @cached_property
     def compared(self) -> list[tuple[PairRule, RuleResult]]:
-        """The rules that had a pair of stations to compare, with their results."""
-        paired = ((result.rule, result) for result in self.results if isinstance(result.rule, PairRule))
-        return [(rule, result) for rule, result in paired if self.pair_count(rule, result)]
+        """Those that had a pair to compare."""
+        return [(rule, result) for rule, result in self.paired if self.pair_count(rule, result)]
 
     def pair_count(self, rule: PairRule, result: RuleResult, row: int | None = None) -> int:
         """Count the pairs that a rule compared: all of them, or those of the station in a row."""

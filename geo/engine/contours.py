@@ -116,13 +116,13 @@ def some_of_rows(
     found = _by_row(stations, rows, context, by_budget=False)
     bare = np.array([row for row in dict.fromkeys(rows) if not found[row]], dtype=np.intp)
     codes = [] if context.only_recommendations else stations.kinds_at(bare)
-    able = [KIND_IDS.index(kind) for kind in codes if _partners(stations, kind, by_budget=True)]
+    able = [KIND_IDS.index(kind) for kind in codes if partners_of(stations, kind, by_budget=True)]
     wanting = bare[np.isin(stations.columns["kind"][bare], able)].tolist()
     found |= _by_row(stations, wanting[:most_by_budget], context, by_budget=True)
     return [(row, contour) for row in rows for contour in found[row]], len(wanting[most_by_budget:])
 
 
-def _partners(stations: Stations, kind: str, *, by_budget: bool) -> tuple[Any, ...]:
+def partners_of(stations: Stations, kind: str, *, by_budget: bool) -> tuple[Any, ...]:
     """List the reference stations for which contours are drawn round a kind: the rule, the side, a note and values."""
     sides = (item for item in _sides_of(kind) if item[0].by_margin == by_budget)
     return tuple(
@@ -139,7 +139,7 @@ def _by_row(stations: Stations, rows: Sequence[int], context: Context, *, by_bud
     kinds = stations.columns["kind"][chosen]
     for code in np.unique(kinds).tolist():
         kind, of_kind = KIND_IDS[code], chosen[kinds == code]
-        partners = _partners(stations, kind, by_budget=by_budget)
+        partners = partners_of(stations, kind, by_budget=by_budget)
         size = min((effort(rule, context).batch for rule, *_ in partners), default=SKETCH.batch)
         for start in range(0, len(of_kind), size):
             if len(chosen) > 1:

@@ -8,10 +8,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from geo.base.text import km
-from geo.engine.contours import Contour, centres_of, traced
+from geo.engine.contours import Contour, centres_of, partners_of, traced
 from geo.engine.outlines import SKETCH
-from geo.rules.base import Context, PairRule
-from geo.rules.groups import Group, Side
+from geo.rules.base import Context, Rule
+from geo.rules.groups import Group
 from geo.study.fields import FIELDS, TRACK
 from geo.study.stations import Stations
 
@@ -22,15 +22,15 @@ _remembered: "WeakKeyDictionary[Contour, Contour | None]" = WeakKeyDictionary()
 
 def wider(stations: Stations, found: Sequence[tuple[int, Contour]], context: Context) -> dict[int, Contour]:
     """Sketch the outline inside which a pair is in conflict or not assessed, by index in `found`."""
-    waiting: dict[tuple[PairRule, str, str], list[int]] = defaultdict(list)
+    waiting: dict[str, dict[tuple[Rule, str], list[int]]] = defaultdict(lambda: defaultdict(list))
     for at, (row, contour) in enumerate(found):
-        printed = contour.method == "threshold" and not contour.is_guide
-        if printed and isinstance(contour.rule, PairRule) and contour not in _remembered:
-            waiting[contour.rule, stations.kind(row), contour.note].append(at)
-    for (rule, kind, note), members in waiting.items():
-        side: Side = "victim" if kind == rule.victim.kind else "interferer"
-        other = rule.interferer if side == "victim" else rule.victim
-        partner = Group.reference(other.kind, **dict(rule.partners(stations, side))[note])
+        if contour.method == "threshold" and not contour.is_guide and contour not in _remembered:
+            waiting[stations.kind(row)][contour.rule, contour.note].append(at)
+    drawn = ((kind, partner) for kind in waiting for partner in partners_of(stations, kind, by_budget=False))
+    for kind, (rule, side, note, values) in drawn:
+        if not (members := waiting[kind][rule, note]):
+            continue
+        partner = Group.reference((rule.interferer if side == "victim" else rule.victim).kind, **dict(values))
         group = Group(stations, kind, np.array([found[at][0] for at in members]))
         own = [group.states(name) for name, item in FIELDS.items() if not item.informs and name not in _HARMLESS]
         places = np.flatnonzero(np.any([*own, group.states(TRACK)], axis=0) | (side == "victim"))

@@ -14,8 +14,7 @@ from geo.engine.verdicts import judge, solve
 from geo.flights.levels import level_name
 from geo.recommendations import RULES
 from geo.rules import powers
-from geo.rules.base import Context, PairRule, StationRule, Working
-from geo.rules.conditions import OnStation
+from geo.rules.base import Context, PairRule, Working
 from geo.rules.groups import Group, Pairs
 from geo.rules.solution import Term, first
 from geo.rules.space import satellites
@@ -50,7 +49,7 @@ def pair_of(finding: Finding, context: Context) -> Pairs:
 def sentence(finding: Finding, context: Context) -> str:
     """Put the finding into one or two plain sentences."""
     rule = finding.rule
-    if finding.level == "violation" and isinstance(rule, StationRule):
+    if finding.level == "violation" and rule:
         return rule.sentence(Group.of(finding.stations, finding.rows[0]), finding.figures, context)
     if finding.level == "conflict" and (paired := finding.pair_rule):
         figures = {name: np.array([value]) for name, value in finding.figures.items()}
@@ -72,7 +71,7 @@ def sentence(finding: Finding, context: Context) -> str:
 
 def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> Working:
     rule = finding.rule
-    if finding.level == "violation" and isinstance(rule, StationRule):
+    if finding.level == "violation" and rule:
         station = Group.of(finding.stations, finding.rows[0])
         working = rule.explain(station, context)
         return replace(working, assumptions=[*_defaults(station), *working.assumptions], model=rule.reference)
@@ -86,7 +85,8 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         terms, context = solve(rule, pair, context).first_terms(), replace(context, method="calculated")
     verdicts = judge(rule, pair, context)
     solution = verdicts.solution
-    terms += solution.first_terms()
+    own = rule.working(pair, solution, context)
+    terms += own.terms
     if not rule.by_margin:
         # A flight's own distances are its nearest and its largest, and the working is of one place.
         here = (first(pair.distance_km), first(solution.required_km)) if finding.flight else None
@@ -101,16 +101,11 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
             terms.append(Term("To spare", spare_km, "km", "actual less required"))
         elif finding.level != "clear":
             terms.append(Term("Shortfall", -spare_km, "km", "required less actual"))
-    assumptions = [*_defaults(pair.victim), *_defaults(pair.interferer), *rule.assumptions(pair, solution)]
+    assumptions = [*_defaults(pair.victim), *_defaults(pair.interferer), *own.assumptions]
     assumptions += _assumed_altitude(finding)
     warnings = [text for (level, text), mask in verdicts.outcomes.items() if level == "warning" and mask[0]]
     for station in (pair.victim, pair.interferer):
-        own = (item for item in rule.conditions if isinstance(item, OnStation) and item.kind == station.kind)
-        warnings += [
-            f"{station.name}: {item.outside}"
-            for item in own
-            if context.method in item.methods and item.broken(station, context)[0]
-        ]
+        warnings += [f"{station.name}: {item.outside}" for item, broken in rule.unmet(station, context) if broken[0]]
     told = in_conflict or (rule.by_margin and finding.level == "clear")
     words = wording.filled(finding, rule, solution.figures) if told else None
     advice = rule.advice(pair, solution, context) if with_advice and in_conflict else []
@@ -123,7 +118,7 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
         [
             *_worst_place(finding, pair),
             *_comparison(finding, rule, pair, context),
-            *rule.notes(pair, solution, context),
+            *own.notes,
             *_beside(rule, pair, context),
         ],
         first(solution.model),

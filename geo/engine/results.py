@@ -1,6 +1,6 @@
 """Run the rules over a study, redoing only what an edit can have changed."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from geo.engine.verdicts import CONFLICT, Outcome
 from geo.errors import InputError
 from geo.rules.aggregate import SOURCES, only_together
 from geo.rules.base import Check, Context, PairRule, Party, Rule, StationRule
-from geo.rules.conditions import OnStation
 from geo.rules.groups import Group
 from geo.study.stations import Change, Stations
 
@@ -26,27 +25,21 @@ StationTables = dict[Outcome, IntArray]
 
 @dataclass(frozen=True, eq=False)
 class RuleResult:
-    rule: Rule
+    rule: PairRule | StationRule
     pairs: dict[Outcome, PairTable]
     stations: StationTables
     members: dict[Party, IntArray]
     """The rows that took part."""
     figures: dict[str, Column]
     """Of each violation, in their order."""
-    systems: tuple[IntArray, ...] = ()
+    systems: tuple[IntArray, ...]
     """Rows that are judged together, and share the pairs and violations of the one that stands for them."""
-    screened: dict[Outcome, PairTable] = field(default_factory=dict)
+    screened: dict[Outcome, PairTable]
     """The pairs as screening found them, before any sum, for the next edit to start from."""
-
-    @property
-    def checked(self) -> IntArray:
-        """The rows that were held to a limit of their own."""
-        rule = self.rule
-        return (
-            self.members[rule.subject]
-            if isinstance(rule, StationRule) and rule.is_alone
-            else np.empty(0, dtype=np.intp)
-        )
+    checked: IntArray
+    """The rows that were held to a limit of their own."""
+    applies: bool
+    """Whether the study has the stations that the rule is about."""
 
     def fellows(self, rows: IntArray | list[int]) -> IntArray:
         """Return these rows, with the rows of the other satellites in their systems."""
@@ -65,33 +58,35 @@ Earlier = tuple[RuleResult, Change, Stations]
 """A rule's last result, what has changed since, and the stations as they then were."""
 
 
-def run_rule(rule: Rule, stations: Stations, context: Context, earlier: Earlier | None = None) -> RuleResult:
+def run_rule(
+    rule: PairRule | StationRule, stations: Stations, context: Context, earlier: Earlier | None = None
+) -> RuleResult:
     groups = {party: party.select(stations) for party in rule.parties}
     singles: dict[Outcome, list[IntArray]] = {}
     for group in filter(len, groups.values()):
-        for item in rule.conditions:
-            if isinstance(item, OnStation) and item.kind == group.kind and context.method in item.methods:
-                singles.setdefault((item.level, item.outside), []).append(group.rows[item.broken(group, context)])
+        for item, broken in rule.unmet(group, context):
+            singles.setdefault((item.level, item.outside), []).append(group.rows[broken])
 
     figures: dict[str, Column] = {}
     screened: dict[Outcome, PairTable] = {}
-    pairs = screened
+    pairs, checked = screened, NO_PAIRS.victim
     if isinstance(rule, PairRule):
         victims, interferers = groups[rule.victim], groups[rule.interferer]
         if earlier and not rule.summed:
             screened = collected(_bounded(rule, _rescreen(rule, victims, interferers, context, *earlier[:2])))
         else:
             screened = collected(_bounded(rule, _probed(rule, victims, interferers, context)))
-        pairs = _with_sums(screened, victims)
-    elif isinstance(rule, StationRule) and len(subjects := groups[rule.subject]):
+        pairs, applies = _with_sums(screened, victims), bool(victims and interferers)
+    elif applies := bool(subjects := groups[rule.subject]):
         check = _recheck(rule, subjects, context, *earlier) if earlier else rule.check(subjects, context)
-        singles[VIOLATION] = [subjects.rows[check.failing]]
+        singles[VIOLATION], checked = [subjects.rows[check.failing]], subjects.rows if rule.is_alone else checked
         figures = {name: values[check.failing] for name, values in check.figures.items()}
         singles |= {("not_assessed", message): [subjects.rows[mask]] for message, mask in check.unassessed.items()}
     tables = {outcome: rows for outcome, parts in singles.items() if len(rows := np.concatenate(parts))}
     members = {party: group.rows for party, group in groups.items()}
     found = rule.judged_together(stations) if VIOLATION in tables or pairs else ()
-    return RuleResult(rule, pairs, tables, members, figures, tuple(rows for rows in found if len(rows) > 1), screened)
+    systems = tuple(rows for rows in found if len(rows) > 1)
+    return RuleResult(rule, pairs, tables, members, figures, systems, screened, checked, applies)
 
 
 def _with_sums(screened: dict[Outcome, PairTable], victims: Group) -> dict[Outcome, PairTable]:

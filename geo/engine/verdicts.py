@@ -50,7 +50,7 @@ def solve(rule: PairRule, pairs: Pairs, context: Context) -> Solution:
         return Solution(np.full(len(pairs), float(rule.threshold_km)), rule.reference, [term])
     solution = rule.solve(pairs, context)
     for item in rule.conditions:
-        tested = context.method in item.methods and (pairs.placed or not isinstance(item, OnPath))
+        tested = rule.method_used(context) in item.methods and (pairs.placed or not isinstance(item, OnPath))
         if isinstance(item, OnPair) and tested and (broken := item.broken(pairs, solution, context)).any():
             flags = solution.warnings if item.level == "warning" else solution.unassessed
             flags[item.outside] = broken | flags.get(item.outside, False)

@@ -18,10 +18,12 @@ RECOMMENDATIONS: tuple[Recommendation, ...] = tuple(
     import_module(f"{__name__}.{name}").RECOMMENDATION for name in _MODULES
 )
 RECOMMENDED = tuple(rule for item in RECOMMENDATIONS for rule in item.rules)
-RULES = (*RECOMMENDED, *general.rules(RECOMMENDED))
+_PAIRED = tuple(rule for rule in RECOMMENDED if isinstance(rule, PairRule))
+_BUDGETS, _SUMS = general.rules(_PAIRED)
+RULES = (*RECOMMENDED, *_BUDGETS, *_SUMS)
 """The Recommendations' rules, and then the general budget for whatever pairs they leave."""
-PAIR_RULES = tuple(rule for rule in RULES if isinstance(rule, PairRule))
-SUM_RULES = tuple(rule for rule in RULES if isinstance(rule, AggregateRule))
+PAIR_RULES = (*_PAIRED, *_BUDGETS)
+SUM_RULES = (*(rule for rule in RECOMMENDED if isinstance(rule, AggregateRule)), *_SUMS)
 MASKS = {mask.id: mask for item in RECOMMENDATIONS for mask in item.masks}
 """Those that rules apply."""
 ALL_MASKS = MASKS | {mask.id: mask for mask in table_21_4.MASKS}

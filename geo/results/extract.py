@@ -7,14 +7,15 @@ from itertools import permutations
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, Column
+from geo.base.arrays import BoolArray, Column, IntArray
 from geo.base.text import count
 from geo.engine import coverage
 from geo.engine.assessment import CLEAR, IN_CONFLICT, NOT_ASSESSED, Assessment
+from geo.engine.results import RuleResult
 from geo.engine.verdicts import LEVELS
 from geo.recommendations import RECOMMENDED
 from geo.results.filters import Filter, Shown, were_compared
-from geo.rules.base import PairRule, Rule
+from geo.rules.base import Party, Rule
 from geo.rules.groups import Group
 from geo.study.fields import CORE, KNOWN
 from geo.study.kinds import KINDS
@@ -198,27 +199,28 @@ def _other_doubts(whole: Assessment, chosen: BoolArray) -> int:
     doubtful, counted = np.zeros((2, len(stations)), dtype=bool)
     for *_, rows in whole.station_tables("not_assessed"):
         doubtful[rows] = ~chosen[rows]
-    for result in whole.results if doubtful.any() else ():
-        rule = result.rule
-        for mine, theirs in permutations(result.members, 2):
-            own, others = (
-                rows[mask[rows]]
-                for rows, mask in ((result.members[mine], chosen), (stations.rows_of(theirs.kind), doubtful))
-            )
-            if not (len(own) and len(others)):
-                continue
-            if rule in RECOMMENDED:
-                counted[others] = True
-            elif isinstance(rule, PairRule):
-                # The general budget pairs every kind, so it is left to say which channels matter, where they are known.
-                untuned = KINDS[theirs.kind].needs_frequency & ~Group(stations, theirs.kind, others).states(
-                    "frequency_mhz"
-                )
-                known = others[np.isin(others, result.members[theirs]) & ~untuned][:_MOST_COUNTED]
-                counted[np.setdiff1d(others, known)] = True
-                for row in known.tolist():
-                    sides = [Group(stations, mine.kind, own), Group.of(stations, row)]
-                    counted[row] |= bool(rule.pair_count(*(sides if mine is rule.victim else sides[::-1])))
+    if not doubtful.any():
+        return 0
+
+    def facing(result: RuleResult) -> Iterator[tuple[Party, IntArray, Party, IntArray]]:
+        """Yield each side of a rule with its chosen stations, and another side with the doubtful ones of its kind."""
+        for (mine, own), (theirs, _) in permutations(result.members.items(), 2):
+            others = stations.rows_of(theirs.kind)
+            if chosen[own].any() and doubtful[others].any():
+                yield mine, own[chosen[own]], theirs, others[doubtful[others]]
+
+    for result in (result for result in whole.results if result.rule in RECOMMENDED):
+        for *_, others in facing(result):
+            counted[others] = True
+    # The general budget pairs every kind, so it is left to say which channels matter, where they are known.
+    for rule, result in (each for each in whole.paired if each[0] not in RECOMMENDED):
+        for mine, own, theirs, others in facing(result):
+            untuned = KINDS[theirs.kind].needs_frequency & ~Group(stations, theirs.kind, others).states("frequency_mhz")
+            known = others[np.isin(others, result.members[theirs]) & ~untuned][:_MOST_COUNTED]
+            counted[np.setdiff1d(others, known)] = True
+            for row in known.tolist():
+                sides = [Group(stations, mine.kind, own), Group.of(stations, row)]
+                counted[row] |= bool(rule.pair_count(*(sides if mine is rule.victim else sides[::-1])))
     return int(counted.sum())
 
 

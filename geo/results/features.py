@@ -24,7 +24,6 @@ from geo.results.extract import Extract
 from geo.results.filters import Shown
 from geo.results.whereabouts import located
 from geo.rules.base import Context
-from geo.rules.space.moments import worst_moment
 from geo.study.stations import Stations
 from geo.study.validation import objects
 
@@ -92,7 +91,7 @@ def conflict_ends(finding: Finding, context: Context) -> list[tuple[float, float
         pair = explain.pair_of(finding, context)
         return [(float(side.lat[0]), float(side.lon[0])) for side in (pair.victim, pair.interferer)]
     ends = [(float(finding.stations.lat[row]), float(finding.stations.lon[row])) for row in finding.rows]
-    if worst := worst_moment(finding.rule, finding.stations, finding.rows, context):
+    if worst := finding.moment(context):
         ends[-1] = worst.lat, worst.lon
     return ends
 

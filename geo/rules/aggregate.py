@@ -86,7 +86,8 @@ class Shares:
     @classmethod
     def of(cls, cases: Group, case: IntArray | int, source: IntArray, share: FloatArray) -> "Shares":
         """Gather the shares that add anything."""
-        return cls(cases, *(each[share > 0] for each in np.broadcast_arrays(case, source, share)))  # type: ignore[arg-type]
+        adds = share > 0
+        return cls(cases, np.broadcast_to(case, len(adds))[adds], source[adds], share[adds])
 
     @property
     def totals(self) -> FloatArray:
@@ -206,7 +207,7 @@ class AggregateRule(StationRule):
         sources = self.sources_in(station.stations)
         options = (shares for shares in self.shares(station, sources, context) if len(shares.cases))
         shares = max(options, key=lambda option: option.totals.max())
-        case = shares.totals.argmax(keepdims=True)
+        case = shares.totals.argmax(axis=0, keepdims=True)
         return shares.cases.take(case), next(shares.ranked(case, sources))
 
     def sentence(self, station: Group, figures: Mapping[str, Any], context: Context) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.base.text import number
-from geo.rules.conditions import Condition
+from geo.rules.conditions import Condition, OnStation
 from geo.rules.context import Context as Context
 from geo.rules.ends import Ends
 from geo.rules.groups import Group, Pairs, Side
@@ -91,6 +91,19 @@ class Zone:
     method: str | None = None
 
 
+@dataclass(frozen=True)
+class Moment:
+    """Where and when a finding about satellites is at its worst."""
+
+    time_s: float | None
+    """None for a satellite that stands still, or whose orbit is not stated."""
+    lat: float
+    lon: float
+    altitude_km: float
+    row: int
+    """The station that is there."""
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Rule:
     id: str
@@ -123,6 +136,12 @@ class Rule:
     def basis(self, context: Context) -> str:
         return f"{self.clause(context)}, {self.method_used(context)} method"
 
+    def unmet(self, stations: Group, context: Context) -> Iterator[tuple[OnStation, BoolArray]]:
+        """Yield each of the rule's conditions on these stations, with those that break it."""
+        for item in self.conditions:
+            if isinstance(item, OnStation) and item.kind == stations.kind and self.method_used(context) in item.methods:
+                yield item, item.broken(stations, context)
+
     def pair_count(self, victims: Group, interferers: Group) -> int:
         """Count the pairs of these stations that the rule compares."""
         return len(victims) * len(interferers)
@@ -134,6 +153,18 @@ class Rule:
     def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
         """Give the sentences of pairs that have a margin, where distances alone do not say it."""
         return Wording([])
+
+    def sentence(self, station: Group, figures: Mapping[str, Any], context: Context) -> str:
+        """Word a violation. A rule whose working is slow does so from the figures that its check gave."""
+        return self.explain(station, context).sentence
+
+    def explain(self, station: Group, context: Context) -> Working:
+        """Give the working of a violation."""
+        raise NotImplementedError
+
+    def moment(self, stations: Sequence[Group], context: Context) -> Moment | None:
+        """Find when and where a satellite makes a finding about these stations worst."""
+        return None
 
     def beside(self, other: "Rule", pair: Pairs, context: Context) -> str | None:
         """Return a remark for the working of a pair that another rule judges."""
@@ -170,9 +201,10 @@ class PairRule(Rule):
         """Resolve the study's method to the one by which this rule judges."""
         if context.method == "threshold" and self.threshold_km:
             return "threshold"
-        return "modelled" if self.is_modelled(context) else "calculated"
+        return "modelled" if context.method == "modelled" and self.can_model(context) else "calculated"
 
-    def is_modelled(self, context: Context) -> bool:
+    def can_model(self, context: Context) -> bool:
+        """Whether the modelled method would judge by anything but the calculated one's models."""
         return False
 
     def clause(self, context: Context) -> str:
@@ -180,7 +212,7 @@ class PairRule(Rule):
 
     def follows_terrain(self, context: Context) -> bool:
         """Return whether P.452 over the elevation files judges the paths that they cover."""
-        return context.terrain is not None and self.is_modelled(context)
+        return context.terrain is not None and self.method_used(context) == "modelled"
 
     def pairs(self, victim: Group, interferer: Group) -> Pairs:
         return Pairs.between(victim, interferer)
@@ -229,9 +261,9 @@ class PairRule(Rule):
         """Return those of `remedies` that make sense for this pair."""
         return self.remedies
 
-    def assumptions(self, pair: Pairs, solution: Solution) -> list[str]:
-        """Say what was assumed for the two stations, beyond the defaults of their fields."""
-        return []
+    def working(self, pair: Pairs, solution: Solution, context: Context) -> Working:
+        """Give the rule's own part of one pair's working. The engine adds the sentence, the defaults and the advice."""
+        return Working("", solution.first_terms(), notes=self.notes(pair, solution, context))
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
         return []
@@ -268,10 +300,3 @@ class StationRule(Rule):
         A rule that leaves any station out must leave none not assessed.
         """
         return np.ones(len(stations), dtype=bool)
-
-    def sentence(self, station: Group, figures: Mapping[str, Any], context: Context) -> str:
-        """Word a violation. A rule whose working is slow does so from the figures that its check gave."""
-        return self.explain(station, context).sentence
-
-    def explain(self, station: Group, context: Context) -> Working:
-        raise NotImplementedError

@@ -1,13 +1,14 @@
 """A rule that says what is sent, what may be borne and over which path. Margins and distances follow from that."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, Column, FloatArray
+from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, distinct
 from geo.radio.antennas import Isotropic
 from geo.radio.budget import Emitter, Receiver
+from geo.radio.searches import Margins, crossing_km
 from geo.rules.aggregate import SUMMED_WITHIN_DB
 from geo.rules.base import OURS, PairRule, Wording
 from geo.rules.context import Context
@@ -53,6 +54,26 @@ class PathModel:
         return []
 
 
+def crossing(
+    pairs: Pairs, margin_db: Callable[..., FloatArray], inputs: Sequence[FloatArray], longest_km: float
+) -> tuple[FloatArray, FloatArray]:
+    """Return the required distances and the pairs' own margins, for a `margin_db(distance_km, *inputs)` that rises.
+
+    Pairs with the same inputs share one search.
+    """
+
+    def margins(some: IntArray) -> Margins:
+        own = [column[at[firsts[some]]] for column in inputs]
+        return lambda distance_km: margin_db(distance_km, *own)
+
+    apart_km, found_km = pairs.distance_km, np.zeros(len(pairs))
+    own_db = margin_db(apart_km, *inputs)
+    if len(at := np.flatnonzero(pairs.wants_distance(own_db < 0))):
+        firsts, back = distinct(*(column[at] for column in inputs))
+        found_km[at] = crossing_km(margins, np.full(len(firsts), longest_km))[back]
+    return np.where(own_db < 0, np.maximum(found_km, apart_km + 1e-6), np.minimum(found_km, apart_km)), own_db
+
+
 @dataclass(frozen=True)
 class Use:
     """A model, and the pairs that it judges."""
@@ -82,36 +103,61 @@ class BudgetRule(PairRule):
         receiver = self.receiver(pairs.victim)
         return Ends.of(pairs, emitter, receiver, emitter.channel.centre_mhz, self.rejection_db(pairs))
 
+    def ends_round(self, bearings: Bearings, context: Context) -> Ends:
+        """Put together the station at the centre of a contour and its partner, on each bearing."""
+        return self.ends(bearings, context)
+
+    def _ends(self, pairs: Pairs, context: Context) -> Ends:
+        return self.ends_round(pairs, context) if isinstance(pairs, Bearings) else self.ends(pairs, context)
+
     def over_ground(self, pairs: Pairs) -> Ends | None:
-        return self.ends(pairs, Context("calculated")) if "modelled" in self.models else None
+        return self._ends(pairs, Context("calculated")) if "modelled" in self.models else None
+
+    def review(self, ends: Ends, solution: Solution, context: Context) -> None:
+        """Amend the verdicts on real pairs, once the models have run. A contour has no verdict, and is not reviewed."""
 
     def terms(self, ends: Ends) -> list[Term]:
         """Return the lines of the working that come before the path's."""
         return []
 
-    def uses(self, context: Context) -> tuple[Use, ...]:
-        listed = self.models.get(context.method, self.models["calculated"])
+    def _available(self, method: str, context: Context) -> tuple[Use, ...]:
+        listed = self.models.get(method, self.models["calculated"])
         return tuple(use for use in listed if use.model.is_available(context))
 
-    def is_modelled(self, context: Context) -> bool:
-        return self.uses(context) != self.models["calculated"]
+    def can_model(self, context: Context) -> bool:
+        return self._available("modelled", context) != self.models["calculated"]
+
+    def uses(self, context: Context) -> tuple[Use, ...]:
+        return self._available(self.method_used(context), context)
 
     @property
     def fallbacks(self) -> Iterator[Use]:
         return (use for uses in self.models.values() for use in uses if use.inside)
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
-        return self._solved(pairs, self.uses(context), context)
+        solution = self._solved(ends := self._ends(pairs, context), self.uses(context), context)
+        if pairs.placed:
+            self.review(ends, solution, context)
+        return solution
 
     def as_printed(self, pairs: Pairs, context: Context) -> Solution:
-        return self._solved(pairs, tuple(use for use in self.uses(context) if not use.inside), context)
+        own = tuple(use for use in self.uses(context) if not use.inside)
+        return self._solved(self._ends(pairs, context), own, context)
+
+    def margins(self, pairs: Pairs, context: Context) -> Solution:
+        """Work out every pair's margin, with no search for distances."""
+        return self.solve(replace(pairs, effort="margin"), context)
 
     def margin_db(self, pairs: Pairs, context: Context) -> FloatArray:
-        """Return every pair's margin, with no search for distances."""
-        return self.solve(replace(pairs, effort="margin"), context).figures["margin_db"]
+        return self.margins(pairs, context).figures["margin_db"]
 
-    def _solved(self, pairs: Pairs, uses: tuple[Use, ...], context: Context) -> Solution:
-        ends, everywhere = self.ends(pairs, context), np.ones(len(pairs), dtype=bool)
+    def margin_of(self, ends: Ends, context: Context) -> FloatArray:
+        """Return the margins of budgets that have been altered, as to try another channel."""
+        quick = replace(ends, pairs=replace(ends.pairs, effort="margin"))
+        return self._solved(quick, self.uses(context), context).figures["margin_db"]
+
+    def _solved(self, ends: Ends, uses: tuple[Use, ...], context: Context) -> Solution:
+        pairs, everywhere = ends.pairs, np.ones(len(ends), dtype=bool)
         solution = Solution.unjudged(len(pairs))
         for use in uses:
             solution = use.model.judge(ends, use.where(ends) if use.where else everywhere, solution, context)

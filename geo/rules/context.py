@@ -22,6 +22,11 @@ class Context:
         """The words that the elevation files' licence requires on anything made from these results, if any."""
         return " ".join(self.terrain.credits) if self.terrain else ""
 
+    @property
+    def credits_channels(self) -> bool:
+        """Whether a satellite on a separate channel earns any rejection. Under a threshold the whole band is shared."""
+        return self.method != "threshold"
+
     def report(self, fraction: float, doing: str) -> None:
         if self.progress:
             self.progress(fraction, doing)

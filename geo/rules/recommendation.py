@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from geo.radio.pfd import Mask
-from geo.rules.base import Rule
+from geo.rules.base import PairRule, StationRule
 from geo.rules.solution import first
 
 
@@ -46,7 +46,7 @@ class Recommendation:
     name: str
     edition: str
     subject: str
-    rules: tuple[Rule, ...]
+    rules: tuple[PairRule | StationRule, ...]
     printed: Callable[[], Iterable[Printed]]
     masks: tuple[Mask, ...] = ()
     standing: str = ""

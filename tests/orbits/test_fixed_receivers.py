@@ -15,7 +15,6 @@ from geo.recommendations.sa1626 import experiment, relay_users
 from geo.recommendations.sa1626.fixed import RULE
 from geo.rules.base import Context
 from geo.rules.groups import Group
-from geo.rules.space.moments import worst_moment
 from tests.orbits.support import advice_that_clears, judged, omm, satellite, walker
 from tests.support import assessed, conflict_rows, found, messages, station, study_of
 
@@ -98,7 +97,7 @@ def test_a_conflict_its_moment_and_its_advice():
     (row,), finding = conflict_rows(result), next(result.conflicts())
     assert row["fdp_percent"] == pytest.approx(500 * 0.0309 / 10**0.149, rel=0.01)
     assert (row["rule"], row["interferer"], row["worst_time"][:4]) == ("sa1626-fixed", "satellite", "2026")
-    moment = worst_moment(finding.rule, finding.stations, finding.rows, result.context)
+    moment = finding.moment(result.context)
     then_km = steps.walker(800, 98, 20, 25)(np.array([moment.time_s - motion.EPOCH_S]))
     level_db = 10 * np.log10(stepped_i_n(then_km, receiver(azimuth_deg=0, gain_dbi=49))[0]) + 15
     assert level_db == pytest.approx(row["peak_in_db"], abs=0.5)

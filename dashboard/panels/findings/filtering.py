@@ -14,7 +14,6 @@ from geo.engine.contours import rows_around
 from geo.engine.results import RuleResult
 from geo.results.filters import CHOICES, Filter
 from geo.results.whereabouts import country_codes
-from geo.rules.base import StationRule
 
 _MOST_OFFERED = 2000
 _LABELS = {"kinds": "Kind", "rules": "Rule", "statuses": "Status", "decisions": "Decision"}
@@ -29,8 +28,7 @@ def text_box(session: Session, key: str, **options: Any) -> None:
 
 
 def _applies(result: RuleResult) -> bool:
-    parties = [result.rule.subject] if isinstance(result.rule, StationRule) else result.rule.parties
-    return bool(result.stations) or all(len(result.members[party]) for party in parties)
+    return bool(result.stations) or result.applies
 
 
 def _change(session: Session, name: str, key: str) -> None:

@@ -12,7 +12,6 @@ from geo.display import markup
 from geo.review import sky
 from geo.rules.groups import Group
 from geo.rules.solution import first
-from geo.rules.space.moments import worst_moment
 
 _MOST_TRACES = 12
 _GRID = "rgba(127,140,153,0.3)"
@@ -45,7 +44,7 @@ def show(session: Session, station: Group) -> None:
         marker = {"symbol": "circle-open", "size": 13, "color": PALETTE[2], "line_width": 2}
         add("Its beam", station["azimuth_deg"], np.maximum(station["elevation_deg"], rim_deg), marker=marker)
     findings = session.assessment.conflicts(_MOST_TRACES, int(station.rows[0]))
-    if worst := [m for f in findings if (m := worst_moment(f.rule, f.stations, f.rows, session.context))]:
+    if worst := [m for f in findings if (m := f.moment(session.context))]:
         places = np.array([(moment.lat, moment.lon, moment.altitude_km) for moment in worst]).T
         marker = {"symbol": "x", "size": 11, "color": LIMIT}
         add("At its worst", *sky.seen_from(station, sky.position_km(*places)), mode="markers", marker=marker)

@@ -18,7 +18,7 @@ from geo.recommendations.general.rule import GeneralRule
 from geo.recommendations.general.sums import SumRule
 from geo.recommendations.m1830.receivers import RECEIVERS
 from geo.rules import powers
-from geo.rules.base import PairRule, Party, Rule
+from geo.rules.base import PairRule, Party
 from geo.rules.conditions import Condition, OnStation
 from geo.rules.context import Context
 from geo.rules.groups import Group, Side
@@ -130,9 +130,8 @@ def _can_change(remedy: Remedy, kind: str) -> bool:
     )
 
 
-def rules(recommended: Sequence[Rule]) -> tuple[Rule, ...]:
+def rules(paired: Sequence[PairRule]) -> tuple[list[GeneralRule], list[SumRule]]:
     """Return `budget`, once for each two kinds, and `budget-sum`, once for each kind of receiver."""
-    paired = [rule for rule in recommended if isinstance(rule, PairRule)]
     found: list[GeneralRule] = []
     by_kinds = {(rule.victim.kind, rule.interferer.kind): rule for rule in paired}
     drawn = tuple(party for rule in paired if rule.has_contours for party in rule.parties)
@@ -150,7 +149,7 @@ def rules(recommended: Sequence[Rule]) -> tuple[Rule, ...]:
                 remedies=tuple(remedy for remedy in _REMEDIES if _can_change(remedy, kinds[remedy.side])),
             )  # fmt: skip
             found.append(rule)
-    return *found, *(_sum([rule for rule in found if rule.victim.kind == kind]) for kind in criteria.RECEIVING_KINDS)
+    return found, [_sum([rule for rule in found if rule.victim.kind == kind]) for kind in criteria.RECEIVING_KINDS]
 
 
 def _sum(singles: list[GeneralRule]) -> SumRule:

@@ -28,7 +28,7 @@ def one_hop(pairs: Pairs) -> BoolArray:
     One hop may have many channels, but none that is off tune by a small part of its width.
     """
     here, there = pairs.victim, pairs.interferer
-    if (here.kind, there.kind) != ("fixed_rx", "fixed_tx") or not pairs.placed:
+    if (here.kind, there.kind) != ("fixed_rx", "fixed_tx"):
         return np.zeros(len(pairs), dtype=bool)
     slack_km = _ROUNDED_KM + _ROUNDED_SHARE * pairs.distance_km
     misses_km = np.abs([here.given("hop_km") - pairs.distance_km, there.given("hop_km") - pairs.distance_km])
@@ -106,7 +106,7 @@ def _heard_by(links: Group, receivers: Group) -> tuple[IntArray, IntArray]:
 
 def one_station(pairs: Pairs) -> BoolArray:
     """Return the transmitters and receivers of one sort that stand at one site and point the same way."""
-    found = (pairs.distance_km < SAME_SITE_KM) & pairs.placed
+    found = pairs.distance_km < SAME_SITE_KM
     if pairs.victim.kind not in _ONE_STATION.get(pairs.interferer.kind, ()) or not found.any():
         return np.zeros(len(pairs), dtype=bool)
     found &= ~(np.abs(pairs.victim.given("height_m") - pairs.interferer.given("height_m")) > 1000 * SAME_SITE_KM)

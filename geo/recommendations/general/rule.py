@@ -11,16 +11,15 @@ from geo.base.arrays import BoolArray, Column, FloatArray, IntArray, floats
 from geo.radio import channels
 from geo.radio.antennas import Antenna, Isotropic, Mixed
 from geo.radio.budget import Emitter, Receiver
-from geo.radio.channels import Channel
 from geo.radio.models import FURTHEST_KM, P452, P528, Model, elevation_deg
 from geo.recommendations.general import criteria, hops, paths, stations, tuning, working
 from geo.recommendations.general.pointing import LEAST_DISH_DBI
 from geo.recommendations.general.screening import SAME_SITE_KM, Block, Screen, Sites
-from geo.rules.base import PairRule, Party, Rule, Wording
+from geo.rules.base import PairRule, Party, Rule, Wording, Working
 from geo.rules.budget_rule import BudgetRule
 from geo.rules.context import Context
 from geo.rules.ends import Ends
-from geo.rules.groups import Group, Pairs, Side
+from geo.rules.groups import Bearings, Group, Pairs, Side
 from geo.rules.remedies import Remedy
 from geo.rules.solution import Solution, first
 from geo.study.fields import PATTERN
@@ -117,21 +116,28 @@ class GeneralRule(BudgetRule):
         party = self.recommended.victim if stations.kind == self.victim.kind else self.recommended.interferer
         return _among(party, stations) & ~_says_more(stations)
 
-    def _tuned(self, pairs: Pairs) -> tuple[Pairs, BoolArray | bool]:
-        """Put a contour's typical partner on the channel of the station at its centre. Say where none is drawn."""
-        centre, partner, *_ = pairs.outward()
-        if pairs.placed or not (partner.given("tuning_range_mhz") >= _ANYWHERE["tuning_range_mhz"]).all():
-            return pairs, False
-        own = (tuning.heard if pairs.from_victim else tuning.sent)(centre)
+    def ends(self, pairs: Pairs, context: Context) -> Ends:
+        ends = self._budget(pairs, hops.one_hop(pairs) | hops.one_station(pairs), context)
+        if not len(together := np.flatnonzero(pairs.distance_km < SAME_SITE_KM)):
+            return ends
+        emitter = replace(ends.emitter, antenna=_facing(ends.emitter.antenna, len(pairs), together))
+        receiver = replace(ends.receiver, antenna=_facing(ends.receiver.antenna, len(pairs), together))
+        return replace(ends, emitter=emitter, receiver=receiver)
+
+    def ends_round(self, bearings: Bearings, context: Context) -> Ends:
+        """Put a typical partner on the centre's channel. It is left out where a Recommendation draws a contour."""
+        centre, partner, *_ = bearings.outward()
+        if not (partner.given("tuning_range_mhz") >= _ANYWHERE["tuning_range_mhz"]).all():
+            return self._budget(bearings, False, context)
+        own = (tuning.heard if centre.kind == self.victim.kind else tuning.sent)(centre)
         partner = partner.having(frequency_mhz=own.centre_mhz, tuning_range_mhz=np.nan)
         has_one = np.any([_among(party, centre) for party in self.drawn if party.kind == centre.kind], axis=0)
-        return replace(pairs, **{"interferer" if pairs.from_victim else "victim": partner}), has_one  # type: ignore[arg-type]
+        side = "interferer" if centre.kind == self.victim.kind else "victim"
+        return self._budget(replace(bearings, **{side: partner}), has_one, context)  # type: ignore[arg-type]
 
-    def ends(self, pairs: Pairs, context: Context) -> Ends:
-        """A pair that this rule does not judge is given no power."""
-        pairs, left_out = self._tuned(pairs)
-        covered = self._left_to_them(pairs.victim) & self._left_to_them(pairs.interferer)
-        left_out = left_out | covered | hops.one_hop(pairs) | hops.one_station(pairs)
+    def _budget(self, pairs: Pairs, left_out: BoolArray | bool, context: Context) -> Ends:
+        """Put each pair's ends together. A pair that this rule does not judge is given no power."""
+        left_out = left_out | self._left_to_them(pairs.victim) & self._left_to_them(pairs.interferer)
         victim, interferer = pairs.victim, pairs.interferer
         back_deg = None if np.isnan(pairs.back_azimuth_deg[:1]).any() else pairs.back_azimuth_deg
         emitter = self.emitter(interferer)
@@ -146,9 +152,6 @@ class GeneralRule(BudgetRule):
             antenna=stations.over_its_horizon(emitter.antenna, interferer, back_deg),
             loss_db=emitter.loss_db + self._shielding_db(pairs, emitter, receiver),
         )
-        if pairs.placed and len(together := np.flatnonzero(pairs.distance_km < SAME_SITE_KM)):
-            emitter = replace(emitter, antenna=_facing(emitter.antenna, len(pairs), together))
-            receiver = replace(receiver, antenna=_facing(receiver.antenna, len(pairs), together))
         horizon_deg = stations.horizon_deg(victim, pairs.bearing_deg)
         clearance_m = stations.above_surroundings_m(victim, pairs.bearing_deg)
         frequency_mhz = np.nan_to_num(tuning.path_mhz(emitter.channel, receiver.channel), nan=tuning.BAND_MHZ[0])
@@ -167,34 +170,18 @@ class GeneralRule(BudgetRule):
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
         with np.errstate(invalid="ignore"):  # Beyond its mask a signal needs no loss at all, and has no finite working.
-            solution = super().solve(pairs, context)
-        ends = solution.ends
-        assert ends
-        if pairs.placed and (own := hops.one_station(pairs)).any() and not context.only_recommendations:
-            solution.warnings[OWN_SITE] = own & tuning.related(
-                ends.emitter.channel, ends.receiver.channel, self.victim.kind
-            )
-        if pairs.placed and self.victim.kind == "radio_astronomy" and not self.summed_only:
-            self._ask_for_rejection(solution, context)
-        if pairs.placed:
-            self._doubt_the_tuning(solution)
-        if pairs.placed and pairs.effort == "full" and len(pairs) == 1:
-            solution.terms = working.terms(solution, self.uses(context), context)
-        return solution
+            return super().solve(pairs, context)
 
-    def _margin_on(self, ends: Ends, sent: Channel, heard: Channel, context: Context) -> FloatArray:
-        """Return the margins that the same paths would leave with other channels."""
-        emitter, receiver = replace(ends.emitter, channel=sent), replace(ends.receiver, channel=heard)
-        ends = replace(ends, pairs=replace(ends.pairs, effort="margin"), emitter=emitter, receiver=receiver)
-        found = Solution.unjudged(len(ends))
-        for use in self.uses(context):
-            found = use.model.judge(ends, np.ones(len(ends), dtype=bool), found, context)
-        return found.figures["margin_db"]
+    def review(self, ends: Ends, solution: Solution, context: Context) -> None:
+        if (own := hops.one_station(ends.pairs)).any() and not context.only_recommendations:
+            related = tuning.related(ends.emitter.channel, ends.receiver.channel, self.victim.kind)
+            solution.warnings[OWN_SITE] = own & related
+        if self.victim.kind == "radio_astronomy" and not self.summed_only:
+            self._ask_for_rejection(ends, solution, context)
+        self._doubt_the_tuning(ends, solution)
 
-    def _doubt_the_tuning(self, solution: Solution) -> None:
+    def _doubt_the_tuning(self, ends: Ends, solution: Solution) -> None:
         """Leave a pair in adjacent bands not assessed if it fails only as it may be tuned to the very edge."""
-        ends = solution.ends
-        assert ends
         pairs, sent = ends.pairs, ends.emitter.channel
         if (untuned := tuning.is_anywhere(pairs.interferer) | tuning.is_anywhere(pairs.victim)).any():
             failing, apart = solution.fails(pairs.distance_km), channels.gap_mhz(sent, ends.receiver.channel) >= 0
@@ -202,21 +189,18 @@ class GeneralRule(BudgetRule):
             solution.failing = failing & ~doubted
             solution.figures["margin_db"] = np.where(doubted, np.nan, solution.figures["margin_db"])
 
-    def _ask_for_rejection(self, solution: Solution, context: Context) -> None:
+    def _ask_for_rejection(self, ends: Ends, solution: Solution, context: Context) -> None:
         """Work out the rejection that a transmitter needs in a telescope's band, if its own channel is outside that.
 
         One that passes on its mask, states no rejection and would fail at its spurious limit is not assessed.
         """
-        ends = solution.ends
-        assert ends
         apart = paths.judged(ends) & (channels.gap_mhz(ends.emitter.channel, ends.receiver.channel) >= 0)
         if not len(at := np.flatnonzero(apart)):
             return
         some = ends.take(at)
         needed_db = solution.figures[working.REJECTION_NEEDED] = np.full(len(ends), np.nan)
-        needed_db[at] = -self._margin_on(
-            some, replace(some.emitter.channel, rejection_db=0.0), some.receiver.channel, context
-        )
+        unfiltered = replace(some.emitter, channel=replace(some.emitter.channel, rejection_db=0.0))
+        needed_db[at] = -self.margin_of(replace(some, emitter=unfiltered), context)
         spare_db = at_spurious_limit(ends.emitter).channel.spurious_db - needed_db
         rests_on_it = apart & np.isnan(ends.emitter.channel.rejection_db) & ~solution.fails(ends.pairs.distance_km)
         margin_db = np.where(spare_db < 0, np.nan, np.minimum(solution.figures["margin_db"], spare_db))
@@ -307,8 +291,8 @@ class GeneralRule(BudgetRule):
     def beside(self, other: Rule, pair: Pairs, context: Context) -> str | None:
         if other is not self.recommended:
             return None
-        solution = replace(self, recommended=None).solve(replace(pair, effort="margin"), context)
-        return working.beside(solution, working.terms(solution, self.uses(context), context))
+        solution = replace(self, recommended=None).margins(pair, context)
+        return working.beside(self.working(pair, solution, context).terms)
 
     def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
         return working.wording(victims, interferers, figures)
@@ -326,11 +310,12 @@ class GeneralRule(BudgetRule):
         }
         return [each for each in self.remedies if not (each.field == "shielding_db" and in_beam[each.side])]
 
-    def assumptions(self, pair: Pairs, solution: Solution) -> list[str]:
-        return working.assumptions(solution)
-
-    def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:
-        return working.notes(solution, self.is_aloft)
+    def working(self, pair: Pairs, solution: Solution, context: Context) -> Working:
+        ends = solution.ends
+        assert ends
+        with np.errstate(invalid="ignore"):
+            terms = replace(solution, terms=working.terms(ends, solution, self.uses(context), context)).first_terms()
+        return Working("", terms, assumptions=working.assumptions(ends), notes=working.notes(ends, self.is_aloft))
 
 
 def at_spurious_limit(emitter: Emitter) -> Emitter:

@@ -75,7 +75,8 @@ class SumRule(AggregateRule):
             parts.append((block.here[here], block.there[there], bounds.ravel()[large]))
             bounds.ravel()[large] = 0
             rest[block.here] += bounds.sum(axis=1)
-        return Shares(cases, *map(np.concatenate, zip(*parts, strict=True))), rest
+        case, source, share = map(np.concatenate, zip(*parts, strict=True))
+        return Shares(cases, case, source, share), rest
 
     def _exact(self, cases: Group, sources: Group, case: IntArray, source: IntArray, context: Context) -> FloatArray:
         share, places = np.zeros(len(case)), np.full(len(sources), -1)
@@ -164,7 +165,8 @@ class SumRule(AggregateRule):
 def _advice(station: Group, sources: Sources) -> Iterator[Advice]:
     """Offer a cut at the fewest sources that will do, and shielding. Both allow for the sources that are bounded."""
     table, total = station.stations, sources.total + BOUNDED_SHARE
-    able = sources.take(np.flatnonzero([powers.needed_by(table.kind(row)) for row in sources.rows[:100].tolist()]))
+    kinds = map(table.kind, sources.rows[:100].tolist())
+    able = sources.take([at for at, kind in enumerate(kinds) if powers.needed_by(kind)])
     running = np.cumsum(able.shares)
     if len(enough := np.flatnonzero(total - running < 0.7)):
         taken, each = running[enough[0]], [Group.of(table, row) for row in able.rows[: enough[0] + 1].tolist()]

@@ -1,7 +1,6 @@
 """A general budget in words: its lines, the defaults taken, and what the model leaves out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -70,10 +69,8 @@ def lines(ends: Ends, level: Budget, model: str) -> list[Term]:
     return found
 
 
-def terms(solution: Solution, uses: Sequence[Use], context: Context) -> list[Term]:
+def terms(ends: Ends, solution: Solution, uses: Sequence[Use], context: Context) -> list[Term]:
     """Return the working of one pair, over the path that gave it its margin."""
-    ends = solution.ends
-    assert ends
     if not np.isfinite(first(ends.emitter.density_dbw_mhz)):
         return []
     margin_db = np.nan_to_num(first(solution.figures["margin_db"]))
@@ -103,9 +100,9 @@ def wording(victims: Group, interferers: Group, figures: Mapping[str, Column]) -
     return Wording(cases, {"needed": needed_db})
 
 
-def beside(solution: Solution, found: list[Term]) -> str | None:
+def beside(found: list[Term]) -> str | None:
     """Put a budget into one remark, for a pair whose verdict is a Recommendation's."""
-    by_key = {term.key: term for term in replace(solution, terms=found).first_terms()}
+    by_key = {term.key: term for term in found}
     if "margin" not in by_key:
         return None
     shown = [
@@ -118,9 +115,7 @@ def beside(solution: Solution, found: list[Term]) -> str | None:
     )
 
 
-def assumptions(solution: Solution) -> list[str]:
-    ends = solution.ends
-    assert ends
+def assumptions(ends: Ends) -> list[str]:
     sides = (ends.pairs.victim, ends.receiver.channel), (ends.pairs.interferer, ends.emitter.channel)
     taken = ((station, list(stations.assumed(station, channel))) for station, channel in sides)
     return [
@@ -130,9 +125,7 @@ def assumptions(solution: Solution) -> list[str]:
     ]
 
 
-def notes(solution: Solution, aloft: bool) -> list[str]:
-    ends = solution.ends
-    assert ends
+def notes(ends: Ends, aloft: bool) -> list[str]:
     sent, found = ends.emitter.channel, []
     if first(channels.gap_mhz(sent, ends.receiver.channel)) >= 0 and np.isnan(first(sent.rejection_db)):
         found.append(

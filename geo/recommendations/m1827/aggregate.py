@@ -1,7 +1,7 @@
 """M.1827: all airport stations together, at the worst place that an uplink satellite can be."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,12 +16,11 @@ from geo.recommendations.m1827.limits import AIRPORT, ANNEX, UPLINK
 from geo.recommendations.m1827.search import Airports, Worst
 from geo.rules import powers
 from geo.rules.aggregate import SOURCES, AggregateRule, Shares
-from geo.rules.base import Context, Party, Working, Zone
+from geo.rules.base import Context, Moment, Party, Working, Zone
 from geo.rules.conditions import OnStation
 from geo.rules.groups import Group
 from geo.rules.remedies import Advice, rounded_up
 from geo.rules.solution import Term, first
-from geo.rules.space.moments import Moment
 from geo.rules.space.orbit_conditions import ORBIT
 from geo.rules.space.pfd_rule import footprint
 from geo.rules.space.satellites import crafts
@@ -153,8 +152,8 @@ class SatelliteNoiseRule(AggregateRule):
                 for at in np.flatnonzero(taken + most > 1).tolist():
                     yield taken[[at]], Shares.of(subjects, 0, added.order, added.each(places[[at]], altitude_km)[0])
 
-    def moment(self, station: Group, *, context: Context) -> Moment:
-        return _moment(*self.search(station, context), int(station.rows[0]))
+    def moment(self, stations: Sequence[Group], context: Context) -> Moment:
+        return _moment(*self.search(stations[0], context), int(stations[0].rows[0]))
 
     def sentence(self, station: Group, figures: Mapping[str, Any], context: Context) -> str:
         allowed = first(limits.allowed_percent(context.arns_share_percent))

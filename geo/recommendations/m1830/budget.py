@@ -10,10 +10,9 @@ from geo.radio.antennas import Isotropic
 from geo.radio.budget import Criterion, Emitter, Receiver
 from geo.radio.channels import Channel
 from geo.radio.models import elevation_deg
-from geo.radio.searches import Margins, crossing_km
 from geo.recommendations.m1830.receivers import CROSS_POLARIZATION_DB, RECEIVERS
 from geo.rules.base import OURS, Context
-from geo.rules.budget_rule import PathModel
+from geo.rules.budget_rule import PathModel, crossing
 from geo.rules.ends import Ends
 from geo.rules.ground.over_ground import LONGEST_KM
 from geo.rules.groups import Group, Pairs
@@ -144,18 +143,12 @@ class Curves(PathModel):
         raise NotImplementedError
 
     def solve(self, ends: Ends, context: Context) -> Solution:
-        def margins(at: IntArray) -> Margins:
-            most, *some = (column[at] for column in (most_dbuv_m, *inputs))
-            return lambda distance_km: most - self.per_kw(distance_km, *some)
+        def margin_at(distance_km: FloatArray, most_dbuv_m: FloatArray, *inputs: FloatArray) -> FloatArray:
+            return most_dbuv_m - self.per_kw(distance_km, *inputs)
 
-        apart_km, limit_dbuv_m, required_km = ends.pairs.distance_km, limit_of(ends).limit_dbuv_m, np.zeros(len(ends))
-        most_dbuv_m, inputs = p1546.loss_db(0.0, ends.frequency_mhz) - ends.needed_db, self.inputs(ends)
-        margin_db = most_dbuv_m - self.per_kw(apart_km, *inputs)
-        if len(at := np.flatnonzero(ends.pairs.wants_distance(fails := margin_db < 0))):
-            firsts, back = distinct(*(column[at] for column in (most_dbuv_m, *inputs)))
-            far_km = np.full(len(firsts), self.longest_km)
-            required_km[at] = crossing_km(lambda some: margins(at[firsts[some]]), far_km)[back]
-        required_km = np.where(fails, np.maximum(required_km, apart_km + 1e-6), np.minimum(required_km, apart_km))
+        limit_dbuv_m, inputs = limit_of(ends).limit_dbuv_m, self.inputs(ends)
+        most_dbuv_m = p1546.loss_db(0.0, ends.frequency_mhz) - ends.needed_db
+        required_km, margin_db = crossing(ends.pairs, margin_at, (most_dbuv_m, *inputs), self.longest_km)
         figures = {"field_dbuv_m": limit_dbuv_m - margin_db, "limit_dbuv_m": limit_dbuv_m, "margin_db": margin_db}
         return Solution(required_km, f"ITU-R M.1830 (2007), {self.clause}", self.terms(ends, *inputs), figures)
 

@@ -72,7 +72,7 @@ class NeighbourRule(PairRule):
 
     def _own_margin_db(self, pairs: Pairs, context: Context) -> FloatArray:
         _, distance_km, gain_dbi, together_db, _ = _cases(pairs.victim, pairs.interferer)
-        earned_db = pairs.rejection_db * (self.method_used(context) != "threshold")
+        earned_db = pairs.rejection_db * context.credits_channels
         return margin_db(psd_dbw_khz(pairs.interferer), gain_dbi, distance_km) - together_db + earned_db
 
     def systems(self, stations: Stations) -> list[System]:

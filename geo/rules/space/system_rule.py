@@ -1,6 +1,6 @@
 """A rule that judges a victim against a whole system of satellites, over time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,12 +14,11 @@ from geo.orbits.motion import EARTH_RADIUS_KM
 from geo.radio.searches import fewest_steps
 from geo.rules import powers
 from geo.rules.aggregate import only_together
-from geo.rules.base import Context, PairRule
+from geo.rules.base import Context, Moment, PairRule
 from geo.rules.groups import Group, Pairs
 from geo.rules.remedies import Advice, lower_power, rounded_up
 from geo.rules.solution import Flags, Solution, Term, fill, first
 from geo.rules.space.exposure import FOLLOWING
-from geo.rules.space.moments import Moment
 from geo.rules.space.systems import System, by_part, systems
 from geo.rules.space.wording import common_terms
 from geo.study.stations import Stations
@@ -137,12 +136,9 @@ class SystemRule(PairRule):
         return geodesy.HALF_WORLD_KM
 
     def channel_db(self, victims: Group, system: System, context: Context, cut_db: float) -> FloatArray:
-        """Return the power cut plus the off-channel rejection, by part and receiver.
-
-        The `threshold` method allows no rejection within a band.
-        """
+        """Return the power cut plus the off-channel rejection, by part and receiver."""
         size = len(victims)
-        if context.method == "threshold" or not victims.states("bandwidth_mhz").any():
+        if not context.credits_channels or not victims.states("bandwidth_mhz").any():
             return np.full((len(system.parts), size), cut_db)
         nowhere = np.zeros(size)
 
@@ -232,10 +228,10 @@ class SystemRule(PairRule):
             clear[left] = self.judge(parallels, system, context).clear[at].reshape(2, -1).all(axis=0)
         return clear
 
-    def moment(self, victim: Group, interferer: Group, *, context: Context) -> Moment | None:
-        if not (system := self.system_of(interferer)):
+    def moment(self, stations: Sequence[Group], context: Context) -> Moment | None:
+        if len(stations) < 2 or not (system := self.system_of(stations[1])):
             return None
-        found = self.judge(victim, system, context)
+        found = self.judge(stations[0], system, context)
         time_s, row = found.when(0)
         lat, lon, altitude_km = map(first, beneath(found.position_km))
         return Moment(time_s, lat, lon, altitude_km, row) if found.margin_db[0] < UNHEARD_DB else None
