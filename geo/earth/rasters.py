@@ -47,7 +47,12 @@ def _between_centres(position: FloatArray, cells: int) -> tuple[Indices, Cells]:
 
 def read_together(tiles: Sequence["Raster"]) -> None:
     """Read some small files into memory on several cores. Unpacking them is a large part of the work."""
-    list(on_all_cores(lambda tile: tile.sample(np.zeros(1), np.zeros(1)), tiles[:_MOST_READ_TOGETHER]))
+
+    def read(tile: Raster) -> None:
+        if tile.is_unread_tile:  # Another thread may have begun it meanwhile.
+            tile.sample(np.zeros(1), np.zeros(1))
+
+    list(on_all_cores(read, tiles[:_MOST_READ_TOGETHER]))
 
 
 @dataclass(frozen=True)
