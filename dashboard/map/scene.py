@@ -12,6 +12,7 @@ from dashboard.state import margins
 from dashboard.state.session import Session
 from geo.base.text import number
 from geo.display import extent, wording
+from geo.engine.assessment import NOT_ASSESSED
 from geo.engine.contours import Contour, rows_around, some_of_rows
 from geo.review.comparison import Difference, differences
 from geo.review.flight_levels import Approach
@@ -21,9 +22,12 @@ from geo.study.stations import Stations
 MOST_RINGED = 300
 _MOST_BY_BUDGET = 20
 MOST_AT_ONCE = 5000
-"""A larger study opens as a picture of density, and its names, rings and lines follow when that is up."""
+"""A larger study first shows only where its stations are. Its results and names follow when that is up."""
+_WAITING = "The results are not on the map yet"
 _EMPTY = dict.fromkeys(("lines", "ghosts", "areas", "reached", "rules", "orbits", "margins"), parts.NOTHING)
 Ringed = list[tuple[int, Contour]]
+Content = tuple[dict[str, Part], Ringed, dict[str, Any]]
+"""A scene's parts, its contours, and the values that describe them."""
 
 
 def changes(session: Session) -> list[Difference]:
@@ -139,23 +143,23 @@ def _selection(session: Session, selected: list[int]) -> dict[str, Any]:
     }
 
 
-def _slots(session: Session, selected: list[int], ringed: Ringed, in_part: bool) -> dict[str, Part]:
-    shown, stations, memo = session.shown, session.study.stations, session.memo
-    assessment, kinds = shown.whole, stations.columns["kind"]
-    slots = _EMPTY | {
+def _station_slots(session: Session) -> dict[str, Part]:
+    """Return the parts of a scene that need no assessment."""
+    stations, memo = session.study.stations, session.memo
+    placed = stations.lat, stations.lon, stations.columns["kind"]
+    return _EMPTY | {
         "base": basemap.part(session),
         "kinds": parts.KINDS,
-        "places": memo("places", (stations.lat, stations.lon, kinds), lambda: parts.places(stations)),
+        "places": memo("places", placed, lambda: parts.places(stations)),
         "hops": memo("hops", (stations,), lambda: parts.hops(stations)),
         "aims": memo("aims", (stations,), lambda: parts.aims(stations)),
         "orbits": memo("orbits", (stations,), lambda: parts.orbits(stations)),
-        "tracks": memo("tracks", (assessment,), lambda: parts.tracks(stations, assessment)),
     }
-    if in_part:
-        moving = [*stations.tracks(), *stations.rows_of("satellite").tolist()]
-        labels = parts.some_labels(stations, [*selected, *moving, *rows_around(stations, "receivers")[:MOST_RINGED]])
-        return slots | {"labels": labels, "marks": _marks(session, selected, ringed, [])}
 
+
+def _slots(session: Session, selected: list[int], ringed: Ringed) -> dict[str, Part]:
+    shown, stations, memo = session.shown, session.study.stations, session.memo
+    assessment, slots = shown.whole, _station_slots(session)
     baseline, contours = session.baseline, tuple(contour for _, contour in ringed)
     chosen = (shown, contours, session.station_id, session.finding_key)
     drawn = memo("lines", (*chosen, baseline), lambda: _lines(session, ringed))
@@ -169,45 +173,64 @@ def _slots(session: Session, selected: list[int], ringed: Ringed, in_part: bool)
     return slots | {
         "labels": memo("labels", (stations.ids, stations.names), lambda: parts.labels(stations)),
         "marks": memo("marks", chosen, lambda: _marks(session, selected, ringed, drawn.body)),
+        "tracks": memo("tracks", (assessment,), lambda: parts.tracks(stations, assessment)),
         "rules": memo("rules", (assessment,), lambda: parts.rules(assessment)),
         "ghosts": memo("ghosts", (assessment, baseline), lambda: _ghosts(session)),
         "lines": drawn,
     }
 
 
+def is_opening(session: Session) -> bool:
+    """Whether the next scene is the first of a large study, which shows its stations before they are assessed."""
+    needs_results = session.filter or session.finding_key
+    return len(session.study.stations) > MOST_AT_ONCE and not session.map_has_opened and not needs_results
+
+
 def of_study(session: Session, mode: str) -> Scene:
     """Describe what the map shows of the session's study, in the mode "edit" or "present"."""
     with session.drawing_the_map():
-        return _scene(session, mode)
-
-
-def _scene(session: Session, mode: str) -> Scene:
-    assessment, stations, selected = session.assessment, session.study.stations, _selected_rows(session)
-    sent: list[bool] = session.memo("scenes sent", (), list)
-    in_part = not sent and len(stations) > MOST_AT_ONCE
-    sent[:] = [True]
-    ringed, unringed = ([], 0) if in_part else _ringed(session, selected)
-    slots = _slots(session, selected, ringed, in_part)
-    values = _selection(session, selected) | {
-        "mode": mode,
-        "study": session.name,
-        "title": session.study.title,
-        "headline": ", ".join(chip.words for chip in wording.headline(assessment))
-        + f" · {session.study.method} method",
-        "partial": in_part,
-        "home": extent.study_box(stations, [item for item in ringed if not item[1].by_budget]),
-        "focus": session.focus,
-        "placing": session.placing,
-        "switches": session.switches,
-        "wants_view": session.wants_view,
-        "profiled": session.path is not None,
-        "trials": answers.trials_are_quick(session),
-        "all_lines": not (in_part or session.shown.filter) and assessment.count("conflict") <= lines.MOST_LINES,
-        "quick_kinds": session.memo("quick", (stations.columns["kind"],), lambda: concern.quick_kinds(stations)),
-        "legend": _legend(session, ringed, unringed, slots),
-    }
+        stations, selected = session.study.stations, _selected_rows(session)
+        slots, ringed, values = (_unassessed if is_opening(session) else _assessed)(session, selected)
+        values |= _selection(session, selected) | {
+            "mode": mode,
+            "study": session.name,
+            "title": session.study.title,
+            "home": extent.study_box(stations, [item for item in ringed if not item[1].by_budget]),
+            "focus": session.focus,
+            "placing": session.placing,
+            "switches": session.switches,
+            "wants_view": session.wants_view,
+            "profiled": session.path is not None,
+            "trials": answers.trials_are_quick(session),
+            "quick_kinds": session.memo("quick", (stations.columns["kind"],), lambda: concern.quick_kinds(stations)),
+        }
+    session.map_has_opened = True
     contours = [(parts.contour(contour, stations.kind(row)), stations.ids[row], row) for row, contour in ringed]
     return Scene(slots, contours, values, {"found": answers.found, "trial": partial(answers.trial, session)})
+
+
+def _unassessed(session: Session, selected: list[int]) -> Content:
+    stations = session.study.stations
+    moving, everyone = [*stations.tracks(), *stations.rows_of("satellite").tolist()], np.ones(len(stations), dtype=bool)
+    slots = _station_slots(session) | {
+        "labels": parts.some_labels(stations, [*selected, *moving, *rows_around(stations, "receivers")[:MOST_RINGED]]),
+        "marks": parts.marks(stations, np.full(len(stations), NOT_ASSESSED, dtype=np.uint8), everyone, everyone),
+        "tracks": parts.tracks(stations, None),
+    }
+    legend = {"rings": [], "notes": [], "cautions": [f"{_WAITING}."]}
+    return slots, [], {"partial": True, "headline": _WAITING, "all_lines": False, "legend": legend}
+
+
+def _assessed(session: Session, selected: list[int]) -> Content:
+    assessment, (ringed, unringed) = session.assessment, _ringed(session, selected)
+    slots, chips = _slots(session, selected, ringed), ", ".join(chip.words for chip in wording.headline(assessment))
+    values = {
+        "partial": False,
+        "headline": f"{chips} · {session.study.method} method",
+        "all_lines": not session.shown.filter and assessment.count("conflict") <= lines.MOST_LINES,
+        "legend": _legend(session, ringed, unringed, slots),
+    }
+    return slots, ringed, values
 
 
 def preview(stations: Stations, *, with_kinds: bool = True) -> Scene:

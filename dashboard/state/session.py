@@ -122,6 +122,7 @@ class Session:
         """The margin map that was last drawn, as a `Drawn` of state/margins.py."""
         self.wants_view: str | None = None
         self.view_box: list[float] | None = None
+        self.map_has_opened = False
         self._assessed: dict[str, Assessment] = {}
         self._memos.clear()
 
@@ -291,8 +292,9 @@ class Session:
 
     @property
     def finding(self) -> Finding | None:
-        key, now = self.finding_key, self.assessment
-        return self.memo("finding", (now, key), lambda: coverage.look_up(now, key)) if key else None
+        if not (key := self.finding_key):
+            return None
+        return self.memo("finding", (now := self.assessment, key), lambda: coverage.look_up(now, key))
 
     def select(self, station_id: str | None = None, finding_key: FindingKey | None = None) -> None:
         self.station_id, self.finding_key = station_id, finding_key

@@ -36,18 +36,20 @@ def _refusal(session: Session) -> str | None:
 
 def _scene(session: Session) -> Scene:
     with session.drawing_the_map():
-        if _refusal(session):  # After an edit on the map. The whole page says why.
+        if not scene.is_opening(session) and _refusal(session):  # After an edit. The whole page says why.
             st.rerun()
         return scene.of_study(session, "edit")
 
 
 def show(session: Session) -> None:
-    if refusal := _refusal(session):
+    # An empty page need not wait for a large study's results. One that still shows another study's must.
+    drawn = is_drawn("main")
+    if (drawn or not scene.is_opening(session)) and (refusal := _refusal(session)):
         toolbar.show(session)
         widgets.piece("notice", "bad", f"This study cannot be assessed. {refusal}")
         widgets.faint("Undo your last change, or click the study's title to open an earlier version or another study.")
         return
-    top, drawn = st.container(), is_drawn("main")
+    top = st.container()
     with st.container(horizontal=True, wrap=False, key="workspace"):
         # The map goes first: nothing else on the page may hold up a drop.
         with st.container():
@@ -56,7 +58,8 @@ def show(session: Session) -> None:
     if not drawn:  # The first map should not wait while the browser draws widgets and the server loads pandas.
         # Streamlit leaves an empty container out, and the map would then open in another place and size.
         top.html('<div class="so-room"></div>')
-        with side:
+        with side, st.empty():
+            widgets.faint("Assessing the study…")
             widgets.piece("chips", wording.headline(session.assessment))
         return
     with top:

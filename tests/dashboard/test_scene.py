@@ -12,6 +12,7 @@ from dashboard.map import concern, events, parts, scene
 from dashboard.state import actions
 from dashboard.state.launch import Launch
 from dashboard.state.session import Session
+from geo.engine.assessment import CLEAR, IN_CONFLICT, NOT_ASSESSED
 from geo.results.filters import Filter
 from tests.support import INLAND, away, km_between, station, study_of
 
@@ -31,6 +32,19 @@ def unpacked(text, dtype):
 def marked(session, bit):
     codes = unpacked(scene.of_study(session, "edit").slots["marks"].body["codes"], "u1")
     return set(session.study.stations.ids[codes & bit > 0])
+
+
+def test_a_large_study_opens_before_it_is_assessed_with_no_station_shown_as_clear(monkeypatch):
+    def statuses():
+        shown = scene.of_study(session, "edit")
+        return shown.values["partial"], set(unpacked(shown.slots["marks"].body["codes"], "u1") & 3)
+
+    monkeypatch.setattr(scene, "MOST_AT_ONCE", 3)
+    session = session_of(geo.example())
+    with monkeypatch.context() as waiting:
+        waiting.setattr(Session, "assessment", property(lambda _: pytest.fail("the first map waited")))
+        assert statuses() == (True, {NOT_ASSESSED})
+    assert statuses() == (False, {CLEAR, IN_CONFLICT})
 
 
 def trial(session, station_id, place):
