@@ -1,4 +1,4 @@
-"""Which stations, and which kinds, have to do with each other."""
+"""Choose the stations to highlight for a selected receiver, and the kinds to offer first under Place."""
 
 from collections.abc import Iterable
 

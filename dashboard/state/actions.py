@@ -23,7 +23,7 @@ _NOT_COPIED = {"locked", "notes", "elements"}
 
 
 def focus(session: Session, box: list[float] | None, **time: float | None) -> None:
-    """Take the map to a box, and its slider to a `time_s` or a `fraction` of the way."""
+    """Move the map to a bounding box, and its time slider to `time_s` or to a `fraction` of the route."""
     session.focus = {"id": uuid.uuid4().hex, "box": box, **time}
 
 
@@ -48,7 +48,7 @@ def show_finding(session: Session, key: FindingKey) -> None:
 
 
 def has_moment(session: Session, finding: Finding) -> bool:
-    """Whether something in the finding moves, so that `show_moment` has somewhere to go."""
+    """Whether a finding has a worst moment for `show_moment` to go to, as one about a satellite or a route has."""
     on_a_route = finding.flight and finding.flight.track.is_route
     return bool(on_a_route or finding.moment(session.context))
 
@@ -67,7 +67,7 @@ def show_moment(session: Session, finding: Finding) -> None:
 
 
 def starting_fields(session: Session, kind: str) -> dict[str, Any]:
-    """Return the values that a new station starts with: those of the station that it is to be like, if any."""
+    """Return a new station's first values, copied from the station chosen under "With the values of", if any."""
     stations, like = session.study.stations, session.placing_like
     if like and like in stations and stations.kind(row := stations.row(like)) == kind:
         return {name: value for name, value in stations.record(row).items() if name in FIELDS.keys() - _NOT_COPIED}

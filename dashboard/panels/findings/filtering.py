@@ -36,7 +36,7 @@ def _change(session: Session, name: str, key: str) -> None:
 
 
 def station_choices(session: Session, chosen: Sequence[str]) -> dict[str, str]:
-    """Return the names of the stations to choose from, by id. A large study offers those that pass the filter."""
+    """Return the names of the stations to choose from, by id. A large study offers only those that pass the filter."""
     stations = session.study.stations
     rows = np.arange(len(stations)) if len(stations) <= _MOST_OFFERED else np.flatnonzero(session.shown.stations)
     first = [key for key in (*chosen, session.station_id) if key and key in stations]

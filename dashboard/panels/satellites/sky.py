@@ -1,4 +1,4 @@
-"""A station's sky: its horizon, the satellites that cross it, and where they do most harm."""
+"""Draw a station's sky plot: its horizon, the satellites that cross it, and where they interfere most."""
 
 import numpy as np
 import plotly.graph_objects as go
