@@ -65,8 +65,12 @@ def _differs_from_ring(finding: Finding, rings: Mapping[int, Sequence[Contour]],
 
 
 def _on_the_ground(findings: Iterable[Finding]) -> Iterable[Finding]:
-    """Leave out findings with satellites, whose lines would end at a place where no symbol stands."""
-    return (item for item in findings if not hasattr(item.rule, "moment"))
+    """Leave out satellites that are judged over their orbits, whose lines would end where no symbol stands."""
+    return (
+        item
+        for item in findings
+        if not (item.rule and item.rule.by_margin and item.stations.kind(item.rows[-1]) == "satellite")
+    )
 
 
 def of_station(assessment: Assessment, row: int) -> list[Line]:
