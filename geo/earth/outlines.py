@@ -10,7 +10,7 @@ from geo.earth import geodesy
 _EDGE_DEG = 0.2  # Edges are cut this short, so that a chord stays within metres of them.
 _CHORD_ERROR_KM = 0.02
 _BRANCHES = 4
-_POINTS_AT_ONCE = 512
+_POINTS_AT_ONCE, _VERTICES_AT_ONCE = 512, 50_000
 _AT_MOST = np.float32(0.01)  # km: what single precision can lose on the boxes
 
 
@@ -22,6 +22,18 @@ def _runs(first: IntArray, counts: IntArray) -> tuple[IntArray, IntArray]:
 
 def _starts(keys: IntArray) -> IntArray:
     return np.flatnonzero(np.r_[True, keys[1:] != keys[:-1]])
+
+
+def _cut_short(degrees: FloatArray, ring_starts: IntArray) -> tuple[FloatArray, IntArray]:
+    """Add vertices along the long edges. Also return the new row of each old one, and then the end."""
+    spans = np.diff(degrees, axis=0, append=degrees[-1:])
+    spans[ring_starts[1:] - 1] = 0
+    pieces = np.maximum(np.ceil(np.abs(spans).max(axis=1) / _EDGE_DEG), 1).astype(np.intp)
+    rows, long = np.r_[0, np.cumsum(pieces)], np.flatnonzero(pieces > 1)
+    which, piece = _runs(np.zeros_like(long), pieces[long])
+    cut, old = np.repeat(degrees, pieces, axis=0), long[which]
+    cut[rows[old] + piece] += spans[old] * (piece / pieces[old])[:, None]
+    return cut, rows
 
 
 @dataclass(frozen=True)
@@ -42,21 +54,18 @@ class Outlines:
 
         The offsets give the row at which each closed ring and each area begins, and then the end.
         """
-        spans = np.diff(degrees, axis=0, append=degrees[-1:])
-        spans[ring_starts[1:] - 1] = 0
-        pieces = np.maximum(np.ceil(np.maximum(np.abs(spans[:, 0]), np.abs(spans[:, 1])) / _EDGE_DEG), 1).astype(
-            np.intp
-        )
-        vertex, piece = _runs(np.zeros_like(pieces), pieces)
-        self._span_deg = np.repeat(spans / pieces[:, None], pieces, axis=0)
-        self._start_deg = np.repeat(degrees, pieces, axis=0) + piece[:, None] * self._span_deg
-        self._start_km = geodesy.earth_centred_km(lat=self._start_deg[:, 1], lon=self._start_deg[:, 0]).T.copy()
-        self._span_km = np.diff(self._start_km, axis=1, append=self._start_km[:, -1:])
-        self._span_km[:, np.searchsorted(vertex, ring_starts[1:] - 1)] = 0
+        self._start_deg, rows = _cut_short(degrees, ring_starts)
+        self._has_edge = np.ones(len(self._start_deg), dtype=bool)  # To the next vertex. A ring's last has none.
+        self._has_edge[rows[ring_starts[1:]] - 1] = False
+        self._start_km = np.empty((3, len(self._start_deg)))
+        for start in range(0, len(self._start_deg), _VERTICES_AT_ONCE):
+            lon, lat = self._start_deg[start : start + _VERTICES_AT_ONCE].T
+            self._start_km[:, start : start + _VERTICES_AT_ONCE] = geodesy.earth_centred_km(lat=lat, lon=lon).T
 
-        sample, end = self._start_km.astype(np.float32), (self._start_km + self._span_km).astype(np.float32)
-        low, high = np.minimum(sample, end), np.maximum(sample, end)
-        sizes = np.diff(np.searchsorted(vertex, area_starts))
+        sample = self._start_km.astype(np.float32)
+        end = np.where(self._has_edge, np.roll(sample, -1, axis=1), sample)
+        low, high = np.minimum(sample, end), np.maximum(sample, end, out=end)
+        sizes = np.diff(rows[area_starts])
         self._levels: list[_Level] = []
         while sizes.max() > 1:  # until each area is one run
             area, nth = _runs(np.zeros_like(sizes), -(-sizes // _BRANCHES))
@@ -113,14 +122,16 @@ class Outlines:
 
         which, edge = _runs(self._levels[-1].first[node], self._levels[-1].count[node])
         pair = pair[which]
-        offset_km = place_km.take(point[pair], axis=1) - self._start_km.take(edge, axis=1)
-        span_km = self._span_km.take(edge, axis=1)
+        start_km = self._start_km.take(edge, axis=1)
+        offset_km = place_km.take(point[pair], axis=1) - start_km
+        span_km = self._start_km.take(edge + self._has_edge[edge], axis=1) - start_km
         along = np.clip((offset_km * span_km).sum(axis=0) / np.maximum((span_km**2).sum(axis=0), 1e-12), 0, 1)
         chord_km, starts = _length(offset_km - along * span_km), _starts(pair)
         reach_km[pair[starts]] = _rival_km(np.minimum.reduceat(chord_km, starts))
         rivals = chord_km <= reach_km[pair]
         pair, edge = pair[rivals], edge[rivals]
-        to_lon, to_lat = (self._start_deg[edge] + along[rivals, None] * self._span_deg[edge]).T
+        start_deg, end_deg = self._start_deg[edge], self._start_deg[edge + self._has_edge[edge]]
+        to_lon, to_lat = (start_deg + along[rivals, None] * (end_deg - start_deg)).T
         km, _, _ = geodesy.inverse(lat=lat[point[pair]], lon=lon[point[pair]], to_lat=to_lat, to_lon=to_lon)
         starts = _starts(pair)
         km, pair = np.minimum.reduceat(km, starts), pair[starts]
