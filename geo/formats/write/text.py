@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from json.encoder import encode_basestring, encode_basestring_ascii
 from typing import Any
 
@@ -59,12 +60,17 @@ def _merged(pieces: Sequence[Piece]) -> list[Piece]:
             case [str(last)], Coded():
                 merged[-1] = piece.map(last.__add__)
             case [Coded() as last], str():
-                merged[-1] = Coded(last.values + np.array(piece, dtype=object), last.codes)
+                merged[-1] = last.map(partial("{1}{0}".format, piece))
             case [Coded() as last], Coded() if last.codes is piece.codes:
-                merged[-1] = Coded(last.values + piece.values, last.codes)
+                merged[-1] = _joined(last, piece)
             case _:
                 merged.append(piece)
     return merged
+
+
+def _joined(first: Coded, second: Coded) -> Coded:
+    """Join two columns of text that share their codes. Only the values in use are joined."""
+    return Coded(np.arange(len(first.values)), first.codes).map(lambda at: first.values[at] + second.values[at])
 
 
 def lines(pieces: Sequence[Piece], size: int) -> Iterator[str]:
