@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from geo.review.margins import MarginMap
 
 MOST_TRACKS = 200
-_LOCKED, _HIDDEN, _DIMMED = 4, 8, 16  # Bits of a station's marks, above its status: see scene.js.
+_LOCKED, _HIDDEN, _DIMMED, _ALONE = 4, 8, 16, 32  # Bits of a station's marks, above its status: see scene.js.
 _NO_MARGIN = -32768
 KINDS = Part(list(symbols.SYMBOLS.values()))
 UNKNOWN_KINDS = Part([item | symbols.UNKNOWN for item in KINDS.body])
@@ -57,11 +57,11 @@ def places(stations: Stations) -> Part:
     return Part({"lon_lat": _packed(lon_lat, "<f4"), "kind_codes": _packed(stations.columns["kind"], "u1")})
 
 
-def marks(stations: Stations, status: Column, shown: BoolArray, lit: BoolArray) -> Part:
+def marks(stations: Stations, status: Column, shown: BoolArray, lit: BoolArray, compared: BoolArray) -> Part:
     """Describe how each station is drawn, and which signs the legend needs."""
     locked = stations.locked() if "locked" in stations.columns else np.zeros(len(stations), dtype=bool)
     return Part({
-        "codes": _packed(status + _LOCKED * locked + _HIDDEN * ~shown + _DIMMED * ~lit, "u1"),
+        "codes": _packed(status + _LOCKED * locked + _HIDDEN * ~shown + _DIMMED * ~lit + _ALONE * ~compared, "u1"),
         "kinds": np.flatnonzero(np.bincount(stations.columns["kind"][shown])).tolist(),
         "statuses": np.flatnonzero(np.bincount(status[shown])).tolist(), "dimmed": not lit[shown].all(),
     })  # fmt: skip

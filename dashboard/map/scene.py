@@ -14,6 +14,7 @@ from geo.base.text import number
 from geo.display import extent, wording
 from geo.engine.assessment import NOT_ASSESSED
 from geo.engine.contours import Contour, rows_around, some_of_rows
+from geo.results.filters import were_compared
 from geo.review.comparison import Difference, differences
 from geo.review.flight_levels import Approach
 from geo.study.kinds import KINDS
@@ -75,7 +76,7 @@ def _marks(session: Session, selected: list[int], ringed: Ringed, drawn: list[li
     lit = np.ones(len(stations), dtype=bool)
     if row is not None and KINDS[stations.kind(row)].receives:
         lit = concern.with_receiver(assessment, row, (contour for centre, contour in ringed if centre == row))
-    return parts.marks(stations, assessment.status, shown, lit)
+    return parts.marks(stations, assessment.status, shown, lit, were_compared(assessment))
 
 
 def _legend(session: Session, ringed: Ringed, unringed: int, slots: dict[str, Part]) -> dict[str, Any]:
@@ -214,7 +215,7 @@ def _unassessed(session: Session, selected: list[int]) -> Content:
     moving, everyone = [*stations.tracks(), *stations.rows_of("satellite").tolist()], np.ones(len(stations), dtype=bool)
     slots = _station_slots(session) | {
         "labels": parts.some_labels(stations, [*selected, *moving, *rows_around(stations, "receivers")[:MOST_RINGED]]),
-        "marks": parts.marks(stations, np.full(len(stations), NOT_ASSESSED, dtype=np.uint8), everyone, everyone),
+        "marks": parts.marks(stations, np.full(len(stations), NOT_ASSESSED, np.uint8), everyone, everyone, everyone),
         "tracks": parts.tracks(stations, None),
     }
     legend = {"rings": [], "notes": [], "cautions": [f"{_WAITING}."]}
@@ -241,7 +242,7 @@ def preview(stations: Stations, *, with_kinds: bool = True) -> Scene:
         "kinds": parts.KINDS if with_kinds else parts.UNKNOWN_KINDS,
         "labels": labels,
         "places": parts.places(stations),
-        "marks": parts.marks(stations, np.zeros(len(stations), dtype=np.uint8), everyone, everyone),
+        "marks": parts.marks(stations, np.zeros(len(stations), dtype=np.uint8), everyone, everyone, everyone),
         "hops": parts.hops(stations),
         "aims": parts.aims(stations),
         "tracks": parts.tracks(stations, None),

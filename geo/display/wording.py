@@ -41,7 +41,7 @@ def headline(assessment: Assessment) -> list[Chip]:
     """
     if not len(assessment.study.stations):
         return [Chip("plain", "No stations yet")]
-    conflicts, violations, unassessed, warnings = map(assessment.count, LEVELS)
+    conflicts, violations, unassessed, _ = map(assessment.count, LEVELS)
     chips = [
         Chip("bad", count(conflicts, "conflict")) if conflicts else None,
         Chip("bad", count(violations, "violation")) if violations else None,
@@ -50,7 +50,13 @@ def headline(assessment: Assessment) -> list[Chip]:
     found = [chip for chip in chips if chip]
     if not found:
         found = [Chip("plain", "Nothing to compare") if compared(assessment).nothing else Chip("good", "No conflicts")]
-    found += [Chip("doubt", count(warnings, "warning"))] * bool(warnings)
+    return found + reservations(assessment)
+
+
+def reservations(assessment: Assessment) -> list[Chip]:
+    """Return the labels that qualify a headline: any warnings, and that the general budget was switched off."""
+    warnings = assessment.count("warning")
+    found = [Chip("doubt", count(warnings, "warning"))] * bool(warnings)
     return found + [Chip("plain", "Five Recommendations only")] * assessment.context.only_recommendations
 
 

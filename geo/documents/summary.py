@@ -9,6 +9,7 @@ from geo.base.text import count, number
 from geo.display import wording
 from geo.display.wording import Chip
 from geo.engine.assessment import Finding
+from geo.engine.coverage import ONLY_FIVE
 from geo.engine.verdicts import LEVELS
 from geo.results import filters
 from geo.results.extract import Extract
@@ -75,7 +76,7 @@ def chips(extract: Extract) -> list[Chip]:
     """
     if not extract.filter:
         return wording.headline(extract.assessment)
-    conflicts, violations, unassessed, warnings = map(extract.assessment.count, LEVELS)
+    conflicts, violations, unassessed, _ = map(extract.assessment.count, LEVELS)
     totals = [
         (conflicts, Chip("bad", count(conflicts, "conflict"))),
         (violations, Chip("bad", count(violations, "violation"))),
@@ -84,7 +85,7 @@ def chips(extract: Extract) -> list[Chip]:
     found = [chip for total, chip in totals if total]
     if not found and not _is_clear(extract):
         found = [Chip("plain", "No findings shown")]
-    return (found or [Chip("good", "No conflicts")]) + [Chip("doubt", count(warnings, "warning"))] * bool(warnings)
+    return (found or [Chip("good", "No conflicts")]) + wording.reservations(extract.assessment)
 
 
 def _is_clear(extract: Extract) -> bool:
@@ -108,7 +109,7 @@ def overview(extract: Extract) -> str:
         words = "No finding passes the filter."
     else:
         words = f"No conflict was found for {names(chosen)}."
-    return " ".join([words, *extract.cautions])
+    return " ".join([words, *extract.cautions, *[ONLY_FIVE] * found.context.only_recommendations])
 
 
 def by_receiver(extract: Extract) -> str:

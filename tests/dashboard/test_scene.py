@@ -16,7 +16,7 @@ from geo.engine.assessment import CLEAR, IN_CONFLICT, NOT_ASSESSED
 from geo.results.filters import Filter
 from tests.support import INLAND, away, km_between, station, study_of
 
-HIDDEN, DIMMED = 8, 16
+HIDDEN, DIMMED, ALONE = 8, 16, 32
 
 
 def session_of(study):
@@ -45,6 +45,11 @@ def test_a_large_study_opens_before_it_is_assessed_with_no_station_shown_as_clea
         waiting.setattr(Session, "assessment", property(lambda _: pytest.fail("the first map waited")))
         assert statuses() == (True, {NOT_ASSESSED})
     assert statuses() == (False, {CLEAR, IN_CONFLICT})
+
+
+def test_a_station_that_nothing_was_compared_with_is_marked_so():
+    records = station("feeder_es", id="a"), station("als", away(900), id="b"), station("dvbt", away(50), id="tv")
+    assert marked(session_of(study_of(*records)), ALONE) == {"tv"}
 
 
 def trial(session, station_id, place):

@@ -8,12 +8,15 @@ import pandas as pd
 import pytest
 
 import geo
+from dashboard.panels.files import exporting
+from geo.documents import summary
 from geo.engine.assessment import assess
 from geo.formats import writing
 from geo.results import features
 from geo.results.extract import Extract
 from geo.results.filters import Filter
 from geo.study.decisions import decide
+from tests.pages import Page
 from tests.support import away, station, study_of
 
 SECRET = "zyzzyva"
@@ -175,3 +178,16 @@ def test_the_sender_is_told_when_their_own_words_name_what_was_left_out(study):
     whole = assess(replace(study, conclusion=f"We prefer it to {SECRET} rejected."))
     (warning,) = Extract.of(Filter(stations=("ours",)).apply(whole)).warnings
     assert warning.startswith(f"The conclusion names {SECRET} rejected")
+
+
+def test_a_filtered_document_says_that_the_general_budget_was_off():
+    study = study_of(station("feeder_es", name="Gate"), station("als", away(900)), only_recommendations=True)
+    extract = Extract.of(Filter(stations=(study.stations.ids[0],)).apply(assess(study)))
+    assert [chip.words for chip in summary.chips(extract)] == ["No conflicts", "Five Recommendations only"]
+    assert summary.overview(extract).endswith("the general budget is switched off.")
+
+
+@pytest.mark.parametrize(("size", "told"), [(features.MOST_BY_BUDGET, False), (features.MOST_BY_BUDGET + 1, True)])
+def test_the_export_dialog_says_beforehand_that_some_contours_may_be_left_out(size, told):
+    links = (station("fixed_rx", away(50 + at), frequency_mhz=7500) for at in range(size))
+    assert ("drawn for at most" in Page(exporting.show, study_of(*links)).text) == told

@@ -147,7 +147,8 @@ function bringOut(map, pointed) {
 }
 
 export function aboutStation({ labels, kinds, points, mode }, row) {
-  const state = mode === "preview" ? [] : [STATUS_WORDS[points.status[row]], points.locked(row) && "Locked in place"];
+  const status = !points.status[row] && points.alone(row) ? "Not compared" : STATUS_WORDS[points.status[row]];
+  const state = mode === "preview" ? [] : [status, points.locked(row) && "Locked in place"];
   return [labels.names[row], kinds[points.kind[row]].label, ...state].filter(Boolean);
 }
 

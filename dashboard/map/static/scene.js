@@ -2,7 +2,7 @@
 import { unpack } from "./channel.js";
 
 const MOST_STANDING = 400;
-const [LOCKED, HIDDEN, DIMMED] = [4, 8, 16]; // Bits of a station's marks, above its status: see parts.py.
+const [LOCKED, HIDDEN, DIMMED, ALONE] = [4, 8, 16, 32]; // Bits of a station's marks, above its status: see parts.py.
 
 // Assembles a scene from the server's data and the `parts`, which are by key. Anything worked out from a part is cached
 // on it, because each part is sent only once.
@@ -42,6 +42,7 @@ function pointsOf({ places, marks, kinds }) {
     dim,
     place: (row) => [degrees[2 * row], degrees[2 * row + 1]],
     locked: (row) => Boolean(codes[row] & LOCKED),
+    alone: (row) => Boolean(codes[row] & ALONE),
     hidden: (row) => Boolean(codes[row] & HIDDEN),
     dimmed: (row) => Boolean(codes[row] & DIMMED),
     rowsOf: (code) => (byKind[code] ??= [...kind.keys()].filter((row) => kind[row] === code)),

@@ -12,6 +12,7 @@ from dashboard.state import actions
 from dashboard.state.session import Session
 from geo.base.text import count
 from geo.engine.contours import rows_around
+from geo.engine.coverage import ONLY_FIVE
 from geo.formats import writing
 from geo.results import features
 from geo.results.extract import Extract
@@ -115,16 +116,22 @@ def _data(session: Session, stem: str) -> None:
     else:
         layers = [st.radio("Table", ["findings", "stations"], format_func=str.capitalize, horizontal=True)]
     _party(session)
-    whole = "" if shown.filter else " The file holds all that you choose here, whether or not the map draws it."
-    widgets.faint(f"The results are those of the {session.context.method} method.{whole}")
+    ringed = int(shown.stations[rows_around(session.study.stations, around)].sum()) * ("contours" in layers)
+    about = [f"The results are those of the {session.context.method} method."]
+    if session.context.only_recommendations:
+        about.append(ONLY_FIVE)
+    elif ringed > features.MOST_BY_BUDGET:
+        about.append(f"The general budget's contours are drawn for at most {features.MOST_BY_BUDGET} stations.")
+    if not shown.filter:
+        about.append("The file does not depend on what the map shows.")
+    widgets.faint(" ".join(about))
 
     def make(context: Context) -> tuple[bytes, Sequence[str]]:
         export = features.export(replace(session.assessment, context=context), layers, around, session.shown)
         told = len(export.warnings)  # The dialog has shown these already.
         return writing.encode(export, suffix), export.warnings[told:]
 
-    work = shown.assessment.count("conflict") * bool({"conflicts", "findings"} & {*layers})
-    work += int(shown.stations[rows_around(session.study.stations, around)].sum()) * ("contours" in layers)
+    work = ringed + shown.assessment.count("conflict") * bool({"conflicts", "findings"} & {*layers})
     is_slow = work > (_MANY_IN_KML if suffix in (".kml", ".kmz") else _MANY)
     if layers:
         _offer(session, "Download", make, stem + suffix, f"Prepare {count(work, 'item')}" * is_slow)
