@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.base.resources import data_path
-from geo.earth.geodesy import KM_PER_DEG, MEAN_RADIUS_KM
+from geo.earth.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, destination
 
 CELLS_PER_DEG = 30
 CELL_KM = KM_PER_DEG / CELLS_PER_DEG
@@ -20,6 +20,7 @@ _PATHS_AT_ONCE = 1024
 _DRY_WITHIN_KM = 40.0  # Inland is 50 km from any shore, less the size of a cell at either end.
 _COARSE_STEPS = 8
 _SHORT_PATH_KM = 30.0  # Under this, one cell is more than a tenth of the path.
+_BESIDE_KM, _RAYS_APART_KM = 1.5, 2.0
 
 
 ZoneArray = NDArray[np.uint8]
@@ -30,6 +31,14 @@ class Zone(IntEnum):
     INLAND = 1  # A2
     COLD_SEA = 2  # B
     WARM_SEA = 3  # C
+
+
+_WET_TO_DRY = (Zone.WARM_SEA, Zone.COLD_SEA, Zone.COASTAL, Zone.INLAND)
+_WETTEST, _DRIEST = (
+    np.array([next((zone for zone in order if bits >> zone & 1), 0) for bits in range(16)], dtype=np.uint8)
+    for order in (_WET_TO_DRY, _WET_TO_DRY[::-1])
+)
+"""Of a set of zones, which is given by a bit for each."""
 
 
 def is_water(zones: ZoneArray) -> BoolArray:
@@ -114,6 +123,47 @@ def crossed(*, lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayL
     middles = ((np.arange(steps) + 0.5) / steps).astype(np.float32)
     lats, lons = along(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon, fractions=middles)
     return at(lat=lats, lon=lons)
+
+
+def across(
+    *, lat: ArrayLike, lon: ArrayLike, azimuth_deg: FloatArray, width_deg: ArrayLike, distance_km: FloatArray
+) -> tuple[ZoneArray, ZoneArray]:
+    """Return the wettest and the driest zone across sectors, at each of some distances.
+
+    The arrays are [sectors, distances]. A path anywhere in a sector keeps between the two, however it is
+    sampled: the sector is widened by part of a cell, and each distance stands for the two beside it too.
+    """
+    start, length_km = {"lat": lat, "lon": lon}, float(distance_km[-1])
+    fractions, half_deg = (distance_km / length_km).astype(np.float32), floats(width_deg) / 2
+    edges = []
+    for side in (-1, 1):
+        beside_lat, beside_lon = destination(**start, azimuth_deg=azimuth_deg + 90 * side, distance_km=_BESIDE_KM)
+        wider_deg = side * (half_deg + np.degrees(_BESIDE_KM / length_km))
+        to_lat, to_lon = destination(**start, azimuth_deg=azimuth_deg + wider_deg, distance_km=length_km)
+        edges.append(along(lat=beside_lat, lon=beside_lon, to_lat=to_lat, to_lon=to_lon, fractions=fractions))
+    (lats, lons), (other_lats, other_lons) = edges
+    north_deg, east_deg = other_lats - lats, other_lons - lons
+    east_deg -= 360 * np.rint(east_deg / 360)
+    rays = int(np.ceil((np.radians(2 * half_deg.max()) * length_km + 2 * _BESIDE_KM) / _RAYS_APART_KM)) + 1
+    met = np.zeros(lats.shape, dtype=np.uint8)  # A bit for each zone.
+    for share in np.linspace(0, 1, rays).tolist():
+        met |= np.uint8(1) << at(lat=lats + share * north_deg, lon=lons + share * east_deg)
+    beside = np.pad(met, ((0, 0), (1, 1)))
+    met |= beside[:, :-2] | beside[:, 2:]
+    return _WETTEST.take(met), _DRIEST.take(met)
+
+
+def outward(
+    *, lat: FloatArray, lon: FloatArray, azimuth_deg: FloatArray, width_deg: ArrayLike, length_km: float, steps: int
+) -> tuple[ZoneArray, ZoneArray]:
+    """Return `across` in the middle of even steps along bearings. With no width, both zones are the bearing's own."""
+    start = {"lat": lat, "lon": lon}
+    if np.any(width_deg):
+        middles_km = (np.arange(steps) + 0.5) * length_km / steps
+        return across(**start, azimuth_deg=azimuth_deg, width_deg=width_deg, distance_km=middles_km)
+    to_lat, to_lon = destination(**start, azimuth_deg=azimuth_deg, distance_km=length_km)
+    found = crossed(**start, to_lat=to_lat, to_lon=to_lon, steps=steps)
+    return found, found
 
 
 def _far_from_water(lat: FloatArray, lon: FloatArray, to_lat: FloatArray, to_lon: FloatArray) -> BoolArray:

@@ -31,7 +31,7 @@ class Effort(NamedTuple):
 
 
 SKETCH = Effort(5.0, 0, 256)
-_ROUGH_ROUNDS = 2
+_BENT_DB = 0.03
 _SECTOR_DEG, _SECTOR_ROUNDS, _MOST_HALVED = 4.0, 3, 14
 _UNEVEN = 1.1
 
@@ -41,10 +41,8 @@ def effort(rule: PairRule, context: Context, *, clear: bool = False) -> Effort:
     if method == "threshold" and not clear:
         return Effort(360.0, 0, 1024)
     if rule.by_margin and not clear:  # Each bearing takes a whole run of P.452.
-        return Effort(2.0, 1, 1 if method == "modelled" else 8)
-    if method != "modelled":
-        return Effort(1.0, 9, 32)
-    return Effort(1.0, _ROUGH_ROUNDS, 1)
+        return Effort(2.0, 6, 1 if method == "modelled" else 8)
+    return Effort(1.0, 9, 1 if method == "modelled" else 32)
 
 
 def bearings_of_note(stations: Group) -> dict[int, list[float]]:
@@ -81,10 +79,8 @@ class _Solver:
     def _note(self, met: dict[str, BoolArray], text: str, owner: IntArray) -> None:
         met.setdefault(text, np.zeros(len(self.stations), dtype=bool))[owner] = True
 
-    def radius_km(
-        self, owner: IntArray, azimuth_deg: FloatArray, sectors_deg: FloatArray | None = None
-    ) -> tuple[FloatArray, BoolArray]:
-        """Return the distance on each bearing, and whether it rests on a map of coasts or heights."""
+    def points(self, owner: IntArray, azimuth_deg: FloatArray, sectors_deg: FloatArray | None = None) -> FloatArray:
+        """Return three rows: the bearings, the distance on each, and the loss needed where that rests on a map."""
         size, centres = len(owner), self.stations.take(owner)
         radius_km, back_deg = np.zeros(size), azimuth_deg + 180
         # The bearing back from the outline depends on the distance, so a directional partner needs a second look.
@@ -102,7 +98,8 @@ class _Solver:
             self._note(self.models, model, owner if len(models) == 1 else owner[models == model])
         for message, mask in solution.warnings.items():
             self._note(self.warnings, message, owner[mask])
-        return radius_km, np.broadcast_to(solution.rough, size)
+        needed_db = solution.ends.needed_db if solution.ends and np.any(solution.rough) else np.nan
+        return np.array([azimuth_deg, radius_km, np.where(solution.rough, needed_db, np.full(size, np.nan))])
 
     def met_by(self, at: int) -> tuple[tuple[str, ...], tuple[str, ...]]:
         models = sorted([text for text, met in self.models.items() if met[at]])
@@ -122,7 +119,7 @@ def _over_terrain(solver: _Solver) -> Outline | None:
         # An antenna or a stated profile is at its worst on one edge of a sector, as it turns only at an edge.
         tried_deg = (start_deg, end_deg) if noted else ((start_deg + end_deg) / 2,)
         owner, sectors_deg = np.zeros(len(start_deg), dtype=np.intp), np.array([start_deg, end_deg])
-        return np.max([solver.radius_km(owner, each, sectors_deg)[0] for each in tried_deg], axis=0)
+        return np.max([solver.points(owner, each, sectors_deg)[1] for each in tried_deg], axis=0)
 
     radius_km = radii_km(edges_deg, np.r_[edges_deg[1:], 360])
     for _ in range(_SECTOR_ROUNDS):
@@ -157,26 +154,33 @@ def outlines(
     ]
     sizes = np.array(list(map(len, bearings)))
     owner, azimuth_deg = np.repeat(np.arange(len(sizes)), sizes), np.concatenate(bearings)
-    radius_km, starts = solver.radius_km(owner, azimuth_deg)[0], np.cumsum(sizes) - sizes
-    largest_km = np.maximum.reduceat(radius_km, starts)
-    circle = largest_km == np.minimum.reduceat(radius_km, starts)
+    # Every gap is halved at least once, so each bearing's sector reaches the next. No inlet or lake falls between two.
+    sector_deg = np.array([[-step_deg], [step_deg]]) / 2
+
+    def points_at(owner: IntArray, azimuth_deg: FloatArray) -> FloatArray:
+        return solver.points(owner, azimuth_deg, azimuth_deg + sector_deg if rounds else None)
+
+    first, starts = points_at(owner, azimuth_deg), np.cumsum(sizes) - sizes
+    largest_km = np.maximum.reduceat(first[1], starts)
+    circle = largest_km == np.minimum.reduceat(first[1], starts)
 
     # A gap runs from one bearing to the next, and is halved while its middle is off the straight line.
     varying, following = np.flatnonzero(~circle[owner]), np.arange(1, len(owner) + 1)
     following[starts + sizes - 1] = starts
-    start, end = (np.array([azimuth_deg[at], radius_km[at]]) for at in (varying, following[varying]))
+    start, end = first[:, varying], first[:, following[varying]]
     owner = owner[varying]
     owners, points = [owner], [start]
-    for done in range(1, rounds + 1):
+    for _ in range(rounds):
         if not len(owner):
             break
-        middle_deg = start[0] + (end[0] - start[0]) % 360 / 2
-        middle_km, rough = solver.radius_km(owner, middle_deg)
-        middle = np.array([middle_deg, middle_km])
-        bent = np.abs(middle[1] - (start[1] + end[1]) / 2) > 1e-4 * middle[1]
-        owners.append(owner[bent])
-        points.append(middle[:, bent])
-        split = bent if done < _ROUGH_ROUNDS else bent & ~rough  # A coast has no end of wiggles.
+        middle = points_at(owner, start[0] + (end[0] - start[0]) % 360 / 2)
+        with np.errstate(invalid="ignore"):
+            _, off_km, off_db = np.abs(middle - (start + end) / 2)
+        # A coast has no end of wiggles, and the sectors hold them. There only an antenna's pattern is followed further.
+        bent = off_km > 1e-4 * middle[1]
+        split = np.where(np.isnan(middle[2]), bent, off_db > _BENT_DB)
+        owners.append(owner[bent | split])
+        points.append(middle[:, bent | split])
         owner = np.tile(owner[split], 2)
         start, end = np.hstack([start[:, split], middle[:, split]]), np.hstack([middle[:, split], end[:, split]])
     owner, joined = np.concatenate(owners), np.hstack(points)
@@ -184,7 +188,7 @@ def outlines(
     joined, bounds = joined[:, order], np.searchsorted(owner[order], np.arange(len(sizes) + 1)).tolist()
     for at in range(len(sizes)):
         if not circle[at]:
-            own_deg, own_km = joined[:, bounds[at] : bounds[at + 1]].copy()
+            own_deg, own_km = joined[:2, bounds[at] : bounds[at + 1]].copy()
             yield Outline(own_km, own_deg, *solver.met_by(at))
         else:
             yield Outline(largest_km[at : at + 1], None, *solver.met_by(at)) if largest_km[at] else None

@@ -153,7 +153,11 @@ class Site(TypedDict):
     """The correction factor applies against the fixed service only."""
     coast_margin_km: NotRequired[float]
     """How much nearer the coast may be than the zones show."""
+    coast_km: NotRequired[ArrayLike]
+    """The distance to the coast, if the zones do not run outward from the earth station."""
     step_km: NotRequired[int]
+    damp: NotRequired[BoolArray]
+    """The steps whose air absorbs as that over the sea does, if not all those of water."""
 
 
 class _Bearings:
@@ -168,7 +172,8 @@ class _Bearings:
         self.f, self.horizon_deg = site["frequency_mhz"] / 1000, column(site.get("horizon_deg", 0.0))
         water, self.step_km = is_water(zones), site.get("step_km", 1)
         self.runs = (
-            np.cumsum(water, axis=-1, dtype=np.int16),
+            sea_steps := np.cumsum(water, axis=-1, dtype=np.int16),
+            np.cumsum(site["damp"], axis=-1, dtype=np.int16) if "damp" in site else sea_steps,
             longest_run(~water),
             longest_run(zones == Zone.INLAND.value),
         )
@@ -176,7 +181,7 @@ class _Bearings:
         self.full_correction_db = full_db * site.get("fixed_service", True)
         self.nearest_km = minimum_km(lat=self.lat, frequency_mhz=site["frequency_mhz"])
         coast_km = np.maximum(water.argmax(axis=-1) * self.step_km - site.get("coast_margin_km", 0.0), 0)
-        coupling_db = np.where(water.any(axis=-1), -6 / (1 + coast_km), 0.0)[:, None]  # Ac
+        coupling_db = -6 / (1 + column(site.get("coast_km", np.where(water.any(axis=-1), coast_km, np.inf))))  # Ac
         horizon_km = column(site.get("horizon_distance_km", 0.5))
         self.horizon_db = horizon_loss_db(self.horizon_deg, horizon_km, site["frequency_mhz"])
         self.site_db = 122.43 + 16.5 * np.log10(self.f) + self.horizon_db + coupling_db
@@ -185,13 +190,13 @@ class _Bearings:
         """Return the losses at a row of steps along each bearing."""
         f, km = self.f, floats(steps * self.step_km)
         cells = steps - 1 + self.runs[0].shape[-1] * np.arange(len(steps))[:, None]
-        sea_km, land_km, inland_km = (floats(run.take(cells) * self.step_km) for run in self.runs)
+        sea_km, damp_km, land_km, inland_km = (floats(run.take(cells) * self.step_km) for run in self.runs)
         tau = -np.expm1(-4.12e-4 * inland_km**2.41)
         correction_db = (
             tau * self.full_correction_db * (np.minimum(km, 375) - self.nearest_km) / (375 - self.nearest_km)
         )
         land_db_km = 0.05 * f ** (1 / 3) + _oxygen_db_km(f) + _vapour_db_km(f, 7.5)
-        along_db = land_db_km * km + (_vapour_db_km(f, 10) - _vapour_db_km(f, 7.5)) * sea_km
+        along_db = land_db_km * km + (_vapour_db_km(f, 10) - _vapour_db_km(f, 7.5)) * damp_km
         duct_db = self.site_db + along_db + _time_dependence_db(km, land_km, tau, self.lat, self.percent)
         tropo_db = _troposcatter_db(km, self.lat, f, self.percent) + 10 * self.horizon_deg
         return Losses(duct_db + correction_db, tropo_db + correction_db, correction_db, sea_km)

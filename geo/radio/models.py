@@ -45,7 +45,7 @@ class Path(Entries):
     """Whether the height is above the average terrain, as a broadcast mast's is. It matters over elevation files."""
     far_is_effective: BoolArray | bool = False
     width_deg: Values = 0.0
-    """Along bearings over elevation files, the loss holds for a whole sector of this width."""
+    """Along bearings, the loss holds for a whole sector of this width."""
 
     def __len__(self) -> int:
         return len(self.azimuth_deg)

@@ -60,7 +60,7 @@ class PathInputs(TypedDict):
     """Whether the height is above the average terrain, as a broadcast mast's is."""
     far_height_is_effective: NotRequired[ArrayLike]
     width_deg: NotRequired[ArrayLike]
-    """For `radials` over elevation files: the losses hold for a whole sector of this width round each bearing."""
+    """For `radials`: the losses hold for a whole sector of this width round each bearing."""
 
 
 @dataclass(frozen=True)
@@ -161,8 +161,15 @@ class _Paths:
         # As for mode (1), the coast may be nearer than it is drawn. A bearing samples it otherwise than a pair's own
         # path does, by up to a step, and must not find it further off.
         margin_km = zones.CELL_KM * (1.5 if each else 1)
-        zoned = from_zones(ground.distance_km, ground.zone, each=each, coast_margin_km=margin_km)
-        return Climate(**zoned, middle_lat=middle_lat, n0=n0)  # type: ignore[arg-type]
+        zone, damp_share = ground.zone, None
+        if each and self.width_deg.any():
+            start = {"lat": self.lat, "lon": self.lon, "azimuth_deg": np.broadcast_to(self.azimuth_deg, len(zone))}
+            wettest, driest = zones.across(**start, width_deg=self.width_deg, distance_km=km)
+            zone = np.where(zones.is_water(zone), zone, wettest)  # Short paths have looked at the coastline itself.
+            damp_km = np.cumsum(zones.is_water(driest) * np.diff(km, prepend=0), axis=1)
+            damp_share = damp_km / np.maximum(km, _SHORTEST_KM)
+        zoned = from_zones(ground.distance_km, zone, each=each, coast_margin_km=margin_km)
+        return Climate(**zoned, middle_lat=middle_lat, n0=n0, damp_share=damp_share)  # type: ignore[arg-type]
 
 
 def _paths(path: PathInputs) -> tuple[tuple[int, ...], _Paths]:

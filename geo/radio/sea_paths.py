@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray
-from geo.earth import geodesy, zones
+from geo.earth import zones
 from geo.radio.models import Path
 
 MOST_SEA = 0.1
@@ -23,9 +23,9 @@ class Sea:
 
     def along(self, path: Path, distance_km: FloatArray) -> BoolArray:
         """Return for each bearing whether the path to each of some evenly spaced distances from 0 is a sea path."""
-        start, steps = {"lat": path.lat, "lon": path.lon}, len(distance_km) - 1
-        to_lat, to_lon = geodesy.destination(**start, azimuth_deg=path.azimuth_deg, distance_km=distance_km[-1])
-        crossed, counts = zones.crossed(**start, to_lat=to_lat, to_lon=to_lon, steps=steps), np.arange(1, steps + 1)
+        start, steps = {"lat": path.lat, "lon": path.lon, "azimuth_deg": path.azimuth_deg}, len(distance_km) - 1
+        crossed, _ = zones.outward(**start, width_deg=path.width_deg, length_km=distance_km[-1], steps=steps)
+        counts = np.arange(1, steps + 1)
         wet = np.cumsum(zones.is_water(crossed), axis=1) > _MOST_SEA_DRAWN * counts
         if self.or_coast:
             wet |= np.cumsum(crossed == zones.Zone.INLAND.value, axis=1) < _LEAST_INLAND_DRAWN * counts

@@ -7,6 +7,7 @@ import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray
 
+_CONTOUR_SPARE = (1.005, 1.02)
 _NEAREST_KM = 5e-4
 _TOLERANCE = 1e-8  # In ln d.
 
@@ -38,6 +39,12 @@ def furthest_km(distance_km: FloatArray, margin_db: FloatArray, counts: BoolArra
     # Interpolate in lg d, in which free-space loss is linear. The first step starts at the antenna.
     near_km, far_km = np.maximum(distance_km[last], 1e-3), distance_km[following]
     return np.where(short.any(axis=0), near_km * (far_km / near_km) ** np.clip(share, 0, 1), 0.0)
+
+
+def rounded_out_km(steps_km: FloatArray, found_km: FloatArray) -> FloatArray:
+    """Lengthen distances from `furthest_km` for a contour, toward the next step, as a loss may bend between two."""
+    following_km = steps_km.take(steps_km.searchsorted(found_km), mode="clip")
+    return np.clip(following_km, *(found_km * spare for spare in _CONTOUR_SPARE))
 
 
 def crossing_km(margins: Callable[[IntArray], Margins], far_km: FloatArray) -> FloatArray:

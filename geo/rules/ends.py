@@ -82,6 +82,8 @@ class Ends:
         path = Path(
             near.lat, near.lon, azimuth_deg, self.pairs.distance_km, self.frequency_mhz, near_m, far_m, back_deg
         )
+        if (sectors_deg := getattr(self.pairs, "sectors_deg", None)) is not None:
+            path = replace(path, width_deg=sectors_deg[1] - sectors_deg[0])
         return path if smooth else replace(path, **_stated("near", near, azimuth_deg), **_stated("far", far, back_deg))
 
     def budget(self, loss: Loss) -> Budget:

@@ -82,7 +82,7 @@ def test_a_contour_from_a_shore_holds_the_pairs_that_fail():
     result = assessed(radar, *(station("dvbt", away(km, 170.6, shore)) for km in range(330, 400, 2)))
     contour = contours.contours_of(result.study.stations, 0, result.context)[0]
     failing_km = [item.distance_km for item in result.conflicts()]
-    assert 360 < max(failing_km) < np.interp(170.6, contour.azimuth_deg, contour.radius_km) < 390
+    assert 360 < max(failing_km) < np.interp(170.6, contour.azimuth_deg, contour.radius_km) < 400
 
 
 def test_an_aircraft_that_its_channel_clears_is_not_said_to_be_cleared_by_scaling():

@@ -39,6 +39,8 @@ class Climate:
     n0: FloatArray
     pressure_hpa: float = 1013.0
     temperature_c: float = 15.0
+    damp_share: FloatArray | None = None
+    """The share of sea that absorption goes by, if not ω. Across a sector, it is the least that any path has."""
 
     @cached_property
     def tau(self) -> FloatArray:

@@ -63,7 +63,8 @@ def _soft_maximum(a: FloatArray, b: FloatArray, scale: float) -> FloatArray:
 def predict(shape: Shape, climate: Climate, link: Link) -> Prediction:
     f, p, d = link.frequency_ghz, link.time_percent, shape.length_km
     beta, sea = climate.ducting_percent, climate.sea_share
-    gas = gases.absorption(f, sea, climate.pressure_hpa, climate.temperature_c)
+    damp = sea if climate.damp_share is None else climate.damp_share
+    gas = gases.absorption(f, damp, climate.pressure_hpa, climate.temperature_c)
 
     slant_km = np.sqrt(d**2 + ((shape.tx_m - shape.rx_m) / 1000) ** 2)
     free_space = 92.4 + 20 * np.log10(f) + 20 * np.log10(slant_km) + gas.along_db_km * slant_km  # [8, 9]

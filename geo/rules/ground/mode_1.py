@@ -16,7 +16,6 @@ from geo.rules.solution import Solution, Term, first
 
 HELD = "the distance is capped at propagation mode (1)'s maximum for the zones crossed"
 
-_SHORE_DB = 6.0  # Ac, on the shore itself.
 _MODELS = np.array([coordination.MODEL, f"{over_ground.SMOOTH}, inside mode (1)'s minimum distance"], dtype=object)
 _TERMS = {
     "sea_km": ("Sea on this bearing, within the distance", "km"),
@@ -67,14 +66,10 @@ class Mode1(PathModel):
         horizon_deg, horizon_km = (
             pairs.victim.toward(name, pairs.azimuth_deg) for name in ("horizon_deg", "horizon_distance_km")
         )
-
-        def follow(needed_db: FloatArray) -> mode1.Mode1Result:
-            return coordination.joined_to_p452(path, needed_db, percent, horizon_deg, horizon_km, p452)
-
         needed_db, p452 = ends.needed_db + more_db, over_ground.smooth_p452(context)
-        if not pairs.from_victim:  # The earth station may stand anywhere, and on a shore it loses less.
-            needed_db = needed_db + _SHORE_DB * (follow(needed_db + _SHORE_DB).sea_km > 0)
-        found = follow(needed_db)
+        found = coordination.joined_to_p452(
+            path, needed_db, percent, horizon_deg, horizon_km, p452, not pairs.from_victim
+        )
         required_km, models = found.distance_km, _MODELS[found.met_at_minimum.astype(np.intp)]
         if self.over and not pairs.placed:
             required_km = self.over.last_km(path, required_km)

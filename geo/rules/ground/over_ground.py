@@ -11,9 +11,9 @@ from geo.base.text import number
 from geo.earth.ground import by_place
 from geo.radio import link, paths
 from geo.radio.budget import Budget
-from geo.radio.models import P452, Loss, Model, Ray
+from geo.radio.models import FURTHEST_KM, P452, Loss, Model, Ray
 from geo.radio.sea_paths import Sea
-from geo.radio.searches import furthest_km
+from geo.radio.searches import furthest_km, rounded_out_km
 from geo.rules.base import OURS
 from geo.rules.budget_rule import PathModel
 from geo.rules.context import Context
@@ -30,7 +30,7 @@ IN_PIT = (
 )
 DOUBT = "Less, for what the elevation files cannot resolve"
 
-_LENGTHS_KM = (20.0, 120.0, 450.0, LONGEST_KM)
+_LENGTHS_KM = (20.0, 120.0, 450.0, LONGEST_KM, FURTHEST_KM)
 _RECOVERY_DB = 6.0  # Loss can fall again with distance, as where a duct couples to a station on a shore.
 _FOCUSING_DB = 12.0  # The most by which P.452 undercuts free space.
 _AT_ONCE, _BEARINGS_AT_ONCE = 2000, 48
@@ -93,7 +93,7 @@ class ByLoss(PathModel):
         """Follow each bearing only as far as it needs to be."""
         pairs, found_km, waiting = ends.pairs, np.zeros(len(ends)), np.ones(len(ends), dtype=bool)
         for length_km in _LENGTHS_KM:
-            due = np.flatnonzero(waiting & ((pairs.distance_km < length_km) | (length_km == LONGEST_KM)))
+            due = np.flatnonzero(waiting & ((pairs.distance_km < length_km) | (length_km == FURTHEST_KM)))
             for start in range(0, len(due), _AT_ONCE):
                 at = due[start : start + _AT_ONCE]
                 context.report(start / len(due), "Following bearings")
@@ -101,6 +101,8 @@ class ByLoss(PathModel):
                 steps_km = floats(loss.distance_km)[:, 0]
                 counts = pairs.placed or not self.over or self.over.along(ends.path(smooth=True).take(at), steps_km).T
                 found_km[at], waiting[at] = furthest_km(steps_km, margin_db, counts), margin_db[-1] < _RECOVERY_DB
+                if not pairs.placed:
+                    found_km[at] = rounded_out_km(steps_km, found_km[at])
         return found_km
 
     def solve(self, ends: Ends, context: Context) -> Solution:
@@ -184,7 +186,7 @@ class OverTerrain(ByLoss):
         if (sectors_deg := getattr(ends.pairs, "sectors_deg", None)) is None:
             return self._along(ends, self.longest_km, context)
         path, (start_deg, end_deg) = ends.path(smooth=False), sectors_deg
-        wide = replace(path, azimuth_deg=(start_deg + end_deg) / 2, width_deg=end_deg - start_deg)
+        wide = replace(path, azimuth_deg=(start_deg + end_deg) / 2)
         loss = self.model(context).along(wide, ends.receiver.percents, self.longest_km)
         loss = replace(loss, near=replace(loss.near, azimuth_deg=path.azimuth_deg))
         margin_db = ends.budget(loss if ends.pairs.from_victim else loss.reversed()).margin_db
