@@ -1,4 +1,4 @@
-"""Sample the ground along many paths at once: its height, the doubt in that, and its radio-climatic zone."""
+"""Sample terrain profiles along many paths at once: the height, its uncertainty, and the radio-climatic zone."""
 
 from dataclasses import dataclass, replace
 
@@ -26,7 +26,7 @@ _PIT_SLOPE, _WIDEST_PIT_M, _LEAST_VOID_M = 0.25, 1000.0, 50.0
 
 @dataclass(frozen=True)
 class Ground:
-    """Arrays [paths, points]. `distance_km` has one row where the paths are equally long."""
+    """Terrain profiles, as arrays [paths, points]. `distance_km` has one row if all paths are equally long."""
 
     distance_km: FloatArray
     lat: FloatArray
@@ -37,7 +37,7 @@ class Ground:
     """Land with no elevation data, whose heights were filled in. Without elevation files, that is all land."""
     lowest_m: FloatArray
     highest_m: FloatArray
-    """The true ground lies between these two. See `Terrain.sample`."""
+    """`lowest_m` and `highest_m` bound the true height of the ground. See `Terrain.sample`."""
     tilt: FloatArray
 
     @property
@@ -46,7 +46,10 @@ class Ground:
 
 
 def steps(terrain: Heights | None, length_km: FloatArray) -> IntArray:
-    """Return the number of steps for each path: two a cell, rounded up to a few counts so that paths share arrays."""
+    """Return the number of steps in each path's profile, which is normally two for each cell of the terrain.
+
+    The numbers are rounded up to a few values, so that paths can share arrays.
+    """
     step_km = zones.CELL_KM / 2
     if terrain is not None:
         step_km = max(np.clip(terrain.cell_m / 2, *_STEP_M), min(terrain.cell_m / 8, _COARSE_STEP_M)) / 1000
@@ -55,9 +58,10 @@ def steps(terrain: Heights | None, length_km: FloatArray) -> IntArray:
 
 
 def graded(terrain: Heights, length_km: float) -> FloatArray:
-    """Return fractions of a long path that are as close as `steps` makes them at first, and then grow with distance.
+    """Return sample positions along a long path, as fractions of it, with a spacing that grows with distance.
 
-    A hill beside the antenna matters as much as a mountain far away, and these resolve both in a thousand points.
+    They start as close as `steps` makes them. A hill beside the antenna matters as much as a mountain far away, and
+    this resolves both in about a thousand points.
     """
     first = min(_EVEN_KM / length_km, 1) / int(steps(terrain, floats(min(length_km, _EVEN_KM))))
     even = np.arange(0, min(first / _GROWTH, 1 - first / 2), first)
@@ -66,7 +70,10 @@ def graded(terrain: Heights, length_km: float) -> FloatArray:
 
 
 def _filled(height_m: FloatArray, missing: BoolArray, level_m: FloatArray) -> FloatArray:
-    """Fill gaps: straight across, level beyond the last height known, and at sea level where none is known."""
+    """Fill the missing heights in profiles.
+
+    Gaps are interpolated, the ends keep the nearest known height, and a profile with no data is at sea level.
+    """
     column = np.arange(missing.shape[-1])
     before = np.maximum.accumulate(np.where(missing, -1, column), axis=-1)
     after = np.minimum.accumulate(np.where(missing, column.size, column)[:, ::-1], axis=-1)[:, ::-1]
@@ -95,7 +102,7 @@ def places(
 
 
 def by_place(*, lat: FloatArray, lon: FloatArray, azimuth_deg: FloatArray, length_km: FloatArray | float) -> IntArray:
-    """Return an order for some paths in which those that cross the same ground come together.
+    """Return an order for paths that keeps those over the same ground together, so that fewer tiles are read.
 
     Only so many tiles stay in memory. Paths of about one direction are taken from one side of the map to the other, and
     those of the next direction on the way back, so each sweep starts among the tiles that the last one left.
@@ -145,9 +152,9 @@ def along(
     steps: int | FloatArray,
     spans_m: FloatArray | None = None,
 ) -> Ground:
-    """Sample paths in so many even steps, or at the fractions of their length that `steps` lists.
+    """Sample terrain profiles in `steps` even steps or, if it is an array, at those fractions of each path.
 
-    With no terrain the ground is level, and only short paths near water look at the coastline itself.
+    With no terrain the ground is level, and only short paths near water are checked against the exact coastline.
     """
     fractions = steps if isinstance(steps, np.ndarray) else np.linspace(0, 1, steps + 1)
     wanted = fractions.astype(np.float32) if terrain is None else fractions
@@ -178,7 +185,7 @@ def across(
     length_km: FloatArray,
     steps: FloatArray,
 ) -> tuple[Ground, FloatArray]:
-    """Sample sectors: as `along` on the middle bearing, with the lowest and highest ground anywhere across each.
+    """Sample the terrain in sectors: as `along` on the middle bearing, but with bounds that hold across the sector.
 
     Also return the greatest of the heights that the files give across the sector, at each step.
     """

@@ -20,7 +20,7 @@ from geo.earth.relief import Cells, Indices
 from geo.errors import InputError
 
 WINDOWS: Memo[tuple[Any, ...]] = Memo(largest_bytes=700_000_000, most_entries=16_384)
-"""The windows read so far, of all files. This bounds the memory that terrain takes: about 100 tiles at 90 m."""
+"""The cache of windows read from all files. It bounds the memory for terrain, at about 100 tiles of 90 m cells."""
 HEIGHT, LOWEST, HIGHEST, TILT = range(4)
 """The rows of a sample. See `Terrain.sample`."""
 
@@ -97,7 +97,7 @@ class Raster:
         return int(np.clip(header.block_shape[0], *_WINDOW_CELLS))
 
     def _read(self, dataset: Any, top: int, left: int) -> tuple[Cells, Cells]:
-        """Return a window's heights, and the doubt in them."""
+        """Read a window of the file. Returns its heights and their uncertainty."""
         header, side = self.header, self._window_cells
         window = (top, min(top + side, header.rows)), (left, min(left + side, header.columns))
         with np.errstate(over="ignore", invalid="ignore"):
@@ -171,7 +171,7 @@ class Raster:
         return found
 
     def _corners(self, top: Indices, left: Indices, opened: Callable[[], Any]) -> tuple[Cells, Cells]:
-        """Return each cell with its neighbours to the right, below and both, and the doubt there."""
+        """Return the heights of the four cells round each point, for interpolation, and the uncertainty there."""
         corners, doubt_m = np.empty((4, top.size), dtype=np.float32), np.empty(top.size, dtype=np.float32)
         at_edge = np.empty(top.size, dtype=bool)
         for at, first_row, first_column, cells, doubts_m in self._windows(top, left, opened):
@@ -192,7 +192,7 @@ class Raster:
     def _widen(
         self, found: Cells, row: Indices, column: Indices, spans_m: FloatArray, opened: Callable[[], Any]
     ) -> None:
-        """Make the lowest and the highest rows hold for a block of ground round each point."""
+        """Widen the `LOWEST` and `HIGHEST` rows in place, to cover a block of ground of `spans_m` round each point."""
         for at, top, left, *window in self._windows(row, column, opened):
             *pyramids, layout = WINDOWS.get((self, top, left, "pyramids"), lambda: relief.pyramids(*window))  # noqa: B023
             for plane, choose, pyramid, span_m in zip(

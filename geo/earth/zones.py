@@ -13,7 +13,7 @@ from geo.earth.geodesy import KM_PER_DEG, MEAN_RADIUS_KM, destination
 CELLS_PER_DEG = 30
 CELL_KM = KM_PER_DEG / CELLS_PER_DEG
 BANDS = 36
-"""The raster is stored in so many bands of latitude, from the north."""
+"""The number of bands of latitude in which the raster is stored, from north to south."""
 
 _SAMPLES = (np.arange(64) + 0.5) / 64
 _PATHS_AT_ONCE = 1024
@@ -38,7 +38,7 @@ _WETTEST, _DRIEST = (
     np.array([next((zone for zone in order if bits >> zone & 1), 0) for bits in range(16)], dtype=np.uint8)
     for order in (_WET_TO_DRY, _WET_TO_DRY[::-1])
 )
-"""Of a set of zones, which is given by a bit for each."""
+"""Lookup tables of the wettest and the driest zone in a set, indexed by a mask with one bit for each zone."""
 
 
 def is_water(zones: ZoneArray) -> BoolArray:
@@ -83,7 +83,7 @@ def exactly_at(*, lat: ArrayLike, lon: ArrayLike) -> ZoneArray:
 
     lat, lon = np.broadcast_arrays(floats(lat), floats(lon))
     found, dry = np.array(at(lat=lat, lon=lon)), on_land(lat=lat, lon=lon)
-    found[~dry & ~is_water(found)] = Zone.WARM_SEA  # A sliver of unknown warmth: take the kind that carries furthest.
+    found[~dry & ~is_water(found)] = Zone.WARM_SEA  # The sea's zone is unknown here, so take the one with least loss.
     doubtful = np.array(dry & is_water(found))
     # A cell of sea has its centre off the land. A cell of lake has it on land.
     centre_lat, centre_lon = ((np.floor(deg[doubtful] * CELLS_PER_DEG) + 0.5) / CELLS_PER_DEG for deg in (lat, lon))
@@ -167,7 +167,7 @@ def outward(
 
 
 def _far_from_water(lat: FloatArray, lon: FloatArray, to_lat: FloatArray, to_lon: FloatArray) -> BoolArray:
-    """Return paths that are sure to be dry, as every point of them is near one that is inland."""
+    """Return a mask of the paths that certainly cross no water, because every point is near an inland one."""
     most_km = KM_PER_DEG * (np.abs(to_lat - lat) + np.abs(to_lon - lon))
     inland = (at(lat=lat, lon=lon) == Zone.INLAND.value) & (at(lat=to_lat, lon=to_lon) == Zone.INLAND.value)
     dry = inland & (most_km < 2 * _DRY_WITHIN_KM)

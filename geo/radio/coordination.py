@@ -1,4 +1,4 @@
-"""Propagation mode (1) about real places: the model, fed with zones from the shipped coastline."""
+"""Coordination distances by propagation mode (1) at real locations, with zones from the shipped coastline."""
 
 from dataclasses import fields, replace
 
@@ -123,7 +123,8 @@ def joined_to_p452(
 ) -> Mode1Result:  # fmt: skip
     """Solve mode (1) on paths of one frequency, and use P.452 inside its minimum distance.
 
-    There P.452's loss is tilted down, where need be, to meet mode (1)'s, so that the distance does not jump.
+    Where necessary, P.452's loss is reduced in proportion to distance so that it meets mode (1)'s at the minimum. The
+    required distance then has no jump.
     """
     apart_km, frequency_mhz = path.distance_km + np.zeros(len(path)), float(np.ravel(path.frequency_mhz)[0])
     found = mode1(

@@ -50,7 +50,7 @@ class Mode1Result:
     correction_db: FloatArray
     minimum_km: FloatArray
     own_loss_db: FloatArray
-    """The lesser loss at the distance asked about, or at dmin if that is further."""
+    """The lesser of the two losses at the pair's own distance, or at dmin if that is further."""
 
 
 def longest_run(inside: BoolArray) -> NDArray[np.int16]:
@@ -76,7 +76,11 @@ def minimum_km(*, lat: ArrayLike, frequency_mhz: float) -> FloatArray:
 
 
 def maximum_km(zones: ZoneArray, step_km: int = 1) -> IntArray:
-    """dmax: the longest path that is within the limit of each zone, and whose total is within the largest crossed."""
+    """The maximum distance, dmax, on each bearing.
+
+    The distance in each zone must be within that zone's limit, and the total within the largest limit of the zones
+    crossed.
+    """
     km = np.arange(1, zones.shape[-1] + 1, dtype=np.int16) * step_km
     within_each = np.ones(zones.shape, dtype=bool)
     within_largest = np.zeros(zones.shape, dtype=bool)
@@ -150,7 +154,7 @@ class Site(TypedDict):
     horizon_deg: NotRequired[ArrayLike]
     horizon_distance_km: NotRequired[ArrayLike]
     fixed_service: NotRequired[bool]
-    """The correction factor applies against the fixed service only."""
+    """Whether the other station is in the fixed service. The correction factor applies only then."""
     coast_margin_km: NotRequired[float]
     """How much nearer the coast may be than the zones show."""
     coast_km: NotRequired[ArrayLike]
@@ -161,7 +165,7 @@ class Site(TypedDict):
 
 
 class _Bearings:
-    """What the losses depend on, gathered once, so that they can be worked out at any few distances."""
+    """The inputs to the losses on each bearing, prepared once so that they can be evaluated at any distance."""
 
     def __init__(self, zones: ZoneArray, site: Site) -> None:
         def column(values: ArrayLike) -> FloatArray:
@@ -210,7 +214,7 @@ class _Bearings:
 
 
 def losses(zones: ZoneArray, **site: Unpack[Site]) -> Losses:
-    """Losses at every step of every bearing. They mean nothing short of `minimum_km`."""
+    """Return the losses at every step of every bearing. They are not valid at less than `minimum_km`."""
     return _Bearings(zones, site).at(np.broadcast_to(np.arange(1, zones.shape[-1] + 1), zones.shape))
 
 
@@ -268,7 +272,10 @@ def _least_losses_db(lat: float, frequency_mhz: float, time_percent: float) -> F
 def furthest_km(
     required_loss_db: FloatArray, *, lat: FloatArray, horizon_deg: FloatArray, frequency_mhz: float, time_percent: float
 ) -> FloatArray:
-    """A distance beyond which no path falls short of the loss; 0 where none does so at dmin."""
+    """Return an upper bound on the distance at which any path reaches the required loss, for screening.
+
+    It is 0 where every path already has that loss at dmin.
+    """
     loss_db = required_loss_db + np.where(horizon_deg < 0, 10 - 10 * horizon_deg, 0)
     belts, found_km = (np.minimum(np.abs(lat), 60) / 5).astype(np.intp), np.zeros(len(loss_db))
     for belt in np.flatnonzero(np.bincount(belts)).tolist():

@@ -19,7 +19,10 @@ from geo.radio.entries import Entries, Values
 from geo.radio.p452 import least
 
 FURTHEST_KM = 2400.0
-"""No model's reach is sought beyond this: two aircraft at 20 km lose sight of each other at half of it."""
+"""The furthest distance that is searched for any model's reach.
+
+It is twice the radio range of two aircraft at 20 km.
+"""
 _STEPS = 256
 _DIP_DB = 1.0  # The most by which a loss may dip between two of the distances searched.
 _SEARCHED_KM = np.geomspace(1e-3, FURTHEST_KM, 200)[:, None]
@@ -37,9 +40,9 @@ class Path(Entries):
     near_height_m: Values
     far_height_m: Values
     back_azimuth_deg: Values = np.nan
-    """From the far end toward the near one. NaN where the far end has no place yet, as on a contour."""
+    """The bearing from the far end to the near one, or NaN if the far end has no position, as on a contour."""
     near_horizon_deg: Values = np.nan
-    """The horizon that the station states toward the other, or NaN. Elevation files give no shelter above it."""
+    """The horizon elevation that the station states toward the other, or NaN. Terrain above it is ignored."""
     far_horizon_deg: Values = np.nan
     near_is_effective: BoolArray | bool = False
     """Whether the height is above the average terrain, as a broadcast mast's is. It matters over elevation files."""
@@ -58,7 +61,7 @@ class Ray(Entries):
     azimuth_deg: Values
     elevation_deg: FloatArray
     span_deg: FloatArray | None = None
-    """Over elevation files: the lowest and the highest that the elevation may truly be, on a first axis."""
+    """The lower and upper bounds on the elevation over uncertain terrain, on the first axis."""
 
     def gain_dbi(self, antenna: Antenna) -> FloatArray:
         """Return an antenna's gain along the ray, or the greatest that it may be where the elevation is in doubt."""
@@ -74,13 +77,13 @@ class Loss(Entries):
     near: Ray
     far: Ray
     distance_km: Values
-    """Along bearings, it is [steps, pairs]."""
+    """The length of each path. For losses along bearings, its shape is [steps, pairs]."""
     missing: BoolArray | bool = False
     """Where the loss rests on land that the elevation files do not cover."""
     doubt_db: Values = 0.0
-    """From end to end: how much was taken off `db` for what the elevation files cannot resolve."""
+    """The loss that was subtracted from `db` for the uncertainty of the terrain. It is set for whole paths only."""
     in_pit: BoolArray | bool = False
-    """From end to end: whether the elevation files put an antenna in a pit, so that it was lifted to the rim."""
+    """Whether the elevation files put an antenna in a pit, so that it was raised to the rim. For whole paths only."""
 
     def reversed(self) -> "Loss":
         """Return the same paths as seen from their far ends."""
@@ -88,7 +91,7 @@ class Loss(Entries):
 
 
 def elevation_deg(rise_m: ArrayLike, distance_km: ArrayLike) -> FloatArray:
-    """Return the elevation of something that much higher than the antenna, over a 4/3 Earth."""
+    """Return the elevation angle of a point that is `rise_m` above the antenna, over a 4/3 Earth."""
     km = floats(distance_km)
     return np.degrees(np.arctan2(floats(rise_m) / 1000 - km**2 / (2 * EFFECTIVE_EARTH_RADIUS_KM), km))
 
@@ -109,7 +112,10 @@ def _within(values: Values, limits: tuple[float, float]) -> BoolArray:
 
 
 class Model:
-    """A model of smooth ground needs only `name` and `loss_db`, and the ranges that are narrower than these."""
+    """The base class of the propagation models.
+
+    A model of smooth ground need only define `name` and `loss_db`, and any range that is narrower than the default.
+    """
 
     name: ClassVar[str]
     frequency_range_mhz: ClassVar[tuple[float, float]] = (1e-3, np.inf)
@@ -144,7 +150,7 @@ class Model:
         return np.where(short.any(axis=0), np.append(_SEARCHED_KM, np.inf)[beyond], 0.0)
 
     def least_db(self, frequency_mhz: tuple[float, float], percent: float, lat: float, roots: FloatArray) -> FloatArray:
-        """Return less than the loss of any path at or beyond each of `least.DISTANCES_KM`, as [roots, distances].
+        """Return a lower bound on the loss at or beyond each of `least.DISTANCES_KM`, as [roots, distances].
 
         It holds over a range of frequencies, from the belt of latitude that holds `lat`, for antennas whose heights
         in metres have square roots that add up to no more than each of `roots`.
@@ -181,7 +187,10 @@ class FreeSpace(Model):
 
 @dataclass(frozen=True)
 class P528(Model):
-    """P.528 between an aircraft and any other station. A percentage of time under 1 is taken as 1, where it ends."""
+    """The P.528 loss between an aircraft and any other station.
+
+    A time under 1 %, the model's limit, is taken as 1 %.
+    """
 
     name = "ITU-R P.528-5"
     frequency_range_mhz = p452.FREQUENCY_RANGE_MHZ

@@ -38,7 +38,7 @@ OVER_TERRAIN: Memo[tuple[np.ndarray, ...]] = Memo(largest_bytes=96_000_000)
 
 
 class PathInputs(TypedDict):
-    """The keywords that give paths. They broadcast against each other."""
+    """The keyword arguments that describe paths. They broadcast against each other."""
 
     lat: ArrayLike
     lon: ArrayLike
@@ -46,7 +46,7 @@ class PathInputs(TypedDict):
     length_km: ArrayLike
     frequency_mhz: ArrayLike
     time_percent: ArrayLike | tuple[ArrayLike, ...]
-    """A tuple asks for several percentages over the same ground, and puts an axis for them in front of the losses."""
+    """The percentage of time. A tuple gives several over the same ground, on a new first axis of the losses."""
     near_height_m: ArrayLike
     far_height_m: ArrayLike
     near_gain_dbi: NotRequired[ArrayLike]
@@ -54,7 +54,7 @@ class PathInputs(TypedDict):
     delta_n: NotRequired[ArrayLike | None]
     n0: NotRequired[ArrayLike | None]
     near_stated_horizon_deg: NotRequired[ArrayLike]
-    """A horizon that the station states, or NaN. Elevation files give no shelter above it."""
+    """The horizon elevation that the station states, or NaN. Terrain above it is ignored."""
     far_stated_horizon_deg: NotRequired[ArrayLike]
     near_height_is_effective: NotRequired[ArrayLike]
     """Whether the height is above the average terrain, as a broadcast mast's is."""
@@ -67,7 +67,7 @@ class PathInputs(TypedDict):
 class Losses:
     loss_db: FloatArray
     missing_km: FloatArray
-    """Land with no elevation data, whose heights were filled in. On smooth ground, that is all the land."""
+    """The length of land with no elevation data, whose heights were filled in. On smooth ground, it is all the land."""
     sea_km: FloatArray
     near_horizon_deg: FloatArray
     """The elevation at which the path leaves the antenna: to its horizon, or to the other antenna if in sight."""
@@ -75,7 +75,7 @@ class Losses:
     horizon_spans_deg: FloatArray
     """The lowest and the highest that each horizon may truly be: [near or far, lowest or highest, paths]."""
     doubt_db: FloatArray
-    """How much less `loss_db` is than the loss over the ground as the files give it."""
+    """The loss that was subtracted from `loss_db` for the uncertainty of the terrain."""
     in_pit: BoolArray
     """Whether the files put either antenna in a pit with steep walls. It is then taken to stand on the rim."""
 
@@ -83,20 +83,20 @@ class Losses:
 @dataclass(frozen=True)
 class Radials:
     distance_km: FloatArray
-    """[points], from 0."""
+    """The distance of each point along the paths, from 0."""
     loss_db: FloatArray
-    """[paths, points]: to a far antenna at each point."""
+    """The loss to a far antenna at each point, as [paths, points]."""
     missing: BoolArray
     """True on land with no elevation data. The loss at every point from there on rests on filled heights."""
     near_horizon_deg: FloatArray
-    """[paths, points], as in `Losses`."""
+    """The elevation at which each path leaves the antenna, as in `Losses`, with the shape [paths, points]."""
     far_horizon_deg: FloatArray
     horizon_spans_deg: FloatArray
 
 
 @dataclass(frozen=True)
 class Trace:
-    """One path in full, over the ground as the files give it. Its figures are arrays of one."""
+    """The profile and intermediate results of one path, over the terrain as given. Its arrays have one entry."""
 
     ground: Ground
     shape: Shape
@@ -106,7 +106,7 @@ class Trace:
 
 @dataclass(frozen=True)
 class _Paths:
-    """The checked inputs. Each has an entry for every path, or one for all, which spares the work that they share."""
+    """The validated inputs. Each has an entry for every path, or a single entry if all paths share its value."""
 
     lat: FloatArray
     lon: FloatArray
@@ -158,8 +158,8 @@ class _Paths:
         before, after = (side(middle).astype(np.intp) for side in (np.floor, np.ceil))
         middle_lat = (ground.lat[:, before] + ground.lat[:, after]) / 2
         n0 = np.where(np.isnan(self.n0)[:, None], default_n0(middle_lat), self.n0[:, None])
-        # As for mode (1), the coast may be nearer than it is drawn. A bearing samples it otherwise than a pair's own
-        # path does, by up to a step, and must not find it further off.
+        # As for mode (1), the coast may be nearer than it is drawn. A bearing's samples differ from those of a pair's
+        # own path by up to a step, and must not put the coast further off.
         margin_km = zones.CELL_KM * (1.5 if each else 1)
         zone, damp_share = ground.zone, None
         if each and self.width_deg.any():
@@ -203,7 +203,7 @@ def _paths(path: PathInputs) -> tuple[tuple[int, ...], _Paths]:
     ):
         if (outside := ~((values >= low) & (values <= high))).any():
             raise InputError(f"P.452 covers {low:g} to {high:g} {unit}, not {values[outside][0]:g}.")
-    # A loss of NaN is less than no limit, so it would pass for clear.
+    # A loss of NaN fails every comparison with a limit, so it would be reported as clear.
     for each in fields(given)[:-3]:
         if not np.isfinite(getattr(given, each.name)).all():
             raise InputError(f"P.452 needs a number for {each.name}.")

@@ -1,6 +1,6 @@
 """Antenna gain envelopes, in dBi.
 
-An off-axis angle may have either sign. Below the horizon, an envelope by elevation keeps its value at 0°.
+An off-axis angle may have either sign. Below the horizon, a ground radar's or landing system's gain is that at 0°.
 """
 
 import numpy as np

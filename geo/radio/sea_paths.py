@@ -1,4 +1,4 @@
-"""Find the paths that have too much sea, or coast, on them for a figure that was worked out inland."""
+"""Find the paths that cross too much sea or coastal land for a distance that assumes an inland path."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from geo.radio.models import Path
 
 MOST_SEA = 0.1
 LEAST_INLAND = 0.2  # Of 200 km that is 40 km, from which mode (1)'s τ is within 5 % of its inland value.
-# A contour samples the coast otherwise than a pair does, and must still hold it.
+# A contour samples the coast differently from a pair, so it uses stricter limits to contain every conflict.
 _MOST_SEA_DRAWN, _LEAST_INLAND_DRAWN = 0.075, 0.25
 _ALONG = ((np.arange(32) + 0.5) / 32).astype(np.float32)
 _STEP_KM = 3.0  # Just under a cell of the zones.

@@ -1,4 +1,4 @@
-"""What the zones along a path, and its latitude, say of its weather (§3.2)."""
+"""The radio-meteorological parameters of a path, from its zones and its latitude (§3.2)."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,7 @@ from geo.base.arrays import BoolArray, FloatArray, floats
 from geo.earth.zones import Zone, ZoneArray, is_water
 
 DEFAULT_DELTA_N = 60.0
-"""ITU's map of ΔN may not be shipped. This is near the top of its range, which is the side of less loss."""
+"""The default ΔN. ITU's map of it may not be shipped, so this is near the top of its range, which gives less loss."""
 DELTA_N_RANGE = (0.0, 150.0)  # The Earth is flat at 157.
 N0_RANGE = (200.0, 500.0)
 NO_COAST_KM = 50_000.0

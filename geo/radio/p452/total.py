@@ -17,13 +17,13 @@ class Link:
     frequency_ghz: FloatArray
     time_percent: FloatArray
     gains_dbi: FloatArray
-    """Gt + Gr, towards the horizon. They only add to troposcatter's loss: the result is between 0 dBi antennas."""
+    """Gt + Gr, towards the horizon. They affect only troposcatter's loss, and the result is between 0 dBi antennas."""
     vertical: bool = False
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """Losses not exceeded for the percentage of time, unless named otherwise."""
+    """The loss by each mechanism. Each is not exceeded for the percentage of time, unless its name says otherwise."""
 
     total_db: FloatArray  # Lb
     free_space_db: FloatArray  # Lbfsg, with gases
