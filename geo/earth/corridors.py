@@ -15,7 +15,6 @@ _DIRECTIONS = np.array([wave(np.radians(np.arange(360))) for wave in (np.sin, np
 _LONGEST_LEG_KM = 1500.0
 _LARGEST_KM = 9000.0  # Even on the longest leg, the swept area then holds one pole at most.
 _SMALLEST_KM = 1e-3
-_WIDEST_EDGE_DEG = 3.0
 _ARC_STEPS = 72
 
 
@@ -111,29 +110,16 @@ def _edge(legs: FloatArray, turn: FloatArray) -> tuple[FloatArray, FloatArray, F
 
 
 def _swept(legs: FloatArray) -> list[BaseGeometry]:
-    """Build the polygon that each leg sweeps.
-
-    Edges are halved until straight lines on the map follow the true curve.
-    """
+    """Build the polygon that each leg sweeps."""
     arc, side = np.arange(_ARC_STEPS) / _ARC_STEPS, np.arange(3) / 3
     turns = np.r_[side, 1 + arc, 2 + side, 3 + arc, 4]
     leg, turn = np.repeat(np.arange(legs.shape[1]), len(turns)), np.tile(turns, legs.shape[1])
-    lat, lon, _ = _edge(legs[:, leg], turn)
-    edges = np.flatnonzero(turn < 4)
-    for _round in range(30):
-        middle = (turn[edges] + turn[edges + 1]) / 2
-        true_lat, true_lon, radius_km = _edge(legs[:, leg[edges]], middle)
-        span_deg = geodesy.wrap_deg(lon[edges + 1] - lon[edges])
-        drawn_km = geodesy.earth_centred_km(lat=(lat[edges] + lat[edges + 1]) / 2, lon=lon[edges] + span_deg / 2)
-        error_km = np.linalg.norm(drawn_km - geodesy.earth_centred_km(lat=true_lat, lon=true_lon), axis=1)
-        split = (error_km > np.maximum(_EDGE_TOLERANCE * radius_km, 1e-3)) | (np.abs(span_deg) > _WIDEST_EDGE_DEG)
-        if not split.any():
-            break
-        at = edges[split] + 1
-        leg, turn = np.insert(leg, at, leg[at]), np.insert(turn, at, middle[split])
-        lat, lon = np.insert(lat, at, true_lat[split]), np.insert(lon, at, true_lon[split])
-        added = at + np.arange(len(at))
-        edges = np.sort(np.r_[added - 1, added])
+
+    def locate(points: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        lat, lon, radius_km = _edge(legs[:, points[0].astype(np.intp)], points[1])
+        return lat, lon, np.maximum(_EDGE_TOLERANCE * radius_km, 1e-3)
+
+    (_, turn), lat, lon = polygons.followed(np.array([leg, turn]), np.flatnonzero(turn < 4), locate)
     starts = np.flatnonzero(turn == 0)
     lat[turn == 4], lon[turn == 4] = lat[starts], lon[starts]
     return [

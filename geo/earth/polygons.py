@@ -1,5 +1,6 @@
 """Build geodesic shapes that follow RFC 7946: counter-clockwise, cut at 180°, and closed over a pole."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -8,40 +9,54 @@ from numpy.typing import ArrayLike
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
-from geo.base.arrays import Column, FloatArray, floats
+from geo.base.arrays import Column, FloatArray, IntArray, floats
 from geo.earth import geodesy
 
 LARGEST_RADIUS_KM = 9990.0  # Less than a quarter of a meridian, so a shape holds one pole at most.
 _TOLERANCE = 3e-4
 _WIDEST_EDGE_DEG = 3.0
+_MOST_HALVINGS = 30
 _WORLD = shapely.box(-180, -90, 180, 90)
 _CIRCLE_DEG = np.arange(0.0, 360.0, 2.0)
 _SAMPLED_DEG = np.linspace(0, 180, 25)
 
 
-def ring(*, lat: float, lon: float, radius_km: ArrayLike, azimuth_deg: ArrayLike = _CIRCLE_DEG) -> BaseGeometry:
-    """Build a contour's polygon from its distance on ascending bearings, interpolating linearly between them.
+def followed(
+    points: FloatArray, edges: IntArray, locate: Callable[[FloatArray], tuple[FloatArray, FloatArray, FloatArray]]
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Halve a curve's edges until they stay on it, when a GIS draws them straight in longitude and latitude.
 
-    A GIS draws edges straight in longitude and latitude, so edges are halved until that line stays on the true curve.
+    Each column of `points` holds the parameters of one point, and `edges` are the points that are joined to the next.
+    `locate` turns parameters into latitudes, longitudes and the errors allowed in km. Returns all the points'
+    parameters, latitudes and longitudes.
     """
-    azimuth = np.append(floats(azimuth_deg), floats(azimuth_deg)[0] + 360)
-    radius = np.clip(np.resize(floats(radius_km), len(azimuth)), 1e-3, LARGEST_RADIUS_KM)
-    lats, lons = geodesy.destination(lat=lat, lon=lon, azimuth_deg=azimuth, distance_km=radius)
-    edges = np.arange(len(azimuth) - 1)
-    for _ in range(24):
-        mid_azimuth, mid_radius = (azimuth[edges] + azimuth[edges + 1]) / 2, (radius[edges] + radius[edges + 1]) / 2
-        true_lat, true_lon = geodesy.destination(lat=lat, lon=lon, azimuth_deg=mid_azimuth, distance_km=mid_radius)
-        span_deg = geodesy.wrap_deg(lons[edges + 1] - lons[edges])
-        drawn = geodesy.earth_centred_km(lat=(lats[edges] + lats[edges + 1]) / 2, lon=lons[edges] + span_deg / 2)
-        error_km = np.linalg.norm(drawn - geodesy.earth_centred_km(lat=true_lat, lon=true_lon), axis=1)
-        split = (error_km > _TOLERANCE * mid_radius) | (np.abs(span_deg) > _WIDEST_EDGE_DEG)
-        if not split.any():
+    lat, lon, _ = locate(points)
+    for _round in range(_MOST_HALVINGS):
+        middle = (points[:, edges] + points[:, edges + 1]) / 2
+        true_lat, true_lon, allowed_km = locate(middle)
+        span_deg = geodesy.wrap_deg(lon[edges + 1] - lon[edges])
+        drawn_km = geodesy.earth_centred_km(lat=(lat[edges] + lat[edges + 1]) / 2, lon=lon[edges] + span_deg / 2)
+        error_km = np.linalg.norm(drawn_km - geodesy.earth_centred_km(lat=true_lat, lon=true_lon), axis=1)
+        if not (split := (error_km > allowed_km) | (np.abs(span_deg) > _WIDEST_EDGE_DEG)).any():
             break
         at = edges[split] + 1
-        azimuth, radius = np.insert(azimuth, at, mid_azimuth[split]), np.insert(radius, at, mid_radius[split])
-        lats, lons = np.insert(lats, at, true_lat[split]), np.insert(lons, at, true_lon[split])
+        points = np.insert(points, at, middle[:, split], axis=1)
+        lat, lon = np.insert(lat, at, true_lat[split]), np.insert(lon, at, true_lon[split])
         added = at + np.arange(len(at))
         edges = np.sort(np.r_[added - 1, added])
+    return points, lat, lon
+
+
+def ring(*, lat: float, lon: float, radius_km: ArrayLike, azimuth_deg: ArrayLike = _CIRCLE_DEG) -> BaseGeometry:
+    """Build a contour's polygon from its distance on ascending bearings, interpolating linearly between them."""
+    azimuth = np.append(floats(azimuth_deg), floats(azimuth_deg)[0] + 360)
+    radius = np.clip(np.resize(floats(radius_km), len(azimuth)), 1e-3, LARGEST_RADIUS_KM)
+
+    def locate(points: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        lats, lons = geodesy.destination(lat=lat, lon=lon, azimuth_deg=points[0], distance_km=points[1])
+        return lats, lons, _TOLERANCE * points[1]
+
+    _, lats, lons = followed(np.array([azimuth, radius]), np.arange(len(azimuth) - 1), locate)
     lats[-1], lons[-1] = lats[0], lons[0]
     decimals = 6 if radius.min() >= 5 else 9
     return clockwise(lat=lats.round(decimals), lon=np.unwrap(lons, period=360).round(decimals))

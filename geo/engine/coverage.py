@@ -142,13 +142,12 @@ def _judged(assessment: Assessment, rule: PairRule, *rows: int) -> Finding:
     if doubt or verdicts.conflict[0]:  # Of a system's satellites, only one stands for its conflict.
         return finding if doubt else replace(finding, level="conflict")
     margins = [f"{km(spare(finding))}"] if spare(finding) else []
-    figures = verdicts.solution.figures
-    levels_db = (first(figures[name]) for name in ("margin_db", "path_margin_db") if name in figures)
-    margins += [f"{number(level_db)} dB" for level_db in levels_db if 0 <= level_db < np.inf][:1]
+    if 0 <= (margin_db := first(verdicts.solution.figure("margin_db"))) < np.inf:
+        margins.append(f"{number(margin_db)} dB")
     words = f"{' and '.join(margins)} to spare" if margins else "within the limit"
     if FAILS_CALCULATION in verdicts.outcomes and verdicts.outcomes[FAILS_CALCULATION][0]:
         words += " on the printed distance, but it fails the calculated one"
-    return replace(finding, message=words, margin_db=first(figures.get("margin_db", np.nan)))
+    return replace(finding, message=words, margin_db=margin_db)
 
 
 def _closest(assessment: Assessment, rule: PairRule, result: RuleResult, row: int | None) -> Iterator[Finding]:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from geo.base.arrays import BoolArray, FloatArray, IntArray
-from geo.earth import geodesy
 from geo.engine.outlines import bearings_of_note
 from geo.engine.verdicts import CONFLICT, Outcome, Verdicts, judge, reach_km
 from geo.flights import passes
@@ -133,9 +132,7 @@ def _flown(aircraft: Group) -> list[tuple[Track, float]]:
 
 def _beam_deg(stations: Group) -> FloatArray:
     """Return the elevation of each antenna's beam: its satellite's, or as stated, or the lowest that it tracks."""
-    _, beam_deg = geodesy.toward_geostationary(
-        lat=stations.lat, lon=stations.lon, satellite_lon_deg=stations.given("satellite_lon_deg")
-    )
+    _, beam_deg = stations.toward_satellite()
     stated_deg = stations.given("elevation_deg"), stations.given("min_elevation_deg")
     for each in (*stated_deg, stations.default("min_elevation_deg")):
         beam_deg = np.where(np.isnan(beam_deg), each, beam_deg)

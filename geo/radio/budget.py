@@ -39,8 +39,7 @@ class Criterion(Entries):
     @classmethod
     def from_i_n(cls, i_n_db: Values, noise_k: Values, bandwidth_mhz: Values, *rest: Any, **more: Any) -> Self:
         """Build a criterion from a ratio of interference to the noise of a receiving system."""
-        noise_dbw = link.BOLTZMANN_DBW_K_HZ + link.db(floats(noise_k) * bandwidth_mhz * 1e6)
-        return cls(noise_dbw + i_n_db, bandwidth_mhz, *rest, **more)
+        return cls(link.noise_dbw(noise_k, bandwidth_mhz) + i_n_db, bandwidth_mhz, *rest, **more)
 
     @classmethod
     def from_pfd(cls, pfd_dbw_m2: Values, frequency_mhz: Values, *rest: Any, **more: Any) -> Self:

@@ -20,6 +20,11 @@ def linear(decibels: ArrayLike) -> FloatArray:
     return 10 ** (floats(decibels) / 10)
 
 
+def noise_dbw(temperature_k: ArrayLike, bandwidth_mhz: ArrayLike = 1.0) -> FloatArray:
+    """Return the thermal noise power, kTB."""
+    return BOLTZMANN_DBW_K_HZ + db(floats(temperature_k) * floats(bandwidth_mhz) * 1e6)
+
+
 def wavelength_m(frequency_mhz: ArrayLike) -> FloatArray:
     return LIGHT_SPEED_M_S / (floats(frequency_mhz) * 1e6)
 

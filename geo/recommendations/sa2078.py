@@ -1,7 +1,6 @@
 """SA.2078: space research earth stations and aircraft, 2 200-2 290 MHz."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -74,7 +73,6 @@ def _reference(stations: Group, *, in_doubt: bool = False) -> tuple[FloatArray, 
     return printed_km[back], p528.loss_db(ALTITUDE_M, printed_km)[back]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class AircraftRule(earth_stations.EarthStationRule):
     def emitter(self, stations: Group) -> Emitter:
         return Emitter(stations["height_m"], stations["eirp_dbw_mhz"], self.channel, Isotropic(0.0))

@@ -1,7 +1,7 @@
 """The classes of rule. The engine, the map and the exports know rules only through them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -35,17 +35,21 @@ class Party:
         return Group(stations, self.kind, stations.gathered(self.kind, name, lambda: self.among(whole).rows))
 
     def holds(self, station: Group) -> bool:
-        return station.kind == self.kind and bool(len(self.among(station)))
+        return station.kind == self.kind and bool(self.takes(station).any())
+
+    def takes(self, group: Group) -> BoolArray:
+        """Mark the stations of the right system whose channel, if given, reaches into the band."""
+        inside = np.ones(len(group), dtype=bool)
+        if self.systems and len(group):
+            inside[:] = [system in self.systems for system in group.words("system")]
+        if self.band_mhz and inside.any() and "frequency_mhz" in group.stations.columns:
+            low_mhz, high_mhz = group.channel.edges_mhz()
+            inside &= ~((high_mhz < self.band_mhz[0]) | (low_mhz > self.band_mhz[1]))
+        return inside
 
     def among(self, group: Group) -> Group:
-        """Select the stations of the right system whose channel, if given, reaches into the band."""
-        if self.systems and len(group):
-            group = group.take(np.array([system in self.systems for system in group.words("system")]))
-        if self.band_mhz and len(group) and "frequency_mhz" in group.stations.columns:
-            low_mhz, high_mhz = group.channel.edges_mhz()
-            if (outside := (high_mhz < self.band_mhz[0]) | (low_mhz > self.band_mhz[1])).any():
-                group = group.take(~outside)
-        return Group(group.stations, group.kind, group.rows, group.overrides)
+        inside = self.takes(group)
+        return replace(group if inside.all() else group.take(inside), read=set())
 
 
 def band_text(band_mhz: tuple[float, float]) -> str:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from geo.base.arrays import BoolArray, FloatArray
 from geo.earth import geodesy
 from geo.radio import channels
+from geo.radio.entries import Entries
 from geo.rules import powers
 from geo.rules.stated import Stated
 from geo.study.fields import FIELDS, TRACK
@@ -91,6 +92,19 @@ class Group(Stated):
             return self[name]
         return np.fmin([min(v.values) if isinstance(v, Profile) else np.nan for v in values], self[name])
 
+    def horizon_deg(self, azimuth_deg: FloatArray | None) -> FloatArray:
+        """Return the horizon that each station states on a bearing, or its lowest; NaN where it states none."""
+        if self.kind not in FIELDS["horizon_deg"].defaults or not (stated := self.states("horizon_deg")).any():
+            return np.full(len(self), np.nan)
+        found_deg = self.lowest("horizon_deg") if azimuth_deg is None else self.toward("horizon_deg", azimuth_deg)
+        return np.where(stated, found_deg, np.nan)
+
+    def toward_satellite(self) -> tuple[FloatArray, FloatArray]:
+        """Return the azimuth and elevation of each dish's geostationary satellite; NaN where it states none."""
+        return geodesy.toward_geostationary(
+            lat=self.lat, lon=self.lon, satellite_lon_deg=self.given("satellite_lon_deg")
+        )
+
     def held_at(self, lat: FloatArray, lon: FloatArray, height_m: FloatArray) -> "Group":
         """Return the aircraft held still, each at one place and altitude."""
         return self.having(lat=lat, lon=lon, height_m=height_m, track=np.array(None))
@@ -115,7 +129,7 @@ class Group(Stated):
 
 
 @dataclass(frozen=True, eq=False)
-class Pairs:
+class Pairs(Entries):
     victim: Group
     interferer: Group
     distance_km: FloatArray
@@ -134,11 +148,6 @@ class Pairs:
 
     def __len__(self) -> int:
         return len(self.victim)
-
-    def take(self, index: Any) -> Self:
-        ends = {"victim": self.victim.take(index), "interferer": self.interferer.take(index)}
-        geometry = {name: getattr(self, name)[index] for name in ("distance_km", "azimuth_deg", "back_azimuth_deg")}
-        return replace(self, **ends, **geometry)  # type: ignore[arg-type]
 
     @property
     def from_victim(self) -> bool:
@@ -169,8 +178,7 @@ class Pairs:
             return np.zeros(len(self))
         if not (channels.gap_mhz(sender.channel, victim.channel) >= 0).any():
             return np.zeros(len(self))
-        stated_db = np.where(sender.states("rejection_db"), sender.plain("rejection_db"), np.nan)
-        sent = replace(sender.channel, rejection_db=stated_db)
+        sent = replace(sender.channel, rejection_db=sender.given("rejection_db"))
         return channels.step_db(sent, victim.channel, powers.at_input_dbw_mhz(sender))
 
     def within(self, reach_km: FloatArray) -> BoolArray:
@@ -194,11 +202,6 @@ class Bearings(Pairs):
     sectors_deg: FloatArray | None = None
     """Two rows: the start and the end of a sector at each bearing. Over terrain, the result holds for all of it."""
     placed = False
-
-    def take(self, index: Any) -> Self:
-        return replace(
-            super().take(index), sectors_deg=None if self.sectors_deg is None else self.sectors_deg[:, index]
-        )
 
     @classmethod
     def round(cls, centre: Side, stations: Group, partners: Group, out_deg: FloatArray, back_deg: FloatArray) -> Self:

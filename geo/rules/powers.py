@@ -26,8 +26,9 @@ def needed_by(kind: str) -> str | None:
     return next((name for name in (ERP, EIRP) if kind in FIELDS[name].defaults), None)
 
 
-def _stated(group: Stated, name: str) -> FloatArray:
-    return np.where(group.states(name), group.plain(name), np.nan)
+def symbol_rate_mhz(links: Stated) -> FloatArray:
+    """Return a fixed link's symbol rate (SA.1626 eq. 1)."""
+    return links.plain("bit_rate_mbps") / np.log2(links.plain("modulation_states"))
 
 
 def _width_mhz(group: Stated) -> FloatArray:
@@ -38,11 +39,10 @@ def _width_mhz(group: Stated) -> FloatArray:
         width_mhz = np.where((stated_mhz >= range_mhz) & (range_mhz > 0), np.nan, stated_mhz)
     if group.kind != "fixed_tx":
         return width_mhz
-    # SA.1626 eq. 1. A symbol rate never exceeds the bandwidth.
-    symbol_rate_mhz = np.fmin(group.plain("bit_rate_mbps") / np.log2(group.plain("modulation_states")), stated_mhz)
+    rate_mhz = np.fmin(symbol_rate_mhz(group), stated_mhz)  # It never exceeds the bandwidth.
     # One that states what it radiates in a channel is not Table 5's link, and does not borrow that bit rate.
     own = (group.states(EIRP) | group.states(ERP)) & ~group.states("bit_rate_mbps") & ~np.isnan(width_mhz)
-    return np.maximum(np.where(own, width_mhz, symbol_rate_mhz), _NARROWEST_LINK_MHZ)
+    return np.maximum(np.where(own, width_mhz, rate_mhz), _NARROWEST_LINK_MHZ)
 
 
 def gain_dbi(group: Stated) -> FloatArray:
@@ -60,7 +60,7 @@ def reference_gain_dbi(group: Stated) -> FloatArray:
 
 def readings(group: Stated) -> dict[str, FloatArray]:
     """Convert each stated power to the e.i.r.p. density or e.r.p. that the rules use; NaN where that fails."""
-    found = {name: _stated(group, name) for name in POWERS if group.states(name).any()}
+    found = {name: group.given(name) for name in POWERS if group.states(name).any()}
     if POWER in found:
         found[POWER] = found[POWER] + gain_dbi(group)
     if ERP in found:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
+from geo.radio.entries import Entries
 from geo.study.fields import FIELDS
 from geo.study.kinds import SYSTEMS
 from geo.study.profiles import Profile
@@ -16,7 +17,7 @@ STANDARD_K = 290.0
 
 
 @dataclass(frozen=True, eq=False)
-class Stated:
+class Stated(Entries):
     stations: Stations
     kind: str
     rows: IntArray

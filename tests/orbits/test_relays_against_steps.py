@@ -118,6 +118,6 @@ def test_a_perigee_that_turns_is_taken_where_the_level_lasts_longest():
     source = Spread.of(motion.from_elements(json.dumps(omm(1.958, 0.469, 90))))
     path_km, elevation_deg = over_the_south_pole(1.958)
     aim = {"azimuth_deg": 180, "elevation_deg": elevation_deg}
-    beam = Beams.of(lat=-36, lon=0, **aim, gain_dbi=67, pattern=relay_users.gain_dbi)
+    beam = Beams.of(lat=-36, lon=0, **aim, gain_dbi=67, pattern=relay_users.sa509_dish_gain_dbi)
     pfd = source.levels(beam, Emission(), Way(share=0.001)).held_for(0.001)
     assert 10 * np.log10(pfd) - 23.98 - 44.98 == pytest.approx(level_dbw_4khz(path_km, -36, **aim), abs=1)

@@ -140,7 +140,7 @@ def _channels(session: Session, station: Group) -> None:
         )
     erp_dbw = first(station["erp_dbw"])
 
-    def cells(channel: channels.Channel) -> tuple[str, ...]:
+    def cells(channel: channels.Usable) -> tuple[str, ...]:
         most = channel.largest_erp_dbw
         allowed = "no limit" if most >= 100 else "none" if most == -math.inf else f"{number(most)} dBW"
         tuning = f"{channel.number} ({channels.centre_mhz(channel.number):g} MHz)"

@@ -77,7 +77,7 @@ def _conditions(kind: str) -> Iterator[Condition]:
         yield OnStation(
             kind=kind, inside="A satellite above the horizon",
             outside="its satellite is below the horizon; check the sign of the satellite longitude (east is positive)",
-            broken=lambda group, _: pointing.toward_satellite(group)[1] < 0,
+            broken=lambda group, _: group.toward_satellite()[1] < 0,
         )  # fmt: skip
         yield OnStation(
             kind=kind, inside="One direction for a dish", broken=lambda group, _: pointing.points_two_ways(group),

@@ -219,7 +219,7 @@ def of(receivers: Group, channel: Channel) -> Criteria:
     if not any(receivers.states(name).any() for name in OWN_FIELDS):
         return first, second
     i_n_db, level_dbw_mhz, percent, short_i_n_db, short_percent = map(receivers.given, OWN_FIELDS)
-    noise_dbw_mhz = link.BOLTZMANN_DBW_K_HZ + 60 + link.db(noise_k(receivers, floats(channel.centre_mhz)))
+    noise_dbw_mhz = link.noise_dbw(noise_k(receivers, floats(channel.centre_mhz)))
     own_dbw_mhz, bandwidth_mhz = np.fmin(noise_dbw_mhz + i_n_db, level_dbw_mhz), _reference_mhz(receivers)
     if receivers.kind == "radio_astronomy":  # A telescope's own level stands for its line as well as its continuum.
         second = replace(second, limit_dbw=np.where(np.isnan(own_dbw_mhz), second.limit_dbw, np.inf))

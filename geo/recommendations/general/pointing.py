@@ -13,7 +13,7 @@ from geo.radio import link
 from geo.radio.antennas import F699, S465, SA509, Antenna, Dish, Isotropic, Mixed, Sector, Tabulated
 from geo.radio.entries import Values
 from geo.recommendations.general.tuning import RADARS
-from geo.recommendations.s1341.annex1 import als_discrimination_db
+from geo.recommendations.s1341.annex1 import Landing
 from geo.rules import powers
 from geo.rules.groups import Group
 from geo.study.antenna_patterns import AntennaPattern
@@ -30,18 +30,6 @@ _AGREE_DEG = 3.0  # Room for rounding and refraction.
 _PROFILES = {"dvbt": "erp_dbw", "amrs": "pattern_db"}
 Aim = tuple[Values, Values, Values]
 """The azimuth, the elevation or the lowest one, and for an antenna that tracks the highest."""
-
-
-@dataclass(frozen=True, eq=False)
-class _Landing(Antenna):
-    """A landing system's two antennas, with S.1341's discrimination outside their scan."""
-
-    peak_dbi: Values
-    azimuth_deg: Values
-
-    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
-        off_deg = np.nan_to_num(geodesy.off_axis_deg(azimuth_deg, self.azimuth_deg)) + np.zeros(np.shape(elevation_deg))
-        return self.peak_dbi - als_discrimination_db(off_deg)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,12 +89,6 @@ def _implied_dbi(dishes: Group) -> FloatArray:
     return np.where(np.isnan(input_dbw), np.nan, np.clip(gain_dbi, LEAST_DISH_DBI, _LARGEST_DISH_DBI))
 
 
-def toward_satellite(dishes: Group) -> tuple[FloatArray, FloatArray]:
-    return geodesy.toward_geostationary(
-        lat=dishes.lat, lon=dishes.lon, satellite_lon_deg=dishes.given("satellite_lon_deg")
-    )
-
-
 def aim(stations: Group) -> Aim:
     if stations.kind == "radio_astronomy":
         return np.nan, _TELESCOPE_FROM_DEG, 90.0
@@ -116,7 +98,7 @@ def aim(stations: Group) -> Aim:
         return stations["azimuth_deg"], np.nan_to_num(stations["elevation_deg"]), np.nan
     azimuth_deg, elevation_deg = stations.given("azimuth_deg"), stations.given("elevation_deg")
     if (fixed := stations.states("satellite_lon_deg")).any():
-        azimuth_deg, elevation_deg = np.where(fixed, toward_satellite(stations), (azimuth_deg, elevation_deg))
+        azimuth_deg, elevation_deg = np.where(fixed, stations.toward_satellite(), (azimuth_deg, elevation_deg))
     if not (tracks := np.isnan(elevation_deg)).any():
         return azimuth_deg, elevation_deg, np.nan
     return azimuth_deg, np.where(tracks, stations["min_elevation_deg"], elevation_deg), np.where(tracks, 90.0, np.nan)
@@ -129,7 +111,7 @@ def sectors_all_round(masts: Group) -> BoolArray:
 
 def points_two_ways(dishes: Group) -> BoolArray:
     """Return the dishes whose stated azimuth or elevation is not that of their satellite."""
-    azimuth_deg, elevation_deg = toward_satellite(dishes)
+    azimuth_deg, elevation_deg = dishes.toward_satellite()
     across_deg = geodesy.off_axis_deg(dishes.given("azimuth_deg"), azimuth_deg) * np.cos(np.radians(elevation_deg))
     return np.fmax(across_deg, np.abs(dishes.given("elevation_deg") - elevation_deg)) > _AGREE_DEG
 
@@ -153,7 +135,7 @@ def _reference(stations: Group, gain_dbi: FloatArray, pointed: Aim, mhz: Values)
         envelope = F699 if kind.startswith("fixed") else SA509 if kind == "srs_es" else S465
         return [(everyone, Dish(envelope, gain_dbi, *pointed, mhz))]
     if kind == "als":
-        return [(everyone, _Landing(gain_dbi, azimuth_deg))]
+        return [(everyone, Landing(gain_dbi, azimuth_deg))]
     # RA.769's limits are for side lobes of 0 dBi, whatever the telescope's own gain.
     parts: list[tuple[IntArray, Antenna]] = [(everyone, Isotropic(0.0 if kind == "radio_astronomy" else gain_dbi))]
     if kind in ("transmitter", "receiver"):

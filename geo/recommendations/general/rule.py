@@ -46,14 +46,6 @@ _MAIN_BEAM_DB = 10.0
 _STEP_DB = 5  # A rejection that is asked for is rounded up to this, so that its findings group into a few causes.
 
 
-def _among(party: Party, group: Group) -> BoolArray:
-    """Return which entries of a group take a side of a rule. A station may stand in the group many times."""
-    numbered = group.having(place=np.arange(len(group)))
-    inside = np.zeros(len(group), dtype=bool)
-    inside[party.among(numbered).overrides["place"]] = True
-    return inside
-
-
 def _facing(antenna: Antenna, size: int, at: IntArray) -> Antenna:
     """Give some entries their greatest gain: within one site there is no bearing to go by."""
     return Mixed.of(size, [(np.arange(size), antenna), (at, Isotropic(antenna.take(at).greatest_dbi()))])
@@ -114,7 +106,7 @@ class GeneralRule(BudgetRule):
         if not self.recommended:
             return np.zeros(len(stations), dtype=bool)
         party = self.recommended.victim if stations.kind == self.victim.kind else self.recommended.interferer
-        return _among(party, stations) & ~_says_more(stations)
+        return party.takes(stations) & ~_says_more(stations)
 
     def ends(self, pairs: Pairs, context: Context) -> Ends:
         ends = self._budget(pairs, hops.one_hop(pairs) | hops.one_station(pairs), context)
@@ -131,7 +123,7 @@ class GeneralRule(BudgetRule):
             return self._budget(bearings, False, context)
         own = (tuning.heard if centre.kind == self.victim.kind else tuning.sent)(centre)
         partner = partner.having(frequency_mhz=own.centre_mhz, tuning_range_mhz=np.nan)
-        has_one = np.any([_among(party, centre) for party in self.drawn if party.kind == centre.kind], axis=0)
+        has_one = np.any([party.takes(centre) for party in self.drawn if party.kind == centre.kind], axis=0)
         side = "interferer" if centre.kind == self.victim.kind else "victim"
         return self._budget(replace(bearings, **{side: partner}), has_one, context)  # type: ignore[arg-type]
 
@@ -152,7 +144,7 @@ class GeneralRule(BudgetRule):
             antenna=stations.over_its_horizon(emitter.antenna, interferer, back_deg),
             loss_db=emitter.loss_db + self._shielding_db(pairs, emitter, receiver),
         )
-        horizon_deg = stations.horizon_deg(victim, pairs.bearing_deg)
+        horizon_deg = victim.horizon_deg(pairs.bearing_deg)
         clearance_m = stations.above_surroundings_m(victim, pairs.bearing_deg)
         frequency_mhz = np.nan_to_num(tuning.path_mhz(emitter.channel, receiver.channel), nan=tuning.BAND_MHZ[0])
         return Ends.of(pairs, emitter, receiver, frequency_mhz, horizon_deg=horizon_deg, clearance_m=clearance_m)

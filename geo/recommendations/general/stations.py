@@ -18,7 +18,7 @@ from geo.recommendations.m1830.budget import top_m
 from geo.recommendations.s1341.annex3 import RSMS_HEIGHT_M
 from geo.rules.ground.earth_stations import clearance_m
 from geo.rules.groups import Group
-from geo.rules.powers import DIPOLE_DBI, EIRP, ERP, POWER
+from geo.rules.powers import DIPOLE_DBI, EIRP, ERP, POWER, symbol_rate_mhz
 from geo.rules.solution import first
 from geo.study.fields import FIELDS, PATTERN
 from geo.study.kinds import KINDS
@@ -50,14 +50,6 @@ def above_surroundings_m(stations: Group, azimuth_deg: FloatArray | None = None)
     return np.fmax(clearance_m(stations, azimuth_deg), _height_m(stations))
 
 
-def horizon_deg(stations: Group, azimuth_deg: FloatArray | None) -> FloatArray:
-    """Return the horizon that each station states on a bearing, or its lowest; NaN where it states none."""
-    if stations.kind not in FIELDS["horizon_deg"].defaults or not (stated := stations.states("horizon_deg")).any():
-        return np.full(len(stations), np.nan)
-    found_deg = stations.lowest("horizon_deg") if azimuth_deg is None else stations.toward("horizon_deg", azimuth_deg)
-    return np.where(stated, found_deg, np.nan)
-
-
 @dataclass(frozen=True, eq=False)
 class _OverHorizon(Antenna):
     """A path must clear the station's horizon, and so leaves its antenna no lower than that."""
@@ -75,7 +67,7 @@ class _OverHorizon(Antenna):
 
 
 def over_its_horizon(antenna: Antenna, stations: Group, azimuth_deg: FloatArray | None) -> Antenna:
-    lowest_deg = horizon_deg(stations, azimuth_deg)
+    lowest_deg = stations.horizon_deg(azimuth_deg)
     return antenna if np.isnan(lowest_deg).all() else _OverHorizon(antenna.greatest_dbi(), antenna, lowest_deg)
 
 
@@ -90,7 +82,7 @@ def _density_dbw_mhz(transmitters: Group, channel: Channel, gain_dbi: FloatArray
         top_db = np.nan_to_num(transmitters["pattern_db"]) if transmitters.states("pattern_db").any() else 0.0
         return transmitters[EIRP] + top_db - gain_dbi
     if kind == "fixed_tx" and (rated := transmitters.states("bit_rate_mbps")).any():
-        width_mhz = np.where(rated, np.minimum(tuning.symbol_rate_mhz(transmitters), width_mhz), width_mhz)
+        width_mhz = np.where(rated, np.minimum(symbol_rate_mhz(transmitters), width_mhz), width_mhz)
     radiated_dbw_mhz = np.fmax(transmitters.given(EIRP), transmitters.given(ERP) + DIPOLE_DBI - link.db(width_mhz))
     stated = np.fmax(transmitters.given(POWER) - link.db(width_mhz), radiated_dbw_mhz - gain_dbi + feeder_db)
     return (

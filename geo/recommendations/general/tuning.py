@@ -10,6 +10,7 @@ from geo.radio.channels import Channel
 from geo.recommendations.general.criteria import telescope_band_mhz
 from geo.recommendations.s1341.annex1 import SYSTEMS
 from geo.rules.groups import Group
+from geo.rules.powers import symbol_rate_mhz
 
 BAND_MHZ = (100.0, 50_000.0)
 OWN_BANDS_MHZ = {
@@ -74,11 +75,6 @@ def sent(transmitters: Group) -> Channel:
             usual_mhz = np.where(transmitters.states("eirp_dbw_mhz"), usual_mhz, narrow_mhz)
         width_mhz = np.where(wanting, np.where(np.isnan(pulse_us), usual_mhz, 1 / pulse_us), width_mhz)
     return Channel(centre_mhz, width_mhz, span_mhz, transmitters.given("rejection_db"), pulse_us)
-
-
-def symbol_rate_mhz(links: Group) -> FloatArray:
-    """SA.1626 eq. 1."""
-    return links["bit_rate_mbps"] / np.log2(links["modulation_states"])
 
 
 def away_from_home(stations: Group) -> BoolArray:

@@ -1,7 +1,5 @@
 """M.1827: the limit at a feeder uplink's satellite, and the limit on one airport station."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -39,8 +37,7 @@ def allowed_percent(arns_share_percent: ArrayLike) -> FloatArray:
 
 def allowed_interference_dbw(arns_share_percent: ArrayLike) -> FloatArray:
     """The interference allowed from all stations together, at the receiver's input, in 1.23 MHz."""
-    noise_dbw = link.BOLTZMANN_DBW_K_HZ + link.db(NOISE_TEMPERATURE_K * BANDWIDTH_MHZ * 1e6)
-    return noise_dbw + link.db(allowed_percent(arns_share_percent) / 100)
+    return link.noise_dbw(NOISE_TEMPERATURE_K, BANDWIDTH_MHZ) + link.db(allowed_percent(arns_share_percent) / 100)
 
 
 def pfd_limit_dbw_m2(arns_share_percent: ArrayLike, stations: ArrayLike = STATIONS_IN_VIEW) -> FloatArray:
@@ -77,7 +74,6 @@ def curve(station: Group) -> tuple[FloatArray, FloatArray]:
     return elevation_deg, pfd_at_orbit_dbw_m2(eirp_dbw_mhz, elevation_deg, orbit_altitude_km(station.stations))
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class OrbitPfdRule(StationRule):
     @property
     def parties(self) -> tuple[Party, ...]:

@@ -60,8 +60,7 @@ class Airports:
         """Gather the stations for the search. One of unknown power is taken to be at the single-station limit."""
         at_the_limit = limits.largest_eirp_dbw_mhz(arns_share_percent, altitude_km=altitude_km)
         eirp_dbw_mhz = np.nan_to_num(stations["eirp_dbw_mhz"], nan=float(at_the_limit))
-        stated = stations.stations.columns.get("pattern_db")
-        own = [None] * len(stations) if stated is None else stated[stations.rows].tolist()
+        own = stations.owns("pattern_db")
         flat_db = np.nan_to_num([0 if value is None or isinstance(value, Profile) else value for value in own])
         numbers: dict[Profile | None, int] = {}
         shape = np.array([numbers.setdefault(one if isinstance(one, Profile) else None, len(numbers)) for one in own])

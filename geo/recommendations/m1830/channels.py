@@ -23,14 +23,14 @@ def centre_mhz(channel: int) -> float:
 
 
 @dataclass(frozen=True)
-class Channel:
+class Usable:
     number: int
     largest_erp_dbw: float
     """In the strongest direction. Infinite where nothing in the study limits it; -inf where no power is low enough."""
     limited_by: str
 
 
-def usable_channels(stations: Stations, row: int, context: Context) -> list[Channel]:
+def usable_channels(stations: Stations, row: int, context: Context) -> list[Usable]:
     site = Group.of(stations, row).repeated(len(CHANNELS))
     site = site.having(
         frequency_mhz=[centre_mhz(channel) for channel in CHANNELS],
@@ -44,7 +44,7 @@ def usable_channels(stations: Stations, row: int, context: Context) -> list[Chan
     headroom_db, causes = (np.array(column) for column in zip(*limits, strict=True))
     erp_dbw = np.floor((site["erp_dbw"] + headroom_db.min(axis=0)) * 10 - 0.05) / 10
     tightest = headroom_db.argmin(axis=0)
-    return [Channel(channel, float(erp_dbw[at]), causes[tightest[at], at]) for at, channel in enumerate(CHANNELS)]
+    return [Usable(channel, float(erp_dbw[at]), causes[tightest[at], at]) for at, channel in enumerate(CHANNELS)]
 
 
 def _headrooms_db(site: Group, context: Context) -> Iterator[tuple[FloatArray, Column]]:

@@ -1,7 +1,7 @@
 """M.1830's limit for one DVB-T transmitter."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,6 @@ def _altitude_unknown(aircraft: Group) -> BoolArray:
     return unknown[back]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class FieldRule(BudgetRule):
     def ends(self, pairs: Pairs, context: Context) -> Ends:
         return budget.ends_of(pairs)

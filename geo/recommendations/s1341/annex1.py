@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import FloatArray, floats
+from geo.base.arrays import FloatArray
+from geo.earth import geodesy
 from geo.radio import link, patterns
+from geo.radio.antennas import Antenna
+from geo.radio.entries import Values
 
 ALS_SCAN_DEG = 35.0
 ALS_SIDE_LOBE_DB = 17.0
@@ -53,9 +56,15 @@ SYSTEMS = {
 }  # fmt: skip
 
 
-def als_discrimination_db(off_axis_deg: ArrayLike) -> FloatArray:
-    """How far the stronger of an ALS's two antennas is below the peak (§2.1.2), held to the printed side-lobe level."""
-    angle = floats(off_axis_deg)
-    scanning_dbi = patterns.als_azimuth_antenna_dbi(np.maximum(angle - ALS_SCAN_DEG, 0))
-    gain_dbi = np.maximum(scanning_dbi, patterns.als_elevation_antenna_azimuth_dbi(angle))
-    return np.minimum(patterns.als_azimuth_antenna_dbi(0.0) - gain_dbi, ALS_SIDE_LOBE_DB)
+@dataclass(frozen=True, eq=False)
+class Landing(Antenna):
+    """A landing system's two antennas (§2.1.2). The stronger counts, down to the printed side-lobe level."""
+
+    peak_dbi: Values
+    azimuth_deg: Values
+
+    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
+        off_axis_deg = np.nan_to_num(geodesy.off_axis_deg(azimuth_deg, self.azimuth_deg))
+        scanning_dbi = patterns.als_azimuth_antenna_dbi(np.maximum(off_axis_deg - ALS_SCAN_DEG, 0))
+        gain_dbi = np.maximum(scanning_dbi, patterns.als_elevation_antenna_azimuth_dbi(off_axis_deg))
+        return self.peak_dbi - np.minimum(patterns.als_azimuth_antenna_dbi(0.0) - gain_dbi, ALS_SIDE_LOBE_DB)

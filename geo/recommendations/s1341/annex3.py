@@ -30,11 +30,6 @@ def permitted_dbw_mhz(noise_temperature_k: ArrayLike) -> FloatArray:
     return link.db(noise_temperature_k) - 168.6 + INTERFERENCE_TO_NOISE_DB
 
 
-def total_loss_db(eirp_dbw_mhz: ArrayLike, gain_dbi: ArrayLike, noise_temperature_k: ArrayLike) -> FloatArray:
-    """Lfsl + Loth (eq. 5)."""
-    return floats(eirp_dbw_mhz) + floats(gain_dbi) - permitted_dbw_mhz(noise_temperature_k)
-
-
 def line_of_sight_km(height_m: ArrayLike, other_height_m: ArrayLike) -> FloatArray:
     """Dfsl (eq. 4)."""
     return np.maximum(link.radio_horizon_km(height_m) + link.radio_horizon_km(other_height_m), SHORTEST_SIGHT_KM)

@@ -1,7 +1,6 @@
 """S.1341's limits on a feeder downlink's satellites: the pfd mask, and the protection of radio astronomy."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -57,7 +56,6 @@ def _is_stepped(exposure: Exposure) -> bool:
     return exposure.independent > 1 and all(orbit.elements for orbit in moving)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class RadioAstronomyRule(SystemRule):
     """Protects observatories from feeder downlinks. Its distances are along the ground, from beneath the satellite."""
 
@@ -135,8 +133,7 @@ class RadioAstronomyRule(SystemRule):
         return Wording(cases, {"system": system_words(interferers, figures), "stated_db": interferers["rejection_db"]})
 
     def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice]:
-        system = self.system_of(pair.interferer)
-        assert system
+        system = self.heard(pair.interferer)[0]
         satellites, cut_db = system.satellites, self.least_cut_db(pair.victim, system, context)
         filtered_db = (satellites["rejection_db"] + cut_db).round(6)
         who = satellites.name + (" and the rest of its system" if len(satellites) > 1 else "")

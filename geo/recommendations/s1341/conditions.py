@@ -16,12 +16,6 @@ SURFACE_RADAR_BAND_MHZ = (15_650.0, 16_700.0)
 LOWEST_ELEVATION_DEG = 5.0
 
 
-def _channel(station: Group, clause: str) -> tuple[str, list[Term]]:
-    low_mhz, high_mhz = map(first, station.channel.edges_mhz())
-    text = band_text((low_mhz, high_mhz)) if high_mhz > low_mhz else f"{number(low_mhz)} MHz"
-    return text, [Term("Channel", text, "", "input"), Term("Feeder-link band", band_text(FEEDER_BAND_MHZ), "", clause)]
-
-
 def _retuned(station: Group, band_mhz: tuple[float, float]) -> Advice:
     """Move the channel, with its whole tuning range, into a band. What is wider than the band is narrowed."""
     (low_mhz, high_mhz), span_mhz = band_mhz, min(first(station.channel.span_mhz), np.ptp(band_mhz).item())
@@ -35,29 +29,28 @@ def _retuned(station: Group, band_mhz: tuple[float, float]) -> Advice:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BandRule(StationRule):
+    """Keeps a station's channel within the feeder-link band, or out of it."""
+
+    home_mhz: tuple[float, float]
+    """The band to which a station that breaks the rule is advised to move."""
+    duty: str
+
     def check(self, stations: Group, context: Context) -> Check:
-        low_mhz, high_mhz = stations.channel.edges_mhz()
-        return Check((low_mhz < FEEDER_BAND_MHZ[0]) | (high_mhz > FEEDER_BAND_MHZ[1]))
+        (low_mhz, high_mhz), (start_mhz, end_mhz) = stations.channel.edges_mhz(), FEEDER_BAND_MHZ
+        if self.home_mhz == FEEDER_BAND_MHZ:
+            return Check((low_mhz < start_mhz) | (high_mhz > end_mhz))
+        return Check((high_mhz > start_mhz) & (low_mhz < end_mhz))
 
     def explain(self, station: Group, context: Context) -> Working:
-        channel, terms = _channel(station, self.reference)
-        sentence = f"{station.name} uses {channel}, but feeder links must stay within {band_text(FEEDER_BAND_MHZ)}."
-        return Working(sentence, terms, [_retuned(station, FEEDER_BAND_MHZ)])
+        (low_mhz, high_mhz), band = map(first, station.channel.edges_mhz()), band_text(FEEDER_BAND_MHZ)
+        channel = band_text((low_mhz, high_mhz)) if high_mhz > low_mhz else f"{number(low_mhz)} MHz"
+        return Working(
+            f"{station.name} uses {channel}, but {self.duty} {band}.",
+            [Term("Channel", channel, "", "input"), Term("Feeder-link band", band, "", self.reference)],
+            [_retuned(station, self.home_mhz)],
+        )
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class SurfaceRadarRule(StationRule):
-    def check(self, stations: Group, context: Context) -> Check:
-        low_mhz, high_mhz = stations.channel.edges_mhz()
-        return Check((high_mhz > FEEDER_BAND_MHZ[0]) & (low_mhz < FEEDER_BAND_MHZ[1]))
-
-    def explain(self, station: Group, context: Context) -> Working:
-        channel, terms = _channel(station, self.reference)
-        sentence = f"{station.name} uses {channel}, but surface radars must stay out of {band_text(FEEDER_BAND_MHZ)}."
-        return Working(sentence, terms, [_retuned(station, SURFACE_RADAR_BAND_MHZ)])
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
 class ElevationRule(StationRule):
     def check(self, stations: Group, context: Context) -> Check:
         return Check(stations["min_elevation_deg"] < LOWEST_ELEVATION_DEG)
@@ -74,18 +67,21 @@ class ElevationRule(StationRule):
         )
 
 
-_FEEDER = ("mss_feeder",)
 RULES = (
     *(
-        BandRule(id="s1341-band", title="Feeder-link band", reference="ITU-R S.1341 recommends 1", subject=party)
-        for party in (Party("feeder_es", None), Party("satellite", None, _FEEDER))
+        BandRule(
+            id="s1341-band", title="Feeder-link band", reference="ITU-R S.1341 recommends 1", subject=party,
+            home_mhz=FEEDER_BAND_MHZ, duty="feeder links must stay within",
+        )
+        for party in (Party("feeder_es", None), Party("satellite", None, ("mss_feeder",)))
     ),
     ElevationRule(
         id="s1341-elevation", title="Feeder station elevation", reference="ITU-R S.1341 recommends 6",
         subject=Party("feeder_es", BAND_MHZ),
     ),
-    SurfaceRadarRule(
+    BandRule(
         id="s1341-sbr", title="Surface radar band", reference="ITU-R S.1341 recommends 4",
-        subject=Party("sbr", (15_400, 16_700)),
+        subject=Party("sbr", (15_400, 16_700)), home_mhz=SURFACE_RADAR_BAND_MHZ,
+        duty="surface radars must stay out of",
     ),
 )  # fmt: skip

@@ -17,7 +17,7 @@ from geo.rules.ground.earth_stations import USUAL_HEIGHT_M, above_horizon_deg
 from geo.rules.solution import Solution, Term
 
 _STEPS = np.linspace(0, 1, 100)
-_RSMS_TABLE_3_DB = annex3.total_loss_db(-13.1, side_lobe_gain_dbi(5), link.linear(24))
+_RSMS_TABLE_3_DB = -13.1 + side_lobe_gain_dbi(5) - annex3.permitted_dbw_mhz(link.linear(24))  # Eq. 5
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from geo.base.arrays import BoolArray, FloatArray, floats
-from geo.earth import geodesy
 from geo.radio import channels, sea_paths
-from geo.radio.antennas import Antenna, Isotropic
+from geo.radio.antennas import Isotropic
 from geo.radio.budget import Criterion, Emitter
 from geo.recommendations.s1341 import annex3
-from geo.recommendations.s1341.annex1 import SYSTEMS, als_discrimination_db
+from geo.recommendations.s1341.annex1 import SYSTEMS, Landing
 from geo.recommendations.s1341.annex2 import FREQUENCY_MHZ
 from geo.recommendations.s1341.annex3 import ANNEX, BAND_MHZ, RSMS_APPROACH_KM, RSMS_HEIGHT_M
 from geo.recommendations.s1341.distances import Annex3, Table4
@@ -30,17 +28,6 @@ from geo.rules.solution import Solution, Term
 SEA_REACH = 2.0  # Over open sea P.452 needs about twice Annex 3's distance.
 
 
-@dataclass(frozen=True, eq=False)
-class _Scanning(Antenna):
-    """A landing system's antennas, relative to their peak, which Table 3's e.i.r.p. already includes."""
-
-    azimuth_deg: FloatArray
-    peak_dbi: float = 0.0
-
-    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
-        return -als_discrimination_db(np.nan_to_num(geodesy.off_axis_deg(azimuth_deg, self.azimuth_deg)))
-
-
 def from_mean_power(radars: Group) -> BoolArray:
     return (radars.states("power_dbw") | radars.states("erp_dbw")) & ~radars.states("eirp_dbw_mhz")
 
@@ -54,18 +41,19 @@ class RadarRule(EarthStationRule):
     """How far Table 3's effective density is above that of Annex 1's mean power, as the radar is pulsed."""
 
     def emitter(self, stations: Group) -> Emitter:
-        height_m, antenna = stations["height_m"], Isotropic(0.0)
+        height_m = stations["height_m"]
         if stations.kind == "rsms":  # The aircraft over a landing surface works up to 1 500 m whatever is stated.
             height_m = np.maximum(height_m, RSMS_HEIGHT_M)
-        emitter = Emitter(height_m, stations["eirp_dbw_mhz"], self.channel, antenna, stations.shielding_db)
+        # Table 3's e.i.r.p. already includes the antenna's peak gain.
         scans = stations.kind == "als" and not np.isnan(stations["azimuth_deg"]).all()
-        return replace(emitter, antenna=_Scanning(stations["azimuth_deg"])) if scans else emitter
+        antenna = Landing(0.0, stations["azimuth_deg"]) if scans else Isotropic(0.0)
+        return Emitter(height_m, stations["eirp_dbw_mhz"], self.channel, antenna, stations.shielding_db)
 
     def criterion(self, stations: Group) -> Criterion:
         return Criterion(annex3.permitted_dbw_mhz(stations["noise_temperature_k"]), 1.0, annex3.TIME_PERCENT, "eq. 5")
 
     def terms(self, ends: Ends) -> list[Term]:
-        off_axis_deg, scans = earth_stations.above_horizon_deg(ends), isinstance(ends.emitter.antenna, _Scanning)
+        off_axis_deg, scans = earth_stations.above_horizon_deg(ends), isinstance(ends.emitter.antenna, Landing)
         gain_dbi, off_scan_db = annex3.side_lobe_gain_dbi(off_axis_deg), -ends.at_horizon.sent_dbi[0]
         return [
             Term("e.i.r.p. density at the horizon", ends.emitter.density_dbw_mhz, "dBW/MHz", "Table 3"),

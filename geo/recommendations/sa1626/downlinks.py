@@ -8,6 +8,7 @@ import numpy as np
 from geo.base.arrays import FloatArray
 from geo.radio import link
 from geo.radio.pfd import PER_4_KHZ_DB, Mask
+from geo.recommendations.sa1626.fixed import pfd_to_input_db
 from geo.recommendations.sa1626.separation import BAND_MHZ, FREQUENCY_MHZ
 from geo.rules.base import Party
 from geo.rules.conditions import OnStation
@@ -95,9 +96,7 @@ class LinkBudget:
     @property
     def eb_n0_db(self) -> float:
         received_dbw = self.eirp_dbw - self.edge_loss_db - self.path_loss_db + self.receive_gain_dbi
-        return float(
-            received_dbw - link.BOLTZMANN_DBW_K_HZ - link.db(self.noise_temperature_k * self.bit_rate_mbps * 1e6)
-        )
+        return float(received_dbw - link.noise_dbw(self.noise_temperature_k, self.bit_rate_mbps))
 
     @property
     def margin_db(self) -> float:
@@ -121,9 +120,8 @@ class FixedReceiver:
 
     @property
     def single_entry_pfd_dbw_m2_mhz(self) -> float:
-        """The pfd that one satellite may cause, allowing 3 dB for polarization (note 1)."""
-        at_antenna_dbw_mhz = self.interference_dbw_mhz + self.feeder_loss_db - self.gain_dbi
-        return float(at_antenna_dbw_mhz + link.square_metre_gain_db(FREQUENCY_MHZ) + 3)
+        """The pfd that one satellite may cause."""
+        return float(self.interference_dbw_mhz - self.gain_dbi - pfd_to_input_db(self.feeder_loss_db))
 
 
 TABLE_4 = {

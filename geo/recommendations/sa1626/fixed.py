@@ -1,7 +1,7 @@
 """SA.1626 §5: what space research satellites put into fixed receivers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,10 +51,13 @@ _POINTING = ("azimuth_deg", "elevation_deg", "gain_dbi")
 _TURNS_DEG = np.r_[np.arange(1, 21) / 2, np.arange(11, 31), np.arange(32, 181, 2)]
 
 
+def pfd_to_input_db(feeder_loss_db: FloatArray | float) -> FloatArray:
+    """Return what turns pfd and antenna gain into the power at a receiver's input (Table 4, note 1)."""
+    return -link.square_metre_gain_db(FREQUENCY_MHZ) - feeder_loss_db - POLARIZATION_DB
+
+
 def pfd_to_i_n_db(receivers: Group) -> FloatArray:
-    """What turns pfd and antenna gain into I/N (Table 4, note 1)."""
-    noise_dbw_mhz = link.BOLTZMANN_DBW_K_HZ + link.db(receivers["noise_temperature_k"] * 1e6)
-    return -link.square_metre_gain_db(FREQUENCY_MHZ) - receivers["feeder_loss_db"] - POLARIZATION_DB - noise_dbw_mhz
+    return pfd_to_input_db(receivers["feeder_loss_db"]) - link.noise_dbw(receivers["noise_temperature_k"])
 
 
 def beams_of(receivers: Group) -> Beams:
@@ -67,7 +70,6 @@ def limit_db(system: System) -> float:
     return GEOSTATIONARY_LIMIT_DB if system.geostationary else PEAK_LIMIT_DB
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class FixedReceiverRule(SystemRule):
     def systems(self, satellites: Group) -> list[System]:
         return systems(satellites, one_arc=True)
@@ -159,29 +161,23 @@ class FixedReceiverRule(SystemRule):
         solution = super().solve(pairs, context)
         if solution.figures:
             on_the_arc = solution.figures["limit_in_db"] == GEOSTATIONARY_LIMIT_DB
-            wanted = on_the_arc & np.isfinite(solution.figures["time_over_percent"])
-            share = (
-                self._share_of_receivers(pairs.take(np.flatnonzero(wanted)[:1]), context) if wanted.any() else np.nan
-            )
+            share = np.nan
+            if len(at := np.flatnonzero(on_the_arc & np.isfinite(solution.figures["time_over_percent"]))):
+                receivers, system = self.victim.select(pairs.victim.stations), self.heard(pairs.interferer.take(at))[0]
+                share = 100 * float((self.judge(receivers, system, context).margin_db < 0).mean())
             solution.figures["receivers_over_percent"] = shares = np.where(on_the_arc, share, np.nan)
             solution.terms.append(Term("Receivers of this study over the limit", shares, "%", "§5 tolerates 10 %"))
         return solution
 
-    def _share_of_receivers(self, pair: Pairs, context: Context) -> float:
-        receivers, system = self.victim.select(pair.victim.stations), self.system_of(pair.interferer)
-        assert system
-        return 100 * float((self.judge(receivers, system, context).margin_db < 0).mean())
-
     def terms(self, pair: Pairs, system: System, figures: dict[str, Any]) -> list[Term]:
         receiver, fdp, repeating = pair.victim, figures["fdp_percent"], figures["repeating_fdp_percent"]
-        noise_dbw_mhz = link.BOLTZMANN_DBW_K_HZ + link.db(first(receiver["noise_temperature_k"]) * 1e6)
         aimed = "input" if receiver.states("azimuth_deg")[0] else "the worst, as none is given"
         return [
             Term("Antenna gain", first(receiver["gain_dbi"]), "dBi", "Table 4; pattern of F.1245"),
             Term("Azimuth", figures["azimuth_deg"], "°", aimed),
             Term("Feeder loss", first(receiver["feeder_loss_db"]), "dB", "Table 4"),
             Term("Polarization discrimination", POLARIZATION_DB, "dB", "Table 4, note 1"),
-            Term("Noise", float(noise_dbw_mhz), "dBW/MHz", "Table 4"),
+            Term("Noise", first(link.noise_dbw(receiver["noise_temperature_k"])), "dBW/MHz", "Table 4"),
             Term("Peak I/N", figures["peak_in_db"], "dB", "free space"),
             Term("Limit on I/N", figures["limit_in_db"], "dB", "§5"),
             Term("Degradation (FDP)", percent(fdp) if np.isfinite(fdp) else None, "", "mean of I/N, F.1108"),
@@ -213,8 +209,7 @@ class FixedReceiverRule(SystemRule):
         return Wording(cases, {"system": system, "fdp": fdp, "share": figures["receivers_over_percent"]})
 
     def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice]:
-        receiver, system = pair.victim, self.system_of(pair.interferer)
-        assert system
+        receiver, system = pair.victim, self.heard(pair.interferer)[0]
         now_deg, turning = first(receiver["azimuth_deg"]), []
         for turns_deg in np.array_split(_TURNS_DEG, 6) if np.isfinite(now_deg) else ():
             turns_deg = np.column_stack([turns_deg, -turns_deg]).ravel()
@@ -234,8 +229,7 @@ def _bent_into_the_beam(pairs: Pairs, solution: Solution, context: Context) -> B
     if solution.figures:
         on_the_arc = (solution.figures["limit_in_db"] == GEOSTATIONARY_LIMIT_DB) & (solution.figures["margin_db"] >= 0)
         if len(at := np.flatnonzero(on_the_arc & (pairs.victim["elevation_deg"] < 3))):
-            low, system = pairs.victim.take(at), RULE.system_of(pairs.interferer.take(at[:1]))
-            assert system
+            low, system = pairs.victim.take(at), RULE.heard(pairs.interferer.take(at))[0]
             lowered = low.having(elevation_deg=low["elevation_deg"] - _REFRACTION_DEG)
             peak = RULE.exposures(lowered, system, context, dip_deg=RULE.dip_deg(low) + _REFRACTION_DEG)[1].peak
             bent[at] = level_db(peak) > GEOSTATIONARY_LIMIT_DB

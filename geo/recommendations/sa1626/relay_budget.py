@@ -10,6 +10,7 @@ from geo.base.arrays import FloatArray, floats
 from geo.orbits.separation import Approach, approach, box_of
 from geo.orbits.sources import Source
 from geo.radio import link
+from geo.radio.budget import Budget
 from geo.radio.patterns import f699_gain_dbi
 from geo.recommendations.sa1626.separation import FREQUENCY_MHZ
 from geo.rules.base import OURS
@@ -35,8 +36,10 @@ TABLE_6 = {
 
 def margin_db(psd_dbw_khz: ArrayLike, receive_gain_dbi: ArrayLike, range_km: ArrayLike) -> FloatArray:
     """Eq. 3, with 0 dBi toward the relay."""
-    received_dbw_khz = floats(psd_dbw_khz) + floats(receive_gain_dbi) - link.free_space_loss_db(range_km, FREQUENCY_MHZ)
-    return CRITERION_DBW_KHZ - received_dbw_khz
+    loss_db, none = link.free_space_loss_db(range_km, FREQUENCY_MHZ), floats(0)
+    return Budget(
+        floats(psd_dbw_khz), none, none, floats(receive_gain_dbi), none, loss_db, floats(CRITERION_DBW_KHZ)
+    ).margins_db
 
 
 def psd_dbw_khz(satellites: Group) -> FloatArray:

@@ -1,6 +1,6 @@
 """SA.1626 §7, cases 1 and 2: a geostationary satellite beside a relay, or across the orbit from it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -59,7 +59,6 @@ def _cases(relays: Group, satellites: Group) -> list[Any]:
     return [np.array(column) for column in zip(*found, strict=True)] if found else [np.empty(0)] * 5
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class NeighbourRule(PairRule):
     """Table 6's cases 1 and 2. The satellite that adds most also answers for the rest of its system."""
 

@@ -1,18 +1,17 @@
 """SA.1626 recommends 2: satellites that send to a relay, heard at a space research earth station."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
-from geo.base.arrays import BoolArray, Column, FloatArray, counted
+from geo.base.arrays import BoolArray, Column, counted
 from geo.orbits.levels import Levels, level_exceeded, share_over
 from geo.orbits.sky import Beams, Emission
 from geo.orbits.sources import Source, Way
 from geo.radio import link
-from geo.radio.patterns import main_beam_dbi, sa509_gain_dbi
+from geo.radio.patterns import sa509_dish_gain_dbi
 from geo.radio.pfd import PER_4_KHZ_DB
 from geo.recommendations.sa1626.downlinks import SPILLS
 from geo.recommendations.sa1626.separation import BAND_MHZ, CRITERION_DBW_4KHZ, FREQUENCY_MHZ
@@ -29,17 +28,10 @@ from geo.rules.space.systems import System
 from geo.rules.space.wording import SUBJECT, how, system_words
 
 TIME_PERCENT = 0.1
-NOISE_DBW_4KHZ = link.BOLTZMANN_DBW_K_HZ + float(link.db(150 * 4000))  # Table 3's 150 K
+NOISE_DBW_4KHZ = float(link.noise_dbw(150, 0.004))  # Table 3's 150 K
 _PFD_TO_CRITERION_DB = PER_4_KHZ_DB - float(link.square_metre_gain_db(FREQUENCY_MHZ)) - CRITERION_DBW_4KHZ
 _SHARE = TIME_PERCENT / 100
 _MOST_SEARCHED = 6
-
-
-def gain_dbi(off_axis_deg: FloatArray, peak_dbi: FloatArray) -> FloatArray:
-    """The earth station's gain: SA.509's envelope, continued inside 1° up to the main beam's gain."""
-    inner_dbi = 32 - 25 * np.log10(np.maximum(off_axis_deg, 1e-9))
-    envelope_dbi = np.where(off_axis_deg < 1, inner_dbi, sa509_gain_dbi(off_axis_deg))
-    return np.minimum(np.maximum(envelope_dbi, main_beam_dbi(off_axis_deg, peak_dbi)), peak_dbi)
 
 
 Heard = tuple[tuple[Source, Emission, float, int], ...]
@@ -62,7 +54,7 @@ def _worst_pointing(
     heard: Heard, row: tuple[float, ...], leads: tuple[tuple[float, float], ...]
 ) -> tuple[float, float]:
     """Search for the azimuth and elevation that receive most, no lower than the antenna's minimum elevation."""
-    lowest_deg, beam = row[3], Beams(np.array([row]), gain_dbi)
+    lowest_deg, beam = row[3], Beams(np.array([row]), sa509_dish_gain_dbi)
 
     @cache
     def score(at: tuple[float, float]) -> float:
@@ -91,19 +83,18 @@ def _pointing(system: System, beam: Beams, weights: list[float]) -> tuple[float,
     return _worst_pointing(heard, row, tuple(dict.fromkeys(leads)))
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class RelayUserRule(SystemRule):
     def exposure(self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip) -> Exposure:
         """Work out the interference as a ratio to the criterion, with each antenna at its worst fixed pointing."""
         gain_db = _PFD_TO_CRITERION_DB - self.channel_db(victims, system, context, cut_db)
         lowest = {"elevation_deg": victims["min_elevation_deg"], "gain_dbi": victims["gain_dbi"]}
-        beams = Beams.of(lat=victims.lat, lon=victims.lon, **lowest, dip_deg=dip_deg, pattern=gain_dbi)
+        beams = Beams.of(lat=victims.lat, lon=victims.lon, **lowest, dip_deg=dip_deg, pattern=sa509_dish_gain_dbi)
         rows = beams.rows.copy()
         for at in counted(range(len(beams)), context.progress, "Finding each antenna's worst pointing"):
             strength_db = gain_db[:, at] + [part.level_db for part in system.parts]
             weights = link.linear((strength_db - strength_db.max()).round(6)).tolist()
             rows[at, 2:4] = _pointing(system, beams.take([at]), weights)
-        return Exposure(system, Beams(rows, gain_dbi), gain_db)
+        return Exposure(system, Beams(rows, sa509_dish_gain_dbi), gain_db)
 
     def weigh(self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip = 0.0) -> Judgement:
         exposure, size = self.exposure(victims, system, context, cut_db, dip_deg), len(victims)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -43,7 +43,6 @@ def _eye(relay: Craft, met: Approach) -> Eye:
     return Eye(round(met.radii_km[0]), round(min(tilt, math.pi - tilt), 3))
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class PassingRule(SystemRule):
     """Table 6's case 3: the relay's main beam is on a satellite at the nearest that its orbit comes."""
 

@@ -84,7 +84,6 @@ class _LinkDish(Antenna):
         return np.maximum(self.peak_dbi, 0)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class SeparationRule(earth_stations.EarthStationRule):
     def emitter(self, stations: Group) -> Emitter:
         peak_dbi = powers.gain_dbi(stations)

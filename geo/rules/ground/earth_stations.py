@@ -33,8 +33,7 @@ def clearance_m(stations: Group, azimuth_deg: FloatArray | None = None) -> Float
     """Return the height above the surroundings, on a bearing or at most. A dip of ε is seen from r ε²/2."""
     if not stations.states("horizon_deg").any():
         return stations["height_m"]
-    horizon_deg = stations.lowest("horizon_deg") if azimuth_deg is None else stations.toward("horizon_deg", azimuth_deg)
-    dip_m = 500 * EFFECTIVE_EARTH_RADIUS_KM * np.radians(np.minimum(horizon_deg, 0)) ** 2
+    dip_m = 500 * EFFECTIVE_EARTH_RADIUS_KM * np.radians(np.fmin(stations.horizon_deg(azimuth_deg), 0)) ** 2
     return np.maximum(stations["height_m"], np.minimum(dip_m, _HIGHEST_GROUND_M))
 
 

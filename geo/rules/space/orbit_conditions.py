@@ -100,10 +100,7 @@ def _leaves_out_its_beam(stations: Group, context: Context) -> BoolArray:
         may_rise = max(pattern.values) < 0 or min(pattern.values[-2:]) < pattern.values[-1] < 0
         return (starts_late and pattern.values[0] < 0) or (ends_early and may_rise)
 
-    own = stations.stations.columns.get("pattern_db")
-    if own is None or own.dtype != object:
-        return np.zeros(len(stations), dtype=bool)
-    return np.array([isinstance(one, Profile) and doubtful(one) for one in own[stations.rows].tolist()])
+    return np.array([isinstance(one, Profile) and doubtful(one) for one in stations.owns("pattern_db")])
 
 
 def whole_pattern(kind: str) -> OnStation:

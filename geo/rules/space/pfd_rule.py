@@ -34,12 +34,9 @@ def _least_margin_db(mask: pfd.Mask, altitude_km: float, eirp_dbw_mhz: float | P
 def radiating(satellites: Group) -> Iterator[tuple[float, float | Profile] | None]:
     """Yield each satellite's least altitude, where its pfd is greatest, and its e.i.r.p. density; None if unknown."""
     satellites.read.add("pattern_db")
-    stated = satellites.states("pattern_db")
-    for at, (craft, eirp_dbw_mhz) in enumerate(
-        zip(crafts(satellites), satellites["eirp_dbw_mhz"].tolist(), strict=True)
-    ):
-        pattern = satellites.take([at]).own("pattern_db") if stated[at] else 0
-        radiated = pattern.shifted(eirp_dbw_mhz) if isinstance(pattern, Profile) else eirp_dbw_mhz + pattern
+    each = zip(crafts(satellites), satellites["eirp_dbw_mhz"].tolist(), satellites.owns("pattern_db"), strict=True)
+    for craft, eirp_dbw_mhz, pattern in each:
+        radiated = pattern.shifted(eirp_dbw_mhz) if isinstance(pattern, Profile) else eirp_dbw_mhz + (pattern or 0)
         lowest_km = math.floor(craft.lowest_km) if craft.orbit and craft.orbit.elements else craft.lowest_km
         yield None if math.isnan(eirp_dbw_mhz + lowest_km) else (lowest_km, radiated)
 

@@ -154,20 +154,20 @@ class SystemRule(PairRule):
     def judged_together(self, stations: Stations) -> list[IntArray]:
         return [system.satellites.rows for system in self._all(stations)]
 
-    def _heard(self, satellites: Group) -> list[System]:
+    def heard(self, satellites: Group) -> list[System]:
         """Return the whole systems to which these satellites belong, except those with no known power."""
         found = self._all(satellites.stations)
         return [item for item in found if item.parts and np.isin(item.satellites.rows, satellites.rows).any()]
 
     def system_of(self, satellite: Group) -> System | None:
-        return next(iter(self._heard(satellite)), None)
+        return next(iter(self.heard(satellite)), None)
 
     def candidates(self, victims: Group, interferers: Group, context: Context) -> tuple[IntArray, IntArray]:
         """Pair each receiver with one satellite of each system: the strongest if geostationary, otherwise the first."""
         place = np.full(len(interferers.stations), -1)
         place[interferers.rows] = np.arange(len(interferers))
         chosen = [np.empty(0, dtype=np.intp)]
-        for system in self._heard(interferers):
+        for system in self.heard(interferers):
             places = place[system.satellites.rows]
             worst = np.full(len(victims), -1)
             if system.geostationary and len(places) > 1:
@@ -178,7 +178,7 @@ class SystemRule(PairRule):
     def _batches(self, pairs: Pairs, context: Context) -> Iterator[tuple[System, IntArray, Context]]:
         """Yield each system's pairs a few at a time, with a context that reports their part of the progress."""
         done = 0
-        for system in self._heard(pairs.interferer):
+        for system in self.heard(pairs.interferer):
             places = np.flatnonzero(np.isin(pairs.interferer.rows, system.satellites.rows))
             for at in np.array_split(places, len(places) // _BATCH + 1):
                 context.report(done / len(pairs), FOLLOWING)
@@ -247,8 +247,7 @@ class SystemRule(PairRule):
         return round(least_db + tenths / 10, 1)
 
     def advice(self, pair: Pairs, solution: Solution, context: Context) -> list[Advice]:
-        system = self.system_of(pair.interferer)
-        assert system
+        system = self.heard(pair.interferer)[0]
         return list(lowered_together(system.satellites, self.least_cut_db(pair.victim, system, context)))
 
     def notes(self, pair: Pairs, solution: Solution, context: Context) -> list[str]:

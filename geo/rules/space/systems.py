@@ -77,10 +77,9 @@ class System:
     @cached_property
     def parts(self) -> list[Part]:
         group, found = self.satellites, dict[tuple[Any, ...], Part]()
-        stated = [group.stations.columns.get(name) for name in ("pattern_db", *_CHANNEL)]
-        columns = [[None] * len(group) if column is None else column[group.rows].tolist() for column in stated]
-        for at, (craft, eirp, *values) in enumerate(zip(self.crafts, group["eirp_dbw_mhz"], *columns, strict=True)):
-            pattern, *channel = (value if value == value else None for value in values)
+        columns = map(group.owns, ("pattern_db", *_CHANNEL))
+        each = zip(self.crafts, group["eirp_dbw_mhz"], *columns, strict=True)
+        for at, (craft, eirp, pattern, *channel) in enumerate(each):
             if np.isnan(eirp):
                 emission, level_db = self.unknown, 0.0
             elif isinstance(pattern, Profile):
