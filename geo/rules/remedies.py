@@ -51,10 +51,6 @@ def lower_power(station: Group, cut_db: float) -> Advice:
     return Advice(f"Lower the {what} of {station.name} by {number(cut_db)} dB, to {level}.", changes)
 
 
-def lower_eirp(station: Group, excess_db: float) -> Advice:
-    return lower_power(station, rounded_up(excess_db))
-
-
 def more_shielding(station: Group, more_db: float) -> list[Advice]:
     """Advise more shielding, if the station can have so much."""
     shielding_db = float(station.shielding_db[0]) + more_db

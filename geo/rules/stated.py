@@ -93,15 +93,10 @@ class Stated(Entries):
 
     def _from_profiles(self, values: Column, angle_deg: FloatArray | None) -> FloatArray:
         result = np.empty(len(self))
-        for _, members in self.by_station():
+        order = np.argsort(self.rows, kind="stable")
+        for members in filter(len, np.split(order, np.flatnonzero(np.diff(self.rows[order])) + 1)):  # By station.
             value = values[members[0]]
             if isinstance(value, Profile):
                 value = max(value.values) if angle_deg is None else value.at(angle_deg[members])
             result[members] = value
         return result
-
-    def by_station(self) -> list[tuple[int, IntArray]]:
-        """Return each distinct row, with the places in the group where it stands."""
-        order = np.argsort(self.rows, kind="stable")
-        rows, starts = np.unique(self.rows[order], return_index=True)
-        return list(zip(rows.tolist(), np.split(order, starts[1:]), strict=False))

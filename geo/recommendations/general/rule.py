@@ -15,6 +15,7 @@ from geo.radio.models import FURTHEST_KM, P452, P528, Model, elevation_deg
 from geo.recommendations.general import criteria, hops, paths, stations, tuning, working
 from geo.recommendations.general.pointing import LEAST_DISH_DBI
 from geo.recommendations.general.screening import SAME_SITE_KM, Block, Screen, Sites
+from geo.recommendations.m1830.budget import SCREENED_DEG
 from geo.rules.base import PairRule, Party, Rule, Wording, Working
 from geo.rules.budget_rule import BudgetRule
 from geo.rules.context import Context
@@ -28,8 +29,6 @@ from geo.study.stations import Stations
 
 OWN_SITE = "they are one station's own transmitter and receiver, which are not compared"
 UNTUNED = "they would conflict if tuned close together in their adjacent bands; state both frequencies"
-SCREENED_DEG = 5.0
-"""Shielding on the ground hides no aircraft that is seen higher than this."""
 TYPICAL: dict[str, dict[str, float]] = {
     "fixed_tx": {"power_dbw": 0, "gain_dbi": 38, "bandwidth_mhz": 28},
     "base_station": {"bandwidth_mhz": 20, "elevation_deg": -3},

@@ -8,7 +8,7 @@ from geo.base.text import number
 from geo.radio import link
 from geo.rules.base import OURS, Check, Context, Party, StationRule, Working
 from geo.rules.groups import Group
-from geo.rules.remedies import lower_eirp
+from geo.rules.remedies import lower_power, rounded_up
 from geo.rules.solution import Term, first
 from geo.rules.space.orbit_conditions import whole_pattern
 from geo.rules.space.satellites import ORBIT_FIELDS, crafts
@@ -107,7 +107,7 @@ class OrbitPfdRule(StationRule):
                 Term("Pfd at orbit", pfd[at], PFD_UNIT, "free space"),
                 Term("Margin", limit - pfd[at], "dB", "limit less pfd"),
             ],
-            [lower_eirp(station, pfd[at] - limit)],
+            [lower_power(station, rounded_up(pfd[at] - limit))],
         )
 
 

@@ -1,10 +1,11 @@
 """M.1830's budget: what a DVB-T transmitter sends, a receiver's limit, and the curves between them."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geo.base.arrays import Column, FloatArray, IntArray, distinct
+from geo.base.arrays import Column, FloatArray, IntArray, distinct, floats
 from geo.radio import link, p528_uhf, p1546
 from geo.radio.antennas import Isotropic
 from geo.radio.budget import Criterion, Emitter, Receiver
@@ -22,7 +23,7 @@ from geo.rules.solution import Solution, Term
 TIME_PERCENT = 10.0
 DVBT_BANDWIDTH_MHZ = 8.0
 SCREENED_DEG = 5.0
-"""A screen at the mast hides no aircraft that is seen higher than this."""
+"""Shielding on the ground hides no aircraft that is seen higher than this."""
 _LOOKED_UP = ("system", "frequency_mhz", "bandwidth_mhz", "tuning_range_mhz", "polarization", "dvbt_mask")
 _TO_DENSITY_DB = -float(link.db(DVBT_BANDWIDTH_MHZ))
 
@@ -126,68 +127,49 @@ def top_m(transmitters: Group) -> FloatArray:
     return np.fmax(own_m, by_azimuth_m)
 
 
-class Curves(PathModel):
-    """A loss that is read from curves, and rises with distance."""
+def _by_curves(
+    ends: Ends, per_kw: Callable[..., FloatArray], inputs: Sequence[FloatArray], longest_km: float, clause: str
+) -> Solution:
+    """Judge pairs by curves of the field of 1 kW e.r.p., `per_kw(distance_km, *inputs)`, which falls with distance."""
+    most_dbuv_m, limit_dbuv_m = p1546.loss_db(0.0, ends.frequency_mhz) - ends.needed_db, limit_of(ends).limit_dbuv_m
+    required_km, margin_db = crossing(
+        ends.pairs, lambda apart_km, most, *rest: most - per_kw(apart_km, *rest), (most_dbuv_m, *inputs), longest_km
+    )
+    figures = {"field_dbuv_m": limit_dbuv_m - margin_db, "limit_dbuv_m": limit_dbuv_m, "margin_db": margin_db}
+    return Solution(required_km, f"ITU-R M.1830 (2007), {clause}", [], figures)
 
-    clause: str
-    longest_km: float
 
-    def inputs(self, ends: Ends) -> tuple[FloatArray, ...]:
-        raise NotImplementedError
-
-    def per_kw(self, distance_km: FloatArray, *inputs: FloatArray) -> FloatArray:
-        """Return the field of 1 kW e.r.p."""
-        raise NotImplementedError
-
-    def terms(self, ends: Ends, *inputs: FloatArray) -> list[Term]:
-        raise NotImplementedError
+class OnLand(PathModel):
+    clause = "P.1546-6 land curves, 10 % of time"
 
     def solve(self, ends: Ends, context: Context) -> Solution:
-        def margin_at(distance_km: FloatArray, most_dbuv_m: FloatArray, *inputs: FloatArray) -> FloatArray:
-            return most_dbuv_m - self.per_kw(distance_km, *inputs)
-
-        limit_dbuv_m, inputs = limit_of(ends).limit_dbuv_m, self.inputs(ends)
-        most_dbuv_m = p1546.loss_db(0.0, ends.frequency_mhz) - ends.needed_db
-        required_km, margin_db = crossing(ends.pairs, margin_at, (most_dbuv_m, *inputs), self.longest_km)
-        figures = {"field_dbuv_m": limit_dbuv_m - margin_db, "limit_dbuv_m": limit_dbuv_m, "margin_db": margin_db}
-        return Solution(required_km, f"ITU-R M.1830 (2007), {self.clause}", self.terms(ends, *inputs), figures)
-
-
-class OnLand(Curves):
-    clause = "P.1546-6 land curves, 10 % of time"
-    longest_km = LONGEST_KM
-
-    def inputs(self, ends: Ends) -> tuple[FloatArray, ...]:
         """The greatest height stands in for that of the mast above its own ground, which is not given."""
+
+        def per_kw(km: FloatArray, *inputs: FloatArray) -> FloatArray:
+            top_m, toward_m, frequency_mhz, receiver_m = inputs
+            return p1546.either_way_dbuv_m(frequency_mhz, p1546.height_on_path_m(top_m, toward_m, km), km, receiver_m)
+
         toward_m = ends.pairs.interferer.toward("height_by_azimuth_m", ends.pairs.back_azimuth_deg)
-        return ends.sent_m, np.where(np.isnan(toward_m), ends.sent_m, toward_m), ends.frequency_mhz, ends.heard_m
-
-    def per_kw(self, distance_km: FloatArray, *inputs: FloatArray) -> FloatArray:
-        top_m, toward_m, frequency_mhz, receiver_m = inputs
-        mast_m = p1546.height_on_path_m(top_m, toward_m, distance_km)
-        return p1546.either_way_dbuv_m(frequency_mhz, mast_m, distance_km, receiver_m)
-
-    def terms(self, ends: Ends, *inputs: FloatArray) -> list[Term]:
-        mast_m = p1546.height_on_path_m(inputs[0], toward_m := inputs[1], ends.pairs.distance_km)
-        return [
+        toward_m = np.where(np.isnan(toward_m), ends.sent_m, toward_m)
+        mast_m = p1546.height_on_path_m(ends.sent_m, toward_m, ends.pairs.distance_km)
+        terms = [
             Term("Effective height", toward_m, "m", "input"),
             Term("Height on a path under 15 km", np.where(mast_m > toward_m, mast_m, np.nan), "m", "P.1546 eq. 5"),
             Term("Shielding", ends.pairs.shielding_db, "dB", "input"),
         ]
+        inputs = ends.sent_m, toward_m, floats(ends.frequency_mhz), ends.heard_m
+        return replace(_by_curves(ends, per_kw, inputs, LONGEST_KM, self.clause), terms=terms)
 
 
-class InTheAir(Curves):
+class InTheAir(PathModel):
     clause = f"free space to the radio horizon, then P.528-5 for 1 % of time ({OURS})"
-    longest_km = 2 * LONGEST_KM
 
-    def inputs(self, ends: Ends) -> tuple[FloatArray, ...]:
-        return ends.sent_m, ends.heard_m, ends.pairs.shielding_db
+    def solve(self, ends: Ends, context: Context) -> Solution:
+        def per_kw(km: FloatArray, mast_m: FloatArray, aircraft_m: FloatArray, screen_db: FloatArray) -> FloatArray:
+            over_the_screen = screen_db.any() and elevation_deg(aircraft_m, km) >= SCREENED_DEG
+            return p528_uhf.field_dbuv_m(mast_m, aircraft_m, km) + screen_db * over_the_screen
 
-    def per_kw(self, distance_km: FloatArray, *inputs: FloatArray) -> FloatArray:
-        mast_m, aircraft_m, screen_db = inputs
-        over_the_screen = screen_db.any() and elevation_deg(aircraft_m, distance_km) >= SCREENED_DEG
-        return p528_uhf.field_dbuv_m(mast_m, aircraft_m, distance_km) + screen_db * over_the_screen
-
-    def terms(self, ends: Ends, *inputs: FloatArray) -> list[Term]:
-        shielding_db = inputs[2] * (elevation_deg(ends.heard_m, ends.pairs.distance_km) < SCREENED_DEG)
-        return [Term("Effective height", ends.sent_m, "m", "input"), Term("Shielding", shielding_db, "dB", "input")]
+        inputs = ends.sent_m, ends.heard_m, ends.pairs.shielding_db
+        shielding_db = ends.pairs.shielding_db * (elevation_deg(ends.heard_m, ends.pairs.distance_km) < SCREENED_DEG)
+        terms = [Term("Effective height", ends.sent_m, "m", "input"), Term("Shielding", shielding_db, "dB", "input")]
+        return replace(_by_curves(ends, per_kw, inputs, 2 * LONGEST_KM, self.clause), terms=terms)

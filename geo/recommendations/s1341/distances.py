@@ -1,6 +1,6 @@
 """S.1341 Annex 3 as a path model: it turns the loss needed into a distance, and a distance into a loss."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,13 +28,11 @@ class Annex3(PathModel):
     """A transmitter higher than this is never taken to be safer than one at this height."""
     sea_reach: float = 1.0
     """How many times the required distance is searched, for the warning about sea paths."""
+    loss_term = Term("Loss needed, Lfsl + Loth", None, "dB", "eq. 5")
 
     def loss_db(self, ends: Ends, *, level: bool = False) -> FloatArray:
         """Return Lfsl + Loth (eq. 5). With `level`, a horizon that dips earns no less gain than a level one."""
         return ends.needed_db + ends.more_gain_db(_level_deg(ends)) if level else ends.needed_db
-
-    def loss_term(self, loss_db: FloatArray) -> Term:
-        return Term("Loss needed, Lfsl + Loth", loss_db, "dB", "eq. 5")
 
     def reach_km(self, ends: Ends, context: Context) -> FloatArray:
         # A lower antenna can need the longer distance, so bound it over every line of sight that occurs.
@@ -53,7 +51,7 @@ class Annex3(PathModel):
         lifted_m = np.where(ends.clearance_m > ends.heard_m, ends.clearance_m, np.nan)
         beyond_km = np.maximum(distance_km - sight_km, 0)
         terms = [
-            self.loss_term(loss_db),
+            replace(self.loss_term, value=loss_db),
             Term("Station's height, from its horizon's dip", lifted_m, "m", OURS),
             Term("Line of sight, Dfsl", sight_km, "km", "eq. 4", "Dfsl"),
             Term("Free-space loss over it, Lfsl", sight_db, "dB", "eq. 5", "Lfsl"),
@@ -77,9 +75,10 @@ def _level_deg(ends: Ends) -> FloatArray:
     return np.maximum(np.minimum(ends.pairs.victim["min_elevation_deg"] - 1, 0), ends.horizon_deg)
 
 
-@dataclass(frozen=True)
 class Table4(Annex3):
     """Table 4's RSMS figures do not follow from the equations, so they are the starting point instead."""
+
+    loss_term = Term("Loss needed", None, "dB", f"free space over Table 4's distance, scaled by eq. 5; {OURS}")
 
     def loss_db(self, ends: Ends, *, level: bool = False) -> FloatArray:
         angles_deg = list(RSMS_TABLE_4_KM)
@@ -88,9 +87,6 @@ class Table4(Annex3):
         tabulated_db = side_lobe_gain_dbi(off_axis_deg) - side_lobe_gain_dbi(np.minimum(off_axis_deg, angles_deg[0]))
         change_db = super().loss_db(ends, level=level) - tabulated_db - _RSMS_TABLE_3_DB
         return link.free_space_loss_db(tabulated_km, FREQUENCY_MHZ) + change_db
-
-    def loss_term(self, loss_db: FloatArray) -> Term:
-        return Term("Loss needed", loss_db, "dB", f"free space over Table 4's distance, scaled by eq. 5; {OURS}")
 
     def notes(self, solution: Solution) -> list[str]:
         return ["Eq. 5 in free space would need more than Table 4 prints for RSMS. The printed figures are applied."]

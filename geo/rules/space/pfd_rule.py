@@ -11,7 +11,7 @@ from geo.base.text import number
 from geo.radio import link, pfd
 from geo.rules.base import Check, Context, StationRule, Working, Zone
 from geo.rules.groups import Group
-from geo.rules.remedies import lower_eirp
+from geo.rules.remedies import lower_power, rounded_up
 from geo.rules.solution import Term, first
 from geo.rules.space.satellites import ORBIT_FIELDS, crafts
 from geo.study.profiles import Profile
@@ -73,7 +73,7 @@ class PfdRule(StationRule):
                 Term("Limit", curve.limit_dbw_m2_mhz[at], "dB(W/m²) in 1 MHz", self.mask.reference),
                 Term("Margin", curve.worst_margin_db, "dB", "limit less pfd"),
             ],
-            [lower_eirp(station, excess_db)],
+            [lower_power(station, rounded_up(excess_db))],
         )
 
     def zones(self, station: Group, context: Context) -> list[Zone]:
