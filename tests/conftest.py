@@ -3,6 +3,7 @@ import sys
 import tempfile
 from importlib import import_module
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from hypothesis import HealthCheck, settings
 
 import geo
 from dashboard.cli import main
-from tests.driver import THRIFTY, NoBrowserError, Server, Tab, chromium
+from tests.driver import THRIFTY, NoBrowserError, Server, Tab, chromium, free_port, new_context
 
 settings.register_profile(
     "quick", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -39,6 +40,14 @@ def _stays_on_the_loopback(attempts):
     tried = attempts.read_text(encoding="utf-8")
     attempts.write_text("")
     assert not tried, "something tried to use the network"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_search_for_components():
+    """Each AppTest would read every installed package's metadata, which takes longer than most pages do."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -99,7 +108,7 @@ def jacksboro(write_grid):
     return write_grid(heights, west, north, cell, "jacksboro.tif"), heights, north - rows * cell, west + columns * cell
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     try:
         with chromium(*THRIFTY) as launched:
@@ -108,8 +117,14 @@ def browser():
         pytest.skip(str(error))  # Never in CI, which names its browser in STANDOFF_CHROMIUM.
 
 
+@pytest.fixture(scope="session")
+def usual_port():
+    """Tests with a server of their own share one address, so that the browser has its files in its cache."""
+    return free_port()
+
+
 @pytest.fixture
-def serve(tmp_path):
+def serve(tmp_path, usual_port):
     servers = []
 
     def start(study=None, *flags):
@@ -117,7 +132,7 @@ def serve(tmp_path):
         arguments = [tmp_path / "study.geojson"] if study else []
         if study:
             geo.save(study, arguments[0])
-        servers.append(Server(tmp_path / "home", *arguments, *flags))
+        servers.append(Server(tmp_path / "home", *arguments, *flags, port=free_port(usual_port)))
         return servers[-1]
 
     yield start
@@ -126,15 +141,38 @@ def serve(tmp_path):
         assert "Traceback" not in server.log.read_text()
 
 
+@pytest.fixture(scope="session")
+def idle_contexts():
+    """Browser profiles that earlier tests have finished with, by whether they have a touch screen."""
+    return {False: [], True: []}
+
+
 @pytest.fixture
-def visit(browser):
+def visit(browser, idle_contexts):
+    """Opens a server, or an address, in a new page with no cookies and nothing stored. No two tabs share a profile.
+
+    Loading Streamlit into a new profile takes longer than most tests do. So profiles are used again, and each keeps a
+    blank first page, whose process holds the compiled scripts.
+    """
     tabs = []
 
-    def open_tab(server, **options):
-        tabs.append(Tab(browser, server.url, **options))
-        return tabs[-1].settle()
+    def open_tab(server, touch=False, kind=Tab, **options):
+        url = getattr(server, "url", server)
+        origin = "{0.scheme}://{0.netloc}".format(urlsplit(url))
+        if idle_contexts[touch]:
+            context = idle_contexts[touch].pop()
+        else:
+            context = new_context(browser, has_touch=touch)
+            context.new_page().goto(f"{origin}/_stcore/health")
+        wiping = context.new_cdp_session(context.pages[0])
+        wiping.send("Storage.clearDataForOrigin", {"origin": origin, "storageTypes": "all"})
+        wiping.detach()
+        tabs.append((kind(browser, url, context=context, **options), touch))
+        return tabs[-1][0].settle()
 
     yield open_tab
-    for tab in tabs:
-        tab.context.close()
-        assert (tab.outside, tab.errors) == ([], [])
+    for tab, touch in reversed(tabs):
+        for page in tab.context.pages[1:]:
+            page.close()
+        idle_contexts[touch].append(tab.context)
+    assert [(tab.outside, tab.errors) for tab, _ in tabs] == [([], [])] * len(tabs)

@@ -19,38 +19,54 @@ FLAGS = [
     "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
 ]  # fmt: skip
 # Compositing on an emulated GPU takes a quarter of a test's work, and each window's unseen address bar a second.
-# The list replaces Playwright's, so it repeats the features that would use the network or hold up painting.
+# Pages share a process, which keeps their scripts compiled in memory.
+# The list of features replaces Playwright's, so it repeats those that would use the network or hold up painting.
 THRIFTY = [
     "--disable-gpu-compositing",
+    "--process-per-site",
+    "--v8-cache-options=none",
+    "--js-flags=--no-flush-bytecode --min-semi-space-size=32 --single-threaded-gc",
     "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,SpareRendererForSitePerProcess,"
     "AimEnabled,DestroyProfileOnBrowserClose,HttpsUpgrades,HttpsFirstBalancedModeAutoEnable,LensOverlay,MediaRouter,"
     "NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch,"
     "AvoidUnnecessaryBeforeUnloadCheckSync",
 ]
+_SIZE = {"width": 1366, "height": 768}
 _OUTSIDE = re.compile(r"(http|ws)s?://(?!(127\.0\.0\.1|\w+\.localhost)(:\d+)?/)")
-# Streamlit shows no sign of work until the server answers, and its tables wait 150 ms before they send anything.
+# Streamlit shows no sign of work until the server answers, and the page waits up to 200 ms before it sends some things.
 _WATCH = """(() => {
     const [{ send }, { setTimeout: set, clearTimeout: clear }, due] = [WebSocket.prototype, window, new Set()];
     let askedAt = -Infinity;
+    // A message for a part of the page that has gone is never answered.
+    const isUnanswered = () => performance.now() - askedAt < 3000;
+    const isRunning = () => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState !== 'notRunning';
     WebSocket.prototype.send = function (message) {
+        // The next answer may then be to an earlier message, with a pause before the answer to this one.
+        window.isQueued ||= askedAt > -Infinity || isRunning();
         askedAt = performance.now();
         this.addEventListener('message', () => (askedAt = -Infinity), { once: true });
         send.call(this, message);
     };
     window.setTimeout = (act, ms, ...rest) => {
-        if (ms !== 150) return set(act, ms, ...rest);
+        if (!(ms >= 100 && ms <= 200)) return set(act, ms, ...rest);
         const id = set(() => due.delete(id) && act(...rest), ms);
         due.add(id);
         return id;
     };
     window.clearTimeout = (id) => (due.delete(id), clear(id));
-    // A message for a part of the page that has gone is never answered.
-    window.isWaiting = () => due.size > 0 || performance.now() - askedAt < 3000;
+    window.hasTimers = () => due.size > 0;
+    window.isWaiting = () => hasTimers() || isUnanswered() || isRunning();
 })()"""
 # An expander slides open whatever motion is asked for, and a button that moves under the mouse is not clicked.
+# Every frame of a fade or a blinking caret is also painted in software.
 _STILL = """{
     const { animate } = Element.prototype;
     Element.prototype.animate = function (frames) { return animate.call(this, frames, 0); };
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync(`*, ::before, ::after {
+        animation-duration: 0s !important; transition-duration: 0s !important; caret-animation: manual;
+    }`);
+    document.adoptedStyleSheets.push(sheet);
 }"""
 expect.set_options(timeout=30_000)
 
@@ -87,12 +103,21 @@ def barriers(page, within="body", ours=False):
     )
 
 
+def free_port(wanted=0):
+    """The port that is wanted, or any other if that is taken."""
+    try:
+        probe = socket.create_server(("127.0.0.1", wanted))
+    except OSError:
+        probe = socket.create_server(("127.0.0.1", 0))
+    with probe:
+        return probe.getsockname()[1]
+
+
 class Server:
-    def __init__(self, home, *arguments, command=(sys.executable, "-m", "dashboard")):
+    def __init__(self, home, *arguments, command=(sys.executable, "-m", "dashboard"), port=None):
         self.home, self.arguments, self.command = Path(home), arguments, command
         self.home.mkdir(parents=True, exist_ok=True)
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = self.home / f"server-{self.port}.log"
         self.start()
@@ -102,11 +127,11 @@ class Server:
         with self.log.open("w") as log:
             environment = os.environ | {"STANDOFF_HOME": str(self.home)}
             self.process = subprocess.Popen(words, cwd=self.home, env=environment, stdout=log, stderr=log)
-        for _ in range(900):
+        for _ in range(4500):
             if self.url in self.log.read_text():
                 return
             assert self.process.poll() is None, self.log.read_text()
-            time.sleep(0.1)
+            time.sleep(0.02)
         self.kill()
         raise TimeoutError(self.log.read_text())
 
@@ -124,43 +149,57 @@ class Server:
         return {item["properties"]["name"]: item["properties"] | item["geometry"] for item in features}
 
 
+def new_context(browser, **options):
+    """A browser profile that can reach only the loopback, and whose pages tell `Tab.settle` when they are busy."""
+    # All else goes to a proxy that refuses it. Intercepting each request would take longer.
+    closed_port = socket.socket()
+    closed_port.bind(("127.0.0.1", 0))
+    proxy = {"server": f"127.0.0.1:{closed_port.getsockname()[1]}", "bypass": "127.0.0.1,*.localhost"}
+    context = browser.new_context(reduced_motion="reduce", proxy=proxy, viewport=_SIZE, **options)
+    context.on("close", lambda _: closed_port.close())
+    context.add_init_script(f"{_WATCH};{_STILL}")
+    return context
+
+
 class Tab:
-    def __init__(self, browser, url, size=(1366, 768), scheme="light", touch=False):
-        viewport = {"width": size[0], "height": size[1]}
-        # All but the loopback goes to a proxy that refuses it. Intercepting each request would take longer.
-        self._closed_port = socket.socket()
-        self._closed_port.bind(("127.0.0.1", 0))
-        proxy = {"server": f"127.0.0.1:{self._closed_port.getsockname()[1]}", "bypass": "127.0.0.1,*.localhost"}
-        self.context = browser.new_context(
-            viewport=viewport, color_scheme=scheme, reduced_motion="reduce", has_touch=touch, proxy=proxy
-        )
+    """A page of the dashboard, in a new profile of the browser unless it is given a `context` from `new_context`."""
+
+    def __init__(self, browser, url, size=None, scheme="light", context=None):
+        self.context = context or new_context(browser)
         self.outside, self.errors = [], []
-        self.context.on("requestfailed", lambda sent: _OUTSIDE.match(sent.url) and self.outside.append(sent.url))
-        self.context.on("close", lambda _: self._closed_port.close())
-        self.context.add_init_script(f"{_WATCH};{_STILL}")
+        self.context.on("requestfailed", self._note_failure)
         self.page = self.context.new_page()
+        if size:
+            self.page.set_viewport_size({"width": size[0], "height": size[1]})
+        self.page.emulate_media(color_scheme=scheme)
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.goto(url)
         self.map = self.page.locator(".so-map[data-name=main]")
         self.panel = self.page.locator(".st-key-panel")
 
+    def _note_failure(self, request):
+        if _OUTSIDE.match(request.url):
+            self.outside.append(request.url)
+
     def settle(self):
-        """Until the script has ended and the map has drawn all that it was sent, three looks in a row."""
-        self.page.evaluate("window.calm = 0")
+        """Wait until the script has ended and the map has drawn all that it was sent, for several looks in a row."""
         self.page.wait_for_function(
-            """() => {
-                const app = document.querySelector('[data-testid=stApp]');
+            """(seen) => {
                 const maps = [...document.querySelectorAll('.so-map')];
                 const last = '.st-key-tables, [data-testid=stException]';
                 const busy = isWaiting() || document.querySelector('[data-testid=stSkeleton]')
-                    || !document.querySelector('.st-key-page') || app.dataset.testScriptState !== 'notRunning'
+                    || !document.querySelector('.st-key-page')
                     || (document.querySelector('.st-key-workspace') && !document.querySelector(last))
                     || maps.some((map) => map.dataset.ready !== 'true')
                     || (document.querySelector('.st-key-map-main') && !maps.length);
-                return (window.calm = busy ? 0 : window.calm + 1) > 3;
+                seen.calm = busy ? 0 : seen.calm + 1;
+                if (seen.calm <= (window.isQueued ? 10 : 3)) return false;
+                window.isQueued = false;
+                return true;
             }""",
-            polling=80,
+            arg={"calm": 0},
+            polling=25,
         )
         assert not self.page.locator("[data-testid=stException]").all_inner_texts()
         return self
@@ -231,8 +270,8 @@ class Tab:
         return self.settle()
 
     def upload(self, path):
-        self.page.locator("input[type=file]").first.set_input_files(path)
-        self.page.wait_for_timeout(500)
+        with self.page.expect_response(lambda answer: answer.request.method == "PUT"):
+            self.page.locator("input[type=file]").first.set_input_files(path)
         return self.settle()
 
     def download(self, name):

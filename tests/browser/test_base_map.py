@@ -57,8 +57,8 @@ def tile_server():
         web.shutdown()
 
 
-def test_detail_comes_with_zoom_and_yields_to_stations(open_study):
-    tab = open_study(study_of(*(station("feeder_es", GATEWAY, name=f"Gateway {number}") for number in range(6))))
+def test_detail_comes_with_zoom_and_yields_to_stations(open_map):
+    tab = open_map(study_of(*(station("feeder_es", GATEWAY, name=f"Gateway {number}") for number in range(6))))
     fetched = "performance.getEntriesByType('resource').map((each) => each.name).join()"
     assert "local_" not in tab.state(fetched)
     tab.look_at(-4, 42.5, 6, 46.5)
@@ -81,8 +81,7 @@ def test_detail_comes_with_zoom_and_yields_to_stations(open_study):
     assert any(name.startswith("Baikonur, ") for name in names(tab))
 
 
-def test_own_maps(open_study, server, tile_server, tmp_path, request):
-    request.addfinalizer(lambda: shutil.rmtree(server.home / "maps", ignore_errors=True))
+def test_own_maps(open_study, server, tile_server, tmp_path):
     tab = open_study(study_of(station("als", GATEWAY)))
     tab.look_at(-4, 42.5, 6, 46.5)
     offline = colour(tab, MEADOW)
@@ -135,11 +134,11 @@ def test_own_maps(open_study, server, tile_server, tmp_path, request):
     assert not tile_server.asked and "<i>TMA" in names(tab)
 
 
-def test_hill_shading(open_study, server, jacksboro):
+def test_hill_shading(open_map, jacksboro, tmp_path):
     path, _, lat, lon = jacksboro
-    (server.home / "terrain").mkdir(exist_ok=True)
-    shutil.copy(path, server.home / "terrain")
-    tab = open_study(study_of(station("als", (lat.mean(), lon.mean()))))
+    (tmp_path / "home" / "terrain").mkdir(parents=True)
+    shutil.copy(path, tmp_path / "home" / "terrain")
+    tab = open_map(study_of(station("als", (lat.mean(), lon.mean()))))
     tab.look_at(lon.min(), lat.min(), lon.max(), lat.max())
 
     def contrast():

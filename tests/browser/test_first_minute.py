@@ -1,5 +1,7 @@
 """What a newcomer meets on the opening example."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -40,19 +42,20 @@ def test_the_first_screen_is_no_busier_and_explains_its_rings(open_study):
     expect(guide).to_be_hidden()
 
 
-def test_the_map_and_its_tooltip_follow_a_typed_position(open_study):
-    tab = open_study()
+def test_the_map_and_its_tooltip_follow_a_typed_position(open_map):
+    tab = open_map()
     tab.map.get_by_role("combobox").fill("Toulouse ALS")
     tab.page.keyboard.press("Enter")
-    tab.settle().enter("Latitude", "30").shows("3 conflicts")
+    tab.settle().app.enter("Latitude", "30").shows("3 conflicts")
     box, (x, y) = tab.map.bounding_box(), tab.pixel(30, place_of("Toulouse ALS")[1])
     assert 0 < x - box["x"] < box["width"] and 0 < y - box["y"] < box["height"]
     expect(tab.map.locator(".so-tip")).to_be_hidden()
 
 
-def test_labels_put_receivers_first_and_name_an_airport_once(open_study):
-    tab = open_study()
-    tab.press("Landing system", tab.map).press("Add landing systems").press("Done").look_at(-2, 42.5, 7, 46.5)
+def test_labels_put_receivers_first_and_name_an_airport_once(open_map):
+    tab = open_map()
+    tab.press("Landing system", tab.map).app.press("Add landing systems")
+    tab.press("Done").look_at(-2, 42.5, 7, 46.5)
     written = tab.page.evaluate("""() => {
         const [map, texts] = [standoffMaps.main, []];
         const { pen } = map.overlay.sheet;
@@ -65,16 +68,20 @@ def test_labels_put_receivers_first_and_name_an_airport_once(open_study):
     assert not [text for text in written if "illustrative" in text]
 
 
-def test_a_second_measurement_takes_the_profile_with_it(open_study):
-    tab = open_study(geo.Study())
+def test_a_second_measurement_takes_the_profile_with_it(open_map):
+    tab = open_map(geo.Study())
+
+    def length_km():
+        return float(re.search(r'class="so-heading">[^<]*<small>([\d.]+)', tab.settle().app.markup("panel"))[1])
+
     tab.look_at(0, 44, 4, 46)
     tab.press("Measure", tab.map).click_at(45, 1)
     tab.click_at(45, 2)
-    first = tab.press("Path profile", tab.map).panel.locator(".so-heading small").inner_text()
+    tab.press("Path profile", tab.map)
+    assert length_km() == pytest.approx(79, abs=2)
     tab.click_at(44.5, 1)
     tab.click_at(44.5, 3)
-    second = tab.settle().panel.locator(".so-heading small").inner_text()
-    assert [float(text.split()[0]) for text in (first, second)] == pytest.approx([79, 159], abs=2)
+    assert length_km() == pytest.approx(159, abs=2)
 
 
 def test_present_names_the_findings_satellite_shows_a_long_note_and_keeps_its_keys(open_study):

@@ -1,5 +1,4 @@
 import io
-import re
 
 import geopandas
 import pytest
@@ -51,6 +50,8 @@ def test_a_new_user_places_drags_plots_and_exports(server, open_study):
     frame = geopandas.read_file(io.BytesIO(tab.press("Export").download("Download")))
     assert frame.layer.value_counts().to_dict() == {"contours": 23, "stations": 12, "conflicts": 5}
     assert frame.is_valid.all()
+    tab.page.keyboard.press("Escape")  # The download has taken the focus out of the dialog.
+    expect(tab.page.get_by_role("dialog")).to_have_count(0)
 
 
 def server_place(server, name):
@@ -71,24 +72,9 @@ def test_no_quick_click_is_lost_on_either_map(server, open_study):
     assert longitudes == pytest.approx([171, 173, 175, 177, 179, -179, -177, -175, -173, -171, -175], abs=0.1)
 
 
-def test_typing_editing_and_bad_input(server, open_study):
-    tab = open_study(
-        study_of(*(station("als", away(30 + 15 * at, 50 * at), name=name) for at, name in enumerate(AWKWARD_NAMES)))
-    )
-    tab.place("Feeder-link").fill("Position, town or airport code", "VNO")
-    tab.press("Add station")
-    assert km_between(server_place(server, "Vilnius International Airport"), (54.634, 25.286)) < 1
-
-    tab.enter("Latitude", "95").shows("Not applied")
-    expect(tab.page.get_by_role("alert").first).to_contain_text("Vilnius International Airport: latitude")
-    tab.enter("Latitude", "48°00'N").enter("Longitude", "68 E")
-    tab.enter("Height, m", "-5").shows("-5 is negative")
-    tab.enter("Height, m", "25").shows("6 conflicts")
-    assert server.stations()["Vilnius International Airport"]["height_m"] == 25
-    expect(tab.page.get_by_role("alert")).to_have_count(0)
-
-    tab.press("Duplicate").shows("12 conflicts")
-    tab.press("Delete").shows("6 conflicts")
+def test_awkward_names_stay_text_in_the_panel_and_the_tooltip(open_study):
+    sites = (station("als", away(30 + 15 * at, 50 * at), name=name) for at, name in enumerate(AWKWARD_NAMES))
+    tab = open_study(study_of(*sites, station("feeder_es")))
     shown = tab.panel.inner_text().replace("\u2060", "")
     assert all(name in shown for name in AWKWARD_NAMES)
     assert not tab.panel.locator("a, b, em, .katex").count()
@@ -118,12 +104,22 @@ def test_the_tables_and_the_map_are_tied(server, open_study):
     assert list(server.stations())[:3] == ["Renamed", "Second", "Third"]
     tab.press("Undo")
     expect(tab.page.locator("[data-testid=stDataFrame] canvas").first).to_contain_text("Lyon ALS")
+
+    # Rows are chosen by the mouse and the keyboard.
+    tab.press("Choose all 9")
+    grid.click(position={"x": 8, "y": 35 + 17})
+    tab.settle().page.keyboard.press("Enter")
+    tab.settle().press("Delete 8 stations")
+    assert list(server.stations()) == ["Renamed"]
+
+
+def test_all_rings_are_drawn_and_the_countries_that_they_reach_are_shaded(open_map):
+    tab = open_map()
     tab.map.get_by_text("Layers").click()
     tab.map.get_by_label("Rings of all transmitters").check()
     assert tab.settle().state("map.scene.contours.length") == 18
-    tab.choose("Countries")
-    tab.page.get_by_text("Shade them on the map").click()
-    assert "Portugal" in tab.settle().state("map.scene.reached")
+    tab.app.open("tables", "Countries").enter("Shade them on the map", True)
+    assert "Portugal" in tab.state("map.scene.reached")
 
 
 def test_typing_for_one_station_never_lands_on_another(server, open_study):
@@ -141,29 +137,16 @@ def test_typing_for_one_station_never_lands_on_another(server, open_study):
     }
 
 
-def test_a_station_at_the_pole_is_shown_on_the_globe(open_study):
-    tab = open_study(geo.Study())
-    tab.place("Feeder-link").fill("Position, town or airport code", "-90, 0")
-    tab.press("Add station")
+def test_a_station_at_the_pole_is_shown_on_the_globe(open_map):
+    tab = open_map(geo.Study())
+    tab.place("Feeder-link").app.fill("Position, town or airport code", "-90, 0").press("Add station")
     box, (x, y) = tab.map.bounding_box(), tab.pixel(-90, 0)
     assert tab.state("map.globe")
     assert 0 < x - box["x"] < box["width"]
     assert 0 < y - box["y"] < box["height"]
 
 
-def test_no_station_opens_under_the_legend(open_study):
-    tab = open_study(study_of(station("radio_astronomy", (35, 0)), station("feeder_es", (55, 45))))
+def test_no_station_opens_under_the_legend(open_map):
+    tab = open_map(study_of(station("radio_astronomy", (35, 0)), station("feeder_es", (55, 45))))
     legend, (x, y) = tab.map.locator(".so-legend").bounding_box(), tab.pixel(35, 0)
     assert x > legend["x"] + legend["width"] or y < legend["y"]
-
-
-def test_runways_and_a_typed_route_are_added(server, open_study):
-    tab = open_study(study_of(station("feeder_es", (44.35, 2.7), name="Gateway")))
-    tab.place("Aircraft landing").press("Add landing systems at the runways near here").shows(
-        "illustrative landing systems"
-    )
-    (runway, *_) = (item for name, item in server.stations().items() if name.startswith("LFCR"))
-    assert runway["azimuth_deg"] % 180 == pytest.approx(128, abs=5)  # Rodez has runway 13/31.
-    tab.place("Aircraft with radar").fill("Position, town or airport code", "TLS > LYS")
-    tab.press("Add station").shows("Follows a track of 2 fixes")
-    expect(tab.panel).to_contain_text(re.compile("Starts .* of Toulouse"))

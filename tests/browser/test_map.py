@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+import geo
 from geo.rules.groups import Group
 from geo.rules.space.satellites import crafts
 from geo.study.model import Study
@@ -16,8 +17,8 @@ pytestmark = pytest.mark.browser
 CLEAR, CONFLICT, UNSETTLED, LIKELY = 0, 2, 3, 4
 
 
-def position(server, name):
-    return tuple(server.stations()[name]["coordinates"][::-1])
+def position(source, name):
+    return tuple(source.stations()[name]["coordinates"][::-1])
 
 
 def under_the_hand(tab, place):
@@ -44,10 +45,10 @@ def shading(tab, place):
     return min(pixels[3::4]) / 255
 
 
-def test_the_verdict_follows_the_hand_and_the_keys(server, open_study):
+def test_the_verdict_follows_the_hand_and_the_keys(open_map):
     fixed = away(200, 200)
     stations = station("feeder_es", name="Gateway"), station("als", away(100), name="Runway")
-    tab = open_study(study_of(*stations, station("srs_es", fixed, name="Deep space", locked="yes")))
+    tab = open_map(study_of(*stations, station("srs_es", fixed, name="Deep space", locked="yes")))
     tab.look_at(60, 45, 76, 51)
     hint, keys = tab.map.locator(".so-hint"), tab.page.keyboard
     assert 0 < shading(tab, away(40, 20)) < 0.1  # Under four fills.
@@ -60,11 +61,12 @@ def test_the_verdict_follows_the_hand_and_the_keys(server, open_study):
     expect(hint).to_have_text("Provisional: not judged here yet")
     tab.state("(map.scene.trials = true)")
     tab.page.mouse.move(*tab.pixel(*away(75, 270)))
+    tab.answer()
     expect(hint).to_contain_text("Here: no conflict found")
     assert drawn(tab)[0] == [CLEAR] * 3
     keys.press("Escape")
     tab.page.mouse.up()
-    assert position(server, "Gateway") == INLAND
+    assert position(tab.app, "Gateway") == INLAND
 
     tab.settle().drag(fixed, away(100, 90, fixed))
     expect(hint).to_contain_text("Deep space is locked")
@@ -74,15 +76,16 @@ def test_the_verdict_follows_the_hand_and_the_keys(server, open_study):
     keys.press("n")
     keys.press("Shift+ArrowLeft")
     tab.settle()
-    lat, lon = position(server, "Gateway")
-    assert (lat, position(server, "Deep space")) == (INLAND[0], pytest.approx(fixed))
+    lat, lon = position(tab.app, "Gateway")
+    assert (lat, position(tab.app, "Deep space")) == (INLAND[0], pytest.approx(fixed))
     assert tab.pixel(*INLAND)[0] - tab.pixel(lat, lon)[0] == pytest.approx(24, abs=0.1)
     keys.press("Control+z")
     keys.press("f")
-    tab.settle().shows("Runway is 100 km from Gateway")
+    tab.settle().app.shows("Runway is 100 km from Gateway")
 
     # By calculation the browser can only guess, either way.
-    tab.choose("Calculated").look_at(60, 45, 76, 51)
+    tab.app.select("Method", "Calculated")
+    tab.look_at(60, 45, 76, 51)
     take_hold(tab, away(100))
     marks, [(style, label)] = under_the_hand(tab, away(50))
     assert (marks[1], style, label.startswith("50 km apart, needs about")) == (LIKELY, "likely", True)
@@ -103,27 +106,28 @@ def test_the_verdict_follows_the_hand_and_the_keys(server, open_study):
         keys.press(key)
         middle = tab.state("map.paint() ?? [map.view.latitude, map.view.longitude]")
     tab.settle()
-    assert position(server, "Landing system 1") == pytest.approx(middle, abs=1e-5)
+    assert position(tab.app, "Landing system 1") == pytest.approx(middle, abs=1e-5)
 
 
-def test_finding_measuring_and_taking_the_map_away(server, open_study):
-    tab = open_study()
+def test_finding_measuring_and_taking_the_map_away(server, open_study, open_map):
+    tab = open_map()
     keys, box = tab.page.keyboard, tab.map.get_by_role("combobox")
 
     def find(text):
         tab.map.get_by_role("application").press("/")
         keys.insert_text(text)
         keys.press("Enter")
+        tab.settle()
         expect(box).to_have_value("")
-        return tab.settle().state("[map.view.latitude, map.view.longitude]")
+        return tab.state("[map.view.latitude, map.view.longitude]")
 
     assert km_between(find("rodez"), (44.35, 2.575)) < 2
-    assert km_between(find("cordoba link"), position(server, "Córdoba link")) < 0.01
-    expect(tab.page.get_by_role("textbox", name="Name")).to_have_value("Córdoba link")
+    assert km_between(find("cordoba link"), position(tab.app, "Córdoba link")) < 0.01
+    assert tab.app.widget("text_input", "Name").value == "Córdoba link"
     box.fill("95, 10")
-    expect(tab.map.locator(".so-search")).to_contain_text("95")
+    expect(tab.settle().map.locator(".so-search")).to_contain_text("95")
     box.fill("toulouse")
-    expect(tab.map.get_by_role("option", name="LFBO")).to_be_visible()
+    expect(tab.settle().map.get_by_role("option", name="LFBO")).to_be_visible()
     assert tab.barriers(".so-map") == []
 
     # With the keyboard alone: Enter clicks at the middle, where a search leaves the place found.
@@ -134,8 +138,7 @@ def test_finding_measuring_and_taking_the_map_away(server, open_study):
     bearing_deg, back_deg, length_m = GEOD.inv(2.25, 44.5, 3.5, 45)
     words = f"{length_m / 1000:.1f} km, bearing {bearing_deg:.1f}° (back {back_deg % 360:.1f}°)"
     expect(tab.map.locator(".so-hint")).to_contain_text(words.replace(".0", ""))
-    tab.press("Path profile", tab.map)
-    expect(tab.panel).to_contain_text("Path profile")
+    tab.press("Path profile", tab.map).app.shows("Path profile", "panel")
 
     ends = np.random.default_rng(15).uniform([-180, -90] * 2, [180, 90] * 2, (300, 4))
     ends[:100, 2:] = np.clip(ends[:100, :2] + ends[:100, 2:] / 100, [-190, -90], [190, 90])
@@ -159,7 +162,8 @@ def test_finding_measuring_and_taking_the_map_away(server, open_study):
     # A colleague's phone shows at least the same ground.
     frame = tab.state("map.camera.frame")
     tab.page.wait_for_url(lambda url: parse_qs(urlparse(url).query)["view"][0].startswith(f"{frame['lat']:.2f}"[:4]))
-    phone = open_study(tab.page.url, size=(360, 740), touch=True)
+    geo.save(geo.example(), server.home / "studies" / "shared.geojson")
+    phone = open_study(f"{server.url}/?study=shared&{urlparse(tab.page.url).query}", size=(360, 740), touch=True)
     seen = phone.state("map.camera.frame")
     assert (seen["lat"], seen["lon"]) == pytest.approx((frame["lat"], frame["lon"]), abs=0.01)
     assert (seen["widthKm"], seen["heightKm"] > frame["heightKm"]) == (pytest.approx(frame["widthKm"], rel=0.001), True)
@@ -196,13 +200,13 @@ def check_touch(server, tab):
     assert tab.barriers(".so-map") == []
 
 
-def test_satellites_move_and_the_ground_is_coloured(open_study):
+def test_satellites_move_and_the_ground_is_coloured(open_map):
     walker = {"system": "mss_feeder", "altitude_km": 800, "inclination_deg": 70, "planes": 3, "satellites_per_plane": 4}
     link = station("fixed_tx", away(90), hop_km=60, azimuth_deg=10)
     study = study_of(
         station("satellite", (10, 20), **walker), station("radio_astronomy", (50, 7)), station("srs_es"), link
     )
-    tab = open_study(study)
+    tab = open_map(study)
     slider = tab.map.get_by_role("slider", name="Time")
     slider.fill("0.37")
     now_s, places = tab.state("[map.clock.now, map.clock.satellites.map((each) => each.place)]")
@@ -211,7 +215,7 @@ def test_satellites_move_and_the_ground_is_coloured(open_study):
     tab.page.wait_for_url(lambda url: "time=2026-01-01T08:52:48Z" in url)
     tab.map.get_by_role("button", name="Play").click()
     tab.page.wait_for_function(f"standoffMaps.main.clock.now > {now_s + 10}")
-    tab.press("Pause", tab.map).press("satellite → radio_astronomy", tab.panel).press("worst moment")
+    tab.press("Pause", tab.map).app.press("satellite → radio_astronomy", "panel").press("worst moment")
     gaps = (
         "map.clock.satellites.map(({ place }) => Math.hypot(...place.map((v, at) => v - map.scene.moment.place[at])))"
     )
@@ -223,21 +227,21 @@ def test_satellites_move_and_the_ground_is_coloured(open_study):
     assert (red > 150, blue < 60, opacity > 200) == (True,) * 3  # The link's ochre, along its hop.
 
     tab.state("map.select(2)")
-    tab.settle().panel.get_by_text("Margin map").click()
-    tab.settle().page.get_by_label("Radius, km").fill("200")
-    tab.press("Colour the ground").press("Globe", tab.map)
+    tab.settle().app.unfold("Margin map").fill("Radius, km", 200).press("Colour the ground")
+    tab.press("Globe", tab.map)
     expect(tab.map.locator(".so-margins")).to_contain_text("dB to spare")
     for distance_km, words in ((25, "dB short"), (190, "dB to spare")):
         tab.page.mouse.move(*tab.pixel(*away(distance_km, 300)))
         expect(tab.map.locator(".so-tip")).to_contain_text(words)
-    expect(tab.go("Present").map.locator(".so-margins")).to_be_visible()
+    tab.app.go("Present")
+    expect(tab.map.locator(".so-margins")).to_be_visible()
 
 
-def test_a_register_is_shown_as_density_until_it_is_zoomed_into(open_study):
+def test_a_register_is_shown_as_density_until_it_is_zoomed_into(open_map):
     random, size = np.random.default_rng(5), 6000
     columns = {"lat": np.r_[50, random.uniform(40, 60, size)], "lon": np.r_[10, random.uniform(-5, 25, size)]}
     columns |= {"kind": ["feeder_es"] + ["als"] * size, "name": ["Gateway", *map("Site {}".format, range(size))]}
-    tab = open_study(Study(Stations.from_columns(columns)))
+    tab = open_map(Study(Stations.from_columns(columns)))
     distance_km = GEOD.inv(*np.broadcast_arrays(10, 50, columns["lon"][1:], columns["lat"][1:]))[2] / 1000
     conflicts = int((distance_km < 150).sum())
     totals = (

@@ -4,52 +4,47 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support import away, station, study_of
+from tests.support import station, study_of
 
 pytestmark = pytest.mark.browser
 
 
-def test_a_meeting_from_the_study_to_the_report(server, open_study, tmp_path):
-    tab = open_study(size=(1920, 1080))
-    tab.press("Five distances").press("A feeder station among airports")
-    tab.go("Present").shows("4 pairs of stations are too close")
+def test_a_meeting_from_the_study_to_the_report(open_map, tmp_path):
+    tab = open_map()
+    app = tab.app.press("Five distances").press("A feeder station among airports")
+    app.go("Present").shows("4 pairs of stations are too close")
     expect(tab.map.locator(".so-palette")).to_be_hidden()
-    tab.press("Next").shows("Nuremberg ALS is 56 km from Proposed gateway")
-    tab.press("Previous").shows("4 of 4")
+    app.press("Next").shows("Nuremberg ALS is 56 km from Proposed gateway")
+    app.press("Previous").shows("4 of 4")
 
-    tab.go("Review").press("Pin as baseline").go("Map").choose("Calculated").shows("1 resolved")
-    tab.press("Close").press("Hospital helipad").select("State", "Agreed").fill(
-        "Note", "The helipad will use <b>one</b> approach."
-    )
-    tab.shows("3 conflicts")
+    app.go("Review").press("Pin as baseline").go("Map").select("Method", "Calculated").shows("1 resolved")
+    app.press("Close").press("Hospital helipad").select("State", "Agreed")
+    app.enter("Note", "The helipad will use <b>one</b> approach.").shows("3 conflicts")
 
-    tab.go("Review").shows("1 agreed")
-    tab.page.locator("[data-testid=stDataFrame] .dvn-scroller").first.dblclick(position={"x": 1200, "y": 50})
-    tab.page.locator("#portal textarea").fill("Ask the airport.")
-    tab.page.keyboard.press("Enter")
-    tab.settle()
-    assert [item["note"] for item in server.saved()["standoff"]["decisions"]] == [
+    app.go("Review").shows("1 agreed").edit_cell(0, "Note", "Ask the airport.")
+    assert [item["note"] for item in app.saved()["standoff"]["decisions"]] == [
         "The helipad will use <b>one</b> approach.",
         "Ask the airport.",
     ]
 
-    tab.go("Map").place("Feeder-link").select("Search in", "Germany").press("Shade the clear land")
-    tab.shows("of the land in Germany")
-    assert json.loads(tab.download("Download"))["features"][0]["properties"]["area_km2"] > 100_000
-    tab.select("Search in", "The current view").press("Shade the clear land").shows("land in the current view")
+    app.go("Map")
+    tab.place("Feeder-link")
+    app.select("Search in", "Germany").press("Shade the clear land").shows("of the land in Germany")
+    assert json.loads(app.download("Download"))["features"][0]["properties"]["area_km2"] > 100_000
+    app.select("Search in", "The current view").press("Shade the clear land").shows("land in the current view")
     tab.press("Done").click_at(49.45, 10.3)
-    tab.settle().press("Move to the nearest clear position").shows("No conflicts")
+    tab.settle().app.press("Move to the nearest clear position").shows("No conflicts")
     assert tab.state("map.scene.lines.map((line) => line.style)") == ["resolved"] * 4
 
-    tab.go("Review").shows("4 resolved")
-    (tmp_path / "report.html").write_bytes(tab.press("Export the report").download("Download the report"))
+    app.go("Review").shows("4 resolved")
+    (tmp_path / "report.html").write_bytes(app.press("Export the report").download("Download the report"))
     page = tab.context.new_page()
     page.set_content((tmp_path / "report.html").read_text(encoding="utf-8"))
     for words in ("The helipad will use <b>one</b> approach.", "Agreed, needs another look", "Germany (own)"):
         expect(page.get_by_text(words).first).to_be_visible()
     pdf = page.pdf(prefer_css_page_size=True)
     assert set(re.findall(rb"/MediaBox \[0 0 (\d+)\S* (\d+)", pdf)) == {(b"594", b"841")}
-    assert server.saved()["standoff"]["decisions"][0]["state"] == "agreed"
+    assert app.saved()["standoff"]["decisions"][0]["state"] == "agreed"
 
 
 def test_import_is_previewed_corrected_and_one_undo_step(server, open_study, tmp_path):
@@ -68,30 +63,14 @@ def test_import_is_previewed_corrected_and_one_undo_step(server, open_study, tmp
     assert len(server.stations()) == 9
 
 
-def test_a_route_is_drawn_and_flown(open_study):
-    tab = open_study(study_of(station("feeder_es", (50, 10))))
+def test_a_route_is_drawn_and_flown(open_map):
+    tab = open_map(study_of(station("feeder_es", (50, 10))))
     tab.look_at(-10, 42, 30, 58)
     tab.press("Aircraft radar", tab.map).press("Draw a route")
     for place in ((51, -3), (52, 10), (51, 24)):
         tab.click_at(*place)
-    tab.press("Finish route").press("Aircraft radar 1 →").shows("Inside the zone from")
-    expect(tab.panel.locator(".js-plotly-plot")).to_be_visible()
+    tab.press("Finish route").app.press("Aircraft radar 1 →").shows("Inside the zone from")
+    assert len(tab.app.charts("panel")) == 1
     for position, inside in (("0.02", False), ("0.5", True)):
         tab.map.get_by_label("Time").fill(position)
         assert tab.state("map.scene.tracks[0].inside") is inside
-
-
-def test_terrain_from_an_upload(server, open_study, jacksboro):
-    path, _, lats, lons = jacksboro
-    centre = (lats.mean(), lons.mean())
-    tab = open_study(study_of(station("srs_es", centre), station("fixed_tx", away(2, 90, centre))))
-    tab.press("Settings").upload(path).shows("Elevation files used: jacksboro.tif")
-    tab.page.keyboard.press("Escape")
-    tab.settle().press("fixed_tx →").press("Edit srs_es")
-    tab.page.get_by_text("Horizon profile", exact=True).click()
-    tab.settle().press("Compute from the elevation files")
-    assert len(server.stations()["srs_es"]["horizon_deg"]) == 72
-    expect(tab.panel.locator(".polarlayer .trace")).to_have_count(2)
-    tab.enter("Latitude", str(centre[0] + 0.0001)).shows("keeps the horizon of its old position")
-    tab.press("fixed_tx →").shows("Path profile")
-    expect(tab.panel.get_by_text("Indicative: 9 km grid")).to_have_count(0)

@@ -5,16 +5,14 @@ import socket
 import subprocess
 import time
 from contextlib import contextmanager, suppress
-from functools import partial
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect
 
 import geo
 from geo.storage import workspace
-from tests.driver import Tab
+from tests.driver import Tab, free_port, new_context
 
 pytestmark = pytest.mark.browser
 TOULOUSE, LYON = (43.6291, 1.3638), (45.7264, 5.0908)
@@ -56,14 +54,13 @@ def nginx(tmp_path):
 
 
 def test_behind_nginx_with_a_login_a_path_and_a_lost_connection(nginx, serve, browser):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     public = f"https://{HOST}:{port}/standoff"
     server = serve(None, "--public-url", public, "--token")
     link = re.search(r"https://\S+", server.log.read_text())[0]
     login = {"ignore_https_errors": True, "http_credentials": {"username": "analyst", "password": "secret"}}
     with nginx(port, server.port):
-        tab = Tab(SimpleNamespace(new_context=partial(browser.new_context, **login)), link).settle()
+        tab = Tab(browser, link, context=new_context(browser, **login)).settle()
         assert tab.page.url.startswith(f"{public}/?")
         tab.drag(TOULOUSE, (42.5, -1))
         tab.settle().shows("3 conflicts")
@@ -83,13 +80,13 @@ def test_a_viewer_follows_changes_nothing_and_is_told_what_a_restart_lost(serve,
     workspace.create(geo.Study(title="Secret"))
     server, path = serve(geo.example(), "--token"), tmp_path / "study.geojson"
     editors, viewers = re.findall(r"(http\S+token=(\w+))", server.log.read_text())
-    editor = visit(SimpleNamespace(url=editors[0]))
+    editor = visit(editors[0])
     assert "token" not in editor.page.url
     editor.press("Five distances").page.get_by_text("Link for viewers").click()
     link = editor.page.get_by_role("dialog").locator("code").inner_text()
     assert (viewers[1] in link, editors[1] in editor.page.content()) == (True, False)
     editor.page.keyboard.press("Escape")
-    viewer = visit(SimpleNamespace(url=link))
+    viewer = visit(link)
     editor.settle().drag(TOULOUSE, (42.5, -1))
     viewer.shows("3 conflicts")
     editor.page.close()
