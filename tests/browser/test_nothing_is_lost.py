@@ -23,7 +23,6 @@ def test_a_kill_a_reload_and_two_tabs(serve, visit):
 
     two = visit(server)
     two.drag(LYON, (44.9, 3.6))
-    two.settle()
     one.shows("changed in another tab")
     one.settle().shows("4 conflicts")
     latitudes = [server.stations()[name]["coordinates"][1] for name in ("Toulouse ALS", "Lyon ALS")]
@@ -90,9 +89,12 @@ def test_a_decimal_comma_in_the_table_is_not_dropped(server, open_study):
     cell(tab, 620, row=1)
     editor = tab.page.locator("#portal input")
     editor.fill("")
-    editor.press_sequentially("1,25", delay=100)  # At a person's pace, so that the table has taken each key.
+    tab.page.keyboard.type("1,25")
     expect(editor).to_have_value("1.25")
-    editor.press("Enter")
+    # A busy browser takes in Enter before it has run the timers of the key before.
+    editor.evaluate("""(editor) => {
+        for (const key of ['5', 'Enter']) editor.dispatchEvent(new KeyboardEvent('keydown', { key, bubbles: true }));
+    }""")
     expect(tab.page.get_by_role("button", name="Undo").first).to_be_enabled()
     tab.settle().page.evaluate("""() => {
         const clipboardData = new DataTransfer();

@@ -1,7 +1,7 @@
 // The script for every page. It keeps the address up to date, manages the keyboard's focus, guards against double
 // clicks, and starts the parts that protect unsaved work.
 import { Connection } from "./saving.js";
-import { Edits, guardCommas, HeldClicks, Notes, RUNNING } from "./typing.js";
+import { Edits, guardCellKeys, guardCommas, HeldClicks, Notes, RUNNING } from "./typing.js";
 
 const PANEL = ".st-key-panel";
 const DIALOG_CLOSE = "[role=dialog] button[aria-label=Close]";
@@ -84,6 +84,7 @@ function start() {
   addEventListener("keydown", closeDialog);
   ignoreSecondClicks();
   guardCommas();
+  guardCellKeys();
   rememberGuide();
   const [notes, edits, focus, connection] = [new Notes(), new Edits(), new Focus(), new Connection()];
   const redrawn = () => {

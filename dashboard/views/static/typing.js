@@ -155,3 +155,13 @@ export function guardCommas() {
   addEventListener("keydown", typed, true);
   addEventListener("paste", pasted, true);
 }
+
+// Keeps a table from discarding a cell when Enter quickly follows the last key. The table looks at every key on a timer,
+// and if an earlier key's timer runs after Enter, it closes the cell without saving. So it hears only the closing keys.
+export function guardCellKeys() {
+  const pressed = (event) => {
+    const closes = ["Enter", "Tab", "Escape"].includes(event.key);
+    if (!closes && event.target.matches?.(`${CELL}:not([role=combobox])`)) event.stopPropagation();
+  };
+  addEventListener("keydown", pressed, true);
+}
