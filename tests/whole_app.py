@@ -137,7 +137,8 @@ class Dashboard:
         return min(found, key=lambda item: _plain(item.label) != label)
 
     def _enabled(self, kinds, label, within=None):
-        assert not (found := self.widget(kinds, label, within)).disabled
+        found = self.widget(kinds, label, within)
+        assert not found.disabled
         return found
 
     def press(self, label, within=None):

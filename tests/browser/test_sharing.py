@@ -71,6 +71,7 @@ def test_behind_nginx_with_a_login_a_path_and_a_lost_connection(nginx, serve, br
         tab.page.goto(f"{public}/present")
         expect(tab.settle().page.locator(".so-map")).to_have_attribute("data-ready", "true")
         tab.go("Map").press("Five distances").upload(workspace.examples()["sa2078-sites"])
+        expect(tab.page.get_by_role("dialog")).to_have_count(0)  # It lists an example of the same name.
         assert b"Goldstone" in tab.press("The seven").download("Download study")
     tab.context.close()
     assert (tab.outside, tab.errors) == ([], [])
