@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geo.base.arrays import FloatArray, floats
+from geo.base.arrays import FloatArray, IntArray, floats
 from geo.base.text import km, number
 from geo.earth import geodesy, heights
 from geo.earth.terrain import Heights
@@ -35,6 +35,7 @@ People with any common kind of colour blindness can tell them apart.
 _CELLS = 720
 _BEARINGS = 720
 _FINE_DEG = 0.1  # A receiver's beam can be narrower than the step between bearings.
+_HIGHER_CREST = 1.02  # A place's own path samples the horizon elsewhere, and may find it nearer to a dish's beam.
 _USUAL_RADIUS_KM = (20.0, 600.0)
 
 
@@ -214,17 +215,38 @@ def _polar(lat: float, lon: float, bounds: tuple[float, float, float, float]) ->
     return distance_km, np.degrees(np.arctan2(y, z * np.cos(phi) - x * np.sin(phi))) % 360
 
 
-def _least_about(table: FloatArray, *positions: FloatArray) -> FloatArray:
-    """Look up fractional positions in a table, taking the least of the entries on either side of each.
+def _entries_round(middle: FloatArray, reach: FloatArray | float, step: float) -> tuple[IntArray, IntArray]:
+    """Return the last entry of an even table before each stretch, and the first one after it."""
+    return np.floor((middle - reach) / step).astype(np.intp), np.ceil((middle + reach) / step).astype(np.intp)
 
-    The first axis wraps round, as bearings do.
-    """
-    for axis in range(table.ndim):
-        following = np.roll(table, -1, 0) if axis == 0 else np.concatenate([table[:, 1:], table[:, -1:]], axis=1)
-        table = np.minimum(table, following)
-    return table[
-        tuple(np.minimum(at.astype(np.intp), size - 1) for at, size in zip(positions, table.shape, strict=True))
-    ]
+
+def _least_on_arcs(
+    table: FloatArray, rows: list[IntArray], azimuth_deg: FloatArray, reach_deg: FloatArray
+) -> FloatArray:
+    """Return the least of a table [rows, bearings] over the arc round each azimuth, in any of the rows given for it."""
+    count, least = table.shape[1], np.full(azimuth_deg.shape, np.inf)
+    start, end = _entries_round(azimuth_deg, reach_deg, 360 / count)
+    levels = np.frexp(end + 1 - start)[1] - 1
+    for level in range(levels.max() + 1):  # Each entry is now the least of 2**level, and two such runs cover an arc.
+        at = levels == level
+        columns = start[at] % count, (end[at] + 1 - 2**level) % count
+        least[at] = np.min([table[row[at], column] for row in rows for column in columns], axis=0)
+        table = np.minimum(table, np.roll(table, -(2**level), axis=1))
+    return least
+
+
+def _least_in_cells(
+    loss_db: FloatArray, needed_db: FloatArray, polar: tuple[FloatArray, FloatArray], reach_km: float, step_km: float
+) -> FloatArray:
+    """Return the least margin within `reach_km` of each place. The loss is an array [steps, bearings]."""
+    distance_km, azimuth_deg = polar
+    reach_deg = np.degrees(np.where(distance_km > reach_km, np.arcsin(reach_km / distance_km.clip(reach_km)), np.pi))
+    spanned, last = int(2 * reach_km / step_km) + 1, len(loss_db) - 1
+    for _ in range(spanned):
+        loss_db = np.minimum(loss_db, np.vstack([loss_db[1:], loss_db[-1:]]))
+    start, end = _entries_round(distance_km, reach_km, step_km)
+    least_db = _least_on_arcs(loss_db, [start.clip(0, last), (end - spanned).clip(0, last)], azimuth_deg, reach_deg)
+    return least_db + _least_on_arcs(-needed_db[None], [np.zeros_like(start)], azimuth_deg, reach_deg)
 
 
 def margin_map(
@@ -239,7 +261,7 @@ def margin_map(
 
     It uses `context.terrain` if that covers the receiver, and otherwise the 9 km grid.
 
-    A cell takes the least loss of the four points about it, so a shadow is never drawn wider than it was found.
+    A cell takes the least margin of the points in and round it, so a shadow is never drawn wider than it was found.
     """
     if radius_km is not None and not RADIUS_RANGE_KM[0] <= radius_km <= RADIUS_RANGE_KM[1]:
         raise InputError(f"The radius must be from {' to '.join(map(km, RADIUS_RANGE_KM))}, not {radius_km:g}.")
@@ -255,18 +277,18 @@ def margin_map(
         source, model, coarse, np.percentile(required_db, 90, axis=1, method="lower")
     )
     along = model.along(fan.path(smooth=False), fan.receiver.percents, radius_km)
-    level, flat = fan.budget(along), fan.at_horizon
+    if (span_deg := along.near.span_deg) is not None:
+        span_deg = np.array([span_deg[0], np.maximum(span_deg[1], span_deg[1] * _HIGHER_CREST)])
+    level, flat = fan.budget(replace(along, near=replace(along.near, span_deg=span_deg))), fan.at_horizon
     more_db = np.maximum(level.sent_dbi + level.heard_dbi - (flat.sent_dbi + flat.heard_dbi)[:, None], 0)
     loss_db, steps_km = np.where(along.missing, np.nan, along.db - more_db), floats(along.distance_km)[:, 0]
 
     bounds = _bounds(lat, lon, radius_km)
-    distance_km, azimuth_deg = _polar(lat, lon, bounds)
+    polar, cell_reach_km = _polar(lat, lon, bounds), np.sqrt(2) * radius_km / _CELLS
     margins_db = [
-        _least_about(lost_db.T, azimuth_deg * bearings / 360, distance_km / steps_km[1])
-        + _least_about(-needed_db, azimuth_deg / _FINE_DEG)
-        for lost_db, needed_db in zip(loss_db, required_db, strict=True)
+        _least_in_cells(*each, polar, cell_reach_km, steps_km[1]) for each in zip(loss_db, required_db, strict=True)
     ]
-    margin_db = np.where(distance_km > radius_km, np.nan, np.min(margins_db, axis=0))
+    margin_db = np.where(polar[0] > radius_km, np.nan, np.min(margins_db, axis=0))
     unknown_share = float(np.average(np.isnan(loss_db[0]).mean(axis=1), weights=steps_km))
     return MarginMap(
         margin_db.astype(np.float32), bounds, receiver.name, transmitter.label, transmitter.rule.calculation,

@@ -11,8 +11,10 @@ import geo
 from dashboard.cli.commands import application
 from geo.earth.terrain import Terrain
 from geo.errors import InputError
+from geo.recommendations.sa1626 import separation
 from geo.review import margin_files, margins, profile
 from geo.rules.base import Context
+from geo.rules.groups import Group, Pairs
 from tests.support import INLAND, away, km_between, station, study_of
 
 VALLEY = (36.6, -84.25)
@@ -37,16 +39,21 @@ def own_margin_db(receiver, transmitter, terrain=None):
 
 def test_the_map_tells_what_a_station_there_would_find(jacksboro):
     terrain, receiver, random = Terrain.open([jacksboro[0]]), station("srs_es", VALLEY), np.random.default_rng(5)
-    transmitter = station("fixed_tx", away(5, 0, VALLEY), eirp_dbw_mhz=-20, height_m=20)
-    found = drawn(receiver, transmitter, terrain=terrain, radius_km=17, bearings=720)
-    places = [
-        away(km, deg, VALLEY) for km, deg in zip(random.uniform(1, 12, 60), random.uniform(0, 360, 60), strict=True)
-    ]
-    mapped = np.array([at(found, *place) for place in places])
-    own = np.array([own_margin_db(receiver, transmitter | {"lat": lat, "lon": lon}, terrain) for lat, lon in places])
-    assert 10 < (own < 0).sum() < 50
-    assert -3 < np.median(mapped - own) <= 0
-    assert np.percentile(mapped - own, 90) < 0.5 and (mapped - own).max() < 10  # At the edge of a shadow.
+    transmitter = station("fixed_tx", away(5, 0, VALLEY), eirp_dbw_mhz=-10, height_m=20)
+    found, count = drawn(receiver, transmitter, terrain=terrain, radius_km=17, bearings=720), 3000
+    lat, lon = away(random.uniform(1, 12, count), random.uniform(0, 360, count), np.tile(VALLEY, (count, 1)).T)
+    mapped, stations = (
+        np.array([at(found, *place) for place in zip(lat, lon, strict=True)]),
+        study_of(receiver, transmitter).stations,
+    )
+    pairs = Pairs.between(
+        Group.of(stations, 0).repeated(count), Group.of(stations, 1).repeated(count).having(lat=lat, lon=lon)
+    )
+    own = separation.RULE.margin_db(pairs, Context("modelled", terrain=terrain))
+    assert 0.1 < (own < 0).mean() < 0.9
+    assert -2 < np.median(mapped - own) <= 0
+    assert np.percentile(mapped - own, 99) < 0.5 and (mapped - own).max() < 5  # At the edge of a shadow.
+    assert not ((mapped >= 0) & (own < 0)).any()
     assert not found.indicative and "blank" in found.cautions[0]
     assert np.isnan(at(found, *away(found.radius_km - 1, 0, VALLEY)))  # Beyond the file.
 
