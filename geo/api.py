@@ -26,7 +26,7 @@ from geo.results import features, tables
 from geo.results.extract import Extract
 from geo.results.filters import Filter
 from geo.results.whereabouts import located
-from geo.review import flight_levels
+from geo.review import flight_levels, summits
 from geo.review.channels import search
 from geo.review.countries import country_table
 from geo.rules.base import Context
@@ -212,7 +212,14 @@ class Results:
 
     @property
     def warnings(self) -> "GeoDataFrame":
-        return self._notices("warning")
+        """The warnings, each at its station. One about an elevation file has no station and no geometry."""
+        stations, terrain = self._assessment.study.stations, self._assessment.context.terrain
+        on_high = Table.of(
+            {"station": stations.names[row], "station_id": stations.ids[row], "message": message}
+            for row, message in summits.by_station(self._assessment)
+        )
+        of_files = Table.of({"message": message} for message in (terrain.warnings if terrain else ()))
+        return self._notices("warning", *filter(len, (on_high, of_files)))
 
     @property
     def passages(self) -> "DataFrame":
@@ -240,10 +247,12 @@ class Results:
         rows = flight_levels.aircraft_rows(self._assessment.study.stations)
         return _layer_frame(flight_levels.ring_layer(self._assessment, rows), flight_levels.RING_COLUMNS)
 
-    def _notices(self, level: Any) -> "GeoDataFrame":
-        stations, parts = self._assessment.study.stations, list(tables.notices(self._assessment, level))
-        rows = [stations.row(key) for part in parts for key in part.cells("station_id")]
-        return _frame([located(part, stations) for part in parts], _points(stations, rows), _NOTICE)
+    def _notices(self, level: Any, *more: Table) -> "GeoDataFrame":
+        stations, parts = self._assessment.study.stations, [*tables.notices(self._assessment, level), *more]
+        rows = np.array([stations.row(key) if key else -1 for part in parts for key in part.cells("station_id")], int)
+        shapes = np.full(len(rows), None)
+        shapes[rows >= 0] = _points(stations, rows[rows >= 0])
+        return _frame([located(part, stations) for part in parts], shapes, _NOTICE)
 
     def why(self, rule: str, *station_ids: str) -> dict[str, Any]:
         """Return the working of a finding or a clear pair. Give its rule and its stations' ids, the victim's first."""

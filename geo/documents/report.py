@@ -111,7 +111,7 @@ def render(
         cautions=list(dict.fromkeys(words for part in parts for words in part.cautions)),
         alone=summary.names([name for part in parts for name in summary.not_compared(part)], _MOST_NAMED),
         hints=[words for part in parts for words in summits.warnings(part.assessment, part.chosen)]
-        + profile.station_hints(cast.stations, terrain),
+        + profile.station_hints(cast.stations, terrain) + _file_warnings(context.terrain, is_whole, remarks),
         countries=list(report_annexes.countries_reached(cast, context)), plots=report_annexes.plots(cast, context),
         stations=list(report_annexes.station_rows(cast)), defaults=list(report_annexes.defaults(cast.stations)),
         recommendations=report_annexes.recommendations_used(parts),
@@ -138,7 +138,16 @@ def _room_for_map(study: Study, paragraphs: Sequence[str], candidates: Sequence[
 def _terrain_words(terrain: Terrain | None, is_whole: bool) -> list[str]:
     if not terrain:
         return []
-    return [*terrain.listing(), *terrain.warnings] if is_whole else ["Heights were taken from elevation files."]
+    return terrain.listing() if is_whole else ["Heights were taken from elevation files."]
+
+
+def _file_warnings(terrain: Terrain | None, is_whole: bool, remarks: Sequence[str]) -> list[str]:
+    """Return the warnings on elevation files that the remarks do not show. A report for one party names no file."""
+    if not (terrain and terrain.warnings):
+        return []
+    if not is_whole:
+        return ["The heights in an elevation file may have been misread. The report of the whole study says why."]
+    return [words for words in terrain.warnings[:30] if words not in remarks[:30]]
 
 
 def _entries(parts: Sequence[Extract]) -> list[_Entry]:

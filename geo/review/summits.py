@@ -58,29 +58,34 @@ def _candidates(assessment: Assessment) -> Iterator[tuple[int, int]]:
         yield from _in_sight(stations, receivers[:_MOST_RECEIVERS], transmitters[:_MOST_TRANSMITTERS])
 
 
-def _warning(assessment: Assessment, rows: tuple[int, int]) -> str | None:
+def _warning(assessment: Assessment, rows: tuple[int, int]) -> tuple[int, str] | None:
     from geo.review import profile
 
     found = profile.ruled(assessment.study.stations, *rows, assessment.context)
     if not found or not found.indicative or (margin_db := found.margin_db) is None or margin_db >= 0:
         return None
-    above_m, name = max(
-        (heights.above_surroundings_m(lat=end.lat, lon=end.lon), end.name) for end in (found.near, found.far)
+    above_m, name, row = max(
+        (heights.above_surroundings_m(lat=end.lat, lon=end.lon), end.name, row)
+        for end, row in zip((found.near, found.far), rows, strict=True)
     )
     if above_m < _LEAST_RISE_M:
         return None
-    return (
+    return row, (
         f"{found.near.name} and {found.far.name} ({km(found.distance_km[-1])} apart) are clear on level ground, but by "
         f"the 9 km grid {name} stands about {number(round(above_m, -1), 0)} m above its surroundings, and the path "
         f"loses {number(-margin_db, 0)} dB less than is needed. To settle it, get terrain for the modelled method."
     )
 
 
-def warnings(assessment: Assessment, concerning: BoolArray | None = None) -> list[str]:
-    """Return warnings for the first few clear pairs that may see each other from high ground.
+def by_station(assessment: Assessment, concerning: BoolArray | None = None) -> list[tuple[int, str]]:
+    """Warn of the first few clear pairs that may see each other from high ground, each with the high station's row.
 
     With `concerning`, only pairs that have a station which it marks are tried.
     """
     pairs = dict.fromkeys(_candidates(assessment))
     tried = islice((rows for rows in pairs if concerning is None or concerning[list(rows)].any()), _MOST_TRIED)
     return list(islice(filter(None, (_warning(assessment, rows) for rows in tried)), _MOST_TOLD))
+
+
+def warnings(assessment: Assessment, concerning: BoolArray | None = None) -> list[str]:
+    return [message for _, message in by_station(assessment, concerning)]

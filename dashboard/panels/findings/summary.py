@@ -93,6 +93,8 @@ def show(session: Session) -> None:
         widgets.faint(f"There are {conflicts}. {wording.own_figures(assessment)}")
     doubts(session)
     widgets.notices("doubt", session.memo("summits", (assessment,), lambda: summits.warnings(assessment)))
+    if terrain := assessment.context.terrain:
+        widgets.notices("doubt", terrain.warnings[:2], len(terrain.warnings))
     guide.show(dismissible=True)
     meaning = glossary.meaning(method).removeprefix("The method that ")
     about = [f"The {method} method {meaning}"]
