@@ -56,9 +56,7 @@ def bearings_of_note(stations: Group) -> dict[int, list[float]]:
                 elif name == "azimuth_deg" and value == value:
                     noted.setdefault(at, []).append(value)
     if len(aimed := np.flatnonzero(stations.states("satellite_lon_deg"))):
-        dishes = stations.take(aimed)
-        place = {"lat": dishes.lat, "lon": dishes.lon, "satellite_lon_deg": dishes.given("satellite_lon_deg")}
-        for at, azimuth_deg in zip(aimed.tolist(), geodesy.toward_geostationary(**place)[0].tolist(), strict=True):
+        for at, azimuth_deg in zip(aimed.tolist(), stations.take(aimed).toward_satellite()[0].tolist(), strict=True):
             noted.setdefault(at, []).append(azimuth_deg)
     return noted
 

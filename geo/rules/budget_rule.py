@@ -99,9 +99,9 @@ class BudgetRule(PairRule):
 
     def ends(self, pairs: Pairs, context: Context) -> Ends:
         """Put each pair's emitter and receiver together. An azimuth of NaN asks for the worst bearing."""
-        emitter = self.emitter(pairs.interferer)
-        receiver = self.receiver(pairs.victim)
-        return Ends.of(pairs, emitter, receiver, emitter.channel.centre_mhz, self.rejection_db(pairs))
+        emitter, receiver = self.emitter(pairs.interferer), self.receiver(pairs.victim)
+        frequency_mhz = emitter.channel.centre_mhz
+        return Ends(pairs, emitter, receiver, frequency_mhz, receiver.height_m, rejection_db=self.rejection_db(pairs))
 
     def ends_round(self, bearings: Bearings, context: Context) -> Ends:
         """Put together the station at the centre of a contour and its partner, on each bearing."""

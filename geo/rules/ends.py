@@ -2,69 +2,35 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geo.base.arrays import FloatArray, floats
 from geo.radio.budget import Budget, Emitter, Receiver, budget
+from geo.radio.entries import Entries, Values
 from geo.radio.models import Loss, Path, Ray
-from geo.rules.groups import Group, Pairs
+from geo.rules.groups import Pairs
 from geo.study.fields import FIELDS
 
 
-def _stated(end: str, stations: Group, azimuth_deg: FloatArray) -> dict[str, Any]:
-    """Return the fields of a `Path` for what the stations at one end state of their surroundings."""
-    found: dict[str, Any] = {f"{end}_is_effective": stations.kind in FIELDS["height_by_azimuth_m"].defaults}
-    if stations.kind in FIELDS["horizon_deg"].defaults and (states := stations.states("horizon_deg")).any():
-        found[f"{end}_horizon_deg"] = np.where(states, stations.toward("horizon_deg", azimuth_deg), np.nan)
-    return found
-
-
 @dataclass(frozen=True, eq=False)
-class Ends:
-    """What each pair's interferer sends, and its victim's limits. Every array has one entry a pair."""
+class Ends(Entries):
+    """What each pair's interferer sends, and its victim's limits."""
 
     pairs: Pairs
     emitter: Emitter
     receiver: Receiver
-    frequency_mhz: FloatArray
-    horizon_deg: FloatArray
-    """The lowest elevation at which a path may reach the victim, or NaN. Printed formulas take the gain there."""
-    clearance_m: FloatArray
+    frequency_mhz: Values
+    clearance_m: Values
     """The victim's height above smooth ground, which is greater than its own where its horizon dips."""
+    horizon_deg: Values = np.nan
+    """The lowest elevation at which a path may reach the victim, or NaN. Printed formulas take the gain there."""
     rejection_db: FloatArray | None = None
     """What separate channels take off the level, if the rule says so itself. Otherwise the channels' masks decide."""
 
-    @classmethod
-    def of(
-        cls,
-        pairs: Pairs,
-        emitter: Emitter,
-        receiver: Receiver,
-        frequency_mhz: ArrayLike,
-        rejection_db: FloatArray | None = None,
-        horizon_deg: ArrayLike = np.nan,
-        clearance_m: ArrayLike | None = None,
-    ) -> "Ends":
-        """Build the two ends of each pair. A single value is used for every pair."""
-        given = frequency_mhz, horizon_deg, receiver.height_m if clearance_m is None else clearance_m
-        mhz, lowest_deg, height_m = (np.broadcast_to(floats(each), len(pairs)) for each in given)
-        return cls(pairs, emitter, receiver, mhz, lowest_deg, height_m, rejection_db)
-
     def __len__(self) -> int:
         return len(self.pairs)
-
-    def take(self, index: Any) -> "Ends":
-        ends = self.pairs.take(index), self.emitter.take(index), self.receiver.take(index)
-        return Ends(
-            *ends,
-            self.frequency_mhz[index],
-            self.horizon_deg[index],
-            self.clearance_m[index],
-            None if self.rejection_db is None else self.rejection_db[index],
-        )
 
     @property
     def sent_m(self) -> FloatArray:
@@ -84,7 +50,11 @@ class Ends:
         )
         if (sectors_deg := getattr(self.pairs, "sectors_deg", None)) is not None:
             path = replace(path, width_deg=sectors_deg[1] - sectors_deg[0])
-        return path if smooth else replace(path, **_stated("near", near, azimuth_deg), **_stated("far", far, back_deg))
+        if smooth:
+            return path
+        effective = FIELDS["height_by_azimuth_m"].defaults
+        path = replace(path, near_is_effective=near.kind in effective, far_is_effective=far.kind in effective)
+        return replace(path, near_horizon_deg=near.horizon_deg(azimuth_deg), far_horizon_deg=far.horizon_deg(back_deg))
 
     def budget(self, loss: Loss) -> Budget:
         """The budget over a path whose near end is the victim."""

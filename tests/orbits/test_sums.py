@@ -256,3 +256,10 @@ def test_siting_keeps_a_new_station_out_of_a_full_sky():
     assert near < 0 < far
     for place, broken in (((48, 8), True), ((-30, 150), False)):
         assert bool(violations(*airports(254), station("amrs", place, eirp_dbw_mhz=-12.7))) == broken
+
+
+def test_a_notice_about_one_station_has_no_worst_moment():
+    result = assessed(DISH | {"horizon_deg": 2}, feeder())
+    (conflict,), (notice,) = result.conflicts(), result.findings("warning")
+    assert conflict.moment(result.context).lat == pytest.approx(50.5, abs=0.01)
+    assert (notice.rule, notice.moment(result.context)) == (conflict.rule, None)

@@ -7,6 +7,7 @@ import shapely
 import geo
 from geo.earth import borders, polygons
 from geo.engine.assessment import assess
+from geo.recommendations import SUM_RULES
 from geo.results.features import line_label
 from geo.review import siting
 from geo.review.comparison import differences
@@ -100,6 +101,16 @@ def test_a_search_knows_when_nothing_has_a_say():
     assert is_compared("feeder_es", station("als")) and is_compared("als", station("feeder_es"))
     assert is_compared("amrs", uplink)  # Through a sum alone.
     assert not is_compared("feeder_es", station("dvbt"), station("feeder_es"), uplink)
+
+
+@pytest.mark.parametrize(("mhz", "related"), [(3600, 2), (3615, 2), (3700, 0)])
+def test_a_sum_counts_only_the_sources_on_related_channels(mhz, related):
+    channel = {"frequency_mhz": 3600, "bandwidth_mhz": 10}
+    sources = (station(kind, frequency_mhz=mhz, bandwidth_mhz=10) for kind in ("base_station", "fixed_tx"))
+    search = siting.Search.for_new(study_of(*sources).stations, "receiver", Context(), channel)
+    (total,) = (rule for rule in SUM_RULES if rule.subject.kind == "receiver")
+    assert total.pair_count(search.station, total.sources_in(search.others)) == related
+    assert search.is_compared == bool(related)
 
 
 def test_a_view_across_180_holds_both_sides():

@@ -146,7 +146,7 @@ class GeneralRule(BudgetRule):
         horizon_deg = victim.horizon_deg(pairs.bearing_deg)
         clearance_m = stations.above_surroundings_m(victim, pairs.bearing_deg)
         frequency_mhz = np.nan_to_num(tuning.path_mhz(emitter.channel, receiver.channel), nan=tuning.BAND_MHZ[0])
-        return Ends.of(pairs, emitter, receiver, frequency_mhz, horizon_deg=horizon_deg, clearance_m=clearance_m)
+        return Ends(pairs, emitter, receiver, frequency_mhz, clearance_m, horizon_deg)
 
     def _shielding_db(self, pairs: Pairs, emitter: Emitter, receiver: Receiver) -> FloatArray:
         shielding_db = np.nansum([side.given("shielding_db") for side in (pairs.victim, pairs.interferer)], axis=0)

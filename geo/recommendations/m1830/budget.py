@@ -107,7 +107,7 @@ def ends_of(pairs: Pairs) -> Ends:
     channel, density_dbw_mhz = Channel(np.nan, DVBT_BANDWIDTH_MHZ), erp_dbw(pairs) + _TO_DENSITY_DB
     emitter = Emitter(top_m(mast), density_dbw_mhz, channel, Isotropic(DIPOLE_DBI), mast.shielding_db)
     receiver = Receiver(victim["height_m"], channel, Isotropic(0.0), (limit,), victim.shielding_db)
-    return Ends.of(pairs, emitter, receiver, limit.receive_mhz + limit.offset_mhz)
+    return Ends(pairs, emitter, receiver, limit.receive_mhz + limit.offset_mhz, receiver.height_m)
 
 
 def limit_of(ends: Ends) -> Protection:

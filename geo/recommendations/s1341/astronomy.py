@@ -1,6 +1,7 @@
 """S.1341's limits on a feeder downlink's satellites: the pfd mask, and the protection of radio astronomy."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -56,23 +57,17 @@ def _is_stepped(exposure: Exposure) -> bool:
     return exposure.independent > 1 and all(orbit.elements for orbit in moving)
 
 
+def _levels(exposure: Exposure, at: int) -> list[Levels]:
+    return [exposure.stepped(at).total] if _is_stepped(exposure) else exposure.levels(at)
+
+
 class RadioAstronomyRule(SystemRule):
     """Protects observatories from feeder downlinks. Its distances are along the ground, from beneath the satellite."""
 
-    def systems(self, satellites: Group) -> list[System]:
-        return systems(satellites, unknown=_UNKNOWN_POWER)
-
-    def exposure(self, victims: Group, system: System, cut_db: float, dip_deg: Dip) -> Exposure:
-        """Work out the system's pfd at each observatory, as a ratio to the limit."""
-        rejection_db = by_part(system, lambda one: one["rejection_db"], len(victims))
-        beams = Beams.of(lat=victims.lat, lon=victims.lon, dip_deg=dip_deg)
-        return Exposure(system, beams, -rejection_db - cut_db - RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ)
-
-    def levels(self, exposure: Exposure, at: int) -> list[Levels]:
-        return [exposure.stepped(at).total] if _is_stepped(exposure) else exposure.levels(at)
-
     def weigh(self, victims: Group, system: System, context: Context, cut_db: float, dip_deg: Dip = 0.0) -> Judgement:
-        exposure, obtained = self.exposure(victims, system, cut_db, dip_deg), how(system)
+        rejection_db = by_part(system, lambda one: one["rejection_db"], len(victims))
+        beams, obtained = Beams.of(lat=victims.lat, lon=victims.lon, dip_deg=dip_deg), how(system)
+        exposure = Exposure(system, beams, -rejection_db - cut_db - RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ)  # Pfd / limit.
         peak, position_km = exposure.peak.copy(), exposure.position_km.copy()
         doubt, abreast = np.zeros((2, len(victims)), dtype=bool)
         moments: dict[int, tuple[float | None, int]] = {}
@@ -90,7 +85,7 @@ class RadioAstronomyRule(SystemRule):
             peak = np.maximum(peak, [level_exceeded(exposure.levels(at), RARE) for at in each_victim])
             abreast[:] = [peak[at] <= 1 and exposure.exceeds_abreast(at, 1) for at in range(len(victims))]
 
-        margin_db, beams = -level_db(peak), exposure.beams
+        margin_db = -level_db(peak)
         elevation_deg = np.maximum(beams.look(beams.local(position_km))[1], 0)
         altitude_km = beneath(position_km)[2]
         distance_km = link.ground_range_km(altitude_km, elevation_deg).round(1)
@@ -100,14 +95,14 @@ class RadioAstronomyRule(SystemRule):
         return Judgement(
             margin_db, distance_km, position_km, exposure.rows,
             when=lambda at: moments.get(at) or exposure.when(at),
-            share=lambda at: share_over(self.levels(exposure, at), 1) if has_orbits or peak[at] <= 1 else np.nan,
+            share=lambda at: share_over(_levels(exposure, at), 1) if has_orbits or peak[at] <= 1 else np.nan,
             obtained=obtained,
             figures={
                 "elevation_deg": elevation_deg, "rejection_needed_db": np.maximum(stated_db - margin_db, 0),
                 "pfd_dbw_m2_mhz": RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ - margin_db,
             },
             doubts={COINCIDENCE: doubt, IN_FORMATION: abreast},
-            over_time=lambda at: over_time(self.levels(exposure, at), peak[at], RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ),
+            over_time=lambda at: over_time(_levels(exposure, at), peak[at], RADIO_ASTRONOMY_LIMIT_DBW_M2_MHZ),
             required_km=np.where(margin_db.round(9) < 0, np.maximum(reach_km, distance_km + 0.001), 0.0),
         )  # fmt: skip
 
@@ -166,6 +161,6 @@ RADIO_ASTRONOMY = RadioAstronomyRule(
     calculation="ITU-R S.1341 recommends 7, Annex 2 §2.4", model="ITU-R S.1341 (1997) Annex 2, free space",
     victim=Party("radio_astronomy", (15_350, 15_400), reads=("horizon_deg",)), co_channel=False, colour="#8a7fd6",
     interferer=Party("satellite", BAND_MHZ, _FEEDER, (*PFD_FIELDS, "rejection_db")),
-    conditions=(raised_horizon("radio_astronomy"),),
+    conditions=(raised_horizon("radio_astronomy"),), systems=partial(systems, unknown=_UNKNOWN_POWER),
 )  # fmt: skip
 RULES = (PFD, RADIO_ASTRONOMY)

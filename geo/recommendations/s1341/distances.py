@@ -65,7 +65,7 @@ class Annex3(PathModel):
         solution = Solution(distance_km + self.approach_km, "ITU-R S.1341 (1997) Annex 3", terms, figures)
         if (higher := sight_km > (low_km := line_of_sight_km(self.low_height_m, USUAL_HEIGHT_M)) + 1e-9).any():
             # The distance is convex in the line of sight, so its largest for any lower antenna is at one end.
-            low_db = self.loss_db(ends, level=bool((ends.horizon_deg < 0).any()))
+            low_db = self.loss_db(ends, level=bool(np.any(ends.horizon_deg < 0)))
             low_km = separation_km(low_db, low_km, low_db - link.free_space_loss_db(low_km, FREQUENCY_MHZ))
             solution.doubt_km = np.where(higher, low_km + self.approach_km - 1e-9, 0)
         return solution

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -71,9 +72,6 @@ def limit_db(system: System) -> float:
 
 
 class FixedReceiverRule(SystemRule):
-    def systems(self, satellites: Group) -> list[System]:
-        return systems(satellites, one_arc=True)
-
     def dip_deg(self, victims: Group) -> FloatArray:
         """Return how far below the horizontal each receiver sees, from its height or because it points down."""
         height_km = np.nan_to_num(replace(victims, read=set())["height_m"]) / 1000
@@ -245,7 +243,7 @@ RULE: FixedReceiverRule = FixedReceiverRule(
     calculation="ITU-R SA.1626-1 Annex 1 §5", model="ITU-R SA.1626-1 (2013) §5, F.1245 and F.1108, free space",
     victim=Party("fixed_rx", BAND_MHZ, reads=(*_POINTING, "height_m", "feeder_loss_db", "noise_temperature_k")),
     interferer=Party("satellite", BAND_MHZ, ("srs_gso", "srs_ngso"), (*PFD_FIELDS, "rejection_db")),
-    colour="#b0893b", limit_name="the limit on I/N",
+    colour="#b0893b", limit_name="the limit on I/N", systems=partial(systems, one_arc=True),
     conditions=(
         OnPair(
             broken=_bent_into_the_beam, level="warning", inside="No refraction",

@@ -41,11 +41,8 @@ class Mode1(PathModel):
         return ends.more_gain_db(ends.pairs.victim.toward("horizon_deg", ends.pairs.bearing_deg))
 
     def reach_km(self, ends: Ends, context: Context) -> FloatArray:
-        station, bearing_deg, needed_db = ends.pairs.victim, ends.pairs.bearing_deg, ends.needed_db
-        horizon_deg = (
-            station.lowest("horizon_deg") if bearing_deg is None else station.toward("horizon_deg", bearing_deg)
-        )
-        needed_db = needed_db + self._more_gain_db(ends)
+        horizon_deg = np.nan_to_num(ends.pairs.victim.horizon_deg(ends.pairs.bearing_deg))
+        needed_db = ends.needed_db + self._more_gain_db(ends)
         far_km = mode1.furthest_km(
             needed_db, lat=ends.pairs.outward()[0].lat, horizon_deg=horizon_deg,
             frequency_mhz=first(ends.frequency_mhz), time_percent=float(np.min(ends.receiver.percents[0])),
@@ -57,12 +54,8 @@ class Mode1(PathModel):
         return over_ground.concerned(ends, self.reach_km(ends, context), self.over)
 
     def solve(self, ends: Ends, context: Context) -> Solution:
-        pairs, path, percent, more_db = (
-            ends.pairs,
-            ends.path(smooth=True),
-            ends.deciding_percent(),
-            self._more_gain_db(ends),
-        )
+        pairs, path = ends.pairs, ends.path(smooth=True)
+        percent, more_db = ends.deciding_percent(), self._more_gain_db(ends)
         horizon_deg, horizon_km = (
             pairs.victim.toward(name, pairs.azimuth_deg) for name in ("horizon_deg", "horizon_distance_km")
         )

@@ -40,7 +40,7 @@ def smooth_p452(context: Context) -> P452:
     return P452(None, context.delta_n, context.n0, context.progress)
 
 
-def free_space_reach_km(needed_db: FloatArray, frequency_mhz: FloatArray) -> FloatArray:
+def free_space_reach_km(needed_db: FloatArray, frequency_mhz: FloatArray | float) -> FloatArray:
     """Return a distance beyond which no path loses less than is needed, whatever the ground."""
     return link.free_space_distance_km(needed_db + _FOCUSING_DB, frequency_mhz)
 

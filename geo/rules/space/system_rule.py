@@ -105,9 +105,8 @@ class SystemRule(PairRule):
     has_contours: bool = False
     model: str
     limit_name: str = "the limit"
-
-    def systems(self, satellites: Group) -> list[System]:
-        return systems(satellites)
+    systems: Callable[[Group], list[System]] = systems
+    """How the satellites are grouped."""
 
     def judge(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Judgement:
         """Judge receivers against a system whose satellites are all `cut_db` weaker.
