@@ -127,18 +127,18 @@ def pit_rim_m(terrain: Heights, *, lat: FloatArray, lon: FloatArray) -> FloatArr
 
 
 def _pit_rim_m(terrain: Heights, lat: FloatArray, lon: FloatArray) -> FloatArray:
-    floor_m, rim_m = terrain.heights_m(lat=lat, lon=lon), np.full(lat.size, np.nan)
-    at = np.flatnonzero(np.isfinite(floor_m))
-    for count in (2, 16):  # Two bearings rule out nearly every place.
-        bearing = np.radians(np.arange(count) * 360 / count)[:, None]
-        north_deg, east_deg = (way(bearing) * _PIT_RADII_M / 1000 / geodesy.KM_PER_DEG for way in (np.cos, np.sin))
-        lats, lons, low_m = (each[at, None, None] for each in (lat, lon, floor_m))
+    at, rim_m = np.arange(lat.size), np.full(lat.size, np.nan)
+    for count in (4, 16):  # Four bearings rule out nearly every place.
+        bearing, radii_m = np.radians(np.arange(count) * 360 / count)[:, None], np.r_[0, _PIT_RADII_M]
+        north_deg, east_deg = (way(bearing) * radii_m / 1000 / geodesy.KM_PER_DEG for way in (np.cos, np.sin))
+        lats, lons = lat[at, None, None], lon[at, None, None]
         around = {"lat": lats + north_deg, "lon": lons + east_deg / np.maximum(np.cos(np.radians(lats)), 0.01)}
-        rise_m = terrain.heights_m(**around) - low_m
+        low_m, around_m = np.split(terrain.heights_m(**around), [1], axis=2)
+        rise_m = around_m - low_m
         steep = (rise_m > _PIT_SLOPE * _PIT_RADII_M) & (_PIT_RADII_M < _WIDEST_PIT_M)
         wall_m = np.where(steep | ((low_m == 0) & (rise_m > _LEAST_VOID_M)), rise_m, 0).max(axis=2).min(axis=1)
-        at, wall_m = at[wall_m > 0], wall_m[wall_m > 0]
-    rim_m[at] = floor_m[at] + wall_m
+        at, top_m = at[wall_m > 0], (low_m[:, 0, 0] + wall_m)[wall_m > 0]
+    rim_m[at] = top_m
     return rim_m
 
 

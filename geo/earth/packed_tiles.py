@@ -44,7 +44,8 @@ def unpacked(dataset: Any) -> Cells | None:
         if stream.read(2) != b"II" or not 0 < size < 8 * block_rows * block_columns:
             return None
         stream.seek(start)
-        image = _image_of_bytes(stream.read(size), block_rows, 4 * block_columns)
+        # A tile's rows come in sixteens. Inflating may stop up to 64 kB short of the end, so there are 16 to spare.
+        image = _image_of_bytes(stream.read(size), min(rows // 16 * 16 + 32, block_rows), 4 * block_columns)
     try:
         with rasterio.MemoryFile(image) as memory, memory.open(driver="GTiff") as as_bytes:
             planes = as_bytes.read(1, window=((0, rows), (0, 4 * block_columns))).reshape(rows, 4, -1)[..., :columns]

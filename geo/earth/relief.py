@@ -52,10 +52,12 @@ def _bends_m(cells: Cells, top: int) -> Cells:
     """Return the greatest second difference in each two by two cells, for a band of rows that fits in the cache."""
     above = min(top, 1)
     band = cells[top - above : top + _ROWS_AT_ONCE + 1]
-    bend = np.zeros_like(band)
+    bend, across = np.zeros((2, *band.shape), dtype=np.float32)
     with np.errstate(invalid="ignore"):
         np.abs(np.diff(band, 2, axis=0), out=bend[1:-1])
-        np.fmax(bend[:, 1:-1], np.abs(np.diff(band, 2, axis=1)), out=bend[:, 1:-1])
+        np.abs(np.diff(band.ravel(), 2), out=across.ravel()[1:-1])  # As one long row, which is quicker.
+    across[:, [0, -1]] = 0
+    np.fmax(bend, across, out=bend)
     return np.fmax(_halved(bend[above : above + _ROWS_AT_ONCE], np.fmax), 0)
 
 
