@@ -118,8 +118,8 @@ def _country(folder: Path) -> Measure:
             file.transform = rasterio.Affine(
                 1 / 1200, 0, square.west - 1 / 2400, 0, -1 / 1200, square.south + 1 + 1 / 2400
             )
-    time_s, memory_gb = _check(folder, country, _scattered(1, 150, 38.1, 84.1, 11.8))
-    name = "Memory of `check`, an earth station and 150 links over 144 tiles at 90 m"
+    time_s, memory_gb = _check(folder, country, _scattered(10, 500, 38.1, 84.1, 11.8))
+    name = "Memory of `check`, 10 earth stations and 500 links over 144 tiles at 90 m"
     return Measure(name, memory_gb, " GB", ms(time_s), at_most=1.5)
 
 

@@ -7,6 +7,7 @@ the tile's own floats are put together from it.
 """
 
 import struct
+import zlib
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,26 @@ def _image_of_bytes(block: bytes, rows: int, columns: int) -> bytes:
     return b"".join([b"II*\0", struct.pack("<I", 8 + len(place) + len(block)), place, block, directory, bytes(4)])
 
 
+def _extent(dataset: Any, row: int, column: int) -> tuple[int, int]:
+    """Return where a block starts in the file, and its size. Both are 0 if it was left out."""
+    start, size = (dataset.get_tag_item(f"BLOCK_{item}_{column}_{row}", "TIFF", bidx=1) for item in ("OFFSET", "SIZE"))
+    return int(start or 0), int(size or 0)
+
+
+def verify(dataset: Any) -> None:
+    """Raise `zlib.error` if a deflated block fails its checksum, which GDAL skips where a block ends in padding."""
+    if dataset.tags(ns="IMAGE_STRUCTURE").get("COMPRESSION") != "DEFLATE":
+        return
+    most_bytes = int(np.prod(dataset.block_shapes[0])) * np.dtype(dataset.dtypes[0]).itemsize * dataset.count
+    with open(dataset.name, "rb") as stream:
+        for (row, column), _ in dataset.block_windows(1):
+            start, size = _extent(dataset, row, column)
+            stream.seek(start)
+            (inflater := zlib.decompressobj()).decompress(stream.read(min(size, 2 * most_bytes)), most_bytes + 1)
+            if size and not inflater.eof:
+                raise zlib.error("A block does not end where it should.")
+
+
 def unpacked(dataset: Any) -> Cells | None:
     """Return all the values of an open GeoTIFF, or None if it is not such a tile. GDAL must then read it as usual."""
     import rasterio
@@ -39,7 +60,7 @@ def unpacked(dataset: Any) -> Cells | None:
     packed = dataset.dtypes == ("float32",) and _STRUCTURE.items() <= dataset.tags(ns="IMAGE_STRUCTURE").items()
     if not packed or dataset.block_shapes[0] != _BLOCK_SHAPE or rows > block_rows or columns > block_columns:
         return None
-    start, size = (int(dataset.get_tag_item(f"BLOCK_{item}_0_0", "TIFF", bidx=1) or 0) for item in ("OFFSET", "SIZE"))
+    start, size = _extent(dataset, 0, 0)
     with open(dataset.name, "rb") as stream:
         if stream.read(2) != b"II" or not 0 < size < 8 * block_rows * block_columns:
             return None

@@ -230,7 +230,8 @@ def _in_batches(
     alike = (order[steps[order] == count] for count in np.unique(steps))
     batches = [part for rows in alike for part in np.array_split(rows, -(-steps[rows].sum() // points))]
     done, total = 0, int(steps.sum())
-    with closing(on_all_cores(work, batches) if terrain else (work(rows) for rows in batches)) as finished:
+    in_threads = terrain is not None and total > 2 * points  # Starting threads costs more than a few paths do.
+    with closing(on_all_cores(work, batches) if in_threads else (work(rows) for rows in batches)) as finished:
         for rows in batches:
             if progress and total > points:
                 progress(done / total, _DOING)

@@ -10,6 +10,7 @@ import threading
 import time
 import urllib.error
 import urllib.request
+import zlib
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -22,7 +23,7 @@ import numpy as np
 from geo.base import files
 from geo.base.arrays import Progress
 from geo.base.text import count, number
-from geo.earth import copernicus
+from geo.earth import copernicus, packed_tiles
 from geo.earth.borders import on_land
 from geo.earth.copernicus import GLO_30, GLO_90, LIST_NAME, Product, Square, Tile
 from geo.earth.raster_headers import POSSIBLE_M, Source, dataset_of, projection, read_header
@@ -246,7 +247,8 @@ def _fault_in(path: Path, tile: Tile) -> str | None:
             return "the file is not the tile that was asked for"
         with dataset_of(Source(path)) as dataset:
             heights_m = dataset.read(1)
-    except InputError:
+            packed_tiles.verify(dataset)
+    except (InputError, zlib.error):
         return "the file is damaged, or is not a GeoTIFF"
     return None if ((heights_m > POSSIBLE_M[0]) & (heights_m < POSSIBLE_M[1])).any() else "the file holds no heights"
 

@@ -7,6 +7,7 @@ import zipfile
 
 import numpy as np
 import pytest
+from rasterio.io import MemoryFile
 
 import geo
 from dashboard.panels.study import terrain as dialog
@@ -156,6 +157,19 @@ def test_a_bad_tile_is_never_kept(fetch, mirror, tmp_path):
         (found,) = fetch().faults
         assert reason in found and A in found
         assert kept(tmp_path) == [B] and not list((tmp_path / "tiles").glob("*.part"))
+
+
+def test_a_tile_in_one_block_is_held_to_its_checksum(fetch, mirror, tmp_path):
+    with MemoryFile(tile(A, ridge)) as given, given.open() as file, MemoryFile() as packed:
+        with packed.open(
+            **file.profile | {"blockxsize": 2048, "blockysize": 2048, "predictor": 3, "zlevel": 1}
+        ) as copy:
+            copy.write(file.read())
+        good = packed.read()
+    spoilt = good[:-2] + bytes([good[-2] ^ 1]) + good[-1:]  # GDAL stops at the tile's last row, and sees nothing wrong.
+    mirror.faults[A] = [spoilt, good]
+    assert not fetch().failed
+    assert (tmp_path / "tiles" / f"{A}.tif").read_bytes() == good
 
 
 @pytest.mark.parametrize("fault", [403, 404, b"<html>Sign in</html>"])
