@@ -5,6 +5,9 @@ from importlib import import_module
 from pathlib import Path
 from urllib.parse import urlsplit
 
+# Before NumPy loads. Its idle threads spin, and each core has a worker already.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings

@@ -24,8 +24,6 @@ FLAGS = [
 THRIFTY = [
     "--disable-gpu-compositing",
     "--process-per-site",
-    "--v8-cache-options=none",
-    "--js-flags=--no-flush-bytecode --min-semi-space-size=32 --single-threaded-gc",
     "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,SpareRendererForSitePerProcess,"
     "AimEnabled,DestroyProfileOnBrowserClose,HttpsUpgrades,HttpsFirstBalancedModeAutoEnable,LensOverlay,MediaRouter,"
     "NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch,"

@@ -83,10 +83,10 @@ def standoff(*words, folder, source=TOP):
     return subprocess.run([sys.executable, "-m", "dashboard", *words], cwd=folder, env=environment, capture_output=True)
 
 
-def test_the_command_line_examples(tmp_path):
+def test_the_command_line_examples(run, tmp_path):
     (tmp_path / "sites.csv").write_text("name,lat,lon\nVilnius,54.63,25.29\n")
     for line in block("command-line.md", "sh").splitlines():
-        assert standoff(*line.split()[1:], folder=tmp_path).returncode == 0, line
+        assert run(*line.split()[1:])[0] == 0, line
 
 
 def test_a_sixth_recommendation_is_one_module_and_one_line(tmp_path):

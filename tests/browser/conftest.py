@@ -31,12 +31,12 @@ def server(running_server):
 def open_study(server, visit):
     """Opens a study, by default the first example, in a new tab of `server`. An address opens just that."""
 
-    def open_tab(study=None, **options):
+    def open_tab(study=None, route="", **options):
         if isinstance(study, str):
             return visit(study, **options)
         path = server.home / "studies" / f"{uuid.uuid4().hex}.geojson"
         geo.save(geo.example() if study is None else study, path)
-        return visit(f"{server.url}/?study={path.stem}", **options)
+        return visit(f"{server.url}/{route}?study={path.stem}", **options)
 
     return open_tab
 

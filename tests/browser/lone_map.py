@@ -64,6 +64,10 @@ class LoneMap(Tab):
             self._shown = len(self.app.sent)
             self.page.evaluate(_SHOW, [self.app.map_script, messages])
 
+    def reload(self):
+        self.page.reload()
+        self._shown = len(self.app.sent) - 1  # The map finds that it lacks parts of this, and asks for them.
+
     def answer(self):
         """Wait for the map to send something, and answer it."""
         self.app.deliver(self.page.wait_for_function("standoffMaps.main.outbox.pending.length && batch").json_value())

@@ -81,8 +81,8 @@ def test_detail_comes_with_zoom_and_yields_to_stations(open_map):
     assert any(name.startswith("Baikonur, ") for name in names(tab))
 
 
-def test_own_maps(open_study, server, tile_server, tmp_path):
-    tab = open_study(study_of(station("als", GATEWAY)))
+def test_own_maps(open_map, map_files, tile_server, tmp_path):
+    tab = open_map(study_of(station("als", GATEWAY)))
     tab.look_at(-4, 42.5, 6, 46.5)
     offline = colour(tab, MEADOW)
     zone = {
@@ -94,16 +94,11 @@ def test_own_maps(open_study, server, tile_server, tmp_path):
     east = {(6, x, y): picture(RED) for x, y in product((32, 33), (22, 23))}
     mbtiles(tmp_path / "Survey.mbtiles", east, attribution="© Survey", bounds="0,41,11,48")
 
-    tab.press("Settings")
-    for suffix, name in ((".kmz", "Airspace.geojson"), (".mbtiles", "Survey.mbtiles")):
-        tab.page.locator(f"input[accept*='{suffix}']").set_input_files(tmp_path / name)
-        tab.shows(f"Remove {name.removesuffix('.geojson')}")
-        tab.settle()
-    tab.page.get_by_text("Your organization's tile server").click()
-    tab.fill("Tile address", f"http://127.0.0.1:{tile_server.server_port}/{{z}}/{{x}}/{{y}}.png")
-    tab.press("Save the address").press("Close", tab.page.get_by_role("dialog"))
-    expect(tab.page.get_by_role("dialog")).to_have_count(0)
-    assert server.saved()["standoff"]["overlays"][0]["shapes"][0]["name"] == "<i>TMA"
+    app = tab.app.press("Settings").upload("Add polygons", tmp_path / "Airspace.geojson").shows("Remove Airspace")
+    app.upload("Add map files", tmp_path / "Survey.mbtiles").shows("Remove Survey.mbtiles")
+    app.fill("Tile address", f"http://127.0.0.1:{tile_server.server_port}/{{z}}/{{x}}/{{y}}.png")
+    app.press("Save the address").close_dialog()
+    assert app.saved()["standoff"]["overlays"][0]["shapes"][0]["name"] == "<i>TMA"
     # The file covers the east, and the offline map and its names the rest.
     assert tuple(colour(tab, MEADOW)) == RED and colour(tab, BISCAY)[2] > 200
     assert {"<i>TMA", "Bordeaux"} <= names(tab).keys() and "Montpellier" not in names(tab)
@@ -114,7 +109,7 @@ def test_own_maps(open_study, server, tile_server, tmp_path):
     switch(tab, "contacts 127.0.0.1")
     tab.page.wait_for_function("!standoffMaps.main.basemap.labels.shown.some(({text}) => text === 'Bordeaux')")
     assert tuple(colour(tab.settle(), BISCAY)) == BLUE
-    assert {referrer for _, referrer in tile_server.asked} == {f"{server.url}/"}
+    assert {referrer for _, referrer in tile_server.asked} == {map_files}
     switch(tab, "contacts 127.0.0.1")
     tile_server.status = 503
     switch(tab, "contacts 127.0.0.1")
@@ -126,7 +121,7 @@ def test_own_maps(open_study, server, tile_server, tmp_path):
     tab.shows("OpenStreetMap did not load")
     credit = tab.map.get_by_role("link", name="OpenStreetMap contributors")
     expect(credit).to_have_attribute("href", "https://www.openstreetmap.org/copyright")
-    tab.page.reload()
+    tab.reload()
     assert tab.outside and all(address.startswith("https://tile.openstreetmap.org/") for address in tab.outside)
     tab.outside.clear()
     tile_server.asked.clear()

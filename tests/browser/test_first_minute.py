@@ -1,12 +1,16 @@
 """What a newcomer meets on the opening example."""
 
 import re
+import shutil
+from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect
 
 import geo
+from dashboard.state import address
 from tests.support import away
+from tests.whole_app import Dashboard
 
 pytestmark = pytest.mark.browser
 CONTROLS_IN_0_2_0 = 47
@@ -84,11 +88,11 @@ def test_a_second_measurement_takes_the_profile_with_it(open_map):
     assert length_km() == pytest.approx(159, abs=2)
 
 
-def test_present_names_the_findings_satellite_shows_a_long_note_and_keeps_its_keys(open_study):
-    study = geo.example("constellation")
-    tab = open_study(study)
-    tab.press("Messaging constellation →").enter("Note", "A long note. " * 20 + "The end.")
-    tab.go("Present")
+def test_present_names_the_findings_satellite_shows_a_long_note_and_keeps_its_keys(server, visit):
+    app = Dashboard(geo.example("constellation")).press("Messaging constellation →")
+    app.enter("Note", "A long note. " * 20 + "The end.").go("Present").shows("The end.")
+    shutil.copy(app.path, server.home / "studies" / "noted.geojson")
+    tab = visit(f"{server.url}/present?study=noted&{urlencode(address.parameters(app.session), doseq=True)}")
     assert tab.state("map.scene.moment.name").startswith("Messaging constellation")
     caption = tab.page.locator(".so-caption")
     box = caption.bounding_box()

@@ -4,6 +4,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+import geo
+from tests.dashboard.test_whole_app import REGISTER
 from tests.support import station, study_of
 
 pytestmark = pytest.mark.browser
@@ -47,20 +49,13 @@ def test_a_meeting_from_the_study_to_the_report(open_map, tmp_path):
     assert app.saved()["standoff"]["decisions"][0]["state"] == "agreed"
 
 
-def test_import_is_previewed_corrected_and_one_undo_step(server, open_study, tmp_path):
-    (tmp_path / "sites.csv").write_text(
-        "Register\n\nSite;Lat;Lon;Mast\nBiržai;56,2;24,75;100\nBad;254;25;1\n", encoding="cp1257"
-    )
-    tab = open_study()
-    tab.press("Import").upload(tmp_path / "sites.csv")
+def test_an_upload_is_previewed_on_a_map_in_the_dialog(open_study, tmp_path):
+    (tmp_path / "sites.csv").write_text(REGISTER, encoding="cp1257")
+    tab = open_study(geo.Study()).press("Import").upload(tmp_path / "sites.csv")
     expect(tab.page.locator(".st-key-import-go button")).to_be_disabled()
     assert tab.page.evaluate("standoffMaps.preview.scene.labels.names") == ["Biržai"]
-    tab.select("Kind, for rows", "Aircraft landing system")
-    tab.select("Mast", "Height").select("Unit of Mast", "ft").shows("Rejected rows (1)")
-    tab.press("Import 1 station, leaving out 1 rejected row")
-    assert server.stations()["Biržai"]["height_m"] == pytest.approx(30.48)
-    tab.press("Undo")
-    assert len(server.stations()) == 9
+    tab.select("Kind, for rows", "Aircraft landing system").press("Close", tab.page.get_by_role("dialog"))
+    expect(tab.page.get_by_role("dialog")).to_have_count(0)
 
 
 def test_a_route_is_drawn_and_flown(open_map):

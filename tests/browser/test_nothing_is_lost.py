@@ -30,7 +30,7 @@ def test_a_kill_a_reload_and_two_tabs(serve, visit):
 
 
 def test_a_link_neither_loses_an_edit_nor_is_undone_by_one(server, open_study):
-    tab = open_study(size=(1920, 1080)).go("Review")
+    tab = open_study(route="review", size=(1920, 1080))
     tab.page.locator("[data-testid=stDataFrame] .dvn-scroller").first.dblclick(position={"x": 1200, "y": 50})
     tab.page.locator("#portal textarea").fill("Ask the airport.")
     tab.page.keyboard.press("Enter")
@@ -66,7 +66,7 @@ def test_a_form_keeps_what_is_typed_in_the_next_field_and_before_a_click(server,
 
 
 def test_a_cell_outlives_another_tabs_save_and_its_note_is_in_the_report(server, open_study):
-    tab = open_study(size=(1920, 1080)).go("Review")
+    tab = open_study(route="review", size=(1920, 1080))
     (path,) = (server.home / "studies").glob("*.geojson")
     cell(tab, 1200).fill("Ask the airport.")
     geo.save(geo.read(path).add("Near", "als", lat=44.4, lon=2.6), path)

@@ -12,6 +12,7 @@ from tests.support import away, km_between, station, study_of
 from tests.whole_app import Dashboard
 
 POSITION = "Position, town or airport code"
+REGISTER = "Register\n\nSite;Lat;Lon;Mast\nBiržai;56,2;24,75;100\nBad;254;25;1\n"
 
 
 def move_toulouse(app):
@@ -44,6 +45,16 @@ def test_runways_and_a_typed_route_are_added():
     app.send(type="kind", kind="aircraft_radar").fill(POSITION, "TLS > LYS")
     app.press("Add station").shows("Follows a track of 2 fixes")
     assert re.search("Starts .* of Toulouse", app.text("panel"))
+
+
+def test_an_import_is_corrected_and_is_one_step_of_undo(tmp_path):
+    (tmp_path / "sites.csv").write_text(REGISTER, encoding="cp1257")
+    app = Dashboard().press("Import").upload("CSV", tmp_path / "sites.csv")
+    app.select("Kind, for rows", "Aircraft landing system")
+    app.select("Mast", "Height").select("Unit of Mast", "ft").shows("Rejected rows (1)")
+    app.press("Import 1 station, leaving out 1 rejected row")
+    assert app.stations()["Biržai"]["height_m"] == pytest.approx(30.48)
+    assert len(app.press("Undo").stations()) == 9
 
 
 def test_a_default_on_the_receipt_is_given_a_column_and_saved_as_a_layout(tmp_path):

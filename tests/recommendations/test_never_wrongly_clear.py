@@ -96,6 +96,10 @@ def at_the_edge(rule, pairs, method):
     return moved
 
 
+def fields_with_ranges(rule):
+    return [(side, *field) for side, party in enumerate(rule.parties) for field in RANGES[party.kind].items()]
+
+
 def culprits(pairs, mask):
     return [pairs[at] for at in np.flatnonzero(mask)[:2]]
 
@@ -103,23 +107,23 @@ def culprits(pairs, mask):
 @every_rule
 @every_method
 def test_a_worse_value_never_clears_a_pair(rule, method):
-    pairs = draw(rule, 40, 1)
-    for side, party in enumerate(rule.parties):
-        for name, ends in RANGES[party.kind].items():
-            random = np.random.default_rng(2)
-            before = changed(pairs, side, lambda _, n=name, e=ends, r=random: {n: between(e, r.random() ** 2)})
-            before += at_the_edge(rule, before, method)
-            worse = changed(
-                before, side, lambda old, n=name, e=ends, r=random: {n: between((old[n], e[1]), r.random() ** 3)}
-            )
-            cleared = ~clear(rule, before, method) & clear(rule, worse, method)
-            if name == "height_m" and rule.id in ("sa1626", "m1830"):  # Close by, height does lengthen the path.
-                cleared &= rule.pairs(*groups(rule, before)).distance_km > 60
-            if name == "gain_dbi":  # Just under the beam, a larger dish does have less gain.
-                ends_of = rule.pairs(*groups(rule, before))
-                seen_deg = elevation_deg(ends_of.interferer["height_m"] - 10, ends_of.distance_km)
-                cleared &= np.abs(ends_of.victim["min_elevation_deg"] - seen_deg - 1.5) > 1.5
-            assert not culprits(before, cleared), name
+    pairs, fields, drawn = draw(rule, 40, 1), fields_with_ranges(rule), []
+    randoms = [np.random.default_rng(2) for _ in fields]
+    for (side, name, ends), random in zip(fields, randoms, strict=True):
+        drawn += changed(pairs, side, lambda _, n=name, e=ends, r=random: {n: between(e, r.random() ** 2)})
+    edges, before, worse = at_the_edge(rule, drawn, method), [], []
+    for at, ((side, name, ends), random) in enumerate(zip(fields, randoms, strict=True)):
+        before += (own := drawn[40 * at :][:40] + edges[40 * at :][:40])
+        worse += changed(own, side, lambda old, n=name, e=ends, r=random: {n: between((old[n], e[1]), r.random() ** 3)})
+
+    cleared = ~clear(rule, before, method) & clear(rule, worse, method)
+    names, ends_of = np.repeat([name for _, name, _ in fields], 80), rule.pairs(*groups(rule, before))
+    if rule.id in ("sa1626", "m1830"):  # Close by, height does lengthen the path.
+        cleared &= (names != "height_m") | (ends_of.distance_km > 60)
+    if "gain_dbi" in names:  # Just under the beam, a larger dish does have less gain.
+        seen_deg = elevation_deg(ends_of.interferer["height_m"] - 10, ends_of.distance_km)
+        cleared &= (names != "gain_dbi") | (np.abs(ends_of.victim["min_elevation_deg"] - seen_deg - 1.5) > 1.5)
+    assert not culprits(before, cleared), names[cleared][:2]
 
 
 # Left blank, these are Table 5's link and the receiving system's own channels, which a stated value may be worse than.
@@ -177,18 +181,20 @@ STEPS = {("sa1626", "height_m")}
 @every_rule
 @pytest.mark.parametrize("method", METHODS[1:])
 def test_no_distance_jumps(rule, method):
-    for pair in draw(rule, 2, 5, [INLAND]):
-        for side, party in enumerate(rule.parties):
-            for name, ends in RANGES[party.kind].items():
-                if (rule.id, name) in STEPS:
-                    continue
-                low, high = ends
-                for _ in range(4):  # Close in on the steepest part: a slope flattens, and a jump stays.
-                    values = np.linspace(low, high, 17)
-                    sweep = [changed([pair], side, lambda _, n=name, v=value: {n: v})[0] for value in values]
-                    rises_km = np.abs(np.diff(verdicts(rule, sweep, method, "full").solution.required_km))
-                    low, high = values[rises_km.argmax() :][:2]
-                assert rises_km.max() < 1, (pair, name, low)
+    fields = [field for field in fields_with_ranges(rule) if (rule.id, field[1]) not in STEPS]
+    cases = [(pair, *field) for pair in draw(rule, 2, 5, [INLAND]) for field in fields]
+    ends = np.array([case[-1] for case in cases])
+    for _ in range(4):  # Close in on the steepest part: a slope flattens, and a jump stays.
+        values = np.linspace(*ends.T, 17).T
+        sweep = [
+            changed([pair], side, lambda _, n=name, v=value: {n: v})[0]
+            for (pair, side, name, _), row in zip(cases, values, strict=True)
+            for value in row
+        ]
+        rises_km = np.abs(np.diff(verdicts(rule, sweep, method, "full").solution.required_km.reshape(-1, 17)))
+        ends = np.take_along_axis(values, rises_km.argmax(axis=1, keepdims=True) + np.arange(2), axis=1)
+    for case, (low, _), rise_km in zip(cases, ends, rises_km.max(axis=1), strict=True):
+        assert rise_km < 1, (case, low)
 
 
 @every_method
