@@ -22,7 +22,7 @@ SOURCES = "sources"
 SUMMED_WITHIN_DB = 15.0
 """A rule that works one source at a time adds up those that pass by less than this."""
 _ALL = 1 + 1e-9  # A sum that is laid exactly on the limit is not failed by the last bit.
-_MOST_KEPT, _IN_A_SENTENCE = 1000, 3
+_MOST_KEPT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +112,9 @@ class Shares:
         """Yield the sources of each of some cases."""
         order = np.argsort(self.case, kind="stable")
         for start, end in self.case[order].searchsorted([chosen, chosen + 1]).T.tolist():
-            own = order[start:end][np.argsort(-self.share[order[start:end]], kind="stable")]
-            yield Sources(sources.rows[self.source[own]], self.share[own], float(self.share[own].sum()), len(own))
+            own = order[start:end]
+            own = own[np.argsort(-self.share[own], kind="stable")]
+            yield Sources(sources.rows[self.source[own]], share := self.share[own], float(share.sum()), len(own))
 
 
 def only_together(victims: Group, margin_db: FloatArray) -> FloatArray:
@@ -135,6 +136,8 @@ class AggregateRule(StationRule):
     """The sentence of a violation. It may hold {station}, {over} in dB, {count} and the {largest} sources."""
     noun: str = "transmitter"
     """What {count} counts."""
+    named: int = 0
+    """How many sources {largest} names."""
     left_when_broken: ClassVar[float]
     """The share that a newcomer may still take of an allowance that the others have used up."""
 
@@ -169,15 +172,15 @@ class AggregateRule(StationRule):
     def _check(self, subjects: Group, sources: Group, context: Context) -> Check:
         """Find each subject's largest sum that breaks its allowance."""
         size, place = len(subjects), np.empty(len(subjects.stations), dtype=np.intp)
-        place[subjects.rows], margin_db = np.arange(size), np.zeros(size)
-        figures = {"margin_db": margin_db, SOURCES: np.full(size, None)}
+        place[subjects.rows], worst, figures = np.arange(size), np.ones(size), {SOURCES: np.full(size, None)}
         for shares in self.suspects(subjects, sources, context):
-            over = np.flatnonzero(self.breaks(shares))
-            for at, found in zip(place[shares.cases.rows[over]].tolist(), shares.ranked(over, sources), strict=True):
-                if -found.excess_db < margin_db[at]:
-                    margin_db[at], figures[SOURCES][at] = -found.excess_db, found.take(slice(_MOST_KEPT))
-                    fill(figures, size, at, shares.figures)
-        return Check(margin_db < 0, figures=figures)
+            totals, places = shares.totals, place[shares.cases.rows]
+            np.maximum.at(worst, places[over := np.flatnonzero(self.breaks(shares))], totals[over])
+            over = over[totals[over] == worst[places[over]]]
+            for at, found in zip(places[over].tolist(), shares.ranked(over, sources), strict=True):
+                figures[SOURCES][at] = found.take(slice(_MOST_KEPT)) if found.count > _MOST_KEPT else found
+                fill(figures, size, at, shares.figures)
+        return Check(worst > 1, figures={"margin_db": -link.db(worst), **figures})
 
     def check(self, stations: Group, context: Context) -> Check:
         return self._check(stations, self.sources_in(stations.stations), context)
@@ -212,7 +215,7 @@ class AggregateRule(StationRule):
 
     def sentence(self, station: Group, figures: Mapping[str, Any], context: Context) -> str:
         sources: Sources = figures[SOURCES]
-        named = zip(station.stations.names[sources.rows[:_IN_A_SENTENCE]], sources.shares / sources.total, strict=False)
-        largest = ", ".join(f"{name} ({number(100 * share, 0)} %)" for name, share in named)
+        named = zip(station.stations.names[sources.rows[: self.named]], sources.shares, strict=False)
+        largest = ", ".join(f"{name} ({number(100 * share / sources.total, 0)} %)" for name, share in named)
         over, counted = number(sources.excess_db), count(sources.count, self.noun)
         return self.words.format(station=station.name, over=over, count=counted, largest=largest, **figures)

@@ -158,5 +158,5 @@ def _sum(singles: list[GeneralRule]) -> SumRule:
         sources=tuple(rule.interferer for rule in singles),
         singles=tuple(replace(rule, summed_only=True) for rule in singles),
         words="The combined interference at {station} is {over} dB above its limit, though no single transmitter "
-        "exceeds it. The largest sources are {largest}.",
+        "exceeds it. The largest sources are {largest}.", named=3,
     )  # fmt: skip
