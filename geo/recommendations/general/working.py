@@ -110,8 +110,8 @@ def beside(found: list[Term]) -> str | None:
     ]
     lines = "; ".join(f"{term.label[0].lower()}{term.label[1:]}, {number(term.value)} {term.unit}" for term in shown)
     return (
-        f"For comparison, the general budget gives a margin of {number(by_key['margin'].value)} dB ({lines}). "
-        "It has its own limits and path model, so the two can differ. The Recommendation decides this pair."
+        "The Recommendation decides this pair. Only for comparison, the general budget gives a margin of "
+        f"{number(by_key['margin'].value)} dB, with its own limits and path model. Its figures are: {lines}."
     )
 
 
