@@ -50,8 +50,8 @@ def after(session: Session, page: str) -> None:
         behind = st.session_state.recalling or session.is_behind() or store.unsaved != unsaved
         data = {
             "parameters": parameters, "on": [session.name, page], "run": run, "behind": behind,
-            "note": st.session_state.get("saved-note"), "recalling": st.session_state.recalling,
-            "script": front.addresses()["page"],
+            "note": st.session_state.get("saved-note"), "blank_note": st.session_state.get("blank-note"),
+            "recalling": st.session_state.recalling, "script": front.addresses()["page"],
         }  # fmt: skip
         # In a list, as Streamlit loads pandas to look for tables in a dictionary.
         result = st.session_state.frame(key="address", data=[data], on_catch_up_change=lambda: None)

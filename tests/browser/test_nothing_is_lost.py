@@ -4,6 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 import geo
+from dashboard.map.lines import key_from
+from geo.study import decisions
 
 pytestmark = pytest.mark.browser
 TOULOUSE, LYON = (43.6291, 1.3638), (45.7264, 5.0908)
@@ -121,15 +123,20 @@ def test_a_double_click_acts_once(server, open_study):
     assert len(server.stations()) == 11
 
 
-def test_a_draft_is_put_back_when_its_box_is_drawn_again_before_it_was_sent(open_study):
+def test_a_draft_is_put_back_when_its_box_is_drawn_again_before_it_was_sent(server, open_study):
     tab = open_study().press("Toulouse ALS →")
     finding = tab.state("map.scene.finding")
     tab.page.evaluate("addEventListener('keydown', (event) => event.ctrlKey && event.stopPropagation(), true)")
     tab.page.evaluate("addEventListener('focusout', (event) => event.stopPropagation(), true)")
     tab.fill("Note", "Ask the airport")
-    tab.state("map.send({ type: 'select', id: null })")
-    tab.settle().state(f"map.send({{ type: 'finding', key: {json.dumps(finding)} }})")
-    expect(tab.settle().page.get_by_role("textbox", name="Note", exact=True)).to_have_value("Ask the airport")
+    (path,) = (server.home / "studies").glob("*.geojson")
+    for theirs, shown in ((None, "Ask the airport"), ("Theirs", "Theirs\nAsk the airport")):
+        tab.state("map.send({ type: 'select', id: null })")
+        tab.settle()
+        if theirs:
+            geo.save(decisions.annotate(geo.read(path), key_from(finding), theirs, ""), path)
+        tab.state(f"map.send({{ type: 'finding', key: {json.dumps(finding)} }})")
+        expect(tab.settle().page.get_by_role("textbox", name="Note", exact=True)).to_have_value(shown)
 
 
 def test_a_stopped_server_is_not_called_saved_and_the_move_is_sent_when_it_returns(serve, visit):

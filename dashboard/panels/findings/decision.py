@@ -37,6 +37,7 @@ def show(session: Session, finding: Finding, sentence: str) -> None:
     if known != (name, decision):
         prefix = f"{name}-{uuid.uuid4().hex}"
         st.session_state["decision-boxes"] = ((name, decision), prefix)
+    st.session_state["blank-note"] = None if note else f"{prefix}-note"
 
     def keep_boxes() -> None:
         st.session_state["decision-boxes"] = ((name, session.study.decisions.get(key)), prefix)

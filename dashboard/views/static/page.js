@@ -111,6 +111,8 @@ export function show({ data: [data], setTriggerValue }) {
   const catchUp = () => setTriggerValue("catch_up", { address: page.address, at: Date.now() });
   page.catchUp = data.behind ? catchUp : null;
   if (data.note) page.notes.saved(...data.note);
+  page.notes.blank = data.blank_note;
+  page.notes.restore();
   const selection = JSON.stringify([data.parameters.finding, data.parameters.station]);
   if (selection !== page.selection) showTop(document.querySelector(PANEL));
   page.selection = selection;

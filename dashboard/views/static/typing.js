@@ -13,6 +13,7 @@ const PATIENCE_MS = 4000;
 // Saves a decision's note at each pause in typing, because Streamlit sends a text area only on Ctrl+Enter or when it
 // loses the focus. The browser keeps a draft until the server has it, in case of a reload or a lost connection.
 export class Notes {
+  blank = null; // The key of the box last drawn, if its saved note is empty.
   #unsent = null;
   #timer = 0;
   #typedIn = new WeakSet();
@@ -44,7 +45,8 @@ export class Notes {
   restore() {
     const area = document.querySelector(`${NOTE}:enabled`);
     const draft = area && !this.#typedIn.has(area) && localStorage.getItem(draftName(area));
-    if (!draft) return;
+    // A new box is empty for a moment before it gets the saved note, which the draft must not replace.
+    if (!draft || (!area.value && !area.closest(`.st-key-${this.blank}`))) return;
     if (area.value.includes(draft)) return localStorage.removeItem(draftName(area));
     // Where the saved note has gone another way meanwhile, both are kept.
     const text = draft.startsWith(area.value) ? draft : `${area.value}\n${draft}`;
