@@ -1,4 +1,4 @@
-"""What would clear a conflict. Each piece of advice has been applied and judged again before it is given."""
+"""Suggest changes that would clear a conflict. Each is checked by applying it and judging the pair again."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -35,7 +35,7 @@ from geo.study.stations import Stations
 from geo.study.tracks import Track
 
 Changes = dict[str, Any]
-_WEAKEST_DBW = -100.0  # The foot of the fields' range.
+_WEAKEST_DBW = -100.0  # The least value that a power field accepts.
 _AT_AN_AIRPORT = ("als", "rsms", "sbr", "amrs")
 _THOUSAND_FEET_M = 10 * LEVEL_M
 
@@ -177,7 +177,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
     at_airports = {station.id for station, *_ in ends if station.kind in _AT_AN_AIRPORT}
 
     def in_order(found: list[Advice]) -> list[Advice]:
-        """Put last whatever asks an airport to change its equipment, which is seldom the user's own."""
+        """Sort advice for an airport's equipment last, because that equipment is seldom the user's own."""
         return sorted(found, key=lambda item: bool(at_airports & item.changes.keys()))
 
     if rule.method_used(context) == "threshold":
@@ -189,7 +189,7 @@ def advise(rule: PairRule, pair: Pairs, required_km: float, context: Context) ->
             others += another_channel(pair.interferer, partial(clears, pair.interferer), context)
         else:
             others += weaken(pair.interferer) if remedy is LOWER_EIRP else adjust(remedy)
-    return in_order(others + moves)  # A new site or route is the dearest cure.
+    return in_order(others + moves)  # Moves come last, as a new site or route costs most.
 
 
 def _cruise_m(aircraft: Group) -> float:

@@ -1,4 +1,4 @@
-"""The findings of a study, held in columns and put into words only when asked."""
+"""Assess a study under every rule. Its findings are held in columns, and put into words only when asked for."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -33,16 +33,16 @@ class Finding:
     rule: Rule | None
     stations: Stations = field(repr=False, compare=False)
     rows: tuple[int, ...]
-    """One station, or the victim and the interferer."""
+    """The study's row of the one station, or the rows of the victim and the interferer."""
     distance_km: float = np.nan
     required_km: float = np.nan
     message: str = ""
     flight: Flight | None = field(default=None, repr=False, compare=False)
-    """Of a conflict with an aircraft that has a track."""
+    """For a conflict with an aircraft that has a track, how the flight passes the other station."""
     margin_db: float = field(default=np.nan, compare=False)
-    """Where the rule gives one. Negative is over the limit."""
+    """The margin to the limit, which is negative where the limit is exceeded; NaN if the rule gives none."""
     figures: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    """Of a conflict or a violation: the figures that its rule gave."""
+    """The further results that the rule gave for a conflict or a violation, by name."""
     would_clear: bool = field(default=False, compare=False)
     """Whether it is a threshold conflict that the stations' own figures would clear."""
 
@@ -57,7 +57,7 @@ class Finding:
 
     @property
     def in_decibels(self) -> bool:
-        """Whether the pair is told by its margin, and not by its distance."""
+        """Whether the pair is reported by its margin in dB rather than by its distance."""
         return bool(self.rule and self.rule.in_decibels(self.figures))
 
     @property
@@ -85,7 +85,7 @@ class Assessment:
 
     @cached_property
     def compared(self) -> list[tuple[PairRule, RuleResult]]:
-        """Those that had a pair to compare."""
+        """The rules in `paired` that had at least one pair to compare, with their results."""
         return [(rule, result) for rule, result in self.paired if self.pair_count(rule, result)]
 
     def pair_count(self, rule: PairRule, result: RuleResult, row: int | None = None) -> int:
@@ -111,7 +111,7 @@ class Assessment:
             yield from ((rule, text, rows) for (at, text), rows in tables.items() if at == level)
 
     def causes(self, level: Level) -> Iterator[tuple[Rule | None, str, IntArray]]:
-        """Yield each rule and message, with a row of one or two stations for each finding."""
+        """Yield the findings of a level, grouped by rule and message, as an array with each finding's station rows."""
         yield from ((rule, text, rows[:, None]) for rule, text, rows in self.station_tables(level))
         for rule, text, table in self.pair_tables(level):
             yield rule, text, np.column_stack([table.victim, table.interferer])
@@ -151,29 +151,29 @@ class Assessment:
 
     @cached_property
     def broken_sums(self) -> list[tuple[Finding, IntArray]]:
-        """List the violations of aggregate rules, each with its main sources.
+        """List the violations of aggregate rules, each with the rows of its main sources.
 
-        Those are the largest source, and any that takes a tenth of the allowance.
+        Those are the largest source, and any that takes at least a tenth of the interference allowance.
         """
         found = (item for result in self.results if SOURCES in result.figures for item in self.violations(result))
         return [(finding, finding.figures[SOURCES].main) for finding in found]
 
     @cached_property
     def _in_doubt(self) -> BoolArray:
-        """Which stations could not themselves be assessed."""
+        """A mask of the stations that are not assessed on their own account, rather than as part of a pair."""
         mask = np.zeros(len(self.study.stations), dtype=bool)
         for *_, rows in self.station_tables("not_assessed"):
             mask[rows] = True
         return mask
 
     def conflicts_of(self, result: RuleResult) -> PairTable:
-        """Return a rule's conflicts, with what the calculated method makes of those that a threshold found."""
+        """Return a rule's conflicts, after checking any threshold conflicts by the calculated method too."""
         if CLEARS in (table := result.pairs.get(CONFLICT, NO_PAIRS)).details:
             calculate(cast(PairRule, result.rule), table, self.study.stations, self.context)
         return table
 
     def would_clear(self, table: PairTable) -> BoolArray:
-        """Which of these threshold conflicts the calculated method would find clear, on their stations' own figures."""
+        """Mark the threshold conflicts that the calculated method, using the stations' own figures, finds clear."""
         if CLEARS not in table.details:
             return np.zeros(len(table.victim), dtype=bool)
         return (
@@ -187,8 +187,9 @@ class Assessment:
     def ranked(self, limit: int | None = None, row: int | None = None) -> tuple[IntArray, PairTable]:
         """Return the conflicts, worst first, with the index of each one's rule.
 
-        Threshold conflicts that the calculation would clear come last. Otherwise those inside an inner ring lead, and
-        the rest go by distance over required distance. A margin in dB counts as the ratio that gives it in free space.
+        Threshold conflicts that the calculated method would clear come last. Otherwise those inside an inner ring come
+        first, and the rest are ordered by their distance divided by the required distance. A margin in dB is converted
+        to the ratio of distances that would give it in free space.
         """
         tables, indices, scores = [NO_PAIRS], [NO_PAIRS.victim], [NO_PAIRS.distance_km]
         for index, result in enumerate(self.results):
@@ -232,7 +233,7 @@ class Assessment:
             yield Finding("violation", result.rule, self.study.stations, station, margin_db=margin_db, figures=figures)
 
     def findings(self, level: Level, row: int | None = None, *, pairs_only: bool = False) -> Iterator[Finding]:
-        """Everything of one level, or only what concerns the station in a row."""
+        """Yield the findings of one level: all of them, or only those that concern the station in a row."""
         if level == "conflict":
             yield from self.conflicts(row=row)
             return
@@ -252,7 +253,7 @@ class Assessment:
                 yield Finding(level, rule, stations, (victim, interferer), distance_km, required_km, text)
 
     def find(self, key: FindingKey) -> Finding | None:
-        """The conflict or violation with this key, if it stands."""
+        """Return the conflict or violation with this key, or None if the assessment has no such finding."""
         rule_id, ids = key
         stations = self.study.stations
         if not all(station_id in stations for station_id in ids):
@@ -278,13 +279,13 @@ def context_of(
 
 
 def _busy(results: Sequence[RuleResult]) -> list[bool]:
-    """Say which results had a use for their stations' fields. The general budget has none without a partner."""
+    """Flag the results whose rule read its stations' fields. The general budget does so only if it has both sides."""
     return [at < len(RECOMMENDED) or all(map(len, result.members.values())) for at, result in enumerate(results)]
 
 
 def _left_out(kinds: Iterable[str], stations: Stations, results: Sequence[RuleResult]) -> dict[str, StationTables]:
     members = {party: rows for result in compress(results, _busy(results)) for party, rows in result.members.items()}
-    # A station that waits for a partner has still been assessed, and is told of no field that it states in vain.
+    # A station with no partner yet still counts as assessed, and gets no warning about its unused fields.
     for party, rows in {party: rows for result in results for party, rows in result.members.items()}.items():
         if party not in members:
             taken = [own for other, own in members.items() if other.kind == party.kind and other.band_mhz]
@@ -293,7 +294,7 @@ def _left_out(kinds: Iterable[str], stations: Stations, results: Sequence[RuleRe
 
 
 def refused(study: Study, context: Context, error: InputError) -> Assessment:
-    """Stand in for an assessment that was refused, with every station not assessed, so that it can still be edited."""
+    """Return a placeholder for a refused assessment, with every station not assessed, so that editing can go on."""
     why: Outcome = ("not_assessed", "the study has too many findings to list")
     tables = {kind: {why: rows} for kind in KIND_IDS if len(rows := study.stations.rows_of(kind))}
     return Assessment(study, context, (), tables, str(error))

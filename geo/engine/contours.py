@@ -1,4 +1,4 @@
-"""Contours: the required distance round a station, or along a flight. They never decide a conflict."""
+"""Build coordination contours round stations and along flights. They are for display, and never decide a conflict."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -35,15 +35,15 @@ class Contour:
     reference: str
     model: str
     note: str
-    """What tells it from the rule's other contours round the same station."""
+    """The words that distinguish it from the rule's other contours round the same station."""
     lat: float
     lon: float
     radius_km: FloatArray = field(repr=False)
     azimuth_deg: FloatArray | None = field(default=None, repr=False)
-    """None for a circle."""
+    """The bearing of each radius, or None for a circle."""
     inner_km: float = 0.0
     is_guide: bool = False
-    """A ring drawn for comparison, beside the contour proper."""
+    """Whether it is only a ring for comparison, drawn beside the coordination contour."""
     warnings: tuple[str, ...] = ()
     corridor: Corridor | None = field(default=None, repr=False)
     """The shape of a flight's contour. Its centre is then the first fix, and its radius the largest on the way."""
@@ -52,7 +52,7 @@ class Contour:
 
     @property
     def by_budget(self) -> bool:
-        """Whether it is the general budget's. Such contours are slow to draw, and far wider than most studies."""
+        """Whether it is a contour of the general budget. Those are slow to draw, and far wider than most studies."""
         return self.rule.by_margin and self.rule.has_contours
 
     @property
@@ -70,7 +70,7 @@ class Contour:
         return f"{self.rule.title}{f', {self.note}' if self.note else ''}: {size}"
 
     def toward_km(self, *, lat: float, lon: float) -> float:
-        """The distance to the outline on the bearing of a place."""
+        """Return the contour's distance from its centre on the bearing toward a place."""
         if self.azimuth_deg is None:
             return self.distance_km
         bearing_deg = geodesy.inverse(lat=self.lat, lon=self.lon, to_lat=lat, to_lon=lon)[1]
@@ -133,7 +133,7 @@ def partners_of(stations: Stations, kind: str, *, by_budget: bool) -> tuple[Any,
 
 
 def _by_row(stations: Stations, rows: Sequence[int], context: Context, *, by_budget: bool) -> dict[int, list[Contour]]:
-    """Draw the contours of some stations. Unless very many, they are remembered by the values that shape them."""
+    """Draw some stations' contours, by row. Unless there are very many, they are cached by their input values."""
     found: dict[int, list[Contour]] = {}
     chosen, bare = np.unique(np.asarray(rows, dtype=np.intp)), replace(context, progress=None)
     kinds = stations.columns["kind"][chosen]

@@ -1,4 +1,4 @@
-"""What an assessment compared, and how narrowly its clear pairs pass."""
+"""Summarise which pairs an assessment compared, and how narrowly its clear pairs pass."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -29,11 +29,11 @@ _remembered: "WeakKeyDictionary[Assessment, Coverage]" = WeakKeyDictionary()
 class Coverage:
     pairs: int
     rules: int
-    """Under which there was a pair to compare."""
+    """The number of rules that had at least one pair to compare."""
     checked: int
-    """Stations that were held to a limit of their own."""
+    """The number of stations that were checked against a single-station limit, such as a pfd mask."""
     spare_km: float | None
-    """Of the clear pair with least to spare. It is sought only where nothing was found."""
+    """The least distance to spare of any clear pair. It is worked out only if every station is clear."""
     refusal: str = ""
     only_recommendations: bool = False
     some_by_level: bool = False
@@ -86,12 +86,12 @@ def partners(assessment: Assessment, row: int) -> int:
 
 
 def is_checked(assessment: Assessment, row: int) -> bool:
-    """Whether the station in a row was held to a limit of its own."""
+    """Whether the station in a row was checked against a single-station limit, such as a pfd mask."""
     return any(row in rows for result in assessment.results if len(result.checked) for rows in result.members.values())
 
 
 def spare(finding: Finding) -> float:
-    """Return the km by which a pair is further apart than it need be; 0 where distance does not decide."""
+    """Return how far a pair is beyond its required distance, in km; 0 under a rule that judges by margin."""
     return 0 if finding.rule and finding.rule.by_margin else max(finding.distance_km - finding.required_km, 0)
 
 
@@ -102,7 +102,7 @@ def clear_neighbours(assessment: Assessment, row: int, limit: int = 5) -> list[F
 
 
 def _spare_db(finding: Finding) -> float:
-    """Put distances and levels on one scale for ranking: spare distance counts for what it gives in free space."""
+    """Return a clear pair's margin in dB, for ranking. Spare distance is converted to extra free-space loss."""
     if spare(finding) and finding.required_km > 0:
         return 20 * float(np.log10(finding.distance_km / finding.required_km))
     return float(np.nan_to_num(finding.margin_db, nan=np.inf if spare(finding) else 0))
@@ -133,13 +133,13 @@ def _judged(assessment: Assessment, rule: PairRule, *rows: int) -> Finding:
     met = encounter(rule, ends[0], ends[1], context)
     pair = replace(met.worst if met else rule.pairs(*ends), effort="full")
     verdicts = judge(rule, pair, context)
-    # Of a system's satellites, only one stands for its doubt.
+    # A system that is not assessed is listed under one satellite only, so look at this pair's own verdict too.
     own = (text for (level, text), mask in verdicts.outcomes.items() if level == "not_assessed" and mask[0])
     doubt = doubt or next(own, None)
     apart_km = pair.distance_km if verdicts.solution.distance_km is None else verdicts.solution.distance_km
     distances = first(apart_km), first(verdicts.needed_km)
     finding = Finding("not_assessed" if doubt else "clear", rule, stations, rows, *distances, doubt or "")
-    if doubt or verdicts.conflict[0]:  # Of a system's satellites, only one stands for its conflict.
+    if doubt or verdicts.conflict[0]:  # A system's conflict is listed under one of its satellites only.
         return finding if doubt else replace(finding, level="conflict")
     margins = [f"{km(spare(finding))}"] if spare(finding) else []
     if 0 <= (margin_db := first(verdicts.solution.figure("margin_db"))) < np.inf:
@@ -168,7 +168,7 @@ def _closest(assessment: Assessment, rule: PairRule, result: RuleResult, row: in
 def _shortlist(
     assessment: Assessment, result: RuleResult, rule: PairRule, victims: Group, interferers: Group
 ) -> IntArray:
-    """Return the rows of the pairs with no finding that look tightest, by distance or by level."""
+    """Return the rows of the pairs with no finding that seem nearest to failing, by distance or by margin."""
     context, size = replace(assessment.context, progress=None), len(victims.stations)
     standing = [
         table.victim * size + table.interferer for (level, _), table in result.pairs.items() if level != "warning"

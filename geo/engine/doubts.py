@@ -1,4 +1,4 @@
-"""Where a station needs more than the printed distance that its threshold contour shows."""
+"""Find the stations that need more separation than the printed distance shown by their threshold contour."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -15,13 +15,17 @@ from geo.rules.groups import Group
 from geo.study.fields import FIELDS, TRACK
 from geo.study.stations import Stations
 
-# A transmitter that states no more is the reference station, and the sea near it shows from the receivers' side.
+# A transmitter that states only these fields is the reference station, so it is skipped. Any sea paths near it show in
+# the receivers' contours.
 _HARMLESS = ("azimuth_deg", "frequency_mhz", "locked")
 _remembered: "WeakKeyDictionary[Contour, Contour | None]" = WeakKeyDictionary()
 
 
 def wider(stations: Stations, found: Sequence[tuple[int, Contour]], context: Context) -> dict[int, Contour]:
-    """Sketch the outline inside which a pair is in conflict or not assessed, by index in `found`."""
+    """Return a wider contour for each threshold contour that needs one, keyed by its index in `found`.
+
+    The wider contour is coarse, and encloses the places where a pair would be in conflict or not assessed.
+    """
     waiting: dict[str, dict[tuple[Rule, str], list[int]]] = defaultdict(lambda: defaultdict(list))
     for at, (row, contour) in enumerate(found):
         if contour.method == "threshold" and not contour.is_guide and contour not in _remembered:

@@ -19,7 +19,7 @@ from geo.rules.groups import Group, Pairs
 from geo.study.fields import PATTERN, TRACK
 from geo.study.tracks import Track
 
-_BAND_ROOT_M = 5.0  # Of the root of the altitude: 20 km of radio horizon.
+_BAND_ROOT_M = 5.0  # The width of an altitude band, in √m. It equals 20 km of radio horizon.
 ACROSS_A_GAP: Outcome = ("not_assessed", "the flight has a gap, and the shortest way across it is not clear")
 ON_A_DETOUR: Outcome = (
     "not_assessed",
@@ -29,42 +29,42 @@ ON_A_DETOUR: Outcome = (
 
 @dataclass(frozen=True)
 class Flight:
-    """What is kept of an aircraft's way past a station."""
+    """A summary of how an aircraft passes one station: its closest approach, its worst place and its conflicts."""
 
     track: Track
     passages: list[Passage]
-    """Where it is in conflict. An area has none."""
+    """The parts of the route that are in conflict. The list is empty for an area."""
     unsafe: list[Passage]
-    """Those, with the parts that could not be assessed."""
+    """The parts of the route that are in conflict or could not be assessed."""
     closest_at: float
     closest_ends: tuple[tuple[float, float], ...]
     """The latitude and longitude of the victim and of the interferer, at the closest approach."""
     closest_km: float
     largest_km: float
-    """The largest distance that it needs at any place where it is in conflict."""
+    """The largest required distance at any place where the aircraft is in conflict."""
     worst_at: float
     worst: Pairs
 
 
 class Worst(NamedTuple):
-    """The pairs that have one outcome, each with its aircraft at the worst place that has it."""
+    """The pairs that share one outcome, each with its aircraft at the worst place where that outcome occurs."""
 
     outcome: Outcome
     pairs: Pairs
     verdicts: Verdicts
     flights: list[Flight]
-    """Only of conflicts."""
+    """Each pair's flight if the outcome is a conflict; otherwise empty."""
 
 
 def pair_keys(victims: Group, interferers: Group) -> IntArray:
-    """Return one number for each pair of stations."""
+    """Return an integer that identifies each pair of stations."""
     return victims.rows * len(victims.stations) + interferers.rows
 
 
 def screen_flights(
     rule: PairRule, victims: Group, interferers: Group, context: Context, only: IntArray | None = None
 ) -> Iterator[Worst]:
-    """Yield what the rule finds of every pair in which either station has a track, or `only` of some `pair_keys`."""
+    """Yield the outcomes of every pair in which either station has a track. `only` limits them by `pair_keys`."""
     flying = victims.states(TRACK).any() or interferers.states(TRACK).any()
     if not flying or not rule.pair_count(victims, interferers):
         return
@@ -147,7 +147,7 @@ def _beam_deg(stations: Group) -> FloatArray:
 
 
 def _once_each(masks: dict[Outcome, BoolArray], pair: IntArray) -> dict[Outcome, BoolArray]:
-    """Where a pair's outcomes differ only in a figure, such as the rejection needed, keep the one with the largest."""
+    """Of a pair's messages that differ only in a number, such as the rejection needed, keep that with the largest."""
     masks, told = dict(masks), defaultdict[tuple[str, str], BoolArray](lambda: np.zeros(len(pair), dtype=bool))
     for level, text in sorted(masks, key=lambda each: [int(n) for n in re.findall(r"\d+", each[1])], reverse=True):
         cause = level, re.sub(r"\d+", "", text)
@@ -158,7 +158,7 @@ def _once_each(masks: dict[Outcome, BoolArray], pair: IntArray) -> dict[Outcome,
 
 
 def _worst(samples: Samples, among: BoolArray) -> IntArray:
-    """Return, for each pair that has one of these samples, the one with least to spare: in dB if all give a margin."""
+    """Return each pair's worst sample in `among`: by margin in dB if all have one, and otherwise by spare distance."""
     at = np.flatnonzero(among)
     margin_db, pair = samples["margin_db"][at], samples["pair"][at]
     by_distance = np.isin(pair, pair[np.isnan(margin_db)])
@@ -168,7 +168,7 @@ def _worst(samples: Samples, among: BoolArray) -> IntArray:
 
 @dataclass
 class _Side:
-    """The aircraft on one side of a rule, and the stations that stand still on the other."""
+    """Judges the aircraft on one side of a rule against the stationary stations on the other."""
 
     rule: PairRule
     aircraft: Group
@@ -182,7 +182,7 @@ class _Side:
     def __post_init__(self) -> None:
         self.flown, others = _flown(self.aircraft), self.others
         beam = np.nan_to_num(others.plain("height_m")), _beam_deg(others)
-        step_deg = 1.0 if self.context.terrain else 5.0  # The ground gives every station a profile.
+        step_deg = 1.0 if self.context.terrain else 5.0  # Terrain makes every station's result vary with bearing.
         self.sites = Sites(others.lat, others.lon, *beam, bearings_of_note(others), step_deg)
 
     def _ordered(self, aircraft: Group, others: Group) -> tuple[Group, Group]:
@@ -263,12 +263,12 @@ class _Side:
                 yield Worst(outcome, pairs, judge(self.rule, pairs, self.context), flights)
 
     def _required_km(self, samples: Samples, at: IntArray) -> tuple[IntArray, FloatArray]:
-        """Return those of some samples in conflict that may need the most, and the distance that each needs."""
+        """Pick the conflicting samples that may need the largest separation, and return them with their distances."""
         if not self.rule.by_margin:
             return at, samples["required_km"][at]
         distance_km, height_m, margin_db = (samples[name][at] for name in ("distance_km", "height_m", "margin_db"))
         pair = samples["pair"][at]
-        # The horizon limits the distance from a low place, so the strongest is taken in each band of altitude.
+        # The radio horizon caps the required distance at low altitude, so take the strongest sample in each band.
         bands = pair * 100 + (np.sqrt(height_m) / _BAND_ROOT_M).astype(np.intp)
         strongest = least_of_each(bands, margin_db - 20 * np.log10(np.maximum(distance_km, 1e-3)))
         extremes = (least_of_each(pair, score) for score in (-distance_km, -height_m, margin_db))
@@ -276,7 +276,7 @@ class _Side:
         return at, judge(self.rule, self.pairs_at(samples, at), self.context).solution.required_km
 
     def flights(self, batch: list[Pass], samples: Samples, worst: IntArray, pairs: Pairs) -> list[Flight]:
-        """Sum up the pairs of some samples, which are the worst of each and in order of their pairs."""
+        """Build a `Flight` for each pair. `worst` holds each pair's worst sample, in ascending order of pair."""
         wanted, pair = samples["pair"][worst], samples["pair"]
         flown = ~np.array([item.stretch.is_gap for item in batch])[samples["pass"]]
         own, conflict = np.isin(pair, wanted), flown & (samples["state"] == IN_CONFLICT)
@@ -290,7 +290,7 @@ class _Side:
         unsafe = passages_of(samples, own & (samples["state"] > 0))
         nearest = self.pairs_at(samples, closest)
         ends = np.array([[side.lat, side.lon] for side in (nearest.victim, nearest.interferer)]).transpose(2, 0, 1)
-        # A place that is on no edge of an area is beside a station inside it.
+        # A sample with no position along an area's edge belongs to a station inside the area, so its distance is 0.
         positions = samples["position"][closest]
         closest_km = np.where(np.isnan(positions), 0.0, nearest.distance_km)
         flights = []

@@ -21,11 +21,11 @@ from geo.rules.space import satellites
 from geo.study.fields import fields_of
 from geo.study.kinds import KINDS, SYSTEMS
 
-_UNLISTED = {"tuning_range_mhz", "height_by_azimuth_m", "rejection_db"}  # Nothing is assumed in their place.
+_UNLISTED = {"tuning_range_mhz", "height_by_azimuth_m", "rejection_db"}  # These have no default to list.
 ABOUT_ONE = "{station}: {message}{title}."
 ABOUT_TWO = "{station} and {interferer} ({distance} apart{needs}): {message}{title}."
 NEEDS = ", needing {required}"
-"""For a pair that is not assessed, and nearer than its own figures need."""
+"""The words added for a pair that is not assessed, and is nearer than its own figures require."""
 
 
 def flight(finding: Finding, context: Context) -> Flight | None:
@@ -88,7 +88,8 @@ def explain(finding: Finding, context: Context, *, with_advice: bool = True) -> 
     own = rule.working(pair, solution, context)
     terms += own.terms
     if not rule.by_margin:
-        # A flight's own distances are its nearest and its largest, and the working is of one place.
+        # A flight's finding gives its closest approach and its largest required distance, but the working is for its
+        # worst place.
         here = (first(pair.distance_km), first(solution.required_km)) if finding.flight else None
         distance_km, required_km = here or (finding.distance_km, finding.required_km)
         if rule.method_used(context) != "threshold":
@@ -159,7 +160,7 @@ def _comparison(finding: Finding, rule: PairRule, pair: Pairs, context: Context)
 
 
 def _beside(rule: PairRule, pair: Pairs, context: Context) -> Iterator[str]:
-    """Give the general budget of a pair that a Recommendation judges."""
+    """Yield notes that give the general budget's result for a pair that a Recommendation judges."""
     return (note for other in RULES if (note := other.beside(rule, pair, context)))
 
 

@@ -1,4 +1,4 @@
-"""Find the stations whose own properties look like a field that could make their verdict worse."""
+"""Find stations with a custom property that resembles an unstated field, and could worsen their verdict if read."""
 
 from collections.abc import Iterator
 

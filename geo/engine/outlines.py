@@ -17,7 +17,7 @@ from geo.study.profiles import Profile
 class Outline(NamedTuple):
     radius_km: FloatArray
     azimuth_deg: FloatArray | None
-    """None for a circle, which has one radius."""
+    """The bearing of each radius, or None for a circle, which has one radius."""
     models: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -25,7 +25,7 @@ class Outline(NamedTuple):
 class Effort(NamedTuple):
     step_deg: float
     rounds: int
-    """How often a step is halved where the outline bends."""
+    """How many times a step may be halved where the outline bends."""
     batch: int
     """How many stations to trace at once."""
 
@@ -46,7 +46,7 @@ def effort(rule: PairRule, context: Context, *, clear: bool = False) -> Effort:
 
 
 def bearings_of_note(stations: Group) -> dict[int, list[float]]:
-    """Return where each station's antenna points or a profile turns, as a narrow beam could fall between steps."""
+    """Return the bearings of each station's beam and profile points, which evenly spaced bearings could miss."""
     noted: dict[int, list[float]] = {}
     for name, column in stations.stations.columns.items():
         if name == "azimuth_deg" or column.dtype == object:
@@ -63,7 +63,7 @@ def bearings_of_note(stations: Group) -> dict[int, list[float]]:
 
 @dataclass
 class _Solver:
-    """Solves on bearings, and notes which models and warnings each station met."""
+    """Finds the required distance on given bearings, and records the models and warnings of each station."""
 
     rule: PairRule
     centre: Side
@@ -78,7 +78,7 @@ class _Solver:
         met.setdefault(text, np.zeros(len(self.stations), dtype=bool))[owner] = True
 
     def points(self, owner: IntArray, azimuth_deg: FloatArray, sectors_deg: FloatArray | None = None) -> FloatArray:
-        """Return three rows: the bearings, the distance on each, and the loss needed where that rests on a map."""
+        """Return three rows: bearing, required distance, and required loss (NaN unless `Solution.rough` is set)."""
         size, centres = len(owner), self.stations.take(owner)
         radius_km, back_deg = np.zeros(size), azimuth_deg + 180
         # The bearing back from the outline depends on the distance, so a directional partner needs a second look.
@@ -105,16 +105,16 @@ class _Solver:
 
 
 def _over_terrain(solver: _Solver) -> Outline | None:
-    """Outline one station by sectors, each of which reaches as far as any place in it could conflict.
+    """Trace one station's contour over terrain in sectors, each reaching to its furthest possible conflict.
 
-    No pass or summit can fall between two bearings. A wide sector reaches further than it need, so those that stand
-    out from their neighbours are halved.
+    Sectors are used so that no mountain pass or summit can fall between two bearings. A wide sector overstates the
+    distance, so those that reach much further than their neighbours are halved.
     """
     noted = bearings_of_note(solver.stations).get(0, [])
     edges_deg = np.union1d(np.arange(0, 360, _SECTOR_DEG), np.mod(noted, 360))
 
     def radii_km(start_deg: FloatArray, end_deg: FloatArray) -> FloatArray:
-        # An antenna or a stated profile is at its worst on one edge of a sector, as it turns only at an edge.
+        # Every beam and profile point lies on an edge, so a sector's worst bearing is one of its two edges.
         tried_deg = (start_deg, end_deg) if noted else ((start_deg + end_deg) / 2,)
         owner, sectors_deg = np.zeros(len(start_deg), dtype=np.intp), np.array([start_deg, end_deg])
         return np.max([solver.points(owner, each, sectors_deg)[1] for each in tried_deg], axis=0)
@@ -139,7 +139,10 @@ def _over_terrain(solver: _Solver) -> Outline | None:
 def outlines(
     rule: PairRule, centre: Side, stations: Group, partner: Group, context: Context, how: Effort, *, clear: bool
 ) -> Iterator[Outline | None]:
-    """Yield where the partner would conflict with each station, or not be `clear` of it; None if nowhere."""
+    """Yield each station's outline, inside which the partner would conflict with it; None if there is no such area.
+
+    With `clear`, the outline also encloses the places where the partner would be not assessed.
+    """
     place = {"lat": stations.lat, "lon": stations.lon}
     if context.terrain and rule.follows_terrain(context) and np.isfinite(context.terrain.heights_m(**place)).any():
         for at in range(len(stations)):
@@ -174,7 +177,8 @@ def outlines(
         middle = points_at(owner, start[0] + (end[0] - start[0]) % 360 / 2)
         with np.errstate(invalid="ignore"):
             _, off_km, off_db = np.abs(middle - (start + end) / 2)
-        # A coast has no end of wiggles, and the sectors hold them. There only an antenna's pattern is followed further.
+        # A coastline has endless detail, which the sectors already cover. There, refine only where the required loss
+        # bends, as it does with an antenna's pattern.
         bent = off_km > 1e-4 * middle[1]
         split = np.where(np.isnan(middle[2]), bent, off_db > _BENT_DB)
         owners.append(owner[bent | split])

@@ -17,7 +17,7 @@ from geo.study.stations import Change, Stations
 VIOLATION: Outcome = ("violation", "")
 _TOGETHER = "it passes alone, but all such sources together are about {} dB over the receiver's limit"
 MOST_FINDINGS = 20_000_000
-"""Under one rule. So many take about 2 GB."""
+"""The most findings allowed under one rule. That many take about 2 GB."""
 _PROBED, _LEAST_TO_PROJECT = 150, 200
 
 StationTables = dict[Outcome, IntArray]
@@ -29,15 +29,15 @@ class RuleResult:
     pairs: dict[Outcome, PairTable]
     stations: StationTables
     members: dict[Party, IntArray]
-    """The rows that took part."""
+    """The rows of the stations on each side of the rule."""
     figures: dict[str, Column]
-    """Of each violation, in their order."""
+    """The rule's further results, as columns with one value for each violation, in the same order."""
     systems: tuple[IntArray, ...]
-    """Rows that are judged together, and share the pairs and violations of the one that stands for them."""
+    """The rows of each satellite system. Its findings are listed under one satellite, and apply to them all."""
     screened: dict[Outcome, PairTable]
     """The pairs as screening found them, before any sum, for the next edit to start from."""
     checked: IntArray
-    """The rows that were held to a limit of their own."""
+    """The rows of the stations that were checked against a single-station limit, such as a pfd mask."""
     applies: bool
     """Whether the study has the stations that the rule is about."""
 
@@ -48,7 +48,7 @@ class RuleResult:
         return np.concatenate([own, *shared]) if shared else own
 
     def concerning(self, table: PairTable, row: int | None) -> PairTable:
-        """The pairs of the station in a row, or of its system; with no row, all."""
+        """Return the pairs that involve the station in a row, or its satellite system. With no row, return them all."""
         if row is None:
             return table
         return table.take((table.victim == row) | np.isin(table.interferer, self.fellows([row])))
@@ -90,7 +90,7 @@ def run_rule(
 
 
 def _with_sums(screened: dict[Outcome, PairTable], victims: Group) -> dict[Outcome, PairTable]:
-    """Warn of the larger sources of each victim that has no conflict, but whose sum fails."""
+    """Add a warning for the larger sources at each victim that passes every pair, but fails on their aggregate."""
     pairs = {outcome: table for outcome, table in screened.items() if outcome != SHARES}
     if near := screened.get(SHARES):
         near = near.take(~np.isin(near.victim, screened.get(CONFLICT, NO_PAIRS).victim))

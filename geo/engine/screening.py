@@ -1,4 +1,4 @@
-"""Find every pair of which a rule has something to say."""
+"""Screen a rule's pairs for conflicts, warnings and pairs that cannot be assessed."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,7 +21,7 @@ from geo.study.validation import objects
 
 _CHUNK = 100_000
 SHARES: Outcome = ("warning", "")
-"""No finding, but the pairs that pass by so little that they count in a sum."""
+"""The key for pairs that pass so narrowly that they count toward an aggregate. They are not findings."""
 OWN_KM = "calculated_km"
 """A detail of a threshold conflict: what its stations' own figures need. NaN if they could not be assessed."""
 CLEARS = "clear_if_calculated"
@@ -29,14 +29,14 @@ CLEARS = "clear_if_calculated"
 
 
 class PairTable(NamedTuple):
-    """Pairs in columns. The stations are rows of the study's table."""
+    """A table of pairs, held as columns. `victim` and `interferer` are rows of the study's stations."""
 
     victim: IntArray
     interferer: IntArray
     distance_km: FloatArray
     required_km: FloatArray
     details: Mapping[str, Column] = MappingProxyType({})
-    """Of conflicts: the solution's figures, its "model" unless that is the threshold, and an aircraft's "flight"."""
+    """Further columns for conflicts: the solution's figures, its "model" unless a threshold, and any "flight"."""
 
     def take(self, index: Any) -> "PairTable":
         details = {name: column[index] for name, column in self.details.items()}
@@ -73,7 +73,7 @@ def screen(rule: PairRule, victims: Group, interferers: Group, context: Context)
     for outcome, pairs, verdicts, flights in screen_flights(rule, victims, interferers, context):
         table = _table(rule, pairs, verdicts, outcome, np.arange(len(pairs)))
         if flights:
-            # No one place need be both the nearest and the most demanding, and a pilot must know both.
+            # The closest approach and the largest required distance may be at different places; report both.
             closest_km, largest_km = np.array([(item.closest_km, item.largest_km) for item in flights]).T
             details = {**table.details, "flight": objects(flights)}
             table = table._replace(distance_km=closest_km, required_km=largest_km, details=details)
@@ -103,10 +103,10 @@ def screen(rule: PairRule, victims: Group, interferers: Group, context: Context)
 
 
 def calculate(rule: PairRule, conflicts: PairTable, stations: Stations, context: Context) -> None:
-    """Fill in what the stations' own figures make of threshold conflicts, to tell the real ones from the formal ones.
+    """Judge threshold conflicts by the calculated method, and fill in their `OWN_KM` and `CLEARS` details.
 
-    That takes as long as finding them, so it waits until someone lists them. The answers stay in the table, and the
-    assessment after an edit inherits them.
+    This shows which of them the stations' own figures would clear. It takes as long as finding them, so it is put off
+    until they are listed. The answers stay in the table, and the assessment after an edit inherits them.
     """
     due = np.flatnonzero(conflicts.details[CLEARS] < 0)
     for at in (due[start : start + _CHUNK] for start in range(0, len(due), _CHUNK)):

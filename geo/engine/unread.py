@@ -1,4 +1,4 @@
-"""What no rule looked at: stations outside every band, and values that they state but no rule uses."""
+"""Report what no rule assessed: stations outside every band, and stated values that are unused or incomplete."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ Notes = Iterator[tuple[Outcome, BoolArray]]
 
 _PICK_THE_RULE = ("frequency_mhz", "bandwidth_mhz", "tuning_range_mhz", "system")
 _MISPLACED = {"elevation_deg": ("min_elevation_deg", -1), "height_by_azimuth_m": ("height_m", 1)}
-"""For a field, the one that other kinds have in its place, and whether more (1) or less (-1) of it is worse."""
+"""For each field, its equivalent in other kinds of station, and whether a higher (1) or lower (-1) value is worse."""
 
 
 def left_out(kind: str, stations: Stations, members: Members) -> dict[Outcome, IntArray]:
@@ -115,7 +115,10 @@ def _ignored(group: Group, name: str) -> Outcome:
 
 
 def _misplaced_fields(group: Group) -> Notes:
-    """Report numbers under another kind's field, which are kept as properties. Some say that it is worse off."""
+    """Report values given for a field of another kind of station, which are kept only as custom properties.
+
+    The station is not assessed if such a value is worse than that of its own equivalent field.
+    """
     for name in sorted(LATER - {"planes"}):  # An airport's "planes" are not orbital ones.
         item, column = FIELDS[name], group.stations.columns.get(own_name(name))
         if column is None or group.kind in item.defaults or item.informs or not item.limits:
@@ -178,7 +181,7 @@ def _partial_horizons(group: Group) -> Notes:
 
 
 def _could_worsen(group: Group, name: str) -> BoolArray | bool:
-    """Test whether an unused field could make a verdict worse. Any other could only help."""
+    """Test whether an unused field could make a verdict worse. Ignoring any other field errs on the safe side."""
     if name == "horizon_deg" and group.kind in FIELDS["height_m"].defaults and not KINDS[group.kind].airborne:
         return group.lowest(name) < 0  # It stands above its surroundings.
     if group.kind == "satellite":

@@ -16,7 +16,7 @@ from geo.rules.solution import Solution, Term, first
 
 Level = Literal["conflict", "violation", "not_assessed", "warning", "clear"]
 LEVELS: tuple[Level, ...] = ("conflict", "violation", "not_assessed", "warning")
-"""Those that an assessment lists."""
+"""The levels that an assessment lists. Clear pairs are not listed."""
 Outcome = tuple[Level, str]
 """A level, and its message if it has one."""
 
@@ -29,9 +29,9 @@ class Verdicts:
     solution: Solution
     outcomes: dict[Outcome, BoolArray]
     needed_km: FloatArray
-    """The required distance; past a threshold, the pair's own if that is more than the reference stations need."""
+    """The distance needed to be clear. Beyond a threshold it is the calculated one, if that exceeds `reference_km`."""
     margin_db: FloatArray
-    """Each pair's own margin, also past a threshold; NaN where no budget was worked out."""
+    """Each pair's calculated margin, also for those that pass a threshold; NaN where no budget was worked out."""
 
     @property
     def conflict(self) -> BoolArray:

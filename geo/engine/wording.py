@@ -1,4 +1,4 @@
-"""Choose the template that words a pair, and fill it in for one finding. `geo.results.sentences` does so for many."""
+"""Choose and fill in the sentence template for one pair. `geo.results.sentences` does the same for many."""
 
 from collections.abc import Callable, Mapping
 from string import Formatter
@@ -23,9 +23,9 @@ _IN_FLIGHT = (
     "{interferer} and {victim} come within {distance} of each other. At the worst place the signal is {over} dB too "
     "strong, and it could disturb reception from as far as {required}."
 )
-"""A rule's own words speak of one place, but a flight need not be at its worst where it is nearest."""
+"""The template for a flight. A rule's own describes one place, but a flight's worst place may not be its nearest."""
 VERBS = {False: {"verb": "is", "preposition": "from"}, True: {"verb": "comes within", "preposition": "of"}}
-"""By whether one of the two has a track."""
+"""The words for a distance, keyed by whether either station has a track."""
 STYLES: dict[str, Callable[[Any], str]] = {
     "": number, "km": km, "percent": percent, "signed": "{:+.1f}".format, "text": str,
 }  # fmt: skip
@@ -46,7 +46,7 @@ def of_conflicts(rule: Rule, victims: Group, interferers: Group, figures: Mappin
 
 
 def filled(finding: Finding, rule: Rule, figures: Mapping[str, Column]) -> str | None:
-    """Word one pair from its figures. None for a clear pair for which the rule has no words of its own."""
+    """Return one pair's sentence, or None for a clear pair if the rule has no template for it."""
     victim, interferer = (Group.of(finding.stations, row) for row in finding.rows)
     cases, values = (of_conflicts if finding.level == "conflict" else _own)(rule, victim, interferer, figures)
     if not (template := next((text for mask, text in cases if np.all(mask)), None)):
