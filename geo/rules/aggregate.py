@@ -1,6 +1,7 @@
-"""The sum of the interference from many sources: their shares of an allowance, the largest of them, and what is left.
+"""Aggregate interference: sum many sources at a receiver, rank them, and find the headroom that is left.
 
-A share is what one source takes of a receiver's allowance, so that 1 is all of it. Shares add as powers.
+A receiver's allowance is the most interference that it may receive. A share is one source's interference as a fraction
+of that, so shares add as powers and a sum over 1 breaks the limit.
 """
 
 from collections.abc import Iterator, Mapping
@@ -18,10 +19,10 @@ from geo.rules.solution import Term, fill, first
 from geo.study.stations import Stations
 
 SOURCES = "sources"
-"""The figure of a broken sum that holds its `Sources`."""
+"""The name of the figure that holds the `Sources` of an aggregate violation."""
 SUMMED_WITHIN_DB = 15.0
-"""A rule that works one source at a time adds up those that pass by less than this."""
-_ALL = 1 + 1e-9  # A sum that is laid exactly on the limit is not failed by the last bit.
+"""A single-entry rule counts a source toward the aggregate if it passes by less than this margin."""
+_ALL = 1 + 1e-9  # Rounding error must not fail a sum that is exactly on the limit.
 _MOST_KEPT = 1000
 
 
@@ -39,12 +40,12 @@ class Sources:
         return replace(self, rows=self.rows[index].copy(), shares=self.shares[index].copy())
 
     def renumbered(self, new_row: IntArray) -> "Sources":
-        """Follow the stations to their rows in a later table, less any that were deleted."""
+        """Renumber the sources to their rows in an edited table, dropping any that were deleted."""
         return replace(self, rows=new_row[self.rows]).take(new_row[self.rows] >= 0)
 
     @property
     def main(self) -> IntArray:
-        """The rows of the largest source, and of any that takes a tenth of the allowance."""
+        """The rows of the largest source, and of any that takes at least a tenth of the allowance."""
         return self.rows[self.shares >= min(0.1, self.shares[0])]
 
     @property
@@ -74,7 +75,7 @@ def share_term(label: str, share: float, limit: Term, clause: str = "power sum")
 
 @dataclass(frozen=True)
 class Shares:
-    """The shares of several sums, each of which is a case: one receiver in one situation."""
+    """Each source's share in several sums. Each sum is a case, which is one receiver in one situation."""
 
     cases: Group
     case: IntArray
@@ -85,7 +86,7 @@ class Shares:
 
     @classmethod
     def of(cls, cases: Group, case: IntArray | int, source: IntArray, share: FloatArray) -> "Shares":
-        """Gather the shares that add anything."""
+        """Build the table from the shares that are above zero."""
         adds = share > 0
         return cls(cases, np.broadcast_to(case, len(adds))[adds], source[adds], share[adds])
 
@@ -105,11 +106,11 @@ class Shares:
 
     @property
     def broken_together(self) -> BoolArray:
-        """The cases whose sum is over the allowance although no source is alone."""
+        """A mask of the cases whose sum exceeds the allowance although no single source does."""
         return self.broken & (self.largest <= 1)
 
     def ranked(self, chosen: IntArray, sources: Group) -> Iterator[Sources]:
-        """Yield the sources of each of some cases."""
+        """Yield the sources of each chosen case, largest first."""
         order = np.argsort(self.case, kind="stable")
         for start, end in self.case[order].searchsorted([chosen, chosen + 1]).T.tolist():
             own = order[start:end]
@@ -118,7 +119,7 @@ class Shares:
 
 
 def only_together(victims: Group, margin_db: FloatArray) -> FloatArray:
-    """Return for each pair its victim's sum, where that breaks the allowance and no pair does alone; otherwise 0."""
+    """Return each pair's total share at its victim, if the aggregate fails and no single pair does; otherwise 0."""
     _, firsts, case = np.unique(victims.rows, return_index=True, return_inverse=True)
     shares = Shares(victims.take(firsts), case, np.arange(len(case)), np.nan_to_num(link.linear(-margin_db)))
     return np.where(shares.broken_together, shares.totals, 0)[case]
@@ -126,20 +127,20 @@ def only_together(victims: Group, margin_db: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AggregateRule(StationRule):
-    """A rule that limits the summed interference from many sources at one station.
+    """A rule that limits the aggregate interference from many sources at one station.
 
-    A rule gives `shares`. Its violations, their sentences, the headroom and the clear places follow from those.
+    A subclass implements `shares`. Its violations, their sentences, the headroom and the clear places follow from that.
     """
 
     sources: tuple[Party, ...]
     words: str
     """The sentence of a violation. It may hold {station}, {over} in dB, {count} and the {largest} sources."""
     noun: str = "transmitter"
-    """What {count} counts."""
+    """The noun for a source, as used in {count}."""
     named: int = 0
     """How many sources {largest} names."""
     left_when_broken: ClassVar[float]
-    """The share that a newcomer may still take of an allowance that the others have used up."""
+    """The share that a new source may still take when the existing ones have used up the allowance."""
 
     @property
     def parties(self) -> tuple[Party, ...]:
@@ -150,7 +151,7 @@ class AggregateRule(StationRule):
         raise NotImplementedError
 
     def suspects(self, subjects: Group, sources: Group, context: Context) -> Iterator[Shares]:
-        """Yield the shares of the sums that may be broken. A rule with a quick bound leaves out the others."""
+        """Yield the shares of the sums that may exceed the limit. A rule with a quick bound can skip the others."""
         return self.shares(subjects, sources, context)
 
     def breaks(self, shares: Shares) -> BoolArray:
@@ -160,7 +161,7 @@ class AggregateRule(StationRule):
     def additions(
         self, subjects: Group, sources: Group, newcomers: Group, context: Context
     ) -> Iterator[tuple[FloatArray, Shares]]:
-        """Yield for each situation the sources' totals, and the shares that the newcomers would add to them."""
+        """Yield for each situation the existing sources' totals, and the shares that new sources would add."""
         present, added = (self.shares(subjects, each, context) for each in (sources, newcomers))
         return zip((shares.totals for shares in present), added, strict=True)
 
@@ -186,18 +187,18 @@ class AggregateRule(StationRule):
         return self._check(stations, self.sources_in(stations.stations), context)
 
     def left(self, totals: FloatArray) -> FloatArray:
-        """Return the share of each allowance that is left for a newcomer."""
+        """Return the share of each allowance that is left for a new source."""
         return np.where(totals < 1, 1 - totals, self.left_when_broken)
 
     def headroom_db(self, subjects: Group, sources: Group, newcomers: Group, context: Context) -> FloatArray:
-        """Return how much stronger each newcomer, added alone, could be before an allowance is used up."""
+        """Return how much stronger each new source, added alone, could be before an allowance is used up."""
         headroom_db = np.full(len(newcomers), np.inf)
         for totals, added in self.additions(subjects, sources, newcomers, context):
             np.minimum.at(headroom_db, added.source, link.db(self.left(totals)[added.case] / added.share))
         return headroom_db
 
     def clear_places(self, places: Group, others: Stations, context: Context) -> BoolArray:
-        """Find the places at which one station would neither break a sum nor have its own broken."""
+        """Mark the places where a station would neither cause an aggregate violation nor suffer one."""
         station = places.take(slice(1))
         if any(party.holds(station) for party in self.sources):
             return self.headroom_db(self.subject.select(others), self.sources_in(others), places, context) >= 0

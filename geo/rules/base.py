@@ -1,4 +1,4 @@
-"""The classes of rule. The engine, the map and the exports know rules only through them."""
+"""The base classes of all rules. The engine, the map and the exports use rules only through them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -25,10 +25,10 @@ class Party:
 
     kind: str
     band_mhz: tuple[float, float] | None
-    """None for a rule that looks at every frequency. Such a rule does not count as having assessed the station."""
+    """The band covered. None means any frequency, and such a rule does not count as having assessed a station."""
     systems: tuple[str | None, ...] | None = None
     reads: tuple[str, ...] | None = None
-    """The fields that the rule reads, besides the channel; None for all of its kind's. Any other is reported."""
+    """The fields that the rule reads besides the channel, or None for all. Other stated fields are reported unused."""
 
     def select(self, stations: Stations) -> Group:
         whole, name = Group(stations, self.kind, stations.rows_of(self.kind)), f"in {self.band_mhz} {self.systems}"
@@ -58,7 +58,7 @@ def band_text(band_mhz: tuple[float, float]) -> str:
 
 @dataclass
 class Working:
-    """Why a finding stands, and what would clear it."""
+    """The explanation of a finding: its sentence, the calculation line by line, and what would clear it."""
 
     sentence: str
     terms: list[Term] = field(default_factory=list)
@@ -74,7 +74,7 @@ class Working:
 
 
 class Wording(NamedTuple):
-    """Templates, each with the pairs that it is for. The first that fits a pair is used.
+    """Sentence templates, each with a mask of the pairs that it describes. The first that fits a pair is used.
 
     A template may hold {victim}, {interferer}, {distance}, {required} and {over}, the dB over the limit. It may
     also hold any figure, to one decimal or in a style of `geo.engine.wording.STYLES`, such as {nearest_km:km}.
@@ -87,7 +87,7 @@ class Wording(NamedTuple):
 
 @dataclass(frozen=True)
 class Zone:
-    """Ground between two distances from a station."""
+    """A ring on the ground between two distances from a station, or a disc if the inner one is 0."""
 
     label: str
     outer_km: float
@@ -100,12 +100,12 @@ class Moment:
     """Where and when a finding about satellites is at its worst."""
 
     time_s: float | None
-    """None for a satellite that stands still, or whose orbit is not stated."""
+    """The time, or None for a satellite that is stationary or whose orbit is not stated."""
     lat: float
     lon: float
     altitude_km: float
     row: int
-    """The station that is there."""
+    """The study's row of the satellite at that position."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -116,7 +116,7 @@ class Rule:
     """The Recommendation and its clause."""
     colour: str = "#767676"
     conditions: tuple[Condition, ...] = ()
-    """What its figures rest on. The engine enforces them, and the docs list them."""
+    """The conditions under which the rule is valid. The engine enforces them, and the docs list them."""
     has_contours: bool = False
     by_margin: bool = False
     """Whether a pair is shown by its "margin_db", not its distance. `wording` then covers a clear one too."""
@@ -128,7 +128,7 @@ class Rule:
         raise NotImplementedError
 
     def in_decibels(self, figures: Mapping[str, Any]) -> Any:
-        """Return which conflicts are told by their margin. Over terrain, a distance can hide how bad one is."""
+        """Mark the conflicts to report by their margin in dB. Over terrain, a distance can hide how bad one is."""
         return self.by_margin | (figures.get("path_margin_db", np.nan) < 0)
 
     def method_used(self, context: Context) -> str:
@@ -155,11 +155,11 @@ class Rule:
         return ()
 
     def wording(self, victims: Group, interferers: Group, figures: Mapping[str, Column]) -> Wording:
-        """Give the sentences of pairs that have a margin, where distances alone do not say it."""
+        """Return sentence templates for pairs that have a margin, where the distances alone would not explain it."""
         return Wording([])
 
     def sentence(self, station: Group, figures: Mapping[str, Any], context: Context) -> str:
-        """Word a violation. A rule whose working is slow does so from the figures that its check gave."""
+        """Return a violation's sentence. A rule whose `explain` is slow builds it from its check's `figures`."""
         return self.explain(station, context).sentence
 
     def explain(self, station: Group, context: Context) -> Working:
@@ -186,10 +186,10 @@ class PairRule(Rule):
     victim: Party
     interferer: Party
     calculation: str
-    """The clause behind `solve`."""
+    """The clause of the Recommendation that `solve` implements."""
     threshold_km: float | None = None
     co_channel: bool = True
-    """Whether separate channels earn anything: see `rejection_db`."""
+    """Whether off-channel rejection is credited to stations on separate channels: see `rejection_db`."""
     has_contours: bool = True
     summed: bool = False
     """Whether a pair's verdict depends on other stations too, so that any change means judging all of them again."""
@@ -208,7 +208,7 @@ class PairRule(Rule):
         return "modelled" if context.method == "modelled" and self.can_model(context) else "calculated"
 
     def can_model(self, context: Context) -> bool:
-        """Whether the modelled method would judge by anything but the calculated one's models."""
+        """Whether the modelled method would use different propagation models from the calculated method."""
         return False
 
     def clause(self, context: Context) -> str:
@@ -222,11 +222,11 @@ class PairRule(Rule):
         return Pairs.between(victim, interferer)
 
     def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
-        """Return a ground distance beyond which `solve` has nothing to say of any of these stations."""
+        """Return a ground distance beyond which `solve` finds no conflict, doubt or warning for these stations."""
         raise NotImplementedError
 
     def candidates(self, victims: Group, interferers: Group, context: Context) -> tuple[IntArray, IntArray] | None:
-        """Return the pairs to judge, as places in the two groups. None means all within `reach_km`."""
+        """Return the pairs to judge, as indices into the two groups. None means all within `reach_km`."""
         return None
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
@@ -246,11 +246,11 @@ class PairRule(Rule):
         return self.solve(pairs, context)
 
     def over_ground(self, pairs: Pairs) -> Ends | None:
-        """Return the budget, if the rule is about the loss on a path that terrain could change."""
+        """Return the pairs' interference budget, or None if terrain could not change the rule's path loss."""
         return None
 
     def rejection_db(self, pairs: Pairs) -> FloatArray:
-        """Return what separate channels take off the loss needed."""
+        """Return the off-channel rejection, which is subtracted from the required loss."""
         return pairs.rejection_db if self.co_channel else np.zeros(len(pairs))
 
     def partners(self, stations: Stations, centre: Side) -> Iterator[tuple[str, Mapping[str, Any]]]:
@@ -275,7 +275,7 @@ class PairRule(Rule):
 
 @dataclass
 class Check:
-    """A rule's answer for an array of stations."""
+    """The result of checking some stations under a rule: which fail, and which cannot be assessed."""
 
     failing: BoolArray
     unassessed: Flags = field(default_factory=dict)
@@ -285,7 +285,7 @@ class Check:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StationRule(Rule):
-    """A condition on one station."""
+    """A rule that judges stations one by one rather than in pairs, such as a pfd limit."""
 
     subject: Party
     is_alone: ClassVar[bool] = True
@@ -299,8 +299,9 @@ class StationRule(Rule):
         raise NotImplementedError
 
     def touched(self, stations: Group, edited: Sequence[Group], context: Context) -> BoolArray:
-        """Return the stations whose verdicts may change with an edit to others, given as they were and as they are.
+        """Mark the stations whose verdicts may change when others are edited.
 
-        A rule that leaves any station out must leave none not assessed.
+        `edited` holds the edited stations before and after. Only violations are carried over for unmarked stations, so
+        a rule that overrides this must never report a station as not assessed.
         """
         return np.ones(len(stations), dtype=bool)

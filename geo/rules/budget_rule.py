@@ -1,4 +1,7 @@
-"""A rule that says what is sent, what may be borne and over which path. Margins and distances follow from that."""
+"""Rules defined by an interference budget: an emitter, a receiver's criteria and the path models between them.
+
+The margins and the required distances are derived from those three.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -38,11 +41,11 @@ class PathModel:
         return True
 
     def concerns(self, ends: Ends, context: Context) -> BoolArray:
-        """Return the pairs that are worth solving. A slow model leaves out those beyond its reach."""
+        """Mark the pairs that need solving. A slow model leaves out those beyond its reach."""
         return np.ones(len(ends), dtype=bool)
 
     def judge(self, ends: Ends, among: BoolArray, so_far: Solution, context: Context) -> Solution:
-        """Judge some of the pairs by this model too. The stricter answer holds."""
+        """Apply this model to the pairs in `among`, and keep the stricter of its result and `so_far`."""
         at = np.flatnonzero(among)
         if len(at) and (kept := self.concerns(some := ends if among.all() else ends.take(at), context)).any():
             found = self.solve(some if kept.all() else some.take(kept), context)
@@ -57,9 +60,9 @@ class PathModel:
 def crossing(
     pairs: Pairs, margin_db: Callable[..., FloatArray], inputs: Sequence[FloatArray], longest_km: float
 ) -> tuple[FloatArray, FloatArray]:
-    """Return the required distances and the pairs' own margins, for a `margin_db(distance_km, *inputs)` that rises.
+    """Return the distance at which each pair's margin reaches zero, and its margin at its actual distance.
 
-    Pairs with the same inputs share one search.
+    `margin_db(distance_km, *inputs)` must rise with distance. Pairs with the same inputs share one search.
     """
 
     def margins(some: IntArray) -> Margins:
@@ -83,13 +86,13 @@ class Use:
     inside: str = ""
     """For a fallback, the valid range of the Recommendation's own model, as the docs list it."""
     outside: str = ""
-    """And the name of what judges the pairs outside that range."""
+    """For a fallback, the name of the model that judges the pairs outside that range."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BudgetRule(PairRule):
     models: Mapping[str, tuple[Use, ...]]
-    """For `calculated`, and for `modelled` if that differs. The strictest of a method's models decides."""
+    """The path models for `calculated`, and for `modelled` if they differ. The strictest of a method's decides."""
 
     def emitter(self, stations: Group) -> Emitter:
         raise NotImplementedError
@@ -98,13 +101,13 @@ class BudgetRule(PairRule):
         raise NotImplementedError
 
     def ends(self, pairs: Pairs, context: Context) -> Ends:
-        """Put each pair's emitter and receiver together. An azimuth of NaN asks for the worst bearing."""
+        """Build each pair's budget from its emitter and receiver. An azimuth of NaN asks for the worst bearing."""
         emitter, receiver = self.emitter(pairs.interferer), self.receiver(pairs.victim)
         frequency_mhz = emitter.channel.centre_mhz
         return Ends(pairs, emitter, receiver, frequency_mhz, receiver.height_m, rejection_db=self.rejection_db(pairs))
 
     def ends_round(self, bearings: Bearings, context: Context) -> Ends:
-        """Put together the station at the centre of a contour and its partner, on each bearing."""
+        """Build the budget between the station at a contour's centre and its reference partner, on each bearing."""
         return self.ends(bearings, context)
 
     def _ends(self, pairs: Pairs, context: Context) -> Ends:
@@ -114,7 +117,7 @@ class BudgetRule(PairRule):
         return self._ends(pairs, Context("calculated")) if "modelled" in self.models else None
 
     def review(self, ends: Ends, solution: Solution, context: Context) -> None:
-        """Amend the verdicts on real pairs, once the models have run. A contour has no verdict, and is not reviewed."""
+        """Adjust the pairs' verdicts after the path models have run. This is not called for contours."""
 
     def terms(self, ends: Ends) -> list[Term]:
         """Return the lines of the working that come before the path's."""
@@ -152,7 +155,7 @@ class BudgetRule(PairRule):
         return self.margins(pairs, context).figures["margin_db"]
 
     def margin_of(self, ends: Ends, context: Context) -> FloatArray:
-        """Return the margins of budgets that have been altered, as to try another channel."""
+        """Return the margins of budgets that the caller has altered, for example to try another channel."""
         quick = replace(ends, pairs=replace(ends.pairs, effort="margin"))
         return self._solved(quick, self.uses(context), context).figures["margin_db"]
 
@@ -168,7 +171,10 @@ class BudgetRule(PairRule):
         return replace(solution, terms=[*self.terms(ends), *solution.terms], figures=figures, ends=ends)
 
     def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
-        """Put the strongest interferer, at the greatest and the least height, on each victim's worst bearing."""
+        """Return an upper bound on the distance at which any of these pairs matters.
+
+        It takes the strongest interferer, at both the greatest and the least height, on each victim's worst bearing.
+        """
         sent, size = self.emitter(interferers), 2 * len(victims)
         strongest_dbw_mhz = np.max(sent.density_dbw_mhz + sent.antenna.greatest_dbi())
         unknown_deg, twice = np.full(size, np.nan), victims.take(np.arange(size) // 2)
@@ -176,7 +182,7 @@ class BudgetRule(PairRule):
         heights_m = np.resize([np.max(sent.height_m), np.min(sent.height_m)], size)
         emitter = Emitter(heights_m, np.full(size, strongest_dbw_mhz), ends.emitter.channel, Isotropic(0.0))
         worst = replace(ends, emitter=emitter, receiver=replace(ends.receiver, loss_db=0), rejection_db=np.zeros(size))
-        # The first model is also followed as far as a source can matter to a sum.
+        # The first model's reach also covers the sources that pass alone but count toward an aggregate.
         louder = replace(worst, rejection_db=np.full(size, -SUMMED_WITHIN_DB * self.warns_of_sums))
         uses = (use for use in self.uses(context) if not use.where or use.where(worst).any())
         reaches_km = (use.model.reach_km(worst if at else louder, context) for at, use in enumerate(uses))

@@ -1,4 +1,4 @@
-"""What a rule's figures rest on. A rule declares its conditions, and they are enforced and documented from here."""
+"""The conditions under which a rule is valid. The engine enforces them, and the docs list them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,9 +15,9 @@ class Condition:
     inside: str
     """What must hold, as the docs list it: "An effective height of at most 3 000 m"."""
     outside: str
-    """What a station or pair that breaks it is told, in lower case: "its height is above ..."."""
+    """The message for a station or pair that breaks it, in lower case: "its height is above ..."."""
     level: Literal["not_assessed", "warning"] = "not_assessed"
-    """A warning is only for what errs on the safe side, or rests on a printed figure."""
+    """The level to report. Use a warning only if the result errs on the safe side, or rests on a printed figure."""
     methods: tuple[str, ...] = ("threshold", "calculated", "modelled")
     """The methods under which it is tested."""
 

@@ -24,7 +24,7 @@ class Context:
 
     @property
     def credits_channels(self) -> bool:
-        """Whether a satellite on a separate channel earns any rejection. Under a threshold the whole band is shared."""
+        """Whether satellites are credited with off-channel rejection. The threshold method takes all as co-channel."""
         return self.method != "threshold"
 
     def report(self, fraction: float, doing: str) -> None:

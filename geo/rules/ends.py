@@ -16,7 +16,7 @@ from geo.study.fields import FIELDS
 
 @dataclass(frozen=True, eq=False)
 class Ends(Entries):
-    """What each pair's interferer sends, and its victim's limits."""
+    """The two ends of each pair's interference path: the interferer's emission and the victim's receiver."""
 
     pairs: Pairs
     emitter: Emitter
@@ -27,7 +27,7 @@ class Ends(Entries):
     horizon_deg: Values = np.nan
     """The lowest elevation at which a path may reach the victim, or NaN. Printed formulas take the gain there."""
     rejection_db: FloatArray | None = None
-    """What separate channels take off the level, if the rule says so itself. Otherwise the channels' masks decide."""
+    """The off-channel rejection, if the rule sets it. Otherwise it is worked out from the channels' masks."""
 
     def __len__(self) -> int:
         return len(self.pairs)
@@ -57,13 +57,13 @@ class Ends(Entries):
         return replace(path, near_horizon_deg=near.horizon_deg(azimuth_deg), far_horizon_deg=far.horizon_deg(back_deg))
 
     def budget(self, loss: Loss) -> Budget:
-        """The budget over a path whose near end is the victim."""
+        """Return the interference budget for a path loss. The path's near end must be the victim."""
         span_deg = None if loss.near.span_deg is None else np.fmax(loss.near.span_deg, self.horizon_deg)
         near = Ray(loss.near.azimuth_deg, np.fmax(loss.near.elevation_deg, self.horizon_deg), span_deg)
         return budget(self.emitter, self.receiver, replace(loss, near=near), self.rejection_db)
 
     def arriving_at(self, elevation_deg: ArrayLike) -> Budget:
-        """The budget with no path loss, for a signal that leaves level and reaches the victim at this elevation."""
+        """Return the budget with no path loss, for a signal sent horizontally that arrives at this elevation."""
         pairs = self.pairs
         near, far = Ray(pairs.azimuth_deg, floats(elevation_deg)), Ray(pairs.back_azimuth_deg, floats(0.0))
         shape = len(self.receiver.criteria), *np.broadcast_shapes(np.shape(elevation_deg), (len(self),))

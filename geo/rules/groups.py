@@ -1,4 +1,4 @@
-"""What a rule reads: stations of one kind, and pairs of them."""
+"""The inputs of a rule: groups of stations of one kind, and pairs of stations."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -80,7 +80,7 @@ class Group(Stated):
         return self._remembered(name, lambda: self.toward(name, None))
 
     def toward(self, name: str, angle_deg: FloatArray | None) -> FloatArray:
-        """Return a field that may be a profile, at one angle for each station. A power is derived."""
+        """Return a field at one angle per station, as it may be a profile. Radiated power comes from `powers`."""
         if name in (powers.EIRP, powers.ERP) and name == powers.needed_by(self.kind):
             return powers.radiated(self, angle_deg)
         return self.plain(name, angle_deg)
@@ -106,7 +106,7 @@ class Group(Stated):
         )
 
     def held_at(self, lat: FloatArray, lon: FloatArray, height_m: FloatArray) -> "Group":
-        """Return the aircraft held still, each at one place and altitude."""
+        """Return the aircraft as fixed stations, each at one place and altitude and with no track."""
         return self.having(lat=lat, lon=lon, height_m=height_m, track=np.array(None))
 
     def highest_m(self) -> FloatArray:
@@ -137,7 +137,7 @@ class Pairs(Entries):
     """From the victim toward the interferer."""
     back_azimuth_deg: FloatArray
     effort: Literal["verdict", "margin", "full"] = "verdict"
-    """What must be right for a pair that passes: only that it passes, its margin in dB, or its distance too."""
+    """How much to work out for a pair that passes: only its verdict, its margin too, or also its required distance."""
     placed: ClassVar[bool] = True
     """Whether both stations have a position, as they do except on a contour."""
 
@@ -172,7 +172,7 @@ class Pairs(Entries):
 
     @property
     def rejection_db(self) -> FloatArray:
-        """How far each interferer is down in its victim's channel; 0 unless both state frequency and bandwidth."""
+        """Each pair's off-channel rejection. It is 0 unless both stations state a frequency and a bandwidth."""
         victim, sender = self.victim, self.interferer
         if not all(side.states(name).any() for side in (victim, sender) for name in ("frequency_mhz", "bandwidth_mhz")):
             return np.zeros(len(self))

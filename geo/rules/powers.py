@@ -1,6 +1,6 @@
-"""What a transmitter radiates, from whichever of its power, gain, e.r.p. and e.i.r.p. density it states.
+"""Work out a transmitter's radiated power from whichever of power, gain, e.r.p. and e.i.r.p. density it states.
 
-Where its values disagree the strongest holds, so that none is passed over.
+Where the stated values disagree the strongest is used, so that interference is never understated.
 """
 
 from typing import Any
@@ -18,7 +18,7 @@ DIPOLE_DBI = 2.15
 SMALLEST_DISH_DBI = 36.5  # SA.1626 Table 4
 _NARROWEST_LINK_MHZ = 0.004  # SA.1626's reference bandwidth holds no more than the whole power.
 _REFERENCE_GAIN_DBI = {"als": 33.0, "aircraft_radar": 30.0, "rsms": 13.0, "aircraft_mobile": 0.0}
-"""S.1341 Annex 1's antennas, and an isotropic one."""
+"""The gain behind each kind's default e.i.r.p.: S.1341 Annex 1's antennas, or an isotropic one."""
 
 
 def needed_by(kind: str) -> str | None:
@@ -32,7 +32,7 @@ def symbol_rate_mhz(links: Stated) -> FloatArray:
 
 
 def _width_mhz(group: Stated) -> FloatArray:
-    """Return the width over which a total power is spread, or NaN. A tuning range is no such width."""
+    """Return the bandwidth over which the total power is spread, or NaN. A tuning range does not count as one."""
     stated_mhz = width_mhz = group.plain("bandwidth_mhz")
     if group.states("tuning_range_mhz").any():
         range_mhz = group.plain("tuning_range_mhz")
@@ -40,7 +40,7 @@ def _width_mhz(group: Stated) -> FloatArray:
     if group.kind != "fixed_tx":
         return width_mhz
     rate_mhz = np.fmin(symbol_rate_mhz(group), stated_mhz)  # It never exceeds the bandwidth.
-    # One that states what it radiates in a channel is not Table 5's link, and does not borrow that bit rate.
+    # A link that states its radiated power and bandwidth does not take the default bit rate of SA.1626 Table 5.
     own = (group.states(EIRP) | group.states(ERP)) & ~group.states("bit_rate_mbps") & ~np.isnan(width_mhz)
     return np.maximum(np.where(own, width_mhz, rate_mhz), _NARROWEST_LINK_MHZ)
 
@@ -86,7 +86,7 @@ def radiated(group: Stated, angle_deg: FloatArray | None) -> FloatArray:
     if not any(group.states(other).any() for other in POWERS if other != name):
         return own
     strongest = np.fmax.reduce(list(readings(group).values()))
-    if name == ERP:  # A pattern keeps its shape, and moves with its peak.
+    if name == ERP:  # Shift the whole e.r.p. pattern so that its peak is the strongest value.
         return own + np.nan_to_num(strongest - group.plain(name))
     return np.where(np.isnan(strongest), own, strongest)
 

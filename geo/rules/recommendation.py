@@ -1,4 +1,4 @@
-"""What a module of `geo.recommendations` provides."""
+"""The classes with which a module of `geo.recommendations` declares its rules and its printed figures."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -16,15 +16,15 @@ class Printed:
 
     item: str
     printed: str
-    """As printed: its last digit sets the tolerance."""
+    """The figure as printed. Unless `tolerance` is given, it must be met to half a unit of its last digit."""
     value: ArrayLike | None
-    """None where it cannot be computed."""
+    """The figure as Standoff computes it, or None where it cannot be computed."""
     unit: str
     tolerance: float | None = None
     tabulated: bool = False
-    """The printed figure is itself an input, so agreement proves nothing."""
+    """Whether the printed figure is itself an input, so that agreement proves nothing."""
     reason: str = ""
-    """Why it does not come out, if it does not."""
+    """Why the computed figure differs from the printed one, if it does."""
 
     @property
     def computed(self) -> float | None:
@@ -50,4 +50,4 @@ class Recommendation:
     printed: Callable[[], Iterable[Printed]]
     masks: tuple[Mask, ...] = ()
     standing: str = ""
-    """How later Radio Regulations differ."""
+    """How later editions of the Radio Regulations differ from the Recommendation."""

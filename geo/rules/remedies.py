@@ -1,4 +1,4 @@
-"""What a rule may advise: only what can be done."""
+"""The remedies that a rule may advise for a finding, each limited to what is practical."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class Remedy:
     field: str
     limit: float
     step: float
-    """Negative where the field is lowered."""
+    """The size of each trial change, which is negative where the field is lowered."""
     text: str
 
 
@@ -38,9 +38,9 @@ SHIELD_VICTIM = Remedy("victim", "shielding_db", MOST_SHIELDING_DB, 1, "Add {cha
 RAISE_ELEVATION = Remedy("victim", "min_elevation_deg", 40, 1, "Keep the antenna of {name} at {value}° or higher.")
 FILTER = Remedy("interferer", "rejection_db", 90, 1, "Filter {name} by {value} dB in the receiver's channel.")
 RETUNE = Remedy("interferer", "frequency_mhz", 0, 0, "")
-"""Another channel, which is sought among all the study's stations."""
+"""Retune the interferer. The new channel is checked against all the study's stations."""
 LOWER_EIRP = Remedy("interferer", powers.EIRP, -150, 0.5, "")
-"""It lowers whichever powers the station states, as `lower_power` words it."""
+"""Lower every power that the interferer states. `lower_power` supplies the text."""
 
 
 def lower_power(station: Group, cut_db: float) -> Advice:
@@ -60,5 +60,5 @@ def more_shielding(station: Group, more_db: float) -> list[Advice]:
 
 
 def rounded_up(value: float, step: float = 0.1) -> float:
-    """The next multiple of a step that is strictly more, so that advice lands on the safe side."""
+    """Return the next multiple of `step` strictly above the value, so that advice errs on the safe side."""
     return round(float(np.floor(value / step + 1e-6) + 1) * step, 6)

@@ -1,4 +1,4 @@
-"""A rule's answer for an array of pairs."""
+"""The result of solving a rule for some pairs: their required distances, margins, working and warnings."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -11,7 +11,7 @@ from geo.base.arrays import BoolArray, Column, FloatArray, IntArray
 from geo.rules.ends import Ends
 
 Flags = dict[str, BoolArray]
-"""A message, and the stations or pairs of which it is true."""
+"""Messages, each with a mask of the stations or pairs to which it applies."""
 
 
 def first(values: ArrayLike) -> Any:
@@ -20,7 +20,7 @@ def first(values: ArrayLike) -> Any:
 
 
 def fill(figures: dict[str, Column], size: int, at: Any, values: Mapping[str, Any]) -> None:
-    """Write values into some places of the figures. A new figure is None elsewhere if it is text, and otherwise NaN."""
+    """Write values into the figures' columns at `at`. A new column starts as None for text, and otherwise NaN."""
     for name, value in values.items():
         figures.setdefault(name, np.full(size, None if np.asarray(value).dtype.kind in "OU" else np.nan))[at] = value
 
@@ -51,15 +51,15 @@ class Solution:
     warnings: Flags = field(default_factory=dict)
     unassessed: Flags = field(default_factory=dict)
     failing: BoolArray | None = None
-    """Given where loss does not rise steadily with distance, so that the required distance alone cannot decide."""
+    """Which pairs fail. It is set where loss does not rise steadily with distance, so `required_km` cannot decide."""
     ends: Ends | None = None
     """The budget behind the answer, if it rests on one."""
     distance_km: FloatArray | None = None
     """For stations that move, their distance at the worst moment."""
     doubt_km: FloatArray | None = None
-    """Where it is given, a pair that passes but is nearer than this is one that the rule leaves not assessed."""
+    """If set, the distance inside which a pair that passes is reported as not assessed."""
     rough: BoolArray | bool = False
-    """Whether the distance rests on a map of coasts or heights, so that a contour need not follow its every wiggle."""
+    """Whether the distance depends on coastline or terrain data, whose finest detail a contour need not follow."""
 
     @classmethod
     def unjudged(cls, size: int) -> "Solution":
@@ -81,14 +81,14 @@ class Solution:
         return distance_km < self.required_km if self.failing is None else self.failing
 
     def first_terms(self) -> list[Term]:
-        """The working of the first pair, less the terms that do not apply to it."""
+        """Return the first pair's lines of working, without those that do not apply to it."""
         terms = (replace(term, value=first(term.value)) for term in self.terms)
         return [t for t in terms if isinstance(t.value, str) or (t.value is not None and np.isfinite(t.value))]
 
     def joined(
         self, other: "Solution", index: IntArray, distance_km: FloatArray, alone: BoolArray | bool = False
     ) -> "Solution":
-        """Add another model's answer for the pairs at `index`. The stricter holds, or that model's where `alone`."""
+        """Merge in another model's result for the pairs at `index`. The stricter is kept, or `other` where `alone`."""
         size = len(distance_km)
         if len(index) == size and isinstance(self.model, str) and not self.model:
             return replace(other, figures=self.figures | other.figures)
@@ -109,7 +109,7 @@ class Solution:
             kept = {text: mask & ~replaced for text, mask in own.items()}
             return kept | {text: spread(mask, False) | kept.get(text, False) for text, mask in new.items()}
 
-        # A model's terms make way for a later answer of the same model.
+        # If a model has run before, its new terms replace its earlier ones for these pairs.
         again = {term.key for term in other.terms if term.key}
         terms = [replace(t, value=spread(np.nan, t.value)) if t.key in again else t for t in self.terms]
         new_db = other.figure("margin_db")

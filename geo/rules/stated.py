@@ -1,4 +1,4 @@
-"""What some stations of one kind state, as arrays with the defaults filled in."""
+"""Read the fields of some stations of one kind as arrays, with the defaults filled in."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -74,7 +74,7 @@ class Stated(Entries):
         return np.where(np.isnan(values), self.default(name), values)
 
     def given_noise_k(self) -> FloatArray:
-        """Return the stated noise temperature, or that of a stated noise figure. Of the two, the quieter holds."""
+        """Return the noise temperature, as stated or from the noise figure. If both are stated, the lower is used."""
         return np.fmin(self.given("noise_temperature_k"), STANDARD_K * 10 ** (self.given("noise_figure_db") / 10))
 
     def given(self, name: str) -> FloatArray:

@@ -1,1 +1,1 @@
-"""What the rules for stations on the ground share: antennas, horizons, sea paths and P.452."""
+"""Code shared by the rules for stations on the ground: antennas, horizons, sea paths and P.452."""

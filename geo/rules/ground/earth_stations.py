@@ -1,4 +1,4 @@
-"""The budget of an earth station that tracks satellites: its antenna, its horizon, and what it sees above that."""
+"""The interference budget of a tracking earth station: its antenna, its horizon and line-of-sight paths above it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -30,7 +30,10 @@ _LOOK_OUT_KM = np.geomspace(0.5, 250, 40)
 
 
 def clearance_m(stations: Group, azimuth_deg: FloatArray | None = None) -> FloatArray:
-    """Return the height above the surroundings, on a bearing or at most. A dip of ε is seen from r ε²/2."""
+    """Return each antenna's height above its surroundings on a bearing, or the greatest on any bearing.
+
+    A horizon that dips by an angle ε implies a height of r ε²/2, where r is the effective Earth radius.
+    """
     if not stations.states("horizon_deg").any():
         return stations["height_m"]
     dip_m = 500 * EFFECTIVE_EARTH_RADIUS_KM * np.radians(np.fmin(stations.horizon_deg(azimuth_deg), 0)) ** 2
@@ -42,7 +45,10 @@ def _dip_deg(height_m: FloatArray) -> FloatArray:
 
 
 def on_the_files(stations: Group, azimuth_deg: FloatArray | None, context: Context) -> Group:
-    """Give a station that states no horizon the dip that the elevation files show, on a bearing or at most."""
+    """Allow for high ground in the elevation files, for the stations that state no horizon.
+
+    On a bearing, such a station gets the dip of its horizon. With no bearing, it gets its height above sea level.
+    """
     if not context.terrain or not (wanting := ~stations.states("horizon_deg")).any():
         return stations
     top_m = context.terrain.heights_m(lat=stations.lat, lon=stations.lon) + stations["height_m"]
@@ -66,7 +72,7 @@ class EarthStationRule(BudgetRule):
     """
 
     frequency_mhz: float
-    """At which the Recommendation works, whatever the stations' own."""
+    """The frequency at which the Recommendation's formulas are evaluated, whatever the stations' own."""
     side_lobes_dbi: Callable[[FloatArray], FloatArray]
     warns_of_sums: bool = True
 
@@ -105,15 +111,15 @@ def wide_beam_term(ends: Ends, side_lobe_dbi: FloatArray) -> Term:
 
 @dataclass(frozen=True)
 class InSight(PathModel):
-    """Free space for a transmitter in sight, which may be seen above the horizon and so nearer to the beam.
+    """Free-space loss for a transmitter in line of sight, which may be above the horizon and so nearer to the beam.
 
-    No screen covers the sky that the antenna uses, so shielding does not count there.
+    Site shielding is not counted at elevations that the antenna uses, because no screen can cover those.
     """
 
     in_beam_only: bool = False
-    """Whether the Recommendation's own figure already allows for lower elevations."""
+    """Whether to judge only elevations that the antenna uses, as the Recommendation's figure covers lower ones."""
     approach_km: float = 0.0
-    """How far from its station the transmitter may be."""
+    """How much nearer than its stated position the transmitter may come."""
 
     def _sight_km(self, ends: Ends) -> FloatArray:
         sight_km = link.radio_horizon_km(ends.sent_m) + link.radio_horizon_km(ends.clearance_m)

@@ -28,10 +28,13 @@ _TERMS = {
 
 @dataclass(frozen=True)
 class Mode1(PathModel):
-    """Round a transmitter the path is followed outward from it, by reciprocity. All pairs share one frequency."""
+    """Propagation mode (1) of Appendix 7, as a path model. All pairs must share one frequency.
+
+    For a contour round a transmitter, the path is followed outward from the transmitter, by reciprocity.
+    """
 
     over: Sea | None = None
-    """Given if it judges only the paths that cross this."""
+    """If set, the model judges only the paths that cross this sea."""
 
     def _more_gain_db(self, ends: Ends) -> FloatArray:
         """Return the extra gain toward a horizon that is within 1° of the beam.

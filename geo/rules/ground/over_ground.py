@@ -66,7 +66,7 @@ class ByLoss(PathModel):
     arrival_deg: float | None = None
     """The elevation at which the victim's gain is taken, if not that of the path. -90 stands for its horizon."""
     over: Sea | None = None
-    """Given if the model judges only the paths that cross this."""
+    """If set, the model judges only the paths that cross this sea."""
     smooth: ClassVar[bool] = True
 
     def _arriving(self, loss: Loss) -> Loss:
@@ -90,7 +90,7 @@ class ByLoss(PathModel):
         return concerned(ends, self.reach_km(ends, context), self.over)
 
     def furthest_km(self, ends: Ends, context: Context) -> FloatArray:
-        """Follow each bearing only as far as it needs to be."""
+        """Return the furthest distance that fails on each bearing, lengthening the search only where needed."""
         pairs, found_km, waiting = ends.pairs, np.zeros(len(ends)), np.ones(len(ends), dtype=bool)
         for length_km in _LENGTHS_KM:
             due = np.flatnonzero(waiting & ((pairs.distance_km < length_km) | (length_km == FURTHEST_KM)))
@@ -152,7 +152,7 @@ def _p452_over_terrain(context: Context) -> Model:
 
 @dataclass(frozen=True)
 class OverTerrain(ByLoss):
-    """Paths with an end on the elevation files are judged by their own loss, in the place of any other model.
+    """P.452 over terrain. It replaces the other models for paths that have an end inside the elevation files.
 
     Unknown ground could hide a mountain top, so a path with gaps is cleared only if the other models agree.
     """
@@ -190,11 +190,11 @@ class OverTerrain(ByLoss):
         loss = self.model(context).along(wide, ends.receiver.percents, self.longest_km)
         loss = replace(loss, near=replace(loss.near, azimuth_deg=path.azimuth_deg))
         margin_db = ends.budget(loss if ends.pairs.from_victim else loss.reversed()).margin_db
-        # A step stands for the ground on both sides of it, so the next one is short too.
+        # A step represents the ground on both sides of it, so a failing step makes the next one fail too.
         return loss, np.minimum(margin_db, np.vstack([margin_db[:1], margin_db[:-1]]))
 
     def _on_terrain(self, ends: Ends, otherwise_km: FloatArray, context: Context) -> tuple[Solution, BoolArray]:
-        """Return the answer over the files, and which paths cross land that they do not cover."""
+        """Solve over the terrain, and also mark the paths that cross land with no elevation data."""
         (level, own), found_km = self._own_path(ends, context), np.zeros(len(ends))
         gaps = np.array(np.broadcast_to(own.missing if own else False, len(ends)))
         wanted = np.flatnonzero(ends.pairs.wants_distance(level.margin_db < 0))

@@ -1,4 +1,4 @@
-"""Path models for pairs that a screen has passed, which are quick enough for a whole register."""
+"""Path models for the pairs that screening has kept. They are quick enough for a whole register of stations."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ _SPARE_DB = 6.0  # The antennas may gain this much more further out, where the p
 
 @dataclass(frozen=True)
 class Screened(ByLoss):
-    """A model for pairs that the screen has passed, so that their reach need not be worked out again."""
+    """A path model for the pairs that screening has kept, which skips working out their reach again."""
 
     def concerns(self, ends: Ends, context: Context) -> BoolArray:
         return ends.pairs.distance_km <= P452.longest_km
@@ -38,7 +38,7 @@ class Smooth(Screened):
         return found_km
 
     def _beyond_km(self, ends: Ends, context: Context) -> FloatArray:
-        """Return where each pair last fails, further out on its bearing; NaN if it passes, or fails to the end."""
+        """Return the furthest failing distance on each pair's bearing; NaN if it passes, or fails all the way out."""
         path, percents, each = ends.path(smooth=True), ends.receiver.percents, np.arange(len(ends))
         needed_db = ends.at_horizon.required_loss_db + _SPARE_DB
         reaches_km = [self.model(context).reach_km(db, path, p) for db, p in zip(needed_db, percents, strict=True)]

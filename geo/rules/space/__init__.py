@@ -1,1 +1,1 @@
-"""What the rules for satellites share: systems, their sums over time, and pfd masks."""
+"""Code shared by the rules for satellites: systems, their aggregate interference over time, and pfd masks."""

@@ -44,11 +44,11 @@ class Exposure:
         moves = np.array([part.moves for part in self.parts])[:, None]
         self.mean, self.repeating_mean = (copies * means).sum(axis=0), (copies * repeating).sum(axis=0)
         self.steady = (copies * self.peaks * ~moves).sum(axis=0)
-        """From those that stay in the sky, each at its worst."""
+        """The interference from the satellites that are synchronous or have no orbit, each at its peak."""
         self.peak = self.steady + (copies * means * moves).sum(axis=0) + ((self.peaks - means) * moves).max(axis=0)
-        """The worst of any one satellite or Walker constellation, with the others at their mean."""
+        """The peak, with one moving satellite or Walker constellation at its worst and the others at their mean."""
         self.ceiling = (copies * self.peaks).sum(axis=0)
-        """With every one at its worst at once."""
+        """An upper bound on the interference, with every satellite at its peak at once."""
         anywhere = np.array([isinstance(part.source, Anywhere) for part in self.parts])[:, None]
         self.unplaced = (copies * self.peaks * anywhere).sum(axis=0)
         """The part of the mean, and of the peak, that comes from satellites with no orbit."""
@@ -83,7 +83,7 @@ class Exposure:
         return tuple(self.beams.rows[at].tolist()), self.beams.pattern
 
     def when(self, at: int) -> tuple[float | None, int]:
-        """The time of the pass that comes nearest to the worst, if there is an orbit, and the satellite's row."""
+        """Return the time of the pass nearest to the worst position (None with no orbit), and the satellite's row."""
         part = self.parts[self.lead[at]]
         if not part.orbits or not self.peak[at]:
             return None, int(self.system.satellites.rows[part.members[0]])

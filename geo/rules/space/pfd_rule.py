@@ -1,4 +1,4 @@
-"""The rule that holds a satellite to a pfd mask, and the ground that a satellite sees."""
+"""Check a satellite's pfd against a mask, and find its footprint on the ground."""
 
 import math
 from collections.abc import Iterator

@@ -31,7 +31,7 @@ def worst_azimuths(system: System, beams: Beams, gain_db: FloatArray, progress: 
         exposure = Exposure(system, beams.pointed(azimuth_deg), gains_db, stage_of(progress, *next(stages)))
         return exposure.repeating_mean.reshape(azimuth_deg.shape), exposure.peak.reshape(azimuth_deg.shape)
 
-    # What goes all round the Earth looks the same to the east and to the west.
+    # A system that covers all longitudes looks the same to the east as to the west, so half the compass is enough.
     last_deg = 181 if system.circles else 360
     even_deg = np.tile(np.arange(0, last_deg, _STEP_DEG), (len(beams), 1))
     azimuth_deg = np.column_stack([leads_deg(system, beams), even_deg]).round(3)
@@ -68,7 +68,7 @@ def leads_deg(system: System, beams: Beams) -> FloatArray:
 
 
 Lead = tuple[float, tuple[float, float]]
-"""Roughly the pfd times the gain that is exceeded for some share of time; and an azimuth and elevation."""
+"""A candidate pointing: roughly the pfd times gain exceeded for a share of time, and its azimuth and elevation."""
 
 
 def lingering(part: Part, beam: Beams, share: float) -> list[Lead]:

@@ -27,7 +27,7 @@ class Craft:
     """One row of a study: a satellite, or a constellation of them."""
 
     orbit: Orbit | None
-    """None for one that stands still, and for one that may be anywhere."""
+    """The orbit, or None for a satellite that is stationary or may be anywhere at its altitude."""
     lat: float
     lon: float
     altitude_km: float
@@ -49,7 +49,7 @@ class Craft:
 
 def crafts(satellites: Group) -> list[Craft]:
     satellites.read.add("altitude_km")
-    satellites = replace(satellites, read=set())  # An orbit that is not given is no default, to be listed as assumed.
+    satellites = replace(satellites, read=set())  # Keeps unstated orbit fields out of the list of defaults assumed.
     numbers = ("altitude_km", "inclination_deg", "planes", "satellites_per_plane")
     columns = [satellites.words("system"), satellites.words("elements"), satellites.lat, satellites.lon]
     columns += [satellites[name] for name in numbers]
@@ -98,7 +98,7 @@ MOTION_COLUMNS = (
 
 
 def motions(stations: Stations, most: int = MOST_DRAWN) -> tuple[FloatArray, int]:
-    """A row of `MOTION_COLUMNS` for each satellite that moves, for drawing; and how many more there are.
+    """Return a row of `MOTION_COLUMNS` for each moving satellite to draw, and the number left out beyond `most`.
 
     With t the time since the epoch, the mean anomaly is anomaly + anomaly_rate t + lag t², and the node is a longitude.
     """

@@ -56,22 +56,22 @@ class Judgement:
     margin_db: FloatArray
     distance_km: FloatArray
     position_km: FloatArray
-    """Of the satellite that adds most, at the worst."""
+    """The Earth-fixed position of the strongest satellite at the worst moment."""
     rows: IntArray
     when: Callable[[int], tuple[float | None, int]]
-    """For one victim, the time of the worst and the satellite's row."""
+    """A function of a victim's index that returns the time of the worst moment and the satellite's row."""
     share: Callable[[int], float]
-    """For one victim, the share of time over the limit; NaN if that cannot be known."""
+    """A function of a victim's index that returns the fraction of time over the limit; NaN if that is unknown."""
     obtained: str
     figures: dict[str, Column] = field(default_factory=dict)
     doubts: Flags = field(default_factory=dict)
     required_km: FloatArray | None = None
-    """By default, the distance at which free space would give the margin."""
+    """The required distances. None means the distance at which free-space loss would bring the margin to zero."""
     over_time: Callable[[int], tuple[FloatArray, FloatArray]] | None = None
-    """For one victim: percentages of time, and the level in dB that is exceeded for each."""
+    """A function of a victim's index that returns percentages of time, and the level in dB exceeded for each."""
 
     def __post_init__(self) -> None:
-        # Rounded so that a level laid exactly on the limit is not failed by the last bit.
+        # Rounding error must not fail a level that is exactly on the limit.
         self.margin_db = np.minimum(self.margin_db, _MOST_DB).round(9) + 0.0
 
     @property
@@ -111,7 +111,8 @@ class SystemRule(PairRule):
     def judge(self, victims: Group, system: System, context: Context, cut_db: float = 0.0) -> Judgement:
         """Judge receivers against a system whose satellites are all `cut_db` weaker.
 
-        A horizon that is low on any bearing is tried that low on all of them.
+        A receiver that passes is checked again down to its lowest horizon on all bearings, and is not assessed if it
+        then fails.
         """
         found, dip_deg = self.weigh(victims, system, context, cut_db), self.dip_deg(replace(victims, read=set()))
         below = found.clear & (dip_deg > 0)
@@ -213,7 +214,10 @@ class SystemRule(PairRule):
         return not station.states("azimuth_deg")[0] and not all(each.circles for each in self.systems(others))
 
     def clear_places(self, places: Group, others: Group, context: Context) -> BoolArray:
-        """Judge a system that goes all round the Earth only on the parallels either side of each place."""
+        """Mark the places where a receiver would be clear of these satellites.
+
+        A system that looks the same from every longitude is judged only on the parallels either side of each place.
+        """
         clear = np.ones(len(places), dtype=bool)
         for system in (system for system in self.systems(others) if system.parts):
             if not len(left := np.flatnonzero(clear)):

@@ -29,12 +29,12 @@ class Part:
     source: Source
     emission: Emission
     level_db: float
-    """What scales the emission: an e.i.r.p. density, less any pattern that is the same at every elevation."""
+    """The level that scales the emission: the e.i.r.p. density, plus any pattern that is constant with elevation."""
     members: list[int] = field(default_factory=list)
-    """Places in the system's group."""
+    """The indices of its satellites in `System.satellites`."""
     orbits: list[Orbit] = field(default_factory=list)
     copies: int = 0
-    """How many of the source there are. A Walker constellation is one."""
+    """The number of copies of `source`. A Walker constellation counts as one."""
 
     @property
     def moves(self) -> bool:
@@ -59,7 +59,7 @@ class System:
     satellites: Group
     crafts: list[Craft]
     unknown: Emission | None = None
-    """What a satellite of unknown power is taken to put on the ground. With None it is left out."""
+    """The emission assumed for a satellite of unknown power. With None, such a satellite is left out."""
 
     @property
     def count(self) -> int:
@@ -101,7 +101,7 @@ class System:
         return np.array([at for at, _ in moving]), *passes.companions([orbit for _, orbit in moving])
 
     def abreast(self, peaks: FloatArray) -> float:
-        """The greatest sum over satellites that fly close together, given each part's peak."""
+        """Return the greatest summed peak of any satellites that fly close together, given each part's peak."""
         if sum(part.copies for part in self.parts if part.moves) < 2:
             return 0.0
         part, place, pairs = self._companions
