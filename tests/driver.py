@@ -19,11 +19,13 @@ FLAGS = [
     "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
 ]  # fmt: skip
 # Compositing on an emulated GPU takes a quarter of a test's work, and each window's unseen address bar a second.
-# Pages share a process, which keeps their scripts compiled in memory.
+# Pages share a process, which keeps their scripts compiled, and WebGL does not smooth its edges in software.
 # The list of features replaces Playwright's, so it repeats those that would use the network or hold up painting.
 THRIFTY = [
     "--disable-gpu-compositing",
     "--process-per-site",
+    "--webgl-antialiasing-mode=none",
+    "--webgl-msaa-sample-count=0",
     "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,SpareRendererForSitePerProcess,"
     "AimEnabled,DestroyProfileOnBrowserClose,HttpsUpgrades,HttpsFirstBalancedModeAutoEnable,LensOverlay,MediaRouter,"
     "NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch,"

@@ -170,6 +170,7 @@ def test_the_filter_narrows_everything_but_the_headline_and_rows_change_together
 
 def test_a_pair_that_was_not_assessed_opens_its_working():
     app = Dashboard(study_of(station("feeder_es"), station("als", away(170), height_m=9000), station("dvbt", away(99))))
-    assert "Decision" not in app.press("· not assessed").text("panel") and not app.widgets("selectbox", "State")
+    assert "decision" not in app.press("· not assessed").text("panel").lower()
+    assert not app.widgets("selectbox", "State")
     assert "Required distance" in re.search("so-terms.*?</table>", app.markup("panel"), re.DOTALL)[0]
     app.send(type="select", id="s3").shows("It was not compared with any station")
