@@ -21,11 +21,11 @@ RECOMMENDED = tuple(rule for item in RECOMMENDATIONS for rule in item.rules)
 _PAIRED = tuple(rule for rule in RECOMMENDED if isinstance(rule, PairRule))
 _BUDGETS, _SUMS = general.rules(_PAIRED)
 RULES = (*RECOMMENDED, *_BUDGETS, *_SUMS)
-"""The Recommendations' rules, and then the general budget for whatever pairs they leave."""
+"""Every rule: those of the Recommendations, and then the general budget's for the pairs that they do not cover."""
 PAIR_RULES = (*_PAIRED, *_BUDGETS)
 SUM_RULES = (*(rule for rule in RECOMMENDED if isinstance(rule, AggregateRule)), *_SUMS)
 MASKS = {mask.id: mask for item in RECOMMENDATIONS for mask in item.masks}
-"""Those that rules apply."""
+"""The pfd masks that the Recommendations' rules apply, by id."""
 ALL_MASKS = MASKS | {mask.id: mask for mask in table_21_4.MASKS}
 
 

@@ -28,7 +28,7 @@ EIRP_DBW_MHZ = -50.0 + 60
 STUDIED_ALTITUDES_M = (4000.0, 17_000.0)
 CRITERION_DBW_MHZ = -216.0 + 60
 FREQUENCY_MHZ = 2245.0
-# The text gives neither. These are the P.528 table's antenna, and SA.609's lowest pointing.
+# SA.2078 gives no station height or elevation, so these are the P.528 table's antenna and SA.609's lowest pointing.
 STATION_HEIGHT_M, ABOVE_HORIZON_DEG = 15.0, 5.0
 NEAR_SITE_KM = 100.0
 _SCALED = ("calculated", "modelled")
@@ -56,14 +56,17 @@ _BY_WORD = {word_key(name): site for name, site in SITES.items()}
 
 
 def _named_sites(stations: Group) -> tuple[list[Site], FloatArray]:
-    """Return the site that each station names, and how far it is from there; NaN for none of the seven."""
+    """Return the site that each station names, and its distance from there; NaN if it names none of the seven."""
     sites = [_BY_WORD.get(word_key(name or ""), ANY_OTHER) for name in stations.words("site")]
     lat, lon = np.array([(site.lat, site.lon) for site in sites]).reshape(-1, 2).T
     return sites, geodesy.inverse(lat=stations.lat, lon=stations.lon, to_lat=lat, to_lon=lon)[0]
 
 
 def _reference(stations: Group, *, in_doubt: bool = False) -> tuple[FloatArray, FloatArray]:
-    """Return each station's printed distance, and P.528's loss over it. `in_doubt` ignores a site that is far off."""
+    """Return each station's distance from Table 1 or 2, and P.528's loss over that distance.
+
+    With `in_doubt`, a station that is over `NEAR_SITE_KM` from the site that it names is treated as naming none.
+    """
     _, firsts, back = np.unique(stations.rows, return_index=True, return_inverse=True)
     distinct = stations.take(firsts)
     named = zip(*_named_sites(distinct), strict=True)
@@ -82,7 +85,7 @@ class AircraftRule(earth_stations.EarthStationRule):
 
 
 class ScaledTables(PathModel):
-    """Tables 1 and 2, moved along P.528's curves for another power, altitude or antenna."""
+    """The distances of Tables 1 and 2, scaled by P.528's curves for a different power, altitude or antenna."""
 
     def reach_km(self, ends: Ends, context: Context) -> FloatArray:
         solution = self.solve(ends, context)

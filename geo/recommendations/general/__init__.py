@@ -131,14 +131,14 @@ def _can_change(remedy: Remedy, kind: str) -> bool:
 
 
 def rules(paired: Sequence[PairRule]) -> tuple[list[GeneralRule], list[SumRule]]:
-    """Return `budget`, once for each two kinds, and `budget-sum`, once for each kind of receiver."""
+    """Build a `budget` rule for each pair of kinds, and a `budget-sum` rule for each kind of receiver."""
     found: list[GeneralRule] = []
     by_kinds = {(rule.victim.kind, rule.interferer.kind): rule for rule in paired}
     drawn = tuple(party for rule in paired if rule.has_contours for party in rule.parties)
     for victim in criteria.RECEIVING_KINDS:
         for interferer in stations.SENDING_KINDS:
             kinds = {"victim": victim, "interferer": interferer}
-            # A station is told of its own conditions once, by the rule that pairs it with a link.
+            # Only the rule that pairs a kind with a fixed link lists its conditions, so each is reported once.
             told = [kind for kind, partner in ((victim, interferer), (interferer, victim)) if partner in _LINKS]
             rule = GeneralRule(
                 id="budget", title="Transmitter to receiver", reference=NAME, calculation=NAME, colour=COLOUR,

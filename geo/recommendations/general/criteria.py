@@ -23,7 +23,7 @@ Criteria = tuple[Criterion, Criterion]
 
 LONG_TERM_PERCENT = 20.0
 SHORT_TERM_PERCENT = 0.01
-"""For a short-term I/N that is stated without a percentage, by a receiver whose kind has none."""
+"""The percentage of time for a stated short-term I/N, if neither the receiver nor its kind gives one."""
 STATED = "as stated"
 _NONE = Criterion(np.inf, 1.0, LONG_TERM_PERCENT, "")
 
@@ -81,7 +81,7 @@ LINES = tuple(Observed(*row) for row in (
     (43_000, 0.5, 90, -207), (48_000, 0.5, 95, -207),
 ))  # fmt: skip
 _LINE_BANDS_MHZ = ((1610.6, 1613.8), (4825, 4835), (14_470, 14_500), (47_950, 48_050), (48_940, 49_040))
-"""Where only a line is observed."""
+"""The bands in which only a spectral line is observed, and no continuum."""
 _BANDS_MHZ = floats([*((c - w / 2, c + w / 2) for c, w, *_ in CONTINUUM), *_LINE_BANDS_MHZ])
 _ROUNDED = "It is just over half a decibel from the whole number that is printed, which is the limit applied."
 _INTEGRATION_S = 2000.0
@@ -99,7 +99,7 @@ def _words(texts: list[str], which: IntArray) -> Column:
 
 
 def telescope_band_mhz(frequency_mhz: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Return the edges of the band that each telescope observes. Outside RA.769's, the nearest is moved onto it."""
+    """Return the edges of each telescope's band. Outside RA.769's bands, the nearest is centred on its frequency."""
     low_mhz, high_mhz = _BANDS_MHZ[_nearest(frequency_mhz, _BANDS_MHZ)].T
     inside = (low_mhz <= frequency_mhz) & (frequency_mhz <= high_mhz)
     shift_mhz = np.where(inside, 0, frequency_mhz - (low_mhz + high_mhz) / 2)
@@ -107,7 +107,7 @@ def telescope_band_mhz(frequency_mhz: FloatArray) -> tuple[FloatArray, FloatArra
 
 
 def noise_k(receivers: Group, frequency_mhz: FloatArray) -> FloatArray:
-    """Return the system's noise temperature. Of a stated temperature and noise figure, the quieter holds."""
+    """Return the system noise temperature. If a temperature and a noise figure are both stated, the lower is used."""
     stated_k = receivers.given_noise_k()
     if not (wanting := np.isnan(stated_k)).any():
         return stated_k
@@ -123,7 +123,7 @@ def noise_k(receivers: Group, frequency_mhz: FloatArray) -> FloatArray:
 
 
 def _reference_mhz(receivers: Group) -> FloatArray:
-    """1 MHz, or all of a narrower channel: in 1 MHz its noise would be overstated."""
+    """Return the reference bandwidth: 1 MHz, or a narrower channel's own width so as not to overstate its noise."""
     return np.fmin(receivers.given("bandwidth_mhz"), 1.0)
 
 
@@ -180,7 +180,7 @@ def _telescope(receivers: Group, channel: Channel) -> Criteria:
 
 
 def _navigation(receivers: Group, channel: Channel) -> Criteria:
-    """Any signal is held to the field that M.1830 allows DVB-T on the same channel."""
+    """Return a radionavigation receiver's criteria: M.1830's co-channel DVB-T field limit, applied to any signal."""
     systems, field_dbuv_m = receivers.words("system"), np.full(len(receivers), np.inf)
     of_kind = [each for each in RECEIVERS if each.kind == receivers.kind]
     unlisted = ~np.any([systems == each.system for each in of_kind], axis=0)
@@ -229,7 +229,7 @@ def of(receivers: Group, channel: Channel) -> Criteria:
     first = _overridden(first, own_dbw_mhz, bandwidth_mhz, percent)
     if second is _NONE:
         second = replace(second, time_percent=SHORT_TERM_PERCENT, by_density=first.by_density)
-    # What may be borne for long may be borne briefly, so a default never undercuts a stated long-term level.
+    # A default short-term limit must never be stricter than a stated long-term one.
     second = replace(second, limit_dbw=np.fmax(second.limit_dbw, own_dbw_mhz + link.db(bandwidth_mhz)))
     return first, _overridden(second, noise_dbw_mhz + short_i_n_db, bandwidth_mhz, short_percent)
 

@@ -1,4 +1,4 @@
-"""The pairs that belong together: the two ends of one hop, and a station's own transmitter and receiver."""
+"""Find the pairs that are not interference paths: the two ends of a hop, or one station's transmitter and receiver."""
 
 import numpy as np
 
@@ -22,10 +22,10 @@ _ONE_STATION = {
 
 
 def one_hop(pairs: Pairs) -> BoolArray:
-    """Return the links that face each other at the length that they state.
+    """Mark the pairs that are the two ends of one hop: links that face each other at their stated hop length.
 
-    Two that merely face each other may be strangers. If only one states the length, they must share a frequency too.
-    One hop may have many channels, but none that is off tune by a small part of its width.
+    Facing each other is not enough, as unrelated links may do so. If only one states the length, they must share a
+    frequency too. A hop may have many channels, but two that are offset by a small part of their width are not one hop.
     """
     here, there = pairs.victim, pairs.interferer
     if (here.kind, there.kind) != ("fixed_rx", "fixed_tx"):
@@ -65,12 +65,12 @@ def _side_by_side(links: Group) -> tuple[IntArray, IntArray]:
 
 
 def _room_km(hop_km: FloatArray) -> FloatArray:
-    """Return how far from where its azimuth and length put it a hop's far end may stand."""
+    """Return the tolerance on the position of a hop's far end, which allows for its rounded azimuth and length."""
     return _ROUNDED_KM + (_ROUNDED_SHARE + np.radians(_ROUNDED_DEG)) * hop_km
 
 
 def rivals(links: Group) -> BoolArray:
-    """Return the transmitters that fit as the far end of a receiver's hop, as does another on their frequency.
+    """Mark the transmitters that compete with another on their frequency to be the far end of one receiver's hop.
 
     At most one of the two is that receiver's own, and the other points straight at it.
     """
@@ -88,7 +88,7 @@ def rivals(links: Group) -> BoolArray:
 
 
 def _heard_by(links: Group, receivers: Group) -> tuple[IntArray, IntArray]:
-    """Return each link with each receiver that is the other end of its hop, as places in the two groups."""
+    """Pair each transmitter with the receivers at the other end of its hop, as indices into the two groups."""
     found = [np.empty((2, 0), dtype=np.intp)]
     for side, ends, others in ((1, links, receivers), (-1, receivers, links)):
         hop_km, azimuth_deg = ends.given("hop_km"), ends.given("azimuth_deg")
@@ -105,7 +105,7 @@ def _heard_by(links: Group, receivers: Group) -> tuple[IntArray, IntArray]:
 
 
 def one_station(pairs: Pairs) -> BoolArray:
-    """Return the transmitters and receivers of one sort that stand at one site and point the same way."""
+    """Mark the pairs that are one station's transmitter and receiver: matching kinds, with one site and pointing."""
     found = pairs.distance_km < SAME_SITE_KM
     if pairs.victim.kind not in _ONE_STATION.get(pairs.interferer.kind, ()) or not found.any():
         return np.zeros(len(pairs), dtype=bool)

@@ -11,7 +11,7 @@ from geo.rules.ground.screened import Screened, Smooth
 
 
 def judged(ends: Ends) -> BoolArray:
-    """Return the pairs that the rule takes: it gives the others no power."""
+    """Mark the pairs that the general budget judges. The others have no finite power density."""
     return np.isfinite(ends.emitter.density_dbw_mhz) & np.ones(len(ends), dtype=bool)
 
 

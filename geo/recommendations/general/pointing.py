@@ -29,12 +29,12 @@ _TELESCOPE_FROM_DEG = 5.0
 _AGREE_DEG = 3.0  # Room for rounding and refraction.
 _PROFILES = {"dvbt": "erp_dbw", "amrs": "pattern_db"}
 Aim = tuple[Values, Values, Values]
-"""The azimuth, the elevation or the lowest one, and for an antenna that tracks the highest."""
+"""An antenna's pointing: its azimuth, its elevation (the lowest, if it tracks), and the highest if it tracks."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Profiled(Antenna):
-    """A power that is stated by azimuth or by elevation, as a pattern below its greatest value."""
+    """An antenna pattern made from a profile by azimuth or by elevation, relative to the profile's greatest value."""
 
     peak_dbi: Values
     profile: Profile
@@ -80,7 +80,7 @@ def peak_dbi(stations: Group) -> FloatArray:
 
 
 def _implied_dbi(dishes: Group) -> FloatArray:
-    """Return the gain that lies between a stated power and what is radiated; NaN where either is unknown."""
+    """Return the gain implied by a stated input power and radiated power; NaN where no input power is stated."""
     density_dbw = dishes.given(powers.EIRP) + link.db(dishes.given("bandwidth_mhz"))
     eirp_dbw = np.fmax(density_dbw, dishes.given(powers.ERP) + powers.DIPOLE_DBI)
     input_dbw = dishes.given(powers.POWER) - np.nan_to_num(dishes.given("feeder_loss_db"))
@@ -105,7 +105,11 @@ def aim(stations: Group) -> Aim:
 
 
 def sectors_all_round(masts: Group) -> BoolArray:
-    """Return the masts that state no beamwidth and may not be omnidirectional, whose beam would be far thinner."""
+    """Mark the masts that are modelled as sectors facing every way, because they state no beamwidth.
+
+    An omnidirectional antenna of the same gain would have a far thinner vertical beam, so that is assumed only for a
+    mast with no azimuth and a stated gain of at most 15 dBi.
+    """
     return ~masts.states("beamwidth_deg") & (masts.states("azimuth_deg") | ~(masts.given("gain_dbi") <= _MOST_OMNI_DBI))
 
 

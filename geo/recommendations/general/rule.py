@@ -35,7 +35,7 @@ TYPICAL: dict[str, dict[str, float]] = {
     "fixed_rx": {"gain_dbi": 38, "bandwidth_mhz": 28, "height_m": 30},
     "earth_station": {"bandwidth_mhz": 36},
 }
-"""The partners for which contours are drawn."""
+"""The typical stations against which the general budget's contours are drawn, by kind."""
 
 _ANYWHERE = {"frequency_mhz": sum(tuning.BAND_MHZ) / 2, "tuning_range_mhz": tuning.BAND_MHZ[1] - tuning.BAND_MHZ[0]}
 _FEW_PAIRS = 64  # Judging so few is quicker than working out the bounds.
@@ -46,7 +46,7 @@ _STEP_DB = 5  # A rejection that is asked for is rounded up to this, so that its
 
 
 def _facing(antenna: Antenna, size: int, at: IntArray) -> Antenna:
-    """Give some entries their greatest gain: within one site there is no bearing to go by."""
+    """Give the antennas at `at` their peak gain in every direction, because co-sited stations have no bearing."""
     return Mixed.of(size, [(np.arange(size), antenna), (at, Isotropic(antenna.take(at).greatest_dbi()))])
 
 
@@ -84,9 +84,9 @@ class GeneralRule(BudgetRule):
     recommended: PairRule | None = None
     """A Recommendation's rule for these two kinds. Its verdict stands for the pairs that it covers."""
     drawn: tuple[Party, ...] = ()
-    """The stations round which a Recommendation already draws a contour."""
+    """The stations round which a Recommendation already draws a contour, so that this rule draws none."""
     summed_only: bool = False
-    """Whether only the criterion that sources add up against is applied, for the sum's shares."""
+    """Whether to apply only the first (long-term) criterion, as is done for the shares of an aggregate."""
 
     @property
     def is_aloft(self) -> bool:
@@ -101,7 +101,7 @@ class GeneralRule(BudgetRule):
         return replace(found, criteria=found.criteria[:1]) if first_only else found
 
     def _left_to_them(self, stations: Group) -> BoolArray:
-        """Return the stations that a Recommendation takes. A pair of two such is left to it."""
+        """Mark the stations that a Recommendation's rule covers. A pair of two such is left to that rule."""
         if not self.recommended:
             return np.zeros(len(stations), dtype=bool)
         party = self.recommended.victim if stations.kind == self.victim.kind else self.recommended.interferer
@@ -116,7 +116,7 @@ class GeneralRule(BudgetRule):
         return replace(ends, emitter=emitter, receiver=receiver)
 
     def ends_round(self, bearings: Bearings, context: Context) -> Ends:
-        """Put a typical partner on the centre's channel. It is left out where a Recommendation draws a contour."""
+        """Build a contour's budget, with a typical partner on the centre's channel. Stations in `drawn` get none."""
         centre, partner, *_ = bearings.outward()
         if not (partner.given("tuning_range_mhz") >= _ANYWHERE["tuning_range_mhz"]).all():
             return self._budget(bearings, False, context)
@@ -127,7 +127,7 @@ class GeneralRule(BudgetRule):
         return self._budget(replace(bearings, **{side: partner}), has_one, context)  # type: ignore[arg-type]
 
     def _budget(self, pairs: Pairs, left_out: BoolArray | bool, context: Context) -> Ends:
-        """Put each pair's ends together. A pair that this rule does not judge is given no power."""
+        """Build each pair's budget. A pair that this rule does not judge is given a power density of -inf."""
         left_out = left_out | self._left_to_them(pairs.victim) & self._left_to_them(pairs.interferer)
         victim, interferer = pairs.victim, pairs.interferer
         back_deg = None if np.isnan(pairs.back_azimuth_deg[:1]).any() else pairs.back_azimuth_deg
@@ -172,7 +172,7 @@ class GeneralRule(BudgetRule):
         self._doubt_the_tuning(ends, solution)
 
     def _doubt_the_tuning(self, ends: Ends, solution: Solution) -> None:
-        """Leave a pair in adjacent bands not assessed if it fails only as it may be tuned to the very edge."""
+        """Report a failing adjacent-band pair as not assessed, if an unstated frequency was put at the band edge."""
         pairs, sent = ends.pairs, ends.emitter.channel
         if (untuned := tuning.is_anywhere(pairs.interferer) | tuning.is_anywhere(pairs.victim)).any():
             failing, apart = solution.fails(pairs.distance_km), channels.gap_mhz(sent, ends.receiver.channel) >= 0
@@ -205,7 +205,7 @@ class GeneralRule(BudgetRule):
         return P528() if self.is_aloft else P452(context.terrain, context.delta_n, context.n0)
 
     def _parts(self, victims: Group, interferers: Group) -> Iterator[tuple[IntArray, float, IntArray]]:
-        """Yield the places of receivers, a frequency in their band, and the transmitters that may be near that band."""
+        """Yield for each band the indices of its receivers, a frequency in it, and the transmitters near it."""
         theirs, bands_mhz = self._left_to_them(victims), tuning.OWN_BANDS_MHZ.get(victims.kind, ((np.nan,),))
         stated, everyone = victims.states("frequency_mhz"), np.arange(len(interferers))
         for is_theirs, (number, band_mhz) in product((False, True), enumerate(bands_mhz)):
@@ -238,7 +238,7 @@ class GeneralRule(BudgetRule):
                 Sites.of(group, antenna.lobes(), stations.above_surroundings_m(group))
                 for group, antenna in ((hearers, receiver.antenna), (senders, emitter.antenna))
             ]
-            # The sites stand for the antennas from here on, which makes the ends quicker to divide by channel.
+            # `sites` now holds the antenna data. Dropping the antennas makes the ends quicker to split by channel.
             receiver, emitter = replace(receiver, antenna=_UNSEEN), replace(emitter, antenna=_UNSEEN)
             yield here, there, Screen(receiver, sites[0], emitter, sites[1], victims.kind, self.path_model(context))
 
@@ -267,7 +267,11 @@ class GeneralRule(BudgetRule):
         return min(max(reaches_km, default=0.0), FURTHEST_KM)
 
     def partners(self, table: Stations, centre: Side) -> Iterator[tuple[str, Mapping[str, Any]]]:
-        """Draw for each typical kind that the study holds; with none, for a link, unless all is in its own band."""
+        """Yield the typical partner for a contour, if the study has stations of the partner's kind.
+
+        If it has no kind from `TYPICAL` on that side, a fixed link is used, but only if some station of the centre's
+        kind is tuned outside that kind's usual bands.
+        """
         own, other = (self.victim, self.interferer) if centre == "victim" else (self.interferer, self.victim)
         if other.kind not in TYPICAL:
             return
@@ -289,7 +293,7 @@ class GeneralRule(BudgetRule):
         return working.wording(victims, interferers, figures)
 
     def remedies_for(self, pair: Pairs, context: Context) -> list[Remedy]:
-        """A wall across a dish's main beam would stop its own signal too, so none is advised there."""
+        """Return the remedies, except shielding across a dish's main beam, which would block its own signal too."""
         ends = self.ends(pair, context)
         sides = {
             "victim": (ends.receiver.antenna, ends.at_horizon.heard_dbi),

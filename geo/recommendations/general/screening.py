@@ -25,7 +25,7 @@ from geo.study.fields import FIELDS
 Singles = NDArray[np.float32]
 
 SAME_SITE_KM = 0.02
-"""Nearer than this, the bearing between two stations means nothing."""
+"""Two stations nearer than this are co-sited, and the bearing between them is not used."""
 _AT_ONCE = 32_768  # Pairs whose working arrays stay in the processor's cache.
 _MOST_CHANNELS = 2000
 _NEARBY = 256  # Receivers that share one search for the transmitters in reach.
@@ -73,11 +73,11 @@ class Sites(Entries):
 
     @property
     def is_raised(self) -> bool:
-        """Whether any antenna has less than its peak gain toward every low path."""
+        """Whether any antenna points high enough to have less than its peak gain toward every low-elevation path."""
         return bool(np.less(self.lobes.low_dbi, self.lobes.peak_dbi).any())
 
     def low_beyond_km(self, model: Model) -> FloatArray:
-        """Return the distances beyond which the paths from these antennas arrive low."""
+        """Return the distances beyond which paths from these antennas arrive at a low elevation (under `LOW_DEG`)."""
         return model.low_beyond_km((_ROOT_STEP * self.root_steps) ** 2)
 
 
@@ -99,8 +99,9 @@ class _Seen:
 
 
 def _gain_dbi(right_km: Singles, behind: Singles, spread_db: Singles, lobes: Singles) -> Singles:
-    """Work out `Lobes` in place. The sine is taken over the whole chord, which is never shorter than its level part.
+    """Return an upper bound on each pair's antenna gain, from its `Lobes`. The result overwrites `right_km`.
 
+    The sine of the off-axis angle is taken over the whole chord, which is never shorter than its horizontal part.
     Behind the antenna, `behind` is so large that the gain falls to its back lobe.
     """
     side_dbi, back_dbi, peak_dbi = lobes
@@ -115,12 +116,12 @@ def _gain_dbi(right_km: Singles, behind: Singles, spread_db: Singles, lobes: Sin
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Some receivers and transmitters, as places in their groups, and the most by which each pair can fail."""
+    """Some receivers and transmitters, as indices into their groups, with a bound on each pair's excess level."""
 
     here: IntArray
     there: IntArray
     excess_db: Singles
-    """[receivers, transmitters], for the worst of the criteria. It is infinite for two stations very close together."""
+    """The most that each pair can exceed its worst criterion, by receiver and transmitter; inf if very close."""
 
 
 def _by_channel(receiver: Receiver, untuned: BoolArray) -> Iterator[IntArray]:
@@ -234,7 +235,7 @@ def _in_reach(receivers_km: FloatArray, senders_km: FloatArray, reach_km: FloatA
 
 
 def _related(felt_mhz: Any, heard: Channel) -> IntArray:
-    """Return the transmitters, given by the edges of the band in which they are felt, that reach a channel."""
+    """Return the transmitters whose emission reaches a channel. `felt_mhz` holds their edges from `tuning.felt_mhz`."""
     low_mhz, high_mhz = heard.edges_mhz()
     return np.flatnonzero((felt_mhz[0] < high_mhz) & (felt_mhz[1] > low_mhz))
 
@@ -249,7 +250,7 @@ def _levels(receiver: Receiver, heard: Channel, emitter: Emitter) -> tuple[Singl
 
 
 def _reach_km(tables_db: Singles, needed_db: Any) -> FloatArray:
-    """Return where the highest antennas have the loss that is needed, given as [criteria, transmitters]."""
+    """Return the distance at which even the highest antennas have the loss `needed_db[criterion, transmitter]`."""
     steps = np.max([table[-1].searchsorted(each) for table, each in zip(tables_db, needed_db, strict=True)], axis=0)
     return np.append(least.DISTANCES_KM, np.inf)[steps] + SAME_SITE_KM
 
@@ -263,7 +264,7 @@ def _excesses(
     borne_db: Singles,
     tables_db: Singles,
 ) -> Iterator[tuple[slice, Singles]]:
-    """Yield the bound for a few receivers at a time. The three levels have a first axis for the criteria."""
+    """Yield the bound on each pair's excess, a few receivers at a time. The dB arrays' first axis is the criterion."""
     own, other, columns = _Seen(sites, origin_km), _Seen(senders, origin_km), tables_db.shape[-1]
     own_first, other_first = sites.root_steps[:, None] * columns, senders.root_steps * columns
     at_once = max(_AT_ONCE // len(other_first), 1)

@@ -28,7 +28,7 @@ SENDING_KINDS = (
     "amrs", "dvbt",
 )  # fmt: skip
 USUAL_HEIGHT_M = 30.0
-"""For a kind with no height of its own."""
+"""The antenna height assumed for a kind of station that has no default height."""
 _STATE_THEIR_POWER = SENDING_KINDS[:4]
 
 
@@ -52,7 +52,7 @@ def above_surroundings_m(stations: Group, azimuth_deg: FloatArray | None = None)
 
 @dataclass(frozen=True, eq=False)
 class _OverHorizon(Antenna):
-    """A path must clear the station's horizon, and so leaves its antenna no lower than that."""
+    """An antenna whose gain is taken no lower than the station's horizon, because every path must clear that."""
 
     peak_dbi: Values
     antenna: Antenna
@@ -101,7 +101,7 @@ def emitter(transmitters: Group) -> Emitter:
 
 
 def receiver(receivers: Group, near_mhz: FloatArray | float = np.nan) -> Receiver:
-    """Return what the receivers hear and can bear, before any shielding."""
+    """Return the receivers' antennas, channels and protection criteria, before any shielding."""
     channel = tuning.heard(receivers, near_mhz)
     feeder_db = receivers["feeder_loss_db"] if receivers.kind == "fixed_rx" else receivers.given("feeder_loss_db")
     loss_db = np.nan_to_num(feeder_db) + np.nan_to_num(receivers.given("polarization_loss_db"))
@@ -123,7 +123,7 @@ def pattern_name(station: Group) -> str:
 
 
 def assumed(station: Group, channel: Channel) -> Iterator[str]:
-    """Say what was taken for one station that no field's default shows."""
+    """Describe the assumptions made for one station that the fields' defaults do not already show."""
     kind, (low_mhz, high_mhz) = station.kind, map(first, channel.edges_mhz())
     band = f"{number(low_mhz, 3)}-{number(high_mhz, 3)} MHz"
     if not station.states("bandwidth_mhz")[0] or not station.states("frequency_mhz")[0]:

@@ -1,6 +1,6 @@
-"""The rule `budget-sum`: long-term levels add as powers, against each receiver's long-term criterion.
+"""The rule `budget-sum`: the aggregate long-term interference at each receiver, against its long-term criterion.
 
-Most receivers are settled by the screen's bounds on the shares, and the budget itself is worked out only for the
+Levels add as powers. Upper bounds from screening settle most receivers, and the full budget is worked out only for the
 sources that could matter.
 """
 
@@ -26,9 +26,9 @@ from geo.study.fields import TRACK
 from geo.study.kinds import KIND_IDS
 
 FLOOR_DB = -60.0
-"""A source that cannot take this much of the allowance is left out. Ten thousand of them would add 0.04 dB."""
+"""Sources whose bound is this far below the limit are left out. Ten thousand of them would add 0.04 dB."""
 BOUNDED_SHARE = 0.02
-"""The weakest sources, whose bounds add up to no more than this, count at their bounds."""
+"""The weakest sources are counted at their upper bounds, for as long as those add up to no more than this share."""
 _TOUCHED_DB = -30.0  # An edit to a source that is weaker than this moves a sum by under 0.005 dB.
 _FIRST_LOOK_DB, _NEWCOMER_DB = -10.0, -20.0
 _SUMS_AT_ONCE, _FEW = 4000, 1500
@@ -42,7 +42,7 @@ def _shares(excess_db: np.ndarray) -> np.ndarray:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SumRule(AggregateRule):
     is_alone = False
-    left_when_broken = 1.0  # A receiver that others have overloaded is left to the rule for one source.
+    left_when_broken = 1.0  # At a receiver already over its limit, only the single-entry limit applies.
     singles: tuple[GeneralRule, ...]
     """The rule `budget` for each kind of source, with only the criterion that is summed."""
 
@@ -66,7 +66,7 @@ class SumRule(AggregateRule):
                 yield Block(still[block.here], at[block.there], block.excess_db)
 
     def _above(self, cases: Group, sources: Group, least_db: float, context: Context) -> tuple[Shares, FloatArray]:
-        """Return the bounds that are over a level, and each receiver's sum of the others."""
+        """Return the upper bounds on the shares that exceed `least_db`, and each receiver's sum of the smaller ones."""
         none, rest = np.empty(0, dtype=np.intp), np.zeros(len(cases))
         parts = [(none, none, np.empty(0))]
         for block in self._bounds(cases, sources, FLOOR_DB, context):
@@ -137,7 +137,7 @@ class SumRule(AggregateRule):
     def additions(
         self, subjects: Group, sources: Group, newcomers: Group, context: Context
     ) -> Iterator[tuple[FloatArray, Shares]]:
-        """Work out only the newcomers' shares whose bounds are more than is left."""
+        """Yield the existing totals, and the new sources' exact shares where their bounds exceed what is left."""
         added, _ = self._above(subjects, newcomers, _NEWCOMER_DB, context)
         reached, case = np.unique(added.case, return_inverse=True)
         present = next(self.shares(subjects.take(reached), sources, context))
@@ -163,7 +163,7 @@ class SumRule(AggregateRule):
 
 
 def _advice(station: Group, sources: Sources) -> Iterator[Advice]:
-    """Offer a cut at the fewest sources that will do, and shielding. Both allow for the sources that are bounded."""
+    """Advise a power cut at as few sources as possible, or shielding. Both leave `BOUNDED_SHARE` to spare."""
     table, total = station.stations, sources.total + BOUNDED_SHARE
     kinds = map(table.kind, sources.rows[:100].tolist())
     able = sources.take([at for at, kind in enumerate(kinds) if powers.needed_by(kind)])

@@ -19,7 +19,7 @@ OWN_BANDS_MHZ = {
     "fixed_tx": ((14_800, 15_350),), "fixed_rx": ((14_800, 15_350),), "amrs": ((5091, 5150),), "dvbt": ((645, 862),),
     "arns_ground": ((645, 862),), "arns_air": ((645, 862),), "radio_astronomy": ((15_350, 15_400),),
 }  # fmt: skip
-"""Where a station that states no frequency may be."""
+"""Each kind's usual bands. A station that states no frequency may be tuned anywhere in them."""
 RADARS = {"als": SYSTEMS["ALS"], "aircraft_radar": SYSTEMS["MPR"], "rsms": SYSTEMS["RSMS"], "sbr": SYSTEMS["SBR"]}
 SELECTIVITY_DB = 30.0
 TELESCOPE_WITHIN = 0.05
@@ -37,7 +37,7 @@ def _widest_mhz(stations: Group, centre_mhz: FloatArray) -> FloatArray:
 
 
 def _placed(stations: Group, near_mhz: FloatArray | float) -> tuple[FloatArray, FloatArray]:
-    """Return the centre of all that a channel may cover, and the width of that."""
+    """Return the centre and the width of the whole range of frequencies that each station's channel may occupy."""
     centre_mhz, width_mhz = stations["frequency_mhz"], stations.given("bandwidth_mhz")
     known = stations.kind in (*RADARS, "dvbt", "radio_astronomy")
     width_mhz = np.where(np.isnan(width_mhz), 0 if known else _widest_mhz(stations, centre_mhz), width_mhz)
@@ -61,11 +61,11 @@ def heard(receivers: Group, near_mhz: FloatArray | float = np.nan) -> Channel:
 
 
 def sent(transmitters: Group) -> Channel:
-    """Return the transmitters' channels. A power with no width is taken as narrow, anywhere within a wide channel."""
+    """Return the transmitters' channels. A power with no bandwidth is taken as narrow, anywhere in a wide channel."""
     kind, (centre_mhz, span_mhz) = transmitters.kind, _placed(transmitters, np.nan)
     pulse_us, width_mhz = transmitters.given("pulse_width_us"), transmitters.given("bandwidth_mhz")
     tuning_mhz = transmitters.given("tuning_range_mhz")
-    width_mhz = np.where((width_mhz >= tuning_mhz) & (tuning_mhz > 0), np.nan, width_mhz)  # That is a range, no width.
+    width_mhz = np.where((width_mhz >= tuning_mhz) & (tuning_mhz > 0), np.nan, width_mhz)  # Only a tuning range.
     if kind in RADARS:
         pulse_us = np.where(np.isnan(pulse_us), RADARS[kind].pulse_width_us, pulse_us)
     if (wanting := np.isnan(width_mhz)).any():
@@ -92,9 +92,9 @@ def is_anywhere(stations: Group) -> BoolArray:
 
 
 def kept_apart(sent: Channel, heard: Channel, untuned: BoolArray) -> Channel:
-    """Return the transmitters' channels, at the middle of their band where neither station states a frequency.
+    """Return the transmitters' channels, fixed at mid-band for pairs in separate bands that state no frequency.
 
-    Two stations in separate allocations, of which no more is known, are not both put at their nearest edges.
+    Otherwise two stations of which only the allocations are known would both be put at their nearest band edges.
     """
     if not untuned.any():
         return sent
@@ -118,7 +118,7 @@ def spanning(heard: Channel) -> Channel:
 
 
 def felt_mhz(sent: Channel, victim_kind: str) -> tuple[FloatArray, FloatArray]:
-    """Return the edges of the band into which a receiver's channel must reach to be related to each transmitter's."""
+    """Return the edges of each transmitter's emission with its skirts. A channel that reaches into it is `related`."""
     (low_mhz, high_mhz), room_mhz = sent.edges_mhz(), sent.skirt_mhz - _TOUCHING_MHZ
     if victim_kind == "radio_astronomy":
         room_mhz = np.maximum(room_mhz, TELESCOPE_WITHIN / (1 - TELESCOPE_WITHIN) * high_mhz)

@@ -101,7 +101,7 @@ def wording(victims: Group, interferers: Group, figures: Mapping[str, Column]) -
 
 
 def beside(found: list[Term]) -> str | None:
-    """Put a budget into one remark, for a pair whose verdict is a Recommendation's."""
+    """Summarise the general budget in one note, for comparison, for a pair that a Recommendation judges."""
     by_key = {term.key: term for term in found}
     if "margin" not in by_key:
         return None

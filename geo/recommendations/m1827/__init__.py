@@ -15,7 +15,7 @@ from geo.recommendations.m1827.limits import (
 from geo.rules.recommendation import Printed, Recommendation
 
 EXAMPLES = ((3, "2", "-157.3", "-145.77"), (0, "5", "-153.3", "-141.77"), (4, "2", "-157.3", "-145.77"))
-"""Radionavigation's share, then as printed: the share allowed, the aggregate, and the pfd for one station."""
+"""The worked examples: radionavigation's ΔT/T, then the printed ΔT/T allowed, aggregate limit and pfd per station."""
 
 
 def _printed() -> Iterator[Printed]:

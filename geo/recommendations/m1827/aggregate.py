@@ -1,4 +1,4 @@
-"""M.1827: all airport stations together, at the worst place that an uplink satellite can be."""
+"""M.1827: the aggregate interference from all airport stations, at an uplink satellite's worst position."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -37,7 +37,7 @@ class Reach(NamedTuple):
     """The altitude and the range of latitudes of a system's satellites."""
 
     system: System | None
-    """None for HIBLEO-4 itself, when no satellite is placed."""
+    """The system, or None for the reference HIBLEO-4 orbit, which is used if the study has no uplink satellite."""
     altitudes_km: tuple[float, ...]
     top: float
     """The highest latitude, in radians."""
@@ -84,7 +84,10 @@ def _moment(worst: Worst, reach: Reach, row: int) -> Moment:
 
 
 class SatelliteNoiseRule(AggregateRule):
-    """The violation is of a system's first satellite; with none placed, of the station that adds most."""
+    """Limits the noise rise, ΔT/T, that all airport stations together cause at an uplink satellite.
+
+    A violation is listed under the system's first satellite or, if the study has none, the station that adds most.
+    """
 
     left_when_broken = 1e-30
 
@@ -133,7 +136,10 @@ class SatelliteNoiseRule(AggregateRule):
     def additions(
         self, subjects: Group, sources: Group, newcomers: Group, context: Context
     ) -> Iterator[tuple[FloatArray, Shares]]:
-        """Yield each place of a satellite that is near the allowance. The newcomers are one station, in many places."""
+        """Yield the totals and the added shares at each satellite position where a new station could break the limit.
+
+        `newcomers` must be one station, tried in many places.
+        """
         for reach in self._reaches(sources.stations) if len(sources) else ():
             present = _airports(sources, context)
             added = Airports.of(newcomers, context.arns_share_percent, limits.orbit_altitude_km(sources.stations))

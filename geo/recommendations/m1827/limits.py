@@ -66,7 +66,7 @@ def orbit_altitude_km(stations: Stations) -> float:
 
 
 def curve(station: Group) -> tuple[FloatArray, FloatArray]:
-    """Elevations, and one station's pfd at orbit at each. No screen stands between it and the sky."""
+    """Return elevations, and one station's pfd at the orbit for each. Site shielding is not counted toward the sky."""
     pattern = station.own("pattern_db")
     elevation_deg = np.union1d(np.arange(901) / 10, pattern.angles_deg if isinstance(pattern, Profile) else [])
     sweep = station.repeated(len(elevation_deg))

@@ -1,4 +1,4 @@
-"""The place in orbit, and the 1.23 MHz, in which airport stations together are heard most strongly."""
+"""Search for the orbital position and the 1.23 MHz window with the most interference from airport stations."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,13 +23,13 @@ _ELEVATIONS_DEG = np.arange(901) / 10
 
 class Worst(NamedTuple):
     total: float
-    """As a share of the allowance."""
+    """The aggregate interference, as a share of the allowance."""
     lat: float
     lon: float
     altitude_km: float
     centre_mhz: float
     shares: FloatArray
-    """Of each station."""
+    """Each station's share of the allowance."""
     time_over: float
     """The share of one satellite's time for which the sum is over the allowance."""
 
@@ -40,7 +40,7 @@ def _units(lat: FloatArray, lon: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class Airports:
-    """Stations, or clusters of them, in order of channel."""
+    """The airport stations, or clusters of them, as arrays for the search. They are sorted by channel."""
 
     units: FloatArray
     strength: FloatArray
@@ -49,11 +49,11 @@ class Airports:
     shape: IntArray
     patterns: tuple[Profile | None, ...]
     centres_mhz: FloatArray
-    """Of the 1.23 MHz that could be the worst."""
+    """The centres of the 1.23 MHz windows that could be the worst."""
     overlap: FloatArray
-    """By channel and centre, from 0 to 1."""
+    """The fraction of each channel's power density that counts in each window, indexed by channel and centre."""
     order: IntArray
-    """Each one's place in the group that it came from."""
+    """Each station's index in the group that it came from."""
 
     @classmethod
     def of(cls, stations: Group, arns_share_percent: float, altitude_km: float) -> "Airports":
@@ -78,7 +78,7 @@ class Airports:
         return *(array.tobytes() for array in arrays), self.patterns
 
     def each(self, places: FloatArray, altitude_km: float) -> FloatArray:
-        """Shares by place and station, on a station's own channel. The places are unit vectors."""
+        """Return each station's co-channel share at each position of the satellite, given as a unit vector."""
         radius_km, cosine = EARTH_RADIUS_KM + altitude_km, np.einsum("ik,jk->ij", places, self.units)
         squared_km = radius_km**2 + EARTH_RADIUS_KM**2 - 2 * radius_km * EARTH_RADIUS_KM * cosine
         up_km = radius_km * cosine - EARTH_RADIUS_KM
@@ -97,7 +97,7 @@ class Airports:
         return np.concatenate([np.add.reduceat(part, starts, axis=1) @ self.overlap for part in parts])
 
     def _by_elevation(self, altitude_km: float) -> FloatArray:
-        """What turns strength into a share, by pattern and elevation."""
+        """Return the factor that converts `strength` to a share, for each pattern and elevation."""
         gains = [
             link.linear(one.at(_ELEVATIONS_DEG)) if one else np.ones(len(_ELEVATIONS_DEG)) for one in self.patterns
         ]
@@ -127,7 +127,7 @@ class Airports:
         return merged
 
     def grid(self, altitude_km: float, top: float) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Latitudes and longitudes at which a satellite spends equal time, and the totals there."""
+        """Return a grid of positions in which a satellite spends equal time (latitudes, longitudes), and its totals."""
         step = np.radians(np.clip(2 * altitude_km / limits.ALTITUDE_KM, 0.75, 2))
         rows = max(1, round(np.pi * np.sin(top) / step))
         lat = np.arcsin(np.sin(top) * np.sin(((np.arange(rows) + 0.5) / rows - 0.5) * np.pi))
@@ -136,7 +136,7 @@ class Airports:
         return lat, lon, coarse.totals(_units(lat, lon), altitude_km)
 
     def _in_their_beams(self, altitude_km: float) -> tuple[FloatArray, FloatArray]:
-        """Rings on which the strongest stations are at their worst, which a grid could step over."""
+        """Return positions on the rings where the strongest stations are at their worst, which a grid could miss."""
         few = self.clustered(40)
         chosen = np.argsort(few.most(altitude_km))[-40:]
         elevation_deg = _ELEVATIONS_DEG[few._by_elevation(altitude_km).argmax(axis=1)][few.shape[chosen]]
@@ -192,7 +192,7 @@ def _channels(stations: Group) -> tuple[IntArray, FloatArray, FloatArray]:
         wider = np.c_[np.floor(edges[:, 0] * 4) / 4, np.ceil(edges[:, 1] * 4) / 4, 2 ** np.floor(np.log2(width_mhz))]
         distinct, channel = np.unique(wider, axis=0, return_inverse=True)
     (low_mhz, high_mhz, width_mhz), half_mhz = distinct.T[..., None], BANDWIDTH_MHZ / 2
-    # The sum is straight between these, so its greatest value is at one of them.
+    # The sum is linear between these frequencies, so its greatest value is at one of them.
     corners = [low_mhz + half_mhz, high_mhz - half_mhz, low_mhz + width_mhz - half_mhz, high_mhz - width_mhz + half_mhz]
     centres_mhz = np.unique(np.clip(corners, BAND_MHZ[0] + half_mhz, BAND_MHZ[1] - half_mhz).round(6))
     inside_mhz = np.minimum(high_mhz, centres_mhz + half_mhz) - np.maximum(low_mhz, centres_mhz - half_mhz)

@@ -1,4 +1,4 @@
-"""M.1830's budget: what a DVB-T transmitter sends, a receiver's limit, and the curves between them."""
+"""M.1830's interference budget: the DVB-T emission, the receiver's field-strength limit, and the propagation curves."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -23,14 +23,14 @@ from geo.rules.solution import Solution, Term
 TIME_PERCENT = 10.0
 DVBT_BANDWIDTH_MHZ = 8.0
 SCREENED_DEG = 5.0
-"""Shielding on the ground hides no aircraft that is seen higher than this."""
+"""The elevation above which shielding on the ground is not counted toward an aircraft."""
 _LOOKED_UP = ("system", "frequency_mhz", "bandwidth_mhz", "tuning_range_mhz", "polarization", "dvbt_mask")
 _TO_DENSITY_DB = -float(link.db(DVBT_BANDWIDTH_MHZ))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Protection(Criterion):
-    """For each pair, the receiver and frequency that bear least, with their figures from Annex 2."""
+    """Each pair's criterion: the receiver and frequency with the lowest limit, and their figures from Annex 2."""
 
     receiver: IntArray
     receive_mhz: FloatArray
@@ -42,7 +42,10 @@ class Protection(Criterion):
 
 
 def _latitude_mhz(stations: Group, usual_bandwidth_mhz: float) -> FloatArray:
-    """Return how far either way the channel's centre may be. A bandwidth wider than the tables' own is a range."""
+    """Return how far a channel's centre may be from its stated frequency, on either side.
+
+    A stated bandwidth that is wider than the one in M.1830's tables is read as a tuning range.
+    """
     if not (stations.states("bandwidth_mhz") | stations.states("tuning_range_mhz")).any():
         return np.zeros(len(stations))
     width_mhz = np.nan_to_num(stations["bandwidth_mhz"])
@@ -50,7 +53,7 @@ def _latitude_mhz(stations: Group, usual_bandwidth_mhz: float) -> FloatArray:
 
 
 def _alike(stations: Group) -> list[Column]:
-    """Return columns that are equal for stations whose limits are looked up alike."""
+    """Return keys that are equal for stations with the same look-up inputs, so that each limit is looked up once."""
     rows, back = np.unique(stations.rows, return_inverse=True)
     stated = [stations.stations.columns[name][rows] for name in _LOOKED_UP if name in stations.stations.columns]
     return [
@@ -102,7 +105,7 @@ def _looked_up(pairs: Pairs, offset_sign: int) -> Protection:
 
 
 def ends_of(pairs: Pairs) -> Ends:
-    """The protection ratio allows for the offset, so the two ends are put on one channel."""
+    """Build the pairs' budget. Both ends are put on one channel, as the protection ratio allows for the offset."""
     victim, mast, limit = pairs.victim, pairs.interferer, protection(pairs)
     channel, density_dbw_mhz = Channel(np.nan, DVBT_BANDWIDTH_MHZ), erp_dbw(pairs) + _TO_DENSITY_DB
     emitter = Emitter(top_m(mast), density_dbw_mhz, channel, Isotropic(DIPOLE_DBI), mast.shielding_db)
@@ -130,7 +133,7 @@ def top_m(transmitters: Group) -> FloatArray:
 def _by_curves(
     ends: Ends, per_kw: Callable[..., FloatArray], inputs: Sequence[FloatArray], longest_km: float, clause: str
 ) -> Solution:
-    """Judge pairs by curves of the field of 1 kW e.r.p., `per_kw(distance_km, *inputs)`, which falls with distance."""
+    """Judge pairs by field-strength curves for 1 kW e.r.p. `per_kw(distance_km, *inputs)` must fall with distance."""
     most_dbuv_m, limit_dbuv_m = p1546.loss_db(0.0, ends.frequency_mhz) - ends.needed_db, limit_of(ends).limit_dbuv_m
     required_km, margin_db = crossing(
         ends.pairs, lambda apart_km, most, *rest: most - per_kw(apart_km, *rest), (most_dbuv_m, *inputs), longest_km
@@ -143,7 +146,7 @@ class OnLand(PathModel):
     clause = "P.1546-6 land curves, 10 % of time"
 
     def solve(self, ends: Ends, context: Context) -> Solution:
-        """The greatest height stands in for that of the mast above its own ground, which is not given."""
+        """Solve by P.1546's land curves. The mast's height above ground is unknown, so `top_m` is used for it."""
 
         def per_kw(km: FloatArray, *inputs: FloatArray) -> FloatArray:
             top_m, toward_m, frequency_mhz, receiver_m = inputs

@@ -26,7 +26,7 @@ def centre_mhz(channel: int) -> float:
 class Usable:
     number: int
     largest_erp_dbw: float
-    """In the strongest direction. Infinite where nothing in the study limits it; -inf where no power is low enough."""
+    """The greatest e.r.p. allowed, in the strongest direction; inf if nothing limits it, -inf if none is low enough."""
     limited_by: str
 
 
@@ -48,7 +48,7 @@ def usable_channels(stations: Stations, row: int, context: Context) -> list[Usab
 
 
 def _headrooms_db(site: Group, context: Context) -> Iterator[tuple[FloatArray, Column]]:
-    """For each channel, how much stronger the site could be, and what limits it."""
+    """Yield for each limit how much stronger the site could be on each channel, and the name of what limits it."""
     stations, one = site.stations, site.take([0])
     for rule in SINGLE:
         for receivers in filter(len, rule.victim.select(stations).spread(TRACK_STEP_KM / 4)):

@@ -61,7 +61,7 @@ class Receiver:
         return f"{ARNS_SYSTEMS[self.system]}, {'airborne' if self.kind == 'arns_air' else 'ground'} ({self.code})"
 
     def protection_ratio_db(self, offset_mhz: ArrayLike, sensitive: ArrayLike = False) -> FloatArray:
-        """For DVB-T less receiver frequency. Past the table's end its last ratio is held."""
+        """Return the protection ratio at an offset (DVB-T minus receiver frequency), held constant past the table."""
         ratios = [np.interp(floats(offset_mhz).round(9), *curve) for curve in self.curves]
         return np.where(sensitive, ratios[1], ratios[0])
 
@@ -78,7 +78,7 @@ RECEIVERS = (
 
 
 def printed() -> Iterator[Printed]:
-    """M.1830 prints criteria and no worked result, so all of these are look-ups."""
+    """Yield M.1830's printed criteria. It has no worked example, so every figure is a look-up in a table."""
     rows = zip(
         RECEIVERS, ("42", "52", "29", "73", "24", "13", "13"), ("0", "-2.8", "-2.8", "-4", "0", "-1", "-4"), strict=True
     )

@@ -32,7 +32,7 @@ _SLANT_MATTERS_KM = 20.0  # Further out, flying at 10 km lengthens the path by u
 
 
 def _altitude_unknown(aircraft: Group) -> BoolArray:
-    """Along a track the heights are filled in, so this looks at the station itself."""
+    """Mark the aircraft whose altitude is not stated. It reads the study, as a track sample always has a height."""
     rows, back = np.unique(aircraft.rows, return_inverse=True)
     own = Group(aircraft.stations, aircraft.kind, rows)
     unknown = ~own.states("height_m")
@@ -51,7 +51,7 @@ class FieldRule(BudgetRule):
         return self.victim.kind == "arns_air"
 
     def reach_km(self, victims: Group, interferers: Group, context: Context) -> float:
-        """Beyond this a transmitter adds nothing even to a sum."""
+        """Return the distance beyond which a transmitter adds nothing, even to the aggregate."""
         if not self.airborne:
             return LONGEST_KM
         sight_km = p528_uhf.horizon_km(victims["height_m"].max(), budget.top_m(interferers).max())
@@ -71,7 +71,7 @@ class FieldRule(BudgetRule):
         ]
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
-        """The field is that of whichever model decided."""
+        """Solve the pairs, and add the field strength at the receiver by the model that decided each one."""
         solution, clause = super().solve(pairs, context), (InTheAir if self.airborne else OnLand).clause
         own, limit, margin_db = (solution.figures[name] for name in ("field_dbuv_m", "limit_dbuv_m", "margin_db"))
         field = solution.figures["field_dbuv_m"] = limit - margin_db
@@ -130,7 +130,7 @@ def _sign_decides(pairs: Pairs, solution: Solution, context: Context) -> BoolArr
 
 
 def denser_db(transmitters: Group) -> FloatArray:
-    """A signal under 8 MHz wide puts more of its power into a receiver, the narrowest of which takes 3 MHz."""
+    """Return the extra power density of a signal narrower than 8 MHz, down to the narrowest receiver's 3 MHz."""
     return link.db(DVBT_BANDWIDTH_MHZ / np.clip(transmitters["bandwidth_mhz"], 3, DVBT_BANDWIDTH_MHZ))
 
 

@@ -1,4 +1,4 @@
-"""M.1830's limit for all DVB-T transmitters together."""
+"""M.1830's aggregate limit, for all DVB-T transmitters together."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ _SUMMED = {(each.kind, each.system): each for each in RECEIVERS if each.aggregat
 
 
 def _cases(subjects: Group) -> Iterator[tuple[Receiver, Group]]:
-    """Yield the subjects as each system with an aggregate limit that they may be, and at each place of a track."""
+    """Yield each system that has an aggregate limit, with the receivers that may be of it. Tracks are sampled."""
     for receiver in (each for each in _SUMMED.values() if each.kind == subjects.kind):
         possible = subjects.take((subjects.words("system") == receiver.system) | ~subjects.states("system"))
         for group in filter(len, possible.spread(TRACK_STEP_KM)):
@@ -34,7 +34,7 @@ def _cases(subjects: Group) -> Iterator[tuple[Receiver, Group]]:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FieldSumRule(AggregateRule):
-    left_when_broken = _NEGLIGIBLE_SHARE  # A sum that others have broken does not bar the whole world.
+    left_when_broken = _NEGLIGIBLE_SHARE  # A sum already over its limit must not rule out every new site.
     single: FieldRule
 
     def shares(self, subjects: Group, sources: Group, context: Context) -> Iterator[Shares]:
@@ -57,7 +57,7 @@ class FieldSumRule(AggregateRule):
             yield from self.shares(subjects.take(slice(start, start + step)), sources, context)
 
     def breaks(self, shares: Shares) -> BoolArray:
-        """Note 1 of Tables 3, 4 and 6: the aggregate figure is not for a single transmitter."""
+        """Mark the sums that break the aggregate limit, which is not for one transmitter (Tables 3, 4, 6, note 1)."""
         return shares.broken & (shares.totals - shares.largest > _NEGLIGIBLE_SHARE)
 
     def explain(self, station: Group, context: Context) -> Working:

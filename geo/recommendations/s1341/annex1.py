@@ -58,7 +58,7 @@ SYSTEMS = {
 
 @dataclass(frozen=True, eq=False)
 class Landing(Antenna):
-    """A landing system's two antennas (§2.1.2). The stronger counts, down to the printed side-lobe level."""
+    """A landing system's azimuth pattern (§2.1.2): the stronger of its two antennas, at most 17 dB below the peak."""
 
     peak_dbi: Values
     azimuth_deg: Values

@@ -30,7 +30,7 @@ def pfd_limit_dbw_m2(
     bandwidth_mhz: float = 1,
     frequency_mhz: float = FREQUENCY_MHZ,
 ) -> FloatArray:
-    """The worst-case pfd limit in the bandwidth (eq. 1)."""
+    """Return the worst-case pfd limit that protects a radionavigation receiver, in the given bandwidth (eq. 1)."""
     gain_to_noise_db = floats(gain_dbi) - link.db(noise_temperature_k)
     wavelength_db = 2 * link.db(link.wavelength_m(frequency_mhz))
     return -217.6 + link.db(bandwidth_mhz * 1e6) - wavelength_db - gain_to_noise_db + interference_to_noise_db
@@ -43,7 +43,7 @@ def dish_diameter_m(
     noise_temperature_dbk: float = 24,
     efficiency: float = 0.6,
 ) -> FloatArray:
-    """The dish that an earth station needs at a pfd (eq. 2)."""
+    """Return the dish diameter that an earth station needs to receive this pfd with this margin (eq. 2)."""
     needed_dbw = carrier_to_noise_db + link.BOLTZMANN_DBW_K_HZ + noise_temperature_dbk + 60 + floats(margin_db)
     return np.sqrt(link.linear(needed_dbw - floats(pfd_dbw_m2_mhz)) * 4 / (np.pi * efficiency))
 

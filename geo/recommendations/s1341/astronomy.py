@@ -41,7 +41,7 @@ _CLAUSE = "Annex 2 §2.4"
 
 
 def _at_the_mask(elevation_deg: FloatArray) -> FloatArray:
-    """The pfd of a satellite at the mask, held to §2.4's -111, which the reconstructed mask passes by 0.13 dB."""
+    """Return the pfd of a satellite at the mask, capped at §2.4's -111 (the reconstructed mask is 0.13 dB over)."""
     return np.minimum(MASK.curve(elevation_deg), MASK.curve(np.array(90.0)))
 
 
@@ -141,7 +141,7 @@ class RadioAstronomyRule(SystemRule):
 
 
 def _failing_range_km(exposure: Exposure, altitude_km: FloatArray) -> FloatArray:
-    """How far from each observatory its worst satellite alone breaks the limit."""
+    """Return the greatest ground range from each observatory at which its worst satellite alone breaks the limit."""
     angles_deg, range_km = np.arange(901) / 10, np.zeros(len(altitude_km))
     for at, lead in enumerate(exposure.lead.tolist()):
         slant_km = link.slant_range_km(altitude_km[at], angles_deg)

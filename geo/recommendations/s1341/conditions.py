@@ -17,7 +17,7 @@ LOWEST_ELEVATION_DEG = 5.0
 
 
 def _retuned(station: Group, band_mhz: tuple[float, float]) -> Advice:
-    """Move the channel, with its whole tuning range, into a band. What is wider than the band is narrowed."""
+    """Advise moving the channel and its whole tuning range into a band, narrowing either if it is too wide."""
     (low_mhz, high_mhz), span_mhz = band_mhz, min(first(station.channel.span_mhz), np.ptp(band_mhz).item())
     centre_mhz = float(np.clip(first(station["frequency_mhz"]), low_mhz + span_mhz / 2, high_mhz - span_mhz / 2))
     changes, text = {"frequency_mhz": centre_mhz}, f"Retune {station.name} to {number(centre_mhz, 3)} MHz"

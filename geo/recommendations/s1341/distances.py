@@ -23,15 +23,15 @@ _RSMS_TABLE_3_DB = -13.1 + side_lobe_gain_dbi(5) - annex3.permitted_dbw_mhz(link
 @dataclass(frozen=True)
 class Annex3(PathModel):
     approach_km: float = 0.0
-    """Das: how far from the landing surface the aircraft may be."""
+    """The approach distance Das (eq. 3): how far from the landing surface the aircraft may be."""
     low_height_m: float = USUAL_HEIGHT_M
-    """A transmitter higher than this is never taken to be safer than one at this height."""
+    """The reference height. A pair that passes with a higher transmitter, but fails at this height, is not assessed."""
     sea_reach: float = 1.0
-    """How many times the required distance is searched, for the warning about sea paths."""
+    """The factor by which screening looks beyond the required distance, so that sea paths can be warned of."""
     loss_term = Term("Loss needed, Lfsl + Loth", None, "dB", "eq. 5")
 
     def loss_db(self, ends: Ends, *, level: bool = False) -> FloatArray:
-        """Return Lfsl + Loth (eq. 5). With `level`, a horizon that dips earns no less gain than a level one."""
+        """Return the loss needed, Lfsl + Loth (eq. 5). With `level`, gain is taken at 0° if the horizon dips."""
         return ends.needed_db + ends.more_gain_db(_level_deg(ends)) if level else ends.needed_db
 
     def reach_km(self, ends: Ends, context: Context) -> FloatArray:
@@ -76,7 +76,7 @@ def _level_deg(ends: Ends) -> FloatArray:
 
 
 class Table4(Annex3):
-    """Table 4's RSMS figures do not follow from the equations, so they are the starting point instead."""
+    """The RSMS distances, scaled from Table 4 by eq. 5. The printed figures do not follow from the equations alone."""
 
     loss_term = Term("Loss needed", None, "dB", f"free space over Table 4's distance, scaled by eq. 5; {OURS}")
 

@@ -1,4 +1,4 @@
-"""S.1341's three rules for radionavigation transmitters, and the conditions that they rest on."""
+"""S.1341's rules that protect a feeder-link earth station from ALS, MPR and RSMS, and their validity conditions."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -38,7 +38,7 @@ class RadarRule(EarthStationRule):
     side_lobes_dbi: Callable[[FloatArray], FloatArray] = annex3.side_lobe_gain_dbi
     pulse_us: float = np.nan
     pulse_db: float = 0.0
-    """How far Table 3's effective density is above that of Annex 1's mean power, as the radar is pulsed."""
+    """How far Table 3's effective e.i.r.p. density exceeds Annex 1's mean density, because the radar is pulsed."""
 
     def emitter(self, stations: Group) -> Emitter:
         height_m = stations["height_m"]
@@ -68,7 +68,10 @@ class RadarRule(EarthStationRule):
         ]
 
     def rejection_db(self, pairs: Pairs) -> FloatArray:
-        """A pulse's spectrum falls slowly, so a separate channel earns no more than its envelope in the worst MHz."""
+        """Return the off-channel rejection. Unless stated, it is capped at that of the pulse's spectral envelope.
+
+        A pulse's spectrum falls slowly, so the envelope is taken in the worst 1 MHz of the earth station's channel.
+        """
         radars, earned_db = pairs.interferer, super().rejection_db(pairs)
         if not (assumed := (earned_db > 0) & ~radars.states("rejection_db")).any():
             return earned_db
@@ -86,7 +89,7 @@ class RadarRule(EarthStationRule):
         return super().reach_km(victims, pulsed, context)
 
     def solve(self, pairs: Pairs, context: Context) -> Solution:
-        """A radar that states only its mean power is clear only if it would pass when pulsed."""
+        """Solve the pairs. A radar that states only its mean power is clear only if it also passes when pulsed."""
         solution = super().solve(pairs, context)
         if self.pulse_db and len(at := np.flatnonzero(from_mean_power(pairs.interferer))):
             some, solution.doubt_km = pairs.take(at), solution.clear_km * (solution.doubt_km is not None)
@@ -97,7 +100,7 @@ class RadarRule(EarthStationRule):
 
 
 def _seen_above(ends: Ends) -> BoolArray:
-    """Annex 3 takes the gain at the horizon, which holds only while both antennas are low."""
+    """Mark the pairs that need a line-of-sight check, as Annex 3's gain at the horizon holds only for low antennas."""
     low_km = annex3.line_of_sight_km(USUAL_HEIGHT_M, USUAL_HEIGHT_M)
     higher = annex3.line_of_sight_km(ends.sent_m, ends.clearance_m) > low_km + 1e-9
     return higher | (ends.sent_m > np.minimum(ends.heard_m, USUAL_HEIGHT_M))
@@ -128,7 +131,7 @@ def _passes_at_sea(pairs: Pairs, solution: Solution, context: Context) -> BoolAr
 _IN_SIGHT = Use(InSight(), _seen_above)
 _ALS_MODELS = (Use(Annex3(sea_reach=SEA_REACH)), _IN_SIGHT)
 _AT_SEA = Use(
-    ByLoss(arrival_deg=0, over=sea_paths.Sea()),  # A horizon that dips earns no less gain than a level one.
+    ByLoss(arrival_deg=0, over=sea_paths.Sea()),  # The gain is taken at 0° even if the horizon dips.
     inside="Under `modelled`, a path that is at most a tenth sea", outside="P.452 on smooth ground, for 5 % of time",
 )  # fmt: skip
 _BLIND_TO_SEA = OnPath(
@@ -172,7 +175,7 @@ ALS = RadarRule(
     models={"calculated": _ALS_MODELS, "modelled": (*_ALS_MODELS, _AT_SEA, Use(OverTerrain(longest_km=600)))},
     remedies=(*_REMEDIES, FILTER), colour="#0072b2", pulse_db=48.2 - SYSTEMS["ALS"].mean_eirp_dbw_mhz,
     pulse_us=SYSTEMS["ALS"].pulse_width_us,
-    # The earth station is told of its own conditions once, here, for all three rules.
+    # The earth station's own conditions are listed only here, so that they are reported once for the three rules.
     conditions=(*_CONDITIONS, _PULSED, _BLIND_TO_SEA, *earth_stations.conditions("feeder_es")),
 )  # fmt: skip
 MPR = RadarRule(

@@ -1,4 +1,4 @@
-"""SA.1626 §5's own experiment: geostationary satellites at the mask, against receivers everywhere."""
+"""SA.1626 §5's simulation: geostationary satellites at the pfd mask, against fixed receivers at every latitude."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from geo.recommendations.sa1626.downlinks import GSO_MASK
 from geo.rules.groups import Group
 
 LATITUDES_DEG = np.r_[np.arange(0, 78, 2.5), 79, 80, 80.5, 80.75, 81, 81.2, 81.4]
-"""Finest where the arc lies along the horizon. Beyond 81.3° it is below it."""
+"""The latitudes tried, densest where the geostationary arc meets the horizon. Past 81.3° it is hidden."""
 _RECEIVERS = 2584  # At each latitude. A Fibonacci number, so that azimuth and longitude fill their square evenly.
 
 
@@ -22,7 +22,7 @@ class Outcome(NamedTuple):
     """The experiment's result at each latitude."""
 
     over_percent: FloatArray
-    """Of receivers, those whose I/N is over the limit."""
+    """The percentage of receivers whose I/N is over the limit."""
     worst_in_db: FloatArray
 
     @property

@@ -1,4 +1,4 @@
-"""SA.1626 §5: what space research satellites put into fixed receivers."""
+"""SA.1626 §5: interference from space research satellites into fixed-service receivers."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -43,7 +43,7 @@ PEAK_LIMIT_DB = 20.0
 FDP_LIMIT_PERCENT = 10.0
 GEOSTATIONARY_LIMIT_DB = -10.0
 TOLERATED_PERCENT = 10.0
-"""Of receivers, that geostationary satellites may put over their limit."""
+"""The percentage of receivers that geostationary satellites may put over the I/N limit."""
 POLARIZATION_DB = 3.0
 _ECCENTRIC = "it passes by under 3 dB, and the mean over a very eccentric orbit is not known more closely than that"
 _MOST_DIP_DEG = 3.0  # The sea's horizon, from the highest mountain.
@@ -53,7 +53,7 @@ _TURNS_DEG = np.r_[np.arange(1, 21) / 2, np.arange(11, 31), np.arange(32, 181, 2
 
 
 def pfd_to_input_db(feeder_loss_db: FloatArray | float) -> FloatArray:
-    """Return what turns pfd and antenna gain into the power at a receiver's input (Table 4, note 1)."""
+    """Return the term to add to pfd and antenna gain to get the power at a receiver's input (Table 4, note 1)."""
     return -link.square_metre_gain_db(FREQUENCY_MHZ) - feeder_loss_db - POLARIZATION_DB
 
 
@@ -101,7 +101,7 @@ class FixedReceiverRule(SystemRule):
     ) -> Judgement:
         by_mean, by_peak = self.exposures(victims, system, context, cut_db, dip_deg)
         limit, most_mean = float(link.linear(limit_db(system))), FDP_LIMIT_PERCENT / 100
-        # A satellite that may be anywhere is held at its worst, which says nothing of its mean unless that passes.
+        # A satellite with no orbit is held at its worst position. If the mean then fails, its true mean is unknown.
         placed = by_mean.repeating_mean - by_mean.unplaced
         unknown = (by_mean.unplaced > 0) & (by_mean.repeating_mean > most_mean)
         fdp_margin_db = level_db(most_mean) - level_db(np.where(unknown, placed, by_mean.repeating_mean))
@@ -149,7 +149,7 @@ class FixedReceiverRule(SystemRule):
         leads_deg = pointing.leads_deg(system, beams_of(victim))[0, :24, None] + [-1, -0.5, -0.25, 0, 0.25, 0.5, 1]
         even_deg = np.arange(0, 360, 1 if system.geostationary else 2 if len(system.parts) < 4 else 6)
         azimuth_deg = np.r_[even_deg, leads_deg.ravel(), np.nan_to_num(victim["azimuth_deg"])].round(3) % 360
-        # What goes all round the Earth looks the same to the east and to the west.
+        # A system that covers all longitudes looks the same to the east as to the west.
         azimuth_deg = np.union1d(azimuth_deg, 360 - azimuth_deg if system.circles else [360])
         judged_deg = np.minimum(azimuth_deg, 360 - azimuth_deg).round(3) if system.circles else azimuth_deg
         turned = victim.repeated(len(azimuth_deg)).having(azimuth_deg=judged_deg)

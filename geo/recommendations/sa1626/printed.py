@@ -80,7 +80,7 @@ def figures() -> Iterator[Printed]:
 
 
 def _judged(rule: PairRule, victim: dict[str, Any], satellite: dict[str, Any]) -> Solution:
-    """Both stand on the equator."""
+    """Solve a rule by the calculated method for one victim and one satellite, both placed on the equator."""
     kinds = {"kind": rule.victim.kind, "lat": 0, "lon": 0}, {"kind": "satellite", "lat": 0, "lon": 0}
     stations = Stations.from_records([kinds[0] | victim, kinds[1] | satellite])
     return rule.solve(rule.pairs(Group.of(stations, 0), Group.of(stations, 1)), Context("calculated"))

@@ -22,7 +22,7 @@ from geo.rules.space.systems import sources_of
 CRITERION_DBW_KHZ = -178.0
 MAIN_BEAM_DBI = 53.3
 FIELD_OF_VIEW_DEG = 22.0
-"""How far from straight down a relay points its main beam. Ours: it takes in users up to 9 400 km high."""
+"""How far from nadir a relay may point its main beam. It is Standoff's choice, and covers users up to 9 400 km high."""
 MODEL = "ITU-R SA.1626-1 (2013) §7, free space"
 
 TABLE_6 = {
@@ -31,11 +31,11 @@ TABLE_6 = {
     "Case 2: across the orbit, main beam": (-40.5, MAIN_BEAM_DBI, 83_360.0),
     "Case 3: low orbit, main beam": (-46.5, MAIN_BEAM_DBI, 34_985.0),
 }
-"""Density in dB(W/kHz), the relay's gain, and the range in km."""
+"""Table 6's cases: the power density in dB(W/kHz), the relay's gain in dBi, and the range in km."""
 
 
 def margin_db(psd_dbw_khz: ArrayLike, receive_gain_dbi: ArrayLike, range_km: ArrayLike) -> FloatArray:
-    """Eq. 3, with 0 dBi toward the relay."""
+    """Return the margin at the relay against its criterion (eq. 3), with a transmit gain of 0 dBi toward it."""
     loss_db, none = link.free_space_loss_db(range_km, FREQUENCY_MHZ), floats(0)
     return Budget(
         floats(psd_dbw_khz), none, none, floats(receive_gain_dbi), none, loss_db, floats(CRITERION_DBW_KHZ)
@@ -47,7 +47,7 @@ def psd_dbw_khz(satellites: Group) -> FloatArray:
 
 
 def relay_gain_dbi(off_axis_deg: FloatArray) -> FloatArray:
-    """A dish's envelope, from Table 6's main beam down to its 0 dBi."""
+    """Return the relay's gain off its axis: F.699's envelope, from Table 6's main beam down to its 0 dBi."""
     return np.maximum(f699_gain_dbi(off_axis_deg, MAIN_BEAM_DBI), 0)
 
 

@@ -1,4 +1,7 @@
-"""How much of a system a relay's main beam can hold. Levels are gains under the main beam's, over the range squared."""
+"""Estimate the aggregate interference from the satellites of one system that a relay's main beam can see at once.
+
+A level here is the relay's gain relative to its main beam, as a ratio, divided by the square of the range.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -13,12 +16,12 @@ from geo.radio import link
 from geo.recommendations.sa1626.relay_budget import MAIN_BEAM_DBI, relay_gain_dbi
 
 MOST_IN_STEP = 20_000
-"""A larger Walker constellation is taken as that many satellites that are not tied to each other."""
+"""The largest Walker constellation that is searched in formation. A larger one is taken as independent satellites."""
 _BEAM = np.radians(0.37)  # Its width at 3 dB.
 _POSITIONS = 100_000
 _STARTS = 32
 _MOST_MOVED = 200
-_MISSED_DB = 0.3  # Allowed for what a search from a few starts does not find.
+_MISSED_DB = 0.3  # An allowance for any peak that a search from a few starts misses.
 
 
 class Eye(NamedTuple):
@@ -30,7 +33,7 @@ class Eye(NamedTuple):
 
 
 def _sights(points_km: FloatArray, eye: Eye, lat: FloatArray | float) -> tuple[FloatArray, FloatArray]:
-    """Unit vectors, and the inverse squares of the ranges; 0 behind the Earth. Satellites lie along the last axis."""
+    """Return the directions from the relay to satellites, and 1/range² (0 behind the Earth), along the last axis."""
     here_km = eye.radius_km * directions(TURN / 4, 0.0, lat)[..., None, :]
     sight_km = points_km - here_km
     range_km = np.maximum(np.linalg.norm(sight_km, axis=-1), 1e-3)
@@ -77,7 +80,7 @@ def by_chance(source: Spread, eye: Eye) -> list[Levels]:
 
 @lru_cache(maxsize=256)
 def in_step(source: Spread, eye: Eye) -> float:
-    """The greatest sum from a Walker constellation, over the ways in which it can stand and the beam can point."""
+    """Return the greatest summed level from a Walker constellation, over all its phases and beam pointings."""
     rng, leads = np.random.default_rng(0), np.array(source.walker.offsets)
 
     def seen(phase: FloatArray, leads: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -88,7 +91,7 @@ def in_step(source: Spread, eye: Eye) -> float:
         return _sights(source.shell.radius_km * unit, eye, np.clip(phase[..., 2], -eye.top, eye.top))
 
     def held(units: FloatArray, strength: FloatArray, aim: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The sum, and where the beam points, once it has been drawn toward the middle of what it holds."""
+        """Move the beam toward the weighted centre of the satellites in it. Return the sum and the new pointing."""
         for _ in range(2):
             aim = ((_gain(units, aim) * strength + 1e-40)[..., None] * units).sum(axis=-2)
             aim /= np.linalg.norm(aim, axis=-1, keepdims=True)

@@ -35,9 +35,10 @@ _ADDS = "it passes alone, but its system exceeds the limit, and this satellite u
 
 @lru_cache(maxsize=50_000)
 def _on_the_arc(relay: Craft, craft: Craft) -> tuple[float, float, float, float, FloatArray]:
-    """Place a geostationary satellite against a relay.
+    """Work out the geometry between a geostationary satellite, or a constellation of them, and a relay.
 
-    Returns the nearest distance, the worse case's distance and gain, what the rest of its ring adds, and its place.
+    Returns the nearest distance; the distance and the relay's gain in the worse of cases 1 and 2; the dB that the rest
+    of the constellation adds; and the satellite's position when it is nearest.
     """
     cases, meetings = [], [nearest(relay, source) for source, _ in sources_of(craft)]
     for met in meetings:
@@ -60,7 +61,7 @@ def _cases(relays: Group, satellites: Group) -> list[Any]:
 
 
 class NeighbourRule(PairRule):
-    """Table 6's cases 1 and 2. The satellite that adds most also answers for the rest of its system."""
+    """Table 6's cases 1 and 2. A system's aggregate is reported under the satellite that adds most."""
 
     def pairs(self, victim: Group, interferer: Group) -> Pairs:
         """Pair the satellites, with the least straight-line distance between them in space."""

@@ -1,4 +1,4 @@
-"""SA.1626 recommends 2: satellites that send to a relay, heard at a space research earth station."""
+"""SA.1626 recommends 2: interference at a space research earth station from satellites that transmit to a relay."""
 
 from collections.abc import Mapping
 from functools import cache, lru_cache
@@ -35,7 +35,7 @@ _MOST_SEARCHED = 6
 
 
 Heard = tuple[tuple[Source, Emission, float, int], ...]
-"""Each part of a system, with its strength and its number."""
+"""Each part of a system: its source, its emission, its relative strength and its number of copies."""
 
 
 def _score(heard: Heard, beam: Beams) -> float:
@@ -68,7 +68,7 @@ def _worst_pointing(
 
 
 def _pointing(system: System, beam: Beams, weights: list[float]) -> tuple[float, float]:
-    """Find the worst pointing, starting where the strongest satellites linger and where their orbits turn back."""
+    """Find the worst pointing, starting where the strongest satellites linger and at their highest latitudes."""
     row, parts = tuple(beam.rows[0].tolist()), system.parts
     found = [
         (level * weight, at, aim)

@@ -1,4 +1,4 @@
-"""SA.1626 §7, case 3: satellites that pass beneath a relay. With the rules for all three cases."""
+"""SA.1626 §7, case 3: satellites that pass beneath a relay. This module also defines the rules for all three cases."""
 
 import math
 from collections.abc import Mapping

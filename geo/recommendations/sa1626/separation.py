@@ -41,7 +41,10 @@ _KM_PER_DB = (TABLE_5_KM[-1] - TABLE_5_KM[-2]) / (TABLE_5_DB[-1] - TABLE_5_DB[-2
 
 
 def distance_km(loss_db: ArrayLike) -> FloatArray:
-    """Table 5's four points joined by straight lines; as free space below them, and the last slope above."""
+    """Return the separation distance for a loss, interpolated linearly between Table 5's four points.
+
+    Below the first point the distance scales as in free space, and above the last the final slope is extended.
+    """
     loss = floats(loss_db)
     joined_km = np.interp(loss, TABLE_5_DB, TABLE_5_KM) + _KM_PER_DB * np.maximum(loss - TABLE_5_DB[-1], 0)
     return joined_km * 10 ** (np.minimum(loss - TABLE_5_DB[0], 0) / 20)
@@ -63,12 +66,12 @@ class Table5(PathModel):
 
 @dataclass(frozen=True, eq=False)
 class _LinkDish(Antenna):
-    """F.699 in azimuth, and at least 0 dBi."""
+    """A fixed link's antenna: F.699's pattern in azimuth, but no less than 0 dBi."""
 
     peak_dbi: FloatArray
     azimuth_deg: FloatArray
     any_dish: BoolArray
-    """A link that states its power and no gain may have any of Table 4's dishes, and a smaller one spills more."""
+    """Which links state a power but no gain. They take the worst of Table 4's dishes on each bearing."""
 
     def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> FloatArray:
         if np.isnan(self.azimuth_deg).all():
