@@ -221,12 +221,10 @@ def of(receivers: Group, channel: Channel) -> Criteria:
     i_n_db, level_dbw_mhz, percent, short_i_n_db, short_percent = map(receivers.given, OWN_FIELDS)
     noise_dbw_mhz = link.noise_dbw(noise_k(receivers, floats(channel.centre_mhz)))
     own_dbw_mhz, bandwidth_mhz = np.fmin(noise_dbw_mhz + i_n_db, level_dbw_mhz), _reference_mhz(receivers)
+    first = _overridden(first, own_dbw_mhz, bandwidth_mhz, percent)
     if receivers.kind == "radio_astronomy":  # A telescope's own level stands for its line as well as its continuum.
         second = replace(second, limit_dbw=np.where(np.isnan(own_dbw_mhz), second.limit_dbw, np.inf))
-        return _overridden(first, own_dbw_mhz, bandwidth_mhz, percent), _overridden(
-            second, short_i_n_db, bandwidth_mhz, percent
-        )
-    first = _overridden(first, own_dbw_mhz, bandwidth_mhz, percent)
+        return first, _overridden(second, noise_dbw_mhz + short_i_n_db, bandwidth_mhz, percent)
     if second is _NONE:
         second = replace(second, time_percent=SHORT_TERM_PERCENT, by_density=first.by_density)
     # A default short-term limit must never be stricter than a stated long-term one.

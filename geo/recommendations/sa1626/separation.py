@@ -185,7 +185,7 @@ _CONDITIONS = (
     ),
     OnStation(
         kind="fixed_tx", inside="A channel that ends by 15 350 MHz", level="warning",
-        outside="its channel reaches above 15 350 MHz, into radio astronomy's band, where no rule here judges it",
+        outside="its channel reaches above 15 350 MHz, into radio astronomy's band, which SA.1626 does not cover",
         broken=lambda links, _: links.channel.edges_mhz()[1] > BAND_MHZ[1],
     ),
     *earth_stations.conditions("srs_es"),
