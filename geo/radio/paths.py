@@ -230,7 +230,8 @@ def _in_batches(
     alike = (order[steps[order] == count] for count in np.unique(steps))
     batches = [part for rows in alike for part in np.array_split(rows, -(-steps[rows].sum() // points))]
     done, total = 0, int(steps.sum())
-    in_threads = terrain is not None and total > 2 * points  # Starting threads costs more than a few paths do.
+    # Small batches spend their time in Python, where threads only wait for each other.
+    in_threads = points > _POINTS_AT_ONCE and total > 2 * points
     with closing(on_all_cores(work, batches) if in_threads else (work(rows) for rows in batches)) as finished:
         for rows in batches:
             if progress and total > points:
