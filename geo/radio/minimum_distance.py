@@ -48,8 +48,8 @@ def bounds_db(
     start = {"lat": path.lat, "lon": path.lon}
 
     def outward(azimuth_deg: FloatArray) -> tuple[ZoneArray, ZoneArray]:
-        along = {"azimuth_deg": azimuth_deg, "width_deg": path.width_deg}
-        return zones.outward(**start, **along, length_km=_STEPS * _STEP_KM, steps=_STEPS)
+        length_km, width_deg = _STEPS * _STEP_KM, path.width_deg
+        return zones.outward(**start, azimuth_deg=azimuth_deg, width_deg=width_deg, length_km=length_km, steps=_STEPS)
 
     (wettest, driest), stations, margin_km = outward(path.azimuth_deg), 1, zones.CELL_KM + _STEP_KM
     if from_transmitter:
