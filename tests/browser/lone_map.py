@@ -53,7 +53,7 @@ def serving_files():
 
 
 class LoneMap(Tab):
-    """`app` is the rest of the page. The map's events reach it only during `answer` and `settle`."""
+    """`app` is the rest of the page. The map's events reach it only during `settle` and `answer_until`."""
 
     def __init__(self, browser, url, app, **options):
         super().__init__(browser, url, **options)
@@ -68,15 +68,18 @@ class LoneMap(Tab):
         self.page.reload()
         self._shown = len(self.app.sent) - 1  # The map finds that it lacks parts of this, and asks for them.
 
-    def answer(self):
-        """Wait for the map to send something, and answer it."""
-        self.app.deliver(self.page.wait_for_function("standoffMaps.main.outbox.pending.length && batch").json_value())
-        self._show()
-        return self
+    def answer_until(self, words):
+        """Answer the map's events until it shows these words. It cannot settle while a station is held."""
+        waiting = """(words) => standoffMaps.main.root.innerText.includes(words)
+            ? { events: [] } : standoffMaps.main.outbox.pending.length && batch"""
+        self._answer(waiting, words)
 
     def settle(self):
         self._show()
-        while (batch := self.page.wait_for_function(_NEXT, arg={"calm": 0}, polling=15).json_value())["events"]:
+        self._answer(_NEXT, {"calm": 0})
+        return self
+
+    def _answer(self, waiting, argument):
+        while (batch := self.page.wait_for_function(waiting, arg=argument, polling=15).json_value())["events"]:
             self.app.deliver(batch)
             self._show()
-        return self

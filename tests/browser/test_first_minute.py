@@ -46,11 +46,11 @@ def test_the_first_screen_is_no_busier_and_explains_its_rings(open_study):
     expect(guide).to_be_hidden()
 
 
-def test_the_map_and_its_tooltip_follow_a_typed_position(open_map):
-    tab = open_map()
+def test_the_map_and_its_tooltip_follow_a_typed_position(open_study):
+    tab = open_study()
     tab.map.get_by_role("combobox").fill("Toulouse ALS")
     tab.page.keyboard.press("Enter")
-    tab.settle().app.enter("Latitude", "30").shows("3 conflicts")
+    tab.settle().enter("Latitude", "30").shows("3 conflicts")
     box, (x, y) = tab.map.bounding_box(), tab.pixel(30, place_of("Toulouse ALS")[1])
     assert 0 < x - box["x"] < box["width"] and 0 < y - box["y"] < box["height"]
     expect(tab.map.locator(".so-tip")).to_be_hidden()

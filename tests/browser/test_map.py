@@ -21,6 +21,11 @@ def position(source, name):
     return tuple(source.stations()[name]["coordinates"][::-1])
 
 
+def importing(name):
+    """JavaScript that imports one of the map's modules alone. They are served beside its style sheet."""
+    return f"import(new URL('{name}', new URL(map.scene.urls.style, location)))"
+
+
 def under_the_hand(tab, place):
     """Moves what is held. Returns each station's mark, and the style and label of each line."""
     tab.page.mouse.move(*tab.pixel(*place), steps=2)
@@ -61,7 +66,7 @@ def test_the_verdict_follows_the_hand_and_the_keys(open_map):
     expect(hint).to_have_text("Provisional: not judged here yet")
     tab.state("(map.scene.trials = true)")
     tab.page.mouse.move(*tab.pixel(*away(75, 270)))
-    tab.answer()
+    tab.answer_until("Here: ")
     expect(hint).to_contain_text("Here: no conflict found")
     assert drawn(tab)[0] == [CLEAR] * 3
     keys.press("Escape")
@@ -95,7 +100,7 @@ def test_the_verdict_follows_the_hand_and_the_keys(open_map):
 
     # A weak transmitter may pass inside a ring. That it passed at one distance does not say what it needs.
     closer, further, passed = (list(away(distance_km)[::-1]) for distance_km in (80, 120, 100))
-    script = f"""import(new URL(map.scene.urls.code + "provisional.js", location)).then(({{ verdictOf }}) =>
+    script = f"""{importing("provisional.js")}.then(({{ verdictOf }}) =>
         {[closer, further]}.map((at) => ({{ row: 1, at, trial: {{ at: {passed}, lines: [], complete: true }} }}))
         .map((move) => verdictOf(map.scene, move))
         .map(({{ lines, settled }}) => [settled, lines.map((line) => line.label)]))"""
@@ -142,7 +147,7 @@ def test_finding_measuring_and_taking_the_map_away(server, open_study, open_map)
 
     ends = np.random.default_rng(15).uniform([-180, -90] * 2, [180, 90] * 2, (300, 4))
     ends[:100, 2:] = np.clip(ends[:100, :2] + ends[:100, 2:] / 100, [-190, -90], [190, 90])
-    script = f"""import(new URL(map.scene.urls.code + "geodesy.js", location)).then(({{ inverse, destination }}) =>
+    script = f"""{importing("geodesy.js")}.then(({{ inverse, destination }}) =>
         {ends.tolist()}.map(([a, b, c, d]) => {{
             const {{ km, bearingDeg }} = inverse([a, b], [c, d]);
             return [km, ...destination([a, b], bearingDeg, km)];

@@ -105,7 +105,7 @@ def test_the_tree_search_equals_brute_force():
 
 
 def test_the_benchmark_runs_and_checks_itself():
-    assert len(list(screening.measures("Europe", 100, 6))) == 8
+    assert len(list(screening.measures("Europe", 100, 6))) == 9
 
 
 def test_an_empty_study():
