@@ -1,8 +1,6 @@
 """Distances and bearings on the WGS84 ellipsoid. Positions are passed by keyword, so they cannot be swapped."""
 
-import os
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +8,7 @@ from numpy.typing import ArrayLike
 from pyproj import Geod
 
 from geo.base.arrays import FloatArray, floats
+from geo.base.threads import THREADS, on_all_cores
 
 WGS84 = Geod(ellps="WGS84")
 HALF_WORLD_KM = 20_004.0
@@ -19,7 +18,7 @@ KM_PER_DEG = 111.2
 EFFECTIVE_EARTH_RADIUS_KM = 8500.0
 """The radius of the 4/3 Earth, over which radio rays are straight."""
 GEOSTATIONARY_ALTITUDE_KM = 35_786.0
-_LEAST_FOR_A_THREAD, _MOST_THREADS = 10_000, 4
+_LEAST_FOR_A_THREAD = 2000
 
 
 def _broadcast(*values: ArrayLike) -> tuple[tuple[int, ...], list[FloatArray]]:
@@ -29,13 +28,10 @@ def _broadcast(*values: ArrayLike) -> tuple[tuple[int, ...], list[FloatArray]]:
 
 def _solved(solve: Callable[..., Any], arrays: list[FloatArray]) -> Sequence[FloatArray]:
     """Run a pyproj calculation, spreading long arrays over the cores. It overwrites the first three arrays."""
-    threads = min(len(arrays[0]) // _LEAST_FOR_A_THREAD, os.cpu_count() or 1, _MOST_THREADS)
-    if threads < 2:
+    if (threads := min(len(arrays[0]) // _LEAST_FOR_A_THREAD, THREADS)) < 2:
         return tuple(solve(*arrays, inplace=True))
-    from concurrent.futures import ThreadPoolExecutor  # Imported late to keep a small `check` quick.
-
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(partial(solve, inplace=True), *(np.array_split(array, threads) for array in arrays)))
+    parts = list(zip(*(np.array_split(array, threads) for array in arrays), strict=True))
+    list(on_all_cores(lambda part: solve(*part, inplace=True), parts))
     return arrays[:3]
 
 

@@ -19,6 +19,7 @@ _SAMPLES = (np.arange(64) + 0.5) / 64
 _PATHS_AT_ONCE = 1024
 _DRY_WITHIN_KM = 40.0  # Inland is 50 km from any shore, less the size of a cell at either end.
 _COARSE_STEPS = 8
+_SMALL_TANGENT = 0.2
 _SHORT_PATH_KM = 30.0  # Under this, one cell is more than a tenth of the path.
 _BESIDE_KM, _RAYS_APART_KM = 1.5, 2.0
 
@@ -111,11 +112,28 @@ def along(
 
     The paths are great circles: many times faster than geodesics, and well within a cell of them over 1 200 km.
     """
-    start, end = np.broadcast_arrays(_unit_vectors(lat, lon), _unit_vectors(to_lat, to_lon))
-    start, heading, angle = (part.astype(fractions.dtype) for part in (start, *_arcs(start, end)))
-    cosine, sine = np.cos(angle * fractions), np.sin(angle * fractions)
-    x, y, z = (start[..., axis, None] * cosine + heading[..., axis, None] * sine for axis in range(3))
-    return np.degrees(np.arctan2(z, np.sqrt(x * x + y * y))), np.degrees(np.arctan2(y, x))
+    # The axes are turned to each start's meridian, so that the angles from there are small.
+    start, end = np.broadcast_arrays(_unit_vectors(lat, 0), _unit_vectors(to_lat, floats(to_lon) - floats(lon)))
+    origin = (floats(lat)[..., None], floats(lon)[..., None])
+    start, heading, angle, lat, lon = (part.astype(fractions.dtype) for part in (start, *_arcs(start, end), *origin))
+    cosine, sine, level, up = np.cos(angle * fractions), np.sin(angle * fractions), start[..., :1], start[..., 2:]
+    x, y, z = level * cosine + heading[..., :1] * sine, heading[..., 1:2] * sine, up * cosine + heading[..., 2:] * sine
+    out = np.sqrt(x * x + y * y)
+    lats, lons = lat + _angle_deg(z * level - out * up, out * level + z * up), lon + _angle_deg(y, x)
+    return lats.clip(-90, 90, out=lats), lons - 360 * np.rint(lons / 360)
+
+
+def _angle_deg(y: NDArray[np.floating], x: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Return `arctan2` in degrees. For small angles a series is as exact as single precision, and far quicker."""
+    if y.dtype != np.float32:
+        return np.degrees(np.arctan2(y, x))
+    tangent = y / np.maximum(x, 1e-6)
+    square = tangent * tangent
+    large, square = (square > _SMALL_TANGENT**2) | (x < 1e-6), np.minimum(square, 1)
+    angle = tangent * (1 + square * (-1 / 3 + square * (1 / 5 - square / 7)))
+    if large.any():
+        angle[large] = np.arctan2(y[large], x[large])
+    return angle * (180 / np.pi)
 
 
 def crossed(*, lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike, steps: int) -> ZoneArray:

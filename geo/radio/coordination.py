@@ -1,11 +1,13 @@
 """Coordination distances by propagation mode (1) at real locations, with zones from the shipped coastline."""
 
 from dataclasses import fields, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geo.base.arrays import FloatArray, Progress, floats
+from geo.base.arrays import FloatArray, IntArray, Progress, floats
+from geo.base.threads import on_all_cores
 from geo.earth import geodesy, zones
 from geo.earth.zones import ZoneArray
 from geo.radio import minimum_distance
@@ -67,30 +69,33 @@ def mode1(
     found = {
         item.name: np.zeros(lats.size, dtype=bool if "_at_" in item.name else float) for item in fields(Mode1Result)
     }
+
+    def follow(length_km: int, at: IntArray) -> Mode1Result:
+        start = {"lat": lats[at], "lon": lons[at], "azimuth_deg": azimuth[at], "width_deg": width[at]}
+        crossed, driest = zones.outward(**start, length_km=length_km, steps=round(length_km / _STEP_KM))
+        site = Site(
+            lat=lats[at],
+            frequency_mhz=frequency_mhz,
+            time_percent=percent[at],
+            horizon_deg=np.nan_to_num(angle_deg[at]),
+            horizon_distance_km=horizon_km[at],
+            fixed_service=fixed_service,
+            coast_margin_km=zones.CELL_KM + _STEP_KM / 2,
+            step_km=_STEP_KM,
+        )
+        if width.any():
+            site["damp"] = zones.is_water(driest)
+        if from_transmitter:
+            return _solve_inward(crossed, required_db[at], azimuth[at], site)
+        return solve(crossed, required_db[at], apart_km[at], **site)
+
     waiting = np.arange(lats.size)
     for length_km in _LENGTHS_KM:
-        for first in range(0, waiting.size, _BEARINGS_AT_ONCE):
-            if progress and waiting.size > _BEARINGS_AT_ONCE:
-                progress(first / waiting.size, "Following bearings with mode (1)")
-            at = waiting[first : first + _BEARINGS_AT_ONCE]
-            start = {"lat": lats[at], "lon": lons[at], "azimuth_deg": azimuth[at], "width_deg": width[at]}
-            crossed, driest = zones.outward(**start, length_km=length_km, steps=round(length_km / _STEP_KM))
-            site = Site(
-                lat=lats[at],
-                frequency_mhz=frequency_mhz,
-                time_percent=percent[at],
-                horizon_deg=np.nan_to_num(angle_deg[at]),
-                horizon_distance_km=horizon_km[at],
-                fixed_service=fixed_service,
-                coast_margin_km=zones.CELL_KM + _STEP_KM / 2,
-                step_km=_STEP_KM,
-            )
-            if width.any():
-                site["damp"] = zones.is_water(driest)
-            if from_transmitter:
-                result = _solve_inward(crossed, required_db[at], azimuth[at], site)
-            else:
-                result = solve(crossed, required_db[at], apart_km[at], **site)
+        batches = [waiting[first : first + _BEARINGS_AT_ONCE] for first in range(0, waiting.size, _BEARINGS_AT_ONCE)]
+        for done, result in enumerate(on_all_cores(partial(follow, length_km), batches)):
+            if progress and len(batches) > 1:
+                progress(done / len(batches), "Following bearings with mode (1)")
+            at = batches[done]
             unsolved = (found["distance_km"][at] == 0) | (found["distance_km"][at] >= _LENGTHS_KM[0])
             for name, column in found.items():
                 column[at] = np.where(unsolved | (name == "own_loss_db"), getattr(result, name), column[at])
