@@ -8,7 +8,7 @@ from tests.support import GEOD
 
 @pytest.mark.parametrize("size", [1, 7, 50_001])
 def test_shared_among_threads_the_answers_are_pyproj_s(size, monkeypatch):
-    monkeypatch.setattr(geodesy.os, "cpu_count", lambda: 3)
+    monkeypatch.setattr(geodesy, "THREADS", 3)
     lat, to_lat, lon, to_lon = np.random.default_rng(1).uniform(-90, 90, (4, size))
     out_deg, back_deg, metres = GEOD.inv(lon, lat, to_lon, to_lat)
     found = geodesy.inverse(lat=lat, lon=lon, to_lat=to_lat, to_lon=to_lon)
