@@ -67,6 +67,12 @@ def marks(stations: Stations, status: Column, shown: BoolArray, lit: BoolArray, 
     })  # fmt: skip
 
 
+def even_marks(stations: Stations, status: int) -> Part:
+    """Describe every station as shown and with the same status, for a scene that has no results."""
+    everyone = np.ones(len(stations), dtype=bool)
+    return marks(stations, np.full(len(stations), status, dtype=np.uint8), everyone, everyone, everyone)
+
+
 def hops(stations: Stations) -> Part:
     """Describe the hops of the fixed links that state both a length and an azimuth."""
     if not {"hop_km", "azimuth_deg"} <= stations.columns.keys():

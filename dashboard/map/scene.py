@@ -12,7 +12,7 @@ from dashboard.state import margins
 from dashboard.state.session import Session
 from geo.base.text import number
 from geo.display import extent, wording
-from geo.engine.assessment import NOT_ASSESSED
+from geo.engine.assessment import CLEAR, NOT_ASSESSED
 from geo.engine.contours import Contour, rows_around, some_of_rows
 from geo.results.filters import were_compared
 from geo.review.comparison import Difference, differences
@@ -212,10 +212,10 @@ def of_study(session: Session, mode: str) -> Scene:
 
 def _unassessed(session: Session, selected: list[int]) -> Content:
     stations = session.study.stations
-    moving, everyone = [*stations.tracks(), *stations.rows_of("satellite").tolist()], np.ones(len(stations), dtype=bool)
+    moving = [*stations.tracks(), *stations.rows_of("satellite").tolist()]
     slots = _station_slots(session) | {
         "labels": parts.some_labels(stations, [*selected, *moving, *rows_around(stations, "receivers")[:MOST_RINGED]]),
-        "marks": parts.marks(stations, np.full(len(stations), NOT_ASSESSED, np.uint8), everyone, everyone, everyone),
+        "marks": parts.even_marks(stations, NOT_ASSESSED),
         "tracks": parts.tracks(stations, None),
     }
     legend = {"rings": [], "notes": [], "cautions": [f"{_WAITING}."]}
@@ -236,13 +236,13 @@ def _assessed(session: Session, selected: list[int]) -> Content:
 
 def preview(stations: Stations, *, with_kinds: bool = True) -> Scene:
     """Return a scene of stations with no results, to preview an import."""
-    labels, everyone = parts.labels(stations), np.ones(len(stations), dtype=bool)
+    labels = parts.labels(stations)
     slots = _EMPTY | {
         "base": parts.NO_BASE,
         "kinds": parts.KINDS if with_kinds else parts.UNKNOWN_KINDS,
         "labels": labels,
         "places": parts.places(stations),
-        "marks": parts.marks(stations, np.zeros(len(stations), dtype=np.uint8), everyone, everyone, everyone),
+        "marks": parts.even_marks(stations, CLEAR),
         "hops": parts.hops(stations),
         "aims": parts.aims(stations),
         "tracks": parts.tracks(stations, None),

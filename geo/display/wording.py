@@ -41,16 +41,21 @@ def headline(assessment: Assessment) -> list[Chip]:
     """
     if not len(assessment.study.stations):
         return [Chip("plain", "No stations yet")]
+    found = counts(assessment)
+    if not found:
+        found = [Chip("plain", "Nothing to compare") if compared(assessment).nothing else Chip("good", "No conflicts")]
+    return found + reservations(assessment)
+
+
+def counts(assessment: Assessment) -> list[Chip]:
+    """Return the labels that count the conflicts, the violations and what was not assessed, where there are any."""
     conflicts, violations, unassessed, _ = map(assessment.count, LEVELS)
     chips = [
         Chip("bad", count(conflicts, "conflict")) if conflicts else None,
         Chip("bad", count(violations, "violation")) if violations else None,
         Chip("doubt", f"{number(unassessed, 0)} not assessed") if unassessed else None,
     ]
-    found = [chip for chip in chips if chip]
-    if not found:
-        found = [Chip("plain", "Nothing to compare") if compared(assessment).nothing else Chip("good", "No conflicts")]
-    return found + reservations(assessment)
+    return [chip for chip in chips if chip]
 
 
 def reservations(assessment: Assessment) -> list[Chip]:

@@ -10,7 +10,6 @@ from geo.display import wording
 from geo.display.wording import Chip
 from geo.engine.assessment import Finding
 from geo.engine.coverage import ONLY_FIVE
-from geo.engine.verdicts import LEVELS
 from geo.results import filters
 from geo.results.extract import Extract
 from geo.review.candidates import Candidate
@@ -76,13 +75,7 @@ def chips(extract: Extract) -> list[Chip]:
     """
     if not extract.filter:
         return wording.headline(extract.assessment)
-    conflicts, violations, unassessed, _ = map(extract.assessment.count, LEVELS)
-    totals = [
-        (conflicts, Chip("bad", count(conflicts, "conflict"))),
-        (violations, Chip("bad", count(violations, "violation"))),
-        (unassessed, Chip("doubt", f"{number(unassessed, 0)} not assessed")),
-    ]
-    found = [chip for total, chip in totals if total]
+    found = wording.counts(extract.assessment)
     if not found and not _is_clear(extract):
         found = [Chip("plain", "No findings shown")]
     return (found or [Chip("good", "No conflicts")]) + wording.reservations(extract.assessment)

@@ -11,7 +11,7 @@ from geo.formats.decide.survey import begin
 from geo.formats.options import Options
 from geo.formats.sides import read_side, table_of_numbers
 from geo.formats.table import blank, cell_text, quoted
-from geo.formats.vocabulary import numbers
+from geo.formats.vocabulary import numbers, units
 from geo.study.profiles import Profile
 
 _LARGEST_DB = 400
@@ -27,7 +27,7 @@ _PFD = re.compile(r"pfd|flux|[/_ (]m\^?[2²]", re.IGNORECASE)
 _EIRP = re.compile(r"e\.?i\.?r\.?p", re.IGNORECASE)
 _PER_AREA = re.compile(r"(?<!db)m\^?-?[2²] ?[.·*]?")
 _HERTZ = re.compile(r"(?:(/|@|(?<![a-z])(?:per|in|at))[ (]*)?(\d+(?:[.,]\d+)?)? ?([kmg]?)hz( band\b)?")
-_MHZ = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
+_MHZ = {unit.name.lower().removesuffix("hz"): unit.scale for unit in units.FAMILIES["MHz"]}
 _LEAST_FREQUENCY_MHZ = 100
 
 
